@@ -1,0 +1,192 @@
+"""The main loop: answer commands, stream frames, and outlive whatever the host does."""
+
+import binascii
+import select
+import sys
+import time
+
+import machine
+
+from . import PROTOCOL, VERSION, commands, framing, panel, wiring
+from .calibration import Calibration
+from .chip import Chip
+from .framing import FRAME_NUMBER_MASK, FRAME_SAMPLES, FRAME_SHIFT
+from .sampler import RATE_HZ, Sampler
+
+_IDLE_MS = 3  # half a frame
+_FAULT_PAUSE_MS = 200
+_WATCHDOG_MS = 8000  # a write to a stalled host blocks for far less
+_COMMAND_BYTES_A_STEP = 16  # a flood from the host cannot starve the stream
+
+
+class Instrument:
+    def __init__(self) -> None:
+        self._chip = Chip()
+        self.sampler = Sampler(self._chip)
+        self._switch = panel.FootSwitch(self.sampler.dma)
+        self._led = panel.Led(self._chip)
+        self._calibration = Calibration()
+        if not self._chip.wireless:
+            machine.Pin(wiring.REGULATOR_MODE_PIN, machine.Pin.OUT).value(1)
+        self._range_pin = machine.Pin(wiring.RANGE_PIN, machine.Pin.OUT)
+        self._select_range(wiring.DEFAULT_RANGE_UV)
+
+        self._read_into = sys.stdin.buffer.readinto
+        self._write = sys.stdout.buffer.write
+        self._poll = select.poll()
+        self._poll.register(sys.stdin, select.POLLIN)
+        self._poll.register(sys.stdout, select.POLLOUT)
+        self._lines = commands.LineReader()
+        self._byte = bytearray(1)
+        self._frame = framing.new_frame(framing.SAMPLES, FRAME_SAMPLES * 3 // 2)
+        self._event = framing.new_frame(framing.EVENT, 1)
+        self._pattern = bytearray(2 * FRAME_SAMPLES)
+
+        self._stream = 0
+        self._source = "needle"
+        self._presses_seen = 0
+        self._event_waiting = False
+        self._faults = 0
+        self._last_fault: str | None = None
+        self._faulted = False
+
+    def run(self) -> None:
+        """Serve until Ctrl-C, which leaves a quiet board at the REPL for mpremote."""
+        try:
+            watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+            self._send({"notice": "boot"})
+            while True:
+                watchdog.feed()
+                try:
+                    if not self.step():
+                        time.sleep_ms(_IDLE_MS)
+                except Exception as error:
+                    self._recover(error)
+        except KeyboardInterrupt:
+            pass
+        finally:
+            machine.mem32[self._chip.watchdog_control] = 0  # machine.WDT has no way to stop it
+            self._switch.close()
+            self.sampler.close()
+            self._led.show(0)
+
+    def step(self) -> bool:
+        """One pass of the loop; False if there was nothing to do. Only a command allocates."""
+        ready = self._ready()
+        if ready & select.POLLIN:
+            self._read_command()
+        sampler = self.sampler
+        if not sampler.running:
+            self._led.show(panel.TROUBLE if self._faulted else panel.IDLE)
+            return bool(ready & select.POLLIN)
+        self._led.show(panel.TROUBLE if sampler.skipped_frames else panel.STREAMING)
+        if self._switch.presses != self._presses_seen:
+            self._stamp_press()
+        if not sampler.frame_ready() or not ready & select.POLLOUT:
+            return bool(ready & select.POLLIN)
+        if self._event_waiting:
+            self._event_waiting = self._write(self._event) != len(self._event)
+        if sampler.pack_into(self._frame):
+            if self._source == "test":
+                framing.fill_test_pattern(self._pattern, sampler.frame_number)
+                framing.pack(self._frame, self._pattern, 0)
+            framing.seal(self._frame, self._stream, sampler.frame_number, 0)
+            # A stalled host cuts the frame short; it then goes again, whole, if the ring still holds it.
+            if self._write(self._frame) == len(self._frame):
+                sampler.advance(1)
+        return True
+
+    def _ready(self) -> int:
+        ready = 0
+        for entry in self._poll.ipoll(0):
+            ready |= entry[1]
+        return ready
+
+    def _stamp_press(self) -> None:
+        self._presses_seen = self._switch.presses
+        offset = self.sampler.offset_of(self._switch.count_at_press)
+        frame_number = (self.sampler.frame_number + (offset >> FRAME_SHIFT)) & FRAME_NUMBER_MASK
+        framing.seal_event(self._event, self._stream, frame_number, offset % FRAME_SAMPLES, self._presses_seen)
+        self._event_waiting = True
+
+    def _read_command(self) -> None:
+        for _ in range(_COMMAND_BYTES_A_STEP):
+            self._read_into(self._byte)
+            line = self._lines.push(self._byte[0])
+            if line:
+                self._answer(line)
+                return
+            if not self._ready() & select.POLLIN:
+                return
+
+    def _answer(self, line: bytes) -> None:
+        tag = None
+        try:
+            tag, verb, arguments = commands.parse(line)
+            reply = self._obey(verb, arguments)
+            reply["reply"] = verb
+        except ValueError as error:
+            reply = {"error": str(error)}
+        reply["tag"] = tag
+        self._send(reply)
+
+    def _obey(self, verb: str, arguments: list[str]) -> dict[str, object]:
+        if verb in ("range", "calibrate") and self.sampler.running:
+            raise ValueError("stop first: a stream has one scale")
+        if verb == "start":
+            self._start(arguments[0] if arguments else "needle")
+        elif verb == "stop":
+            self.sampler.stop()
+        elif verb == "range":
+            self._select_range(int(arguments[0]))
+        elif verb == "calibrate":
+            self._calibration.store(
+                int(arguments[0]), float(arguments[1]), int(arguments[2]), float(arguments[3])
+            )
+        reply = self._status()
+        if verb == "identify":
+            reply.update(self._identity())
+        return reply
+
+    def _start(self, source: str) -> None:
+        self._source = source
+        self._stream = (self._stream + 1) & 0xFF
+        self._event_waiting = self._faulted = False
+        self.sampler.start()
+        self._presses_seen = self._switch.presses = 0
+
+    def _select_range(self, range_uv: int) -> None:
+        self._range_uv = range_uv
+        self._range_pin.value(wiring.RANGES[range_uv][1])
+
+    def _identity(self) -> dict[str, object]:
+        return {
+            "device": "needlemg",
+            "protocol": PROTOCOL,
+            "firmware": VERSION,
+            "machine": self._chip.machine,
+            "serial": binascii.hexlify(machine.unique_id()).decode(),
+            "ranges_uv": sorted(wiring.RANGES),
+        }
+
+    def _status(self) -> dict[str, object]:
+        status = self._calibration.scale(self._range_uv)
+        status["rate_hz"] = RATE_HZ
+        status["streaming"] = self.sampler.running
+        status["stream"] = self._stream
+        status["source"] = self._source
+        status["skipped_samples"] = self.sampler.skipped_frames * FRAME_SAMPLES
+        status["faults"] = self._faults
+        status["last_fault"] = self._last_fault
+        return status
+
+    def _recover(self, error: Exception) -> None:
+        self.sampler.stop()
+        self._faults += 1
+        self._faulted = True
+        self._last_fault = repr(error)[:120]
+        self._send({"notice": "fault", "fault": self._last_fault})
+        time.sleep_ms(_FAULT_PAUSE_MS)
+
+    def _send(self, fields: dict[str, object]) -> None:
+        self._write(framing.message(self._stream, fields))

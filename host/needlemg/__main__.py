@@ -1,0 +1,3 @@
+from needlemg.cli import main
+
+main()

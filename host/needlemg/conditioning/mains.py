@@ -1,0 +1,66 @@
+"""Mains interference: hum, and spikes locked to the mains cycle."""
+
+import numpy as np
+from scipy import fft
+
+from needlemg.recording import RATE_HZ, Floats
+
+_MAINS_HZ = (50, 60)
+_TOLERANCE = 0.006  # of the frequency
+_BLOCK_SAMPLES = 10  # hum is estimated on means of this many samples: 2 kHz
+_HARMONICS = 7
+_STANDS_OUT = 5.0  # times the median amplitude of the neighbouring frequencies
+_MAX_PIECE_S = 4.0  # hum is taken as steady for this long
+
+
+def hum(samples_uv: Floats) -> Floats:
+    """The mains sinusoids in a 20 kHz signal, to subtract from it. Zero where none stands out."""
+    pieces = np.array_split(samples_uv, max(1, int(np.ceil(len(samples_uv) / RATE_HZ / _MAX_PIECE_S))))
+    return np.concatenate([_steady_hum(piece) for piece in pieces])
+
+
+def _steady_hum(samples_uv: Floats) -> Floats:
+    found_uv = np.zeros(len(samples_uv))
+    if len(samples_uv) < RATE_HZ // 2:
+        return found_uv
+    coarse = samples_uv[: len(samples_uv) // _BLOCK_SAMPLES * _BLOCK_SAMPLES].reshape(-1, _BLOCK_SAMPLES).mean(1)
+    coarse_s = (np.arange(len(coarse)) * _BLOCK_SAMPLES + (_BLOCK_SAMPLES - 1) / 2) / RATE_HZ
+    taper = np.hanning(len(coarse))
+    tapered = (coarse - coarse.mean()) * taper * 2 / taper.sum()
+    size = fft.next_fast_len(4 * len(coarse), real=True)
+    spectrum = np.abs(fft.rfft(tapered, size))
+    bins_hz = fft.rfftfreq(size, _BLOCK_SAMPLES / RATE_HZ)
+
+    def floor(at_hz: float) -> float:
+        return float(np.median(spectrum[slice(*np.searchsorted(bins_hz, [at_hz - 10, at_hz + 10]))]))
+
+    for nominal_hz in _MAINS_HZ:
+        near = np.flatnonzero(np.abs(bins_hz - nominal_hz) <= max(_TOLERANCE * nominal_hz, bins_hz[1]))
+        peak = near[np.argmax(spectrum[near])]
+        before, top, after = np.log(spectrum[peak - 1 : peak + 2] + 1e-12)
+        if spectrum[peak] <= _STANDS_OUT * floor(nominal_hz) or top <= max(before, after):
+            continue
+        mains_hz = bins_hz[peak] + bins_hz[1] * (before - after) / (2 * (before - 2 * top + after))
+        for line_hz in mains_hz * np.arange(1, _HARMONICS + 1):
+            phasor = tapered @ np.exp(-2j * np.pi * line_hz * coarse_s)
+            if abs(phasor) > _STANDS_OUT * floor(line_hz):
+                amplitude_uv = abs(phasor) / np.sinc(line_hz * _BLOCK_SAMPLES / RATE_HZ)
+                phases = 2 * np.pi * line_hz / RATE_HZ * np.arange(len(samples_uv)) + np.angle(phasor)
+                found_uv += amplitude_uv * np.cos(phases)
+    return found_uv
+
+
+def locked_to_mains(firings_s: Floats) -> bool:
+    """Whether a train keeps time with the mains, as no motor unit can."""
+    intervals_s = np.diff(firings_s)
+    intervals_s = intervals_s[intervals_s < 0.3]
+    if len(intervals_s) < 8:
+        return False
+    for mains_hz in _MAINS_HZ:
+        # A rectifier makes a spike in each half cycle. Intervals, unlike phases, forgive a drifting frequency.
+        half_cycles = intervals_s * 2 * mains_hz
+        on_time = np.abs(half_cycles - np.rint(half_cycles)) < 0.02 + _TOLERANCE * half_cycles / 2
+        # A unit fired by a stimulator is on time too, so the train must also be faster than a unit can be.
+        if on_time.mean() > 0.6 and (np.median(intervals_s) < 0.045 or len(set(np.rint(half_cycles))) > 2):
+            return True
+    return False

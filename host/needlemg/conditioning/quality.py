@@ -1,0 +1,50 @@
+"""Finds the stretches of a recording that are not EMG."""
+
+import numpy as np
+
+from needlemg.recording import Floats, Indices, Mask, Recording
+from needlemg.stretches import mask_of, stretches
+
+_RAIL_TOLERANCE = 0.002  # of the range; a saturated amplifier hovers just short of the last code
+_MIN_RAIL_UV = 200
+_FLAT_TOP_SAMPLES = 3
+_BRIEF_CLIP_S = 0.002  # the tip of a potential; a longer one is a saturated amplifier
+_MAX_RECOVERY_S = 0.1
+_FLAT_S = 1.0
+_GARBAGE_WINDOW_SAMPLES = 256
+_GARBAGE_STEP_UV = 400  # no muscle keeps up this median change from each sample to the next
+
+
+def clipped(recording: Recording) -> Mask:
+    """Samples at the converter's limits, or in flat tops at the signal's own extremes."""
+    samples_uv = recording.samples_uv
+    mask = np.zeros(len(samples_uv), bool)
+    if recording.limits_uv:
+        low_uv, high_uv = recording.limits_uv
+        margin_uv = _RAIL_TOLERANCE * (high_uv - low_uv) / 2
+        mask = (samples_uv <= low_uv + margin_uv) | (samples_uv >= high_uv - margin_uv)
+        if np.count_nonzero(mask) <= 2:  # many writers set the limits to the signal's own extremes
+            mask[:] = False
+    for extreme_uv in (np.fmin.reduce(samples_uv), np.fmax.reduce(samples_uv)):
+        at_extreme = samples_uv == extreme_uv
+        if abs(extreme_uv) >= _MIN_RAIL_UV and np.diff(stretches(at_extreme)).max() >= _FLAT_TOP_SAMPLES:
+            mask |= at_extreme
+    return mask
+
+
+def artefacts(samples_uv: Floats, clipped_mask: Mask, rate_hz: float) -> Mask:
+    """Saturation with the recovery after it, flat lines, and bytes that were never samples."""
+    clips = stretches(clipped_mask)
+    clips = clips[np.diff(clips)[:, 0] > _BRIEF_CLIP_S * rate_hz]
+    clips[:, 1] += np.minimum(2 * np.diff(clips)[:, 0], round(_MAX_RECOVERY_S * rate_hz))
+    clips[:, 0] -= round(_BRIEF_CLIP_S * rate_hz)
+    steps_uv = np.abs(np.diff(samples_uv))
+    flats = stretches(steps_uv == 0)
+    flats = flats[np.diff(flats)[:, 0] >= _FLAT_S * rate_hz] + [0, 1]
+    return mask_of(np.concatenate([clips, flats, _garbage(steps_uv)]), len(samples_uv))
+
+
+def _garbage(steps_uv: Floats) -> Indices:
+    size = _GARBAGE_WINDOW_SAMPLES
+    wild = (steps_uv > _GARBAGE_STEP_UV)[: len(steps_uv) // size * size].reshape(-1, size).mean(axis=1) > 0.5
+    return (stretches(wild) + np.array([-2, 2])) * size

@@ -1,0 +1,1 @@
+"""Finds a board, speaks its protocol, and accounts for every sample."""

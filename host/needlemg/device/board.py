@@ -1,0 +1,150 @@
+"""A board, as bench scripts and the recorder use it."""
+
+import contextlib
+import dataclasses
+import math
+import time
+from collections.abc import Generator, Iterator
+from typing import Any, Self
+
+from needlemg.device import ports
+from needlemg.device.frames import PROTOCOL, Frame
+from needlemg.device.link import Link, SilenceError, message_fields
+from needlemg.device.timeline import Block, Scale, Timeline
+from needlemg.errors import DeviceError, InputError
+
+
+class Board:
+    """Made by `open_board`."""
+
+    def __init__(self, link: Link, timeout_s: float, resources: contextlib.ExitStack) -> None:
+        self._link = link
+        self._timeout_s = timeout_s
+        self._streaming = False
+        identity = _identify(link)
+        self.port = link.port
+        self.machine = str(identity["machine"])
+        self.serial = str(identity["serial"])
+        self.firmware = str(identity["firmware"])
+        self.ranges_uv: tuple[int, ...] = tuple(identity["ranges_uv"])
+        self.simulated = self.machine.startswith("needlemg simulator")
+        self.scale = _scale(link.ask("stop"))  # an earlier host may have left it streaming
+        self._resources = resources.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        with self._resources:
+            self._stop()
+
+    def status(self) -> dict[str, Any]:
+        """The board's own account of itself: see `status` in docs/protocol.md. Ends any stream."""
+        self._stop()
+        return {name: value for name, value in self._link.ask("status").items() if name not in ("tag", "reply")}
+
+    def select_range(self, range_uv: int) -> None:
+        if range_uv not in self.ranges_uv:
+            offered = " and ".join(map(str, self.ranges_uv))
+            raise InputError(f"The board has no range of ±{range_uv} µV. It has {offered}.")
+        self._stop()
+        self.scale = _scale(self._link.ask(f"range {int(range_uv)}"))
+
+    def store_calibration(self, uv_per_count: float, zero_count: int, noise_uv: float) -> None:
+        """Keep a measured scale for the selected range on the board."""
+        self._stop()
+        command = f"calibrate {self.scale.range_uv} {uv_per_count:.7g} {zero_count:d} {noise_uv:.4g}"
+        self.scale = _scale(self._link.ask(command))
+
+    def blocks(self, seconds: float | None = None, *, source: str = "needle") -> Generator[Block]:
+        """Start sampling and yield every sample once, in order, for `seconds` or without end.
+
+        Lost samples come as blocks of NaN. Raises DeviceError if the board resets, fails or falls silent.
+        """
+        if seconds is not None and not 1 / self.scale.rate_hz <= seconds < math.inf:
+            raise InputError(f"Cannot sample for {seconds} s. Give a positive number of seconds.")
+        started = self._link.ask(f"start {source}")
+        self._streaming = True
+        self.scale = _scale(started)
+        total = None if seconds is None else round(seconds * self.scale.rate_hz)
+        try:
+            for block in self._receive(Timeline(started["stream"], self.scale)):
+                if total is not None and block.first_index + len(block.codes) >= total:
+                    presses = tuple(index for index in block.presses if index < total)
+                    yield dataclasses.replace(
+                        block, codes=block.codes[: total - block.first_index], presses=presses
+                    )
+                    break
+                yield block
+        except DeviceError:
+            self._streaming = False
+            raise
+        self._stop()
+
+    def _receive(self, timeline: Timeline) -> Iterator[Block]:
+        silent_s = 0.0
+        while self._streaming:
+            began = time.monotonic()
+            frames = self._link.frames()
+            # Capped, so that a host that was itself suspended does not blame the board.
+            silent_s += min(time.monotonic() - began, 0.1)
+            trouble = next((at for at, frame in enumerate(frames) if self._trouble(frame)), None)
+            for block in timeline.place(frames[:trouble]):
+                silent_s = 0
+                yield block
+            if trouble is not None:
+                raise DeviceError(self._trouble(frames[trouble]))
+            if silent_s > self._timeout_s:
+                raise DeviceError(f"The board on {self.port} sent no samples for {self._timeout_s:g} s.")
+
+    def _trouble(self, frame: Frame) -> str:
+        fields = message_fields(frame)
+        if fields.get("notice") == "boot":
+            return f"The board on {self.port} was reset while sampling. Check its cable and power."
+        if fields.get("notice") == "fault":
+            return f"The firmware on {self.port} stopped sampling after an error: {fields.get('fault')}."
+        return ""
+
+    def _stop(self) -> None:
+        if self._streaming:
+            self._streaming = False
+            with contextlib.suppress(DeviceError):  # every sample is in; the next host stops it anyway
+                self._link.ask("stop")
+
+
+def open_board(port: str = "auto", *, timeout_s: float = 4) -> Board:
+    """Open a device, a pyserial URL, "auto", or "sim:FILE" (a simulated board replaying FILE flat out).
+
+    `timeout_s` is how long the board may stay silent.
+    """
+    with contextlib.ExitStack() as resources:
+        if port.startswith("sim:"):
+            from needlemg.formats import read
+            from needlemg_sim import Simulator
+
+            port = resources.enter_context(Simulator(read(port.removeprefix("sim:")), real_time=False)).port
+        link = resources.enter_context(contextlib.closing(Link(ports.resolve(port), timeout_s)))
+        return Board(link, timeout_s, resources)
+
+
+def _identify(link: Link) -> dict[str, Any]:
+    try:
+        identity = link.ask("identify")
+    except SilenceError:
+        identity = {}
+    protocol = identity.get("protocol")
+    if identity.get("device") != "needlemg" or not isinstance(protocol, int):
+        raise DeviceError(
+            f"{link.port} does not answer as a needlemg board. If it is a Pico, run `needlemg flash`."
+        )
+    if protocol != PROTOCOL:
+        remedy = "Update needlemg on this computer" if protocol > PROTOCOL else "Update it with `needlemg flash`"
+        raise DeviceError(f"The board speaks protocol {protocol} and this program {PROTOCOL}. {remedy}.")
+    return identity
+
+
+def _scale(status: dict[str, Any]) -> Scale:
+    return Scale(*(status[field.name] for field in dataclasses.fields(Scale)))

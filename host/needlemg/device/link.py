@@ -1,0 +1,93 @@
+"""Commands and frames over one open port."""
+
+import json
+import secrets
+import time
+from typing import Any
+
+from needlemg.device import ports
+from needlemg.device.frames import MESSAGE, Frame, FrameDecoder, encode_command
+from needlemg.errors import DeviceError
+
+_READ_BYTES = 1 << 16
+_POLL_S = 0.003
+_ATTEMPTS = 4
+_REPL_PROMPT = b">>> "
+_SOFT_RESET = b"\x03\x04"  # clear the line, then Ctrl-D
+
+
+class SilenceError(DeviceError):
+    """The port is open, but no answer came."""
+
+
+class Link:
+    def __init__(self, port: str, timeout_s: float) -> None:
+        self.port = port
+        self._timeout_s = timeout_s
+        self._serial = ports.open_port(port, timeout_s)
+        self._decoder = FrameDecoder()
+        self._tag = secrets.randbelow(1 << 20)  # not to be answered by a reply left over for an earlier host
+        self._unclaimed: list[Frame] = []
+        self._recent = b""
+        self._may_restart = True
+
+    def close(self) -> None:
+        self._serial.close()
+
+    def frames(self) -> list[Frame]:
+        """The frames that have arrived, after a short wait if there are none."""
+        if self._unclaimed:
+            frames, self._unclaimed = self._unclaimed, []
+            return frames
+        try:
+            data = self._serial.read(_READ_BYTES)
+        except OSError as error:
+            raise self._broken() from error
+        if not data:
+            time.sleep(_POLL_S)
+        self._recent = (self._recent + data[-256:])[-256:]
+        return self._decoder.feed(data)
+
+    def ask(self, command: str) -> dict[str, Any]:
+        """The board's reply. A command whose reply is lost goes again; frames before the reply are dropped."""
+        for _ in range(_ATTEMPTS):
+            self._tag += 1
+            self._send(encode_command(self._tag, command))
+            reply = self._await_reply(time.monotonic() + self._timeout_s / _ATTEMPTS)
+            if reply and "error" in reply:
+                raise DeviceError(f"The board on {self.port} refused `{command}`: {reply['error']}.")
+            if reply:
+                self._may_restart = False
+                return reply
+            if self._may_restart and self._recent.endswith(_REPL_PROMPT):
+                # mpremote, or a stray Ctrl-C, leaves the board at the REPL with the firmware stopped.
+                self._may_restart = False
+                self._send(_SOFT_RESET)
+        raise SilenceError(f"The board on {self.port} does not answer `{command}`. Unplug it and try again.")
+
+    def _await_reply(self, deadline: float) -> dict[str, Any] | None:
+        while time.monotonic() < deadline:
+            frames = self.frames()
+            for position, frame in enumerate(frames):
+                if (fields := message_fields(frame)).get("tag") == self._tag:
+                    self._unclaimed = frames[position + 1 :]
+                    return fields
+        return None
+
+    def _send(self, data: bytes) -> None:
+        try:
+            self._serial.write(data)
+        except OSError as error:
+            raise self._broken() from error
+
+    def _broken(self) -> DeviceError:
+        return DeviceError(f"The link to {self.port} broke: the board was unplugged or reset, or is busy.")
+
+
+def message_fields(frame: Frame) -> dict[str, Any]:
+    """A message frame's JSON object; empty for any other frame."""
+    try:
+        fields = json.loads(frame.payload) if frame.kind == MESSAGE else {}
+    except (ValueError, RecursionError):
+        return {}
+    return fields if isinstance(fields, dict) else {}

@@ -1,0 +1,84 @@
+"""Places a stream's frames by their sample index. A loss stays a gap of its true size."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from needlemg.device.frames import EVENT, INDEX_PERIOD, SAMPLES, Frame, unpack
+from needlemg.recording import Floats
+
+MISSING_CODE = -32768  # WFDB's value for a missing sample
+_MAX_GAP_BLOCK_SAMPLES = 1 << 16  # a long gap comes in pieces, to bound memory
+
+
+@dataclass(frozen=True)
+class Scale:
+    rate_hz: float
+    range_uv: int
+    uv_per_count: float
+    zero_count: int
+    calibration: str  # "measured", "nominal" or "unreadable"
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Consecutive samples, all received or all lost. Each block begins where the last one ended."""
+
+    first_index: int
+    codes: NDArray[np.int16]
+    scale: Scale
+    presses: tuple[int, ...] = ()  # sample indices at which the foot switch closed, maybe in another block
+
+    @property
+    def missing(self) -> bool:
+        return bool(self.codes[0] == MISSING_CODE)
+
+    @property
+    def samples_uv(self) -> Floats:
+        """NaN where lost."""
+        if self.missing:
+            return np.full(len(self.codes), np.nan)
+        return (self.codes - float(self.scale.zero_count)) * self.scale.uv_per_count
+
+
+class Timeline:
+    def __init__(self, stream: int, scale: Scale, next_index: int = 0) -> None:
+        self.next_index = next_index
+        self._stream = stream
+        self._scale = scale
+        self._presses: list[int] = []
+
+    def place(self, frames: Iterable[Frame]) -> Iterator[Block]:
+        run: list[bytes] = []
+        expected = self.next_index
+        for kind, stream, index, payload in frames:
+            if stream != self._stream:
+                continue
+            ahead = (index - expected + INDEX_PERIOD // 2) % INDEX_PERIOD - INDEX_PERIOD // 2
+            if kind == EVENT:
+                self._presses.append(expected + ahead)
+            elif kind == SAMPLES and ahead >= 0 and payload and len(payload) % 3 == 0:
+                if ahead:
+                    yield from self._received(run)
+                    yield from self._lost(ahead)
+                run.append(payload)
+                expected += ahead + len(payload) // 3 * 2
+        yield from self._received(run)
+
+    def _received(self, run: list[bytes]) -> Iterator[Block]:
+        if run:
+            codes = unpack(b"".join(run))
+            run.clear()
+            yield self._block(codes)
+
+    def _lost(self, count: int) -> Iterator[Block]:
+        for start in range(0, count, _MAX_GAP_BLOCK_SAMPLES):
+            yield self._block(np.full(min(_MAX_GAP_BLOCK_SAMPLES, count - start), MISSING_CODE, np.int16))
+
+    def _block(self, codes: NDArray[np.int16]) -> Block:
+        block = Block(self.next_index, codes, self._scale, tuple(self._presses))
+        self.next_index += len(codes)
+        self._presses.clear()
+        return block

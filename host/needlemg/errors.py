@@ -1,0 +1,9 @@
+"""Errors whose message names the cause and the remedy, fit to show as it is."""
+
+
+class InputError(ValueError):
+    """A file, table or argument is wrong. The command line exits with 2."""
+
+
+class DeviceError(OSError):
+    """The board, the link or the system failed. The command line exits with 1."""

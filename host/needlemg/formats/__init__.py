@@ -1,0 +1,71 @@
+"""Reads recordings; one module a file format."""
+
+import dataclasses
+import os
+from importlib import import_module
+from pathlib import Path
+
+from needlemg.errors import InputError
+from needlemg.formats.options import ReadOptions
+from needlemg.recording import Polarity, Recording
+
+MAX_FILE_BYTES = 2 << 30
+
+MODULES = {
+    ".hea": "wfdb_reader",
+    ".edf": "edf", ".bdf": "edf",
+    ".wav": "wav",
+    ".mat": "matlab",
+    ".npy": "npy",
+    ".csv": "text", ".tsv": "text", ".txt": "text", ".asc": "text",
+}  # fmt: skip
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    rate_hz: float | None = None,
+    unit: str | None = None,
+    channel: str | int | None = None,
+    polarity: Polarity | None = None,
+) -> Recording:
+    """One channel of a file. The keywords supply what the file does not say; nothing is guessed.
+
+    Raises InputError for a file that is missing, empty, cut, outsized or ambiguous.
+    """
+    options = ReadOptions(rate_hz, unit, channel)
+    try:
+        source = _locate(Path(path))
+        size = source.stat().st_size
+        if not size:
+            raise InputError(f"{source} is empty.")
+        if size > MAX_FILE_BYTES:
+            raise InputError(f"{source} is larger than the limit of {MAX_FILE_BYTES >> 30} GiB. Cut it up.")
+        recording = import_module(f"{__name__}.{MODULES[source.suffix.lower()]}").read(source, options)
+    except OSError as error:
+        raise InputError(f"Cannot read {error.filename or path}: {error.strerror or error}.") from error
+    return dataclasses.replace(recording, polarity=polarity) if polarity else recording
+
+
+def header_beside(path: Path) -> Path | None:
+    """The WFDB header that `path` names, as the record's signal file or its bare name."""
+    for stem in (path.name, path.stem):
+        for suffix in (".hea", ".HEA", ".Hea"):
+            if stem and (header := path.with_name(stem + suffix)).is_file():
+                return header
+    return None
+
+
+def _locate(path: Path) -> Path:
+    known = path.suffix.lower() in MODULES
+    if known and path.is_file():
+        return path
+    if not known and (header := header_beside(path)):
+        return header
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name one recording in it.")
+    if not path.exists():
+        raise InputError(f"There is no file {path}.")
+    if path.suffix.lower() in (".dat", ".bin"):
+        raise InputError(f"{path} needs its WFDB header, {path.stem}.hea, beside it.")
+    raise InputError(f"{path} is not a format that needlemg reads: {', '.join(MODULES)}.")

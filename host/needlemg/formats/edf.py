@@ -1,0 +1,119 @@
+"""EDF, EDF+ and BDF, through edfio."""
+
+import math
+import re
+import warnings
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import edfio
+import numpy as np
+
+from needlemg.errors import InputError
+from needlemg.formats.options import ReadOptions
+from needlemg.recording import Floats, Recording, check_size
+from needlemg.stretches import stretches
+
+# EDF has no value for a missing sample. MNE-Python marks both gaps and padding with this annotation.
+_GAP = "BAD_ACQ_SKIP"
+_PADDING = "BAD_ACQ_SKIP padding"
+_NOTE = "needlemg 1 "
+_KEPT_NOTES = ("muscle", "electrode", "simulated", "polarity")
+_HEADER_BYTES = 256
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    name = str(path)
+    try:
+        with path.open("rb") as file:
+            start = file.read(_HEADER_BYTES)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # edfio only warns of a cut file; it is refused below
+            load = edfio.read_bdf if start.startswith(b"\xff") else edfio.read_edf
+            edf = load(path, header_encoding="latin-1")
+        if (claimed := int(start[236:244])) > edf.num_data_records:
+            raise InputError(f"{path} is cut: it announces {claimed:,} records and holds {edf.num_data_records:,}.")
+        signal = edf.signals[options.pick_channel(name, [signal.label for signal in edf.signals])]
+        rate_hz = options.rate(name, round(signal.sampling_frequency, 6))
+        check_size(name, signal.samples_per_data_record * edf.num_data_records, rate_hz)
+        if signal.physical_min == signal.physical_max or signal.digital_min == signal.digital_max:
+            raise InputError(f"{path} is not calibrated: the range of {signal.label!r} is empty.")
+        scale_uv = options.scale(name, signal.physical_dimension.replace("Â", "").replace("Î¼", "u"))
+        samples_uv = signal.data * scale_uv
+        if edf.reserved[3:5] == "+D":
+            samples_uv = _spread(name, samples_uv, _record_starts_s(edf), rate_hz)
+        annotations = edf.annotations
+    except (InputError, OSError):
+        raise
+    except Exception as error:  # a damaged header fails in many ways
+        raise InputError(f"{path} is cut, or is not an EDF or BDF file: {error}.") from error
+
+    notes = {}
+    for onset_s, duration_s, text in annotations:
+        first = max(0, round(onset_s * rate_hz))
+        if text == _GAP:
+            samples_uv[first : first + round((duration_s or 0) * rate_hz)] = np.nan
+        elif text == _PADDING:
+            samples_uv = samples_uv[:first]
+        elif note := re.fullmatch(rf"{_NOTE}(\w+): (.*)", text):
+            notes[note[1]] = note[2]
+    low_uv, high_uv = sorted((signal.physical_min * scale_uv, signal.physical_max * scale_uv))
+    polarity: Any = notes.pop("polarity", None)
+    return Recording(samples_uv, rate_hz, name=path.stem, polarity=polarity, limits_uv=(low_uv, high_uv), notes=notes)
+
+
+def _record_starts_s(edf: Any) -> Floats:
+    """When each data record begins. edfio has no public way to these time-keeping annotations."""
+    records = edf._timekeeping_signal.digital.reshape(edf.num_data_records, -1)
+    return np.array([float(record.tobytes().split(b"\x14")[0]) for record in records])
+
+
+def _spread(name: str, samples_uv: Floats, starts_s: Floats, rate_hz: float) -> Floats:
+    records = samples_uv.reshape(len(starts_s), -1)
+    firsts = np.rint((starts_s - starts_s[0]) * rate_hz)
+    if not (np.diff(firsts) >= records.shape[1]).all():
+        raise InputError(f"The data records of {name} overlap in time.")
+    check_size(name, int(firsts[-1]) + records.shape[1], rate_hz)
+    spread = np.full(int(firsts[-1]) + records.shape[1], np.nan)
+    spread[firsts.astype(np.int64)[:, None] + np.arange(records.shape[1])] = records
+    return spread
+
+
+def write(path: Path, recording: Recording, firings_s: Mapping[int, Floats] | None = None) -> None:
+    """EDF+ or BDF+ by the path's extension, with each firing as an annotation."""
+    rate_hz = recording.rate_hz
+    record_samples, record_s = _data_record(rate_hz)
+    count = len(recording.samples_uv)
+    padding = -count % record_samples
+    annotations = [
+        edfio.EdfAnnotation(start / rate_hz, (end - start) / rate_hz, _GAP)
+        for start, end in stretches(np.isnan(recording.samples_uv)).tolist()
+    ]
+    if padding:
+        annotations.append(edfio.EdfAnnotation(count / rate_hz, padding / rate_hz, _PADDING))
+    notes = {**recording.notes, "polarity": recording.polarity}
+    for note in _KEPT_NOTES:
+        if text := notes.get(note):
+            plain = "".join(filter(str.isprintable, text))
+            annotations.append(edfio.EdfAnnotation(0, None, f"{_NOTE}{note}: {plain}"))
+    for unit, times_s in (firings_s or {}).items():
+        annotations += [edfio.EdfAnnotation(round(float(at_s), 6), None, f"MU {unit}") for at_s in times_s]
+
+    samples_uv = np.pad(np.nan_to_num(recording.samples_uv), (0, padding))
+    reach_uv = math.ceil(1.01 * np.abs(samples_uv).max()) + 1  # headroom, so that no peak reads as clipped
+    is_bdf = path.suffix.lower() == ".bdf"
+    signal_type: Any = edfio.BdfSignal if is_bdf else edfio.EdfSignal
+    file_type: Any = edfio.Bdf if is_bdf else edfio.Edf
+    signal = signal_type(
+        samples_uv, record_samples / record_s, label="EMG", physical_dimension="uV", physical_range=(-reach_uv, reach_uv)
+    )
+    file_type([signal], data_record_duration=record_s, annotations=annotations).write(path)
+
+
+def _data_record(rate_hz: float) -> tuple[int, float]:
+    """Samples and seconds of a data record: a whole number of samples, in a time that the header can state."""
+    per_ms = Fraction(rate_hz / 1000).limit_denominator(100_000)
+    repeats = max(1, 100 // per_ms.denominator)
+    return per_ms.numerator * repeats, per_ms.denominator * repeats / 1000

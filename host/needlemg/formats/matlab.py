@@ -1,0 +1,86 @@
+"""MATLAB .mat files up to version 7."""
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+
+from needlemg.errors import InputError
+from needlemg.formats import labels, time_column
+from needlemg.formats.npy import channels_of
+from needlemg.formats.options import ReadOptions
+from needlemg.recording import MAX_SAMPLES, Recording
+
+_FORMAT = 1
+_RATE_NAME = re.compile(r"(fs|sr|srate|rate|sfreq|fsamp|sampl(e|ing)?(rate|freq|frequency))(hz)?")
+_UNIT_NAME = re.compile(r"units?")
+_MIN_SIGNAL_SAMPLES = 32  # shorter vectors are settings
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    name = str(path)
+    variables = dict(_flatten(_load(path)))
+    if _setting(name, variables, re.compile("needlemgformat"), (int, float)) not in (None, _FORMAT):
+        raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")
+    columns = {}
+    for label, value in variables.items():
+        channels = channels_of(value) if isinstance(value, np.ndarray) else []
+        for number, channel in enumerate(channels, 1):
+            if len(channel) >= _MIN_SIGNAL_SAMPLES:
+                columns[label if len(channels) == 1 else f"{label}:{number}"] = channel
+    clocks = [label for label in columns if labels.is_time(label.rpartition(".")[2])]
+    signals = [label for label in columns if label not in clocks]
+    chosen = signals[options.pick_channel(name, signals)]
+    unit = labels.voltage_unit(chosen) or _setting(name, variables, _UNIT_NAME, (str,))
+    samples_uv = columns[chosen].astype(np.float64) * options.scale(name, unit)
+    stated_hz = _setting(name, variables, _RATE_NAME, (int, float))
+    if len(clocks) == 1 and len(columns[clocks[0]]) == len(samples_uv):
+        known = ReadOptions(options.rate(name, stated_hz) if stated_hz else options.rate_hz)
+        times = columns[clocks[0]].astype(np.float64)
+        samples_uv, rate_hz = time_column.place(name, samples_uv, times, labels.seconds_per_unit(clocks[0]), known)
+    else:
+        rate_hz = options.rate(name, stated_hz)
+    return Recording(samples_uv, rate_hz, name=path.stem)
+
+
+def _load(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        try:
+            values = sum(math.prod(shape) for _, shape, _ in scipy.io.whosmat(file))
+            if values <= MAX_SAMPLES:
+                file.seek(0)
+                return scipy.io.loadmat(file, simplify_cells=True)
+        except NotImplementedError as error:
+            raise InputError(f"{path} is a version 7.3 file. Save it from MATLAB with -v7.") from error
+        except Exception as error:  # a damaged file fails in many ways
+            raise InputError(f"{path} is cut, or is not a MATLAB file: {error}.") from error
+    raise InputError(f"{path} announces {values:,} values; the limit is {MAX_SAMPLES:,}.")
+
+
+def _flatten(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in variables.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{prefix}{name}.")
+        elif not name.startswith("__"):
+            yield prefix + name, value
+
+
+def _setting(name: str, variables: dict[str, Any], pattern: re.Pattern[str], kinds: tuple[type, ...]) -> Any:
+    found = {
+        value
+        for label, value in variables.items()
+        if pattern.fullmatch(label.rpartition(".")[2].lower().replace("_", "")) and isinstance(value, kinds)
+    }
+    if len(found) > 1:
+        raise InputError(f"{name} gives one setting several values: {found}. Keep one recording in a file.")
+    return found.pop() if found else None
+
+
+def write(path: Path, recording: Recording) -> None:
+    variables = {"emg": recording.samples_uv, "unit": "uV", "fs": recording.rate_hz, "needlemg_format": _FORMAT}
+    with path.open("wb") as file:
+        scipy.io.savemat(file, variables, oned_as="column")

@@ -1,0 +1,41 @@
+"""NumPy arrays. They state neither a rate nor a unit."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from needlemg.errors import InputError
+from needlemg.formats.options import ReadOptions
+from needlemg.recording import Recording, check_size
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    try:
+        values = np.lib.format.open_memmap(path, mode="r")
+    except Exception as error:  # a damaged header fails in many ways
+        raise InputError(f"{path} is cut, or is not a NumPy array of numbers: {error}.") from error
+    channels = channels_of(values)
+    if not channels:
+        raise InputError(f"{path} must hold real numbers in one or two dimensions, not {values.shape}.")
+    if options.rate_hz is None and options.unit is None:
+        raise InputError(f"{path} states neither its rate nor its unit. Give --rate HZ and --unit uV, mV or V.")
+    chosen = channels[options.pick_channel(str(path), [""] * len(channels))]
+    rate_hz = options.rate(str(path), None)
+    check_size(str(path), len(chosen), rate_hz)
+    return Recording(chosen.astype(np.float64) * options.scale(str(path), None), rate_hz, name=path.stem)
+
+
+def channels_of(values: NDArray[Any]) -> list[NDArray[Any]]:
+    """The channels of a vector or matrix, time running along its longer side; none for anything else."""
+    values = np.squeeze(values)
+    if values.dtype.kind not in "iuf" or values.ndim not in (1, 2) or not values.size:
+        return []
+    values = np.atleast_2d(values)
+    return list(values if values.shape[0] <= values.shape[1] else values.T)
+
+
+def write(path: Path, recording: Recording) -> None:
+    with path.open("wb") as file:
+        np.save(file, recording.samples_uv)

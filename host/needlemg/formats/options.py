@@ -1,0 +1,73 @@
+"""What the user supplies when a file does not say."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from needlemg.errors import InputError
+
+_UV_PER_UNIT = {
+    "nv": 1e-3, "nanovolt": 1e-3,
+    "uv": 1.0, "microvolt": 1.0, "microv": 1.0,
+    "mv": 1e3, "millivolt": 1e3,
+    "v": 1e6, "volt": 1e6,
+}  # fmt: skip
+_RATE_TOLERANCE = 1e-3
+
+
+def uv_per_unit(spelling: str) -> float | None:
+    """µV in one of a unit such as "mV", "microvolts" or "0.5 uV"; None if it is no voltage."""
+    plain = spelling.casefold().replace("μ", "u")  # case folding makes the micro sign a Greek mu
+    parts = re.fullmatch(r"\s*(\d*\.?\d+(?:e[-+]?\d{1,2})?)?\s*([a-z]+?)(?:(?<=volt)s)?\s*", plain)
+    if not parts or parts[2] not in _UV_PER_UNIT:
+        return None
+    return float(parts[1] or 1) * _UV_PER_UNIT[parts[2]] or None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """An option fills a silence in the file. One that contradicts the file is an error."""
+
+    rate_hz: float | None = None
+    unit: str | None = None
+    channel: str | int | None = None
+
+    def __post_init__(self) -> None:
+        if self.unit is not None and uv_per_unit(self.unit) is None:
+            raise InputError(f"Unknown unit {self.unit!r}: choose uV, mV or V, or a multiple such as 0.5uV.")
+
+    def rate(self, name: str, stated_hz: float | None) -> float:
+        if stated_hz is None:
+            if self.rate_hz is None:
+                raise InputError(f"{name} does not state its sampling rate. Give it with --rate HZ.")
+            return self.rate_hz
+        if self.rate_hz is not None and not abs(self.rate_hz - stated_hz) <= _RATE_TOLERANCE * stated_hz:
+            raise InputError(f"{name} is sampled at {stated_hz:g} Hz, not {self.rate_hz:g}. Leave out --rate.")
+        return stated_hz if self.rate_hz is None else self.rate_hz
+
+    def scale(self, name: str, stated_unit: str | None) -> float:
+        """µV in one of the file's values."""
+        stated = uv_per_unit(stated_unit or "")
+        given = uv_per_unit(self.unit or "")
+        if stated and given and stated != given:
+            raise InputError(f"{name} is in {stated_unit}, not {self.unit}. Leave out --unit.")
+        if scale := stated or given:
+            return scale
+        problem = f"gives its unit as {stated_unit!r}" if stated_unit else "does not state its unit"
+        raise InputError(f"{name} {problem}. Give the voltage unit with --unit uV, mV or V.")
+
+    def pick_channel(self, name: str, labels: Sequence[str]) -> int:
+        """The position of the chosen channel, which is named by its label or counted from 1."""
+        if not labels:
+            raise InputError(f"{name} holds no signal.")
+        if self.channel is None and len(labels) == 1:
+            return 0
+        wanted = str(self.channel).strip().casefold()
+        matches = [at for at, label in enumerate(labels) if label.strip().casefold() == wanted]
+        if self.channel is not None and len(matches) == 1:
+            return matches[0]
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(labels):
+            return int(wanted) - 1
+        listed = ", ".join(f"{number} {label}".strip() for number, label in enumerate(labels[:12], 1))
+        problem = f"has {len(labels)} channels" if self.channel is None else f"has no channel {self.channel!r}"
+        raise InputError(f"{name} {problem}. Choose one with --channel, by number or name: {listed}.")

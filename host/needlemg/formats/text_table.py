@@ -1,0 +1,142 @@
+"""Finds the table of numbers in a text file, whatever its separators, titles and comments."""
+
+import csv
+import math
+import re
+from array import array
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.errors import InputError
+from needlemg.recording import Floats
+
+_MAX_LINE_CHARACTERS = 20_000
+_COMMENT = ("#", "%", "//")
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "null"}
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,][0-9]{3})?|0")
+_TWO_WHOLE_NUMBERS = re.compile(r"[-+]?[0-9]+(,[0-9]+([eE][-+]?[0-9]+)?)?")
+_SAMPLE_ROWS = 400
+_SPACES = " "
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: list[Floats]
+    labels: list[str]  # one a column; empty where the file has none
+    preamble: list[str]  # the lines above the numbers
+
+
+def parse(name: str, text: str) -> Table:
+    lines = [line.strip(" \xa0") for line in text.replace("−", "-").split("\n")]
+    if max(map(len, lines)) > _MAX_LINE_CHARACTERS:
+        raise InputError(f"{name} has a line of over {_MAX_LINE_CHARACTERS:,} characters. Put a sample on each.")
+    rows = [at for at, line in enumerate(lines) if line.strip(' \t,;"|') and not _is_comment(line)]
+    sample = [lines[at] for at in rows[len(rows) // 2 :][:_SAMPLE_ROWS]]
+    separator, width = _dialect(name, sample)
+    first = next(at for at in rows if _is_numeric(_cells(lines[at], separator), width))
+    preamble = [line for line in lines[:first] if line.strip(' \t,;"')]
+    if separator == "," and all(_TWO_WHOLE_NUMBERS.fullmatch(line) for line in sample if line != "NaN"):
+        separator, width = _comma_or_decimal(name, sample, preamble, width)
+    _refuse_thousands(name, sample, separator)
+
+    values = array("d")
+    for at in rows:
+        if at < first and not re.match(r'"?[-+]?[.,]?[0-9]+[.,][0-9]', lines[at]):
+            continue
+        cells = _cells(lines[at], separator)
+        if len(cells) < width or any(cells[width:]):
+            raise InputError(f"{name}, line {at + 1}: expected {width} columns, found {lines[at][:60]!r}.")
+        for cell in cells[:width]:
+            if (value := _number(cell)) is None:
+                raise InputError(f"{name}, line {at + 1}: {cell[:40]!r} is not a number.")
+            values.append(value)
+    return Table(list(np.array(values).reshape(-1, width).T), _labels(preamble, separator, width), preamble)
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip('"').startswith(_COMMENT) and not line.upper().startswith("#N/A")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == _SPACES:
+        return [cell.strip('"') for cell in line.split()]
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else None
+    return [cell.strip() for cell in cells or line.split(separator)]
+
+
+def _number(cell: str) -> float | None:
+    if _NUMBER.fullmatch(plain := cell.replace(",", ".")):
+        return value if math.isfinite(value := float(plain)) else None
+    return math.nan if cell.lower() in _MISSING else None
+
+
+def _is_numeric(cells: list[str], width: int) -> bool:
+    return len(cells) >= width and not any(cells[width:]) and None not in map(_number, cells)
+
+
+def _dialect(name: str, sample: list[str]) -> tuple[str, int]:
+    """The separator that makes most lines numbers, and how many columns it gives."""
+    best = (0, "", 0)
+    spaced = any(re.search(r"[0-9]\s+[-+.,]?[0-9]", line) for line in sample)
+    for separator in ("\t", ";", "|", _SPACES, ","):
+        if not (spaced if separator == _SPACES else separator == "," or any(separator in each for each in sample)):
+            continue
+        split = [_cells(line, separator) for line in sample]
+        numeric = [cells for cells in split if None not in map(_number, cells)]
+        widths = sorted(max((at for at, cell in enumerate(cells, 1) if cell), default=1) for cells in numeric)
+        if len(numeric) > best[0]:
+            # Empty cells are lost samples, so the fullest rows show the width; one stray row does not.
+            best = (len(numeric), separator, widths[-2 if len(widths) > 4 else -1])
+    if not best[0]:
+        example = f", such as {sample[0][:60]!r}" if sample else ""
+        raise InputError(f"{name} holds no table of plain numbers, only other lines{example}.")
+    return best[1], best[2]
+
+
+def _comma_or_decimal(name: str, sample: list[str], preamble: list[str], width: int) -> tuple[str, int]:
+    """Lines like 12,5 are one number or two."""
+    pairs = [line.split(",") for line in sample]
+    if width == 1:
+        return ",", 1
+    two_labels = bool(preamble) and len([cell for cell in _cells(preamble[-1], ",") if cell]) == 2
+    if any(len(pair) == 1 or pair[0] == "-0" or re.fullmatch("0[0-9]+|.*[eE].*", pair[1]) for pair in pairs):
+        return ";", 1
+    firsts = np.array([float(pair[0]) for pair in pairs])
+    if two_labels or (np.diff(firsts) > 0).all():
+        return ",", 2
+    if firsts.min() < 0:  # a second channel would go below zero too
+        return ";", 1
+    raise InputError(f"{name}: {sample[0]!r} may be one number or two. Use a decimal point, or semicolons.")
+
+
+def _refuse_thousands(name: str, sample: list[str], separator: str) -> None:
+    """Beside whole numbers under a thousand, 1,234 may be a thousand times what it seems."""
+    for column in zip(*(_cells(line, separator) for line in sample), strict=False):
+        marked = [cell for cell in column if "," in cell or ("." in cell and separator == ";")]
+        if 0 < len(marked) < len(column) and all(map(_GROUPED.fullmatch, column)):
+            raise InputError(f"{name}: {marked[0]!r} may have a thousands separator. Save it without them.")
+
+
+def _labels(preamble: list[str], separator: str, width: int) -> list[str]:
+    """The heading of each column, with its unit if that has a row of its own."""
+    found: list[list[str]] = []
+    for line in reversed(preamble[-8:]):
+        cells = _heading_cells(line.lstrip("#%/ "), separator, width)
+        if found and (len(found) == 2 or cells is None or any(len(cell) > 12 for cell in found[0])):
+            break
+        if cells is not None and not (width == 1 and ":" in cells[0]):
+            found.append(cells)
+        elif not _is_comment(line):
+            break
+    return [" ".join(parts[::-1]).strip() for parts in zip(*found, strict=True)] or [""] * width
+
+
+def _heading_cells(line: str, separator: str, width: int) -> list[str] | None:
+    attempts = [_cells(line, each) for each in (separator, "\t", ";", ",") if each != _SPACES]
+    attempts += [re.findall(r'"[^"]*"', line), re.split(r"\s{2,}", line), re.split(r"\s+(?![(\[])", line)]
+    for cells in attempts:
+        if len(cells) >= width and not any(cells[width:]) and not _is_numeric(cells, width):
+            return [cell.strip("\"' ") for cell in cells[:width]]
+    return None

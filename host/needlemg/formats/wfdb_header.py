@@ -1,0 +1,99 @@
+"""Reads a WFDB header strictly.
+
+The wfdb package fills a missing rate, gain or unit with a default, and drops the µ of "µV", leaving volts.
+"""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from needlemg.errors import InputError
+from needlemg.formats.decoding import decode
+
+_MAX_BYTES = 1 << 20
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
+_RECORD = re.compile(
+    rf"[^\s/]+(?P<segments>/\d+)?\s+(?P<signals>\d{{1,6}})"
+    rf"(?:\s+(?P<rate>{_NUMBER})(?:/\S+)?(?:\s+(?P<length>\d{{1,30}})(?:\s.*)?)?)?",
+    re.ASCII,
+)
+_SIGNAL = re.compile(
+    rf"(?P<file>\S+)\s+(?P<layout>(?P<format>\d{{1,3}})(?:x(?P<per_frame>[1-9]\d{{0,5}}))?(?::\d+)?"
+    rf"(?:\+(?P<offset>\d{{1,30}}))?)"
+    rf"(?:\s+(?P<gain>{_NUMBER})(?:\((?P<baseline>-?\d{{1,10}})\))?(?:/(?P<unit>\S+))?"
+    r"(?:\s+(?P<bits>\d{1,2})(?:\s+(?P<zero>-?\d{1,10})"
+    r"(?:\s+(?P<first>-?\d+)(?:\s+(?P<checksum>-?\d{1,10})(?:\s+\d+(?:\s+(?P<label>.*))?)?)?)?)?)?)?",
+    re.ASCII,
+)
+_NOTE = re.compile(r"#\s*<?([^:<>]{1,40})>?\s*:\s*(.*)")
+
+
+@dataclass(frozen=True)
+class SignalLine:
+    file: str
+    layout: str  # format, samples a frame, skew and byte offset, as written
+    format: int
+    per_frame: int
+    offset: int
+    gain: float  # 0: not calibrated
+    baseline: int
+    unit: str | None
+    bits: int
+    zero: int
+    first: int
+    checksum: int | None
+    label: str
+
+
+@dataclass(frozen=True)
+class Header:
+    rate_hz: float | None
+    frames: int | None
+    signals: list[SignalLine]
+    notes: dict[str, str]
+
+
+def read_header(path: Path) -> Header:
+    if path.stat().st_size > _MAX_BYTES:
+        raise InputError(f"{path} is too large for a WFDB header (over 1 MiB).")
+    lines = [line.strip() for line in decode(path.read_bytes()).split("\n")]
+    fields = [line for line in lines if line and not line.startswith("#")]
+    record = _RECORD.fullmatch(fields[0]) if fields else None
+    if not record:
+        raise InputError(f"{path} is not a WFDB header: it does not begin with a record line.")
+    if record["segments"]:
+        raise InputError(f"{path} is a multi-segment record. Name the header of one of its segments.")
+    count = int(record["signals"])
+    if len(fields) <= count:
+        raise InputError(f"{path} is cut: it announces {count} signals and describes {len(fields) - 1}.")
+    notes: dict[str, str] = {}
+    for note in filter(None, map(_NOTE.fullmatch, lines)):
+        name = note[1].strip().lower()
+        notes[name] = f"{notes[name]}, {note[2]}" if name in notes else note[2]
+    return Header(
+        rate_hz=float(record["rate"]) if record["rate"] else None,
+        frames=int(record["length"] or 0) or None,
+        signals=[_signal_line(path, line) for line in fields[1 : count + 1]],
+        notes=notes,
+    )
+
+
+def _signal_line(path: Path, line: str) -> SignalLine:
+    parts = _SIGNAL.fullmatch(line)
+    if not parts:
+        raise InputError(f"{path} has a signal line that is not WFDB: {line[:80]!r}.")
+    return SignalLine(
+        file=parts["file"],
+        layout=parts["layout"],
+        format=int(parts["format"]),
+        per_frame=int(parts["per_frame"] or 1),
+        offset=int(parts["offset"] or 0),
+        gain=float(parts["gain"] or 0),
+        baseline=int(parts["baseline"] or parts["zero"] or 0),
+        unit=parts["unit"],
+        bits=int(parts["bits"] or 0),
+        zero=int(parts["zero"] or 0),
+        first=int(parts["first"] or 0),
+        checksum=int(parts["checksum"] or 0) or None,  # writers put 0 when they have none
+        label=parts["label"] or "",
+    )

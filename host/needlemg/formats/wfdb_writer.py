@@ -1,0 +1,126 @@
+"""Writes WFDB format 16 as it arrives. The record is valid at every moment, so a crash loses only the end."""
+
+import contextlib
+import os
+import re
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from needlemg.errors import InputError
+
+FORMAT_NOTE = "needlemg format"
+FORMAT = 1
+LIMITS_NOTE = "clips at uv"
+_SYNC_EVERY_S = 0.5
+
+
+def record_paths(path: Path) -> tuple[Path, Path]:
+    """The header and the signal file of a new record. Raises InputError if either exists."""
+    name = re.sub(r"\.(hea|dat)$", "", path.name, flags=re.IGNORECASE)
+    if not re.fullmatch(r"[A-Za-z0-9_-]+", name):
+        raise InputError(f"{name!r} cannot name a WFDB record. Use only letters A to Z, digits, _ and -.")
+    paths = path.with_name(f"{name}.hea"), path.with_name(f"{name}.dat")
+    for each in paths:
+        if os.path.lexists(each):
+            raise InputError(f"{each} exists, and a recording is never overwritten. Choose another name.")
+    return paths
+
+
+class WfdbWriter:
+    """12-bit codes count up from 0, as the board's do; 16-bit codes are signed."""
+
+    def __init__(
+        self,
+        path: Path,
+        *,
+        rate_hz: float,
+        uv_per_count: float,
+        zero_count: int,
+        bits: int,
+        notes: Mapping[str, str],
+    ) -> None:
+        self.header_path, self._signal_path = record_paths(path)
+        self._record_line = f"{self.header_path.stem} 1 {rate_hz:.12g}"
+        gain = np.format_float_positional(1 / uv_per_count, 12, fractional=False, trim="-")
+        middle = 0 if bits == 16 else 1 << (bits - 1)
+        self._signal_line = f"{self._signal_path.name} 16 {gain}({zero_count})/uV {bits} {middle}"
+        self._comments = "".join(_comment(*note) for note in {FORMAT_NOTE: str(FORMAT), **notes}.items())
+        self._bytes = 0
+        self._synced_at = time.monotonic()
+        self.header_path.parent.mkdir(parents=True, exist_ok=True)
+        self._signal = self._signal_path.open("xb", buffering=0)
+        try:
+            # With no sample count in the header, a reader takes the length from the signal file.
+            _write_durably(self.header_path, "x", f"{self._record_line}\n{self._signal_line}\n{self._comments}")
+        except OSError as error:
+            self._signal.close()
+            self._signal_path.unlink()
+            if not isinstance(error, FileExistsError):
+                self.header_path.unlink(missing_ok=True)
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def samples(self) -> int:
+        return self._bytes // 2
+
+    def append(self, codes: NDArray[np.int16]) -> None:
+        data = memoryview(codes.astype("<i2").tobytes())
+        try:
+            while data:
+                data = data[self._signal.write(data) :]
+        finally:
+            self._bytes = self._signal.tell()
+        if time.monotonic() - self._synced_at >= _SYNC_EVERY_S:
+            os.fsync(self._signal.fileno())
+            self._synced_at = time.monotonic()
+
+    def note(self, name: str, text: str) -> None:
+        self._comments += _comment(name, text)
+        _write_durably(self.header_path, "a", _comment(name, text))
+
+    def close(self) -> None:
+        with self._signal:
+            self._bytes = self._signal.tell()
+            self._signal.truncate(2 * self.samples)
+            os.fsync(self._signal.fileno())
+        if not self.samples:
+            self._signal_path.unlink()
+            self.header_path.unlink()
+            return
+        finished = self.header_path.with_name(f".{self.header_path.name}.new")
+        text = f"{self._record_line} {self.samples}\n{self._signal_line} {self._checks()} 0 EMG\n{self._comments}"
+        with contextlib.suppress(OSError):  # on a full disk the first header stays, and is valid
+            _write_durably(finished, "w", text)
+            finished.replace(self.header_path)
+        finished.unlink(missing_ok=True)
+
+    def _checks(self) -> str:
+        """WFDB's initial value and checksum, from what reached the disk."""
+        with self._signal_path.open("rb") as file:
+            first = total = int.from_bytes(file.read(2), "little", signed=True)
+            while chunk := file.read(1 << 20):
+                total += int(np.frombuffer(chunk, "<i2").sum(dtype=np.int64))
+        return f"{first} {(total + 32768) % 65536 - 32768}"
+
+
+def _comment(name: str, text: str) -> str:
+    """One line, whatever the text holds, so that it cannot become a header field."""
+    return "# " + " ".join("".join(c if c.isprintable() else " " for c in f"{name}: {text}").split()) + "\n"
+
+
+def _write_durably(path: Path, mode: str, text: str) -> None:
+    with path.open(mode, encoding="utf-8", newline="\n") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())

@@ -1,0 +1,67 @@
+"""A recording as its source gave it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from needlemg.errors import InputError
+
+RATE_HZ = 20_000  # of the board, and of every signal after conditioning
+SAMPLES_PER_MS = RATE_HZ // 1000
+
+MIN_RATE_HZ = 500
+MAX_RATE_HZ = 400_000
+MAX_SECONDS = 2 * 3600
+MAX_SAMPLES = RATE_HZ * MAX_SECONDS
+
+Floats = NDArray[np.floating[Any]]
+Indices = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Polarity = Literal["true", "inverted"]
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One channel in µV, at its own rate and with the sign that it was stored with. NaN is a lost sample."""
+
+    samples_uv: Floats
+    rate_hz: float
+    name: str = field(default="recording", kw_only=True)
+    polarity: Polarity | None = field(default=None, kw_only=True)  # None: judge it from the signal
+    limits_uv: tuple[float, float] | None = field(default=None, kw_only=True)  # where the converter clips
+    notes: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # muscle, electrode, simulated...
+
+    def __post_init__(self) -> None:
+        samples_uv = np.asarray(self.samples_uv, dtype=np.float64)
+        if samples_uv.ndim != 1:
+            raise InputError(f"{self.name}: the samples must be one channel, not of shape {samples_uv.shape}.")
+        check_size(self.name, len(samples_uv), self.rate_hz)
+        if np.isinf(samples_uv).any():
+            raise InputError(f"{self.name} holds infinite values. Mark a lost sample with NaN.")
+        if self.polarity not in (None, "true", "inverted"):
+            raise InputError(f"Unknown polarity {self.polarity!r}: choose true or inverted.")
+        object.__setattr__(self, "samples_uv", samples_uv)
+        object.__setattr__(self, "rate_hz", float(self.rate_hz))
+
+    @property
+    def seconds(self) -> float:
+        return len(self.samples_uv) / self.rate_hz
+
+
+def check_size(name: str, samples: int, rate_hz: float) -> None:
+    """Refuse an empty or outsized recording; readers call this before they load one."""
+    if samples <= 0:
+        raise InputError(f"{name} holds no samples.")
+    if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+        raise InputError(
+            f"{name}: a rate of {rate_hz:g} Hz is outside {MIN_RATE_HZ} to {MAX_RATE_HZ:,} Hz. "
+            "Check the file, or give the rate in Hz with --rate."
+        )
+    if samples > MAX_SAMPLES or samples / rate_hz > MAX_SECONDS:
+        raise InputError(
+            f"{name} has {samples:,} samples ({samples / rate_hz:.0f} s); the limits are "
+            f"{MAX_SAMPLES:,} samples and {MAX_SECONDS} s. Cut it into shorter recordings."
+        )

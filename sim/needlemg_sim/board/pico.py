@@ -1,0 +1,143 @@
+"""Puts the parts together, offers them as the modules that the firmware imports, and boots it."""
+
+import json
+import os
+import sys
+
+from .adc import Adc
+from .clock import Clock
+from .dma import Channel, address_of
+from .pins import Pin
+from .usb import Usb
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_WATCHDOG_CONTROL = {"RP2040": 0x40058000, "RP2350": 0x400D8000}
+_CTRL_D = 4
+
+
+class Reset(BaseException):
+    """The chip restarts: nothing in the firmware can catch it."""
+
+
+class Module:
+    def __init__(self, **names: object) -> None:
+        for name, value in names.items():
+            setattr(self, name, value)
+
+
+class Pico:
+    def __init__(self, settings: "dict[str, Any]") -> None:
+        self._settings = settings
+        self.clock = Clock(settings["real_time"], settings["clock_error_ppm"])
+        self.usb = Usb(settings["port"], settings["token"], self.clock)
+        self.clock.on_time = self._catch_up
+        self.clock.busy = lambda: self.adc.running
+        self._power_on()
+
+    def _power_on(self) -> None:
+        self._channels: list[Channel] = []
+        self.adc = Adc(self._settings["chip"], self.clock, self._channels, self._begin_replay)
+        self._script: list[tuple[int, str]] = []
+        self._watchdog_us = 0
+        self._fed_us = 0
+        self.usb.stalled = False
+        Pin.claimed.clear()
+
+    def _begin_replay(self) -> str:
+        self._script = list(self._settings["script"])
+        self.usb.stalled = False
+        return self._settings["codes"][Pin.claimed[self._settings["range_pin"]].value()]
+
+    def _catch_up(self) -> None:
+        if self._watchdog_us and self.clock.now_us - self._fed_us > self._watchdog_us:
+            raise Reset
+        if not self.adc.running:
+            self.usb.stalled = False
+            return
+        due = self.adc.due()
+        while self._script and self._script[0][0] <= due:
+            sample, action = self._script.pop(0)
+            self.adc.convert_until(sample)
+            self._act(action)
+        self.adc.convert_until(due)
+
+    def _act(self, action: str) -> None:
+        if action == "disconnect":
+            raise SystemExit
+        if action == "reset":
+            raise Reset
+        if action in ("stall", "resume"):
+            self.usb.stalled = action == "stall"
+        else:
+            level = int(action == "release")
+            for bounce in (level, 1 - level, level):
+                Pin.claimed[self._settings["foot_switch_pin"]].drive(bounce)
+
+    def __getitem__(self, address: int) -> int:
+        return self.adc.read(address - self.adc.base)
+
+    def __setitem__(self, address: int, value: int) -> None:
+        if address == _WATCHDOG_CONTROL[self._settings["chip"]] and not value:
+            self._watchdog_us = 0
+        elif 0 <= address - self.adc.base <= 0x10:
+            self.adc.write(address - self.adc.base, value)
+        else:
+            raise ValueError("a register that the simulator does not model: " + hex(address))
+
+    def _start_watchdog(self, timeout: int) -> "Pico":
+        self._watchdog_us = timeout * 1000
+        self.feed()
+        return self
+
+    def feed(self) -> None:
+        self._fed_us = self.clock.now_us
+
+    def install_modules(self) -> None:
+        usb = self.usb
+        machine = "needlemg simulator on " + sys.implementation.name + " with " + self._settings["chip"]
+        modules: dict[str, Any] = {
+            "machine": Module(
+                mem32=self, Pin=Pin, ADC=lambda pin: None, WDT=self._start_watchdog, unique_id=lambda: bytes(8)
+            ),
+            "rp2": Module(DMA=lambda: Channel(self._channels)),
+            "uctypes": Module(addressof=address_of),
+            "time": self.clock,
+            "select": Module(poll=lambda: usb, POLLIN=usb.POLLIN, POLLOUT=usb.POLLOUT),
+            "sys": Module(stdin=usb, stdout=usb, implementation=Module(_machine=machine)),
+        }
+        if sys.implementation.name != "micropython":
+            modules["micropython"] = Module(viper=lambda function: function)
+            for library in ("array", "binascii"):
+                __import__(library)  # while `sys` is still the real one
+        sys.modules.update(modules)
+        sys.path.insert(0, self._settings["firmware"])
+        os.chdir(self._settings["flash"])
+
+    def run(self) -> None:
+        self.install_modules()
+        while True:
+            try:
+                self.usb.interruptible = True
+                with open(self._settings["firmware"] + "/main.py") as file:
+                    exec(file.read(), {"__name__": "__main__"})
+                self._sit_at_prompt()
+            except Reset:
+                self._power_on()
+
+    def _sit_at_prompt(self) -> None:
+        """Of the REPL, only the prompt and the soft reset on Ctrl-D are modelled."""
+        self.usb.interruptible = False
+        byte = bytearray(b"\r")
+        while byte[0] != _CTRL_D:
+            if byte[0] == 13:
+                self.usb.write(b"\r\n>>> ")
+            self.usb.readinto(byte)
+        self.usb.write(b"MPY: soft reboot\r\n")
+
+
+def load(settings_path: str) -> Pico:
+    with open(settings_path) as file:
+        return Pico(json.load(file))

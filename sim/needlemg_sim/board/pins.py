@@ -1,0 +1,29 @@
+"""GPIO pins."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+class Pin:
+    IN, OUT, PULL_UP, IRQ_FALLING, IRQ_RISING = 0, 1, 1, 4, 8
+    claimed: "dict[int, Pin]" = {}
+
+    def __init__(self, number: int, mode: int = 0, pull: int | None = None) -> None:
+        self._level = int(pull == Pin.PULL_UP)
+        self._handler: Callable[[Pin], None] | None = None
+        Pin.claimed[number] = self
+
+    def value(self, level: int | None = None) -> int:
+        if level is not None:
+            self._level = level
+        return self._level
+
+    def irq(self, handler: "Callable[[Pin], None] | None", trigger: int = 0, hard: bool = False) -> None:
+        self._handler = handler
+
+    def drive(self, level: int) -> None:
+        """Change the pin from outside, as a switch does."""
+        self._level = level
+        if self._handler:
+            self._handler(self)

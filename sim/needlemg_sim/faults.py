@@ -1,0 +1,52 @@
+"""What can go wrong between the ADC and the host."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.errors import InputError
+
+_MAX_CLOCK_ERROR_PPM = 100_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Faults:
+    """Chances are for each byte to the host. Times are seconds of sampling since each start command."""
+
+    flip: float = 0
+    drop: float = 0
+    insert: float = 0
+    stalls: tuple[tuple[float, float], ...] = ()  # (when, for how long)
+    disconnect_at_s: float | None = None
+    reset_at_s: float | None = None
+    clock_error_ppm: float = 0
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not all(0 <= chance <= 1 for chance in (self.flip, self.drop, self.insert)):
+            raise InputError("The chance of a flipped, dropped or inserted byte must be from 0 to 1.")
+        times = [*(time for stall in self.stalls for time in stall), self.disconnect_at_s, self.reset_at_s]
+        if not all(time is None or 0 <= time < math.inf for time in times):
+            raise InputError("A fault's time and length must be 0 seconds or more.")
+        if not abs(self.clock_error_ppm) <= _MAX_CLOCK_ERROR_PPM:
+            raise InputError(f"The clock error must be within ±{_MAX_CLOCK_ERROR_PPM} ppm.")
+        if self.seed < 0:
+            raise InputError("The seed must be 0 or more.")
+
+
+class Damage:
+    """Damages a byte stream. The result depends on the seed, not on how the stream is cut."""
+
+    def __init__(self, faults: Faults) -> None:
+        self._chances = np.array([faults.flip, faults.drop, faults.insert])
+        self._random = np.random.default_rng(faults.seed)
+
+    def __call__(self, data: bytes) -> bytes:
+        if not self._chances.any():
+            return data
+        draws = self._random.random((len(data), 4))
+        flipped, dropped, inserted = (draws[:, :3] < self._chances).T
+        noise = (draws[:, 3] * 256).astype(np.uint8)
+        own = np.frombuffer(data, np.uint8) ^ (flipped.astype(np.uint8) << (noise & 7))
+        return np.stack([noise, own], axis=1)[np.stack([inserted, ~dropped], axis=1)].tobytes()

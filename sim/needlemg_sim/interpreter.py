@@ -1,0 +1,64 @@
+"""Starts the process that is the board."""
+
+import functools
+import importlib.util
+import secrets
+import socket
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from needlemg.errors import DeviceError, InputError
+
+_MICROPYTHON = (sys.executable, "-m", "micropython_unix", "-X", "heapsize=4M")
+_CPYTHON = (sys.executable, "-I", "-S", "-B")
+_BOOT = "import sys; sys.path.insert(0, sys.argv[1]); from board import pico; pico.load(sys.argv[2]).run()"
+_BOOT_TIMEOUT_S = 30
+
+
+@functools.cache
+def has_micropython() -> bool:
+    """Whether a MicroPython with the viper compiler is installed. Builds for 64-bit Arm have no viper."""
+    if importlib.util.find_spec("micropython_unix") is None:
+        return False
+    probe = "import micropython\n@micropython.viper\ndef probe(): pass"
+    return subprocess.run([*_MICROPYTHON, "-c", probe], capture_output=True).returncode == 0
+
+
+def command(interpreter: str) -> tuple[str, ...]:
+    if interpreter not in ("auto", "micropython", "cpython"):
+        raise InputError(f"Unknown interpreter {interpreter!r}: choose auto, micropython or cpython.")
+    if interpreter != "cpython" and has_micropython():
+        return _MICROPYTHON
+    if interpreter == "micropython":
+        raise DeviceError("No MicroPython with viper is installed here. Choose the cpython interpreter.")
+    return _CPYTHON
+
+
+def boot(
+    interpreter: str, write_settings: Callable[[int, str], Path]
+) -> tuple[subprocess.Popen[bytes], socket.socket]:
+    """The board's process and its USB cable. `write_settings` gets the cable's port and token."""
+    token = secrets.token_hex(8)
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.settimeout(_BOOT_TIMEOUT_S)
+        settings = write_settings(listener.getsockname()[1], token)
+        process = subprocess.Popen(
+            [*command(interpreter), "-c", _BOOT, str(Path(__file__).parent), str(settings)],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            start_new_session=True,  # Ctrl-C in a terminal is for the host, not the board
+        )
+        try:
+            cable, _ = listener.accept()
+            cable.settimeout(_BOOT_TIMEOUT_S)
+            if cable.recv(len(token)) != token.encode():
+                raise ConnectionError("another program answered in its place")
+        except OSError as error:
+            process.kill()
+            process.wait()
+            raise DeviceError(f"The simulated board did not start: {error}.") from error
+    cable.setblocking(False)
+    cable.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return process, cable

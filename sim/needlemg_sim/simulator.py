@@ -1,0 +1,149 @@
+"""A simulated board that a host opens like a real one."""
+
+import contextlib
+import json
+import math
+import select
+import tempfile
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from needlemg.device.sources import firmware_folder
+from needlemg.errors import InputError
+from needlemg.recording import Recording
+from needlemg_sim import front_end
+from needlemg_sim.faults import Damage, Faults
+from needlemg_sim.interpreter import boot
+from needlemg_sim.ports import PtyPort, TcpPort
+
+_CHUNK_BYTES = 1 << 16
+_PRESS_S = 0.1
+
+
+class Simulator:
+    """Runs the firmware on `recordings`, joined end to end and looped. Open `port` to talk to it.
+
+    With `real_time=False` the board's clock runs as fast as the host reads, and waits for a slow host.
+    """
+
+    def __init__(
+        self,
+        recordings: Recording | Sequence[Recording],
+        *,
+        real_time: bool = True,
+        listen: tuple[str, int] = ("127.0.0.1", 0),
+        pty: bool = False,
+        faults: Faults | None = None,
+        presses_s: Sequence[float] = (),
+        chip: str = "RP2040",
+        interpreter: str = "auto",
+    ) -> None:
+        recordings = [recordings] if isinstance(recordings, Recording) else recordings
+        faults = faults or Faults()
+        if not recordings:
+            raise InputError("The simulator needs a recording to replay.")
+        if chip not in ("RP2040", "RP2350"):
+            raise InputError(f"Unknown chip {chip!r}: choose RP2040 or RP2350.")
+        self._real_time = real_time
+        self._interpreter = interpreter
+        self._damage = Damage(faults)
+        with contextlib.ExitStack() as stack:
+            self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="needlemg-sim-")))
+            self._settings = {
+                "real_time": real_time,
+                "clock_error_ppm": faults.clock_error_ppm,
+                "chip": chip,
+                "script": _script(faults, presses_s),
+                "codes": self._prepare_codes(recordings, faults.clock_error_ppm),
+                "range_pin": front_end.RANGE_PIN,
+                "foot_switch_pin": front_end.FOOT_SWITCH_PIN,
+                "firmware": str(firmware_folder()),
+                "flash": str(self._folder),
+            }
+            self._host = stack.enter_context(contextlib.closing(PtyPort() if pty else TcpPort(*listen)))
+            self._plug_in()
+            stack.callback(self._unplug)
+            self._resources = stack.pop_all()
+        self.port: str = self._host.name
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._carry, name="needlemg-cable", daemon=True)
+        self._thread.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+        self._resources.close()
+
+    def _prepare_codes(self, recordings: Sequence[Recording], clock_error_ppm: float) -> list[str]:
+        needle_uv = np.concatenate([front_end.at_the_needle(each, clock_error_ppm) for each in recordings])
+        paths = [self._folder / f"gain{gain}.codes" for gain in front_end.GAINS]
+        for path, gain in zip(paths, front_end.GAINS, strict=True):
+            front_end.convert(needle_uv, gain).tofile(path)
+        return [str(path) for path in paths]
+
+    def _write_settings(self, port: int, token: str) -> Path:
+        path = self._folder / "settings.json"
+        text = json.dumps({**self._settings, "port": port, "token": token}, ensure_ascii=False)
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    def _plug_in(self) -> None:
+        self._process, self._cable = boot(self._interpreter, self._write_settings)
+
+    def _unplug(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._cable.close()
+
+    def _carry(self) -> None:
+        to_host = to_board = b""
+        while not self._closing.is_set():
+            cable = [self._cable.fileno()]
+            # With no host, a real board's bytes fall on the floor; one that runs flat out waits instead.
+            listening = not to_host and (self._real_time or bool(self._host.writers()))
+            readable, _, _ = select.select(
+                ([] if to_board else self._host.readers()) + (cable if listening else []),
+                (self._host.writers() if to_host else []) + (cable if to_board else []),
+                [],
+                0.05,
+            )
+            to_board = to_board or self._host.receive()
+            try:
+                if cable[0] in readable:
+                    if not (data := self._cable.recv(_CHUNK_BYTES)):
+                        raise ConnectionResetError
+                    to_host = self._damage(data)
+                if to_board:
+                    to_board = to_board[self._cable.send(to_board) :]
+            except BlockingIOError:
+                pass
+            except OSError:
+                to_host = to_board = b""
+                self._host.hang_up()
+                self._unplug()
+                self._plug_in()
+            if to_host:
+                to_host = to_host[self._host.send(to_host) :]
+
+
+def _script(faults: Faults, presses_s: Sequence[float]) -> list[tuple[int, str]]:
+    """What happens to the board, by sample index."""
+    if not all(0 <= at_s < math.inf for at_s in presses_s):
+        raise InputError("A foot-switch press must be at 0 seconds or later.")
+    actions = [(faults.disconnect_at_s, "disconnect"), (faults.reset_at_s, "reset")]
+    for at_s, length_s in faults.stalls:
+        actions += [(at_s, "stall"), (at_s + length_s, "resume")]
+    for at_s in presses_s:
+        actions += [(at_s, "press"), (at_s + _PRESS_S, "release")]
+    timed = [(front_end.sample_at(at_s), action) for at_s, action in actions if at_s is not None]
+    return sorted(timed, key=lambda entry: entry[0])

@@ -1,0 +1,110 @@
+"""Synthetic needle EMG, built up from single fibres, with known firings and templates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, signal
+
+from needlemg.errors import InputError
+from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Recording, check_size
+from needlemg_sim.synthesis.fibres import FREQUENCIES_HZ, WINDOW_SAMPLES, Spectra, delayed, spectra
+from needlemg_sim.synthesis.muscles import HALF_LENGTH_MM, MUSCLES, Muscle, build_unit
+
+_MIN_NEAR_UV = 70  # an examiner moves the needle until the units are crisp
+_MAX_NEAR_UV = 4000
+_MIN_NEAR_SLOPE_UV_MS = 200
+_JITTERING_FIBRES = 10  # the nearest; jitter is lost in the slow potentials of the others
+_RATE_SPAN_HZ = 35  # gained over the whole range of effort
+_INTERVAL_VARIATION = 0.13
+_NOISE_BAND_HZ = 8000
+
+
+@dataclass(frozen=True, eq=False)
+class TrueUnit:
+    firings_s: Floats  # when the template's largest deflection occurs
+    template_uv: Floats  # the noise-free mean over the jitter, at 20 kHz, with that deflection in the middle
+
+
+@dataclass(frozen=True, eq=False)
+class SyntheticEmg:
+    recording: Recording
+    units: tuple[TrueUnit, ...]  # those near the needle; the distant ones are background
+
+
+def synthesize(
+    pattern: str = "normal",
+    *,
+    seconds: float = 5,
+    effort: float = 0.1,
+    units: int | None = None,
+    distant_units: int = 8,
+    noise_uv: float = 3,
+    mains_uv: float = 2,
+    mains_hz: float = 50,
+    seed: int = 0,
+) -> SyntheticEmg:
+    """One needle site. `effort`, from 0 to 1, recruits units in order of size unless `units` sets how many."""
+    if pattern not in MUSCLES:
+        raise InputError(f"Unknown pattern {pattern!r}: choose {', '.join(MUSCLES)}.")
+    if not 0 < effort <= 1 or min(units or 0, distant_units, noise_uv, seed) < 0:
+        raise InputError("Effort must be above 0 and at most 1; counts, noise and seed cannot be negative.")
+    muscle = MUSCLES[pattern]
+    random = np.random.default_rng(seed)
+    length = round(seconds * RATE_HZ)
+    check_size("The synthetic recording", length, RATE_HZ)
+    samples_uv = np.zeros(length)
+    near = max(1, round(muscle.recruitment * effort)) if units is None else units
+    truth = []
+    for order in range(near + distant_units):
+        threshold = (order + random.random()) / near if order < near else random.random()
+        if order < near:
+            fibres = _near_unit(muscle, threshold, random)
+        else:
+            centre_mm = muscle.territory_mm + random.uniform(1, 5)
+            fibres = spectra(build_unit(muscle, threshold, centre_mm, random), HALF_LENGTH_MM).sum(0)[None]
+        rate_hz = muscle.onset_rate_hz + _RATE_SPAN_HZ * effort * (1 - threshold) + random.normal(0, 0.5)
+        unit = _fire(samples_uv, fibres, _impulses_s(rate_hz, seconds, random), muscle.jitter_us, random)
+        if order < near:
+            truth.append(unit)
+
+    noise = signal.sosfilt(signal.butter(4, _NOISE_BAND_HZ, fs=RATE_HZ, output="sos"), random.normal(size=length))
+    samples_uv += noise_uv * noise / np.sqrt(2 * _NOISE_BAND_HZ / RATE_HZ)
+    samples_uv += mains_uv * np.sin(2 * np.pi * (mains_hz * np.arange(length) / RATE_HZ + random.random()))
+    recording = Recording(samples_uv, RATE_HZ, name=f"{pattern}-{seed}", polarity="true", notes={"simulated": "yes"})
+    return SyntheticEmg(recording, tuple(truth))
+
+
+def _near_unit(muscle: Muscle, size: float, random: np.random.Generator) -> Spectra:
+    """The sharpest fibres one by one, and all the others as a last row."""
+    while True:
+        centre_mm = muscle.territory_mm * np.sqrt(random.random())
+        fibres = spectra(build_unit(muscle, size, centre_mm, random), HALF_LENGTH_MM)
+        potential_uv = fft.irfft(fibres.sum(0))
+        crisp = np.abs(np.diff(potential_uv)).max() * SAMPLES_PER_MS >= _MIN_NEAR_SLOPE_UV_MS
+        if crisp and _MIN_NEAR_UV <= np.ptp(potential_uv) <= _MAX_NEAR_UV:
+            fibres = fibres[np.argsort(-(np.abs(fibres) @ FREQUENCIES_HZ))]
+            return np.vstack([fibres[:_JITTERING_FIBRES], fibres[_JITTERING_FIBRES:].sum(0)])
+
+
+def _impulses_s(rate_hz: float, seconds: float, random: np.random.Generator) -> Floats:
+    intervals = random.normal(1, _INTERVAL_VARIATION, int(2 * rate_hz * seconds) + 4).clip(0.5, None)
+    times_s = (np.cumsum(intervals) - 1 - random.random()) / rate_hz
+    return times_s[(times_s > -WINDOW_SAMPLES / RATE_HZ) & (times_s < seconds)]
+
+
+def _fire(
+    samples_uv: Floats, fibres: Spectra, impulses_s: Floats, jitter_us: float, random: np.random.Generator
+) -> TrueUnit:
+    """Add a potential to `samples_uv` for each nerve impulse."""
+    for impulse in impulses_s * RATE_HZ:
+        start = int(np.floor(impulse))
+        jitters_ms = np.append(random.normal(0, jitter_us / 1000, len(fibres) - 1), 0)
+        potential_uv = fft.irfft((fibres * delayed(jitters_ms + (impulse - start) / SAMPLES_PER_MS)).sum(0))
+        inside = potential_uv[max(0, -start) : len(samples_uv) - start]
+        samples_uv[max(0, start) : max(0, start) + len(inside)] += inside
+    smoothing = np.exp(-0.5 * (2 * np.pi * FREQUENCIES_HZ * jitter_us / 1e6) ** 2)
+    template_uv = fft.irfft(fibres[:-1].sum(0) * smoothing + fibres[-1])
+    peak = int(np.argmax(np.abs(template_uv)))
+    firings_s = impulses_s + peak / RATE_HZ
+    centred_uv = np.pad(template_uv, WINDOW_SAMPLES // 2)[peak : peak + WINDOW_SAMPLES + 1]
+    return TrueUnit(firings_s[(firings_s >= 0) & (firings_s < len(samples_uv) / RATE_HZ)], centred_uv)
