@@ -1,0 +1,59 @@
+"""What a reader should know before trusting one recording's units."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from needlemg.conditioning import Signal
+from needlemg.measurement.units import MotorUnit
+from needlemg.recording import Floats, Recording
+
+MIN_MEASURING_RATE_HZ = 8000  # a rise time of 0.25 ms needs two samples
+HUM_UV = 25
+_PLAUSIBLE_SPAN_UV = (20, 50_000)
+_ACTIVE_UV = 12  # the median size of the spike band; at rest it is a few µV
+_MIN_EXPLAINED = 0.5
+
+
+def too_dense(spike_band_uv: Floats, explained: float) -> bool:
+    """Whether the baseline is never at rest and the units account for little of it."""
+    return explained < _MIN_EXPLAINED and len(spike_band_uv) > 0 and np.median(np.abs(spike_band_uv[::7])) > _ACTIVE_UV
+
+
+def about_samples(recording: Recording) -> Iterator[str]:
+    span_uv = np.fmax.reduce(recording.samples_uv) - np.fmin.reduce(recording.samples_uv)
+    if span_uv and not np.isnan(span_uv) and not _PLAUSIBLE_SPAN_UV[0] <= span_uv <= _PLAUSIBLE_SPAN_UV[1]:
+        yield f"The signal spans {span_uv:.3g} µV, an implausible amplitude for needle EMG. Check its unit."
+    if recording.rate_hz < MIN_MEASURING_RATE_HZ:
+        yield (
+            f"A sampling rate of {recording.rate_hz:g} Hz is too low to measure rise times and turns, "
+            "and amplitudes will be too small."
+        )
+
+
+def about(
+    recording: Recording,
+    signal: Signal,
+    hum_uv: float,
+    units: Sequence[MotorUnit],
+    explained: float,
+    decomposable: bool,
+) -> Iterator[str]:
+    yield from about_samples(recording)
+    if signal.missing_samples:
+        seconds = signal.missing_samples / recording.rate_hz
+        yield f"{signal.missing_samples} samples ({seconds:.3g} s) are missing; the gaps were left out."
+    if signal.clipped_samples:
+        yield f"{signal.clipped_samples} samples are clipped."
+    if signal.artefact_samples:
+        seconds = signal.artefact_samples / recording.rate_hz
+        yield f"{seconds:.3g} s of saturated, flat or corrupt signal were left out."
+    if hum_uv > HUM_UV:
+        yield f"Mains hum of {hum_uv:.0f} µV. Check the reference electrode."
+    if not decomposable:
+        yield (
+            f"The effort is too high to decompose, or the signal is noise: units explain {explained:.0%} of it. "
+            "Record a gentler contraction."
+        )
+    elif not units:
+        yield "No motor units were found."

@@ -1,0 +1,1 @@
+"""From firings to averaged potentials, their parameters, and a muscle's features."""

@@ -1,0 +1,97 @@
+"""Each unit's potential, averaged on the wide-band signal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from needlemg import windows
+from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
+
+PUBLISHED_HALF = 250  # a 25 ms window (Christodoulou and Pattichis 1999)
+HALF = 22 * SAMPLES_PER_MS  # ours, with room for the longest neurogenic potentials
+
+_BASELINE_WINDOW_SAMPLES = 2 * SAMPLES_PER_MS  # 1999
+_BASELINE_WINDOW_UV = 10
+_END_SAMPLES = 4 * SAMPLES_PER_MS
+_MAX_SWEEPS = 150  # averaging more gains nothing, and would blur a drifting shape
+_FIRST_SWEEPS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Average:
+    waveform_uv: Floats  # the firing's instant is in the middle
+    sweeps_uv: Floats  # the single firings behind it, in order
+
+
+def published(samples_uv: Floats, usable: Mask, trains: list[Floats]) -> list[Average]:
+    """The 1999 average: values beyond one standard deviation are left out, then the baseline is removed."""
+    averages = []
+    for train in trains:
+        starts = np.rint(_whole(train, usable, PUBLISHED_HALF)).astype(np.int64) - PUBLISHED_HALF
+        sweeps_uv = windows.cut(samples_uv, starts, 2 * PUBLISHED_HALF + 1)
+        close = np.abs(sweeps_uv - sweeps_uv.mean(axis=0)) <= sweeps_uv.std(axis=0) + 1e-9
+        waveform_uv = (sweeps_uv * close).sum(axis=0) / close.sum(axis=0)
+        baseline_uv = _baseline_uv(waveform_uv)
+        averages.append(Average(waveform_uv - baseline_uv, sweeps_uv - baseline_uv))
+    return averages
+
+
+def _baseline_uv(waveform_uv: Floats) -> float:
+    spans_uv = np.ptp(sliding_window_view(waveform_uv, _BASELINE_WINDOW_SAMPLES), axis=1)
+    quiet = np.flatnonzero(spans_uv <= _BASELINE_WINDOW_UV) + _BASELINE_WINDOW_SAMPLES // 2
+    centre = len(waveform_uv) // 2
+    begin = quiet[quiet < centre].max(initial=_BASELINE_WINDOW_SAMPLES // 2)
+    end = quiet[quiet > centre].min(initial=len(waveform_uv) - _BASELINE_WINDOW_SAMPLES // 2)
+    return float(np.concatenate([waveform_uv[:begin], waveform_uv[end:]]).mean())
+
+
+def peeled(samples_uv: Floats, usable: Mask, trains: list[Floats]) -> list[Average]:
+    """Our average: each firing is aligned between samples, with the other units' potentials subtracted."""
+    length = 2 * HALF + 1
+    residual_uv = samples_uv.astype(np.float32)
+    chosen = [_spread(_whole(train, usable, HALF), _MAX_SWEEPS) for train in trains]
+    first_uv = []
+    for train, firings in zip(trains, chosen, strict=True):
+        sweeps_uv = windows.cut_between(residual_uv, _spread(firings, _FIRST_SWEEPS) - HALF, length)
+        first_uv.append(_mid_mean(_levelled(sweeps_uv)))
+        subtract(residual_uv, train, first_uv[-1])
+    averages = []
+    for firings, rough_uv in zip(chosen, first_uv, strict=True):
+        sweeps_uv = _levelled(windows.cut_between(residual_uv, firings - HALF, length) + rough_uv)
+        averages.append(Average(_levelled(_mid_mean(sweeps_uv)).astype(np.float64), sweeps_uv))
+    return averages
+
+
+def subtract(samples_uv: Floats, train: Floats, waveform_uv: Floats) -> None:
+    """Take a unit's potential out of `samples_uv`, in place, at each firing."""
+    for firings in np.array_split(train, len(train) // 500 + 1):
+        whole = np.floor(firings).astype(np.int64)
+        potentials_uv = windows.delayed(-waveform_uv.astype(samples_uv.dtype), firings - whole)
+        windows.add(samples_uv, whole - len(waveform_uv) // 2, potentials_uv)
+
+
+def _whole(train: Floats, usable: Mask, half: int) -> Floats:
+    """The firings whose window is all usable signal; all of them if that leaves none."""
+    starts = np.rint(train).astype(np.int64) - half
+    inside = (starts >= 0) & (starts + 2 * half < len(usable))
+    inside[inside] = sliding_window_view(usable, 2 * half + 1)[starts[inside]].all(axis=1) if inside.any() else []
+    return train[inside] if inside.any() else train
+
+
+def _spread(train: Floats, count: int) -> Floats:
+    return train[np.unique(np.linspace(0, len(train) - 1, count).astype(np.int64))]
+
+
+def _levelled(sweeps_uv: Floats) -> Floats:
+    """Less the straight line between the two ends."""
+    length = sweeps_uv.shape[-1]
+    ramp = ((np.arange(length) - (_END_SAMPLES - 1) / 2) / (length - _END_SAMPLES)).astype(sweeps_uv.dtype)
+    first_uv = sweeps_uv[..., :_END_SAMPLES].mean(axis=-1, keepdims=True)
+    last_uv = sweeps_uv[..., -_END_SAMPLES:].mean(axis=-1, keepdims=True)
+    return sweeps_uv - first_uv - (last_uv - first_uv) * ramp
+
+
+def _mid_mean(sweeps_uv: Floats) -> Floats:
+    trim = (len(sweeps_uv) + 2) // 5
+    return np.sort(sweeps_uv.T)[:, trim : len(sweeps_uv) - trim].mean(axis=1)

@@ -1,0 +1,51 @@
+"""Where a potential begins and ends. The 1995 and the 1999 paper place these cursors differently."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from needlemg.recording import SAMPLES_PER_MS, Floats
+
+QUIET_MS_1995 = 3
+QUIET_UV_1995 = 10  # either side of the baseline
+
+AMPLITUDE_SHARE_1999 = 1 / 15
+THRESHOLD_LIMITS_UV_1999 = (10, 20)
+QUIET_MS_1999 = 1
+QUIET_HEIGHT_UV_1999 = 10
+
+
+def by_1995(waveform_uv: Floats, around: int | None = None) -> tuple[int, int]:
+    """Outward from `around` or the largest deflection, to where the signal stays within ±10 µV for 3 ms."""
+    loud = np.flatnonzero(np.abs(waveform_uv) > QUIET_UV_1995)
+    peak = int(np.argmax(np.abs(waveform_uv))) if around is None else around
+    if not len(loud):
+        return peak, peak
+    bursts = np.split(loud, np.flatnonzero(np.diff(loud) > QUIET_MS_1995 * SAMPLES_PER_MS) + 1)
+    burst = next((each for each in bursts if each[-1] >= peak), bursts[-1])
+    return max(int(burst[0]) - 1, 0), min(int(burst[-1]) + 1, len(waveform_uv) - 1)
+
+
+def by_1999(waveform_uv: Floats) -> tuple[int, int]:
+    """Inward from each end to a threshold, then back out to the first flat millisecond."""
+    threshold_uv = np.clip(AMPLITUDE_SHARE_1999 * np.ptp(waveform_uv), *THRESHOLD_LIMITS_UV_1999)
+    if not (np.abs(waveform_uv) > threshold_uv).any():
+        return by_1995(np.zeros_like(waveform_uv))
+    last = len(waveform_uv) - 1
+    return _beginning_1999(waveform_uv, threshold_uv), last - _beginning_1999(waveform_uv[::-1], threshold_uv)
+
+
+def _beginning_1999(waveform_uv: Floats, threshold_uv: float) -> int:
+    width = QUIET_MS_1999 * SAMPLES_PER_MS
+    before_uv = waveform_uv[: np.argmax(np.abs(waveform_uv) > threshold_uv) + 1]
+    if len(before_uv) < width:
+        return 0
+    flat = np.flatnonzero(np.ptp(sliding_window_view(before_uv, width), axis=1) <= QUIET_HEIGHT_UV_1999)
+    if not len(flat):
+        return 0
+    backward_uv = before_uv[flat[-1] : flat[-1] + width][::-1]  # so that a tie goes to the innermost point
+    return int(flat[-1] + width - 1 - np.argmin(np.abs(backward_uv)))
+
+
+RULES: dict[str, Callable[[Floats], tuple[int, int]]] = {"1995": by_1995, "1999": by_1999}

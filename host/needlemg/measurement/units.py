@@ -1,0 +1,113 @@
+"""A motor unit: its firings, its averaged potential, and how far they can be trusted."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.conditioning import Signal
+from needlemg.measurement import cursors, firing
+from needlemg.measurement.averaging import Average
+from needlemg.measurement.parameters import Parameters, measure
+from needlemg.recording import SAMPLES_PER_MS, Floats
+from needlemg.windows import cut
+
+MIN_AMPLITUDE_UV = 50  # the selection rules of Pattichis et al. 1995
+DURATION_LIMITS_MS = (1, 40)
+CLIPPED = "clipped"
+
+_SPIKE_HALF = 50  # jiggle and shape are judged over 5 ms
+_MIN_FIRINGS = 5
+# (worst for "good", worst for "fair")
+_SHAPE_CONSISTENCY = (0.9, 0.65)
+_REFRACTORY_VIOLATIONS = (0.02, 0.1)
+_SIGNAL_TO_NOISE = (15.0, 6.0)
+_MAX_CLIPPED_FIRINGS = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class MotorUnit(Parameters):
+    id: int
+    firings_s: Floats
+    waveform_uv: Floats  # true sign, 20 kHz, the firing's instant in the middle
+    cursors: tuple[int, int]  # onset and end, as positions in waveform_uv
+    firing_rate_hz: float
+    interval_cv: float
+    jiggle: float
+    shape_consistency: float  # the share of a typical firing's spike that the average accounts for
+    refractory_violations: float
+    signal_to_noise: float  # amplitude over the RMS of what surrounds a firing
+    grade: str  # "good", "fair" or "poor"; a poor unit does not count toward a finding
+    flaw: str  # why it is poor
+
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    def with_cursors(self, onset: int, end: int) -> "MotorUnit":
+        parameters = dataclasses.asdict(measure(self.waveform_uv, onset, end))
+        return dataclasses.replace(self, cursors=(onset, end), **parameters)
+
+
+def describe(number: int, train: Floats, average: Average, signal: Signal, duration_rule: str) -> MotorUnit:
+    """`train` is in samples of `signal`."""
+    onset, end = cursors.RULES[duration_rule](average.waveform_uv)
+    parameters = measure(average.waveform_uv, onset, end)
+    firings_s = train / signal.rate_hz
+    rate_hz, interval_cv = firing.rate(firings_s)
+    violations = firing.refractory_violations(firings_s)
+    consistency, jiggle, noise_uv = _scatter(average)
+    signal_to_noise = parameters.amplitude_uv / max(noise_uv, 0.1)
+    around = cut(signal.clipped, train.astype(np.int64) - 2 * _SPIKE_HALF, 4 * _SPIKE_HALF)
+    flaws = {
+        CLIPPED: around.any(axis=1).mean() > _MAX_CLIPPED_FIRINGS,
+        "too few firings": len(train) < _MIN_FIRINGS,
+        f"under {MIN_AMPLITUDE_UV} µV": parameters.amplitude_uv < MIN_AMPLITUDE_UV,
+        "no clear onset or end": onset == 0
+        or end == len(average.waveform_uv) - 1
+        or not DURATION_LIMITS_MS[0] < parameters.duration_ms < DURATION_LIMITS_MS[1],
+        "fires too soon to be one unit": violations > _REFRACTORY_VIOLATIONS[1],
+        "inconsistent shape": consistency < _SHAPE_CONSISTENCY[1],
+        "too close to the noise": signal_to_noise < _SIGNAL_TO_NOISE[1],
+    }
+    flaw = next((name for name, found in flaws.items() if found), "")
+    good = (
+        consistency >= _SHAPE_CONSISTENCY[0]
+        and violations <= _REFRACTORY_VIOLATIONS[0]
+        and signal_to_noise >= _SIGNAL_TO_NOISE[0]
+    )
+    return MotorUnit(
+        **dataclasses.asdict(parameters),
+        id=number,
+        firings_s=firings_s,
+        waveform_uv=average.waveform_uv,
+        cursors=(onset, end),
+        firing_rate_hz=rate_hz,
+        interval_cv=interval_cv,
+        jiggle=jiggle,
+        shape_consistency=consistency,
+        refractory_violations=violations,
+        signal_to_noise=signal_to_noise,
+        grade="poor" if flaw else "good" if good else "fair",
+        flaw=flaw,
+    )
+
+
+def _scatter(average: Average) -> tuple[float, float, float]:
+    """Shape consistency, jiggle, and the RMS noise in µV, from how single firings differ."""
+    middle = len(average.waveform_uv) // 2
+    far = middle - 12 * SAMPLES_PER_MS
+
+    def around(samples_uv: Floats, centre: int) -> Floats:
+        part_uv = samples_uv[..., max(0, centre - _SPIKE_HALF) :][..., : 2 * _SPIKE_HALF]
+        return part_uv - part_uv.mean(axis=-1, keepdims=True)
+
+    spike_uv, spikes_uv = around(average.waveform_uv, middle), around(average.sweeps_uv, middle)
+    quiet_uv = around(average.sweeps_uv, far) - around(average.waveform_uv, far)
+    consistency = 1 - np.median(((spikes_uv - spike_uv) ** 2).sum(axis=1)) / max(spike_uv @ spike_uv, 1e-9)
+    noise_uv = float(np.median(quiet_uv.std(axis=1)))
+    if len(spikes_uv) < 2:
+        return float(max(consistency, 0)), 0.0, noise_uv
+    # Jiggle is the median change from one firing to the next, less the baseline's own, over the spike's area.
+    changes_uv = np.median(np.abs(np.diff(spikes_uv, axis=0)), axis=0)
+    excess_uv = np.maximum(changes_uv - np.median(np.abs(np.diff(quiet_uv, axis=0))), 0)
+    return float(max(consistency, 0)), float(excess_uv.sum() / max(np.abs(spike_uv).sum(), 1e-9)), noise_uv

@@ -1,0 +1,65 @@
+"""The default method: templates found, matched and refined in turn on a sharpened signal."""
+
+import itertools
+
+import numpy as np
+
+from needlemg import windows
+from needlemg.conditioning import Signal
+from needlemg.recording import RATE_HZ, Floats
+from needlemg.sorting.pursuit import regroup, resolve
+from needlemg.sorting.pursuit.fit import HALF, LENGTH, Fit, typical
+from needlemg.sorting.pursuit.seeds import find_seeds
+from needlemg.sorting.pursuit.selection import Track, join, select
+from needlemg.sorting.pursuit.sharpen import sharpen
+
+_BLOCK_SAMPLES = 15 * RATE_HZ  # longer signals go in blocks, so that time is linear and templates follow drift
+_MAX_TEMPLATES = 20
+_LOOKS = 3
+_BADLY_EXPLAINED = 0.2  # misfit
+_MIN_ENERGY = 120  # of a template, in variances of the background
+_AMPLE_ENERGY = 350  # below this, a template must also reach a share of the largest
+_MIN_ENERGY_SHARE = 0.03
+
+
+def sort(signal: Signal) -> list[Floats]:
+    sharp = sharpen(signal.samples_uv, signal.usable)
+    edges = np.linspace(0, len(sharp), -(-len(sharp) // _BLOCK_SAMPLES) + 1).astype(int)
+    tracks: list[Track] = []
+    for start, end in itertools.pairwise(edges):
+        join(tracks, select(_decompose(sharp[start:end]), signal.samples_uv[start:end]), start)
+    return [track.train for track in tracks]
+
+
+def _decompose(sharp: Floats) -> Fit:
+    fit = Fit(sharp)
+    for _ in range(_LOOKS):
+        parted = regroup.split(fit)
+        if not _seed(fit) and not parted:
+            break
+        resolve.explain(fit, 3)
+        fit.refine_templates()
+        resolve.judge(fit, 1)
+        regroup.prune(fit)
+        regroup.merge(fit)
+        fit.refine_templates()
+    resolve.explain(fit, 2)
+    resolve.judge(fit, 2)
+    regroup.merge(fit)
+    return fit
+
+
+def _seed(fit: Fit) -> bool:
+    """Add templates for what recurs among the unexplained and the badly explained spikes."""
+    doubtful = fit.firings[fit.misfits(fit.firings) > _BADLY_EXPLAINED]
+    unexplained = fit.residual.copy()
+    windows.add(unexplained, doubtful["at"] - HALF, fit.waveforms(doubtful))
+    seeds = find_seeds(unexplained, _MAX_TEMPLATES - len(fit.templates))
+    if not seeds:
+        return False
+    templates = np.stack([typical(windows.cut_between(unexplained, at - HALF, LENGTH)) for at in seeds])
+    energies = (templates**2).sum(axis=1)
+    largest = max(energies.max(), fit.energies.max(initial=0))
+    strong = energies >= np.clip(_MIN_ENERGY_SHARE * largest, _MIN_ENERGY, _AMPLE_ENERGY)
+    fit.add_templates(templates[strong])
+    return bool(strong.any())

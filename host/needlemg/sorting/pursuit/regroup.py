@@ -1,0 +1,145 @@
+"""Decides which templates are real and which belong together, from shapes and firing statistics."""
+
+import itertools
+
+import numpy as np
+from scipy import fft
+
+from needlemg.agreement import near_pairs
+from needlemg.recording import SAMPLES_PER_MS, Floats
+from needlemg.measurement.firing import usual_interval
+from needlemg.sorting.pursuit.fit import HALF, LENGTH, Fit, typical
+
+MIN_FIRINGS = 4
+_MAX_MISFIT = 0.6
+_SAME_SHAPE = 0.04  # squared distance, as a share of the energy
+_MIN_VARIANT_FIRINGS = 10
+_MERGE_ODDS = 3.0
+_ODDS_PER_DISTANCE = 14.0
+_MAX_MERGE_DISTANCE = 0.7
+_CLASH = 30 * SAMPLES_PER_MS
+_SPLIT_CLASHES = 0.1
+_LOCK_WIDTH = 20
+_LOCKED_SHARE = 0.4
+
+
+def prune(fit: Fit) -> None:
+    """Drop templates that rarely fire, fit badly, or are part of a larger potential."""
+    misfits = fit.misfits(fit.firings)
+    members = [fit.firings["template"] == index for index in range(len(fit.templates))]
+    kept = np.array([own.sum() >= MIN_FIRINGS and np.median(misfits[own]) < _MAX_MISFIT for own in members], bool)
+    times = [fit.firings["at"][own].astype(float) for own in members]
+    for larger, smaller in itertools.combinations(np.argsort(-fit.energies), 2):
+        if kept[larger] and kept[smaller]:
+            if follows(times[smaller], times[larger], HALF):
+                kept[smaller] = False
+            elif follows(times[larger], times[smaller], HALF):
+                kept[larger] = False
+    fit.keep_templates(kept)
+
+
+def follows(train: Floats, leader: Floats, reach: float) -> bool:
+    """Whether `train` fires at a fixed lag from `leader`, as another spike of the same potential does."""
+    rows, columns = near_pairs(train, leader, reach)
+    if len(rows) < 3:
+        return False
+    lags = np.sort(train[rows] - leader[columns])
+    together = (np.searchsorted(lags, lags + _LOCK_WIDTH) - np.arange(len(lags))).max()
+    return bool(together >= max(3, _LOCKED_SHARE * len(train)))
+
+
+def split(fit: Fit) -> bool:
+    """Part in two each unit that fires too soon after itself to be one unit."""
+    parted = False
+    for unit in set(fit.units.tolist()):
+        train = fit.train(unit)
+        clashes = np.count_nonzero(np.diff(train) < _CLASH)
+        if clashes < max(3, _SPLIT_CLASHES * len(train)) or usual_interval(train)[1] > 0.75:
+            continue
+        own = np.flatnonzero(fit.units[fit.firings["template"]] == unit)
+        snippets = fit.snippets(fit.firings[own])
+        second = _two_means(snippets)
+        if min(second.sum(), (~second).sum()) < MIN_FIRINGS:
+            continue
+        moved = fit.firings[own]
+        fit.keep_templates(fit.units != unit)
+        moved["template"] = len(fit.templates) + second
+        fit.add_templates(np.stack([typical(snippets[~second]), typical(snippets[second])]))
+        moved["gain"], moved["shift"] = 1, 0
+        fit.add([moved])
+        parted = True
+    return parted
+
+
+def _two_means(snippets: Floats) -> Floats:
+    deviations = (snippets - np.median(snippets, axis=0))[:, HALF // 2 : -HALF // 2 : 2]
+    sizes = np.linalg.norm(deviations, axis=1, keepdims=True) + 1e-9
+    deviations *= np.minimum(1, np.median(sizes) / sizes)  # an unresolved overlap must not set the axis
+    deviations -= deviations.mean(axis=0)
+    second = deviations @ np.linalg.eigh(deviations.T @ deviations)[1][:, -1] > 0
+    for _ in range(4):
+        if second.all() or not second.any():
+            break
+        one, two = deviations[~second].mean(axis=0), deviations[second].mean(axis=0)
+        second = (deviations - (one + two) / 2) @ (two - one) > 0
+    return second
+
+
+def merge(fit: Fit) -> None:
+    """Join units of like shape whose firings interleave as one train's would."""
+    while len(fit.templates) > 1:
+        distances, lags = shape_distances(fit.templates)
+        trains = {unit: fit.train(unit) for unit in set(fit.units.tolist())}
+        counts = np.bincount(fit.firings["template"], minlength=len(fit.templates))
+        best_odds, best = 0.0, None
+        for major, minor in itertools.combinations(np.argsort(-counts, kind="stable"), 2):
+            if fit.units[major] != fit.units[minor] and distances[major, minor] < _MAX_MERGE_DISTANCE:
+                odds = _MERGE_ODDS - _ODDS_PER_DISTANCE * distances[major, minor]
+                odds += _interleaving(trains[fit.units[major]], trains[fit.units[minor]], len(fit.signal))
+                if odds > best_odds:
+                    best_odds, best = odds, (major, minor)
+        if best is None:
+            return
+        major, minor = best
+        for index in np.flatnonzero(fit.units == fit.units[minor]):
+            _slide(fit, index, int(lags[major, minor]))
+            fit.units[index] = fit.units[major]
+        if distances[major, minor] < _SAME_SHAPE or counts[minor] < _MIN_VARIANT_FIRINGS:
+            moved = fit.firings[fit.firings["template"] == minor]
+            fit.keep_templates(np.arange(len(counts)) != minor)
+            moved["template"], moved["gain"], moved["shift"] = major - (minor < major), 1, 0
+            fit.add([moved])
+
+
+def _interleaving(first: Floats, second: Floats, length: int) -> float:
+    """Log odds, from how often they nearly coincide, that two trains are one unit's and not independent."""
+    clashes = len(near_pairs(first, second, _CLASH)[0])
+    by_chance = len(first) * len(second) * 2 * _CLASH / length + 1e-9
+    if_one = min(0.15 * by_chance + 0.1, by_chance)
+    return float(clashes * np.log(if_one / by_chance) + by_chance - if_one)
+
+
+def shape_distances(templates: Floats) -> tuple[Floats, Floats]:
+    """Between each pair of templates at their best lag, forgiving half of a difference in size."""
+    size = fft.next_fast_len(LENGTH + HALF, real=True)
+    spectra = fft.rfft(templates, size)
+    products = np.roll(fft.irfft(spectra[:, None] * spectra.conj(), size), HALF, axis=2)[..., :LENGTH]
+    norms = np.linalg.norm(templates, axis=1) + 1e-6
+    cosines = products.max(axis=2) / np.outer(norms, norms)
+    return 2 * (1 - cosines) + 0.5 * np.log(norms[:, None] / norms) ** 2, products.argmax(axis=2) - HALF
+
+
+def slid(template: Floats, lag: int) -> Floats:
+    return np.pad(template, HALF)[HALF - lag :][:LENGTH]
+
+
+def _slide(fit: Fit, index: int, lag: int) -> None:
+    """Move a template `lag` samples later in its window, and its firings as much earlier."""
+    if lag:
+        own = fit.firings["template"] == index
+        moved = fit.firings[own]
+        fit.remove(own)
+        fit.replace_template(index, slid(fit.templates[index], lag))
+        moved["at"] -= lag
+        moved["gain"], moved["shift"] = 1, 0
+        fit.add([moved])

@@ -1,0 +1,84 @@
+"""Assigns the signal's spikes to templates, alone or overlapping."""
+
+import numpy as np
+from scipy import signal
+
+from needlemg import windows
+from needlemg.recording import Floats, Indices
+from needlemg.sorting.pursuit import rhythm
+from needlemg.sorting.pursuit.fit import MARGIN, Fit, new_firings
+from needlemg.sorting.pursuit.search import REACH, SHIFTS, SLOTS, Search
+
+_SPACING = 2 * REACH + 30  # sites solved together are this far apart
+_SITE_HEIGHT = 4.0
+_SITE_SHARE = 0.5  # of the smallest template's peak
+_VISITED = 12
+_SURCHARGE = 0.1
+_BACKGROUND_VARIANCE = 5.0  # along a template; the sharpened background is still correlated
+_FIRING_COST = 5.0  # minus the log of a firing's chance at any one place
+_FREEDOM = 14.0  # independent values in what a site leaves unexplained
+_DOUBT_MISFIT = 0.15
+_DOUBT_ODDS = -1.0
+
+
+def explain(fit: Fit, rounds: int) -> None:
+    """Go over the residual's peaks, largest first, giving each the benefit of the doubt."""
+    if not len(fit.templates):
+        return
+    search = Search(fit.templates, fit.units)
+    costs = (1 + _SURCHARGE) * fit.energies + 2 * _BACKGROUND_VARIANCE * _FIRING_COST
+    height = max(_SITE_HEIGHT, _SITE_SHARE * np.abs(fit.templates).max(axis=1).min())
+    unvisited = np.ones(len(fit.residual), np.float32)
+    unvisited[:MARGIN] = unvisited[-MARGIN:] = 0
+    for _ in range(rounds):
+        sites, _ = signal.find_peaks(np.abs(fit.residual) * unvisited, height=height, distance=_SPACING)
+        if not len(sites):
+            break
+        unvisited[sites[:, None] + np.arange(-_VISITED, _VISITED + 1)] = 0
+        _solve(fit, search, sites, costs[None])
+
+
+def judge(fit: Fit, rounds: int) -> None:
+    """Decide doubtful firings again, weighing the fit against each unit's rhythm."""
+    if not len(fit.firings):
+        return
+    search = Search(fit.templates, fit.units)
+    for _ in range(rounds):
+        trains = {unit: fit.train(unit) for unit in set(fit.units.tolist())}
+        doubt = fit.misfits(fit.firings) / _DOUBT_MISFIT
+        for unit, train in trains.items():
+            own = fit.units[fit.firings["template"]] == unit
+            doubt[own] += rhythm.log_odds(train, train, 1) < _DOUBT_ODDS
+        sites = _spaced(fit.firings["at"][doubt >= 1], doubt[doubt >= 1], len(fit.residual))
+        if not len(sites):
+            break
+        odds = {unit: rhythm.log_odds(train, sites.astype(float), 2 * REACH) for unit, train in trains.items()}
+        left = windows.cut(fit.residual, sites - REACH, SHIFTS)
+        variance = np.maximum(np.einsum("nl,nl->n", left, left) / _FREEDOM, _BACKGROUND_VARIANCE)[:, None]
+        surprise = _FIRING_COST - np.stack([odds[unit] for unit in fit.units], axis=1)
+        _solve(fit, search, sites, fit.energies + 2 * variance * np.maximum(surprise, 0))
+
+
+def _spaced(places: Indices, priorities: Floats, length: int) -> Indices:
+    marks = np.zeros(length)
+    marks[np.clip(places, MARGIN, length - MARGIN)] = priorities
+    return signal.find_peaks(marks, distance=_SPACING)[0]
+
+
+def _solve(fit: Fit, search: Search, sites: Indices, costs: Floats) -> None:
+    at = fit.firings["at"]
+    site_of = np.minimum(np.searchsorted(sites, at - REACH), len(sites) - 1)
+    inside = np.abs(at - sites[site_of]) <= REACH
+    owner = site_of[inside]
+    slot = np.arange(len(owner)) - np.searchsorted(owner, owner)
+    choice = fit.firings["template"][inside] * SHIFTS + at[inside] - sites[owner] + REACH
+    incumbents = np.full((len(sites), SLOTS), search.nothing)
+    incumbents[owner[slot < SLOTS], slot[slot < SLOTS]] = choice[slot < SLOTS]
+    fit.remove(inside)
+
+    groups = []
+    for choices in search.best(fit.residual, sites, costs.astype(np.float32), incumbents).T:
+        filled = choices != search.nothing
+        templates, shifts = np.divmod(choices[filled], SHIFTS)
+        groups.append(new_firings(sites[filled] + shifts - REACH, templates))
+    fit.add(groups)

@@ -1,0 +1,53 @@
+"""A filter, made from the signal itself, under which potentials are brief and differ most."""
+
+import numpy as np
+from scipy import fft
+
+from needlemg.recording import RATE_HZ, Floats, Mask
+
+_WINDOW_SAMPLES = 128
+_TAPS = 61
+_HIGH_PASS_HZ = 250.0
+_LOW_PASS_HZ = 4500.0
+_VARIABILITY = 0.02  # the share of a potential's power that differs from firing to firing
+_JITTER_HZ = 1500.0  # where jitter doubles that share
+_QUIET_SHARE = 0.4
+_SPECTRUM_FLOOR = 0.002  # of its peak: a band that an earlier filter emptied must not be amplified
+_NOISE_FLOOR = 0.01  # of the largest peaks, so that a noise-free signal still has a scale
+
+
+def sharpen(samples_uv: Floats, usable: Mask) -> Floats:
+    """The filtered signal in units of its background's standard deviation; zero where not usable."""
+    taps = _whitening_taps(samples_uv, usable)
+    centred = (samples_uv - samples_uv.mean()).astype(np.float32)
+    sharp = np.convolve(np.pad(centred, _TAPS // 2, "reflect", reflect_type="odd"), taps, "valid") * usable
+    sizes = np.abs(sharp[usable][::3])
+    middle, top = np.quantile(sizes, [0.5, 0.999])
+    return sharp / np.float32(max(middle / 0.6745, _NOISE_FLOOR * top, 1e-9))
+
+
+def _whitening_taps(samples_uv: Floats, usable: Mask) -> Floats:
+    whole = len(samples_uv) // _WINDOW_SAMPLES * _WINDOW_SAMPLES
+    slopes = np.diff(samples_uv, prepend=samples_uv[0])[:whole].reshape(-1, _WINDOW_SAMPLES)
+    slopes = slopes[usable[:whole].reshape(-1, _WINDOW_SAMPLES).all(axis=1)].astype(np.float32)
+    power = np.abs(fft.rfft(slopes * np.hanning(_WINDOW_SAMPLES).astype(np.float32))) ** 2
+    frequencies_hz = fft.rfftfreq(_WINDOW_SAMPLES, 1 / RATE_HZ)
+    power = power[np.argsort(power[:, frequencies_hz < _LOW_PASS_HZ].sum(axis=1))]
+    background = _smoothed(power[: max(1, int(_QUIET_SHARE * len(power)))].mean(axis=0))
+    total = _smoothed(power[: max(1, int(0.99 * len(power)))].mean(axis=0))
+    floor = _SPECTRUM_FLOOR * total.max() + 1e-12
+    background, total = background + floor, total + floor
+
+    # What a template cannot predict is the background plus each potential's own variability.
+    unpredictable = background + _VARIABILITY * (1 + (frequencies_hz / _JITTER_HZ) ** 2) * total
+    informative = np.clip(1 - background / total, 0.02, 1)
+    band = (frequencies_hz / _HIGH_PASS_HZ) ** 2
+    band = band / np.sqrt(1 + band**2) / np.sqrt(1 + (frequencies_hz / _LOW_PASS_HZ) ** 8)
+    gain = np.sin(np.pi * frequencies_hz / RATE_HZ) * band * np.sqrt(informative / unpredictable)
+    taper = np.hanning(_TAPS + 2)[1:-1]
+    taps = np.roll(fft.irfft(gain / gain.max()), _TAPS // 2)[:_TAPS] * taper
+    return (taps - taper * taps.sum() / taper.sum()).astype(np.float32)
+
+
+def _smoothed(spectrum: Floats) -> Floats:
+    return np.convolve(np.pad(spectrum, 2, "reflect"), np.array([1, 2, 3, 2, 1]) / 9, "valid")
