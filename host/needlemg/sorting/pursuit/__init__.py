@@ -15,7 +15,7 @@ from needlemg.sorting.pursuit.sharpen import sharpen
 
 _BLOCK_SAMPLES = 15 * RATE_HZ  # longer signals go in blocks, so that time is linear and templates follow drift
 _MAX_TEMPLATES = 20
-_LOOKS = 3
+_SPREADS = (0.06, 0.15, 0.3)  # each look accepts looser shapes, once the tighter ones are out of the way
 _BADLY_EXPLAINED = 0.2  # misfit
 _MIN_ENERGY = 120  # of a template, in variances of the background
 _AMPLE_ENERGY = 350  # below this, a template must also reach a share of the largest
@@ -33,10 +33,10 @@ def sort(signal: Signal) -> list[Floats]:
 
 def _decompose(sharp: Floats) -> Fit:
     fit = Fit(sharp)
-    for _ in range(_LOOKS):
+    for max_spread in _SPREADS:
         parted = regroup.split(fit)
-        if not _seed(fit) and not parted:
-            break
+        if not _seed(fit, max_spread) and not parted:
+            continue
         resolve.explain(fit, 3)
         fit.refine_templates()
         resolve.judge(fit, 1)
@@ -49,12 +49,17 @@ def _decompose(sharp: Floats) -> Fit:
     return fit
 
 
-def _seed(fit: Fit) -> bool:
+def _seed(fit: Fit, max_spread: float) -> bool:
     """Add templates for what recurs among the unexplained and the badly explained spikes."""
-    doubtful = fit.firings[fit.misfits(fit.firings) > _BADLY_EXPLAINED]
+    badly = fit.misfits(fit.firings) > _BADLY_EXPLAINED
+    doubtful = fit.firings[badly]
     unexplained = fit.residual.copy()
     windows.add(unexplained, doubtful["at"] - HALF, fit.waveforms(doubtful))
-    seeds = find_seeds(unexplained, _MAX_TEMPLATES - len(fit.templates))
+    seeds = find_seeds(unexplained, _MAX_TEMPLATES - len(fit.templates), max_spread)
+    # What a large potential's own variability leaves behind recurs too, at that potential's firings.
+    settled = fit.firings[~badly]
+    leaders = [settled["at"][settled["template"] == index].astype(float) for index in range(len(fit.templates))]
+    seeds = [at for at in seeds if not any(regroup.follows(at, leader, HALF) for leader in leaders)]
     if not seeds:
         return False
     templates = np.stack([typical(windows.cut_between(unexplained, at - HALF, LENGTH)) for at in seeds])

@@ -21,6 +21,7 @@ _CLASH = 30 * SAMPLES_PER_MS
 _SPLIT_CLASHES = 0.1
 _LOCK_WIDTH = 20
 _LOCKED_SHARE = 0.4
+_PATCH_SHARE = 0.15
 
 
 def prune(fit: Fit) -> None:
@@ -34,7 +35,9 @@ def prune(fit: Fit) -> None:
             if follows(times[smaller], times[larger], HALF):
                 kept[smaller] = False
             elif follows(times[larger], times[smaller], HALF):
-                kept[larger] = False
+                # The smaller one patches the larger, unless the larger is a rare overlap that includes it.
+                alike = fit.energies[smaller] > _PATCH_SHARE * fit.energies[larger]
+                kept[larger if alike and 3 * len(times[larger]) < len(times[smaller]) else smaller] = False
     fit.keep_templates(kept)
 
 
@@ -113,8 +116,9 @@ def merge(fit: Fit) -> None:
 
 def _interleaving(first: Floats, second: Floats, length: int) -> float:
     """Log odds, from how often they nearly coincide, that two trains are one unit's and not independent."""
-    clashes = len(near_pairs(first, second, _CLASH)[0])
-    by_chance = len(first) * len(second) * 2 * _CLASH / length + 1e-9
+    reach = np.clip(0.55 * usual_interval(first)[0], _CLASH / 2, 2 * _CLASH)
+    clashes = len(near_pairs(first, second, reach)[0])
+    by_chance = len(first) * len(second) * 2 * reach / length + 1e-9
     if_one = min(0.15 * by_chance + 0.1, by_chance)
     return float(clashes * np.log(if_one / by_chance) + by_chance - if_one)
 

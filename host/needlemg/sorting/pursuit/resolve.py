@@ -26,7 +26,8 @@ def explain(fit: Fit, rounds: int) -> None:
     if not len(fit.templates):
         return
     search = Search(fit.templates, fit.units)
-    costs = (1 + _SURCHARGE) * fit.energies + 2 * _BACKGROUND_VARIANCE * _FIRING_COST
+    # The surcharge grows slowly with size, so that one large template beats several small ones in its shape.
+    costs = fit.energies + _SURCHARGE * np.sqrt(fit.energies * fit.energies.min()) + 2 * _BACKGROUND_VARIANCE * _FIRING_COST
     height = max(_SITE_HEIGHT, _SITE_SHARE * np.abs(fit.templates).max(axis=1).min())
     unvisited = np.ones(len(fit.residual), np.float32)
     unvisited[:MARGIN] = unvisited[-MARGIN:] = 0

@@ -13,13 +13,16 @@ _MAX_SPIKES = 1200
 _CORE = 24  # samples either side of the peak that are compared
 _SLIDE = 20
 _NEIGHBOURS = 4
-_MAX_SPREAD = 0.35  # squared distance to the neighbours, as a share of the spike's energy
+_NOISE_SPREAD = 50
 _RADIUS = 2.5
 _CLAIM = 0.15
 
 
-def find_seeds(sharp: Floats, limit: int) -> list[Floats]:
-    """For up to `limit` recurring shapes, the positions of spikes that have it."""
+def find_seeds(sharp: Floats, limit: int, max_spread: float) -> list[Floats]:
+    """For up to `limit` recurring shapes, the positions of spikes that have it.
+
+    `max_spread` bounds the squared distance from a spike to its neighbours, as a share of its energy.
+    """
     size = np.abs(sharp)
     peaks, _ = signal.find_peaks(size, height=_PEAK_HEIGHT, distance=_PEAK_SPACING)
     peaks = np.sort(peaks[np.argsort(-size[peaks])[:_MAX_SPIKES]])
@@ -39,9 +42,9 @@ def find_seeds(sharp: Floats, limit: int) -> list[Floats]:
     seeds: list[Floats] = []
     claimed = np.zeros(len(peaks), bool)
     for candidate in np.argsort(spreads / energies):
-        if len(seeds) == limit or spreads[candidate] > _MAX_SPREAD * energies[candidate]:
+        if len(seeds) == limit or spreads[candidate] > 0.5 * energies[candidate]:
             break
-        if not free[candidate]:
+        if not free[candidate] or spreads[candidate] > max_spread * energies[candidate] + _NOISE_SPREAD:
             continue
         neighbours = np.flatnonzero(distances[candidate] <= spreads[candidate])
         if free[neighbours].sum() < _NEIGHBOURS or claimed[neighbours].sum() > 1:
@@ -49,7 +52,7 @@ def find_seeds(sharp: Floats, limit: int) -> list[Floats]:
         shape = cores[neighbours].mean(axis=0)
         misfits = slid_energies - 2 * (slid.reshape(-1, len(shape)) @ shape).reshape(len(slid), -1) + shape @ shape
         best = misfits.min(axis=1)
-        radius = min(_RADIUS * spreads[candidate] + 0.03 * energies[candidate], 0.4 * energies[candidate])
+        radius = min(_RADIUS * spreads[candidate] + 0.03 * energies[candidate], 0.3 * energies[candidate])
         members = np.flatnonzero(free & (best <= radius))
         free[neighbours] = free[members] = False
         if len(members) > _NEIGHBOURS:
