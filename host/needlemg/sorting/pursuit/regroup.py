@@ -16,12 +16,17 @@ _SAME_SHAPE = 0.04  # squared distance, as a share of the energy
 _MIN_VARIANT_FIRINGS = 10
 _MERGE_ODDS = 3.0
 _ODDS_PER_DISTANCE = 14.0
-_MAX_MERGE_DISTANCE = 0.7
+_MAX_DRIFT_DISTANCE = 0.4
+_UNLIKE_DISTANCE = 0.8  # jitter can make one unit's shapes this different, so more counts no further
+_MAX_ENERGY_RATIO = 6
+_CLASHES_IF_ONE = 0.15  # of those expected by chance
+_ACTIVE_TOGETHER = 400 * SAMPLES_PER_MS
 _CLASH = 30 * SAMPLES_PER_MS
 _SPLIT_CLASHES = 0.1
 _LOCK_WIDTH = 20
 _LOCKED_SHARE = 0.4
 _PATCH_SHARE = 0.15
+_MAX_PATCHING = 0.65  # a template with more of its firings on a larger unit's is no unit of its own
 
 
 def prune(fit: Fit) -> None:
@@ -30,14 +35,21 @@ def prune(fit: Fit) -> None:
     members = [fit.firings["template"] == index for index in range(len(fit.templates))]
     kept = np.array([own.sum() >= MIN_FIRINGS and np.median(misfits[own]) < _MAX_MISFIT for own in members], bool)
     times = [fit.firings["at"][own].astype(float) for own in members]
+    patches = np.zeros(len(fit.firings), bool)
     for larger, smaller in itertools.combinations(np.argsort(-fit.energies), 2):
         if kept[larger] and kept[smaller]:
             if follows(times[smaller], times[larger], HALF):
-                kept[smaller] = False
+                beside = np.unique(near_pairs(times[smaller], times[larger], HALF)[0])
+                kept[smaller] = len(beside) < _MAX_PATCHING * len(times[smaller])
+                patches[np.flatnonzero(members[smaller])[beside]] = True
             elif follows(times[larger], times[smaller], HALF):
                 # The smaller one patches the larger, unless the larger is a rare overlap that includes it.
                 alike = fit.energies[smaller] > _PATCH_SHARE * fit.energies[larger]
-                kept[larger if alike and 3 * len(times[larger]) < len(times[smaller]) else smaller] = False
+                if alike and 3 * len(times[larger]) < len(times[smaller]):
+                    kept[larger] = False
+                else:
+                    patches[np.flatnonzero(members[smaller])[near_pairs(times[smaller], times[larger], HALF)[0]]] = True
+    fit.remove(patches)
     fit.keep_templates(kept)
 
 
@@ -96,9 +108,10 @@ def merge(fit: Fit) -> None:
         counts = np.bincount(fit.firings["template"], minlength=len(fit.templates))
         best_odds, best = 0.0, None
         for major, minor in itertools.combinations(np.argsort(-counts, kind="stable"), 2):
-            if fit.units[major] != fit.units[minor] and distances[major, minor] < _MAX_MERGE_DISTANCE:
-                odds = _MERGE_ODDS - _ODDS_PER_DISTANCE * distances[major, minor]
-                odds += _interleaving(trains[fit.units[major]], trains[fit.units[minor]], len(fit.signal))
+            ratio = fit.energies[major] / fit.energies[minor]
+            if fit.units[major] != fit.units[minor] and 1 / _MAX_ENERGY_RATIO < ratio < _MAX_ENERGY_RATIO:
+                pair = trains[fit.units[major]], trains[fit.units[minor]]
+                odds = _same_unit_odds(*pair, distances[major, minor], len(fit.signal))
                 if odds > best_odds:
                     best_odds, best = odds, (major, minor)
         if best is None:
@@ -114,13 +127,18 @@ def merge(fit: Fit) -> None:
             fit.add([moved])
 
 
-def _interleaving(first: Floats, second: Floats, length: int) -> float:
-    """Log odds, from how often they nearly coincide, that two trains are one unit's and not independent."""
-    reach = np.clip(0.55 * usual_interval(first)[0], _CLASH / 2, 2 * _CLASH)
-    clashes = len(near_pairs(first, second, reach)[0])
-    by_chance = len(first) * len(second) * 2 * reach / length + 1e-9
-    if_one = min(0.15 * by_chance + 0.1, by_chance)
-    return float(clashes * np.log(if_one / by_chance) + by_chance - if_one)
+def _same_unit_odds(first: Floats, second: Floats, distance: float, length: int) -> float:
+    """Log odds that two trains are one unit's, from their shapes and from how seldom they nearly coincide."""
+    rows, columns = near_pairs(first, second, _ACTIVE_TOGETHER)
+    apart = np.abs(first[rows] - second[columns])
+    reach = np.clip(0.55 * np.quantile(np.diff(first), 0.3) if len(first) > 1 else 0, _CLASH / 2, 2 * _CLASH)
+    by_chance = len(apart) * reach / _ACTIVE_TOGETHER
+    if distance < _MAX_DRIFT_DISTANCE:  # one train may also take over from the other, as the needle moves
+        by_chance = max(by_chance, len(first) * len(second) * 2 * reach / length)
+    by_chance += 1e-9
+    if_one = min(_CLASHES_IF_ONE * by_chance + 0.1, by_chance)
+    timing = np.count_nonzero(apart < reach) * np.log(if_one / by_chance) + by_chance - if_one
+    return float(_MERGE_ODDS - _ODDS_PER_DISTANCE * min(distance, _UNLIKE_DISTANCE) + timing)
 
 
 def shape_distances(templates: Floats) -> tuple[Floats, Floats]:

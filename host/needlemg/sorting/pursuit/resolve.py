@@ -4,6 +4,7 @@ import numpy as np
 from scipy import signal
 
 from needlemg import windows
+from needlemg.agreement import near_pairs
 from needlemg.recording import Floats, Indices
 from needlemg.sorting.pursuit import rhythm
 from needlemg.sorting.pursuit.fit import MARGIN, Fit, new_firings
@@ -16,9 +17,12 @@ _VISITED = 12
 _SURCHARGE = 0.1
 _BACKGROUND_VARIANCE = 5.0  # along a template; the sharpened background is still correlated
 _FIRING_COST = 5.0  # minus the log of a firing's chance at any one place
-_FREEDOM = 14.0  # independent values in what a site leaves unexplained
+_FREEDOM = 12.0  # independent values in what a site leaves unexplained
 _DOUBT_MISFIT = 0.15
 _DOUBT_ODDS = -1.0
+_OVERLAP = 50
+_OVERSHADOWED = 6
+_VARIABILITY = 0.06
 
 
 def explain(fit: Fit, rounds: int) -> None:
@@ -46,7 +50,9 @@ def judge(fit: Fit, rounds: int) -> None:
     search = Search(fit.templates, fit.units)
     for _ in range(rounds):
         trains = {unit: fit.train(unit) for unit in set(fit.units.tolist())}
+        energies = fit.energies[fit.firings["template"]]
         doubt = fit.misfits(fit.firings) / _DOUBT_MISFIT
+        doubt += _energy_near(fit, fit.firings["at"]) > _OVERSHADOWED * energies
         for unit, train in trains.items():
             own = fit.units[fit.firings["template"]] == unit
             doubt[own] += rhythm.log_odds(train, train, 1) < _DOUBT_ODDS
@@ -55,9 +61,19 @@ def judge(fit: Fit, rounds: int) -> None:
             break
         odds = {unit: rhythm.log_odds(train, sites.astype(float), 2 * REACH) for unit, train in trains.items()}
         left = windows.cut(fit.residual, sites - REACH, SHIFTS)
-        variance = np.maximum(np.einsum("nl,nl->n", left, left) / _FREEDOM, _BACKGROUND_VARIANCE)[:, None]
+        # A small template can patch a large potential's variability, so a small residual there proves little.
+        unexplained = np.einsum("nl,nl->n", left, left) + _VARIABILITY * _energy_near(fit, sites)
+        variance = np.maximum(unexplained / _FREEDOM, _BACKGROUND_VARIANCE)[:, None]
         surprise = _FIRING_COST - np.stack([odds[unit] for unit in fit.units], axis=1)
         _solve(fit, search, sites, fit.energies + 2 * variance * np.maximum(surprise, 0))
+
+
+def _energy_near(fit: Fit, places: Indices) -> Floats:
+    """Of the largest potential that overlaps each place."""
+    rows, columns = near_pairs(places.astype(float), fit.firings["at"].astype(float), _OVERLAP)
+    energies = np.zeros(len(places), np.float32)
+    np.maximum.at(energies, rows, fit.energies[fit.firings["template"][columns]])
+    return energies
 
 
 def _spaced(places: Indices, priorities: Floats, length: int) -> Indices:

@@ -13,7 +13,7 @@ _MAX_SPIKES = 1200
 _CORE = 24  # samples either side of the peak that are compared
 _SLIDE = 20
 _NEIGHBOURS = 4
-_NOISE_SPREAD = 50
+_NOISE_SPREAD = 70
 _RADIUS = 2.5
 _CLAIM = 0.15
 

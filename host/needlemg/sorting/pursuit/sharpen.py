@@ -7,10 +7,10 @@ from needlemg.recording import RATE_HZ, Floats, Mask
 
 _WINDOW_SAMPLES = 128
 _TAPS = 61
-_HIGH_PASS_HZ = 250.0
+_HIGH_PASS_HZ = 350.0
 _LOW_PASS_HZ = 4500.0
 _VARIABILITY = 0.02  # the share of a potential's power that differs from firing to firing
-_JITTER_HZ = 1500.0  # where jitter doubles that share
+_JITTER_HZ = 1100.0  # where jitter doubles that share
 _QUIET_SHARE = 0.4
 _SPECTRUM_FLOOR = 0.002  # of its peak: a band that an earlier filter emptied must not be amplified
 _NOISE_FLOOR = 0.01  # of the largest peaks, so that a noise-free signal still has a scale
