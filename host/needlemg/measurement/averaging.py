@@ -14,8 +14,8 @@ HALF = 22 * SAMPLES_PER_MS  # ours, with room for the longest neurogenic potenti
 _BASELINE_WINDOW_SAMPLES = 2 * SAMPLES_PER_MS  # 1999
 _BASELINE_WINDOW_UV = 10
 _END_SAMPLES = 4 * SAMPLES_PER_MS
-_MAX_SWEEPS = 150  # averaging more gains nothing, and would blur a drifting shape
-_FIRST_SWEEPS = 24
+_MAX_SWEEPS = 120  # averaging more gains nothing, and would blur a drifting shape
+_FIRST_SWEEPS = 20
 
 
 @dataclass(frozen=True, eq=False)

@@ -95,19 +95,20 @@ def describe(number: int, train: Floats, average: Average, signal: Signal, durat
 def _scatter(average: Average) -> tuple[float, float, float]:
     """Shape consistency, jiggle, and the RMS noise in µV, from how single firings differ."""
     middle = len(average.waveform_uv) // 2
+    sweeps_uv = average.sweeps_uv
     far = middle - 12 * SAMPLES_PER_MS
 
     def around(samples_uv: Floats, centre: int) -> Floats:
         part_uv = samples_uv[..., max(0, centre - _SPIKE_HALF) :][..., : 2 * _SPIKE_HALF]
         return part_uv - part_uv.mean(axis=-1, keepdims=True)
 
-    spike_uv, spikes_uv = around(average.waveform_uv, middle), around(average.sweeps_uv, middle)
-    quiet_uv = around(average.sweeps_uv, far) - around(average.waveform_uv, far)
+    spike_uv, spikes_uv = around(average.waveform_uv, middle), around(sweeps_uv, middle)
+    quiet_uv = around(sweeps_uv, far) - around(average.waveform_uv, far)
     consistency = 1 - np.median(((spikes_uv - spike_uv) ** 2).sum(axis=1)) / max(spike_uv @ spike_uv, 1e-9)
     noise_uv = float(np.median(quiet_uv.std(axis=1)))
     if len(spikes_uv) < 2:
         return float(max(consistency, 0)), 0.0, noise_uv
     # Jiggle is the median change from one firing to the next, less the baseline's own, over the spike's area.
-    changes_uv = np.median(np.abs(np.diff(spikes_uv, axis=0)), axis=0)
-    excess_uv = np.maximum(changes_uv - np.median(np.abs(np.diff(quiet_uv, axis=0))), 0)
+    changes_uv = np.sort(np.abs(np.diff(spikes_uv.T)))[:, (len(spikes_uv) - 1) // 2]
+    excess_uv = np.maximum(changes_uv - np.median(np.abs(np.diff(quiet_uv[:, ::5], axis=0))), 0)
     return float(max(consistency, 0)), float(excess_uv.sum() / max(np.abs(spike_uv).sum(), 1e-9)), noise_uv

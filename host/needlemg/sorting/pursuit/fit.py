@@ -104,20 +104,15 @@ class Fit:
 
     def refine_templates(self) -> None:
         """Estimate each template again with all the others subtracted."""
-        for index in range(len(self.templates)):
-            members = self.firings["template"] == index
-            if members.sum() >= 3:
-                self.replace_template(index, typical(self.snippets(self.firings[members])))
-
-    def replace_template(self, index: int, template: Floats) -> None:
-        members = np.flatnonzero(self.firings["template"] == index)
-        before = self.waveforms(self.firings[members])
+        snippets, before = self.snippets(self.firings), self.waveforms(self.firings)
         templates = self.templates.copy()
-        templates[index] = template
+        for index in range(len(templates)):
+            members = self.firings["template"] == index
+            if (count := members.sum()) >= 3:
+                templates[index] = typical(snippets[members])
+                self.firings["gain"][members] /= np.sort(self.firings["gain"][members])[count // 2]
         self.set_templates(templates, self.units)
-        if len(members):
-            self.firings["gain"][members] /= np.median(self.firings["gain"][members])
-        windows.add(self.residual, self.firings["at"][members] - HALF, before - self.waveforms(self.firings[members]))
+        windows.add(self.residual, self.firings["at"] - HALF, before - self.waveforms(self.firings))
 
     def train(self, unit: int) -> Floats:
         """A unit's firing times, in samples of the padded signal."""

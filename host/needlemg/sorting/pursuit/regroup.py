@@ -102,6 +102,7 @@ def _two_means(snippets: Floats) -> Floats:
 
 def merge(fit: Fit) -> None:
     """Join units of like shape whose firings interleave as one train's would."""
+    odds: dict[tuple[bytes, bytes, float], float] = {}  # a merge leaves most pairs as they were
     while len(fit.templates) > 1:
         distances, lags = shape_distances(fit.templates)
         trains = {unit: fit.train(unit) for unit in set(fit.units.tolist())}
@@ -111,9 +112,11 @@ def merge(fit: Fit) -> None:
             ratio = fit.energies[major] / fit.energies[minor]
             if fit.units[major] != fit.units[minor] and 1 / _MAX_ENERGY_RATIO < ratio < _MAX_ENERGY_RATIO:
                 pair = trains[fit.units[major]], trains[fit.units[minor]]
-                odds = _same_unit_odds(*pair, distances[major, minor], len(fit.signal))
-                if odds > best_odds:
-                    best_odds, best = odds, (major, minor)
+                key = (pair[0].tobytes(), pair[1].tobytes(), distances[major, minor])
+                if key not in odds:
+                    odds[key] = _same_unit_odds(*pair, distances[major, minor], len(fit.signal))
+                if odds[key] > best_odds:
+                    best_odds, best = odds[key], (major, minor)
         if best is None:
             return
         major, minor = best
@@ -130,8 +133,9 @@ def merge(fit: Fit) -> None:
 def _same_unit_odds(first: Floats, second: Floats, distance: float, length: int) -> float:
     """Log odds that two trains are one unit's, from their shapes and from how seldom they nearly coincide."""
     rows, columns = near_pairs(first, second, _ACTIVE_TOGETHER)
+    short_interval = np.sort(np.diff(first))[int(0.3 * len(first))] if len(first) > 2 else 0
     apart = np.abs(first[rows] - second[columns])
-    reach = np.clip(0.55 * np.quantile(np.diff(first), 0.3) if len(first) > 1 else 0, _CLASH / 2, 2 * _CLASH)
+    reach = min(max(0.55 * short_interval, _CLASH / 2), 2 * _CLASH)
     by_chance = len(apart) * reach / _ACTIVE_TOGETHER
     if distance < _MAX_DRIFT_DISTANCE:  # one train may also take over from the other, as the needle moves
         by_chance = max(by_chance, len(first) * len(second) * 2 * reach / length)
@@ -161,7 +165,8 @@ def _slide(fit: Fit, index: int, lag: int) -> None:
         own = fit.firings["template"] == index
         moved = fit.firings[own]
         fit.remove(own)
-        fit.replace_template(index, slid(fit.templates[index], lag))
+        fit.templates[index] = slid(fit.templates[index], lag)
+        fit.set_templates(fit.templates, fit.units)
         moved["at"] -= lag
         moved["gain"], moved["shift"] = 1, 0
         fit.add([moved])

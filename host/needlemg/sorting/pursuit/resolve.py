@@ -1,19 +1,21 @@
 """Assigns the signal's spikes to templates, alone or overlapping."""
 
 import numpy as np
-from scipy import signal
 
 from needlemg import windows
 from needlemg.agreement import near_pairs
 from needlemg.recording import Floats, Indices
 from needlemg.sorting.pursuit import rhythm
 from needlemg.sorting.pursuit.fit import MARGIN, Fit, new_firings
+from needlemg.sorting.pursuit.peaks import spaced
 from needlemg.sorting.pursuit.search import REACH, SHIFTS, SLOTS, Search
 
 _SPACING = 2 * REACH + 30  # sites solved together are this far apart
 _SITE_HEIGHT = 4.0
 _SITE_SHARE = 0.5  # of the smallest template's peak
 _VISITED = 12
+_WORTH_SOLVING = 0.4  # what is left at a site, as a share of the smallest template's energy
+_SETTLED = 0.02  # and as a share of the energy already explained there
 _SURCHARGE = 0.1
 _BACKGROUND_VARIANCE = 5.0  # along a template; the sharpened background is still correlated
 _FIRING_COST = 5.0  # minus the log of a firing's chance at any one place
@@ -33,13 +35,16 @@ def explain(fit: Fit, rounds: int) -> None:
     # The surcharge grows slowly with size, so that one large template beats several small ones in its shape.
     costs = fit.energies + _SURCHARGE * np.sqrt(fit.energies * fit.energies.min()) + 2 * _BACKGROUND_VARIANCE * _FIRING_COST
     height = max(_SITE_HEIGHT, _SITE_SHARE * np.abs(fit.templates).max(axis=1).min())
-    unvisited = np.ones(len(fit.residual), np.float32)
-    unvisited[:MARGIN] = unvisited[-MARGIN:] = 0
+    unvisited = np.ones(len(fit.residual), bool)
+    unvisited[:MARGIN] = unvisited[-MARGIN:] = False
     for _ in range(rounds):
-        sites, _ = signal.find_peaks(np.abs(fit.residual) * unvisited, height=height, distance=_SPACING)
+        places = np.flatnonzero((np.abs(fit.residual) > height) & unvisited)
+        sites = spaced(places, np.abs(fit.residual[places]), _SPACING)
+        unvisited[sites[:, None] + np.arange(-_VISITED, _VISITED + 1)] = False
+        least = np.maximum(_WORTH_SOLVING * fit.energies.min(), _SETTLED * _energy_near(fit, sites))
+        sites = sites[_left_energy(fit, sites) > least]
         if not len(sites):
             break
-        unvisited[sites[:, None] + np.arange(-_VISITED, _VISITED + 1)] = 0
         _solve(fit, search, sites, costs[None])
 
 
@@ -56,13 +61,13 @@ def judge(fit: Fit, rounds: int) -> None:
         for unit, train in trains.items():
             own = fit.units[fit.firings["template"]] == unit
             doubt[own] += rhythm.log_odds(train, train, 1) < _DOUBT_ODDS
-        sites = _spaced(fit.firings["at"][doubt >= 1], doubt[doubt >= 1], len(fit.residual))
+        places = np.clip(fit.firings["at"], MARGIN, len(fit.residual) - MARGIN)
+        sites = spaced(places[doubt >= 1], doubt[doubt >= 1], _SPACING)
         if not len(sites):
             break
         odds = {unit: rhythm.log_odds(train, sites.astype(float), 2 * REACH) for unit, train in trains.items()}
-        left = windows.cut(fit.residual, sites - REACH, SHIFTS)
         # A small template can patch a large potential's variability, so a small residual there proves little.
-        unexplained = np.einsum("nl,nl->n", left, left) + _VARIABILITY * _energy_near(fit, sites)
+        unexplained = _left_energy(fit, sites) + _VARIABILITY * _energy_near(fit, sites)
         variance = np.maximum(unexplained / _FREEDOM, _BACKGROUND_VARIANCE)[:, None]
         surprise = _FIRING_COST - np.stack([odds[unit] for unit in fit.units], axis=1)
         _solve(fit, search, sites, fit.energies + 2 * variance * np.maximum(surprise, 0))
@@ -76,10 +81,9 @@ def _energy_near(fit: Fit, places: Indices) -> Floats:
     return energies
 
 
-def _spaced(places: Indices, priorities: Floats, length: int) -> Indices:
-    marks = np.zeros(length)
-    marks[np.clip(places, MARGIN, length - MARGIN)] = priorities
-    return signal.find_peaks(marks, distance=_SPACING)[0]
+def _left_energy(fit: Fit, sites: Indices) -> Floats:
+    left = windows.cut(fit.residual, sites - REACH, SHIFTS)
+    return np.einsum("nl,nl->n", left, left)
 
 
 def _solve(fit: Fit, search: Search, sites: Indices, costs: Floats) -> None:

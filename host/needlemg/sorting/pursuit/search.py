@@ -11,9 +11,11 @@ REACH = 36  # samples either side of a site in which firings are chosen
 SHIFTS = 2 * REACH + 1
 SLOTS = 4  # potentials that may overlap in one site
 
-_BEAM = 10
+_BEAM = 8
 _FINALISTS = 3
+_ALONE = 0.02
 _BATCH = 48  # sites at a time, to stay in the processor's cache
+_PAIRS = np.triu_indices(SLOTS, 1)
 _NEVER = np.float32(1e20)
 
 
@@ -24,7 +26,8 @@ class Search:
         count = len(templates)
         self.nothing = count * SHIFTS
         padded = np.pad(templates, ((0, 0), (SHIFTS - 1, SHIFTS - 1)))
-        self._bank = sliding_window_view(padded, LENGTH + SHIFTS - 1, axis=1)[:, ::-1].reshape(self.nothing, -1)
+        bank = sliding_window_view(2 * padded, LENGTH + SHIFTS - 1, axis=1)[:, ::-1]
+        self._bank = bank.reshape(self.nothing, -1).T
         # lagged[a, b, SHIFTS - 1 + d] is twice the product of template a with template b placed d later.
         lagged = 2 * (templates @ sliding_window_view(padded, LENGTH, axis=1)[:, ::-1].reshape(-1, LENGTH).T)
         lagged = lagged.reshape(count, count, -1)
@@ -39,10 +42,19 @@ class Search:
         Never worse than `incumbents`.
         """
         worth = np.zeros((len(sites), self.nothing + 1), np.float32)
-        products = windows.cut(residual, sites - HALF - REACH, LENGTH + SHIFTS - 1) @ self._bank.T
-        worth[:, :-1] = 2 * products - np.repeat(costs, SHIFTS, axis=1)
-        batches = [slice(start, start + _BATCH) for start in range(0, len(sites), _BATCH)]
-        return np.concatenate([self._beam(worth[batch], incumbents[batch]) for batch in batches])
+        around = windows.cut(residual, sites - HALF - REACH, LENGTH + SHIFTS - 1)
+        np.matmul(around, self._bank, out=worth[:, :-1])
+        worth[:, :-1] -= np.repeat(costs, SHIFTS, axis=1)
+        choices = np.full((len(sites), SLOTS), self.nothing)
+        choices[:, 0] = single = worth.argmax(axis=1)
+        # Most sites hold one potential, and then too little is left for a search to find anything.
+        energies = np.einsum("nl,nl->n", around, around)
+        left = energies - worth[np.arange(len(sites)), single]
+        crowded = (left > _ALONE * energies + costs.min(axis=1) / 2) | (incumbents[:, 1] != self.nothing)
+        for start in range(0, crowded.sum(), _BATCH):
+            batch = np.flatnonzero(crowded)[start : start + _BATCH]
+            choices[batch] = self._beam(worth[batch], incumbents[batch])
+        return choices
 
     def _beam(self, worth: Floats, incumbents: Indices) -> Indices:
         """Start from the likeliest single potentials, add others, and let each move while the rest hold."""
@@ -81,5 +93,5 @@ class Search:
 
     def _totals(self, worth: Floats, choices: Indices) -> Floats:
         totals = worth[np.arange(len(worth))[:, None, None], choices].sum(axis=2)
-        first, second = np.triu_indices(SLOTS, 1)
+        first, second = _PAIRS
         return totals - self._overlaps[choices[..., first], choices[..., second]].sum(axis=2)

@@ -1,11 +1,11 @@
 """First templates: shapes that recur among a signal's spikes."""
 
 import numpy as np
-from scipy import signal
 
 from needlemg import windows
-from needlemg.recording import Floats
+from needlemg.recording import Floats, Indices
 from needlemg.sorting.pursuit.fit import HALF
+from needlemg.sorting.pursuit.peaks import spaced
 
 _PEAK_HEIGHT = 4.5  # standard deviations of the background
 _PEAK_SPACING = 30
@@ -18,39 +18,45 @@ _RADIUS = 2.5
 _CLAIM = 0.15
 
 
-def find_seeds(sharp: Floats, limit: int, max_spread: float) -> list[Floats]:
+def find_seeds(sharp: Floats, limit: int, max_spread: float, min_energy: float) -> list[Floats]:
     """For up to `limit` recurring shapes, the positions of spikes that have it.
 
     `max_spread` bounds the squared distance from a spike to its neighbours, as a share of its energy.
     """
-    size = np.abs(sharp)
-    peaks, _ = signal.find_peaks(size, height=_PEAK_HEIGHT, distance=_PEAK_SPACING)
-    peaks = np.sort(peaks[np.argsort(-size[peaks])[:_MAX_SPIKES]])
+    places = np.flatnonzero(np.abs(sharp[1:-1]) > _PEAK_HEIGHT) + 1
+    peaks = spaced(places, np.abs(sharp[places]), _PEAK_SPACING)
+    strengths = (windows.cut(sharp, peaks - HALF // 2, HALF) ** 2).sum(axis=1)
+    strongest = np.argsort(-strengths)[:_MAX_SPIKES]
+    peaks = np.sort(peaks[strongest[strengths[strongest] > min_energy]])
     if len(peaks) <= _NEIGHBOURS:
         return []
-    before, top, after = size[peaks - 1], size[peaks], size[peaks + 1]
-    centres = peaks + 0.5 * (before - after) / np.minimum(before - 2 * top + after, -1e-6)
+    before, top, after = np.abs(windows.cut(sharp, peaks - 1, 3)).T
+    centres = peaks + np.clip(0.5 * (before - after) / np.minimum(before - 2 * top + after, -1e-6), -1, 1)
     wide = windows.cut_between(sharp, centres - _CORE - _SLIDE, 2 * (_CORE + _SLIDE) + 1)
     cores = np.ascontiguousarray(wide[:, _SLIDE : _SLIDE + 2 * _CORE + 1 : 2])
     energies = np.einsum("ij,ij->i", cores, cores)
-    distances = energies[:, None] - 2 * (cores @ cores.T) + energies
-    spreads = np.partition(distances, _NEIGHBOURS, axis=1)[:, _NEIGHBOURS]
+    nearest, spreads = _nearest(cores, energies)
 
-    slid = np.ascontiguousarray(np.lib.stride_tricks.sliding_window_view(wide, 2 * _CORE + 1, axis=1)[:, :, ::2])
-    slid_energies = np.einsum("isj,isj->is", slid, slid)
+    # Column s of `slides` picks the core of a spike slid by s - _SLIDE samples.
+    picks = np.arange(0, 2 * _CORE + 1, 2)[:, None] + np.arange(2 * _SLIDE + 1), np.arange(2 * _SLIDE + 1)
+    slides = np.zeros((wide.shape[1], 2 * _SLIDE + 1), np.float32)
+    slides[picks] = 1
+    slid_energies = wide**2 @ slides
     free = np.ones(len(peaks), bool)
-    seeds: list[Floats] = []
     claimed = np.zeros(len(peaks), bool)
-    for candidate in np.argsort(spreads / energies):
-        if len(seeds) == limit or spreads[candidate] > 0.5 * energies[candidate]:
+    tight = np.flatnonzero(spreads <= np.minimum(max_spread * energies + _NOISE_SPREAD, 0.5 * energies))
+    seeds: list[Floats] = []
+    for candidate in tight[np.argsort(spreads[tight] / energies[tight])].tolist():
+        if len(seeds) == limit:
             break
-        if not free[candidate] or spreads[candidate] > max_spread * energies[candidate] + _NOISE_SPREAD:
+        if not free[candidate] or claimed[candidate]:
             continue
-        neighbours = np.flatnonzero(distances[candidate] <= spreads[candidate])
+        neighbours = nearest[candidate]
         if free[neighbours].sum() < _NEIGHBOURS or claimed[neighbours].sum() > 1:
             continue
         shape = cores[neighbours].mean(axis=0)
-        misfits = slid_energies - 2 * (slid.reshape(-1, len(shape)) @ shape).reshape(len(slid), -1) + shape @ shape
+        slides[picks] = shape[:, None]
+        misfits = slid_energies - 2 * (wide @ slides) + shape @ shape
         best = misfits.min(axis=1)
         radius = min(_RADIUS * spreads[candidate] + 0.03 * energies[candidate], 0.3 * energies[candidate])
         members = np.flatnonzero(free & (best <= radius))
@@ -62,6 +68,19 @@ def find_seeds(sharp: Floats, limit: int, max_spread: float) -> list[Floats]:
             if not any(_locked(positions, earlier) for earlier in seeds):
                 seeds.append(np.sort(positions))
     return seeds
+
+
+def _nearest(cores: Floats, energies: Floats) -> tuple[Indices, Floats]:
+    """Each spike and its nearest neighbours, and the squared distance to the furthest of them."""
+    distances = cores @ (-2 * cores.T)
+    distances += energies
+    rows = np.arange(len(cores))
+    nearest = np.zeros((len(cores), _NEIGHBOURS + 1), np.int64)
+    for rank in range(_NEIGHBOURS + 1):
+        nearest[:, rank] = distances.argmin(axis=1)
+        furthest = distances[rows, nearest[:, rank]] + energies
+        distances[rows, nearest[:, rank]] = np.inf
+    return nearest, np.maximum(furthest, 0)
 
 
 def _locked(positions: Floats, earlier: Floats) -> bool:

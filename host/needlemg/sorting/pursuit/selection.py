@@ -15,7 +15,9 @@ from needlemg.sorting.pursuit.fit import HALF, LENGTH, MARGIN, Fit
 _SATELLITE_REACH = 40 * SAMPLES_PER_MS
 _CLEAR_ENERGY = 1500  # so far above the background that a shape alone proves a unit, however it fires
 _CLEAR_MISFIT = 0.12
-_MIN_REGULAR = 0.6
+_CLEAR_SHARE = 0.25  # of the largest; smaller irregular trains are fragments of unstable units
+_ENERGIES = (300, 1500)  # the fainter a unit, the more regular its train must be
+_REGULAR_SHARES = (0.72, 0.55)
 _MAX_MISFIT = 0.45
 _NEAR_SLOPE_UV_MS = 120  # a slower potential is a distant unit's, unless all are small
 _NEAR_SLOPE_SHARE = 0.2
@@ -38,8 +40,10 @@ def select(fit: Fit, samples_uv: Floats) -> list[Track]:
             continue
         main = np.argmax(counts * (fit.units == unit))
         misfit = np.median(misfits[fit.units[fit.firings["template"]] == unit])
-        clear = fit.energies[main] >= _CLEAR_ENERGY and misfit <= _CLEAR_MISFIT
-        regular = usual_interval(train)[1] >= _MIN_REGULAR and misfit <= _MAX_MISFIT
+        energy = fit.energies[main]
+        clear = energy >= max(_CLEAR_ENERGY, _CLEAR_SHARE * fit.energies.max()) and misfit <= _CLEAR_MISFIT
+        needed = np.interp(energy, _ENERGIES, _REGULAR_SHARES)
+        regular = usual_interval(train)[1] >= needed and misfit <= _MAX_MISFIT
         satellite = any(regroup.follows(train, track.train, _SATELLITE_REACH) for track in tracks)
         if (clear or regular) and not satellite:
             tracks.append(Track(train, fit.templates[main]))

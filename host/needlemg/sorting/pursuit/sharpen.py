@@ -1,7 +1,7 @@
 """A filter, made from the signal itself, under which potentials are brief and differ most."""
 
 import numpy as np
-from scipy import fft
+from scipy import fft, signal
 
 from needlemg.recording import RATE_HZ, Floats, Mask
 
@@ -20,9 +20,9 @@ def sharpen(samples_uv: Floats, usable: Mask) -> Floats:
     """The filtered signal in units of its background's standard deviation; zero where not usable."""
     taps = _whitening_taps(samples_uv, usable)
     centred = (samples_uv - samples_uv.mean()).astype(np.float32)
-    sharp = np.convolve(np.pad(centred, _TAPS // 2, "reflect", reflect_type="odd"), taps, "valid") * usable
-    sizes = np.abs(sharp[usable][::3])
-    middle, top = np.quantile(sizes, [0.5, 0.999])
+    sharp = signal.oaconvolve(np.pad(centred, _TAPS // 2, "reflect", reflect_type="odd"), taps, "valid") * usable
+    sizes = np.sort(np.abs(sharp[usable][::3]))
+    middle, top = sizes[len(sizes) // 2], sizes[int(0.999 * len(sizes))]
     return sharp / np.float32(max(middle / 0.6745, _NOISE_FLOOR * top, 1e-9))
 
 
