@@ -28,6 +28,7 @@ class Analysis:
     units: tuple[MotorUnit, ...]  # largest first
     explained: float  # the share of the power above 200 Hz that the units account for
     decomposable: bool  # False when the effort is too high
+    measurable: bool  # False when the sampling is too coarse
     warnings: tuple[str, ...]
     rate_hz: float  # this and the rest describe the recording as it was given
     seconds: float
@@ -47,6 +48,7 @@ class Analysis:
             "recording": {name: getattr(self, name) for name in about},
             "explained": round(self.explained, 4),
             "decomposable": self.decomposable,
+            "measurable": self.measurable,
             "units": [unit_json(unit) for unit in self.units],
         }
 
@@ -86,6 +88,7 @@ def analyze(recording: Recording, method: str = DEFAULT_METHOD, *, duration_rule
         units=units,
         explained=explained,
         decomposable=decomposable,
+        measurable=not cautions.coarseness(recording),
         warnings=tuple(cautions.about(recording, signal, hum_uv, units, explained, decomposable)),
         rate_hz=recording.rate_hz,
         seconds=recording.seconds,

@@ -10,6 +10,7 @@ from needlemg.recording import Floats, Recording
 
 MIN_MEASURING_RATE_HZ = 8000  # a rise time of 0.25 ms needs two samples
 HUM_UV = 25
+_MAX_STEP_UV = 15
 _PLAUSIBLE_SPAN_UV = (20, 50_000)
 _ACTIVE_UV = 12  # the median size of the spike band; at rest it is a few µV
 _MIN_EXPLAINED = 0.5
@@ -24,11 +25,19 @@ def about_samples(recording: Recording) -> Iterator[str]:
     span_uv = np.fmax.reduce(recording.samples_uv) - np.fmin.reduce(recording.samples_uv)
     if span_uv and not np.isnan(span_uv) and not _PLAUSIBLE_SPAN_UV[0] <= span_uv <= _PLAUSIBLE_SPAN_UV[1]:
         yield f"The signal spans {span_uv:.3g} µV, an implausible amplitude for needle EMG. Check its unit."
+    if coarse := coarseness(recording):
+        yield coarse
+
+
+def coarseness(recording: Recording) -> str:
+    """Why the sampling is too coarse to measure; empty if it is fine."""
     if recording.rate_hz < MIN_MEASURING_RATE_HZ:
-        yield (
-            f"A sampling rate of {recording.rate_hz:g} Hz is too low to measure rise times and turns, "
-            "and amplitudes will be too small."
-        )
+        return f"A sampling rate of {recording.rate_hz:g} Hz is too low to measure rise times, turns and amplitudes."
+    steps_uv = np.abs(np.diff(recording.samples_uv[:100_000]))
+    steps_uv = steps_uv[steps_uv > 0]
+    if len(steps_uv) and steps_uv.min() > _MAX_STEP_UV:
+        return f"Steps of {steps_uv.min():.3g} µV are too coarse to find where a potential begins and ends."
+    return ""
 
 
 def about(

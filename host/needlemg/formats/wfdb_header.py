@@ -26,6 +26,7 @@ _SIGNAL = re.compile(
     re.ASCII,
 )
 _NOTE = re.compile(r"#\s*<?([^:<>]{1,40})>?\s*:\s*(.*)")
+_PLACED = re.compile(r"(\w+ needle) electrode placed in (.{1,60}) muscle")  # how PhysioNet's headers say it
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,9 @@ def read_header(path: Path) -> Header:
     for note in filter(None, map(_NOTE.fullmatch, lines)):
         name = note[1].strip().lower()
         notes[name] = f"{notes[name]}, {note[2]}" if name in notes else note[2]
+    for note in filter(None, map(_PLACED.search, lines)):
+        notes.setdefault("electrode", note[1])
+        notes.setdefault("muscle", note[2])
     return Header(
         rate_hz=float(record["rate"]) if record["rate"] else None,
         frames=int(record["length"] or 0) or None,

@@ -17,17 +17,21 @@ PARAMETERS = (
     "turns",
 )
 FEATURES = tuple(f"{parameter}_{statistic}" for parameter in PARAMETERS for statistic in ("mean", "sd"))
+ADDED_PARAMETERS = ("thickness_ms", "size_index")
+ALL_FEATURES = (*FEATURES, *(f"{parameter}_mean" for parameter in ADDED_PARAMETERS))
 
 
 def unit_table(units: Sequence[Parameters]) -> Floats:
-    """Shape (units, 7)."""
-    return np.array([[getattr(unit, name) for name in PARAMETERS] for unit in units], float).reshape(-1, 7)
+    """A row for each unit: PARAMETERS, then ADDED_PARAMETERS."""
+    names = (*PARAMETERS, *ADDED_PARAMETERS)
+    return np.array([[getattr(unit, name) for name in names] for unit in units], float).reshape(-1, len(names))
 
 
 def features(table: Floats) -> Floats:
-    """The 14 features, in the order of FEATURES, from shape (..., units, 7) with two units or more.
+    """ALL_FEATURES, from unit tables of shape (..., units, parameters) with two units or more.
 
     The standard deviation is the sample's, as in Table I of Pattichis et al. 1995.
     """
-    pairs = np.stack([table.mean(axis=-2), table.std(axis=-2, ddof=1)], axis=-1)
-    return pairs.reshape(*table.shape[:-2], len(FEATURES))
+    means, deviations = table.mean(axis=-2), table.std(axis=-2, ddof=1)
+    pairs = np.stack([means, deviations], axis=-1)[..., : len(PARAMETERS), :].reshape(*table.shape[:-2], -1)
+    return np.concatenate([pairs, means[..., len(PARAMETERS) :]], axis=-1)

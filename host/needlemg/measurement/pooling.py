@@ -1,0 +1,65 @@
+"""A muscle's units, from its recordings: those that count, each once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import fft, ndimage
+
+from needlemg.measurement.units import MotorUnit
+from needlemg.recording import Floats
+
+if TYPE_CHECKING:
+    from needlemg.analysis import Analysis
+
+FULL_STUDY_UNITS = 20  # Pattichis et al. 1995
+
+# Squared distance as a share of the energy. In N2001, 2 of 88,000 pairs from different subjects are this close.
+_SAME_UNIT = 0.08
+_HALF_SAMPLES = 200
+
+
+@dataclass(frozen=True)
+class Entry:
+    site: int  # the position of its analysis
+    unit: MotorUnit
+    excluded: str  # why it does not count; empty if it does
+
+
+def pool(analyses: Sequence["Analysis"]) -> list[Entry]:
+    entries = []
+    shapes: list[tuple[int, MotorUnit, Floats]] = []
+    for site, analysis in enumerate(analyses):
+        for unit in analysis.units:
+            if not analysis.measurable:
+                excluded = "sampling too coarse"
+            elif not analysis.decomposable:
+                excluded = "effort too high"
+            elif not (excluded := unit.flaw):
+                shape = _shape(unit)
+                for seen_at, seen, known in shapes:
+                    alike = seen_at != site and 0.7 < unit.amplitude_uv / max(seen.amplitude_uv, 1) < 1.4
+                    if alike and _distance(shape, known) < _SAME_UNIT:
+                        excluded = f"same as unit {seen.id} of site {seen_at + 1}"
+                        break
+                else:
+                    shapes.append((site, unit, shape))
+            entries.append(Entry(site, unit, excluded))
+    return entries
+
+
+def counted(entries: Sequence[Entry]) -> list[MotorUnit]:
+    return [entry.unit for entry in entries if not entry.excluded]
+
+
+def _shape(unit: MotorUnit) -> Floats:
+    """The potential and its slope, which tells apart units of the same outline."""
+    middle_uv = unit.waveform_uv[len(unit.waveform_uv) // 2 - _HALF_SAMPLES :][: 2 * _HALF_SAMPLES]
+    return np.stack([middle_uv, ndimage.gaussian_filter1d(middle_uv, 1.5, order=1)])
+
+
+def _distance(first: Floats, second: Floats) -> float:
+    products = fft.irfft(fft.rfft(first, 512) * fft.rfft(second, 512).conj()).max(axis=1)
+    energies = ((first**2).sum(axis=1) + (second**2).sum(axis=1)) / 2
+    return float((2 - 2 * products / (energies + 1e-12)).max())
