@@ -14,7 +14,7 @@ from needlemg.diagnosis import presets, verdict
 from needlemg.diagnosis.cohort import Cohort, Progress, no_progress
 from needlemg.diagnosis.hybrid import majority, seeded
 from needlemg.diagnosis.metrics import score
-from needlemg.diagnosis.panel import Panel
+from needlemg.diagnosis.panel import Panel, default_panel
 from needlemg.diagnosis.table import LABELS
 from needlemg.diagnosis.voter import fit_together
 from needlemg.errors import InputError
@@ -80,7 +80,7 @@ def _splits(cohort: Cohort, folds: int | None) -> Folds:
 
 def _held_out(cohort: Cohort, name: str, seed: int, splits: Folds) -> tuple[Answers, float]:
     """Each subject's answer from the fold that left it out; for seed 0, also the seconds to train on all."""
-    model = Panel() if name == DEFAULT else presets.preset(name)
+    model = default_panel(cohort.feature_names) if name == DEFAULT else presets.preset(name)
     inputs = _inputs(cohort, name)
     answers = np.full(len(cohort.subjects), None)
     for start in range(0, len(splits), _FOLDS_TOGETHER):
@@ -131,7 +131,7 @@ def _with_fewer_units(cohort: Cohort, splits: Folds) -> dict[str, dict[str, floa
     tallies: dict[int, Counter[str]] = {count: Counter() for count in UNIT_COUNTS}
     random = np.random.default_rng(0)
     for train, test in splits:
-        panel = Panel().fit(cohort.features[train], cohort.labels[train])
+        panel = default_panel(cohort.feature_names).fit(cohort.features[train], cohort.labels[train])
         for subject in test:
             table = unit_table(counted((cohort.entries or [])[subject]))
             for count, tally in tallies.items():

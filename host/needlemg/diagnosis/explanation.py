@@ -57,9 +57,10 @@ def drivers(model: Model, row: Floats, finding: str) -> list[Evidence]:
     if finding != "normal" and evidence:
         panel = model.panel
         weights = dict(zip(panel.classes_, panel.voters_["discriminant"].weights_.T, strict=True))
-        departure = panel.scaled(row) - panel.scaled(model.group("normal")).mean(axis=0)
-        pushes = dict(zip(model.feature_names, (weights[finding] - weights["normal"]) * departure, strict=True))
-        chosen = sorted((each for each in chosen if pushes[each.feature] > 0), key=lambda each: -pushes[each.feature])
+        departure = panel.inputs(row) - panel.inputs(model.group("normal")).mean(axis=0)
+        seen = [model.feature_names[at] for at in panel.columns or range(len(row))]
+        pushes = dict(zip(seen, (weights[finding] - weights["normal"]) * departure, strict=True))
+        chosen = sorted((each for each in chosen if pushes.get(each.feature, 0) > 0), key=lambda each: -pushes[each.feature])
     chosen = chosen[:_DRIVERS]
     stated = [each for each in evidence if each.feature in _ALWAYS_STATED and each not in chosen]
     return [*stated, *chosen] if finding == "normal" else [*chosen, *stated]

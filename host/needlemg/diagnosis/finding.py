@@ -14,6 +14,7 @@ from needlemg.diagnosis.model_file import MEASUREMENT_REVISION, Model
 from needlemg.diagnosis.verdict import INCONCLUSIVE, MIN_UNITS, Verdict, from_entries
 from needlemg.measurement.features import ALL_FEATURES, FEATURES, features, unit_table
 from needlemg.measurement.pooling import FULL_STUDY_UNITS, Entry, counted, pool
+from needlemg.recording import Floats
 
 _SAME_PLACE = {"brachial": "brachii", "cne": "concentric", "coaxial": "concentric"}
 _IDLE_WORDS = {"m", "muscle", "musculus", "left", "right", "long", "short", "head", "needle", "electrode", "mm"}
@@ -34,6 +35,7 @@ class Diagnosis:
     simulated: bool
     _entries: tuple[Entry, ...] = dataclasses.field(repr=False)
     _model: Model = dataclasses.field(repr=False)
+    _row: Floats | None = dataclasses.field(repr=False)
 
     def to_json(self) -> dict[str, Any]:
         """What `needlemg diagnose --json` prints."""
@@ -65,6 +67,9 @@ def diagnose(
         *_model_warnings(analyses, model, {"muscle": muscle, "electrode": electrode}),
         *(f"{analysis.name}: {warning}" for analysis in analyses for warning in analysis.warnings),
     ]
+    if verdict.finding != INCONCLUSIVE:
+        dissent = {name: vote for name, vote in verdict.votes.items() if vote not in (verdict.finding, None)}
+        warnings[:0] = [f"The vote is not unanimous: {name} says {vote}." for name, vote in dissent.items()]
     if MIN_UNITS <= len(units) < FULL_STUDY_UNITS:
         warnings.insert(0, f"Only {len(units)} units were measured; a full study has {FULL_STUDY_UNITS}.")
     return Diagnosis(
@@ -81,6 +86,7 @@ def diagnose(
         simulated=any(analysis.notes.get("simulated") == "yes" for analysis in analyses),
         _entries=tuple(entries),
         _model=model,
+        _row=row,
     )
 
 
@@ -94,6 +100,10 @@ def _unfit(analyses: Sequence[Analysis], model: Model, units: int) -> Verdict | 
                 f"and the model's by {model.method} with the {model.duration_rule} duration.",
                 "Analyse with the model's method, or train a model with yours.",
             )
+    for note in ("age", "gender", "sex"):
+        if len(stated := {each.notes[note].lower() for each in analyses if each.notes.get(note)}) > 1:
+            reason = f"The recordings come from different people: their {note} is given as {', '.join(sorted(stated))}."
+            return Verdict(INCONCLUSIVE, reason, "Give the recordings of one muscle of one subject.")
     if units >= MIN_UNITS:
         return None
     if any(not analysis.measurable for analysis in analyses):

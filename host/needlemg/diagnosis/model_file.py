@@ -44,6 +44,11 @@ class Model:
     measurement_revision: int | None
     evaluation: dict[str, Any]
 
+    @property
+    def analyze_options(self) -> dict[str, Any]:
+        """Keywords for `analyze` that measure as the training subjects were measured."""
+        return {"method": self.method, "duration_rule": self.duration_rule} if self.method else {}
+
     def group(self, label: str) -> Floats:
         return self.features[np.array(self.labels) == label]
 

@@ -1,5 +1,7 @@
 """The default model: three voters on logarithmic features."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -14,12 +16,17 @@ VOTERS: dict[str, Voter] = {"wisard": SINGLE["wisard"], "sofm": KohonenMap(8), "
 
 _LINEAR_BELOW = 0.1  # of a feature's typical size; above it the scale is logarithmic
 _UNLIKE_FACTOR = 2.0
+_CLINICAL = ("duration_ms_mean", "amplitude_uv_mean", "thickness_ms_mean", "phases_mean", "turns_mean")
 
 
 class Panel(Voter):
-    """WISARD with a thermometer code, a Kohonen map and a linear discriminant. Two must agree."""
+    """WISARD with a thermometer code, a Kohonen map and a linear discriminant. Two must agree.
 
-    def __init__(self, *, random_state: int | None = 0) -> None:
+    The voters see the features at `columns`, or all of them; `strangeness` always looks at all.
+    """
+
+    def __init__(self, columns: tuple[int, ...] | None = None, *, random_state: int | None = 0) -> None:
+        self.columns = columns
         self.random_state = random_state
 
     def _learn(self, X: Floats, classes: Indices) -> None:
@@ -27,7 +34,7 @@ class Panel(Voter):
         logs = np.arcsinh(X / self.knees_)
         self.centres_, self.spreads_ = logs.mean(axis=0), spread_of(logs.std(axis=0))
         self.known_ = self.scaled(X)
-        self.voters_ = {name: seeded(each, self.random_state).fit(self.known_, classes) for name, each in VOTERS.items()}
+        self.voters_ = {name: seeded(each, self.random_state).fit(self.inputs(X), classes) for name, each in VOTERS.items()}
         apart = np.sort(np.linalg.norm(self.known_[:, None] - self.known_, axis=2), axis=1)
         self.reach_ = float(_UNLIKE_FACTOR * np.quantile(apart[:, min(1, len(X) - 1)], 0.9)) or 1.0
 
@@ -35,9 +42,13 @@ class Panel(Voter):
         """Amplitudes and areas spread in proportion to their size, so they are compared as logarithms."""
         return (np.arcsinh(X / self.knees_) - self.centres_) / self.spreads_
 
+    def inputs(self, X: Floats) -> Floats:
+        """What the voters see."""
+        return self.scaled(X) if self.columns is None else self.scaled(X)[..., list(self.columns)]
+
     def votes(self, X: ArrayLike) -> dict[str, NDArray[np.object_]]:
         """Each voter's class for each row, or None."""
-        scaled = self.scaled(self._checked(X))
+        scaled = self.inputs(self._checked(X))
         names = {None: None, **dict(enumerate(self.classes_.tolist()))}
         return {name: np.array([names[each] for each in voter.vote(scaled)], object) for name, voter in self.voters_.items()}
 
@@ -46,8 +57,15 @@ class Panel(Voter):
         return np.linalg.norm(self.scaled(self._checked(X))[:, None] - self.known_, axis=2).min(axis=1) / self.reach_
 
     def _scores(self, X: Floats) -> Floats:
-        votes = np.stack([voter.vote(self.scaled(X)) for voter in self.voters_.values()])
+        votes = np.stack([voter.vote(self.inputs(X)) for voter in self.voters_.values()])
         return shares(votes, range(len(self.classes_)))
 
     def _decided(self, scores: Floats) -> Mask:
         return scores.max(axis=1) > 0.5
+
+
+def default_panel(feature_names: Sequence[str]) -> Panel:
+    """With thickness, it votes on the five means that an electromyographer reads; without, on all 14 features."""
+    if not set(_CLINICAL) <= set(feature_names):
+        return Panel()
+    return Panel(tuple(feature_names.index(name) for name in _CLINICAL))

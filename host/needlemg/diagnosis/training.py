@@ -3,7 +3,7 @@
 from needlemg.diagnosis.cohort import Cohort, Progress, no_progress
 from needlemg.diagnosis.evaluation import DEFAULT, evaluate
 from needlemg.diagnosis.model_file import MEASUREMENT_REVISION, Model
-from needlemg.diagnosis.panel import Panel
+from needlemg.diagnosis.panel import default_panel
 
 _MAX_LEAVE_ONE_OUT = 100  # subjects; a larger table is evaluated in folds
 _FOLDS = 10
@@ -23,7 +23,7 @@ def train(
     for unwanted in ("training_s", "answers"):  # one differs from run to run, and the other names subjects
         del evaluation["models"][DEFAULT][unwanted]
     return Model(
-        panel=Panel().fit(cohort.features, cohort.labels),
+        panel=default_panel(cohort.feature_names).fit(cohort.features, cohort.labels),
         feature_names=list(cohort.feature_names),
         labels=cohort.labels.tolist(),
         features=cohort.features,

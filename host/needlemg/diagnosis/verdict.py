@@ -14,6 +14,7 @@ from needlemg.recording import Floats
 INCONCLUSIVE = "inconclusive"
 MIN_UNITS = 10  # see "How many units" in docs/model.md
 MIN_STABILITY = 0.6
+MIN_DOUBTED_NORMAL_STABILITY = 0.95  # when a voter sees disease: calling a patient normal is the worst error
 RESAMPLINGS = 200
 _MAX_CLIPPED_SHARE = 0.2
 
@@ -38,9 +39,6 @@ def from_features(panel: Panel, row: Floats) -> Verdict:
         )
     if (finding := panel.vote(row[None])[0]) is None:
         return Verdict(INCONCLUSIVE, "The vote is split.", "Record more needle sites, and review the units.", votes)
-    if finding == "normal" and set(votes.values()) - {"normal", None}:
-        reason = "The vote is split, and normal is suggested only when no voter sees disease."
-        return Verdict(INCONCLUSIVE, reason, "Record more needle sites, and review the units.", votes)
     return Verdict(str(finding), votes=votes)
 
 
@@ -52,7 +50,8 @@ def from_table(panel: Panel, table: Floats) -> Verdict:
     table = table[np.lexsort(table.T)]  # so that the order of the recordings changes nothing
     resampled = table[np.random.default_rng(0).integers(len(table), size=(RESAMPLINGS, len(table)))]
     stability = float(np.mean(panel.vote(features(resampled)[:, : panel.n_features_in_]) == verdict.finding))
-    if stability < MIN_STABILITY:
+    doubted = verdict.finding == "normal" and set(verdict.votes.values()) - {"normal", None}
+    if stability < (MIN_DOUBTED_NORMAL_STABILITY if doubted else MIN_STABILITY):
         reason = f"The vote is split: only {stability:.0%} of resamplings of the units agree with it."
         return Verdict(INCONCLUSIVE, reason, "Record more needle sites.", verdict.votes, stability)
     return Verdict(verdict.finding, votes=verdict.votes, stability=stability)

@@ -20,7 +20,6 @@ from needlemg.stretches import stretches
 _GAP = "BAD_ACQ_SKIP"
 _PADDING = "BAD_ACQ_SKIP padding"
 _NOTE = "needlemg 1 "
-_KEPT_NOTES = ("muscle", "electrode", "simulated", "polarity")
 _HEADER_BYTES = 256
 
 
@@ -50,14 +49,17 @@ def read(path: Path, options: ReadOptions) -> Recording:
     except Exception as error:  # a damaged header fails in many ways
         raise InputError(f"{path} is cut, or is not an EDF or BDF file: {error}.") from error
 
-    notes = {}
+    stated = {"patient": edf.local_patient_identification, "recording": edf.local_recording_identification}
+    notes = {note: text for note, text in stated.items() if set(text.split()) - {"X", "Startdate"}}
+    if "needle" in signal.transducer_type.lower():
+        notes["electrode"] = signal.transducer_type
     for onset_s, duration_s, text in annotations:
         first = max(0, round(onset_s * rate_hz))
         if text == _GAP:
             samples_uv[first : first + round((duration_s or 0) * rate_hz)] = np.nan
         elif text == _PADDING:
             samples_uv = samples_uv[:first]
-        elif note := re.fullmatch(rf"{_NOTE}(\w+): (.*)", text):
+        elif note := re.fullmatch(rf"{_NOTE}([^:]+): (.*)", text):
             notes[note[1]] = note[2]
     low_uv, high_uv = sorted((signal.physical_min * scale_uv, signal.physical_max * scale_uv))
     polarity: Any = notes.pop("polarity", None)
@@ -93,11 +95,9 @@ def write(path: Path, recording: Recording, firings_s: Mapping[int, Floats] | No
     ]
     if padding:
         annotations.append(edfio.EdfAnnotation(count / rate_hz, padding / rate_hz, _PADDING))
-    notes = {**recording.notes, "polarity": recording.polarity}
-    for note in _KEPT_NOTES:
-        if text := notes.get(note):
-            plain = "".join(filter(str.isprintable, text))
-            annotations.append(edfio.EdfAnnotation(0, None, f"{_NOTE}{note}: {plain}"))
+    for note, text in {**recording.notes, "polarity": recording.polarity}.items():
+        if text:
+            annotations.append(edfio.EdfAnnotation(0, None, "".join(filter(str.isprintable, f"{_NOTE}{note}: {text}"))))
     for unit, times_s in (firings_s or {}).items():
         annotations += [edfio.EdfAnnotation(round(float(at_s), 6), None, f"MU {unit}") for at_s in times_s]
 

@@ -1,21 +1,37 @@
 """Finds the recordings that files and folders name."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from needlemg.errors import InputError
 from needlemg.formats import MODULES, header_beside
+from needlemg.formats.decoding import decode
+
+_NUMBERS_ALONE = re.compile(r'^(?=.*\d)[-+−\d.,;|eE \t"]+$', re.MULTILINE)
 
 
 def recordings_in(folder: Path) -> list[Path]:
-    """The recordings directly in `folder`. A text or MATLAB copy beside a WFDB record is not another one."""
+    """The recordings directly in `folder`. A copy beside a WFDB record is not another one, nor are notes."""
     files = sorted(
         path
         for path in folder.iterdir()
         if path.suffix.lower() in MODULES and not path.name.startswith(".") and not path.is_dir()
     )
     records = {path.stem for path in files if path.suffix.lower() == ".hea"}
-    return [path for path in files if path.suffix.lower() == ".hea" or path.stem not in records]
+    return [path for path in files if path.suffix.lower() == ".hea" or not (path.stem in records or _is_notes(path))]
+
+
+def _is_notes(path: Path) -> bool:
+    """A text file, not empty, with no two lines of numbers alone: a README, or a table of subjects."""
+    if MODULES[path.suffix.lower()] != "text":
+        return False
+    try:
+        with path.open("rb") as file:
+            text = decode(file.read(1 << 16))
+    except OSError:
+        return False  # reading it will give the error
+    return bool(text.strip()) and len(_NUMBERS_ALONE.findall(text)) < 2
 
 
 def expand(paths: Iterable[Path]) -> list[Path]:

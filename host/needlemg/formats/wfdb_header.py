@@ -101,3 +101,11 @@ def _signal_line(path: Path, line: str) -> SignalLine:
         checksum=int(parts["checksum"] or 0) or None,  # writers put 0 when they have none
         label=parts["label"] or "",
     )
+
+
+def signal_files(path: Path) -> list[Path]:
+    """The files that a header names; none if it cannot be read."""
+    try:
+        return [path.parent / Path(signal.file).name for signal in read_header(path).signals]
+    except (InputError, OSError):
+        return []

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint model clean
+
+demo: .venv/.installed
+	@$(BIN)/needlemg demo
+	@echo "For the bedside screen, run '$(BIN)/needlemg serve' and open the address that it prints."
+
+test: .venv/.installed-dev
+	$(BIN)/python -m pytest -n auto --dist loadfile
+
+lint: .venv/.installed-dev .stubs
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file firmware.mypy.ini
+	@mkdir -p build/mpy
+	for source in firmware/main.py firmware/*/*.py; do \
+	  $(BIN)/mpy-cross -march=armv6m -o build/mpy/checked.mpy $$source || exit 1; done
+
+# Rebuilds the shipped model. NEEDLEMG_DATA is the folder that holds n2001/.
+model: .venv/.installed
+	$(BIN)/needlemg train "$(NEEDLEMG_DATA)/n2001/subjects.csv" --out host/needlemg/diagnosis/default_model.json \
+	  --description "Biceps brachii, concentric needle, slight effort: data set N2001 (M. Nikolic, 2001, Rigshospitalet, Copenhagen). Its ALS patients are aged 52 to 67 and its controls 21 to 37, and potentials lengthen with age, so a healthy older subject may look neurogenic."
+
+clean:
+	rm -rf .venv .stubs build dist
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+.venv/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@ .venv/.installed
+
+# Kept out of the environment, where these stubs would hide the standard library's.
+.stubs: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --target $@ "micropython-rp2-rpi-pico-stubs==1.25.0.*"

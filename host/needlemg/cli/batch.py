@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from needlemg.cli import options, terminal
+
+
+def command(
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="Each folder of recordings in it is one subject's muscle.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Gets results.csv and units.csv. Run again to resume.")],
+    model: options.ModelFile = None,
+    jobs: Annotated[int | None, Option(min=1, metavar="N", help="Cores to use; by default all.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="URL", help="Run on this Dask cluster instead.")] = None,
+    rate: options.Rate = None,
+    unit: options.Unit = None,
+    channel: options.Channel = None,
+    polarity: options.Polarity = "auto",
+) -> None:
+    """Analyse every recording and subject of an archive into one table."""
+    from needlemg import archive
+    from needlemg.diagnosis import model_file
+
+    loaded = model_file.load(model)
+    settings = {"read": options.read_options(rate, unit, channel, polarity), "analyze": loaded.analyze_options}
+    terminal.stop_on_termination()
+    with terminal.progress_bar() as progress:
+        outcome = archive.run(folder, out, loaded, settings, jobs=jobs or -1, scheduler=scheduler, progress=progress)
+    terminal.warn(outcome.failures.values())
+    terminal.say(
+        f"{out / 'results.csv'}: {outcome.recordings} recordings ({outcome.resumed} from an earlier run, "
+        f"{len(outcome.failures)} failed) and {outcome.subjects} subjects."
+    )

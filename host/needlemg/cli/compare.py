@@ -1,0 +1,36 @@
+import dataclasses
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from needlemg.cli import options, terminal
+
+
+def command(
+    reference: Annotated[Path, Argument(metavar="A", help="The reference: .eaf, or JSON from `analyze`.")],
+    other: Annotated[Path, Argument(metavar="B")],
+    json: options.Json = False,
+) -> None:
+    """Score how well two decompositions of one recording agree."""
+    from needlemg.agreement import compare
+    from needlemg.results import read_firings
+
+    agreement = compare(read_firings(reference), read_firings(other))
+    hits, misses, false_firings = agreement.counts
+    if json:
+        pairs = [{**dataclasses.asdict(pair), "accuracy": pair.accuracy} for pair in agreement.pairs]
+        totals = {"hits": hits, "misses": misses, "false_firings": false_firings}
+        terminal.print_json({"format": 1, "accuracy": agreement.accuracy, **totals, "units": pairs})
+        return
+    terminal.say(f"Accuracy {agreement.accuracy:.3f}: {hits} hits, {misses} misses, {false_firings} false firings.")
+    terminal.print_table(
+        ("unit of A", "unit of B", "hits", "misses", "false", "offset ms", "accuracy"),
+        (
+            (
+                *("-" if unit is None else unit for unit in (pair.reference, pair.other)),
+                *(pair.hits, pair.misses, pair.false_firings, f"{pair.offset_ms:.2f}", f"{pair.accuracy:.3f}"),
+            )
+            for pair in agreement.pairs
+        ),
+    )

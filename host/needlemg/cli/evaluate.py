@@ -1,0 +1,93 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from needlemg.cli import options, terminal
+from needlemg.cli.train import Table
+from needlemg.errors import InputError
+
+if TYPE_CHECKING:
+    from needlemg.diagnosis.cohort import Cohort
+
+_METRICS = ("CC", "FP", "FN", "SE", "SP", "RE", "PR")
+
+
+def command(
+    table: Table,
+    json: options.Json = False,
+    only: Annotated[list[str] | None, Option(metavar="MODEL", help="Evaluate just this model; repeatable.")] = None,
+    seeds: Annotated[int, Option(min=1, max=100, metavar="N", help="How many seeds to try.")] = 5,
+    folds: Annotated[int | None, Option(metavar="K", help="K folds of subjects, instead of leaving one out.")] = None,
+    rules: Annotated[bool, Option("--rules", help="Also print GBML's rules, trained on every subject.")] = False,
+    picture: Annotated[Path | None, Option("--map", metavar="FILE", help="Draw the published Kohonen map (.png, .svg, .pdf).")] = None,
+    method: options.Method = "pursuit",
+    duration_rule: options.DurationRule = None,
+    rate: options.Rate = None,
+    unit: options.Unit = None,
+    channel: options.Channel = None,
+    polarity: options.Polarity = "auto",
+) -> None:
+    """Score every model on subjects left out of its training."""
+    from needlemg.diagnosis import preset
+    from needlemg.diagnosis.cohort import load_cohort
+    from needlemg.diagnosis.evaluation import evaluate
+    from needlemg.measurement.features import FEATURES
+
+    if picture and picture.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError("--map must end with .png, .svg or .pdf.")
+    with terminal.progress_bar() as progress:
+        cohort = load_cohort(table, method, duration_rule, progress, **options.read_options(rate, unit, channel, polarity))
+        result = evaluate(cohort, only, seeds=seeds, folds=folds, progress=progress)
+    if rules:
+        result["rules"] = preset("gbml").fit(cohort.features[:, : len(FEATURES)], cohort.labels).describe_rules(FEATURES)
+    if picture:
+        _draw(cohort, picture)
+    if json:
+        terminal.print_json(result)
+    else:
+        _show(result)
+
+
+def _draw(cohort: "Cohort", path: Path) -> None:
+    from needlemg import files
+    from needlemg.diagnosis import preset
+    from needlemg.measurement.features import FEATURES
+    from needlemg.report.group_figures import add_legend, draw_map
+
+    rows = cohort.features[:, : len(FEATURES)]
+    kohonen = preset("sofm").fit(rows, cohort.labels)
+    labels = kohonen.classes_[kohonen.node_classes_].reshape(kohonen.side, -1).tolist()
+    figure, _ = draw_map(labels, list(zip(cohort.labels, kohonen.locate(rows), strict=True)))
+    add_legend(figure)
+    with files.replacing(path) as draft:
+        figure.savefig(draft, dpi=200)
+
+
+def _show(result: dict[str, Any]) -> None:
+    terminal.say(f"{result['subjects']} subjects in {result['folds']} folds; the median of {result['seeds']} seeds.\n")
+    rows = [
+        (
+            name,
+            model["correct"],
+            "{:.0%}-{:.0%}".format(*model["interval"]),
+            f"{min(model['correct_by_seed'])}-{max(model['correct_by_seed'])}",
+            model["inconclusive"],
+            model["patients_called_normal"],
+            *("-" if value is None else f"{value:.0f}" for value in model["metrics"].values()),
+            f"{model['training_s']:.4f}",
+        )
+        for name, model in result["models"].items()
+    ]
+    headings = ("model", "correct", "95% interval", "seeds", "inconclusive", "missed", *_METRICS, "training s")
+    terminal.print_table(headings, rows, [0])
+    terminal.say("\nMissed: patients called normal. CC to PR: the percentages of Pattichis et al. 1995.\n")
+    name, first = next(iter(result["models"].items()))
+    counts = first["confusion"]
+    terminal.print_table((f"{name}: is / called", *counts["normal"]), [(label, *row.values()) for label, row in counts.items()], [0])
+    if fewer := result["units_a_subject"]:
+        terminal.say()
+        shares = [(units, row["subjects"], *(f"{row[each]:.0%}" for each in list(row)[1:])) for units, row in fewer.items()]
+        terminal.print_table(("units a subject", "subjects", "correct", "inconclusive", "wrong"), shares)
+    if "rules" in result:
+        terminal.say("\n" + "\n".join(result["rules"]))

@@ -1,0 +1,27 @@
+import time
+from typing import Annotated
+
+from typer import Option
+
+from needlemg.cli import terminal
+
+_BOOT_TIMEOUT_S = 40
+
+
+def command(
+    port: Annotated[str, Option("--port", metavar="PORT", help="A device, a pyserial URL, or auto.")] = "auto",
+    force: Annotated[bool, Option("--force", help="Set aside another program's main.py.")] = False,
+) -> None:
+    """Install the firmware on a Pico that runs MicroPython."""
+    from needlemg.device.board import open_board
+    from needlemg.device.install import install
+    from needlemg.device.ports import resolve
+
+    port = resolve(port)
+    with terminal.progress_bar() as progress:
+        backup = install(port, force=force, progress=progress)
+    if backup:
+        terminal.say(f"The other program's main.py is kept on the board as {backup}.")
+    time.sleep(0.5)
+    with open_board(port, timeout_s=_BOOT_TIMEOUT_S) as board:
+        terminal.say(f"Firmware {board.firmware} is installed, verified and running on {port} ({board.machine}).")

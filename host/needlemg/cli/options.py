@@ -1,0 +1,40 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from needlemg.errors import InputError
+
+_FILE = "For a file that does not say: "
+Rate = Annotated[float | None, Option("--rate", metavar="HZ", help=_FILE + "its sampling rate.")]
+Unit = Annotated[str | None, Option("--unit", metavar="UNIT", help=_FILE + "uV, mV or V, or a multiple such as 0.5uV.")]
+Channel = Annotated[str | None, Option("--channel", metavar="NAME", help="The channel's name, or its number from 1.")]
+Polarity = Annotated[
+    str,
+    Option("--polarity", metavar="auto|true|inverted", help="Whether samples have their true sign or are stored negative-up."),
+]
+Method = Annotated[str, Option("--method", metavar="NAME", help="pursuit, sofm-lvq, sofm, euclidean or parametric.")]
+DurationRule = Annotated[
+    str | None, Option("--duration-rule", metavar="1995|1999", help="Which paper's duration; by default the method's own.")
+]
+ModelFile = Annotated[Path | None, Option("--model", metavar="FILE", help="A model from `needlemg train`.")]
+Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
+Port = Annotated[str, Option("--port", metavar="PORT", help="A device, a pyserial URL, auto, or sim:FILE.")]
+Muscle = Annotated[str | None, Option("--muscle", metavar="NAME", help="The muscle that was examined.")]
+Electrode = Annotated[str | None, Option("--electrode", metavar="NAME", help="The kind of needle.")]
+
+
+def read_options(rate: float | None, unit: str | None, channel: str | None, polarity: str) -> dict[str, Any]:
+    """Keywords for `needlemg.read`."""
+    if polarity not in ("auto", "true", "inverted"):
+        raise InputError(f"Unknown polarity {polarity!r}: choose auto, true or inverted.")
+    return {"rate_hz": rate, "unit": unit, "channel": channel, "polarity": None if polarity == "auto" else polarity}
+
+
+def address(text: str) -> tuple[str, int]:
+    host, _, port = text.rpartition(":")
+    if not host or not port.isdecimal() or int(port) > 65535:
+        raise InputError(f"--listen takes HOST:PORT, such as 127.0.0.1:0, not {text!r}.")
+    return host.strip("[]"), int(port)

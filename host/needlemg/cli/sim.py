@@ -1,0 +1,82 @@
+import contextlib
+import time
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from needlemg.cli import options, terminal
+from needlemg.errors import InputError
+
+_Chance = Annotated[float, Option(metavar="CHANCE", help="The chance of this for each byte to the host.")]
+_When = Annotated[float | None, Option(metavar="SECONDS", help="After this much of each stream.")]
+
+
+def command(
+    files: Annotated[list[Path] | None, Argument(metavar="FILE...", help="Replayed end to end, in a loop.")] = None,
+    pattern: Annotated[
+        str | None, Option(metavar="normal|myopathic|neurogenic", help="Replay synthetic EMG instead of files.")
+    ] = None,
+    listen: Annotated[str | None, Option(metavar="HOST:PORT", help="By default 127.0.0.1:0, a free port.")] = None,
+    pty: Annotated[bool, Option("--pty", help="Appear as a pseudo-terminal.")] = False,
+    flat_out: Annotated[bool, Option("--flat-out", help="Run as fast as the host reads.")] = False,
+    chip: Annotated[str, Option(metavar="RP2040|RP2350")] = "RP2040",
+    interpreter: Annotated[str, Option(metavar="auto|micropython|cpython")] = "auto",
+    press_at: Annotated[list[float] | None, Option(metavar="SECONDS", help="Press the foot switch; repeatable.")] = None,
+    flip: _Chance = 0,
+    drop: _Chance = 0,
+    insert: _Chance = 0,
+    stall: Annotated[list[str] | None, Option(metavar="AT:SECONDS", help="USB takes nothing; repeatable.")] = None,
+    disconnect_at: _When = None,
+    reset_at: _When = None,
+    clock_error_ppm: Annotated[float, Option(metavar="PPM", help="How fast the board's crystal runs.")] = 0,
+    seed: Annotated[int, Option(help="For the faults and the synthetic EMG.")] = 0,
+    rate: options.Rate = None,
+    unit: options.Unit = None,
+    channel: options.Channel = None,
+) -> None:
+    """Run a simulated board. The first line of output is the port to open."""
+    from needlemg.formats import read
+    from needlemg.formats.folders import expand
+    from needlemg_sim import Faults, Simulator, synthesize
+
+    if bool(files) == bool(pattern):
+        raise InputError("Give recordings to replay, or --pattern for synthetic EMG.")
+    if pty and listen:
+        raise InputError("Choose --listen or --pty, not both.")
+    faults = Faults(
+        flip=flip,
+        drop=drop,
+        insert=insert,
+        stalls=tuple(map(_stall, stall or ())),
+        disconnect_at_s=disconnect_at,
+        reset_at_s=reset_at,
+        clock_error_ppm=clock_error_ppm,
+        seed=seed,
+    )
+    recordings = [read(path, rate_hz=rate, unit=unit, channel=channel) for path in expand(files or ())]
+    terminal.stop_on_termination()
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        Simulator(
+            synthesize(pattern, seconds=10, seed=seed).recording if pattern else recordings,
+            real_time=not flat_out,
+            listen=options.address(listen or "127.0.0.1:0"),
+            pty=pty,
+            faults=faults,
+            presses_s=press_at or (),
+            chip=chip,
+            interpreter=interpreter,
+        ) as simulator,
+    ):
+        terminal.say(simulator.port)
+        while True:
+            time.sleep(1)
+
+
+def _stall(text: str) -> tuple[float, float]:
+    try:
+        at_s, length_s = map(float, text.split(":"))
+    except ValueError as error:
+        raise InputError(f"--stall takes AT:SECONDS, such as 2:0.5, not {text!r}.") from error
+    return at_s, length_s

@@ -1,0 +1,57 @@
+"""What goes to the terminal. Results go to standard output, and all else to standard error."""
+
+import contextlib
+import json
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+
+def plain(text: object) -> str:
+    """Without control characters, so that a file's name or notes cannot drive the terminal."""
+    return "".join(each if each.isprintable() or each == "\n" else "?" for each in str(text))
+
+
+def say(text: object = "") -> None:
+    print(plain(text), flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {plain(warning)}", file=sys.stderr)
+
+
+def complain(message: str, status: int) -> int:
+    print(f"Error: {plain(message)}", file=sys.stderr)
+    return status
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], words: Sequence[int] = ()) -> None:
+    """Aligned right, but for the columns at `words`. Never cut to the terminal's width."""
+    lines = [list(headings), *([plain(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = [cell.ljust(widths[at]) if at in words else cell.rjust(widths[at]) for at, cell in enumerate(line)]
+        say("  ".join(cells).rstrip())
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """A function to call with what is being done, how much is done, and of how much."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), redirect_stdout=False, transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total)
+
+
+def stop_on_termination() -> None:
+    """Let a service manager's request to stop end the command as Ctrl-C does."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)

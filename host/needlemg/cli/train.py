@@ -1,0 +1,41 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from needlemg.cli import options, terminal
+from needlemg.errors import InputError
+
+Table = Annotated[Path, Argument(metavar="TABLE", help="CSV: subject, label, and the 14 features or a path.")]
+
+
+def command(
+    table: Table,
+    out: Annotated[Path, Option(metavar="FILE", help="The model file to write.")],
+    description: Annotated[str, Option(metavar="TEXT", help="The data, its credit and limits; shown in reports.")] = "",
+    muscle: options.Muscle = None,
+    electrode: options.Electrode = None,
+    method: options.Method = "pursuit",
+    duration_rule: options.DurationRule = None,
+    rate: options.Rate = None,
+    unit: options.Unit = None,
+    channel: options.Channel = None,
+    polarity: options.Polarity = "auto",
+) -> None:
+    """Train a model on diagnosed subjects."""
+    from needlemg.diagnosis import model_file
+    from needlemg.diagnosis.cohort import load_cohort
+    from needlemg.diagnosis.training import train
+
+    if out.exists() and (out.is_dir() or (out.stat().st_size and not model_file.is_model_file(out))):
+        raise InputError(f"{out} exists and is not a model. Choose another name.")
+    with terminal.progress_bar() as progress:
+        cohort = load_cohort(table, method, duration_rule, progress, **options.read_options(rate, unit, channel, polarity))
+        described = description or f"From {table.name}."
+        model = train(cohort, description=described, muscle=muscle, electrode=electrode, progress=progress)
+    model_file.save(model, out)
+    tested = model.evaluation["models"]["default"]
+    terminal.say(
+        f"{out}: {len(model.labels)} subjects. Left out of training, {tested['correct']} were right, "
+        f"{tested['wrong']} wrong and {tested['inconclusive']} inconclusive."
+    )

@@ -1,0 +1,30 @@
+"""CSV for spreadsheets, in which text stays text."""
+
+import contextlib
+import csv
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from needlemg import files
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+@contextlib.contextmanager
+def table(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Mapping[str, object]], None]]:
+    """A function that adds a row. The file appears when the block ends."""
+    with files.replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(columns)
+
+        def add(row: Mapping[str, object]) -> None:
+            writer.writerow([_inert(row.get(column)) for column in columns])
+
+        yield add
+
+
+def _inert(value: object) -> object:
+    """A leading apostrophe stops a spreadsheet from running text as a formula."""
+    if isinstance(value, str) and (value.startswith(_FORMULA_STARTS) or value.lstrip().startswith(_FORMULA_STARTS)):
+        return "'" + value
+    return value

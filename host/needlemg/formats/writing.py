@@ -1,0 +1,57 @@
+"""Writes a recording in the format that its path names."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from needlemg import files
+from needlemg.errors import InputError
+from needlemg.formats import MODULES
+from needlemg.formats.quantising import quantise
+from needlemg.formats.wfdb_writer import LIMITS_NOTE, WfdbWriter, record_paths
+from needlemg.recording import Floats, Recording
+
+_WFDB_SUFFIXES = (".hea", ".dat", "")
+# All else is left out, since a free comment may hold anything.
+_IMPERSONAL_NOTES = ("muscle", "electrode", "simulated", "level", "high-pass filter", "low-pass filter", "calibration")
+
+
+def check_destination(path: Path) -> None:
+    if path.suffix.lower() in _WFDB_SUFFIXES:
+        record_paths(path)
+    elif path.suffix.lower() not in MODULES:
+        raise InputError(f"Cannot tell a format from {path.name}. End it with one of {', '.join(MODULES)}.")
+    elif os.path.lexists(path):
+        raise InputError(f"{path} exists, and a recording is never overwritten. Choose another name.")
+
+
+def anonymous(recording: Recording) -> Recording:
+    notes = {name: text for name, text in recording.notes.items() if name in _IMPERSONAL_NOTES}
+    return dataclasses.replace(recording, notes=notes)
+
+
+def write(path: Path, recording: Recording, firings_s: Mapping[int, Floats] | None = None) -> None:
+    """Only EDF and BDF can hold `firings_s`."""
+    check_destination(path)
+    if path.suffix.lower() in _WFDB_SUFFIXES:
+        _write_wfdb(path, recording)
+        return
+    module = import_module(f"needlemg.formats.{MODULES[path.suffix.lower()]}")
+    with files.replacing(path) as draft:
+        module.write(draft, recording, *([firings_s] if firings_s else []))
+
+
+def _write_wfdb(path: Path, recording: Recording) -> None:
+    codes, uv_per_count = quantise(recording, 16)
+    codes[np.isnan(recording.samples_uv)] = -32768
+    notes = dict(recording.notes)
+    if recording.polarity:
+        notes["polarity"] = recording.polarity
+    if recording.limits_uv:
+        notes[LIMITS_NOTE] = " ".join(f"{limit:.9g}" for limit in recording.limits_uv)
+    with WfdbWriter(path, rate_hz=recording.rate_hz, uv_per_count=uv_per_count, zero_count=0, bits=16, notes=notes) as writer:
+        writer.append(codes.astype(np.int16))
