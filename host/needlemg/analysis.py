@@ -76,8 +76,8 @@ def analyze(recording: Recording, method: str = DEFAULT_METHOD, *, duration_rule
     trains = [train for train in trains if len(train) >= 3]
     units = measure_units(signal, trains, chosen.name, duration_rule)
 
-    spikes_uv = _spike_band(signal.samples_uv)[signal.usable]
-    left_uv = _spike_band(residual_uv(signal, units))[signal.usable]
+    spikes_uv = spike_band(signal.samples_uv)[signal.usable]
+    left_uv = spike_band(residual_uv(signal, units))[signal.usable]
     power = float(spikes_uv @ spikes_uv)
     explained = max(0.0, 1 - float(left_uv @ left_uv) / power) if power else 0.0
     decomposable = not cautions.too_dense(spikes_uv, explained)
@@ -124,5 +124,5 @@ def residual_uv(signal: Signal, units: Sequence[MotorUnit]) -> Floats:
     return left_uv
 
 
-def _spike_band(samples_uv: Floats) -> Floats:
+def spike_band(samples_uv: Floats) -> Floats:
     return samples_uv - ndimage.uniform_filter1d(samples_uv, _SPIKE_BAND_SAMPLES)

@@ -66,16 +66,18 @@ def read_firings(path: Path) -> dict[int, Floats]:
 
 def stored(analysis: Analysis) -> dict[str, Any]:
     """All of an analysis as plain data, which `restored` turns back."""
-    units = [
-        {**vars(unit), "firings_s": unit.firings_s.tolist(), "waveform_uv": unit.waveform_uv.tolist()}
-        for unit in analysis.units
-    ]
-    return {**vars(analysis), "units": units}
+    return {**vars(analysis), "units": [stored_unit(unit) for unit in analysis.units]}
+
+
+def stored_unit(unit: MotorUnit) -> dict[str, Any]:
+    return {**vars(unit), "firings_s": unit.firings_s.tolist(), "waveform_uv": unit.waveform_uv.tolist()}
+
+
+def restored_unit(data: dict[str, Any]) -> MotorUnit:
+    arrays = {name: np.array(data[name], float) for name in ("firings_s", "waveform_uv")}
+    return MotorUnit(**{**data, **arrays, "cursors": tuple(data["cursors"])})
 
 
 def restored(data: dict[str, Any]) -> Analysis:
-    units = []
-    for unit in data["units"]:
-        arrays = {name: np.array(unit[name], float) for name in ("firings_s", "waveform_uv")}
-        units.append(MotorUnit(**{**unit, **arrays, "cursors": tuple(unit["cursors"])}))
-    return Analysis(**{**data, "units": tuple(units), "warnings": tuple(data["warnings"])})
+    units = tuple(map(restored_unit, data["units"]))
+    return Analysis(**{**data, "units": units, "warnings": tuple(data["warnings"])})

@@ -13,7 +13,7 @@ from needlemg.errors import DeviceError, InputError
 
 _COMMANDS = (
     *("demo", "record", "sim", "analyze", "diagnose", "compare", "convert", "batch"),
-    *("train", "evaluate", "devices", "flash"),
+    *("train", "evaluate", "serve", "devices", "flash"),
 )
 _INTERRUPTED = 130
 

@@ -1,6 +1,6 @@
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -9,6 +9,7 @@ from needlemg.errors import InputError
 
 if TYPE_CHECKING:
     from needlemg.diagnosis.finding import Diagnosis
+    from needlemg.diagnosis.model_file import Model
 
 
 def command(
@@ -25,34 +26,53 @@ def command(
 ) -> None:
     """Suggest a finding for one muscle."""
     from needlemg import files
-    from needlemg.analysis import analyze
     from needlemg.diagnosis import model_file
-    from needlemg.diagnosis.finding import diagnose
-    from needlemg.formats import read
-    from needlemg.formats.folders import expand
+    from needlemg.study.outcome import outcome_of
+    from needlemg.study.storage import FILE, Study
 
     if report and report.exists() and report.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{report} exists and is not a report. Choose a name that ends with .html.")
     loaded = model_file.load(model)
-    reading = options.read_options(rate, unit, channel, polarity)
+    if studies := [path for path in paths if (path / FILE).is_file()]:
+        if len(paths) > 1:
+            raise InputError(f"{studies[0]} is a study. Give it alone, so that subjects are not mixed.")
+        outcome = outcome_of(Study.open(studies[0]), loaded)
+        diagnosis = outcome.diagnosis
+        if report:
+            files.write_text(report, outcome.report())
+    else:
+        reading = options.read_options(rate, unit, channel, polarity)
+        diagnosis = _from_recordings(paths, loaded, reading, {"muscle": muscle, "electrode": electrode}, report)
+    if json:
+        terminal.print_json(diagnosis.to_json())
+    else:
+        show(diagnosis, report)
+
+
+def _from_recordings(
+    paths: list[Path], model: "Model", reading: dict[str, Any], named: dict[str, str | None], report: Path | None
+) -> "Diagnosis":
+    from needlemg import files
+    from needlemg.analysis import analyze
+    from needlemg.diagnosis.finding import diagnose
+    from needlemg.formats import read
+    from needlemg.formats.folders import expand
+
     sources = expand(paths)
     analyses = []
     with terminal.progress_bar() as progress:
         for done, source in enumerate(sources):
             progress("Analysing", done, len(sources))
-            analyses.append(analyze(read(source, **reading), **loaded.analyze_options))
-        diagnosis = diagnose(analyses, loaded, muscle=muscle, electrode=electrode)
+            analyses.append(analyze(read(source, **reading), **model.analyze_options))
+        diagnosis = diagnose(analyses, model, **named)
         if report:
             from needlemg.report.page import render
 
             progress("Drawing the report", len(sources), len(sources))
-            details = {"Muscle": muscle or analyses[0].notes.get("muscle", "")}
+            details = {"Muscle": named["muscle"] or analyses[0].notes.get("muscle", "")}
             recordings = (read(source, **reading) for source in sources)
             files.write_text(report, render(diagnosis, analyses, recordings, details=details))
-    if json:
-        terminal.print_json(diagnosis.to_json())
-    else:
-        show(diagnosis, report)
+    return diagnosis
 
 
 def show(diagnosis: "Diagnosis", report: Path | None) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import fft, ndimage
 
-from needlemg.measurement.units import MotorUnit
+from needlemg.measurement.units import ACCEPTED, MotorUnit
 from needlemg.recording import Floats
 
 if TYPE_CHECKING:
@@ -34,6 +34,9 @@ def pool(analyses: Sequence["Analysis"]) -> list[Entry]:
         for unit in analysis.units:
             if not analysis.measurable:
                 excluded = "sampling too coarse"
+            elif unit.grade == ACCEPTED:
+                excluded = ""
+                shapes.append((site, unit, _shape(unit)))
             elif not analysis.decomposable:
                 excluded = "effort too high"
             elif not (excluded := unit.flaw):

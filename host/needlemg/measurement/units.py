@@ -15,6 +15,7 @@ from needlemg.windows import cut
 MIN_AMPLITUDE_UV = 50  # the selection rules of Pattichis et al. 1995
 DURATION_LIMITS_MS = (1, 40)
 CLIPPED = "clipped"
+ACCEPTED = "accepted"  # the grade of a unit that an examiner has said counts
 
 _SPIKE_HALF = 50  # jiggle and shape are judged over 5 ms
 _MIN_FIRINGS = 5
@@ -22,6 +23,8 @@ _MIN_FIRINGS = 5
 _SHAPE_CONSISTENCY = (0.9, 0.65)
 _REFRACTORY_VIOLATIONS = (0.02, 0.1)
 _SIGNAL_TO_NOISE = (15.0, 6.0)
+_MAX_AVERAGE_NOISE_UV = 4  # more than this crosses the cursors' 10 µV, and lengthens the potential
+_MAX_AVERAGE_NOISE_SHARE = 0.015
 _MAX_CLIPPED_FIRINGS = 0.3
 
 
@@ -65,9 +68,11 @@ def describe(number: int, train: Floats, average: Average, signal: Signal, durat
         "no clear onset or end": onset == 0
         or end == len(average.waveform_uv) - 1
         or not DURATION_LIMITS_MS[0] < parameters.duration_ms < DURATION_LIMITS_MS[1],
-        "fires too soon to be one unit": violations > _REFRACTORY_VIOLATIONS[1],
+        "fires too soon": violations > _REFRACTORY_VIOLATIONS[1],
         "inconsistent shape": consistency < _SHAPE_CONSISTENCY[1],
         "too close to the noise": signal_to_noise < _SIGNAL_TO_NOISE[1],
+        "noisy average": noise_uv / len(average.sweeps_uv) ** 0.5
+        > max(_MAX_AVERAGE_NOISE_UV, _MAX_AVERAGE_NOISE_SHARE * parameters.amplitude_uv),
     }
     flaw = next((name for name, found in flaws.items() if found), "")
     good = (

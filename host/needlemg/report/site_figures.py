@@ -13,15 +13,15 @@ from needlemg.report.canvas import PAGE_INCHES, data_uri, tidy
 from needlemg.report.palette import INK, MUTED, unit_colour
 
 _TRACE_S = 0.5
-_COLUMNS = 5
+_COLUMNS = 6
 _SHOWN_MS = 20
 
 
 def trace_and_raster(signal: Signal, analysis: Analysis) -> str:
     raster_inches = 0.3 + 0.09 * len(analysis.units) if analysis.units else 0
-    height = 1.75 + (raster_inches + 0.35 if analysis.units else 0)
+    height = 1.6 + (raster_inches + 0.35 if analysis.units else 0)
     figure = Figure((PAGE_INCHES, height))
-    trace = tidy(figure.add_axes((0.075, 1 - 1.4 / height, 0.915, 1.35 / height)))
+    trace = tidy(figure.add_axes((0.075, 1 - 1.25 / height, 0.915, 1.2 / height)))
     firings_s = np.sort(np.concatenate([np.zeros(0), *(unit.firings_s for unit in analysis.units)]))
     start_s = _busiest_s(analysis)
     shown = slice(round(start_s * signal.rate_hz), round((start_s + _TRACE_S) * signal.rate_hz))
@@ -59,10 +59,10 @@ def _busiest_s(analysis: Analysis) -> float:
 
 def potentials(entries: Sequence[Entry]) -> str:
     rows = -(-len(entries) // _COLUMNS)
-    figure = Figure((PAGE_INCHES, 1.3 * rows))
+    figure = Figure((PAGE_INCHES, 1.15 * rows))
     for at, entry in enumerate(entries):
         row, column = divmod(at, _COLUMNS)
-        box = ((column + 0.3) / _COLUMNS, (rows - row - 0.84) / rows, 0.66 / _COLUMNS, 0.68 / rows)
+        box = ((column + 0.32) / _COLUMNS, (rows - row - 0.84) / rows, 0.62 / _COLUMNS, 0.68 / rows)
         axes = tidy(figure.add_axes(box))
         unit = entry.unit
         times_ms = (np.arange(len(unit.waveform_uv)) - len(unit.waveform_uv) // 2) / SAMPLES_PER_MS
@@ -73,5 +73,5 @@ def potentials(entries: Sequence[Entry]) -> str:
         axes.invert_yaxis()
         axes.set(xlim=(-_SHOWN_MS - 2, _SHOWN_MS + 2), xticks=(-15, 0, 15), xticklabels=("−15", "0", "15 ms"))
         axes.locator_params("y", nbins=3)
-        axes.set_title(f"Unit {unit.id}{', not counted' * bool(entry.excluded)}", size=7.5, pad=2, y=1)
+        axes.set_title(f"{unit.id}, not counted" if entry.excluded else f"Unit {unit.id}", size=7.5, pad=2, y=1)
     return data_uri(figure)

@@ -8,11 +8,11 @@ from scipy import fft, signal
 from needlemg.errors import InputError
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Recording, check_size
 from needlemg_sim.synthesis.fibres import FREQUENCIES_HZ, WINDOW_SAMPLES, Spectra, delayed, spectra
-from needlemg_sim.synthesis.muscles import HALF_LENGTH_MM, MUSCLES, Muscle, build_unit
+from needlemg_sim.synthesis.muscles import MUSCLES, Muscle, build_unit
 
 _MIN_NEAR_UV = 70  # an examiner moves the needle until the units are crisp
 _MAX_NEAR_UV = 4000
-_MIN_NEAR_SLOPE_UV_MS = 200
+_MIN_NEAR_SLOPE_UV_MS = 130
 _JITTERING_FIBRES = 10  # the nearest; jitter is lost in the slow potentials of the others
 _RATE_SPAN_HZ = 35  # gained over the whole range of effort
 _INTERVAL_VARIATION = 0.13
@@ -61,7 +61,7 @@ def synthesize(
             fibres = _near_unit(muscle, threshold, random)
         else:
             centre_mm = muscle.territory_mm + random.uniform(1, 5)
-            fibres = spectra(build_unit(muscle, threshold, centre_mm, random), HALF_LENGTH_MM).sum(0)[None]
+            fibres = spectra(build_unit(muscle, threshold, centre_mm, random)).sum(0)[None]
         rate_hz = muscle.onset_rate_hz + _RATE_SPAN_HZ * effort * (1 - threshold) + random.normal(0, 0.5)
         unit = _fire(samples_uv, fibres, _impulses_s(rate_hz, seconds, random), muscle.jitter_us, random)
         if order < near:
@@ -78,7 +78,7 @@ def _near_unit(muscle: Muscle, size: float, random: np.random.Generator) -> Spec
     """The sharpest fibres one by one, and all the others as a last row."""
     while True:
         centre_mm = muscle.territory_mm * np.sqrt(random.random())
-        fibres = spectra(build_unit(muscle, size, centre_mm, random), HALF_LENGTH_MM)
+        fibres = spectra(build_unit(muscle, size, centre_mm, random))
         potential_uv = fft.irfft(fibres.sum(0))
         crisp = np.abs(np.diff(potential_uv)).max() * SAMPLES_PER_MS >= _MIN_NEAR_SLOPE_UV_MS
         if crisp and _MIN_NEAR_UV <= np.ptp(potential_uv) <= _MAX_NEAR_UV:

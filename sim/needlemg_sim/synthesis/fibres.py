@@ -1,6 +1,6 @@
 """The potential of single muscle fibres at a concentric needle, by the line-source model.
 
-The intracellular potential is Rosenfalck's 96 z³ exp(-z) mV, compressed in z. It leaves the end plate in both
+The intracellular potential has the form 96 z³ exp(-z) mV. It leaves the end plate in both
 directions and dies at the tendons, in a medium that conducts five times better along the fibres.
 """
 
@@ -17,10 +17,9 @@ FREQUENCIES_HZ = fft.rfftfreq(WINDOW_SAMPLES, 1 / RATE_HZ)
 
 _OVERSAMPLING = 2
 _ANISOTROPY = 5.0
-_CONDUCTIVITY_RATIO = 6.0  # inside the fibre, over across the muscle; sets the amplitudes
-_RISE_PER_MS = 7.0  # compresses the intracellular potential to a half-width of 0.6 ms
-_CORE_MM = 0.2  # the core averages over its face, as if no fibre were closer than this
-_CANNULA_MM = 3.0  # and the cannula, which is subtracted, over this much of its shaft
+_CONDUCTIVITY_RATIO = 3.2  # inside the fibre, over across the muscle; sets the amplitudes
+_CORE_MM = 0.1  # the core averages over its face, as if no fibre were closer than this
+_CANNULA_MM = 9.0  # and the cannula, which is subtracted, over this much of its shaft
 _BAND_EDGE_HZ = 7000
 
 Spectra = NDArray[np.complex128]
@@ -32,14 +31,16 @@ class Fibres:
     diameter_um: Floats
     end_plate_mm: Floats  # from the needle, along the muscle
     delay_ms: Floats  # in the nerve's terminal branch
+    z_per_ms: float  # how compressed the intracellular potential is: 7 gives a half-width of 0.6 ms
+    half_length_mm: float
 
 
-def spectra(fibres: Fibres, half_length_mm: float) -> Spectra:
+def spectra(fibres: Fibres) -> Spectra:
     """Each fibre's potential in µV, true sign, as a real FFT of WINDOW_SAMPLES; shape (fibres, bins)."""
     size = WINDOW_SAMPLES * _OVERSAMPLING
     times_ms = np.arange(size) * 1000 / (RATE_HZ * _OVERSAMPLING)
     speed_mm_ms = np.clip(3.7 + 0.05 * (fibres.diameter_um - 55), 1.8, None)[:, None]
-    travelled_mm = np.minimum(speed_mm_ms * times_ms, half_length_mm)
+    travelled_mm = np.minimum(speed_mm_ms * times_ms, fibres.half_length_mm)
     across_mm2 = fibres.distance_mm[:, None] ** 2
     weights = np.zeros_like(travelled_mm)
     for direction in (-1, 1):
@@ -48,8 +49,8 @@ def spectra(fibres: Fibres, half_length_mm: float) -> Spectra:
         weights -= (_ANISOTROPY * (across_mm2 + _CANNULA_MM**2) + along_mm2) ** -0.5
     # The axial current is the slope of the intracellular potential; the needle sees it through the slope of
     # its own weighting. Stopping the wave at the tendon gives the small terminal wave.
-    phase = _RISE_PER_MS * times_ms
-    slope_mv_ms = 96 * _RISE_PER_MS * (3 * phase**2 - phase**3) * np.exp(-phase)
+    phase = fibres.z_per_ms * times_ms
+    slope_mv_ms = 96 * fibres.z_per_ms * (3 * phase**2 - phase**3) * np.exp(-phase)
     bins = len(FREQUENCIES_HZ)
     seen = fft.rfft(np.diff(weights, prepend=weights[:, :1]))[:, :bins] * fft.rfft(slope_mv_ms)[:bins]
     section_mm2 = np.pi * (fibres.diameter_um[:, None] / 2000) ** 2

@@ -9,8 +9,6 @@ import numpy as np
 
 from needlemg_sim.synthesis.fibres import Fibres
 
-HALF_LENGTH_MM = 42.0
-
 
 @dataclass(frozen=True)
 class Muscle:
@@ -18,21 +16,22 @@ class Muscle:
     territory_mm: float  # radius
     diameter_um: tuple[float, float]  # mean and standard deviation
     sprouted: float  # the share of fibres taken over from lost units, whose new branches conduct slowly
+    z_per_ms: tuple[float, float]  # the range over units
     jitter_us: float
     recruitment: float  # units near the needle at full effort
     onset_rate_hz: float
 
 
 MUSCLES = {
-    "normal": Muscle((90, 170), 3.5, (50, 4), 0.0, 15, 30, 7.5),
-    "myopathic": Muscle((18, 45), 2.6, (46, 11), 0.03, 25, 45, 9.0),
-    "neurogenic": Muscle((300, 600), 3.8, (54, 5), 0.45, 35, 22, 8.5),
+    "normal": Muscle((32, 80), 3.2, (50, 3), 0.0, (2.0, 4.2), 15, 30, 7.5),
+    "myopathic": Muscle((22, 60), 2.0, (48, 12), 0.06, (5, 9), 25, 45, 9.0),
+    "neurogenic": Muscle((110, 380), 3.6, (53, 6), 0.5, (1.8, 5.0), 35, 22, 8.5),
 }
 
 
 def build_unit(muscle: Muscle, size: float, centre_mm: float, random: np.random.Generator) -> Fibres:
     """A unit of `size`, from 0 to 1, whose round territory is centred `centre_mm` from the needle."""
-    count = round(np.interp(size, [0, 1], muscle.fibres))
+    count = max(8, round(np.interp(size, [0, 1], muscle.fibres) * random.lognormal(0, 0.45)))
     radius_mm = muscle.territory_mm * np.sqrt(random.random(count))
     places_mm = centre_mm + radius_mm * np.exp(2j * np.pi * random.random(count))
     mean_um, spread_um = muscle.diameter_um
@@ -40,6 +39,8 @@ def build_unit(muscle: Muscle, size: float, centre_mm: float, random: np.random.
     return Fibres(
         distance_mm=np.abs(places_mm),
         diameter_um=np.clip(random.normal(mean_um + random.normal(0, 3), spread_um, count), 20, 100),
-        end_plate_mm=random.normal(random.uniform(10, 20), 1.3, count),
-        delay_ms=4 + random.normal(0, 0.08, count) + sprouted * random.exponential(1.5, count).clip(0, 10),
+        end_plate_mm=random.normal(random.uniform(6, 30), 1.3, count),
+        delay_ms=4 + random.normal(0, 0.08, count) + sprouted * random.exponential(2.8, count).clip(0, 14),
+        z_per_ms=random.uniform(*muscle.z_per_ms),
+        half_length_mm=random.uniform(40, 65),
     )

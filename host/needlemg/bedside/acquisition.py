@@ -1,0 +1,127 @@
+"""Keeps a board streaming, on a thread of its own, whatever the analysis or the browsers are doing."""
+
+import contextlib
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from needlemg.device.board import Board, open_board
+from needlemg.device.timeline import Block
+from needlemg.errors import DeviceError, InputError
+from needlemg.recording import RATE_HZ, Recording
+
+_KEPT_SAMPLES = 8 * RATE_HZ  # an epoch, and time for a foot switch's event to arrive
+_RETRY_S = 1.0
+_BOARD_TIMEOUT_S = 2.0
+
+Sites = Callable[[int], Recording]  # a simulated patient: the recording at each needle site, from 0
+
+
+@dataclass(frozen=True, eq=False)
+class Epoch:
+    board: Board
+    codes: NDArray[np.int16]
+    notes: dict[str, str]
+
+
+class Acquisition:
+    def __init__(
+        self, port: str, sites: Sites | None, on_block: Callable[[Block], None], on_press: Callable[[int], None]
+    ) -> None:
+        self.port = port
+        self.sites = sites
+        self.range_uv = 2500
+        self.board: Board | None = None
+        self.message = "Looking for a board."
+        self._on_block, self._on_press = on_block, on_press
+        self._site = 0
+        self._notes: dict[str, str] = {}
+        self._blocks: deque[Block] = deque()
+        self._lock = threading.Lock()
+        self._restart = threading.Event()
+        self._closing = False
+        self._thread = threading.Thread(target=self._run, name="needlemg-acquisition", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing = True
+        self._restart.set()
+        self._thread.join()
+
+    def simulate(self, sites: Sites | None) -> None:
+        """Switch to a simulated patient, or with None back to the port."""
+        self.sites = sites
+        self._restart.set()
+
+    def select_range(self, range_uv: int) -> None:
+        self.range_uv = range_uv
+        self._restart.set()
+
+    def move_needle(self) -> None:
+        """A simulated patient has nobody to do this."""
+        if self.sites:
+            self._site += 1
+            self._restart.set()
+
+    def latest(self, samples: int, until: int | None = None) -> Epoch | None:
+        """Up to `samples` codes that end at sample `until`, or now."""
+        with self._lock:
+            board, blocks = self.board, list(self._blocks)
+        if board is None or not blocks:
+            return None
+        codes = np.concatenate([block.codes for block in blocks])
+        end = len(codes) if until is None else max(0, until - blocks[0].first_index)
+        return Epoch(board, codes[:end][-samples:], self._notes)
+
+    def _run(self) -> None:
+        while not self._closing:
+            self._restart.clear()
+            try:
+                with self._port() as port, open_board(port, timeout_s=_BOARD_TIMEOUT_S) as board:
+                    try:
+                        self._stream(board)
+                    finally:
+                        with self._lock:
+                            self.board = None
+                            self._blocks.clear()
+            except (DeviceError, InputError) as error:
+                self.message = "Plug in the board." if str(error).startswith("No board found") else str(error)
+                self._restart.wait(_RETRY_S)
+            except Exception as error:  # this thread must outlive anything
+                self.message = f"The board could not be read: {error!r}."
+                self._restart.wait(_RETRY_S)
+
+    @contextlib.contextmanager
+    def _port(self) -> Iterator[str]:
+        self._notes = {}
+        if not (sites := self.sites):
+            yield self.port
+            return
+        from needlemg_sim import Simulator
+
+        self.message = "Placing the needle in the simulated patient."
+        recording = sites(self._site)
+        self._notes = {"polarity": recording.polarity} if recording.polarity else {}
+        with Simulator(recording) as simulator:
+            yield simulator.port
+
+    def _stream(self, board: Board) -> None:
+        board.select_range(self.range_uv)
+        for block in board.blocks():
+            with self._lock:
+                self.board = board
+                self._blocks.append(block)
+                while block.first_index - self._blocks[0].first_index - len(self._blocks[0].codes) > _KEPT_SAMPLES:
+                    self._blocks.popleft()
+            self._on_block(block)
+            for index in block.presses:
+                self._on_press(index)
+            if self._restart.is_set():
+                self.message = "Starting again." if not self.sites else "Moving the needle."
+                return

@@ -1,0 +1,77 @@
+// The pictures of the review: a potential, a site's raster and residual, and the Kohonen map.
+
+import { COLOURS, SAMPLES_PER_MS, fitted, label, segment, stroke, surface, trace, unitColour, voltage } from "./plot.js";
+
+export function drawPotential(canvas, unit, firings, cursors) {
+  const { pen, width, height } = surface(canvas);
+  if (!unit) return;
+  const count = unit.waveform_uv.length, y = fitted(unit.waveform_uv, height, 0.13 * height);
+  const x = (at) => (at * width) / (count - 1);
+  const stepUv = [10, 20, 50, 100, 200, 500, 1000, 2000].find((uv) => y(uv) - y(0) > height / 9) ?? 5000;
+  stroke(pen, COLOURS.grid, 1, () => {
+    for (let n = -12; n <= 12; n++) {
+      const across = x((count - 1) / 2 + 5 * n * SAMPLES_PER_MS);
+      segment(pen, across, 0, across, height);
+      segment(pen, 0, y(n * stepUv), width, y(n * stepUv));
+    }
+  });
+  for (const sweep of firings) stroke(pen, "#9aa9b944", 1, () => trace(pen, (at) => sweep[at], count, width, y));
+  stroke(pen, unitColour(unit), 2.5, () => trace(pen, (at) => unit.waveform_uv[at], count, width, y));
+  for (const cursor of cursors) {
+    stroke(pen, COLOURS.cursor, 1.5, () => segment(pen, x(cursor), 0, x(cursor), height));
+    stroke(pen, COLOURS.cursor, 12, () => segment(pen, x(cursor), height - 22, x(cursor), height));
+  }
+  label(pen, `5 ms, ${voltage(stepUv)}/div`, 8, 16);
+  label(pen, `${((cursors[1] - cursors[0]) / SAMPLES_PER_MS).toFixed(1)} ms`, width - 8, 16, "right", COLOURS.cursor);
+}
+
+export function drawRaster(canvas, site, unit, detail) {
+  const { pen, width, height } = surface(canvas);
+  if (!site) return;
+  const row = Math.min(14, (0.45 * height) / (site.units.length || 1)), top = row * site.units.length + 6;
+  site.units.forEach((each, at) => {
+    stroke(pen, unitColour(each) + (each === unit ? "" : "66"), each === unit ? 2 : 1, () => {
+      for (const seconds of each.firings_s) {
+        const x = (seconds * width) / site.seconds;
+        segment(pen, x, 4 + at * row, x, 3 + (at + 1) * row);
+      }
+    });
+  });
+  if (!detail) return;
+  const y = fitted([...detail.signal.flat(), ...detail.residual.flat()], height - top - 16, 2);
+  for (const [name, colour, x] of [["signal", "#5b6b7d", 8], ["residual", COLOURS.text, 52]]) {
+    const values = detail[name].flat();
+    stroke(pen, colour, 1, () => trace(pen, (at) => values[at], values.length, width, (uv) => top + y(uv)));
+    label(pen, name, x, height - 5, "left", name === "signal" ? COLOURS.quiet : colour);
+  }
+  label(pen, `${site.seconds.toFixed(1)} s · ${Math.round(100 * site.explained)}% explained`, width - 8, height - 5, "right");
+}
+
+export function drawMap(canvas, map) {
+  const { pen, width, height } = surface(canvas);
+  if (!map) return;
+  const tone = (name) => getComputedStyle(canvas).getPropertyValue(`--${name}`).trim();
+  const cell = Math.min(width - 76, height) / map.nodes.length;
+  const centre = (row, column) => [(column + 0.5) * cell, (row + 0.5) * cell];
+  map.nodes.forEach((names, row) =>
+    names.forEach((name, column) => {
+      pen.fillStyle = `${tone(name)}40`;
+      pen.fillRect(column * cell, row * cell, cell - 1, cell - 1);
+    }),
+  );
+  for (const [name, row, column] of map.known) {
+    pen.beginPath();
+    pen.arc(...centre(row, column), cell / 5, 0, 2 * Math.PI);
+    pen.fillStyle = tone(name);
+    pen.fill();
+  }
+  pen.font = "11px system-ui, sans-serif";
+  const keys = ["normal", "myopathic", "neurogenic"].map((name) => [name, tone(name)]);
+  keys.push(["★ this study", "#fff"], ...map.earlier.map(([date]) => [`☆ ${date.slice(2)}`, "#fff"]));
+  keys.forEach(([text, colour], at) => label(pen, text, cell * map.nodes.length + 4, 12 + 15 * at, "left", colour));
+  pen.font = `${1.2 * cell}px system-ui, sans-serif`;
+  pen.textBaseline = "middle";
+  for (const [, row, column] of map.earlier) label(pen, "☆", ...centre(row, column), "center", "#fff");
+  if (map.subject) label(pen, "★", ...centre(...map.subject), "center", "#fff");
+  pen.textBaseline = "alphabetic";
+}

@@ -1,0 +1,77 @@
+// The live trace: a free-running sweep, or the last few potentials that crossed a level.
+
+import { COLOURS, SAMPLES_PER_MS, label, segment, stroke, surface, trace } from "./plot.js";
+
+const RING = 1 << 16; // 3.3 s
+const ACROSS = 10, DOWN = 8; // divisions
+const OVERLAID = 5;
+const TRIGGER_AT = 0.3; // of the width
+const HOLD_OFF = 10 * SAMPLES_PER_MS;
+
+export class Scope {
+  msPerDivision = 20;
+  uvPerDivision = 100;
+  triggered = false;
+  levelUv = -80;
+  frozen = false;
+  #ring = new Float32Array(RING).fill(NaN);
+  #next = 0;
+
+  constructor(canvas) {
+    this.canvas = canvas;
+    canvas.onpointerdown = canvas.onpointermove = (event) => {
+      if (this.triggered && event.buttons) {
+        this.levelUv = Math.round((event.offsetY / canvas.clientHeight - 0.5) * DOWN * this.uvPerDivision) || -1;
+      }
+    };
+  }
+
+  push(firstIndex, samplesUv) {
+    if (this.frozen) return;
+    if (firstIndex < this.#next || firstIndex - this.#next > RING) this.#ring.fill(NaN);
+    else for (let at = this.#next; at < firstIndex; at++) this.#ring[at % RING] = NaN;
+    samplesUv.forEach((uv, offset) => (this.#ring[(firstIndex + offset) % RING] = uv));
+    this.#next = firstIndex + samplesUv.length;
+  }
+
+  draw() {
+    const { pen, width, height } = surface(this.canvas);
+    const y = (uv) => height * (0.5 + uv / (DOWN * this.uvPerDivision));
+    const count = ACROSS * this.msPerDivision * SAMPLES_PER_MS;
+    const sample = (index) => (index < 0 ? NaN : this.#ring[index % RING]);
+    stroke(pen, COLOURS.grid, 1, () => {
+      for (let n = 1; n < ACROSS; n++) segment(pen, (n * width) / ACROSS, 0, (n * width) / ACROSS, height);
+      for (let n = 1; n < DOWN; n++) segment(pen, 0, (n * height) / DOWN, width, (n * height) / DOWN);
+    });
+    if (this.triggered) {
+      const starts = this.#crossings(count, sample).reverse();
+      starts.forEach((start, age) => {
+        const colour = age === starts.length - 1 ? COLOURS.trace : "#6df0b855";
+        stroke(pen, colour, 1, () => trace(pen, (at) => sample(start + at), count, width, y));
+      });
+      stroke(pen, COLOURS.cursor, 1, () => segment(pen, 0, y(this.levelUv), width, y(this.levelUv)));
+      label(pen, `${this.levelUv} µV · drag to set`, width - 8, y(this.levelUv) - 5, "right", COLOURS.cursor);
+    } else {
+      // The sweep wipes from left to right, with a short blank ahead of the newest sample.
+      const head = this.#next % count, start = this.#next - head;
+      const valueAt = (at) => (at < head ? sample(start + at) : at < head + count / 80 ? NaN : sample(start + at - count));
+      stroke(pen, COLOURS.trace, 1, () => trace(pen, valueAt, count, width, y));
+    }
+    label(pen, "negative up", 8, height - 8);
+    if (this.frozen) label(pen, "FROZEN · Keep takes the live signal", width - 8, height - 8, "right", COLOURS.cursor);
+  }
+
+  // Where the newest whole sweeps begin, newest first.
+  #crossings(count, sample) {
+    const before = Math.round(TRIGGER_AT * count), sign = Math.sign(this.levelUv), level = Math.abs(this.levelUv);
+    const starts = [];
+    for (let at = this.#next - count + before; at > this.#next - RING + count && starts.length < OVERLAID; at--) {
+      if (sign * sample(at) >= level && sign * sample(at - 1) < level) {
+        // A polyphasic potential crosses several times; its first crossing is the one that counts.
+        if (starts.length && starts.at(-1) + before - at < HOLD_OFF) starts.pop();
+        starts.push(at - before);
+      }
+    }
+    return starts;
+  }
+}

@@ -1,0 +1,41 @@
+// The signal as sound. Browsers allow it only after a touch or a key.
+
+const RATE_HZ = 20000;
+const FULL_SCALE_UV = 600;
+const LEAD_S = 0.06, MAX_LEAD_S = 0.25;
+
+export class Sound {
+  #context;
+  #input;
+  #gain;
+  #playAt = 0;
+  #volume = 0;
+
+  wake() {
+    if (!this.#context) {
+      this.#context = new AudioContext({ sampleRate: RATE_HZ, latencyHint: "interactive" });
+      this.#input = new BiquadFilterNode(this.#context, { type: "highpass", frequency: 20 });
+      this.#gain = new GainNode(this.#context, { gain: this.#volume });
+      this.#input.connect(this.#gain).connect(this.#context.destination);
+    }
+    this.#context.resume();
+  }
+
+  set volume(share) {
+    this.#volume = 3 * share ** 2;
+    if (this.#gain) this.#gain.gain.value = this.#volume;
+  }
+
+  play(samplesUv) {
+    if (this.#context?.state !== "running") return;
+    const now = this.#context.currentTime;
+    if (this.#playAt > now + MAX_LEAD_S) return; // after a stall, drop the backlog rather than lag for good
+    if (this.#playAt < now) this.#playAt = Math.round((now + LEAD_S) * RATE_HZ) / RATE_HZ;
+    const buffer = new AudioBuffer({ length: samplesUv.length, sampleRate: RATE_HZ });
+    buffer.copyToChannel(samplesUv.map((uv) => Math.tanh(uv / FULL_SCALE_UV) || 0), 0);
+    const source = new AudioBufferSourceNode(this.#context, { buffer });
+    source.connect(this.#input);
+    source.start(this.#playAt);
+    this.#playAt += buffer.duration;
+  }
+}

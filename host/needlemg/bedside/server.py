@@ -1,0 +1,67 @@
+"""Runs the bedside screen."""
+
+import functools
+import os
+import re
+import secrets
+import socket
+from collections.abc import Callable
+from pathlib import Path
+
+import uvicorn
+
+from needlemg.bedside.acquisition import Sites
+from needlemg.bedside.app import create_app
+from needlemg.bedside.clinic import Clinic
+from needlemg.bedside.guard import is_loopback
+from needlemg.bedside.live import Live
+from needlemg.diagnosis.model_file import Model
+from needlemg.errors import DeviceError, InputError
+from needlemg.formats import read
+from needlemg.formats.folders import expand
+from needlemg.recording import Recording
+
+_MAX_SOCKET_MESSAGE_BYTES = 1024
+
+
+def serve(
+    port: str, address: tuple[str, int], studies: Path, model: Model, token: str | None, announce: Callable[[str], None]
+) -> None:
+    """Until interrupted. `announce` gets the URL once it can be opened."""
+    host = address[0]
+    if token is not None and not re.fullmatch(r"[A-Za-z0-9_-]{16,200}", token):
+        raise InputError("A token needs 16 or more letters, digits, _ or -.")
+    token = token or (None if is_loopback(host) else secrets.token_urlsafe(24))
+    os.umask(0o077)
+    live = Live(Clinic(studies, model), port, _replayed(port))
+    try:
+        listener = socket.create_server(address, family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise DeviceError(f"Cannot listen on {host}:{address[1]}: {error.strerror}. Choose another --listen.") from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    import wfdb  # noqa: F401 (now, so that the first epoch does not wait for it)
+
+    shown = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    announce(f"http://{shown}:{listener.getsockname()[1]}/" + (f"?token={token}" if token else ""))
+    config = uvicorn.Config(
+        create_app(live, host, token),
+        log_level="error",
+        ws_max_size=_MAX_SOCKET_MESSAGE_BYTES,
+        ws_per_message_deflate=False,
+        timeout_graceful_shutdown=2,
+        proxy_headers=False,
+    )
+    uvicorn.Server(config).run([listener])
+
+
+def _replayed(port: str) -> Sites | None:
+    """For sim:FILE or sim:FOLDER, each recording as a needle site, in real time."""
+    if not port.startswith("sim:"):
+        return None
+    paths = expand([Path(port.removeprefix("sim:"))])
+    read(paths[0])  # a bad file is an error now, not a message on the screen
+    return functools.partial(_site, paths)
+
+
+def _site(paths: list[Path], site: int) -> Recording:
+    return read(paths[site % len(paths)])

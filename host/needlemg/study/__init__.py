@@ -1,0 +1,1 @@
+"""A subject's recordings and the examiner's decisions, on disk."""

@@ -1,0 +1,79 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from needlemg import cli
+from needlemg.formats.writing import write
+from needlemg_sim import synthesize
+
+settings.register_profile(
+    "quick", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Finds a real-data file. With NEEDLEMG_DATA set, a missing one fails."""
+    if not os.environ.get("NEEDLEMG_DATA"):
+        pytest.skip("NEEDLEMG_DATA is not set: see docs/benchmarks.md for the public recordings")
+
+    def find(name):
+        path = Path(os.environ["NEEDLEMG_DATA"], name)
+        assert path.exists(), f"NEEDLEMG_DATA is set, but {path} is missing"
+        return path
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def emg():
+    return synthesize("normal", seconds=4, units=3, seed=101)
+
+
+@pytest.fixture(scope="session")
+def record_path(emg, tmp_path_factory):
+    path = tmp_path_factory.mktemp("source") / "emg.hea"
+    write(path, emg.recording)
+    return path
+
+
+@pytest.fixture(scope="session")
+def myopathic_sites():
+    return [synthesize("myopathic", seconds=4, units=5, seed=seed).recording for seed in range(201, 206)]
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    def failed(self, status, *words):
+        """With that status and a message of one or two lines that has all the words."""
+        assert self.status == status, self.out + self.err
+        assert 1 <= len(self.err.strip().splitlines()) <= 2, self.err
+        return all(word in self.err for word in words)
+
+
+@pytest.fixture
+def run(capsys):
+    """The command line, in this process."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = cli.run([str(argument) for argument in arguments])
+        return Ran(status, *capsys.readouterr())
+
+    return run
