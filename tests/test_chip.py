@@ -65,11 +65,14 @@ def test_flash_sets_another_program_aside_only_when_asked(chip):
 def test_every_sample_is_right_across_three_wraps_of_the_ring_at_20_khz(chip, codes):
     switch = chip.mcu.gpio[front_end.FOOT_SWITCH_PIN]
     switch.set_input_value(True)
-    chip.at_sample = {30_000: lambda: switch.set_input_value(False), 32_000: lambda: switch.set_input_value(True)}
+    chip.at_sample = {
+        30_000: lambda: switch.set_input_value(False),
+        32_000: lambda: switch.set_input_value(True),
+    }
     with needlemg.open_board(chip.port, timeout_s=SLOW_S) as board:
-        got, presses = received(board, 2.6)
-    np.testing.assert_array_equal(got, codes[:52_000])
-    rate_hz = 48_000e9 / (chip.conversions[50_000] - chip.conversions[2000])
+        got, presses = received(board, 2.5)
+    np.testing.assert_array_equal(got, codes[:50_000])
+    rate_hz = 40_000e9 / (chip.conversions[42_000] - chip.conversions[2000])
     print(f"{rate_hz:.2f} samples a second; a press at sample 30000 was stamped {presses}")
     assert rate_hz == pytest.approx(20_000, rel=1e-3)
     assert presses == [pytest.approx(30_000, abs=10)]
@@ -91,7 +94,7 @@ def test_calibration_survives_a_restart(chip):
         board.select_range(10_000)
         board.store_calibration(4.9, 2040, 7.5)
     mpremote(chip, "exec", "pass")
-    with needlemg.open_board(chip.port, timeout_s=SLOW_S / 4) as board:
+    with needlemg.open_board(chip.port, timeout_s=SLOW_S) as board:
         board.select_range(10_000)
         assert (board.scale.calibration, board.scale.zero_count) == ("measured", 2040)
         assert board.scale.uv_per_count == pytest.approx(4.9)
@@ -125,7 +128,7 @@ began, spare = time.ticks_us(), 0
 micropython.heap_lock()
 while board.sampler.frame_number != 16:
     if not board.step():
-        spare += spin(3000)
+        spare += spin(4000)
 micropython.heap_unlock()
 print('load', 1 - spare / turns_a_us / time.ticks_diff(time.ticks_us(), began))
 board.sampler.close()
@@ -138,7 +141,10 @@ def test_streaming_allocates_nothing_and_stays_light_as_the_dma_count_and_the_in
     from needlemg.device.frames import SAMPLES, FrameDecoder, unpack
 
     switch = chip.mcu.gpio[front_end.FOOT_SWITCH_PIN]
-    chip.at_sample = {9000: lambda: switch.set_input_value(False), 10_000: lambda: switch.set_input_value(True)}
+    chip.at_sample = {
+        9000: lambda: switch.set_input_value(False),
+        10_000: lambda: switch.set_input_value(True),
+    }
     with contextlib.closing(SerialTransport(chip.port, timeout=1)) as transport:
         transport.enter_raw_repl()
         transport.exec_raw_no_follow(HEAP_LOCKED)

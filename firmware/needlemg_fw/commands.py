@@ -5,7 +5,7 @@ import binascii
 from . import wiring
 
 _LINE_BYTES = 96
-SOURCES = ("needle", "test")
+SOURCES = ("needle", "test", "calibration")
 
 
 class LineReader:
@@ -15,7 +15,7 @@ class LineReader:
 
     def push(self, byte: int) -> bytes | None:
         """The line that `byte` ends, if any. An overlong line comes back cut, but still too long to parse."""
-        if byte == 10 or byte == 13:  # noqa: SIM109
+        if byte == 10 or byte == 13:
             line = bytes(self._line[: self._length])
             self._length = 0
             return line or None

@@ -13,7 +13,7 @@ from .chip import Chip
 from .framing import FRAME_NUMBER_MASK, FRAME_SAMPLES, FRAME_SHIFT
 from .sampler import RATE_HZ, Sampler
 
-_IDLE_MS = 3  # half a frame
+_IDLE_MS = 4  # under a frame
 _FAULT_PAUSE_MS = 200
 _WATCHDOG_MS = 8000  # a write to a stalled host blocks for far less
 _COMMAND_BYTES_A_STEP = 16  # a flood from the host cannot starve the stream
@@ -23,13 +23,14 @@ class Instrument:
     def __init__(self) -> None:
         self._chip = Chip()
         self.sampler = Sampler(self._chip)
-        self._switch = panel.FootSwitch(self.sampler.dma)
+        self._switch = panel.FootSwitch(self.sampler)
         self._led = panel.Led(self._chip)
         self._calibration = Calibration()
         if not self._chip.wireless:
             machine.Pin(wiring.REGULATOR_MODE_PIN, machine.Pin.OUT).value(1)
         self._range_pin = machine.Pin(wiring.RANGE_PIN, machine.Pin.OUT)
         self._select_range(wiring.DEFAULT_RANGE_UV)
+        self._square = machine.PWM(machine.Pin(wiring.CALIBRATION_PIN), freq=wiring.CALIBRATION_HZ, duty_u16=0)
 
         self._read_into = sys.stdin.buffer.readinto
         self._write = sys.stdout.buffer.write
@@ -66,12 +67,13 @@ class Instrument:
             pass
         finally:
             machine.mem32[self._chip.watchdog_control] = 0  # machine.WDT has no way to stop it
+            self._stop()
             self._switch.close()
             self.sampler.close()
             self._led.show(0)
 
     def step(self) -> bool:
-        """One pass of the loop; False if there was nothing to do. Only a command allocates."""
+        """One pass of the loop; False if nothing more is waiting. Only a command allocates."""
         ready = self._ready()
         if ready & select.POLLIN:
             self._read_command()
@@ -94,7 +96,7 @@ class Instrument:
             # A stalled host cuts the frame short; it then goes again, whole, if the ring still holds it.
             if self._write(self._frame) == len(self._frame):
                 sampler.advance(1)
-        return True
+        return sampler.frame_ready()
 
     def _ready(self) -> int:
         ready = 0
@@ -136,13 +138,11 @@ class Instrument:
         if verb == "start":
             self._start(arguments[0] if arguments else "needle")
         elif verb == "stop":
-            self.sampler.stop()
+            self._stop()
         elif verb == "range":
             self._select_range(int(arguments[0]))
         elif verb == "calibrate":
-            self._calibration.store(
-                int(arguments[0]), float(arguments[1]), int(arguments[2]), float(arguments[3])
-            )
+            self._calibration.store(int(arguments[0]), float(arguments[1]), int(arguments[2]), float(arguments[3]))
         reply = self._status()
         if verb == "identify":
             reply.update(self._identity())
@@ -152,8 +152,13 @@ class Instrument:
         self._source = source
         self._stream = (self._stream + 1) & 0xFF
         self._event_waiting = self._faulted = False
+        self._square.duty_u16(0x8000 if source == "calibration" else 0)
         self.sampler.start()
         self._presses_seen = self._switch.presses = 0
+
+    def _stop(self) -> None:
+        self.sampler.stop()
+        self._square.duty_u16(0)
 
     def _select_range(self, range_uv: int) -> None:
         self._range_uv = range_uv
@@ -166,6 +171,7 @@ class Instrument:
             "firmware": VERSION,
             "machine": self._chip.machine,
             "serial": binascii.hexlify(machine.unique_id()).decode(),
+            "calibration_signal": {"uv": wiring.CALIBRATION_UV, "hz": wiring.CALIBRATION_HZ},
             "ranges_uv": sorted(wiring.RANGES),
         }
 
@@ -181,7 +187,7 @@ class Instrument:
         return status
 
     def _recover(self, error: Exception) -> None:
-        self.sampler.stop()
+        self._stop()
         self._faults += 1
         self._faulted = True
         self._last_fault = repr(error)[:120]

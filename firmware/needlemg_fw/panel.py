@@ -3,10 +3,10 @@
 import time
 
 import machine
-import rp2
 
 from . import wiring
 from .chip import Chip
+from .sampler import Sampler
 
 _BOUNCE_MS = 30
 
@@ -19,10 +19,10 @@ TROUBLE = 0b01010101
 class FootSwitch:
     """Counts presses and notes the DMA count at the latest, in an interrupt so that a stall misses none."""
 
-    def __init__(self, dma: rp2.DMA) -> None:
+    def __init__(self, sampler: Sampler) -> None:
         self.presses = 0
         self.count_at_press = 0
-        self._dma = dma
+        self._dma = sampler.dma
         self._pin = machine.Pin(wiring.FOOT_SWITCH_PIN, machine.Pin.IN, machine.Pin.PULL_UP)
         self._level = 1
         self._edge_ms = time.ticks_add(time.ticks_ms(), -_BOUNCE_MS)

@@ -8,6 +8,10 @@ from . import framing, wiring
 from .chip import Chip
 from .framing import FRAME_NUMBER_MASK, FRAME_SAMPLES, FRAME_SHIFT
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 RATE_HZ = 20_000
 _ADC_CLOCK_HZ = 48_000_000
 
@@ -38,8 +42,8 @@ class Sampler:
         self._memory = bytearray(2 * _RING_BYTES)
         self._ring_at = -uctypes.addressof(self._memory) % _RING_BYTES  # a ring is aligned to its size
         self._scratch = bytearray(4)
-        self.dma = rp2.DMA()
-        self._reloader = rp2.DMA()
+        self.dma: Any = rp2.DMA()  # the stubs lack a channel's registers
+        self._reloader: Any = rp2.DMA()
         self.running = False
         self.frame_number = 0
         self.skipped_frames = 0

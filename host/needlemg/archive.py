@@ -73,7 +73,14 @@ def run(
             for path in paths:
                 name = path.relative_to(folder).as_posix()
                 if path in outcome.failures:
-                    add({"kind": "failed", "subject": subject, "recording": name, "error": outcome.failures[path]})
+                    add(
+                        {
+                            "kind": "failed",
+                            "subject": subject,
+                            "recording": name,
+                            "error": outcome.failures[path],
+                        }
+                    )
                     continue
                 analysis = _recalled(kept[path], path, options)
                 analyses += [analysis] if subject else []

@@ -18,7 +18,12 @@ from needlemg.recording import Floats
 
 SUFFIXES = (".json", ".csv", ".eaf")
 _ARRAYS = ("id", "firings_s", "waveform_uv", "cursors")
-UNIT_COLUMNS = ("recording", "id", "firings", *(f.name for f in dataclasses.fields(MotorUnit) if f.name not in _ARRAYS))
+UNIT_COLUMNS = (
+    "recording",
+    "id",
+    "firings",
+    *(f.name for f in dataclasses.fields(MotorUnit) if f.name not in _ARRAYS),
+)
 _MAX_BYTES = 64 << 20
 
 
@@ -53,7 +58,9 @@ def read_firings(path: Path) -> dict[int, Floats]:
         if document.get("format", 1) != 1:
             raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")
         firings = {int(unit["id"]): np.sort(np.array(unit["firings_s"], float)) for unit in document["units"]}
-        if len(firings) < len(document["units"]) or not all(t.ndim == 1 and np.isfinite(t).all() for t in firings.values()):
+        if len(firings) < len(document["units"]) or not all(
+            t.ndim == 1 and np.isfinite(t).all() for t in firings.values()
+        ):
             raise InputError(f"{path} repeats a unit's id, or has a firing time that is not a number.")
     except InputError:
         raise

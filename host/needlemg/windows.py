@@ -39,7 +39,7 @@ def delayed(waveform: Floats, fractions: Floats) -> Floats:
 def add(samples: Floats, starts: Indices, waveforms: Floats) -> None:
     """Add each row of `waveforms` to contiguous `samples` in place, leaving out what falls past the ends."""
     length = waveforms.shape[1]
-    if length < _LONG_SAMPLES and len(starts) and 0 <= starts.min() and starts.max() <= len(samples) - length:
+    if length < _LONG_SAMPLES and len(starts) and starts.min() >= 0 and starts.max() <= len(samples) - length:
         if (np.diff(starts) >= length).all():
             _sliding(samples, length)[starts] += waveforms
         else:

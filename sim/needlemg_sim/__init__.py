@@ -1,7 +1,21 @@
 """A simulated needlemg board, and synthetic needle EMG with known truth."""
 
-from needlemg_sim.faults import Faults
-from needlemg_sim.simulator import Simulator
-from needlemg_sim.synthesis import SyntheticEmg, synthesize
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = ["Faults", "Simulator", "SyntheticEmg", "synthesize"]
+if TYPE_CHECKING:
+    from needlemg_sim.faults import Faults
+    from needlemg_sim.simulator import Simulator
+    from needlemg_sim.synthesis import synthesize
+
+__all__ = ["Faults", "Simulator", "synthesize"]
+
+# Imported on first use: pytest loads this package's plugin in every project that has it installed.
+_HOMES = {"Faults": "faults", "Simulator": "simulator", "synthesize": "synthesis"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'needlemg_sim' has no attribute {name!r}")
+        return getattr(import_module(f"needlemg_sim.{_HOMES[name]}"), name)

@@ -21,6 +21,8 @@ class Faults:
     disconnect_at_s: float | None = None
     reset_at_s: float | None = None
     clock_error_ppm: float = 0
+    gain_error: float = 0  # of the front end, as a share; this and the next are what calibration corrects
+    offset_counts: float = 0
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -31,6 +33,8 @@ class Faults:
             raise InputError("A fault's time and length must be 0 seconds or more.")
         if not abs(self.clock_error_ppm) <= _MAX_CLOCK_ERROR_PPM:
             raise InputError(f"The clock error must be within ±{_MAX_CLOCK_ERROR_PPM} ppm.")
+        if not (abs(self.gain_error) < 1 and abs(self.offset_counts) < 2048):
+            raise InputError("The gain error must be between -1 and 1, and the offset within ±2048 counts.")
         if self.seed < 0:
             raise InputError("The seed must be 0 or more.")
 

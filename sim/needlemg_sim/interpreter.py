@@ -36,9 +36,7 @@ def command(interpreter: str) -> tuple[str, ...]:
     return _CPYTHON
 
 
-def boot(
-    interpreter: str, write_settings: Callable[[int, str], Path]
-) -> tuple[subprocess.Popen[bytes], socket.socket]:
+def boot(interpreter: str, write_settings: Callable[[int, str], Path]) -> tuple[subprocess.Popen[bytes], socket.socket]:
     """The board's process and its USB cable. `write_settings` gets the cable's port and token."""
     token = secrets.token_hex(8)
     with socket.create_server(("127.0.0.1", 0)) as listener:

@@ -14,7 +14,7 @@ import numpy as np
 
 from needlemg.device.sources import firmware_folder
 from needlemg.errors import InputError
-from needlemg.recording import Recording
+from needlemg.recording import Floats, Recording
 from needlemg_sim import front_end
 from needlemg_sim.faults import Damage, Faults
 from needlemg_sim.interpreter import boot
@@ -28,6 +28,7 @@ class Simulator:
     """Runs the firmware on `recordings`, joined end to end and looped. Open `port` to talk to it.
 
     With `real_time=False` the board's clock runs as fast as the host reads, and waits for a slow host.
+    `circuit` adds the front end's frequency response and noise to its gain.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class Simulator:
         pty: bool = False,
         faults: Faults | None = None,
         presses_s: Sequence[float] = (),
+        circuit: bool = False,
         chip: str = "RP2040",
         interpreter: str = "auto",
     ) -> None:
@@ -48,6 +50,7 @@ class Simulator:
             raise InputError("The simulator needs a recording to replay.")
         if chip not in ("RP2040", "RP2350"):
             raise InputError(f"Unknown chip {chip!r}: choose RP2040 or RP2350.")
+        needle_uv = np.concatenate([front_end.at_the_needle(each, faults.clock_error_ppm) for each in recordings])
         self._real_time = real_time
         self._interpreter = interpreter
         self._damage = Damage(faults)
@@ -58,7 +61,12 @@ class Simulator:
                 "clock_error_ppm": faults.clock_error_ppm,
                 "chip": chip,
                 "script": _script(faults, presses_s),
-                "codes": self._prepare_codes(recordings, faults.clock_error_ppm),
+                "codes": {
+                    "needle": self._prepare_codes("needle", needle_uv, faults, chip if circuit else None),
+                    "calibration": self._prepare_codes("calibration", front_end.calibration_signal(), faults, chip),
+                },
+                "calibration_pin": front_end.CALIBRATION_PIN,
+                "calibration_hz": front_end.CALIBRATION_HZ,
                 "range_pin": front_end.RANGE_PIN,
                 "foot_switch_pin": front_end.FOOT_SWITCH_PIN,
                 "firmware": str(firmware_folder()),
@@ -84,11 +92,12 @@ class Simulator:
         self._thread.join()
         self._resources.close()
 
-    def _prepare_codes(self, recordings: Sequence[Recording], clock_error_ppm: float) -> list[str]:
-        needle_uv = np.concatenate([front_end.at_the_needle(each, clock_error_ppm) for each in recordings])
-        paths = [self._folder / f"gain{gain}.codes" for gain in front_end.GAINS]
+    def _prepare_codes(self, name: str, input_uv: Floats, faults: Faults, chip: str | None) -> list[str]:
+        """A file of codes for each range: through the circuit's model with a `chip`, or else through its gain."""
+        paths = [self._folder / f"{name}{gain}.codes" for gain in front_end.GAINS]
         for path, gain in zip(paths, front_end.GAINS, strict=True):
-            front_end.convert(needle_uv, gain).tofile(path)
+            seen_uv = front_end.through_circuit(input_uv, gain, chip) if chip else input_uv
+            front_end.convert(seen_uv, gain * (1 + faults.gain_error), faults.offset_counts).tofile(path)
         return [str(path) for path in paths]
 
     def _write_settings(self, port: int, token: str) -> Path:

@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from needlemg.recording import RATE_HZ, Recording
 
 _KEPT_SAMPLES = 8 * RATE_HZ  # an epoch, and time for a foot switch's event to arrive
 _RETRY_S = 1.0
+_NEEDLE_PAUSE_S = 0.3  # lets the units just kept reach the screen before synthesis takes the processor
 _BOARD_TIMEOUT_S = 2.0
 
 Sites = Callable[[int], Recording]  # a simulated patient: the recording at each needle site, from 0
@@ -30,7 +32,11 @@ class Epoch:
 
 class Acquisition:
     def __init__(
-        self, port: str, sites: Sites | None, on_block: Callable[[Block], None], on_press: Callable[[int], None]
+        self,
+        port: str,
+        sites: Sites | None,
+        on_block: Callable[[Block], None],
+        on_press: Callable[[int], None],
     ) -> None:
         self.port = port
         self.sites = sites
@@ -106,6 +112,7 @@ class Acquisition:
         from needlemg_sim import Simulator
 
         self.message = "Placing the needle in the simulated patient."
+        time.sleep(_NEEDLE_PAUSE_S)
         recording = sites(self._site)
         self._notes = {"polarity": recording.polarity} if recording.polarity else {}
         with Simulator(recording) as simulator:

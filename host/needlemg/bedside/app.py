@@ -137,7 +137,13 @@ def _add_studies(app: FastAPI, live: Live) -> None:
     @app.get("/api/studies")
     def studies() -> list[dict[str, Any]]:
         return [
-            {"name": name, **dataclasses.asdict(each.details), "finding": each.finding, "units": each.units, "simulated": each.simulated}
+            {
+                "name": name,
+                **dataclasses.asdict(each.details),
+                "finding": each.finding,
+                "units": each.units,
+                "simulated": each.simulated,
+            }
             if isinstance(each, Summary)
             else {"name": name, "error": each}
             for name, each in clinic.summaries().items()

@@ -25,7 +25,11 @@ class Summary:
     def __init__(self, outcome: Outcome) -> None:
         diagnosis = outcome.diagnosis
         self.details: Details = outcome.study.details
-        self.finding, self.units, self.simulated = diagnosis.finding, diagnosis.unit_count, diagnosis.simulated
+        self.finding, self.units, self.simulated = (
+            diagnosis.finding,
+            diagnosis.unit_count,
+            diagnosis.simulated,
+        )
         self.features = diagnosis._row if diagnosis.votes else None
 
 

@@ -18,7 +18,12 @@ def recordings_from(uploads: Mapping[str, bytes], scratch: Path, options: dict[s
     """All of them or an error, so that a study never gets half an import."""
     with tempfile.TemporaryDirectory(dir=scratch, prefix=".import-") as folder:
         for name, content in uploads.items():
-            if name.startswith(".") or not name.isprintable() or set(name) & set("/\\:") or not 0 < len(name.encode()) < 200:
+            if (
+                name.startswith(".")
+                or not name.isprintable()
+                or set(name) & set("/\\:")
+                or not 0 < len(name.encode()) < 200
+            ):
                 raise InputError(f"{name[:60]!r} is not a plain file name.")
             Path(folder, name).write_bytes(content)
         recordings = []
@@ -30,7 +35,9 @@ def recordings_from(uploads: Mapping[str, bytes], scratch: Path, options: dict[s
         except InputError as error:
             message = str(error).replace(folder + os.sep, "")
             for flag in ("rate", "unit", "channel"):
-                message = message.replace(f"--{flag}", f"the {flag} box:").replace("box: HZ", "box").replace("box:.", "box.")
+                message = (
+                    message.replace(f"--{flag}", f"the {flag} box:").replace("box: HZ", "box").replace("box:.", "box.")
+                )
             raise InputError(message) from error
     if not recordings:
         raise InputError("No recording among those files. For WFDB, choose both the .hea file and its signal file.")

@@ -15,6 +15,7 @@ from needlemg.bedside.app import create_app
 from needlemg.bedside.clinic import Clinic
 from needlemg.bedside.guard import is_loopback
 from needlemg.bedside.live import Live
+from needlemg.conditioning import condition
 from needlemg.diagnosis.model_file import Model
 from needlemg.errors import DeviceError, InputError
 from needlemg.formats import read
@@ -25,7 +26,12 @@ _MAX_SOCKET_MESSAGE_BYTES = 1024
 
 
 def serve(
-    port: str, address: tuple[str, int], studies: Path, model: Model, token: str | None, announce: Callable[[str], None]
+    port: str,
+    address: tuple[str, int],
+    studies: Path,
+    model: Model,
+    token: str | None,
+    announce: Callable[[str], None],
 ) -> None:
     """Until interrupted. `announce` gets the URL once it can be opened."""
     host = address[0]
@@ -37,7 +43,9 @@ def serve(
     try:
         listener = socket.create_server(address, family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        raise DeviceError(f"Cannot listen on {host}:{address[1]}: {error.strerror}. Choose another --listen.") from error
+        raise DeviceError(
+            f"Cannot listen on {host}:{address[1]}: {error.strerror}. Choose another --listen."
+        ) from error
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     import wfdb  # noqa: F401 (now, so that the first epoch does not wait for it)
 
@@ -64,4 +72,7 @@ def _replayed(port: str) -> Sites | None:
 
 
 def _site(paths: list[Path], site: int) -> Recording:
-    return read(paths[site % len(paths)])
+    """With its true sign, as a needle would give it."""
+    recording = read(paths[site % len(paths)])
+    sign = -1 if condition(recording).inverted else 1
+    return Recording(sign * recording.samples_uv, recording.rate_hz, polarity="true")

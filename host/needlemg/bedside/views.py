@@ -21,13 +21,25 @@ _ENVELOPE_COLUMNS = 1000
 def study_view(outcome: Outcome, earlier: Mapping[str, Floats]) -> dict[str, Any]:
     diagnosis, model = outcome.diagnosis, outcome.diagnosis._model
     sites: list[dict[str, Any]] = [
-        {"name": name, "seconds": each.seconds, "explained": each.explained, "warnings": each.warnings, "units": []}
+        {
+            "name": name,
+            "seconds": each.seconds,
+            "explained": each.explained,
+            "warnings": each.warnings,
+            "units": [],
+        }
         for name, each in zip(outcome.study.epochs, outcome.analyses, strict=True)
     ]
     for entry in diagnosis._entries:
         unit = entry.unit
-        drawn = {"waveform_uv": _rounded(unit.waveform_uv), "cursors": unit.cursors, "excluded": entry.excluded}
-        sites[entry.site]["units"].append({**unit_json(unit), **drawn, "edit": outcome.marks.get((entry.site, unit.id))})
+        drawn = {
+            "waveform_uv": _rounded(unit.waveform_uv),
+            "cursors": unit.cursors,
+            "excluded": entry.excluded,
+        }
+        sites[entry.site]["units"].append(
+            {**unit_json(unit), **drawn, "edit": outcome.marks.get((entry.site, unit.id))}
+        )
     return {
         "name": outcome.study.folder.name,
         "details": dataclasses.asdict(outcome.study.details),

@@ -13,7 +13,7 @@ from needlemg.errors import DeviceError, InputError
 
 _COMMANDS = (
     *("demo", "record", "sim", "analyze", "diagnose", "compare", "convert", "batch"),
-    *("train", "evaluate", "serve", "devices", "flash"),
+    *("train", "evaluate", "serve", "devices", "flash", "calibrate"),
 )
 _INTERRUPTED = 130
 
@@ -24,7 +24,8 @@ for _name in _COMMANDS:
 
 @app.callback(invoke_without_command=True)
 def _top(
-    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
     """An open needle-EMG instrument, for research and teaching. Not a certified medical device."""
     if version or context.invoked_subcommand is None:

@@ -23,7 +23,8 @@ def command(
     duration_rule: options.DurationRule = None,
     json: options.Json = False,
     out: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Write the units (.csv, .json) or firings (.eaf); repeatable.")
+        list[Path] | None,
+        Option(metavar="FILE", help="Write the units (.csv, .json) or firings (.eaf); repeatable."),
     ] = None,
     rate: options.Rate = None,
     unit: options.Unit = None,
@@ -40,7 +41,9 @@ def command(
             raise InputError(f"--out must end with one of {', '.join(results.SUFFIXES)}.")
         if path.exists():  # it may be a recording, or somebody's own annotation
             raise InputError(f"{path} exists. Choose another name.")
-    analysis = analyze(read(file, **options.read_options(rate, unit, channel, polarity)), method, duration_rule=duration_rule)
+    analysis = analyze(
+        read(file, **options.read_options(rate, unit, channel, polarity)), method, duration_rule=duration_rule
+    )
     for path in out or ():
         results.write(path, analysis)
     if json:
@@ -60,5 +63,7 @@ def command(
         for each in analysis.units
     ]
     if rows:
-        terminal.print_table(("unit", "firings", *(column[0] for column in _COLUMNS), "quality"), rows, [len(rows[0]) - 1])
+        terminal.print_table(
+            ("unit", "firings", *(column[0] for column in _COLUMNS), "quality"), rows, [len(rows[0]) - 1]
+        )
     terminal.warn(analysis.warnings)

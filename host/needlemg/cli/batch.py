@@ -7,7 +7,9 @@ from needlemg.cli import options, terminal
 
 
 def command(
-    folder: Annotated[Path, Argument(metavar="FOLDER", help="Each folder of recordings in it is one subject's muscle.")],
+    folder: Annotated[
+        Path, Argument(metavar="FOLDER", help="Each folder of recordings in it is one subject's muscle.")
+    ],
     out: Annotated[Path, Option(metavar="DIR", help="Gets results.csv and units.csv. Run again to resume.")],
     model: options.ModelFile = None,
     jobs: Annotated[int | None, Option(min=1, metavar="N", help="Cores to use; by default all.")] = None,
@@ -22,7 +24,10 @@ def command(
     from needlemg.diagnosis import model_file
 
     loaded = model_file.load(model)
-    settings = {"read": options.read_options(rate, unit, channel, polarity), "analyze": loaded.analyze_options}
+    settings = {
+        "read": options.read_options(rate, unit, channel, polarity),
+        "analyze": loaded.analyze_options,
+    }
     terminal.stop_on_termination()
     with terminal.progress_bar() as progress:
         outcome = archive.run(folder, out, loaded, settings, jobs=jobs or -1, scheduler=scheduler, progress=progress)

@@ -29,7 +29,13 @@ def command(
         (
             (
                 *("-" if unit is None else unit for unit in (pair.reference, pair.other)),
-                *(pair.hits, pair.misses, pair.false_firings, f"{pair.offset_ms:.2f}", f"{pair.accuracy:.3f}"),
+                *(
+                    pair.hits,
+                    pair.misses,
+                    pair.false_firings,
+                    f"{pair.offset_ms:.2f}",
+                    f"{pair.accuracy:.3f}",
+                ),
             )
             for pair in agreement.pairs
         ),

@@ -9,7 +9,9 @@ _CHECK_S = 2
 
 
 def command(
-    port: Annotated[list[str] | None, Option("--port", metavar="PORT", help="Ask this port instead; repeatable.")] = None,
+    port: Annotated[
+        list[str] | None, Option("--port", metavar="PORT", help="Ask this port instead; repeatable.")
+    ] = None,
     check: Annotated[bool, Option("--check", help="Test each link with the board's test pattern.")] = False,
     json: options.Json = False,
 ) -> None:
@@ -25,7 +27,9 @@ def command(
         about = "{port}: {machine}, serial {serial}, firmware {firmware}, {calibration} calibration."
         link = " Link test: {wrong_samples} samples wrong, {missing_samples} missing." * check
         terminal.say(board.get("error") or (about + link).format(**board))
-    if check and (not boards or any("error" in each or each["wrong_samples"] + each["missing_samples"] for each in boards)):
+    if check and (
+        not boards or any("error" in each or each["wrong_samples"] + each["missing_samples"] for each in boards)
+    ):
         raise DeviceError("The link test failed. Try another cable or USB socket.")
 
 

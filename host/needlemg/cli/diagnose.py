@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 def command(
-    paths: Annotated[list[Path], Argument(metavar="PATH...", help="One muscle's recordings, their folder, or a study.")],
+    paths: Annotated[
+        list[Path], Argument(metavar="PATH...", help="One muscle's recordings, their folder, or a study.")
+    ],
     model: options.ModelFile = None,
     report: Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report.")] = None,
     json: options.Json = False,
@@ -50,7 +52,11 @@ def command(
 
 
 def _from_recordings(
-    paths: list[Path], model: "Model", reading: dict[str, Any], named: dict[str, str | None], report: Path | None
+    paths: list[Path],
+    model: "Model",
+    reading: dict[str, Any],
+    named: dict[str, str | None],
+    report: Path | None,
 ) -> "Diagnosis":
     from needlemg import files
     from needlemg.analysis import analyze

@@ -20,7 +20,10 @@ def command(
     seeds: Annotated[int, Option(min=1, max=100, metavar="N", help="How many seeds to try.")] = 5,
     folds: Annotated[int | None, Option(metavar="K", help="K folds of subjects, instead of leaving one out.")] = None,
     rules: Annotated[bool, Option("--rules", help="Also print GBML's rules, trained on every subject.")] = False,
-    picture: Annotated[Path | None, Option("--map", metavar="FILE", help="Draw the published Kohonen map (.png, .svg, .pdf).")] = None,
+    picture: Annotated[
+        Path | None,
+        Option("--map", metavar="FILE", help="Draw the published Kohonen map (.png, .svg, .pdf)."),
+    ] = None,
     method: options.Method = "pursuit",
     duration_rule: options.DurationRule = None,
     rate: options.Rate = None,
@@ -37,10 +40,14 @@ def command(
     if picture and picture.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError("--map must end with .png, .svg or .pdf.")
     with terminal.progress_bar() as progress:
-        cohort = load_cohort(table, method, duration_rule, progress, **options.read_options(rate, unit, channel, polarity))
+        cohort = load_cohort(
+            table, method, duration_rule, progress, **options.read_options(rate, unit, channel, polarity)
+        )
         result = evaluate(cohort, only, seeds=seeds, folds=folds, progress=progress)
     if rules:
-        result["rules"] = preset("gbml").fit(cohort.features[:, : len(FEATURES)], cohort.labels).describe_rules(FEATURES)
+        result["rules"] = (
+            preset("gbml").fit(cohort.features[:, : len(FEATURES)], cohort.labels).describe_rules(FEATURES)
+        )
     if picture:
         _draw(cohort, picture)
     if json:
@@ -79,15 +86,30 @@ def _show(result: dict[str, Any]) -> None:
         )
         for name, model in result["models"].items()
     ]
-    headings = ("model", "correct", "95% interval", "seeds", "inconclusive", "missed", *_METRICS, "training s")
+    headings = (
+        "model",
+        "correct",
+        "95% interval",
+        "seeds",
+        "inconclusive",
+        "missed",
+        *_METRICS,
+        "training s",
+    )
     terminal.print_table(headings, rows, [0])
     terminal.say("\nMissed: patients called normal. CC to PR: the percentages of Pattichis et al. 1995.\n")
     name, first = next(iter(result["models"].items()))
     counts = first["confusion"]
-    terminal.print_table((f"{name}: is / called", *counts["normal"]), [(label, *row.values()) for label, row in counts.items()], [0])
+    terminal.print_table(
+        (f"{name}: is / called", *counts["normal"]),
+        [(label, *row.values()) for label, row in counts.items()],
+        [0],
+    )
     if fewer := result["units_a_subject"]:
         terminal.say()
-        shares = [(units, row["subjects"], *(f"{row[each]:.0%}" for each in list(row)[1:])) for units, row in fewer.items()]
+        shares = [
+            (units, row["subjects"], *(f"{row[each]:.0%}" for each in list(row)[1:])) for units, row in fewer.items()
+        ]
         terminal.print_table(("units a subject", "subjects", "correct", "inconclusive", "wrong"), shares)
     if "rules" in result:
         terminal.say("\n" + "\n".join(result["rules"]))

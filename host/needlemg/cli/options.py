@@ -13,11 +13,16 @@ Unit = Annotated[str | None, Option("--unit", metavar="UNIT", help=_FILE + "uV, 
 Channel = Annotated[str | None, Option("--channel", metavar="NAME", help="The channel's name, or its number from 1.")]
 Polarity = Annotated[
     str,
-    Option("--polarity", metavar="auto|true|inverted", help="Whether samples have their true sign or are stored negative-up."),
+    Option(
+        "--polarity",
+        metavar="auto|true|inverted",
+        help="Whether samples have their true sign or are stored negative-up.",
+    ),
 ]
 Method = Annotated[str, Option("--method", metavar="NAME", help="pursuit, sofm-lvq, sofm, euclidean or parametric.")]
 DurationRule = Annotated[
-    str | None, Option("--duration-rule", metavar="1995|1999", help="Which paper's duration; by default the method's own.")
+    str | None,
+    Option("--duration-rule", metavar="1995|1999", help="Which paper's duration; by default the method's own."),
 ]
 ModelFile = Annotated[Path | None, Option("--model", metavar="FILE", help="A model from `needlemg train`.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
@@ -30,7 +35,12 @@ def read_options(rate: float | None, unit: str | None, channel: str | None, pola
     """Keywords for `needlemg.read`."""
     if polarity not in ("auto", "true", "inverted"):
         raise InputError(f"Unknown polarity {polarity!r}: choose auto, true or inverted.")
-    return {"rate_hz": rate, "unit": unit, "channel": channel, "polarity": None if polarity == "auto" else polarity}
+    return {
+        "rate_hz": rate,
+        "unit": unit,
+        "channel": channel,
+        "polarity": None if polarity == "auto" else polarity,
+    }
 
 
 def address(text: str) -> tuple[str, int]:

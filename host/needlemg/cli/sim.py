@@ -15,14 +15,18 @@ _When = Annotated[float | None, Option(metavar="SECONDS", help="After this much 
 def command(
     files: Annotated[list[Path] | None, Argument(metavar="FILE...", help="Replayed end to end, in a loop.")] = None,
     pattern: Annotated[
-        str | None, Option(metavar="normal|myopathic|neurogenic", help="Replay synthetic EMG instead of files.")
+        str | None,
+        Option(metavar="normal|myopathic|neurogenic", help="Replay synthetic EMG instead of files."),
     ] = None,
     listen: Annotated[str | None, Option(metavar="HOST:PORT", help="By default 127.0.0.1:0, a free port.")] = None,
     pty: Annotated[bool, Option("--pty", help="Appear as a pseudo-terminal.")] = False,
     flat_out: Annotated[bool, Option("--flat-out", help="Run as fast as the host reads.")] = False,
+    circuit: Annotated[bool, Option("--circuit", help="Add the front end's frequency response and noise.")] = False,
     chip: Annotated[str, Option(metavar="RP2040|RP2350")] = "RP2040",
     interpreter: Annotated[str, Option(metavar="auto|micropython|cpython")] = "auto",
-    press_at: Annotated[list[float] | None, Option(metavar="SECONDS", help="Press the foot switch; repeatable.")] = None,
+    press_at: Annotated[
+        list[float] | None, Option(metavar="SECONDS", help="Press the foot switch; repeatable.")
+    ] = None,
     flip: _Chance = 0,
     drop: _Chance = 0,
     insert: _Chance = 0,
@@ -30,6 +34,8 @@ def command(
     disconnect_at: _When = None,
     reset_at: _When = None,
     clock_error_ppm: Annotated[float, Option(metavar="PPM", help="How fast the board's crystal runs.")] = 0,
+    gain_error: Annotated[float, Option(metavar="SHARE", help="How much too high the gain is, such as 0.03.")] = 0,
+    offset_counts: Annotated[float, Option(metavar="COUNTS", help="How far from mid-scale the zero is.")] = 0,
     seed: Annotated[int, Option(help="For the faults and the synthetic EMG.")] = 0,
     rate: options.Rate = None,
     unit: options.Unit = None,
@@ -52,6 +58,8 @@ def command(
         disconnect_at_s=disconnect_at,
         reset_at_s=reset_at,
         clock_error_ppm=clock_error_ppm,
+        gain_error=gain_error,
+        offset_counts=offset_counts,
         seed=seed,
     )
     recordings = [read(path, rate_hz=rate, unit=unit, channel=channel) for path in expand(files or ())]
@@ -65,6 +73,7 @@ def command(
             pty=pty,
             faults=faults,
             presses_s=press_at or (),
+            circuit=circuit,
             chip=chip,
             interpreter=interpreter,
         ) as simulator,

@@ -46,7 +46,9 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), redirect_stdout=False, transient=True, disable=not sys.stderr.isatty()) as bar:
+    with Progress(
+        console=Console(stderr=True), redirect_stdout=False, transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
         task = bar.add_task("Starting", total=None)
         yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total)
 

@@ -30,7 +30,9 @@ def command(
     if out.exists() and (out.is_dir() or (out.stat().st_size and not model_file.is_model_file(out))):
         raise InputError(f"{out} exists and is not a model. Choose another name.")
     with terminal.progress_bar() as progress:
-        cohort = load_cohort(table, method, duration_rule, progress, **options.read_options(rate, unit, channel, polarity))
+        cohort = load_cohort(
+            table, method, duration_rule, progress, **options.read_options(rate, unit, channel, polarity)
+        )
         described = description or f"From {table.name}."
         model = train(cohort, description=described, muscle=muscle, electrode=electrode, progress=progress)
     model_file.save(model, out)

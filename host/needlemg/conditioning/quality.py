@@ -40,7 +40,8 @@ def artefacts(samples_uv: Floats, clipped_mask: Mask, rate_hz: float) -> Mask:
     clips[:, 0] -= round(_BRIEF_CLIP_S * rate_hz)
     steps_uv = np.abs(np.diff(samples_uv))
     flats = stretches(steps_uv == 0)
-    flats = flats[np.diff(flats)[:, 0] >= _FLAT_S * rate_hz] + [0, 1]
+    flats = flats[np.diff(flats)[:, 0] >= _FLAT_S * rate_hz]
+    flats[:, 1] += 1
     return mask_of(np.concatenate([clips, flats, _garbage(steps_uv)]), len(samples_uv))
 
 

@@ -27,6 +27,7 @@ class Board:
         self.serial = str(identity["serial"])
         self.firmware = str(identity["firmware"])
         self.ranges_uv: tuple[int, ...] = tuple(identity["ranges_uv"])
+        self._calibration_signal = identity["calibration_signal"]
         self.simulated = self.machine.startswith("needlemg simulator")
         self.scale = _scale(link.ask("stop"))  # an earlier host may have left it streaming
         self._resources = resources.pop_all()
@@ -74,9 +75,7 @@ class Board:
             for block in self._receive(Timeline(started["stream"], self.scale)):
                 if total is not None and block.first_index + len(block.codes) >= total:
                     presses = tuple(index for index in block.presses if index < total)
-                    yield dataclasses.replace(
-                        block, codes=block.codes[: total - block.first_index], presses=presses
-                    )
+                    yield dataclasses.replace(block, codes=block.codes[: total - block.first_index], presses=presses)
                     break
                 yield block
         except DeviceError:
@@ -137,9 +136,7 @@ def _identify(link: Link) -> dict[str, Any]:
         identity = {}
     protocol = identity.get("protocol")
     if identity.get("device") != "needlemg" or not isinstance(protocol, int):
-        raise DeviceError(
-            f"{link.port} does not answer as a needlemg board. If it is a Pico, run `needlemg flash`."
-        )
+        raise DeviceError(f"{link.port} does not answer as a needlemg board. If it is a Pico, run `needlemg flash`.")
     if protocol != PROTOCOL:
         remedy = "Update needlemg on this computer" if protocol > PROTOCOL else "Update it with `needlemg flash`"
         raise DeviceError(f"The board speaks protocol {protocol} and this program {PROTOCOL}. {remedy}.")

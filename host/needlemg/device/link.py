@@ -13,6 +13,7 @@ _READ_BYTES = 1 << 16
 _POLL_S = 0.003
 _ATTEMPTS = 4
 _REPL_PROMPT = b">>> "
+_LEAVE_RAW_REPL = b"\x02"  # which shows no prompt; the firmware takes this for a garbled command
 _SOFT_RESET = b"\x03\x04"  # clear the line, then Ctrl-D
 
 
@@ -50,7 +51,7 @@ class Link:
 
     def ask(self, command: str) -> dict[str, Any]:
         """The board's reply. A command whose reply is lost goes again; frames before the reply are dropped."""
-        for _ in range(_ATTEMPTS):
+        for attempt in range(_ATTEMPTS):
             self._tag += 1
             self._send(encode_command(self._tag, command))
             reply = self._await_reply(time.monotonic() + self._timeout_s / _ATTEMPTS)
@@ -63,6 +64,9 @@ class Link:
                 # mpremote, or a stray Ctrl-C, leaves the board at the REPL with the firmware stopped.
                 self._may_restart = False
                 self._send(_SOFT_RESET)
+                return self.ask(command)
+            if self._may_restart and attempt == 0:
+                self._send(_LEAVE_RAW_REPL)
         raise SilenceError(f"The board on {self.port} does not answer `{command}`. Unplug it and try again.")
 
     def _await_reply(self, deadline: float) -> dict[str, Any] | None:

@@ -48,7 +48,7 @@ class Backprop(Voter):
         divisors = spread_of(np.abs(X).mean(axis=1))
         inputs, targets = X / divisors[:, None], one_hot(classes, len(first.classes_))
         # A layer has shape (networks, inputs + 1, outputs); its last row is the bias.
-        layers = [
+        layers: list[Floats] = [
             np.stack([random.uniform(-_INITIAL_WEIGHT, _INITIAL_WEIGHT, (before + 1, after)) for random in randoms])
             for before, after in itertools.pairwise((X.shape[2], *first.hidden, len(first.classes_)))
         ]

@@ -88,7 +88,9 @@ def _held_out(cohort: Cohort, name: str, seed: int, splits: Folds) -> tuple[Answ
         voters = [seeded(model, seed) for _ in batch]
         fit_together(voters, [(inputs[train], cohort.labels[train]) for train, _ in batch])
         for voter, (_, test) in zip(voters, batch, strict=True):
-            answers[test] = [_finding(voter, cohort, at) for at in test] if name == DEFAULT else voter.vote(inputs[test])
+            answers[test] = (
+                [_finding(voter, cohort, at) for at in test] if name == DEFAULT else voter.vote(inputs[test])
+            )
     began = time.perf_counter()
     if seed == 0:
         model.fit(inputs, cohort.labels)
@@ -141,7 +143,10 @@ def _with_fewer_units(cohort: Cohort, splits: Folds) -> dict[str, dict[str, floa
                     tally["correct" if right else finding if finding == verdict.INCONCLUSIVE else "wrong"] += 1
     outcomes = ("correct", verdict.INCONCLUSIVE, "wrong")
     return {
-        str(count): {"subjects": tally.total() // _DRAWS, **{each: round(tally[each] / tally.total(), 3) for each in outcomes}}
+        str(count): {
+            "subjects": tally.total() // _DRAWS,
+            **{each: round(tally[each] / tally.total(), 3) for each in outcomes},
+        }
         for count, tally in tallies.items()
         if tally
     }

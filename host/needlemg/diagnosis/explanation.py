@@ -60,7 +60,10 @@ def drivers(model: Model, row: Floats, finding: str) -> list[Evidence]:
         departure = panel.inputs(row) - panel.inputs(model.group("normal")).mean(axis=0)
         seen = [model.feature_names[at] for at in panel.columns or range(len(row))]
         pushes = dict(zip(seen, (weights[finding] - weights["normal"]) * departure, strict=True))
-        chosen = sorted((each for each in chosen if pushes.get(each.feature, 0) > 0), key=lambda each: -pushes[each.feature])
+        chosen = sorted(
+            (each for each in chosen if pushes.get(each.feature, 0) > 0),
+            key=lambda each: -pushes[each.feature],
+        )
     chosen = chosen[:_DRIVERS]
     stated = [each for each in evidence if each.feature in _ALWAYS_STATED and each not in chosen]
     return [*stated, *chosen] if finding == "normal" else [*chosen, *stated]

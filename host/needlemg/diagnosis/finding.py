@@ -17,7 +17,19 @@ from needlemg.measurement.pooling import FULL_STUDY_UNITS, Entry, counted, pool
 from needlemg.recording import Floats
 
 _SAME_PLACE = {"brachial": "brachii", "cne": "concentric", "coaxial": "concentric"}
-_IDLE_WORDS = {"m", "muscle", "musculus", "left", "right", "long", "short", "head", "needle", "electrode", "mm"}
+_IDLE_WORDS = {
+    "m",
+    "muscle",
+    "musculus",
+    "left",
+    "right",
+    "long",
+    "short",
+    "head",
+    "needle",
+    "electrode",
+    "mm",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +119,11 @@ def _unfit(analyses: Sequence[Analysis], model: Model, units: int) -> Verdict | 
     if units >= MIN_UNITS:
         return None
     if any(not analysis.measurable for analysis in analyses):
-        return Verdict(INCONCLUSIVE, "The signal is too coarse to measure.", "Record at 20 kHz, with steps of 5 µV or less.")
+        return Verdict(
+            INCONCLUSIVE,
+            "The signal is too coarse to measure.",
+            "Record at 20 kHz, with steps of 5 µV or less.",
+        )
     if any(not analysis.decomposable for analysis in analyses):
         reason = f"Too few good motor units ({units}): the effort is too high to decompose, or the signal is noise."
         return Verdict(INCONCLUSIVE, reason, "Check the electrodes, and record a gentler contraction.")

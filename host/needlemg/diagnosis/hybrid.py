@@ -53,4 +53,8 @@ def shares(votes: NDArray[np.object_], classes: Sequence[object]) -> Floats:
 def majority(votes: NDArray[np.object_], classes: Sequence[object]) -> NDArray[np.object_]:
     """Each subject's class if it reaches the decision level, or None."""
     support = shares(votes, classes)
-    return np.where(support.max(axis=1) >= DECISION_LEVEL, np.array(classes, object)[support.argmax(axis=1)], np.array(None))
+    return np.where(
+        support.max(axis=1) >= DECISION_LEVEL,
+        np.array(classes, object)[support.argmax(axis=1)],
+        np.array(None),
+    )

@@ -103,7 +103,11 @@ def _digest(content: object) -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, Voter):
         fitted = {name: _plain(each) for name, each in vars(value).items() if name.endswith("_")}
-        return {"estimator": type(value).__name__, "parameters": value.get_params(deep=False), "fitted": fitted}
+        return {
+            "estimator": type(value).__name__,
+            "parameters": value.get_params(deep=False),
+            "fitted": fitted,
+        }
     if isinstance(value, np.ndarray):
         return {"array": value.tolist()}
     if isinstance(value, dict):
@@ -116,6 +120,8 @@ def _revived(value: Any) -> Any:
         return value
     if "estimator" in value:
         voter = _ESTIMATORS[value["estimator"]](**value["parameters"])
-        vars(voter).update({name: _revived(each) for name, each in value["fitted"].items() if name.endswith("_")})
+        for name, each in value["fitted"].items():
+            if name.endswith("_") and not name.startswith("_"):
+                setattr(voter, name, _revived(each))
         return voter
     return np.array(value["array"]) if "array" in value else {name: _revived(each) for name, each in value.items()}

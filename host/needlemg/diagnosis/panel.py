@@ -34,7 +34,9 @@ class Panel(Voter):
         logs = np.arcsinh(X / self.knees_)
         self.centres_, self.spreads_ = logs.mean(axis=0), spread_of(logs.std(axis=0))
         self.known_ = self.scaled(X)
-        self.voters_ = {name: seeded(each, self.random_state).fit(self.inputs(X), classes) for name, each in VOTERS.items()}
+        self.voters_ = {
+            name: seeded(each, self.random_state).fit(self.inputs(X), classes) for name, each in VOTERS.items()
+        }
         apart = np.sort(np.linalg.norm(self.known_[:, None] - self.known_, axis=2), axis=1)
         self.reach_ = float(_UNLIKE_FACTOR * np.quantile(apart[:, min(1, len(X) - 1)], 0.9)) or 1.0
 
@@ -49,8 +51,10 @@ class Panel(Voter):
     def votes(self, X: ArrayLike) -> dict[str, NDArray[np.object_]]:
         """Each voter's class for each row, or None."""
         scaled = self.inputs(self._checked(X))
-        names = {None: None, **dict(enumerate(self.classes_.tolist()))}
-        return {name: np.array([names[each] for each in voter.vote(scaled)], object) for name, voter in self.voters_.items()}
+        names: dict[int | None, object] = {None: None, **dict(enumerate(self.classes_.tolist()))}
+        return {
+            name: np.array([names[each] for each in voter.vote(scaled)], object) for name, voter in self.voters_.items()
+        }
 
     def strangeness(self, X: ArrayLike) -> Floats:
         """Distance to the nearest training subject. Over 1 is twice as far as nine in ten of them lie apart."""

@@ -29,7 +29,11 @@ class Row:
 def read_table(path: Path) -> list[Row]:
     """Raises InputError naming the row for anything that would make a model wrong."""
     header_line, header, lines = _cells(path)
-    wanted = ["subject", "label", *(["path"] if "path" in header and not set(FEATURES) <= set(header) else FEATURES)]
+    wanted = [
+        "subject",
+        "label",
+        *(["path"] if "path" in header and not set(FEATURES) <= set(header) else FEATURES),
+    ]
     if missing := [name for name in wanted if name not in header]:
         listed = ", ".join(missing) if len(missing) < len(FEATURES) else "path, or the 14 features"
         raise InputError(f"{path}, row {header_line}: the header has no column {listed}.")
@@ -44,7 +48,10 @@ def read_table(path: Path) -> list[Row]:
         if any(cells[len(header) :]):
             raise InputError(f"{where} has more cells than the header. Quote any cell with a comma in it.")
         row = _row(where, line, dict(zip(header, cells, strict=False)), wanted, path.parent)
-        for key, what in ((row.subject.casefold(), f"subject {row.subject!r}"), (row.features or row.path, "the data")):
+        for key, what in (
+            (row.subject.casefold(), f"subject {row.subject!r}"),
+            (row.features or row.path, "the data"),
+        ):
             if first_lines.setdefault(key, line) != line:
                 raise InputError(f"{where} repeats {what} of row {first_lines[key]}. Give each subject one row.")
         rows.append(row)

@@ -40,7 +40,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         if signal.physical_min == signal.physical_max or signal.digital_min == signal.digital_max:
             raise InputError(f"{path} is not calibrated: the range of {signal.label!r} is empty.")
         scale_uv = options.scale(name, signal.physical_dimension.replace("Â", "").replace("Î¼", "u"))
-        samples_uv = signal.data * scale_uv
+        samples_uv: Floats = signal.data * scale_uv
         if edf.reserved[3:5] == "+D":
             samples_uv = _spread(name, samples_uv, _record_starts_s(edf), rate_hz)
         annotations = edf.annotations
@@ -107,7 +107,11 @@ def write(path: Path, recording: Recording, firings_s: Mapping[int, Floats] | No
     signal_type: Any = edfio.BdfSignal if is_bdf else edfio.EdfSignal
     file_type: Any = edfio.Bdf if is_bdf else edfio.Edf
     signal = signal_type(
-        samples_uv, record_samples / record_s, label="EMG", physical_dimension="uV", physical_range=(-reach_uv, reach_uv)
+        samples_uv,
+        record_samples / record_s,
+        label="EMG",
+        physical_dimension="uV",
+        physical_range=(-reach_uv, reach_uv),
     )
     file_type([signal], data_record_duration=record_s, annotations=annotations).write(path)
 

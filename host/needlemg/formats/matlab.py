@@ -13,7 +13,7 @@ from needlemg.errors import InputError
 from needlemg.formats import labels, time_column
 from needlemg.formats.npy import channels_of
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import MAX_SAMPLES, Recording
+from needlemg.recording import MAX_SAMPLES, Floats, Recording
 
 _FORMAT = 1
 _RATE_NAME = re.compile(r"(fs|sr|srate|rate|sfreq|fsamp|sampl(e|ing)?(rate|freq|frequency))(hz)?")
@@ -36,7 +36,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     signals = [label for label in columns if label not in clocks]
     chosen = signals[options.pick_channel(name, signals)]
     unit = labels.voltage_unit(chosen) or _setting(name, variables, _UNIT_NAME, (str,))
-    samples_uv = columns[chosen].astype(np.float64) * options.scale(name, unit)
+    samples_uv: Floats = columns[chosen].astype(np.float64) * options.scale(name, unit)
     stated_hz = _setting(name, variables, _RATE_NAME, (int, float))
     if len(clocks) == 1 and len(columns[clocks[0]]) == len(samples_uv):
         known = ReadOptions(options.rate(name, stated_hz) if stated_hz else options.rate_hz)
@@ -81,6 +81,11 @@ def _setting(name: str, variables: dict[str, Any], pattern: re.Pattern[str], kin
 
 
 def write(path: Path, recording: Recording) -> None:
-    variables = {"emg": recording.samples_uv, "unit": "uV", "fs": recording.rate_hz, "needlemg_format": _FORMAT}
+    variables = {
+        "emg": recording.samples_uv,
+        "unit": "uV",
+        "fs": recording.rate_hz,
+        "needlemg_format": _FORMAT,
+    }
     with path.open("wb") as file:
         scipy.io.savemat(file, variables, oned_as="column")

@@ -12,9 +12,7 @@ from needlemg.formats.options import ReadOptions
 from needlemg.recording import Recording
 
 MAX_BYTES = 256 << 20
-_RATE = re.compile(
-    r"(?:sampl\w*[ _](?:rate|freq\w*)|\bfs\b|^\W*rate)\W*(\d+(?:[.,]\d{1,2})?)\W*(k?)hz", re.IGNORECASE
-)
+_RATE = re.compile(r"(?:sampl\w*[ _](?:rate|freq\w*)|\bfs\b|^\W*rate)\W*(\d+(?:[.,]\d{1,2})?)\W*(k?)hz", re.IGNORECASE)
 _UNIT = re.compile(r"^\W*units?\s*[:=,;\t]\s*([^\s,;\"]+)[\s,;\"]*$", re.IGNORECASE)
 
 

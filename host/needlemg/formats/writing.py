@@ -17,7 +17,15 @@ from needlemg.recording import Floats, Recording
 
 _WFDB_SUFFIXES = (".hea", ".dat", "")
 # All else is left out, since a free comment may hold anything.
-_IMPERSONAL_NOTES = ("muscle", "electrode", "simulated", "level", "high-pass filter", "low-pass filter", "calibration")
+_IMPERSONAL_NOTES = (
+    "muscle",
+    "electrode",
+    "simulated",
+    "level",
+    "high-pass filter",
+    "low-pass filter",
+    "calibration",
+)
 
 
 def check_destination(path: Path) -> None:
@@ -53,5 +61,7 @@ def _write_wfdb(path: Path, recording: Recording) -> None:
         notes["polarity"] = recording.polarity
     if recording.limits_uv:
         notes[LIMITS_NOTE] = " ".join(f"{limit:.9g}" for limit in recording.limits_uv)
-    with WfdbWriter(path, rate_hz=recording.rate_hz, uv_per_count=uv_per_count, zero_count=0, bits=16, notes=notes) as writer:
+    with WfdbWriter(
+        path, rate_hz=recording.rate_hz, uv_per_count=uv_per_count, zero_count=0, bits=16, notes=notes
+    ) as writer:
         writer.append(codes.astype(np.int16))

@@ -29,7 +29,7 @@ def by_1995(waveform_uv: Floats, around: int | None = None) -> tuple[int, int]:
 
 def by_1999(waveform_uv: Floats) -> tuple[int, int]:
     """Inward from each end to a threshold, then back out to the first flat millisecond."""
-    threshold_uv = np.clip(AMPLITUDE_SHARE_1999 * np.ptp(waveform_uv), *THRESHOLD_LIMITS_UV_1999)
+    threshold_uv = float(np.clip(AMPLITUDE_SHARE_1999 * np.ptp(waveform_uv), *THRESHOLD_LIMITS_UV_1999))
     if not (np.abs(waveform_uv) > threshold_uv).any():
         return by_1995(np.zeros_like(waveform_uv))
     last = len(waveform_uv) - 1

@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, ScalarFormatter
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from needlemg.diagnosis.model_file import Model
 from needlemg.diagnosis.placement import node_labels, node_of
@@ -25,13 +24,19 @@ def duration_against_amplitude(model: Model, units: Sequence[MotorUnit]) -> str:
     columns = [model.feature_names.index(name) for name in ("duration_ms_mean", "amplitude_uv_mean")]
     if units:
         points = np.array([(unit.duration_ms, unit.amplitude_uv) for unit in units])
-        axes.scatter(*points.T, s=6, color=MUTED, linewidths=0, label="this subject's units")
+        axes.scatter(points[:, 0], points[:, 1], s=6, color=MUTED, linewidths=0, label="this subject's units")
         _star(axes, *points.mean(axis=0))
     for label, colour in GROUPS.items():
         if len(group := model.group(label)):
-            axes.scatter(*group[:, columns].T, s=26, color=colour, marker=GROUP_MARKERS[label], label=label)
+            axes.scatter(
+                group[:, columns[0]], group[:, columns[1]], s=26, color=colour, marker=GROUP_MARKERS[label], label=label
+            )
     axes.set(yscale="log", xlabel="duration, ms", ylabel="amplitude, µV")
-    axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=ScalarFormatter(), minor_formatter=NullFormatter())
+    axes.yaxis.set(
+        major_locator=LogLocator(subs=(1, 2, 5)),
+        major_formatter=ScalarFormatter(),
+        minor_formatter=NullFormatter(),
+    )
     add_legend(figure)
     return data_uri(figure)
 
@@ -72,4 +77,12 @@ def _star(axes: Axes, x: float, y: float) -> None:
 
 
 def add_legend(figure: Figure) -> None:
-    figure.legend(loc="lower center", ncols=3, fontsize=7, frameon=False, markerscale=0.8, handletextpad=0.1, columnspacing=0.8)
+    figure.legend(
+        loc="lower center",
+        ncols=3,
+        fontsize=7,
+        frameon=False,
+        markerscale=0.8,
+        handletextpad=0.1,
+        columnspacing=0.8,
+    )

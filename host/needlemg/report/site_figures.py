@@ -39,7 +39,14 @@ def trace_and_raster(signal: Signal, analysis: Analysis) -> str:
         for at_s in unit.firings_s[(unit.firings_s > start_s) & (unit.firings_s < start_s + _TRACE_S)]:
             crowd = np.count_nonzero((firings_s < at_s) & (firings_s > at_s - 0.007))  # lower, not on top
             place = (at_s, 0.94 - 0.075 * (crowd % 3))
-            trace.text(*place, str(unit.id), color=colour, size=6.5, ha="center", transform=trace.get_xaxis_transform())
+            trace.text(
+                *place,
+                str(unit.id),
+                color=colour,
+                size=6.5,
+                ha="center",
+                transform=trace.get_xaxis_transform(),
+            )
         ticks = np.tile([row - 0.38, row + 0.38, np.nan], len(unit.firings_s))
         raster.plot(unit.firings_s.repeat(3), ticks, color=colour, linewidth=0.7)
     raster.axvspan(start_s, start_s + _TRACE_S, color=MUTED, alpha=0.2, linewidth=0)

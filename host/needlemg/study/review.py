@@ -49,7 +49,9 @@ def _apply(edit: dict[str, Any], units: dict[int, MotorUnit], automatic: MotorUn
             told["verdict"] = f"rejected (automatically {automatic.flaw or automatic.grade})"
         case "cursors":
             unit = unit.with_cursors(*edit["cursors"])
-            told["cursors"] = f"cursors moved, duration {unit.duration_ms:.1f} ms (automatically {automatic.duration_ms:.1f})"
+            told["cursors"] = (
+                f"cursors moved, duration {unit.duration_ms:.1f} ms (automatically {automatic.duration_ms:.1f})"
+            )
         case "merge":
             unit = results.restored_unit(edit["merged"])
             del units[edit["other"]]
@@ -62,7 +64,12 @@ def _apply(edit: dict[str, Any], units: dict[int, MotorUnit], automatic: MotorUn
 
 
 def edit(
-    study: Study, epoch: str, number: int, action: str, cursors: tuple[int, int] | None = None, other: int | None = None
+    study: Study,
+    epoch: str,
+    number: int,
+    action: str,
+    cursors: tuple[int, int] | None = None,
+    other: int | None = None,
 ) -> None:
     """Check an edit, then add and save it."""
     analysis = dict(zip(study.epochs, reviewed(study)[0], strict=True)).get(epoch)
@@ -71,13 +78,20 @@ def edit(
         raise InputError("That unit is no longer there. It may have been merged in another window.")
     entry: dict[str, Any] = {"epoch": epoch, "unit": number, "action": action}
     if action == "cursors":
-        if not cursors or not 0 <= cursors[0] <= cursors[1] - _MIN_DURATION_SAMPLES or cursors[1] >= len(units[number].waveform_uv):
+        if (
+            not cursors
+            or not 0 <= cursors[0] <= cursors[1] - _MIN_DURATION_SAMPLES
+            or cursors[1] >= len(units[number].waveform_uv)
+        ):
             raise InputError("The cursors must lie on the potential, the end at least 0.5 ms after the onset.")
         entry["cursors"] = list(cursors)
     elif action == "merge":
         if other == number or other not in units:
             raise InputError("Choose another unit of the same needle site to merge with.")
-        entry |= {"other": other, "merged": results.stored_unit(_merged(study, epoch, analysis, units[number], units[other]))}
+        entry |= {
+            "other": other,
+            "merged": results.stored_unit(_merged(study, epoch, analysis, units[number], units[other])),
+        }
     elif action not in ("accept", "reject"):
         raise InputError(f"Unknown edit {action!r}.")
     study.edits.append(entry)

@@ -3,6 +3,7 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import BinaryIO
 
     from .clock import Clock
     from .dma import Channel
@@ -19,15 +20,14 @@ _OVERFLOW = 1 << 11
 
 
 class Adc:
-    def __init__(
-        self, chip: str, clock: "Clock", channels: "list[Channel]", codes_path: "Callable[[], str]"
-    ) -> None:
+    def __init__(self, chip: str, clock: "Clock", channels: "list[Channel]", codes_path: "Callable[[], str]") -> None:
         self.base, self._request = _CHIPS[chip]
         self._clock = clock
         self._channels = channels
         self._codes_path = codes_path
         self._registers = {_CS: 0, _FCS: 0, _FIFO: 0, _DIV: 0}
         self._overflow = 0
+        self._codes: BinaryIO
         self._started_us = 0
         self.running = False
         self.converted = 0

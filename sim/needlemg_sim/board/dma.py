@@ -42,9 +42,7 @@ class Channel:
         ctrl.update(fields)
         return ctrl
 
-    def config(
-        self, *, read: "Any", write: "Any", count: int, ctrl: dict[str, int], trigger: bool = False
-    ) -> None:
+    def config(self, *, read: "Any", write: "Any", count: int, ctrl: dict[str, int], trigger: bool = False) -> None:
         if ctrl["ring_size"] and address_of(write) % (1 << ctrl["ring_size"]):
             raise ValueError("the ring is not aligned: the chip would write outside it")
         self.read, self._write, self._write_at, self._reload, self.ctrl = read, write, 0, count, ctrl

@@ -7,7 +7,7 @@ import sys
 from .adc import Adc
 from .clock import Clock
 from .dma import Channel, address_of
-from .pins import Pin
+from .pins import Pin, Pwm
 from .usb import Usb
 
 TYPE_CHECKING = False
@@ -49,7 +49,11 @@ class Pico:
     def _begin_replay(self) -> str:
         self._script = list(self._settings["script"])
         self.usb.stalled = False
-        return self._settings["codes"][Pin.claimed[self._settings["range_pin"]].value()]
+        # The calibration lead is taken to be in place whenever its signal is on.
+        calibrating = Pin.claimed[self._settings["calibration_pin"]].square_hz == self._settings["calibration_hz"]
+        return self._settings["codes"]["calibration" if calibrating else "needle"][
+            Pin.claimed[self._settings["range_pin"]].value()
+        ]
 
     def _catch_up(self) -> None:
         if self._watchdog_us and self.clock.now_us - self._fed_us > self._watchdog_us:
@@ -100,7 +104,12 @@ class Pico:
         machine = "needlemg simulator on " + sys.implementation.name + " with " + self._settings["chip"]
         modules: dict[str, Any] = {
             "machine": Module(
-                mem32=self, Pin=Pin, ADC=lambda pin: None, WDT=self._start_watchdog, unique_id=lambda: bytes(8)
+                mem32=self,
+                Pin=Pin,
+                PWM=Pwm,
+                ADC=lambda pin: None,
+                WDT=self._start_watchdog,
+                unique_id=lambda: bytes(8),
             ),
             "rp2": Module(DMA=lambda: Channel(self._channels)),
             "uctypes": Module(addressof=address_of),

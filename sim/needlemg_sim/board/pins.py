@@ -12,6 +12,7 @@ class Pin:
     def __init__(self, number: int, mode: int = 0, pull: int | None = None) -> None:
         self._level = int(pull == Pin.PULL_UP)
         self._handler: Callable[[Pin], None] | None = None
+        self.square_hz = 0
         Pin.claimed[number] = self
 
     def value(self, level: int | None = None) -> int:
@@ -27,3 +28,12 @@ class Pin:
         self._level = level
         if self._handler:
             self._handler(self)
+
+
+class Pwm:
+    def __init__(self, pin: Pin, *, freq: int, duty_u16: int) -> None:
+        self._pin, self._hz = pin, freq
+        self.duty_u16(duty_u16)
+
+    def duty_u16(self, duty: int) -> None:
+        self._pin.square_hz = self._hz if duty == 0x8000 else 0

@@ -2,7 +2,7 @@
 
 import { byId, element } from "./dom.js";
 
-const KEYS = [..."1234567890-.", "⌫", ..."QWERTYUIOPASDFGHJKLZXCVBNM"];
+const KEYS = [..."1234567890⌫QWERTYUIOP-ASDFGHJKL_.ZXCVBNM"];
 const keyboard = byId("keyboard");
 let box;
 
@@ -16,7 +16,7 @@ function press(key) {
 keyboard.append(
   ...[...KEYS, "Space", "Done"].map((key) => {
     const button = element("button", key, { onclick: () => press(key) });
-    button.style.gridColumn = { Space: "span 10", Done: "span 3" }[key] ?? "";
+    button.style.gridColumn = key.length > 1 ? "span 2" : "";
     return button;
   }),
 );

@@ -49,7 +49,7 @@ export function drawRaster(canvas, site, unit, detail) {
 
 export function drawMap(canvas, map) {
   const { pen, width, height } = surface(canvas);
-  if (!map) return;
+  if (!map || !width) return;
   const tone = (name) => getComputedStyle(canvas).getPropertyValue(`--${name}`).trim();
   const cell = Math.min(width - 76, height) / map.nodes.length;
   const centre = (row, column) => [(column + 0.5) * cell, (row + 0.5) * cell];

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import fft
 
 from needlemg.agreement import near_pairs
-from needlemg.recording import SAMPLES_PER_MS, Floats
 from needlemg.measurement.firing import usual_interval
+from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
 from needlemg.sorting.pursuit.fit import HALF, LENGTH, Fit, typical
 
 MIN_FIRINGS = 4
@@ -86,7 +86,7 @@ def split(fit: Fit) -> bool:
     return parted
 
 
-def _two_means(snippets: Floats) -> Floats:
+def _two_means(snippets: Floats) -> Mask:
     deviations = (snippets - np.median(snippets, axis=0))[:, HALF // 2 : -HALF // 2 : 2]
     sizes = np.linalg.norm(deviations, axis=1, keepdims=True) + 1e-9
     deviations *= np.minimum(1, np.median(sizes) / sizes)  # an unresolved overlap must not set the axis
@@ -120,7 +120,7 @@ def merge(fit: Fit) -> None:
         if best is None:
             return
         major, minor = best
-        for index in np.flatnonzero(fit.units == fit.units[minor]):
+        for index in np.flatnonzero(fit.units == fit.units[minor]).tolist():
             _slide(fit, index, int(lags[major, minor]))
             fit.units[index] = fit.units[major]
         if distances[major, minor] < _SAME_SHAPE or counts[minor] < _MIN_VARIANT_FIRINGS:

@@ -33,7 +33,9 @@ def explain(fit: Fit, rounds: int) -> None:
         return
     search = Search(fit.templates, fit.units)
     # The surcharge grows slowly with size, so that one large template beats several small ones in its shape.
-    costs = fit.energies + _SURCHARGE * np.sqrt(fit.energies * fit.energies.min()) + 2 * _BACKGROUND_VARIANCE * _FIRING_COST
+    costs = (
+        fit.energies + _SURCHARGE * np.sqrt(fit.energies * fit.energies.min()) + 2 * _BACKGROUND_VARIANCE * _FIRING_COST
+    )
     height = max(_SITE_HEIGHT, _SITE_SHARE * np.abs(fit.templates).max(axis=1).min())
     unvisited = np.ones(len(fit.residual), bool)
     unvisited[:MARGIN] = unvisited[-MARGIN:] = False

@@ -1,0 +1,1 @@
+"""Benchmarks. Each prints the table that docs/ quotes: run `python -m bench.NAME`."""

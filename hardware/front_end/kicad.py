@@ -1,0 +1,46 @@
+"""The circuit as a KiCad netlist, checked by SKiDL's electrical rules."""
+
+import contextlib
+import re
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from hardware.front_end.circuit import PARTS, Part
+
+
+def checked_netlist(parts: Mapping[str, Part] = PARTS) -> tuple[str, int]:
+    """The netlist, and how many errors and warnings the rules check gave."""
+    # SKiDL writes logs into the current folder from the moment that it is imported.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, contextlib.chdir(folder):
+        import skidl
+        from skidl.logger import erc_logger
+
+        types = skidl.Pin.types
+        functions = {"in": types.INPUT, "out": types.OUTPUT, "both": types.BIDIR, "passive": types.PASSIVE}
+        functions |= {"supply": types.PWRIN, "source": types.PWROUT}
+        circuit = skidl.Circuit()
+        nets = {
+            name: skidl.Net(name, circuit=circuit)
+            for name in sorted({n for p in parts.values() for n in p.nets.values()})
+        }
+        nets["VREF"].drive = skidl.POWER  # a shunt reference's pins are passive: this is KiCad's power flag
+        for reference, part in parts.items():
+            kind = part.kind
+            pins = [
+                skidl.Pin(num=number, name=name, func=functions[role]) for name, (number, role) in kind.pins.items()
+            ]
+            placed = skidl.Part(
+                name=kind.number, tool=skidl.SKIDL, pins=pins, ref=reference, tag=reference, value=kind.label,
+                footprint=kind.footprint, description=kind.description, circuit=circuit,
+            )  # fmt: skip
+            placed.fields["MPN"] = kind.number
+            for pin in placed.pins:
+                nets[part.nets[pin.name]] += pin
+        circuit.ERC()
+        problems = erc_logger.error.count + erc_logger.warning.count
+        circuit.generate_netlist(file_="front_end.net", tool=skidl.KICAD9, do_backup=False)
+        text = Path("front_end.net").read_text(encoding="utf-8")
+    # Nothing of when or where it was made, so that the same circuit gives the same file.
+    text = re.sub(r'\((date|source) "[^"]*"\)', r'(\1 "")', text)
+    return re.sub(r'\s*\(field\s+\(name "SKiDL Line"\)\s+"[^"]*"\)', "", text), problems

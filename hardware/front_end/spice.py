@@ -1,0 +1,72 @@
+"""The circuit as a SPICE netlist, and running ngspice on it."""
+
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from hardware.front_end.circuit import PARTS
+from numpy.typing import NDArray
+
+MODELS = Path(__file__).with_name("models.lib")
+
+Changes = Mapping[str, float | str]  # by reference: a factor on its value, or its model's parameters
+
+
+def node(net: str) -> str:
+    return "0" if net in ("GND", "H_GND") else net.lower()
+
+
+def netlist(changes: Changes | None = None, opened: tuple[str, str] | None = None) -> str:
+    """The board alone. `opened` is a (reference, pin) that has come loose."""
+    changes = changes or {}
+    lines = []
+    for reference, part in PARTS.items():
+        nodes = " ".join("loose" if opened == (reference, pin) else node(net) for pin, net in part.nets.items())
+        if part.kind.value:
+            lines.append(f"{reference} {nodes} {part.kind.value * float(changes.get(reference, 1)):.6g}")
+        elif part.kind.model:
+            lines.append(f"X{reference} {nodes} {part.kind.model} {changes.get(reference, '')}".strip())
+    return "\n".join(lines) + "\n"
+
+
+def patient(
+    *,
+    differential: str = "0",
+    common: str = "0",
+    electrodes_ohms: Sequence[float] = (1, 1, 1),
+    cable_f: float = 1e-18,
+) -> str:
+    """Sources between the three electrodes, each lead's current through its own zero-volt source."""
+    core, cannula, reference = electrodes_ohms
+    return f"""
+Vsignal signal 0 {differential}
+Vcommon body skin {common}
+Ecore tip body signal 0 0.5
+Ecannula shaft body signal 0 -0.5
+Rcore tip lead1 {core}
+Rcannula shaft lead2 {cannula}
+Rskin skin lead3 {reference}
+Vcore lead1 core 0
+Vcannula lead2 cannula 0
+Vreference lead3 reference 0
+Ccore core 0 {cable_f}
+Ccannula cannula 0 {cable_f}
+"""
+
+
+def simulate(circuit: str, analysis: str, vectors: str) -> NDArray[np.float64]:
+    """A row for each point: the sweep's variable, then each of `vectors`, which must be real."""
+    with tempfile.TemporaryDirectory() as folder:
+        deck = (
+            f"needlemg front end\n{MODELS.read_text()}\n{circuit}\n.options rshunt=1e14 gmin=1e-15\n.control\n"
+            f"set wr_singlescale\n{analysis}\nwrdata out.txt {vectors}\nquit\n.endc\n.end\n"
+        )
+        Path(folder, "deck.cir").write_text(deck)
+        done = subprocess.run(
+            ["ngspice", "-n", "-b", "deck.cir"], cwd=folder, capture_output=True, text=True, timeout=60
+        )
+        if not Path(folder, "out.txt").exists():
+            raise RuntimeError(f"ngspice gave no result:\n{done.stdout[-1500:]}{done.stderr[-1500:]}")
+        return np.loadtxt(Path(folder, "out.txt"), ndmin=2)

@@ -1,0 +1,44 @@
+"""The parts list and the Pico's pin table."""
+
+import csv
+import io
+
+from hardware.front_end.circuit import PARTS
+
+_PURPOSES = {
+    "ADC": "The signal",
+    "VREF": "3.0 V reference",
+    "GND": "Ground, on the patient's side",
+    "RANGE": "Low for ±2.5 mV, high for ±10 mV",
+    "CALPWM": "The calibration signal's 500 Hz",
+    "LED": "Status LED",
+    "FOOT": "Foot switch, closing to ground",
+    "V3V3": "Pulls the foot switch up",
+}
+
+
+def parts_list() -> str:
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for reference, part in PARTS.items():
+        kind = part.kind
+        row: tuple[str, ...] = (
+            kind.label if kind.value else "",
+            kind.description,
+            kind.maker,
+            kind.number,
+            kind.footprint,
+        )
+        alike.setdefault(row, []).append(reference)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(("references", "quantity", "value", "description", "maker", "part number", "footprint"))
+    for row, references in sorted(alike.items(), key=lambda entry: (entry[1][0][0], int(entry[1][0][1:]))):
+        writer.writerow((" ".join(references), len(references), *row))
+    return text.getvalue()
+
+
+def pin_table() -> str:
+    pico = PARTS["A1"]
+    rows = sorted((pico.kind.pins[pin][0], pin, net) for pin, net in pico.nets.items())
+    lines = [f"| {number} | {pin} | {net} | {_PURPOSES[net]} |\n" for number, pin, net in rows]
+    return "# The Pico's pins\n\n| Pin | Name | Net | Purpose |\n| --- | --- | --- | --- |\n" + "".join(lines)

@@ -1,0 +1,61 @@
+"""Measures a board's gain, offset and noise from its calibration signal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.device.board import Board
+from needlemg.device.frames import CODES
+from needlemg.errors import DeviceError
+
+_SETTLING_S = 0.8  # fourteen time constants of the 3 Hz high-pass
+_MEASURED_S = 1.0
+_GAIN_TOLERANCE = 0.2
+_MAX_NOISE_COUNTS = 25
+
+
+@dataclass(frozen=True)
+class Calibration:
+    range_uv: int
+    uv_per_count: float
+    gain_error: float  # as a share of the nominal gain
+    zero_count: int
+    noise_uv: float  # RMS, at the input
+
+
+def measure(board: Board, range_uv: int) -> Calibration:
+    board.select_range(range_uv)
+    square, rate_hz = board._calibration_signal, board.scale.rate_hz
+    blocks = list(board.blocks(_SETTLING_S + _MEASURED_S, source="calibration"))
+    if any(block.missing for block in blocks):
+        raise DeviceError("Samples were lost during calibration. Check the USB cable, and try again.")
+    codes = np.concatenate([block.codes for block in blocks])[-round(_MEASURED_S * rate_hz) :]
+    # One crystal times both the square wave and the ADC, so every cycle is sampled alike.
+    cycles = codes.reshape(-1, round(rate_hz / square["hz"])).astype(np.float64)
+    cycle = cycles.mean(axis=0)
+    # Its edges and droop depend on the filters, but its fundamental lies in the flat band.
+    peak_to_peak_counts = np.pi * abs(np.fft.rfft(cycle)[1]) / len(cycle)
+    gain_error = float(peak_to_peak_counts / square["uv"] * range_uv / (CODES / 2) - 1)
+    noise_counts = float(np.sqrt(cycles.var(axis=0, ddof=1).mean()))
+    if (
+        abs(gain_error) > _GAIN_TOLERANCE
+        or noise_counts > _MAX_NOISE_COUNTS
+        or codes.min() == 0
+        or codes.max() == CODES - 1
+    ):
+        raise DeviceError(
+            f"The calibration signal reads {1 + gain_error:.0%} of its size, with {noise_counts:.0f} counts of noise. "
+            "Disconnect any patient and plug in the calibration lead. Nothing was stored."
+        )
+    uv_per_count = float(square["uv"] / peak_to_peak_counts)
+    return Calibration(range_uv, uv_per_count, gain_error, round(cycle.mean()), noise_counts * uv_per_count)
+
+
+def calibrate(board: Board) -> list[Calibration]:
+    """Every range; nothing is stored unless all of them measure well."""
+    measured = [measure(board, range_uv) for range_uv in board.ranges_uv]
+    for each in measured:
+        board.select_range(each.range_uv)
+        board.store_calibration(each.uv_per_count, each.zero_count, each.noise_uv)
+    board.select_range(board.ranges_uv[0])
+    return measured

@@ -1,0 +1,61 @@
+import csv
+
+import pytest
+
+from needlemg import archive
+from needlemg.formats.writing import write
+
+
+@pytest.fixture
+def folder(tmp_path, myopathic_sites):
+    for at, site in enumerate(myopathic_sites):
+        write(tmp_path / "in" / "=patient" / f"site{at}.hea", site)
+    write(tmp_path / "in" / "loose.edf", myopathic_sites[0])
+    (tmp_path / "in" / "=patient" / "cut.hea").write_text("cut 1 20000")
+    (tmp_path / "in" / "subjects.csv").write_text("subject,label\nA01,normal\n")
+    return tmp_path / "in"
+
+
+def rows(out):
+    return list(csv.DictReader((out / "results.csv").read_text("utf-8").splitlines()))
+
+
+def test_every_recording_and_subject_is_in_one_table_and_a_bad_file_is_listed(run, folder):
+    ran = run("batch", folder, "--out", folder / "out")
+    assert (ran.status, "cut.hea" in ran.err) == (0, True)
+    table = rows(folder / "out")
+    assert [row["kind"] for row in table] == ["recording", "failed", *["recording"] * 5, "subject"]
+    assert (table[-1]["subject"], table[-1]["finding"]) == ("'=patient", "myopathic")
+    assert "could not be read" in table[-1]["warnings"]
+    assert "is cut" in table[1]["error"]
+    assert "6 from an earlier run" in run("batch", folder, "--out", folder / "out").out
+    assert rows(folder / "out") == table
+
+
+def test_it_resumes_after_an_interruption_and_notices_a_changed_file(run, folder, tmp_path, monkeypatch):
+    analysed, real = [], archive.analysed
+
+    def interrupted_once(path, options):
+        analysed.append(path.name)
+        if len(analysed) == 5:
+            raise KeyboardInterrupt
+        return real(path, options)
+
+    monkeypatch.setattr(archive, "analysed", interrupted_once)
+    arguments = ("batch", folder, "--out", tmp_path / "out", "--jobs", 1)
+    assert run(*arguments).status == 130
+    signal_file = folder / "=patient" / "site0.dat"
+    signal_file.write_bytes(signal_file.read_bytes())
+    assert run(*arguments).status == 0
+    assert analysed[5:] == ["cut.hea", "site0.hea", "site2.hea", "site3.hea", "site4.hea"]
+    assert rows(tmp_path / "out")[-1]["finding"] == "myopathic"
+
+
+def test_a_dask_cluster_gives_the_same_table(run, folder, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    run("batch", folder, "--out", tmp_path / "here", "--jobs", 1)
+    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options, local_directory=tmp_path) as cluster:
+        assert run("batch", folder, "--out", tmp_path / "there", "--scheduler", cluster.scheduler_address).status == 0
+        assert cluster.scheduler.n_tasks >= 7
+    assert rows(tmp_path / "there") == rows(tmp_path / "here")

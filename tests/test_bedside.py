@@ -1,0 +1,153 @@
+"""Whole examinations, in a real browser, against a real server."""
+
+import shutil
+import socket
+
+import numpy as np
+import pytest
+from bench import bedside_rig
+
+import needlemg
+from needlemg_sim import Simulator
+
+sync_api = pytest.importorskip("playwright.sync_api")
+expect = sync_api.expect
+expect.set_options(timeout=60_000)
+pytestmark = [
+    pytest.mark.browser,
+    pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on the PATH"),
+]
+TRACE_PIXELS = """() => {
+  const canvas = document.getElementById("scope");
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  return data.filter((green, at) => at % 4 == 1 && green > 200).length;
+}"""
+
+
+@pytest.fixture
+def page():
+    with bedside_rig.touch_screen() as page:
+        problems = []
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("dialog", lambda dialog: problems.append(dialog))
+        page.on("request", lambda r: r.url.startswith(("http://127.0.0.1", "data:", "blob:")) or problems.append(r.url))
+        page.set_default_timeout(60_000)
+        yield page
+        assert problems == []
+
+
+def start_study(page, subject):
+    page.tap("[data-view=studies]")
+    page.fill("[name=subject]", subject)
+    page.tap("text=Start study")
+    expect(page.locator("#who")).to_contain_text(subject)
+
+
+def keep(page, site, press):
+    expect(page.locator("#waiting")).to_be_hidden()
+    page.wait_for_timeout(5200)
+    press()
+    expect(page.locator("#latest p")).to_contain_text(f"Site {site}:")
+    expect(page.locator("#waiting")).to_be_visible()  # the simulated needle moves
+
+
+def test_an_examination_from_first_insertion_to_the_saved_report(page, data, tmp_path, run):
+    subject = "<img src=x onerror=alert(1)>"
+    with bedside_rig.server(f"sim:{data('n2001/A03')}", tmp_path / "studies") as (url, process):
+        page.goto(url)
+        start_study(page, subject)
+        for site in range(1, 5):
+            keep(page, site, lambda: page.keyboard.press("Space") if site % 2 else page.tap("#keep"))  # noqa: B023
+        count = int(page.inner_text("#count"))
+        assert count > 10
+
+        page.tap("[data-view=review]")
+        expect(page.locator("#finding")).to_have_text("neurogenic")
+        box = page.locator("#potential").bounding_box()
+        (folder,) = (tmp_path / "studies").glob("*-*-*")
+        unit = page.request.get(f"{url}api/studies/{folder.name}").json()["sites"][0]["units"][0]
+        page.mouse.move(box["x"] + box["width"] * unit["cursors"][0] / 880, box["y"] + 50)
+        page.mouse.down()
+        page.mouse.move(box["x"] + box["width"] * 0.1, box["y"] + 50)
+        page.mouse.up()
+        expect(page.locator("#measures")).to_contain_text("edited")
+        page.tap("#merge")
+        page.locator("#units button").nth(1).tap()
+        expect(page.locator("#count")).not_to_have_text(str(count))
+        page.tap("#undo")
+        expect(page.locator("#count")).to_have_text(str(count))
+        page.tap("#reject")
+        expect(page.locator("#count")).to_have_text(str(count - 1))
+
+        second = page.context.new_page()
+        second.goto(url)
+        page.reload()
+        for each in (page, second):
+            expect(each.locator("#count")).to_have_text(str(count - 1))
+        reason = page.inner_text("#reason").strip()
+        process.kill()
+
+    assert run("diagnose", folder, "--json").json["reason"] == reason
+    with bedside_rig.server("/dev/needlemg-absent", tmp_path / "studies") as (url, _):
+        page.goto(f"{url}#report")
+        expect(page.locator("#count")).to_have_text(str(count - 1))
+        expect(page.frame_locator("#paper").locator("body")).to_contain_text(subject)
+        with page.expect_download() as download:
+            page.tap("#save")
+        saved = download.value.path().read_text("utf-8")
+        assert all(words in saved for words in ("SIMULATED", "cursors moved", "rejected"))
+
+
+def test_the_screen_waits_for_a_board_and_the_foot_switch_keeps_the_last_five_seconds(page, emg, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as placeholder:
+        address = placeholder.getsockname()
+    with bedside_rig.server(f"socket://127.0.0.1:{address[1]}", tmp_path) as (url, _):
+        page.goto(url)
+        start_study(page, "P1")
+        for site in (1, 2):
+            expect(page.locator("#waiting")).to_contain_text("Nothing is listening")
+            with Simulator(emg.recording, listen=address, presses_s=[5.5]):
+                expect(page.locator("#latest p")).to_contain_text(f"Site {site}: 3 units")
+                assert page.evaluate(TRACE_PIXELS) > 500
+    kept = needlemg.read(next(tmp_path.glob("*/epoch-002.hea")))
+    np.testing.assert_allclose(kept.samples_uv, np.tile(emg.recording.samples_uv, 2)[10_000:110_000], atol=0.62)
+
+
+def test_one_button_starts_a_simulated_patient_and_the_controls_work_by_touch(page, tmp_path, record_path):
+    page.add_init_script("window.sounds = 0; AudioBufferSourceNode.prototype.start = () => window.sounds++;")
+    with bedside_rig.server("/dev/needlemg-absent", tmp_path) as (url, _):
+        page.goto(url)
+        page.tap("#simulate")
+        expect(page.locator("#waiting")).to_be_hidden()
+        expect(page.locator("#simulated")).to_be_visible()
+        for button, ends in (
+            ("#sweep-down", "2 ms/div"),
+            ("#sweep-up", "100 ms/div"),
+            ("#gain-up", "2 mV/div"),
+            ("#gain-down", "50 µV/div"),
+        ):
+            for _ in range(6):
+                page.tap(button)
+            expect(page.locator("footer")).to_contain_text(ends)
+        assert page.evaluate("sounds") > 0
+        page.tap("#trigger")
+        page.tap("#freeze")
+        page.wait_for_timeout(200)
+        frozen = page.locator("#scope").screenshot()
+        page.wait_for_timeout(300)
+        assert page.evaluate(TRACE_PIXELS) > 500
+        assert page.locator("#scope").screenshot() == frozen
+        for button in page.locator("button:visible").all():
+            box = button.bounding_box()
+            assert min(box["width"], box["height"]) >= 44
+            assert box["x"] + box["width"] <= 800
+            assert box["y"] + box["height"] <= 480
+
+        page.tap("[data-view=studies]")
+        page.tap("[name=subject]")
+        for key in ("P", "7", "X", "⌫", "Done"):
+            page.locator("#keyboard").get_by_text(key, exact=True).tap()
+        page.tap("text=Start study")
+        expect(page.locator("#who")).to_contain_text("P7 ·")
+        page.set_input_files("#files", list(record_path.parent.iterdir()))
+        expect(page.locator("#units button")).to_have_count(3)
