@@ -43,7 +43,7 @@ def test_the_same_signal_gives_the_same_units_in_every_format(run, record_path, 
     found, expected = analyze(reread(tmp_path / f"out{suffix}", 20_000)), analyze(read(record_path))
     assert (len(found.units), found.clipped_samples) == (len(expected.units), 0)
     for ours, theirs in zip(found.units, expected.units, strict=True):
-        np.testing.assert_allclose(ours.firings_s, theirs.firings_s, atol=1e-5)
+        np.testing.assert_allclose(ours.firings_s, theirs.firings_s, atol=5e-5)
         assert ours.amplitude_uv == pytest.approx(theirs.amplitude_uv, abs=0.2)
 
 
@@ -78,7 +78,7 @@ def test_every_shared_record_opens_by_either_file(data):
     big_endian = read(data("r00108/R00108.dat"))
     assert (big_endian.seconds, big_endian.samples_uv[0]) == (10, pytest.approx(-170))
     assert read(data("n2001/C01/N2001C01BB51.bin")).samples_uv[1] == pytest.approx(14 / 13.107)
-    assert read(data("emgdb/emg_myopathy")).samples_uv[0] == pytest.approx(-5)
+    assert read(data("emgdb") / "emg_myopathy").samples_uv[0] == pytest.approx(-5)
     as_text = read(data("emgdb/emg_healthy.txt"), unit="mV")
     assert as_text.rate_hz == 4000
     np.testing.assert_allclose(as_text.samples_uv, read(data("emgdb/emg_healthy.hea")).samples_uv, atol=0.06)

@@ -96,7 +96,7 @@ def test_a_stopped_recorder_leaves_a_file_that_opens(record_path, tmp_path, how)
 
 @posix
 def test_a_full_disk_keeps_what_was_written(needlemg_simulator, emg, tmp_path):
-    limited = "import resource, runpy; resource.setrlimit(resource.RLIMIT_FSIZE, (50001, 50001)); runpy.run_module('needlemg')"
+    limited = "import resource as r, runpy; r.setrlimit(r.RLIMIT_FSIZE, (50001, 50001)); runpy.run_module('needlemg')"
     arguments = [
         "record",
         "--port",

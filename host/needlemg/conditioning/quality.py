@@ -9,6 +9,7 @@ _RAIL_TOLERANCE = 0.002  # of the range; a saturated amplifier hovers just short
 _MIN_RAIL_UV = 200
 _FLAT_TOP_SAMPLES = 3
 _BRIEF_CLIP_S = 0.002  # the tip of a potential; a longer one is a saturated amplifier
+_MIN_FLANK_SHARE = 0.1
 _MAX_RECOVERY_S = 0.1
 _FLAT_S = 1.0
 _GARBAGE_WINDOW_SAMPLES = 256
@@ -35,7 +36,10 @@ def clipped(recording: Recording) -> Mask:
 def artefacts(samples_uv: Floats, clipped_mask: Mask, rate_hz: float) -> Mask:
     """Saturation with the recovery after it, flat lines, and bytes that were never samples."""
     clips = stretches(clipped_mask)
-    clips = clips[np.diff(clips)[:, 0] > _BRIEF_CLIP_S * rate_hz]
+    # The tip of a potential has flanks; a glitch leaps to the rail from the baseline and back.
+    flanks_uv = np.abs(samples_uv.take(clips + np.array([-2, 1]), mode="clip")).max(axis=1)
+    glitches = flanks_uv < _MIN_FLANK_SHARE * np.abs(samples_uv[clips[:, 0]])
+    clips = clips[glitches | (np.diff(clips)[:, 0] > _BRIEF_CLIP_S * rate_hz)]
     clips[:, 1] += np.minimum(2 * np.diff(clips)[:, 0], round(_MAX_RECOVERY_S * rate_hz))
     clips[:, 0] -= round(_BRIEF_CLIP_S * rate_hz)
     steps_uv = np.abs(np.diff(samples_uv))

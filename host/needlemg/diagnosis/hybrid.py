@@ -55,6 +55,6 @@ def majority(votes: NDArray[np.object_], classes: Sequence[object]) -> NDArray[n
     support = shares(votes, classes)
     return np.where(
         support.max(axis=1) >= DECISION_LEVEL,
-        np.array(classes, object)[support.argmax(axis=1)],
+        np.array(list(classes), object)[support.argmax(axis=1)],
         np.array(None),
     )

@@ -1,6 +1,7 @@
 """WISARD (Pattichis, Schizas, Sergiou and Schnorrenberg): a random-access memory for each tuple of pixels."""
 
 import numpy as np
+from sklearn.utils import Tags
 
 from needlemg.diagnosis.voter import Voter, spread_of
 from needlemg.recording import Floats, Indices
@@ -31,6 +32,11 @@ class Wisard(Voter):
         self.bleaching = bleaching
         self.wirings = wirings
         self.random_state = random_state
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.poor_score = not self.thermometer  # on two features, a retina has only 16 pixels
+        return tags
 
     def _learn(self, X: Floats, classes: Indices) -> None:
         if self.rows < 2 or self.wirings < 1 or not 1 <= self.tuple_size <= _MAX_TUPLE_SIZE:

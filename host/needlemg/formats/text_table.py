@@ -33,12 +33,13 @@ def parse(name: str, text: str) -> Table:
     if max(map(len, lines)) > _MAX_LINE_CHARACTERS:
         raise InputError(f"{name} has a line of over {_MAX_LINE_CHARACTERS:,} characters. Put a sample on each.")
     rows = [at for at, line in enumerate(lines) if line.strip(' \t,;"|') and not _is_comment(line)]
-    sample = [lines[at] for at in rows[len(rows) // 2 :][:_SAMPLE_ROWS]]
-    separator, width = _dialect(name, sample)
+    separator, width = _dialect(name, [lines[at] for at in _spread(rows)])
     first = next(at for at in rows if _is_numeric(_cells(lines[at], separator), width))
+    sample = [lines[at] for at in _spread(rows[rows.index(first) :])]
     preamble = [line for line in lines[:first] if line.strip(' \t,;"')]
-    if separator == "," and all(_TWO_WHOLE_NUMBERS.fullmatch(line) for line in sample if line != "NaN"):
-        separator, width = _comma_or_decimal(name, sample, preamble, width)
+    present = [line for line in sample if line.lower() not in _MISSING]
+    if separator == "," and all(map(_TWO_WHOLE_NUMBERS.fullmatch, present)):
+        separator, width = _comma_or_decimal(name, present, preamble, width)
     _refuse_thousands(name, sample, separator)
 
     values = array("d")
@@ -53,6 +54,10 @@ def parse(name: str, text: str) -> Table:
                 raise InputError(f"{name}, line {at + 1}: {cell[:40]!r} is not a number.")
             values.append(value)
     return Table(list(np.array(values).reshape(-1, width).T), _labels(preamble, separator, width), preamble)
+
+
+def _spread(rows: list[int]) -> list[int]:
+    return rows[:: len(rows) // _SAMPLE_ROWS + 1]
 
 
 def _is_comment(line: str) -> bool:
@@ -79,11 +84,9 @@ def _is_numeric(cells: list[str], width: int) -> bool:
 def _dialect(name: str, sample: list[str]) -> tuple[str, int]:
     """The separator that makes most lines numbers, and how many columns it gives."""
     best = (0, "", 0)
-    spaced = any(re.search(r"[0-9]\s+[-+.,]?[0-9]", line) for line in sample)
     for separator in ("\t", ";", "|", _SPACES, ","):
-        if not (spaced if separator == _SPACES else separator == "," or any(separator in each for each in sample)):
-            continue
         split = [_cells(line, separator) for line in sample]
+        split = [cells for cells in split if len(cells) > 1 or separator == ","]
         numeric = [cells for cells in split if None not in map(_number, cells)]
         widths = sorted(max((at for at, cell in enumerate(cells, 1) if cell), default=1) for cells in numeric)
         if len(numeric) > best[0]:
@@ -101,10 +104,12 @@ def _comma_or_decimal(name: str, sample: list[str], preamble: list[str], width: 
     if width == 1:
         return ",", 1
     two_labels = bool(preamble) and len([cell for cell in _cells(preamble[-1], ",") if cell]) == 2
+    if two_labels:
+        return ",", 2
     if any(len(pair) == 1 or pair[0] == "-0" or re.fullmatch("0[0-9]+|.*[eE].*", pair[1]) for pair in pairs):
         return ";", 1
     firsts = np.array([float(pair[0]) for pair in pairs])
-    if two_labels or (np.diff(firsts) > 0).all():
+    if (np.diff(firsts) > 0).all():
         return ",", 2
     if firsts.min() < 0:  # a second channel would go below zero too
         return ";", 1

@@ -44,17 +44,28 @@ def select(fit: Fit, samples_uv: Floats) -> list[Track]:
         clear = energy >= max(_CLEAR_ENERGY, _CLEAR_SHARE * fit.energies.max()) and misfit <= _CLEAR_MISFIT
         needed = np.interp(energy, _ENERGIES, _REGULAR_SHARES)
         regular = usual_interval(train)[1] >= needed and misfit <= _MAX_MISFIT
-        satellite = any(regroup.follows(train, track.train, _SATELLITE_REACH) for track in tracks)
-        if (clear or regular) and not satellite:
+        if clear or regular:
             tracks.append(Track(train, fit.templates[main]))
-    slopes = [_steepest_uv_ms(samples_uv, track.train) for track in tracks]
+    sweeps_uv = {track: _median_sweep_uv(samples_uv, track.train) for track in tracks}
+    whole = _without_satellites(sorted(tracks, key=lambda track: -np.ptp(sweeps_uv[track])))
+    slopes = [np.abs(sweeps_uv[track][2:] - sweeps_uv[track][:-2]).max() * SAMPLES_PER_MS / 2 for track in whole]
     least = min(_NEAR_SLOPE_UV_MS, _NEAR_SLOPE_SHARE * max(slopes, default=0))
-    return [track for track, slope in zip(tracks, slopes, strict=True) if slope >= least]
+    return [track for track, slope in zip(whole, slopes, strict=True) if slope >= least]
 
 
-def _steepest_uv_ms(samples_uv: Floats, train: Floats) -> float:
+def _median_sweep_uv(samples_uv: Floats, train: Floats) -> Floats:
     sweeps_uv = windows.cut(samples_uv, np.rint(train[:40]).astype(np.int64) - HALF, LENGTH)
-    return float(np.abs(np.median(sweeps_uv[:, 2:] - sweeps_uv[:, :-2], axis=0)).max()) * SAMPLES_PER_MS / 2
+    return np.sort(sweeps_uv - sweeps_uv.mean(axis=1, keepdims=True), axis=0)[len(sweeps_uv) // 2]
+
+
+def _without_satellites(largest_first: list[Track]) -> list[Track]:
+    """Of trains that keep time with each other, the largest part stands for the potential, if it is complete."""
+    kept: list[Track] = []
+    for track in largest_first:
+        if not any(regroup.follows(track.train, other.train, _SATELLITE_REACH) for other in kept):
+            kept = [other for other in kept if not regroup.follows(other.train, track.train, _SATELLITE_REACH)]
+            kept.append(track)
+    return kept
 
 
 def join(tracks: list[Track], found: list[Track], start: int) -> None:

@@ -1,0 +1,119 @@
+"""The bedside screen in Chromium, against a simulated board in real time: `python -m bench.bedside [MINUTES]`.
+
+An epoch is kept every 20 s. A second connection never reads, and half way the page itself is blocked for 3 s.
+"""
+
+import socket
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from bench import bedside_rig
+from bench.processes import resident_mb
+from bench.tables import data_folder, print_table
+from needlemg import read
+from needlemg_sim import Simulator
+
+_EPOCH_EVERY_S = 20
+_EPOCHS_A_STUDY = 8
+# Notes when the frame that shows each block has been drawn, by the clock that Python's time.time() reads.
+_PROBE = """
+window.probe = { waiting: [], drawn: [], frames: 0, lost: 0, skipped: 0, next: null };
+const Socket = WebSocket;
+window.WebSocket = function (url) {
+  const socket = new Socket(url);
+  socket.addEventListener("message", ({ data }) => {
+    if (typeof data === "string") return;
+    const first = new Float64Array(data, 0, 1)[0], samples = new Float32Array(data, 8);
+    probe.waiting.push(first);
+    probe.lost += samples.filter(Number.isNaN).length;
+    probe.skipped += first - (probe.next ?? first);
+    probe.next = first + samples.length;
+  });
+  return socket;
+};
+(function frame() {
+  const shown = probe.waiting.splice(0);
+  probe.frames++;
+  setTimeout(() => shown.length && probe.drawn.push([shown[0], Date.now() / 1000]));
+  requestAnimationFrame(frame);
+})();
+"""
+
+
+def note_the_start(simulator: Simulator) -> list[float]:
+    """When the start command passed, which is just before sample 0 was taken."""
+    started: list[float] = []
+    receive = simulator._host.receive
+
+    def watched() -> bytes:
+        if b" start " in (data := receive()):
+            started.append(time.time())
+        return data
+
+    simulator._host.receive = watched  # type: ignore[method-assign]
+    return started
+
+
+def stalled_window(url: str) -> socket.socket:
+    host = url.removeprefix("http://").rstrip("/")
+    window = socket.create_connection(("127.0.0.1", int(host.rpartition(":")[2])))
+    upgrade = "Upgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Version: 13\r\n"
+    window.sendall(f"GET /live HTTP/1.1\r\nHost: {host}\r\n{upgrade}Sec-WebSocket-Key: {'A' * 22}==\r\n\r\n".encode())
+    return window
+
+
+def main(minutes: float) -> None:
+    recordings = [read(header) for header in sorted((data_folder() / "n2001/M06").glob("*.hea"))]
+    delays_s, keeping_s, memory, frame_rates = [], [], [], []
+    with Simulator(recordings) as simulator, tempfile.TemporaryDirectory() as studies:
+        started = note_the_start(simulator)
+        with bedside_rig.server(simulator.port, Path(studies)) as (url, server), bedside_rig.touch_screen() as page:
+            page.add_init_script(_PROBE)
+            page.goto(url)
+            page.wait_for_selector("#waiting", state="hidden")
+            devtools = page.context.new_cdp_session(page)
+            turns = round(minutes * 60 / _EPOCH_EVERY_S)
+            for turn in range(turns):
+                if turn % _EPOCHS_A_STUDY == 0:
+                    page.request.post(f"{url}api/studies", data={"subject": "B", "muscle": "biceps", "side": "left"})
+                with stalled_window(url):
+                    if turn == turns // 2:
+                        page.evaluate("for (const end = Date.now() + 3000; Date.now() < end; );")
+                        page.wait_for_timeout(1000)
+                    page.evaluate("probe.drawn = []; probe.frames = 0")
+                    began = time.time()
+                    page.wait_for_timeout(1000 * (_EPOCH_EVERY_S - 2))
+                    page.keyboard.press("Space")
+                    pressed, caption = time.time(), f"Site {turn % _EPOCHS_A_STUDY + 1}:"
+                    while caption not in page.inner_text("#latest p"):
+                        page.wait_for_timeout(15)
+                    keeping_s.append(time.time() - pressed)
+                    page.wait_for_timeout(1500)
+                probe = page.evaluate("probe")
+                frame_rates.append(probe["frames"] / (time.time() - began))
+                delays_s += [at_s - started[-1] - first / 20_000 for first, at_s in probe["drawn"]]
+                devtools.send("HeapProfiler.collectGarbage")
+                memory.append((resident_mb(server.pid), devtools.send("Runtime.getHeapUsage")["usedSize"] / 2**20))
+        kept_lost = sum(np.isnan(read(header).samples_uv).sum() for header in Path(studies).glob("*/*.hea"))
+    thirds = np.array([np.mean(part, axis=0) for part in np.array_split(memory, 3)])
+    rows = (
+        (
+            "Sample to screen, median and 95th percentile",
+            "{:.0f}, {:.0f} ms".format(*1000 * np.quantile(delays_s, [0.5, 0.95])),
+        ),
+        ("Frames a second, mean and worst 20 s", f"{np.mean(frame_rates):.0f}, {min(frame_rates):.0f}"),
+        ("From Keep to its units, median and longest", f"{np.median(keeping_s):.2f}, {max(keeping_s):.2f} s"),
+        ("Samples lost: in the stream, in kept epochs", f"{probe['lost']}, {kept_lost}"),
+        ("Samples that the page missed; restarts of the stream", f"{probe['skipped']}; {len(started) - 1}"),
+        ("Server's memory, by thirds of the run", "{:.0f}, {:.0f}, {:.0f} MB".format(*thirds[:, 0])),
+        ("Page's heap, by thirds of the run", "{:.1f}, {:.1f}, {:.1f} MB".format(*thirds[:, 1])),
+    )
+    print_table((f"{minutes:g} minutes, {turns} epochs", "Measured"), rows)
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]) if len(sys.argv) > 1 else 30)

@@ -1,0 +1,112 @@
+"""Every sorting method, and MountainSort5 if the `bench` extra is installed, on the same recordings."""
+
+import contextlib
+import importlib.util
+import io
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import joblib
+import numpy as np
+from scipy import signal
+from threadpoolctl import threadpool_limits
+
+from bench import cases
+from bench.cases import Firings, Sorter
+from bench.processes import run_needlemg
+from bench.tables import data_folder, print_table
+from needlemg import Recording, analyze
+from needlemg.agreement import compare
+from needlemg.formats.writing import write
+from needlemg.sorting import METHODS
+from needlemg_sim.synthesis import SyntheticEmg, synthesize
+
+SYNTHETIC_SEEDS = range(1000, 1060)  # tuning used seeds under 200
+PAIRS = 40
+ROWS = (
+    "R00108, accuracy",
+    "R00108, units at 0.8 or better",
+    *(f"R00108, {variant}" for variant in cases.R00108_VARIANTS[1:]),
+    "Synthetic, accuracy",
+    "Synthetic, units found",
+    "Synthetic, median amplitude error",
+    "Synthetic, median duration error",
+    "Two N2001 recordings added, agreement",
+)
+
+
+def mountainsort5(recording: Recording) -> Firings:
+    """Scheme 2 after a 300 Hz high-pass, both signs, threshold 2.5: the best of 36 settings on R00108."""
+    import mountainsort5 as ms5
+    import spikeinterface
+
+    sharp = signal.sosfiltfilt(signal.butter(2, 300, "high", fs=recording.rate_hz, output="sos"), recording.samples_uv)
+    source = spikeinterface.NumpyRecording([(sharp / sharp.std())[:, None].astype("f4")], recording.rate_hz)
+    source.set_dummy_probe_from_locations(np.zeros((1, 2)))
+    settings = ms5.Scheme2SortingParameters(100, 100, phase1_detect_threshold=2.5, detect_threshold=2.5, detect_sign=0)
+    with contextlib.redirect_stdout(io.StringIO()):
+        sorting = ms5.sorting_scheme2(source, sorting_parameters=settings)
+    return {int(unit): sorting.get_unit_spike_train(unit) / recording.rate_hz for unit in sorting.unit_ids}
+
+
+def accuracy_column(method: str | Sorter, data: Path, synthetic: list[SyntheticEmg]) -> list[str]:
+    variants = [cases.r00108(data, variant) for variant in cases.R00108_VARIANTS]
+    first, *others = [compare(truth, cases.firings_by(method, recording)) for recording, truth in variants]
+    accuracy, *shares = cases.score_synthetic(synthetic, method).values()
+    return [
+        f"{first.accuracy:.3f}",
+        str(first.units_reaching(cases.FOUND_AT)),
+        *(f"{each.accuracy:.3f}" for each in others),
+        f"{accuracy:.3f}",
+        *("" if np.isnan(share) else f"{share:.1%}" for share in shares),
+        f"{cases.score_sums(cases.n2001_pairs(data, PAIRS), method):.3f}",
+    ]
+
+
+def warm_seconds(methods: dict[str, str | Sorter], recording: Recording) -> list[float]:
+    """The median of nine turns each, taken in rotation on one thread. Ours include measuring the units."""
+    seconds = np.zeros((10, len(methods)))
+    with threadpool_limits(1):
+        for turn, column in np.ndindex(seconds.shape):
+            began = time.perf_counter()
+            cases.firings_by(list(methods.values())[column], recording)
+            seconds[turn, column] = time.perf_counter() - began
+    return np.median(seconds[1:], axis=0).tolist()
+
+
+def scaling_rows() -> Iterator[tuple[str, ...]]:
+    emg = synthesize(seconds=300, units=5, seed=SYNTHETIC_SEEDS[0])
+    for seconds in (30, 300):
+        recording = Recording(emg.recording.samples_uv[: seconds * 20_000], 20_000)
+        with threadpool_limits(1):
+            began = time.perf_counter()
+            analysis = analyze(recording)
+            taken_s = time.perf_counter() - began
+        truth = {unit: each[each < seconds] for unit, each in cases.truth_of(emg).items()}
+        accuracy = compare(truth, {unit.id: unit.firings_s for unit in analysis.units}).accuracy
+        with tempfile.TemporaryDirectory() as folder:
+            write(Path(folder, "long.hea"), recording)
+            _, peak_mb = run_needlemg("analyze", Path(folder, "long.hea"))
+        yield f"{seconds} s", f"{taken_s:.2f} s", f"{peak_mb:.0f} MB", f"{accuracy:.3f}"
+
+
+def main() -> None:
+    data = data_folder()
+    methods: dict[str, str | Sorter] = {name: name for name in METHODS}
+    if importlib.util.find_spec("mountainsort5"):
+        methods["MountainSort5"] = mountainsort5
+    seconds = warm_seconds(methods, cases.r00108(data, "as recorded")[0])
+    print_table(("Length", "Analysis", "Peak memory of the command", "Accuracy"), scaling_rows())
+    parallel = joblib.Parallel(n_jobs=-1)
+    synthetic = parallel(joblib.delayed(cases.synthetic)(seed) for seed in SYNTHETIC_SEEDS)
+    columns = parallel(joblib.delayed(accuracy_column)(method, data, synthetic) for method in methods.values())
+    rows = [*zip(ROWS, *columns, strict=True), ("R00108, warm seconds", *(f"{each:.3f}" for each in seconds))]
+    if "MountainSort5" in methods:
+        rows.append(("As a multiple of MountainSort5's", *(f"{each / seconds[-1]:.2f}" for each in seconds)))
+    print_table(("Measure", *methods), rows)
+
+
+if __name__ == "__main__":
+    main()

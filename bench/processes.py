@@ -1,0 +1,30 @@
+"""The time and memory of other processes. Linux only."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+
+def resident_mb(pid: int | str = "self", field: str = "VmRSS") -> float:
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
+
+
+def run_needlemg(*arguments: object) -> tuple[float, float]:
+    """Seconds from start to exit, and the peak MB of its largest process."""
+    began = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-m", "needlemg", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    peak_mb = 0.0
+    # The kernel's own figure would include what this process held when it forked.
+    while process.poll() is None:
+        try:
+            children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+            peak_mb = max(peak_mb, *(resident_mb(pid, "VmHWM") for pid in (process.pid, *children)))
+        except (OSError, StopIteration):
+            pass
+        time.sleep(0.05)
+    if process.returncode != os.EX_OK:
+        raise SystemExit(f"needlemg {arguments[0]} failed.")
+    return time.perf_counter() - began, peak_mb
