@@ -36,9 +36,10 @@ def _decompose(sharp: Floats) -> Fit:
     fit = Fit(sharp)
     for max_spread in _SPREADS:
         parted = regroup.split(fit)
+        known = 0 if parted else len(fit.templates)
         if not _seed(fit, max_spread) and not parted:
             continue
-        resolve.explain(fit, 3)
+        resolve.explain(fit, 2 if known else 3, known)
         fit.refine_templates()
         resolve.judge(fit, 1)
         regroup.prune(fit)

@@ -55,12 +55,13 @@ def prune(fit: Fit) -> None:
 
 def follows(train: Floats, leader: Floats, reach: float) -> bool:
     """Whether `train` fires at a fixed lag from `leader`, as another spike of the same potential does."""
-    rows, columns = near_pairs(train, leader, reach)
-    if len(rows) < 3:
+    needed = max(3, _LOCKED_SHARE * len(train))
+    if (leader.searchsorted(train + reach, "right") - leader.searchsorted(train - reach)).sum() < needed:
         return False
+    rows, columns = near_pairs(train, leader, reach)
     lags = np.sort(train[rows] - leader[columns])
     together = (np.searchsorted(lags, lags + _LOCK_WIDTH) - np.arange(len(lags))).max()
-    return bool(together >= max(3, _LOCKED_SHARE * len(train)))
+    return bool(together >= needed)
 
 
 def split(fit: Fit) -> bool:

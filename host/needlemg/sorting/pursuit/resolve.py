@@ -27,8 +27,11 @@ _OVERSHADOWED = 6
 _VARIABILITY = 0.06
 
 
-def explain(fit: Fit, rounds: int) -> None:
-    """Go over the residual's peaks, largest first, giving each the benefit of the doubt."""
+def explain(fit: Fit, rounds: int, first_new: int = 0) -> None:
+    """Go over the residual's peaks, largest first, giving each the benefit of the doubt.
+
+    With `first_new`, only where the templates from that one on might change something.
+    """
     if not len(fit.templates):
         return
     search = Search(fit.templates, fit.units)
@@ -47,7 +50,7 @@ def explain(fit: Fit, rounds: int) -> None:
         sites = sites[_left_energy(fit, sites) > least]
         if not len(sites):
             break
-        _solve(fit, search, sites, costs[None])
+        _solve(fit, search, sites, costs[None], first_new)
 
 
 def judge(fit: Fit, rounds: int) -> None:
@@ -88,7 +91,7 @@ def _left_energy(fit: Fit, sites: Indices) -> Floats:
     return np.einsum("nl,nl->n", left, left)
 
 
-def _solve(fit: Fit, search: Search, sites: Indices, costs: Floats) -> None:
+def _solve(fit: Fit, search: Search, sites: Indices, costs: Floats, first_new: int = 0) -> None:
     at = fit.firings["at"]
     site_of = np.minimum(np.searchsorted(sites, at - REACH), len(sites) - 1)
     inside = np.abs(at - sites[site_of]) <= REACH
@@ -100,7 +103,7 @@ def _solve(fit: Fit, search: Search, sites: Indices, costs: Floats) -> None:
     fit.remove(inside)
 
     groups = []
-    for choices in search.best(fit.residual, sites, costs.astype(np.float32), incumbents).T:
+    for choices in search.best(fit.residual, sites, costs.astype(np.float32), incumbents, first_new).T:
         filled = choices != search.nothing
         templates, shifts = np.divmod(choices[filled], SHIFTS)
         groups.append(new_firings(sites[filled] + shifts - REACH, templates))
