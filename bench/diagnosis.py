@@ -35,9 +35,8 @@ def main() -> None:
     )
     print(f"\nEvery model on the Cyprus subjects, five seeds: {taken_s:.0f} s.")
     for name in ("wisard-8", "wisard"):
-        print(
-            f"{name} trains {cyprus['backprop']['training_s'] / cyprus[name]['training_s']:.0f} times as fast as backprop."
-        )
+        ratio = cyprus["backprop"]["training_s"] / cyprus[name]["training_s"]
+        print(f"{name} trains {ratio:.0f} times as fast as backprop.")
 
 
 if __name__ == "__main__":

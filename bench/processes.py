@@ -9,7 +9,7 @@ from pathlib import Path
 
 def resident_mb(pid: int | str = "self", field: str = "VmRSS") -> float:
     lines = Path(f"/proc/{pid}/status").read_text().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
+    return sum(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024  # 0 once it has exited
 
 
 def run_needlemg(*arguments: object) -> tuple[float, float]:
@@ -22,7 +22,7 @@ def run_needlemg(*arguments: object) -> tuple[float, float]:
         try:
             children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
             peak_mb = max(peak_mb, *(resident_mb(pid, "VmHWM") for pid in (process.pid, *children)))
-        except (OSError, StopIteration):
+        except OSError:
             pass
         time.sleep(0.05)
     if process.returncode != os.EX_OK:

@@ -63,7 +63,7 @@ def _draw(cohort: "Cohort", path: Path) -> None:
     from needlemg.report.group_figures import add_legend, draw_map
 
     rows = cohort.features[:, : len(FEATURES)]
-    kohonen = preset("sofm").fit(rows, cohort.labels)
+    kohonen = preset("sofm-10").fit(rows, cohort.labels)
     labels = kohonen.classes_[kohonen.node_classes_].reshape(kohonen.side, -1).tolist()
     figure, _ = draw_map(labels, list(zip(cohort.labels, kohonen.locate(rows), strict=True)))
     add_legend(figure)

@@ -7,12 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from needlemg.diagnosis.discriminant import Discriminant
 from needlemg.diagnosis.hybrid import seeded, shares
-from needlemg.diagnosis.kohonen import KohonenMap
 from needlemg.diagnosis.presets import SINGLE
 from needlemg.diagnosis.voter import Voter, spread_of
 from needlemg.recording import Floats, Indices, Mask
 
-VOTERS: dict[str, Voter] = {"wisard": SINGLE["wisard"], "sofm": KohonenMap(8), "discriminant": Discriminant()}
+VOTERS: dict[str, Voter] = {"wisard": SINGLE["wisard"], "sofm": SINGLE["sofm"], "discriminant": Discriminant()}
 
 _LINEAR_BELOW = 0.1  # of a feature's typical size; above it the scale is logarithmic
 _UNLIKE_FACTOR = 2.0

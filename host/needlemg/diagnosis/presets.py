@@ -15,15 +15,16 @@ from needlemg.measurement.features import FEATURES
 # The papers give their maps and clusters raw features, in ms and mV.
 _PAPER_UNITS = tuple(1000.0 if "_uv" in name else 1.0 for name in FEATURES)
 
-# A family's plain name is the configuration that stands for it.
+# A family's plain name is the configuration that stands for it; for two, the one that votes in the default.
 SINGLE: dict[str, Voter] = {
     "wisard": Wisard(8, tuple_size=4, thermometer=True, bleaching=True, wirings=15),  # ours
     "wisard-8": Wisard(8),
     "wisard-16": Wisard(16),
     "wisard-32": Wisard(32),
     "wisard-64": Wisard(64),
+    "sofm": KohonenMap(8),  # ours, on standardised features
     # 1995, Table VI; 1996, Table XI
-    "sofm": KohonenMap(10, gain=0.9, epochs=630, units=_PAPER_UNITS),
+    "sofm-10": KohonenMap(10, gain=0.9, epochs=630, units=_PAPER_UNITS),
     "sofm-6": KohonenMap(6, gain=0.9, epochs=630, units=_PAPER_UNITS),
     "sofm-8": KohonenMap(8, gain=0.09, epochs=1550, units=_PAPER_UNITS),
     "sofm-12": KohonenMap(12, gain=0.9, epochs=630, units=_PAPER_UNITS),
@@ -42,7 +43,7 @@ SINGLE: dict[str, Voter] = {
 _NINE = (
     *("gbml", "gbml-49", "gbml-74-300"),
     *("backprop", "backprop-10-15", "backprop-100-20"),
-    *("sofm", "sofm-8", "sofm-12"),
+    *("sofm-8", "sofm-10", "sofm-12"),
 )
 HYBRIDS = {"hybrid": _NINE, "hybrid-11": (*_NINE, "wisard-8", "wisard-16")}
 

@@ -148,5 +148,5 @@ class Pico:
 
 
 def load(settings_path: str) -> Pico:
-    with open(settings_path) as file:
-        return Pico(json.load(file))
+    with open(settings_path, "rb") as file:  # as bytes, so that it is UTF-8 on Windows too
+        return Pico(json.loads(file.read()))
