@@ -14,10 +14,21 @@ ROOT = Path(__file__).parents[1]
 def test_analyze_prints_the_promised_keys_and_nothing_else(run, record_path):
     result = run("analyze", record_path, "--json").json
     assert (result["format"], result["method"], result["warnings"]) == (1, "pursuit", [])
-    assert result["recording"].items() >= {"rate_hz": 20_000, "seconds": 4, "missing_samples": 0, "clipped_samples": 0}.items()
+    assert (
+        result["recording"].items()
+        >= {"rate_hz": 20_000, "seconds": 4, "missing_samples": 0, "clipped_samples": 0}.items()
+    )
     promised = "id firings_s firing_rate_hz duration_ms spike_duration_ms amplitude_uv area_uv_ms spike_area_uv_ms"
     assert set(result["units"][0]) >= {*promised.split(), "phases", "turns", "rise_time_ms"}
-    assert set(run("diagnose", record_path, "--json").json) >= {"format", "finding", "reason", "unit_count", "features", "votes", "warnings"}
+    assert set(run("diagnose", record_path, "--json").json) >= {
+        "format",
+        "finding",
+        "reason",
+        "unit_count",
+        "features",
+        "votes",
+        "warnings",
+    }
     assert "3 motor units" in run("analyze", record_path).out
 
 
@@ -73,7 +84,9 @@ def test_a_wheel_holds_all_that_the_demo_needs(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
         assert {"needlemg/firmware/main.py", "needlemg/bedside/page/main.js"} <= set(wheel.namelist())
-    code = "from needlemg import cli; from needlemg.device.sources import *; print(firmware_folder()); cli.run(['demo'])"
+    code = (
+        "from needlemg import cli; from needlemg.device.sources import *; print(firmware_folder()); cli.run(['demo'])"
+    )
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.stdout.startswith(str(tmp_path / "site")), done.stderr

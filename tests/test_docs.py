@@ -25,7 +25,9 @@ def examples(language):
 def test_a_python_example_runs(code, tmp_path):
     (tmp_path / "test_example.py").write_text(code, "utf-8")
     command = [sys.executable, *(["-m", "pytest"] if "def test_" in code else []), "test_example.py"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, env={**os.environ, "PYTEST_ADDOPTS": ""})
+    done = subprocess.run(
+        command, cwd=tmp_path, capture_output=True, text=True, env={**os.environ, "PYTEST_ADDOPTS": ""}
+    )
     assert done.returncode == 0, done.stdout + done.stderr
 
 
@@ -40,7 +42,9 @@ def test_a_shell_example_runs(code, run, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text("utf-8"))):
+    for target, _, anchor in (
+        link.partition("#") for link in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text("utf-8"))
+    ):
         path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:

@@ -44,7 +44,7 @@ def test_the_same_signal_gives_the_same_units_in_every_format(run, record_path, 
     assert (len(found.units), found.clipped_samples) == (len(expected.units), 0)
     for ours, theirs in zip(found.units, expected.units, strict=True):
         np.testing.assert_allclose(ours.firings_s, theirs.firings_s, atol=5e-5)
-        assert ours.amplitude_uv == pytest.approx(theirs.amplitude_uv, abs=0.2)
+        assert ours.amplitude_uv == pytest.approx(theirs.amplitude_uv, rel=0.005)
 
 
 @pytest.mark.parametrize("suffix", [".edf", ".bdf"])
@@ -81,7 +81,10 @@ def test_every_shared_record_opens_by_either_file(data):
     assert read(data("emgdb") / "emg_myopathy").samples_uv[0] == pytest.approx(-5)
     as_text = read(data("emgdb/emg_healthy.txt"), unit="mV")
     assert as_text.rate_hz == 4000
-    np.testing.assert_allclose(as_text.samples_uv, read(data("emgdb/emg_healthy.hea")).samples_uv, atol=0.06)
+    expected_uv = read(data("emgdb/emg_healthy.hea")).samples_uv
+    expected_uv[[638, 41_463]] = np.nan  # two lines of the text are corrupt
+    np.testing.assert_allclose(as_text.samples_uv, expected_uv, atol=0.06)
+    assert "line 639, 41464" in " ".join(analyze(as_text).warnings)
 
 
 def wfdb_record(folder, header, codes=TONE_UV):

@@ -86,6 +86,8 @@ def test_rounded_times_give_the_true_rate_and_no_gaps(read_text, rate_hz, decima
     [
         ("1,5\n-2,25\n3,0\n", {"unit": "uV", "rate_hz": 1000}, [1.5, -2.25, 3]),
         ("EMG (mV)\n0,5\n0,25\n0,05\n", {"rate_hz": 1000}, [500, 250, 50]),
+        ("t (ms),EMG (m V),Remarks\n0,1,start\n1,-2,\n2,3,end\n", {}, [1000, -2000, 3000]),
+        ('EMG (uV)\n1\n""\n-2\n', {"rate_hz": 1000}, [1, np.nan, -2]),
         ("0,7\n1,3\n2,9\n", {"unit": "uV", "rate_hz": 1000}, [7, 3, 9]),
         ("Sampling rate: 20 kHz\nUnit: mV\n1\nNaN\n-2\n", {}, [1000, np.nan, -2000]),
         ("time;emg\nms;mV\n0;1\n1;\n2;-1\n", {}, [1000, np.nan, -1000]),
@@ -112,6 +114,9 @@ def test_small_files_worked_by_hand(read_text, content, options, expected):
         ("t (ms),emg (uV)\n0,1\n1,-2\n2,3\n3,0\n999999999,1\n", "limits"),
         ("t (ms);emg (uV)\n0;1\n1;-2\n2;12\n3;1,234\n", "thousands"),
         ("7,3\n5,1\n6,2\n", "one number or two"),
+        ("t (ms),emg (uV)\ninf,1.5\n1,-2\n2,3\n3,1\n", "line 2"),
+        ("emg (uV)\n1.5\n#DIV/0!\n-2\n", "line 3"),
+        ("t (ms),emg (uV)\n0,\n1,\n2,\n", "no signal"),
         ("just some notes\n", "no table"),
     ],
 )

@@ -6,7 +6,7 @@ import numpy as np
 
 from needlemg.conditioning import Signal
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import Floats, Recording
+from needlemg.recording import CORRUPT_NOTE, Floats, Recording
 
 MIN_MEASURING_RATE_HZ = 8000  # a rise time of 0.25 ms needs two samples
 HUM_UV = 25
@@ -25,6 +25,8 @@ def about_samples(recording: Recording) -> Iterator[str]:
     span_uv = np.fmax.reduce(recording.samples_uv) - np.fmin.reduce(recording.samples_uv)
     if span_uv and not np.isnan(span_uv) and not _PLAUSIBLE_SPAN_UV[0] <= span_uv <= _PLAUSIBLE_SPAN_UV[1]:
         yield f"The signal spans {span_uv:.3g} µV, an implausible amplitude for needle EMG. Check its unit."
+    if lines := recording.notes.get(CORRUPT_NOTE):
+        yield f"Corrupt values were taken as missing samples, at line {lines} of the text."
     if coarse := coarseness(recording):
         yield coarse
 

@@ -17,6 +17,8 @@ MAX_RATE_HZ = 400_000
 MAX_SECONDS = 2 * 3600
 MAX_SAMPLES = RATE_HZ * MAX_SECONDS
 
+CORRUPT_NOTE = "corrupt lines"
+
 Floats = NDArray[np.floating[Any]]
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]

@@ -120,6 +120,7 @@ class Acquisition:
 
     def _stream(self, board: Board) -> None:
         board.select_range(self.range_uv)
+        presses: list[int] = []
         for block in board.blocks():
             with self._lock:
                 self.board = board
@@ -127,8 +128,9 @@ class Acquisition:
                 while block.first_index - self._blocks[0].first_index - len(self._blocks[0].codes) > _KEPT_SAMPLES:
                     self._blocks.popleft()
             self._on_block(block)
-            for index in block.presses:
-                self._on_press(index)
+            presses += block.presses
+            while presses and presses[0] <= block.first_index + len(block.codes):  # an event outruns its samples
+                self._on_press(presses.pop(0))
             if self._restart.is_set():
                 self.message = "Starting again." if not self.sites else "Moving the needle."
                 return

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from needlemg.errors import InputError
+from needlemg.formats.decoding import decode
 from needlemg.recording import Floats
 
 _NAMESPACE = "http://ece.wpi.edu/~ted"  # the format's XML namespace
@@ -16,7 +17,7 @@ _NAMESPACE = "http://ece.wpi.edu/~ted"  # the format's XML namespace
 def read(path: Path) -> dict[int, Floats]:
     """Seconds, by unit. Events of unit 0, which EMGLAB leaves unassigned, are left out."""
     try:
-        root = ElementTree.parse(path).getroot()
+        root = ElementTree.fromstring(decode(path.read_bytes()).lstrip())
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise InputError(f"{path} is cut, or is not an EMGLAB annotation: {error}.") from error
     header, events = root.find("{*}emglab_spike_header"), root.find("{*}emglab_spike_events")

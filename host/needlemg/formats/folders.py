@@ -8,7 +8,7 @@ from needlemg.errors import InputError
 from needlemg.formats import MODULES, header_beside
 from needlemg.formats.decoding import decode
 
-_NUMBERS_ALONE = re.compile(r'^(?=.*\d)[-+−\d.,;|eE \t"]+$', re.MULTILINE)
+_ROW_OF_NUMBERS = re.compile(r'^(?=.*\d)[-+−\d.,;|eE \t"]+$|^[-+]?[\d.,]+[,;\t ]+[-+]?\d', re.MULTILINE)
 
 
 def recordings_in(folder: Path) -> list[Path]:
@@ -23,7 +23,7 @@ def recordings_in(folder: Path) -> list[Path]:
 
 
 def _is_notes(path: Path) -> bool:
-    """A text file, not empty, with no two lines of numbers alone: a README, or a table of subjects."""
+    """A text file, not empty, with no two rows of numbers: a README, or a table of subjects."""
     if MODULES[path.suffix.lower()] != "text":
         return False
     try:
@@ -31,7 +31,7 @@ def _is_notes(path: Path) -> bool:
             text = decode(file.read(1 << 16))
     except OSError:
         return False  # reading it will give the error
-    return bool(text.strip()) and len(_NUMBERS_ALONE.findall(text)) < 2
+    return bool(text.strip()) and len(_ROW_OF_NUMBERS.findall(text)) < 2
 
 
 def expand(paths: Iterable[Path]) -> list[Path]:

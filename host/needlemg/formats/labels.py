@@ -14,7 +14,8 @@ _SEPARATORS = re.compile(r"""[\s_/()\[\]{}<>,:;="']+""")
 
 
 def _words(label: str) -> list[str]:
-    return [word for word in _SEPARATORS.split(label.casefold().replace("μ", "u")) if word]
+    plain = re.sub(r"(?<![^\W_])(m|u|n|milli|micro)[ _](v|volts?|s)\b", r"\1\2", label.casefold().replace("μ", "u"))
+    return [word for word in _SEPARATORS.split(plain) if word]
 
 
 def voltage_unit(label: str) -> str | None:

@@ -1,8 +1,10 @@
 """Finds the table of numbers in a text file, whatever its separators, titles and comments."""
 
 import csv
+import itertools
 import math
 import re
+import unicodedata
 from array import array
 from dataclasses import dataclass
 
@@ -13,10 +15,12 @@ from needlemg.recording import Floats
 
 _MAX_LINE_CHARACTERS = 20_000
 _COMMENT = ("#", "%", "//")
+_SPREADSHEET_ERROR = re.compile(r'"?#(N/A|[A-Z/0]+[!?])')
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null"}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,][0-9]{3})?|0")
 _TWO_WHOLE_NUMBERS = re.compile(r"[-+]?[0-9]+(,[0-9]+([eE][-+]?[0-9]+)?)?")
+_MAX_CORRUPT_SHARE = 0.001
 _SAMPLE_ROWS = 400
 _SPACES = " "
 
@@ -26,13 +30,14 @@ class Table:
     columns: list[Floats]
     labels: list[str]  # one a column; empty where the file has none
     preamble: list[str]  # the lines above the numbers
+    corrupt_lines: list[int]  # where bytes that are no text made a value unreadable, which is then NaN
 
 
 def parse(name: str, text: str) -> Table:
-    lines = [line.strip(" \xa0") for line in text.replace("−", "-").split("\n")]
+    lines = [line.strip(" ") for line in unicodedata.normalize("NFKC", text).replace("−", "-").split("\n")]
     if max(map(len, lines)) > _MAX_LINE_CHARACTERS:
         raise InputError(f"{name} has a line of over {_MAX_LINE_CHARACTERS:,} characters. Put a sample on each.")
-    rows = [at for at, line in enumerate(lines) if line.strip(' \t,;"|') and not _is_comment(line)]
+    rows = [at for at, line in enumerate(lines) if _has_content(line)]
     separator, width = _dialect(name, [lines[at] for at in _spread(rows)])
     first = next(at for at in rows if _is_numeric(_cells(lines[at], separator), width))
     sample = [lines[at] for at in _spread(rows[rows.index(first) :])]
@@ -43,17 +48,25 @@ def parse(name: str, text: str) -> Table:
     _refuse_thousands(name, sample, separator)
 
     values = array("d")
+    corrupt: list[int] = []
     for at in rows:
-        if at < first and not re.match(r'"?[-+]?[.,]?[0-9]+[.,][0-9]', lines[at]):
-            continue
         cells = _cells(lines[at], separator)
-        if len(cells) < width or any(cells[width:]):
+        if at < first and not (len(cells) >= width and _is_damaged_row(cells)):
+            continue
+        if len(cells) < width or not _are_remarks(cells, width):
             raise InputError(f"{name}, line {at + 1}: expected {width} columns, found {lines[at][:60]!r}.")
         for cell in cells[:width]:
-            if (value := _number(cell)) is None:
+            if (value := _number(cell)) is not None:
+                values.append(value)
+            elif "\ufffd" in cell and len(corrupt) + 1 <= _MAX_CORRUPT_SHARE * len(rows):
+                corrupt.append(at + 1)
+                values.append(math.nan)
+            else:
                 raise InputError(f"{name}, line {at + 1}: {cell[:40]!r} is not a number.")
-            values.append(value)
-    return Table(list(np.array(values).reshape(-1, width).T), _labels(preamble, separator, width), preamble)
+    spanned = max(len(_cells(line, separator)) for line in sample)
+    return Table(
+        list(np.array(values).reshape(-1, width).T), _labels(preamble, separator, width, spanned), preamble, corrupt
+    )
 
 
 def _spread(rows: list[int]) -> list[int]:
@@ -61,7 +74,24 @@ def _spread(rows: list[int]) -> list[int]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip('"').startswith(_COMMENT) and not line.upper().startswith("#N/A")
+    return line.lstrip('"').startswith(_COMMENT) and not _SPREADSHEET_ERROR.match(line)
+
+
+def _has_content(line: str) -> bool:
+    """A pair of quotes alone is how CSV writes one empty cell: a lost sample, not a blank row."""
+    return line == '""' or (bool(line.strip(' \t,;"|')) and not _is_comment(line))
+
+
+def _is_damaged_row(cells: list[str]) -> bool:
+    """Whether a line above the first whole row is one of samples too, which must not pass for a title."""
+    fractions = [at for at, cell in enumerate(cells) if _number(cell) is not None and re.search(r"[.,]\d", cell)]
+    setting = cells[0].endswith((":", "=")) or re.search("rate|freq|gain|fs|interval|period|version", cells[0], re.I)
+    return (bool(fractions) and not setting) or bool(_SPREADSHEET_ERROR.match(cells[0]))
+
+
+def _are_remarks(cells: list[str], width: int) -> bool:
+    """Whether the cells past the numbers can be ignored: empty ones, or words beside two columns or more."""
+    return not any(cell and (width == 1 or _number(cell) is not None) for cell in cells[width:])
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -78,7 +108,7 @@ def _number(cell: str) -> float | None:
 
 
 def _is_numeric(cells: list[str], width: int) -> bool:
-    return len(cells) >= width and not any(cells[width:]) and None not in map(_number, cells)
+    return len(cells) >= width and _are_remarks(cells, width) and None not in map(_number, cells[:width])
 
 
 def _dialect(name: str, sample: list[str]) -> tuple[str, int]:
@@ -87,7 +117,10 @@ def _dialect(name: str, sample: list[str]) -> tuple[str, int]:
     for separator in ("\t", ";", "|", _SPACES, ","):
         split = [_cells(line, separator) for line in sample]
         split = [cells for cells in split if len(cells) > 1 or separator == ","]
-        numeric = [cells for cells in split if None not in map(_number, cells)]
+        leading = [list(itertools.takewhile(lambda cell: _number(cell) is not None, cells)) for cells in split]
+        numeric = [
+            part for part, cells in zip(leading, split, strict=True) if part == cells or sum(map(bool, part)) > 1
+        ]
         widths = sorted(max((at for at, cell in enumerate(cells, 1) if cell), default=1) for cells in numeric)
         if len(numeric) > best[0]:
             # Empty cells are lost samples, so the fullest rows show the width; one stray row does not.
@@ -124,11 +157,11 @@ def _refuse_thousands(name: str, sample: list[str], separator: str) -> None:
             raise InputError(f"{name}: {marked[0]!r} may have a thousands separator. Save it without them.")
 
 
-def _labels(preamble: list[str], separator: str, width: int) -> list[str]:
+def _labels(preamble: list[str], separator: str, width: int, spanned: int) -> list[str]:
     """The heading of each column, with its unit if that has a row of its own."""
     found: list[list[str]] = []
     for line in reversed(preamble[-8:]):
-        cells = _heading_cells(line.lstrip("#%/ "), separator, width)
+        cells = _heading_cells(line.lstrip("#%/ "), separator, width, spanned)
         if found and (len(found) == 2 or cells is None or any(len(cell) > 12 for cell in found[0])):
             break
         if cells is not None and not (width == 1 and ":" in cells[0]):
@@ -138,10 +171,10 @@ def _labels(preamble: list[str], separator: str, width: int) -> list[str]:
     return [" ".join(parts[::-1]).strip() for parts in zip(*found, strict=True)] or [""] * width
 
 
-def _heading_cells(line: str, separator: str, width: int) -> list[str] | None:
+def _heading_cells(line: str, separator: str, width: int, spanned: int) -> list[str] | None:
     attempts = [_cells(line, each) for each in (separator, "\t", ";", ",") if each != _SPACES]
     attempts += [re.findall(r'"[^"]*"', line), re.split(r"\s{2,}", line), re.split(r"\s+(?![(\[])", line)]
     for cells in attempts:
-        if len(cells) >= width and not any(cells[width:]) and not _is_numeric(cells, width):
+        if len(cells) >= width and not any(cells[max(width, spanned) :]) and not _is_numeric(cells, width):
             return [cell.strip("\"' ") for cell in cells[:width]]
     return None

@@ -16,6 +16,7 @@ from needlemg.sorting.pursuit.sharpen import sharpen
 _BLOCK_SAMPLES = 15 * RATE_HZ  # longer signals go in blocks, so that time is linear and templates follow drift
 _MAX_TEMPLATES = 20
 _SPREADS = (0.06, 0.15, 0.3)  # each look accepts looser shapes, once the tighter ones are out of the way
+_CROWDED_TEMPLATES = 12  # among this many, the loosest look costs most and adds nothing
 _BADLY_EXPLAINED = 0.2  # misfit
 _MIN_LATE_RATE_HZ = 1.0
 _MIN_ENERGY = 120  # of a template, in variances of the background
@@ -35,6 +36,8 @@ def sort(signal: Signal) -> list[Floats]:
 def _decompose(sharp: Floats) -> Fit:
     fit = Fit(sharp)
     for max_spread in _SPREADS:
+        if max_spread == _SPREADS[-1] and len(fit.templates) >= _CROWDED_TEMPLATES:
+            break
         parted = regroup.split(fit)
         known = 0 if parted else len(fit.templates)
         if not _seed(fit, max_spread) and not parted:
