@@ -57,5 +57,6 @@ def test_a_dask_cluster_gives_the_same_table(run, folder, tmp_path):
     options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options, local_directory=tmp_path) as cluster:
         assert run("batch", folder, "--out", tmp_path / "there", "--scheduler", cluster.scheduler_address).status == 0
-        assert sum(each.state_counts["memory"] for each in cluster.scheduler.task_prefixes.values()) >= 7
+        with distributed.Client(cluster) as client:
+            assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 7
     assert rows(tmp_path / "there") == rows(tmp_path / "here")

@@ -96,6 +96,12 @@ def test_another_muscle_or_needle_is_warned_of_whoever_names_it(analyses, named,
         assert any("the model knows only" in warning for warning in result.warnings) == warned
 
 
+@pytest.mark.parametrize(("level", "warned"), [("low", False), ("Moderate", True)])
+def test_a_stated_effort_above_slight_is_warned_of(analyses, level, warned):
+    result = diagnose([dataclasses.replace(analyses[0], notes={"level": level})])
+    assert any("The effort is given as" in warning for warning in result.warnings) == warned
+
+
 def test_recordings_of_different_people_get_no_finding(analyses):
     mixed = [dataclasses.replace(each, notes={"age": str(20 + at)}) for at, each in enumerate(analyses)]
     assert "different people" in diagnose(mixed).reason

@@ -130,16 +130,18 @@ def _recalled(result: Path, path: Path, options: dict[str, Any]) -> Analysis:
 
 def _on_cluster(scheduler: str, calls: Iterator[Any]) -> Iterator[tuple[str, str]]:
     try:
-        from distributed import Client
+        from distributed import Client, as_completed
     except ImportError as error:
         raise InputError("--scheduler needs Dask. Install needlemg with its `dask` extra.") from error
     try:
         client = Client(scheduler, timeout=10)  # type: ignore[no-untyped-call, unused-ignore]
     except (OSError, ValueError) as error:
         raise DeviceError(f"Cannot reach a Dask scheduler at {scheduler}. Check that it is running.") from error
-    with client, joblib.parallel_config(backend="dask"):
+    # Not through joblib, which would run the work here whenever the cluster has a single thread.
+    with client:
         while batch := list(itertools.islice(calls, _CLUSTER_ROUND)):
-            yield from joblib.Parallel(n_jobs=-1, batch_size=1)(batch)
+            futures = [client.submit(job, *arguments, pure=False, **named) for job, arguments, named in batch]
+            yield from (each.result() for each in as_completed(futures))  # type: ignore[no-untyped-call, unused-ignore]
 
 
 def _recording_row(analysis: Analysis) -> dict[str, Any]:

@@ -19,7 +19,7 @@ CALIBRATION_UV = 1998.7
 
 # The circuit in hardware/, to which a test holds these figures
 _HIGH_PASS_HZ = 2.70
-_LOW_PASS_SECTIONS = ((8882, 0.612), (8738, 1.581))  # (Hz, Q)
+_LOW_PASS_SECTIONS = ((8882, 0.612), (8652, 1.566))  # (Hz, Q)
 _LOW_PASS_POLE_HZ = 8842
 ANALOGUE_NOISE_UV = 1.7
 ADC_EFFECTIVE_BITS = {"RP2040": 8.7, "RP2350": 9.2}

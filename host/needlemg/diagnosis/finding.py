@@ -17,6 +17,7 @@ from needlemg.measurement.pooling import FULL_STUDY_UNITS, Entry, counted, pool
 from needlemg.recording import Floats
 
 _SAME_PLACE = {"brachial": "brachii", "cne": "concentric", "coaxial": "concentric"}
+_STRONG_EFFORTS = {"moderate", "medium", "high", "strong", "maximal"}
 _IDLE_WORDS = {
     "m",
     "muscle",
@@ -135,6 +136,8 @@ def _model_warnings(analyses: Sequence[Analysis], model: Model, given: dict[str,
         named = {given[note], *(analysis.notes.get(note) for analysis in analyses)}
         for other in sorted(each for each in named if each and trained and not _words(each) <= _words(trained)):
             yield f"The {note} is {other}, but the model knows only {trained}. Its reference ranges may not apply."
+    for level in sorted({analysis.notes.get("level", "").lower() for analysis in analyses} & _STRONG_EFFORTS):
+        yield f"The effort is given as {level}. It recruits larger units than slight effort, and may look neurogenic."
     if model.method is None:
         yield "The model was trained on features measured elsewhere, which may not match needlemg's."
     elif model.measurement_revision != MEASUREMENT_REVISION:
