@@ -21,7 +21,7 @@ def run_needlemg(*arguments: object) -> tuple[float, float]:
     while process.poll() is None:
         try:
             children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-            peak_mb = max(peak_mb, *(resident_mb(pid, "VmHWM") for pid in (process.pid, *children)))
+            peak_mb = max(peak_mb, *(resident_mb(pid, "VmHWM") for pid in (str(process.pid), *children)))
         except OSError:
             pass
         time.sleep(0.05)
