@@ -1,4 +1,5 @@
 import csv
+import time
 
 import pytest
 
@@ -60,3 +61,17 @@ def test_a_dask_cluster_gives_the_same_table(run, folder, tmp_path):
         with distributed.Client(cluster) as client:
             assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 7
     assert rows(tmp_path / "there") == rows(tmp_path / "here")
+
+
+def test_a_cluster_answers_in_the_order_asked_when_the_first_job_finishes_last(tmp_path):
+    distributed = pytest.importorskip("distributed")
+
+    def job(name, seconds):
+        time.sleep(seconds)
+        return name, ""
+
+    calls = iter([(job, ("slow", 1), {}), *((job, (f"quick {at}", 0), {}) for at in range(3))])
+    options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options, local_directory=tmp_path) as cluster:
+        names = [name for name, _ in archive._on_cluster(cluster.scheduler_address, calls)]
+    assert names == ["slow", "quick 0", "quick 1", "quick 2"]

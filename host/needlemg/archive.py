@@ -130,7 +130,7 @@ def _recalled(result: Path, path: Path, options: dict[str, Any]) -> Analysis:
 
 def _on_cluster(scheduler: str, calls: Iterator[Any]) -> Iterator[tuple[str, str]]:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
     except ImportError as error:
         raise InputError("--scheduler needs Dask. Install needlemg with its `dask` extra.") from error
     try:
@@ -141,7 +141,7 @@ def _on_cluster(scheduler: str, calls: Iterator[Any]) -> Iterator[tuple[str, str
     with client:
         while batch := list(itertools.islice(calls, _CLUSTER_ROUND)):
             futures = [client.submit(job, *arguments, pure=False, **named) for job, arguments, named in batch]
-            yield from (each.result() for each in as_completed(futures))  # type: ignore[no-untyped-call, unused-ignore]
+            yield from (each.result() for each in futures)  # in order: the caller pairs them with its paths
 
 
 def _recording_row(analysis: Analysis) -> dict[str, Any]:
