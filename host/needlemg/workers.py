@@ -4,6 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from needlemg import results
 from needlemg.analysis import analyze
 from needlemg.errors import InputError
@@ -13,7 +15,8 @@ from needlemg.formats import read
 def analysed(path: Path, options: dict[str, Any]) -> tuple[str, str]:
     """(the stored analysis as JSON, "") or ("", why it failed). `options` has "read" and "analyze" keywords."""
     try:
-        return json.dumps(results.stored(analyze(read(path, **options["read"]), **options["analyze"]))), ""
+        with threadpool_limits(1):  # the last digits of a sum depend on how many threads share it
+            return json.dumps(results.stored(analyze(read(path, **options["read"]), **options["analyze"]))), ""
     except InputError as error:
         return "", str(error)
     except Exception as error:  # one file must not stop an archive
