@@ -151,3 +151,35 @@ def test_one_button_starts_a_simulated_patient_and_the_controls_work_by_touch(pa
         expect(page.locator("#who")).to_contain_text("P7 ·")
         page.set_input_files("#files", list(record_path.parent.iterdir()))
         expect(page.locator("#units button")).to_have_count(3)
+
+
+def test_a_trace_painted_strip_by_strip_is_the_trace_painted_whole(page, tmp_path):
+    largest_difference = """async (msPerDivision) => {
+      const { Scope } = await import("./scope.js");
+      const [stepwise, whole] = [0, 1].map(() => {
+        const canvas = document.body.appendChild(document.createElement("canvas"));
+        canvas.style.cssText = "position: fixed; width: 613px; height: 300px";
+        return Object.assign(new Scope(canvas), { msPerDivision });
+      });
+      const uv = (at) => 250 * Math.sin(at / 90) * Math.sin(at / 1100);
+      const greens = ({ canvas }) => {
+        const { data } = canvas.getContext("2d").getImageData(0, 0, 613, 300);
+        return new Uint8Array(613 * 300).map((_, at) => (data[4 * at + 1] * data[4 * at + 3]) / 255);
+      };
+      let worst = 0;
+      for (let turn = 0, at = 0; turn < 90; turn++) {
+        at = turn === 70 ? 0 : turn % 17 ? at : at + 256;  // a restart, and gaps
+        const block = Float32Array.from({ length: 128 * (1 + (turn % 4)) }, (_, offset) => uv(at + offset));
+        for (const scope of [stepwise, whole]) scope.push(at, block);
+        at += block.length;
+        whole.levelUv--;  // unused by a free-running sweep, but any change of setting repaints it
+        for (const scope of [stepwise, whole]) scope.draw();
+        const expected = greens(whole);
+        if (!expected.some((green) => green > 100)) return 255;
+        greens(stepwise).forEach((green, at) => (worst = Math.max(worst, Math.abs(green - expected[at]))));
+      }
+      return worst;
+    }"""
+    with bedside_rig.server("/dev/needlemg-absent", tmp_path) as (url, _):
+        page.goto(url)
+        assert max(page.evaluate(largest_difference, ms) for ms in (2, 20, 100)) < 16  # of 255, for smoothed edges

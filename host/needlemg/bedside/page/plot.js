@@ -7,14 +7,14 @@ const UNITS = ["#56b4e9", "#ff9152", "#2fc99a", "#e79ac6", "#f0e442", "#b39dff",
 export const unitColour = (unit) => UNITS[(unit.id - 1) % UNITS.length];
 export const voltage = (uv) => (uv >= 1000 ? `${uv / 1000} mV` : `${uv} µV`);
 
-// A cleared context, in CSS pixels.
-export function surface(canvas) {
+// A context in CSS pixels, cleared unless `keep` is set.
+export function surface(canvas, keep = false) {
   const { clientWidth: width, clientHeight: height } = canvas;
   const pixels = [Math.round(width * devicePixelRatio), Math.round(height * devicePixelRatio)];
   if (canvas.width !== pixels[0] || canvas.height !== pixels[1]) [canvas.width, canvas.height] = pixels;
   const pen = canvas.getContext("2d");
   pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  pen.clearRect(0, 0, width, height);
+  if (!keep) pen.clearRect(0, 0, width, height);
   pen.font = "12px system-ui, sans-serif";
   pen.lineJoin = "bevel";
   return { pen, width, height };
@@ -38,10 +38,12 @@ export function label(pen, text, x, y, textAlign = "left", colour = COLOURS.quie
 }
 
 // `count` values across `width`. Each pixel column keeps its extremes, so no spike is lost; NaN leaves a gap.
-export function trace(pen, valueAt, count, width, y) {
+// Only what lies between `left` and `right` is sure to be drawn.
+export function trace(pen, valueAt, count, width, y, left = 0, right = width) {
   const columns = Math.min(count, Math.ceil(width));
+  const columnAt = (x) => Math.floor((x * (columns - 1)) / width);
   let drawing = false;
-  for (let column = 0; column < columns; column++) {
+  for (let column = Math.max(0, columnAt(left) - 2); column < Math.min(columns, columnAt(right) + 4); column++) {
     let low = Infinity, high = -Infinity, rising = true;
     for (let at = Math.floor((column * count) / columns); at < Math.floor(((column + 1) * count) / columns); at++) {
       const value = valueAt(at);
