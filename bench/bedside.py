@@ -19,9 +19,10 @@ from needlemg_sim import Simulator
 
 _EPOCH_EVERY_S = 20
 _EPOCHS_A_STUDY = 8
-# Notes when the frame that shows each block has been drawn, by the clock that Python's time.time() reads.
+# Notes when the frame that shows each block has been drawn, by the clock that Python's time.time() reads, and how
+# long after the space bar the frame with the new units has been. A frame counts only if it shows new samples.
 _PROBE = """
-window.probe = { waiting: [], drawn: [], frames: 0, lost: 0, skipped: 0, next: null };
+window.probe = { waiting: [], drawn: [], lost: 0, skipped: 0, next: null };
 const Socket = WebSocket;
 window.WebSocket = function (url) {
   const socket = new Socket(url);
@@ -37,10 +38,21 @@ window.WebSocket = function (url) {
 };
 (function frame() {
   const shown = probe.waiting.splice(0);
-  probe.frames++;
   setTimeout(() => shown.length && probe.drawn.push([shown[0], Date.now() / 1000]));
   requestAnimationFrame(frame);
 })();
+window.expectUnits = (caption) => {
+  let pressed;
+  addEventListener("keydown", (event) => (pressed = event.timeStamp), { once: true });
+  window.keeping = new Promise((resolve) => {
+    const latest = document.getElementById("latest");
+    new MutationObserver((_, observer) => {
+      if (!latest.textContent.startsWith(caption)) return;
+      observer.disconnect();
+      requestAnimationFrame(() => setTimeout(() => resolve((performance.now() - pressed) / 1000)));
+    }).observe(latest, { childList: true });
+  });
+};
 """
 
 
@@ -84,17 +96,15 @@ def main(minutes: float) -> None:
                     if turn == turns // 2:
                         page.evaluate("for (const end = Date.now() + 3000; Date.now() < end; );")
                         page.wait_for_timeout(1000)
-                    page.evaluate("probe.drawn = []; probe.frames = 0")
+                    page.evaluate("probe.drawn = []")
                     began = time.time()
                     page.wait_for_timeout(1000 * (_EPOCH_EVERY_S - 2))
+                    page.evaluate("caption => expectUnits(caption)", f"Site {turn % _EPOCHS_A_STUDY + 1}:")
                     page.keyboard.press("Space")
-                    pressed, caption = time.time(), f"Site {turn % _EPOCHS_A_STUDY + 1}:"
-                    while caption not in page.inner_text("#latest p"):
-                        page.wait_for_timeout(15)
-                    keeping_s.append(time.time() - pressed)
+                    keeping_s.append(page.evaluate("keeping"))
                     page.wait_for_timeout(1500)
                 probe = page.evaluate("probe")
-                frame_rates.append(probe["frames"] / (time.time() - began))
+                frame_rates.append(len(probe["drawn"]) / (time.time() - began))
                 delays_s += [at_s - started[-1] - first / 20_000 for first, at_s in probe["drawn"]]
                 devtools.send("HeapProfiler.collectGarbage")
                 memory.append((resident_mb(server.pid), devtools.send("Runtime.getHeapUsage")["usedSize"] / 2**20))
