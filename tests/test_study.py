@@ -205,3 +205,22 @@ def test_the_live_warnings(emg, change, words):
     scale = SimpleNamespace(range_uv=2500, zero_count=2048, uv_per_count=5000 / 4096)
     found = monitor.warnings(Epoch(SimpleNamespace(scale=scale, ranges_uv=(2500, 10_000)), codes, {}))
     assert [warning[: len(start)] for warning, start in zip(found, words, strict=True)] == words
+
+
+def test_an_edit_that_cannot_be_saved_is_never_shown(api, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    before = api().json()
+    monkeypatch.setattr("needlemg.files.write_text", full_disk)
+    assert "No space" in api("/edit", epoch="epoch-001", unit=1, action="reject").json()["error"]
+    assert api().json() == before
+
+
+def test_the_study_in_memory_is_the_study_on_disk(api, clinic, emg):
+    clinic.take_in(clinic.open_name, [emg.recording])
+    api("/edit", epoch="epoch-006", unit=1, action="merge", other=2)
+    restarted = client_of(Clinic(clinic.folder, clinic.model))
+    assert restarted.get(f"/api/studies/{clinic.open_name}").json() == api().json()
+    review.undo(Study.open(clinic.folder / clinic.open_name))  # as another process would
+    assert api().json()["edits"] == 0

@@ -94,16 +94,18 @@ def _add_instrument(app: FastAPI, live: Live) -> None:
     async def stream(socket: WebSocket) -> None:
         await socket.accept()
         window = live.watch()
-        sent, checked_at = "", 0.0
+        sent, checked_at, revision = "", 0.0, 0
         listening = asyncio.create_task(socket.receive())  # the page says nothing, so anything ends the stream
         try:
             while not listening.done():
-                if time.monotonic() - checked_at > _STATE_EVERY_S:
-                    checked_at = time.monotonic()
+                if time.monotonic() - checked_at > _STATE_EVERY_S or revision != live.clinic.revision:
+                    checked_at, revision = time.monotonic(), live.clinic.revision
                     if (state := json.dumps(live.state())) != sent:
                         await socket.send_text(sent := state)
                 with contextlib.suppress(TimeoutError):
-                    await socket.send_bytes(await asyncio.wait_for(window.get(), _STATE_EVERY_S))
+                    async with asyncio.timeout(_STATE_EVERY_S):
+                        message = await window.get()
+                    await socket.send_bytes(message)
         except (WebSocketDisconnect, RuntimeError):
             pass
         finally:

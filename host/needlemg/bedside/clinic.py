@@ -1,6 +1,7 @@
 """The studies on disk and which one is open. One change at a time; every window sees the same state."""
 
 import contextlib
+import dataclasses
 import functools
 import threading
 from collections.abc import Iterator, Sequence
@@ -38,7 +39,7 @@ class Clinic:
         self.folder, self.model = folder, model
         self.revision = 0
         self._lock = threading.RLock()
-        self._outcome = functools.lru_cache(_REMEMBERED)(self._load)
+        self._outcomes: dict[str, tuple[object, Outcome]] = {}  # with the file's stamp; the latest is last
         self._summaries: dict[str, tuple[object, Summary]] = {}
         folder.mkdir(0o700, parents=True, exist_ok=True)
         self.open_name: str | None = None
@@ -46,7 +47,11 @@ class Clinic:
             self.open_name = self.outcome((folder / _OPEN_FILE).read_text()).study.folder.name
 
     def outcome(self, name: str) -> Outcome:
-        return self._outcome(name, self._stamp(name))
+        if (known := self._outcomes.get(name)) and known[0] == self._stamp(name):
+            return known[1]
+        with self._lock:  # an epoch that is being written is not a stray
+            stamp = self._stamp(name)
+            return self._remember(name, stamp, Study.open(self.folder / name))
 
     def summaries(self) -> dict[str, Summary | str]:
         """Newest first. A study that cannot be read has its error in place of a summary."""
@@ -86,13 +91,14 @@ class Clinic:
 
     @contextlib.contextmanager
     def changing(self, name: str) -> Iterator[Study]:
-        """The study, fresh from the disk, so that a change that fails to save leaves no trace."""
+        """A copy of the study, so that a change that fails to save leaves no trace."""
         with self._lock:
-            self._stamp(name)
-            study = Study.open(self.folder / name)
+            known = self.outcome(name).study
+            study = dataclasses.replace(known, epochs=dict(known.epochs), edits=list(known.edits))
             study.adopt_strays(self.model)
             try:
                 yield study
+                self._remember(name, self._stamp(name), study)
             finally:
                 self.revision += 1
 
@@ -120,10 +126,11 @@ class Clinic:
             pass
         raise InputError(f"There is no study {name!r} here.")
 
-    def _load(self, name: str, stamp: object) -> Outcome:
-        with self._lock:  # an epoch that is being written is not a stray
-            study = Study.open(self.folder / name)
-            return outcome_of(study, self.model)
+    def _remember(self, name: str, stamp: object, study: Study) -> Outcome:
+        outcome = outcome_of(study, self.model)
+        others = [item for item in self._outcomes.items() if item[0] != name]
+        self._outcomes = dict([*others, (name, (stamp, outcome))][-_REMEMBERED:])
+        return outcome
 
 
 def _check_room(study: Study, simulated: Sequence[bool]) -> None:

@@ -15,7 +15,7 @@ from needlemg.recording import RATE_HZ
 
 EPOCH_SAMPLES = 5 * RATE_HZ
 _MIN_EPOCH_SAMPLES = 2 * RATE_HZ
-_BACKLOG_BLOCKS = 150  # about a second; a stalled window then misses blocks, and nobody else notices
+_BACKLOG_BLOCKS = 60  # about a second; a stalled window then misses blocks, and nobody else notices
 _WARNINGS_EVERY_S = 0.4
 
 

@@ -10,7 +10,7 @@ from needlemg.device.frames import MESSAGE, Frame, FrameDecoder, encode_command
 from needlemg.errors import DeviceError
 
 _READ_BYTES = 1 << 16
-_POLL_S = 0.003
+_POLL_S = 1 / 60  # as often as a screen is drawn; waking for every frame would slow a running analysis
 _ATTEMPTS = 4
 _REPL_PROMPT = b">>> "
 _LEAVE_RAW_REPL = b"\x02"  # which shows no prompt; the firmware takes this for a garbled command

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import re
 import secrets
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
@@ -22,6 +23,7 @@ FORMAT = 1
 NAME = re.compile(r"\d{8}-\d{6}-[0-9a-f]{4}")  # of a folder; never the subject's code
 _RECORD = re.compile(r"epoch-(\d{3,6})")
 _OWNER_ONLY_FOLDER, _OWNER_ONLY_FILE = 0o700, 0o600
+_encoded = weakref.WeakKeyDictionary[Analysis, str]()
 
 
 @dataclass(frozen=True)
@@ -71,13 +73,9 @@ class Study:
             raise InputError(f"{path} is damaged ({error!r}). Its recordings can still be read one by one.") from error
 
     def save(self) -> None:
-        document = {
-            "format": FORMAT,
-            "details": dataclasses.asdict(self.details),
-            "epochs": {name: results.stored(analysis) for name, analysis in self.epochs.items()},
-            "edits": self.edits,
-        }
-        files.write_text(self.folder / FILE, json.dumps(document), _OWNER_ONLY_FILE)
+        epochs = ", ".join(f'"{name}": {_as_json(analysis)}' for name, analysis in self.epochs.items())
+        rest = json.dumps({"format": FORMAT, "details": dataclasses.asdict(self.details), "edits": self.edits})
+        files.write_text(self.folder / FILE, f'{rest[:-1]}, "epochs": {{{epochs}}}}}', _OWNER_ONLY_FILE)
 
     @property
     def simulated(self) -> bool:
@@ -108,3 +106,10 @@ class Study:
                 except InputError:
                     continue  # the crash came before its first sample
         return len(self.epochs) > known
+
+
+def _as_json(analysis: Analysis) -> str:
+    """Encoded once, so that keeping the twentieth site takes no longer than keeping the first."""
+    if analysis not in _encoded:
+        _encoded[analysis] = json.dumps(results.stored(analysis))
+    return _encoded[analysis]
