@@ -1,9 +1,11 @@
 import csv
+import os
 import time
+from pathlib import Path
 
 import pytest
 
-from needlemg import archive
+from needlemg import archive, dispatch
 from needlemg.formats.writing import write
 
 
@@ -66,12 +68,44 @@ def test_a_dask_cluster_gives_the_same_table(run, folder, tmp_path):
 def test_a_cluster_answers_in_the_order_asked_when_the_first_job_finishes_last(tmp_path):
     distributed = pytest.importorskip("distributed")
 
-    def job(name, seconds):
-        time.sleep(seconds)
-        return name, ""
+    def job(path):
+        time.sleep(path.name == "slow")
+        return path.name, ""
 
-    calls = iter([(job, ("slow", 1), {}), *((job, (f"quick {at}", 0), {}) for at in range(3))])
+    names = ["slow", "quick 0", "quick 1", "quick 2"]
     options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options, local_directory=tmp_path) as cluster:
-        names = [name for name, _ in archive._on_cluster(cluster.scheduler_address, calls)]
-    assert names == ["slow", "quick 0", "quick 1", "quick 2"]
+        answers = list(dispatch.on_cluster(job, list(map(Path, names)), cluster.scheduler_address))
+    assert [name for name, _ in answers] == names
+
+
+def test_a_file_that_kills_its_worker_is_the_only_one_that_fails():
+    def job(path):
+        if path.name == "fatal":
+            os._exit(1)
+        time.sleep(0.1)
+        return path.name, ""
+
+    answers = list(dispatch.on_cores(job, list(map(Path, ["a", "b", "fatal", "c"])), 2))
+    assert [name for name, _ in answers] == ["a", "b", "", "c"]
+    assert "fatal crashed" in answers[2][1]
+
+
+def test_a_damaged_result_of_an_earlier_run_is_made_again(run, folder, tmp_path):
+    arguments = ("batch", folder, "--out", tmp_path / "out", "--jobs", 1)
+    run(*arguments)
+    table = rows(tmp_path / "out")
+    next((tmp_path / "out" / ".analyses").iterdir()).write_text("{")
+    (tmp_path / "out" / ".0123abcd.draft.csv").touch()  # as a kill leaves it
+    assert (run(*arguments).status, rows(tmp_path / "out")) == (0, table)
+    assert sorted(os.listdir(tmp_path / "out")) == [".analyses", "results.csv", "units.csv"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
+def test_a_record_whose_files_are_links_into_a_store_is_read(run, record_path, tmp_path):
+    (tmp_path / "in").mkdir()
+    for at, path in enumerate(record_path.parent.iterdir()):
+        (stored := tmp_path / f"object-{at}").write_bytes(path.read_bytes())
+        (tmp_path / "in" / path.name).symlink_to(stored)
+    run("batch", tmp_path / "in", "--out", tmp_path / "out", "--jobs", 1)
+    assert [row["unit_count"] for row in rows(tmp_path / "out")] == ["3"]

@@ -1,21 +1,21 @@
 """Analyses a whole tree of recordings. Each result is kept as it comes, so that a second run resumes."""
 
+import contextlib
+import functools
 import hashlib
 import itertools
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import joblib
-
-from needlemg import __version__, files, results
+from needlemg import __version__, dispatch, files, results
 from needlemg.analysis import Analysis
 from needlemg.diagnosis.finding import diagnose
 from needlemg.diagnosis.model_file import MEASUREMENT_REVISION, Model
-from needlemg.errors import DeviceError, InputError
+from needlemg.errors import InputError
 from needlemg.formats import spreadsheet
 from needlemg.formats.folders import recordings_in
 from needlemg.formats.wfdb_header import signal_files
@@ -27,7 +27,6 @@ COLUMNS = (
     *("missing_samples", "clipped_samples", "explained", *FEATURES, "warnings", "error"),
 )
 _WORK = ".analyses"
-_CLUSTER_ROUND = 64  # recordings sent at a time
 
 
 @dataclass
@@ -51,19 +50,26 @@ def run(
     """Writes results.csv and units.csv in `out`. `options` are for `workers.analysed`."""
     groups = _groups(folder, out)
     kept = {path: out / _WORK / f"{_key(path, folder, options)}.json" for paths in groups.values() for path in paths}
-    waiting = [path for path, result in kept.items() if not result.exists()]
+    waiting = dict.fromkeys(path for path, result in kept.items() if not result.exists())
     outcome = Outcome(recordings=len(kept), resumed=len(kept) - len(waiting))
-    (out / _WORK).mkdir(parents=True, exist_ok=True)
-    calls = (joblib.delayed(analysed)(path.resolve(), options) for path in waiting)
-    answers = _on_cluster(scheduler, calls) if scheduler else joblib.Parallel(jobs, return_as="generator")(calls)
-    for done, (path, (text, error)) in enumerate(zip(waiting, answers, strict=True), outcome.resumed + 1):
+    job, places = functools.partial(analysed, options=options), [path.absolute() for path in waiting]
+    answers = dispatch.on_cluster(job, places, scheduler) if scheduler else dispatch.on_cores(job, places, jobs)
+    done = itertools.count(1)
+    files.remove_drafts(out)
+
+    def analysis_of(path: Path) -> Analysis | None:
+        if path not in waiting and (recalled := _recalled(kept[path])):
+            return recalled
+        text, error = next(answers) if path in waiting else job(path)
         if error:
             outcome.failures[path] = error  # not kept, so that it is tried again
-        else:
-            files.write_text(kept[path], text)
-        progress("Analysing", done, len(kept))
+            return None
+        files.write_text(kept[path], text)
+        return results.restored(json.loads(text))
 
+    # The tables are filled while the workers go on, so that no core waits for them at the end.
     with (
+        contextlib.closing(answers),
         spreadsheet.table(out / "results.csv", COLUMNS) as add,
         spreadsheet.table(out / "units.csv", results.UNIT_COLUMNS) as add_unit,
     ):
@@ -72,21 +78,14 @@ def run(
             analyses = []
             for path in paths:
                 name = path.relative_to(folder).as_posix()
-                if path in outcome.failures:
-                    add(
-                        {
-                            "kind": "failed",
-                            "subject": subject,
-                            "recording": name,
-                            "error": outcome.failures[path],
-                        }
-                    )
-                    continue
-                analysis = _recalled(kept[path], path, options)
-                analyses += [analysis] if subject else []
-                add({**_recording_row(analysis), "subject": subject, "recording": name})
-                for row in results.unit_rows(analysis, name):
-                    add_unit(row)
+                if analysis := analysis_of(path):
+                    analyses += [analysis] if subject else []
+                    add({**_recording_row(analysis), "subject": subject, "recording": name})
+                    for row in results.unit_rows(analysis, name):
+                        add_unit(row)
+                else:
+                    add({"kind": "failed", "subject": subject, "recording": name, "error": outcome.failures[path]})
+                progress("Analysing", next(done), len(kept))
             if subject:
                 outcome.subjects += 1
                 add({**_subject_row(analyses, len(paths) - len(analyses), model), "subject": subject})
@@ -120,28 +119,12 @@ def _key(path: Path, folder: Path, options: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
 
 
-def _recalled(result: Path, path: Path, options: dict[str, Any]) -> Analysis:
+def _recalled(result: Path) -> Analysis | None:
+    """None for a damaged one."""
     try:
         return results.restored(json.loads(result.read_bytes()))
     except (ValueError, KeyError, TypeError):
-        files.write_text(result, analysed(path, options)[0])
-        return results.restored(json.loads(result.read_bytes()))
-
-
-def _on_cluster(scheduler: str, calls: Iterator[Any]) -> Iterator[tuple[str, str]]:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise InputError("--scheduler needs Dask. Install needlemg with its `dask` extra.") from error
-    try:
-        client = Client(scheduler, timeout=10)  # type: ignore[no-untyped-call, unused-ignore]
-    except (OSError, ValueError) as error:
-        raise DeviceError(f"Cannot reach a Dask scheduler at {scheduler}. Check that it is running.") from error
-    # Not through joblib, which would run the work here whenever the cluster has a single thread.
-    with client:
-        while batch := list(itertools.islice(calls, _CLUSTER_ROUND)):
-            futures = [client.submit(job, *arguments, pure=False, **named) for job, arguments, named in batch]
-            yield from (each.result() for each in futures)  # in order: the caller pairs them with its paths
+        return None
 
 
 def _recording_row(analysis: Analysis) -> dict[str, Any]:

@@ -23,6 +23,12 @@ def replacing(path: Path, mode: int = 0o666) -> Iterator[Path]:
     sync_folder(path.parent)
 
 
+def remove_drafts(folder: Path) -> None:
+    """Those that a kill or a power cut left behind."""
+    for draft in folder.glob(f".{'[0-9a-f]' * 8}.draft.*"):
+        draft.unlink(missing_ok=True)
+
+
 def write_text(path: Path, text: str, mode: int = 0o666) -> None:
     with replacing(path, mode) as draft:
         draft.write_text(text, encoding="utf-8", errors="replace", newline="")

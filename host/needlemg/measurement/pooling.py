@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from needlemg.measurement.units import ACCEPTED, MotorUnit
@@ -27,9 +28,17 @@ class Entry:
     excluded: str  # why it does not count; empty if it does
 
 
+@dataclass(frozen=True, eq=False)
+class _Shape:
+    """Of the potential and of its slope, which tells apart units of the same outline."""
+
+    spectra: NDArray[np.complex128]
+    energies: Floats
+
+
 def pool(analyses: Sequence["Analysis"]) -> list[Entry]:
     entries = []
-    shapes: list[tuple[int, MotorUnit, Floats]] = []
+    shapes: list[tuple[int, MotorUnit, _Shape]] = []
     for site, analysis in enumerate(analyses):
         for unit in analysis.units:
             if not analysis.measurable:
@@ -56,13 +65,12 @@ def counted(entries: Sequence[Entry]) -> list[MotorUnit]:
     return [entry.unit for entry in entries if not entry.excluded]
 
 
-def _shape(unit: MotorUnit) -> Floats:
-    """The potential and its slope, which tells apart units of the same outline."""
+def _shape(unit: MotorUnit) -> _Shape:
     middle_uv = unit.waveform_uv[len(unit.waveform_uv) // 2 - _HALF_SAMPLES :][: 2 * _HALF_SAMPLES]
-    return np.stack([middle_uv, ndimage.gaussian_filter1d(middle_uv, 1.5, order=1)])
+    both = np.stack([middle_uv, ndimage.gaussian_filter1d(middle_uv, 1.5, order=1)])
+    return _Shape(fft.rfft(both, 512), (both**2).sum(axis=1))
 
 
-def _distance(first: Floats, second: Floats) -> float:
-    products = fft.irfft(fft.rfft(first, 512) * fft.rfft(second, 512).conj()).max(axis=1)
-    energies = ((first**2).sum(axis=1) + (second**2).sum(axis=1)) / 2
-    return float((2 - 2 * products / (energies + 1e-12)).max())
+def _distance(first: _Shape, second: _Shape) -> float:
+    products = fft.irfft(first.spectra * second.spectra.conj()).max(axis=1)
+    return float((2 - 2 * products / ((first.energies + second.energies) / 2 + 1e-12)).max())

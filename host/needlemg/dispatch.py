@@ -1,0 +1,56 @@
+"""Runs one job on many files, on this computer's cores or on a Dask cluster. Answers come in the files' order."""
+
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import BrokenExecutor
+from pathlib import Path
+
+import joblib
+
+from needlemg.errors import DeviceError, InputError
+
+Answer = tuple[str, str]  # (the result, "") or ("", why there is none)
+Job = Callable[[Path], Answer]
+
+_CLUSTER_ROUND = 64  # files sent at a time
+
+
+def on_cores(job: Job, paths: Sequence[Path], cores: int) -> Generator[Answer]:
+    """`cores` is as joblib's `n_jobs`. With one, the job runs in this process."""
+    done, alone = 0, False
+    while done < len(paths):
+        chosen = paths[done : done + 1] if alone else paths[done:]
+        try:
+            for answer in joblib.Parallel(cores, batch_size=1, return_as="generator")(map(joblib.delayed(job), chosen)):
+                done += 1
+                yield answer
+            alone = False
+        except BrokenExecutor:
+            # Any of the files under way may have killed the worker, so only one that does it alone is blamed.
+            if alone:
+                done += 1
+                yield _crashed(chosen[0])
+            alone = not alone
+
+
+def on_cluster(job: Job, paths: Sequence[Path], scheduler: str) -> Generator[Answer]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError as error:
+        raise InputError("--scheduler needs Dask. Install needlemg with its `dask` extra.") from error
+    try:
+        client = Client(scheduler, timeout=10)  # type: ignore[no-untyped-call, unused-ignore]
+    except (OSError, ValueError) as error:
+        raise DeviceError(f"Cannot reach a Dask scheduler at {scheduler}. Check that it is running.") from error
+    # Not through joblib, which would run the work here whenever the cluster has a single thread.
+    with client:
+        for start in range(0, len(paths), _CLUSTER_ROUND):
+            chosen = paths[start : start + _CLUSTER_ROUND]
+            for path, future in zip(chosen, client.map(job, chosen, pure=False), strict=True):
+                try:
+                    yield future.result()
+                except KilledWorker:
+                    yield _crashed(path)
+
+
+def _crashed(path: Path) -> Answer:
+    return "", f"The process that analysed {path} crashed or ran out of memory."
