@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import needlemg
+from needlemg.analysis import measure_units
+from needlemg.conditioning import condition
 from needlemg.measurement import averaging, cursors, firing
 from needlemg.measurement.features import features
 from needlemg.measurement.parameters import measure
@@ -126,3 +128,25 @@ def test_a_unit_seen_at_two_sites_counts_once(emg, myopathic_sites):
     entries = pool(analyses)
     assert [entry.excluded[:12] for entry in entries if entry.site == 1] == ["same as unit"] * 3
     assert len(counted(entries)) == 3 + len(counted(pool(analyses[2:])))
+
+
+def test_a_busy_baseline_does_not_lengthen_a_large_potential():
+    potential_uv = np.interp(np.arange(241), [0, 80, 100, 130, 240], [0, 900, -2000, 600, 0])  # 12 ms
+    random = np.random.default_rng(3)
+    durations_ms = []
+    for _ in range(10):
+        background = np.convolve(random.normal(size=200_000), np.hanning(80), "same")
+        samples_uv = 120 * background / background.std()
+        train = np.arange(2000, 198_000, 2500)
+        samples_uv[train[:, None] + np.arange(-100, 141)] += potential_uv
+        signal = condition(needlemg.Recording(samples_uv, 20_000, polarity="true"))
+        (unit,) = measure_units(signal, [train.astype(float)], "pursuit", "1995")
+        assert unit.grade == "fair"
+        durations_ms.append(unit.duration_ms)
+    assert np.mean(durations_ms) == pytest.approx(12, abs=1)
+
+
+def test_the_cursors_of_r00108_stay_out_of_its_background(data):
+    units = needlemg.analyze(needlemg.read(data("r00108/R00108.hea"))).units
+    assert all(0 < unit.cursors[0] < unit.cursors[1] < len(unit.waveform_uv) - 1 for unit in units)
+    assert 8 < np.median([unit.duration_ms for unit in units]) < 20  # a normal biceps

@@ -23,7 +23,7 @@ from needlemg.recording import Floats
 
 FORMAT = 1
 SHIPPED = Path(__file__).with_name("default_model.json")
-MEASUREMENT_REVISION = 1  # goes up when a change to sorting or measuring moves the features
+MEASUREMENT_REVISION = 2  # goes up when a change to sorting or measuring moves the features
 
 _KIND = "needlemg model"
 _MAX_BYTES = 64 << 20

@@ -16,12 +16,14 @@ _BASELINE_WINDOW_UV = 10
 _END_SAMPLES = 4 * SAMPLES_PER_MS
 _MAX_SWEEPS = 120  # averaging more gains nothing, and would blur a drifting shape
 _FIRST_SWEEPS = 20
+_FLANKS = np.flatnonzero(np.abs(np.arange(-HALF, HALF + 1)) > 8 * SAMPLES_PER_MS)[::8]  # away from the spike
 
 
 @dataclass(frozen=True, eq=False)
 class Average:
     waveform_uv: Floats  # the firing's instant is in the middle
     sweeps_uv: Floats  # the single firings behind it, in order
+    error_uv: float = 0.0  # the standard error of its baseline; the published methods take no account of it
 
 
 def published(samples_uv: Floats, usable: Mask, trains: list[Floats]) -> list[Average]:
@@ -59,7 +61,9 @@ def peeled(samples_uv: Floats, usable: Mask, trains: list[Floats]) -> list[Avera
     averages = []
     for firings, rough_uv in zip(chosen, first_uv, strict=True):
         sweeps_uv = _levelled(windows.cut_between(residual_uv, firings - HALF, length) + rough_uv)
-        averages.append(Average(_levelled(_mid_mean(sweeps_uv)).astype(np.float64), sweeps_uv))
+        waveform_uv = _levelled(_mid_mean(sweeps_uv)).astype(np.float64)
+        scatter_uv = 1.4826 * np.median(np.abs(sweeps_uv[:, _FLANKS] - waveform_uv[_FLANKS]))  # a robust deviation
+        averages.append(Average(waveform_uv, sweeps_uv, float(scatter_uv) / len(sweeps_uv) ** 0.5))
     return averages
 
 

@@ -15,6 +15,9 @@ THRESHOLD_LIMITS_UV_1999 = (10, 20)
 QUIET_MS_1999 = 1
 QUIET_HEIGHT_UV_1999 = 10
 
+# With real background added to clean N2001 recordings, fewer lengthen the potentials and more shorten them.
+_CLEAR_ERRORS = 2.5
+
 
 def by_1995(waveform_uv: Floats, around: int | None = None) -> tuple[int, int]:
     """Outward from `around` or the largest deflection, to where the signal stays within ±10 µV for 3 ms."""
@@ -49,3 +52,8 @@ def _beginning_1999(waveform_uv: Floats, threshold_uv: float) -> int:
 
 
 RULES: dict[str, Callable[[Floats], tuple[int, int]]] = {"1995": by_1995, "1999": by_1999}
+
+
+def widening(error_uv: float) -> float:
+    """How many times a rule's levels must grow to stand clear of an average with this standard error."""
+    return max(1.0, _CLEAR_ERRORS * error_uv / QUIET_UV_1995)

@@ -23,7 +23,7 @@ _MIN_FIRINGS = 5
 _SHAPE_CONSISTENCY = (0.9, 0.65)
 _REFRACTORY_VIOLATIONS = (0.02, 0.1)
 _SIGNAL_TO_NOISE = (15.0, 6.0)
-_MAX_AVERAGE_NOISE_UV = 4  # more than this crosses the cursors' 10 µV, and lengthens the potential
+_MAX_AVERAGE_NOISE_UV = 4  # more than this hides where a small potential begins and ends
 _MAX_AVERAGE_NOISE_SHARE = 0.015
 _MAX_CLIPPED_FIRINGS = 0.3
 
@@ -53,7 +53,8 @@ class MotorUnit(Parameters):
 
 def describe(number: int, train: Floats, average: Average, signal: Signal, duration_rule: str) -> MotorUnit:
     """`train` is in samples of `signal`."""
-    onset, end = cursors.RULES[duration_rule](average.waveform_uv)
+    widening = cursors.widening(average.error_uv)
+    onset, end = cursors.RULES[duration_rule](average.waveform_uv / widening)
     parameters = measure(average.waveform_uv, onset, end)
     firings_s = train / signal.rate_hz
     rate_hz, interval_cv = firing.rate(firings_s)
@@ -79,6 +80,7 @@ def describe(number: int, train: Floats, average: Average, signal: Signal, durat
         consistency >= _SHAPE_CONSISTENCY[0]
         and violations <= _REFRACTORY_VIOLATIONS[0]
         and signal_to_noise >= _SIGNAL_TO_NOISE[0]
+        and widening == 1
     )
     return MotorUnit(
         **dataclasses.asdict(parameters),
