@@ -17,6 +17,7 @@ pytestmark = [
     pytest.mark.browser,
     pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on the PATH"),
 ]
+NOTE_THE_PITCH = "function (next) { beeps.push(this.frequency.value); return next; }"
 TRACE_PIXELS = """() => {
   const canvas = document.getElementById("scope");
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -102,6 +103,7 @@ def test_the_screen_waits_for_a_board_and_the_foot_switch_keeps_the_last_five_se
     with socket.create_server(("127.0.0.1", 0)) as placeholder:
         address = placeholder.getsockname()
     with bedside_rig.server(f"socket://127.0.0.1:{address[1]}", tmp_path) as (url, _):
+        page.add_init_script("window.beeps = []; OscillatorNode.prototype.connect = " + NOTE_THE_PITCH)
         page.goto(url)
         start_study(page, "P1")
         for site in (1, 2):
@@ -109,6 +111,7 @@ def test_the_screen_waits_for_a_board_and_the_foot_switch_keeps_the_last_five_se
             with Simulator(emg.recording, listen=address, presses_s=[5.5]):
                 expect(page.locator("#latest p")).to_contain_text(f"Site {site}: 3 units")
                 assert page.evaluate(TRACE_PIXELS) > 500
+        assert page.evaluate("beeps") == [880, 220]  # the second site has the same units, which count once
     kept = needlemg.read(next(tmp_path.glob("*/epoch-002.hea")))
     np.testing.assert_allclose(kept.samples_uv, np.tile(emg.recording.samples_uv, 2)[10_000:110_000], atol=0.62)
 

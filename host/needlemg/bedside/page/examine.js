@@ -8,7 +8,8 @@ import { tile } from "./tiles.js";
 
 const scope = new Scope(byId("scope"));
 const sound = new Sound();
-let state = {}, keeping = false;
+const GAINED_HZ = 880, NOTHING_GAINED_HZ = 220;
+let state = {}, keeping = false, shown;
 
 function stepper(id, property, steps, words) {
   const set = (value) => {
@@ -41,9 +42,9 @@ byId("simulate").onclick = async () => {
 
 async function keep() {
   if (keeping) return;
-  if (!state.study) return toast("Start a study first, under Studies.");
+  if (!state.study) return onRefusal("Start a study first, under Studies.");
   byId("keep").disabled = keeping = true;
-  await ask(`studies/${state.study}/keep`, {});
+  if (!(await ask(`studies/${state.study}/keep`, {}))) sound.beep(NOTHING_GAINED_HZ);
   byId("keep").disabled = keeping = false;
 }
 byId("keep").onclick = keep;
@@ -75,7 +76,16 @@ export function onState(next) {
   byId("warnings").replaceChildren(...state.warnings.map((warning) => element("li", warning)));
 }
 
+export function onRefusal(text) {
+  toast(text);
+  sound.beep(NOTHING_GAINED_HZ);
+}
+
 export function onStudy(study) {
+  if (study && study.name === shown?.name && study.sites.length > shown.sites.length && !byId("examine").hidden) {
+    sound.beep(study.diagnosis.unit_count > shown.diagnosis.unit_count ? GAINED_HZ : NOTHING_GAINED_HZ);
+  }
+  shown = study;
   byId("count").textContent = byId("progress").value = study?.diagnosis.unit_count ?? 0;
   const site = study?.sites.at(-1);
   const caption = site

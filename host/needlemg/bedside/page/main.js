@@ -1,6 +1,6 @@
 // Ties the views to the instrument. All state lives in the server, so a reload or a second tab loses nothing.
 
-import { ask, byId, markCurrent, toast } from "./dom.js";
+import { ask, byId, markCurrent } from "./dom.js";
 import * as examine from "./examine.js";
 import "./keyboard.js";
 import * as report from "./report.js";
@@ -41,7 +41,7 @@ function onState(next) {
   state = next;
   examine.onState(state);
   showHeader();
-  if (previous.notice && state.notice?.text && state.notice.number !== previous.notice.number) toast(state.notice.text);
+  if (previous.notice && state.notice?.text && state.notice.number !== previous.notice.number) examine.onRefusal(state.notice.text);
   if (!state.offline && (state.revision !== previous.revision || state.study !== previous.study)) loadStudy();
 }
 

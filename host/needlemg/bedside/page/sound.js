@@ -3,6 +3,7 @@
 const RATE_HZ = 20000;
 const FULL_SCALE_UV = 600;
 const LEAD_S = 0.06, MAX_LEAD_S = 0.25;
+const BEEP_S = 0.18, BEEP_LEVEL = 0.3;
 
 export class Sound {
   #context;
@@ -24,6 +25,17 @@ export class Sound {
   set volume(share) {
     this.#volume = 3 * share ** 2;
     if (this.#gain) this.#gain.gain.value = this.#volume;
+  }
+
+  // For an examiner whose eyes are on the needle.
+  beep(frequency) {
+    if (this.#context?.state !== "running") return;
+    const tone = new OscillatorNode(this.#context, { frequency }), end = this.#context.currentTime + BEEP_S;
+    const fade = new GainNode(this.#context, { gain: BEEP_LEVEL });
+    fade.gain.setTargetAtTime(0, end - BEEP_S / 3, BEEP_S / 12);
+    tone.connect(fade).connect(this.#gain);
+    tone.start();
+    tone.stop(end);
   }
 
   play(samplesUv) {
