@@ -6,7 +6,8 @@ here=$(cd "$(dirname "$0")" && pwd)
 [ "$(id -u)" -eq 0 ] || { echo "Run this as root: sudo $0" >&2; exit 2; }
 
 apt-get update
-apt-get install --yes python3-venv cage chromium curl fonts-dejavu-core pipewire pipewire-pulse wireplumber
+# cage does not start without Xwayland, and does not depend on it.
+apt-get install --yes python3-venv cage xwayland chromium curl fonts-dejavu-core pipewire pipewire-pulse wireplumber
 python3 -m venv /opt/needlemg
 /opt/needlemg/bin/pip install --upgrade "$here/../.."
 
@@ -17,7 +18,6 @@ install -m 755 "$here/needlemg-kiosk" /opt/needlemg/bin/
 install -m 644 "$here/needlemg.service" "$here/needlemg-kiosk.service" /etc/systemd/system/
 install -m 644 "$here/70-needlemg.rules" /etc/udev/rules.d/
 
-systemctl daemon-reload
 systemctl enable needlemg.service needlemg-kiosk.service
 systemctl set-default multi-user.target
 echo "Installed. Reboot to start the bedside screen."
