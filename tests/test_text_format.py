@@ -111,6 +111,7 @@ def test_small_files_worked_by_hand(read_text, content, options, expected):
         ("t (ms),emg (uV)\n0,1\n1,-2\n2,3\n3,1\n4,oops\n", "line 6"),
         ("t (ms),emg (uV)\n0,1\n1,-2\n2,3\n3,1\n4", "line 6"),
         ("t (ms),emg (uV)\n0,1\n2,-2\n1,3\n", "does not advance"),
+        ("t (ms),emg (uV)\nNaN,1\n1,-2\n2,3\n", "missing at sample 1"),
         ("t (ms),emg (uV)\n0,1\n1,-2\n2,3\n3,0\n999999999,1\n", "limits"),
         ("t (ms);emg (uV)\n0;1\n1;-2\n2;12\n3;1,234\n", "thousands"),
         ("7,3\n5,1\n6,2\n", "one number or two"),

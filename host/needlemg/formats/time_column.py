@@ -19,9 +19,11 @@ def place(
     """`values` on an even grid, with NaN wherever the time jumps, and the rate."""
     if len(times) < 3:
         raise InputError(f"{name} has only {len(times)} rows of samples.")
+    if not np.isfinite(times).all():
+        raise InputError(f"{name}: the time is missing at sample {np.argmin(np.isfinite(times)) + 1}.")
     if not looks_like_time(times):
         row = int(np.argmin(np.diff(times) >= 0)) + 2
-        raise InputError(f"{name}: the time is missing or does not advance at sample {row}.")
+        raise InputError(f"{name}: the time does not advance at sample {row}.")
     positions, step, uncertainty = _grid(name, times)
     if seconds_per_unit is None:
         seconds_per_unit = _time_unit(name, step, options)
