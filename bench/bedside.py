@@ -116,7 +116,10 @@ def main(minutes: float) -> None:
             "{:.0f}, {:.0f} ms".format(*1000 * np.quantile(delays_s, [0.5, 0.95])),
         ),
         ("Frames a second, mean and worst 20 s", f"{np.mean(frame_rates):.0f}, {min(frame_rates):.0f}"),
-        ("From Keep to its units, median and longest", f"{np.median(keeping_s):.2f}, {max(keeping_s):.2f} s"),
+        (
+            "From Keep to its units: median, 95th percentile, longest",
+            "{:.2f}, {:.2f}, {:.2f} s".format(*np.quantile(keeping_s, [0.5, 0.95, 1])),
+        ),
         ("Samples lost: in the stream, in kept epochs", f"{probe['lost']}, {kept_lost}"),
         ("Samples that the page missed; restarts of the stream", f"{probe['skipped']}; {len(started) - 1}"),
         ("Server's memory, by thirds of the run", "{:.0f}, {:.0f}, {:.0f} MB".format(*thirds[:, 0])),
