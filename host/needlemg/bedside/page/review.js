@@ -112,13 +112,17 @@ function showFinding({ finding, votes, stability, reason, next_step: nextStep, w
 export function onStudy(next) {
   if (next?.name !== study?.name) site = unit = detail = null;
   study = next;
-  listUnits();
   if (study) showFinding(study.diagnosis);
+  if (!byId("review").hidden) showUnits(); // hidden, it would only delay the units of a kept epoch
+}
+
+function showUnits() {
+  listUnits();
   const nextSite = study?.sites.find((each) => each.name === site?.name && each.units.length) ?? study?.sites.find((each) => each.units.length);
   select(nextSite, nextSite?.units.find((each) => each.id === unit?.id) ?? nextSite?.units[0]);
 }
 
 export function onShow() {
   detail = null;
-  select(site, unit);
+  showUnits();
 }
