@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from bench import bedside_rig
-from bench.processes import resident_mb
+from bench.processes import processor_ticks, resident_mb
 from bench.tables import data_folder, print_table
 from needlemg import read
 from needlemg_sim import Simulator
@@ -81,6 +81,7 @@ def stalled_window(url: str) -> socket.socket:
 def main(minutes: float) -> None:
     recordings = [read(header) for header in sorted((data_folder() / "n2001/M06").glob("*.hea"))]
     delays_s, keeping_s, memory, frame_rates = [], [], [], []
+    ticks = processor_ticks()
     with Simulator(recordings) as simulator, tempfile.TemporaryDirectory() as studies:
         started = note_the_start(simulator)
         with bedside_rig.server(simulator.port, Path(studies)) as (url, server), bedside_rig.touch_screen() as page:
@@ -109,6 +110,7 @@ def main(minutes: float) -> None:
                 devtools.send("HeapProfiler.collectGarbage")
                 memory.append((resident_mb(server.pid), devtools.send("Runtime.getHeapUsage")["usedSize"] / 2**20))
         kept_lost = sum(np.isnan(read(header).samples_uv).sum() for header in Path(studies).glob("*/*.hea"))
+    stolen, total = np.subtract(processor_ticks(), ticks)
     thirds = np.array([np.mean(part, axis=0) for part in np.array_split(memory, 3)])
     rows = (
         (
@@ -124,6 +126,7 @@ def main(minutes: float) -> None:
         ("Samples that the page missed; restarts of the stream", f"{probe['skipped']}; {len(started) - 1}"),
         ("Server's memory, by thirds of the run", "{:.0f}, {:.0f}, {:.0f} MB".format(*thirds[:, 0])),
         ("Page's heap, by thirds of the run", "{:.1f}, {:.1f}, {:.1f} MB".format(*thirds[:, 1])),
+        ("Processor time withheld by the virtual machine's host", f"{stolen / total:.0%}"),
     )
     print_table((f"{minutes:g} minutes, {turns} epochs", "Measured"), rows)
 

@@ -12,6 +12,12 @@ def resident_mb(pid: int | str = "self", field: str = "VmRSS") -> float:
     return sum(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024  # 0 once it has exited
 
 
+def processor_ticks() -> tuple[int, int]:
+    """Since boot: those that a hypervisor withheld from this machine, and all."""
+    ticks = [int(each) for each in Path("/proc/stat").read_text().split()[1:9]]
+    return ticks[-1], sum(ticks)
+
+
 def run_needlemg(*arguments: object) -> tuple[float, float]:
     """Seconds from start to exit, and the peak MB of its largest process."""
     began = time.perf_counter()
