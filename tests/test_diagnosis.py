@@ -10,6 +10,7 @@ from needlemg import Recording, analyze, diagnose
 from needlemg.diagnosis import model_file, verdict
 from needlemg.formats.writing import write
 from needlemg.measurement.features import FEATURES
+from needlemg_sim import synthesize
 
 
 @pytest.fixture(scope="module")
@@ -138,3 +139,18 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(run, myopathic_site
 def test_the_demo_finds_its_own_pattern(run, tmp_path, pattern):
     assert f"Finding: {pattern}" in run("demo", "--pattern", pattern, "--out", tmp_path).out
     assert "SIMULATED" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("level", "trained_at", "finding"),
+    [("Low", "low", "neurogenic"), ("Moderate", "low", "inconclusive"), ("Moderate", "moderate", "neurogenic")],
+)
+def test_large_units_prove_nothing_at_an_effort_stronger_than_the_models(level, trained_at, finding):
+    sites = [synthesize("neurogenic", seconds=4, units=4, seed=seed).recording for seed in range(301, 306)]
+    analyses = [dataclasses.replace(analyze(site), notes={"level": level}) for site in sites]
+    assert diagnose(analyses, dataclasses.replace(model_file.load(), effort=trained_at)).finding == finding
+
+
+def test_a_healthy_muscle_at_moderate_effort_is_not_called_neurogenic(run, data):
+    answer = run("diagnose", *data("n2001/moderate").glob("*C05*.hea"), "--json").json
+    assert answer["finding"] in ("normal", "inconclusive")

@@ -35,6 +35,7 @@ class Cohort:
     duration_rule: str | None = None
     muscle: str | None = None
     electrode: str | None = None
+    effort: str | None = None
 
 
 def no_progress(task: str, done: int, total: int) -> None:
@@ -78,6 +79,7 @@ def load_cohort(
         everything[0].duration_rule,
         _commonest(everything, "muscle"),
         _commonest(everything, "electrode"),
+        _commonest(everything, "level"),
     )
 
 

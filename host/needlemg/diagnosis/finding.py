@@ -72,6 +72,13 @@ def diagnose(
     row = features(unit_table(units)) if len(units) > 1 else None
     values = {} if row is None else dict(zip(ALL_FEATURES, row.round(4).tolist(), strict=True))
     verdict = _unfit(analyses, model, len(units)) or from_entries(model.panel, entries)
+    if verdict.finding == "neurogenic" and model.effort and _strong_efforts(analyses, model):
+        verdict = dataclasses.replace(
+            verdict,
+            finding=INCONCLUSIVE,
+            reason="The units are large, but so are a healthy muscle's at this effort, which the model does not know.",
+            next_step="Record again at slight effort.",
+        )
     evidence, reason = [], verdict.reason
     if verdict.finding != INCONCLUSIVE and row is not None:
         evidence = explanation.drivers(model, row[: len(model.feature_names)], verdict.finding)
@@ -136,7 +143,7 @@ def _model_warnings(analyses: Sequence[Analysis], model: Model, given: dict[str,
         named = {given[note], *(analysis.notes.get(note) for analysis in analyses)}
         for other in sorted(each for each in named if each and trained and not _words(each) <= _words(trained)):
             yield f"The {note} is {other}, but the model knows only {trained}. Its reference ranges may not apply."
-    for level in sorted({analysis.notes.get("level", "").lower() for analysis in analyses} & _STRONG_EFFORTS):
+    for level in _strong_efforts(analyses, model):
         yield f"The effort is given as {level}. It recruits larger units than slight effort, and may look neurogenic."
     if model.method is None:
         yield "The model was trained on features measured elsewhere, which may not match needlemg's."
@@ -144,6 +151,12 @@ def _model_warnings(analyses: Sequence[Analysis], model: Model, given: dict[str,
         yield "The model was trained on the measurements of another version of needlemg. Train it again."
     if absent := sorted({"normal", "myopathic", "neurogenic"} - set(model.labels)):
         yield f"The model was trained on no {absent[0]} subjects, and can never suggest that."
+
+
+def _strong_efforts(analyses: Sequence[Analysis], model: Model) -> list[str]:
+    """Those that the recordings state, other than the one that the model was trained at."""
+    stated = {analysis.notes.get("level", "").lower() for analysis in analyses}
+    return sorted(level for level in stated & _STRONG_EFFORTS if level != model.effort)
 
 
 def _words(name: str) -> set[str]:

@@ -43,6 +43,7 @@ class Model:
     duration_rule: str | None
     measurement_revision: int | None
     evaluation: dict[str, Any]
+    effort: str | None = None  # the `level` that most of the training recordings state
 
     @property
     def analyze_options(self) -> dict[str, Any]:

@@ -32,6 +32,7 @@ def train(
         electrode=electrode or cohort.electrode,
         method=cohort.method,
         duration_rule=cohort.duration_rule,
+        effort=cohort.effort,
         measurement_revision=MEASUREMENT_REVISION if cohort.method else None,
         evaluation=evaluation,
     )
