@@ -19,11 +19,12 @@ from needlemg_sim import Simulator
 
 _EPOCH_EVERY_S = 20
 _EPOCHS_A_STUDY = 8
-# Notes when the frame that shows each block has been drawn, by the clock that Python's time.time() reads, and how
+_ORIGIN_S = time.time() - time.monotonic()
+# Notes when the frame that shows each block has been drawn, by the same clock as `now`, and how
 # long after the space bar the frame with the new units has been. A frame counts only if it shows new samples.
 _PROBE = """
 window.probe = { waiting: [], drawn: [], lost: 0, skipped: 0, next: null };
-const Socket = WebSocket;
+const origin_ms = Date.now() - performance.now(), Socket = WebSocket;
 window.WebSocket = function (url) {
   const socket = new Socket(url);
   socket.addEventListener("message", ({ data }) => {
@@ -38,7 +39,7 @@ window.WebSocket = function (url) {
 };
 (function frame() {
   const shown = probe.waiting.splice(0);
-  setTimeout(() => shown.length && probe.drawn.push([shown[0], Date.now() / 1000]));
+  setTimeout(() => shown.length && probe.drawn.push([shown[0], (origin_ms + performance.now()) / 1000]));
   requestAnimationFrame(frame);
 })();
 window.expectUnits = (caption) => {
@@ -56,6 +57,11 @@ window.expectUnits = (caption) => {
 """
 
 
+def now() -> float:
+    """The time of day, but deaf to the system's clock being set during the run."""
+    return _ORIGIN_S + time.monotonic()
+
+
 def note_the_start(simulator: Simulator) -> list[float]:
     """When the start command passed, which is just before sample 0 was taken."""
     started: list[float] = []
@@ -63,7 +69,7 @@ def note_the_start(simulator: Simulator) -> list[float]:
 
     def watched() -> bytes:
         if b" start " in (data := receive()):
-            started.append(time.time())
+            started.append(now())
         return data
 
     simulator._host.receive = watched  # type: ignore[method-assign]
@@ -98,14 +104,14 @@ def main(minutes: float) -> None:
                         page.evaluate("for (const end = Date.now() + 3000; Date.now() < end; );")
                         page.wait_for_timeout(1000)
                     page.evaluate("probe.drawn = []")
-                    began = time.time()
+                    began = now()
                     page.wait_for_timeout(1000 * (_EPOCH_EVERY_S - 2))
                     page.evaluate("caption => expectUnits(caption)", f"Site {turn % _EPOCHS_A_STUDY + 1}:")
                     page.keyboard.press("Space")
                     keeping_s.append(page.evaluate("keeping"))
                     page.wait_for_timeout(1500)
                 probe = page.evaluate("probe")
-                frame_rates.append(len(probe["drawn"]) / (time.time() - began))
+                frame_rates.append(len(probe["drawn"]) / (now() - began))
                 delays_s += [at_s - started[-1] - first / 20_000 for first, at_s in probe["drawn"]]
                 devtools.send("HeapProfiler.collectGarbage")
                 memory.append((resident_mb(server.pid), devtools.send("Runtime.getHeapUsage")["usedSize"] / 2**20))
