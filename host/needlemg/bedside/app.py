@@ -106,6 +106,7 @@ def _add_instrument(app: FastAPI, live: Live) -> None:
                     async with asyncio.timeout(_STATE_EVERY_S):
                         message = await window.get()
                     await socket.send_bytes(message)
+                await asyncio.sleep(0)  # with a backlog nothing above waits, and a closed window would go unnoticed
         except (WebSocketDisconnect, RuntimeError):
             pass
         finally:
