@@ -47,7 +47,8 @@ def test_too_few_units_are_inconclusive_however_often_they_are_given(analyses):
         (lambda x: x[::5], {"rate_hz": 4000}, "coarse"),
         (lambda x: 40 * np.rint(x / 40), {}, "coarse"),
         (lambda x: 8 * x, {}, "unlike"),
-        (lambda x: 12 * x, {}, "Too few"),  # the noise now hides where each potential ends
+        (lambda x: 12 * x, {}, "unlike"),
+        (lambda x: 1000 * x, {}, "Too few"),  # as when mV are taken for V
         (lambda x: np.random.default_rng(0).normal(0, 100, len(x)), {}, "noise"),
         (lambda x: 0 * x, {}, "Too few"),
     ],
