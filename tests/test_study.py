@@ -4,6 +4,7 @@ import base64
 import json
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor, wait
 from types import SimpleNamespace
 
 import numpy as np
@@ -224,3 +225,14 @@ def test_the_study_in_memory_is_the_study_on_disk(api, clinic, emg):
     assert restarted.get(f"/api/studies/{clinic.open_name}").json() == api().json()
     review.undo(Study.open(clinic.folder / clinic.open_name))  # as another process would
     assert api().json()["edits"] == 0
+
+
+def test_a_reader_that_waited_for_a_change_does_not_load_the_study_again(clinic, monkeypatch):
+    loads, real = [], Study.open
+    monkeypatch.setattr(Study, "open", lambda folder: loads.append(folder) or real(folder))
+    with ThreadPoolExecutor(1) as window:
+        with clinic.changing(clinic.open_name) as study:
+            review.edit(study, "epoch-001", 1, "reject")
+            reading = window.submit(clinic.outcome, clinic.open_name)
+            assert not wait([reading], timeout=0.2).done
+        assert (len(reading.result().study.edits), loads) == (1, [])

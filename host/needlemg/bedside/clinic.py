@@ -47,11 +47,10 @@ class Clinic:
             self.open_name = self.outcome((folder / _OPEN_FILE).read_text()).study.folder.name
 
     def outcome(self, name: str) -> Outcome:
-        if (known := self._outcomes.get(name)) and known[0] == self._stamp(name):
-            return known[1]
-        with self._lock:  # an epoch that is being written is not a stray
-            stamp = self._stamp(name)
-            return self._remember(name, stamp, Study.open(self.folder / name))
+        if known := self._recalled(name):
+            return known
+        with self._lock:  # an epoch that is being written is not a stray; once written, it is remembered
+            return self._recalled(name) or self._remember(name, self._stamp(name), Study.open(self.folder / name))
 
     def summaries(self) -> dict[str, Summary | str]:
         """Newest first. A study that cannot be read has its error in place of a summary."""
@@ -125,6 +124,11 @@ class Clinic:
         except FileNotFoundError:
             pass
         raise InputError(f"There is no study {name!r} here.")
+
+    def _recalled(self, name: str) -> Outcome | None:
+        """None if it is not in memory, or its file has changed."""
+        known = self._outcomes.get(name)
+        return known[1] if known and known[0] == self._stamp(name) else None
 
     def _remember(self, name: str, stamp: object, study: Study) -> Outcome:
         outcome = outcome_of(study, self.model)
