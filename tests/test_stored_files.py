@@ -25,8 +25,9 @@ def test_a_recording():
 def test_a_study_with_its_edits():
     outcome = outcome_of(Study.open(STORED / "study"), model_file.load())
     assert outcome.study.details.subject == "Stored 1"
-    assert [(unit.id, unit.flaw) for unit in outcome.analyses[0].units] == [(1, ""), (2, "rejected")]
-    assert outcome.analyses[0].units[0].duration_ms == 10
+    (muscle,) = outcome.muscles
+    assert [(unit.id, unit.flaw) for unit in muscle.sites[0].analysis.units] == [(1, ""), (2, "rejected")]
+    assert muscle.sites[0].analysis.units[0].duration_ms == 10
     assert "merged with unit 3" in outcome.report()
 
 

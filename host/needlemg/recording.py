@@ -19,6 +19,10 @@ MAX_SAMPLES = RATE_HZ * MAX_SECONDS
 
 CORRUPT_NOTE = "corrupt lines"  # of a text file, whose samples are missing
 DAMAGE_NOTE = "reading warning"  # anything else that a reader must tell, as a sentence
+STEP_NOTE = "examination step"  # what the examiner asked of the muscle
+
+Step = Literal["rest", "slight", "strong"]
+STEPS: tuple[Step, ...] = ("rest", "slight", "strong")
 
 Floats = NDArray[np.floating[Any]]
 Indices = NDArray[np.integer[Any]]

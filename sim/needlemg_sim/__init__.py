@@ -7,11 +7,12 @@ if TYPE_CHECKING:
     from needlemg_sim.faults import Faults
     from needlemg_sim.simulator import Simulator
     from needlemg_sim.synthesis import synthesize
+    from needlemg_sim.synthesis.rest import synthesize_rest
 
-__all__ = ["Faults", "Simulator", "synthesize"]
+__all__ = ["Faults", "Simulator", "synthesize", "synthesize_rest"]
 
 # Imported on first use: pytest loads this package's plugin in every project that has it installed.
-_HOMES = {"Faults": "faults", "Simulator": "simulator", "synthesize": "synthesis"}
+_HOMES = {"Faults": "faults", "Simulator": "simulator", "synthesize": "synthesis", "synthesize_rest": "synthesis.rest"}
 
 if not TYPE_CHECKING:
 

@@ -1,6 +1,5 @@
 """Whole examinations, in a real browser, against a real server."""
 
-import shutil
 import socket
 
 import numpy as np
@@ -10,13 +9,8 @@ from bench import bedside_rig
 import needlemg
 from needlemg_sim import Simulator
 
-sync_api = pytest.importorskip("playwright.sync_api")
-expect = sync_api.expect
-expect.set_options(timeout=60_000)
-pytestmark = [
-    pytest.mark.browser,
-    pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on the PATH"),
-]
+expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.browser
 NOTE_THE_PITCH = "function (next) { beeps.push(this.frequency.value); return next; }"
 TRACE_PIXELS = """() => {
   const canvas = document.getElementById("scope");
@@ -25,23 +19,13 @@ TRACE_PIXELS = """() => {
 }"""
 
 
-@pytest.fixture
-def page():
-    with bedside_rig.touch_screen() as page:
-        problems = []
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("dialog", lambda dialog: problems.append(dialog))
-        page.on("request", lambda r: r.url.startswith(("http://127.0.0.1", "data:", "blob:")) or problems.append(r.url))
-        page.set_default_timeout(60_000)
-        yield page
-        assert problems == []
-
-
 def start_study(page, subject):
     page.tap("[data-view=studies]")
     page.fill("[name=subject]", subject)
     page.tap("text=Start study")
     expect(page.locator("#who")).to_contain_text(subject)
+    page.tap("[data-step=slight]")
+    expect(page.locator("[data-step=slight]")).to_have_attribute("aria-pressed", "true")
 
 
 def keep(page, site, press):
@@ -151,7 +135,7 @@ def test_one_button_starts_a_simulated_patient_and_the_controls_work_by_touch(pa
         for key in ("P", "7", "X", "⌫", "Done"):
             page.locator("#keyboard").get_by_text(key, exact=True).tap()
         page.tap("text=Start study")
-        expect(page.locator("#who")).to_contain_text("P7 ·")
+        expect(page.locator("#who")).to_have_text("P7")
         page.set_input_files("#files", list(record_path.parent.iterdir()))
         expect(page.locator("#units .tile")).to_have_count(3)
 

@@ -151,7 +151,7 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(run, myopathic_site
         write(tmp_path / f"R&D $x^{at}$.mat", site)
     write(tmp_path / "silent.mat", Recording(np.zeros(20_000), 20_000))
     (tmp_path / "notes.txt").write_text("Right arm, 5 sites.")
-    ran = run("diagnose", tmp_path, "--report", tmp_path / "r.html", "--muscle", "<script>x</script>")
+    ran = run("diagnose", tmp_path, "--report", tmp_path / "r.html", "--muscle", "biceps (<script>x</script>)")
     assert "Finding: myopathic" in ran.out
     page = (tmp_path / "r.html").read_text("utf-8")
     assert all(
@@ -159,7 +159,7 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(run, myopathic_site
     )
     assert "<script" not in page
     assert {source[:5] for source in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
-    assert page.count("<img") == 3 + 2 * 5 + 1
+    assert (page.count("<img"), page.count('<section class="site">')) == (3, 6)
 
 
 @pytest.mark.parametrize("pattern", ["normal", "myopathic", "neurogenic"])

@@ -62,7 +62,9 @@ def test_edits_change_the_finding_as_the_command_line_sees_it_and_undo_restores_
     after = api().json()
     assert after["sites"][0]["units"][0]["duration_ms"] == 10
     assert after["diagnosis"]["unit_count"] == before["diagnosis"]["unit_count"] - 1
-    assert run("diagnose", clinic.folder / clinic.open_name, "--json").json == after["diagnosis"]
+    printed = run("diagnose", clinic.folder / clinic.open_name, "--json").json
+    assert printed.pop("summary")["units"] == after["diagnosis"]["unit_count"]
+    assert printed == after["diagnosis"]
     stored = Study.open(clinic.folder / clinic.open_name).epochs["epoch-001"].units[0]
     assert stored.duration_ms == before["sites"][0]["units"][0]["duration_ms"] != 10
     report = api("/report").text
@@ -87,10 +89,11 @@ def test_merging_a_split_unit_gives_it_back_whole(clinic):
     units[0]["firings_s"] = whole.firings_s[::2].tolist()
     (study.folder / "study.json").write_text(json.dumps(document))
     review.edit(study := Study.open(study.folder), "epoch-001", 1, "merge", other=99)
-    analyses, marks = review.reviewed(Study.open(study.folder))
+    by_name, marks = review.reviewed(reopened := Study.open(study.folder), reopened.muscles[0])
+    analyses = list(by_name.values())
     np.testing.assert_allclose(analyses[0].units[0].firings_s, whole.firings_s)
     assert analyses[0].units[0].amplitude_uv == pytest.approx(whole.amplitude_uv, rel=0.01)
-    assert (len(analyses[0].units), marks) == (len(units) - 1, {(0, 1): "merged with unit 99"})
+    assert (len(analyses[0].units), marks) == (len(units) - 1, {"epoch-001": {1: "merged with unit 99"}})
 
 
 @pytest.mark.parametrize(
@@ -118,7 +121,7 @@ def test_an_epoch_survives_a_crash_before_its_analysis_was_saved(clinic, emg, mo
         clinic.take_in(clinic.open_name, [emg.recording])
     (clinic.folder / clinic.open_name / "epoch-007.hea").touch()  # and one that never began
     restarted = Clinic(clinic.folder, clinic.model)
-    assert [len(each.units) for each in restarted.outcome(restarted.open_name).analyses][5:] == [3]
+    assert [len(each.analysis.units) for each in restarted.outcome(restarted.open_name).muscles[0].sites][5:] == [3]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")
@@ -130,7 +133,7 @@ def test_only_the_owner_can_read_a_study(template):
 
 def test_a_damaged_or_newer_study_is_listed_with_its_error(clinic, run):
     path = clinic.folder / clinic.open_name / "study.json"
-    path.write_text(path.read_text().replace('"format": 1', '"format": 2', 1))
+    path.write_text(path.read_text().replace('"format": 2', '"format": 3', 1))
     assert "newer" in client_of(clinic).get("/api/studies").json()[0]["error"]
     path.write_text("{")
     assert run("diagnose", path.parent).failed(2, "damaged")

@@ -7,6 +7,7 @@ import numpy as np
 from needlemg.conditioning import Signal
 from needlemg.measurement import steadiness
 from needlemg.measurement.interference import Interference
+from needlemg.measurement.spontaneous import Rest
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import CORRUPT_NOTE, DAMAGE_NOTE, Floats, Recording
 
@@ -47,15 +48,7 @@ def coarseness(recording: Recording) -> str:
     return ""
 
 
-def about(
-    recording: Recording,
-    signal: Signal,
-    hum_uv: float,
-    units: Sequence[MotorUnit],
-    explained: float,
-    decomposable: bool,
-    pattern: Interference | None,
-) -> Iterator[str]:
+def about_signal(recording: Recording, signal: Signal, hum_uv: float) -> Iterator[str]:
     yield from about_samples(recording)
     if signal.missing_samples:
         seconds = signal.missing_samples / recording.rate_hz
@@ -67,6 +60,23 @@ def about(
         yield f"{seconds:.3g} s of saturated, flat or corrupt signal were left out."
     if hum_uv > HUM_UV:
         yield f"Mains hum of {hum_uv:.0f} µV. Check the reference electrode."
+
+
+def about_rest(recording: Recording, rest: Rest) -> Iterator[str]:
+    if not rest.relaxed:
+        yield "The muscle is not relaxed: voluntary units are firing, and may hide spontaneous activity."
+    if rest.discharges and not recording.polarity:
+        yield "The file does not state its polarity, so its sign was taken as true. Give --polarity if it is not."
+
+
+def about_units(
+    signal: Signal,
+    units: Sequence[MotorUnit],
+    explained: float,
+    decomposable: bool,
+    pattern: Interference | None,
+    step: str | None,
+) -> Iterator[str]:
     trains = [unit.firings_s * signal.rate_hz for unit in units]
     moved = [
         unit for unit, own in zip(units, trains, strict=True) if steadiness.sizes(signal.samples_uv, own) is not None
@@ -78,6 +88,8 @@ def about(
         yield f"The needle moved, which changed the size of unit{'s' * (len(moved) > 1)} {listed}. Hold it still."
     if not pattern and not units:
         yield "No motor units were found: the muscle is at rest, or the signal is only noise, mains or a flat line."
+    elif step == "strong":
+        return  # no units are expected
     elif not decomposable:
         yield f"The effort is too high to decompose: units explain {explained:.0%} of the signal, and do not count."
     elif not units:

@@ -13,6 +13,7 @@ from needlemg.errors import InputError
 from needlemg.formats import MAX_FILE_BYTES, eaf, files, spike2, spreadsheet
 from needlemg.formats.decoding import decode
 from needlemg.measurement.interference import Interference
+from needlemg.measurement.spontaneous import Rest
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import RATE_HZ, Floats
 
@@ -87,7 +88,8 @@ def read_firings(path: Path, channel: str | None = None) -> dict[int, Floats]:
 def stored(analysis: Analysis) -> dict[str, Any]:
     """All of an analysis as plain data, which `restored` turns back."""
     pattern = analysis.interference.to_json() if analysis.interference else None
-    return {**vars(analysis), "units": [stored_unit(unit) for unit in analysis.units], "interference": pattern}
+    units, rest = [stored_unit(unit) for unit in analysis.units], analysis.rest and analysis.rest.to_json()
+    return {**vars(analysis), "units": units, "interference": pattern, "rest": rest}
 
 
 def stored_unit(unit: MotorUnit) -> dict[str, Any]:
@@ -102,4 +104,7 @@ def restored_unit(data: dict[str, Any]) -> MotorUnit:
 def restored(data: dict[str, Any]) -> Analysis:
     units = tuple(map(restored_unit, data["units"]))
     pattern = Interference.from_json(data["interference"]) if data.get("interference") else None
-    return Analysis(**{**data, "units": units, "warnings": tuple(data["warnings"]), "interference": pattern})
+    rest = Rest.from_json(data["rest"]) if data.get("rest") else None
+    return Analysis(
+        **{**data, "units": units, "warnings": tuple(data["warnings"]), "interference": pattern, "rest": rest}
+    )

@@ -1,6 +1,7 @@
 """Keeps a board streaming, on a thread of its own, whatever the analysis or the browsers are doing."""
 
 import contextlib
+import math
 import threading
 import time
 from collections import deque
@@ -10,17 +11,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from needlemg.bedside.pedal import Pedal
 from needlemg.device.board import Board, open_board
 from needlemg.device.timeline import Block
 from needlemg.errors import DeviceError, InputError
-from needlemg.recording import RATE_HZ, Recording
+from needlemg.recording import RATE_HZ, Recording, Step
 
 _KEPT_SAMPLES = 8 * RATE_HZ  # an epoch, and time for a foot switch's event to arrive
 _RETRY_S = 1.0
 _NEEDLE_PAUSE_S = 0.3  # lets the units just kept reach the screen before synthesis takes the processor
 _BOARD_TIMEOUT_S = 2.0
 
-Sites = Callable[[int], Recording]  # a simulated patient: the recording at each needle site, from 0
+Sites = Callable[[int, Step], Recording]  # a simulated patient: the recording at each needle site, from 0, and step
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class Acquisition:
         port: str,
         sites: Sites | None,
         on_block: Callable[[Block], None],
-        on_press: Callable[[int], None],
+        on_press: Callable[[int, bool], None],
     ) -> None:
         self.port = port
         self.sites = sites
@@ -45,6 +47,7 @@ class Acquisition:
         self.message = "Looking for a board."
         self._on_block, self._on_press = on_block, on_press
         self._site = 0
+        self._step: Step = "slight"
         self._notes: dict[str, str] = {}
         self._blocks: deque[Block] = deque()
         self._lock = threading.Lock()
@@ -75,6 +78,14 @@ class Acquisition:
             self._site += 1
             self._restart.set()
 
+    def begin(self, step: Step) -> None:
+        """What came before belongs to another step or muscle, and must not be kept with this one."""
+        with self._lock:
+            self._blocks.clear()
+        self._step = step
+        if self.sites:
+            self._restart.set()
+
     def latest(self, samples: int, until: int | None = None) -> Epoch | None:
         """Up to `samples` codes that end at sample `until`, or now."""
         with self._lock:
@@ -90,9 +101,12 @@ class Acquisition:
             self._restart.clear()
             try:
                 with self._port() as port, open_board(port, timeout_s=_BOARD_TIMEOUT_S) as board:
+                    pedal = Pedal()
                     try:
-                        self._stream(board)
+                        self._stream(board, pedal)
                     finally:
+                        for press in pedal.take([], math.inf):
+                            self._on_press(*press)
                         with self._lock:
                             self.board = None
                             self._blocks.clear()
@@ -113,14 +127,13 @@ class Acquisition:
 
         self.message = "Placing the needle in the simulated patient."
         time.sleep(_NEEDLE_PAUSE_S)
-        recording = sites(self._site)
+        recording = sites(self._site, self._step)
         self._notes = {"polarity": recording.polarity} if recording.polarity else {}
         with Simulator(recording) as simulator:
             yield simulator.port
 
-    def _stream(self, board: Board) -> None:
+    def _stream(self, board: Board, pedal: Pedal) -> None:
         board.select_range(self.range_uv)
-        presses: list[int] = []
         for block in board.blocks():
             with self._lock:
                 self.board = board
@@ -128,9 +141,8 @@ class Acquisition:
                 while block.first_index - self._blocks[0].first_index - len(self._blocks[0].codes) > _KEPT_SAMPLES:
                     self._blocks.popleft()
             self._on_block(block)
-            presses += block.presses
-            while presses and presses[0] <= block.first_index + len(block.codes):  # an event outruns its samples
-                self._on_press(presses.pop(0))
+            for press in pedal.take(list(block.presses), block.first_index + len(block.codes)):
+                self._on_press(*press)
             if self._restart.is_set():
                 self.message = "Starting again." if not self.sites else "Moving the needle."
                 return

@@ -2,61 +2,30 @@
 
 import asyncio
 import contextlib
-import dataclasses
 import json
 import secrets
 import time
 from collections.abc import AsyncIterator
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 from fastapi import FastAPI, Request, WebSocket, WebSocketDisconnect
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import HTMLResponse, JSONResponse
+from fastapi.responses import HTMLResponse, JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
-from pydantic import Base64Bytes, BaseModel, Field, StringConstraints
 
-from needlemg.bedside import importing, views
-from needlemg.bedside.clinic import MAX_EPOCHS, Summary
+from needlemg.bedside import bodies, importing, views
+from needlemg.bedside.clinic import Summary
+from needlemg.bedside.flow import MUSCLES
 from needlemg.bedside.guard import Guard
 from needlemg.bedside.live import EPOCH_SAMPLES, Live
+from needlemg.diagnosis.verdict.finding import knows_muscle
 from needlemg.errors import InputError
+from needlemg.report import summary
 from needlemg.study import review
 
 _STATE_EVERY_S = 0.05
 _SIMULATED_SITE_S = 6
-_Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64)]
-
-
-class NewStudy(BaseModel):
-    subject: _Name
-    age: Annotated[int, Field(ge=0, le=120)] | None = None
-    muscle: _Name
-    side: Literal["left", "right"]
-    notes: Annotated[str, Field(max_length=2000)] = ""
-
-
-class Edit(BaseModel):
-    epoch: _Name
-    unit: int
-    action: Literal["accept", "reject", "cursors", "merge"]
-    cursors: tuple[int, int] | None = None
-    other: int | None = None
-
-
-class Upload(BaseModel):
-    files: Annotated[dict[str, Base64Bytes], Field(max_length=2 * MAX_EPOCHS)]
-    rate_hz: float | None = None
-    unit: _Name | None = None
-    channel: _Name | None = None
-
-
-class Patient(BaseModel):
-    pattern: Literal["normal", "myopathic", "neurogenic"] | None
-
-
-class Range(BaseModel):
-    range_uv: Literal[2500, 10000]
 
 
 def create_app(live: Live, host: str = "127.0.0.1", token: str | None = None) -> Guard:
@@ -70,6 +39,8 @@ def create_app(live: Live, host: str = "127.0.0.1", token: str | None = None) ->
     _add_errors(app)
     _add_instrument(app, live)
     _add_studies(app, live)
+    _add_flow(app, live)
+    _add_review(app, live)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("page"), html=True))
     return Guard(app, host, token)
 
@@ -118,20 +89,22 @@ def _add_instrument(app: FastAPI, live: Live) -> None:
         return live.state()
 
     @app.post("/api/range")
-    def select_range(body: Range) -> None:
+    def select_range(body: bodies.Range) -> None:
         live.acquisition.select_range(body.range_uv)
 
     @app.post("/api/simulate")
-    def simulate(body: Patient) -> None:
-        from needlemg_sim import synthesize
+    def simulate(body: bodies.Patient) -> None:
+        from needlemg_sim.synthesis.patients import site_of
 
         live.pattern = pattern = body.pattern
         seed = secrets.randbelow(1 << 30)
         live.acquisition.simulate(
-            (lambda site: synthesize(pattern, seconds=_SIMULATED_SITE_S, effort=0.13, seed=seed + site).recording)
-            if pattern
-            else None
+            (lambda site, step: site_of(pattern, seed, site, step, _SIMULATED_SITE_S)) if pattern else None
         )
+
+    @app.post("/api/clock")
+    def set_clock(body: bodies.Moment) -> None:
+        live.clinic.set_clock(body.now)
 
 
 def _add_studies(app: FastAPI, live: Live) -> None:
@@ -142,9 +115,9 @@ def _add_studies(app: FastAPI, live: Live) -> None:
         return [
             {
                 "name": name,
-                **dataclasses.asdict(each.details),
-                "finding": each.finding,
-                "units": each.units,
+                **vars(each.details),
+                **each.muscles[0],
+                "muscles": each.muscles,
                 "simulated": each.simulated,
             }
             if isinstance(each, Summary)
@@ -153,41 +126,97 @@ def _add_studies(app: FastAPI, live: Live) -> None:
         ]
 
     @app.post("/api/studies")
-    def start(body: NewStudy) -> dict[str, str]:
-        return {"name": clinic.start(**body.model_dump())}
+    def start(body: bodies.NewStudy) -> dict[str, str]:
+        with live.moving() as flow:
+            name = clinic.start(**body.model_dump(exclude={"step"}))
+            flow.go(body.step)
+        return {"name": name}
 
     @app.get("/api/studies/{name}")
     def study(name: str) -> JSONResponse:
-        outcome = clinic.outcome(name)
-        return JSONResponse(views.study_view(outcome, clinic.earlier(outcome)))
-
-    @app.get("/api/studies/{name}/sites/{epoch}")
-    def site(name: str, epoch: str) -> JSONResponse:
-        return JSONResponse(views.site_view(clinic.outcome(name), epoch))
+        at, outcome = live.flow.place_in(name).muscle, clinic.outcome(name)
+        return JSONResponse(views.study_view(outcome, at, clinic.earlier(outcome)[at]))
 
     @app.get("/api/studies/{name}/report")
     def report(name: str) -> HTMLResponse:
         outcome = clinic.outcome(name)
         return HTMLResponse(outcome.report(clinic.earlier(outcome)))
 
+    @app.get("/api/studies/{name}/summary.csv")
+    def table(name: str) -> Response:
+        return Response(summary.as_csv(clinic.outcome(name).examination), media_type="text/csv")
+
     @app.post("/api/studies/{name}/open")
     def reopen(name: str) -> None:
-        clinic.open(name)
+        with live.moving():
+            clinic.open(name)
+
+    @app.post("/api/studies/{name}/import")
+    def take_in(name: str, body: bodies.Upload) -> None:
+        recordings = importing.recordings_from(body.files, clinic.folder, body.model_dump(exclude={"files", "at_rest"}))
+        clinic.take_in(name, recordings, live.flow.place_in(name).muscle, body.at_rest)
+
+
+def _add_flow(app: FastAPI, live: Live) -> None:
+    @app.get("/api/muscles")
+    def listed() -> list[dict[str, Any]]:
+        return [{"name": name, "known": knows_muscle(live.clinic.model, name)} for name in MUSCLES]
 
     @app.post("/api/studies/{name}/keep")
     def keep(name: str) -> dict[str, str]:
-        return {"epoch": live.keep(name, live.acquisition.latest(EPOCH_SAMPLES))}
+        return {"epoch": live.keep(live.flow.place_in(name), live.acquisition.latest(EPOCH_SAMPLES))}
+
+    @app.post("/api/studies/{name}/go")
+    def go(name: str, body: bodies.Move) -> None:
+        with live.moving(name) as flow:
+            flow.go(body.step, body.muscle)
+
+    @app.post("/api/studies/{name}/next")
+    def advance(name: str) -> None:
+        with live.moving(name) as flow:
+            flow.advance()
+
+    @app.post("/api/studies/{name}/offer")
+    def offer(name: str, body: bodies.Offer) -> None:
+        with live.moving(name) as flow:
+            if body.side:
+                flow.offer_side(body.side)
+            else:
+                flow.offer_next()
+
+    @app.post("/api/studies/{name}/muscles")
+    def choose(name: str, body: bodies.Choice) -> None:
+        with live.moving(name) as flow:
+            flow.choose(body.muscle, body.side, body.correct)
+
+
+def _add_review(app: FastAPI, live: Live) -> None:
+    clinic = live.clinic
+
+    @app.get("/api/studies/{name}/sites/{epoch}")
+    def site(name: str, epoch: str) -> JSONResponse:
+        return JSONResponse(views.site_view(clinic.outcome(name), epoch))
+
+    @app.get("/api/studies/{name}/rests/{epoch}")
+    def rest(name: str, epoch: str, discharge: int | None = None) -> JSONResponse:
+        return JSONResponse(views.rest_view(clinic.outcome(name), epoch, discharge))
 
     @app.post("/api/studies/{name}/edit")
-    def edit(name: str, body: Edit) -> None:
+    def edit(name: str, body: bodies.Edit) -> None:
         with clinic.changing(name) as changed:
             review.edit(changed, body.epoch, body.unit, body.action, body.cursors, body.other)
 
+    @app.post("/api/studies/{name}/decide")
+    def decide(name: str, body: bodies.Decision) -> None:
+        with clinic.changing(name) as changed:
+            review.decide(changed, body.epoch, body.discharge, body.action)
+
     @app.post("/api/studies/{name}/undo")
     def undo(name: str) -> None:
+        at = live.flow.place_in(name).muscle
         with clinic.changing(name) as changed:
-            review.undo(changed)
+            review.undo(changed, changed.muscles[at])
 
-    @app.post("/api/studies/{name}/import")
-    def take_in(name: str, body: Upload) -> None:
-        clinic.take_in(name, importing.recordings_from(body.files, clinic.folder, body.model_dump(exclude={"files"})))
+    @app.post("/api/studies/{name}/conclusion")
+    def conclude(name: str, body: bodies.Conclusion) -> None:
+        clinic.amend(name, conclusion=body.text)

@@ -2,46 +2,55 @@
 
 import contextlib
 import dataclasses
-import functools
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
+from needlemg.analysis import analyze
 from needlemg.bedside.acquisition import Epoch
+from needlemg.bedside.clock import Clock
 from needlemg.device.recorder import board_writer
 from needlemg.diagnosis.learning.model_file import Model
 from needlemg.diagnosis.verdict.ruling import Opinion
 from needlemg.errors import InputError
 from needlemg.formats import files, writing
-from needlemg.recording import Recording
+from needlemg.recording import Recording, Step
 from needlemg.study.outcome import Outcome, outcome_of
 from needlemg.study.storage import FILE, NAME, Details, Study
 
-MAX_EPOCHS = 200
+MAX_EPOCHS = 400
 _OPEN_FILE = "open-study"
 _REMEMBERED = 4  # whole outcomes; of other studies, only a summary stays in memory
 
 
 class Summary:
     def __init__(self, outcome: Outcome) -> None:
-        diagnosis = outcome.diagnosis
         self.details: Details = outcome.study.details
-        self.finding, self.units, self.simulated = (
-            diagnosis.finding,
-            diagnosis.unit_count,
-            diagnosis.simulated,
-        )
-        self.opinion = diagnosis._ruling.lead
+        self.simulated = outcome.study.simulated
+        self.muscles = [
+            {
+                "muscle": each.name,
+                "side": each.side,
+                "finding": each.diagnosis.finding,
+                "units": each.diagnosis.unit_count,
+            }
+            for each in outcome.muscles
+        ]
+        self.opinions = {each.title.casefold(): each.diagnosis._ruling.lead for each in outcome.muscles}
 
 
 class Clinic:
     def __init__(self, folder: Path, model: Model) -> None:
         self.folder, self.model = folder, model
         self.revision = 0
+        self.clock = Clock(folder)
         self._lock = threading.RLock()
         self._outcomes: dict[str, tuple[object, Outcome]] = {}  # with the file's stamp; the latest is last
         self._summaries: dict[str, tuple[object, Summary]] = {}
         folder.mkdir(0o700, parents=True, exist_ok=True)
+        self._newest = max(filter(None, map(_named_date, folder.iterdir())), default=None)
         self.open_name: str | None = None
         with contextlib.suppress(OSError, ValueError):
             self.open_name = self.outcome((folder / _OPEN_FILE).read_text()).study.folder.name
@@ -55,30 +64,62 @@ class Clinic:
     def summaries(self) -> dict[str, Summary | str]:
         """Newest first. A study that cannot be read has its error in place of a summary."""
         found: dict[str, Summary | str] = {}
-        for name in sorted((path.parent.name for path in self.folder.glob(f"*/{FILE}")), reverse=True):
+        for name in (path.parent.name for path in self.folder.glob(f"*/{FILE}")):
             try:
                 if self._summaries.get(name, (None,))[0] != (stamp := self._stamp(name)):
                     self._summaries[name] = stamp, Summary(self.outcome(name))
                 found[name] = self._summaries[name][1]
             except InputError as error:
                 found[name] = str(error)
-        return found
+        return dict(sorted(found.items(), key=_began, reverse=True))
 
-    def earlier(self, outcome: Outcome) -> dict[str, Opinion]:
-        """Where the same subject's earlier studies fell, by when they began."""
+    def earlier(self, outcome: Outcome) -> list[dict[str, Opinion]]:
+        """For each muscle, where it fell in the same subject's earlier studies, by when they began."""
         own = outcome.study.details
-        return {
-            other.details.created: other.opinion
+        others = [
+            other
             for other in self.summaries().values()
             if isinstance(other, Summary)
-            and other.opinion is not None
             and other.details.subject.casefold() == own.subject.casefold()
             and other.details.created < own.created
-            and other.simulated == outcome.diagnosis.simulated
-        }
+            and other.simulated == outcome.study.simulated
+        ]
+        return [
+            {other.details.created: found for other in others if (found := other.opinions.get(each.title.casefold()))}
+            for each in outcome.muscles
+        ]
+
+    def clock_doubt(self) -> str:
+        return self.clock.doubt(self._newest)
+
+    def set_clock(self, moment: datetime) -> None:
+        """The open study's date is corrected too, if the same doubted clock gave it."""
+        with self._lock:
+            about = self.outcome(self.open_name).study.details if self.open_name else None
+            created = datetime.fromisoformat(about.created) if about and about.date_doubted else None
+            ago = self.clock.now() - created if created and self.clock.since_start(created) else None
+            self.clock.set(moment)
+            if self.open_name and ago is not None:
+                self.amend(
+                    self.open_name,
+                    created=(self.clock.now() - ago).isoformat(timespec="milliseconds"),
+                    date_doubted=False,
+                )
+
+    def amend(self, name: str, **details: Any) -> None:
+        with self.changing(name) as study:
+            study.details = dataclasses.replace(study.details, **details)
+            study.save()
 
     def start(self, subject: str, age: int | None, muscle: str, side: str, notes: str) -> str:
-        return self.open(Study.create(self.folder, subject, age, muscle, side, notes).folder.name)
+        details = Details(
+            subject,
+            age,
+            notes,
+            self.clock.now().isoformat(timespec="milliseconds"),
+            date_doubted=bool(self.clock_doubt()),
+        )
+        return self.open(Study.create(self.folder, details, muscle, side).folder.name)
 
     def open(self, name: str) -> str:
         with self._lock:
@@ -92,29 +133,32 @@ class Clinic:
     def changing(self, name: str) -> Iterator[Study]:
         """A copy of the study, so that a change that fails to save leaves no trace."""
         with self._lock:
-            known = self.outcome(name).study
-            study = dataclasses.replace(known, epochs=dict(known.epochs), edits=list(known.edits))
+            before = self.outcome(name)
+            study = before.study.copy()
             study.adopt_strays(self.model)
             try:
                 yield study
-                self._remember(name, self._stamp(name), study)
+                self._remember(name, self._stamp(name), study, before)
             finally:
                 self.revision += 1
 
-    def keep(self, name: str, epoch: Epoch) -> str:
-        def write(path: Path) -> None:
-            with board_writer(epoch.board, path, epoch.notes) as writer:
+    def keep(self, name: str, epoch: Epoch, muscle: int, step: Step) -> str:
+        def write(path: Path, notes: dict[str, str]) -> None:
+            with board_writer(epoch.board, path, {**epoch.notes, **notes}) as writer:
                 writer.append(epoch.codes)
 
         with self.changing(name) as study:
             _check_room(study, [epoch.board.simulated])
-            return study.add(write, self.model)
+            return study.add(write, self.model, muscle, step)
 
-    def take_in(self, name: str, recordings: Sequence[Recording]) -> None:
+    def take_in(self, name: str, recordings: Sequence[Recording], muscle: int = 0, at_rest: bool = False) -> None:
+        if at_rest:
+            for recording in recordings:
+                analyze(recording, rest=True)  # one that is too short stops the import before anything is written
         with self.changing(name) as study:
             _check_room(study, [recording.notes.get("simulated") == "yes" for recording in recordings])
             for recording in recordings:
-                study.add(functools.partial(writing.write, recording=recording), self.model)
+                study.add(_copier(recording), self.model, muscle, "rest" if at_rest else None)
 
     def _stamp(self, name: str) -> object:
         try:
@@ -130,11 +174,27 @@ class Clinic:
         known = self._outcomes.get(name)
         return known[1] if known and known[0] == self._stamp(name) else None
 
-    def _remember(self, name: str, stamp: object, study: Study) -> Outcome:
-        outcome = outcome_of(study, self.model)
+    def _remember(self, name: str, stamp: object, study: Study, before: Outcome | None = None) -> Outcome:
+        outcome = outcome_of(study, self.model, before=before)
         others = [item for item in self._outcomes.items() if item[0] != name]
         self._outcomes = dict([*others, (name, (stamp, outcome))][-_REMEMBERED:])
         return outcome
+
+
+def _copier(recording: Recording) -> Callable[[Path, dict[str, str]], None]:
+    return lambda path, notes: writing.write(path, dataclasses.replace(recording, notes={**recording.notes, **notes}))
+
+
+def _named_date(folder: Path) -> datetime | None:
+    try:
+        return datetime.strptime(folder.name[:15], "%Y%m%d-%H%M%S").astimezone()
+    except (ValueError, OverflowError, OSError):
+        return None
+
+
+def _began(item: tuple[str, Summary | str]) -> tuple[str, str]:
+    name, summary = item
+    return summary.details.created if isinstance(summary, Summary) else "~", name
 
 
 def _check_room(study: Study, simulated: Sequence[bool]) -> None:

@@ -1,14 +1,17 @@
 """The running instrument: the board, the open study, and the windows that watch them."""
 
 import asyncio
+import contextlib
 import struct
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from needlemg.bedside import monitor
 from needlemg.bedside.acquisition import Acquisition, Epoch, Sites
 from needlemg.bedside.clinic import Clinic
+from needlemg.bedside.flow import Flow, Place
 from needlemg.bedside.listener import NOTHING, Listener
 from needlemg.device.timeline import MISSING_CODE, Block
 from needlemg.errors import InputError
@@ -23,6 +26,7 @@ _WARNINGS_EVERY_S = 0.4
 class Live:
     def __init__(self, clinic: Clinic, port: str, sites: Sites | None) -> None:
         self.clinic = clinic
+        self.flow = Flow(clinic)
         self.acquisition = Acquisition(port, sites, self._on_block, self._on_press)
         self._listener = Listener()
         self.pattern: str | None = None  # of the simulated patient that the screen started
@@ -31,6 +35,8 @@ class Live:
         self._notice = {"number": 0, "text": ""}
         self._warnings: list[str] = []
         self._warned_at = 0.0
+        self._clock: dict[str, str] = {}
+        self._begin()
 
     def start(self) -> None:
         self._loop = asyncio.get_running_loop()
@@ -51,10 +57,14 @@ class Live:
         self._windows.discard(window)
 
     def state(self) -> dict[str, Any]:
-        board = self.acquisition.board
+        board, place = self.acquisition.board, self.flow.place
         if time.monotonic() - self._warned_at > _WARNINGS_EVERY_S:
             recent = self.acquisition.latest(EPOCH_SAMPLES)
-            self._warnings, self._warned_at = monitor.warnings(recent) if recent else [], time.monotonic()
+            self._warnings, self._warned_at = (
+                monitor.warnings(recent, place.step in ("rest", "muscle")) if recent else [],
+                time.monotonic(),
+            )
+            self._clock = {"now": f"{self.clinic.clock.now():%Y-%m-%d %H:%M}", "doubt": self.clinic.clock_doubt()}
         return {
             "connected": board is not None,
             "simulated": board.simulated if board else self.acquisition.sites is not None,
@@ -62,24 +72,48 @@ class Live:
             "message": "" if board else self.acquisition.message,
             "range_uv": self.acquisition.range_uv,
             "warnings": self._warnings if board else [],
+            "spoiled": bool(board and set(self._warnings) - {monitor.TOO_LITTLE}),
             "heard": self._listener.heard if board else NOTHING,
             "study": self.clinic.open_name,
+            "place": vars(place),
+            "clock": self._clock,
             "revision": self.clinic.revision,
             "notice": self._notice,
         }
 
-    def keep(self, name: str | None, epoch: Epoch | None) -> str:
-        if name is None:
-            raise InputError("Start a study first.")
-        if name != self.clinic.open_name:
-            raise InputError("Another study has been opened. Check the subject, and try again.")
+    @contextlib.contextmanager
+    def moving(self, name: str | None = None) -> Iterator[Flow]:
+        """For whatever may change the study, the muscle or the step. `name` is the study that the caller sees."""
+        if name is not None:
+            self._check_open(name)
+        before = self.flow.place
+        yield self.flow
+        after = self.flow.place
+        if (after.study, after.muscle, after.step) != (before.study, before.muscle, before.step):
+            self._begin()
+
+    def keep(self, place: Place, epoch: Epoch | None) -> str:
+        name = self._check_open(place.study)
+        if place.step == "muscle":
+            raise InputError("Choose a muscle first.")
         if epoch is None:
             raise InputError("There is no signal to keep.")
         if (epoch.codes != MISSING_CODE).sum() < _MIN_EPOCH_SAMPLES:
             raise InputError("Under 2 s of signal so far. Wait a moment, and try again.")
-        kept = self.clinic.keep(name, epoch)
+        kept = self.clinic.keep(name, epoch, place.muscle, place.step)
         self.acquisition.move_needle()
         return kept
+
+    def _check_open(self, name: str | None) -> str:
+        if name is None:
+            raise InputError("Start a study first.")
+        if name != self.clinic.open_name:
+            raise InputError("Another study has been opened. Check the subject, and try again.")
+        return name
+
+    def _begin(self) -> None:
+        step = self.flow.place.step
+        self.acquisition.begin("rest" if step == "muscle" else step)
 
     def _on_block(self, block: Block) -> None:
         self._listener.offer(block)
@@ -93,11 +127,19 @@ class Live:
                 window.get_nowait()
             window.put_nowait(message)
 
-    def _on_press(self, index: int) -> None:
-        self._keeper.submit(self._keep_by_foot, self.clinic.open_name, self.acquisition.latest(EPOCH_SAMPLES, index))
+    def _on_press(self, index: int, double: bool) -> None:
+        self._keeper.submit(self._by_foot, double, self.flow.place, self.acquisition.latest(EPOCH_SAMPLES, index))
 
-    def _keep_by_foot(self, name: str | None, epoch: Epoch | None) -> None:
+    def _by_foot(self, double: bool, place: Place, epoch: Epoch | None) -> None:
         try:
-            self.keep(name, epoch)
+            if double:
+                with self.moving() as flow:
+                    flow.advance()
+            elif self.flow.place.step == "muscle":
+                self.flow.offer_next()
+            elif place != self.flow.place:
+                raise InputError("The step has just changed. Wait a moment, and try again.")
+            else:
+                self.keep(place, epoch)
         except Exception as error:  # nobody waits on this thread, so the screen must say it
-            self._notice = {"number": time.time_ns() // 1_000_000, "text": f"Not kept. {error}"}
+            self._notice = {"number": time.time_ns() // 1_000_000, "text": f"{'' if double else 'Not kept. '}{error}"}

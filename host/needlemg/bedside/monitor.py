@@ -1,4 +1,4 @@
-"""Plain warnings about the last moments of signal."""
+"""Plain warnings about the signal that Keep would take, each with its remedy."""
 
 import numpy as np
 
@@ -12,27 +12,30 @@ from needlemg.device.frames import CODES
 from needlemg.device.timeline import MISSING_CODE
 from needlemg.recording import RATE_HZ
 
+TOO_LITTLE = "Too little effort, or no unit near the needle"  # unlike the others, it spoils nothing
 _SPIKE_UV = 25
 _MIN_SPIKES = 3  # a second; one unit fires five times or more
 
 
-def warnings(epoch: Epoch) -> list[str]:
+def warnings(epoch: Epoch, at_rest: bool = False) -> list[str]:
     found = []
-    lost = epoch.codes == MISSING_CODE
+    lost, scale = epoch.codes == MISSING_CODE, epoch.board.scale
     if lost.any():
         found.append(f"{lost.sum()} samples lost: check the cable")
+    if ((epoch.codes == 0) | (epoch.codes == CODES - 1)).any():
+        widest_uv = max(epoch.board.ranges_uv)
+        remedy = (
+            f"change the range to ±{widest_uv / 1000:g} mV" if scale.range_uv < widest_uv else "draw the needle back"
+        )
+        found.append(f"Clipping: {remedy}, or hold still for 5 s")
     codes, lost = epoch.codes[-RATE_HZ:], lost[-RATE_HZ:]
     if len(codes) < RATE_HZ or lost.all():
         return found
-    scale = epoch.board.scale
-    if ((codes == 0) | (codes == CODES - 1)).any():
-        wider = scale.range_uv < max(epoch.board.ranges_uv)
-        found.append("Clipping: choose the wider range" if wider else "Clipping: check the electrodes")
     samples_uv = bridge((codes - float(scale.zero_count)) * scale.uv_per_count, lost)
     hum_uv = mains.hum(samples_uv)
     if np.abs(hum_uv).max() > HUM_UV:
-        found.append("Mains hum: check the reference electrode")
+        found.append("Mains hum: check the reference electrode, and move mains cables away")
     sizes_uv = np.abs(spike_band(samples_uv - hum_uv))
-    if np.median(sizes_uv) < _SPIKE_UV and len(stretches(sizes_uv > _SPIKE_UV)) < _MIN_SPIKES:
-        found.append("Too little effort, or no unit near the needle")
+    if not at_rest and np.median(sizes_uv) < _SPIKE_UV and len(stretches(sizes_uv > _SPIKE_UV)) < _MIN_SPIKES:
+        found.append(TOO_LITTLE)
     return found

@@ -21,7 +21,7 @@ from needlemg.diagnosis.learning.model_file import Model
 from needlemg.errors import DeviceError, InputError
 from needlemg.formats import read
 from needlemg.formats.folders import expand
-from needlemg.recording import Recording
+from needlemg.recording import Recording, Step
 
 _MAX_SOCKET_MESSAGE_BYTES = 1024
 
@@ -71,7 +71,7 @@ def _replayed(port: str) -> Sites | None:
     return functools.partial(_site, paths)
 
 
-def _site(paths: list[Path], site: int) -> Recording:
+def _site(paths: list[Path], site: int, _: Step) -> Recording:
     """With its true sign, as a needle would give it."""
     recording = read(paths[site % len(paths)])
     sign = -1 if condition(recording).inverted else 1

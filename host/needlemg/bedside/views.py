@@ -1,37 +1,43 @@
 """A study as the page draws it."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from needlemg.analysis import prepare, residual_uv, unit_json
+from needlemg.analysis import excerpt_uv, prepare, residual_uv, unit_json
 from needlemg.conditioning.windows import cut_between
 from needlemg.diagnosis.verdict.placement import chart
 from needlemg.diagnosis.verdict.pooling import FULL_STUDY_UNITS
 from needlemg.diagnosis.verdict.ruling import Opinion
 from needlemg.errors import InputError
+from needlemg.measurement.spontaneous import shown
+from needlemg.measurement.spontaneous.kinds import KINDS, SYNTHETIC_ONLY
 from needlemg.recording import Floats
+from needlemg.report import summary
+from needlemg.report.examination import ExaminedMuscle, Site
+from needlemg.study.missing import missing
 from needlemg.study.outcome import Outcome
 
 _OVERLAID_FIRINGS = 14
 _ENVELOPE_COLUMNS = 1000
 
 
-def study_view(outcome: Outcome, earlier: Mapping[str, Opinion]) -> dict[str, Any]:
-    diagnosis, model = outcome.diagnosis, outcome.diagnosis._model
+def study_view(outcome: Outcome, at: int, earlier: Mapping[str, Opinion]) -> dict[str, Any]:
+    """Every muscle's row of the summary, and the detail of the one at position `at`."""
+    muscle = outcome.muscles[at]
+    diagnosis, model = muscle.diagnosis, muscle.diagnosis._model
     sites: list[dict[str, Any]] = [
         {
-            "name": name,
-            "seconds": each.seconds,
-            "explained": each.explained,
-            "effort": each.effort,
-            "interference": each.interference and each.interference.to_json(),
-            "warnings": each.warnings,
+            **_about(site),
+            "explained": site.analysis.explained,
+            "effort": site.analysis.effort,
+            "interference": (pattern := site.analysis.interference) and pattern.to_json(),
             "units": [],
         }
-        for name, each in zip(outcome.study.epochs, outcome.analyses, strict=True)
+        for site in muscle.sites
     ]
     for entry in diagnosis._muscle.entries:
         unit = entry.unit
@@ -41,14 +47,22 @@ def study_view(outcome: Outcome, earlier: Mapping[str, Opinion]) -> dict[str, An
             "excluded": entry.excluded,
         }
         sites[entry.site]["units"].append(
-            {**unit_json(unit), **drawn, "edit": outcome.marks.get((entry.site, unit.id))}
+            {**unit_json(unit), **drawn, "edit": muscle.sites[entry.site].edits.get(unit.id)}
         )
     return {
         "name": outcome.study.folder.name,
-        "details": dataclasses.asdict(outcome.study.details),
+        "details": {**vars(outcome.study.details), "muscle": muscle.name, "side": muscle.side},
+        "muscle": at,
+        "simulated": outcome.study.simulated,
+        "known": diagnosis.known_muscle,
+        "muscles": [_row(each) for each in outcome.muscles],
+        "headings": summary.HEADINGS,
+        "key": summary.KEY,
+        "synthetic_only": SYNTHETIC_ONLY,
+        "rests": [_rest(site) for site in muscle.rests],
         "diagnosis": diagnosis.to_json(),
         "full_study": FULL_STUDY_UNITS,
-        "edits": len(outcome.study.edits),
+        "edits": len(outcome.study.edits_of(outcome.study.muscles[at])),
         "sites": sites,
         "map": dataclasses.asdict(chart(model, diagnosis._ruling.lead, earlier)),
         "healthy_cloud": _rounded(model.jury.cloud.outline()) if model.jury and model.jury.cloud else [],
@@ -58,17 +72,79 @@ def study_view(outcome: Outcome, earlier: Mapping[str, Opinion]) -> dict[str, An
 
 def site_view(outcome: Outcome, name: str) -> dict[str, Any]:
     """The signal, what the units leave of it, and some single firings of each unit."""
-    if name not in outcome.study.epochs:
-        raise InputError("The study has no such needle site.")
-    analysis = outcome.analyses[list(outcome.study.epochs).index(name)]
+    analysis = _site(outcome, name).analysis
     signal, _ = prepare(outcome.study.recording(name), analysis.method)
     left_uv = residual_uv(signal, analysis.units)
     firings = {}
     for unit in analysis.units:
-        shown = unit.firings_s[np.unique(np.linspace(0, len(unit.firings_s) - 1, _OVERLAID_FIRINGS).astype(int))]
-        around_uv = cut_between(left_uv, shown * signal.rate_hz - len(unit.waveform_uv) // 2, len(unit.waveform_uv))
+        picked = unit.firings_s[np.unique(np.linspace(0, len(unit.firings_s) - 1, _OVERLAID_FIRINGS).astype(int))]
+        around_uv = cut_between(left_uv, picked * signal.rate_hz - len(unit.waveform_uv) // 2, len(unit.waveform_uv))
         firings[unit.id] = _rounded(around_uv - np.median(around_uv, axis=1, keepdims=True) + unit.waveform_uv)
     return {"signal": _envelope(signal.samples_uv), "residual": _envelope(left_uv), "firings": firings}
+
+
+def rest_view(outcome: Outcome, name: str, discharge: int | None) -> dict[str, Any]:
+    """Samples to draw and to play, with null where they are missing: of a discharge, or else the site's first."""
+    site = _site(outcome, name)
+    if discharge is not None and discharge not in range(len(site.discharges)):
+        raise InputError("The site has no such discharge.")
+    found = None if discharge is None else site.discharges[discharge]
+    (start_s, seconds), (close_start_s, close_s) = shown(found, site.analysis.seconds)
+    recording = site.recording()
+    return {
+        "samples_uv": _with_gaps(excerpt_uv(recording, site.analysis, start_s, seconds)),
+        "close_uv": _with_gaps(excerpt_uv(recording, site.analysis, close_start_s, close_s)),
+        "times_s": (found.times_s - start_s).tolist() if found else [],
+    }
+
+
+def _site(outcome: Outcome, name: str) -> Site:
+    for muscle in outcome.muscles:
+        for site in (*muscle.rests, *muscle.sites):
+            if site.record == name:
+                return site
+    raise InputError("The study has no such needle site.")
+
+
+def _about(site: Site) -> dict[str, Any]:
+    analysis = site.analysis
+    return {
+        "name": site.record,
+        "label": site.label,
+        "step": site.step,
+        "seconds": analysis.seconds,
+        "warnings": analysis.warnings,
+    }
+
+
+def _rest(site: Site) -> dict[str, Any]:
+    return {
+        **_about(site),
+        "relaxed": bool(site.analysis.rest and site.analysis.rest.relaxed),
+        "discharges": [
+            {
+                "words": KINDS[each.kind],
+                "rate_hz": each.rate_hz,
+                "amplitude_uv": each.amplitude_uv,
+                "standing": each.standing,
+            }
+            for each in site.discharges
+        ],
+    }
+
+
+def _row(muscle: ExaminedMuscle) -> dict[str, Any]:
+    return {
+        "name": muscle.name,
+        "side": muscle.side,
+        "finding": muscle.finding,
+        "cells": summary.row(muscle).cells,
+        "missing": list(missing(muscle)),
+    }
+
+
+def _with_gaps(samples_uv: Floats) -> list[float | None]:
+    return [None if math.isnan(each) else each for each in _rounded(samples_uv)]
 
 
 def _envelope(samples_uv: Floats) -> list[Any]:

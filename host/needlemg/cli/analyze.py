@@ -1,10 +1,13 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from needlemg.cli import options, terminal
 from needlemg.errors import InputError
+
+if TYPE_CHECKING:
+    from needlemg.analysis import Analysis
 
 _COLUMNS = (
     ("rate Hz", "firing_rate_hz", ".1f"),
@@ -22,6 +25,7 @@ def command(
     method: options.Method = "pursuit",
     duration_rule: options.DurationRule = None,
     json: options.Json = False,
+    rest: Annotated[bool, Option("--rest", help="The muscle is at rest: name its spontaneous discharges.")] = False,
     out: Annotated[
         list[Path] | None,
         Option(metavar="FILE", help="Write the units (.csv, .json) or firings (.eaf); repeatable."),
@@ -41,13 +45,43 @@ def command(
         if path.exists():  # it may be a recording, or somebody's own annotation
             raise InputError(f"{path} exists. Choose another name.")
     analysis = analyze(
-        read(file, **options.read_options(rate, unit, channel, polarity)), method, duration_rule=duration_rule
+        read(file, **options.read_options(rate, unit, channel, polarity)),
+        method,
+        duration_rule=duration_rule,
+        rest=rest,
     )
     for path in out or ():
         results.write(path, analysis)
     if json:
         terminal.print_json(analysis.to_json())
         return
+    (_show_rest if analysis.rest else _show_units)(analysis)
+    terminal.warn(analysis.warnings)
+
+
+def _show_rest(analysis: "Analysis") -> None:
+    from needlemg.measurement.spontaneous.kinds import KINDS, SYNTHETIC_ONLY
+
+    assert analysis.rest
+    rows = [
+        (
+            KINDS[each.kind],
+            len(each.times_s),
+            f"{each.rate_hz:.1f}",
+            f"{each.amplitude_uv:.0f}",
+            f"{each.times_s[0]:.2f} to {each.times_s[-1]:.2f}",
+        )
+        for each in analysis.rest.discharges
+    ]
+    state = "relaxed" if analysis.rest.relaxed else "not relaxed"
+    found = f"{len(rows) or 'no'} discharge{'s' * (len(rows) > 1)}"
+    terminal.say(f"{analysis.name}: {state}, with {found} in {analysis.seconds:.1f} s.")
+    if rows:
+        terminal.print_table(("suggestion", "times", "rate Hz", "amplitude µV", "seconds"), rows, [0])
+    terminal.say(f"These are for an examiner to confirm. {SYNTHETIC_ONLY}" if rows else SYNTHETIC_ONLY)
+
+
+def _show_units(analysis: "Analysis") -> None:
     terminal.say(
         f"{analysis.name}: {len(analysis.units)} motor units in {analysis.seconds:.1f} s, "
         f"explaining {analysis.explained:.0%} of the signal ({analysis.method})."
@@ -68,4 +102,3 @@ def command(
         terminal.print_table(
             ("unit", "firings", *(column[0] for column in _COLUMNS), "quality"), rows, [len(rows[0]) - 1]
         )
-    terminal.warn(analysis.warnings)

@@ -1,3 +1,4 @@
+import functools
 import itertools
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +8,6 @@ from typer import Option
 from needlemg.cli import terminal
 from needlemg.cli.diagnose import show
 
-_SITES = 8
 _SECONDS = 5
 
 
@@ -19,24 +19,30 @@ def command(
     from needlemg.analysis import analyze
     from needlemg.device.board import open_board
     from needlemg.device.recorder import record
-    from needlemg.diagnosis.verdict.finding import diagnose
+    from needlemg.diagnosis.learning import model_file
     from needlemg.formats import files, read
+    from needlemg.recording import STEP_NOTE, Step
+    from needlemg.report.examination import Examination, examine, sites_of
     from needlemg.report.page import render
-    from needlemg_sim import Simulator, synthesize
+    from needlemg_sim import Simulator
+    from needlemg_sim.synthesis.patients import site_of
 
     folder = next(each for run in itertools.count(1) if not (each := out / f"{pattern}-{run}").exists())
-    recordings = []
+    steps: dict[Step, tuple[str, int]] = {"rest": ("rest", 3), "slight": ("site", 8), "strong": ("strong", 1)}
+    plan = [(step, site, f"{name}-{site + 1}") for step, (name, count) in steps.items() for site in range(count)]
+    readers = []
     with terminal.progress_bar() as progress:
-        for site in range(1, _SITES + 1):
-            progress(f"Recording needle site {site}", site - 1, _SITES + 1)
-            emg = synthesize(pattern, seconds=_SECONDS, effort=0.12, seed=site)
-            with Simulator(emg.recording, real_time=False) as simulator, open_board(simulator.port) as board:
-                record(board, folder / f"site-{site}", _SECONDS, {"polarity": "true"})
-            recordings.append(read(folder / f"site-{site}.hea"))
-        progress("Finding the motor units", _SITES, _SITES + 1)
-        analyses = [analyze(recording) for recording in recordings]
-        diagnosis = diagnose(analyses, muscle="biceps brachii")
-        page = render(diagnosis, analyses, recordings, details={"Subject": f"synthetic {pattern} muscle"})
-        files.write_text(out / "report.html", page)
-    terminal.say(f"Recorded {_SITES} needle sites of a synthetic {pattern} muscle through the firmware, in {folder}.")
-    show(diagnosis, out / "report.html")
+        for done, (step, site, name) in enumerate(plan):
+            progress(f"Recording {name}", done, len(plan) + 1)
+            emg = site_of(pattern, 1, site, step, _SECONDS)
+            with Simulator(emg, real_time=False) as simulator, open_board(simulator.port) as board:
+                record(board, folder / name, _SECONDS, {"polarity": "true", STEP_NOTE: step})
+            readers.append(functools.partial(read, folder / f"{name}.hea"))
+        progress("Finding the motor units", len(plan), len(plan) + 1)
+        sites = sites_of([analyze(reader()) for reader in readers], readers)
+        examination = Examination([examine(sites, model_file.load(), "biceps brachii")], f"synthetic {pattern} muscle")
+        files.write_text(out / "report.html", render(examination))
+    terminal.say(
+        f"Recorded {len(plan)} needle sites of a synthetic {pattern} muscle through the firmware, in {folder}."
+    )
+    show(examination, out / "report.html")

@@ -1,3 +1,4 @@
+import dataclasses
 import functools
 import textwrap
 from pathlib import Path
@@ -11,6 +12,7 @@ from needlemg.errors import InputError
 if TYPE_CHECKING:
     from needlemg.diagnosis.learning.model_file import Model
     from needlemg.diagnosis.verdict.finding import Diagnosis
+    from needlemg.report.examination import Examination, ExaminedMuscle
 
 
 def command(
@@ -19,6 +21,7 @@ def command(
     ],
     model: options.ModelFile = None,
     report: Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report.")] = None,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Write the summary table.")] = None,
     json: options.Json = False,
     muscle: options.Muscle = None,
     electrode: options.Electrode = None,
@@ -28,72 +31,109 @@ def command(
     channel: options.Channel = None,
     polarity: options.Polarity = "auto",
 ) -> None:
-    """Suggest a finding for one muscle."""
+    """Suggest a finding for one muscle, or for each muscle of a study."""
     from needlemg.diagnosis.learning import model_file
     from needlemg.diagnosis.verdict.finding import check_age
     from needlemg.formats import files
+    from needlemg.report import summary
     from needlemg.study.outcome import outcome_of
     from needlemg.study.storage import FILE, Study
 
     if report and report.exists() and report.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{report} exists and is not a report. Choose a name that ends with .html.")
+    if csv and csv.exists():  # it may be a recording
+        raise InputError(f"{csv} exists. Choose another name.")
     check_age(age)
     loaded = model_file.load(model)
     if studies := [path for path in paths if (path / FILE).is_file()]:
         if len(paths) > 1:
             raise InputError(f"{studies[0]} is a study. Give it alone, so that subjects are not mixed.")
-        outcome = outcome_of(Study.open(studies[0]), loaded, age)
-        diagnosis = outcome.diagnosis
-        if report:
-            files.write_text(report, outcome.report())
+        examination = _narrowed(outcome_of(Study.open(studies[0]), loaded, age).examination, muscle)
     else:
         reading = options.read_options(rate, unit, channel, polarity)
-        diagnosis = _from_recordings(
-            paths, loaded, reading, {"muscle": muscle, "electrode": electrode, "age": age}, report
-        )
+        examination = _from_recordings(paths, loaded, reading, {"name": muscle, "electrode": electrode, "age": age})
+    if report:
+        from needlemg.report.page import render
+
+        files.write_text(report, render(examination))
+    if csv:
+        files.write_text(csv, summary.as_csv(examination))
     if json:
-        terminal.print_json(diagnosis.to_json())
+        terminal.print_json(_as_json(examination))
     else:
-        show(diagnosis, report)
+        show(examination, report)
+
+
+def _narrowed(examination: "Examination", name: str | None) -> "Examination":
+    """To the one muscle of several that `name` means."""
+    if not name or len(examination.muscles) == 1:
+        return examination
+    chosen = [
+        each for each in examination.muscles if set(name.casefold().split()) <= set(each.title.casefold().split())
+    ]
+    if len(chosen) != 1:
+        raise InputError(f"--muscle must name one of: {', '.join(each.title for each in examination.muscles)}.")
+    return dataclasses.replace(examination, muscles=chosen)
 
 
 def _from_recordings(
-    paths: list[Path],
-    model: "Model",
-    reading: dict[str, Any],
-    named: dict[str, Any],
-    report: Path | None,
-) -> "Diagnosis":
+    paths: list[Path], model: "Model", reading: dict[str, Any], named: dict[str, Any]
+) -> "Examination":
     from needlemg.analysis import analyze
-    from needlemg.diagnosis.verdict.finding import diagnose
-    from needlemg.formats import files, read, read_among_many
+    from needlemg.formats import read, read_among_many
     from needlemg.formats.folders import expand
+    from needlemg.report.examination import Examination, examine, sites_of
 
     sources = expand(paths)
-    reader = functools.partial(read_among_many if len(sources) > 1 else read, **reading)
+    readers = [functools.partial(read_among_many if len(sources) > 1 else read, each, **reading) for each in sources]
     analyses = []
     with terminal.progress_bar() as progress:
-        for done, source in enumerate(sources):
-            progress("Analysing", done, len(sources))
-            analyses.append(analyze(reader(source), **model.analyze_options))
-        diagnosis = diagnose(analyses, model, **named)
-        if report:
-            from needlemg.report.page import render
-
-            progress("Drawing the report", len(sources), len(sources))
-            details = {"Muscle": named["muscle"] or analyses[0].notes.get("muscle", "")}
-            recordings = (reader(source) for source in sources)
-            files.write_text(report, render(diagnosis, analyses, recordings, details=details))
-    return diagnosis
+        for done, reader in enumerate(readers):
+            progress("Analysing", done, len(readers))
+            analyses.append(analyze(reader(), **model.analyze_options))
+    return Examination([examine(sites_of(analyses, readers), model, **named)])
 
 
-def show(diagnosis: "Diagnosis", report: Path | None) -> None:
-    from needlemg.diagnosis.verdict.words import percent
+def _as_json(examination: "Examination") -> dict[str, Any]:
+    from needlemg.report import summary
 
+    muscles = [{**each.diagnosis.to_json(), "summary": vars(summary.row(each))} for each in examination.muscles]
+    return muscles[0] if len(muscles) == 1 else {"format": 1, "muscles": muscles, "conclusion": examination.conclusion}
+
+
+def show(examination: "Examination", report: Path | None) -> None:
+    for muscle in examination.muscles:
+        if len(examination.muscles) > 1:
+            terminal.say(f"== {muscle.title}")
+        _show_muscle(muscle)
+    if examination.conclusion:
+        terminal.say(f"The examiner's conclusion: {examination.conclusion}")
+    if report:
+        terminal.say(f"Report: {report}")
+    terminal.say("This is a suggestion from a research tool, not from a certified medical device.")
+
+
+def _show_muscle(muscle: "ExaminedMuscle") -> None:
+    from needlemg.report import summary
+
+    diagnosis = muscle.diagnosis
     terminal.warn(diagnosis.warnings)
     terminal.say(f"Finding: {diagnosis.finding}" + " (simulated board)" * diagnosis.simulated)
     terminal.say(textwrap.fill(f"{diagnosis.reason} {diagnosis.next_step}", 100))
     terminal.say(f"Effort: {diagnosis.effort}. Basis: {' and '.join(diagnosis.basis) or 'none'}.")
+    if diagnosis.known_muscle:
+        _show_grounds(diagnosis)
+    for heading, cell in list(zip(summary.HEADINGS, summary.row(muscle).cells, strict=True))[
+        1 + (not muscle.rests) : -1
+    ]:
+        terminal.say(f"{heading}: {', '.join(cell.splitlines())}")
+    for value in diagnosis.normal_values:
+        terminal.say(textwrap.fill(f"Published normal: {value.words} ({value.source}).", 100, subsequent_indent="  "))
+
+
+def _show_grounds(diagnosis: "Diagnosis") -> None:
+    from needlemg.diagnosis.verdict.words import percent
+
     if diagnosis.probabilities:
         chances = (f"{label} {percent(each)}" for label, each in diagnosis.probabilities.items())
         terminal.say(f"Probabilities: {', '.join(chances)}")
@@ -101,8 +141,3 @@ def show(diagnosis: "Diagnosis", report: Path | None) -> None:
         terminal.say("Votes: " + ", ".join(f"{name} {vote or 'tie'}" for name, vote in diagnosis.votes.items()))
     if diagnosis.stability is not None:
         terminal.say(f"Stability: the same class in {diagnosis.stability:.0%} of resamplings of the evidence")
-    for value in diagnosis.normal_values:
-        terminal.say(textwrap.fill(f"Published normal: {value.words} ({value.source}).", 100, subsequent_indent="  "))
-    if report:
-        terminal.say(f"Report: {report}")
-    terminal.say("This is a suggestion from a research tool, not from a certified medical device.")

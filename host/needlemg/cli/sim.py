@@ -18,6 +18,9 @@ def command(
         str | None,
         Option(metavar="normal|myopathic|neurogenic", help="Replay synthetic EMG instead of files."),
     ] = None,
+    rest: Annotated[
+        list[str] | None, Option(metavar="KIND", help="Replay a muscle at rest with this discharge; repeatable.")
+    ] = None,
     drift_mm: Annotated[float, Option(metavar="MM", help="With --pattern: how far the needle sways.")] = 0,
     listen: Annotated[str | None, Option(metavar="HOST:PORT", help="By default 127.0.0.1:0, a free port.")] = None,
     pty: Annotated[bool, Option("--pty", help="Appear as a pseudo-terminal.")] = False,
@@ -45,10 +48,10 @@ def command(
     """Run a simulated board. The first line of output is the port to open."""
     from needlemg.formats import read
     from needlemg.formats.folders import expand
-    from needlemg_sim import Faults, Simulator, synthesize
+    from needlemg_sim import Faults, Simulator, synthesize, synthesize_rest
 
-    if bool(files) == bool(pattern):
-        raise InputError("Give recordings to replay, or --pattern for synthetic EMG.")
+    if bool(files) + bool(pattern) + bool(rest) != 1:
+        raise InputError("Give recordings to replay, or one of --pattern and --rest for synthetic EMG.")
     if pty and listen:
         raise InputError("Choose --listen or --pty, not both.")
     faults = Faults(
@@ -64,13 +67,15 @@ def command(
         seed=seed,
     )
     recordings = [read(path, rate_hz=rate, unit=unit, channel=channel) for path in expand(files or ())]
+    if pattern:
+        recordings = [synthesize(pattern, seconds=10, drift_mm=drift_mm, drift_period_s=10 / 3, seed=seed).recording]
+    if rest:
+        recordings = [synthesize_rest(rest, seconds=10, seed=seed).recording]
     terminal.stop_on_termination()
     with (
         contextlib.suppress(KeyboardInterrupt),
         Simulator(
-            synthesize(pattern, seconds=10, drift_mm=drift_mm, drift_period_s=10 / 3, seed=seed).recording
-            if pattern
-            else recordings,
+            recordings,
             real_time=not flat_out,
             listen=options.address(listen or "127.0.0.1:0"),
             pty=pty,

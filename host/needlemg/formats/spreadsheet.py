@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import io
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -24,6 +25,13 @@ def table(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Mapping[str,
             writer.writerow([_inert(row.get(column)) for column in columns])
 
         yield add
+
+
+def dumps(rows: Sequence[Mapping[str, object]]) -> str:
+    """With the first row's keys as columns, and a byte-order mark, without which Excel misreads all but ASCII."""
+    text = io.StringIO()
+    csv.writer(text).writerows([list(rows[0]), *(map(_inert, row.values()) for row in rows)])
+    return "\ufeff" + text.getvalue()
 
 
 def _inert(value: object) -> object:

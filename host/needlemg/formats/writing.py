@@ -12,12 +12,13 @@ from needlemg.errors import InputError
 from needlemg.formats import MODULES, files
 from needlemg.formats.quantising import quantise
 from needlemg.formats.wfdb.writer import LIMITS_NOTE, WfdbWriter, record_paths
-from needlemg.recording import Floats, Recording
+from needlemg.recording import STEP_NOTE, Floats, Recording
 
 _WFDB_SUFFIXES = (".hea", ".dat", "")
 _WRITTEN = [suffix for suffix, module in MODULES.items() if module not in ("spike2", "biopac")]
 # All else is left out, since a free comment may hold anything.
 _IMPERSONAL_NOTES = (
+    STEP_NOTE,
     "muscle",
     "electrode",
     "simulated",

@@ -4,6 +4,7 @@ import math
 from typing import Literal
 
 from needlemg.measurement.interference import Interference
+from needlemg.recording import Step
 
 Effort = Literal["rest", "slight", "moderate", "strong"]
 EFFORTS: tuple[Effort, ...] = ("rest", "slight", "moderate", "strong")
@@ -27,3 +28,8 @@ def effort_of(pattern: Interference | None, explained: float) -> Effort:
     if activity_uv(pattern) < MODERATE_UV:
         return "slight"
     return "moderate" if activity_uv(pattern) < STRONG_UV or explained >= _TOLD_APART else "strong"
+
+
+def step_of(effort: Effort) -> Step:
+    """The step of an examination that a contraction belongs to, when nobody said."""
+    return "strong" if effort == "strong" else "slight"

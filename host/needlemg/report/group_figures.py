@@ -17,12 +17,12 @@ from needlemg.measurement.units import MotorUnit
 from needlemg.report.canvas import PAGE_INCHES, data_uri, tidy
 from needlemg.report.palette import GROUP_MARKERS, GROUPS, INK, MUTED
 
-_SIZE = (PAGE_INCHES / 2, 3.1)
+_SIZE = (PAGE_INCHES / 2.4, 2.9)
 
 
 def duration_against_amplitude(model: Model, units: Sequence[MotorUnit]) -> str:
     figure = Figure(_SIZE)
-    axes = tidy(figure.add_axes((0.15, 0.24, 0.82, 0.74)))
+    axes = tidy(figure.add_axes((0.18, 0.27, 0.8, 0.71)))
     columns = [model.feature_names.index(name) for name in ("duration_ms_mean", "amplitude_uv_mean")]
     if units:
         points = np.array([(unit.duration_ms, unit.amplitude_uv) for unit in units])
@@ -40,7 +40,7 @@ def duration_against_amplitude(model: Model, units: Sequence[MotorUnit]) -> str:
 def cloud(model: Model, patterns: Sequence[Interference]) -> str:
     """Amplitude a turn against turns a second."""
     figure = Figure(_SIZE)
-    axes = tidy(figure.add_axes((0.15, 0.24, 0.82, 0.74)))
+    axes = tidy(figure.add_axes((0.18, 0.27, 0.8, 0.71)))
     if jury := model.jury:
         if jury.cloud:
             axes.fill(*jury.cloud.outline().T, color=GROUPS["normal"], alpha=0.15, linewidth=0, label="healthy cloud")

@@ -1,65 +1,66 @@
-"""Lays out the report."""
+"""Lays out the report: the summary, then each muscle."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import jinja2
 
 from needlemg import __version__
-from needlemg.analysis import Analysis, prepare
 from needlemg.diagnosis.verdict import words
-from needlemg.diagnosis.verdict.finding import Diagnosis
 from needlemg.diagnosis.verdict.placement import chart
-from needlemg.diagnosis.verdict.pooling import counted
+from needlemg.diagnosis.verdict.pooling import Entry, counted
 from needlemg.diagnosis.verdict.ruling import Opinion
-from needlemg.recording import Recording
-from needlemg.report import group_figures, site_figures
+from needlemg.measurement.spontaneous import kinds
+from needlemg.report import group_figures, site_figures, summary
+from needlemg.report.examination import Examination, ExaminedMuscle, Site
+
+_environment = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__, "templates"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+)
 
 
-def render(
-    diagnosis: Diagnosis,
-    analyses: Sequence[Analysis],
-    recordings: Iterable[Recording],
-    *,
-    details: Mapping[str, str] | None = None,
-    edits: Mapping[tuple[int, int], str] | None = None,
-    earlier: Mapping[str, Opinion] | None = None,
-) -> str:
-    """The page's HTML. `edits` says what the examiner changed, by (site's position, unit's number)."""
-    model, muscle = diagnosis._model, diagnosis._muscle
-    placed = chart(model, diagnosis._ruling.lead, earlier)
-    by_units = "units" in diagnosis.basis or not diagnosis.basis
-    sites: list[dict[str, Any]] = []
-    for site, (analysis, recording) in enumerate(zip(analyses, recordings, strict=True)):
-        entries = [entry for entry in muscle.entries if entry.site == site]
-        sites.append(
-            {
-                "analysis": analysis,
-                "entries": entries,
-                "trace": site_figures.trace_and_raster(prepare(recording, analysis.method)[0], analysis),
-                "potentials": site_figures.potentials(entries) if entries else None,
-            }
-        )
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    return environment.get_template("report.html").render(
+def render(examination: Examination, earlier: Sequence[Mapping[str, Opinion]] = ()) -> str:
+    """The page's HTML. `earlier` has, for each muscle, where it fell in the subject's earlier studies."""
+    return _environment.get_template("report.html").render(
         version=__version__,
-        diagnosis=diagnosis,
-        model=model,
-        details=details or {},
-        edits=edits or {},
-        sites=sites,
-        entries=muscle.entries,
-        opinions=diagnosis._ruling.opinions,
-        levels=diagnosis._ruling.levels,
-        comparisons=diagnosis._comparisons,
+        examination=examination,
+        summary=summary,
+        rows=[summary.row(muscle) for muscle in examination.muscles],
+        details=[_detail(*each) for each in itertools.zip_longest(examination.muscles, earlier)],
+        model=examination.muscles[0].diagnosis._model,
         words=words,
-        scatter=group_figures.duration_against_amplitude(model, counted(muscle.entries)) if by_units else None,
-        cloud=group_figures.cloud(model, muscle.patterns) if muscle.patterns else None,
-        map=group_figures.kohonen_map(placed),
-        map_kind=placed.kind,
+        kinds=kinds,
     )
+
+
+def _detail(muscle: ExaminedMuscle, earlier: Mapping[str, Opinion] | None) -> dict[str, Any]:
+    diagnosis = muscle.diagnosis
+    model, gathered = diagnosis._model, diagnosis._muscle
+    compared = diagnosis.known_muscle and diagnosis.probabilities is not None
+    by_units = compared and ("units" in diagnosis.basis or not diagnosis.basis)
+    placed = chart(model, diagnosis._ruling.lead, earlier)
+    return {
+        "muscle": muscle,
+        "scatter": group_figures.duration_against_amplitude(model, counted(gathered.entries)) if by_units else None,
+        "cloud": group_figures.cloud(model, gathered.patterns) if compared and gathered.patterns else None,
+        "map": group_figures.kohonen_map(placed) if compared else None,
+        "map_kind": placed.kind,
+        "rests": [_drawn(site, []) for site in muscle.rests],
+        "sites": [
+            _drawn(site, [each for each in gathered.entries if each.site == at]) for at, site in enumerate(muscle.sites)
+        ],
+    }
+
+
+def _drawn(site: Site, entries: list[Entry]) -> dict[str, Any]:
+    recording = site.recording()
+    return {
+        "site": site,
+        "trace": None if site.discharges else site_figures.trace_and_raster(recording, site.analysis),
+        "potentials": [site_figures.potential(entry) for entry in entries],
+        "discharges": [(each, site_figures.discharge(recording, site.analysis, each)) for each in site.discharges],
+    }

@@ -1,58 +1,85 @@
-"""One needle site: the trace with its units marked, the firing raster, and each unit's potential."""
+"""One needle site as SVG: its trace and raster, each unit's potential, and each discharge at rest.
 
-from collections.abc import Sequence
+They are written directly, since a report has hundreds of them and a plotting library takes 50 ms over each.
+"""
 
 import numpy as np
-from matplotlib.figure import Figure
+from markupsafe import Markup
 
-from needlemg.analysis import Analysis
-from needlemg.conditioning import Signal
+from needlemg.analysis import Analysis, excerpt_uv
 from needlemg.diagnosis.verdict.pooling import Entry
-from needlemg.recording import RATE_HZ, SAMPLES_PER_MS
-from needlemg.report.canvas import PAGE_INCHES, data_uri, tidy
+from needlemg.measurement.spontaneous import Discharge, shown
+from needlemg.recording import SAMPLES_PER_MS, Floats, Recording
 from needlemg.report.palette import INK, MUTED, unit_colour
 
+_WIDTH, _TRACE_WIDTH, _HEIGHT, _TILE = 720, 490, 84, 80
 _TRACE_S = 0.5
-_COLUMNS = 6
-_SHOWN_MS = 20
+_SHOWN_SAMPLES = 20 * SAMPLES_PER_MS  # either side of a unit's spike
+_FINE = 4  # steps of a path to one of the picture's own, so that whole numbers are fine enough
+_BARS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
+
+Box = tuple[float, float, float, float]  # left, top, width, height
 
 
-def trace_and_raster(signal: Signal, analysis: Analysis) -> str:
-    raster_inches = 0.3 + 0.09 * len(analysis.units) if analysis.units else 0
-    height = 1.6 + (raster_inches + 0.35 if analysis.units else 0)
-    figure = Figure((PAGE_INCHES, height))
-    trace = tidy(figure.add_axes((0.075, 1 - 1.25 / height, 0.915, 1.2 / height)))
-    firings_s = np.sort(np.concatenate([np.zeros(0), *(unit.firings_s for unit in analysis.units)]))
-    start_s = _busiest_s(analysis)
-    shown = slice(round(start_s * signal.rate_hz), round((start_s + _TRACE_S) * signal.rate_hz))
-    samples_uv = np.where(signal.usable[shown], signal.samples_uv[shown], np.nan)
-    trace.plot(start_s + np.arange(len(samples_uv)) / RATE_HZ, samples_uv, color=INK, linewidth=0.45)
-    low_uv, high_uv = trace.get_ylim()
-    trace.set(xlim=(start_s, start_s + _TRACE_S), ylim=(high_uv, low_uv - 0.25 * (high_uv - low_uv)), ylabel="µV")
-    trace.set_xlabel("" if analysis.units else "seconds")
+def trace_and_raster(recording: Recording, analysis: Analysis) -> Markup:
     if not analysis.units:
-        return data_uri(figure)
-
-    raster = tidy(figure.add_axes((0.075, 0.35 / height, 0.915, (raster_inches + 0.08) / height)))
-    for row, unit in enumerate(analysis.units):
+        seconds = min(analysis.seconds, 5 if analysis.rest else 1)
+        return _svg(_WIDTH, _HEIGHT, _trace(excerpt_uv(recording, analysis, 0, seconds), (0, 4, _WIDTH, 64), seconds))
+    start_s, seconds = _busiest_s(analysis), min(_TRACE_S, analysis.seconds)
+    parts = [_trace(excerpt_uv(recording, analysis, start_s, seconds), (0, 20, _TRACE_WIDTH, 50), seconds)]
+    firings_s = np.concatenate([unit.firings_s for unit in analysis.units])
+    left, row = _TRACE_WIDTH + 24, min(12, 70 / len(analysis.units))
+    per_s = (_WIDTH - left) / analysis.seconds
+    parts.append(
+        f'<path d="M{left + start_s * per_s:.1f} 0h{seconds * per_s:.1f}v72h{-seconds * per_s:.1f}" fill="#e4e8ec"/>'
+    )
+    for at, unit in enumerate(analysis.units):
         colour = unit_colour(unit.id)
-        for at_s in unit.firings_s[(unit.firings_s > start_s) & (unit.firings_s < start_s + _TRACE_S)]:
-            crowd = np.count_nonzero((firings_s < at_s) & (firings_s > at_s - 0.007))  # lower, not on top
-            place = (at_s, 0.94 - 0.075 * (crowd % 3))
-            trace.text(
-                *place,
-                str(unit.id),
-                color=colour,
-                size=6.5,
-                ha="center",
-                transform=trace.get_xaxis_transform(),
+        for at_s in unit.firings_s[(unit.firings_s > start_s) & (unit.firings_s < start_s + seconds)]:
+            crowd = int(((firings_s < at_s) & (firings_s > at_s - 0.007)).sum())  # lower, not on top
+            parts.append(
+                _text((at_s - start_s) / seconds * _TRACE_WIDTH, 7 + 7 * (crowd % 3), unit.id, colour, "middle")
             )
-        ticks = np.tile([row - 0.38, row + 0.38, np.nan], len(unit.firings_s))
-        raster.plot(unit.firings_s.repeat(3), ticks, color=colour, linewidth=0.7)
-    raster.axvspan(start_s, start_s + _TRACE_S, color=MUTED, alpha=0.2, linewidth=0)
-    raster.set(xlim=(0, analysis.seconds), ylim=(len(analysis.units) - 0.4, -0.6), xlabel="seconds", ylabel="unit")
-    raster.set_yticks(range(len(analysis.units)), [str(unit.id) for unit in analysis.units], size=6)
-    return data_uri(figure)
+        places = np.unique(np.rint(2 * (left + unit.firings_s * per_s))) / 2
+        ticks = "".join(f"M{place:g} {at * row + 1:.0f}v{0.75 * row:.0f}" for place in places)
+        parts.append(f'<path d="{ticks}" stroke="{colour}" stroke-width=".6"/>')
+        parts.append(_text(left - 3, (at + 0.8) * row, unit.id, colour, "end") * (row > 5))
+    return _svg(_WIDTH, _HEIGHT, *parts, _text(_WIDTH, _HEIGHT - 3, f"all {analysis.seconds:.1f} s", MUTED, "end"))
+
+
+def potential(entry: Entry) -> Markup:
+    unit = entry.unit
+    first = len(unit.waveform_uv) // 2 - _SHOWN_SAMPLES
+    shown_uv = unit.waveform_uv[first : first + 2 * _SHOWN_SAMPLES]
+    places = np.clip((np.array(unit.cursors) - first) * (_TILE - 6) / len(shown_uv), 0, _TILE - 6)
+    cursors = "".join(f"M{place:.1f} 11v44" for place in places)
+    return _svg(
+        _TILE,
+        68,
+        _text(0, 8, f"{unit.id}, not counted" if entry.excluded else f"Unit {unit.id}", INK),
+        f'<path d="{cursors}" stroke="{MUTED}" stroke-width=".5" stroke-dasharray="2"/>',
+        _line(shown_uv, (0, 12, _TILE - 6, 42), MUTED if entry.excluded else unit_colour(unit.id), 0.9),
+        _text(0, 64, f"{unit.amplitude_uv:.0f} µV {unit.duration_ms:.1f} ms", INK),
+    )
+
+
+def discharge(recording: Recording, analysis: Analysis, found: Discharge) -> Markup:
+    """Its rhythm, with each potential marked, and then its shape."""
+    (start_s, seconds), close = shown(found, analysis.seconds)
+    marks = "".join(
+        f"M{(at_s - start_s) / seconds * _TRACE_WIDTH:.1f} 0v4"
+        for at_s in found.times_s
+        if 0 <= at_s - start_s <= seconds
+    )
+    return _svg(
+        _WIDTH,
+        _HEIGHT,
+        f'<path d="{marks}" stroke="{unit_colour(2)}"/>',
+        _trace(excerpt_uv(recording, analysis, start_s, seconds), (0, 7, _TRACE_WIDTH, 62), seconds),
+        _trace(
+            excerpt_uv(recording, analysis, *close), (_TRACE_WIDTH + 24, 7, _WIDTH - _TRACE_WIDTH - 24, 62), close[1]
+        ),
+    )
 
 
 def _busiest_s(analysis: Analysis) -> float:
@@ -64,21 +91,45 @@ def _busiest_s(analysis: Analysis) -> float:
     return float(starts_s[active.argmax()])
 
 
-def potentials(entries: Sequence[Entry]) -> str:
-    rows = -(-len(entries) // _COLUMNS)
-    figure = Figure((PAGE_INCHES, 1.15 * rows))
-    for at, entry in enumerate(entries):
-        row, column = divmod(at, _COLUMNS)
-        box = ((column + 0.32) / _COLUMNS, (rows - row - 0.84) / rows, 0.62 / _COLUMNS, 0.68 / rows)
-        axes = tidy(figure.add_axes(box))
-        unit = entry.unit
-        times_ms = (np.arange(len(unit.waveform_uv)) - len(unit.waveform_uv) // 2) / SAMPLES_PER_MS
-        axes.axhline(0, color=MUTED, linewidth=0.3)
-        axes.plot(times_ms, unit.waveform_uv, color=MUTED if entry.excluded else unit_colour(unit.id), linewidth=0.9)
-        for cursor in unit.cursors:
-            axes.axvline(times_ms[cursor], color=INK, linewidth=0.5, linestyle=(0, (3, 2)))
-        axes.invert_yaxis()
-        axes.set(xlim=(-_SHOWN_MS - 2, _SHOWN_MS + 2), xticks=(-15, 0, 15), xticklabels=("−15", "0", "15 ms"))
-        axes.locator_params("y", nbins=3)
-        axes.set_title(f"{unit.id}, not counted" if entry.excluded else f"Unit {unit.id}", size=7.5, pad=2, y=1)
-    return data_uri(figure)
+def _trace(samples_uv: Floats, box: Box, seconds: float) -> str:
+    """With bars for its scale. A quiet baseline is not blown up to fill the box."""
+    left, top, width, height = box
+    span_uv = max(float(np.nan_to_num(np.fmax.reduce(samples_uv) - np.fmin.reduce(samples_uv))), 100)
+    bar_uv, bar_ms = (
+        max((each for each in _BARS if each <= most), default=1) for most in (0.22 * span_uv, 200 * seconds)
+    )
+    tall, wide, foot = bar_uv / span_uv * height, bar_ms / 1000 / seconds * width, _HEIGHT - 2
+    bars = f'<path d="M{left + 1} {foot - tall:.1f}V{foot}h{wide:.1f}" stroke="{INK}" fill="none"/>'
+    scale = _text(left + wide + 5, foot, f"{bar_uv} µV, {bar_ms} ms", INK)
+    return _line(samples_uv, (left, top, width, height), INK, 0.45, span_uv) + bars + scale
+
+
+def _line(samples_uv: Floats, box: Box, colour: str, thickness: float, span_uv: float = 0) -> str:
+    """Negative up. Each column keeps its extremes, so no spike is lost; NaN leaves a gap."""
+    left, top, width, height = box
+    columns = min(len(samples_uv), round(1.5 * width))
+    starts = np.linspace(0, len(samples_uv), columns, endpoint=False).astype(np.int64)
+    lows, highs = np.minimum.reduceat(samples_uv, starts), np.maximum.reduceat(samples_uv, starts)
+    if np.isnan(lows).all():
+        return ""
+    rising = samples_uv[starts] < samples_uv[np.append(starts[1:], len(samples_uv)) - 1]
+    values_uv = np.where(rising, [lows, highs], [highs, lows]).T.ravel() - (np.nanmin(lows) + np.nanmax(highs)) / 2
+    ys = np.rint(_FINE * (top + height / 2 + values_uv * height / (span_uv or np.nanmax(highs) - np.nanmin(lows) or 1)))
+    points = np.column_stack([np.rint(_FINE * np.linspace(left, left + width, len(ys))), ys])
+    path = ""
+    for part in np.split(points, np.flatnonzero(np.isnan(ys))):
+        if len(part := part[~np.isnan(part[:, 1])].astype(np.int64)) > 1:
+            steps = " ".join(map(str, np.diff(part, axis=0).ravel().tolist())).replace(" -", "-")
+            path += f"M{part[0, 0]} {part[0, 1]}l{steps}"
+    pen = f'stroke="{colour}" stroke-width="{thickness * _FINE:g}" fill="none"'
+    return f'<path d="{path}" transform="scale({1 / _FINE})" {pen}/>'
+
+
+def _text(x: float, y: float, text: object, colour: str, anchor: str = "start") -> str:
+    return str(
+        Markup('<text x="{:.0f}" y="{:.0f}" fill="{}" text-anchor="{}">{}</text>').format(x, y, colour, anchor, text)
+    )
+
+
+def _svg(width: int, height: int, *parts: str) -> Markup:
+    return Markup(f'<svg viewBox="0 0 {width} {height}" role="img">{"".join(parts)}</svg>')

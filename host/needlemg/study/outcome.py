@@ -1,41 +1,61 @@
 """What a study comes to. The screen and the command line both get it from here."""
 
-from collections.abc import Mapping
+import dataclasses
+import functools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from needlemg.analysis import Analysis
 from needlemg.diagnosis.learning.model_file import Model
-from needlemg.diagnosis.verdict.finding import Diagnosis, diagnose
 from needlemg.diagnosis.verdict.ruling import Opinion
-from needlemg.study.review import Marks, reviewed
-from needlemg.study.storage import Study
+from needlemg.report.examination import Examination, ExaminedMuscle, Site, examine, labels
+from needlemg.study.review import reviewed
+from needlemg.study.storage import Muscle, Study
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     study: Study
-    analyses: list[Analysis]  # as edited
-    marks: Marks
-    diagnosis: Diagnosis
+    muscles: list[ExaminedMuscle]  # as edited
 
-    def report(self, earlier: Mapping[str, Opinion] | None = None) -> str:
+    @property
+    def examination(self) -> Examination:
+        about = self.study.details
+        date = about.created[:16].replace("T", " ") + " (the clock was in doubt)" * about.date_doubted
+        return Examination(self.muscles, about.subject, date, about.notes, about.conclusion)
+
+    def report(self, earlier: Sequence[Mapping[str, Opinion]] = ()) -> str:
         from needlemg.report.page import render
 
-        about = self.study.details
-        details = {
-            "Subject": about.subject,
-            "Muscle": about.muscle,
-            "Side": about.side,
-            "Date": about.created[:16].replace("T", " "),
-            "Notes": about.notes,
-        }
-        recordings = map(self.study.recording, self.study.epochs)
-        return render(self.diagnosis, self.analyses, recordings, details=details, edits=self.marks, earlier=earlier)
+        return render(self.examination, earlier)
 
 
-def outcome_of(study: Study, model: Model, age: float | None = None) -> Outcome:
-    """`age` serves for a study that gives none."""
+def outcome_of(study: Study, model: Model, age: float | None = None, before: Outcome | None = None) -> Outcome:
+    """`age` serves for a study that gives none. Muscles that have not changed since `before` are taken from it."""
     study.adopt_strays(model)
-    analyses, marks = reviewed(study)
     age = age if study.details.age is None else study.details.age
-    return Outcome(study, analyses, marks, diagnose(analyses, model, muscle=study.details.muscle, age=age))
+    known = list(zip(before.study.muscles, before.muscles, strict=True)) if before else []
+    muscles = []
+    for muscle in study.muscles:
+        same = [done for old, done in known if before and _inputs(before.study, old) == _inputs(study, muscle)]
+        muscles.append(same[0] if same else _examined(study, muscle, model, age))
+    return Outcome(study, muscles)
+
+
+def _inputs(study: Study, muscle: Muscle) -> object:
+    return muscle, [study.epochs[name] for name in muscle.epochs], study.edits_of(muscle)
+
+
+def _examined(study: Study, muscle: Muscle, model: Model, age: float | None) -> ExaminedMuscle:
+    analyses, marks = reviewed(study, muscle)
+    sites = [
+        Site(
+            label,
+            dataclasses.replace(analysis, name=label),
+            functools.partial(study.recording, name),
+            record=name,
+            step=muscle.epochs[name],
+            edits=marks.get(name, {}),
+        )
+        for label, (name, analysis) in zip(labels(analyses.values()), analyses.items(), strict=True)
+    ]
+    return examine(sites, model, muscle.name, muscle.side, age=age)

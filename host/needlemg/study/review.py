@@ -8,32 +8,41 @@ from scipy import signal as signals
 
 from needlemg.analysis import Analysis, measure_units, prepare, results
 from needlemg.errors import InputError
+from needlemg.measurement.spontaneous import kinds
 from needlemg.measurement.units import ACCEPTED, MotorUnit
 from needlemg.recording import SAMPLES_PER_MS
-from needlemg.study.storage import FILE, Study
+from needlemg.study.storage import FILE, Muscle, Study
 
 REJECTED = "rejected"
 _MIN_DURATION_SAMPLES = SAMPLES_PER_MS // 2
 _SAME_FIRING_S = 0.01
+_STANDINGS = {"accept": kinds.CONFIRMED, "reject": kinds.REJECTED}
 
-Marks = dict[tuple[int, int], str]  # what was changed, by (site's position, unit's number)
+Marks = dict[str, dict[int, str]]  # what was changed, by record and unit's number
 
 
-def reviewed(study: Study) -> tuple[list[Analysis], Marks]:
-    """The analyses with every edit applied."""
-    units = {name: {unit.id: unit for unit in analysis.units} for name, analysis in study.epochs.items()}
-    changes: dict[tuple[str, int], dict[str, str]] = {}
+def reviewed(study: Study, muscle: Muscle) -> tuple[dict[str, Analysis], Marks]:
+    """A muscle's analyses, by record, with every edit applied."""
+    analyses = {name: study.epochs[name] for name in muscle.epochs}
+    units = {name: {unit.id: unit for unit in analysis.units} for name, analysis in analyses.items()}
+    changes: dict[str, dict[int, dict[str, str]]] = {}
     try:
-        for edit in study.edits:
-            name, number = edit["epoch"], edit["unit"]
-            automatic = next(unit for unit in study.epochs[name].units if unit.id == number)
-            _apply(edit, units[name], automatic, changes.setdefault((name, number), {}))
-    except (KeyError, TypeError, ValueError, StopIteration) as error:
+        for edit in study.edits_of(muscle):
+            name = edit["epoch"]
+            if rest := analyses[name].rest:
+                rest = rest.with_standing(edit["discharge"], _STANDINGS[edit["action"]])
+                analyses[name] = dataclasses.replace(analyses[name], rest=rest)
+                continue
+            automatic = next(unit for unit in study.epochs[name].units if unit.id == edit["unit"])
+            _apply(edit, units[name], automatic, changes.setdefault(name, {}).setdefault(automatic.id, {}))
+    except (LookupError, TypeError, ValueError, StopIteration) as error:
         raise InputError(f"An edit in {study.folder / FILE} is damaged ({error!r}).") from error
-    sites = list(study.epochs)
     return (
-        [dataclasses.replace(study.epochs[name], units=tuple(units[name].values())) for name in sites],
-        {(sites.index(name), n): "; ".join(told.values()) for (name, n), told in changes.items() if n in units[name]},
+        {name: dataclasses.replace(each, units=tuple(units[name].values())) for name, each in analyses.items()},
+        {
+            name: {n: "; ".join(told.values()) for n, told in own.items() if n in units[name]}
+            for name, own in changes.items()
+        },
     )
 
 
@@ -71,7 +80,7 @@ def edit(
     other: int | None = None,
 ) -> None:
     """Check an edit, then add and save it."""
-    analysis = dict(zip(study.epochs, reviewed(study)[0], strict=True)).get(epoch)
+    analysis = next((reviewed(study, each)[0][epoch] for each in study.muscles if epoch in each.epochs), None)
     units = {unit.id: unit for unit in analysis.units} if analysis else {}
     if analysis is None or number not in units:
         raise InputError("That unit is no longer there. It may have been merged in another window.")
@@ -97,10 +106,21 @@ def edit(
     study.save()
 
 
-def undo(study: Study) -> None:
-    if not study.edits:
+def decide(study: Study, epoch: str, discharge: int, action: str) -> None:
+    """Accept or reject a discharge at rest, by its position in its site's list."""
+    rest = study.epochs[epoch].rest if epoch in study.epochs else None
+    if not rest or not 0 <= discharge < len(rest.discharges) or action not in _STANDINGS:
+        raise InputError("Choose a discharge at rest, and accept or reject it.")
+    study.edits.append({"epoch": epoch, "discharge": discharge, "action": action})
+    study.save()
+
+
+def undo(study: Study, muscle: Muscle | None = None) -> None:
+    """The last edit, or the last in `muscle`."""
+    own = [at for at, edit in enumerate(study.edits) if muscle is None or edit["epoch"] in muscle.epochs]
+    if not own:
         raise InputError("There is nothing to undo.")
-    study.edits.pop()
+    del study.edits[own[-1]]
     study.save()
 
 

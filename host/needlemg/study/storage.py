@@ -1,5 +1,6 @@
 """A study is a folder of WFDB records and one JSON file. Every change is whole on the disk before it returns."""
 
+import contextlib
 import dataclasses
 import json
 import re
@@ -11,16 +12,18 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
-from needlemg.analysis import Analysis, analyze, pattern_of, prepare, results
+from needlemg.analysis import Analysis, analyze, results
 from needlemg.diagnosis.learning.model_file import Model
 from needlemg.errors import InputError
 from needlemg.formats import files, read
-from needlemg.measurement.interference import Interference
-from needlemg.recording import Recording
+from needlemg.measurement.effort import step_of
+from needlemg.recording import STEP_NOTE, STEPS, Recording, Step
+from needlemg.study import migration
 
 FILE = "study.json"
-FORMAT = 1
+FORMAT = 2
 NAME = re.compile(r"\d{8}-\d{6}-[0-9a-f]{4}")  # of a folder; never the subject's code
+_MUSCLE_NOTE = "muscle in study"  # its position, from 1, so that a record found after a crash goes to its own muscle
 _RECORD = re.compile(r"epoch-(\d{3,6})")
 _OWNER_ONLY_FOLDER, _OWNER_ONLY_FILE = 0o700, 0o600
 _encoded = weakref.WeakKeyDictionary[Analysis, str]()
@@ -30,43 +33,57 @@ _encoded = weakref.WeakKeyDictionary[Analysis, str]()
 class Details:
     subject: str
     age: int | None
-    muscle: str
-    side: str
     notes: str
     created: str  # ISO 8601, local time with its offset
+    date_doubted: bool = False  # the clock could not be trusted then
+    conclusion: str = ""  # the examiner's own
+
+
+@dataclass(frozen=True)
+class Muscle:
+    name: str
+    side: str
+    epochs: dict[str, Step]  # its records, in the order kept
 
 
 @dataclass(eq=False)
 class Study:
     folder: Path
     details: Details
-    epochs: dict[str, Analysis]  # the automatic values, by record name, in the order kept
+    muscles: list[Muscle]  # at least one
+    epochs: dict[str, Analysis]  # the automatic values, by record name
     edits: list[dict[str, Any]]  # see `review`
+    original: bytes | None = None  # the file, while it is still of format 1
 
     @classmethod
-    def create(cls, studies: Path, subject: str, age: int | None, muscle: str, side: str, notes: str = "") -> Self:
-        now = datetime.now().astimezone()
-        folder = studies / f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
+    def create(cls, studies: Path, details: Details, muscle: str, side: str) -> Self:
+        folder = studies / f"{datetime.fromisoformat(details.created):%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
         studies.mkdir(_OWNER_ONLY_FOLDER, parents=True, exist_ok=True)
         folder.mkdir(_OWNER_ONLY_FOLDER)
-        study = cls(folder, Details(subject, age, muscle, side, notes, now.isoformat(timespec="milliseconds")), {}, [])
+        study = cls(folder, details, [Muscle(muscle, side, {})], {}, [])
         study.save()
         files.sync_folder(studies)
         return study
 
     @classmethod
     def open(cls, folder: Path) -> Self:
-        path = folder / FILE
+        """Never writes, whatever the format."""
+        path, original = folder / FILE, None
         try:
-            document = json.loads(path.read_bytes())
+            document = json.loads(content := path.read_bytes())
             if document["format"] > FORMAT:
                 raise InputError(f"{path} is from a newer needlemg (format {document['format']}). Update needlemg.")
-            epochs = {name: results.restored(analysis) for name, analysis in document["epochs"].items()}
-            if not all(map(_RECORD.fullmatch, epochs)):
+            if not all(map(_RECORD.fullmatch, document["epochs"])):
                 raise ValueError("it names a recording outside the study")
-            patterns = document.get("patterns", {})
-            epochs = {name: _with_pattern(each, folder / f"{name}.hea", patterns) for name, each in epochs.items()}
-            return cls(folder, Details(**document["details"]), epochs, list(document["edits"]))
+            if document["format"] == 1:
+                document, original = migration.from_format_1(document, folder), content
+            epochs = {name: results.restored(analysis) for name, analysis in document["epochs"].items()}
+            muscles, edits = [Muscle(**each) for each in document["muscles"]], list(document["edits"])
+            if not muscles or sorted(name for each in muscles for name in each.epochs) != sorted(epochs):
+                raise ValueError("its muscles do not list each recording once")
+            if any(edit["epoch"] not in epochs for edit in edits):
+                raise ValueError("an edit is of no recording")
+            return cls(folder, Details(**document["details"]), muscles, epochs, edits, original)
         except InputError:
             raise
         except OSError as error:
@@ -75,11 +92,16 @@ class Study:
             raise InputError(f"{path} is damaged ({error!r}). Its recordings can still be read one by one.") from error
 
     def save(self) -> None:
+        if self.original:
+            migration.keep_original(self.folder, self.original, _OWNER_ONLY_FILE)
         epochs = ", ".join(f'"{name}": {_as_json(analysis)}' for name, analysis in self.epochs.items())
-        patterns = {name: each.interference and each.interference.to_json() for name, each in self.epochs.items()}
-        details = dataclasses.asdict(self.details)
-        rest = json.dumps({"format": FORMAT, "details": details, "edits": self.edits, "patterns": patterns})
-        files.write_text(self.folder / FILE, f'{rest[:-1]}, "epochs": {{{epochs}}}}}', _OWNER_ONLY_FILE)
+        about = {"details": vars(self.details), "muscles": list(map(vars, self.muscles)), "edits": self.edits}
+        head = json.dumps({"format": FORMAT, **about})
+        files.write_text(self.folder / FILE, f'{head[:-1]}, "epochs": {{{epochs}}}}}', _OWNER_ONLY_FILE)
+        self.original = None
+
+    def copy(self) -> Self:
+        return dataclasses.replace(self, muscles=list(self.muscles), epochs=dict(self.epochs), edits=list(self.edits))
 
     @property
     def simulated(self) -> bool:
@@ -88,46 +110,43 @@ class Study:
     def recording(self, name: str) -> Recording:
         return read(self.folder / f"{name}.hea")
 
-    def add(self, write: Callable[[Path], None], model: Model) -> str:
-        """Have `write` make a new record at the path that it gets, and analyse it. Returns the record's name."""
+    def edits_of(self, muscle: Muscle) -> list[dict[str, Any]]:
+        return [edit for edit in self.edits if edit["epoch"] in muscle.epochs]
+
+    def add(self, write: Callable[[Path, dict[str, str]], None], model: Model, muscle: int, step: Step | None) -> str:
+        """Have `write` make a new record with the path and notes that it gets, and analyse it. Returns its name.
+
+        With no `step`, the muscle was working, and the measured effort says how hard.
+        """
         taken = [int(found[1]) for path in self.folder.iterdir() if (found := _RECORD.fullmatch(path.stem))]
         name = f"epoch-{max(taken, default=0) + 1:03d}"
-        write(self.folder / name)
+        write(self.folder / name, {_MUSCLE_NOTE: str(muscle + 1), STEP_NOTE: step or "contraction"})
         for path in self.folder.glob(f"{name}.*"):
             path.chmod(_OWNER_ONLY_FILE)
         files.sync_folder(self.folder)
-        self.epochs[name] = analyze(self.recording(name), **model.analyze_options)
+        self._take(name, model)
         self.save()
         return name
 
-    def adopt_strays(self, model: Model) -> bool:
+    def adopt_strays(self, model: Model) -> None:
         """Take in, without saving, any record that a crash left on the disk before its analysis was."""
-        known = len(self.epochs)
         for header in sorted(self.folder.glob("epoch-*.hea")):
             if _RECORD.fullmatch(header.stem) and header.stem not in self.epochs:
-                try:
-                    self.epochs[header.stem] = analyze(self.recording(header.stem), **model.analyze_options)
-                except InputError:
-                    continue  # the crash came before its first sample
-        return len(self.epochs) > known
+                with contextlib.suppress(InputError):  # the crash came before its first sample
+                    self._take(header.stem, model)
 
-
-def _with_pattern(analysis: Analysis, header: Path, patterns: dict[str, Any]) -> Analysis:
-    """A study that was stored without its interference patterns has them measured from its recordings."""
-    if header.stem in patterns:
-        stored = patterns[header.stem]
-        return dataclasses.replace(analysis, interference=stored and Interference.from_json(stored))
-    try:
-        signal, _ = prepare(read(header), analysis.method)
-    except InputError as error:
-        return dataclasses.replace(analysis, warnings=(*analysis.warnings, f"Its effort is unknown. {error}"))
-    return dataclasses.replace(analysis, interference=pattern_of(signal, analysis.method))
+    def _take(self, name: str, model: Model) -> None:
+        recording = self.recording(name)
+        places = {str(at + 1): at for at in range(len(self.muscles))}
+        if (at := places.get(recording.notes.get(_MUSCLE_NOTE, "1"))) is None:
+            raise InputError(f"{name} belongs to a muscle that the study does not have.")
+        self.epochs[name] = analysis = analyze(recording, **model.analyze_options)
+        step = next((each for each in STEPS if each == recording.notes.get(STEP_NOTE)), step_of(analysis.effort))
+        self.muscles[at] = dataclasses.replace(self.muscles[at], epochs={**self.muscles[at].epochs, name: step})
 
 
 def _as_json(analysis: Analysis) -> str:
     """Encoded once, so that keeping the twentieth site takes no longer than keeping the first."""
     if analysis not in _encoded:
-        stored = results.stored(analysis)
-        del stored["interference"]  # it goes under "patterns", which earlier releases pass over
-        _encoded[analysis] = json.dumps(stored)
+        _encoded[analysis] = json.dumps(results.stored(analysis))
     return _encoded[analysis]

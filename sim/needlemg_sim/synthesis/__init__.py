@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
 from needlemg.errors import InputError
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Recording, check_size
+from needlemg_sim.synthesis import interference
 from needlemg_sim.synthesis.fibres import FREQUENCIES_HZ, WINDOW_SAMPLES, Spectra, delayed, spectra
 from needlemg_sim.synthesis.motion import Motion
 from needlemg_sim.synthesis.muscles import MUSCLES, Muscle, build_unit
@@ -19,7 +20,6 @@ _MIN_NEAR_SLOPE_UV_MS = 130
 _JITTERING_FIBRES = 10  # the nearest; jitter is lost in the slow potentials of the others
 _RATE_SPAN_HZ = 35  # gained over the whole range of effort
 _INTERVAL_VARIATION = 0.13
-_NOISE_BAND_HZ = 8000
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ def synthesize(
     ):
         threshold = (order + random.random()) / near if order < near else random.random()
         if order < near:
-            fibres = _near_unit(muscle, threshold, motion, random)
+            fibres = near_unit(muscle, threshold, motion, random)
         else:
             centre_mm = muscle.territory_mm + random.uniform(1, 5)
             fibres = spectra(build_unit(muscle, threshold, centre_mm, random)).sum(0)[None, None]
@@ -85,14 +85,12 @@ def synthesize(
         if order < near:
             truth.append(unit)
 
-    noise = signal.sosfilt(signal.butter(4, _NOISE_BAND_HZ, fs=RATE_HZ, output="sos"), random.normal(size=length))
-    samples_uv += noise_uv * noise / np.sqrt(2 * _NOISE_BAND_HZ / RATE_HZ)
-    samples_uv += mains_uv * np.sin(2 * np.pi * (mains_hz * np.arange(length) / RATE_HZ + random.random()))
+    samples_uv += interference.noise(length, noise_uv, random) + interference.hum(length, mains_uv, mains_hz, random)
     recording = Recording(samples_uv, RATE_HZ, name=f"{pattern}-{seed}", polarity="true", notes={"simulated": "yes"})
     return SyntheticEmg(recording, tuple(truth))
 
 
-def _near_unit(muscle: Muscle, size: float, motion: Motion, random: np.random.Generator) -> Spectra:
+def near_unit(muscle: Muscle, size: float, motion: Motion, random: np.random.Generator) -> Spectra:
     """At each of the needle's stops: the sharpest fibres one by one, and all the others as a last row."""
     while True:
         unit = build_unit(muscle, size, muscle.territory_mm * np.sqrt(random.random()), random)

@@ -18,6 +18,13 @@ export function toast(text) {
   toastTimer = setTimeout(() => (byId("toast").hidden = true), 3000 + 40 * text.length);
 }
 
+export function download(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element("a", "", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+  toast(`Saving ${name} in this browser's downloads.`);
+}
+
 // The answer's JSON, or undefined after showing what went wrong. A body makes it a POST.
 export async function ask(path, body) {
   const post = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) };

@@ -1,15 +1,17 @@
 // The examination: the trace, its sound, the warnings, and keeping an epoch.
 
 import { ask, byId, element, toast } from "./dom.js";
+import { restTile } from "./discharges.js";
 import { showHeard } from "./heard.js";
 import { voltage } from "./plot.js";
 import { Scope } from "./scope.js";
-import { Sound } from "./sound.js";
+import { sound } from "./sound.js";
+import { advance, offerNext } from "./steps.js";
 import { patternTile, tile } from "./tiles.js";
 
 const scope = new Scope(byId("scope"));
-const sound = new Sound();
 const GAINED_HZ = 880, NOTHING_GAINED_HZ = 220;
+const STEP_HZ = { rest: 392, slight: 494, strong: 587, muscle: 330 };
 let state = {}, keeping = false, shown;
 
 function stepper(id, property, steps, words) {
@@ -38,12 +40,13 @@ byId("stop-simulating").onclick = () => ask("simulate", { pattern: null });
 byId("simulate").onclick = async () => {
   const pattern = byId("pattern").value;
   await ask("simulate", { pattern });
-  await ask("studies", { subject: `Simulated ${pattern}`, muscle: "biceps brachii", side: "right" });
+  await ask("studies", { subject: `Simulated ${pattern}`, muscle: "biceps brachii", side: "right", step: "rest" });
 };
 
 async function keep() {
   if (keeping) return;
   if (!state.study) return onRefusal("Start a study first, under Studies.");
+  if (state.place.step === "muscle") return offerNext();
   byId("keep").disabled = keeping = true;
   if (!(await ask(`studies/${state.study}/keep`, {}))) sound.beep(NOTHING_GAINED_HZ);
   byId("keep").disabled = keeping = false;
@@ -51,9 +54,10 @@ async function keep() {
 byId("keep").onclick = keep;
 for (const type of ["keydown", "keyup"]) {
   addEventListener(type, (event) => {
-    if (event.code !== "Space" || byId("examine").hidden) return;
+    const action = { Space: keep, Enter: advance }[event.code];
+    if (!action || byId("examine").hidden || event.target.closest("input[name], dialog")) return;
     event.preventDefault(); // or it would also press whichever button was touched last
-    if (type === "keydown" && !event.repeat) keep();
+    if (type === "keydown" && !event.repeat) action();
   });
 }
 
@@ -68,9 +72,12 @@ export function onSamples(firstIndex, samplesUv) {
 }
 
 export function onState(next) {
+  const step = next.place?.step, atRest = step === "rest" || step === "muscle";
+  if (step && state.place && step !== state.place.step) sound.beep(STEP_HZ[step]);
   state = next;
-  showHeard(state.heard);
-  scope.mark(state.heard?.firings ?? []);
+  showHeard(state.heard, state.spoiled, atRest);
+  scope.mark((!atRest && state.heard?.firings) || []);
+  byId("keep").hidden = step === "muscle";
   byId("waiting").hidden = state.connected;
   byId("waiting").firstElementChild.hidden = byId("offer").hidden = Boolean(state.simulated || state.offline);
   byId("why").textContent = state.message;
@@ -84,16 +91,24 @@ export function onRefusal(text) {
   sound.beep(NOTHING_GAINED_HZ);
 }
 
+const kept = (study) => [...study.rests, ...study.sites].sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+
+function latest(site) {
+  if (!site) return [element("p", "Keep: one press of the foot switch. Next: two quick presses.")];
+  const found = site.discharges ?? site.units, noun = site.discharges ? "discharge" : "unit";
+  const caption = element("p", `${site.label}: ${found.length} ${noun}${found.length === 1 ? "" : "s"}. ${site.warnings.join(" ")}`);
+  if (site.units) return [caption, patternTile(site, "div"), ...found.map((unit) => tile(unit, "div"))];
+  return [caption, ...(found.length ? found : [null]).map((each) => restTile(site, each, "div")), element("small", shown.synthetic_only, { className: "whole" })];
+}
+
 export function onStudy(study) {
-  if (study && study.name === shown?.name && study.sites.length > shown.sites.length && !byId("examine").hidden) {
-    const gained = study.diagnosis.unit_count > shown.diagnosis.unit_count || ["moderate", "strong"].includes(study.sites.at(-1).effort);
+  const site = study && kept(study).at(-1), same = study && study.name === shown?.name && study.muscle === shown.muscle;
+  if (same && kept(study).length > kept(shown).length && !byId("examine").hidden) {
+    const gained = site.relaxed || study.diagnosis.unit_count > shown.diagnosis.unit_count || ["moderate", "strong"].includes(site.effort);
     sound.beep(gained ? GAINED_HZ : NOTHING_GAINED_HZ);
   }
   shown = study;
   byId("count").textContent = byId("progress").value = study?.diagnosis.unit_count ?? 0;
-  const site = study?.sites.at(-1);
-  const caption = site
-    ? `Site ${study.sites.length}: ${site.units.length} unit${site.units.length === 1 ? "" : "s"}. ${site.warnings.join(" ")}`
-    : "Keep a steady contraction: foot switch, space bar or the button.";
-  byId("latest").replaceChildren(element("p", caption), ...(site ? [patternTile(site, "div")] : []), ...(site?.units ?? []).map((unit) => tile(unit, "div")));
+  byId("missing").textContent = study?.muscles[study.muscle].missing[0] ?? "";
+  byId("latest").replaceChildren(...latest(site));
 }

@@ -12,14 +12,16 @@ function card(unit) {
   return node;
 }
 
-export function showHeard({ effort = "rest", gauge = 0, enough = false, units = [] } = {}) {
-  const look = JSON.stringify([effort, gauge, enough, units, byId("firing").clientWidth]);
+export function showHeard({ effort = "rest", gauge = 0, enough = false, units = [] } = {}, spoiled = false, atRest = false) {
+  if (atRest) [enough, units] = [false, []]; // what fires at rest is no motor unit
+  const look = JSON.stringify([spoiled, effort, gauge, enough, units, byId("firing").clientWidth]);
   if (look === shown) return;
   shown = look;
   byId("effort").textContent = effort;
   byId("needle").style.width = `${100 * gauge}%`;
   byId("keep").classList.toggle("enough", enough);
-  byId("keep").lastElementChild.textContent = enough ? "enough at this site" : "last 5 s";
+  byId("keep").classList.toggle("spoiled", spoiled);
+  byId("keep").lastElementChild.textContent = spoiled ? "see the warning first" : enough ? "enough at this site" : "last 5 s";
   byId("firing").replaceChildren(...units.map(card));
   units.forEach((unit, at) => {
     const { pen, width, height } = surface(byId("firing").children[at].firstElementChild), values = unit.template_uv;

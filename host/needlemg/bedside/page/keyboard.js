@@ -2,21 +2,29 @@
 
 import { byId, element } from "./dom.js";
 
-const KEYS = [..."1234567890⌫QWERTYUIOP-ASDFGHJKL_.ZXCVBNM"];
+const KEYS = [..."1234567890⌫QWERTYUIOP-ASDFGHJKL_.ZXCVBNM,"];
 const keyboard = byId("keyboard");
 let box;
+
+const typedIn = (node) => ["text", "textarea"].includes(node.type);
+
+// A subject's code is in capitals, and the conclusion in sentences.
+function cased(key, before) {
+  return box.name === "subject" || (box.type === "textarea" && /(^|[.] +)$/.test(before)) ? key : key.toLowerCase();
+}
 
 function press(key) {
   if (key === "Done") return box.blur();
   const [start, end] = [box.selectionStart, box.selectionEnd];
   if (key === "⌫") box.setRangeText("", start === end ? Math.max(0, start - 1) : start, end, "end");
-  else box.setRangeText(key === "Space" ? " " : key, start, end, "end");
+  else box.setRangeText(key === "Space" ? " " : cased(key, box.value.slice(0, start)), start, end, "end");
+  box.dispatchEvent(new Event("input"));
 }
 
 keyboard.append(
   ...[...KEYS, "Space", "Done"].map((key) => {
     const button = element("button", key, { onclick: () => press(key) });
-    button.style.gridColumn = key.length > 1 ? "span 2" : "";
+    button.style.gridColumn = key === "Space" ? "span 2" : "";
     return button;
   }),
 );
@@ -25,9 +33,9 @@ keyboard.onpointerdown = keyboard.onmousedown = (event) => event.preventDefault(
 let touched = false;
 addEventListener("pointerdown", (event) => (touched = event.pointerType === "touch"), true);
 addEventListener("click", ({ target }) => {
-  if (!touched || target.type !== "text" || navigator.userAgent.match(/Android|iPhone|iPad|Macintosh/)) return;
+  if (!touched || !typedIn(target) || navigator.userAgent.match(/Android|iPhone|iPad|Macintosh/)) return;
   box = target;
   keyboard.hidden = false;
   box.scrollIntoView({ block: "nearest" });
 });
-addEventListener("focusout", () => setTimeout(() => (keyboard.hidden ||= document.activeElement.type !== "text"), 150));
+addEventListener("focusout", () => setTimeout(() => (keyboard.hidden ||= !typedIn(document.activeElement)), 150));

@@ -1,13 +1,16 @@
 // Ties the views to the instrument. All state lives in the server, so a reload or a second tab loses nothing.
 
+import { onClock } from "./clock.js";
 import { ask, byId, markCurrent } from "./dom.js";
 import * as examine from "./examine.js";
 import "./keyboard.js";
 import * as report from "./report.js";
 import * as review from "./review.js";
+import * as steps from "./steps.js";
 import * as studies from "./studies.js";
+import * as summary from "./summary.js";
 
-const views = { examine, review, report, studies };
+const views = { examine, review, summary, report, studies };
 let state = {}, study, loads = 0;
 
 function route() {
@@ -23,8 +26,8 @@ function route() {
 
 function showHeader() {
   const { subject, age, side, muscle } = study?.details ?? {};
-  byId("who").textContent = study ? [subject, age === null ? "" : `${age} y`, `${side} ${muscle}`].filter(Boolean).join(" · ") : "No study open";
-  byId("simulated").hidden = !(study?.diagnosis.simulated || (state.simulated && !byId("examine").hidden));
+  byId("who").textContent = study ? [subject, age === null ? "" : `${age} y`, byId("review").hidden ? "" : `${side} ${muscle}`].filter(Boolean).join(" · ") : "No study open";
+  byId("simulated").hidden = !(study?.simulated || (state.simulated && !byId("examine").hidden));
 }
 
 async function loadStudy() {
@@ -33,21 +36,24 @@ async function loadStudy() {
   if (turn !== loads) return;
   study = loaded;
   showHeader();
-  for (const view of Object.values(views)) view.onStudy(study);
+  for (const view of [steps, ...Object.values(views)]) view.onStudy(study);
 }
 
 function onState(next) {
   const previous = state;
   state = next;
   examine.onState(state);
+  steps.onPlace(state.place);
+  onClock(state.clock);
   showHeader();
   if (previous.notice && state.notice?.text && state.notice.number !== previous.notice.number) examine.onRefusal(state.notice.text);
-  if (!state.offline && (state.revision !== previous.revision || state.study !== previous.study)) loadStudy();
+  if (!state.offline && (state.revision !== previous.revision || state.study !== previous.study || state.place.muscle !== previous.place.muscle)) loadStudy();
 }
 
 function connect() {
   const socket = new WebSocket(`ws://${location.host}/live`);
   socket.binaryType = "arraybuffer";
+  socket.onopen = steps.onConnect;
   socket.onmessage = ({ data }) => {
     if (typeof data === "string") onState(JSON.parse(data));
     else examine.onSamples(new Float64Array(data, 0, 1)[0], new Float32Array(data, 8));

@@ -1,11 +1,11 @@
 // The report, inside the page, since a kiosk has no way back from another tab.
 
-import { byId, element, toast } from "./dom.js";
+import { byId, download } from "./dom.js";
 
 let study, html, asked = 0;
 
 function offer(ready, message) {
-  byId("print").disabled = byId("save").disabled = !ready;
+  byId("print").disabled = byId("print-summary").disabled = byId("save").disabled = !ready;
   byId("drawing").textContent = message;
 }
 
@@ -31,11 +31,10 @@ export function onStudy(next) {
   if (!byId("report").hidden) onShow();
 }
 
-byId("print").onclick = () => byId("paper").contentWindow.print();
-byId("save").onclick = () => {
-  const href = URL.createObjectURL(new Blob([html], { type: "text/html" }));
-  const download = `needlemg-${study.name}.html`;
-  element("a", "", { href, download }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
-  toast(`Saving ${download} in this browser's downloads.`);
-};
+for (const id of ["print", "print-summary"]) {
+  byId(id).onclick = () => {
+    byId("paper").contentDocument.body.classList.toggle("summary-only", id === "print-summary");
+    byId("paper").contentWindow.print();
+  };
+}
+byId("save").onclick = () => download(new Blob([html], { type: "text/html" }), `needlemg-${study.name}.html`);

@@ -1,30 +1,38 @@
-// The review: choose a unit, judge it, move its cursors, and watch the finding follow.
+// The review: choose a unit or a discharge, judge it, move its cursors, and watch the finding follow.
 
+import { drawStretch, restMeasures, restTile } from "./discharges.js";
 import { ask, byId, element, markCurrent } from "./dom.js";
 import { SAMPLES_PER_MS } from "./plot.js";
 import { drawCloud, drawMap, drawPotential, drawRaster } from "./review_plots.js";
+import { sound } from "./sound.js";
 import { patternTile, tile, turnsText } from "./tiles.js";
 
 const VOTERS = { wisard: "WISARD", sofm: "Kohonen map", discriminant: "Discriminant" };
 const GRAB_PIXELS = 30;
+// At rest, `unit` is a discharge.
 let study, site, unit, detail, cursors, dragged = null, merging = false, asked = 0;
 const tiles = new Map();
 
 function draw() {
+  drawMap(byId("map"), study?.map);
+  if (site?.discharges) {
+    drawStretch(byId("potential"), unit ? detail?.close_uv : detail?.samples_uv);
+    return drawStretch(byId("raster"), unit && detail?.samples_uv, detail?.times_s);
+  }
   if (site && !unit) drawCloud(byId("potential"), study, site);
   else drawPotential(byId("potential"), unit, detail?.firings[unit?.id] ?? [], cursors);
   drawRaster(byId("raster"), site, unit, detail);
-  drawMap(byId("map"), study?.map);
 }
 new ResizeObserver(draw).observe(byId("review"));
 
 function measures() {
   if (merging) return `Touch the unit of this site to merge with unit ${unit.id}.`;
   if (!site) return "Nothing yet. Keep an epoch under Examine, or import recordings under Studies.";
-  if (!unit) return `Site ${study.sites.indexOf(site) + 1} · ${site.effort} effort\n${site.interference ? turnsText(site.interference) : "No muscle activity"}`;
+  if (site.discharges) return restMeasures(site, unit, study.synthetic_only);
+  if (!unit) return `${site.label} · ${site.effort} effort\n${site.interference ? turnsText(site.interference) : "No muscle activity"}`;
   const standing = unit.excluded ? `not counted: ${unit.excluded}` : unit.grade;
   return (
-    `Site ${study.sites.indexOf(site) + 1}, unit ${unit.id} · ${standing}${unit.edit ? " · ✎ edited" : ""}\n` +
+    `${site.label}, unit ${unit.id} · ${standing}${unit.edit ? " · ✎ edited" : ""}\n` +
     `${unit.duration_ms.toFixed(1)} ms · ${Math.round(unit.amplitude_uv)} µV · ${unit.phases} phases · ` +
     `${unit.turns} turns · ${unit.firing_rate_hz.toFixed(1)} Hz`
   );
@@ -33,9 +41,14 @@ function measures() {
 function refresh() {
   byId("measures").textContent = measures();
   byId("merge").setAttribute("aria-pressed", merging);
-  byId("accept").disabled = !unit || unit.grade === "accepted";
-  byId("reject").disabled = !unit || unit.excluded === "rejected";
-  byId("merge").disabled = !unit || site.units.length < 2;
+  const atRest = Boolean(site?.discharges);
+  byId("accept").textContent = atRest ? "Confirm" : "Accept";
+  byId("accept").disabled = !unit || unit.grade === "accepted" || unit.standing === "confirmed";
+  byId("reject").disabled = !unit || [unit.excluded, unit.standing].includes("rejected");
+  byId("merge").disabled = !unit || atRest || site.units.length < 2;
+  byId("merge").hidden = atRest;
+  byId("listen").hidden = !atRest;
+  byId("listen").disabled = !detail;
   byId("undo").disabled = !study?.edits;
   for (const [each, node] of tiles) {
     markCurrent(node, each === (unit ?? site));
@@ -45,20 +58,23 @@ function refresh() {
 }
 
 async function select(nextSite, nextUnit) {
-  const stale = nextSite !== site || !detail;
-  if (nextSite?.name !== site?.name) detail = null;
-  [site, unit, cursors, merging, dragged] = [nextSite, nextUnit, nextUnit && [...nextUnit.cursors], false, null];
+  const stale = nextSite !== site || !detail || nextSite.discharges;
+  if (nextSite?.name !== site?.name || nextSite?.discharges) detail = null;
+  sound.hush();
+  [site, unit, cursors, merging, dragged] = [nextSite, nextUnit, nextUnit?.cursors?.slice(), false, null];
   refresh();
   if (!site || !stale || byId("review").hidden) return;
   const turn = ++asked;
-  const answer = await ask(`studies/${study.name}/sites/${site.name}`);
+  const path = site.discharges ? `rests/${site.name}${unit ? `?discharge=${site.discharges.indexOf(unit)}` : ""}` : `sites/${site.name}`;
+  const answer = await ask(`studies/${study.name}/${path}`);
   if (turn === asked) detail = answer;
-  draw();
+  refresh();
 }
 
 const edit = (action, more = {}) => ask(`studies/${study.name}/edit`, { epoch: site.name, unit: unit.id, action, ...more });
-byId("accept").onclick = () => edit("accept");
-byId("reject").onclick = () => edit("reject");
+const decide = (action) => ask(`studies/${study.name}/decide`, { epoch: site.name, discharge: site.discharges.indexOf(unit), action });
+for (const action of ["accept", "reject"]) byId(action).onclick = () => (site.discharges ? decide : edit)(action);
+byId("listen").onclick = () => sound.replay(detail.samples_uv);
 byId("undo").onclick = () => ask(`studies/${study.name}/undo`, {});
 byId("merge").onclick = () => {
   merging = !merging;
@@ -68,7 +84,7 @@ byId("merge").onclick = () => {
 const canvas = byId("potential");
 const samplesPerPixel = () => (unit.waveform_uv.length - 1) / canvas.clientWidth;
 canvas.onpointerdown = (event) => {
-  if (!unit) return;
+  if (!cursors) return;
   const [first, second] = cursors.map((cursor) => Math.abs(cursor / samplesPerPixel() - event.offsetX));
   if (Math.min(first, second) > GRAB_PIXELS) return;
   dragged = Number(second < first);
@@ -95,10 +111,19 @@ function listPattern(each) {
   return node;
 }
 
+function listRest(each) {
+  const nodes = (each.discharges.length ? each.discharges : [undefined]).map((discharge) => {
+    const node = Object.assign(restTile(each, discharge, "button"), { onclick: () => select(each, discharge) });
+    tiles.set(discharge ?? each, node);
+    return node;
+  });
+  return [element("h3", each.label), ...nodes];
+}
+
 function listUnits() {
   tiles.clear();
-  const nodes = (study?.sites ?? []).flatMap((each, at) => [
-    element("h3", `Site ${at + 1}${each.units.length ? "" : ": no units"}`),
+  const nodes = (study?.sites ?? []).flatMap((each) => [
+    element("h3", `${each.label}${each.units.length ? "" : ": no units"}`),
     listPattern(each),
     ...each.units.map((member) => {
       const node = tile(member, "button");
@@ -107,13 +132,16 @@ function listUnits() {
       return node;
     }),
   ]);
-  byId("units").replaceChildren(...nodes);
+  byId("units").replaceChildren(...(study?.rests ?? []).flatMap(listRest), ...nodes);
 }
 
 const percent = (chance) => (chance < 0.01 ? "<1%" : chance > 0.99 ? ">99%" : `${Math.round(100 * chance)}%`);
 
 function showFinding({ finding, effort, basis, probabilities, votes, stability, reason, next_step: nextStep, warnings }) {
-  byId("verdict").className = byId("finding").textContent = finding;
+  if (!study.known) [probabilities, votes, stability, basis] = [null, {}, null, []];
+  byId("map").hidden = !study.known;
+  byId("verdict").className = finding;
+  byId("finding").textContent = study.muscles[study.muscle].finding;
   byId("basis").textContent = basis.length ? `At ${effort} effort, from ${basis.join(" and ")}` : "";
   byId("chances").replaceChildren(
     ...Object.entries(probabilities ?? {}).flatMap(([className, value]) => [
@@ -131,7 +159,7 @@ function showFinding({ finding, effort, basis, probabilities, votes, stability, 
 }
 
 export function onStudy(next) {
-  if (next?.name !== study?.name) site = unit = detail = null;
+  if (next?.name !== study?.name || next?.muscle !== study?.muscle) site = unit = detail = null;
   study = next;
   if (study) showFinding(study.diagnosis);
   if (!byId("review").hidden) showUnits(); // hidden, it would only delay the units of a kept epoch
@@ -139,7 +167,10 @@ export function onStudy(next) {
 
 function showUnits() {
   listUnits();
-  // It opens on what the finding rests on: a unit, or else a site's pattern.
+  // It opens on a discharge that awaits a decision, or on what the finding rests on: a unit, or else a site's pattern.
+  const rests = study?.rests ?? [], undecided = (each) => each.standing === "suggested";
+  const rest = site ? rests.find((each) => each.name === site.name) : (rests.find((each) => each.discharges.some(undecided)) ?? (study?.sites.length ? undefined : rests[0]));
+  if (rest) return select(rest, site ? rest.discharges[site.discharges.indexOf(unit)] : (rest.discharges.find(undecided) ?? rest.discharges[0]));
   const sites = study?.sites ?? [], same = sites.find((each) => each.name === site?.name);
   const byUnits = same ? Boolean(unit) : study?.diagnosis.basis.join() !== "interference";
   const nextSite = same ?? sites.find((each) => (byUnits ? each.units.length : each.interference)) ?? sites[0];

@@ -29,7 +29,8 @@ export function drawPotential(canvas, unit, firings, cursors) {
 export function drawCloud(canvas, study, site) {
   const { pen, width, height } = surface(canvas);
   const points = (each) => each.interference?.cloud ?? [];
-  const all = [...study.healthy_cloud, ...study.sites.flatMap(points), [500, 1000]];
+  const healthy = study.known ? study.healthy_cloud : [];
+  const all = [...healthy, ...study.sites.flatMap(points), [500, 1000]];
   const [mostTurns, mostUv] = [0, 1].map((axis) => [1.12, 1.5][axis] * Math.max(...all.map((point) => point[axis])));
   const place = ([turns, uv]) => [52 + (turns / mostTurns) * (width - 60), (height - 22) * (1 - Math.log(uv / 95) / Math.log(mostUv / 95))];
   for (const uv of [100, 200, 500, 1000, 2000, 5000].filter((each) => each < mostUv / 1.1)) {
@@ -40,14 +41,14 @@ export function drawCloud(canvas, study, site) {
   for (let turns = 0; turns < 0.8 * mostTurns; turns += mostTurns > 1400 ? 500 : 200) label(pen, `${turns}`, place([turns, 100])[0], height - 6, "center");
   label(pen, "turns/s", width - 8, height - 6, "right");
   pen.beginPath();
-  for (const corner of study.healthy_cloud) pen.lineTo(...place(corner));
+  for (const corner of healthy) pen.lineTo(...place(corner));
   pen.fillStyle = "#2fc99a33";
   pen.fill();
   for (const each of [...study.sites.filter((other) => other !== site), site]) {
     pen.fillStyle = each === site ? COLOURS.text : "#9aa9b966";
     for (const [x, y] of points(each).map(place)) pen.fillRect(x - 2, y - 2, 4, 4);
   }
-  label(pen, "Amplitude a turn · green is the healthy cloud", 56, 16);
+  label(pen, `Amplitude a turn${healthy.length ? " · green is the healthy cloud" : ""}`, 56, 16);
 }
 
 export function drawRaster(canvas, site, unit, detail) {

@@ -5,11 +5,12 @@ const FULL_SCALE_UV = 600;
 const LEAD_S = 0.06, MAX_LEAD_S = 0.25;
 const BEEP_S = 0.18, BEEP_LEVEL = 0.3;
 
-export class Sound {
+class Sound {
   #context;
   #input;
   #gain;
   #playAt = 0;
+  #replayed; // while it plays, the live signal is silent
   #volume = 0;
 
   wake() {
@@ -38,16 +39,35 @@ export class Sound {
     tone.stop(end);
   }
 
+  replay(samplesUv) {
+    this.hush();
+    if (!this.#context) return;
+    const source = (this.#replayed = this.#source(Float32Array.from(samplesUv, (uv) => uv ?? 0)));
+    source.onended = () => this.#replayed === source && this.hush();
+    source.start();
+  }
+
+  hush() {
+    this.#replayed?.disconnect();
+    this.#replayed = undefined;
+  }
+
   play(samplesUv) {
-    if (this.#context?.state !== "running") return;
+    if (this.#context?.state !== "running" || this.#replayed) return;
     const now = this.#context.currentTime;
     if (this.#playAt > now + MAX_LEAD_S) return; // after a stall, drop the backlog rather than lag for good
     if (this.#playAt < now) this.#playAt = Math.round((now + LEAD_S) * RATE_HZ) / RATE_HZ;
+    this.#source(samplesUv).start(this.#playAt);
+    this.#playAt += samplesUv.length / RATE_HZ;
+  }
+
+  #source(samplesUv) {
     const buffer = new AudioBuffer({ length: samplesUv.length, sampleRate: RATE_HZ });
     buffer.copyToChannel(samplesUv.map((uv) => Math.tanh(uv / FULL_SCALE_UV) || 0), 0);
     const source = new AudioBufferSourceNode(this.#context, { buffer });
     source.connect(this.#input);
-    source.start(this.#playAt);
-    this.#playAt += buffer.duration;
+    return source;
   }
 }
+
+export const sound = new Sound();

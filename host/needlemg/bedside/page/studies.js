@@ -5,21 +5,27 @@ import { ask, byId, element, markCurrent, toast } from "./dom.js";
 const MAX_IMPORT_MIB = 45; // the server's 64, less what base64 adds
 let study;
 
+// Each finding once, with the number of muscles that have it.
+function findings(muscles) {
+  const count = (finding) => muscles.filter((each) => each.finding === finding).length;
+  return [...new Set(muscles.map((each) => each.finding))].map((finding) => (muscles.length > 1 ? `${count(finding)} ${finding}` : finding)).join(", ");
+}
+
 function row(each) {
-  const node = element("button", "", { className: `study ${each.finding ?? ""}`, disabled: Boolean(each.error) });
+  const node = element("button", "", { className: `study ${each.muscles?.length > 1 ? "inconclusive" : (each.finding ?? "")}`, disabled: Boolean(each.error) });
   if (each.error) {
     node.append(element("span", each.error));
     return node;
   }
   node.append(
     element("b", each.subject),
-    element("span", each.finding + (each.simulated ? " (simulated)" : "")),
-    element("small", `${each.created.slice(0, 16).replace("T", " ")} · ${each.side} ${each.muscle}`),
-    element("small", `${each.units} units`),
+    element("span", findings(each.muscles) + (each.simulated ? " (simulated)" : "")),
+    element("small", `${each.created.slice(0, 16).replace("T", " ")}${each.date_doubted ? " (in doubt)" : ""} · ${each.muscles.map(({ side, muscle }) => `${side} ${muscle}`).join(", ")}`),
+    element("small", `${each.muscles.reduce((sum, { units }) => sum + units, 0)} units`),
   );
   markCurrent(node, each.name === study?.name);
   node.onclick = async () => {
-    if ((await ask(`studies/${each.name}/open`, {})) !== undefined) location.hash = "review";
+    if ((await ask(`studies/${each.name}/open`, {})) !== undefined) location.hash = each.muscles.length > 1 ? "summary" : "review";
   };
   return node;
 }
@@ -39,7 +45,7 @@ const filled = (form) => Object.fromEntries([...new FormData(form)].filter(([, v
 
 byId("new-study").onsubmit = async (event) => {
   event.preventDefault();
-  if (!(await ask("studies", filled(event.target)))) return;
+  if (!(await ask("studies", { ...filled(event.target), step: "rest" }))) return;
   event.target.reset();
   document.activeElement.blur();
   location.hash = "examine";

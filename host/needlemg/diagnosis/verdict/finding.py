@@ -13,6 +13,7 @@ from needlemg.diagnosis.learning.model_file import Model
 from needlemg.diagnosis.verdict import caveats, explanation, voting, weighing
 from needlemg.diagnosis.verdict.evidence import UNITS, Muscle, gather
 from needlemg.diagnosis.verdict.explanation import Comparison, Evidence
+from needlemg.diagnosis.verdict.names import named_in
 from needlemg.diagnosis.verdict.normal_values import NormalValue, normal_values
 from needlemg.diagnosis.verdict.pooling import counted
 from needlemg.diagnosis.verdict.ruling import INCONCLUSIVE, Doubt, Ruling
@@ -42,6 +43,7 @@ class Diagnosis:
     normal_values: tuple[NormalValue, ...]
     warnings: tuple[str, ...]
     simulated: bool
+    known_muscle: bool  # False if it is named, and the model was trained on others
     _muscle: Muscle = dataclasses.field(repr=False)
     _ruling: Ruling = dataclasses.field(repr=False)
     _comparisons: list[Comparison] = dataclasses.field(repr=False)
@@ -64,22 +66,25 @@ def diagnose(
 ) -> Diagnosis:
     """From the recordings of one muscle of one subject. `model` is a model file; by default, the shipped one.
 
-    `muscle`, and `age` in years, are by default those that the recordings state.
+    `muscle`, and `age` in years, are by default those that the recordings state. Analyses at rest take no part.
     """
     check_age(age)
     analyses = [analyses] if isinstance(analyses, Analysis) else list(analyses)
     model = model if isinstance(model, Model) else model_file.load(model)
     age = _stated_age(analyses) if age is None else age
+    named = muscle or next((each.notes["muscle"] for each in analyses if each.notes.get("muscle")), None)
+    simulated = any(analysis.notes.get("simulated") == "yes" for analysis in analyses)
+    analyses = [each for each in analyses if not each.rest]
+    unknown = _unknown_muscle(named, model)
     gathered = gather(analyses)
     ruling = rule(model, gathered)
-    ruling = dataclasses.replace(ruling, doubt=_unfit(analyses, model) or ruling.doubt)
+    ruling = dataclasses.replace(ruling, doubt=unknown or _unfit(analyses, model) or ruling.doubt)
     compared = explanation.comparisons(model, gathered, ruling)
     (reason, next_step), evidence = ruling.doubt or ("", ""), list[Evidence]()
     if ruling.finding != INCONCLUSIVE:
         reason, evidence = explanation.explain(ruling.finding, compared)
     units = counted(gathered.entries)
     values = dict(zip(ALL_FEATURES, features(unit_table(units)).round(4).tolist(), strict=True)) if units[1:] else {}
-    named = muscle or next((each.notes["muscle"] for each in analyses if each.notes.get("muscle")), None)
     return Diagnosis(
         finding=ruling.finding,
         reason=reason,
@@ -100,7 +105,8 @@ def diagnose(
             *caveats.about_model(model, ruling, analyses, {"muscle": muscle, "electrode": electrode}),
             *(f"{analysis.name}: {warning}" for analysis in analyses for warning in analysis.warnings),
         ),
-        simulated=any(analysis.notes.get("simulated") == "yes" for analysis in analyses),
+        simulated=simulated,
+        known_muscle=not unknown,
         _muscle=gathered,
         _ruling=ruling,
         _comparisons=compared,
@@ -131,6 +137,19 @@ def check_age(age: object) -> None:
 def _stated_age(analyses: Sequence[Analysis]) -> float | None:
     stated = next((each.notes["age"] for each in analyses if each.notes.get("age")), "")
     return int(stated) if stated.isdecimal() and len(stated) <= 3 and int(stated) <= MAX_AGE_YEARS else None
+
+
+def knows_muscle(model: Model, name: str | None) -> bool:
+    return not name or not model.muscle or bool(named_in(name, model.muscle.split(", ")))
+
+
+def _unknown_muscle(name: str | None, model: Model) -> Doubt | None:
+    if knows_muscle(model, name):
+        return None
+    return (
+        f"The model knows only {model.muscle}, and potentials differ from one muscle to another.",
+        "Judge the measurements against normal values for this muscle.",
+    )
 
 
 def _unfit(analyses: Sequence[Analysis], model: Model) -> Doubt | None:

@@ -60,6 +60,13 @@ class Cloud:
         lower, upper = (np.column_stack([turns_per_s, np.exp(line + side * self.spread)]) for side in (-2, 2))
         return np.concatenate([lower, upper[::-1]])
 
+    def place(self, turns_per_s: float, amplitude_per_turn_uv: float) -> str:
+        """Whether a point is "below", "within" or "above" the outline; empty at a rate that it does not span."""
+        if not self.least_turns_per_s <= turns_per_s <= self.most_turns_per_s:
+            return ""
+        deviations = (np.log(amplitude_per_turn_uv) - self.intercept - self.slope * np.log(turns_per_s)) / self.spread
+        return "below" if deviations < -2 else "above" if deviations > 2 else "within"
+
 
 @dataclass(frozen=True, eq=False)
 class Jury:

@@ -11,7 +11,13 @@ _SAME_PLACE = {
     "interosseus": "interosseous",
     "dorsalis": "dorsal",
 }
-_IDLE_WORDS = {"m", "muscle", "musculus", "left", "right", "long", "short", "head", "needle", "electrode", "mm"}
+_IDLE_WORDS = {"m", "muscle", "musculus", "left", "right", "long", "short", "head", "needle", "electrode", "mm"} | {
+    "anterior",
+    "middle",
+    "posterior",
+    "medial",
+    "lateral",
+}  # parts of one muscle
 
 
 def named_in(name: str, known: Iterable[str]) -> str | None:
@@ -25,4 +31,6 @@ def plain_name(name: str) -> str:
 
 
 def _words(name: str) -> set[str]:
-    return {_SAME_PLACE.get(word, word) for word in re.findall(r"[^\W\d_]+", name.lower())} - _IDLE_WORDS
+    return {
+        _SAME_PLACE.get(word, word) for word in re.findall(r"[^\W\d_]+", plain_name(name) or name.lower())
+    } - _IDLE_WORDS

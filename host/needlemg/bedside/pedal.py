@@ -1,0 +1,22 @@
+"""One press of the foot switch or two, told apart on the board's own clock."""
+
+from collections.abc import Iterator
+
+from needlemg.recording import RATE_HZ
+
+_DOUBLE_SAMPLES = 6 * RATE_HZ // 10
+
+
+class Pedal:
+    def __init__(self) -> None:
+        self._waiting: list[int] = []
+
+    def take(self, presses: list[int], reached: float) -> Iterator[tuple[int, bool]]:
+        """The gestures that are certain once the stream has `reached` a sample: where each began, and if double."""
+        self._waiting += presses
+        while waiting := self._waiting:
+            double = len(waiting) > 1 and waiting[1] - waiting[0] <= _DOUBLE_SAMPLES
+            if reached < (waiting[1] if double else waiting[0] + _DOUBLE_SAMPLES):  # an event outruns its samples
+                return
+            self._waiting = waiting[1 + double :]
+            yield waiting[0], double

@@ -1,0 +1,158 @@
+"""The table that electromyographers write: a row a muscle. It names no disease, and no site of a lesion."""
+
+import dataclasses
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.diagnosis.verdict.pooling import counted
+from needlemg.diagnosis.verdict.ruling import MIN_UNITS
+from needlemg.formats import spreadsheet
+from needlemg.measurement.spontaneous.kinds import CONFIRMED, KINDS, SUGGESTED, SYNTHETIC_ONLY
+from needlemg.report.examination import Examination, ExaminedMuscle, Site
+
+HEADINGS = (
+    "Muscle",
+    "Spontaneous activity",
+    "Amplitude",
+    "Duration",
+    "Polyphasia",
+    "Recruitment",
+    "Interference pattern",
+    "Finding",
+)
+KEY = (
+    "A discharge with ? is not confirmed by the examiner; in brackets is the number of sites that have it. "
+    f"{SYNTHETIC_ONLY} "
+    "Amplitude and duration are the means of the counted units; ↑ and ↓ are beyond the model's healthy muscles. "
+    "Recruitment is the fastest unit's rate and the units heard, at a typical site of slight effort. "
+    "The cloud is where healthy muscles' amplitude a turn lies."
+)
+
+_POLYPHASIC = 5  # phases or more
+_STEADY_FIRINGS = 10  # for a rate that can be trusted
+_NONE = "–"
+_ARROWS = {"": "", "within": "", "below": " ↓", "above": " ↑"}
+
+
+@dataclass(frozen=True)
+class Row:
+    """None, or empty, is not measured. A reference is "below", "within" or "above" the model's healthy muscles."""
+
+    muscle: str
+    side: str
+    spontaneous_activity: str
+    units: int
+    amplitude_uv: float | None
+    amplitude_reference: str
+    duration_ms: float | None
+    duration_reference: str
+    polyphasic_percent: float | None
+    fastest_unit_hz: float | None
+    units_firing: float | None
+    strong_effort_measured_as: str
+    turns_per_s: float | None
+    amplitude_per_turn_uv: float | None
+    cloud_reference: str
+    finding: str
+
+    @property
+    def cells(self) -> list[str]:
+        """Under HEADINGS. A second line is a remark."""
+        units = [_NONE] * 3
+        if self.units:
+            units = [
+                f"{self.amplitude_uv:.0f} µV{_ARROWS[self.amplitude_reference]}\n{_plural(self.units, 'unit')}",
+                f"{self.duration_ms:.1f} ms{_ARROWS[self.duration_reference]}",
+                f"{self.polyphasic_percent:.0f}%",
+            ]
+        recruitment = _NONE
+        if self.units_firing:
+            recruitment = f"{self.fastest_unit_hz:.0f} Hz\n{self.units_firing:g} firing"
+        pattern = _NONE
+        if effort := self.strong_effort_measured_as:
+            remarks = [
+                self.cloud_reference and f"{self.cloud_reference} the cloud",
+                f"{effort} effort" * (effort != "strong"),
+            ]
+            pattern = f"{self.turns_per_s:.0f} turns/s of {self.amplitude_per_turn_uv:.0f} µV\n"
+            pattern += "; ".join(filter(None, remarks))
+        return [f"{self.muscle}\n{self.side}", self.spontaneous_activity, *units, recruitment, pattern, self.finding]
+
+
+def row(muscle: ExaminedMuscle) -> Row:
+    units = counted(muscle.diagnosis._muscle.entries)
+    means = _middle(
+        [(each.amplitude_uv, each.duration_ms, 100 * (each.phases >= _POLYPHASIC)) for each in units], 3, mean=True
+    )
+    recruitment = _middle([each for site in muscle.sites if (each := _recruitment(site))], 2)
+    strong = [pattern for site in muscle.strong_sites if (pattern := site.analysis.interference)]
+    turns_per_s, per_turn_uv = _middle([(each.turns_per_s, each.amplitude_per_turn_uv) for each in strong], 2)
+    jury = muscle.diagnosis._model.jury
+    cloud = jury.cloud if jury and muscle.diagnosis.known_muscle else None
+    return Row(
+        muscle=" ".join(muscle.name.split()) or muscle.title,
+        side=muscle.side,
+        spontaneous_activity=_spontaneous(muscle.rests),
+        units=len(units),
+        amplitude_uv=means[0],
+        amplitude_reference=_reference(muscle, "amplitude_uv_mean"),
+        duration_ms=means[1],
+        duration_reference=_reference(muscle, "duration_ms_mean"),
+        polyphasic_percent=means[2],
+        fastest_unit_hz=recruitment[0],
+        units_firing=recruitment[1],
+        strong_effort_measured_as=muscle.strong_sites[-1].analysis.effort if strong else "",
+        turns_per_s=turns_per_s,
+        amplitude_per_turn_uv=per_turn_uv,
+        cloud_reference=cloud.place(turns_per_s, per_turn_uv) if cloud and turns_per_s and per_turn_uv else "",
+        finding=muscle.finding,
+    )
+
+
+def as_csv(examination: Examination) -> str:
+    before = {"subject": examination.subject, "date": examination.date, "simulated": examination.simulated}
+    after = {"examiners_conclusion": examination.conclusion}
+    return spreadsheet.dumps([{**before, **dataclasses.asdict(row(each)), **after} for each in examination.muscles])
+
+
+def _spontaneous(rests: list[Site]) -> str:
+    """Each kind, with the number of sites that have it."""
+    if not rests:
+        return "not examined"
+    found: Counter[tuple[str, str]] = Counter()
+    for site in rests:
+        standings = {(each.kind, each.standing) for each in site.discharges}
+        for kind in KINDS:
+            if standing := next((each for each in (CONFIRMED, SUGGESTED) if (kind, each) in standings), None):
+                found[KINDS[kind], standing] += 1
+    tense = sum(not (site.analysis.rest and site.analysis.rest.relaxed) for site in rests)
+    named = [f"{words}{'?' * (standing == SUGGESTED)} ({sites})" for (words, standing), sites in found.items()]
+    if not named and tense == len(rests):
+        return "not relaxed"
+    return f"{', '.join(named) or 'none'}\n{_plural(len(rests), 'site')}" + f", {tense} not relaxed" * bool(tense)
+
+
+def _recruitment(site: Site) -> tuple[float, float] | None:
+    steady = [each for each in site.analysis.units if len(each.firings_s) >= _STEADY_FIRINGS]
+    rates_hz = [each.firing_rate_hz for each in steady if not each.flaw]
+    gentle = site.step == "slight" and site.analysis.decomposable and site.analysis.effort != "strong"
+    return (max(rates_hz), len(steady)) if rates_hz and gentle else None
+
+
+def _reference(muscle: ExaminedMuscle, feature: str) -> str:
+    diagnosis = muscle.diagnosis
+    if diagnosis.known_muscle and diagnosis.unit_count >= MIN_UNITS:
+        for each in (each for compared in diagnosis._comparisons for each in compared.evidence):
+            if each.feature == feature:
+                return "below" if each.value < each.low else "above" if each.outside else "within"
+    return ""
+
+
+def _middle(rows: list[tuple[float, ...]], columns: int, mean: bool = False) -> list[float | None]:
+    return (np.mean(rows, 0) if mean else np.median(rows, 0)).round(1).tolist() if rows else [None] * columns
+
+
+def _plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,183 @@
+"""A study of several muscles: its flow, its summary, its date, and studies of format 1."""
+
+import csv
+import io
+import json
+import math
+import shutil
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+from starlette.testclient import TestClient
+
+from needlemg.bedside import clock
+from needlemg.bedside.app import create_app
+from needlemg.bedside.clinic import Clinic
+from needlemg.bedside.live import Live
+from needlemg.bedside.pedal import Pedal
+from needlemg.diagnosis.learning import model_file
+from needlemg.formats import files
+from needlemg.study import review
+from needlemg.study.storage import Study
+from needlemg_sim import synthesize_rest
+
+FORMAT_1 = Path(__file__).parents[1] / "stored" / "1" / "study"
+
+
+class Desk:
+    def __init__(self, folder):
+        self.clinic = Clinic(folder, model_file.load())
+        self.client = TestClient(create_app(Live(self.clinic, "none", None)), "http://127.0.0.1")
+
+    def get(self, path=""):
+        return self.client.get(f"/api/studies/{self.clinic.open_name}{path}")
+
+    def post(self, path, **body):
+        return self.client.post(f"/api/studies/{self.clinic.open_name}{path}", json=body)
+
+    @property
+    def place(self):
+        place = self.client.get("/api/state").json()["place"]
+        return place["muscle"], place["step"]
+
+
+@pytest.fixture(scope="module")
+def examined(tmp_path_factory, myopathic_sites):
+    desk = Desk(tmp_path_factory.mktemp("examined") / "studies")
+    name = desk.clinic.start("=cmd()", 44, "biceps brachii", "left", "")
+    desk.clinic.take_in(name, myopathic_sites)
+    desk.clinic.take_in(name, [synthesize_rest("fibrillation", amplitude_uv=150, seed=1).recording], at_rest=True)
+    desk.post("/muscles", muscle="@<i>soleus", side="right")
+    desk.clinic.take_in(name, myopathic_sites, muscle=1)
+    desk.post("/go", muscle=0)
+    return desk.clinic.folder
+
+
+@pytest.fixture
+def desk(examined, tmp_path):
+    return Desk(shutil.copytree(examined, tmp_path / "studies"))
+
+
+def test_the_steps_lead_to_the_next_muscle_and_outlast_a_restart(desk):
+    places = []
+    for _ in range(5):
+        desk.post("/next")
+        places.append(desk.place)
+    assert places == [(0, "slight"), (0, "strong"), (0, "muscle"), (2, "rest"), (2, "slight")]
+    assert Desk(desk.clinic.folder).place == (2, "slight")
+    assert desk.get().json()["details"]["muscle"] == "deltoid"
+    desk.post("/muscles", muscle="trapezius", side="left")  # in place of the deltoid, which has nothing
+    assert [each["name"] for each in desk.get().json()["muscles"]][2:] == ["trapezius"]
+    assert "no such muscle" in desk.post("/go", muscle=3).json()["error"]
+
+
+def test_a_wrongly_named_muscle_keeps_its_recordings(desk):
+    assert "already has" in desk.post("/muscles", muscle="@<i>soleus", side="right", correct=True).json()["error"]
+    desk.post("/muscles", muscle="deltoid", side="right", correct=True)
+    study = desk.get().json()
+    assert (study["details"]["muscle"], study["details"]["side"], len(study["sites"])) == ("deltoid", "right", 5)
+
+
+def test_a_discharge_is_confirmed_or_rejected_and_never_moves_the_finding(desk):
+    before, cells = desk.get().json(), []
+    assert "1 discharge to confirm" in " ".join(before["muscles"][0]["missing"])
+    for action in ("accept", "reject"):
+        desk.post("/decide", epoch="epoch-006", discharge=0, action=action)
+        after = desk.get().json()
+        assert after["diagnosis"] == before["diagnosis"]
+        cells.append(after["muscles"][0]["cells"][1])
+    assert [before["muscles"][0]["cells"][1], *cells] == [
+        f"{each}\n1 site" for each in ("fibrillation? (1)", "fibrillation (1)", "none")
+    ]
+    assert len(desk.get("/rests/epoch-006?discharge=0").json()["samples_uv"]) == 100_000
+    assert desk.post("/decide", epoch="epoch-001", discharge=0, action="accept").status_code == 400
+
+
+def test_a_muscle_that_the_model_does_not_know_is_measured_and_gets_no_finding(desk, run):
+    known, unknown = (each["cells"] for each in desk.get().json()["muscles"])
+    assert (known[-1], unknown[-1]) == ("myopathic", "no finding")
+    assert (known[3][-1], unknown[3]) == ("↓", known[3][:-2])
+    folder = desk.clinic.folder / desk.clinic.open_name
+    assert [each["finding"] for each in run("diagnose", folder, "--json").json["muscles"]] == [
+        "myopathic",
+        "inconclusive",
+    ]
+    assert run("diagnose", folder, "--muscle", "biceps", "--json").json["finding"] == "myopathic"
+
+
+def test_users_text_stays_text_in_the_table_and_the_report(desk):
+    desk.post("/conclusion", text='+1, "<script>"\nmore')
+    rows = list(csv.DictReader(io.StringIO(desk.get("/summary.csv").content.decode("utf-8-sig"))))
+    assert [(each["subject"], each["muscle"]) for each in rows] == [
+        ("'=cmd()", "biceps brachii"),
+        ("'=cmd()", "'@<i>soleus"),
+    ]
+    assert rows[0]["examiners_conclusion"] == '\'+1, "<script>"\nmore'
+    report = desk.get("/report").text
+    assert "&lt;script&gt;" in report
+    assert not any(text in report for text in ("<script", "<i>soleus", "epoch-0"))
+
+
+def test_a_record_left_by_a_crash_goes_to_its_own_muscle_and_step(desk, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(Study, "save", lambda _: 1 / 0)
+        desk.clinic.take_in(desk.clinic.open_name, [synthesize_rest().recording], muscle=1, at_rest=True)
+    muscles = Desk(desk.clinic.folder).clinic.outcome(desk.clinic.open_name).muscles
+    assert [[site.label for site in each.rests] for each in muscles] == [["Rest 1"], ["Rest 1"]]
+
+
+@pytest.mark.parametrize("writes_done", range(3))
+def test_a_migration_cut_short_at_any_write_loses_nothing(tmp_path, monkeypatch, writes_done):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "study")
+    original, allowed, replace = (folder / "study.json").read_bytes(), iter(range(writes_done)), files.os.replace
+    study = Study.open(folder)
+    assert sorted(each.name for each in folder.iterdir()) == sorted(each.name for each in FORMAT_1.iterdir())
+    with monkeypatch.context() as patch:
+        patch.setattr(files.os, "replace", lambda *paths: (next(allowed), replace(*paths)))
+        try:
+            review.edit(study, "epoch-001", 1, "reject")
+        except (StopIteration, RuntimeError):
+            assert writes_done < 2
+    reopened, edits = Study.open(folder), json.loads(original)["edits"]
+    assert original in [each.read_bytes() for each in folder.glob("study*.json")]
+    assert (reopened.edits[: len(edits)], len(reopened.edits)) == (edits, len(edits) + (writes_done == 2))
+    assert (reopened.muscles, reopened.details) == (study.muscles, study.details)
+
+
+def test_one_press_and_two_are_told_apart_by_the_samples_between_them():
+    pedal = Pedal()
+    assert list(pedal.take([1000], 5000)) == []
+    assert list(pedal.take([7000, 40_000], 41_000)) == [(1000, True)]
+    assert list(pedal.take([60_000], 60_000)) == [(40_000, False)]
+    assert list(pedal.take([], math.inf)) == [(60_000, False)]
+
+
+def test_a_clock_that_cannot_be_right_is_doubted_until_it_is_set(tmp_path, monkeypatch):
+    monkeypatch.setattr(clock.time, "time", lambda: 1e6 + clock.time.monotonic())
+    desk = Desk(tmp_path)
+    assert "earlier than this software" in desk.client.get("/api/state").json()["clock"]["doubt"]
+    desk.clinic.start("P", None, "deltoid", "left", "")
+    assert "the clock was in doubt" in desk.get("/report").text
+    assert desk.client.post("/api/clock", json={"now": "2001-01-01T10:00"}).status_code == 400
+    desk.client.post("/api/clock", json={"now": "2031-05-06T10:30:40"})
+    restarted = Desk(tmp_path)
+    about = restarted.get().json()["details"]
+    assert (restarted.clinic.clock_doubt(), about["created"][:13], about["date_doubted"]) == (
+        "",
+        "2031-05-06T10",
+        False,
+    )
+    monkeypatch.setattr(clock.time, "time", lambda: 2e9 + clock.time.monotonic() % 1e6)  # as a network would set it
+    assert restarted.clinic.clock.now().year == 2033
+    assert "newest study" in restarted.clinic.clock.doubt(datetime(2040, 1, 1).astimezone())
+
+
+def test_a_raspberry_pi_is_doubted_until_a_network_has_set_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(clock.time, "time", lambda: 2e9)
+    doubts = []
+    for name in ("sys/firmware/devicetree/base/model", "run/systemd/timesync/synchronized"):
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_text("Raspberry Pi 4 Model B\0")
+        doubts.append(bool(clock.Clock(tmp_path, tmp_path).doubt(None)))
+    assert doubts == [True, False]
