@@ -63,3 +63,11 @@ def test_a_model_of_format_2(myopathic_sites):
     assert result._model.description == "Synthetic"
     assert result.basis == ["units", "interference"]
     assert max(result.probabilities, key=result.probabilities.get) == "myopathic"
+
+
+def test_a_study_of_format_2():
+    examination = outcome_of(Study.open(STORED.parent / "2" / "study"), model_file.load()).examination
+    first, second = examination.muscles
+    assert (first.title, len(first.sites), second.title) == ("left deltoid", 1, "right tibialis anterior")
+    assert [(each.kind, each.standing) for each in second.rests[0].discharges] == [("complex_repetitive", "confirmed")]
+    assert examination.conclusion == "Stored words."

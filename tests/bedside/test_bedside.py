@@ -95,7 +95,7 @@ def test_the_screen_waits_for_a_board_and_the_foot_switch_keeps_the_last_five_se
             with Simulator(emg.recording, listen=address, presses_s=[5.5]):
                 expect(page.locator("#latest p")).to_contain_text(f"Site {site}: 3 units")
                 assert page.evaluate(TRACE_PIXELS) > 500
-        assert page.evaluate("beeps") == [880, 220]  # the second site has the same units, which count once
+        assert page.evaluate("beeps") == [494, 880, 220]  # the second site has the same units, which count once
     kept = needlemg.read(next(tmp_path.glob("*/epoch-002.hea")))
     np.testing.assert_allclose(kept.samples_uv, np.tile(emg.recording.samples_uv, 2)[10_000:110_000], atol=0.62)
 
@@ -105,6 +105,8 @@ def test_one_button_starts_a_simulated_patient_and_the_controls_work_by_touch(pa
     with bedside_rig.server("/dev/needlemg-absent", tmp_path) as (url, _):
         page.goto(url)
         page.tap("#simulate")
+        page.tap("[data-step=slight]")
+        expect(page.locator("#firing .card").first).to_be_visible()
         expect(page.locator("#waiting")).to_be_hidden()
         expect(page.locator("#simulated")).to_be_visible()
         for button, ends in (
@@ -177,6 +179,9 @@ def test_one_strong_epoch_shows_its_effort_its_probabilities_and_the_cloud(page,
         page.goto(url)
         start_study(page, "Strong")
         expect(page.locator("#effort")).to_have_text("strong")
+        expect(page.locator("#warnings")).to_contain_text("change the range to ±10 mV")
+        expect(page.locator("#keep")).to_contain_text("see the warning")
+        page.tap("#range")
         expect(page.locator("#keep")).to_contain_text("enough")
         keep(page, 1, lambda: page.tap("#keep"))
         expect(page.locator("#latest .pattern")).to_contain_text("strong effort")

@@ -16,6 +16,9 @@ from needlemg_sim.synthesis.patients import site_of
 
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.browser
+NOTE_THE_LONGEST_SOUND = """AudioBufferSourceNode.prototype.start = function () {
+  window.longest = Math.max(window.longest ?? 0, this.buffer.duration);
+}"""
 
 
 def at_step(page, step):
@@ -36,9 +39,7 @@ def go_on(page, step):
 
 
 def test_three_muscles_with_a_kill_in_the_middle(page, tmp_path):
-    page.add_init_script(
-        "AudioBufferSourceNode.prototype.start = function () { window.longest = Math.max(window.longest ?? 0, this.buffer.duration); }"
-    )
+    page.add_init_script(NOTE_THE_LONGEST_SOUND)
     with bedside_rig.server("/dev/needlemg-absent", tmp_path) as (url, process):
         page.goto(url)
         page.select_option("#pattern", "neurogenic")
@@ -111,7 +112,7 @@ def test_the_foot_alone_goes_through_the_steps_and_chooses_a_muscle(page, emg, t
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_the_summary_of_six_crowded_muscles_prints_on_two_pages(page, paper):
-    recordings = [site_of("neurogenic", 0, 0, step, 3) for step in ("rest", "slight", "strong")]
+    recordings = [site_of("myopathic", 0, 0, step, 3) for step in ("rest", "slight", "strong")]
     rest, *working = (analyze(each, rest=each is recordings[0]) for each in recordings)
     every_kind = tuple(dataclasses.replace(rest.rest.discharges[0], kind=kind) for kind in KINDS)
     rest = dataclasses.replace(rest, rest=dataclasses.replace(rest.rest, discharges=every_kind))

@@ -1,6 +1,7 @@
 """A study of several muscles: its flow, its summary, its date, and studies of format 1."""
 
 import csv
+import dataclasses
 import io
 import json
 import math
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 from starlette.testclient import TestClient
 
+import needlemg
 from needlemg.bedside import clock
 from needlemg.bedside.app import create_app
 from needlemg.bedside.clinic import Clinic
@@ -20,7 +22,7 @@ from needlemg.diagnosis.learning import model_file
 from needlemg.formats import files
 from needlemg.study import review
 from needlemg.study.storage import Study
-from needlemg_sim import synthesize_rest
+from needlemg_sim import synthesize, synthesize_rest
 
 FORMAT_1 = Path(__file__).parents[1] / "stored" / "1" / "study"
 
@@ -181,3 +183,10 @@ def test_a_raspberry_pi_is_doubted_until_a_network_has_set_it(tmp_path, monkeypa
         (tmp_path / name).write_text("Raspberry Pi 4 Model B\0")
         doubts.append(bool(clock.Clock(tmp_path, tmp_path).doubt(None)))
     assert doubts == [True, False]
+
+
+def test_the_large_units_of_a_strong_step_are_not_counted():
+    recording = synthesize("neurogenic", seconds=4, effort=0.5, seed=3).recording
+    asked = dataclasses.replace(recording, notes={"examination step": "strong"})
+    counts = [needlemg.diagnose(needlemg.analyze(each)).unit_count for each in (recording, asked)]
+    assert counts[0] > counts[1] == 0

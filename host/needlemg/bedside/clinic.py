@@ -34,6 +34,7 @@ class Summary:
                 "muscle": each.name,
                 "side": each.side,
                 "finding": each.diagnosis.finding,
+                "known": each.diagnosis.known_muscle,
                 "units": each.diagnosis.unit_count,
             }
             for each in outcome.muscles

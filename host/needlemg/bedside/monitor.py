@@ -27,7 +27,7 @@ def warnings(epoch: Epoch, at_rest: bool = False) -> list[str]:
         remedy = (
             f"change the range to ±{widest_uv / 1000:g} mV" if scale.range_uv < widest_uv else "draw the needle back"
         )
-        found.append(f"Clipping: {remedy}, or hold still for 5 s")
+        found.append(f"Clipping in the last 5 s: {remedy}")
     codes, lost = epoch.codes[-RATE_HZ:], lost[-RATE_HZ:]
     if len(codes) < RATE_HZ or lost.all():
         return found

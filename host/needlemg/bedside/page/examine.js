@@ -73,11 +73,12 @@ export function onSamples(firstIndex, samplesUv) {
 
 export function onState(next) {
   const step = next.place?.step, atRest = step === "rest" || step === "muscle";
-  if (step && state.place && step !== state.place.step) sound.beep(STEP_HZ[step]);
+  if (step && next.study === state.study && step !== state.place.step) sound.beep(STEP_HZ[step]);
   state = next;
   showHeard(state.heard, state.spoiled, atRest);
   scope.mark((!atRest && state.heard?.firings) || []);
   byId("keep").hidden = step === "muscle";
+  byId("missing").hidden = step === "rest";
   byId("waiting").hidden = state.connected;
   byId("waiting").firstElementChild.hidden = byId("offer").hidden = Boolean(state.simulated || state.offline);
   byId("why").textContent = state.message;
@@ -96,9 +97,9 @@ const kept = (study) => [...study.rests, ...study.sites].sort((a, b) => a.name.l
 function latest(site) {
   if (!site) return [element("p", "Keep: one press of the foot switch. Next: two quick presses.")];
   const found = site.discharges ?? site.units, noun = site.discharges ? "discharge" : "unit";
-  const caption = element("p", `${site.label}: ${found.length} ${noun}${found.length === 1 ? "" : "s"}. ${site.warnings.join(" ")}`);
+  const caption = element("p", `${site.label}: ${found.length} ${noun}${found.length === 1 ? "" : "s"}. ${[...site.warnings, site.discharges ? shown.synthetic_only : ""].join(" ")}`);
   if (site.units) return [caption, patternTile(site, "div"), ...found.map((unit) => tile(unit, "div"))];
-  return [caption, ...(found.length ? found : [null]).map((each) => restTile(site, each, "div")), element("small", shown.synthetic_only, { className: "whole" })];
+  return [caption, ...(found.length ? found : [null]).map((each) => restTile(site, each, "div"))];
 }
 
 export function onStudy(study) {

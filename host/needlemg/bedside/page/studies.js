@@ -7,8 +7,9 @@ let study;
 
 // Each finding once, with the number of muscles that have it.
 function findings(muscles) {
-  const count = (finding) => muscles.filter((each) => each.finding === finding).length;
-  return [...new Set(muscles.map((each) => each.finding))].map((finding) => (muscles.length > 1 ? `${count(finding)} ${finding}` : finding)).join(", ");
+  const all = muscles.map((each) => (each.known ? each.finding : "measured only"));
+  const count = (finding) => all.filter((each) => each === finding).length;
+  return [...new Set(all)].map((finding) => (muscles.length > 1 ? `${count(finding)} ${finding}` : finding)).join(", ");
 }
 
 function row(each) {

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from needlemg.measurement.units import ACCEPTED, MotorUnit
-from needlemg.recording import Floats
+from needlemg.recording import STEP_NOTE, Floats
 
 if TYPE_CHECKING:
     from needlemg.analysis import Analysis
@@ -46,7 +46,7 @@ def pool(analyses: Sequence["Analysis"]) -> list[Entry]:
             elif unit.grade == ACCEPTED:
                 excluded = ""
                 shapes.append((site, unit, _shape(unit)))
-            elif not analysis.decomposable:
+            elif not analysis.decomposable or _strong_step(analysis):
                 excluded = "effort too high"
             elif not (excluded := unit.flaw):
                 shape = _shape(unit)
@@ -63,6 +63,11 @@ def pool(analyses: Sequence["Analysis"]) -> list[Entry]:
 
 def counted(entries: Sequence[Entry]) -> list[MotorUnit]:
     return [entry.unit for entry in entries if not entry.excluded]
+
+
+def _strong_step(analysis: "Analysis") -> bool:
+    """A strong effort shows only its largest units, which would tilt the means towards neurogenic."""
+    return analysis.notes.get(STEP_NOTE) == "strong" and analysis.effort != "slight"
 
 
 def _shape(unit: MotorUnit) -> _Shape:
