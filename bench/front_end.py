@@ -1,52 +1,80 @@
 """The circuit's figures from ngspice, and what passing real recordings through its model changes."""
 
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
 import joblib
 import numpy as np
-from hardware.front_end import measurements
+from hardware.front_end import measurements, safety
+from hardware.front_end.measurements import UNEQUAL
 
 from bench.tables import data_folder, print_table
-from needlemg import Recording, analyze, diagnose, read
+from needlemg import Recording, analyze, diagnose, open_board, read
 from needlemg.analysis import Analysis
 from needlemg.analysis.results import firings_of
 from needlemg.diagnosis.learning.table import read_table
+from needlemg.recording import RATE_HZ, Floats
 from needlemg.sorting.agreement import compare
-from needlemg_sim import front_end
+from needlemg_sim import Simulator
+
+
+def streamed_uv(source: Recording, range_uv: int, sampling: str, chip: str = "RP2040") -> Floats:
+    """One turn of `source`, as the firmware sends it from the simulator's circuit and ADC."""
+    with Simulator(source, real_time=False, circuit=True, chip=chip) as simulator, open_board(simulator.port) as board:
+        board.select_range(range_uv)
+        board.select_sampling(sampling)
+        return np.concatenate([block.samples_uv for block in board.blocks(len(source.samples_uv) / source.rate_hz)])
+
+
+def noise_rows() -> Iterator[tuple[str, ...]]:
+    """At rest, and what is left of a sine of 90% of the range, which crosses every wide code."""
+    phases = 2 * np.pi * 37 * np.arange(2 * RATE_HZ) / RATE_HZ
+    basis = np.column_stack([np.sin(phases), np.cos(phases), np.ones(len(phases))])[10:]
+    for chip, range_uv in itertools.product(("RP2040", "RP2350"), (2500, 10_000)):
+        cells = []
+        for size, sampling in itertools.product((0, 0.9), ("averaged", "plain")):
+            got_uv = streamed_uv(Recording(size * range_uv * np.sin(phases), RATE_HZ), range_uv, sampling, chip)[10:]
+            cells.append(f"{(got_uv - basis @ np.linalg.lstsq(basis, got_uv)[0]).std():.1f}")
+        yield f"{chip}, ±{range_uv / 1000:g} mV", *cells
 
 
 def circuit_rows() -> Iterator[tuple[str, str]]:
     nominal, corners = measurements.band(), [measurements.band(each) for each in measurements.filter_corners()]
-    for name, key, worst, unit in (
-        ("Lower -3 dB corner", "low_hz", max, "Hz"),
-        ("Upper -3 dB corner", "high_hz", min, "Hz"),
-        ("Flatness, 20 Hz to 5 kHz", "ripple_db", max, "dB"),
-        ("Attenuation from 15 kHz up", "alias_db", min, "dB"),
+    for name, key, worst, unit, digits in (
+        ("Lower -3 dB corner", "low_hz", max, "Hz", 1),
+        ("Upper -3 dB corner", "high_hz", min, "Hz", -2),
+        ("Flatness, 20 Hz to 5 kHz", "ripple_db", max, "dB", 1),
+        ("Attenuation from 15 kHz up", "alias_db", min, "dB", 0),
     ):
-        yield name, f"{nominal[key]:.4g} {unit}; {worst(each[key] for each in corners):.4g} at the worst tolerances"
-    yield "Noise, analogue", f"{measurements.noise_uv():.2f} µV"
-    for name, changes in (("±2.5 mV", {}), ("±10 mV", measurements.WIDE_RANGE)):
-        yield f"Noise with the ADC, {name}", f"{measurements.noise_with_adc_uv(changes):.2f} µV"
-    yield "Common-mode rejection", f"{measurements.rejection_db():.1f} dB"
-    for name, cable_f in (("", 1e-18), (" and 100 pF of cable", 100e-12)):
-        rejection_db = measurements.rejection_db(electrodes_ohms=(10e3, 1e3, 5e3), cable_f=cable_f)
-        yield f"With electrodes of 10 and 1 kΩ{name}", f"{rejection_db:.1f} dB"
-    yield "Input impedance at 60 Hz", f"{measurements.input_ohms(60) / 1e6:.0f} MΩ"
-    yield "Gain with ±300 mV of offset", f"{min(map(measurements.gain_with_offset, (0.3, -0.3))):.1%}"
-    yield "Patient current", f"{measurements.patient_current_ua():.2f} µA"
-    faults = measurements.single_faults()
-    yield f"Patient current, worst of {len(faults)} single faults", f"{max(faults.values()):.1f} µA"
+        usual, extreme = round(nominal[key], digits), round(worst(each[key] for each in corners), digits)
+        yield name, f"{usual:g} {unit}; {extreme:g} at the worst tolerances"
+    yield "Noise, analogue", f"{measurements.noise_uv():.1f} µV"
+    yield "Common-mode rejection", f"{measurements.rejection_db():.0f} dB"
+    yield "With unequal electrodes", f"{measurements.rejection_db(**UNEQUAL):.0f} dB"
+    yield "The same, counting the driven reference", f"{measurements.rejection_db(None, **UNEQUAL):.0f} dB"
+    yield "Hum with an unearthed charger on the host", f"{measurements.hum_uv(115, **UNEQUAL):.1f} µV"
+    undriven_uv = measurements.hum_uv(115, measurements.UNDRIVEN, shield="0", **UNEQUAL)
+    yield "The same, were neither shield nor reference driven", f"{undriven_uv:.0f} µV"
+    yield "Loss at 100 MHz, from the leads to the buffers", f"{measurements.radio_rejection_db(100e6):.0f} dB"
+    yield "Input impedance at 60 Hz", f"{round(measurements.input_ohms(60) / 1e6, -1):.0f} MΩ"
+    yield "Gain with ±440 mV of offset", f"{min(map(measurements.gain_with_offset, (0.44, -0.44))):.0%}"
+    slowest_ms = (max(map(measurements.recovery_ms, (step_v, -step_v))) for step_v in (0.01, 0.05, 0.3))
+    yield "Back in range after offset steps of ±10, 50 and 300 mV", ", ".join(f"{ms:.0f}" for ms in slowest_ms) + " ms"
+    yield "Patient current", f"{safety.patient_current_ua(safety.Fault()):.2f} µA"
+    faults = safety.worst_currents_ua()
+    yield f"Patient current, worst of {len(faults)} single faults", f"{max(faults.values()):.0f} µA"
 
 
 def before_and_after(header: Path) -> tuple[Analysis, Analysis]:
-    recording, gain = read(header), front_end.GAINS[0]
-    codes = front_end.convert(front_end.through_circuit(front_end.at_the_needle(recording), gain), gain)
-    return analyze(recording), analyze(Recording((codes - 2048.0) * 5000 / 4096, 20_000, limits_uv=(-2500, 2499)))
+    recording = read(header)
+    streamed = Recording(streamed_uv(recording, 2500, "averaged"), RATE_HZ, limits_uv=(-2500, 2499))
+    return analyze(recording), analyze(streamed)
 
 
 def main() -> None:
     print_table(("Quantity", "Simulated"), circuit_rows())
+    print_table(("µV rms", "At rest", "At rest, plain", "On a large sine", "On a large sine, plain"), noise_rows())
     changes, rows = [], []
     for subject in read_table(data_folder() / "n2001/subjects.csv"):
         headers = sorted(subject.path.glob("*.hea")) if subject.path else []

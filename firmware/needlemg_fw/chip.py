@@ -12,7 +12,7 @@ _FACTS = {
 class Chip:
     def __init__(self) -> None:
         self.machine: str = sys.implementation._machine
-        self.name = self.machine.split()[-1]
+        self.name = self.machine.split()[-1].split("-")[0]  # the RISC-V image says RP2350-RISCV
         if self.name not in _FACTS:
             raise OSError("needlemg needs an RP2040 or an RP2350, not " + self.machine)
         adc_base, self.adc_request, self.watchdog_control = _FACTS[self.name]

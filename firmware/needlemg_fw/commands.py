@@ -5,7 +5,7 @@ import binascii
 from . import wiring
 
 _LINE_BYTES = 96
-SOURCES = ("needle", "test", "calibration")
+_SOURCES = ("needle", "test", "calibration", "core", "cannula")
 
 
 class LineReader:
@@ -41,10 +41,12 @@ def parse(line: bytes) -> tuple[int | None, str, list[str]]:
 
 
 def _well_formed(verb: str, arguments: list[str]) -> bool:
-    if verb in ("identify", "status", "stop"):
+    if verb in ("identify", "status", "stop", "reference"):
         return not arguments
     if verb == "start":
-        return not arguments or (len(arguments) == 1 and arguments[0] in SOURCES)
+        return not arguments or (len(arguments) == 1 and arguments[0] in _SOURCES)
+    if verb == "sampling":
+        return arguments in (["plain"], ["averaged"])
     if verb in ("range", "calibrate"):
         expected = 1 if verb == "range" else 4
         return len(arguments) == expected and arguments[0] in [str(name) for name in wiring.RANGES]

@@ -11,6 +11,7 @@ ptr32 = array
 
 SAMPLES = 0x53
 EVENT = 0x45
+REPEAT = 0x52
 MESSAGE = 0x4D
 
 FRAME_SHIFT = 7

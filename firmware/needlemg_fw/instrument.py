@@ -1,6 +1,7 @@
 """The main loop: answer commands, stream frames, and outlive whatever the host does."""
 
 import binascii
+import os
 import select
 import sys
 import time
@@ -12,11 +13,14 @@ from .calibration import Calibration
 from .chip import Chip
 from .framing import FRAME_NUMBER_MASK, FRAME_SAMPLES, FRAME_SHIFT
 from .sampler import RATE_HZ, Sampler
+from .signals import Signals
 
 _IDLE_MS = 4  # under a frame
 _FAULT_PAUSE_MS = 200
 _WATCHDOG_MS = 8000  # a write to a stalled host blocks for far less
 _COMMAND_BYTES_A_STEP = 16  # a flood from the host cannot starve the stream
+_REPEAT_FRAMES = 4  # the latest press goes again this often, in case it was damaged
+_PLAIN_FILE = "needlemg_plain"  # in the flash while sampling is plain
 
 
 class Instrument:
@@ -30,7 +34,8 @@ class Instrument:
             machine.Pin(wiring.REGULATOR_MODE_PIN, machine.Pin.OUT).value(1)
         self._range_pin = machine.Pin(wiring.RANGE_PIN, machine.Pin.OUT)
         self._select_range(wiring.DEFAULT_RANGE_UV)
-        self._square = machine.PWM(machine.Pin(wiring.CALIBRATION_PIN), freq=wiring.CALIBRATION_HZ, duty_u16=0)
+        self._signals = Signals()
+        self._averaged = _PLAIN_FILE not in os.listdir()
 
         self._read_into = sys.stdin.buffer.readinto
         self._write = sys.stdout.buffer.write
@@ -41,12 +46,13 @@ class Instrument:
         self._byte = bytearray(1)
         self._frame = framing.new_frame(framing.SAMPLES, FRAME_SAMPLES * 3 // 2)
         self._event = framing.new_frame(framing.EVENT, 1)
+        self._repeat = framing.new_frame(framing.REPEAT, 1)
         self._pattern = bytearray(2 * FRAME_SAMPLES)
 
         self._stream = 0
         self._source = "needle"
         self._presses_seen = 0
-        self._event_waiting = False
+        self._event_waiting = self._pressed = False
         self._faults = 0
         self._last_fault: str | None = None
         self._faulted = False
@@ -88,6 +94,8 @@ class Instrument:
             return bool(ready & select.POLLIN)
         if self._event_waiting:
             self._event_waiting = self._write(self._event) != len(self._event)
+        elif self._pressed and not sampler.frame_number % _REPEAT_FRAMES:
+            self._write(self._repeat)
         if sampler.pack_into(self._frame):
             if self._source == "test":
                 framing.fill_test_pattern(self._pattern, sampler.frame_number)
@@ -109,7 +117,8 @@ class Instrument:
         offset = self.sampler.offset_of(self._switch.count_at_press)
         frame_number = (self.sampler.frame_number + (offset >> FRAME_SHIFT)) & FRAME_NUMBER_MASK
         framing.seal_event(self._event, self._stream, frame_number, offset % FRAME_SAMPLES, self._presses_seen)
-        self._event_waiting = True
+        framing.seal_event(self._repeat, self._stream, frame_number, offset % FRAME_SAMPLES, self._presses_seen)
+        self._event_waiting = self._pressed = True
 
     def _read_command(self) -> None:
         for _ in range(_COMMAND_BYTES_A_STEP):
@@ -135,6 +144,8 @@ class Instrument:
     def _obey(self, verb: str, arguments: list[str]) -> dict[str, object]:
         if verb in ("range", "calibrate") and self.sampler.running:
             raise ValueError("stop first: a stream has one scale")
+        if verb in ("sampling", "reference") and self.sampler.running:
+            raise ValueError("stop first: the ADC is in use")
         if verb == "start":
             self._start(arguments[0] if arguments else "needle")
         elif verb == "stop":
@@ -143,7 +154,11 @@ class Instrument:
             self._select_range(int(arguments[0]))
         elif verb == "calibrate":
             self._calibration.store(int(arguments[0]), float(arguments[1]), int(arguments[2]), float(arguments[3]))
+        elif verb == "sampling":
+            self._select_sampling(arguments[0] == "averaged")
         reply = self._status()
+        if verb == "reference":
+            reply["reference_drive"] = self._signals.reference_drive()
         if verb == "identify":
             reply.update(self._identity())
         return reply
@@ -151,14 +166,21 @@ class Instrument:
     def _start(self, source: str) -> None:
         self._source = source
         self._stream = (self._stream + 1) & 0xFF
-        self._event_waiting = self._faulted = False
-        self._square.duty_u16(0x8000 if source == "calibration" else 0)
-        self.sampler.start()
+        self._event_waiting = self._pressed = self._faulted = False
+        self._signals.select(source)
+        self.sampler.start(self._averaged)
         self._presses_seen = self._switch.presses = 0
 
     def _stop(self) -> None:
         self.sampler.stop()
-        self._square.duty_u16(0)
+        self._signals.select(None)
+
+    def _select_sampling(self, averaged: bool) -> None:
+        if averaged and not self._averaged:
+            os.remove(_PLAIN_FILE)
+        elif not averaged:
+            open(_PLAIN_FILE, "w").close()
+        self._averaged = averaged
 
     def _select_range(self, range_uv: int) -> None:
         self._range_uv = range_uv
@@ -172,12 +194,14 @@ class Instrument:
             "machine": self._chip.machine,
             "serial": binascii.hexlify(machine.unique_id()).decode(),
             "calibration_signal": {"uv": wiring.CALIBRATION_UV, "hz": wiring.CALIBRATION_HZ},
+            "electrode_tone": wiring.TONE,
             "ranges_uv": sorted(wiring.RANGES),
         }
 
     def _status(self) -> dict[str, object]:
         status = self._calibration.scale(self._range_uv)
         status["rate_hz"] = RATE_HZ
+        status["sampling"] = "averaged" if self._averaged else "plain"
         status["streaming"] = self.sampler.running
         status["stream"] = self._stream
         status["source"] = self._source

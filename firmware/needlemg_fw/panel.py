@@ -17,12 +17,12 @@ TROUBLE = 0b01010101
 
 
 class FootSwitch:
-    """Counts presses and notes the DMA count at the latest, in an interrupt so that a stall misses none."""
+    """Counts presses and notes the sample clock at the latest, in an interrupt so that a stall misses none."""
 
     def __init__(self, sampler: Sampler) -> None:
         self.presses = 0
         self.count_at_press = 0
-        self._dma = sampler.dma
+        self._sampler = sampler
         self._pin = machine.Pin(wiring.FOOT_SWITCH_PIN, machine.Pin.IN, machine.Pin.PULL_UP)
         self._level = 1
         self._edge_ms = time.ticks_add(time.ticks_ms(), -_BOUNCE_MS)
@@ -32,7 +32,7 @@ class FootSwitch:
         now_ms = time.ticks_ms()
         settled = not 0 <= time.ticks_diff(now_ms, self._edge_ms) < _BOUNCE_MS
         if settled and self._level:
-            self.count_at_press = self._dma.count
+            self.count_at_press = self._sampler.count_now()
             self.presses = (self.presses + 1) & 0xFF
         self._edge_ms = now_ms
         self._level = pin.value()

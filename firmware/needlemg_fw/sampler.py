@@ -1,10 +1,11 @@
-"""The ADC paces itself and DMA fills a ring; the DMA transfer count is the sample clock."""
+"""The ADC paces itself and DMA fills a ring; the count of transfers is the sample clock."""
 
 import machine
 import rp2
 import uctypes
 
 from . import framing, wiring
+from .averaging import BLOCK_CONVERSIONS, CONVERSIONS, Averager
 from .chip import Chip
 from .framing import FRAME_NUMBER_MASK, FRAME_SAMPLES, FRAME_SHIFT
 
@@ -42,17 +43,21 @@ class Sampler:
         self._memory = bytearray(2 * _RING_BYTES)
         self._ring_at = -uctypes.addressof(self._memory) % _RING_BYTES  # a ring is aligned to its size
         self._scratch = bytearray(4)
-        self.dma: Any = rp2.DMA()  # the stubs lack a channel's registers
+        self._dma: Any = rp2.DMA()  # the stubs lack a channel's registers
         self._reloader: Any = rp2.DMA()
+        self._averager = Averager(self._dma, self._memory, self._ring_at, _RING_BYTES, LAP_SAMPLES)
+        self._dma.irq(self._averager.on_block, hard=True)
+        self._averaged = False
         self.running = False
         self.frame_number = 0
         self.skipped_frames = 0
         self._waiting = 0  # samples converted since the start of frame `frame_number`
         self._count = 0
 
-    def start(self) -> None:
+    def start(self, averaged: bool) -> None:
         self.stop()
         chip = self._chip
+        self._averaged = averaged
         self.frame_number = self.skipped_frames = self._waiting = 0
         self._count = LAP_SAMPLES
         # When the count runs out the channel triggers a second one, whose only job is to trigger it back.
@@ -61,26 +66,28 @@ class Sampler:
             read=self._scratch,
             write=self._scratch,
             count=1,
-            ctrl=self._reloader.pack_ctrl(size=0, inc_read=False, inc_write=False, chain_to=self.dma.channel),
+            ctrl=self._reloader.pack_ctrl(size=0, inc_read=False, inc_write=False, chain_to=self._dma.channel),
         )
-        machine.mem32[chip.adc_divider] = (_ADC_CLOCK_HZ // RATE_HZ - 1) << 8
+        machine.mem32[chip.adc_divider] = (_ADC_CLOCK_HZ // RATE_HZ // (CONVERSIONS if averaged else 1) - 1) << 8
         machine.mem32[chip.adc_fifo_status] = _FCS_TO_DMA | _FCS_OVERFLOW | _FCS_UNDERFLOW
         while not machine.mem32[chip.adc_fifo_status] & _FCS_EMPTY:
             machine.mem32[chip.adc_fifo]
-        self.dma.config(
+        self._dma.config(
             read=chip.adc_fifo,
             write=memoryview(self._memory)[self._ring_at :],
-            count=LAP_SAMPLES,
-            ctrl=self.dma.pack_ctrl(
+            count=BLOCK_CONVERSIONS if averaged else LAP_SAMPLES,
+            ctrl=self._dma.pack_ctrl(
                 size=1,
                 inc_read=False,
                 ring_sel=True,
                 ring_size=_RING_BITS,
                 treq_sel=chip.adc_request,
                 chain_to=self._reloader.channel,
+                irq_quiet=not averaged,
             ),
             trigger=True,
         )
+        self._averager.start()
         machine.mem32[chip.adc_control] = _CS_ENABLE | _CS_START_MANY | ((wiring.SIGNAL_PIN - 26) << 12)
         self.running = True
 
@@ -90,13 +97,14 @@ class Sampler:
         while not machine.mem32[self._chip.adc_control] & _CS_READY:
             pass
         # Unchain before aborting, or the abort can set the channels off again (erratum RP2350-E5).
-        for channel in (self._reloader, self.dma):
+        for channel in (self._reloader, self._dma):
             channel.ctrl = channel.pack_ctrl(enable=False)
             channel.active(False)
 
     def close(self) -> None:
         self.stop()
-        self.dma.close()
+        self._dma.irq(None)
+        self._dma.close()
         self._reloader.close()
 
     # Everything below runs in the streaming loop and allocates nothing.
@@ -112,8 +120,13 @@ class Sampler:
 
     def pack_into(self, frame: bytearray) -> bool:
         """Pack the ready frame. False if DMA may have overwritten it meanwhile."""
-        at = self._ring_at + (self.frame_number % _RING_FRAMES) * 2 * FRAME_SAMPLES
-        framing.pack(frame, self._memory, at)
+        at = (self.frame_number % _RING_FRAMES) * 2 * FRAME_SAMPLES
+        if self._averaged:
+            framing.pack(frame, self._averager.codes, at)
+        else:
+            framing.pack(frame, self._memory, self._ring_at + at)
+        if self._averager.late:
+            raise OSError("conversions were overwritten before they were averaged")
         if machine.mem32[self._chip.adc_fifo_status] & _FCS_OVERFLOW:
             raise OSError("the ADC dropped a conversion, so the sample count is no longer true")
         self._read_clock()
@@ -123,12 +136,17 @@ class Sampler:
         self.frame_number = (self.frame_number + frames) & FRAME_NUMBER_MASK
         self._waiting -= frames << FRAME_SHIFT
 
+    def count_now(self) -> int:
+        """A reading of the sample clock, for an interrupt to take."""
+        return self._averager.count_now() if self._averaged else self._dma.count
+
     def offset_of(self, count: int) -> int:
-        """Samples from the start of frame `frame_number` to a recent reading of `dma.count`."""
+        """Samples from the start of frame `frame_number` to a recent `count_now`."""
         self._read_clock()
-        return self._waiting - ((count - self._count) & (LAP_SAMPLES - 1))
+        half = LAP_SAMPLES >> 1  # the reading may be ahead of what has been averaged
+        return self._waiting + half - ((count - self._count + half) & (LAP_SAMPLES - 1))
 
     def _read_clock(self) -> None:
-        count = self.dma.count
+        count = self._averager.count if self._averaged else self._dma.count
         self._waiting += (self._count - count) & (LAP_SAMPLES - 1)
         self._count = count

@@ -1,18 +1,23 @@
 """How the front end is connected: GPIO numbers and gains."""
 
 SIGNAL_PIN = 26  # ADC input 0
+DRIVE_SENSE_PIN = 27  # mid-scale while the reference lead's drive is at ground
 RANGE_PIN = 2
 CALIBRATION_PIN = 3
+TONE_PINS = {"core": 4, "cannula": 5}
 FOOT_SWITCH_PIN = 15  # closes to ground
 LED_PIN = 14
 ONBOARD_LED_PIN = 25
-REGULATOR_MODE_PIN = 23  # high keeps the Pico's regulator out of its noisy power-saving mode
+REGULATOR_MODE_PIN = 23  # high forces PWM, which has less ripple at light load (Pico datasheet, Powerchain)
 
 REFERENCE_UV = 3_000_000
 ADC_CODES = 4096
 
 CALIBRATION_HZ = 500
-CALIBRATION_UV = 1998.7  # peak to peak: the reference through 150 k and 100 ohms
+CALIBRATION_UV = 2000.0  # peak to peak: its own reference through 150 k and 100 ohms
+
+# The electrode check: a tone of this amplitude in one lead, which meets the board's own resistor too
+TONE = {"hz": 1250, "na": 13.0, "series_ohms": 2200}
 
 # full scale in uV: (gain, level of RANGE_PIN)
 RANGES = {2500: (600, 0), 10000: (150, 1)}

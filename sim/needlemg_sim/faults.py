@@ -1,4 +1,4 @@
-"""What can go wrong between the ADC and the host."""
+"""What can go wrong between the electrodes and the host."""
 
 import math
 from dataclasses import dataclass
@@ -23,6 +23,7 @@ class Faults:
     clock_error_ppm: float = 0
     gain_error: float = 0  # of the front end, as a share; this and the next are what calibration corrects
     offset_counts: float = 0
+    electrodes_ohms: tuple[float, float, float] = (10e3, 1e3, 5e3)  # core, cannula, reference; inf is a lead off
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -35,6 +36,8 @@ class Faults:
             raise InputError(f"The clock error must be within ±{_MAX_CLOCK_ERROR_PPM} ppm.")
         if not (abs(self.gain_error) < 1 and abs(self.offset_counts) < 2048):
             raise InputError("The gain error must be between -1 and 1, and the offset within ±2048 counts.")
+        if len(self.electrodes_ohms) != 3 or not all(ohms >= 0 for ohms in self.electrodes_ohms):
+            raise InputError("Give three electrodes, each of 0 Ω or more: core, cannula and reference.")
         if self.seed < 0:
             raise InputError("The seed must be 0 or more.")
 

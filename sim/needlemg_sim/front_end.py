@@ -1,8 +1,11 @@
 """From µV at the needle to the ADC's codes."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
+from scipy import fft, signal
 from scipy.interpolate import CubicSpline
 
 from needlemg.conditioning.resampling import bridge, resample
@@ -10,19 +13,32 @@ from needlemg.recording import RATE_HZ, Floats, Recording
 
 RANGE_PIN = 2
 CALIBRATION_PIN = 3
+TONE_PINS = {"core": 4, "cannula": 5}
+DRIVE_SENSE_PIN = 27
 FOOT_SWITCH_PIN = 15
 GAINS = (600, 150)  # by the level of RANGE_PIN
 REFERENCE_UV = 3_000_000
 CODES = 4096
 CALIBRATION_HZ = 500
-CALIBRATION_UV = 1998.7
+CALIBRATION_UV = 2000.0
+TONE_HZ = 1250
+TONE_NA = 13.0
+SERIES_OHMS = 2200
 
 # The circuit in hardware/, to which a test holds these figures
 _HIGH_PASS_HZ = 2.70
 _LOW_PASS_SECTIONS = ((8882, 0.612), (8652, 1.566))  # (Hz, Q)
-_LOW_PASS_POLE_HZ = 8842
+_LOW_PASS_POLE_HZ = 8964
 ANALOGUE_NOISE_UV = 1.7
+_ANALOGUE_NOISE_BAND_HZ = 8920  # of white noise, through those filters
+
+# All that the effective bits fall short of 12 is taken as noise. The RP2040's wide codes come on top, though its
+# datasheet's figure includes them. Each spans ten counts (erratum RP2040-E11).
 ADC_EFFECTIVE_BITS = {"RP2040": 8.7, "RP2350": 9.2}
+WIDE_CODES = {"RP2040": (512, 1536, 2560, 3584), "RP2350": ()}
+_EXTRA_COUNTS = 9
+_PIECE_SAMPLES = 1 << 15
+_OVERLAP_SAMPLES = 64
 
 
 def at_the_needle(recording: Recording, clock_error_ppm: float = 0) -> Floats:
@@ -48,13 +64,39 @@ def response(frequencies_hz: Floats) -> NDArray[np.complex128]:
     return shares
 
 
-def through_circuit(samples_uv: Floats, gain: float, chip: str = "RP2040") -> Floats:
-    """Filtered as one turn of an endless loop, with the noise of the amplifiers and of the ADC."""
-    shares = response(fft.rfftfreq(len(samples_uv), 1 / RATE_HZ))
-    filtered_uv = fft.irfft(fft.rfft(samples_uv) * shares, len(samples_uv))
-    adc_counts = np.sqrt((4 ** (12 - ADC_EFFECTIVE_BITS[chip]) - 1) / 12)  # rounding to 12 bits adds the rest
-    noise_uv = np.hypot(ANALOGUE_NOISE_UV, adc_counts * REFERENCE_UV / CODES / gain)
-    return filtered_uv + np.random.default_rng(0).normal(0, noise_uv, len(samples_uv))
+def through_circuit(samples_uv: Floats) -> Floats:
+    """Filtered as one turn of an endless loop, with the amplifiers' noise."""
+    white_uv = ANALOGUE_NOISE_UV * math.sqrt(RATE_HZ / 2 / _ANALOGUE_NOISE_BAND_HZ)
+    frequencies_hz = fft.rfftfreq(len(samples_uv), 1 / RATE_HZ)
+    shares = response(frequencies_hz)
+    noise = fft.rfft(np.random.default_rng(0).normal(0, white_uv, len(samples_uv)))
+    folded = np.hypot(np.abs(shares), np.abs(response(RATE_HZ - frequencies_hz)))
+    return fft.irfft(fft.rfft(samples_uv) * shares + noise * folded, len(samples_uv))
+
+
+def conversions(
+    samples_uv: Floats, gain: float, chip: str, to_a_sample: int, offset_counts: float = 0
+) -> Iterator[NDArray[np.uint16]]:
+    """What the chip's ADC makes of an endless loop, at `to_a_sample` times 20 kHz, in pieces."""
+    widths = np.ones(CODES)
+    widths[list(WIDE_CODES[chip])] += _EXTRA_COUNTS
+    edges = np.cumsum(widths)[:-1] * CODES / widths.sum() - 0.5
+    noise_counts = math.sqrt((4 ** (12 - ADC_EFFECTIVE_BITS[chip]) - 1) / 12)  # rounding adds the rest
+    random = np.random.default_rng(1)
+    taps = signal.firwin(_OVERLAP_SAMPLES * to_a_sample + 1, 0.999 / to_a_sample, window=("kaiser", 8))
+    for start in range(0, len(samples_uv), _PIECE_SAMPLES):
+        stop = min(start + _PIECE_SAMPLES, len(samples_uv))
+        piece_uv = samples_uv.take(np.arange(start - _OVERLAP_SAMPLES, stop + _OVERLAP_SAMPLES), mode="wrap")
+        margin = _OVERLAP_SAMPLES * to_a_sample
+        fast_uv = signal.resample_poly(piece_uv, to_a_sample, 1, window=taps)[margin:-margin]
+        counts = fast_uv * gain * CODES / REFERENCE_UV + offset_counts + CODES // 2
+        yield np.searchsorted(edges, counts + random.normal(0, noise_counts, len(counts))).astype("<u2")
+
+
+def check_tone(electrode_ohms: float) -> Floats:
+    """Half a second of the electrode check in one lead. An open lead saturates the amplifier, which passes nothing."""
+    amplitude_uv = 0 if math.isinf(electrode_ohms) else TONE_NA * (SERIES_OHMS + electrode_ohms) / 1000
+    return amplitude_uv * np.sin(2 * np.pi * TONE_HZ * np.arange(RATE_HZ // 2) / RATE_HZ)
 
 
 def calibration_signal() -> Floats:

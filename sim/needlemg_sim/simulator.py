@@ -23,13 +23,15 @@ from needlemg_sim.ports import PtyPort, TcpPort
 
 _CHUNK_BYTES = 1 << 16
 _PRESS_S = 0.1
+_IMAGES = ("RP2040", "RP2350", "RP2350-RISCV")  # as MicroPython names them
+_AVERAGED_CONVERSIONS = 16
 
 
 class Simulator:
     """Runs the firmware on `recordings`, joined end to end and looped. Open `port` to talk to it.
 
     With `real_time=False` the board's clock runs as fast as the host reads, and waits for a slow host.
-    `circuit` adds the front end's frequency response and noise to its gain.
+    `circuit` adds the front end's response and noise and the ADC's faults, and leaves the firmware averaging.
     """
 
     def __init__(
@@ -49,25 +51,37 @@ class Simulator:
         faults = faults or Faults()
         if not recordings:
             raise InputError("The simulator needs a recording to replay.")
-        if chip not in ("RP2040", "RP2350"):
-            raise InputError(f"Unknown chip {chip!r}: choose RP2040 or RP2350.")
+        if chip not in _IMAGES:
+            raise InputError(f"Unknown chip {chip!r}: choose {', '.join(_IMAGES)}.")
         needle_uv = np.concatenate([front_end.at_the_needle(each, faults.clock_error_ppm) for each in recordings])
+        self._chip, self._faults, self._circuit = chip.partition("-")[0], faults, circuit
         self._real_time = real_time
         self._interpreter = interpreter
         self._damage = Damage(faults)
         with contextlib.ExitStack() as stack:
             self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="needlemg-sim-")))
+            if not circuit:
+                (self._folder / "needlemg_plain").touch()  # the firmware's own setting: replay is then exact
+            lead_off = any(map(math.isinf, faults.electrodes_ohms))
+            own_uv = {"calibration": front_end.calibration_signal()}
+            for lead, ohms in zip(front_end.TONE_PINS, faults.electrodes_ohms, strict=False):
+                own_uv[lead] = front_end.check_tone(math.inf if lead_off else ohms)
+            codes = self._prepare_codes("needle", needle_uv, circuit)
+            for name, input_uv in own_uv.items():
+                codes |= self._prepare_codes(name, input_uv, True)
             self._settings = {
                 "real_time": real_time,
                 "clock_error_ppm": faults.clock_error_ppm,
-                "chip": chip,
+                "chip": self._chip,
+                "image": chip,
                 "script": _script(faults, presses_s),
-                "codes": {
-                    "needle": self._prepare_codes("needle", needle_uv, faults, chip if circuit else None),
-                    "calibration": self._prepare_codes("calibration", front_end.calibration_signal(), faults, chip),
+                "codes": codes,
+                "squares": {
+                    "calibration": (front_end.CALIBRATION_PIN, front_end.CALIBRATION_HZ),
+                    **{lead: (pin, front_end.TONE_HZ) for lead, pin in front_end.TONE_PINS.items()},
                 },
-                "calibration_pin": front_end.CALIBRATION_PIN,
-                "calibration_hz": front_end.CALIBRATION_HZ,
+                "sense_pin": front_end.DRIVE_SENSE_PIN,
+                "sense_u16": 0xFD00 if lead_off else 0x8100,
                 "range_pin": front_end.RANGE_PIN,
                 "foot_switch_pin": front_end.FOOT_SWITCH_PIN,
                 "firmware": str(firmware_folder()),
@@ -93,13 +107,22 @@ class Simulator:
         self._thread.join()
         self._resources.close()
 
-    def _prepare_codes(self, name: str, input_uv: Floats, faults: Faults, chip: str | None) -> list[str]:
-        """A file of codes for each range: through the circuit's model with a `chip`, or else through its gain."""
-        paths = [self._folder / f"{name}{gain}.codes" for gain in front_end.GAINS]
-        for path, gain in zip(paths, front_end.GAINS, strict=True):
-            seen_uv = front_end.through_circuit(input_uv, gain, chip) if chip else input_uv
-            front_end.convert(seen_uv, gain * (1 + faults.gain_error), faults.offset_counts).tofile(path)
-        return [str(path) for path in paths]
+    def _prepare_codes(self, source: str, input_uv: Floats, through_circuit: bool) -> dict[str, str]:
+        """A file for each range and each rate of conversion."""
+        seen_uv = front_end.through_circuit(input_uv) if through_circuit else input_uv
+        paths, offset_counts = {}, self._faults.offset_counts
+        for level, nominal in enumerate(front_end.GAINS):
+            gain = nominal * (1 + self._faults.gain_error)
+            for to_a_sample in (1, _AVERAGED_CONVERSIONS) if self._circuit else (1,):
+                name = f"{source} {level} {to_a_sample}"
+                paths[name] = str(self._folder / f"{name}.codes")
+                with open(paths[name], "wb") as file:
+                    if self._circuit:
+                        pieces = front_end.conversions(seen_uv, gain, self._chip, to_a_sample, offset_counts)
+                        file.writelines(piece.tobytes() for piece in pieces)
+                    else:
+                        file.write(front_end.convert(seen_uv, gain, offset_counts).tobytes())
+        return paths
 
     def _write_settings(self, port: int, token: str) -> Path:
         path = self._folder / "settings.json"

@@ -23,6 +23,9 @@ class Emulator:
         self.mcu.adc.on_adc_read = self._on_conversion
         self.conversions = []  # the emulated nanosecond of each
         self.at_sample = {}  # index: what to do then
+        self._stalled, self._held, self.held_writes = False, [], 0
+        self._acknowledge = self.mcu.usb_ctrl._indicate_buffer_ready
+        self.mcu.usb_ctrl._indicate_buffer_ready = self._on_buffer_ready
         self._to_host = bytearray()
         self._device.cdc.on_serial_data = self._to_host.extend
         self._host = TcpPort("127.0.0.1", 0)
@@ -39,7 +42,23 @@ class Emulator:
         self._thread.join()
         self._host.close()
 
+    def stall(self, stalled):
+        """While stalled, no packet to the host is acknowledged."""
+        self._stalled = stalled
+        while not stalled and self._held:
+            self._acknowledge(self._held.pop(0), False)
+
+    def _on_buffer_ready(self, endpoint, out):
+        if self._stalled and endpoint and not out:
+            self._held.append(endpoint)
+            self.held_writes += 1
+        else:
+            self._acknowledge(endpoint, out)
+
     def _on_conversion(self, channel):
+        if channel:
+            self._convert(channel)
+            return
         now_ns = self.mcu.clock.nanos
         if self.conversions and now_ns - self.conversions[-1] > 75_000:
             self.conversions = []

@@ -1,6 +1,7 @@
 """The firmware in the simulator, through the host's link."""
 
 import errno
+import itertools
 import json
 import os
 import socket
@@ -19,7 +20,7 @@ from needlemg import DeviceError, Recording
 from needlemg.device import board as board_module
 from needlemg.device import ports
 from needlemg.device.calibration import calibrate
-from needlemg.device.frames import FrameDecoder
+from needlemg.device.frames import EVENT, REPEAT, FrameDecoder
 from needlemg.device.link import message_fields
 from needlemg_sim import Faults, interpreter
 
@@ -53,7 +54,7 @@ def lost_and_rest_right(codes):
     return int(lost.sum())
 
 
-@pytest.mark.parametrize("chip", ["RP2040", "RP2350"])
+@pytest.mark.parametrize("chip", ["RP2040", "RP2350", "RP2350-RISCV"])
 @pytest.mark.parametrize("running_on", [pytest.param("micropython", marks=needs_micropython), "cpython"])
 def test_every_sample_arrives_and_each_start_replays_from_the_first(board_with, chip, running_on):
     board = board_with(chip=chip, interpreter=running_on)
@@ -112,6 +113,17 @@ def test_a_fast_crystal_stretches_the_signal(board_with):
 def test_a_bouncing_foot_switch_gives_one_event_at_its_sample_even_in_a_stall(board_with):
     board = board_with(presses_s=[0.25, 1.2], faults=Faults(stalls=((1, 0.5),)))
     assert [index for block in board.blocks(2) for index in block.presses] == [5000, 24_000]
+
+
+def test_no_press_is_lost_or_doubled_when_every_event_and_half_of_its_repeats_are_lost(board_with, monkeypatch):
+    board = board_with(presses_s=[0.25, 0.5, 1.2])
+    frames, toss = board._link.frames, itertools.cycle([False, True])
+    monkeypatch.setattr(
+        board._link,
+        "frames",
+        lambda: [each for each in frames() if each.kind != EVENT and (each.kind != REPEAT or next(toss))],
+    )
+    assert [index for block in board.blocks(2) for index in block.presses] == [5000, 10_000, 24_000]
 
 
 def test_a_host_that_vanishes_leaves_the_board_ready(needlemg_simulator):
@@ -176,12 +188,18 @@ def test_calibration_corrects_the_gain_and_offset_and_survives_a_reset(needlemg_
         sensitive, wide = calibrate(board)
         assert (sensitive.gain_error, wide.gain_error) == pytest.approx((0.06, 0.06), abs=0.002)
         assert (sensitive.zero_count, wide.zero_count) == (2017, 2017)
-        assert sensitive.noise_uv == pytest.approx(np.hypot(1.7, 5000 / 2**8.7 / 12**0.5), rel=0.05)
+        assert sensitive.noise_uv == pytest.approx(1.7, rel=0.1)
         with pytest.raises(DeviceError, match="reset"):
             codes_of(board, 4)
     with needlemg.open_board(port) as board:
         assert board.scale.calibration == "measured"
         assert next(board.blocks()).samples_uv[0] == pytest.approx(1500, abs=3)
+
+
+def test_a_wrong_reference_voltage_is_named(needlemg_simulator, run):
+    for gain_error, warned in ((3 / 3.3 - 1, True), (0.01, False)):
+        done = run("calibrate", "--port", needlemg_simulator(SOURCE, faults=Faults(gain_error=gain_error)).port)
+        assert ("VREF" in done.err) == warned
 
 
 def test_calibrating_without_its_signal_stores_nothing(needlemg_simulator, run):
@@ -298,12 +316,17 @@ print(sent[0])
 
 
 @needs_micropython
-def test_the_streaming_loop_runs_with_the_heap_locked(needlemg_simulator, tmp_path):
+@pytest.mark.parametrize("averaged", [False, True])
+def test_the_streaming_loop_runs_with_the_heap_locked(needlemg_simulator, tmp_path, averaged):
     with socket.create_server(("127.0.0.1", 0)) as cable:
-        settings = {**needlemg_simulator(SOURCE)._settings, "port": cable.getsockname()[1], "token": "t"}
+        settings = {
+            **needlemg_simulator(SOURCE, circuit=averaged)._settings,
+            "port": cable.getsockname()[1],
+            "token": "t",
+        }
         (tmp_path / "settings.json").write_text(json.dumps(settings))
         arguments = [str(Path(sys.modules["needlemg_sim"].__file__).parent), str(tmp_path / "settings.json")]
         done = subprocess.run(
             [*interpreter.command("micropython"), "-c", LOCKED, *arguments], capture_output=True, timeout=60
         )
-    assert done.stdout.split() == [b"79"], done.stdout + done.stderr  # 10,000 samples are 78 frames; and one event
+    assert done.stdout.split() == [b"98"], done.stdout + done.stderr  # 78 frames, one event and 19 repeats

@@ -51,6 +51,20 @@ def chip(codes):
         yield chip
 
 
+@contextlib.contextmanager
+def opened(chip, sampling):
+    with needlemg.open_board(chip.port, timeout_s=SLOW_S) as board:
+        board.select_sampling(sampling)
+        yield board
+
+
+def averaged(codes, samples):
+    """As docs/protocol.md says."""
+    sums = np.resize(codes, (samples, 16)).sum(axis=1, dtype=np.int64)
+    weighted = np.convolve(np.r_[[sums[0]] * 4, sums], [5, -24, 294, -24, 5], "valid")
+    return np.clip((weighted + 2048) // 4096, 0, 4095)
+
+
 def received(board, seconds, **options):
     blocks = list(board.blocks(seconds, **options))
     return np.concatenate([block.codes for block in blocks]), [at for block in blocks for at in block.presses]
@@ -69,7 +83,7 @@ def test_every_sample_is_right_across_three_wraps_of_the_ring_at_20_khz(chip, co
         30_000: lambda: switch.set_input_value(False),
         32_000: lambda: switch.set_input_value(True),
     }
-    with needlemg.open_board(chip.port, timeout_s=SLOW_S) as board:
+    with opened(chip, "plain") as board:
         got, presses = received(board, 2.5)
     np.testing.assert_array_equal(got, codes[:50_000])
     rate_hz = 40_000e9 / (chip.conversions[42_000] - chip.conversions[2000])
@@ -78,8 +92,43 @@ def test_every_sample_is_right_across_three_wraps_of_the_ring_at_20_khz(chip, co
     assert presses == [pytest.approx(30_000, abs=10)]
 
 
+def test_every_averaged_sample_is_right_across_a_wrap_of_the_ring_and_a_blocked_write(chip, codes):
+    switch = chip.mcu.gpio[front_end.FOOT_SWITCH_PIN]
+    switch.set_input_value(True)
+    chip.at_sample = {
+        16 * 4000: lambda: chip.stall(True),
+        16 * 6000: lambda: switch.set_input_value(False),
+        16 * 7000: lambda: switch.set_input_value(True),
+        16 * 10_000: lambda: chip.stall(False),
+    }
+    with opened(chip, "averaged") as board:
+        got, presses = received(board, 0.9)
+        assert board.status()["faults"] == 0
+    np.testing.assert_array_equal(got, averaged(codes, 18_000))
+    assert 200_000e9 / (chip.conversions[202_000] - chip.conversions[2000]) == pytest.approx(320_000, rel=1e-3)
+    assert presses == [pytest.approx(6000, abs=30)]  # it may wait for a block to be averaged
+    assert chip.held_writes > 0
+
+
+def test_the_electrode_check_sounds_one_lead_at_a_time_and_reads_the_drive(chip):
+    chip.mcu.adc.channel_values[1] = 4000
+    with opened(chip, "plain") as board:
+        assert board._link.ask("reference")["reference_drive"] == pytest.approx((4000 - 2048) / 2048, abs=0.01)
+        for lead, pin in front_end.TONE_PINS.items():
+            edges = []
+            removers = [
+                chip.mcu.gpio[each].add_listener(lambda *_, each=each, edges=edges: edges.append(each))
+                for each in front_end.TONE_PINS.values()
+            ]
+            received(board, 0.02, source=lead)
+            for remove in removers:
+                remove()
+            assert set(edges) == {pin}
+            assert len(edges) >= 2 * 0.02 * front_end.TONE_HZ
+
+
 def test_start_and_stop_repeat_and_the_range_pin_follows(chip, codes):
-    with needlemg.open_board(chip.port, timeout_s=SLOW_S) as board:
+    with opened(chip, "plain") as board:
         for range_uv, level in ((10_000, True), (2500, False), (2500, False)):
             board.select_range(range_uv)
             assert chip.mcu.gpio[front_end.RANGE_PIN].output_value == level
@@ -113,7 +162,7 @@ HEAP_LOCKED = """
 import micropython, time
 from needlemg_fw import sampler
 from needlemg_fw.instrument import Instrument
-sampler.LAP_SAMPLES = 4096  # so that the DMA count runs out
+sampler.LAP_SAMPLES = 4096  # so that the count runs out
 def spin(us):  # stands in for sleeping, and counts what the processor has to spare
     began, turns = time.ticks_us(), 0
     while time.ticks_diff(time.ticks_us(), began) < us:
@@ -135,7 +184,8 @@ board.sampler.close()
 """
 
 
-def test_streaming_allocates_nothing_and_stays_light_as_the_dma_count_and_the_index_wrap(chip, codes):
+@pytest.mark.parametrize(("sampling", "most_load"), [("plain", 0.25), ("averaged", 0.7)])
+def test_streaming_allocates_nothing_and_stays_light_as_the_counts_wrap(chip, codes, sampling, most_load):
     from mpremote.transport_serial import SerialTransport
 
     from needlemg.device.frames import SAMPLES, FrameDecoder, unpack
@@ -148,15 +198,16 @@ def test_streaming_allocates_nothing_and_stays_light_as_the_dma_count_and_the_in
     with contextlib.closing(SerialTransport(chip.port, timeout=1)) as transport:
         transport.enter_raw_repl()
         transport.exec_raw_no_follow(HEAP_LOCKED)
-        transport.serial.write(b"start\n")
-        output, deadline = b"", time.monotonic() + 2 * SLOW_S
+        transport.serial.write(f"sampling {sampling}\nstart\n".encode())
+        output, deadline = b"", time.monotonic() + 5 * SLOW_S
         while not output.endswith(b"\x04>") and time.monotonic() < deadline:
             output += transport.serial.read(4096)
         transport.exit_raw_repl()
     load = re.search(rb"load (0\.\d+)", output)
     assert load, output[-300:]
     print(f"{float(load[1]):.1%} of the processor")
-    assert float(load[1]) <= 0.25
+    assert float(load[1]) <= most_load
     frames = [frame for frame in FrameDecoder().feed(output) if frame.kind == SAMPLES]
     assert [frame.sample_index for frame in frames] == [128 * number % 2**32 for number in range(-128, 16)]
-    np.testing.assert_array_equal(unpack(b"".join(frame.payload for frame in frames)), codes[: 144 * 128])
+    expected = codes[: 144 * 128] if sampling == "plain" else averaged(codes, 144 * 128)
+    np.testing.assert_array_equal(unpack(b"".join(frame.payload for frame in frames)), expected)

@@ -6,6 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from needlemg.bedside.pedal import Pedal
 from needlemg.device.board import Board, open_board
+from needlemg.device.electrodes import Electrodes, check_electrodes
 from needlemg.device.timeline import Block
 from needlemg.errors import DeviceError, InputError
 from needlemg.recording import RATE_HZ, Recording, Step
@@ -21,6 +23,7 @@ _KEPT_SAMPLES = 8 * RATE_HZ  # an epoch, and time for a foot switch's event to a
 _RETRY_S = 1.0
 _NEEDLE_PAUSE_S = 0.3  # lets the units just kept reach the screen before synthesis takes the processor
 _BOARD_TIMEOUT_S = 2.0
+_CHECK_TIMEOUT_S = 15.0
 
 Sites = Callable[[int, Step], Recording]  # a simulated patient: the recording at each needle site, from 0, and step
 
@@ -50,6 +53,7 @@ class Acquisition:
         self._step: Step = "slight"
         self._notes: dict[str, str] = {}
         self._blocks: deque[Block] = deque()
+        self._checks: deque[Future[Electrodes]] = deque()
         self._lock = threading.Lock()
         self._restart = threading.Event()
         self._closing = False
@@ -71,6 +75,20 @@ class Acquisition:
     def select_range(self, range_uv: int) -> None:
         self.range_uv = range_uv
         self._restart.set()
+
+    def check_electrodes(self) -> Electrodes:
+        """Interrupts the stream, so that the check's tone is never shown, heard or kept."""
+        if self.board is None:
+            raise InputError("There is no board to check.")
+        self._checks.append(check := Future[Electrodes]())
+        self._restart.set()
+        try:
+            return check.result(_CHECK_TIMEOUT_S)
+        except TimeoutError:
+            check.cancel()
+            raise InputError("The board did not answer the electrode check.") from None
+        except DeviceError as error:
+            raise InputError(str(error)) from error
 
     def move_needle(self) -> None:
         """A simulated patient has nobody to do this."""
@@ -133,6 +151,12 @@ class Acquisition:
             yield simulator.port
 
     def _stream(self, board: Board, pedal: Pedal) -> None:
+        while self._checks:
+            if (check := self._checks.popleft()).set_running_or_notify_cancel():
+                try:
+                    check.set_result(check_electrodes(board))
+                except DeviceError as error:
+                    check.set_exception(error)
         board.select_range(self.range_uv)
         for block in board.blocks():
             with self._lock:

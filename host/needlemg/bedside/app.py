@@ -92,6 +92,11 @@ def _add_instrument(app: FastAPI, live: Live) -> None:
     def select_range(body: bodies.Range) -> None:
         live.acquisition.select_range(body.range_uv)
 
+    @app.post("/api/electrodes")
+    def check_electrodes() -> dict[str, Any]:
+        found = live.acquisition.check_electrodes()
+        return {**vars(found), "text": str(found)}
+
     @app.post("/api/simulate")
     def simulate(body: bodies.Patient) -> None:
         from needlemg_sim.synthesis.patients import site_of

@@ -1,4 +1,5 @@
 import dataclasses
+import sys
 
 from needlemg.cli import options, terminal
 
@@ -6,13 +7,19 @@ from needlemg.cli import options, terminal
 def command(port: options.Port = "auto", json: options.Json = False) -> None:
     """Measure gain, offset and noise, and store them on the board.
 
-    The calibration lead must be plugged in, in place of any patient.
+    The calibration lead, which joins core, cannula and reference, must be plugged in, in place of any patient.
     """
     from needlemg.device.board import open_board
-    from needlemg.device.calibration import calibrate
+    from needlemg.device.calibration import EXPECTED_GAIN_ERROR, calibrate
 
     with open_board(port) as board:
         measured = calibrate(board)
+    if (worst := max(abs(each.gain_error) for each in measured)) > EXPECTED_GAIN_ERROR:
+        print(
+            f"Warning: the gain is {worst:.0%} out, more than the parts explain. "
+            "Measure VREF and VCAL: both must be 3.00 V. If VCAL is not, this calibration is wrong.",
+            file=sys.stderr,
+        )
     if json:
         terminal.print_json({"format": 1, "ranges": [dataclasses.asdict(each) for each in measured]})
         return

@@ -25,8 +25,10 @@ def command(
     listen: Annotated[str | None, Option(metavar="HOST:PORT", help="By default 127.0.0.1:0, a free port.")] = None,
     pty: Annotated[bool, Option("--pty", help="Appear as a pseudo-terminal.")] = False,
     flat_out: Annotated[bool, Option("--flat-out", help="Run as fast as the host reads.")] = False,
-    circuit: Annotated[bool, Option("--circuit", help="Add the front end's frequency response and noise.")] = False,
-    chip: Annotated[str, Option(metavar="RP2040|RP2350")] = "RP2040",
+    circuit: Annotated[
+        bool, Option("--circuit", help="Add the front end's response and noise, and the ADC's.")
+    ] = False,
+    chip: Annotated[str, Option(metavar="RP2040|RP2350|RP2350-RISCV")] = "RP2040",
     interpreter: Annotated[str, Option(metavar="auto|micropython|cpython")] = "auto",
     press_at: Annotated[
         list[float] | None, Option(metavar="SECONDS", help="Press the foot switch; repeatable.")

@@ -28,6 +28,8 @@ class Board:
         self.firmware = str(identity["firmware"])
         self.ranges_uv: tuple[int, ...] = tuple(identity["ranges_uv"])
         self._calibration_signal = identity["calibration_signal"]
+        self._electrode_tone = identity.get("electrode_tone", {})
+        self.sampling = str(identity.get("sampling", "plain"))
         self.simulated = self.machine.startswith("needlemg simulator")
         self.scale = _scale(link.ask("stop"))  # an earlier host may have left it streaming
         self._resources = resources.pop_all()
@@ -53,6 +55,15 @@ class Board:
             raise InputError(f"The board has no range of ±{range_uv} µV. It has {offered}.")
         self._stop()
         self.scale = _scale(self._link.ask(f"range {int(range_uv)}"))
+
+    def select_sampling(self, sampling: str) -> None:
+        """The board keeps the choice, "averaged" or "plain", until it is changed."""
+        if sampling not in ("averaged", "plain"):
+            raise InputError(f"Sampling is averaged or plain, not {sampling!r}.")
+        if sampling != self.sampling:
+            if "sampling" not in self.status():
+                raise DeviceError("The board's firmware cannot average. Update it with `needlemg flash`.")
+            self.sampling = str(self._link.ask(f"sampling {sampling}")["sampling"])
 
     def store_calibration(self, uv_per_count: float, zero_count: int, noise_uv: float) -> None:
         """Keep a measured scale for the selected range on the board."""

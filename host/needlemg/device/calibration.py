@@ -11,6 +11,7 @@ from needlemg.errors import DeviceError
 _SETTLING_S = 0.8  # fourteen time constants of the 3 Hz high-pass
 _MEASURED_S = 1.0
 _GAIN_TOLERANCE = 0.2
+EXPECTED_GAIN_ERROR = 0.03  # what the parts' tolerances and the RP2040's wide codes can add up to
 _MAX_NOISE_COUNTS = 25
 
 
@@ -45,7 +46,7 @@ def measure(board: Board, range_uv: int) -> Calibration:
     ):
         raise DeviceError(
             f"The calibration signal reads {1 + gain_error:.0%} of its size, with {noise_counts:.0f} counts of noise. "
-            "Disconnect any patient and plug in the calibration lead. Nothing was stored."
+            "Disconnect any patient and plug in the calibration lead, which joins the three leads. Nothing was stored."
         )
     uv_per_count = float(square["uv"] / peak_to_peak_counts)
     return Calibration(range_uv, uv_per_count, gain_error, round(cycle.mean()), noise_counts * uv_per_count)

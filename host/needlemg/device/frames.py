@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 PROTOCOL = 1
-SAMPLES, EVENT, MESSAGE = b"SEM"
+SAMPLES, EVENT, REPEAT, MESSAGE = b"SERM"
 INDEX_PERIOD = 1 << 32
 CODES = 4096
 

@@ -35,7 +35,7 @@ def board_writer(board: Board, path: Path, notes: dict[str, str]) -> WfdbWriter:
         uv_per_count=scale.uv_per_count,
         zero_count=scale.zero_count,
         bits=12,
-        notes={**about, "calibration": scale.calibration, **origin, **notes},
+        notes={**about, "calibration": scale.calibration, "sampling": board.sampling, **origin, **notes},
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from needlemg.device.frames import EVENT, INDEX_PERIOD, SAMPLES, Frame, unpack
+from needlemg.device.frames import EVENT, INDEX_PERIOD, REPEAT, SAMPLES, Frame, unpack
 from needlemg.recording import Floats
 
 MISSING_CODE = -32768  # WFDB's value for a missing sample
@@ -49,6 +49,7 @@ class Timeline:
         self._stream = stream
         self._scale = scale
         self._presses: list[int] = []
+        self._latest_press: tuple[int, bytes] | None = None
 
     def place(self, frames: Iterable[Frame]) -> Iterator[Block]:
         run: list[bytes] = []
@@ -57,7 +58,8 @@ class Timeline:
             if stream != self._stream:
                 continue
             ahead = (index - expected + INDEX_PERIOD // 2) % INDEX_PERIOD - INDEX_PERIOD // 2
-            if kind == EVENT:
+            if kind in (EVENT, REPEAT) and (index, payload) != self._latest_press:
+                self._latest_press = index, payload
                 self._presses.append(expected + ahead)
             elif kind == SAMPLES and ahead >= 0 and payload and len(payload) % 3 == 0:
                 if ahead:

@@ -13,6 +13,7 @@ _CHIPS = {"RP2040": (0x4004C000, 36), "RP2350": (0x400A0000, 48)}
 _CS, _FCS, _FIFO, _DIV = 0x00, 0x08, 0x0C, 0x10
 _CLOCK_MHZ = 48
 _CONVERSION_CYCLES = 96
+_SAMPLE_CYCLES = 2400
 _RUNNING = 0b1001  # CS: EN and START_MANY
 _FIFO_TO_DMA = 0b1001  # FCS: EN and DREQ_EN
 _READY = _EMPTY = 1 << 8
@@ -20,7 +21,9 @@ _OVERFLOW = 1 << 11
 
 
 class Adc:
-    def __init__(self, chip: str, clock: "Clock", channels: "list[Channel]", codes_path: "Callable[[], str]") -> None:
+    def __init__(
+        self, chip: str, clock: "Clock", channels: "list[Channel]", codes_path: "Callable[[int], str]"
+    ) -> None:
         self.base, self._request = _CHIPS[chip]
         self._clock = clock
         self._channels = channels
@@ -47,26 +50,35 @@ class Adc:
                 return
             if value >> 12:
                 raise ValueError("the front end is wired to ADC input 0")
-            self._codes = open(self._codes_path(), "rb")
+            self._codes = open(self._codes_path(self.to_a_sample()), "rb")
             self._started_us = self._clock.now_us
             self.converted = 0
 
+    def to_a_sample(self) -> int:
+        """Conversions in 50 µs."""
+        return _SAMPLE_CYCLES // self._period()
+
     def due(self) -> int:
         """Conversions since the start, by the clock."""
-        period = max(_CONVERSION_CYCLES, 1 + (self._registers[_DIV] >> 8))
-        return (self._clock.now_us - self._started_us) * _CLOCK_MHZ // period
+        return (self._clock.now_us - self._started_us) * _CLOCK_MHZ // self._period()
 
     def convert_until(self, total: int) -> None:
+        now_us = self._clock.now_us
         while self.converted < total:
             channel = self._listener()
             data = self._codes.read(2 * min(total - self.converted, channel.room() if channel else 4096))
+            self.converted += len(data) // 2
+            self._clock.now_us = self._started_us + self.converted * self._period() // _CLOCK_MHZ  # for an interrupt
             if not data:
                 self._codes.seek(0)
             elif channel:
                 channel.transfer(data)
             else:
                 self._overflow = _OVERFLOW
-            self.converted += len(data) // 2
+        self._clock.now_us = now_us
+
+    def _period(self) -> int:
+        return max(_CONVERSION_CYCLES, 1 + (self._registers[_DIV] >> 8))
 
     def _listener(self) -> "Channel | None":
         if self._registers[_FCS] & _FIFO_TO_DMA == _FIFO_TO_DMA:

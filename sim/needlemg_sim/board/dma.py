@@ -1,9 +1,10 @@
-"""DMA channels, as far as `rp2.DMA` shows them: a count that reloads, a ring, and chaining."""
+"""DMA channels, as far as `rp2.DMA` shows them: a count that reloads, a ring, chaining and interrupts."""
 
 import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 _UNPACED = 63
@@ -33,10 +34,21 @@ class Channel:
         self._write: Any = None
         self._write_at = 0
         self._reload = 0
+        self._handler: Callable[[Channel], None] | None = None
+
+    @property
+    def write(self) -> int:
+        """The write address, as if the ring lay at the start of the chip's memory."""
+        return 0x20000000 + self._write_at
+
+    def irq(self, handler: "Callable[[Channel], None] | None", hard: bool = False) -> None:
+        if handler and not hard:
+            raise ValueError("the simulator models only hard interrupts")
+        self._handler = handler
 
     def pack_ctrl(self, **fields: int) -> dict[str, int]:
         ctrl = {"enable": 1, "size": 2, "inc_read": 1, "inc_write": 1, "ring_sel": 0, "ring_size": 0}
-        ctrl.update({"treq_sel": _UNPACED, "chain_to": self.channel})
+        ctrl.update({"treq_sel": _UNPACED, "chain_to": self.channel, "irq_quiet": 1})
         if any(name not in ctrl for name in fields):
             raise TypeError("a control field that the simulator does not model")
         ctrl.update(fields)
@@ -77,3 +89,5 @@ class Channel:
         self.count, self.busy = 0, False
         if self.ctrl["chain_to"] != self.channel:
             self._channels[self.ctrl["chain_to"]].active(True)
+        if self._handler and not self.ctrl["irq_quiet"]:
+            self._handler(self)

@@ -46,14 +46,20 @@ class Pico:
         self.usb.stalled = False
         Pin.claimed.clear()
 
-    def _begin_replay(self) -> str:
-        self._script = list(self._settings["script"])
+    def _begin_replay(self, to_a_sample: int) -> str:
+        settings = self._settings
+        self._script = [(sample * to_a_sample, action) for sample, action in settings["script"]]
         self.usb.stalled = False
-        # The calibration lead is taken to be in place whenever its signal is on.
-        calibrating = Pin.claimed[self._settings["calibration_pin"]].square_hz == self._settings["calibration_hz"]
-        return self._settings["codes"]["calibration" if calibrating else "needle"][
-            Pin.claimed[self._settings["range_pin"]].value()
-        ]
+        # The shorting plug is taken to be in place whenever the calibration signal is on.
+        squares = [[number, pin.square_hz] for number, pin in Pin.claimed.items()]
+        sounding = [name for name, square in settings["squares"].items() if square in squares]
+        name = "{} {} {}".format((sounding or ["needle"])[0], Pin.claimed[settings["range_pin"]].value(), to_a_sample)
+        if name not in settings["codes"]:
+            raise ValueError("the simulator needs its circuit to convert at this rate")
+        return settings["codes"][name]
+
+    def _analogue(self, pin: Pin) -> Module:
+        return Module(read_u16=lambda: self._settings["sense_u16"] if pin.number == self._settings["sense_pin"] else 0)
 
     def _catch_up(self) -> None:
         if self._watchdog_us and self.clock.now_us - self._fed_us > self._watchdog_us:
@@ -101,13 +107,13 @@ class Pico:
 
     def install_modules(self) -> None:
         usb = self.usb
-        machine = "needlemg simulator on " + sys.implementation.name + " with " + self._settings["chip"]
+        machine = "needlemg simulator on " + sys.implementation.name + " with " + self._settings["image"]
         modules: dict[str, Any] = {
             "machine": Module(
                 mem32=self,
                 Pin=Pin,
                 PWM=Pwm,
-                ADC=lambda pin: None,
+                ADC=self._analogue,
                 WDT=self._start_watchdog,
                 unique_id=lambda: bytes(8),
             ),

@@ -10,6 +10,7 @@ class Pin:
     claimed: "dict[int, Pin]" = {}
 
     def __init__(self, number: int, mode: int = 0, pull: int | None = None) -> None:
+        self.number = number
         self._level = int(pull == Pin.PULL_UP)
         self._handler: Callable[[Pin], None] | None = None
         self.square_hz = 0

@@ -12,8 +12,8 @@ export function markCurrent(node, current) {
 }
 
 let toastTimer;
-export function toast(text) {
-  Object.assign(byId("toast"), { textContent: text, hidden: false });
+export function toast(text, good = false) {
+  Object.assign(byId("toast"), { textContent: text, className: good ? "good" : "", hidden: false });
   clearTimeout(toastTimer);
   toastTimer = setTimeout(() => (byId("toast").hidden = true), 3000 + 40 * text.length);
 }

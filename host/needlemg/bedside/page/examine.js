@@ -36,6 +36,14 @@ byId("volume").value = localStorage.volume ?? byId("volume").value;
 for (const gesture of ["pointerup", "keydown"]) addEventListener(gesture, () => sound.wake());
 
 byId("range").onclick = () => ask("range", { range_uv: state.range_uv === 2500 ? 10000 : 2500 });
+byId("leads").onclick = async () => {
+  byId("leads").disabled = true;
+  const found = await ask("electrodes", {});
+  byId("leads").disabled = false;
+  if (!found) return;
+  toast(found.text, !found.problem);
+  sound.beep(found.problem ? NOTHING_GAINED_HZ : GAINED_HZ);
+};
 byId("stop-simulating").onclick = () => ask("simulate", { pattern: null });
 byId("simulate").onclick = async () => {
   const pattern = byId("pattern").value;

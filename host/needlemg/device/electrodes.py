@@ -1,0 +1,65 @@
+"""The electrode check: a tone of about 10 nA in each needle lead, and the drive that the reference lead needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.device.board import Board
+from needlemg.device.frames import CODES
+from needlemg.errors import DeviceError
+
+_SETTLING_S = 0.05
+_MEASURED_S = 0.2
+_MAX_DRIVE = 0.7  # of the way to a rail; the worst hum needs 0.15
+_MAX_OHMS = {"core": 200e3, "cannula": 50e3}  # our own limits: with 100 pF, 200 kΩ halves the power at 8 kHz
+_LEAD_OFF = "A lead is off: check that the needle is in, the reference electrode is on, and the cable is whole"
+_POOR = {
+    "core": "The needle's tip makes poor contact: move it, or change the needle",
+    "cannula": "The needle's shaft makes poor contact: insert it further, or change the needle",
+}
+
+
+@dataclass(frozen=True)
+class Electrodes:
+    """`problem` is empty when the leads are good. An impedance is None when a lead is off, or too high to read."""
+
+    core_ohms: float | None
+    cannula_ohms: float | None
+    problem: str
+
+    def __str__(self) -> str:
+        read = {"Core": self.core_ohms, "Cannula": self.cannula_ohms}
+        sizes = "".join(f" {name}: about {ohms / 1000:.0f} kΩ." for name, ohms in read.items() if ohms is not None)
+        return f"{self.problem or 'The leads are good'}.{sizes}"
+
+
+def check_electrodes(board: Board) -> Electrodes:
+    """Takes half a second, with the needle in the muscle. Ends any stream."""
+    if not board._electrode_tone:
+        raise DeviceError("The board's firmware has no electrode check. Update it with `needlemg flash`.")
+    range_uv = board.scale.range_uv
+    board.select_range(max(board.ranges_uv))
+    try:
+        drive = board._link.ask("reference")["reference_drive"]
+        ohms = {lead: _loop_ohms(board, lead) for lead in _MAX_OHMS}
+    finally:
+        board.select_range(range_uv)
+    series_ohms = board._electrode_tone["series_ohms"]
+    # The board's own resistor always carries the tone, unless the amplifier is saturated.
+    if drive > _MAX_DRIVE or max(ohms.values()) < series_ohms / 2:
+        return Electrodes(None, None, _LEAD_OFF)
+    core, cannula = (max(0.0, each - series_ohms) if np.isfinite(each) else None for each in ohms.values())
+    return Electrodes(core, cannula, next((_POOR[lead] for lead in ohms if ohms[lead] > _MAX_OHMS[lead]), ""))
+
+
+def _loop_ohms(board: Board, lead: str) -> float:
+    blocks = list(board.blocks(_SETTLING_S + _MEASURED_S, source=lead))
+    if any(block.missing for block in blocks):
+        raise DeviceError("Samples were lost during the electrode check. Check the USB cable, and try again.")
+    scale, tone = board.scale, board._electrode_tone
+    codes = np.concatenate([block.codes for block in blocks])[-round(_MEASURED_S * scale.rate_hz) :]
+    if np.mean((codes == 0) | (codes == CODES - 1)) > 0.1:
+        return np.inf
+    turns = np.exp(-2j * np.pi * tone["hz"] * np.arange(len(codes)) / scale.rate_hz)
+    amplitude_uv = 2 * abs(np.mean((codes - codes.mean()) * turns)) * scale.uv_per_count
+    return float(1000 * amplitude_uv / tone["na"])
