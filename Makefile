@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+KICAD_PYTHON ?= /usr/bin/python3
 MODEL_DESCRIPTION := Slight effort, biceps: data set N2001 (M. Nikolic, 2001, Rigshospitalet, Copenhagen), whose ALS \
   patients are aged 52 to 67 and its controls 21 to 37. Stronger effort, biceps and deltoid: Messekher, Mekaoui, \
   Kedir-Talha, Kediha and Mostefaoui, 2023 (Mustapha Pacha hospital, Algiers; doi:10.17632/543xpjycj9.1, CC BY 4.0; \
   only measurements of it are kept), whose healthy are aged 17 to 56. A healthy older subject may look neurogenic.
 
-.PHONY: demo test lint model clean
+.PHONY: demo test lint model board order clean
 
 demo: .venv/.installed
 	@$(BIN)/needlemg demo
@@ -28,6 +29,18 @@ lint: .venv/.installed-dev .stubs
 model: .venv/.installed
 	$(BIN)/needlemg train "$(NEEDLEMG_DATA)/n2001/subjects.csv" "$(NEEDLEMG_DATA)/algiers/recordings.csv" \
 	  --out host/needlemg/diagnosis/learning/default_model.json --description "$(MODEL_DESCRIPTION)"
+
+# These two need KiCad 6, and `board` needs gerbv too: see docs/board.md.
+board: .venv/.installed-dev
+	$(BIN)/python -m hardware.front_end
+	$(KICAD_PYTHON) -m hardware.layout draw
+	$(MAKE) order
+	cd build/order/gerbers && gerbv --export=png --dpi=250 --antialias --border=1 --background='#0c3b26' \
+	  --output=../../../docs/board.png -f '#000000ff' *-PTH.drl -f '#000000ff' *-NPTH.drl -f '#ffffffff' *.gto \
+	  -f '#ffffffff' *.gm1 -f '#e0c070ff' *.gts -f '#4fa56cff' *.gtl -f '#3c78b4ff' *.gbl -f '#175538ff' *.g2
+
+order:
+	$(KICAD_PYTHON) -m hardware.layout order
 
 clean:
 	rm -rf .venv .stubs build dist

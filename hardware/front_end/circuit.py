@@ -16,29 +16,84 @@ class Part:
 PARTS: dict[str, Part] = {}
 
 
+def on_host_side(net: str) -> bool:
+    return net.startswith("H_")
+
+
 def _add(reference: str, kind: Kind, nets: str) -> None:
     """`nets` are in the order of the kind's pins."""
     PARTS[reference] = Part(reference, kind, dict(zip(kind.pins, nets.split(), strict=True)))
 
 
-# Each input has its own clamp and buffer, so that no one failure can drive the two apart. Whatever a failed
-# part drives into the patient can then return only through R3 and R4, whose noise is common to both inputs.
-_add("J1", parts.header("Patient leads", "CORE", "CANNULA", "REFERENCE"), "CORE CANNULA REFERENCE")
+# J1 holds every conductor that leaves the case on the patient's side. Only the two inputs lack a current limit.
+# Each has its own clamp and buffer, so that no one failure can drive the two apart. Whatever a failed part drives
+# into the patient can then return only through R3 and R4, or R31 and R32, whose noise is common to both inputs.
+_add("J1", parts.header("Patient leads", "SHIELD", "CORE", "CANNULA", "REFERENCE"), "SHIELD CORE CANNULA REFERENCE")
 _add("R1", resistor(2200), "CORE INP")
 _add("R2", resistor(2200), "CANNULA INN")
 _add("D1", parts.CLAMP, "VN VP INP")
 _add("D2", parts.CLAMP, "VN VP INN")
 _add("U1", parts.BUFFER, "INP BUFP BUFP VP VN")
 _add("U2", parts.BUFFER, "INN BUFN BUFN VP VN")
-_add("R3", resistor(75_000), "REFERENCE LIMIT")
-_add("R4", resistor(75_000), "LIMIT GND")
 
-# A gain of only 10 before the high-pass leaves room for ±300 mV of electrode offset.
-_add("U3", parts.INSTRUMENTATION, "BUFP BUFN RG1 RG2 VMID WIDE VP VN")
-_add("R5", resistor(5560), "RG1 RG2")
+# U14A copies the inputs' common voltage. Capacitance to that copy carries no hum, so it drives the cable's shield,
+# and the radio-frequency capacitors return to it. At their frequencies C11 is ground.
+_add("R27", resistor(10_000), "BUFP COMMON")
+_add("R28", resistor(10_000), "BUFN COMMON")
+_add("U14", parts.DUAL, "COMMON COPY COPY GND SUM DRIVE VP VN")
+_add("R29", resistor(100), "COPY GUARD")
+_add("C9", parts.RADIO, "INP GUARD")
+_add("C10", parts.RADIO, "INN GUARD")
+_add("C11", c0g(1e-9, "102"), "GUARD GND")
+_add("R31", resistor(110_000), "SHIELD SCREEN")
+_add("R32", resistor(110_000), "SCREEN COPY")
+
+# U14B drives the reference lead against the common voltage, so that hum meets a thirtieth of R3 and R4.
+# With a lead off it runs to a rail, which the Pico sees through R33 to R35.
+_add("R30", resistor(100_000), "COPY SUM")
+_add("C12", c0g(1e-9, "102"), "SUM DRIVE")
+_add("R3", resistor(120_000), "REFERENCE LIMIT")
+_add("R4", resistor(120_000), "LIMIT DRIVE")
+_add("R33", resistor(100_000), "DRIVE SENSE")
+_add("R34", resistor(59_000), "VREF SENSE")
+_add("R35", resistor(150_000), "SENSE GND")
+_add("C13", c0g(1e-9, "102"), "SENSE GND")
+
+# The electrode check: a rounded square wave through 1 pF is a tone of about 10 nA in one lead.
+_add("R36", resistor(10_000), "PWMP TONEP")
+_add("R37", resistor(10_000), "PWMN TONEN")
+_add("C14", c0g(10e-9, "103"), "TONEP GND")
+_add("C15", c0g(10e-9, "103"), "TONEN GND")
+_add("C16", parts.TONE, "TONEP INP")
+_add("C17", parts.TONE, "TONEN INN")
+
+# The calibration signal joins behind the buffers, so it has no conductor that a patient could touch. R38 and R39
+# keep the two sides alike. It has its own reference, so that it shows an error in the ADC's.
+_add("R40", resistor(2200), "VP VCAL")
+_add("U15", parts.REFERENCE, "VCAL GND")
+_add("U7", parts.GATE, "CALPWM SQUARE VCAL GND")
+_add("R18", resistor(150_000), "SQUARE PLUS")
+_add("R19", resistor(100), "BUFP PLUS")
+_add("R38", resistor(150_000), "MINUS GND")
+_add("R39", resistor(100), "BUFN MINUS")
+
+# A gain of only 10, centred on ground, leaves room for ±450 mV of electrode offset before the high-pass.
+_add("U3", parts.INSTRUMENTATION, "PLUS MINUS RG1 RG2 GND WIDE VP VN")
+_add("R5", resistor(5490), "RG1 RG2")
 _add("C1", parts.FILM_1U, "WIDE HP")
 _add("R6", resistor(59_000), "HP VMID")
 _add("R7", resistor(10_000), "HP GAININ")  # limits the current into U4 when a needle is inserted
+
+# When the signal has lain at either end of the range for over 10 ms, which no potential does, U18 empties the
+# high-pass through R43. C19 holds the switch closed until that is done.
+_add("R41", resistor(68_100), "GAIN SLOW")
+_add("C18", parts.BYPASS, "SLOW GND")
+_add("U16", parts.COMPARATORS, "VREF SLOW HOLD SLOW FLOOR HOLD VA GND")
+_add("R42", resistor(100_000), "VA HOLD")
+_add("C19", parts.BYPASS, "HOLD GND")
+_add("U17", parts.GATE, "HOLD RUN VA GND")
+_add("U18", parts.SWITCH, "VMID DRAIN RUN DRAIN VA GND")
+_add("R43", resistor(1000), "HP DRAIN")
 
 # A gain of 60 or 15. The switch carries no current, so its resistance does not matter.
 _add("U4", parts.QUAD, "GAININ FB GAIN SK1P LP1 LP1 SK2P LP2 LP2 HALF VMID VMID VA GND")
@@ -58,29 +113,27 @@ _add("C4", c0g(10e-9, "103"), "SK2 LP2")
 _add("C5", c0g(1e-9, "102"), "SK2P GND")
 _add("R15", resistor(180), "LP2 ADC")
 _add("C6", c0g(100e-9, "104"), "ADC GND")
+_add("R45", resistor(15_000), "ADC VN")  # U4 cannot reach ground; without this, clipping would stop short of code 0
 
 # The Pico feeds ADC_VREF through 200 Ω of its own, which biases the shunt reference.
-_add("A1", parts.PICO, "ADC VREF GND GND RANGE CALPWM LED FOOT V3V3")
+_add("A1", parts.PICO, "ADC SENSE VREF GND GND GND GND RANGE CALPWM PWMP PWMN LED FOOT V3V3")
 _add("U6", parts.REFERENCE, "VREF GND")
-_add("R16", resistor(10_000), "VREF HALF")
-_add("R17", resistor(10_000), "HALF GND")
+_add("R16", resistor(9090), "VREF HALF")
+_add("R17", resistor(9310), "HALF FLOOR")
+_add("R44", resistor(681), "FLOOR GND")
 _add("C7", parts.BULK, "HALF GND")
-
-# The calibration signal reaches the inputs only through a lead, so that no switch sits on the patient's.
-_add("U7", parts.GATE, "CALPWM SQUARE VREF GND")
-_add("R18", resistor(150_000), "SQUARE CAL")
-_add("R19", resistor(100), "CAL GND")
-_add("J2", parts.header("Calibration signal", "CAL", "GND"), "CAL GND")
 
 _add("R20", resistor(1000), "LED ANODE")
 _add("D3", parts.LED, "ANODE GND")
-_add("J3", parts.header("Foot switch", "SWITCH", "GND"), "PEDAL GND")
+_add("J3", parts.header("Foot switch, inside the case", "SWITCH", "GND"), "PEDAL GND")
 _add("R21", resistor(1000), "PEDAL FOOT")
 _add("R22", resistor(10_000), "V3V3 FOOT")
 _add("C8", parts.BYPASS, "FOOT GND")
 
 # Only U8 and U9 cross the barrier. Nets on the host's side begin with H_.
-_add("J4", parts.HOST_SOCKET, "H_5V H_DM H_DP H_GND H_GND")
+_add("J4", parts.HOST_SOCKET, "H_VBUS H_DM H_DP H_GND H_GND")
+_add("F1", parts.FUSE, "H_VBUS H_5V")
+_add("U19", parts.ESD, "H_DM H_DM H_DP H_DP H_5V H_GND")
 _add("R23", resistor(24), "H_DM H_UDM")
 _add("R24", resistor(24), "H_DP H_UDP")
 _add("U8", parts.ISOLATOR, "H_5V H_GND H_3V3 H_3V3 H_3V3 H_UDM H_UDP H_GND VD GND VISO VISO VISO DDM DDP GND")
@@ -89,17 +142,28 @@ _add("R26", resistor(24), "DDP DP")
 _add("J5", parts.PICO_SOCKET, "VD DM DP GND GND")
 _add("U9", parts.CONVERTER, "H_5V H_GND P12 GND N12")
 _add("U10", parts.PICO_5, "P12 VD GND")
+_add("D4", parts.ZENER, "VD GND")  # if U10 shorts, the isolator must not see 12 V
 _add("U11", parts.PLUS_5, "P12 VP GND")
 _add("U12", parts.MINUS_5, "N12 VN GND")
 _add("U13", parts.PLUS_3V3, "VP VA GND")
 
-# The rail of each capacitor, from C9 on. A bypass goes at every supply pin.
-_BULK = ("H_5V", "P12", "N12", "VD", "VP", "VN", "VA")
-_BYPASS = ("H_5V", "H_3V3", "VD", "VISO", "VP", "VP", "VP", "VN", "VN", "VN", "VA", "VA", "VREF")
-DECOUPLING = [f"C{number}" for number in range(9, 9 + len(_BULK) + len(_BYPASS))]
-for _at, _rail in enumerate((*_BULK, *_BYPASS)):
-    _ground = "H_GND" if _rail.startswith("H_") else "GND"
-    _add(DECOUPLING[_at], parts.BULK if _at < len(_BULK) else parts.BYPASS, f"{_rail} {_ground}")
+# Capacitors from C20 on, each with the supply pin that it serves.
+_BULK = "U9.+VIN U9.+VOUT U9.-VOUT U10.IN U10.OUT U11.OUT U12.OUT U13.IN U13.OUT"
+_BYPASS = (
+    "U8.VBUS1 U8.VDD1 U8.VBUS2 U8.VDD2 U11.IN U12.IN U1.V+ U1.V- U2.V+ U2.V- U3.V+ U3.V- U14.V+ U14.V- "
+    "U4.V+ U5.VCC U7.VCC U16.V+ U17.VCC U18.VCC U6.K"
+)
+DECOUPLING: dict[str, tuple[str, str]] = {}
+for _kind, _served in ((parts.BULK, _BULK), (parts.BYPASS, _BYPASS)):
+    for _owner, _pin in (word.split(".") for word in _served.split()):
+        _rail, _capacitor = PARTS[_owner].nets[_pin], f"C{20 + len(DECOUPLING)}"
+        _add(_capacitor, _kind, f"{_rail} {'H_GND' if on_host_side(_rail) else 'GND'}")
+        DECOUPLING[_capacitor] = _owner, _pin
+
+_PROBED = ("GND", "VP", "VN", "VD", "VA", "VREF", "VCAL", "VMID", "ADC")
+TEST_POINTS = {f"TP{at}": net for at, net in enumerate(_PROBED, 1)}
+for _point, _net in TEST_POINTS.items():
+    _add(_point, parts.TEST_POINT, _net)
 
 
 def pico_gpio(net: str) -> int:

@@ -24,15 +24,16 @@ def checked_netlist(parts: Mapping[str, Part] = PARTS) -> tuple[str, int]:
             name: skidl.Net(name, circuit=circuit)
             for name in sorted({n for p in parts.values() for n in p.nets.values()})
         }
-        nets["VREF"].drive = skidl.POWER  # a shunt reference's pins are passive: this is KiCad's power flag
+        for name in ("VREF", "VCAL", "H_5V"):  # fed through a resistor or a fuse: this is KiCad's power flag
+            nets[name].drive = skidl.POWER
         for reference, part in parts.items():
             kind = part.kind
             pins = [
                 skidl.Pin(num=number, name=name, func=functions[role]) for name, (number, role) in kind.pins.items()
             ]
             placed = skidl.Part(
-                name=kind.number, tool=skidl.SKIDL, pins=pins, ref=reference, tag=reference, value=kind.label,
-                footprint=kind.footprint, description=kind.description, circuit=circuit,
+                name=kind.number or kind.description, tool=skidl.SKIDL, pins=pins, ref=reference, tag=reference,
+                value=kind.label, footprint=kind.footprint, description=kind.description, circuit=circuit,
             )  # fmt: skip
             placed.fields["MPN"] = kind.number
             for pin in placed.pins:

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 from hardware.front_end.circuit import PARTS
-from hardware.front_end.spice import Changes, netlist, node, patient, simulate
+from hardware.front_end.spice import Changes, Rewiring, netlist, patient, simulate
 from numpy.typing import NDArray
 
 REFERENCE_HZ = 500
 WIDE_RANGE = {"A1": "wide=1"}
-ADC_EFFECTIVE_BITS = 8.7  # RP2040
+UNEQUAL: dict[str, Any] = {"electrodes_ohms": (10e3, 1e3, 5e3), "cable_f": 100e-12}
+UNDRIVEN = {("R4", "2"): "GND"}  # the reference lead, returned to ground
+_IN_RANGE_V = (0.15, 2.85)
 
 
 def response(changes: Changes | None = None, offset_v: float = 0) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -55,29 +57,68 @@ def noise_uv(changes: Changes | None = None) -> float:
     return 1e6 * float(np.sqrt(np.trapezoid(rows[:, 1] ** 2, rows[:, 0]))) / gain(changes)
 
 
-def noise_with_adc_uv(changes: Changes | None = None) -> float:
-    adc_uv = 1e6 * volts("vref") / 2**ADC_EFFECTIVE_BITS / np.sqrt(12) / gain(changes)
-    return float(np.hypot(noise_uv(changes), adc_uv))
-
-
 def volts(net: str, changes: Changes | None = None, offset_v: float = 0) -> float:
     return float(simulate(netlist(changes) + patient(differential=str(offset_v)), "op", f"v({net})")[0, 1])
 
 
-def rejection_db(**electrodes: Any) -> float:
-    """The least common-mode rejection at 50 and 60 Hz, over every corner of the input parts' mismatch."""
-    worst = np.inf
-    wanted = simulate(netlist() + patient(differential="ac 1"), "ac lin 3 50 60", "mag(v(adc))")[:, 1]
+def _mismatches() -> Iterator[Changes]:
+    """Every corner of the input parts' mismatch."""
     for loading, speed, buffers, amplifier in itertools.product((-1, 1), repeat=4):
         changes: dict[str, float | str] = {"U3": f"cmrr={amplifier * 3.16e-6}"}
-        for side, resistor, clamp, buffer in ((1, "R1", "D1", "U1"), (-1, "R2", "D2", "U2")):
+        for side, loads, clamp, buffer, series, shunt in (
+            (1, ("R1", "C9", "C16"), "D1", "U1", "R19", "R18"),
+            (-1, ("R2", "C10", "C17"), "D2", "U2", "R39", "R38"),
+        ):
             spread = 1 + 0.2 * side * loading
-            changes[resistor] = 1 + side * loading * PARTS[resistor].kind.tolerance
+            changes |= {name: 1 + side * loading * PARTS[name].kind.tolerance for name in loads}
+            changes[series] = 1 - side * buffers * PARTS[series].kind.tolerance
+            changes[shunt] = 1 + side * buffers * PARTS[shunt].kind.tolerance
             changes[clamp] = f"cj={2e-12 * spread}"
             changes[buffer] = f"cin={7e-12 * spread} gbw={11e6 * (1 + 0.2 * side * speed)} cmrr={side * buffers * 1e-6}"
-        leaked = simulate(netlist(changes) + patient(common="ac 1", **electrodes), "ac lin 3 50 60", "mag(v(adc))")
-        worst = min(worst, 20 * np.log10(wanted / leaked[:, 1]).min())
-    return float(worst)
+        yield changes
+
+
+def _hum_at_the_input(surroundings: str, rewired: Rewiring | None) -> float:
+    """The most at 50 and 60 Hz, over every corner of mismatch."""
+    wanted = simulate(netlist() + patient(differential="ac 1"), "ac lin 3 50 60", "mag(v(adc))")[:, 1]
+    leaked = [
+        simulate(netlist(changes, rewired) + surroundings, "ac lin 3 50 60", "mag(v(adc))")[:, 1]
+        for changes in _mismatches()
+    ]
+    return float((np.array(leaked) / wanted).max())
+
+
+def rejection_db(rewired: Rewiring | None = UNDRIVEN, **electrodes: Any) -> float:
+    """Of a voltage between the body and the reference lead. By default the lead's drive gets no credit."""
+    return float(-20 * np.log10(_hum_at_the_input(patient(common="ac 1", **electrodes), rewired)))
+
+
+def hum_uv(host_v: float, rewired: Rewiring | None = None, **electrodes: Any) -> float:
+    """RMS at the input, in a room with 230 V mains and a host at `host_v`: half the mains, on an unearthed charger.
+
+    The body has 2 pF to the mains and 200 pF to earth; the board has 10 pF to earth and 25 pF across its barrier.
+    """
+    room = f"""
+Vmains mains earth ac 230
+Vhost host earth ac {host_v}
+Cmains mains body 2p
+Cbody body earth 200p
+Cboard 0 earth 10p
+Cbarrier 0 host 25p
+"""
+    return 1e6 * _hum_at_the_input(patient(**electrodes) + room, rewired)
+
+
+def drive_peaking_db(body_f: float) -> float:
+    """How far the reference lead's loop rings, with `body_f` from the body to the board's ground."""
+    circuit = netlist() + patient(common="ac 1", **UNEQUAL) + f"Cbody skin 0 {body_f}\n"
+    return float(20 * np.log10(simulate(circuit, "ac dec 50 10 1meg", "mag(v(body))")[:, 1].max()))
+
+
+def radio_rejection_db(at_hz: float, changes: Changes | None = None) -> float:
+    """From both leads to a buffer's input."""
+    circuit = netlist(changes) + patient() + "Cradio body radio 1u\nVradio radio 0 ac 1\n"
+    return float(-20 * np.log10(simulate(circuit, f"ac lin 1 {at_hz} {at_hz}", "mag(v(inp))")[0, 1]))
 
 
 def input_ohms(at_hz: float) -> float:
@@ -93,26 +134,32 @@ def gain_with_offset(offset_v: float) -> float:
     return float(np.interp(REFERENCE_HZ, frequencies_hz, np.abs(gains))) / gain(WIDE_RANGE)
 
 
-def patient_current_ua(opened: tuple[str, str] | None = None, shorted: tuple[str, str] | None = None) -> float:
-    """The largest DC current in any lead, with the rails 4% high and electrodes of only 100 Ω."""
-    circuit = netlist({"U11": "volts=5.2", "U12": "volts=5.2"}, opened) + patient(electrodes_ohms=(100, 100, 100))
-    if shorted:
-        circuit += f"Rfault {node(shorted[0])} {node(shorted[1])} 0.01\n"
-    return 1e6 * float(np.abs(simulate(circuit, "op", "i(vcore) i(vcannula) i(vreference)")[0, 1:]).max())
+def transient(differential: str, seconds: float, changes: Changes | None = None) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Times, and volts at the ADC."""
+    rows = simulate(netlist(changes) + patient(differential=differential), f"tran 20u {seconds} 0 20u", "v(adc)")
+    return rows[:, 0], rows[:, 1]
 
 
-def single_faults() -> dict[str, float]:
-    """Patient current in µA for each pin open, and each two pins of a part shorted, on the patient's side."""
-    currents = {}
-    for reference, part in PARTS.items():
-        nets = {pin: net for pin, net in part.nets.items() if not net.startswith("H_")}
-        for pin in nets if part.kind.model else ():
-            currents[f"{reference} pin {pin} open"] = patient_current_ua(opened=(reference, pin))
-        for pair in itertools.combinations(sorted(set(nets.values())), 2):
-            currents[f"{reference} shorts {pair[0]} to {pair[1]}"] = patient_current_ua(shorted=pair)
-    return currents
+def recovery_ms(step_v: float, changes: Changes | None = None, seconds: float = 0.08) -> float:
+    """From a step of electrode offset until the ADC stays within 90% of its range."""
+    times_s, adc_v = transient(f"pwl(0 0 1m 0 1.1m {step_v})", seconds, changes)
+    outside_s = times_s[(adc_v < _IN_RANGE_V[0]) | (adc_v > _IN_RANGE_V[1])]
+    return 1e3 * float(outside_s[-1] - 1e-3) if len(outside_s) else 0
 
 
-def calibration_uv() -> float:
-    """Peak to peak."""
-    return 1e6 * (volts("cal", {"A1": "cal=1"}) - volts("cal"))
+def calibration_uv(changes: Changes | None = None) -> float:
+    """Peak to peak, as a signal at the leads that would read the same."""
+    high_v, low_v = (volts("plus,minus", {**(changes or {}), "A1": f"cal={level}"}) for level in (1, 0))
+    return 1e6 * (high_v - low_v) * 0.1 / (volts("plus,minus", changes, 0.1) - volts("plus,minus", changes))
+
+
+def check_tone(lead: str, at_hz: float, electrodes_ohms: tuple[float, float, float]) -> tuple[float, float]:
+    """The amplitudes of the electrode check's fundamental: µV as the host reads it, and nA in `lead`."""
+    circuit = netlist({"A1": f"{lead}={2 * 3.3 / np.pi}"}) + patient(electrodes_ohms=electrodes_ohms, cable_f=100e-12)
+    _, adc_v, lead_a = simulate(circuit, f"ac lin 1 {at_hz} {at_hz}", f"mag(v(adc)) mag(i(v{lead}))")[0]
+    return 1e6 * adc_v / gain(), 1e9 * lead_a
+
+
+def sense_v(electrodes_ohms: tuple[float, float, float]) -> float:
+    """What the Pico reads of the reference lead's drive."""
+    return float(simulate(netlist() + patient(electrodes_ohms=electrodes_ohms), "op", "v(sense)")[0, 1])

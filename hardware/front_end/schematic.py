@@ -1,6 +1,6 @@
 """Where each part goes on the schematic."""
 
-from hardware.front_end.circuit import DECOUPLING, PARTS
+from hardware.front_end.circuit import DECOUPLING, PARTS, TEST_POINTS
 from hardware.front_end.sheet import Sheet
 
 
@@ -8,7 +8,9 @@ def schematic() -> str:
     sheet = Sheet()
     sheet.text((0, 5), "needlemg front end: simulated, never built, not certified. Blue names join.", "left", 15)
     _inputs(sheet)
+    _drives(sheet)
     _gain_and_filter(sheet)
+    _recovery(sheet)
     _controller(sheet)
     _isolation(sheet)
     return sheet.svg()
@@ -16,7 +18,7 @@ def schematic() -> str:
 
 def _inputs(sheet: Sheet) -> None:
     sheet.heading((0, 3.6), "Protection, buffers, instrumentation amplifier (×10), 3 Hz high-pass")
-    sheet.box("J1", 0, -1.5, "", "CORE CANNULA REFERENCE", 2.4)
+    sheet.box("J1", -1.4, -1.5, "", "CORE CANNULA REFERENCE SHIELD", 2.4)
     for y, lead, resistor, clamp, buffer in (
         (1.5, "CORE", "R1", "D1", "U1"),
         (-3.7, "CANNULA", "R2", "D2", "U2"),
@@ -30,26 +32,75 @@ def _inputs(sheet: Sheet) -> None:
         sheet.dot((7.3, y))
         sheet.wire(f"{buffer}.OUT", (15.6, y - 2.4), f"{buffer}.-")
         sheet.dot((15.6, y - 0.5))
-    sheet.two("R3", 0.4, -5.8)
-    sheet.two("R4", 2.8, -5.8)
-    sheet.wire("J1.REFERENCE", (3.4, -4.2), (0, -5.8), "R3.1")
-    sheet.wire("R3.2", "R4.1")
-    sheet.box("U3", 21.5, 1, "+ . RG1 . . . RG2 . -", "V+ . OUT . . . REF . V-")
-    sheet.two("R5", 18.5, -0.9, down=True)
-    sheet.wire("U1.OUT", "U3.+")
-    sheet.wire("U2.OUT", (17, -4.6), "U3.-")
+    for y, buffer, series in ((1, "U1", "R19"), (-4.2, "U2", "R39")):
+        sheet.two(series, 17.4, y)
+        sheet.wire(f"{buffer}.OUT", f"{series}.1")
+    sheet.two("R18", 17.4, -1)
+    sheet.two("R38", 20, -4.2, down=True)
+    sheet.box("U3", 24.5, 1, "+ . RG1 . . . RG2 . -", "V+ . OUT . . . REF . V-")
+    sheet.two("R5", 21.5, -0.9, down=True)
+    sheet.wire("R19.2", "U3.+")
+    sheet.wire("R18.2", (20, 1), "U3.+")
+    sheet.dot((20, 1))
+    sheet.wire("R39.2", "R38.1", (22.6, -4.6), "U3.-")
     sheet.wire("U3.RG1", "R5.1")
     sheet.wire("U3.RG2", "R5.2")
-    sheet.two("C1", 27, -0.4)
-    sheet.two("R6", 29.6, -0.4, down=True)
-    sheet.two("R7", 31, -0.4)
+    sheet.two("C1", 30, -0.4)
+    sheet.two("R6", 32.6, -0.4, down=True)
+    sheet.two("R7", 34, -0.4)
     sheet.wire("U3.OUT", "C1.1")
     sheet.wire("C1.2", "R6.1", "R7.1")
 
 
+def _drives(sheet: Sheet) -> None:
+    y = -10
+    sheet.heading((0, y + 2.2), "Driven shield, driven reference, and the current limits")
+    sheet.two("R27", 0, y)
+    sheet.two("R28", 0, y - 2)
+    sheet.amplifier("U14", 4.4, y, "A")
+    sheet.wire("R27.2", "U14.A+")
+    sheet.wire("R28.2", (2.6, y), "U14.A+")
+    sheet.dot((2.6, y))
+    sheet.wire("U14.AOUT", (7, y - 2.4), "U14.A-")
+    sheet.two("R30", 9, y - 0.5)
+    sheet.amplifier("U14", 12.4, y + 0.5, "B", supplies=False)
+    sheet.two("C12", 12.8, y - 2.8)
+    sheet.two("R4", 17, y, backward=True)
+    sheet.two("R3", 19.4, y, backward=True)
+    sheet.wire("U14.AOUT", "R30.1")
+    sheet.wire("R30.2", "U14.B-")
+    sheet.wire("R30.2", (11.6, y - 2.8), "C12.1")
+    sheet.wire("U14.BOUT", "R4.2")
+    sheet.wire("C12.2", (15.8, y), "R4.2")
+    sheet.wire("R4.1", "R3.2")
+    for junction in ((7, y - 0.5), (11.6, y - 0.5), (15.8, y)):
+        sheet.dot(junction)
+    sheet.two("R33", 26, y - 1)
+    sheet.two("R34", 28.6, y + 0.8, down=True)
+    sheet.two("R35", 28.6, y - 1, down=True)
+    sheet.two("C13", 31, y - 1, down=True)
+    sheet.wire("C13.1", "R35.1", "R34.2", "R33.2")
+    y = -16
+    sheet.heading((0, y + 1.9), "Radio-frequency filter, shield")
+    sheet.two("R29", 0, y - 1.8)
+    sheet.two("C11", 2.6, y - 1.8, down=True)
+    sheet.two("C9", 4.6, y, down=True)
+    sheet.two("C10", 6.8, y, down=True)
+    sheet.wire("R29.2", "C11.1", "C9.2", "C10.2")
+    sheet.two("R31", 11, y - 1.8)
+    sheet.two("R32", 13.4, y - 1.8)
+    sheet.wire("R31.2", "R32.1")
+    sheet.heading((19, y + 1.9), "Electrode check")
+    for x, series, shunt, coupling in ((20, "R36", "C14", "C16"), (29.4, "R37", "C15", "C17")):
+        sheet.two(series, x, y - 0.5)
+        sheet.two(shunt, x + 2.4, y - 0.5, down=True)
+        sheet.two(coupling, x + 3.6, y - 0.5)
+        sheet.wire(f"{series}.2", f"{shunt}.1", f"{coupling}.1")
+
+
 def _gain_and_filter(sheet: Sheet) -> None:
-    sheet.heading((0, -8.2), "Gain (×60 or ×15) and fifth-order low-pass at 8.8 kHz")
-    y = -11.5
+    sheet.heading((0, -21.2), "Gain (×60 or ×15) and fifth-order low-pass at 8.8 kHz")
+    y = -24.5
     sheet.amplifier("U4", 1.5, y + 0.5, "A")
     sheet.box("U5", 3, y - 3.4, "COM . SELECT VCC GND", "HIGH . . LOW", 2.6)
     for at, resistor in enumerate(("R8", "R9", "R10")):
@@ -81,28 +132,53 @@ def _gain_and_filter(sheet: Sheet) -> None:
     sheet.two("R15", 31, y - 0.5)
     sheet.two("C6", 33.2, y - 0.5, down=True)
     sheet.wire(source, "R15.1")
-    sheet.wire("C6.1", "R15.2")
+    sheet.two("R45", 35.4, y - 0.5, down=True)
+    sheet.wire("R45.1", "C6.1", "R15.2")
+
+
+def _recovery(sheet: Sheet) -> None:
+    y = -38
+    sheet.heading((0, y + 2.2), "Recovery from a step of electrode offset")
+    sheet.two("R41", 0, y - 0.7)
+    sheet.two("C18", 2.6, y - 0.7, down=True)
+    sheet.box("U16", 7, y, "A+ A- B+ B-", "AOUT BOUT V+ V-")
+    sheet.wire("R41.2", "C18.1", "U16.A-")
+    sheet.wire("C18.1", (5.8, y - 1.4), "U16.B+")
+    sheet.two("R42", 13, y + 1.8, down=True)
+    sheet.two("C19", 13, y, down=True)
+    sheet.box("U17", 17, y, "A VCC GND", "Y", 1.8)
+    sheet.box("U18", 22.6, y, "SELECT LOW VCC GND", "COM HIGH", 2.6)
+    sheet.two("R43", 28, y, backward=True)
+    sheet.wire("U16.AOUT", "R42.2", "C19.1", "U17.A")
+    sheet.wire("U16.BOUT", (11.4, y), "U17.A")
+    sheet.wire("U17.Y", "U18.SELECT")
+    sheet.wire("U18.COM", "R43.2")
+    sheet.wire("U18.HIGH", (26.8, y), "R43.2")
+    for junction in ((5.8, y - 0.7), (11.4, y), (26.8, y)):
+        sheet.dot(junction)
 
 
 def _controller(sheet: Sheet) -> None:
-    y = -18
+    y = -31
     sheet.heading((11, y + 1.8), "Reference and mid-supply bias")
     sheet.box("U6", 12.5, y, "K A", "", 1.4)
     sheet.two("R16", 17, y)
     sheet.two("R17", 19.2, y, down=True)
+    sheet.two("R44", 19.2, y - 2.2, down=True)
+    sheet.wire("R44.1", "R17.2")
     sheet.two("C7", 21.3, y, down=True)
     sheet.amplifier("U4", 23.5, y, "D", supplies=False)
     sheet.wire("R16.2", "R17.1", "C7.1", "U4.D+")
     sheet.wire("U4.DOUT", (26.1, y - 2), "U4.D-")
-    y = -24
+    y = -44
     sheet.heading((0, y + 2), "Pico, calibration signal (2 mV, 500 Hz), LED and foot switch")
-    sheet.box("A1", 1.6, y, "GP26 ADC_VREF AGND GND 3V3", "GP2 GP3 GP14 GP15")
+    sheet.box("A1", 1.6, y, "GP26 GP27 ADC_VREF AGND GND GND3 GND8 3V3", "GP2 GP3 GP4 GP5 GP14 GP15")
     sheet.box("U7", 9.6, y, "A VCC GND", "Y", 1.8)
-    sheet.two("R18", 13, y)
-    sheet.two("R19", 15.2, y, down=True)
-    sheet.box("J2", 18.2, y, "CAL . GND", "", 1.6)
-    sheet.wire("U7.Y", "R18.1")
-    sheet.wire("R18.2", "R19.1", "J2.CAL")
+    sheet.two("R40", 14.8, y)
+    sheet.box("U15", 18.4, y, "K A", "", 1.4)
+    sheet.wire("R40.2", "U15.K")
+    for at, point in enumerate(TEST_POINTS):
+        sheet.box(point, 9.6 + 3.1 * at, y - 4.6, "1", "", 0.8)
     sheet.two("R20", 21.6, y)
     sheet.two("D3", 23.7, y, down=True)
     sheet.wire("R20.2", "D3.A")
@@ -117,10 +193,10 @@ def _controller(sheet: Sheet) -> None:
 
 
 def _isolation(sheet: Sheet) -> None:
-    y = -31
+    y = -53
     sheet.heading((0, y + 2.4), "Host's side")
     sheet.heading((11.6, y + 2.4), "Patient's side: all above is on this side too")
-    for top, bottom in ((2.6, 1.2), (-5.6, -6.6), (-9.5, -13.5)):
+    for top, bottom in ((2.6, 1.2), (-5.6, -6.6), (-9.5, -16)):
         sheet.line((11, y + top), (11, y + bottom), style="--", colour="#c02020")
     sheet.box("J4", 0, y - 0.7, "", "VBUS GND SHIELD . D- . . D+", 1.6)
     sheet.box("U8", 9.2, y, "VBUS1 GND1 GND1B VDD1 PDEN SPU UD- UD+", "VBUS2 GND2 GND2B VDD2 SPD PIN DD- DD+", 3.6)
@@ -138,8 +214,11 @@ def _isolation(sheet: Sheet) -> None:
     sheet.box("U9", 9.2, y - 7.6, "+VIN . -VIN", "+VOUT COM -VOUT", 3.6)
     for at, regulator in enumerate(("U10", "U11", "U12", "U13")):
         sheet.box(regulator, 25 + 5.8 * (at % 2), y - 2.8 * (at // 2) - 0.7, "IN GND", "OUT", 2)
+    sheet.box("D4", 25, y + 2, "K A", "", 1.4)
+    sheet.box("F1", 1.4, y - 11.6, "1", "2", 1)
+    sheet.box("U19", 6, y - 11.6, "IO1 IO2 GND", "IO1B IO2B VBUS", 2.4)
     host_side = [each for each in DECOUPLING if PARTS[each].nets["2"] == "H_GND"]
     for at, capacitor in enumerate(host_side):
         sheet.two(capacitor, 0.6 + 2.2 * at, y - 7.8, down=True)
     for at, capacitor in enumerate(each for each in DECOUPLING if each not in host_side):
-        sheet.two(capacitor, 16 + 2.1 * (at % 9), y - 7.4 - 3.3 * (at // 9), down=True)
+        sheet.two(capacitor, 16 + 2.1 * (at % 10), y - 7.8 - 3.3 * (at // 10), down=True)

@@ -35,8 +35,8 @@ class Sheet:
             if start != end:
                 self._drawing.add(elements.Line(ls=style, color=colour).endpoints(start, end))
 
-    def two(self, reference: str, x: float, y: float, down: bool = False) -> None:
-        """A two-pin part, from (x, y) rightward or downward."""
+    def two(self, reference: str, x: float, y: float, down: bool = False, backward: bool = False) -> None:
+        """A two-pin part, from (x, y) rightward or downward. `backward` puts its second pin first."""
         kind = PARTS[reference].kind
         symbol = {"R": elements.ResistorIEC, "C": elements.Capacitor, "LED": elements.LED}[kind.model]
         label = f"{reference}\n{kind.label}" if kind.value else reference
@@ -46,7 +46,7 @@ class Sheet:
             self.text((x + (0.4 if kind.value else 0.9), y - 0.9), label, "left")
         else:
             self.text((x + 0.9, y + 0.75), label)
-        first, second = kind.pins
+        first, second = reversed(kind.pins) if backward else kind.pins
         self._pins[f"{reference}.{first}"] = (x, y), _UP if down else _LEFT
         self._pins[f"{reference}.{second}"] = end, _DOWN if down else _RIGHT
 

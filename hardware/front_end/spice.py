@@ -12,22 +12,25 @@ from numpy.typing import NDArray
 MODELS = Path(__file__).with_name("models.lib")
 
 Changes = Mapping[str, float | str]  # by reference: a factor on its value, or its model's parameters
+Rewiring = Mapping[tuple[str, str], str]  # (reference, pin): the net that it is moved to
 
 
 def node(net: str) -> str:
     return "0" if net in ("GND", "H_GND") else net.lower()
 
 
-def netlist(changes: Changes | None = None, opened: tuple[str, str] | None = None) -> str:
-    """The board alone. `opened` is a (reference, pin) that has come loose."""
-    changes = changes or {}
+def netlist(changes: Changes | None = None, rewired: Rewiring | None = None) -> str:
+    """The board alone."""
+    changes, rewired = changes or {}, rewired or {}
     lines = []
     for reference, part in PARTS.items():
-        nodes = " ".join("loose" if opened == (reference, pin) else node(net) for pin, net in part.nets.items())
+        nodes = " ".join(node(rewired.get((reference, pin), net)) for pin, net in part.nets.items())
         if part.kind.value:
             lines.append(f"{reference} {nodes} {part.kind.value * float(changes.get(reference, 1)):.6g}")
         elif part.kind.model:
             lines.append(f"X{reference} {nodes} {part.kind.model} {changes.get(reference, '')}".strip())
+    # The copper under the inputs is GUARD, so little of their stray capacitance is to ground.
+    lines += [f"Cstray{net} {net} 0 0.5p\nCguarded{net} {net} guard 3p" for net in ("inp", "inn")]
     return "\n".join(lines) + "\n"
 
 
@@ -37,8 +40,12 @@ def patient(
     common: str = "0",
     electrodes_ohms: Sequence[float] = (1, 1, 1),
     cable_f: float = 1e-18,
+    shield: str = "shield",
 ) -> str:
-    """Sources between the three electrodes, each lead's current through its own zero-volt source."""
+    """Sources between the three electrodes, each lead's current through its own zero-volt source.
+
+    Each needle lead has `cable_f` to the cable's shield, which is wired to the node `shield`.
+    """
     core, cannula, reference = electrodes_ohms
     return f"""
 Vsignal signal 0 {differential}
@@ -51,8 +58,9 @@ Rskin skin lead3 {reference}
 Vcore lead1 core 0
 Vcannula lead2 cannula 0
 Vreference lead3 reference 0
-Ccore core 0 {cable_f}
-Ccannula cannula 0 {cable_f}
+Ccore core {shield} {cable_f}
+Ccannula cannula {shield} {cable_f}
+Cshield shield 0 {cable_f / 2}
 """
 
 
@@ -61,7 +69,7 @@ def simulate(circuit: str, analysis: str, vectors: str) -> NDArray[np.float64]:
     with tempfile.TemporaryDirectory() as folder:
         deck = (
             f"needlemg front end\n{MODELS.read_text()}\n{circuit}\n.options rshunt=1e14 gmin=1e-15\n.control\n"
-            f"set wr_singlescale\n{analysis}\nwrdata out.txt {vectors}\nquit\n.endc\n.end\n"
+            f"set wr_singlescale\nset num_threads=1\n{analysis}\nwrdata out.txt {vectors}\nquit\n.endc\n.end\n"
         )
         Path(folder, "deck.cir").write_text(deck)
         done = subprocess.run(

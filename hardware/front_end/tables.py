@@ -7,6 +7,9 @@ from hardware.front_end.circuit import PARTS
 
 _PURPOSES = {
     "ADC": "The signal",
+    "SENSE": "The reference lead's drive",
+    "PWMP": "The electrode check's tone, for the core",
+    "PWMN": "The same, for the cannula",
     "VREF": "3.0 V reference",
     "GND": "Ground, on the patient's side",
     "RANGE": "Low for ±2.5 mV, high for ±10 mV",
@@ -20,18 +23,22 @@ _PURPOSES = {
 def parts_list() -> str:
     alike: dict[tuple[str, ...], list[str]] = {}
     for reference, part in PARTS.items():
-        kind = part.kind
+        if not (kind := part.kind).number:
+            continue
         row: tuple[str, ...] = (
             kind.label if kind.value else "",
             kind.description,
             kind.maker,
             kind.number,
             kind.footprint,
+            f"{kind.dollars:.2f}",
         )
         alike.setdefault(row, []).append(reference)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(("references", "quantity", "value", "description", "maker", "part number", "footprint"))
+    writer.writerow(
+        ("references", "quantity", "value", "description", "maker", "part number", "footprint", "dollars each")
+    )
     for row, references in sorted(alike.items(), key=lambda entry: (entry[1][0][0], int(entry[1][0][1:]))):
         writer.writerow((" ".join(references), len(references), *row))
     return text.getvalue()

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hardware.front_end import kicad, measurements
+from hardware.front_end import kicad, measurements, safety
 from hardware.front_end.__main__ import GENERATED, generated_files
 from hardware.front_end.circuit import PARTS, pico_gpio
-from hardware.front_end.measurements import WIDE_RANGE
+from hardware.front_end.measurements import UNDRIVEN, UNEQUAL, WIDE_RANGE
+from hardware.front_end.safety import Fault
 
 from needlemg.device.sources import firmware_folder
 from needlemg_sim import front_end
@@ -41,6 +42,8 @@ def test_only_the_two_isolators_cross_the_barrier():
 
 def test_the_firmware_and_the_simulator_use_the_circuits_pins():
     nets = {"SIGNAL": "ADC", "RANGE": "RANGE", "CALIBRATION": "CALPWM", "FOOT_SWITCH": "FOOT", "LED": "LED"}
+    nets["DRIVE_SENSE"] = "SENSE"
+    assert WIRING["TONE_PINS"] == front_end.TONE_PINS == {"core": pico_gpio("PWMP"), "cannula": pico_gpio("PWMN")}
     for name, net in nets.items():
         assert WIRING[f"{name}_PIN"] == pico_gpio(net) == getattr(front_end, f"{name}_PIN", pico_gpio(net))
 
@@ -56,8 +59,7 @@ def test_the_firmware_and_the_simulator_have_the_circuits_scale_response_and_noi
     frequencies_hz, gains = measurements.response(changes)
     modelled = gain * front_end.response(frequencies_hz)
     np.testing.assert_allclose(np.abs(modelled[frequencies_hz < 1e4]), np.abs(gains[frequencies_hz < 1e4]), rtol=0.02)
-    quiet_uv = (front_end.convert(front_end.through_circuit(np.zeros(50_000), gain), gain) - 2048.0) * range_uv / 2048
-    assert quiet_uv.std() == pytest.approx(measurements.noise_with_adc_uv(changes), rel=0.02)
+    assert front_end.through_circuit(np.zeros(50_000)).std() == pytest.approx(measurements.noise_uv(changes), rel=0.02)
 
 
 @spice
@@ -78,16 +80,35 @@ def test_the_pass_band_and_aliasing_hold_at_every_tolerance():
 
 
 @spice
-def test_noise():
-    assert 0.8 < measurements.noise_uv() <= 2  # the two input resistors alone give 0.8 µV
-    assert measurements.noise_with_adc_uv() <= 5
+def test_the_calibration_signal_does_not_follow_a_wrong_reference():
+    wrong = {"U6": "volts=4"}  # as good as missing
+    assert measurements.volts("vref", wrong) > 3.2
+    assert measurements.calibration_uv(wrong) == pytest.approx(measurements.calibration_uv(), rel=1e-4)
 
 
 @spice
-def test_common_mode_rejection_with_tolerances_and_what_unequal_electrodes_cost():
+def test_noise():
+    assert 0.8 < measurements.noise_uv() <= 2  # the two input resistors alone give 0.8 µV
+
+
+@spice
+def test_the_driven_shield_keeps_hum_out_with_unequal_electrodes():
     assert measurements.rejection_db() >= 100
-    # 9 kΩ against 100 pF at 60 Hz is -69 dB.
-    assert measurements.rejection_db(electrodes_ohms=(10e3, 1e3, 5e3), cable_f=100e-12) == pytest.approx(68.5, abs=1.5)
+    assert measurements.rejection_db(**UNEQUAL) >= 85
+    # With the shield at ground, 9 kΩ against 100 pF at 60 Hz is -69 dB.
+    assert measurements.rejection_db(**UNEQUAL, shield="0") == pytest.approx(68.5, abs=1.5)
+
+
+@spice
+def test_the_driven_reference_keeps_out_an_unearthed_chargers_hum_and_does_not_ring():
+    assert measurements.hum_uv(115, **UNEQUAL) < 1
+    assert measurements.hum_uv(115, UNDRIVEN, **UNEQUAL) > 5
+    assert measurements.drive_peaking_db(1e-9) < 6
+
+
+@spice
+def test_radio_frequencies_are_filtered_before_the_buffers():
+    assert measurements.radio_rejection_db(100e6) >= 35 > measurements.radio_rejection_db(100e6, {"C9": 1e-6})
 
 
 @spice
@@ -96,14 +117,73 @@ def test_input_impedance():
 
 
 @spice
-def test_300_millivolts_of_electrode_offset_do_not_saturate_it_but_500_do():
-    assert [measurements.gain_with_offset(volts) for volts in (0.3, -0.3, 0.5)] == pytest.approx([1, 1, 0], abs=0.01)
+def test_350_millivolts_of_electrode_offset_do_not_saturate_it_but_500_do():
+    assert [measurements.gain_with_offset(volts) for volts in (0.35, -0.35, 0.5)] == pytest.approx([1, 1, 0], abs=0.01)
+
+
+@spice
+def test_a_step_of_offset_blinds_it_for_under_50_ms():
+    assert all(10 < measurements.recovery_ms(step_v) < 50 for step_v in (0.05, -0.05, 0.3, -0.3))
+    assert measurements.recovery_ms(-0.05, WIDE_RANGE) < 50
+    # Without the switch, the high-pass needs ln(50 / 2.25) time constants of 59 ms.
+    assert measurements.recovery_ms(0.05, {"R43": 1e9}, 0.25) == pytest.approx(183, abs=5)
+
+
+@spice
+@pytest.mark.parametrize("volts", [0.008, -0.008])
+def test_a_giant_potential_clips_at_the_last_code_and_does_not_set_off_the_recovery(volts):
+    pulse = f"pulse(0 {volts} 1m 0.1m 0.1m 8m)"
+    times_s, adc_v = measurements.transient(pulse, 0.03)
+    assert adc_v.max() > 3 if volts > 0 else adc_v.min() < 0
+    assert adc_v.min() > -0.3
+    undisturbed_v = np.interp(times_s, *measurements.transient(pulse, 0.03, {"R41": 1e3}))
+    assert np.abs(adc_v - undisturbed_v)[times_s > 0.012].max() < 0.001
+
+
+@spice
+def test_the_electrode_check_reads_each_lead_with_a_harmless_current_and_sees_one_that_is_off():
+    tone = WIRING["TONE"]
+    assert tone == {"hz": front_end.TONE_HZ, "na": front_end.TONE_NA, "series_ohms": front_end.SERIES_OHMS}
+    for lead, ohms in (("core", 47e3), ("cannula", 5e3)):
+        read_uv, current_na = measurements.check_tone(lead, tone["hz"], (47e3, 5e3, 5e3))
+        assert read_uv == pytest.approx(tone["na"] * (ohms + tone["series_ohms"]) / 1000, rel=0.15)
+        assert current_na < 20
+    assert measurements.sense_v((10e3, 1e3, 500e3)) == pytest.approx(1.5, abs=0.05)
+    for electrodes_ohms in ((1e12, 1e3, 5e3), (10e3, 1e12, 5e3), (10e3, 1e3, 1e12)):
+        assert abs(measurements.sense_v(electrodes_ohms) - 1.5) > 1.3
+
+
+def test_every_connector_on_the_patients_side_is_analysed_or_inside_the_case():
+    connectors = {name for name, part in PARTS.items() if name[0] == "J" and "GND" in part.nets.values()}
+    assert connectors == {"J3", "J5"}  # the pneumatic switch's contact, and the Pico's cable
 
 
 @spice
 def test_patient_current_in_normal_use_and_with_any_one_part_failed():
-    assert measurements.patient_current_ua() < 10
-    assert 30 < max(measurements.single_faults().values()) < 50  # a rail across 152 kΩ is 34 µA
+    assert safety.patient_current_ua(Fault()) < 10
+    assert 40 < max(safety.worst_currents_ua().values()) < 50  # both rails across 242 kΩ are 43 µA
+    # Were ground to leave the case, as on a calibration socket, one fault would pass milliamps.
+    assert safety.patient_current_ua(Fault(shorts=(("INP", "VP"),)), ("GND",)) > 1000
+
+
+@spice
+def test_a_shorted_regulator_gives_its_whole_input_and_overstresses_nothing():
+    faults = {fault.name: fault for fault in safety.shorted_regulators()}
+    assert len(faults) == 4
+    assert safety.supplies_v(faults["U11 shorted"])["U13"] == pytest.approx(12, abs=0.2)
+    assert [safety.overstressed(fault) for fault in faults.values()] == [[]] * 4
+    unclamped = dataclasses.replace(faults["U10 shorted"], rewired={("D4", "K"): "LOOSE"})
+    assert safety.overstressed(unclamped) == ["U8"]
+
+
+@spice
+def test_the_hosts_side_has_a_fuse_and_takes_a_discharge():
+    short = ("H_5V", "H_GND")
+    assert safety.host_current_a(Fault(shorts=(short,))) <= 1.01
+    assert safety.host_current_a(Fault(shorts=(short, ("H_VBUS", "H_5V")))) > 9
+    for line in ("H_DP", "H_DM"):
+        assert safety.discharge_peak_v(line, Fault()) < 20
+    assert safety.discharge_peak_v("H_DP", Fault(rewired={("U19", "IO2"): "LOOSE"})) > 1000
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd-analyze is not installed")

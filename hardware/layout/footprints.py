@@ -1,0 +1,68 @@
+"""The footprints that KiCad 6 lacks. docs/board.md says which dimensions are confirmed."""
+
+from hardware.layout.geometry import Box, Point
+
+
+def _line(start: Point, end: Point, layer: str, width: float) -> str:
+    return f'(fp_line (start {start[0]:g} {start[1]:g}) (end {end[0]:g} {end[1]:g}) (layer "{layer}") (width {width}))'
+
+
+def _frame(box: Box, layer: str, width: float = 0.12) -> list[str]:
+    corners = box.corners
+    return [_line(corners[at - 1], corners[at], layer, width) for at in range(4)]
+
+
+def _hole(number: int, at: Point, drill: float) -> str:
+    shape = "rect" if number == 1 else "circle"
+    copper = f"(size 1.7 1.7) (drill {drill}) (layers *.Cu *.Mask)"
+    return f'(pad "{number}" thru_hole {shape} (at {at[0]:g} {at[1]:g}) {copper})'
+
+
+def _footprint(name: str, mounting: str, body: Box, courtyard: Box, items: list[str]) -> str:
+    font = "(effects (font (size 1 1) (thickness 0.15)))"
+    lines = [
+        f"(attr {mounting})",
+        f'(fp_text reference "REF**" (at 0 {courtyard.top - 1:g}) (layer "F.SilkS") {font})',
+        f'(fp_text value "{name}" (at 0 0) (layer "F.Fab") {font})',
+        *_frame(body, "F.Fab"),
+        *_frame(courtyard, "F.CrtYd", 0.05),
+        *items,
+    ]
+    return (
+        f'(footprint "{name}" (version 20211014) (generator needlemg) (layer "F.Cu")\n  ' + "\n  ".join(lines) + "\n)\n"
+    )
+
+
+def _pico(name: str) -> str:
+    """21 by 51 mm, with rows 17.78 mm apart (Pico datasheet). Its USB socket is at the top."""
+    body = Box.around((0, 0), 21, 51)
+    pads = [_hole(row + 1, (-8.89, 2.54 * row - 24.13), 1) for row in range(20)]
+    pads += [_hole(40 - row, (8.89, 2.54 * row - 24.13), 1) for row in range(20)]
+    marks = [*_frame(body, "F.SilkS"), *_frame(Box(-4, -25.5, 4, -21), "F.SilkS")]
+    return _footprint(name, "through_hole", body, body.grown(0.3), [*marks, *pads])
+
+
+def _converter(name: str) -> str:
+    """Only the pins that it has, so that its input and its output are 15.24 mm apart."""
+    body = Box.around((0, 0), 24.3, 14.4)
+    pads = [_hole(pin, (2.54 * pin - 11.43, 5.08), 0.9) for pin in (1, 7, 8)]
+    pads += [_hole(pin, (31.75 - 2.54 * pin, -5.08), 0.9) for pin in (9, 10, 16)]
+    return _footprint(name, "through_hole", body, body.grown(0.3), [*_frame(body, "F.SilkS"), *pads])
+
+
+def _isolator(name: str) -> str:
+    """A wide SOIC whose pads begin where its feet do, 8.1 mm apart."""
+    body = Box.around((0, 0), 7.5, 12.8)
+    pads = [
+        f'(pad "{pin}" smd rect (at {x} {1.27 * row - 4.445:g}) (size 1.5 0.6) (layers "F.Cu" "F.Paste" "F.Mask"))'
+        for row in range(8)
+        for pin, x in ((row + 1, -4.8), (16 - row, 4.8))
+    ]
+    first_pin = _line((-5.5, -5.1), (-4.1, -5.1), "F.SilkS", 0.2)
+    return _footprint(name, "smd", body, Box.around((0, 0), 11.6, 13.3), [first_pin, *pads])
+
+
+def library() -> dict[str, str]:
+    """The text of each, by name."""
+    makers = {"RaspberryPi_Pico_THT": _pico, "Traco_TIM2_DIP16": _converter, "SOIC-16_RI_8mm_creepage": _isolator}
+    return {name: make(name) for name, make in makers.items()}

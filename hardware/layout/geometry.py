@@ -1,0 +1,59 @@
+"""The board's outline and regions, in mm from its top left corner."""
+
+from typing import NamedTuple
+
+Point = tuple[float, float]
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @classmethod
+    def around(cls, centre: Point, width: float, height: float) -> "Box":
+        return cls(centre[0] - width / 2, centre[1] - height / 2, centre[0] + width / 2, centre[1] + height / 2)
+
+    @property
+    def centre(self) -> Point:
+        return (self.left + self.right) / 2, (self.top + self.bottom) / 2
+
+    @property
+    def corners(self) -> list[Point]:
+        return [(self.left, self.top), (self.right, self.top), (self.right, self.bottom), (self.left, self.bottom)]
+
+    def grown(self, by: float) -> "Box":
+        return Box(self.left - by, self.top - by, self.right + by, self.bottom + by)
+
+    def moved(self, by: Point) -> "Box":
+        return Box(self.left + by[0], self.top + by[1], self.right + by[0], self.bottom + by[1])
+
+    def overlaps(self, other: "Box") -> bool:
+        return (
+            self.left < other.right and other.left < self.right and self.top < other.bottom and other.top < self.bottom
+        )
+
+    def holds(self, other: "Box") -> bool:
+        return (
+            self.left <= other.left
+            and other.right <= self.right
+            and self.top <= other.top
+            and other.bottom <= self.bottom
+        )
+
+
+class Pad(NamedTuple):
+    net: str  # empty if it has none
+    box: Box
+    drilled: bool
+
+
+OUTLINE = Box(0, 0, 156, 84)
+BARRIER = Box(115.95, 0, 124.05, 84)  # no copper on any layer
+_EDGE_MM = 0.6
+PATIENT_SIDE = Box(_EDGE_MM, _EDGE_MM, BARRIER.left, OUTLINE.bottom - _EDGE_MM)
+HOST_SIDE = Box(BARRIER.right, _EDGE_MM, OUTLINE.right - _EDGE_MM, OUTLINE.bottom - _EDGE_MM)
+GUARDED = Box(4, 14, 26.5, 34)  # where the copper under the inputs is GUARD
+HOLES = ((4.5, 4.5), (4.5, 79.5), (151.5, 4.5), (151.5, 79.5))
+SCREW_MM = 7  # kept free of copper, across each hole
