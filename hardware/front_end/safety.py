@@ -1,5 +1,6 @@
 """Single faults in ngspice: the current through the patient, and the stress on other parts."""
 
+import functools
 import itertools
 import os
 from collections.abc import Iterator
@@ -46,7 +47,18 @@ def patient_current_ua(fault: Fault, touching: tuple[str, ...] = EXPOSED) -> flo
     others = [net for net in touching if net not in _LEADS]
     contacts = "".join(f"R{net} body t{net} {_CONTACT_OHMS}\nV{net} t{net} {node(net)} 0\n" for net in others)
     currents = " ".join(f"i(v{net.lower()})" for net in (*_LEADS, *others))
-    return 1e6 * float(np.abs(simulate(fault.circuit() + contacts, "op", currents)[0, 1:]).max())
+    return 1e6 * _largest_settled(fault.circuit() + contacts, currents)
+
+
+@functools.cache  # many parts can short the same two nets
+def _largest_settled(circuit: str, vectors: str) -> float:
+    try:
+        rows = simulate(circuit, "op", vectors)
+    except RuntimeError:  # no operating point was found, so switch it on and wait
+        rows = simulate(circuit, "tran 1m 0.5 0.4 uic", vectors)
+        if rows[-1, 0] < 0.5:
+            raise
+    return float(np.abs(rows[:, 1:]).max())
 
 
 def worst_currents_ua() -> dict[str, float]:

@@ -10,6 +10,16 @@ from hardware.front_end.circuit import PARTS
 from numpy.typing import NDArray
 
 MODELS = Path(__file__).with_name("models.lib")
+_NEAR_V = {
+    "p12": 12,
+    "n12": -12,
+    "vp": 5,
+    "vn": -5,
+    "vd": 5,
+    "va": 3.3,
+    "vref": 3,
+    "vcal": 3,
+}  # the solver's first guess
 
 Changes = Mapping[str, float | str]  # by reference: a factor on its value, or its model's parameters
 Rewiring = Mapping[tuple[str, str], str]  # (reference, pin): the net that it is moved to
@@ -31,6 +41,7 @@ def netlist(changes: Changes | None = None, rewired: Rewiring | None = None) -> 
             lines.append(f"X{reference} {nodes} {part.kind.model} {changes.get(reference, '')}".strip())
     # The copper under the inputs is GUARD, so little of their stray capacitance is to ground.
     lines += [f"Cstray{net} {net} 0 0.5p\nCguarded{net} {net} guard 3p" for net in ("inp", "inn")]
+    lines.append(".nodeset " + " ".join(f"v({net})={volts}" for net, volts in _NEAR_V.items()))
     return "\n".join(lines) + "\n"
 
 
@@ -66,10 +77,11 @@ Cshield shield 0 {cable_f / 2}
 
 def simulate(circuit: str, analysis: str, vectors: str) -> NDArray[np.float64]:
     """A row for each point: the sweep's variable, then each of `vectors`, which must be real."""
+    # `optran` turns off ngspice's last resort, which can return a state that has not settled as the operating point.
     with tempfile.TemporaryDirectory() as folder:
         deck = (
             f"needlemg front end\n{MODELS.read_text()}\n{circuit}\n.options rshunt=1e14 gmin=1e-15\n.control\n"
-            f"set wr_singlescale\nset num_threads=1\n{analysis}\nwrdata out.txt {vectors}\nquit\n.endc\n.end\n"
+            f"set wr_singlescale\nset num_threads=1\noptran 1 1 1 0 0 0\n{analysis}\nwrdata out.txt {vectors}\nquit\n.endc\n.end\n"
         )
         Path(folder, "deck.cir").write_text(deck)
         done = subprocess.run(

@@ -114,7 +114,7 @@ def place(shapes: Mapping[tuple[str, int], Shape]) -> dict[str, Placed]:
     floor = _Floor(shapes)
     for reference, spot in FIXED.items():
         floor.put(reference, spot)
-    for reference in (each for each in FIXED if each[0] in "RCDF"):
+    for reference in sorted((each for each in FIXED if each[0] in "RCDF"), key=lambda each: each not in DECOUPLING):
         floor.label(reference)
     for capacitor, served in reversed(DECOUPLING.items()):  # the small ones first, and so nearest
         if capacitor not in FIXED:
