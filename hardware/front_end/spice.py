@@ -81,7 +81,8 @@ def simulate(circuit: str, analysis: str, vectors: str) -> NDArray[np.float64]:
     with tempfile.TemporaryDirectory() as folder:
         deck = (
             f"needlemg front end\n{MODELS.read_text()}\n{circuit}\n.options rshunt=1e14 gmin=1e-15\n.control\n"
-            f"set wr_singlescale\nset num_threads=1\noptran 1 1 1 0 0 0\n{analysis}\nwrdata out.txt {vectors}\nquit\n.endc\n.end\n"
+            f"set wr_singlescale\nset num_threads=1\noptran 1 1 1 0 0 0\n"
+            f"{analysis}\nwrdata out.txt {vectors}\nquit\n.endc\n.end\n"
         )
         Path(folder, "deck.cir").write_text(deck)
         done = subprocess.run(

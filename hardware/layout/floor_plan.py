@@ -71,7 +71,7 @@ LEGENDS: list[tuple[Point, float, int, str]] = [
     ((120, 45.5), 1.2, 90, "ISOLATION: NO COPPER"),
     ((139, 4), 1.5, 0, "HOST SIDE"),
     ((106, 2.5), 1.5, 0, "PATIENT SIDE"),
-    ((74, 66), 1.2, 90, "USB TO J5 ONLY"),
+    ((87.5, 75), 1, 90, "USB TO J5 ONLY"),
     ((99.5, 58), 1.2, 0, "TO THE PICO ONLY"),
     ((73.25, 3), 1, 0, "FOOT (PNEUMATIC)"),
     ((1.9, AXIS_MM), 1, 90, "SHLD CORE CANN REF"),

@@ -1,6 +1,7 @@
 """Rest, slight and strong effort in several muscles, by touch and by foot, in a real browser."""
 
 import dataclasses
+import math
 import re
 
 import pytest
@@ -11,7 +12,7 @@ from needlemg.diagnosis.learning import model_file
 from needlemg.measurement.spontaneous.kinds import KINDS
 from needlemg.report.examination import Examination, examine, sites_of
 from needlemg.report.page import render
-from needlemg_sim import Simulator, synthesize_rest
+from needlemg_sim import Faults, Simulator, synthesize_rest
 from needlemg_sim.synthesis.patients import site_of
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -108,6 +109,20 @@ def test_the_foot_alone_goes_through_the_steps_and_chooses_a_muscle(page, emg, t
         expect(page.locator("#toast")).to_contain_text("Not kept. Under 2 s")
         expect(page.locator("#latest p")).to_contain_text(re.compile("Rest 1:.*not relaxed"))
         expect(page.locator("[data-step=muscle]")).to_have_text("left deltoid")
+
+
+@pytest.mark.parametrize(("reference_ohms", "words"), [(5e3, "good. Core: about 10 kΩ"), (math.inf, "A lead is off")])
+def test_the_leads_are_checked_by_touch_and_the_stream_goes_on(page, tmp_path, reference_ohms, words):
+    faults = Faults(electrodes_ohms=(10e3, 1e3, reference_ohms))
+    with (
+        Simulator(synthesize_rest([]).recording, faults=faults) as simulator,
+        bedside_rig.server(simulator.port, tmp_path) as (url, _),
+    ):
+        page.goto(url)
+        expect(page.locator("#waiting")).to_be_hidden()
+        page.tap("#leads")
+        expect(page.locator("#toast")).to_contain_text(words)
+        expect(page.locator("#waiting")).to_be_hidden()
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
