@@ -8,7 +8,7 @@ from bench.drawn_discharges import drawn
 import needlemg
 from needlemg.formats.writing import write
 from needlemg.measurement.spontaneous.kinds import KINDS
-from needlemg_sim import synthesize_rest
+from needlemg_sim import synthesize, synthesize_rest
 
 
 @pytest.mark.parametrize("kind", [*KINDS, "voluntary"])
@@ -51,3 +51,11 @@ def test_the_command_says_what_it_heard_and_that_it_is_tested_on_synthetic_signa
     assert (answer["relaxed"], answer["units"], answer["spontaneous"][0]["kind"]) == (True, [], "myotonic")
     write(tmp_path / "short.hea", synthesize_rest(seconds=0.5).recording)
     assert run("analyze", tmp_path / "short.hea", "--rest").failed(2, "under 1 s")
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3])
+def test_a_fibrillation_during_effort_is_not_counted_as_a_small_motor_unit(seed):
+    working = synthesize("normal", seconds=8, units=2, seed=seed).recording
+    fibres = synthesize_rest("fibrillation", seconds=8, amplitude_uv=250, seed=seed).recording
+    units = needlemg.analyze(needlemg.Recording(working.samples_uv + fibres.samples_uv, 20_000)).units
+    assert sorted(unit.flaw for unit in units) == ["", "", "too regular to be voluntary"]

@@ -19,7 +19,7 @@ from needlemg.measurement.units import MotorUnit, describe
 from needlemg.recording import RATE_HZ, STEP_NOTE, Floats, Recording
 from needlemg.sorting import DEFAULT_METHOD, method_named
 
-MEASUREMENT_REVISION = 3  # goes up when a change to sorting or measuring moves the features
+MEASUREMENT_REVISION = 4  # goes up when a change to sorting or measuring moves the features
 
 _MIN_USABLE_SAMPLES = RATE_HZ // 4
 _EXCERPT_MARGIN_S = 0.5  # enough to tell the hum

@@ -58,6 +58,8 @@ def likeness(first: Floats, second: Floats) -> tuple[float, int]:
 
 def continuations(earlier: list[Track], later: list[Track]) -> dict[int, tuple[int, int]]:
     """By position in `later`, the earlier track that it goes on from, and its lag. The two do not overlap in time."""
+    if not earlier:
+        return {}
     keys = [[np.vstack([each.template, looks(each)]) for each in tracks] for tracks in (earlier, later)]
     pairs = sorted((*likeness(a, b), old, new) for old, a in enumerate(keys[0]) for new, b in enumerate(keys[1]))
     found: dict[int, tuple[int, int]] = {}
