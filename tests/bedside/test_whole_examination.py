@@ -83,6 +83,10 @@ def test_three_muscles_with_a_kill_in_the_middle(page, tmp_path):
         assert page.evaluate("longest") > 3
         page.tap("#accept")
         expect(page.locator("#measures")).to_contain_text("confirmed")
+        page.tap("#discard")
+        expect(page.locator("#units h3")).to_have_count(0)
+        page.tap("#undo")
+        expect(page.locator("#measures")).to_contain_text("confirmed")
 
         page.tap("[data-view=summary]")
         page.tap("#conclusion")

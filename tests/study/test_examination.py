@@ -61,6 +61,27 @@ def desk(examined, tmp_path):
     return Desk(shutil.copytree(examined, tmp_path / "studies"))
 
 
+def test_a_discarded_site_counts_for_nothing_keeps_its_name_and_recording_and_comes_back(desk):
+    before = desk.get().json()
+    first, *others = before["sites"]
+    for site in (first, before["rests"][0]):
+        desk.post("/discard", epoch=site["name"])
+    desk = Desk(desk.clinic.folder)
+    after = desk.get().json()
+    assert [site["label"] for site in after["sites"]] == [site["label"] for site in others]
+    assert after["diagnosis"]["unit_count"] < before["diagnosis"]["unit_count"]
+    assert "fibrillation" not in desk.get("/summary.csv").text
+    assert "Discarded by the examiner</b> Site 1, Rest 1" in desk.get("/report").text
+    assert "no longer there" in desk.post("/discard", epoch=first["name"]).json()["error"]
+    for site in others:
+        desk.post("/discard", epoch=site["name"])
+    assert desk.get().json()["diagnosis"]["finding"] == "inconclusive"
+    assert desk.get("/report").status_code == 200
+    for _ in range(2 + len(others)):
+        desk.post("/undo")
+    assert desk.get().json() == before
+
+
 def test_the_steps_lead_to_the_next_muscle_and_outlast_a_restart(desk):
     places = []
     for _ in range(5):

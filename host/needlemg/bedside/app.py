@@ -216,6 +216,11 @@ def _add_review(app: FastAPI, live: Live) -> None:
         with clinic.changing(name) as changed:
             review.decide(changed, body.epoch, body.discharge, body.action)
 
+    @app.post("/api/studies/{name}/discard")
+    def discard(name: str, body: bodies.Site) -> None:
+        with clinic.changing(name) as changed:
+            review.discard(changed, body.epoch)
+
     @app.post("/api/studies/{name}/undo")
     def undo(name: str) -> None:
         at = live.flow.place_in(name).muscle

@@ -67,6 +67,10 @@ class Decision(BaseModel):
     action: Literal["accept", "reject"]
 
 
+class Site(BaseModel):
+    epoch: _Name
+
+
 class Conclusion(BaseModel):
     text: _Text
 

@@ -32,6 +32,7 @@ class ExaminedMuscle:
     rests: list[Site]
     sites: list[Site]  # with the muscle working, in the order that the diagnosis has them
     diagnosis: Diagnosis
+    discarded: Sequence[str] = ()  # the labels of sites that the examiner left out
 
     @property
     def title(self) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from needlemg.diagnosis.learning.model_file import Model
 from needlemg.diagnosis.verdict.ruling import Opinion
 from needlemg.report.examination import Examination, ExaminedMuscle, Site, examine, labels
-from needlemg.study.review import reviewed
+from needlemg.study.review import discarded, reviewed
 from needlemg.study.storage import Muscle, Study
 
 
@@ -58,4 +58,8 @@ def _examined(study: Study, muscle: Muscle, model: Model, age: float | None) -> 
         )
         for label, (name, analysis) in zip(labels(analyses.values()), analyses.items(), strict=True)
     ]
-    return examine(sites, model, muscle.name, muscle.side, age=age)
+    left_out = discarded(study)
+    examined = examine(
+        [site for site in sites if site.record not in left_out], model, muscle.name, muscle.side, age=age
+    )
+    return dataclasses.replace(examined, discarded=[site.label for site in sites if site.record in left_out])

@@ -14,6 +14,7 @@ from needlemg.recording import SAMPLES_PER_MS
 from needlemg.study.storage import FILE, Muscle, Study
 
 REJECTED = "rejected"
+_DISCARD = "discard"
 _MIN_DURATION_SAMPLES = SAMPLES_PER_MS // 2
 _SAME_FIRING_S = 0.01
 _STANDINGS = {"accept": kinds.CONFIRMED, "reject": kinds.REJECTED}
@@ -29,6 +30,8 @@ def reviewed(study: Study, muscle: Muscle) -> tuple[dict[str, Analysis], Marks]:
     try:
         for edit in study.edits_of(muscle):
             name = edit["epoch"]
+            if edit["action"] == _DISCARD:
+                continue
             if rest := analyses[name].rest:
                 rest = rest.with_standing(edit["discharge"], _STANDINGS[edit["action"]])
                 analyses[name] = dataclasses.replace(analyses[name], rest=rest)
@@ -113,6 +116,18 @@ def decide(study: Study, epoch: str, discharge: int, action: str) -> None:
         raise InputError("Choose a discharge at rest, and accept or reject it.")
     study.edits.append({"epoch": epoch, "discharge": discharge, "action": action})
     study.save()
+
+
+def discard(study: Study, epoch: str) -> None:
+    """Leave a whole site out of the examination. Its recording stays."""
+    if epoch not in study.epochs or epoch in discarded(study):
+        raise InputError("That site is no longer there. It may have been discarded in another window.")
+    study.edits.append({"epoch": epoch, "action": _DISCARD})
+    study.save()
+
+
+def discarded(study: Study) -> set[str]:
+    return {edit["epoch"] for edit in study.edits if edit.get("action") == _DISCARD}
 
 
 def undo(study: Study, muscle: Muscle | None = None) -> None:

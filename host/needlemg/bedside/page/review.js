@@ -1,7 +1,7 @@
 // The review: choose a unit or a discharge, judge it, move its cursors, and watch the finding follow.
 
 import { drawStretch, restMeasures, restTile } from "./discharges.js";
-import { ask, byId, element, markCurrent } from "./dom.js";
+import { ask, byId, element, markCurrent, toast } from "./dom.js";
 import { SAMPLES_PER_MS } from "./plot.js";
 import { drawCloud, drawMap, drawPotential, drawRaster } from "./review_plots.js";
 import { sound } from "./sound.js";
@@ -46,7 +46,9 @@ function refresh() {
   byId("accept").disabled = !unit || unit.grade === "accepted" || unit.standing === "confirmed";
   byId("reject").disabled = !unit || [unit.excluded, unit.standing].includes("rejected");
   byId("merge").disabled = !unit || atRest || site.units.length < 2;
-  byId("merge").hidden = atRest;
+  byId("merge").hidden = atRest || !unit;
+  byId("accept").hidden = byId("reject").hidden = !unit;
+  byId("discard").hidden = !site || Boolean(unit && !atRest);
   byId("listen").hidden = !atRest;
   byId("listen").disabled = !detail;
   byId("undo").disabled = !study?.edits;
@@ -75,6 +77,10 @@ const edit = (action, more = {}) => ask(`studies/${study.name}/edit`, { epoch: s
 const decide = (action) => ask(`studies/${study.name}/decide`, { epoch: site.name, discharge: site.discharges.indexOf(unit), action });
 for (const action of ["accept", "reject"]) byId(action).onclick = () => (site.discharges ? decide : edit)(action);
 byId("listen").onclick = () => sound.replay(detail.samples_uv);
+byId("discard").onclick = async () => {
+  const { label, name } = site;
+  if ((await ask(`studies/${study.name}/discard`, { epoch: name })) !== undefined) toast(`${label} is left out. Undo brings it back.`, true);
+};
 byId("undo").onclick = () => ask(`studies/${study.name}/undo`, {});
 byId("merge").onclick = () => {
   merging = !merging;
@@ -161,6 +167,7 @@ function showFinding({ finding, effort, basis, probabilities, votes, stability, 
 export function onStudy(next) {
   if (next?.name !== study?.name || next?.muscle !== study?.muscle) site = unit = detail = null;
   study = next;
+  if (site && ![...study.rests, ...study.sites].some((each) => each.name === site.name)) site = unit = detail = null;
   if (study) showFinding(study.diagnosis);
   if (!byId("review").hidden) showUnits(); // hidden, it would only delay the units of a kept epoch
 }
