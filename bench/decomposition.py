@@ -1,10 +1,12 @@
 """Every sorting method, and MountainSort5 if the `bench` extra is installed, on the same recordings."""
 
 import contextlib
+import functools
 import importlib.util
 import io
 import tempfile
 import time
+import timeit
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -78,12 +80,13 @@ def warm_seconds(methods: dict[str, str | Sorter], recording: Recording) -> list
 
 def scaling_rows() -> Iterator[tuple[str, ...]]:
     emg = synthesize(seconds=300, units=5, seed=SYNTHETIC_SEEDS[0])
-    for seconds in (30, 300):
-        recording = Recording(emg.recording.samples_uv[: seconds * 20_000], 20_000)
-        with threadpool_limits(1):
-            began = time.perf_counter()
-            analysis = analyze(recording)
-            taken_s = time.perf_counter() - began
+    parts = {seconds: Recording(emg.recording.samples_uv[: seconds * 20_000], 20_000) for seconds in (30, 300)}
+    with threadpool_limits(1):
+        turns_s = [
+            [timeit.timeit(functools.partial(analyze, each), number=1) for each in parts.values()] for _ in range(7)
+        ]
+    for (seconds, recording), taken_s in zip(parts.items(), np.median(turns_s, axis=0), strict=True):
+        analysis = analyze(recording)
         truth = {unit: each[each < seconds] for unit, each in cases.truth_of(emg).items()}
         accuracy = compare(truth, {unit.id: unit.firings_s for unit in analysis.units}).accuracy
         with tempfile.TemporaryDirectory() as folder:

@@ -112,7 +112,7 @@ def _analyze(
     trains = [train for train in trains if len(train) >= 3]
     units = measure_units(signal, trains, chosen.name, duration_rule)
 
-    spikes_uv = spike_band(signal.samples_uv)[signal.usable]
+    spikes_uv = spike_band(signal.samples_uv.astype(np.float32))[signal.usable]
     left_uv = spike_band(residual_uv(signal, units))[signal.usable]
     power = float(spikes_uv @ spikes_uv)
     explained = max(0.0, 1 - float(left_uv @ left_uv) / power) if power else 0.0

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from needlemg.measurement.firing import usual_interval
-from needlemg.recording import SAMPLES_PER_MS, Floats
+from needlemg.recording import SAMPLES_PER_MS, Floats, Indices
 from needlemg.sorting.agreement import near_pairs
 from needlemg.sorting.pursuit.likeness import distances, steps
 from needlemg.sorting.pursuit.track import Track
@@ -50,9 +50,8 @@ def looks(track: Track) -> Floats:
     return middle.mean(axis=1)
 
 
-def likeness(first: Floats, second: Floats) -> tuple[float, int]:
-    """The least distance between two sets of `looks`, and how much later the second must slide to have it."""
-    apart, lags = distances(first, second)
+def _least(apart: Floats, lags: Indices) -> tuple[float, int]:
+    """Of the `distances` between two sets of `looks`: the least, and its lag."""
     return float(apart.min()), int(lags.flat[apart.argmin()])
 
 
@@ -60,10 +59,13 @@ def continuations(earlier: list[Track], later: list[Track]) -> dict[int, tuple[i
     """By position in `later`, the earlier track that it goes on from, and its lag. The two do not overlap in time."""
     if not earlier:
         return {}
-    keys = [[np.vstack([each.template, looks(each)]) for each in tracks] for tracks in (earlier, later)]
-    pairs = sorted((*likeness(a, b), old, new) for old, a in enumerate(keys[0]) for new, b in enumerate(keys[1]))
+    olds, news = ([np.vstack([each.template, looks(each)]) for each in tracks] for tracks in (earlier, later))
+    edges, pairs = np.cumsum([len(each) for each in olds])[:-1], []
+    for new, keys in enumerate(news):
+        by_old = zip(*(np.split(each, edges) for each in distances(np.vstack(olds), keys)), strict=True)
+        pairs += [(*_least(apart, lags), old, new) for old, (apart, lags) in enumerate(by_old)]
     found: dict[int, tuple[int, int]] = {}
-    for distance, lag, old, new in pairs:
+    for distance, lag, old, new in sorted(pairs):
         if distance < _JOIN_DISTANCE and new not in found and all(old != taken for taken, _ in found.values()):
             found[new] = old, lag
     return found
@@ -80,7 +82,7 @@ def _odds(major: Track, minor: Track, major_looks: Floats, minor_looks: Floats) 
     by_chance = len(rows) * reach / _ACTIVE_TOGETHER_SAMPLES + 1e-9
     if clashes >= max(_NEVER_CLASHES, by_chance / 2):
         return -np.inf, 0
-    distance, lag = likeness(major_looks, minor_looks)
+    distance, lag = _least(*distances(major_looks, minor_looks))
     distance = min(distance, _UNLIKE_DISTANCE)
     if_one = min(_CLASH_SHARE_IF_ONE * by_chance + 0.1, by_chance)
     timing = clashes * np.log(if_one / by_chance) + by_chance - if_one
