@@ -24,6 +24,7 @@ _HISS_SAMPLES = 10  # a mean over 0.5 ms keeps a third of white noise
 _MIN_FIRINGS = 5  # fewer give no trimmed mean
 _MIN_INTERVAL_CV = 0.03  # a fibrillation is steadier; N2001's voluntary units begin at 0.035
 _MIN_REGULAR_FIRINGS = 6  # fewer can be that regular by chance
+_FIBRILLATION_MS = 5  # at the longest
 # (worst for "good", worst for "fair")
 _SHAPE_CONSISTENCY = (0.9, 0.65)
 _REFRACTORY_VIOLATIONS = (0.02, 0.1)
@@ -78,7 +79,9 @@ def describe(number: int, train: Floats, average: Average, signal: Signal, durat
         or end == len(average.waveform_uv) - 1
         or not DURATION_LIMITS_MS[0] < parameters.duration_ms < DURATION_LIMITS_MS[1],
         "fires too soon": violations > _REFRACTORY_VIOLATIONS[1],
-        "too regular to be voluntary": len(train) >= _MIN_REGULAR_FIRINGS and 0 < interval_cv < _MIN_INTERVAL_CV,
+        "brief and regular, like a fibrillation": len(train) >= _MIN_REGULAR_FIRINGS
+        and interval_cv < _MIN_INTERVAL_CV
+        and parameters.duration_ms < _FIBRILLATION_MS,
         "inconsistent shape": consistency < _SHAPE_CONSISTENCY[1],
         "too close to the noise": signal_to_noise < _SIGNAL_TO_NOISE[1],
         "noisy average": noise_uv / len(average.sweeps_uv) ** 0.5
