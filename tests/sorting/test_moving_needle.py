@@ -7,8 +7,8 @@ from bench import cases, drift
 from needlemg import InputError, Recording, analyze
 from needlemg.analysis.results import firings_of
 from needlemg.sorting.agreement import compare
-from needlemg.sorting.pursuit.regroup import merged
-from needlemg.sorting.pursuit.template import HALF
+from needlemg.sorting.pursuit.joining import join
+from needlemg.sorting.pursuit.settings import HALF
 from needlemg.sorting.pursuit.track import Track
 from needlemg_sim import synthesize
 
@@ -54,8 +54,8 @@ def track(times_s, size):
 def test_pieces_that_take_turns_are_joined_and_twins_that_fire_together_never_are():
     times_s = np.arange(60) / 10
     early = times_s % 3 < 1.5
-    assert [len(each.train) for each in merged([track(times_s[early], 20), track(times_s[~early], 30)])] == [60]
-    assert len(merged([track(times_s, 20), track(np.arange(70) / 11.7 + 0.03, 20)])) == 2
+    assert [len(each.train) for each in join([track(times_s[early], 20), track(times_s[~early], 30)])] == [60]
+    assert len(join([track(times_s, 20), track(np.arange(70) / 11.7 + 0.03, 20)])) == 2
 
 
 def test_synthetic_bursts_and_moves_are_in_the_truth():

@@ -10,8 +10,8 @@ from threadpoolctl import ThreadpoolController
 from needlemg.conditioning import condition
 from needlemg.errors import InputError
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask, Recording, check_size
-from needlemg.sorting.pursuit.decomposition import CONTEXT, Decomposition
-from needlemg.sorting.pursuit.regroup import SAME_FIRING
+from needlemg.sorting.pursuit.decomposition import Decomposition
+from needlemg.sorting.pursuit.settings import CONTEXT, SAME_FIRING
 
 _STEP_S = 0.1  # known units are followed this often, which bounds a firing's delay
 _LOOK_STEPS = 2  # new units are looked for every so many steps
@@ -79,17 +79,21 @@ class LiveSorter:
             spread = _SPREADS[self._steps // _LOOK_STEPS % len(_SPREADS)]
             units = self._decomposition.learn(samples_uv, usable, first, (spread,))
             others = (each for each in self._decomposition.tracks if each not in units and each.train[-1] > first)
-            self._doubted = {number for each in others for number, _ in each.numbers}
+            self._doubted = {identity.number for each in others for identity in each.identities}
 
     def _new_firings(self) -> list[Firing]:
         firings, returned = [], {}
-        for track in (each for each in self._decomposition.tracks if each.numbers):
-            number, slid = track.numbers[0]
-            last = max(self._returned.get(each, -np.inf) for each, _ in track.numbers)
-            train = track.train[(track.misfits < _MAX_MISFIT) & (track.train < self._now - _EDGE_SAMPLES)] + slid
-            for time in train[train > last].tolist() if number not in self._doubted else ():
-                if time > last + SAME_FIRING:
-                    firings.append(Firing(number, max(last := time, 0) / RATE_HZ))
+        for track in self._decomposition.tracks:
+            if not track.identities:
+                continue
+            number, offset = track.identities[0]
+            last = max(self._returned.get(each.number, -np.inf) for each in track.identities)
+            sure = (track.misfits < _MAX_MISFIT) & (track.train < self._now - _EDGE_SAMPLES)
+            if number not in self._doubted:
+                for time in (track.train[sure] + offset).tolist():
+                    if time > last + SAME_FIRING:
+                        firings.append(Firing(number, max(time, 0) / RATE_HZ))
+                        last = time
             returned[number] = last
         self._returned = returned
         return firings

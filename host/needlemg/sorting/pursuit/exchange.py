@@ -1,55 +1,86 @@
 """Deals the firings of two like units again, all at once. A sweep cannot undo two units that have changed places."""
 
+import itertools
+
 import numpy as np
 
 from needlemg.conditioning.compiled import compiled
 from needlemg.recording import RATE_HZ, Floats, Indices
-from needlemg.sorting.pursuit.rhythm import INTERVAL, density
-from needlemg.sorting.pursuit.template import USUAL
-from needlemg.sorting.pursuit.track import NOVEL_SHARE, SHAPE_WEIGHT, Track, likeness
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.alignment import align
+from needlemg.sorting.pursuit.likeness import likeness
+from needlemg.sorting.pursuit.rhythm import Rhythm, density
+from needlemg.sorting.pursuit.track import Track
 
 _RUN_FIRINGS = 5  # of one unit in a row; of longer runs, only the likeliest is kept
-_USUAL_SHARE = 0.3  # of a shape's likeness, that is to its unit's usual shape and not to its last
+_NONE = -1
 
 
-def exchanged(one: Track, other: Track) -> tuple[Track, Track] | None:
-    """None if each keeps what it has. The two must be aligned."""
-    both = one.plus(other)
-    owners = np.zeros(len(both.train), np.int64)
-    usuals = np.stack([one.outline[USUAL], other.outline[USUAL]])
-    _deal(both.train, both.shapes, usuals, np.stack([one.rhythm, other.rhythm]), owners)
+def exchange(tracks: list[Track]) -> list[Track]:
+    tracks = list(tracks)
+    for first, second in itertools.combinations(range(len(tracks)), 2):
+        tracks[first], tracks[second] = _exchanged(tracks[first], tracks[second])
+    return tracks
+
+
+def _exchanged(one: Track, other: Track) -> tuple[Track, Track]:
+    if all(each.rhythm.irregular + each.rhythm.missed < settings.TIDY_SHARE for each in (one, other)):
+        return one, other
+    alignment = align(one, other)
+    if alignment.likeness <= settings.EXCHANGE_LIKENESS:
+        return one, other
+    aligned = other.shifted(alignment.lag)
+    both = one.plus(aligned)
+    owners = _deal(both.train, both.shapes, (one.average.shape, aligned.average.shape), (one.rhythm, aligned.rhythm))
     if np.array_equal(both.train[owners == 0], one.train) or owners.all() or not owners.any():
-        return None
-    return both.only(owners == 0).named(one.numbers), both.only(owners == 1).named(other.numbers)
+        return one, other
+    first = both.only(owners == 0).identified_as(one.identities)
+    second = both.only(owners == 1).identified_as(aligned.identities)
+    gain = first.score + second.score - one.score - other.score
+    rhythm_gain = first.rhythm_score + second.rhythm_score - one.rhythm_score - other.rhythm_score
+    if gain <= max(rhythm_gain, 0):  # the shapes must gain too: any two mixtures can be dealt into better rhythms
+        return one, other
+    return first, second.shifted(-alignment.lag)
 
 
 @compiled
-def _deal(train: Floats, shapes: Floats, usuals: Floats, rhythms: Floats, owners: Indices) -> None:
-    """Viterbi's algorithm. A state is the owner of the last firing, and how many it has had in a row."""
-    scores = np.full((len(train), 2, _RUN_FIRINGS), -1e30)
-    whence, others = np.zeros(scores.shape, np.int64), np.zeros(scores.shape, np.int64)
-    scores[0, 0, 0] = scores[0, 1, 0] = 0
-    others[0, 0, 0] = others[0, 1, 0] = -1
+def _deal(train: Floats, shapes: Floats, averages: tuple[Floats, Floats], rhythms: tuple[Rhythm, Rhythm]) -> Indices:
+    """Each firing's owner, by Viterbi's algorithm. A state is a firing's owner and how many it has had in a row."""
+    states = 2 * _RUN_FIRINGS
+    scores = np.full((len(train), states), -1e30)
+    earlier_states = np.zeros((len(train), states), np.int64)
+    others_last = np.full((len(train), states), _NONE)  # the last firing of the unit that is not the owner
+    scores[0, 0] = scores[0, _RUN_FIRINGS] = 0
     for firing in range(1, len(train)):
         for owner in range(2):
-            usual = _USUAL_SHARE * likeness(shapes[firing], usuals[owner])
-            for before in range(2):
-                link = 0.0
-                for run in range(_RUN_FIRINGS):
-                    last = firing - 1 if before == owner else others[firing - 1, before, run]
-                    if before != owner or not run:
-                        interval = train[firing] - train[last] if last >= 0 else RATE_HZ
-                        alike = likeness(shapes[firing], shapes[last]) if last >= 0 else 0.0
-                        link = np.log(density(rhythms[owner], rhythms[owner, INTERVAL], interval))
-                        link += SHAPE_WEIGHT * np.log(NOVEL_SHARE + usual + (1 - _USUAL_SHARE) * alike)
-                    onto = min(run + 1, _RUN_FIRINGS - 1) * (before == owner)
-                    score = scores[firing - 1, before, run] + link
-                    if score > scores[firing, owner, onto]:
-                        scores[firing, owner, onto], whence[firing, owner, onto] = score, before * _RUN_FIRINGS + run
-                        others[firing, owner, onto] = others[firing - 1, before, run] if before == owner else firing - 1
-    state, totals = 0, scores[-1].ravel()
-    for each in range(len(totals)):
-        state = each if totals[each] > totals[state] else state
+            like_average = likeness(shapes[firing], averages[owner])
+            following = _link(train, shapes, firing - 1, firing, rhythms[owner], like_average)
+            for earlier in range(states):
+                if earlier // _RUN_FIRINGS == owner:
+                    state, other = min(earlier + 1, (owner + 1) * _RUN_FIRINGS - 1), others_last[firing - 1, earlier]
+                    link = following
+                else:
+                    state, other = owner * _RUN_FIRINGS, firing - 1
+                    link = _link(train, shapes, others_last[firing - 1, earlier], firing, rhythms[owner], like_average)
+                if scores[firing - 1, earlier] + link > scores[firing, state]:
+                    scores[firing, state] = scores[firing - 1, earlier] + link
+                    earlier_states[firing, state], others_last[firing, state] = earlier, other
+    owners, state = np.zeros(len(train), np.int64), 0
+    for each in range(states):
+        if scores[-1, each] > scores[-1, state]:
+            state = each
     for firing in range(len(train) - 1, -1, -1):
         owners[firing] = state // _RUN_FIRINGS
-        state = whence[firing, state // _RUN_FIRINGS, state % _RUN_FIRINGS]
+        state = earlier_states[firing, state]
+    return owners
+
+
+@compiled
+def _link(train: Floats, shapes: Floats, last: int, firing: int, rhythm: Rhythm, like_average: float) -> float:
+    """The score of `firing` as the next, after `last`, of a unit with this rhythm."""
+    interval, like_last = float(RATE_HZ), 0.0
+    if last != _NONE:
+        interval, like_last = train[firing] - train[last], likeness(shapes[firing], shapes[last])
+    alike = settings.EXCHANGE_USUAL_SHARE * like_average + (1 - settings.EXCHANGE_USUAL_SHARE) * like_last
+    by_shape = settings.SHAPE_WEIGHT * np.log(settings.NOVEL_SHARE + alike)
+    return np.log(density(rhythm, rhythm.interval, interval)) + by_shape

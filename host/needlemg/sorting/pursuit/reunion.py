@@ -4,12 +4,10 @@ import numpy as np
 
 from needlemg.measurement.firing import REFRACTORY_S
 from needlemg.recording import RATE_HZ, Floats
-from needlemg.sorting.pursuit.regroup import SAME_FIRING
-from needlemg.sorting.pursuit.selection import MIN_SHARE, mean_sweep_uv
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.selection import mean_sweep_uv
 
-_MIN_LIKENESS = 0.7  # of their slopes, from 0 to 1
-_REACHES = SAME_FIRING, REFRACTORY_S * RATE_HZ  # between which two firings clash
-_MAX_CLASH_SHARE = 0.15  # of a piece's firings, too near the other's; two units that fire together have 0.3
+_REACHES = settings.SAME_FIRING, REFRACTORY_S * RATE_HZ  # between which two firings clash
 
 
 def reunited(trains: list[Floats], samples_uv: Floats) -> list[Floats]:
@@ -18,10 +16,13 @@ def reunited(trains: list[Floats], samples_uv: Floats) -> list[Floats]:
     for train in sorted(trains, key=len, reverse=True):
         slopes = np.diff(mean_sweep_uv(samples_uv, train))
         beside = [other for other, _ in kept if _overlap(train, other)]
-        matches = [(_MIN_LIKENESS, 0, -1)]
+        matches = [(settings.PIECE_LIKENESS, 0, -1)]
         for at, (other, theirs) in enumerate(kept):
             near = [np.diff(other.searchsorted([train - reach, train + reach]), axis=0) for reach in _REACHES]
-            if any(_overlap(other, each) for each in beside) and np.mean(near[1] > near[0]) < _MAX_CLASH_SHARE:
+            if (
+                any(_overlap(other, each) for each in beside)
+                and np.mean(near[1] > near[0]) < settings.PIECE_CLASH_SHARE
+            ):
                 likeness = 2 * np.correlate(slopes, theirs, "same") / (slopes @ slopes + theirs @ theirs)
                 matches.append((likeness.max(), int(likeness.argmax()) - len(slopes) // 2, at))
         _, lag, at = max(matches)
@@ -32,7 +33,7 @@ def reunited(trains: list[Floats], samples_uv: Floats) -> list[Floats]:
     return [
         train
         for train, slopes in kept
-        if len(train) >= MIN_SHARE * max(len(other) for other, _ in kept if _overlap(train, other))
+        if len(train) >= settings.MIN_TRAIN_SHARE * max(len(other) for other, _ in kept if _overlap(train, other))
         or slopes @ slopes >= max(theirs @ theirs for other, theirs in kept if _overlap(train, other))
     ]
 

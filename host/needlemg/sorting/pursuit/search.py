@@ -1,4 +1,4 @@
-"""The few potentials that best explain one short site of the signal, chosen together."""
+"""The few potentials that best explain one window of the signal, chosen together."""
 
 from typing import NamedTuple
 
@@ -6,218 +6,277 @@ import numpy as np
 
 from needlemg.conditioning.compiled import compiled
 from needlemg.recording import Floats, Indices, Mask
-from needlemg.sorting.pursuit.template import LENGTH, add
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.settings import LENGTH, REACH, SLOTS
+from needlemg.sorting.pursuit.vectors import add, copy, correlate
 
-REACH = 36  # samples either side of a site in which firings are chosen
-SHIFTS = 2 * REACH
-WINDOW = LENGTH + SHIFTS
-SLOTS = 4  # potentials that may overlap in one site
-NOTHING = -1  # any other choice is unit × SHIFTS + shift
+LAGS = 2 * REACH  # the places in a window at which a template can begin
+WINDOW = LENGTH + LAGS
+NO_UNIT = -1
 EXCLUDED = 1000  # the cost of a unit that cannot fire here
-BEST, _TRIAL, _FORMER = range(3)  # the rows of the choices
-MAX_GAIN_CHANGE = 0.35  # as a share; with more, one template would pass for its neighbours
 
-_STARTS = 3  # single potentials to build on; time grows with them
-_GIVE_UP = 35.0  # a choice that scores this much less than the best gets no further potential
-_BLOCK_SAMPLES = 8
-_CELL_ENERGY = 45.0  # that three blocks of residual may hold before it counts as more than background
-_LOSS_WEIGHT = 1.9  # of a block's logarithm, in the log likelihood
-_VARIANCE = 4.5  # of the background along a template; it is still correlated
-_GAIN_SPREAD = 0.15  # from one firing to the next
-_GAIN_STIFFNESS = 1.1  # so that an overlap does not set a large potential's gain either
-_MAX_SHIFT_SAMPLES = 0.9  # beyond a sample the slope no longer stands for a delay
+_CELL_SAMPLES = 8  # the residual is judged over each three cells in a row
+_MAX_DELAY_SAMPLES = 0.9  # beyond a sample the slope no longer stands for a delay
 _STALE_SHARE = 0.02  # of a template's energy; after a greater change its overlaps are worked out again
 _NEVER = -(2.0**100)
 
 
-class Site(NamedTuple):
-    templates: Floats  # (units, LENGTH), as expected at this site
-    costs: Floats  # minus each unit's log odds of firing here
+class Choice(NamedTuple):
+    """Up to SLOTS potentials."""
+
+    units: Indices  # NO_UNIT in an empty slot
+    lags: Indices
+
+
+class Candidates(NamedTuple):
+    """Every unit, as it is expected in this window."""
+
+    templates: Floats  # (units, LENGTH)
     slopes: Floats
-    worth: Floats  # (units, SHIFTS): the energy that each choice removes, less its cost
-    overlaps: Floats  # (units, units, 2 × SHIFTS): twice the product of one template with another at each lag
-    tabled: Floats  # the templates that `overlaps` is for, with zeros around them
-    current: Mask  # which pairs of `overlaps` are up to date
-    left: Floats  # what the choices last fitted leave of the window
-    fits: Floats  # (SLOTS, 2): their gains and their shifts between samples
-    blocks: Floats  # of `left`, their energies
-    starts: Floats  # (units, 2): the worth of its two best places
-    places: Indices  # and those choices
-    choices: Indices  # (3, SLOTS)
+    costs: Floats  # of a firing here
+    worths: Floats  # (units, LAGS): the energy that the unit would remove alone, less its cost
+    peak_worths: Floats  # (units, 2): at its two best lags
+    peak_lags: Indices
 
 
-def new_site(units: int) -> Site:
+class Overlaps(NamedTuple):
+    """Products of one template with another. Templates change slowly, so these serve for many windows."""
+
+    products: Floats  # (units, units, 2 × LAGS): twice the product at each lag
+    known: Mask  # (units, units): which of them are up to date
+    templates: Floats  # those that they are for, with LAGS zeros either side
+
+
+class Fit(NamedTuple):
+    """Of the choice that was fitted last."""
+
+    gains: Floats  # for each slot
+    delays: Floats  # in fractions of a sample, times the gain
+    left: Floats  # of the window
+    cells: Floats  # the energies of that
+
+
+class Search(NamedTuple):
+    """All that a search works in, so that it allocates nothing."""
+
+    candidates: Candidates
+    overlaps: Overlaps
+    fit: Fit
+    best: Choice
+    trial: Choice
+    former: Choice
+
+
+def new_search(units: int) -> Search:
     def zeros(*shape: int) -> Floats:
         return np.zeros(shape, np.float32)
 
-    return Site(
-        zeros(units, LENGTH), zeros(units), zeros(units, LENGTH), zeros(units, SHIFTS),
-        zeros(units, units, 2 * SHIFTS), zeros(units, LENGTH + 2 * SHIFTS), np.zeros((units, units), bool),
-        zeros(WINDOW), zeros(SLOTS, 2), zeros(WINDOW // _BLOCK_SAMPLES), zeros(units, 2),
-        np.zeros((units, 2), np.int64), np.zeros((3, SLOTS), np.int64),
-    )  # fmt: skip
+    def choice() -> Choice:
+        return Choice(np.zeros(SLOTS, np.int64), np.zeros(SLOTS, np.int64))
+
+    candidates = Candidates(
+        templates=zeros(units, LENGTH),
+        slopes=zeros(units, LENGTH),
+        costs=zeros(units),
+        worths=zeros(units, LAGS),
+        peak_worths=zeros(units, 2),
+        peak_lags=np.zeros((units, 2), np.int64),
+    )
+    overlaps = Overlaps(zeros(units, units, 2 * LAGS), np.zeros((units, units), bool), zeros(units, LENGTH + 2 * LAGS))
+    fit = Fit(zeros(SLOTS), zeros(SLOTS), zeros(WINDOW), zeros(WINDOW // _CELL_SAMPLES))
+    return Search(candidates, overlaps, fit, choice(), choice(), choice())
 
 
 @compiled
-def _fit(site: Site, window: Floats, choices: Indices) -> float:
-    """Fit each choice's gain and shift, and return the log likelihood of what is left, with the priors.
+def solve(search: Search, window: Floats) -> None:
+    """Improve on `search.best`, and leave the result fitted in `search.fit`.
 
-    Each short stretch of the residual has a scale of its own (Student's t), so a potential that is not known, or the
-    jiggle of a large one, does not outweigh the small ones beside it.
+    It builds on that choice, and then on each of the likeliest single potentials.
     """
-    templates, slopes, left, fits, blocks = site.templates, site.slopes, site.left, site.fits, site.blocks
-    for at in range(WINDOW):
-        left[at] = window[at]
-    count, score = 0, 0.0
+    _weigh(search.candidates, search.overlaps, window)
+    _take(search.former, search.best)
+    best_score = _score(search.candidates, search.best, window, search.fit)
+    search.trial.units.fill(NO_UNIT)
+    best_score = max(best_score, _consider_trial(search, window, best_score))
+    _take(search.trial, search.former)
+    best_score = _build_on_trial(search, window, best_score, True)
+    for start in range(settings.SEARCH_STARTS):
+        least_worth = _NEVER if start else 0.0
+        if not _start_from_best_peak(search.candidates, search.trial, least_worth):
+            break
+        best_score = max(best_score, _consider_trial(search, window, best_score))
+        best_score = _build_on_trial(search, window, best_score, False)
+    _score(search.candidates, search.best, window, search.fit)
+
+
+@compiled
+def _take(target: Choice, source: Choice) -> None:
     for slot in range(SLOTS):
-        if choices[slot] != NOTHING:
-            add(left[choices[slot] % SHIFTS :], -1.0, templates[choices[slot] // SHIFTS])
-            fits[slot, 0], fits[slot, 1], count = 1, 0, count + 1
-    for turn in range(min(count, 2)):
-        for slot in range(SLOTS):
-            if choices[slot] != NOTHING:
-                unit, here = choices[slot] // SHIFTS, left[choices[slot] % SHIFTS :]
-                template, slope = templates[unit], slopes[unit]
-                along = across = energy = steepness = np.float32(1e-6)
-                for at in range(LENGTH):
-                    along, energy = along + here[at] * template[at], energy + template[at] ** 2
-                    across, steepness = across + here[at] * slope[at], steepness + slope[at] ** 2
-                change = (fits[slot, 0] - 1 + along / energy) / (_GAIN_STIFFNESS + _VARIANCE / _GAIN_SPREAD**2 / energy)
-                gain = 1 + min(max(change, -MAX_GAIN_CHANGE), MAX_GAIN_CHANGE)
-                shift = min(max(fits[slot, 1] - across / steepness, -_MAX_SHIFT_SAMPLES), _MAX_SHIFT_SAMPLES)
-                less, later = np.float32(fits[slot, 0] - gain), np.float32(shift - fits[slot, 1])
-                for at in range(LENGTH):
-                    here[at] += less * template[at] + later * slope[at]
-                fits[slot, 0], fits[slot, 1] = gain, shift
-                if turn == min(count, 2) - 1:
-                    score -= site.costs[unit] + 0.5 * ((gain - 1) / _GAIN_SPREAD) ** 2
-    for block in range(len(blocks)):
-        energy = np.float32(0)
-        for at in range(_BLOCK_SAMPLES):
-            energy += left[np.uint64(block * _BLOCK_SAMPLES + at)] ** 2
-        blocks[block] = energy
-    product = 1.0
-    for block in range(len(blocks) - 2):
-        product *= 1 + (blocks[block] + blocks[block + 1] + blocks[block + 2]) / _CELL_ENERGY
-    return score - _LOSS_WEIGHT * np.log(product)
+        target.units[slot], target.lags[slot] = source.units[slot], source.lags[slot]
 
 
 @compiled
-def _correlate(signal: Floats, template: Floats, products: Floats) -> None:
-    """Twice the product at each lag. Every other sample is enough, since the sharpened signal stops at 5 kHz."""
-    products.fill(0)
-    for tap in range(0, LENGTH, 16):
-        t, x = template[tap:], signal[tap:]
-        t0, t1, t2, t3, t4, t5, t6, t7 = t[0], t[2], t[4], t[6], t[8], t[10], t[12], t[14]
-        for at in range(len(products)):
-            products[at] += np.float32(4) * (
-                t0 * x[at] + t1 * x[at + 2] + t2 * x[at + 4] + t3 * x[at + 6]
-                + t4 * x[at + 8] + t5 * x[at + 10] + t6 * x[at + 12] + t7 * x[at + 14]
-            )  # fmt: skip
-
-
-@compiled
-def _best_addition(site: Site, choices: Indices, slot: int) -> None:
-    """Fill `slot` with what removes most beside the other slots, if anything does. A unit fires once in a site."""
-    worth, overlaps, tabled, current, row = site.worth, site.overlaps, site.tabled, site.current, site.left
-    choices[slot], best, chosen = NOTHING, np.float32(0), NOTHING
-    for unit in range(len(worth)):
-        taken = site.costs[unit] >= EXCLUDED
-        for choice in choices:
-            taken |= choice // SHIFTS == unit
-        if taken:
-            continue
-        for at in range(SHIFTS):
-            row[at] = worth[unit, at]
-        for choice in choices:
-            if choice != NOTHING:
-                other, first = choice // SHIFTS, np.uint64(SHIFTS - choice % SHIFTS)
-                if not current[other, unit]:
-                    _correlate(tabled[other], tabled[unit, SHIFTS:], overlaps[other, unit])
-                    current[other, unit] = True
-                for at in range(SHIFTS):
-                    row[at] -= overlaps[other, unit, first + np.uint64(at)]
-        better = 0
-        for at in range(SHIFTS):
-            better += row[at] > best
-        for at in range(SHIFTS if better else 0):
-            if row[at] > best:
-                best, chosen = row[at], unit * SHIFTS + at
-    choices[slot] = chosen
-
-
-@compiled
-def _consider(site: Site, window: Floats, best: float) -> float:
-    """Keep the choices in hand if they beat the best score."""
-    choices = site.choices
-    score = _fit(site, window, choices[_TRIAL])
-    if score > best:
-        for slot in range(SLOTS):
-            choices[BEST, slot] = choices[_TRIAL, slot]
+def _consider_trial(search: Search, window: Floats, best_score: float) -> float:
+    """Its score. It becomes the best choice if that beats `best_score`."""
+    score = _score(search.candidates, search.trial, window, search.fit)
+    if score > best_score:
+        _take(search.best, search.trial)
     return score
 
 
 @compiled
-def _weigh(site: Site, window: Floats) -> None:
-    """Work out what each choice is worth alone, and mark the two best places of each unit as starts."""
-    templates, worth, tabled, starts = site.templates, site.worth, site.tabled, site.starts
-    for unit in range(len(templates)):
-        starts[unit, 0] = starts[unit, 1] = _NEVER
-        if site.costs[unit] >= EXCLUDED:
-            continue
-        template, old, own = templates[unit], tabled[unit, SHIFTS:], worth[unit]
-        energy = change = np.float32(0)
-        for at in range(LENGTH):
-            energy, change = energy + template[at] ** 2, change + (template[at] - old[at]) ** 2
-        if change > _STALE_SHARE * energy:
-            for at in range(LENGTH):
-                old[at] = template[at]
-            for other in range(len(templates)):
-                site.current[unit, other] = site.current[other, unit] = False
-        _correlate(window, template, own)
-        price = np.float32(energy + 2 * _VARIANCE * site.costs[unit])
-        for at in range(SHIFTS):
-            own[at] -= price
-        for at in range(SHIFTS):
-            if own[at] > starts[unit, 1] and own[at] >= max(own[max(at - 1, 0)], own[min(at + 1, SHIFTS - 1)]):
-                rank = 0 if own[at] > starts[unit, 0] else 1
-                starts[unit, 1], site.places[unit, 1] = starts[unit, 0], site.places[unit, 0]
-                starts[unit, rank], site.places[unit, rank] = own[at], unit * SHIFTS + at
+def _start_from_best_peak(candidates: Candidates, trial: Choice, least_worth: float) -> bool:
+    """Make the trial the best single potential that has not been one yet. False if none is worth more than that."""
+    worths = candidates.peak_worths
+    best_unit = best_rank = 0
+    for unit in range(len(worths)):
+        for rank in range(2):
+            if worths[unit, rank] > worths[best_unit, best_rank]:
+                best_unit, best_rank = unit, rank
+    if worths[best_unit, best_rank] <= least_worth:
+        return False
+    trial.units.fill(NO_UNIT)
+    trial.units[0], trial.lags[0] = best_unit, candidates.peak_lags[best_unit, best_rank]
+    worths[best_unit, best_rank] = _NEVER
+    return True
 
 
 @compiled
-def solve(site: Site, window: Floats) -> None:
-    """Improve on the choices in `site.choices[BEST]`, and leave the best fitted.
+def _build_on_trial(search: Search, window: Floats, best_score: float, second_was_given: bool) -> float:
+    """Add one potential at a time, and after each let every one move while the rest hold. Returns the best score."""
+    trial = search.trial
+    if trial.units[0] == NO_UNIT:
+        return best_score
+    for newest in range(1, SLOTS):
+        if trial.units[newest] == NO_UNIT:
+            _choose_again(search, newest)
+        if trial.units[newest] == NO_UNIT:
+            break
+        for slot in range(newest + 1 if newest > 1 or second_was_given else 1):
+            _choose_again(search, slot)
+        score = _consider_trial(search, window, best_score)
+        best_score = max(best_score, score)
+        if score < best_score - settings.GIVE_UP_SCORE:
+            break
+    return best_score
 
-    From those, and from each of the likeliest single potentials, it adds others and lets each move while the rest hold.
-    """
-    choices, trial, starts = site.choices, site.choices[_TRIAL], site.starts
-    _weigh(site, window)
+
+@compiled
+def _choose_again(search: Search, slot: int) -> None:
+    """Fill a slot of the trial with what removes most beside the others, if anything does. A unit fires once here."""
+    candidates, overlaps, trial = search.candidates, search.overlaps, search.trial
+    worths = search.fit.left[:LAGS]  # free until the next fit
+    trial.units[slot] = NO_UNIT
+    best_worth, best_unit, best_lag = np.float32(0), NO_UNIT, 0
+    for unit in range(len(candidates.costs)):
+        available = candidates.costs[unit] < EXCLUDED
+        for other in trial.units:
+            available &= other != unit
+        if not available:
+            continue
+        copy(worths, candidates.worths[unit])
+        for taken in range(SLOTS):
+            other = trial.units[taken]
+            if other != NO_UNIT:
+                if not overlaps.known[other, unit]:
+                    correlate(
+                        overlaps.templates[other], overlaps.templates[unit, LAGS:], overlaps.products[other, unit]
+                    )
+                    overlaps.known[other, unit] = True
+                first = np.uint64(LAGS - trial.lags[taken])  # an unsigned index needs no test for wrapping round
+                for lag in range(LAGS):
+                    worths[lag] -= overlaps.products[other, unit, first + np.uint64(lag)]
+        better = 0  # counting runs on many lags at once, which finding the best cannot
+        for lag in range(LAGS):
+            better += worths[lag] > best_worth
+        if better:
+            for lag in range(LAGS):
+                if worths[lag] > best_worth:
+                    best_worth, best_unit, best_lag = worths[lag], unit, lag
+    trial.units[slot], trial.lags[slot] = best_unit, best_lag
+
+
+@compiled
+def _weigh(candidates: Candidates, overlaps: Overlaps, window: Floats) -> None:
+    """Work out what each unit is worth alone at each lag, and find its two best peaks."""
+    for unit in range(len(candidates.costs)):
+        peaks, peak_lags = candidates.peak_worths[unit], candidates.peak_lags[unit]
+        peaks.fill(_NEVER)
+        if candidates.costs[unit] >= EXCLUDED:
+            continue
+        template, older, worths = candidates.templates[unit], overlaps.templates[unit, LAGS:], candidates.worths[unit]
+        energy = change = np.float32(0)
+        for at in range(LENGTH):
+            energy += template[at] ** 2
+            change += (template[at] - older[at]) ** 2
+        if change > _STALE_SHARE * energy:
+            copy(older, template)
+            for other in range(len(candidates.costs)):
+                overlaps.known[unit, other] = overlaps.known[other, unit] = False
+        correlate(window, template, worths)
+        price = np.float32(energy + 2 * settings.TEMPLATE_VARIANCE * candidates.costs[unit])
+        for lag in range(LAGS):
+            worths[lag] -= price
+        for lag in range(LAGS):
+            if worths[lag] > peaks[1] and worths[lag] >= max(worths[max(lag - 1, 0)], worths[min(lag + 1, LAGS - 1)]):
+                rank = 0 if worths[lag] > peaks[0] else 1
+                peaks[1], peak_lags[1] = peaks[0], peak_lags[0]
+                peaks[rank], peak_lags[rank] = worths[lag], lag
+
+
+@compiled
+def _score(candidates: Candidates, choice: Choice, window: Floats, fit: Fit) -> float:
+    """Fit each potential's gain and delay, and return the log likelihood of what is left, less the costs."""
+    copy(fit.left, window)
+    count = 0
     for slot in range(SLOTS):
-        choices[_FORMER, slot], trial[slot] = choices[BEST, slot], NOTHING
-    best = _fit(site, window, choices[BEST])
-    best = max(best, _consider(site, window, best))
-    for start in range(_STARTS + 1):
+        if choice.units[slot] != NO_UNIT:
+            add(fit.left[choice.lags[slot] :], -1.0, candidates.templates[choice.units[slot]])
+            fit.gains[slot], fit.delays[slot] = 1, 0
+            count += 1
+    for _ in range(min(count, 2)):  # overlapping potentials need a second turn
         for slot in range(SLOTS):
-            trial[slot] = NOTHING if start else choices[_FORMER, slot]
-        if start:
-            unit = rank = 0
-            for each in range(2 * len(starts)):
-                if starts[each // 2, each % 2] > starts[unit, rank]:
-                    unit, rank = each // 2, each % 2
-            if starts[unit, rank] <= (_NEVER if start > 1 else 0):
-                break
-            trial[0], starts[unit, rank] = site.places[unit, rank], _NEVER
-            best = max(best, _consider(site, window, best))
-        for count in range(1, SLOTS if trial[0] != NOTHING else 0):
-            if trial[count] == NOTHING:
-                _best_addition(site, trial, count)
-                if trial[count] == NOTHING:
-                    break
-            for slot in range(count + 1 - (count == 1 and start > 0)):
-                _best_addition(site, trial, slot)
-            score = _consider(site, window, best)
-            best = max(best, score)
-            if score < best - _GIVE_UP:
-                break
-    _fit(site, window, choices[BEST])
+            if choice.units[slot] != NO_UNIT:
+                unit = choice.units[slot]
+                _adjust(fit, slot, fit.left[choice.lags[slot] :], candidates.templates[unit], candidates.slopes[unit])
+    cost = 0.0
+    for slot in range(SLOTS):
+        if choice.units[slot] != NO_UNIT:
+            cost += candidates.costs[choice.units[slot]] + 0.5 * ((fit.gains[slot] - 1) / settings.GAIN_SPREAD) ** 2
+    return -cost - _residual_cost(fit.left, fit.cells)
+
+
+@compiled
+def _adjust(fit: Fit, slot: int, left: Floats, template: Floats, slope: Floats) -> None:
+    """One potential's gain and delay, by least squares, while the others hold."""
+    along = across = energy = steepness = np.float32(1e-6)
+    for at in range(LENGTH):
+        along += left[at] * template[at]
+        energy += template[at] ** 2
+        across += left[at] * slope[at]
+        steepness += slope[at] ** 2
+    shrinkage = settings.GAIN_STIFFNESS + settings.TEMPLATE_VARIANCE / settings.GAIN_SPREAD**2 / energy
+    change = (fit.gains[slot] - 1 + along / energy) / shrinkage
+    gain = 1 + min(max(change, -settings.MAX_GAIN_CHANGE), settings.MAX_GAIN_CHANGE)
+    delay = min(max(fit.delays[slot] - across / steepness, -_MAX_DELAY_SAMPLES), _MAX_DELAY_SAMPLES)
+    smaller, later = np.float32(fit.gains[slot] - gain), np.float32(delay - fit.delays[slot])
+    for at in range(LENGTH):
+        left[at] += smaller * template[at] + later * slope[at]
+    fit.gains[slot], fit.delays[slot] = gain, delay
+
+
+@compiled
+def _residual_cost(left: Floats, cells: Floats) -> float:
+    """Each short stretch has a scale of its own (Student's t).
+
+    So an unknown potential, or the jiggle of a large one, does not outweigh the small ones beside it.
+    """
+    for cell in range(len(cells)):
+        energy = np.float32(0)
+        for at in range(_CELL_SAMPLES):
+            energy += left[np.uint64(cell * _CELL_SAMPLES + at)] ** 2
+        cells[cell] = energy
+    product = 1.0
+    for cell in range(len(cells) - 2):
+        product *= 1 + (cells[cell] + cells[cell + 1] + cells[cell + 2]) / settings.BACKGROUND_ENERGY
+    return settings.RESIDUAL_WEIGHT * np.log(product)

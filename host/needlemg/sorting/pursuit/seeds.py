@@ -1,75 +1,107 @@
 """New tracks: shapes that recur among the spikes that no track explains."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 
 from needlemg.conditioning import windows
 from needlemg.conditioning.compiled import compiled
 from needlemg.conditioning.interpolation import cut_between
 from needlemg.conditioning.peaks import spaced
-from needlemg.recording import Floats, Indices, Mask
-from needlemg.sorting.pursuit.template import HALF, LENGTH
+from needlemg.recording import RATE_HZ, Floats, Indices, Mask
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.settings import HALF, LENGTH
 from needlemg.sorting.pursuit.track import Track
 
-_PEAK_DEVIATIONS = 4.2  # of the background; noise reaches it about once in 2 s
 _PEAK_SPACING_SAMPLES = 30  # the phases of one spike
 _CORE = 24  # samples either side of the peak that are compared, every other one; further out lie overlaps
 _SLIDE = 16  # samples; another phase may be the tallest
 _NEIGHBOURS = 4  # alike, which makes a recurring shape
 _NEARBY_SPIKES = 300  # either side, among which they are sought: some seconds
-_NOISE_SPREAD_ENERGY = 70.0  # that the background puts between two copies
-_RADIUS_SPREADS = 2.5  # takes in most of a shape's firings
-_CLAIM_SHARE = 0.08  # of the energy; a spike this near a seed starts no other
+_MAX_SPREAD_SHARE, _MIN_RADIUS_SHARE, _MAX_RADIUS_SHARE = 0.5, 0.03, 0.3  # of a spike's energy
 _UNKNOWN_MISFIT = 0.1
+_FAR = 1e30
 
 
-def seeds(sharp: Floats, first: float, limit: int, max_spread: float, min_energy: float) -> list[Track]:
-    """Up to `limit`, the tightest first. `sharp` begins at sample `first`.
+@dataclass(frozen=True, eq=False)
+class _Spikes:
+    centres: Floats  # of their peaks, between samples
+    wide: Floats  # the signal around each, with room to slide
+    cores: Floats
+    energies: Floats  # of the cores
+    neighbours: Indices  # each spike itself, and those most like it
+    spreads: Floats  # the squared distance to the furthest of them
 
-    `max_spread` bounds the squared distance from a spike to its neighbours, as a share of its energy.
-    """
-    places = np.flatnonzero(np.abs(sharp[1:-1]) > _PEAK_DEVIATIONS) + 1
+
+def new_tracks(known: list[Track], unexplained: Floats, first: float, spread: float) -> list[Track]:
+    """The tightest first. `unexplained` begins at sample `first`; `spread` is one of SEED_SPREADS."""
+    active = [each for each in known if each.train[-1] > first]
+    largest = max((each.energy for each in active), default=0)
+    min_energy = min(max(settings.MIN_SEED_SHARE * largest, settings.MIN_SEED_ENERGY), settings.AMPLE_SEED_ENERGY)
+    found: list[Track] = []
+    for seed in _recurring_shapes(unexplained, first, spread, min_energy):
+        if len(active) + len(found) >= settings.MAX_TRACKS:
+            break
+        # The other spikes of a long potential are inside its template, and seed none of their own.
+        locked = any(seed.locked_to(each, HALF) or each.locked_to(seed, HALF) for each in found)
+        if not locked and seed.energy >= min_energy:
+            found.append(seed)
+    if not active or not found:
+        return found
+    # What a large potential's own variability leaves behind recurs too, at that potential's firings.
+    well_fitted = [each.only(each.misfits < settings.BAD_MISFIT) for each in active]
+    min_firings = settings.MIN_LATE_SEED_HZ * len(unexplained) / RATE_HZ
+    found = [seed for seed in found if len(seed.train) >= min_firings]
+    return [seed for seed in found if not any(seed.locked_to(each, HALF) for each in well_fitted)]
+
+
+def _recurring_shapes(sharp: Floats, first: float, max_spread: float, min_energy: float) -> Iterator[Track]:
+    spikes = _spikes(sharp, min_energy)
+    if spikes is None:
+        return
+    allowed = np.minimum(max_spread * spikes.energies + settings.SEED_NOISE_ENERGY, _MAX_SPREAD_SHARE * spikes.energies)
+    tight = np.flatnonzero(spikes.spreads <= allowed)
+    free, claimed = np.ones(len(spikes.centres), bool), np.zeros(len(spikes.centres), bool)
+    for spike in tight[np.argsort(spikes.spreads[tight] / spikes.energies[tight])].tolist():
+        near, energy = spikes.neighbours[spike], spikes.energies[spike]
+        if not free[spike] or claimed[spike] or free[near].sum() < _NEIGHBOURS or claimed[near].sum() > 1:
+            continue
+        distances, slides = _match(spikes.wide, free, spikes.cores[near].mean(axis=0))
+        radius = settings.SEED_RADIUS_SPREADS * spikes.spreads[spike] + _MIN_RADIUS_SHARE * energy
+        members = distances <= min(radius, _MAX_RADIUS_SHARE * energy)
+        free[near] = free[members] = False
+        if members.sum() > _NEIGHBOURS:
+            claimed |= distances <= settings.SEED_CLAIM_SHARE * energy
+            train = np.sort((spikes.centres + slides)[members])
+            shapes = cut_between(sharp, train - HALF, LENGTH)
+            yield Track(train + first, shapes, np.full(len(train), _UNKNOWN_MISFIT, np.float32))
+
+
+def _spikes(sharp: Floats, min_energy: float) -> _Spikes | None:
+    """None if they are too few for a shape to recur."""
+    places = np.flatnonzero(np.abs(sharp[1:-1]) > settings.SEED_PEAK_DEVIATIONS) + 1
     peaks = spaced(places, np.abs(sharp[places]), _PEAK_SPACING_SAMPLES)
     peaks = peaks[(windows.cut(sharp, peaks - HALF // 2, HALF) ** 2).sum(axis=1) > min_energy]
-    if len(peaks) <= _NEIGHBOURS or limit <= 0:
-        return []
+    if len(peaks) <= _NEIGHBOURS:
+        return None
     before, top, after = np.abs(windows.cut(sharp, peaks - 1, 3)).T
     centres = peaks + np.clip(0.5 * (before - after) / np.minimum(before - 2 * top + after, -1e-6), -1, 1)
     wide = cut_between(sharp, centres - _CORE - _SLIDE, 2 * (_CORE + _SLIDE))
     cores = np.ascontiguousarray(wide[:, _SLIDE:-_SLIDE:2])
-    nearest, spreads = np.zeros((len(cores), _NEIGHBOURS + 1), np.int64), np.full((len(cores), _NEIGHBOURS + 1), 1e30)
-    _find_nearest(cores.T.copy(), nearest, spreads, np.zeros(2 * _NEARBY_SPIKES, np.float32))
-    energies, spread = np.einsum("nl,nl->n", cores, cores), spreads[:, -1]
-    tight = np.flatnonzero(spread <= np.minimum(max_spread * energies + _NOISE_SPREAD_ENERGY, 0.5 * energies))
-    free, claimed = np.ones(len(peaks), bool), np.zeros(len(peaks), bool)
-    found: list[Track] = []
-    for spike in tight[np.argsort(spread[tight] / energies[tight])].tolist():
-        if len(found) == limit:
-            break
-        near = nearest[spike]
-        if not free[spike] or claimed[spike] or free[near].sum() < _NEIGHBOURS or claimed[near].sum() > 1:
-            continue
-        apart, slides = np.zeros(len(wide)), np.zeros(len(wide))
-        _match(wide, free, cores[near].mean(axis=0), apart, slides, np.zeros(2 * _SLIDE, np.float32))
-        members = apart <= min(_RADIUS_SPREADS * spread[spike] + 0.03 * energies[spike], 0.3 * energies[spike])
-        free[near] = free[members] = False
-        if members.sum() > _NEIGHBOURS:
-            claimed |= apart <= _CLAIM_SHARE * energies[spike]
-            train = np.sort((centres + slides)[members])
-            shapes = cut_between(sharp, train - HALF, LENGTH)
-            track = Track(train + first, shapes, np.full(len(train), _UNKNOWN_MISFIT, np.float32))
-            # The other spikes of a long potential are inside its template, and seed none of their own.
-            locked = (track.follows(each, HALF) or each.follows(track, HALF) for each in found)
-            if track.energy >= min_energy and not any(locked):
-                found.append(track)
-    return found
+    neighbours, distances = _nearest_neighbours(cores.T.copy())
+    return _Spikes(centres, wide, cores, np.einsum("nl,nl->n", cores, cores), neighbours, distances[:, -1])
 
 
 @compiled
-def _find_nearest(columns: Floats, nearest: Indices, spreads: Floats, distances: Floats) -> None:
+def _nearest_neighbours(columns: Floats) -> tuple[Indices, Floats]:
     """For each column, itself and its nearest neighbours, and the squared distances to them, in order."""
-    for spike in range(len(nearest)):
+    spikes = columns.shape[1]
+    nearest, least = np.zeros((spikes, _NEIGHBOURS + 1), np.int64), np.full((spikes, _NEIGHBOURS + 1), _FAR)
+    distances = np.zeros(2 * _NEARBY_SPIKES, np.float32)
+    for spike in range(spikes):
         start = max(spike - _NEARBY_SPIKES, 0)
-        count = min(spike + _NEARBY_SPIKES, len(nearest)) - start
+        count = min(spike + _NEARBY_SPIKES, spikes) - start
         distances.fill(0)
         for sample in range(len(columns)):
             own, others = columns[sample, spike], columns[sample, start:]
@@ -77,18 +109,20 @@ def _find_nearest(columns: Floats, nearest: Indices, spreads: Floats, distances:
                 distances[other] += (others[other] - own) ** 2
         for other in range(count):
             rank = _NEIGHBOURS
-            if distances[other] < spreads[spike, rank]:
-                while rank and distances[other] < spreads[spike, rank - 1]:
-                    spreads[spike, rank], nearest[spike, rank] = spreads[spike, rank - 1], nearest[spike, rank - 1]
+            if distances[other] < least[spike, rank]:
+                while rank and distances[other] < least[spike, rank - 1]:
+                    least[spike, rank], nearest[spike, rank] = least[spike, rank - 1], nearest[spike, rank - 1]
                     rank -= 1
-                spreads[spike, rank], nearest[spike, rank] = distances[other], start + other
+                least[spike, rank], nearest[spike, rank] = distances[other], start + other
+    return nearest, least
 
 
 @compiled
-def _match(wide: Floats, free: Mask, core: Floats, apart: Floats, slides: Floats, distances: Floats) -> None:
+def _match(wide: Floats, free: Mask, core: Floats) -> tuple[Floats, Floats]:
     """For each free row, its least squared distance from `core`, and how far it slides for that."""
+    least, slides = np.full(len(wide), _FAR), np.zeros(len(wide))
+    distances = np.zeros(2 * _SLIDE, np.float32)
     for spike in range(len(wide)):
-        apart[spike] = 1e30
         if not free[spike]:
             continue
         distances.fill(0)
@@ -96,5 +130,6 @@ def _match(wide: Floats, free: Mask, core: Floats, apart: Floats, slides: Floats
             for slide in range(len(distances)):
                 distances[slide] += (wide[spike, np.uint64(2 * sample + slide)] - core[sample]) ** 2
         for slide in range(2 * _SLIDE):
-            if distances[slide] < apart[spike]:
-                apart[spike], slides[spike] = distances[slide], slide - _SLIDE
+            if distances[slide] < least[spike]:
+                least[spike], slides[spike] = distances[slide], slide - _SLIDE
+    return least, slides

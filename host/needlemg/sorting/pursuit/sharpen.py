@@ -7,16 +7,10 @@ from scipy import fft
 
 from needlemg.conditioning import windows
 from needlemg.recording import RATE_HZ, Floats, Mask
+from needlemg.sorting.pursuit import settings
 
 _WINDOW_SAMPLES = 128  # 6 ms, short enough to fall between potentials
 _TAPS = 61  # 3 ms; a longer filter smears neighbours together
-_HIGH_PASS_HZ = 250.0  # below it, distant units and tails outweigh the spikes
-_LOW_PASS_HZ = 4800.0  # above it lies mostly noise
-_VARIABILITY_SHARE = 0.04  # of a potential's power, from firing to firing
-_JITTER_HZ = 1100.0  # where jitter doubles that share
-_QUIET_SHARE = 0.4  # of the windows, taken as background
-_SPECTRUM_FLOOR_SHARE = 0.001  # of its peak: a band that a filter emptied must not be amplified
-_NOISE_FLOOR_SHARE = 0.01  # of the largest peaks, so that a noise-free signal still has a scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +24,9 @@ class Sharpener:
         taps = like.taps if like else _whitening_taps(samples_uv, usable)
         sharp = cls(taps, 1).apply(samples_uv, usable)
         sizes = np.sort(np.abs(sharp[usable][::3]))
-        scale = float(max(sizes[len(sizes) // 2] / 0.6745, _NOISE_FLOOR_SHARE * sizes[int(0.999 * len(sizes))], 1e-9))
+        scale = float(
+            max(sizes[len(sizes) // 2] / 0.6745, settings.NOISE_FLOOR_SHARE * sizes[int(0.999 * len(sizes))], 1e-9)
+        )
         return cls(taps, scale), sharp / scale
 
     def apply(self, samples_uv: Floats, usable: Mask) -> Floats:
@@ -47,17 +43,17 @@ def _whitening_taps(samples_uv: Floats, usable: Mask) -> Floats:
         slopes = np.zeros((1, _WINDOW_SAMPLES), np.float32)
     power = np.abs(fft.rfft(slopes * np.hanning(_WINDOW_SAMPLES).astype(np.float32))) ** 2
     frequencies_hz = fft.rfftfreq(_WINDOW_SAMPLES, 1 / RATE_HZ)
-    power = power[np.argsort(power[:, frequencies_hz < _LOW_PASS_HZ].sum(axis=1))]
-    background = _smoothed(power[: max(1, int(_QUIET_SHARE * len(power)))].mean(axis=0))
+    power = power[np.argsort(power[:, frequencies_hz < settings.LOW_PASS_HZ].sum(axis=1))]
+    background = _smoothed(power[: max(1, int(settings.QUIET_SHARE * len(power)))].mean(axis=0))
     total = _smoothed(power[: max(1, int(0.99 * len(power)))].mean(axis=0))
-    floor = _SPECTRUM_FLOOR_SHARE * total.max() + 1e-12
+    floor = settings.SPECTRUM_FLOOR_SHARE * total.max() + 1e-12
     background, total = background + floor, total + floor
 
     # What a template cannot predict is the background plus each potential's own variability.
-    unpredictable = background + _VARIABILITY_SHARE * (1 + (frequencies_hz / _JITTER_HZ) ** 2) * total
+    unpredictable = background + settings.VARIABILITY_SHARE * (1 + (frequencies_hz / settings.JITTER_HZ) ** 2) * total
     informative = np.clip(1 - background / total, 0.02, 1)
-    band = (frequencies_hz / _HIGH_PASS_HZ) ** 2
-    band = band / np.sqrt(1 + band**2) / np.sqrt(1 + (frequencies_hz / _LOW_PASS_HZ) ** 8)
+    band = (frequencies_hz / settings.HIGH_PASS_HZ) ** 2
+    band = band / np.sqrt(1 + band**2) / np.sqrt(1 + (frequencies_hz / settings.LOW_PASS_HZ) ** 8)
     gain = np.sin(np.pi * frequencies_hz / RATE_HZ) * band * np.sqrt(informative / unpredictable)
     taper = np.hanning(_TAPS + 2)[1:-1]
     taps = np.roll(fft.irfft(gain / gain.max()), _TAPS // 2)[:_TAPS] * taper

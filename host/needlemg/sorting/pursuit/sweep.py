@@ -1,4 +1,4 @@
-"""Goes through a stretch of signal site by site, and decides each doubtful firing again. Templates adapt as it goes."""
+"""Goes through a stretch of signal spike by spike, and decides each doubtful firing again."""
 
 from typing import NamedTuple
 
@@ -6,171 +6,283 @@ import numpy as np
 
 from needlemg.conditioning.compiled import compiled
 from needlemg.recording import Floats, Indices
-from needlemg.sorting.pursuit import search
-from needlemg.sorting.pursuit.rhythm import log_odds
-from needlemg.sorting.pursuit.search import MAX_GAIN_CHANGE, NOTHING, REACH, SHIFTS, SLOTS, WINDOW, Site
-from needlemg.sorting.pursuit.template import HALF, LENGTH, SPIKE, add, differentiate, dot, expect
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.rhythm import Rhythm, firing_cost
+from needlemg.sorting.pursuit.search import EXCLUDED, LAGS, NO_UNIT, WINDOW, Search, new_search, solve
+from needlemg.sorting.pursuit.settings import HALF, LENGTH, REACH, SLOTS, Adaptation
+from needlemg.sorting.pursuit.template import Average, Firings, expect
 from needlemg.sorting.pursuit.track import Track
-
-BADLY_EXPLAINED = 0.28  # a misfit worse than a unit's own variability, so the spike may be another's
+from needlemg.sorting.pursuit.vectors import add, differentiate, dot
 
 _MARGIN = WINDOW  # of zeros around the signal, so that no window leaves it
-_IN_STEP_ODDS = -7.0  # in logarithms, a sample: a firing that is less likely is decided again
-_SETTLED_ENERGY = 80.0  # a site is passed over if no more is left there than this background
-_SETTLED_SHARE = 0.012  # and this much of what is explained
-_LARGEST_RATIO = 2.0  # of a template's energy to the site's; even a cancelling overlap leaves more
-_RHYTHM_WEIGHT = 0.9
-_LEAST_COST = 4.0  # of a firing, however well it keeps time, or a rhythm would be found in noise
+_BEYOND = -1  # the start of a firing that lies outside the signal
+_LARGEST_RATIO = 2.0  # of a template's energy to the window's; even a cancelling overlap leaves more
 
 
-class _Trains(NamedTuple):
-    """Every unit's firings, open to insertion, and what is expected of it."""
+class _Units(NamedTuple):
+    """A row for each unit. Its train is open to insertion; the rest is what the sweep expects of it."""
 
     counts: Indices
-    times: Floats  # (units, room)
-    rows: Indices  # the same: each firing's row in the next four
+    times: Floats
+    rows: Indices  # of each firing, in the table of potentials
+    averages: Floats  # the fields of an Average, of a Rhythm and of an Adaptation, in order
+    rhythms: Floats
+    adaptations: Floats
+
+
+class _Potentials(NamedTuple):
+    """A row for each firing that any unit has or had."""
+
     shapes: Floats
     misfits: Floats
-    waves: Floats  # what was subtracted for it
-    starts: Indices  # and where; -1 for a firing beyond the signal
-    outlines: Floats
-    adaptations: Floats
-    rhythms: Floats
+    subtracted: Floats  # from the residual
+    starts: Indices  # and where
 
 
-def sweep(tracks: list[Track], sharp: Floats, first: float, sites: Indices) -> tuple[list[Track], Floats]:
-    """The tracks after a visit to each of `sites` in turn, and the signal less the firings that fit well.
+class _Spans(NamedTuple):
+    """Each unit's firings in the window at hand, as positions in its train."""
+
+    firsts: Indices
+    counts: Indices
+
+
+def sweep(tracks: list[Track], sharp: Floats, first: float, spikes: Indices) -> tuple[list[Track], Floats]:
+    """The tracks after a visit to each of `spikes` in turn, and the signal less the firings that fit well.
 
     `sharp` begins at sample `first`. Firings beyond it stay, and tell a unit's shape and rhythm.
     """
     if not tracks:
         return [], sharp
+    units, potentials = _tables(tracks, first - _MARGIN, len(spikes))
+    residual = np.pad(sharp, _MARGIN)
+    spans = _Spans(np.zeros(len(tracks), np.int64), np.zeros(len(tracks), np.int64))
+    template, slope = np.zeros((2, LENGTH), np.float32)
+    _subtract_known(units, potentials, residual, template, slope)
+    _visit(units, potentials, residual, spikes + _MARGIN, new_search(len(tracks)), spans)
+    _observe_all(units, potentials, residual, slope)
+    _put_back_misfits(units, potentials, residual)
+    swept = []
+    for track, times, rows, count in zip(tracks, units.times, units.rows, units.counts, strict=True):
+        if count:
+            train, own = times[:count] + first - _MARGIN, rows[:count]
+            swept.append(Track(train, potentials.shapes[own], potentials.misfits[own], track.identities))
+    return swept, residual[_MARGIN:-_MARGIN]
+
+
+def _tables(tracks: list[Track], origin: float, spikes: int) -> tuple[_Units, _Potentials]:
+    """With room for every firing that so many spikes can add."""
     counts = np.array([len(each.train) for each in tracks])
-    used, room = counts.sum(), (len(tracks), counts.max() + len(sites))
-    rows = used + SLOTS * len(sites)
-    trains = _Trains(
-        counts, np.empty(room), np.empty(room, np.int64),
-        np.empty((rows, LENGTH), "f4"), np.empty(rows, "f4"), np.empty((rows, LENGTH), "f4"), np.full(rows, -1),
-        *(np.array([getattr(each, name) for each in tracks]) for name in ("outline", "adaptation", "rhythm")),
-    )  # fmt: skip
-    for unit, (track, end) in enumerate(zip(tracks, counts.cumsum(), strict=True)):
-        trains.times[unit, : counts[unit]] = track.train - first + _MARGIN
-        trains.rows[unit, : counts[unit]] = own = np.arange(end - counts[unit], end)
-        trains.shapes[own], trains.misfits[own] = track.shapes, track.misfits
-    residual, (template, slope) = np.pad(sharp, _MARGIN), np.zeros((2, LENGTH), np.float32)
-    _subtract_known(trains, residual, template, slope)
-    _visit(trains, used, residual, sites + _MARGIN, search.new_site(len(tracks)), np.zeros((2, len(tracks)), np.int64))
-    _conclude(trains, residual, slope)
-    swept = [
-        Track(times[:count] + first - _MARGIN, trains.shapes[own[:count]], trains.misfits[own[:count]], track.numbers)
-        for track, times, own, count in zip(tracks, trains.times, trains.rows, counts, strict=True)
-    ]
-    return [each for each in swept if len(each.train)], residual[_MARGIN:-_MARGIN]
+    room, rows = (len(tracks), counts.max() + spikes), counts.sum() + SLOTS * spikes
+    units = _Units(
+        counts=counts,
+        times=np.empty(room),
+        rows=np.empty(room, np.int64),
+        averages=np.array([each.average for each in tracks]),
+        rhythms=np.array([each.rhythm for each in tracks]),
+        adaptations=np.array([each.adaptation for each in tracks]),
+    )
+    potentials = _Potentials(
+        shapes=np.empty((rows, LENGTH), np.float32),
+        misfits=np.empty(rows, np.float32),
+        subtracted=np.empty((rows, LENGTH), np.float32),
+        starts=np.full(rows, _BEYOND),
+    )
+    for unit, (track, count, end) in enumerate(zip(tracks, counts, counts.cumsum(), strict=True)):
+        units.times[unit, :count] = track.train - origin
+        units.rows[unit, :count] = np.arange(end - count, end)
+        potentials.shapes[end - count : end] = track.shapes
+        potentials.misfits[end - count : end] = track.misfits
+    return units, potentials
 
 
 @compiled
-def _subtract_known(trains: _Trains, residual: Floats, template: Floats, slope: Floats) -> None:
-    counts, times, rows, shapes, misfits, waves, starts, outlines, adaptations, _ = trains
-    for unit in range(len(counts)):
-        train, own, outline, adaptation = times[unit, : counts[unit]], rows[unit], outlines[unit], adaptations[unit]
-        for firing in range(len(train)):
-            row, at = own[firing], int(train[firing] + 0.5)
-            if _MARGIN <= at < len(residual) - _MARGIN:
-                expect(template, outline, adaptation, train[firing], train, own, firing, firing + 1, shapes, misfits)
+def _train(units: _Units, unit: int) -> Floats:
+    return units.times[unit, : units.counts[unit]]
+
+
+@compiled
+def _average(units: _Units, unit: int) -> Average:
+    return Average(units.averages[unit, 0], units.averages[unit, 1], units.averages[unit, 2])
+
+
+@compiled
+def _cost(units: _Units, unit: int, time: float, before: int, after: int) -> float:
+    rhythm = Rhythm(units.rhythms[unit, 0], units.rhythms[unit, 1], units.rhythms[unit, 2], units.rhythms[unit, 3])
+    return firing_cost(rhythm, _train(units, unit), time, before, after)
+
+
+@compiled
+def _expect(
+    template: Floats, units: _Units, potentials: _Potentials, unit: int, time: float, before: int, after: int
+) -> None:
+    adaptation = Adaptation(units.adaptations[unit, 0], units.adaptations[unit, 1])
+    firings = Firings(_train(units, unit), units.rows[unit], potentials.shapes, potentials.misfits)
+    expect(template, _average(units, unit), adaptation, firings, time, before, after)
+
+
+@compiled
+def _subtract_known(units: _Units, potentials: _Potentials, residual: Floats, template: Floats, slope: Floats) -> None:
+    for unit in range(len(units.counts)):
+        for firing in range(units.counts[unit]):
+            row, time = units.rows[unit, firing], units.times[unit, firing]
+            nearest = int(time + 0.5)
+            if _MARGIN <= nearest < len(residual) - _MARGIN:
+                _expect(template, units, potentials, unit, time, firing, firing + 1)
                 differentiate(template, slope)
-                gain = dot(template, shapes[row]) / (dot(template, template) + 1e-6)
-                gain = min(max(gain, 1 - MAX_GAIN_CHANGE), 1 + MAX_GAIN_CHANGE)
-                starts[row] = at - HALF
-                _subtract(residual[at - HALF :], waves[row], template, slope, gain, gain * (train[firing] - at))
+                gain = dot(template, potentials.shapes[row]) / (dot(template, template) + 1e-6)
+                gain = min(max(gain, 1 - settings.MAX_GAIN_CHANGE), 1 + settings.MAX_GAIN_CHANGE)
+                potentials.starts[row] = nearest - HALF
+                _subtract(potentials, row, residual, template, slope, gain, gain * (time - nearest))
 
 
 @compiled
-def _visit(trains: _Trains, used: int, residual: Floats, sites: Indices, site: Site, spans: Indices) -> None:
-    counts, times, rows, shapes, misfits, waves, starts, outlines, adaptations, rhythms = trains
-    templates, slopes, chosen = site.templates, site.slopes, site.choices[search.BEST]
-    for centre in sites:
-        start, explained, in_step = centre - REACH - HALF, 0.0, True
-        for unit in range(len(counts)):  # each unit's span of firings that lie in the site
-            train = times[unit, : counts[unit]]
-            place = np.searchsorted(train, centre - REACH - 1.0)
-            while place < len(train) and 0 <= starts[rows[unit, place]] < start:
-                place += 1
-            spans[0, unit] = place
-            while place < len(train) and start <= starts[rows[unit, place]] < start + SHIFTS:
-                explained += dot(waves[rows[unit, place]], waves[rows[unit, place]])
-                in_step &= log_odds(rhythms[unit], train[place], train, place, place + 1) >= _IN_STEP_ODDS
-                place += 1
-            spans[1, unit] = place
-        window, middle = residual[start : start + WINDOW], residual[centre - REACH : centre + REACH]
-        if in_step and dot(middle, middle) < _SETTLED_ENERGY + _SETTLED_SHARE * explained:
+def _visit(
+    units: _Units, potentials: _Potentials, residual: Floats, spikes: Indices, search: Search, spans: _Spans
+) -> None:
+    free_row = 0
+    for count in units.counts:
+        free_row += count
+    for spike in spikes:
+        start = spike - REACH - HALF
+        _find_spans(units, potentials, start, spans)
+        if _settled(units, potentials, spans, residual[spike - REACH : spike + REACH]):
             continue
-
-        filled = 0
-        chosen.fill(NOTHING)
-        for unit in range(len(counts)):  # they are taken out, and are the choice to beat
-            place, gone = spans[0, unit], spans[1, unit] - spans[0, unit]
-            if gone and filled < SLOTS:
-                chosen[filled], filled = unit * SHIFTS + starts[rows[unit, place]] - start, filled + 1
-            for firing in range(place, place + gone):
-                add(residual[starts[rows[unit, firing]] :], 1.0, waves[rows[unit, firing]])
-            counts[unit] -= gone
-            for later in range(place, counts[unit] if gone else 0):
-                times[unit, later], rows[unit, later] = times[unit, later + gone], rows[unit, later + gone]
-
-        now, largest = float(centre), _LARGEST_RATIO * dot(window, window)
-        for unit in range(len(counts)):
-            train, place, template = times[unit, : counts[unit]], spans[0, unit], templates[unit]
-            expect(template, outlines[unit], adaptations[unit], now, train, rows[unit], place, place, shapes, misfits)
-            site.costs[unit] = search.EXCLUDED
-            if dot(template, template) < largest or spans[1, unit] > place:
-                differentiate(template, slopes[unit])
-                odds = log_odds(rhythms[unit], now, train, place, place)
-                site.costs[unit] = max(_LEAST_COST, -_IN_STEP_ODDS + _RHYTHM_WEIGHT * (_IN_STEP_ODDS - odds))
-        search.solve(site, window)
-
-        for slot in range(SLOTS):
-            if chosen[slot] != NOTHING:
-                unit, gain, shift = chosen[slot] // SHIFTS, float(site.fits[slot, 0]), float(site.fits[slot, 1])
-                for later in range(counts[unit], spans[0, unit], -1):
-                    times[unit, later], rows[unit, later] = times[unit, later - 1], rows[unit, later - 1]
-                counts[unit], starts[used] = counts[unit] + 1, start + chosen[slot] % SHIFTS
-                times[unit, spans[0, unit]], rows[unit, spans[0, unit]] = starts[used] + HALF + shift / gain, used
-                _subtract(residual[starts[used] :], waves[used], templates[unit], slopes[unit], gain, shift)
-                used += 1
-        for slot in range(SLOTS):
-            if chosen[slot] != NOTHING:
-                _observe(trains, chosen[slot] // SHIFTS, spans[0, chosen[slot] // SHIFTS], residual, slopes[0])
+        window = residual[start : start + WINDOW]
+        _take_out(units, potentials, spans, residual, start, search)
+        _offer_candidates(units, potentials, spans, float(spike), _LARGEST_RATIO * dot(window, window), search)
+        solve(search, window)
+        free_row = _put_in(units, potentials, spans, residual, start, search, free_row)
 
 
 @compiled
-def _conclude(trains: _Trains, residual: Floats, slope: Floats) -> None:
-    """Look at each firing again, now that its neighbours are settled, and put back those that fit badly."""
-    counts, _, rows, _, misfits, waves, starts, _, _, _ = trains
-    for unit in range(len(counts)):
-        for firing in range(counts[unit]):
-            if starts[rows[unit, firing]] >= _MARGIN:
-                _observe(trains, unit, firing, residual, slope)
-    for unit in range(len(counts)):
-        for firing in range(counts[unit]):
-            if starts[rows[unit, firing]] >= 0 and misfits[rows[unit, firing]] > BADLY_EXPLAINED:
-                add(residual[starts[rows[unit, firing]] :], 1.0, waves[rows[unit, firing]])
+def _find_spans(units: _Units, potentials: _Potentials, start: int, spans: _Spans) -> None:
+    for unit in range(len(units.counts)):
+        count, rows = units.counts[unit], units.rows[unit]
+        first = np.searchsorted(_train(units, unit), start + HALF - 1.0)
+        while first < count and 0 <= potentials.starts[rows[first]] < start:
+            first += 1
+        end = first
+        while end < count and start <= potentials.starts[rows[end]] < start + LAGS:
+            end += 1
+        spans.firsts[unit], spans.counts[unit] = first, end - first
 
 
 @compiled
-def _subtract(residual: Floats, wave: Floats, template: Floats, slope: Floats, gain: float, shift: float) -> None:
-    """A delay of `shift` samples is made, to first order, with the slope."""
+def _settled(units: _Units, potentials: _Potentials, spans: _Spans, left: Floats) -> bool:
+    """Whether the firings here are on time, and leave little."""
+    explained = 0.0
+    for unit in range(len(units.counts)):
+        for firing in range(spans.firsts[unit], spans.firsts[unit] + spans.counts[unit]):
+            if _cost(units, unit, units.times[unit, firing], firing, firing + 1) > settings.ON_TIME_COST:
+                return False
+            subtracted = potentials.subtracted[units.rows[unit, firing]]
+            explained += dot(subtracted, subtracted)
+    return dot(left, left) < settings.SETTLED_ENERGY + settings.SETTLED_SHARE * explained
+
+
+@compiled
+def _take_out(
+    units: _Units, potentials: _Potentials, spans: _Spans, residual: Floats, start: int, search: Search
+) -> None:
+    """The firings here go back into the residual, and become the choice to beat."""
+    search.best.units.fill(NO_UNIT)
+    slot = 0
+    for unit in range(len(units.counts)):
+        first, count = spans.firsts[unit], spans.counts[unit]
+        if not count:
+            continue
+        times, rows = units.times[unit], units.rows[unit]
+        if slot < SLOTS:
+            search.best.units[slot], search.best.lags[slot] = unit, potentials.starts[rows[first]] - start
+            slot += 1
+        for row in rows[first : first + count]:
+            add(residual[potentials.starts[row] :], 1.0, potentials.subtracted[row])
+        units.counts[unit] -= count
+        for later in range(first, units.counts[unit]):
+            times[later], rows[later] = times[later + count], rows[later + count]
+
+
+@compiled
+def _offer_candidates(
+    units: _Units, potentials: _Potentials, spans: _Spans, time: float, largest: float, search: Search
+) -> None:
+    """Each unit's template at this moment, and what a firing would cost by its rhythm."""
+    candidates = search.candidates
+    for unit in range(len(units.counts)):
+        template, place = candidates.templates[unit], spans.firsts[unit]
+        _expect(template, units, potentials, unit, time, place, place)
+        if dot(template, template) < largest or spans.counts[unit]:
+            differentiate(template, candidates.slopes[unit])
+            excess = _cost(units, unit, time, place, place) - settings.ON_TIME_COST
+            cost = settings.ON_TIME_COST + settings.RHYTHM_WEIGHT * excess
+            candidates.costs[unit] = max(settings.LEAST_FIRING_COST, cost)
+        else:
+            candidates.costs[unit] = EXCLUDED
+
+
+@compiled
+def _put_in(
+    units: _Units, potentials: _Potentials, spans: _Spans, residual: Floats, start: int, search: Search, free_row: int
+) -> int:
+    """The best choice joins the trains, and leaves the residual. Returns the next free row."""
+    candidates, chosen = search.candidates, search.best
+    for slot in range(SLOTS):
+        unit = chosen.units[slot]
+        if unit == NO_UNIT:
+            continue
+        times, rows, place = units.times[unit], units.rows[unit], spans.firsts[unit]
+        gain, delay = float(search.fit.gains[slot]), float(search.fit.delays[slot])
+        for later in range(units.counts[unit], place, -1):
+            times[later], rows[later] = times[later - 1], rows[later - 1]
+        units.counts[unit] += 1
+        potentials.starts[free_row] = start + chosen.lags[slot]
+        times[place], rows[place] = potentials.starts[free_row] + HALF + delay / gain, free_row
+        _subtract(potentials, free_row, residual, candidates.templates[unit], candidates.slopes[unit], gain, delay)
+        free_row += 1
+    for unit in chosen.units:
+        if unit != NO_UNIT:
+            _observe(units, potentials, unit, spans.firsts[unit], residual, candidates.slopes[unit])
+    return free_row
+
+
+@compiled
+def _subtract(
+    potentials: _Potentials, row: int, residual: Floats, template: Floats, slope: Floats, gain: float, delay: float
+) -> None:
+    """The delay, under a sample, is made with the slope."""
+    subtracted, here = potentials.subtracted[row], residual[potentials.starts[row] :]
     for at in range(LENGTH):
-        wave[at] = np.float32(gain) * template[at] - np.float32(shift) * slope[at]
-        residual[at] -= wave[at]
+        subtracted[at] = np.float32(gain) * template[at] - np.float32(delay) * slope[at]
+        here[at] -= subtracted[at]
 
 
 @compiled
-def _observe(trains: _Trains, unit: int, firing: int, residual: Floats, slope: Floats) -> None:
-    """Take a firing's shape and misfit from what is left at its place."""
-    row, left, spike = trains.rows[unit, firing], np.float32(0), trains.outlines[unit, SPIKE]
-    here, wave, shape = residual[trains.starts[row] :], trains.waves[row], trains.shapes[row]
+def _observe(units: _Units, potentials: _Potentials, unit: int, firing: int, residual: Floats, slope: Floats) -> None:
+    """Take a firing's shape and misfit from what is left at its place. `slope` is overwritten."""
+    row, spike = units.rows[unit, firing], _average(units, unit).spike
+    here, subtracted, shape = residual[potentials.starts[row] :], potentials.subtracted[row], potentials.shapes[row]
+    left = np.float32(0)
     for at in range(LENGTH):
-        left, shape[at] = left + spike[at] * here[at] ** 2, wave[at] + here[at]
+        left += spike[at] * here[at] ** 2
+        shape[at] = subtracted[at] + here[at]
     differentiate(shape, slope)
-    add(shape, trains.times[unit, firing] - HALF - trains.starts[row], slope)
-    trains.misfits[row] = left / (dot(wave, wave) + 1e-6)
+    add(shape, units.times[unit, firing] - HALF - potentials.starts[row], slope)
+    potentials.misfits[row] = left / (dot(subtracted, subtracted) + 1e-6)
+
+
+@compiled
+def _observe_all(units: _Units, potentials: _Potentials, residual: Floats, slope: Floats) -> None:
+    """Again, now that each firing's neighbours are settled."""
+    for unit in range(len(units.counts)):
+        for firing in range(units.counts[unit]):
+            if potentials.starts[units.rows[unit, firing]] >= _MARGIN:
+                _observe(units, potentials, unit, firing, residual, slope)
+
+
+@compiled
+def _put_back_misfits(units: _Units, potentials: _Potentials, residual: Floats) -> None:
+    """A spike that fits badly may be that of a unit not yet known, which must be able to seed."""
+    for unit in range(len(units.counts)):
+        for row in units.rows[unit, : units.counts[unit]]:
+            if potentials.starts[row] != _BEYOND and potentials.misfits[row] > settings.BAD_MISFIT:
+                add(residual[potentials.starts[row] :], 1.0, potentials.subtracted[row])

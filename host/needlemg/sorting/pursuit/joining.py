@@ -1,0 +1,41 @@
+"""Joins the pieces of a unit, where they score more as one."""
+
+import itertools
+from typing import NamedTuple
+
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.alignment import align
+from needlemg.sorting.pursuit.needle_jump import jump_score
+from needlemg.sorting.pursuit.track import Track
+
+
+class _Union(NamedTuple):
+    gain: float  # in score
+    track: Track
+
+
+def join(tracks: list[Track]) -> list[Track]:
+    """The best pair first, until no pair gains."""
+    unions: dict[tuple[Track, Track], _Union] = {}
+    while len(tracks) > 1:
+        pairs = list(itertools.combinations(sorted(tracks, key=lambda each: -len(each.train)), 2))
+        for pair in pairs:
+            if pair not in unions:
+                unions[pair] = _union(*pair, tracks)
+        best = max(pairs, key=lambda pair: unions[pair].gain)
+        if unions[best].gain <= 0:
+            break
+        tracks = [unions[best].track, *(each for each in tracks if each not in best)]
+    return tracks
+
+
+def _union(longer: Track, shorter: Track, tracks: list[Track]) -> _Union:
+    alignment = align(longer, shorter)
+    if alignment.likeness < settings.JOIN_LIKENESS or alignment.clashes > 1 + settings.MAX_CLASHES * len(shorter.train):
+        return _Union(0, longer)
+    both = longer.plus(shorter.apart_from(longer, settings.SAME_FIRING).shifted(alignment.lag))
+    gain = both.score - longer.score - shorter.score
+    later_start, earlier_end = max(longer.train[0], shorter.train[0]), min(longer.train[-1], shorter.train[-1])
+    if gain > 0 and earlier_end < later_start + settings.JUMP_SAMPLES:
+        gain -= jump_score((each for each in tracks if each not in (longer, shorter)), later_start)
+    return _Union(gain, both)

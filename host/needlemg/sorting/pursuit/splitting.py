@@ -1,0 +1,108 @@
+"""Splits a track in two, by shape or at a moment, where the parts score more than the whole."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from needlemg.conditioning.compiled import compiled
+from needlemg.recording import Floats, Mask
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.needle_jump import jump_score
+from needlemg.sorting.pursuit.settings import HALF, LENGTH
+from needlemg.sorting.pursuit.template import Average
+from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.vectors import add, dot
+
+_CLUSTERING_TURNS = 8
+
+
+class _Proposal(NamedTuple):
+    sides: Mask  # of each firing
+    bonus: float  # to the parts' score
+
+
+def split(tracks: list[Track], tried: Collection[Track], *, on_trial: bool) -> list[Track]:
+    """Those in `tried` stay as they are. Parts that are `on_trial` get the benefit of the doubt."""
+    parts = []
+    for track in tracks:
+        if track in tried or len(track.train) < 2 * settings.MIN_TRACK_FIRINGS:
+            parts.append(track)
+        else:
+            parts += _best_parts(track, _proposals(track, tracks, on_trial))
+    return parts
+
+
+def _proposals(track: Track, tracks: list[Track], on_trial: bool) -> Iterator[_Proposal]:
+    count, change = len(track.train), _greatest_change(track.shapes)
+    others = (each for each in tracks if each is not track)
+    yield _Proposal(np.arange(count) >= change, jump_score(others, track.train[change]))
+    if track.rhythm_score < settings.REGULAR_SCORE * count:
+        yield _Proposal(_two_clusters(track.shapes, track.average), settings.SPLIT_LEEWAY * count if on_trial else 0)
+
+
+def _best_parts(track: Track, proposals: Iterator[_Proposal]) -> list[Track]:
+    best, best_score = [track], track.score
+    for sides, bonus in proposals:
+        if min(np.count_nonzero(sides), np.count_nonzero(~sides)) < settings.MIN_TRACK_FIRINGS:
+            continue
+        older, newer = track.only(sides == sides[0]), track.only(sides != sides[0]).identified_as(())
+        score = older.score + newer.score + bonus
+        if score > best_score:
+            best, best_score = [older, newer], score
+    return best
+
+
+@compiled
+def _greatest_change(shapes: Floats) -> int:
+    """The first firing after the greatest sudden change of shape."""
+    run = settings.MIN_TRACK_FIRINGS
+    greatest, place = -1.0, 0
+    for firing in range(run, len(shapes) - run + 1):
+        change = energy = np.float32(1e-6)
+        for at in range(HALF // 2, HALF + HALF // 2):
+            before = after = np.float32(0)
+            for step in range(run):
+                before += shapes[firing - 1 - step, at]
+                after += shapes[firing + step, at]
+            change += (after - before) ** 2
+            energy += after**2 + before**2
+        if change / energy > greatest:
+            greatest, place = float(change / energy), firing
+    return place
+
+
+@compiled
+def _deviations(shapes: Floats, usual: Average) -> Floats:
+    """From the average. None is longer than is typical, so that an unresolved overlap does not make a cluster."""
+    deviations, mean_logarithm = np.empty_like(shapes), 0.0
+    for firing in range(len(shapes)):
+        for at in range(LENGTH):
+            deviations[firing, at] = (shapes[firing, at] - usual.shape[at]) * usual.adapting[at]
+        mean_logarithm += np.log(dot(deviations[firing], deviations[firing]) + 1e-6) / len(shapes)
+    for firing in range(len(shapes)):
+        deviation = deviations[firing]
+        shrinkage = min(1, np.sqrt(np.exp(mean_logarithm) / (dot(deviation, deviation) + 1e-6)))
+        add(deviation, shrinkage - 1, deviation)
+    return deviations
+
+
+@compiled
+def _two_clusters(shapes: Floats, usual: Average) -> Mask:
+    """By k-means, starting from the direction in which the shapes differ most."""
+    deviations, sides = _deviations(shapes, usual), np.zeros(len(shapes), np.bool_)
+    axis, boundary = np.zeros(LENGTH, np.float32), 0.0
+    for firing in range(len(shapes)):
+        add(axis, 1.0 if dot(axis, deviations[firing]) >= 0 else -1.0, deviations[firing])
+    for _ in range(_CLUSTERING_TURNS):
+        totals, beyond = np.zeros((2, LENGTH), np.float32), 0
+        for firing in range(len(shapes)):
+            sides[firing] = dot(deviations[firing], axis) > boundary
+            add(totals[int(sides[firing])], 1.0, deviations[firing])
+            beyond += sides[firing]
+        boundary = 0.0
+        for at in range(LENGTH):
+            near_mean, far_mean = totals[0, at] / max(len(shapes) - beyond, 1), totals[1, at] / max(beyond, 1)
+            axis[at] = far_mean - near_mean
+            boundary += (far_mean**2 - near_mean**2) / 2
+    return sides
