@@ -16,8 +16,12 @@ demo: .venv/.installed
 	@$(BIN)/needlemg demo
 	@echo "For the bedside screen, run '$(BIN)/needlemg serve' and open the address that it prints."
 
-test: .venv/.installed-dev
+test: .venv/.installed-dev build/openhdemg
 	$(BIN)/python -m pytest -n auto --dist loadfile
+
+# A test has openhdemg read our file. It pins old versions of what we use, so it stays out of the environment.
+build/openhdemg: | .venv/.installed-dev
+	$(BIN)/python -m pip install --quiet --no-deps --target $@ openhdemg==0.1.2 seaborn==0.13.2
 
 # The quick tests, on the lowest version of each dependency that pyproject.toml allows
 lowest: | $(BIN)/python

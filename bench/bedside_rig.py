@@ -9,17 +9,33 @@ from pathlib import Path
 from typing import Any
 
 _DOUBLE_TAP_MS = 400
+_SETTLED = """async () => {
+  const { inTurn } = await import("./editor/commands.js");
+  while (!document.querySelector("#traces")) await new Promise(requestAnimationFrame);
+  await new Promise(inTurn);
+  do await new Promise(requestAnimationFrame);
+  while (document.querySelector("#traces[aria-busy]"));
+}"""
+
+
+Running = tuple[str, subprocess.Popen[str]]  # a server's URL and its process
+
+
+def server(
+    port: str, folder: Path, listen: str = "127.0.0.1:0", command: str = "serve"
+) -> contextlib.AbstractContextManager[Running]:
+    """`command` is serve or scope."""
+    kept_in = "--studies" if command == "serve" else "--out"
+    return _running(command, "--port", port, "--listen", listen, kept_in, str(folder))
+
+
+def editor(file: Path, *options: str, listen: str = "127.0.0.1:0") -> contextlib.AbstractContextManager[Running]:
+    return _running("view", str(file), "--listen", listen, *options)
 
 
 @contextlib.contextmanager
-def server(
-    port: str, folder: Path, listen: str = "127.0.0.1:0", command: str = "serve"
-) -> Iterator[tuple[str, subprocess.Popen[str]]]:
-    """Its URL and its process. `command` is serve or scope."""
-    options = ["--port", port, "--listen", listen, "--studies" if command == "serve" else "--out", str(folder)]
-    with subprocess.Popen(
-        [sys.executable, "-m", "needlemg", command, *options], stdout=subprocess.PIPE, text=True
-    ) as process:
+def _running(*arguments: str) -> Iterator[Running]:
+    with subprocess.Popen([sys.executable, "-m", "needlemg", *arguments], stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout
             yield process.stdout.readline().strip(), process
@@ -49,6 +65,14 @@ def touch_screen() -> Iterator[Any]:
     """A page of 800 by 480."""
     with browser() as chromium:
         yield touch_context(chromium).new_page()
+
+
+def press(page: Any, *keys: str) -> str:
+    """Presses them in the editor, waits until it has drawn what they did, and gives its line of status."""
+    for key in keys:
+        page.keyboard.press(key)
+    page.evaluate(_SETTLED)
+    return str(page.inner_text("#editor-status"))
 
 
 def tap(page: Any, selector: str) -> None:

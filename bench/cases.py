@@ -7,12 +7,13 @@ import numpy as np
 from scipy import signal
 
 from needlemg import Recording, analyze, read
+from needlemg.analysis import Analysis
 from needlemg.analysis.results import firings_of
-from needlemg.formats import eaf
+from needlemg.formats import eaf, firings
 from needlemg.measurement import cursors
 from needlemg.measurement.parameters import measure
 from needlemg.recording import Floats
-from needlemg.sorting.agreement import compare
+from needlemg.sorting.agreement import Agreement, compare
 from needlemg_sim.synthesis import SyntheticEmg, synthesize
 
 Firings = dict[int, Floats]
@@ -20,6 +21,8 @@ Sorter = Callable[[Recording], Firings]
 R00108_VARIANTS = ("as recorded", "inverted", "rescaled", "reversed", "resampled", "slowed", "hum and wander")
 PAIRS = 40  # of recordings that are added together
 FOUND_AT = 0.8  # a unit's own accuracy
+SAME_UNIT = 0.5  # the accuracy at which two trains are one unit's
+_FAINT_MARKED_S = 2
 
 
 def r00108(data: Path, variant: str) -> tuple[Recording, Firings]:
@@ -56,15 +59,37 @@ def firings_by(method: str | Sorter, recording: Recording) -> Firings:
     return firings_of(analyze(recording, method)) if isinstance(method, str) else method(recording)
 
 
+def agreement(truth: Firings, method: str | Sorter, recording: Recording) -> Agreement:
+    if not isinstance(method, str):
+        return compare(truth, method(recording))
+    return beside_marks(truth, analyze(recording, method))
+
+
+def beside_marks(truth: Firings, analysis: Analysis) -> Agreement:
+    """Marks leave out faint units, so those are not false: the distant, and the uncounted below all that are marked."""
+    paired = {pair.other for pair in compare(truth, firings_of(analysis)).pairs if pair.accuracy >= SAME_UNIT}
+    least_uv = min((unit.amplitude_uv for unit in analysis.units if unit.id in paired), default=0)
+    faint = [unit for unit in analysis.units if unit.distant or (unit.flaw and unit.amplitude_uv < least_uv)]
+    scored = [unit for unit in analysis.units if unit.id in paired or unit not in faint]
+    return compare(truth, {unit.id: unit.firings_s for unit in scored})
+
+
+def faint_units(data: Path, found: Firings) -> list[float]:
+    """The accuracy for each of R00108's two faint units, over the first 2 s, in which they are marked."""
+    truth = firings.read(data / "r00108/faint-units.csv")
+    early = {unit: each[each < _FAINT_MARKED_S] for unit, each in found.items()}
+    return [pair.accuracy for pair in compare(truth, early).pairs[: len(truth)]]
+
+
 def score_synthetic(cases: Sequence[SyntheticEmg], method: str | Sorter) -> dict[str, float]:
     """Accuracy over all firings, the share of units found, and median errors over those found."""
     counts, found, errors = np.zeros(3), 0, []
     for emg in cases:
         analysis = analyze(emg.recording, method) if isinstance(method, str) else None
-        agreement = compare(truth_of(emg), firings_of(analysis) if analysis else firings_by(method, emg.recording))
-        counts += agreement.counts
-        found += agreement.units_reaching(FOUND_AT)
-        for true, pair in zip(emg.units, agreement.pairs, strict=False):
+        scored = beside_marks(truth_of(emg), analysis) if analysis else agreement(truth_of(emg), method, emg.recording)
+        counts += scored.counts
+        found += scored.units_reaching(FOUND_AT)
+        for true, pair in zip(emg.units, scored.pairs, strict=False):
             if analysis and pair.other and pair.accuracy >= FOUND_AT:
                 unit = analysis.units[pair.other - 1]
                 expected = measure(true.template_uv, *cursors.place(analysis.duration_rule, true.template_uv, None))
@@ -87,13 +112,9 @@ def n2001_pairs(data: Path, count: int, groups: str = "ACM") -> list[tuple[Path,
     return [(headers[first], headers[second]) for first, second in chosen]
 
 
-def score_sums(pairs: Sequence[tuple[Path, Path]], method: str | Sorter) -> tuple[float, int]:
-    """Agreement, over all firings, of each sum's units with those of its two parts alone; and how many those are."""
-    counts, units = np.zeros(3), 0
-    for paths in pairs:
-        first, second = map(read, paths)
-        alone = [train for recording in (first, second) for train in firings_by(method, recording).values()]
-        together = firings_by(method, Recording(first.samples_uv + second.samples_uv, first.rate_hz))
-        counts += compare(dict(enumerate(alone)), together).counts
-        units += len(alone)
-    return counts[0] / counts.sum(), units
+def added(paths: tuple[Path, Path]) -> tuple[Agreement, Analysis]:
+    """The units that count in each recording alone, beside those of the two added together; and the sum's analysis."""
+    first, second = map(read, paths)
+    alone = [unit.firings_s for each in (first, second) for unit in analyze(each).units if not unit.flaw]
+    together = analyze(Recording(first.samples_uv + second.samples_uv, first.rate_hz))
+    return Agreement(compare(dict(enumerate(alone)), firings_of(together)).pairs[: len(alone)]), together

@@ -11,25 +11,25 @@ import numpy as np
 from scipy import signal
 from threadpoolctl import threadpool_limits
 
-from bench import cases, long_recordings, real_signals
+from bench import cases, real_signals
 from bench.cases import Firings, Sorter
 from bench.processes import processor_seconds
 from bench.tables import data_folder, print_table
 from needlemg import Recording
 from needlemg.sorting import METHODS
-from needlemg.sorting.agreement import compare
 from needlemg_sim.synthesis import SyntheticEmg
 
 SYNTHETIC_SEEDS = range(1000, 1060)  # tuning used seeds under 200
 ROWS = (
     "R00108, accuracy",
     "R00108, units at 0.8 or better",
+    "R00108, its worst unit",
+    "R00108, its two faint units",
     *(f"R00108, {variant}" for variant in cases.R00108_VARIANTS[1:]),
     "Synthetic, accuracy",
     "Synthetic, units found",
     "Synthetic, median amplitude error",
     "Synthetic, median duration error",
-    "Two N2001 recordings added, agreement",
 )
 
 
@@ -49,15 +49,16 @@ def mountainsort5(recording: Recording) -> Firings:
 
 def accuracy_column(method: str | Sorter, data: Path, synthetic: list[SyntheticEmg]) -> list[str]:
     variants = [cases.r00108(data, variant) for variant in cases.R00108_VARIANTS]
-    first, *others = [compare(truth, cases.firings_by(method, recording)) for recording, truth in variants]
+    first, *others = [cases.agreement(truth, method, recording) for recording, truth in variants]
     accuracy, *shares = cases.score_synthetic(synthetic, method).values()
     return [
         f"{first.accuracy:.3f}",
         str(first.units_reaching(cases.FOUND_AT)),
+        f"{min(pair.accuracy for pair in first.pairs if pair.reference):.3f}",
+        ", ".join(f"{each:.2f}" for each in cases.faint_units(data, cases.firings_by(method, variants[0][0]))),
         *(f"{each.accuracy:.3f}" for each in others),
         f"{accuracy:.3f}",
         *("" if np.isnan(share) else f"{share:.1%}" for share in shares),
-        f"{cases.score_sums(cases.n2001_pairs(data, cases.PAIRS), method)[0]:.3f}",
     ]
 
 
@@ -88,7 +89,6 @@ def main() -> None:
         rows.append(("As a multiple of MountainSort5's", *(f"{each / seconds[-1]:.2f}" for each in seconds)))
     print_table(("Measure", *methods), rows)
     real_signals.report(data)
-    long_recordings.report(data)
 
 
 if __name__ == "__main__":

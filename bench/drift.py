@@ -11,10 +11,9 @@ import numpy as np
 from bench import cases
 from bench.cases import Firings
 from bench.tables import data_folder, print_table
-from needlemg import Recording, read
+from needlemg import Recording, analyze, read
 from needlemg.diagnosis.training.alterations import altered, drifting
 from needlemg.recording import Floats
-from needlemg.sorting.agreement import compare
 from needlemg_sim import synthesize
 
 CHANGES = {  # the sway of the gain, that of the part above 700 Hz, and whether it is in bursts
@@ -54,7 +53,7 @@ def changed(
 
 
 def counts(recording: Recording, truth: Firings) -> tuple[int, int, int]:
-    return compare(truth, cases.firings_by("pursuit", recording)).counts
+    return cases.agreement(truth, "pursuit", recording).counts
 
 
 def r00108_counts(data: Path, change: str, period_s: float, phase: float) -> tuple[int, int, int]:
@@ -62,9 +61,10 @@ def r00108_counts(data: Path, change: str, period_s: float, phase: float) -> tup
 
 
 def n2001_counts(path: Path, change: str, period_s: float, phase: float) -> tuple[int, int, int]:
-    """Against the recording's own decomposition, unaltered."""
+    """Against the recording's own near units, unaltered."""
     recording = read(path)
-    return counts(*changed(recording, cases.firings_by("pursuit", recording), change, period_s, phase))
+    near = {unit.id: unit.firings_s for unit in analyze(recording).units if not unit.distant}
+    return counts(*changed(recording, near, change, period_s, phase))
 
 
 def synthetic_counts(seed: int, options: dict[str, Any]) -> tuple[int, int, int]:

@@ -47,11 +47,14 @@ def natus(traces: Sequence[Floats], *, kind: str = "LongTrace Data", anatomy: st
 
 
 def smr(
-    blocks: Sequence[tuple[int, Indices]], marks: Sequence[tuple[int, int]] = (), unbroken: Indices | None = None
+    blocks: Sequence[tuple[int, Indices]],
+    marks: Sequence[tuple[int, int]] = (),
+    unbroken: Indices | None = None,
+    emg_first: bool = False,
 ) -> bytes:
     """A waveform "EMG" at 20 kHz, of 1 µV a count. `blocks` are (first sample, codes); `marks` are (sample, code).
 
-    `unbroken` holds the codes of a waveform "Force", which then comes first.
+    `unbroken` holds the codes of a waveform "Force".
     """
 
     def text(words: str, size: int) -> bytes:
@@ -68,7 +71,7 @@ def smr(
 
     data = channels = b""
     waveforms = {"EMG": blocks} if unbroken is None else {"Force": [(0, unbroken)], "EMG": blocks}
-    for title, parts in waveforms.items():
+    for title, parts in sorted(waveforms.items(), key=lambda each: each[0], reverse=not emg_first):
         channels += channel(title, 1, 1024 + len(data), len(parts), 0)
         for first, codes in parts:
             content = np.asarray(codes, "<i2").tobytes()

@@ -1,4 +1,4 @@
-"""A real recording, repeated for up to an hour, through the command: its time, its memory and its units."""
+"""A real recording, repeated for up to 20 minutes, through the command: its time, its memory and its units."""
 
 import json
 import tempfile
@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from bench.processes import run_needlemg
-from bench.tables import print_table
+from bench.tables import data_folder, print_table
 from needlemg import Recording, read
 from needlemg.formats.writing import write
 
-MINUTES = (1, 20, 60)
+MINUTES = (1, 20)
 
 
 def rows(header: Path) -> Iterator[tuple[object, ...]]:
@@ -27,9 +27,13 @@ def rows(header: Path) -> Iterator[tuple[object, ...]]:
         yield header.stem, minutes, f"{seconds:.0f} s", f"{peak_mb:.0f} MB", len(units), f"{at_rest_mb:.0f} MB"
 
 
-def report(data: Path) -> None:
-    headers = (min(data.glob(f"n2001/{subject}/*.hea")) for subject in ("C01", "M02"))
+def main() -> None:
+    headers = (min(data_folder().glob(f"n2001/{subject}/*.hea")) for subject in ("C01", "M02"))
     print_table(
         ("Repeated", "Minutes", "Time", "Peak memory", "Units", "With --rest"),
         (row for each in headers for row in rows(each)),
     )
+
+
+if __name__ == "__main__":
+    main()

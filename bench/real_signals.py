@@ -1,28 +1,30 @@
 """How the default method holds on real signals: a breathing diaphragm, added noise, and another program's answers."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import joblib
 import numpy as np
-from scipy import signal
+from scipy import signal, stats
 
 from bench import cases
 from bench.tables import print_table
 from needlemg import Recording, analyze, read
+from needlemg.analysis.editing.trains import near
 from needlemg.analysis.results import firings_of
 from needlemg.conditioning import condition, windows
 from needlemg.formats import eaf
 from needlemg.measurement.firing import usual_interval
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats
-from needlemg.sorting.agreement import compare
+from needlemg.sorting.agreement import Agreement, compare
 
 DIAPHRAGM_VARIANTS = ("as recorded", "rounded to 16 bits", "with 1% of noise", "reversed", "at 20 kHz", "inverted")
 NOISE_UV, MOVED_MS = 1, 1
-SAME_UNIT = 0.5  # the accuracy at which two trains are one unit's
 _BEFORE_MARKS_S = 0.05
 _MIN_REGULAR_FIRINGS, _REGULAR_SHARE = 40, 0.7  # of the intervals, within 30% of the usual one
+_TOGETHER_S, _TOGETHER_SHARE, _ALIKE = 0.025, 0.15, 0.85
 _HALF = 4 * SAMPLES_PER_MS
 
 
@@ -58,11 +60,31 @@ def after_noise(path: Path) -> list[float]:
     pairs = compare(firings_of(before), firings_of(after)).pairs
     return [
         abs(after.units[pair.other - 1].duration_ms - unit.duration_ms)
-        if pair.other and pair.accuracy >= SAME_UNIT
+        if pair.other and pair.accuracy >= cases.SAME_UNIT
         else np.nan
         for unit, pair in zip(before.units, pairs, strict=False)
         if unit.grade != "poor"
     ]
+
+
+def units_when_scrambled(path: Path) -> int:
+    recording = read(path)
+    spectrum = np.fft.rfft(recording.samples_uv)
+    spectrum *= np.exp(2j * np.pi * np.random.default_rng(0).random(len(spectrum)))
+    return len(analyze(Recording(np.fft.irfft(spectrum), recording.rate_hz)).units)
+
+
+def halves(path: Path) -> int:
+    """Pairs of units that are alike and hardly ever fire together. Two real units fire together by chance."""
+    count = 0
+    for longer, shorter in itertools.combinations(
+        sorted(analyze(read(path)).units, key=lambda e: -len(e.firings_s)), 2
+    ):
+        if near(shorter.firings_s, longer.firings_s, _TOGETHER_S).mean() < _TOGETHER_SHARE:
+            one, other = (np.diff(each.waveform_uv) for each in (longer, shorter))
+            likeness = 2 * np.correlate(one, other, "same").max() / (one @ one + other @ other)
+            count += bool(likeness > _ALIKE)
+    return count
 
 
 class Missed(NamedTuple):
@@ -108,9 +130,27 @@ def rows(data: Path, paths: Sequence[Path]) -> Iterator[tuple[str, str]]:
     back = np.isfinite(moves_ms)
     yield f"Of {len(back)} counted units, those that come back after {NOISE_UV} µV of noise", f"{back.mean():.1%}"
     yield f"Of those, durations that move by over {MOVED_MS} ms", f"{np.mean(moves_ms[back] > MOVED_MS):.1%}"
-    for name, groups in (("N2001 recordings", "ACM"), ("myopathies", "M")):
-        agreement, units = cases.score_sums(cases.n2001_pairs(data, cases.PAIRS, groups), "pursuit")
-        yield f"Two {name} added: agreement; units in the parts", f"{agreement:.3f}; {units}"
+    yield "Units that may be another's second half", str(sum(parallel(joblib.delayed(halves)(path) for path in paths)))
+    few = paths[::10]
+    found = sum(parallel(joblib.delayed(units_when_scrambled)(path) for path in few))
+    yield f"Units in {len(few)} recordings with their phases scrambled", str(found)
+    sums = parallel(
+        joblib.delayed(cases.added)(each) for each in cases.n2001_pairs(data, 3 * cases.PAIRS)[-cases.PAIRS :]
+    )
+    pairs = [(pair, analysis) for agreement, analysis in sums for pair in agreement.pairs]
+    accuracy = Agreement(tuple(pair for pair, _ in pairs)).accuracy
+    yield f"Two recordings added, on the {len(pairs)} units that count in each", f"{accuracy:.3f}"
+    true, estimated = np.transpose(
+        [
+            (pair.accuracy, own.units[pair.other - 1].estimated_accuracy)
+            for pair, own in pairs
+            if pair.other and pair.accuracy > 0.2
+        ]
+    )
+    figures = f"{stats.spearmanr(true, estimated).statistic:.2f}; {np.median(np.abs(true - estimated)):.2f}"
+    yield "Their estimated accuracy against the true: rank correlation; median error", figures
+    for words, own in (("0.9 or more", estimated >= 0.9), ("under 0.8", estimated < 0.8)):
+        yield f"The true accuracy of the {own.sum()} that are estimated at {words}", f"{true[own].mean():.2f}"
 
 
 def report(data: Path) -> None:

@@ -14,6 +14,7 @@ from needlemg.analysis import results
 from needlemg.diagnosis.training import model_file
 from needlemg.diagnosis.training.measuring import no_progress
 from needlemg.report.page import render
+from needlemg.study import single_file
 from needlemg.study.actions import AnyAction
 from needlemg.study.bids.export import export
 from needlemg.study.folders import Skipped
@@ -43,7 +44,9 @@ def test_a_study_with_its_edits():
 
 def test_a_model():
     model = model_file.load(STORED / "model.json")
-    assert model.panel.vote(model.features).tolist() == model.labels == ["myopathic"] * 3 + ["neurogenic"] * 3
+    assert (
+        model.classifier.panel.vote(model.features).tolist() == model.labels == ["myopathic"] * 3 + ["neurogenic"] * 3
+    )
 
 
 def test_a_boards_calibration(needlemg_simulator):
@@ -67,7 +70,7 @@ def test_an_amplifiers_gain(needlemg_simulator):
 def test_a_model_of_format_1_gives_a_finding_and_says_when_the_measurements_have_moved(myopathic_sites):
     result = needlemg.diagnose(map(needlemg.analyze, myopathic_sites), STORED / "model.json")
     assert max(result.probabilities, key=result.probabilities.get) == result.votes["discriminant"] == "myopathic"
-    older = dataclasses.replace(result._model, method="pursuit", duration_rule="1995", measurement_revision=2)
+    older = dataclasses.replace(result.grounds.model, method="pursuit", duration_rule="1995", measurement_revision=2)
     assert "another version of needlemg" in " ".join(needlemg.diagnose([], older).warnings)
     strong = needlemg.analyze(synthesize("normal", seconds=2, effort=0.7).recording)
     assert "knows only slight effort" in needlemg.diagnose(strong, STORED / "model.json").reason
@@ -79,7 +82,7 @@ def test_a_study_stored_without_its_patterns_has_its_effort_measured():
 
 def test_a_model_of_format_2(myopathic_sites):
     result = needlemg.diagnose(map(needlemg.analyze, myopathic_sites), STORED.parent / "2" / "model.json")
-    assert result._model.description == "Synthetic"
+    assert result.grounds.model.description == "Synthetic"
     assert result.basis == ["units", "interference"]
     assert max(result.probabilities, key=result.probabilities.get) == "myopathic"
 
@@ -171,8 +174,22 @@ def test_a_study_of_format_4_with_every_kind_of_action():
         ("fibrillation", "rejected"),
         ("myokymic", "confirmed"),
     ]
+    assert "Deleted a firing" in " ".join(entry.words for entry in study.log.entries)
     assert (study.state.signed, study.state.details.subject, study.state.details.conclusion) == (
         True,
         "Stored 4",
         "Words.",
     )
+
+
+def test_a_model_of_format_4_and_normal_values_of_format_2(myopathic_sites):
+    stored = STORED.parent / "4"
+    analyses = [needlemg.analyze(each) for each in myopathic_sites]
+    result = needlemg.diagnose(analyses, stored / "model.json", muscle="soleus", reference=stored / "reference.csv")
+    assert result.consistent_with[0] == "myopathic"
+    assert "laboratory's own" in result.reference["words"]
+
+
+def test_the_editors_file():
+    (unit,) = single_file.corrected(STORED.parent / "4" / "recording.edits.jsonl").units
+    assert np.abs(unit.firings_s - 0.7).min() < 1e-6

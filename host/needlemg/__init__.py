@@ -12,12 +12,22 @@ if TYPE_CHECKING:
     from needlemg.analysis import analyze
     from needlemg.device.board import open_board
     from needlemg.diagnosis.interface import diagnose
-    from needlemg.formats import read
+    from needlemg.formats import read, read_force
     from needlemg.recording import Recording
     from needlemg.sorting.live import LiveSorter
 
 __version__ = "0.1.0"
-__all__ = ["DeviceError", "InputError", "LiveSorter", "Recording", "analyze", "diagnose", "open_board", "read"]
+__all__ = [
+    "DeviceError",
+    "InputError",
+    "LiveSorter",
+    "Recording",
+    "analyze",
+    "diagnose",
+    "open_board",
+    "read",
+    "read_force",
+]
 
 # Imported on first use, so that `needlemg --help` does not wait for scipy.
 _HOMES = {
@@ -27,6 +37,7 @@ _HOMES = {
     "diagnose": "diagnosis.interface",
     "open_board": "device.board",
     "read": "formats",
+    "read_force": "formats",
 }
 
 if not TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """A recording as its source gave it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -20,6 +21,7 @@ MAX_SAMPLES = RATE_HZ * MAX_SECONDS
 CORRUPT_NOTE = "corrupt lines"  # of a text file, whose samples are missing
 DAMAGE_NOTE = "reading warning"  # anything else that a reader must tell, as a sentence
 STEP_NOTE = "examination step"  # what the examiner asked of the muscle
+START_NOTE = "begins after the signal by"  # seconds, of a channel that is no EMG
 TIME_NOTE = "kept at"  # when a study's site ended, or was imported: ISO 8601, local time with its offset
 
 FRONT_END_NOTE = "front end"  # of a board: "needlemg", "amplifier" for somebody's own, or UNKNOWN
@@ -30,8 +32,9 @@ UNKNOWN_SCALE = (
 )
 FOOT_SWITCH = "foot switch"  # the name of its marks
 
-Step = Literal["rest", "slight", "strong"]
-STEPS: tuple[Step, ...] = ("rest", "slight", "strong")
+Step = Literal["rest", "slight", "strong", "jitter"]
+USUAL_STEPS: tuple[Step, ...] = ("rest", "slight", "strong")  # in order; the examiner goes to the other by choice
+STEPS: tuple[Step, ...] = (*USUAL_STEPS, "jitter")
 
 Floats = NDArray[np.floating[Any]]
 Indices = NDArray[np.integer[Any]]
@@ -56,11 +59,14 @@ class Recording:
     limits_uv: tuple[float, float] | None = field(default=None, kw_only=True)  # where the converter clips
     notes: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # muscle, electrode, simulated...
     marks: Sequence[Mark] = field(default=(), kw_only=True)  # in order of time
+    # Of a channel that is no EMG, such as a force. Its samples are then in this unit, and its rate may be low.
+    other_unit: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         samples_uv = np.asarray(self.samples_uv, dtype=np.float64)
         if samples_uv.ndim != 1:
             raise InputError(f"{self.name}: the samples must be one channel, not of shape {samples_uv.shape}.")
+        check_rate(self.name, self.rate_hz, emg=self.other_unit is None)
         check_size(self.name, len(samples_uv), self.rate_hz)
         if np.isinf(samples_uv).any():
             raise InputError(f"{self.name} holds infinite values. Mark a lost sample with NaN.")
@@ -71,19 +77,55 @@ class Recording:
         object.__setattr__(self, "rate_hz", float(self.rate_hz))
 
     @property
+    def plain_unit(self) -> str:
+        """As any format's header can hold it."""
+        unit = "uV" if self.other_unit is None else self.other_unit.replace("µ", "u").replace("μ", "u")
+        return re.sub(r"[^A-Za-z0-9%/^*.-]", "_", unit) or "unknown"
+
+    @property
     def seconds(self) -> float:
         return len(self.samples_uv) / self.rate_hz
+
+
+@dataclass(frozen=True, eq=False)
+class Force:
+    """Any channel beside a recording, at its own rate and in its own unit. NaN is a lost sample."""
+
+    values: Floats
+    rate_hz: float
+    unit: str  # empty if the file does not state it
+    name: str
+    start_s: float = 0  # of its first sample, from the recording's
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    @property
+    def seconds(self) -> float:
+        return self.start_s + len(self.values) / self.rate_hz
+
+    def at(self, times_s: Floats) -> Floats:
+        """NaN more than a sample beyond its ends."""
+        places = (times_s - self.start_s) * self.rate_hz
+        values = np.interp(places, np.arange(len(self.values)), self.values)
+        return np.where((places >= -1) & (places <= len(self.values)), values, np.nan)
+
+
+def check_rate(name: str, rate_hz: float, *, emg: bool = True) -> None:
+    least_hz = MIN_RATE_HZ if emg else 1
+    if not least_hz <= rate_hz <= MAX_RATE_HZ:
+        raise InputError(
+            f"{name}: a rate of {rate_hz:g} Hz is outside {least_hz} to {MAX_RATE_HZ:,} Hz. "
+            "Check the file, or give the rate in Hz with --rate."
+        )
 
 
 def check_size(name: str, samples: int, rate_hz: float) -> None:
     """Refuse an empty or outsized recording; readers call this before they load one."""
     if samples <= 0:
         raise InputError(f"{name} holds no samples.")
-    if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
-        raise InputError(
-            f"{name}: a rate of {rate_hz:g} Hz is outside {MIN_RATE_HZ} to {MAX_RATE_HZ:,} Hz. "
-            "Check the file, or give the rate in Hz with --rate."
-        )
+    check_rate(name, rate_hz, emg=not 1 <= rate_hz <= MAX_RATE_HZ)  # a Recording itself refuses one too slow for EMG
     if samples > MAX_SAMPLES or samples / rate_hz > MAX_SECONDS:
         raise InputError(
             f"{name} has {samples:,} samples ({samples / rate_hz:.0f} s); the limits are "

@@ -114,7 +114,7 @@ def test_a_record_whose_files_are_links_into_a_store_is_read(run, record_path, t
         (stored := tmp_path / f"object-{at}").write_bytes(path.read_bytes())
         (tmp_path / "in" / path.name).symlink_to(stored)
     run("batch", tmp_path / "in", "--out", tmp_path / "out", "--jobs", 1)
-    assert [row["unit_count"] for row in rows(tmp_path / "out")] == ["3"]
+    assert [row["unit_count"] for row in rows(tmp_path / "out")] == ["4"]
 
 
 def test_a_cluster_with_no_workers_or_a_scheduler_that_dies_is_a_plain_failure(tmp_path, monkeypatch):

@@ -136,7 +136,7 @@ def test_one_button_starts_a_simulated_patient_and_the_controls_work_by_touch(pa
         page.tap("[data-view=studies]")
         page.set_input_files("#files", list(record_path.parent.iterdir()))
         page.tap("[data-view=review]")
-        expect(page.locator("#units .tile")).to_have_count(3)
+        expect(page.locator("#units .tile")).to_have_count(4)
 
 
 def test_a_trace_painted_strip_by_strip_is_the_trace_painted_whole(page, served):

@@ -136,7 +136,7 @@ def test_three_normal_muscles_are_graded_signed_and_saved_in_few_touches(page, e
                 page.tap(f"#listed >> text={muscle}")
                 expect(page.locator("[data-step=muscle]")).to_contain_text(muscle)
         page.tap("[data-view=summary]")
-        expect(page.locator("#table td:nth-child(11)")).to_have_text(["full"] * 3)
+        expect(page.locator("#table td:nth-child(12)")).to_have_text(["full"] * 3)
         page.tap("#sign")
         with page.expect_download() as download:
             page.tap("#sign-form .primary")

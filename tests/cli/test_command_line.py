@@ -29,7 +29,7 @@ def test_analyze_prints_the_promised_keys_and_nothing_else(run, record_path):
         "votes",
         "warnings",
     }
-    assert "3 motor units" in run("analyze", record_path).out
+    assert "4 motor units" in run("analyze", record_path).out
 
 
 @pytest.mark.parametrize(

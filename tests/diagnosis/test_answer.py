@@ -50,19 +50,19 @@ def test_nothing_at_all_leaves_every_class():
 
 def test_a_control_has_a_clinics_durations_and_nothing_is_too_many(sites):
     result = diagnose(sites("C07"))
-    amplitude, duration = result.normal_values
+    amplitude, duration, *others = result.normal_values
     assert (result.consistent_with, result.reference["source"]) == (["normal"], "published")
     assert 7.1 < result.added_features["simple_duration_ms_mean"] < 12.7
     assert (duration.low, duration.high, duration.outlier_limits, duration.state) == (7.1, 12.7, (4.2, 16.4), "within")
-    assert amplitude.below > 0.3 * amplitude.units  # as in every control, which is why it is not judged
-    assert (amplitude.too_many_outliers, duration.too_many_outliers) == (False, False)
+    assert {each.state for each in (amplitude, *others)} == {"within"}
+    assert not duration.too_many_outliers
     assert not re.search("too many|increased|reduced", result.reason + amplitude.words + duration.words)
 
 
 def test_units_of_half_the_length_look_normal_to_no_voter(sites):
     result = diagnose(sites("C07", speed=2))
     assert result.consistent_with == ["myopathic"]
-    assert {vote for each in result._answer.heard for vote in each.votes.values()} == {"myopathic"}
+    assert {vote for each in result.grounds.estimates for vote in each.votes.values()} == {"myopathic"}
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_further_from_health_in_one_measure_is_never_more_normal(sites, measure,
         return dataclasses.replace(site, units=units)
 
     results = [diagnose([changed(site, factor) for site in sites(subject)]) for factor in factors]
-    normal = [each._answer.estimates[0].probabilities["normal"] for each in results]
+    normal = [each.grounds.lead.probabilities["normal"] for each in results]
     assert normal == pytest.approx(sorted(normal, reverse=True), abs=0.003)
 
 

@@ -30,7 +30,7 @@ def examples(count, seed, signal=1):
 def trained(known):
     with pytest.MonkeyPatch.context() as patched:
         patched.setattr("needlemg.diagnosis.training.fitting.Cloud.fit", lambda _: None)
-        return fit_model(known).classifiers[0]
+        return fit_model(known).classifier.classifiers[0]
 
 
 def chances(classifier, unseen):

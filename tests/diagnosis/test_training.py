@@ -8,9 +8,8 @@ from test_models import LABELS, ROWS
 
 import needlemg
 from needlemg.analysis import MEASUREMENT_REVISION
-from needlemg.diagnosis.finding.adjustment import adjustment
 from needlemg.diagnosis.finding.evidence import gather
-from needlemg.diagnosis.finding.subject import stated_age
+from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.choice import choose
 from needlemg.diagnosis.training import model_file
 from needlemg.diagnosis.training.cohort import Cohort
@@ -98,12 +97,13 @@ def test_the_shipped_model_knows_its_muscles_as_they_are_measured_today(data):
     for folder in ("n2001/A01", "n2001/C01", "n2001/M05", "algiers/N01"):
         analyses = [needlemg.analyze(needlemg.read(path)) for path in data(folder).glob("*.hea")]
         muscle = gather(analyses)
-        classifiers = shipped.classifiers_for("")
-        norms = choose("", stated_age(analyses), (), ())
+        classifiers = shipped.classifier.parts("")
+        norms = choose("", subject_of(analyses).age, (), ())
         for kind, share in muscle.shares(list(classifiers)).items():
-            row = muscle.mean(kind) - adjustment(shipped, classifiers[kind], norms).offset
+            own = classifiers[kind]
+            row = muscle.mean(kind)[own.columns] - shipped.classifier.adjustment(kind, norms, own.measures).offset
             # Rounding differs between processors, and can tip a marginal unit in or out.
-            assert share < 0.3 or np.abs(classifiers[kind].known - row).mean(1).min() < 0.02, "run `make model`"
+            assert share < 0.3 or np.abs(own.known - row).mean(1).min() < 0.02, "run `make model`"
 
 
 def test_a_table_of_muscles_is_evaluated_by_subject(run, data, tmp_path):
@@ -179,7 +179,7 @@ def test_a_model_file_is_plain_data_with_its_description_and_evaluation(model_te
     (tmp_path / "m.json").write_text(model_text)
     model = model_file.load(tmp_path / "m.json")
     assert (model.description, model.evaluation["models"]["default"]["correct"]) == ("Our lab", 18)
-    assert model.panel.vote(ROWS).tolist() == LABELS.tolist()
+    assert model.classifier.panel.vote(ROWS).tolist() == LABELS.tolist()
     assert json.loads(model_text)["format"] == 1
     assert '"s1"' not in model_text
 

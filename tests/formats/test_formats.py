@@ -103,7 +103,6 @@ def test_a_wfdb_unit_is_understood_in_any_spelling(tmp_path, gain):
     [
         ("r 1\nr.dat 16 1/uV", "--rate"),
         ("r 1 8000\nr.dat 16", "--unit"),
-        ("r 1 8000\nr.dat 16 200", "--unit"),
         ("r 1 8000\nr.dat 16 200/mmHg", "--unit"),
         ("r 2 8000\nr.dat 16 1/uV\nr.dat 16 1/uV", "--channel"),
         ("r 1 8000 2001\nr.dat 16 1/uV", "is cut"),
@@ -189,7 +188,7 @@ def test_units_go_to_csv_json_and_eaf_and_a_name_stays_text(run, emg, tmp_path):
     printed = run("analyze", source, "--json", *outs).json
     assert json.loads((tmp_path / "units.json").read_text()) == printed
     rows = list(csv.DictReader((tmp_path / "units.csv").read_text("utf-8-sig").splitlines()))
-    assert [row["recording"] for row in rows] == ["'=SUM(A1)"] * 3
+    assert [row["recording"] for row in rows] == ["'=SUM(A1)"] * 4
     assert [float(row["size_index"]) for row in rows] == [unit["size_index"] for unit in printed["units"]]
     assert eaf.read(tmp_path / "units.eaf")[3].tolist() == printed["units"][2]["firings_s"]
     assert run("compare", tmp_path / "units.eaf", tmp_path / "units.json", "--json").json["accuracy"] == 1

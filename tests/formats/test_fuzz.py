@@ -7,9 +7,9 @@ import pytest
 from bench import files_of_others as others
 
 from needlemg import InputError, Recording, read
-from needlemg.analysis.results import read_firings
 from needlemg.diagnosis.training.table import read_table
 from needlemg.formats import eaf
+from needlemg.formats.firings import read as read_firings
 from needlemg.formats.folders import recordings_in
 from needlemg.formats.writing import write
 

@@ -124,9 +124,10 @@ def test_a_point_that_may_group_thousands_is_never_a_decimal_mark_beside_decimal
         read_table(tmp_path / "a.csv")
 
 
-def test_a_spike2_pause_belongs_to_the_channel_that_has_it(tmp_path):
+@pytest.mark.parametrize("emg_first", [False, True])
+def test_a_spike2_pause_belongs_to_the_channel_that_has_it(tmp_path, emg_first):
     path = tmp_path / "a.smr"
-    path.write_bytes(others.smr([(0, UV[:800]), (900, UV[900:])], unbroken=-UV))
+    path.write_bytes(others.smr([(0, UV[:800]), (900, UV[900:])], unbroken=-UV, emg_first=emg_first))
     with_gap = np.where((AT >= 800) & (AT < 900), np.nan, UV)
     np.testing.assert_allclose(read(path, channel="EMG").samples_uv, with_gap, atol=1e-3)
     np.testing.assert_allclose(read(path, channel="Force").samples_uv, -UV, atol=1e-3)

@@ -11,8 +11,8 @@ from bench import files_of_others as others
 
 from needlemg import InputError, Recording, analyze, read
 from needlemg.analysis import cautions
-from needlemg.analysis.results import read_firings
 from needlemg.formats import eaf
+from needlemg.formats.firings import read as read_firings
 from needlemg.formats.folders import recordings_in
 from needlemg.formats.writing import write
 

@@ -126,7 +126,7 @@ def test_a_unit_seen_at_two_sites_counts_once(emg, myopathic_sites):
     parts = (samples_uv[:40_000], 0.92 * samples_uv[40_000:], myopathic_sites[0].samples_uv)
     analyses = [needlemg.analyze(needlemg.Recording(part, 20_000)) for part in parts]
     entries = pool(analyses)
-    assert [entry.excluded[:12] for entry in entries if entry.site == 1] == ["same as unit"] * 3
+    assert [entry.excluded[:12] for entry in entries if entry.site == 1] == ["same as unit"] * 3 + ["distant"]
     assert len(counted(entries)) == 3 + len(counted(pool(analyses[2:])))
 
 

@@ -78,7 +78,7 @@ def test_a_muscles_rows_stay_on_one_page_and_its_name_keeps_its_capitals():
 
 def test_a_muscles_units_are_drawn_at_one_gain(emg):
     muscle = examine(sites_of([analyze(emg.recording)], [lambda: emg.recording]), model(), "biceps")
-    entries = muscle.diagnosis._measured.entries
+    entries = muscle.diagnosis.grounds.entries
     span_uv, report = site_figures.common_span_uv(entries), page.render(Examination([muscle]))
     for entry in entries:
         drawn = site_figures.potential(entry, span_uv)
@@ -93,7 +93,7 @@ def test_a_value_outside_its_range_never_reads_as_its_end_and_one_measure_is_not
     measured = Measurement("spike_duration_ms_mean", 7.14, 3.5, 7.06)
     assert measured.words == "the mean spike duration is prolonged (7.14 ms; normal 3.50 to 7.06)"
     only = Measurement("duration_ms_mean", 15, 7, 13)
-    groups = {"normal": np.array([[9.0], [10.0]]), "neurogenic": np.array([[14.0], [16.0]])}
+    groups = {only.feature: {"normal": np.array([9.0, 10.0]), "neurogenic": np.array([14.0, 16.0])}}
     assert explain("neurogenic", [Comparison("units", 20, [only], groups)])[0].endswith(
         "13.0). That suggests a neurogenic pattern."
     )

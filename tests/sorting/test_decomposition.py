@@ -3,17 +3,18 @@
 import numpy as np
 import pytest
 from bench import cases, real_signals
+from scipy import stats
 
 from needlemg import Recording, analyze, read
 from needlemg.analysis.results import firings_of
 from needlemg.sorting import METHODS
-from needlemg.sorting.agreement import compare
+from needlemg.sorting.agreement import Agreement, compare
 from needlemg_sim import synthesize
 from not_emg import NOT_EMG, mains_spikes
 
 
 def accuracy(emg, samples_uv):
-    return compare(cases.truth_of(emg), firings_of(analyze(Recording(samples_uv, 20_000)))).accuracy
+    return cases.agreement(cases.truth_of(emg), "pursuit", Recording(samples_uv, 20_000)).accuracy
 
 
 def test_accuracy_is_counted_as_defined():
@@ -33,7 +34,7 @@ def test_a_firing_or_a_unit_is_never_paired_twice():
 def test_r00108_however_it_is_altered(data, variant):
     recording, truth = cases.r00108(data("r00108").parent, variant)
     assert sum(map(len, truth.values())) == 659
-    agreement = compare(truth, firings_of(analyze(recording)))
+    agreement = cases.agreement(truth, "pursuit", recording)
     assert agreement.accuracy >= (0.985 if variant == "as recorded" else 0.95)
     assert agreement.units_reaching(0.8) == 8
 
@@ -47,12 +48,31 @@ def test_synthetic_units_are_found_and_measured():
 
 
 def test_two_real_recordings_added_together_keep_their_units(data):
-    assert cases.score_sums(cases.n2001_pairs(data("n2001").parent, 8), "pursuit")[0] >= 0.7
+    sums = [cases.added(each) for each in cases.n2001_pairs(data("n2001").parent, 8)]
+    found = [(pair, analysis) for agreement, analysis in sums for pair in agreement.pairs]
+    assert Agreement(tuple(pair for pair, _ in found)).accuracy >= 0.8
+    estimates = [(pair.accuracy, own.units[pair.other - 1].estimated_accuracy) for pair, own in found if pair.other]
+    assert stats.spearmanr(*np.transpose(estimates)).statistic > 0.6
+
+
+def test_the_two_faint_units_of_r00108_are_found_and_not_counted(data):
+    analysis = analyze(read(data("r00108/R00108.hea")))
+    assert min(cases.faint_units(data("r00108").parent, firings_of(analysis))) >= 0.85
+    assert len(analysis.units) == 10
+    *near, _, faintest = (unit.estimated_accuracy for unit in analysis.units)
+    assert min(near[:8]) > 0.9 > faintest
+    assert {unit.grade for unit in analysis.units[8:]} == {"poor"}
+
+
+def test_a_real_signal_with_its_phases_scrambled_has_no_units(data):
+    assert [real_signals.units_when_scrambled(path) for path in sorted(data("n2001").glob("M*/*.hea"))[::25]] == [0] * 4
 
 
 @pytest.mark.parametrize("variant", real_signals.DIAPHRAGM_VARIANTS[:3])
-def test_the_largest_unit_of_a_breathing_diaphragm_is_followed(data, variant):
-    assert real_signals.diaphragm(data("diaphragm").parent, variant)[0] >= 0.8
+def test_both_marked_units_of_a_breathing_diaphragm_are_followed(data, variant):
+    largest, second = real_signals.diaphragm(data("diaphragm").parent, variant)
+    assert largest >= 0.95
+    assert second >= 0.7
 
 
 def test_a_microvolt_of_noise_leaves_real_units_as_they_were(data):

@@ -5,35 +5,34 @@ import pytest
 from bench import cases, drift
 
 from needlemg import InputError, Recording, analyze
-from needlemg.analysis.results import firings_of
-from needlemg.sorting.agreement import compare
 from needlemg.sorting.pursuit.joining import join
 from needlemg.sorting.pursuit.settings import HALF
+from needlemg.sorting.pursuit.stretch import Stretch
 from needlemg.sorting.pursuit.track import Track
 from needlemg_sim import synthesize
 
 
 @pytest.mark.parametrize(
     ("change", "period_s", "floor"),
-    [("Gain", 2, 0.9), ("Gain and shape", 3, 0.75)],
+    [("Gain", 2, 0.95), ("Gain and shape", 3, 0.88), ("Bursts, gain and shape", 1.5, 0.8)],
 )
 def test_r00108_under_a_swaying_needle(data, change, period_s, floor):
     recording, truth = drift.changed(*cases.r00108(data("r00108").parent, "as recorded"), change, period_s, 1)
     analysis = analyze(recording)
-    assert compare(truth, firings_of(analysis)).accuracy >= floor
+    assert cases.beside_marks(truth, analysis).accuracy >= floor
     assert "The needle moved" in " ".join(analysis.warnings)
 
 
 def test_units_that_each_change_their_own_way_are_followed():
     """One grows sevenfold in energy while another shrinks through the same shape. Fixed templates score 0.58."""
     emg = synthesize(seconds=10, units=3, drift_mm=0.3, seed=0)
-    assert compare(cases.truth_of(emg), firings_of(analyze(emg.recording))).accuracy > 0.95
+    assert cases.agreement(cases.truth_of(emg), "pursuit", emg.recording).accuracy > 0.95
 
 
 def test_a_jump_to_a_new_site_starts_new_units_and_is_said():
     emg = synthesize("myopathic", seconds=8, units=4, moves_s=[4], seed=1)
     analysis = analyze(emg.recording)
-    assert compare(cases.truth_of(emg), firings_of(analysis)).units_reaching(0.8) == len(analysis.units) == 8
+    assert [pair.accuracy >= 0.8 for pair in cases.beside_marks(cases.truth_of(emg), analysis).pairs] == [True] * 8
     assert "new site" in " ".join(analysis.warnings)
 
 
@@ -54,8 +53,10 @@ def track(times_s, size):
 def test_pieces_that_take_turns_are_joined_and_twins_that_fire_together_never_are():
     times_s = np.arange(60) / 10
     early = times_s % 3 < 1.5
-    assert [len(each.train) for each in join([track(times_s[early], 20), track(times_s[~early], 30)])] == [60]
-    assert len(join([track(times_s, 20), track(np.arange(70) / 11.7 + 0.03, 20)])) == 2
+    stretch = Stretch(np.zeros(130_000, np.float32), 0)
+    (joined,) = join([track(times_s[early], 20), track(times_s[~early], 30)], stretch)
+    assert len(joined.train) == 60
+    assert len(join([track(times_s, 20), track(np.arange(70) / 11.7 + 0.03, 20)], stretch)) == 2
 
 
 def test_synthetic_bursts_and_moves_are_in_the_truth():

@@ -28,7 +28,7 @@ def test_the_examiners_grades_are_kept_and_shown_apart_from_the_suggestions(desk
     assert row(desk)["graded"][1] == {"grade": "1 site", "symbol": "1 site?", "suggested": True, "abnormal": True}
     desk.post("/grades", muscle=0, grades=ALL_NORMAL)
     after = row(Desk(desk.clinic.folder))
-    assert [each["symbol"] for each in after["graded"]] == [*"N0000NNNN", "full"]
+    assert [each["symbol"] for each in after["graded"]] == [*"N0000NNNNN", "full"]
     assert (after["caution"], after["answer"]) == ("", "myopathic")
     desk.post("/grades", muscle=0, grades={"fibrillations": ""})
     assert row(desk)["graded"][1]["suggested"]

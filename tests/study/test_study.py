@@ -145,7 +145,7 @@ def test_an_import_is_whole_or_refused(api, record_path):
     assert "plain file name" in api("/import", files={"../emg.hea": ""}).json()["error"]
     assert len(api().json()["sites"]) == 5
     assert api("/import", files=files).status_code == 200
-    assert len(api("/sites/epoch-006").json()["firings"]) == 3
+    assert len(api("/sites/epoch-006").json()["firings"]) == 4
 
 
 def test_simulated_and_real_signals_never_share_a_study(clinic, emg):

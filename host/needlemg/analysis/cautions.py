@@ -6,7 +6,7 @@ import numpy as np
 
 from needlemg.conditioning import Signal
 from needlemg.measurement import steadiness
-from needlemg.measurement.interference import Interference
+from needlemg.measurement.interference import MIN_PATTERN_S, Interference
 from needlemg.measurement.readings import Readings, voltage
 from needlemg.measurement.spontaneous import Rest
 from needlemg.measurement.units import MotorUnit
@@ -14,6 +14,7 @@ from needlemg.recording import CORRUPT_NOTE, DAMAGE_NOTE, FRONT_END_NOTE, UNKNOW
 
 MIN_MEASURING_RATE_HZ = 8000  # a rise time of 0.25 ms needs two samples
 HUM_UV = 25
+_CHECK_UNIT = "Check its unit. If the file holds an amplifier's output in volts, --unit says what a volt stands for."
 _MAX_STEP_UV = 15
 _PLAUSIBLE_SPAN_UV = (20, 50_000)
 _ACTIVE_UV = 12  # the median size of the spike band; at rest it is a few µV
@@ -31,7 +32,7 @@ def about_samples(recording: Recording) -> Iterator[str]:
         yield UNKNOWN_SCALE
     span_uv = np.fmax.reduce(recording.samples_uv) - np.fmin.reduce(recording.samples_uv)
     if span_uv and not np.isnan(span_uv) and not _PLAUSIBLE_SPAN_UV[0] <= span_uv <= _PLAUSIBLE_SPAN_UV[1]:
-        yield f"The signal spans {span_uv:.3g} µV, an implausible amplitude for needle EMG. Check its unit."
+        yield f"The signal spans {span_uv:.3g} µV, an implausible amplitude for needle EMG. {_CHECK_UNIT}"
     if lines := recording.notes.get(CORRUPT_NOTE):
         yield f"Damaged values were taken as missing samples, at line {lines} of the text."
     if damage := recording.notes.get(DAMAGE_NOTE):
@@ -41,7 +42,7 @@ def about_samples(recording: Recording) -> Iterator[str]:
 
 
 def about_readings(readings: Readings) -> Iterator[str]:
-    if readings.is_a_sine and readings.dominant_uv > 2 * readings.hum_uv:
+    if readings.is_a_tone:
         size = voltage(2 * readings.dominant_uv)
         yield f"The signal is a sine of {readings.dominant_hz:.1f} Hz and {size} peak to peak, from no muscle."
 
@@ -92,7 +93,9 @@ def about_units(
     elif decomposable and len(moved) >= max(1, _MOVED_SHARE * len(units)):
         listed = ", ".join(str(unit.id) for unit in moved)
         yield f"The needle moved, which changed the size of unit{'s' * (len(moved) > 1)} {listed}. Hold it still."
-    if not pattern and not units:
+    if not pattern and np.count_nonzero(signal.usable) < MIN_PATTERN_S * signal.rate_hz:
+        yield f"There is under {MIN_PATTERN_S} s of usable signal: too short to judge the effort."
+    elif not pattern and not units:
         yield "No motor units were found: the muscle is at rest, or the signal is only noise, mains or a flat line."
     elif step == "strong":
         return  # no units are expected

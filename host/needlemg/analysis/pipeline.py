@@ -2,31 +2,50 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from needlemg.analysis import cautions
+from needlemg.analysis import cautions, given, unit_table
 from needlemg.conditioning import Signal, condition, mains
 from needlemg.conditioning.interpolation import subtract
 from needlemg.conditioning.pieces import PIECE_S, pieces
 from needlemg.conditioning.spike_band import spike_band
 from needlemg.errors import InputError
+from needlemg.formats.firings import read as marks_in
 from needlemg.measurement import averaging, cursors, spontaneous, steadiness
+from needlemg.measurement.distance import are_distant
 from needlemg.measurement.effort import STRONG_UV, Effort, activity_uv, effort_of
-from needlemg.measurement.interference import Interference, at_rest_json, measure_interference
+from needlemg.measurement.force import thresholds
+from needlemg.measurement.interference import MIN_PATTERN_S, Interference, at_rest_json, measure_interference
 from needlemg.measurement.readings import Readings, take_readings
-from needlemg.measurement.units import MotorUnit, describe
-from needlemg.recording import FRONT_END_NOTE, RATE_HZ, STEP_NOTE, UNKNOWN, Floats, Recording
-from needlemg.sorting import DEFAULT_METHOD, method_named
+from needlemg.measurement.units import MotorUnit, describe, with_own_pairs
+from needlemg.recording import FRONT_END_NOTE, RATE_HZ, STEP_NOTE, UNKNOWN, Floats, Force, Polarity, Recording
+from needlemg.sorting import DEFAULT_METHOD, Method, method_named
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Marks = Mapping[int, ArrayLike] | str | os.PathLike[str]  # seconds by unit, or a file of them
 Courses = Sequence[Floats | None]  # of the units' sizes: see `steadiness.sizes`
 
-MEASUREMENT_REVISION = 5  # goes up when a change to sorting or measuring moves the features
+MEASUREMENT_REVISION = 6  # goes up when a change to sorting or measuring moves the features
 
-_UNLISTED = ("id", "firings_s", "waveform_uv", "cursors", "average_error_uv", "cursors_by_examiner")
+_UNLISTED = (
+    "id",
+    "firings_s",
+    "waveform_uv",
+    "cursors",
+    "average_error_uv",
+    "cursors_by_examiner",
+    "clinical_counts",
+    "pairs",
+)
 UNIT_KEYS = tuple(field.name for field in dataclasses.fields(MotorUnit) if field.name not in _UNLISTED)
 
 _MIN_USABLE_SAMPLES = RATE_HZ // 4
@@ -34,7 +53,7 @@ _EXCERPT_MARGIN_S = 0.5  # enough to tell the hum
 _MIN_REST_SAMPLES = RATE_HZ
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
     name: str
     method: str
@@ -53,15 +72,73 @@ class Analysis:
     interference: Interference | None = None  # None with no muscle activity
     rest: spontaneous.Rest | None = None  # of a muscle that was meant to be at rest, which has no units
     signal: Readings | None = None  # of the recording as it was given; None in studies that did not store them
+    firings_given: bool = False  # by marks, and not found by `method`
+    force: Force | None = None  # this and the next are never stored
+    recording: Recording | None = None
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {self.headline}>"
+
+    def _repr_html_(self) -> str:
+        return unit_table.as_html(self)
+
+    @property
+    def headline(self) -> str:
+        by = "as marked" if self.firings_given else self.method
+        return (
+            f"{self.name}: {len(self.units)} motor units in {self.seconds:.1f} s, "
+            f"explaining {self.explained:.0%} of the signal ({by})"
+        )
+
+    def plot(self) -> "Figure":
+        """The signal, its residual, each unit's firings and potential, and any force."""
+        from needlemg.analysis.picture import figure_of
+
+        return figure_of(self)
+
+    def residual(self) -> Recording:
+        """The signal less every unit's potentials: at 20 kHz, with its true sign, and NaN where it is not usable."""
+        signal = self.prepared()
+        left_uv = np.where(signal.usable, residual_uv(signal, self.units), np.nan)
+        return Recording(left_uv, signal.rate_hz, name=f"{self.name} residual", polarity="true")
+
+    def source(self) -> Recording:
+        if self.recording is None:
+            raise InputError(f"This analysis of {self.name} was stored without its recording.")
+        return self.recording
+
+    def prepared(self) -> Signal:
+        """Its signal, as it was sorted and measured."""
+        polarity: Polarity = "inverted" if self.inverted else "true"
+        return prepare(dataclasses.replace(self.source(), polarity=polarity), self.method)[0]
+
+    def detached(self) -> "Analysis":
+        """Without its recording, for whatever holds many analyses."""
+        return dataclasses.replace(self, recording=None)
+
+    def with_force(self, force: Force | None) -> "Analysis":
+        if force is None:
+            return self
+        found = (vars(thresholds(unit.firings_s, force, self.seconds)) for unit in self.units)
+        units = tuple(dataclasses.replace(unit, **own) for unit, own in zip(self.units, found, strict=True))
+        return dataclasses.replace(self, units=units, force=force)
 
     @property
     def scale_known(self) -> bool:
         return self.notes.get(FRONT_END_NOTE) != UNKNOWN
 
     @property
+    def for_jitter(self) -> bool:
+        """Then the needle was placed for pairs of spikes, so it is no evidence for a finding."""
+        return self.notes.get(STEP_NOTE) == "jitter"
+
+    @property
     def effort(self) -> Effort:
         if self.rest and not self.rest.relaxed and not self.interference:
             return "slight"
+        too_short = not self.rest and self.seconds - self.missing_samples / self.rate_hz < MIN_PATTERN_S
+        if not self.interference and (too_short or (self.signal and self.signal.is_a_tone)):
+            return "unknown"
         return effort_of(self.interference, self.explained)
 
     def by_rule(self, duration_rule: str) -> "Analysis":
@@ -86,6 +163,8 @@ class Analysis:
             "explained": round(self.explained, 4),
             "decomposable": self.decomposable,
             "measurable": self.measurable,
+            "firings_given": self.firings_given,
+            "force": self.force and {"name": self.force.name, "unit": self.force.unit, "rate_hz": self.force.rate_hz},
             "units": [unit_json(unit) for unit in self.units],
             **(self.rest.to_json() if self.rest else {}),
         }
@@ -94,45 +173,66 @@ class Analysis:
 def unit_json(unit: MotorUnit) -> dict[str, Any]:
     values = {name: getattr(unit, name) for name in ("id", *UNIT_KEYS)}
     rounded = {name: round(value, 4) if isinstance(value, float) else value for name, value in values.items()}
-    return {**rounded, "firings_s": np.round(unit.firings_s, 6).tolist()}
+    pairs = [dataclasses.asdict(pair) for pair in unit.pairs]
+    return {**rounded, "pairs": pairs, "firings_s": np.round(unit.firings_s, 6).tolist()}
 
 
 def analyze(
-    recording: Recording, method: str = DEFAULT_METHOD, *, duration_rule: str | None = None, rest: bool = False
+    recording: Recording,
+    method: str = DEFAULT_METHOD,
+    *,
+    duration_rule: str | None = None,
+    rest: bool = False,
+    firings: Marks | None = None,
+    force: Force | None = None,
 ) -> Analysis:
     """Measure the effort and the interference pattern, and find and measure the motor units, if there are any.
 
     `duration_rule` is "clinical", "1995" or "1999"; by default, the method's own. With `rest`, or for a recording
-    that an examination kept at rest, it names spontaneous discharges in place of units.
+    that an examination kept at rest, it names spontaneous discharges in place of units. With `firings`, it measures
+    those and sorts nothing. With `force`, each unit gets its thresholds.
     """
-    analysis = _analyze(recording, method, duration_rule, math.inf, rest)
+    if recording.other_unit is not None:
+        raise InputError(f"That channel of {recording.name} is no EMG.")
+    if rest and (firings is not None or force):
+        raise InputError("A muscle at rest has no motor units, so it takes neither firings nor a force.")
+    if isinstance(firings, str | os.PathLike):
+        firings = marks_in(Path(firings), None, recording.rate_hz)
+    marked = None if firings is None else given.checked(firings, recording)
+    analysis = _analyze(recording, method, duration_rule, math.inf, rest, marked)
     readings = take_readings(recording.samples_uv, recording.rate_hz)
     warnings = (*analysis.warnings, *cautions.about_readings(readings))
-    return dataclasses.replace(analysis, signal=readings, warnings=warnings)
+    return dataclasses.replace(analysis, signal=readings, warnings=warnings, recording=recording).with_force(force)
 
 
 def analyze_as_evidence(recording: Recording, method: str, duration_rule: str | None) -> Analysis:
     """As `analyze`, but sparing what no model uses: the readings, and the search for units at strong effort."""
-    return _analyze(recording, method, duration_rule, STRONG_UV, False)
+    return _analyze(recording, method, duration_rule, STRONG_UV, False, None)
 
 
 def _analyze(
-    recording: Recording, method: str, duration_rule: str | None, sorted_below_uv: float, rest: bool
+    recording: Recording,
+    method: str,
+    duration_rule: str | None,
+    sorted_below_uv: float,
+    rest: bool,
+    marked: Mapping[int, Floats] | None,
 ) -> Analysis:
     chosen = method_named(method)
     duration_rule = duration_rule or chosen.duration_rule
     if duration_rule not in cursors.RULES:
         raise InputError(f"Unknown duration rule {duration_rule!r}: choose {', '.join(cursors.RULES)}.")
-    if rest or recording.notes.get(STEP_NOTE) == "rest":
+    if rest or (recording.notes.get(STEP_NOTE) == "rest" and not marked):
         return _at_rest(recording, chosen.name, duration_rule)
     signal, hum_uv = prepare(recording, chosen.name)
     pattern = pattern_of(signal, chosen.name)
-    wanted = signal.usable.sum() >= _MIN_USABLE_SAMPLES and not (pattern and activity_uv(pattern) >= sorted_below_uv)
-    trains = chosen.sort(signal) if wanted else []
-    trains = [train[(train >= 0) & (train < len(signal.usable))] for train in trains]
-    trains = [train[signal.usable[train.astype(np.int64)]] for train in trains]
-    trains = [train for train in trains if len(train) >= 3]
-    units = measure_units(signal, trains, chosen.name, duration_rule)
+    if marked:
+        trains = [train_s * signal.rate_hz for train_s in marked.values()]
+        units = measure_units(signal, trains, chosen.name, duration_rule, list(marked))
+        given.check_on_potentials(signal, units, recording.name)
+    else:
+        trains = _sorted(signal, chosen, wanted=not pattern or activity_uv(pattern) < sorted_below_uv)
+        units = measure_units(signal, trains, chosen.name, duration_rule)
 
     courses = [steadiness.sizes(signal.samples_uv, unit.firings_s * signal.rate_hz) for unit in units]
     explained, size_uv = _explained(signal, units, courses)
@@ -141,6 +241,7 @@ def _analyze(
     warnings = (
         *cautions.about_signal(recording, signal, hum_uv),
         *cautions.about_units(signal, units, moved, explained, decomposable, pattern, recording.notes.get(STEP_NOTE)),
+        *(given.about_marks(units) if marked else ()),
     )
     facts = _facts(recording, signal)
     return Analysis(
@@ -152,8 +253,16 @@ def _analyze(
         decomposable,
         warnings=warnings,
         interference=pattern,
+        firings_given=bool(marked),
         **facts,
     )
+
+
+def _sorted(signal: Signal, method: Method, wanted: bool) -> list[Floats]:
+    trains = method.sort(signal) if wanted and signal.usable.sum() >= _MIN_USABLE_SAMPLES else []
+    trains = [train[(train >= 0) & (train < len(signal.usable))] for train in trains]
+    trains = [train[signal.usable[train.astype(np.int64)]] for train in trains]
+    return [train for train in trains if len(train) >= 3]
 
 
 def _at_rest(recording: Recording, method: str, duration_rule: str) -> Analysis:
@@ -219,12 +328,17 @@ def pattern_of(signal: Signal, method: str) -> Interference | None:
     return measure_interference(signal)
 
 
-def measure_units(signal: Signal, trains: list[Floats], method: str, duration_rule: str) -> tuple[MotorUnit, ...]:
-    """Numbered from 1, largest first."""
-    average = averaging.published if method_named(method).published else averaging.peeled
-    measured = zip(trains, average(signal.samples_uv, signal.usable, trains), strict=True)
-    ordered = sorted(measured, key=lambda pair: -np.ptp(pair[1].waveform_uv))
-    return tuple(describe(number, *pair, signal, duration_rule) for number, pair in enumerate(ordered, 1))
+def measure_units(
+    signal: Signal, trains: list[Floats], method: str, duration_rule: str, numbers: Sequence[int] = ()
+) -> tuple[MotorUnit, ...]:
+    """Unless they have their `numbers`, they are numbered from 1, largest first."""
+    published = method_named(method).published
+    averages = (averaging.published if published else averaging.peeled)(signal.samples_uv, signal.usable, trains)
+    distant = [False] * len(trains) if published else are_distant([each.waveform_uv for each in averages])
+    largest_first = sorted(range(len(trains)), key=lambda at: -np.ptp(averages[at].waveform_uv))
+    order = zip(numbers, range(len(trains)), strict=True) if numbers else enumerate(largest_first, 1)
+    units = [describe(number, trains[at], averages[at], signal, duration_rule, distant[at]) for number, at in order]
+    return tuple(with_own_pairs(unit, units) for unit in units)
 
 
 def residual_uv(signal: Signal, units: Sequence[MotorUnit]) -> Floats:

@@ -21,7 +21,7 @@ from needlemg.errors import DeviceError, InputError
 from needlemg.recording import RATE_HZ, Recording, Step
 from needlemg.study.same_signal import Span
 
-_KEPT_SAMPLES = 8 * RATE_HZ  # an epoch, and time for a foot switch's event to arrive
+_KEPT_SAMPLES = 13 * RATE_HZ  # the longest epoch, and time for a foot switch's event to arrive
 _RETRY_S = 1.0
 _NEEDLE_PAUSE_S = 0.3  # lets the units just kept reach the screen before synthesis takes the processor
 _BOARD_TIMEOUT_S = 2.0

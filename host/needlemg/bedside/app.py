@@ -16,7 +16,8 @@ from needlemg.bedside import bodies
 from needlemg.bedside.bench import Bench
 from needlemg.bedside.guard import Guard
 from needlemg.bedside.live import Live
-from needlemg.bedside.routes import bench, by_position, changing, examination, instrument, reading
+from needlemg.bedside.routes import bench, by_position, changing, editing, examination, instrument, reading
+from needlemg.bedside.viewer import Viewer
 from needlemg.errors import InputError
 from needlemg.study.rules import QuestionError
 from needlemg.study.study import StaleError
@@ -26,26 +27,32 @@ _PAGE = Path(__file__).with_name("page")
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 
 
-def create_app(live: Live | Bench, host: str = "127.0.0.1", token: str | None = None) -> Guard:
-    return Guard(routed(live), host, token)
+def create_app(served: Live | Bench | Viewer, host: str = "127.0.0.1", token: str | None = None) -> Guard:
+    return Guard(routed(served), host, token)
 
 
-def routed(live: Live | Bench) -> FastAPI:
+def routed(served: Live | Bench | Viewer) -> FastAPI:
     @contextlib.asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        live.start()
+    async def with_board(_: FastAPI) -> AsyncIterator[None]:
+        assert not isinstance(served, Viewer)
+        served.start()
         yield
-        await asyncio.to_thread(live.close)
+        await asyncio.to_thread(served.close)
 
-    app = FastAPI(lifespan=lifespan, openapi_url=None)
+    app = FastAPI(lifespan=None if isinstance(served, Viewer) else with_board, openapi_url=None)
     _add_errors(app)
-    instrument.add(app, live)
-    if isinstance(live, Bench):
-        bench.add(app, live)
-        app.add_route("/", lambda _: FileResponse(_PAGE / "bench.html"))
-    else:
-        for routes in (examination, reading, changing, by_position):
-            routes.add(app, live)
+    match served:
+        case Viewer():
+            editing.add(app, served, served.force, lambda: None)
+            app.add_route("/", lambda _: FileResponse(_PAGE / "view.html"))
+        case Bench():
+            instrument.add(app, served)
+            bench.add(app, served)
+            app.add_route("/", lambda _: FileResponse(_PAGE / "bench.html"))
+        case Live():
+            editing.add(app, served.clinic, None, served.follow)
+            for routes in (instrument, examination, reading, changing, by_position):
+                routes.add(app, served)
     for suffix, kind in _TYPES.items():
         mimetypes.add_type(kind, suffix)
     app.mount("/", StaticFiles(directory=_PAGE, html=True))

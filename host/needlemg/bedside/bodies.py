@@ -56,7 +56,7 @@ class Upload(_Repeatable):
 
 
 class Patient(BaseModel):
-    pattern: Literal["normal", "myopathic", "neurogenic"] | None
+    pattern: Literal["normal", "myopathic", "neurogenic", "myasthenic"] | None
 
 
 class Range(BaseModel):

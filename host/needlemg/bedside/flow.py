@@ -14,18 +14,18 @@ from needlemg.bedside.clinic import Clinic
 from needlemg.diagnosis.reference import anatomy
 from needlemg.errors import InputError
 from needlemg.formats import files
-from needlemg.recording import STEPS, Step
+from needlemg.recording import USUAL_STEPS, Step
 from needlemg.study.actions.base import Side
 from needlemg.study.actions.muscles import AddMuscle, Plan
 from needlemg.study.state import State
 from needlemg.study.study import Study
 
 _FILE = "place.json"
-_RANGES_UV = {"rest": 2500, "slight": 2500, "strong": 10_000}
+_RANGES_UV = {"rest": 2500, "slight": 2500, "strong": 10_000, "jitter": 2500}
 _REMEMBERED = 100  # studies
 
 Stage = Literal[Step, "muscle"]
-_STAGES: tuple[Stage, ...] = (*STEPS, "muscle")
+_STAGES: tuple[Stage, ...] = (*USUAL_STEPS, "muscle")
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class Flow:
         with self._lock:
             place = self.place
             if place.step != "muscle":
-                self.go(_STAGES[_STAGES.index(place.step) + 1])
+                self.go("muscle" if place.step == "jitter" else _STAGES[_STAGES.index(place.step) + 1])
                 begun = self._state().muscle(place.muscle).begun
                 if place.step == "strong" and place.protocol and begun and self.place.offered < len(place.listed):
                     self.advance()

@@ -17,7 +17,8 @@ from needlemg.errors import InputError
 from needlemg.recording import RATE_HZ
 from needlemg.study.study import Request
 
-EPOCH_SAMPLES = 5 * RATE_HZ
+_EPOCH_SAMPLES = 5 * RATE_HZ
+_JITTER_SAMPLES = 10 * RATE_HZ  # for 50 discharges of a slow unit
 
 
 class Live(Instrument):
@@ -43,6 +44,11 @@ class Live(Instrument):
         self._keeper.shutdown()
         self.clinic.catalogue.save()
 
+    @property
+    def epoch_samples(self) -> int:
+        """That Keep takes at the present step."""
+        return _JITTER_SAMPLES if self._streaming.step == "jitter" else _EPOCH_SAMPLES
+
     def state(self) -> InstrumentView:
         """It waits for no study, so a window always knows where Keep would go."""
         if self._moves.acquire(blocking=False):  # half-way through a move, the place before it still holds
@@ -52,7 +58,7 @@ class Live(Instrument):
                 self._moves.release()
         state, (study, place) = super().state(), self._settled
         if time.monotonic() - self._warned_at > READINGS_EVERY_S:
-            recent = self.acquisition.latest(EPOCH_SAMPLES)
+            recent = self.acquisition.latest(_EPOCH_SAMPLES)
             self._warnings = monitor.warnings(recent, place.asked == "rest") if recent else []
             self._warned_at = time.monotonic()
             self._clock = ClockView(now=f"{self.clinic.clock.now():%Y-%m-%d %H:%M}", doubt=self.clinic.clock_doubt())
@@ -125,7 +131,7 @@ class Live(Instrument):
         self._warned_at = 0.0
 
     def _on_press(self, index: int, double: bool) -> None:
-        self._keeper.submit(self._by_foot, double, self._streaming, self.acquisition.latest(EPOCH_SAMPLES, index))
+        self._keeper.submit(self._by_foot, double, self._streaming, self.acquisition.latest(self.epoch_samples, index))
 
     def _by_foot(self, double: bool, place: Place, epoch: Epoch | None) -> None:
         try:

@@ -1,4 +1,4 @@
-"""Runs the bedside screen or the bench screen."""
+"""Runs the bedside screen, the bench screen or the editor."""
 
 import functools
 import gc
@@ -19,6 +19,7 @@ from needlemg.bedside.clinic import Clinic
 from needlemg.bedside.guard import is_loopback
 from needlemg.bedside.holding import holding
 from needlemg.bedside.live import Live
+from needlemg.bedside.viewer import Viewer
 from needlemg.conditioning import condition
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import DeviceError, InputError
@@ -56,6 +57,13 @@ def serve_scope(
     _run(Bench(folder, port, sites), listener, address[0], token, lambda end: announce(url + end))
 
 
+def serve_editor(viewer: Viewer, address: tuple[str, int], token: str | None, announce: Callable[[str], None]) -> None:
+    """The editor on one file, likewise."""
+    token = _token_for(address[0], token)
+    listener, url = _listen(address)
+    _run(viewer, listener, address[0], token, lambda end: announce(url + end))
+
+
 def _token_for(host: str, token: str | None) -> str | None:
     if token is not None and not re.fullmatch(r"[A-Za-z0-9_-]{16,200}", token):
         raise InputError("A token needs 16 or more letters, digits, _ or -.")
@@ -63,7 +71,7 @@ def _token_for(host: str, token: str | None) -> str | None:
 
 
 def _run(
-    live: Live | Bench, listener: socket.socket, host: str, token: str | None, ready: Callable[[str], None]
+    live: Live | Bench | Viewer, listener: socket.socket, host: str, token: str | None, ready: Callable[[str], None]
 ) -> None:
     """`ready` gets what must follow the URL."""
     warm_up()

@@ -13,8 +13,8 @@ from needlemg.cli.terminal import complain
 from needlemg.errors import DeviceError, InputError
 
 _COMMANDS = (
-    *("demo", "record", "scope", "sim", "analyze", "diagnose", "localize", "compare", "convert", "export", "batch"),
-    *("train", "evaluate", "reference", "serve", "devices", "flash", "calibrate"),
+    *("demo", "record", "scope", "sim", "analyze", "view", "diagnose", "localize", "compare", "convert", "export"),
+    *("batch", "train", "evaluate", "reference", "serve", "devices", "flash", "calibrate"),
 )
 _INTERRUPTED = 130
 

@@ -1,6 +1,6 @@
 import contextlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -9,17 +9,9 @@ from needlemg.errors import InputError
 
 if TYPE_CHECKING:
     from needlemg.analysis import Analysis
+    from needlemg.recording import Force, Recording
 
 _MARKS_SHOWN = 20
-_COLUMNS = (
-    ("rate Hz", "firing_rate_hz", ".1f"),
-    ("duration ms", "duration_ms", ".1f"),
-    ("amplitude µV", "amplitude_uv", ".0f"),
-    ("area µV·ms", "area_uv_ms", ".0f"),
-    ("phases", "phases", "d"),
-    ("turns", "turns", "d"),
-    ("rise ms", "rise_time_ms", ".2f"),
-)
 
 
 def command(
@@ -27,10 +19,16 @@ def command(
     method: options.Method = "pursuit",
     duration_rule: options.DurationRule = None,
     json: options.Json = False,
+    firings: options.Firings = None,
+    force: options.Force = None,
     rest: Annotated[bool, Option("--rest", help="The muscle is at rest: name its spontaneous discharges.")] = False,
     out: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="Write the units (.csv, .json) or firings (.eaf); repeatable."),
+        Option(
+            metavar="FILE",
+            help="Write .json, .csv, .firings.csv, .templates.csv, .eaf, .mat, .openhdemg.json, .png or .html; "
+            "repeatable.",
+        ),
     ] = None,
     rate: options.Rate = None,
     unit: options.Unit = None,
@@ -38,24 +36,20 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """Measure one recording: its effort, its interference pattern and its motor units."""
-    from needlemg.analysis import analyze, results
-    from needlemg.conditioning.pieces import PIECE_S, reported_to
+    from needlemg.analysis import exports, results
     from needlemg.formats import read
 
     for path in out or ():
-        if path.suffix.lower() not in results.SUFFIXES:
-            raise InputError(f"--out must end with one of {', '.join(results.SUFFIXES)}.")
+        exports.ending_of(path)
         if path.exists():  # it may be a recording, or somebody's own annotation
             raise InputError(f"{path} exists. Choose another name.")
     recording = read(file, **options.read_options(rate, unit, channel, polarity))
-    with contextlib.ExitStack() as shown:
-        if recording.seconds > PIECE_S:
-            shown.enter_context(reported_to(shown.enter_context(terminal.progress_bar())))
-        analysis = analyze(recording, method, duration_rule=duration_rule, rest=rest)
+    chosen = {"method": method, "duration_rule": duration_rule, "rest": rest, "force": force_in(file, force, rate)}
+    analysis = analysis_of(recording, file, firings, channel, **chosen)
     for path in out or ():
-        results.write(path, analysis, recording.marks)
+        exports.write(path, analysis)
     if json:
-        terminal.print_json(results.document(analysis, recording.marks))
+        terminal.print_json(results.document(analysis))
         return
     (_show_rest if analysis.rest else _show_units)(analysis)
     if analysis.signal:
@@ -66,6 +60,38 @@ def command(
     if recording.marks[_MARKS_SHOWN:]:
         terminal.say(f"There are {len(recording.marks) - _MARKS_SHOWN} more marks; --json gives them all.")
     terminal.warn(analysis.warnings)
+
+
+def force_in(file: Path, channel: str | None, rate: float | None) -> "Force | None":
+    from needlemg.formats import read_force
+
+    try:
+        return None if channel is None else read_force(file, channel, rate)
+    except InputError as error:
+        raise InputError(str(error).replace("--channel", "--force")) from error
+
+
+def analysis_of(
+    recording: "Recording", file: Path, marks: Path | None, channel: str | None, **chosen: Any
+) -> "Analysis":
+    """With a bar of progress, if the recording is long."""
+    from needlemg.analysis import analyze
+    from needlemg.conditioning.pieces import PIECE_S, reported_to
+
+    firings = None
+    if marks:
+        from needlemg.study.marks import read_marks  # studies are slow to import
+
+        firings = read_marks(
+            marks,
+            channel if marks.suffix.lower() == ".eaf" and str(channel).isdecimal() else None,
+            recording.rate_hz,
+            file,
+        )
+    with contextlib.ExitStack() as shown:
+        if recording.seconds > PIECE_S:
+            shown.enter_context(reported_to(shown.enter_context(terminal.progress_bar())))
+        return analyze(recording, firings=firings, **chosen)
 
 
 def _show_rest(analysis: "Analysis") -> None:
@@ -91,24 +117,30 @@ def _show_rest(analysis: "Analysis") -> None:
 
 
 def _show_units(analysis: "Analysis") -> None:
-    terminal.say(
-        f"{analysis.name}: {len(analysis.units)} motor units in {analysis.seconds:.1f} s, "
-        f"explaining {analysis.explained:.0%} of the signal ({analysis.method})."
-    )
+    from needlemg.analysis import unit_table
+
+    terminal.say(f"{analysis.headline}.")
     pattern = analysis.interference
     turns = f": {pattern.turns_per_s:.0f} turns a second, of {pattern.amplitude_per_turn_uv:.0f} µV" if pattern else ""
-    sine = analysis.signal and analysis.signal.is_a_sine
-    terminal.say("It is a sine, and no muscle's signal." if sine else f"Effort {analysis.effort}{turns}.")
-    rows = [
-        (
-            each.id,
-            len(each.firings_s),
-            *(format(getattr(each, name), style) for _, name, style in _COLUMNS),
-            f"{each.grade}: {each.flaw}" if each.flaw else each.grade,
+    if analysis.signal and analysis.signal.is_a_sine:
+        terminal.say("It is a sine, and no muscle's signal.")
+    else:
+        terminal.say(
+            "It is too short to judge the effort."
+            if analysis.effort == "unknown"
+            else f"Effort {analysis.effort}{turns}."
         )
-        for each in analysis.units
-    ]
-    if rows:
-        terminal.print_table(
-            ("unit", "firings", *(column[0] for column in _COLUMNS), "quality"), rows, [len(rows[0]) - 1]
-        )
+    if not analysis.units:
+        return
+    headings, rows = unit_table.of_units(analysis)
+    terminal.print_table(headings, rows, [len(headings) - 1])
+    if analysis.force:
+        terminal.say(f"Thresholds, in {analysis.force.title}:")
+        headings, rows = unit_table.of_thresholds(analysis)
+        terminal.print_table(headings, rows, [len(headings) - 1])
+    for unit in analysis.units:
+        for pair in unit.pairs:
+            blocking = f", and {pair.blocking:.0%} of them block" if pair.blocking else ""
+            terminal.say(
+                f"Unit {unit.id}: a jitter of {pair.jitter_us:.0f} µs over {pair.discharges} discharges{blocking}."
+            )

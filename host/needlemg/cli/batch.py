@@ -25,7 +25,8 @@ def command(
     from needlemg.diagnosis.interface import open_model
     from needlemg.report.grades import seen_at_rest
     from needlemg.sorting import DEFAULT_METHOD
-    from needlemg.study.folders import Skipped, is_store
+    from needlemg.study.bids import others
+    from needlemg.study.folders import Skipped, folders_in, is_store
     from needlemg.study.sources import cases_in
 
     loaded = open_model(model, reference)
@@ -48,6 +49,16 @@ def command(
         for case in cases_in(folder, skipped)
         if case.sites
     ]
+    known += [
+        archive.Muscle(
+            f"{own.subject} {own.muscle}",
+            paths,
+            about={"muscle": own.muscle, "age": own.age, "electrode": own.electrode},
+        )
+        for each in folders_in(folder)
+        if others.is_theirs(each)
+        for own, paths in others.muscles_in(each, channel).items()
+    ]
     terminal.stop_on_termination()
     with terminal.progress_bar() as progress:
         outcome = archive.run(
@@ -57,7 +68,7 @@ def command(
             settings,
             known=known,
             damaged=skipped.damaged,
-            is_store=is_store,
+            is_store=lambda each: is_store(each) or others.is_theirs(each),
             jobs=jobs or -1,
             scheduler=scheduler,
             progress=progress,

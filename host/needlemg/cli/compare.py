@@ -8,18 +8,18 @@ from needlemg.cli import options, terminal
 
 
 def command(
-    reference: Annotated[Path, Argument(metavar="A", help="The reference: .eaf, .smr, or JSON from `analyze`.")],
+    reference: Annotated[Path, Argument(metavar="A", help="The reference: any marks that `analyze --firings` takes.")],
     other: Annotated[Path, Argument(metavar="B")],
     json: options.Json = False,
     channel: Annotated[str | None, Option(metavar="NAME", help="Of the first .eaf or .smr file: one channel.")] = None,
 ) -> None:
     """Score how well two decompositions of one recording agree."""
-    from needlemg.analysis.results import read_firings
     from needlemg.sorting.agreement import compare
+    from needlemg.study.marks import read_marks
 
     agreement = compare(
-        read_firings(reference, channel),
-        read_firings(other, None if reference.suffix.lower() in (".eaf", ".smr") else channel),
+        read_marks(reference, channel),
+        read_marks(other, None if reference.suffix.lower() in (".eaf", ".smr") else channel),
     )
     hits, misses, false_firings = agreement.counts
     if json:

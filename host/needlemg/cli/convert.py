@@ -1,9 +1,14 @@
+import contextlib
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from needlemg.cli import options, terminal
+from needlemg.errors import InputError
+
+if TYPE_CHECKING:
+    from needlemg.recording import Recording
 
 
 def command(
@@ -18,15 +23,36 @@ def command(
 ) -> None:
     """Write a recording in another format, keeping its scale and gaps."""
     from needlemg.analysis import analyze, cautions, results
-    from needlemg.formats import read, writing
+    from needlemg.formats import writing
 
     writing.check_destination(out)
-    recording = read(source, **options.read_options(rate, unit, channel, polarity))
-    annotated = firings and out.suffix.lower() in (".edf", ".bdf")
+    recording = _channel(source, options.read_options(rate, unit, channel, polarity))
+    is_emg = recording.other_unit is None
+    annotated = firings and is_emg and out.suffix.lower() in (".edf", ".bdf")
     firings_s = results.firings_of(analyze(recording)) if annotated else {}
     writing.write(out, writing.anonymous(recording) if anonymize else recording, firings_s)
-    terminal.warn([*cautions.about_samples(recording), *writing.left_out(out, recording)])
+    terminal.warn([*(cautions.about_samples(recording) if is_emg else ()), *writing.left_out(out, recording)])
     marked = f", with the firings of {len(firings_s)} motor units" if annotated else ""
     terminal.say(f"{out}: {recording.seconds:.2f} s at {recording.rate_hz:g} Hz{marked}.")
     if out.suffix.lower() == ".npy":
-        terminal.say(f"The format states no scale. Read it with --rate {recording.rate_hz:g} --unit uV.")
+        terminal.say(
+            f"The format states no scale. Read it with --rate {recording.rate_hz:g} --unit uV."
+            if is_emg
+            else "The format states no unit or rate."
+        )
+
+
+def _channel(source: Path, reading: dict[str, Any]) -> "Recording":
+    """As EMG; or as it is, if it is too slow for that or states a unit that is no voltage."""
+    from needlemg.formats import labels, read, read_other
+    from needlemg.recording import MIN_RATE_HZ
+
+    try:
+        return read(source, **reading)
+    except InputError as refusal:
+        with contextlib.suppress(InputError):
+            other = read_other(source, reading["channel"], reading["rate_hz"])
+            no_voltage = labels.is_another_quantity(other.other_unit or "")
+            if reading["channel"] and not reading["unit"] and (no_voltage or other.rate_hz < MIN_RATE_HZ):
+                return other
+        raise refusal from None

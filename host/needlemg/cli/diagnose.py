@@ -108,7 +108,7 @@ def _from_recordings(
     with terminal.progress_bar() as progress:
         for done, reader in enumerate(readers):
             progress("Analysing", done, len(readers))
-            analyses.append(analyze(reader(), **model.analyze_options))
+            analyses.append(analyze(reader(), **model.analyze_options).detached())
     examined = examine(sites_of(analyses, readers), model, **named)
     return Examination([examined], paths[0].resolve().stem, age=examined.diagnosis.age)
 
@@ -159,10 +159,12 @@ def _show_muscle(muscle: "ExaminedMuscle") -> None:
         1 + (not muscle.rests) : -1
     ]:
         terminal.say(f"{heading}: {', '.join(cell.splitlines())}")
+    if muscle.jitter_sites:
+        terminal.say(textwrap.fill(muscle.jitter.words, 100))
     if muscle.grades:
         graded = "; ".join(f"{key.replace('_', ' ')} {grade}" for key, grade in muscle.grades.items())
         terminal.say(textwrap.fill(f"The examiner's grades: {graded}", 100))
-    if diagnosis.known_muscle:
+    if diagnosis.known_muscle and diagnosis.probabilities:
         terminal.say(textwrap.fill(diagnosis.reference["words"], 100))
     for value in (each for each in diagnosis.normal_values if each.units):
         terminal.say(textwrap.fill(value.words, 100, initial_indent="  ", subsequent_indent="  "))
@@ -171,10 +173,11 @@ def _show_muscle(muscle: "ExaminedMuscle") -> None:
 def _show_grounds(diagnosis: "Diagnosis") -> None:
     from needlemg.diagnosis.finding.words import percent
 
-    if diagnosis.probabilities:
-        chances = (f"{label} {percent(each)}" for label, each in diagnosis.probabilities.items())
+    if diagnosis.grounds.chances:
+        chances = (f"{label} {percent(each)}" for label, each in diagnosis.grounds.chances.items())
         terminal.say(f"Probabilities: {', '.join(chances)}")
-    if diagnosis.votes:
+        terminal.say(diagnosis.about_cutoffs)
+    if diagnosis.grounds.estimates:
         terminal.say("Votes: " + ", ".join(f"{name} {vote or 'tie'}" for name, vote in diagnosis.votes.items()))
-    if diagnosis.stability is not None:
-        terminal.say(f"Stability: the same class in {diagnosis.stability:.0%} of resamplings of the evidence")
+    if diagnosis.grounds.chances and diagnosis.stability is not None:
+        terminal.say(f"Resampling: the same class in {diagnosis.stability:.0%} of resamplings of the evidence")

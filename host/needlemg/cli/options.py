@@ -21,6 +21,17 @@ Polarity = Annotated[
         help="Whether samples have their true sign or are stored negative-up.",
     ),
 ]
+Firings = Annotated[
+    Path | None,
+    Option(
+        "--firings",
+        metavar="MARKS",
+        help="Take these firings and sort nothing: .eaf, .smr, a table, or needlemg's own.",
+    ),
+]
+Force = Annotated[
+    str | None, Option("--force", metavar="CHANNEL", help="A channel of force, for each unit's thresholds.")
+]
 Method = Annotated[str, Option("--method", metavar="NAME", help="pursuit, sofm-lvq, sofm, euclidean or parametric.")]
 DurationRule = Annotated[
     str | None,

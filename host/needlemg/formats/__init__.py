@@ -6,11 +6,16 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from needlemg.conditioning.resampling import bridge
+from needlemg.conditioning.stretches import mask_of, stretches
 from needlemg.errors import InputError
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import Polarity, Recording
+from needlemg.recording import START_NOTE, Force, Polarity, Recording
 
 MAX_FILE_BYTES = 2 << 30
+_MAX_BRIDGED_S = 0.1  # of a gap in a force
 
 MODULES = {
     ".hea": "wfdb.reader",
@@ -44,6 +49,23 @@ def read_among_many(path: Path, *, polarity: Polarity | None = None, **options: 
     return _read(path, ReadOptions(**options, shared=True), polarity)
 
 
+def read_other(path: str | os.PathLike[str], channel: str | int | None, rate_hz: float | None = None) -> Recording:
+    """A channel that is no EMG, at its own rate and in its own unit. `rate_hz` serves only if the file states none."""
+    return _read(path, ReadOptions(rate_hz, channel=channel, shared=True, as_is=True), None)
+
+
+def read_force(path: str | os.PathLike[str], channel: str | int, rate_hz: float | None = None) -> Force:
+    """As `read_other`. Where it shares a table's rows with a faster channel, the rows between its own are filled in."""
+    other = read_other(path, channel, rate_hz)
+    lost = np.isnan(other.samples_uv)
+    if lost.all():
+        raise InputError(f"The channel {channel!r} of {path} holds no values.")
+    runs = stretches(lost)
+    brief = mask_of(runs[np.diff(runs)[:, 0] <= _MAX_BRIDGED_S * other.rate_hz], len(lost))
+    values = np.where(brief, bridge(other.samples_uv, lost), other.samples_uv)
+    return Force(values, other.rate_hz, other.other_unit or "", str(channel), float(other.notes.get(START_NOTE, 0)))
+
+
 def _read(path: str | os.PathLike[str], options: ReadOptions, polarity: Polarity | None) -> Recording:
     try:
         source = _locate(Path(path))
@@ -72,7 +94,7 @@ def _locate(path: Path) -> Path:
     if known and path.is_file():
         return path
     if path.suffix.lower() == ".eaf":
-        raise InputError(f"{path} holds marks, and no signal. Name its recording, or give it to `needlemg compare`.")
+        raise InputError(f"{path} holds marks, and no signal. Name its recording, and give these with --firings.")
     if not known and (header := header_beside(path)):
         return header
     if path.is_dir():

@@ -34,7 +34,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
             at_s for at in marks if 0 < (at_s := at / reader.datafile.samples_per_second) < len(samples_uv) / rate_hz
         ]
     notes = {DAMAGE_NOTE: pause_warning(joins_s)} if joins_s else {}
-    return Recording(samples_uv, rate_hz, name=path.stem, notes=notes)
+    return Recording(samples_uv, rate_hz, name=path.stem, notes=notes, other_unit=options.other_unit(channel.units))
 
 
 def _raise_first(reader: object) -> None:

@@ -85,7 +85,14 @@ def read(path: Path, options: ReadOptions) -> Recording:
     polarity: Any = notes.pop("polarity", None)
     marked = marked or marks.from_notes(notes, rate_hz)[1]  # earlier releases wrote presses only as a note
     return Recording(
-        samples_uv, rate_hz, name=path.stem, polarity=polarity, limits_uv=(low_uv, high_uv), notes=notes, marks=marked
+        samples_uv,
+        rate_hz,
+        name=path.stem,
+        polarity=polarity,
+        limits_uv=(low_uv, high_uv),
+        notes=notes,
+        marks=marked,
+        other_unit=options.other_unit(signal.physical_dimension),
     )
 
 
@@ -152,8 +159,8 @@ def write(path: Path, recording: Recording, firings_s: Mapping[int, Floats] | No
     signal = signal_type(
         samples_uv,
         record_samples / record_s,
-        label="EMG",
-        physical_dimension="uV",
+        label="EMG" if recording.other_unit is None else "channel",
+        physical_dimension=recording.plain_unit[:8],
         physical_range=(-reach_uv, reach_uv),
     )
     file_type([signal], data_record_duration=record_s, annotations=annotations).write(path)

@@ -23,6 +23,12 @@ _MULTIPLIED = re.compile(
     r"(?<![a-z])x\s*(10+|0[.,]\d+)(?!\d)|[×*]\s*\d|\d\s*[×*]|(?<![^\W_])10+\s*x\b|10\s*[\^⁻]|v\s*/\s*\d|\bdb",
     re.IGNORECASE,
 )
+# Beside a unit, these say that the numbers are not simply the signal in that unit.
+_RESCALING = {
+    *("tenth", "tenths", "hundredth", "hundredths", "thousandth", "thousandths", "tens", "hundreds", "thousands"),
+    *("kilo", "deci", "centi", "rms", "log", "squared", "envelope", "rectified", "normalized", "normalised", "per"),
+}
+_OTHER_UNITS = {"N", "Nm", "N.m", "N.mm", "kg", "%", "mm", "deg"}
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -50,9 +56,31 @@ def stated_unit(label: str) -> str | None:
     for group in _BRACKETED.findall(label):
         if uv_per_unit(group.strip().lstrip("x×").replace(",", ".")):
             rest = rest.replace(group, "")
-        elif any(map(uv_per_unit, _words(group))) and re.search(r"[\d/²]", group):
+        elif any(map(uv_per_unit, words := _words(group))) and (re.search(r"[\d/²]", group) or _unknown(words)):
             return label
-    return label if _MULTIPLIED.search(rest) else unit
+    return label if _MULTIPLIED.search(rest) or (unit and _RESCALING.intersection(_words(rest))) else unit
+
+
+def _unknown(words: list[str]) -> bool:
+    """Whether anything stands beside a unit in its brackets."""
+    return len([word for word in words if word not in ("in", "unit", "units")]) > 1
+
+
+def other_unit(label: str) -> str | None:
+    """Of a channel that need be no voltage: what stands in its last brackets."""
+    return next(reversed(_BRACKETED.findall(label)), None) or voltage_unit(label)
+
+
+def is_another_quantity(unit: str) -> bool:
+    """Whether a stated unit has nothing of a voltage, unlike "uV/10" or "dB"."""
+    return bool(unit) and not any(map(uv_per_unit, _words(unit))) and not _MULTIPLIED.search(unit)
+
+
+def without_unit(label: str) -> str:
+    """ "EMG1" for "EMG1 (mV)", and for "EMG1 V", whose unit had a row of its own."""
+    name = re.split(r"\s*[(\[]", label)[0]
+    head, _, last = name.rpartition(" ")
+    return head if head and name == label and (uv_per_unit(last) or last in _OTHER_UNITS) else name
 
 
 def seconds_per_unit(label: str) -> float | None:

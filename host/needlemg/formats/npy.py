@@ -19,12 +19,17 @@ def read(path: Path, options: ReadOptions) -> Recording:
     channels = channels_of(values)
     if not channels:
         raise InputError(f"{path} must hold real numbers in one or two dimensions, not {values.shape}.")
-    if options.rate_hz is None and options.unit is None:
+    if options.rate_hz is None and options.unit is None and not options.as_is:
         raise InputError(f"{path} states neither its rate nor its unit. Give --rate HZ and --unit uV, mV or V.")
     chosen = channels[options.pick_channel(str(path), [""] * len(channels))]
     rate_hz = options.rate(str(path), None)
     check_size(str(path), len(chosen), rate_hz)
-    return Recording(chosen.astype(np.float64) * options.scale(str(path), None), rate_hz, name=path.stem)
+    return Recording(
+        chosen.astype(np.float64) * options.scale(str(path), None),
+        rate_hz,
+        name=path.stem,
+        other_unit=options.other_unit(None),
+    )
 
 
 def channels_of(values: NDArray[Any]) -> list[NDArray[Any]]:

@@ -33,6 +33,7 @@ class ReadOptions:
     unit: str | None = None
     channel: str | int | None = None
     shared: bool = False  # by many files, so that it is meant only for those that do not say
+    as_is: bool = False  # the channel is no EMG, so it keeps its own unit, whatever that is
 
     def __post_init__(self) -> None:
         if self.unit is not None and uv_per_unit(self.unit) is None:
@@ -51,10 +52,12 @@ class ReadOptions:
 
     def with_rate(self, name: str, stated_hz: float | None) -> "ReadOptions":
         """For a column of times, which must agree with a rate that the file states beside it."""
-        return ReadOptions(self.rate(name, stated_hz)) if stated_hz else self
+        return ReadOptions(self.rate(name, stated_hz), as_is=self.as_is) if stated_hz else self
 
     def scale(self, name: str, stated_unit: str | None) -> float:
         """µV in one of the file's values."""
+        if self.as_is:
+            return 1.0
         stated = uv_per_unit(stated_unit or "")
         given = uv_per_unit(self.unit or "")
         if stated and given and stated != given and not self.shared:
@@ -63,6 +66,10 @@ class ReadOptions:
             return scale
         problem = f"gives its unit as {stated_unit!r}" if stated_unit else "does not state its unit"
         raise InputError(f"{name} {problem}. Give the voltage unit with --unit uV, mV or V.")
+
+    def other_unit(self, stated_unit: str | None) -> str | None:
+        """For `Recording`."""
+        return (stated_unit or "").strip() if self.as_is else None
 
     def amplified_scale(self, name: str, stated_unit: str) -> float:
         """For recorders that store an amplifier's output as plain volts: the unit given is what a volt stands for."""
@@ -75,7 +82,7 @@ class ReadOptions:
         """The position of the chosen channel, which is named by its label or its alias, or counted from 1."""
         if not labels:
             raise InputError(f"{name} holds no signal.")
-        if (self.channel is None or self.shared) and len(labels) == 1:
+        if (self.channel is None or (self.shared and not self.as_is)) and len(labels) == 1:
             return 0
         wanted = str(self.channel).strip().casefold()
         matches = [at for at, label in enumerate(labels) if label.strip().casefold() == wanted]

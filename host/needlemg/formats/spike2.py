@@ -9,9 +9,10 @@ import numpy as np
 
 from needlemg.errors import InputError
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import Floats, Recording, check_size
+from needlemg.recording import START_NOTE, Floats, Recording, check_size
 
 _KEYBOARD = "keyboard"  # the marker channel that every file has
+_NO_TICK_S = 1e-16
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
@@ -22,7 +23,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         channel = channels[stream]
         rate_hz = options.rate(str(path), round(float(channel["sampling_rate"]), 6))
         scale_uv = options.amplified_scale(str(path), str(channel["units"]))
-        # neo takes the first channel's pauses for every channel's, and has no public way to the blocks.
+        # neo has no public way to the blocks.
         blocks, dtype = file._all_data_blocks[int(channel["id"])], np.dtype(channel["dtype"])
         starts_s = (blocks["start_time"].astype(np.int64) - blocks["start_time"][0]) * file._time_factor
         firsts, sizes = (
@@ -35,10 +36,19 @@ def read(path: Path, options: ReadOptions) -> Recording:
         values = np.full(firsts[-1] + sizes[-1], np.nan)
         for at, first, size in zip(blocks["pos"].tolist(), firsts, sizes, strict=True):
             values[first : first + size] = file._memmap[at : at + size * dtype.itemsize].view(dtype)
+        fastest = file._all_data_blocks[int(channels["id"][channels["sampling_rate"].argmax()])]
+        start_s = (int(blocks["start_time"][0]) - int(fastest["start_time"][0])) * file._time_factor
     gain_uv, offset_uv = float(channel["gain"]) * scale_uv, float(channel["offset"]) * scale_uv
     low_uv, high_uv = sorted((-32768 * gain_uv + offset_uv, 32767 * gain_uv + offset_uv))
     limits_uv = (low_uv, high_uv) if channel["dtype"] == "int16" else None
-    return Recording(values * gain_uv + offset_uv, rate_hz, name=path.stem, limits_uv=limits_uv)
+    return Recording(
+        values * gain_uv + offset_uv,
+        rate_hz,
+        name=path.stem,
+        limits_uv=limits_uv,
+        notes={START_NOTE: f"{start_s:.9g}"} if options.as_is else {},
+        other_unit=options.other_unit(str(channel["units"])),
+    )
 
 
 def read_firings(path: Path, channel: str | None = None) -> dict[int, Floats]:
@@ -68,9 +78,7 @@ def read_firings(path: Path, channel: str | None = None) -> dict[int, Floats]:
 def _wavemarks(file: Any) -> Iterator[tuple[str, int, Floats]]:
     """Each channel's name, a code, and the times that have it."""
     for at, unit in enumerate(file.header["spike_channels"]):
-        ticks = np.unique(
-            np.concatenate([file.get_spike_timestamps(0, each, at) for each in range(file.segment_count(0))])
-        )
+        ticks = np.unique(file.get_spike_timestamps(0, 0, at))
         if len(ticks):
             yield (
                 str(unit["name"]),
@@ -81,8 +89,7 @@ def _wavemarks(file: Any) -> Iterator[tuple[str, int, Floats]]:
 
 def _events(file: Any) -> Iterator[tuple[str, int, Floats]]:
     for at, channel in enumerate(file.header["event_channels"]):
-        parts = [file.get_event_timestamps(0, each, at) for each in range(file.segment_count(0))]
-        ticks, labels = (np.concatenate([part[column] for part in parts]) for column in (0, 2))
+        ticks, _, labels = file.get_event_timestamps(0, 0, at)
         codes = np.array([int(each) & 0xFF if str(each).isdecimal() else 0 for each in labels] or [0] * len(ticks))
         for code in np.unique(codes).tolist() if str(channel["name"]).lower() != _KEYBOARD else ():
             yield (
@@ -96,8 +103,21 @@ def _events(file: Any) -> Iterator[tuple[str, int, Floats]]:
 def _opened(path: Path) -> Iterator[Any]:
     from neo.rawio.spike2rawio import Spike2RawIO
 
+    class InOneSegment(Spike2RawIO):  # type: ignore[misc]
+        """neo cuts a file at its pauses, and fails unless every channel has the same.
+
+        It measures a pause in ticks of its clock, so while it parses, a tick is too brief for it to find any.
+        """
+
+        def __setattr__(self, name: str, value: object) -> None:
+            super().__setattr__(name, _NO_TICK_S if name == "_time_factor" else value)
+
+        def parse_header(self) -> None:
+            super().parse_header()
+            super().__setattr__("_time_factor", self._global_info["us_per_time"] * self._global_info["dtime_base"])
+
     try:
-        file = Spike2RawIO(str(path), try_signal_grouping=False)
+        file = InOneSegment(str(path), try_signal_grouping=False)
         file.parse_header()
         yield file
     except (InputError, OSError):

@@ -27,10 +27,11 @@ def table(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Mapping[str,
         yield add
 
 
-def dumps(rows: Sequence[Mapping[str, object]]) -> str:
-    """With the first row's keys as columns, and a byte-order mark, without which Excel misreads all but ASCII."""
+def dumps(rows: Sequence[Mapping[str, object]], columns: Sequence[str] = ()) -> str:
+    """The columns default to the first row's keys. Without its byte-order mark, Excel misreads all but ASCII."""
     text = io.StringIO()
-    csv.writer(text).writerows([list(rows[0]), *(map(_inert, row.values()) for row in rows)])
+    columns = columns or list(rows[0])
+    csv.writer(text).writerows([columns, *([_inert(row.get(name)) for name in columns] for row in rows)])
     return "\ufeff" + text.getvalue()
 
 

@@ -34,7 +34,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
             rate_hz = options.rate(str(path), ours.get("rate_hz", file.samplerate))
             check_size(str(path), file.frames, rate_hz)
             channel = options.pick_channel(str(path), [""] * file.channels)
-            if not ours and not options.unit:
+            if not ours and not options.unit and not options.as_is:
                 raise InputError(
                     f"{path} does not state its scale. Give it with --unit: the value of full scale, "
                     "such as mV or 2.5mV, or of one count, such as uV or 0.3uV."
@@ -45,7 +45,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
             values = np.concatenate([block[:, channel].copy() for block in file.blocks(1 << 16, always_2d=True)])
     except soundfile.SoundFileError as error:
         raise InputError(f"{path} is not a WAV file that can be read.") from error
-    if bits and scale_uv < _FULL_SCALE_FROM_UV:
+    if bits and not options.as_is and scale_uv < _FULL_SCALE_FROM_UV:
         scale_uv *= 1 << (bits - 1)
     limits_uv = (-scale_uv, scale_uv * (1 - 2.0 ** (1 - bits))) if bits else None
     notes = {DAMAGE_NOTE: f"The file is cut: only its first {len(values):,} samples are there."} if cut else {}
@@ -54,7 +54,15 @@ def read(path: Path, options: ReadOptions) -> Recording:
     if ours.get("front_end"):
         notes[FRONT_END_NOTE] = ours["front_end"]
     marked = [] if cut or stale_at else wav_cues.read(path, rate_hz)
-    return Recording(values * scale_uv, rate_hz, name=path.stem, limits_uv=limits_uv, notes=notes, marks=marked)
+    return Recording(
+        values * scale_uv,
+        rate_hz,
+        name=path.stem,
+        limits_uv=limits_uv,
+        notes=notes,
+        marks=marked,
+        other_unit=options.other_unit(None),
+    )
 
 
 def _sound_file(raw: BinaryIO) -> Any:

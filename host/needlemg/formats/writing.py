@@ -16,6 +16,7 @@ from needlemg.recording import FOOT_SWITCH, FRONT_END_NOTE, STEP_NOTE, UNKNOWN, 
 
 _WFDB_SUFFIXES = (".hea", ".dat", "")
 _WRITTEN = [suffix for suffix, module in MODULES.items() if module not in ("spike2", "biopac")]
+_OF_ANY_UNIT = ("text", "matlab", "edf", "npy")
 # All else is left out, since a free comment may hold anything.
 _IMPERSONAL_NOTES = (
     STEP_NOTE,
@@ -58,6 +59,10 @@ def left_out(path: Path, recording: Recording) -> Iterator[str]:
 def write(path: Path, recording: Recording, firings_s: Mapping[int, Floats] | None = None) -> None:
     """Only EDF and BDF can hold `firings_s`."""
     check_destination(path)
+    if recording.other_unit is not None and MODULES.get(path.suffix.lower()) not in _OF_ANY_UNIT:
+        raise InputError(
+            f"That channel is no EMG, and {path.name} cannot hold it. Write a .csv, .mat, .edf or .npy file."
+        )
     if path.suffix.lower() in _WFDB_SUFFIXES:
         _write_wfdb(path, recording)
         return

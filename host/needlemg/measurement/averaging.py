@@ -1,5 +1,6 @@
 """Each unit's potential, averaged on the wide-band signal."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ _BASELINE_WINDOW_SAMPLES = 2 * SAMPLES_PER_MS  # 1999
 _BASELINE_WINDOW_UV = 10
 _END_SAMPLES = 4 * SAMPLES_PER_MS  # at each end, taken as baseline
 _MAX_SWEEPS = 120  # averaging more gains nothing, and would blur a drifting shape
+_RUN_SWEEPS = 20
 _FIRST_SWEEPS = 20  # for a rough average that only has to be subtracted
 _AROUND_SAMPLES = 2 * HALF + 8  # a potential further from a firing than this cannot reach its sweep
 
@@ -51,24 +53,30 @@ def _baseline_uv(waveform_uv: Floats) -> float:
     return float(np.concatenate([waveform_uv[:begin], waveform_uv[end:]]).mean())
 
 
-def peeled(samples_uv: Floats, usable: Mask, trains: list[Floats]) -> list[Average]:
+def peeled(
+    samples_uv: Floats, usable: Mask, trains: list[Floats], known: Sequence[tuple[Floats, Floats]] = ()
+) -> list[Average]:
     """Our average: each firing is aligned between samples, with the other units' potentials subtracted.
 
-    A unit whose size drifts is averaged where it is sharpest.
+    A unit whose size drifts is averaged where it is sharpest. `known` are further units, which need no new average:
+    each is a train and its waveform.
     """
     length = 2 * HALF + 1
     courses = [steadiness.sizes(samples_uv, train) for train in trains]
     chosen = [
-        _spread(_whole(train if course is None else train[steadiness.sharpest(course)], usable, HALF), _MAX_SWEEPS)
+        _averaged_firings(train if course is None else train[steadiness.sharpest(course)], usable)
         for train, course in zip(trains, courses, strict=True)
     ]
     if not chosen:
         return []
     excerpts = _Excerpts(samples_uv, np.sort(np.concatenate(chosen)))
+    for train, waveform_uv in known:
+        places = excerpts.place_of(train)
+        subtract(excerpts.samples_uv, places[places >= 0], waveform_uv)
     residual_uv, first_uv = excerpts.samples_uv, []
     for train, course, firings in zip(trains, courses, chosen, strict=True):
-        sweeps_uv = cut_between(residual_uv, excerpts.place_of(_spread(firings, _FIRST_SWEEPS)) - HALF, length)
-        first_uv.append(_mid_mean(_levelled(sweeps_uv)))
+        sweeps_uv = cut_between(residual_uv, excerpts.place_of(spread(firings, _FIRST_SWEEPS)) - HALF, length)
+        first_uv.append(levelled_mid_mean(sweeps_uv))
         subtract(
             residual_uv, excerpts.place_of(train), first_uv[-1], None if course is None else steadiness.gains(course)
         )
@@ -98,6 +106,15 @@ class _Excerpts:
         return np.where(inside, train - self._left_out[excerpt], -_AROUND_SAMPLES)
 
 
+def _averaged_firings(train: Floats, usable: Mask) -> Floats:
+    """Of a long train, some runs in a row, since jiggle and jitter compare each discharge with the next."""
+    if len(train) > 2 * _MAX_SWEEPS:
+        runs = _MAX_SWEEPS // _RUN_SWEEPS
+        firsts = np.arange(runs) * (len(train) - _RUN_SWEEPS) // (runs - 1)
+        train = train[(firsts[:, None] + np.arange(_RUN_SWEEPS)).ravel()]
+    return spread(_whole(train, usable, HALF), _MAX_SWEEPS)
+
+
 def _whole(train: Floats, usable: Mask, half: int) -> Floats:
     """The firings whose window is all usable signal; all of them if that leaves none."""
     starts = np.rint(train).astype(np.int64) - half
@@ -106,8 +123,14 @@ def _whole(train: Floats, usable: Mask, half: int) -> Floats:
     return train[inside] if inside.any() else train
 
 
-def _spread(train: Floats, count: int) -> Floats:
+def spread(train: Floats, count: int) -> Floats:
+    """Up to `count` of its firings, taken evenly."""
     return train if len(train) <= count else train[np.arange(count) * (len(train) - 1) // (count - 1)]
+
+
+def levelled_mid_mean(sweeps_uv: Floats) -> Floats:
+    """A trimmed mean of single-precision sweeps, each of which loses its baseline in place."""
+    return _mid_mean(_levelled(sweeps_uv))
 
 
 def _levelled(sweeps_uv: Floats) -> Floats:

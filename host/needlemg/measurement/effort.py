@@ -6,7 +6,7 @@ from typing import Literal
 from needlemg.measurement.interference import Interference
 from needlemg.recording import Step
 
-Effort = Literal["rest", "slight", "moderate", "strong"]
+Effort = Literal["rest", "slight", "moderate", "strong", "unknown"]  # the last, of a signal too short or no muscle's
 EFFORTS: tuple[Effort, ...] = ("rest", "slight", "moderate", "strong")
 
 # The N2001 controls' slight and moderate contractions part at 10 µV. At 30 µV few units can still be told apart.

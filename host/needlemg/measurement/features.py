@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from needlemg.measurement.parameters import Parameters
+from needlemg.measurement.parameters import Parameters, measure
+from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
 
 PARAMETERS = (
@@ -19,6 +20,25 @@ PARAMETERS = (
 FEATURES = tuple(f"{parameter}_{statistic}" for parameter in PARAMETERS for statistic in ("mean", "sd"))
 ADDED_PARAMETERS = ("thickness_ms", "size_index")
 ALL_FEATURES = (*FEATURES, *(f"{parameter}_mean" for parameter in ADDED_PARAMETERS))
+# What a clinic grades, beside the amplitude
+GRADED_FEATURES = ("simple_duration_ms_mean", "polyphasic_share", "instability_median")
+MUSCLE_MEASURES = (*ALL_FEATURES, *GRADED_FEATURES, "firing_rate_hz_mean", "papers_phases_mean", "papers_turns_mean")
+MIN_GRADED_UNITS = 5  # of the simple ones, or of those whose instability can be measured
+
+
+def muscle_measures(units: Sequence[MotorUnit]) -> dict[str, float]:
+    """Of two units or more: MUSCLE_MEASURES, without any for which too few of them serve."""
+    found = dict(zip(ALL_FEATURES, features(unit_table(units)).tolist(), strict=True))
+    if simple_ms := [unit.duration_ms for unit in units if unit.simple]:
+        found["simple_duration_ms_mean"] = float(np.mean(simple_ms))
+    found["polyphasic_share"] = float(np.mean([unit.polyphasic for unit in units]))
+    if len(changes := [unit.instability for unit in units if unit.instability is not None]) >= MIN_GRADED_UNITS:
+        found["instability_median"] = float(np.median(changes))
+    found["firing_rate_hz_mean"] = float(np.mean([unit.firing_rate_hz for unit in units]))
+    by_papers = [measure(unit.waveform_uv, *unit.cursors) for unit in units]
+    found["papers_phases_mean"] = float(np.mean([each.phases for each in by_papers]))
+    found["papers_turns_mean"] = float(np.mean([each.turns for each in by_papers]))
+    return found
 
 
 def unit_table(units: Sequence[Parameters]) -> Floats:

@@ -2,9 +2,15 @@
 
 import numpy as np
 
+from needlemg.conditioning.windows import cut
 from needlemg.recording import Floats
 
 REFRACTORY_S = 0.02  # in a steady contraction a unit does not fire again this soon
+
+# Beside the intervals around it: one with a false firing, one with a firing missed, and a pause
+SHORT_INTERVAL, LONG_INTERVAL, PAUSE_INTERVAL = 0.6, 1.6, 4.5
+_NEAR_INTERVALS = 4  # either side
+_MAX_RATE_CHANGE = 1.4  # from the unit's usual rate, that those intervals are believed for
 
 
 def usual_interval(train: Floats) -> tuple[float, float]:
@@ -16,6 +22,16 @@ def usual_interval(train: Floats) -> tuple[float, float]:
     best = int(np.argmax(ends - starts))
     usual = intervals[min((starts[best] + ends[best]) // 2, len(intervals) - 1)]
     return float(usual), float((ends - starts)[best] / len(intervals))
+
+
+def relative_intervals(train: Floats) -> Floats:
+    """Each as a multiple of the median of those around it; none for under three firings."""
+    intervals, (usual, _) = np.diff(train), usual_interval(train)
+    if not usual:
+        return np.zeros(0)
+    mirrored = np.pad(intervals, _NEAR_INTERVALS, "reflect")
+    near = np.sort(cut(mirrored, np.arange(len(intervals)), 2 * _NEAR_INTERVALS + 1))[:, _NEAR_INTERVALS]
+    return intervals / np.clip(near, usual / _MAX_RATE_CHANGE, usual * _MAX_RATE_CHANGE)
 
 
 def rate(firings_s: Floats) -> tuple[float, float]:

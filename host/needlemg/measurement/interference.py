@@ -23,6 +23,8 @@ from needlemg.recording import RATE_HZ, Floats, Indices, Mask, Spectrum
 BAND_HZ = (75, 3500)
 PATTERN_RATE_HZ = RATE_HZ // 2  # enough for that band
 
+MIN_PATTERN_S = 1  # two epochs
+
 _SHARP_BAND_HZ = (1200, 2800)  # where only the nearest fibres show
 _PIECE_S = 5  # a longer signal is the mean of its pieces, so that length changes nothing
 _EPOCH_SAMPLES = PATTERN_RATE_HZ // 2  # a piece is the median of its epochs, so that one jolt changes nothing

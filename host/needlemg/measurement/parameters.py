@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from needlemg.measurement.cursors import outline
+from needlemg.measurement.turns import extremes
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
-PHASE_UV = 25
-TURN_UV = 25
+PAPERS_LEVEL_UV = 25  # that a phase must pass, and a turn must span
+# A clinic counts by eye, at a gain that suits the potential. The level is then the larger of these two.
+_CLINICAL_LEVEL_UV, _CLINICAL_LEVEL_SHARE = 8, 0.05
 
 
 @dataclass(frozen=True)
@@ -26,15 +29,21 @@ class Parameters:
     size_index: float  # 2 log10(amplitude in mV) + thickness
 
 
-def measure(waveform_uv: Floats, onset: int, end: int) -> Parameters:
-    """Between the cursors, both included, of a 20 kHz potential with its true sign and a zero baseline."""
+def measure(waveform_uv: Floats, onset: int, end: int, *, clinical: bool = False) -> Parameters:
+    """Between the cursors, both included, of a 20 kHz potential with its true sign and a zero baseline.
+
+    `clinical` says how phases and turns are counted: as a clinic does, or as the papers do.
+    """
     potential_uv = waveform_uv[onset : end + 1]
     amplitude_uv = float(np.ptp(potential_uv))
     area_uv_ms = _area_uv_ms(potential_uv)
-    turns = _turns(potential_uv)
-    first, last = _outer_positive_peaks(potential_uv, turns)
+    first, last = _outer_positive_peaks(potential_uv, _turns(potential_uv, PAPERS_LEVEL_UV))
+    counted_uv, level_uv = potential_uv, float(PAPERS_LEVEL_UV)
+    if clinical:
+        counted_uv = outline(waveform_uv)[onset : end + 1]
+        level_uv = max(_CLINICAL_LEVEL_UV, _CLINICAL_LEVEL_SHARE * amplitude_uv)
     trough = int(np.argmin(potential_uv))
-    signs = np.sign(potential_uv[np.abs(potential_uv) > PHASE_UV])
+    signs = np.sign(counted_uv[np.abs(counted_uv) > level_uv])
     thickness_ms = area_uv_ms / amplitude_uv if amplitude_uv else 0.0
     return Parameters(
         duration_ms=(end - onset) / SAMPLES_PER_MS,
@@ -43,7 +52,7 @@ def measure(waveform_uv: Floats, onset: int, end: int) -> Parameters:
         area_uv_ms=area_uv_ms,
         spike_area_uv_ms=_area_uv_ms(potential_uv[first : last + 1]),
         phases=int(np.count_nonzero(np.diff(signs))) + 1,
-        turns=len(turns),
+        turns=len(_turns(counted_uv, level_uv)),
         rise_time_ms=int(np.argmax(potential_uv[trough::-1])) / SAMPLES_PER_MS,
         initial_duration_ms=first / SAMPLES_PER_MS,
         thickness_ms=thickness_ms,
@@ -55,15 +64,16 @@ def _area_uv_ms(potential_uv: Floats) -> float:
     return float(np.trapezoid(np.abs(potential_uv))) / SAMPLES_PER_MS
 
 
-def _turns(potential_uv: Floats) -> list[tuple[int, int]]:
+def _turns(potential_uv: Floats, level_uv: float) -> list[tuple[int, int]]:
     """(position, +1 for a positive peak or -1 for a negative one). The baseline stands before and after."""
     turns = []
     direction, extreme_at, extreme_uv = 0, 0, 0.0
-    for at, value_uv in enumerate([*potential_uv.tolist(), 0.0]):
+    places = np.concatenate([[0], extremes(potential_uv), [len(potential_uv) - 1]])
+    for at, value_uv in zip([*places.tolist(), len(potential_uv)], [*potential_uv[places].tolist(), 0.0], strict=True):
         change_uv = value_uv - extreme_uv
         if direction * change_uv > 0:
             extreme_at, extreme_uv = at, value_uv
-        elif abs(change_uv) > TURN_UV:
+        elif abs(change_uv) > level_uv:
             if direction:
                 turns.append((extreme_at, direction))
             direction, extreme_at, extreme_uv = (1 if change_uv > 0 else -1), at, value_uv

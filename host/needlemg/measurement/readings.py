@@ -39,6 +39,11 @@ class Readings:
         return self.dominant_uv / math.sqrt(2) > _PURE_SHARE * self.rms_uv > 0
 
     @property
+    def is_a_tone(self) -> bool:
+        """A sine that is not the mains' hum."""
+        return self.is_a_sine and self.dominant_uv > 2 * self.hum_uv
+
+    @property
     def words(self) -> str:
         hum = f"hum {voltage(self.hum_uv)} at {self.mains_hz:.0f} Hz" if self.mains_hz else "no hum"
         dominant = f"strongest at {self.dominant_hz:.1f} Hz" if self.dominant_hz else "flat"

@@ -1,20 +1,24 @@
 """A motor unit: its firings, its averaged potential, and how far they can be trusted."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from needlemg.conditioning import Signal
 from needlemg.conditioning.windows import cut, median
-from needlemg.measurement import cursors, firing
+from needlemg.measurement import cursors, firing, jitter
+from needlemg.measurement.accuracy import estimated_accuracy
 from needlemg.measurement.averaging import Average
+from needlemg.measurement.instability import instability
 from needlemg.measurement.parameters import Parameters, measure
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
 MIN_AMPLITUDE_UV = 50  # the selection rules of Pattichis et al. 1995
 DURATION_LIMITS_MS = (1, 40)
-CLIPPED = "clipped"
+CLIPPED, DISTANT = "clipped", "distant"
+REJECTED = "rejected"  # the flaw of a unit that an examiner has said does not count
 ACCEPTED = "accepted"  # the grade of a unit that an examiner has said counts
 
 _MAX_SIMPLE_PHASES, _MAX_SIMPLE_TURNS = 4, 5
@@ -33,10 +37,11 @@ _SIGNAL_TO_NOISE = (15.0, 6.0)
 _MAX_AVERAGE_NOISE_UV = 4  # more than this hides where a small potential begins and ends
 _MAX_AVERAGE_NOISE_SHARE = 0.015  # of the amplitude; a large potential can bear more
 _MAX_CLIPPED_SHARE = 0.3  # of the firings; the trimmed mean ignores fewer
+_SAME_PAIR_MS = 0.1
 _NEAR_RISE_MS = 1.0  # tissue slows the edge of a distant unit, and takes away its amplitude and turns
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class MotorUnit(Parameters):
     id: int
     firings_s: Floats
@@ -52,9 +57,41 @@ class MotorUnit(Parameters):
     flaw: str  # why it is poor
     average_error_uv: float = 0.0  # the standard error of `waveform_uv`; 0 in studies that did not store it
     cursors_by_examiner: bool = False
+    distant: bool = False  # found, and too far from the needle to count
+    clinical_counts: bool = False  # of phases and turns; otherwise they are counted as the papers do
+    estimated_accuracy: float | None = None  # of its train; this and the next are None in studies that lack them
+    instability: float | None = None
+    pairs: tuple[jitter.Pair, ...] = ()
+    recruitment_force: float | None = None  # this and the rest are its `force.Thresholds`
+    derecruitment_force: float | None = None
+    recruitment_rate_hz: float | None = None
+    derecruitment_rate_hz: float | None = None
+    force_note: str = ""
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__
+
+    def __repr__(self) -> str:
+        size = f"{self.amplitude_uv:.0f} µV, {self.duration_ms:.1f} ms"
+        return (
+            f"<Unit {self.id}: {len(self.firings_s)} firings at {self.firing_rate_hz:.1f} Hz, {size}, {self.quality}>"
+        )
+
+    @property
+    def quality(self) -> str:
+        return f"{self.grade}: {self.flaw}" if self.flaw else self.grade
+
+    @property
+    def rejected(self) -> bool:
+        return self.flaw == REJECTED
+
+    @property
+    def papers_phases(self) -> int:
+        return measure(self.waveform_uv, *self.cursors).phases
+
+    @property
+    def papers_turns(self) -> int:
+        return measure(self.waveform_uv, *self.cursors).turns
 
     @property
     def polyphasic(self) -> bool:
@@ -66,23 +103,26 @@ class MotorUnit(Parameters):
         return not self.polyphasic and self.turns <= _MAX_SIMPLE_TURNS
 
     def with_cursors(self, onset: int, end: int, *, by_examiner: bool = True) -> "MotorUnit":
-        parameters = vars(measure(self.waveform_uv, onset, end))
+        parameters = vars(measure(self.waveform_uv, onset, end, clinical=self.clinical_counts))
         return dataclasses.replace(self, cursors=(onset, end), cursors_by_examiner=by_examiner, **parameters)
 
     def by_rule(self, duration_rule: str, published: bool) -> "MotorUnit":
         """Measured again from its average. Its grade stays, and so do an examiner's cursors."""
+        counted = dataclasses.replace(self, clinical_counts=duration_rule == cursors.CLINICAL)
         if self.cursors_by_examiner:
-            return self
+            return counted.with_cursors(*self.cursors)
         placed = cursors.place(duration_rule, self.waveform_uv, None if published else self.average_error_uv)
-        return self.with_cursors(*placed, by_examiner=False)
+        return counted.with_cursors(*placed, by_examiner=False)
 
 
-def describe(number: int, train: Floats, average: Average, signal: Signal, duration_rule: str) -> MotorUnit:
+def describe(
+    number: int, train: Floats, average: Average, signal: Signal, duration_rule: str, distant: bool
+) -> MotorUnit:
     """`train` is in samples of `signal`."""
     noise = _noise(average)
     error_uv = noise.whole_uv / len(average.sweeps_uv) ** 0.5
     onset, end = cursors.place(duration_rule, average.waveform_uv, None if average.published else error_uv)
-    parameters = measure(average.waveform_uv, onset, end)
+    parameters = measure(average.waveform_uv, onset, end, clinical=duration_rule == cursors.CLINICAL)
     firings_s = train / signal.rate_hz
     rate_hz, interval_cv = firing.rate(firings_s)
     violations = firing.refractory_violations(firings_s)
@@ -90,6 +130,7 @@ def describe(number: int, train: Floats, average: Average, signal: Signal, durat
     signal_to_noise = parameters.amplitude_uv / max(noise_uv, 0.1)
     around = cut(signal.clipped, train.astype(np.int64) - 2 * _SPIKE_HALF, 4 * _SPIKE_HALF)
     flaws = {
+        DISTANT: distant,
         CLIPPED: around.any(axis=1).mean() > _MAX_CLIPPED_SHARE,
         "too few firings": len(train) < _MIN_FIRINGS,
         f"under {MIN_AMPLITUDE_UV} µV": parameters.amplitude_uv < MIN_AMPLITUDE_UV,
@@ -128,7 +169,22 @@ def describe(number: int, train: Floats, average: Average, signal: Signal, durat
         grade="poor" if flaw else "good" if good else "fair",
         flaw=flaw,
         average_error_uv=error_uv,
+        distant=distant,
+        clinical_counts=duration_rule == cursors.CLINICAL,
+        estimated_accuracy=estimated_accuracy(firings_s, signal_to_noise),
+        instability=instability(average.waveform_uv, average.sweeps_uv) if not average.published else None,
+        pairs=jitter.pairs(signal, train, average.waveform_uv),
     )
+
+
+def with_own_pairs(unit: MotorUnit, units: Sequence[MotorUnit]) -> MotorUnit:
+    """A unit that blocks may be sorted as two. Each finds the other's discharges, so only the fuller has pairs."""
+    for other in (each for each in units if unit.pairs and len(each.firings_s) > len(unit.firings_s)):
+        alike = any(abs(a.interval_ms - b.interval_ms) < _SAME_PAIR_MS for a in unit.pairs for b in other.pairs)
+        together = firing.refractory_violations(np.union1d(unit.firings_s, other.firings_s))
+        if alike and together < _REFRACTORY_VIOLATIONS[0]:
+            return dataclasses.replace(unit, pairs=())
+    return unit
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,21 @@
 """What a report is about: one subject's muscles, each with its needle sites and its finding."""
 
 import datetime
+import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from needlemg.analysis import Analysis
 from needlemg.diagnosis.finding.answer import Estimate
 from needlemg.diagnosis.finding.diagnosis import Diagnosis, diagnosis_of
+from needlemg.diagnosis.finding.jitter_study import UNTRIED, JitterStudy, jitter_study
 from needlemg.diagnosis.finding.model import Model
-from needlemg.diagnosis.finding.pooling import MIN_UNITS
-from needlemg.diagnosis.finding.subject import stated
+from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.measurement.effort import step_of
 from needlemg.measurement.spontaneous import Discharge
 from needlemg.recording import STEP_NOTE, TIME_NOTE, Recording, Step
-from needlemg.report.grades import ALL_NORMAL, seen_at_rest
+from needlemg.report.grades import is_normal, seen_at_rest
 
 SIDES = {"left": "left", "l": "left", "right": "right", "r": "right"}
 
@@ -77,6 +78,7 @@ class ExaminedMuscle:
     grades: Mapping[str, str] = field(default_factory=dict)  # the examiner's own
     earlier: Sequence[Earlier] = ()  # the latest first
     conflicts: Sequence[str] = ()  # a sentence for each grade that denies a confirmed discharge
+    jitter_sites: Sequence[Site] = ()
 
     @property
     def title(self) -> str:
@@ -92,24 +94,21 @@ class ExaminedMuscle:
 
     @property
     def examined(self) -> bool:
-        return bool(self.recorded or self.grades or self.discarded)
+        return bool(self.recorded or self.jitter_sites or self.grades or self.discarded)
 
     @property
     def innervation(self) -> str:
         """Its nerve and roots; empty for a muscle that is not listed."""
         return found.innervation if (found := identify(self.name)) else ""
 
-    def against_normal(self, feature: str) -> str:
-        """Whether a mean of its units is "below", "within" or "above" the normal range; empty if that is not known."""
-        diagnosis = self.diagnosis
-        if diagnosis.known_muscle and diagnosis.unit_count >= MIN_UNITS:
-            for value in diagnosis.normal_values:
-                if f"{value.parameter}_mean" == feature and value.state:
-                    return value.departure or value.state
-            for each in (each for compared in diagnosis._comparisons for each in compared.measurements):
-                if each.feature == feature:
-                    return "below" if each.value < each.low else "above" if each.outside else "within"
-        return ""
+    @functools.cached_property
+    def jitter(self) -> JitterStudy:
+        return jitter_study([site.analysis for site in self.jitter_sites], self.name, self.diagnosis.age)
+
+    def against_normal(self, parameter: str) -> str:
+        """Whether its units are "below", "within" or "above" their normal values; empty if that is not judged."""
+        values = self.diagnosis.normal_values if self.diagnosis.known_muscle else ()
+        return next((each.departure or each.state for each in values if each.parameter == parameter), "")
 
     @property
     def finding(self) -> str:
@@ -118,7 +117,9 @@ class ExaminedMuscle:
     @property
     def answer(self) -> str:
         if self._unjudged and not self.recorded:
-            return "graded normal" if ALL_NORMAL.items() <= self.grades.items() else "no signal kept"
+            return (
+                "graded normal" if is_normal(self.grades) else "jitter alone" if self.jitter_sites else "no signal kept"
+            )
         return "no finding" if self._unjudged else self.diagnosis.answer
 
     @property
@@ -175,6 +176,10 @@ class Examination:
         return remarks
 
     @property
+    def about_jitter(self) -> str:
+        return UNTRIED if any(muscle.jitter_sites for muscle in self.muscles) else ""
+
+    @property
     def standing(self) -> str:
         """What a reader must know of a report that is not a signed one; empty for one that is."""
         if self.amending:
@@ -213,9 +218,9 @@ def sites_of(analyses: Sequence[Analysis], recordings: Iterable[Callable[[], Rec
 
 
 def _step(analysis: Analysis) -> Step:
-    return (
-        "rest" if analysis.rest else "strong" if analysis.notes.get(STEP_NOTE) == "strong" else step_of(analysis.effort)
-    )
+    if analysis.rest or analysis.for_jitter:
+        return "rest" if analysis.rest else "jitter"
+    return "strong" if analysis.notes.get(STEP_NOTE) == "strong" else step_of(analysis.effort)
 
 
 def examine(
@@ -237,9 +242,16 @@ def examine(
         graded=seen_at_rest(grades or {}),
     )
     analyses = [site.analysis for site in sites]
-    rests, working = ([site for site in sites if bool(site.analysis.rest) == each] for each in (True, False))
-    name = name or stated(analyses, "muscle") or ""
-    return ExaminedMuscle(name, side or _stated_side(analyses, name), rests, working, diagnosis, grades=grades or {})
+    name = subject_of(analyses, name).muscle
+    return ExaminedMuscle(
+        name,
+        side or _stated_side(analyses, name),
+        rests=[site for site in sites if site.analysis.rest],
+        sites=[site for site in sites if not site.analysis.rest and not site.analysis.for_jitter],
+        diagnosis=diagnosis,
+        grades=grades or {},
+        jitter_sites=[site for site in sites if site.analysis.for_jitter],
+    )
 
 
 def _stated_side(analyses: Sequence[Analysis], name: str) -> str:

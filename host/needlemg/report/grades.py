@@ -47,6 +47,7 @@ COLUMNS = (
     Column("amplitude", "Amplitude", "Amp", {**_SIZES, "much increased": "↑↑"}),
     Column("duration", "Duration", "Dur", {**_SIZES, "much increased": "↑↑"}),
     Column("polyphasia", "Polyphasia", "Poly", {"normal": "N", "increased": "↑", "much increased": "↑↑"}),
+    Column("stability", "Stability", "Stab", {"normal": "N", "unstable": "unstable"}),
     Column(
         "recruitment", "Recruitment", "Recruit", {"normal": "N", "early": "early", "reduced": "↓", "much reduced": "↓↓"}
     ),
@@ -65,9 +66,18 @@ COUNTED: dict[Kind, str] = {
 ALL_NORMAL = {column.key: column.normal for column in COLUMNS}
 KEY = (
     "Ins, insertional activity; Fibs, fibrillations; PSW, positive sharp waves; Fasc, fasciculations; CRD, complex "
-    "repetitive discharge; Amp, Dur and Poly, the units' amplitude, duration and polyphasia; N, normal. A grade in "
-    "italics with ? is the software's suggestion, and not the examiner's."
+    "repetitive discharge; Amp, Dur, Poly and Stab, the units' amplitude, duration, polyphasia and stability; "
+    "N, normal. A grade in italics with ? is the software's suggestion, and not the examiner's."
 )
+
+
+def is_complete(grades: Mapping[str, str]) -> bool:
+    """Stability may be left out, as it is in every study from before it had a column."""
+    return grades.keys() >= ALL_NORMAL.keys() - {"stability"}
+
+
+def is_normal(grades: Mapping[str, str]) -> bool:
+    return is_complete(grades) and all(grades.get(key, normal) == normal for key, normal in ALL_NORMAL.items())
 
 
 def seen_at_rest(grades: Mapping[str, str]) -> dict[Kind, bool]:

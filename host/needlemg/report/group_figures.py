@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from needlemg.diagnosis.finding.diagnosis import Diagnosis
 from needlemg.diagnosis.finding.evidence import natural
-from needlemg.diagnosis.finding.placement import Chart, chart
+from needlemg.diagnosis.finding.placement import Chart
 from needlemg.diagnosis.reference.values import KINDS, PATTERN_MEASURES, UNITS
 from needlemg.measurement.interference import Interference
 from needlemg.measurement.turns import WILLISON_UV
@@ -27,14 +27,14 @@ def figures_of(muscle: ExaminedMuscle) -> Iterator[tuple[Figure, str]]:
     diagnosis = muscle.diagnosis
     if (plot := unit_plot(diagnosis)).units:
         yield _units_against_normal(plot), f"Each unit's amplitude against its duration. {plot.caption}"
-    if patterns := diagnosis._measured.patterns:
+    if patterns := diagnosis.grounds.patterns:
         along = (
             " More effort moves a muscle along the healthy cloud; neurogenic change lifts it, and myopathy lowers it."
         )
-        yield _cloud(diagnosis, patterns), "Turns and amplitude." + along * bool(diagnosis.cloud)
-    if diagnosis.known_muscle and diagnosis.probabilities:
+        yield _cloud(diagnosis, patterns), "Turns and amplitude." + along * bool(diagnosis.grounds.cloud)
+    if diagnosis.grounds.estimates:
         earlier = [(each.created, each.estimate) for each in muscle.earlier]
-        placed = chart(diagnosis._model, diagnosis._norms.muscle, diagnosis._answer.lead, earlier)
+        placed = diagnosis.grounds.chart(earlier)
         yield _kohonen_map(placed), f"The Kohonen map of the {KINDS[placed.kind]}. Similar muscles lie close together."
 
 
@@ -60,12 +60,14 @@ def _units_against_normal(plot: UnitPlot) -> Figure:
 
 def _cloud(diagnosis: Diagnosis, patterns: Sequence[Interference]) -> Figure:
     """Amplitude per turn against turns per second."""
-    figure, model = Figure(_SIZE), diagnosis._model
+    figure, model = Figure(_SIZE), diagnosis.grounds.model
     axes = tidy(figure.add_axes((0.18, 0.27, 0.8, 0.71)))
-    if diagnosis.cloud:
-        axes.fill(*diagnosis.cloud.outline().T, color=GROUPS["normal"], alpha=0.15, linewidth=0, label="healthy cloud")
-        general = [each for each in model.classifiers if each.general and each.kind != UNITS]
-        for number, label in enumerate(model.classes if general else ()):
+    if diagnosis.grounds.cloud:
+        axes.fill(
+            *diagnosis.grounds.cloud.outline().T, color=GROUPS["normal"], alpha=0.15, linewidth=0, label="healthy cloud"
+        )
+        general = [part for kind, part in model.classifier.parts("").items() if kind != UNITS]
+        for number, label in enumerate(model.classifier.classes if general else ()):
             known = np.concatenate([each.known[each.labels == number, :2] for each in general])
             x, y = natural(known, PATTERN_MEASURES[:2]).T
             shown = y >= WILLISON_UV

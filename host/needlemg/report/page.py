@@ -37,7 +37,7 @@ def render(examination: Examination) -> str:
         # Each character by its number, so that a subject's code stays text in a style sheet
         running_head="".join(f"\\{ord(each):06x}" for each in examination.running_head),
         model_words=summary.about_model(examination),
-        model=examination.muscles[0].diagnosis._model,
+        model=examination.muscles[0].diagnosis.grounds.model,
         words=words,
         evidence_kinds=KINDS,
         kinds=kinds,
@@ -45,7 +45,7 @@ def render(examination: Examination) -> str:
 
 
 def _detail(muscle: ExaminedMuscle) -> dict[str, Any]:
-    gathered = muscle.diagnosis._measured
+    gathered = muscle.diagnosis.grounds
     return {
         "muscle": muscle,
         "figures": [(data_uri(figure), caption) for figure, caption in group_figures.figures_of(muscle)],
@@ -58,7 +58,7 @@ def _detail(muscle: ExaminedMuscle) -> dict[str, Any]:
 
 
 def _drawn(muscle: ExaminedMuscle, site: Site, entries: list[Entry]) -> dict[str, Any]:
-    recording, span_uv = site.recording(), site_figures.common_span_uv(muscle.diagnosis._measured.entries)
+    recording, span_uv = site.recording(), site_figures.common_span_uv(muscle.diagnosis.grounds.entries)
     return {
         "site": site,
         "pattern": suggestions.pattern_of(site, muscle),

@@ -2,16 +2,24 @@
 
 from dataclasses import dataclass
 
-from needlemg.diagnosis.finding.pooling import MIN_UNITS
-from needlemg.measurement.recruitment import Pattern, pattern_at_full_effort
+import numpy as np
+
+from needlemg.measurement.recruitment import EARLY_UNITS, Pattern, pattern_at_full_effort, units_firing
 from needlemg.measurement.spontaneous.kinds import REJECTED, Kind
 from needlemg.report.examination import ExaminedMuscle, Site
 from needlemg.report.grades import COLUMNS, COUNTED, OTHER_DISCHARGES, SEVERAL
 
 ONE_SITE = "1 site"  # less than 1+, which needs two
-_MAX_POLYPHASIC_SHARE = 0.2  # of the units; our own limit, above every N2001 control's
+_MIN_SLIGHT_SITES = 3
 _MANY_SITES, _MANY_TRAINS = 4, 3
-_GRADES = {"below": "decreased", "within": "normal", "above": "increased"}
+_SIZES = {"below": "decreased", "above": "increased"}
+_BY_NORMAL_VALUES = {  # each parameter's column, and its grades outside the normal range
+    "amplitude_uv": ("amplitude", _SIZES),
+    "size_index": ("amplitude", _SIZES),  # it allows for a unit's distance from the needle (Sonoo and Stålberg 1993)
+    "duration_ms": ("duration", _SIZES),
+    "polyphasic": ("polyphasia", {"above": "increased"}),
+    "instability": ("stability", {"above": "unstable"}),
+}
 _BEST_FIRST: tuple[Pattern, ...] = ("full", "reduced", "discrete", "poor activation")
 
 
@@ -37,12 +45,11 @@ def cells(muscle: ExaminedMuscle) -> list[Cell]:
 
 def suggested(muscle: ExaminedMuscle) -> dict[str, str]:
     found = _at_rest(muscle.rests)
-    for key, feature in (("amplitude", "amplitude_uv_mean"), ("duration", "duration_ms_mean")):
-        if state := muscle.against_normal(feature):
-            found[key] = _GRADES[state]
-    if len(units := muscle.diagnosis._measured.units) >= MIN_UNITS and muscle.diagnosis.known_muscle:
-        many = sum(unit.polyphasic for unit in units) > _MAX_POLYPHASIC_SHARE * len(units)
-        found["polyphasia"] = "increased" if many else "normal"
+    for parameter, (key, grades) in _BY_NORMAL_VALUES.items():
+        if (state := muscle.against_normal(parameter)) and found.get(key, "normal") == "normal":
+            found[key] = grades.get(state, "normal")
+    if _recruits_early(muscle):
+        found["recruitment"] = "early"
     if patterns := {pattern for site in muscle.strong_sites if (pattern := pattern_of(site, muscle))}:
         found["pattern"] = best = min(patterns, key=_BEST_FIRST.index)
         if best in ("reduced", "discrete"):  # a full pattern can come from early recruitment too
@@ -50,10 +57,21 @@ def suggested(muscle: ExaminedMuscle) -> dict[str, str]:
     return found
 
 
+def _recruits_early(muscle: ExaminedMuscle) -> bool:
+    """Many units fire, and yet the signal is that of a slight effort.
+
+    No force is measured, so that is said only of units that are themselves short or polyphasic.
+    """
+    counts = [len(units_firing(site.analysis.units)) for site in muscle.sites if site.analysis.effort == "slight"]
+    myopathic = muscle.against_normal("duration_ms") == "below" or muscle.against_normal("polyphasic") == "above"
+    large = "above" in map(muscle.against_normal, ("duration_ms", "amplitude_uv", "size_index"))
+    return len(counts) >= _MIN_SLIGHT_SITES and bool(np.median(counts) >= EARLY_UNITS) and myopathic and not large
+
+
 def pattern_of(site: Site, muscle: ExaminedMuscle) -> Pattern | None:
     """None unless it is one of the muscle's strong efforts."""
-    analysis, cloud = site.analysis, muscle.diagnosis.cloud
-    if not (measured := analysis.interference) or site not in muscle.strong_sites:
+    analysis, cloud = site.analysis, muscle.diagnosis.grounds.cloud
+    if not (measured := analysis.interference) or site not in muscle.strong_sites or not analysis.measurable:
         return None
     large = False
     if cloud and measured.amplitude_per_turn_uv:

@@ -7,7 +7,7 @@ import numpy as np
 
 from needlemg.formats import spreadsheet
 from needlemg.measurement.cursors import CLINICAL
-from needlemg.measurement.recruitment import STEADY_FIRINGS
+from needlemg.measurement.recruitment import units_firing
 from needlemg.measurement.spontaneous.kinds import CONFIRMED, KINDS, SUGGESTED, SYNTHETIC_ONLY
 from needlemg.report import suggestions
 from needlemg.report.examination import Earlier, Examination, ExaminedMuscle, Site
@@ -26,8 +26,10 @@ HEADINGS = (
 KEY = (
     "A discharge with ? is not confirmed by the examiner. "
     f"{SYNTHETIC_ONLY} "
-    "Amplitude and duration are the means of the counted units; ↑ and ↓ are beyond the normal range. "
-    "Simple units have at most four phases and five turns. "
+    "Amplitude is the mean of the counted units, and duration that of the simple ones, which have at most four phases "
+    "and five turns. The size index allows for a unit's distance. "
+    "Instability is a unit's change from one discharge to the next. "
+    "↑ and ↓ are beyond the normal range. "
     "Recruitment is the fastest unit's rate and the units heard, at a typical site of slight effort. "
     "The cloud is where healthy muscles' amplitude per turn lies."
 )
@@ -62,19 +64,44 @@ class Row:
     duration_rule: str | None
     normal_values_used: str
     clipped: bool  # at strong effort, so that the turns are too small
+    units_judged: bool  # False if they are too few, or of too strong an effort
+    polyphasic_reference: str
+    instability_percent: float | None
+    instability_reference: str
+    jitter: str
+    size_index: float | None
+    size_index_reference: str
+
+    @property
+    def shows_units(self) -> bool:
+        """The few that a strong effort lets through are no sample of the muscle."""
+        return bool(self.units) and (self.units_judged or self.fastest_unit_hz is not None)
+
+    @property
+    def _of_the_units(self) -> list[str]:
+        """Amplitude, duration and polyphasia."""
+        if not self.shows_units:
+            return [_NONE] * 3
+        duration = f"{self.duration_ms:.1f} ms\nnone is simple"
+        if self.simple_duration_ms:
+            duration = (
+                f"{self.simple_duration_ms:.1f} ms{_ARROWS[self.duration_reference]}\nall units {self.duration_ms:.1f}"
+            )
+        if self.duration_rule != CLINICAL:
+            duration += f"; {self.duration_rule} rule"
+        polyphasia = f"{self.polyphasic_percent:.0f}%{_ARROWS[self.polyphasic_reference]}"
+        if self.instability_percent is not None:
+            polyphasia += f"\ninstability {self.instability_percent:.1f}%{_ARROWS[self.instability_reference]}"
+        count = _plural(self.units, "unit") + ("" if self.units_judged else ", not judged")
+        size = f"size index {self.size_index:.2f}{_ARROWS[self.size_index_reference]}; " * bool(
+            self.size_index_reference
+        )
+        return [f"{self.amplitude_uv:.0f} µV{_ARROWS[self.amplitude_reference]}\n{size}{count}", duration, polyphasia]
 
     @property
     def cells(self) -> list[str]:
         """Under HEADINGS. A second line is a remark."""
-        units = [_NONE] * 3
-        if self.units:
-            remarks = [f"simple {self.simple_duration_ms:.1f}"] if self.simple_duration_ms else []
-            remarks += [f"{self.duration_rule} rule"] * (self.duration_rule != CLINICAL)
-            units = [
-                f"{self.amplitude_uv:.0f} µV{_ARROWS[self.amplitude_reference]}\n{_plural(self.units, 'unit')}",
-                f"{self.duration_ms:.1f} ms{_ARROWS[self.duration_reference]}\n" + "; ".join(remarks),
-                f"{self.polyphasic_percent:.0f}%",
-            ]
+        units = self._of_the_units
         recruitment = _NONE
         if self.units_firing:
             recruitment = f"{self.fastest_unit_hz:.0f} Hz\n{_plural(round(self.units_firing), 'unit')} firing"
@@ -91,22 +118,23 @@ class Row:
 
 
 def row(muscle: ExaminedMuscle) -> Row:
-    units = muscle.diagnosis._measured.units
+    units = muscle.diagnosis.grounds.units
     means = _middle([(each.amplitude_uv, each.duration_ms, 100 * each.polyphasic) for each in units], 3, mean=True)
     recruitment = _middle([each for site in muscle.sites if (each := _recruitment(site))], 2)
     strong = [pattern for site in muscle.strong_sites if (pattern := site.analysis.interference)]
     turns_per_s, per_turn_uv = _middle([(each.turns_per_s, each.amplitude_per_turn_uv) for each in strong], 2)
     diagnosis = muscle.diagnosis
-    cloud = diagnosis.cloud
+    cloud = diagnosis.grounds.cloud
+    instability = diagnosis.added_features.get("instability_median")
     return Row(
         muscle=" ".join(muscle.name.split()) or muscle.title,
         side=muscle.side,
         spontaneous_activity=_spontaneous(muscle.rests),
         units=len(units),
         amplitude_uv=means[0],
-        amplitude_reference=muscle.against_normal("amplitude_uv_mean"),
+        amplitude_reference=muscle.against_normal("amplitude_uv"),
         duration_ms=means[1],
-        duration_reference=muscle.against_normal("duration_ms_mean"),
+        duration_reference=muscle.against_normal("duration_ms"),
         polyphasic_percent=means[2],
         fastest_unit_hz=recruitment[0],
         units_firing=recruitment[1],
@@ -115,6 +143,13 @@ def row(muscle: ExaminedMuscle) -> Row:
         amplitude_per_turn_uv=per_turn_uv,
         cloud_reference=cloud.place(turns_per_s, per_turn_uv) if cloud and turns_per_s and per_turn_uv else "",
         finding=muscle.finding,
+        units_judged=diagnosis.grounds.units_judged,
+        polyphasic_reference=muscle.against_normal("polyphasic"),
+        instability_percent=None if instability is None else round(100 * instability, 2),
+        instability_reference=muscle.against_normal("instability"),
+        size_index=_middle([(each.size_index,) for each in units], 1, mean=True)[0],
+        size_index_reference=muscle.against_normal("size_index"),
+        jitter=muscle.jitter.words if muscle.jitter_sites else "",
         clipped=any(site.analysis.clipped_samples for site in muscle.strong_sites),
         answer=muscle.answer,
         caution=diagnosis.caution,
@@ -151,8 +186,9 @@ def _graded(muscle: ExaminedMuscle) -> dict[str, str]:
 def measured(muscle: ExaminedMuscle) -> str:
     """Its row in one line."""
     found, parts = row(muscle), []
-    if found.units:
-        parts.append(f"{_plural(found.units, 'unit')} of {found.amplitude_uv:.0f} µV and {found.duration_ms:.1f} ms")
+    if found.units and found.shows_units:
+        duration_ms = found.simple_duration_ms or found.duration_ms
+        parts.append(f"{_plural(found.units, 'unit')} of {found.amplitude_uv:.0f} µV and {duration_ms:.1f} ms")
     if found.turns_per_s is not None:
         parts.append(
             f"{found.turns_per_s:.0f} turns/s of {found.amplitude_per_turn_uv:.0f} µV" + ", clipped" * found.clipped
@@ -164,7 +200,7 @@ def as_earlier(muscle: ExaminedMuscle, created: str) -> Earlier:
     words = "; ".join(
         filter(None, [measured(muscle), f"suggested {muscle.answer}" * bool(muscle.sites), muscle.grades.get(COMMENT)])
     )
-    return Earlier(created, [cell.symbol for cell in suggestions.cells(muscle)], words, muscle.diagnosis._answer.lead)
+    return Earlier(created, [cell.symbol for cell in suggestions.cells(muscle)], words, muscle.diagnosis.grounds.lead)
 
 
 def _spontaneous(rests: list[Site]) -> str:
@@ -190,10 +226,10 @@ def _spontaneous(rests: list[Site]) -> str:
 
 
 def _recruitment(site: Site) -> tuple[float, float] | None:
-    steady = [each for each in site.analysis.units if len(each.firings_s) >= STEADY_FIRINGS]
+    steady = units_firing(site.analysis.units)
     rates_hz = [each.firing_rate_hz for each in steady if not each.flaw]
     gentle = site.step == "slight" and site.analysis.decomposable and site.analysis.effort != "strong"
-    return (max(rates_hz), len(steady)) if rates_hz and gentle else None
+    return (max(rates_hz), len(steady)) if rates_hz and gentle and site.analysis.measurable else None
 
 
 def _middle(rows: list[tuple[float, ...]], columns: int, mean: bool = False) -> list[float | None]:
@@ -206,7 +242,7 @@ def _plural(count: int, noun: str) -> str:
 
 
 def about_model(examination: Examination) -> str:
-    model = examination.muscles[0].diagnosis._model
+    model = examination.muscles[0].diagnosis.grounds.model
     tested, subjects = model.evaluation["models"]["default"], model.evaluation["subjects"]
     return (
         f"The model knows {subjects} subjects. {model.description} On subjects left out of training it was right for "

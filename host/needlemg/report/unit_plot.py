@@ -1,6 +1,7 @@
 """The plot that examiners know: each unit's amplitude against its duration, with the normal boxes."""
 
 from dataclasses import dataclass
+from statistics import fmean
 
 from needlemg.diagnosis.finding.diagnosis import Diagnosis
 
@@ -22,28 +23,25 @@ class UnitPlot:
 
 def unit_plot(diagnosis: Diagnosis) -> UnitPlot:
     """By the clinical rule, which the normal values have."""
-    units = [(round(each.duration_ms, 2), round(each.amplitude_uv, 1)) for each in diagnosis._clinical.units]
-    durations, amplitudes = (sum(unit[axis] for unit in units) / max(len(units), 1) for axis in (0, 1))
-    values = {each.parameter: each for each in diagnosis.normal_values}
-    # Without normal values, the model's healthy muscles give the range of the mean.
-    means = {one.feature: (one.low, one.high) for each in diagnosis._comparisons for one in each.measurements}
-    means |= {f"{name}_mean": (each.low, each.high) for name, each in values.items()}
-    mean_box = [means[f"{name}_mean"] for name in _AXES if f"{name}_mean" in means]
-    unit_box = [limits for name in _AXES if name in values and (limits := values[name].outlier_limits)]
-    judged = "amplitude_uv" not in values or diagnosis.reference["source"] == "laboratory"
-    caption = "The star is the mean."
+    counted = diagnosis.grounds.clinical_units
+    units = [(round(each.duration_ms, 2), round(each.amplitude_uv, 1)) for each in counted]
+    values = {each.parameter: each for each in diagnosis.normal_values if each.parameter in _AXES}
+    simple_ms = [each.duration_ms for each in counted if each.simple] or [each.duration_ms for each in counted]
+    mean = (fmean(simple_ms), fmean(each.amplitude_uv for each in counted)) if counted else None
+    mean_box = [(values[name].low, values[name].high) for name in _AXES if name in values]
+    limits = [values[name].outlier_limits if name in values else None for name in _AXES]
+    amplitude_judged = len(values) < 2 or values["amplitude_uv"].judged == values["duration_ms"].judged
+    caption = "The star is the mean amplitude, and the simple units' mean duration."
     if len(mean_box) == 2:
-        caption += (
-            " The inner box is normal for a mean" + ", and the outer for single units" * (len(unit_box) == 2) + "."
-        )
-        caption += " Published amplitudes are dashed: they depend on the needle's place, and are not judged." * (
-            not judged
-        )
+        caption += " The box is normal for the star."
+    any_amplitude_uv = 0.0, max([1000.0, *(each[1] for each in (*units, *mean_box))])
+    if limits[0]:
+        caption += f" The paler area holds the normal {'values' if limits[1] else 'durations'} of single simple units."
     return UnitPlot(
         units,
-        (durations, amplitudes) if units else None,
+        mean,
         mean_box if len(mean_box) == 2 else None,
-        unit_box if len(unit_box) == 2 else None,
-        judged,
+        [limits[0], limits[1] or any_amplitude_uv] if limits[0] else None,
+        amplitude_judged,
         caption,
     )

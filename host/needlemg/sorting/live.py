@@ -9,9 +9,11 @@ from threadpoolctl import ThreadpoolController
 
 from needlemg.conditioning import condition
 from needlemg.errors import InputError
-from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask, Recording, check_size
+from needlemg.measurement.distance import are_distant
+from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask, Recording, check_rate
 from needlemg.sorting.pursuit.decomposition import Decomposition
-from needlemg.sorting.pursuit.settings import CONTEXT, SAME_FIRING
+from needlemg.sorting.pursuit.selection import mean_spike_uv
+from needlemg.sorting.pursuit.settings import CONTEXT, SAME_FIRING, SHARP_BAND
 
 _STEP_S = 0.1  # known units are followed this often, which bounds a firing's delay
 _LOOK_STEPS = 2  # new units are looked for every so many steps
@@ -35,14 +37,14 @@ class LiveSorter:
     """
 
     def __init__(self, rate_hz: float) -> None:
-        check_size("The stream", 1, rate_hz)
+        check_rate("The stream", rate_hz)
         self._rate_hz = float(rate_hz)
         self._step_samples = round(_STEP_S * rate_hz)
         self._waiting_uv: Floats = np.zeros(0)
         self._recent_uv: Floats = np.zeros(0)
         self._steps = 0
-        self._decomposition = Decomposition()
-        self._doubted: set[int] = set()  # units that fired at the last look, and did not pass for one
+        self._decomposition = Decomposition(SHARP_BAND)
+        self._doubted: set[int] = set()  # units that fired at the last look, and did not pass for a near one
         self._returned: dict[int, float] = {}  # each unit's last firing; all times are in samples at 20 kHz
 
     def feed(self, samples_uv: ArrayLike) -> list[Firing]:
@@ -77,8 +79,10 @@ class LiveSorter:
         samples_uv, usable, first = self._stretch(_WINDOW_S)
         if np.count_nonzero(usable) >= _MIN_WINDOW_SAMPLES:
             spread = _SPREADS[self._steps // _LOOK_STEPS % len(_SPREADS)]
-            units = self._decomposition.learn(samples_uv, usable, first, (spread,))
-            others = (each for each in self._decomposition.tracks if each not in units and each.train[-1] > first)
+            units = self._decomposition.learn(samples_uv, usable, first, rounds=(spread,))
+            distant = are_distant([mean_spike_uv(each, samples_uv, first) for each in units])
+            near = [each for each, far in zip(units, distant, strict=True) if not far]
+            others = (each for each in self._decomposition.tracks if each not in near and each.train[-1] > first)
             self._doubted = {identity.number for each in others for identity in each.identities}
 
     def _new_firings(self) -> list[Firing]:

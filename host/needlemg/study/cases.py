@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from needlemg.analysis import Analysis
-from needlemg.diagnosis.finding.subject import stated_age
+from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.recording import Step
 from needlemg.study.review import reviewed
 from needlemg.study.study import Study
@@ -33,7 +33,7 @@ class Case:
 def cases_of(study: Study) -> list[Case]:
     """A muscle with neither a site nor a grade is none. Discarded sites are left out."""
     about = study.state.details
-    age = stated_age(list(study.analyses.values())) if about.age is None else about.age
+    age = subject_of(list(study.analyses.values()), age=about.age).age
     subject = " ".join(about.subject.casefold().split())
     cases = []
     for muscle in (each for each in study.state.muscles if each.begun):

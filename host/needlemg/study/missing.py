@@ -6,13 +6,13 @@ from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS, MIN_UNITS
 from needlemg.diagnosis.finding.words import INCONCLUSIVE
 from needlemg.measurement.spontaneous.kinds import SUGGESTED
 from needlemg.report.examination import ExaminedMuscle
-from needlemg.report.grades import ALL_NORMAL
+from needlemg.report.grades import is_complete
 
 
 def missing(muscle: ExaminedMuscle) -> Iterator[str]:
     """What the finding needs comes first."""
     diagnosis = muscle.diagnosis
-    if muscle.grades.keys() >= ALL_NORMAL.keys():  # the examiner has finished with it
+    if is_complete(muscle.grades):  # the examiner has finished with it
         return
     if not diagnosis.known_muscle:
         yield "This muscle gets measurements, and no finding."

@@ -1,17 +1,20 @@
 """The examiner's edits, applied to a site's automatic values."""
 
 import dataclasses
+import operator
+import weakref
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import signal as signals
 
-from needlemg.analysis import Analysis, excerpt_uv, measure_units, prepare, results
+from needlemg.analysis import Analysis, excerpt_uv, results
 from needlemg.errors import InputError
 from needlemg.measurement.spontaneous import Discharge, Rest, kinds
-from needlemg.measurement.units import ACCEPTED, MotorUnit
-from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Recording
+from needlemg.measurement.units import ACCEPTED, REJECTED, MotorUnit
+from needlemg.recording import RATE_HZ, SAMPLES_PER_MS
+from needlemg.study import corrections
+from needlemg.study.actions.firings import Change, FiringEdit
 from needlemg.study.actions.sites import (
     AddDischarge,
     JudgeDischarge,
@@ -26,10 +29,8 @@ from needlemg.study.state import NeedleSite
 if TYPE_CHECKING:
     from needlemg.study.study import Study
 
-REJECTED = "rejected"
 _MIN_DURATION_SAMPLES = SAMPLES_PER_MS // 2
 _MIN_STRETCH_S = 0.005
-_SAME_FIRING_S = 0.01
 _STANDINGS = {"accept": kinds.CONFIRMED, "reject": kinds.REJECTED}
 
 
@@ -40,17 +41,39 @@ class Reviewed:
     discharge_ids: list[int]  # of the analysis's discharges, in their order
 
 
+@dataclass(frozen=True, eq=False)
+class _Progress:
+    """A site's units after some of its edits."""
+
+    edits: tuple[SiteEdit, ...]
+    units: dict[int, MotorUnit]
+    firsts: dict[int, MotorUnit]  # each as it was found or made
+    marks: dict[int, dict[str, str]]
+    explained: float
+
+
+_latest = weakref.WeakKeyDictionary[Analysis, _Progress]()  # so that one more edit costs the same after hundreds
+
+
 def reviewed(automatic: Analysis, site: NeedleSite) -> Reviewed:
     if automatic.rest:
         return _at_rest(automatic, automatic.rest, site)
-    found = {unit.id: unit for unit in automatic.units}
-    units = dict(found)
-    marks: dict[int, dict[str, str]] = {}
-    for edit in site.edits:
+    known = _latest.get(automatic)
+    if not known or len(known.edits) > len(site.edits) or any(map(operator.is_not, known.edits, site.edits)):
+        found = {unit.id: unit for unit in automatic.units}
+        known = _Progress((), found, found, {}, automatic.explained)
+    units, firsts, explained = dict(known.units), dict(known.firsts), known.explained
+    marks = {number: dict(own) for number, own in known.marks.items()}
+    for edit in site.edits[len(known.edits) :]:
         if isinstance(edit, UnitEdit):
-            _apply(edit, units, found[edit.unit], marks.setdefault(edit.unit, {}))
+            _apply(edit, units, firsts[edit.unit], marks.setdefault(edit.unit, {}), automatic.duration_rule)
+        elif isinstance(edit, FiringEdit):
+            explained = edit.explained
+            for change in edit.changes:
+                _correct(change, units, firsts, marks.setdefault(change.unit, {}), automatic.duration_rule)
+    _latest[automatic] = _Progress(site.edits, units, firsts, marks, explained)
     return Reviewed(
-        dataclasses.replace(automatic, units=tuple(units.values())),
+        dataclasses.replace(automatic, units=tuple(units.values()), explained=explained),
         {number: "; ".join(own.values()) for number, own in marks.items() if number in units},
         [],
     )
@@ -63,6 +86,8 @@ def completed(edit: SiteEdit, study: "Study") -> SiteEdit:
     match edit:
         case UnitEdit():
             return _of_a_unit(edit, now.analysis, study)
+        case FiringEdit():
+            return corrections.completed(edit, now.analysis, study)
         case JudgeDischarge():
             if not now.analysis.rest or edit.discharge not in now.discharge_ids:
                 raise InputError("Choose a discharge at rest, and accept or reject it.")
@@ -93,7 +118,9 @@ def _at_rest(automatic: Analysis, rest: Rest, site: NeedleSite) -> Reviewed:
     return Reviewed(analysis, marks, list(discharges))
 
 
-def _apply(edit: UnitEdit, units: dict[int, MotorUnit], automatic: MotorUnit, marks: dict[str, str]) -> None:
+def _apply(
+    edit: UnitEdit, units: dict[int, MotorUnit], automatic: MotorUnit, marks: dict[str, str], duration_rule: str
+) -> None:
     unit = units[edit.unit]
     match edit:
         case JudgeUnit(verdict="accept"):
@@ -108,7 +135,7 @@ def _apply(edit: UnitEdit, units: dict[int, MotorUnit], automatic: MotorUnit, ma
                 f"cursors moved, duration {unit.duration_ms:.1f} ms (automatically {automatic.duration_ms:.1f})"
             )
         case MergeUnits():
-            unit = results.restored_unit(edit.merged or {})
+            unit = results.restored_unit(edit.merged or {}, duration_rule)
             del units[edit.other]
             marks.pop("verdict", None)  # the merged unit is graded and measured afresh
             marks.pop("cursors", None)
@@ -118,16 +145,15 @@ def _apply(edit: UnitEdit, units: dict[int, MotorUnit], automatic: MotorUnit, ma
 
 def _of_a_unit(edit: UnitEdit, analysis: Analysis, study: "Study") -> UnitEdit:
     units = {unit.id: unit for unit in analysis.units}
-    if edit.unit not in units:
-        raise InputError("That unit is no longer there. It may have been merged in another window.")
+    unit = corrections.unit_in(analysis, edit.unit)
     if isinstance(edit, MoveCursors):
         onset, end = edit.cursors
-        if not 0 <= onset <= end - _MIN_DURATION_SAMPLES or end >= len(units[edit.unit].waveform_uv):
+        if not 0 <= onset <= end - _MIN_DURATION_SAMPLES or end >= len(unit.waveform_uv):
             raise InputError("The cursors must lie on the potential, the end at least 0.5 ms after the onset.")
     if isinstance(edit, MergeUnits):
         if edit.other == edit.unit or edit.other not in units:
             raise InputError("Choose another unit of the same needle site to merge with.")
-        merged = _merged(study.recording(edit.site), analysis, units[edit.unit], units[edit.other])
+        merged = corrections.merged(study.traces(edit.site), analysis, unit, units[edit.other])
         return edit.model_copy(update={"merged": results.stored_unit(merged)})
     return edit
 
@@ -153,14 +179,23 @@ def _placed(edit: AddDischarge, now: Reviewed, study: "Study") -> AddDischarge:
     return edit.model_copy(update=found)
 
 
-def _merged(recording: Recording, analysis: Analysis, kept: MotorUnit, other: MotorUnit) -> MotorUnit:
-    """Both trains as one, aligned by their shapes, and averaged again from the recording."""
-    signal, _ = prepare(recording, analysis.method)
-    lag = np.argmax(signals.correlate(other.waveform_uv, kept.waveform_uv)) - (len(kept.waveform_uv) - 1)
-    added_s = np.clip(other.firings_s + lag / signal.rate_hz, 0, analysis.seconds)
-    added_s = added_s[np.abs(added_s[:, None] - kept.firings_s).min(axis=1) > _SAME_FIRING_S]
-    trains = [unit.firings_s * signal.rate_hz for unit in analysis.units if unit not in (kept, other)]
-    trains.append(np.union1d(kept.firings_s, added_s) * signal.rate_hz)
-    measured = measure_units(signal, trains, analysis.method, analysis.duration_rule)
-    merged = next(unit for unit in measured if np.array_equal(unit.firings_s, trains[-1] / signal.rate_hz))
-    return dataclasses.replace(merged, id=kept.id)
+def _correct(
+    change: Change, units: dict[int, MotorUnit], firsts: dict[int, MotorUnit], marks: dict[str, str], duration_rule: str
+) -> None:
+    """The examiner's verdict and cursors stay."""
+    before = units.get(change.unit)
+    if change.measured is None:
+        del units[change.unit]
+        return
+    kept_s = np.setdiff1d(before.firings_s, change.removed_s) if before else np.zeros(0)
+    unit = results.restored_unit(change.measured, duration_rule)
+    unit = dataclasses.replace(unit, firings_s=np.union1d(kept_s, change.added_s))
+    if before and (before.rejected or before.grade == ACCEPTED):
+        unit = dataclasses.replace(unit, grade=before.grade, flaw=before.flaw)
+    if before and before.cursors_by_examiner:
+        unit = unit.with_cursors(*before.cursors)
+    if firsts.setdefault(unit.id, unit) is unit:
+        marks["made"] = "made by the examiner"
+    elif "made" not in marks:
+        marks["firings"] = f"firings corrected, {len(unit.firings_s)} (automatically {len(firsts[unit.id].firings_s)})"
+    units[unit.id] = unit

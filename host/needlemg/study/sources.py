@@ -9,7 +9,7 @@ from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.diagnosis.training.table import Row, is_table, read_table
 from needlemg.errors import InputError
 from needlemg.formats.folders import recordings_in
-from needlemg.report.grades import ALL_NORMAL, seen_at_rest
+from needlemg.report.grades import is_normal, seen_at_rest
 from needlemg.study.bids import key, layout, reading
 from needlemg.study.cases import Case, cases_of
 from needlemg.study.folders import Skipped, distinct, folders_in, is_store, opened, studies_in
@@ -66,12 +66,12 @@ def _of_recordings(source: Path, label: str) -> Iterator[Row]:
 def _of_case(case: Case, presumed: str | None) -> Iterator[Row]:
     """A row for each site of a contraction, as the examiner reviewed it."""
     about = case.subject, _label(case, presumed), case.muscle, f"{case.side} {case.visit}"
-    for site in (each for each in case.sites if not each.analysis.rest):
+    for site in (each for each in case.sites if not each.analysis.rest and not each.analysis.for_jitter):
         yield Row(str(site.path), *about, path=site.path, age=case.age, reviewed=site.analysis)
 
 
 def _label(case: Case, presumed: str | None) -> str:
     """The subject's, unless this muscle says otherwise: a patient's may be spared, and a healthy one's injured."""
     if (label := case.diagnosis or presumed or "") != "normal":
-        return "" if ALL_NORMAL.items() <= case.grades.items() else label
+        return "" if is_normal(case.grades) else label
     return "" if at_rest([site.analysis for site in case.sites], seen_at_rest(case.grades)).abnormal else label

@@ -24,6 +24,7 @@ BIN = "bin"  # a folder among the studies
 FORMAT = 4
 NAME = re.compile(r"\d{8}-\d{6}-[0-9a-f]{4}")  # of a folder; never the subject's code
 OWNER_ONLY_FOLDER, OWNER_ONLY_FILE = 0o700, 0o600
+_REMEDY = "Restore it from a backup; the study's recordings can still be read one by one."
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +49,10 @@ def is_study(folder: Path) -> bool:
 
 def read_log(folder: Path) -> tuple[Log, Original | None]:
     """Never writes, whatever the format."""
-    with _reading(folder / FILE):
+    with reading(folder / FILE):
         document, original = json.loads(content := (folder / FILE).read_bytes()), None
         if document["format"] > FORMAT:
-            raise _NewerError(
+            raise NewerError(
                 f"{folder / FILE} is from a newer needlemg (format {document['format']}). Update needlemg."
             )
         if document["format"] < FORMAT:
@@ -68,7 +69,7 @@ def read_log(folder: Path) -> tuple[Log, Original | None]:
 
 def read_analysis(folder: Path, site: str, original: Original | None) -> Analysis:
     path = folder / (FILE if original else f"{site}.json")
-    with _reading(path):
+    with reading(path):
         return results.restored(original.analyses[site] if original else json.loads(path.read_bytes()))
 
 
@@ -82,16 +83,15 @@ def write(folder: Path, log: Log, analyses: Mapping[str, Analysis], original: Or
     files.write_text(folder / FILE, f'{{"format": {FORMAT}, "actions": [\n{lines}\n]}}\n', OWNER_ONLY_FILE)
 
 
-class _NewerError(InputError):
+class NewerError(InputError):
     pass
 
 
 @contextlib.contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    remedy = "Restore it from a backup; the study's recordings can still be read one by one."
+def reading(path: Path, remedy: str = _REMEDY) -> Iterator[None]:
     try:
         yield
-    except _NewerError:
+    except NewerError:
         raise
     except FileNotFoundError as error:
         raise InputError(f"{path} is missing. {remedy}") from error

@@ -3,6 +3,7 @@
 import dataclasses
 import secrets
 import shutil
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from needlemg.analysis import Analysis
+from needlemg.analysis.editing.traces import Traces
 from needlemg.errors import InputError
 from needlemg.formats import files, read
 from needlemg.recording import Recording
@@ -22,6 +24,10 @@ from needlemg.study.actions.sites import AddDischarge, AddSites, SiteEdit
 from needlemg.study.actions.undoing import Reversal
 from needlemg.study.log import Entry, Log
 from needlemg.study.state import State
+
+_KEPT_TRACES = 2
+_traces: dict[Analysis, Traces] = {}  # by a site's automatic analysis
+_traces_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -83,6 +89,16 @@ class Study:
 
     def recording(self, site: str) -> Recording:
         return read(self.folder / f"{site}.hea")
+
+    def traces(self, site: str) -> Traces:
+        """Its signal as the analysis saw it. The last few are kept, since an editor asks again and again."""
+        automatic = self.analyses[site]
+        with _traces_lock:
+            if automatic not in _traces:
+                _traces[automatic] = Traces(dataclasses.replace(automatic, recording=self.recording(site)).prepared())
+                if len(_traces) > _KEPT_TRACES:
+                    del _traces[next(iter(_traces))]
+            return _traces[automatic]
 
     def site_ids_ever(self) -> set[str]:
         """Those of a cancelled amendment too, whose recordings stay."""

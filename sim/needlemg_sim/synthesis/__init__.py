@@ -79,9 +79,9 @@ def synthesize(
             centre_mm = muscle.territory_mm + random.uniform(1, 5)
             fibres = spectra(build_unit(muscle, threshold, centre_mm, random)).sum(0)[None, None]
         rate_hz = muscle.onset_rate_hz + _RATE_SPAN_HZ * effort * (1 - threshold) + random.normal(0, 0.5)
-        impulses_s = _impulses_s(rate_hz, seconds, random)
-        impulses_s = impulses_s[(impulses_s >= start_s) & (impulses_s < end_s) & motion.active(impulses_s, threshold)]
-        unit = _fire(samples_uv, fibres, impulses_s, motion, muscle.jitter_us, random)
+        times_s = nerve_impulses_s(rate_hz, seconds, random)
+        times_s = times_s[(times_s >= start_s) & (times_s < end_s) & motion.active(times_s, threshold)]
+        unit = _fire(samples_uv, fibres, times_s, motion, muscle.jitter_us, random)
         if order < near:
             truth.append(unit)
 
@@ -103,7 +103,7 @@ def near_unit(muscle: Muscle, size: float, motion: Motion, random: np.random.Gen
             return np.array([[*each[:_JITTERING_FIBRES], each[_JITTERING_FIBRES:].sum(0)] for each in stops])
 
 
-def _impulses_s(rate_hz: float, seconds: float, random: np.random.Generator) -> Floats:
+def nerve_impulses_s(rate_hz: float, seconds: float, random: np.random.Generator) -> Floats:
     intervals = random.normal(1, _INTERVAL_VARIATION, int(2 * rate_hz * seconds) + 4).clip(0.5, None)
     times_s = (np.cumsum(intervals) - 1 - random.random()) / rate_hz
     return times_s[(times_s > -WINDOW_SAMPLES / RATE_HZ) & (times_s < seconds)]

@@ -6,7 +6,7 @@ from typing import Any, cast
 from typing_extensions import TypedDict
 
 from needlemg.bedside.answers.sites import rounded
-from needlemg.diagnosis.finding.placement import Chart, chart
+from needlemg.diagnosis.finding.placement import Chart
 from needlemg.report.examination import Earlier, ExaminedMuscle
 from needlemg.report.unit_plot import UnitPlot, unit_plot
 
@@ -37,11 +37,14 @@ class DiagnosisView(TypedDict):
     warnings: list[str]
     simulated: bool
     known_muscle: bool
+    cutoffs_fitted: bool | None
 
 
 class FindingView(TypedDict):
     known: bool
     diagnosis: DiagnosisView
+    chances: dict[str, float]  # the probabilities; empty where a doubt sets them aside
+    about_cutoffs: str
     map: Chart
     healthy_cloud: list[list[float]]
     unit_plot: UnitPlot
@@ -54,8 +57,10 @@ def finding_view(muscle: ExaminedMuscle, earlier: Sequence[Earlier]) -> FindingV
     return {
         "known": diagnosis.known_muscle,
         "diagnosis": cast(DiagnosisView, diagnosis.to_json()),
-        "map": chart(diagnosis._model, diagnosis._norms.muscle, diagnosis._answer.lead, placed),
-        "healthy_cloud": rounded(diagnosis.cloud.outline()) if diagnosis.cloud else [],
+        "chances": diagnosis.grounds.chances,
+        "about_cutoffs": diagnosis.about_cutoffs,
+        "map": diagnosis.grounds.chart(placed),
+        "healthy_cloud": rounded(diagnosis.grounds.cloud.outline()) if diagnosis.grounds.cloud else [],
         "unit_plot": unit_plot(diagnosis),
         "normal_values": [each.words for each in diagnosis.normal_values if each.units],
     }

@@ -62,7 +62,7 @@ class DischargeView(TypedDict):
     edit: str | None
 
 
-class _About(TypedDict):
+class SiteView(TypedDict):
     name: str  # its identity
     label: str
     step: Step
@@ -71,7 +71,7 @@ class _About(TypedDict):
     warnings: list[str]
 
 
-class WorkingSite(_About):
+class WorkingSite(SiteView):
     explained: float
     effort: str
     pattern: str | None
@@ -80,7 +80,7 @@ class WorkingSite(_About):
     units: list[UnitView]
 
 
-class RestingSite(_About):
+class RestingSite(SiteView):
     relaxed: bool
     discharges: list[DischargeView]
 
@@ -100,7 +100,7 @@ class RestingSignal(TypedDict):
 def working_sites(muscle: ExaminedMuscle) -> list[WorkingSite]:
     sites: list[WorkingSite] = [
         {
-            **_about(site),
+            **site_view(site),
             "explained": site.analysis.explained,
             "effort": site.analysis.effort,
             "pattern": suggestions.pattern_of(site, muscle),
@@ -110,7 +110,7 @@ def working_sites(muscle: ExaminedMuscle) -> list[WorkingSite]:
         }
         for site in muscle.sites
     ]
-    for entry in muscle.diagnosis._measured.entries:
+    for entry in muscle.diagnosis.grounds.entries:
         unit, edits = entry.unit, muscle.sites[entry.site].edits
         drawn = {"waveform_uv": rounded(unit.waveform_uv), "cursors": unit.cursors}
         judged = {"excluded": entry.excluded, "edit": edits.get(unit.id)}
@@ -120,7 +120,7 @@ def working_sites(muscle: ExaminedMuscle) -> list[WorkingSite]:
 
 def resting_site(site: Site) -> RestingSite:
     return {
-        **_about(site),
+        **site_view(site),
         "relaxed": bool(site.analysis.rest and site.analysis.rest.relaxed),
         "discharges": [
             {
@@ -173,7 +173,7 @@ def samples(site: Site) -> bytes:
 
 def site_in(outcome: Outcome, name: str) -> Site:
     for muscle in outcome.muscles.values():
-        for site in (*muscle.rests, *muscle.sites):
+        for site in (*muscle.rests, *muscle.sites, *muscle.jitter_sites):
             if site.record == name:
                 return site
     raise InputError("The study has no such needle site.")
@@ -183,7 +183,7 @@ def rounded(values: Floats) -> list[Any]:
     return values.astype(np.float64).round(1).tolist()
 
 
-def _about(site: Site) -> _About:
+def site_view(site: Site) -> SiteView:
     return {
         "name": site.record,
         "label": site.label,

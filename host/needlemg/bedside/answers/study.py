@@ -6,6 +6,7 @@ from typing import cast
 from typing_extensions import TypedDict
 
 from needlemg.bedside.answers.finding import FindingView, finding_view
+from needlemg.bedside.answers.jitter import JitterView, jitter_view
 from needlemg.bedside.answers.lesion import LesionView, lesion_view
 from needlemg.bedside.answers.sites import RestingSite, WorkingSite, resting_site, working_sites
 from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS
@@ -66,6 +67,7 @@ class MuscleRow(TypedDict):
     grades: dict[str, str]
     graded: list[suggestions.Cell]
     measured: str
+    jitter: str
     caution: str
     conflicts: list[str]
     kept: bool
@@ -121,6 +123,7 @@ class StudyView(FindingView):
     edits: int
     rests: list[RestingSite]
     sites: list[WorkingSite]
+    jitter: JitterView
 
 
 class HistoryLine(TypedDict):
@@ -158,8 +161,8 @@ def study_view(outcome: Outcome, muscle_id: str, earlier: EarlierByMuscle, unrea
         "amendment": _amendment(log),
         "lesion": lesion_view(outcome.examination()),
         "remarks": remarks,
-        "in_study": _reversals(log, None),
-        "in_muscle": _reversals(log, muscle_id),
+        "in_study": reversals(log, None),
+        "in_muscle": reversals(log, muscle_id),
         "headings": list(summary.HEADINGS),
         "key": summary.KEY,
         "synthetic_only": SYNTHETIC_ONLY,
@@ -167,6 +170,7 @@ def study_view(outcome: Outcome, muscle_id: str, earlier: EarlierByMuscle, unrea
         "edits": sum(len(site.edits) for site in own.sites),
         "rests": [resting_site(site) for site in examined.rests],
         "sites": working_sites(examined),
+        "jitter": jitter_view(examined),
     }
 
 
@@ -187,7 +191,7 @@ def _amendment(log: Log) -> AmendmentView | None:
     return {"reason": begun.reason, "begun": begun.begun, "changes": amendment.changes(log)}
 
 
-def _reversals(log: Log, muscle: str | None) -> Reversals:
+def reversals(log: Log, muscle: str | None) -> Reversals:
     def offered(entry: Entry | None) -> Reversible | None:
         return {"revision": entry.revision, "words": entry.words} if entry and not log.state.signed else None
 
@@ -210,6 +214,7 @@ def _row(own: Muscle, muscle: ExaminedMuscle, earlier: Sequence[Earlier]) -> Mus
         "grades": dict(muscle.grades),
         "graded": suggestions.cells(muscle),
         "measured": summary.measured(muscle),
+        "jitter": muscle.jitter.words if muscle.jitter_sites else "",
         "caution": muscle.diagnosis.caution,
         "conflicts": [*muscle.conflicts, *cut_short],
         "kept": muscle.recorded,

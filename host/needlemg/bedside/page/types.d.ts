@@ -11,6 +11,9 @@ type WorkingSite = Schemas["WorkingSite"];
 type RestingSite = Schemas["RestingSite"];
 type Unit = Schemas["UnitView"];
 type Discharge = Schemas["DischargeView"];
+type EditedSite = Schemas["EditorView"];
+type EditedUnit = Schemas["EditorUnit"];
+type Stretch = Schemas["StretchView"];
 type Action = Schemas["Actions"]["actions"][number];
 type Side = MuscleRow["side"];
 type Step = WorkingSite["step"];
@@ -92,9 +95,29 @@ type Player = {
   playingAt?: number;
 };
 
+type Editor = {
+  address: { name: string; epoch: string };
+  /** The study's latest that this window knows of. */
+  revision: number;
+  lost?: boolean;
+  band: "sharp" | "spikes" | "wide";
+  gain: number;
+  middleS: number;
+  spanS: number;
+  cursorS: number;
+  /** The doubtful place that was last gone to, from which the next is sought. */
+  doubtS?: number;
+  unit?: number;
+  /** The keys step through the chosen unit's firings and doubtful places only. */
+  alone?: boolean;
+  picking?: { purpose: "reassign" | "merge"; unit: number };
+  words: string;
+  help?: boolean;
+};
+
 /** One that is about a study holds it as it was when the dialog opened, so it can never be about another. */
 type Dialog =
-  | { name: "filters" | "protocols" | "player" }
+  | { name: "filters" | "protocols" | "player" | "editor" }
   | { name: "clock"; chosen: number }
   | { name: "details" | "signing" | "amending" | "resuming" | "history"; study: Study }
   | { name: "grading"; study: Study; muscle: string }
@@ -128,4 +151,5 @@ type State = {
   report: { of?: string; signature?: number };
   list: { words: string; binned: boolean; moved: { name: string; at: number; text: string }[]; exported?: string[] };
   player?: Player;
+  editor?: Editor;
 };

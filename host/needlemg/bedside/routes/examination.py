@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 from needlemg.bedside import bodies, keeping, positions, protocols
 from needlemg.bedside.answers import lists
 from needlemg.bedside.flow import Place, Stage
-from needlemg.bedside.live import EPOCH_SAMPLES, Live
+from needlemg.bedside.live import Live
 from needlemg.errors import InputError
 from needlemg.study.actions.details import Start
 from needlemg.study.actions.muscles import AddMuscle, RenameMuscle
@@ -136,7 +136,7 @@ def _add_keeping(app: FastAPI, live: Live) -> None:
         request = (body or bodies.Intent()).request
         if kept := keeping.site_kept_by(clinic.study(name), request):
             return {"epoch": kept}
-        place, epoch = live.present(name, EPOCH_SAMPLES)
+        place, epoch = live.present(name, live.epoch_samples)
         _check_intent(live, name, place, body)
         return {"epoch": live.keep(place, epoch, request)}
 

@@ -71,5 +71,7 @@ def add(app: FastAPI, live: Instrument) -> None:
         live.pattern = pattern = body.pattern
         seed = secrets.randbelow(1 << 30)
         live.acquisition.simulate(
-            (lambda site, step: site_of(pattern, seed, site, step, _SIMULATED_SITE_S)) if pattern else None
+            (lambda site, step: site_of(pattern, seed, site, step, _SIMULATED_SITE_S * (2 if step == "jitter" else 1)))
+            if pattern
+            else None
         )

@@ -6,7 +6,7 @@ from fastapi import FastAPI, Query
 from fastapi.responses import HTMLResponse, Response
 
 from needlemg.bedside import positions
-from needlemg.bedside.answers import lists, sites
+from needlemg.bedside.answers import jitter, lists, sites
 from needlemg.bedside.answers.study import HistoryLine, StudyView, history, study_view
 from needlemg.bedside.live import Live
 from needlemg.report import summary
@@ -59,6 +59,10 @@ def _add_study(app: FastAPI, live: Live) -> None:
     @app.get("/api/studies/{name}/rests/{epoch}")
     def rest(name: str, epoch: str, discharge: int | None = None) -> sites.RestingSignal:
         return sites.resting_signal(sites.site_in(clinic.outcome(name), epoch), discharge)
+
+    @app.get("/api/studies/{name}/jitter/{epoch}")
+    def sweeps(name: str, epoch: str) -> list[list[list[float]]]:
+        return jitter.sweeps(sites.site_in(clinic.outcome(name), epoch))
 
     @app.get("/api/studies/{name}/sites/{epoch}/samples", response_class=Response)
     def samples(name: str, epoch: str) -> Response:

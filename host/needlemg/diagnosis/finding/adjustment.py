@@ -2,14 +2,13 @@
 
 import math
 import statistics
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from needlemg.diagnosis.finding.classifier import Classifier
-from needlemg.diagnosis.finding.evidence import MEASURES_OF, logarithm, natural
-from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.evidence import logarithm
+from needlemg.diagnosis.finding.muscle_classifier import Adjustment
 from needlemg.diagnosis.reference import published
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import UNITS
@@ -20,29 +19,22 @@ _SIZE_AND_LENGTH = ("amplitude_uv", "duration_ms")
 # it is rounded from the healthy subjects of N2001 and Algiers, amplified and slowed.
 _FOLLOWS = {
     "amplitude_uv": (1, 0), "duration_ms": (0, 1), "thickness_ms": (0, 1), "rise_time_ms": (0, 1),
-    "spike_duration_ms": (0.3, 1), "phases": (0.25, 0), "turns": (0.25, 0),
-    "area_uv_ms": (1, 1), "spike_area_uv_ms": (1.2, 1),
+    "spike_duration_ms": (0.3, 1), "papers_phases": (0.25, 0), "papers_turns": (0.25, 0), "simple_duration_ms": (0, 1),
+    "area_uv_ms": (1, 1), "spike_area_uv_ms": (1.2, 1), "size_index": (0.87, 1.5),
     "rms_uv": (1, 0), "turns_per_s": (0.6, 0), "amplitude_per_turn_uv": (0.5, 0), "spike_thickness_ms": (0, 0.45),
     "waves_per_s": (0, -0.35), "brief_share": (0, -1), "power_80_160_hz": (0, 0.9), "power_320_640_hz": (0, -1.2),
     "power_640_1280_hz": (0, -1.6), "power_1280_2560_hz": (0, -1.8),
 }  # fmt: skip
 
 
-@dataclass(frozen=True, eq=False)
-class Adjustment:
-    """In logarithms, a value for each measure."""
-
-    offset: Floats  # of this muscle's health from that of the classifier's muscles
-    margin: Floats  # by which health may lie further either way
-
-
-def adjustment(model: Model, classifier: Classifier, norms: Norms, names: Sequence[str] = ()) -> Adjustment:
-    """For the classifier's own measures, or for `names`."""
-    names = names or MEASURES_OF[classifier.kind]
+def adjustment(
+    classifier: Classifier, norms: Norms, names: Sequence[str], healthy: Mapping[str, Mapping[str, float]]
+) -> Adjustment:
+    """`healthy` has the means of the model's healthy muscles, by kind of evidence and measure."""
     ratios, margins = _published_ratios(classifier.muscles, norms.muscle)
     # No healthy old subject was measured here, so from none to all of the usual ageing may show.
     ratios, margins = ratios + norms.ageing / 2 * classifier.allows_for_age, margins + norms.ageing / 2
-    own = {kind: _own_ratios(model, kind, norms) for kind in {UNITS, classifier.kind}}
+    own = {kind: _own_ratios(healthy[kind], kind, norms) for kind in {UNITS, classifier.kind}}
     for at, measure in enumerate(_SIZE_AND_LENGTH):
         if measure in own[UNITS]:
             ratios[at], margins[at] = own[UNITS][measure], 0
@@ -74,20 +66,11 @@ def _published_ratios(known: Sequence[str], muscle: str) -> tuple[Floats, Floats
     return ratios, margins
 
 
-def _own_ratios(model: Model, kind: str, norms: Norms) -> dict[str, float]:
+def _own_ratios(healthy: Mapping[str, float], kind: str, norms: Norms) -> dict[str, float]:
     """Of the laboratory's healthy means to the model's, by measure."""
-    if norms.source != "laboratory" or not (theirs := _healthy_means(model, kind, norms.muscle)):
+    values = [each for each in norms.values if each.kind == kind and each.measure in healthy]
+    if norms.source != "laboratory" or not values:
         return {}
-    values = [each for each in norms.values if each.kind == kind]
-    pairs = np.array([[each.mean for each in values], [theirs[each.measure] for each in values]])
+    pairs = np.array([[each.mean for each in values], [healthy[each.measure] for each in values]])
     ours, models = logarithm(pairs, [each.measure for each in values])
     return {each.measure: float(ratio) for each, ratio in zip(values, ours - models, strict=True)}
-
-
-def _healthy_means(model: Model, kind: str, muscle: str) -> dict[str, float]:
-    if kind == UNITS:
-        names, rows = [name.removesuffix("_mean") for name in model.feature_names], model.group("normal")
-    else:
-        classifier, names = model.classifiers_for(muscle)[kind], list(MEASURES_OF[kind])
-        rows = natural(classifier.known[np.array(model.classes)[classifier.labels] == "normal"], names)
-    return dict(zip(names, rows.mean(axis=0).tolist(), strict=True)) if len(rows) else {}

@@ -9,7 +9,7 @@ from needlemg.diagnosis.finding.words import INCONCLUSIVE, LABELS
 from needlemg.recording import Floats
 
 RESAMPLINGS = 200
-HEARD_SHARE = 0.2  # a kind of evidence with less is a stray recording: it counts, but cannot bar a finding
+MIN_TELLING_SHARE = 0.2  # a kind of evidence with less is an odd recording: it counts, but cannot bar a finding
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    probabilities: dict[str, float] | None = None  # None with no muscle activity
+    probabilities: dict[str, float] | None = None  # None where nothing measured them
     classes: frozenset[str] = frozenset(LABELS)
     estimates: list[Estimate] = field(default_factory=list)  # the weightiest first
     stability: float | None = None  # the share of resamplings of the evidence that give the same likeliest class
@@ -55,12 +55,17 @@ class Answer:
         return ranked[0][0] if ranked and ranked[0][1] > ranked[1][1] else None
 
     @property
+    def barred(self) -> bool:
+        """Whether a doubt keeps every class, whatever the probabilities say."""
+        return bool(self.doubt and len(self.doubt.leaves) == len(LABELS))
+
+    @property
     def lead(self) -> Estimate | None:
         return self.estimates[0] if self.estimates else None
 
     @property
-    def heard(self) -> list[Estimate]:
-        return [each for each in self.estimates if each.share >= HEARD_SHARE]
+    def telling(self) -> list[Estimate]:
+        return [each for each in self.estimates if each.share >= MIN_TELLING_SHARE]
 
     @property
     def votes(self) -> dict[str, str | None]:

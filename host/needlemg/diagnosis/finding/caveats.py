@@ -31,14 +31,20 @@ def about_answer(answer: Answer, evidence: Evidence, norms: Norms, age: float | 
         yield f"Potentials grow with age, and the allowance at {age:g} years has not been tested on healthy people."
 
 
+def about_reference(model: Model, norms: Norms) -> Iterator[str]:
+    if model.reference and norms.source != "laboratory":
+        listed = ", ".join(sorted({repr(each.muscle or "unnamed") for each in model.reference}))
+        yield f"No row of the laboratory's normal values serves this muscle and age. They are for {listed}."
+
+
 def about_model(
     model: Model, answer: Answer, norms: Norms, analyses: Sequence[Analysis], electrode: str | None
 ) -> Iterator[str]:
     named = {standard_name(each.notes["muscle"]) for each in analyses if each.notes.get("muscle")}
     if others := sorted(named - {norms.muscle}):
         yield f"The muscle was judged as the {norms.muscle}, but a recording calls it the {others[0]}."
-    if answer.lead and not model.panel and norms.muscle and norms.source != "none":
-        known = model.classifiers_for(norms.muscle)[answer.lead.kind].muscles
+    if answer.lead and norms.muscle and norms.source != "none" and model.classifier.serves(norms.muscle):
+        known = model.classifier.parts(norms.muscle)[answer.lead.kind].muscles
         if known and norms.muscle not in known:
             yield f"The model learnt the {KINDS[answer.lead.kind]} from the {' and the '.join(known)}, not this muscle."
     for name in sorted({each for each in (electrode, *(one.notes.get("electrode") for one in analyses)) if each}):
@@ -54,11 +60,9 @@ def about_model(
         yield "The model was trained on features measured elsewhere, which may not match needlemg's."
     elif model.measurement_revision != MEASUREMENT_REVISION:
         yield "The model was trained on the measurements of another version of needlemg. Train it again."
-    if model.panel:
-        yield "This model's probabilities are shares of its votes, and are not calibrated."
-    elif not model.conformal and len(answer.classes) == len(LABELS) - 1:
-        yield "This model was not calibrated for ruling a class out. Train it again."
-    if absent := [label for label in LABELS if label not in model.classes]:
+    if caveat := model.classifier.caveat(answer):
+        yield caveat
+    if absent := [label for label in LABELS if label not in model.classifier.classes]:
         yield f"The model was trained on no {absent[0]} subjects, and can never suggest that."
 
 

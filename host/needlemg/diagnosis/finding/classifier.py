@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from needlemg.diagnosis.finding.evidence import MEASURES_OF
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration
 from needlemg.diagnosis.models.conformal import Cutoffs
@@ -54,7 +55,14 @@ class Classifier:
     sofm: KohonenMap
     known: Floats  # each training muscle's mean observation
     labels: Indices  # and its class
+    measures: list[str]  # those of its kind's that it uses
+    cutoffs_fitted: bool  # False where the subjects were too few, and some are constants
     allows_for_age: bool = True
+
+    @property
+    def columns(self) -> list[int]:
+        """Of its measures, in an observation."""
+        return [MEASURES_OF[self.kind].index(name) for name in self.measures]
 
     def position(self, means: Floats) -> Floats:
         """Muscles as the voters see them."""

@@ -1,30 +1,59 @@
 """One muscle's suggested finding, with all that stands beside it."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from needlemg.analysis import Analysis
 from needlemg.diagnosis.finding import caveats, doubts, explanation, words
-from needlemg.diagnosis.finding.answer import Answer
+from needlemg.diagnosis.finding.answer import Answer, Estimate
 from needlemg.diagnosis.finding.at_rest import at_rest
 from needlemg.diagnosis.finding.decision import abnormal_at_rest, decide
 from needlemg.diagnosis.finding.evidence import Evidence, gather
 from needlemg.diagnosis.finding.explanation import Comparison, Measurement
+from needlemg.diagnosis.finding.healthy_ranges import known_units
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.normal_ranges import NormalValue, normal_values
-from needlemg.diagnosis.finding.subject import check_age, stated, stated_age
+from needlemg.diagnosis.finding.placement import Chart, chart
+from needlemg.diagnosis.finding.pooling import MIN_UNITS, Entry, counted
+from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.choice import Norms, choose
 from needlemg.diagnosis.reference.cloud import Cloud
 from needlemg.diagnosis.reference.values import ADULT_YEARS, UNITS
 from needlemg.measurement.cursors import CLINICAL
 from needlemg.measurement.effort import Effort
-from needlemg.measurement.features import ALL_FEATURES, FEATURES, features, unit_table
+from needlemg.measurement.features import FEATURES, muscle_measures
+from needlemg.measurement.interference import Interference
 from needlemg.measurement.spontaneous.kinds import Kind
 from needlemg.measurement.units import MotorUnit
+
+
+@dataclass(frozen=True, eq=False)
+class Grounds:
+    """What a report or a screen shows of how a finding came about."""
+
+    model: Model
+    muscle: str  # its standard name
+    entries: list[Entry]  # every unit, by the analyses' own duration rule
+    clinical_units: list[MotorUnit]  # those that count, by the rule that normal values have
+    units_judged: bool  # False if they are too few, or of too strong an effort, to be graded
+    patterns: list[Interference]
+    chances: dict[str, float]  # the probabilities; empty where a doubt sets them aside
+    abnormal_measures: str  # sentences on what rules out normal; empty if it is not ruled out
+    estimates: list[Estimate]  # of each kind of evidence that tells, the weightiest first
+    lead: Estimate | None
+    comparisons: list[Comparison]
+    cloud: Cloud | None  # where healthy turns and amplitudes lie, if the model knows that for this muscle and age
+
+    @property
+    def units(self) -> list[MotorUnit]:
+        """Those that count."""
+        return counted(self.entries)
+
+    def chart(self, earlier: Iterable[tuple[str, Estimate | None]]) -> Chart:
+        """The muscle on the Kohonen map, with its dated earlier studies."""
+        return chart(self.model, self.muscle, self.lead, earlier)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +66,7 @@ class Diagnosis:
     next_step: str  # empty when there is a finding
     effort: Effort
     basis: list[str]  # "units", "interference", both or neither
-    probabilities: dict[str, float] | None  # None with no muscle activity
+    probabilities: dict[str, float] | None  # None where nothing measured them
     unit_count: int
     duration_rule: str | None  # of the units as they are shown; None with no recording of a contraction
     features: dict[str, float]  # the 14; empty with under two units
@@ -51,22 +80,21 @@ class Diagnosis:
     warnings: tuple[str, ...]
     simulated: bool
     known_muscle: bool  # False if there are no normal values to judge it by
-    _measured: Evidence = dataclasses.field(repr=False)  # by the analyses' own duration rule
-    _clinical: Evidence = dataclasses.field(repr=False)  # by the rule that normal values have
-    _answer: Answer = dataclasses.field(repr=False)
-    _norms: Norms = dataclasses.field(repr=False)
-    _comparisons: list[Comparison] = dataclasses.field(repr=False)
-    _model: Model = dataclasses.field(repr=False)
+    cutoffs_fitted: bool | None  # on held-out subjects; otherwise those that rule a class out are constants
+    grounds: Grounds = dataclasses.field(repr=False)
 
     @property
-    def cloud(self) -> Cloud | None:
-        """Where healthy turns and amplitudes lie, if the model knows that for this muscle and age."""
-        known = not self._norms.muscle or not self._model.muscles or self._norms.muscle in self._model.muscles
-        return self._model.cloud if known and self.known_muscle and (self.age or ADULT_YEARS) >= ADULT_YEARS else None
+    def about_cutoffs(self) -> str:
+        """A sentence; empty where no cutoff was used."""
+        if self.cutoffs_fitted is None or not self.grounds.chances:
+            return ""
+        if self.cutoffs_fitted:
+            return "The cut-offs that rule a class out were fitted on subjects held out of training."
+        return "The cut-offs that rule a class out are fixed values: too few subjects were known to fit them."
 
     def to_json(self) -> dict[str, Any]:
         """What `needlemg diagnose --json` prints."""
-        fields = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        fields = {name: value for name, value in vars(self).items() if name != "grounds"}
         lists = {name: [dataclasses.asdict(each) for each in fields[name]] for name in ("evidence", "normal_values")}
         return {"format": 1, **fields, **lists, "warnings": list(self.warnings)}
 
@@ -81,26 +109,44 @@ def diagnosis_of(
     graded: Mapping[Kind, bool] | None = None,
 ) -> Diagnosis:
     """`graded` is what the examiner's table says of activity at rest."""
-    check_age(age)
-    age = stated_age(analyses) if age is None else age
-    norms = choose(muscle or stated(analyses, "muscle"), age, model.reference, model.muscles)
-    working, rest = [each for each in analyses if not each.rest], at_rest(analyses, graded or {})
+    subject = subject_of(analyses, muscle, age)
+    norms = choose(subject.muscle, subject.age, model.reference, model.muscles)
+    working = [each for each in analyses if not each.rest and not each.for_jitter]
     measured, judged, clinical = _by_rules(working, model)
-    values = normal_values(norms, clinical)
-    answer = decide(model, judged, norms, list(doubts.about_recordings(working, model)), values)
-    if not (scaled := all(each.scale_known for each in working)):  # so that nothing suggests a class or a grade
-        answer, values = Answer(doubt=next(doubts.about_recordings(working, model))), []
-
-    known = scaled and not any(doubts.about_subject(norms, model))
-    compared = explanation.comparisons(model, judged, answer, norms, values if judged is clinical else [])
+    if unmeasurable := list(doubts.about_measuring(working)):
+        answer, values = Answer(doubt=unmeasurable[0]), []
+    else:
+        values = normal_values(norms, clinical, _healthy_ranges(model, norms))
+        answer = decide(model, judged, norms, [*doubts.about_method(working, model), *subject.doubts], values)
+    if subject.doubts:  # whose normal values would they be?
+        values = [dataclasses.replace(each, judged=False, too_many_outliers=None) for each in values]
+    known = all(each.scale_known for each in working) and not any(doubts.about_subject(norms, model))
+    compared = explanation.comparisons(model, judged, answer, norms, values)
     reason, next_step, named = _reason(answer, compared)
+    chances_hold = known and not answer.barred
+    contraction, rest = answer, at_rest(analyses, graded or {})
     if rest.abnormal:
         if "normal" in answer.classes and len(answer.classes) < len(words.LABELS):
             reason = f"By the contraction alone it would be {words.answer(answer.classes)}."
             next_step, named = "Such activity occurs in both myopathy and denervation. Sample other muscles.", []
         reason = f"{rest.abnormal} {reason}"
         answer = abnormal_at_rest(answer)
-    summary = _features(measured.units)
+    summary = muscle_measures(measured.units) if measured.units[1:] else {}
+    parts = model.classifier.parts(norms.muscle)
+    grounds = Grounds(
+        model=model,
+        muscle=norms.muscle,
+        entries=measured.entries,
+        clinical_units=clinical.units,
+        units_judged=len(clinical.units) >= MIN_UNITS and UNITS in clinical.observations,
+        patterns=measured.patterns,
+        chances=(answer.probabilities or {}) if chances_hold else {},
+        abnormal_measures=_abnormal_measures(contraction, compared, rest.abnormal),
+        estimates=contraction.telling if chances_hold else [],
+        lead=answer.lead,
+        comparisons=compared if known else [],
+        cloud=model.cloud if known and not unmeasurable and _knows_the_cloud(model, norms, subject.age) else None,
+    )
     return Diagnosis(
         finding=answer.finding,
         consistent_with=answer.consistent_with,
@@ -113,29 +159,47 @@ def diagnosis_of(
         probabilities=answer.probabilities,
         unit_count=len(measured.units),
         duration_rule=" and ".join(sorted({each.duration_rule for each in working})) or None,
-        features={name: value for name, value in summary.items() if name in FEATURES},
-        added_features={name: value for name, value in summary.items() if name not in FEATURES},
+        features={name: round(value, 4) for name, value in summary.items() if name in FEATURES},
+        added_features={name: round(value, 4) for name, value in summary.items() if name not in FEATURES},
         votes=answer.votes,
         stability=answer.stability,
         evidence=tuple(named),
-        age=age,
+        age=subject.age,
         reference={"source": norms.source, "words": norms.words},
         normal_values=tuple(values),
         warnings=(
             *filter(None, [rest.caution]),
-            *caveats.about_answer(answer, judged, norms, age),
+            *caveats.about_answer(answer, judged, norms, subject.age),
+            *caveats.about_reference(model, norms),
             *caveats.about_model(model, answer, norms, working, electrode),
             *(f"{analysis.name}: {warning}" for analysis in working for warning in analysis.warnings),
         ),
         simulated=any(analysis.notes.get("simulated") == "yes" for analysis in analyses),
         known_muscle=known,
-        _measured=measured,
-        _clinical=clinical,
-        _answer=answer,
-        _norms=norms,
-        _comparisons=compared if known else [],
-        _model=model,
+        cutoffs_fitted=all(parts[each.kind].cutoffs_fitted for each in answer.telling) if answer.telling else None,
+        grounds=grounds,
     )
+
+
+def _abnormal_measures(answer: Answer, compared: list[Comparison], at_rest: str) -> str:
+    if "normal" in answer.classes or not answer.likeliest:
+        return at_rest
+    clauses, named = explanation.clauses_for(answer.likeliest, compared)
+    together = "" if any(each.outside for each in named) else " No one measure is abnormal; it is their combination."
+    return f"{at_rest} {'. '.join(clauses) or 'No single measure stands out'}.{together}".strip()
+
+
+def _healthy_ranges(model: Model, norms: Norms) -> dict[str, tuple[float, float]]:
+    """Of the model's subjects. If it measured them by another rule, only their amplitude is the same."""
+    ranges = known_units(model, norms).ranges
+    if model.rule_for(CLINICAL) == CLINICAL:
+        return ranges
+    return {name: each for name, each in ranges.items() if name == "amplitude_uv_mean"}
+
+
+def _knows_the_cloud(model: Model, norms: Norms, age: float | None) -> bool:
+    trained = not norms.muscle or not model.muscles or norms.muscle in model.muscles
+    return trained and (age is None or age >= ADULT_YEARS)
 
 
 def _by_rules(analyses: list[Analysis], model: Model) -> tuple[Evidence, Evidence, Evidence]:
@@ -156,12 +220,3 @@ def _reason(answer: Answer, compared: list[Comparison]) -> tuple[str, str, list[
     if answer.doubt:
         return answer.doubt.reason, answer.doubt.next_step, []
     return explanation.explain_several(answer), doubts.MORE_SITES, []
-
-
-def _features(units: Sequence[MotorUnit]) -> dict[str, float]:
-    if not units[1:]:
-        return {}
-    values = dict(zip(ALL_FEATURES, features(unit_table(units)).round(4).tolist(), strict=True))
-    if simple := [unit.duration_ms for unit in units if unit.simple]:
-        values["simple_duration_ms_mean"] = round(float(np.mean(simple)), 4)
-    return values

@@ -1,5 +1,6 @@
 """What one muscle's recordings offer as evidence, by the effort at which each was made."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,9 +13,10 @@ from needlemg.diagnosis.reference.values import DENSE, PATTERN_MEASURES, SPARSE,
 from needlemg.measurement.effort import EFFORTS, MODERATE_UV, STRONG_UV, Effort, activity_uv
 from needlemg.measurement.interference import Interference
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import Floats
+from needlemg.recording import Floats, Mask
 
 UNIT_MEASURES = (
+    *("instability", "papers_phases", "papers_turns"),
     *("duration_ms", "amplitude_uv", "thickness_ms", "phases", "turns"),
     *("rise_time_ms", "spike_duration_ms", "firing_rate_hz"),
 )
@@ -26,6 +28,8 @@ _WHOLLY_DENSE_UV = (
 )
 # Added before the logarithm, for measures that can be zero. With no turn, its amplitude is taken as the least one's.
 _FLOORS = {"turns_per_s": 10, "amplitude_per_turn_uv": 100, "brief_share": 0.02, "fast_firing_share": 0.02}
+_FLOORS |= {"instability": 0.02, "instability_median": 0.02, "polyphasic_share": 0.1}
+_UNKNOWN_INSTABILITY = 0.05  # between that of the healthy and of the patients, so that it says nothing
 _PATTERN_FLOOR, _UNIT_FLOOR = 1e-4, 0.1
 
 Observations = tuple[Floats, Floats]  # logarithms of the measures, a row for each unit or recording; their weights
@@ -59,6 +63,7 @@ class Evidence:
 
 
 def gather(analyses: Sequence[Analysis]) -> Evidence:
+    analyses = [each for each in analyses if not each.for_jitter]
     entries = pool(analyses)
     active = [each for each in analyses if each.interference]
     # A recording that is given twice is no more evidence.
@@ -74,11 +79,11 @@ def gather(analyses: Sequence[Analysis]) -> Evidence:
     if (levels_uv < STRONG_UV).any() and np.median(levels_uv[levels_uv < STRONG_UV]) < MODERATE_UV:
         gentle = [not each.interference or activity_uv(each.interference) < STRONG_UV for each in analyses]
         units = [entry.unit for entry in entries if not entry.excluded and gentle[entry.site]]
-        observations[UNITS] = logarithms(units, UNIT_MEASURES), np.ones(len(units))
+        observations[UNITS] = logarithms(_with_instabilities(units), UNIT_MEASURES), np.ones(len(units))
     efforts = sorted((each.effort for each in active), key=EFFORTS.index)
     return Evidence(
         entries=entries,
-        effort=efforts[len(efforts) // 2] if efforts else "rest",
+        effort=efforts[len(efforts) // 2] if efforts else _without_pattern(analyses),
         patterns=patterns,
         clipped_share=sum(each.clipped_samples / each.rate_hz for each in active)
         / (sum(e.seconds for e in active) or 1),
@@ -88,18 +93,35 @@ def gather(analyses: Sequence[Analysis]) -> Evidence:
     )
 
 
+def _with_instabilities(units: list[MotorUnit]) -> list[MotorUnit]:
+    """A unit whose own cannot be measured gets the median of the others'."""
+    usual = float(
+        np.median([unit.instability for unit in units if unit.instability is not None] or _UNKNOWN_INSTABILITY)
+    )
+    return [dataclasses.replace(unit, instability=usual) if unit.instability is None else unit for unit in units]
+
+
+def _without_pattern(analyses: Sequence[Analysis]) -> Effort:
+    return "unknown" if any(each.effort == "unknown" for each in analyses) else "rest"
+
+
 def logarithms(measured: Sequence[object], names: Sequence[str]) -> Floats:
     values = np.array([[getattr(each, name) for name in names] for each in measured], float).reshape(-1, len(names))
     return logarithm(values, names)
 
 
 def logarithm(values: Floats, names: Sequence[str]) -> Floats:
-    return np.log(values + _floors(names))
+    own = _is_logarithm(names)
+    return np.where(own, values, np.log(np.where(own, 1, values + _floors(names))))
 
 
 def natural(row: Floats, names: Sequence[str]) -> Floats:
     """Back from `logarithms`."""
-    return np.maximum(np.exp(row) - _floors(names), 0)
+    return np.where(_is_logarithm(names), row, np.maximum(np.exp(row) - _floors(names), 0))
+
+
+def _is_logarithm(names: Sequence[str]) -> Mask:
+    return np.array([name == "size_index" for name in names])
 
 
 def _floors(names: Sequence[str]) -> Floats:

@@ -1,24 +1,25 @@
 """The measurements behind a finding, against healthy muscles'."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from needlemg.diagnosis.finding.adjustment import adjustment
 from needlemg.diagnosis.finding.answer import Answer
-from needlemg.diagnosis.finding.evidence import MEASURES_OF, Evidence, logarithm, natural
+from needlemg.diagnosis.finding.evidence import MEASURES_OF, Evidence, natural
+from needlemg.diagnosis.finding.healthy_ranges import Known, known_patterns, known_units
 from needlemg.diagnosis.finding.model import Model
-from needlemg.diagnosis.finding.normal_ranges import NormalValue
-from needlemg.diagnosis.finding.words import WORDS
+from needlemg.diagnosis.finding.normal_ranges import FEATURE_OF, NormalValue
+from needlemg.diagnosis.finding.words import LABELS, WORDS
 from needlemg.diagnosis.reference.choice import Norms
-from needlemg.diagnosis.reference.values import DENSE, KINDS, SPARSE, UNITS, deviations
-from needlemg.measurement.features import features, unit_table
+from needlemg.diagnosis.reference.values import DENSE, KINDS, SPARSE, UNITS
+from needlemg.measurement.features import muscle_measures
 from needlemg.recording import Floats
 
-_ALWAYS_STATED = ("duration_ms_mean", "amplitude_uv_mean", "turns_per_s", "amplitude_per_turn_uv")
+_ALWAYS_STATED = ("duration_ms_mean", *FEATURE_OF.values(), "turns_per_s", "amplitude_per_turn_uv")
+# A graded measure stands for another like it, which beside it would only seem to contradict it.
+_REPLACED_BY = {"duration_ms_mean": "simple_duration_ms_mean", "phases_mean": "polyphasic_share"}
 _DRIVERS = 3
-_MIN_HEALTHY = 2
 _TELLING_GAP = 0.5  # between a disease's median and the healthy one, in standard deviations
 
 
@@ -57,24 +58,29 @@ class Comparison:
     kind: str
     count: int  # of units or of recordings
     measurements: list[Measurement]
-    groups: dict[str, Floats]  # by label, a column for each of `measurements`
+    groups: dict[str, dict[str, Floats]]  # by measure and then by label
 
     def drivers(self, finding: str) -> list[Measurement]:
         """Those that depart from health as that disease does, the most telling first; then any usual one that does."""
         stated = [each for each in self.measurements if each.feature in _ALWAYS_STATED]
-        if finding == "normal" or finding not in self.groups:
-            return [each for each in stated if finding != "normal" or not each.outside]
-        known = np.concatenate(list(self.groups.values()))
-        spreads = np.maximum(np.diff(np.percentile(known, [16, 84], axis=0), axis=0)[0] / 2, 1e-9)
-        healthy = np.median(self.groups["normal"], axis=0)
-        gaps = (np.median(self.groups[finding], axis=0) - healthy) / spreads
-        pushes = gaps * np.tanh(([each.value for each in self.measurements] - healthy) / spreads)
-        ranked = [
-            self.measurements[at] for at in np.argsort(-pushes) if pushes[at] > 0 and abs(gaps[at]) > _TELLING_GAP
-        ]
-        chosen = sorted(ranked, key=lambda each: not each.outside)[:_DRIVERS]
-        chosen = [each for each in chosen if each.outside] or chosen
+        if finding == "normal":
+            return [each for each in stated if not each.outside]
+        pushes = {each: self._push(each, finding) for each in self.measurements}
+        ranked = sorted(
+            (each for each in pushes if pushes[each] > 0), key=lambda each: (not each.outside, -pushes[each])
+        )
+        chosen = [each for each in ranked[:_DRIVERS] if each.outside] or ranked[:_DRIVERS]
         return [*chosen, *(each for each in stated if each not in chosen and each.outside)]
+
+    def _push(self, measurement: Measurement, disease: str) -> float:
+        """How far it lies from health toward that disease; 0 in a measure that does not tell the two apart."""
+        groups = self.groups[measurement.feature]
+        if disease not in groups:
+            return 0
+        low, high = np.percentile(np.concatenate(list(groups.values())), [16, 84])
+        spread, healthy = max((high - low) / 2, 1e-9), np.median(groups["normal"])
+        gap = (np.median(groups[disease]) - healthy) / spread
+        return float(gap * np.tanh((measurement.value - healthy) / spread)) if abs(gap) > _TELLING_GAP else 0
 
     def clause(self, chosen: list[Measurement]) -> str:
         where = f"{self.count} motor units" if self.kind == UNITS else f"the {KINDS[self.kind]}"
@@ -83,55 +89,34 @@ class Comparison:
 
 
 def comparisons(
-    model: Model, evidence: Evidence, answer: Answer, norms: Norms, values: list[NormalValue]
+    model: Model, evidence: Evidence, answer: Answer, norms: Norms, values: Sequence[NormalValue]
 ) -> list[Comparison]:
-    """For each kind of evidence that was heard; none where the model has no normal subjects."""
-    found, classifiers = [], model.classifiers_for(norms.muscle)
-    if evidence.units[1:] and (model.panel or (UNITS in evidence.observations and UNITS in classifiers)):
-        row = features(unit_table(evidence.units))
-        at = [at for at, name in enumerate(model.feature_names) if name in WORDS and name != "size_index_mean"]
-        names = [model.feature_names[each] for each in at]
-        found.append(
-            _compare(model, norms, UNITS, len(evidence.units), names, row[at], model.features[:, at], model.labels)
-        )
+    """For each kind of evidence that tells; none where the model has no normal subjects."""
+    found = []
+    if evidence.units[1:] and any(each.kind == UNITS for each in answer.estimates):
+        known, own = known_units(model, norms), muscle_measures(evidence.units)
+        shown = [name for name in known.ranges if name in own and _REPLACED_BY.get(name) not in known.ranges]
+        stated = {each.feature: (each.low, each.high) for each in values}
+        found.append(_compared(UNITS, len(evidence.units), {name: own[name] for name in shown}, known, stated))
     # The healthy ranges of a sparse pattern are those of slight effort.
-    for kind in (each.kind for each in answer.heard if each.kind == DENSE or (each.kind == SPARSE and found)):
-        names, labels = list(MEASURES_OF[kind]), [model.classes[each] for each in classifiers[kind].labels]
-        row, known = natural(evidence.mean(kind), names), natural(classifiers[kind].known, names)
-        found.append(_compare(model, norms, kind, len(evidence.observations[kind][1]), names, row, known, labels))
-    # One range for one measure, wherever it is shown
-    stated: dict[str, dict[str, Any]] = {
-        f"{each.parameter}_mean": {"low": each.low, "high": each.high} for each in values if each.judged
-    }
-    return [
-        replace(each, measurements=[replace(one, **stated.get(one.feature, {})) for one in each.measurements])
-        for each in found
-        if each.measurements
-    ]
+    for kind in (each.kind for each in answer.telling if each.kind == DENSE or (each.kind == SPARSE and found)):
+        names = list(MEASURES_OF[kind])
+        own = dict(zip(names, natural(evidence.mean(kind), names).tolist(), strict=True))
+        count = len(evidence.observations[kind][1])
+        found.append(_compared(kind, count, own, known_patterns(model, norms, kind, names), {}))
+    return [each for each in found if each.measurements]
 
 
-def _compare(
-    model: Model, norms: Norms, kind: str, count: int, names: list[str], row: Floats, known: Floats, labels: list[str]
+def _compared(
+    kind: str, count: int, own: Mapping[str, float], known: Known, stated: Mapping[str, tuple[float, float]]
 ) -> Comparison:
-    """The training muscles are carried over to this muscle and age, as the finding carries it over to theirs."""
-    if labels.count("normal") < _MIN_HEALTHY:
-        return Comparison(kind, count, [], {})
-    plain = [name.removesuffix("_mean") for name in names]
-    logs = logarithm(known, plain)
-    margin = np.zeros_like(logs[0])
-    if classifier := model.classifiers_for(norms.muscle).get(kind):
-        adjusted = adjustment(model, classifier, norms, plain)
-        logs, margin = logs + adjusted.offset, adjusted.margin
-    groups = {label: logs[np.array(labels) == label] for label in set(labels)}
-    healthy = groups["normal"]
-    reach = deviations(len(healthy)) * healthy.std(axis=0, ddof=1) + margin
-    lows, highs = natural(healthy.mean(axis=0) + [[-1], [1]] * reach, plain).tolist()
-    measurements = [Measurement(*each) for each in zip(names, row.tolist(), lows, highs, strict=True)]
-    return Comparison(kind, count, measurements, {label: natural(each, plain) for label, each in groups.items()})
+    """A range that the normal values have `stated` comes before the model's, so that a measure has only one."""
+    ranges = {name: stated.get(name, known.ranges[name]) for name in own if name in known.ranges}
+    return Comparison(kind, count, [Measurement(name, own[name], *ranges[name]) for name in ranges], known.groups)
 
 
-def explain(finding: str, compared: list[Comparison]) -> tuple[str, list[Measurement]]:
-    """The reason for a finding, and the measurements that it names."""
+def clauses_for(finding: str, compared: list[Comparison]) -> tuple[list[str], list[Measurement]]:
+    """One for each kind of evidence that has something to say, and the measurements that they name."""
     clauses, named = [], []
     for at, comparison in enumerate(compared):
         chosen = comparison.drivers(finding)
@@ -140,6 +125,12 @@ def explain(finding: str, compared: list[Comparison]) -> tuple[str, list[Measure
         if chosen:
             clauses.append(comparison.clause(chosen))
             named += chosen
+    return clauses, named
+
+
+def explain(finding: str, compared: list[Comparison]) -> tuple[str, list[Measurement]]:
+    """The reason for a finding, and the measurements that it names."""
+    clauses, named = clauses_for(finding, compared)
     if not clauses:
         return f"The measurements suggest a {finding} pattern.", []
     subtle = finding != "normal" and not any(each.outside for each in named)
@@ -153,6 +144,6 @@ def explain(finding: str, compared: list[Comparison]) -> tuple[str, list[Measure
 def explain_several(answer: Answer) -> str:
     """Why more than one class remains, where the probabilities are the only reason."""
     first, *others = answer.consistent_with
-    ruled_out = [label for label in answer.probabilities or () if label not in answer.classes]
+    ruled_out = [label for label in LABELS if label not in answer.classes]
     opening = f"The measurements rule out a {ruled_out[0]} pattern. " if ruled_out else ""
     return f"{opening}The likeliest pattern is {first}, but they also fit a {' or a '.join(others)} one."

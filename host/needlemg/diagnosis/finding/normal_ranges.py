@@ -1,17 +1,30 @@
-"""A muscle's units beside its normal values, by the rules that clinics use."""
+"""A muscle's units beside its normal values, by the rules that clinics use. Each measure has one range."""
 
+import dataclasses
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.finding.pooling import MIN_UNITS
-from needlemg.diagnosis.finding.words import WORDS
+from needlemg.diagnosis.finding.words import WORDS, Words
 from needlemg.diagnosis.reference.choice import Norms
-from needlemg.diagnosis.reference.values import UNITS, deviations
+from needlemg.diagnosis.reference.values import UNITS, Value, deviations
+from needlemg.measurement.features import MIN_GRADED_UNITS
 
-_SHOWN = ("amplitude_uv", "duration_ms")
+# Each graded parameter, and the muscle's measure that stands for it
+FEATURE_OF = {
+    "amplitude_uv": "amplitude_uv_mean",
+    "size_index": "size_index_mean",
+    "duration_ms": "simple_duration_ms_mean",
+    "polyphasic": "polyphasic_share",
+    "instability": "instability_median",
+}
 _OUTLIERS, _OF_UNITS = 2, 20  # more is abnormal (Stålberg, Bischoff and Falck 1994)
+_POLYPHASIC_RANGE = (0.0, 0.2)
+_OUR_LIMIT = "needlemg's own limit, above every healthy subject's in N2001"
+_MODELS_SOURCE = "The model's healthy subjects"
 
 
 @dataclass(frozen=True)
@@ -19,10 +32,10 @@ class NormalValue:
     muscle: str
     parameter: str
     source: str
-    low: float  # the range of a healthy muscle's mean
+    low: float  # the range of a healthy muscle's value
     high: float
-    mean: float | None  # this muscle's; None with no unit
-    units: int
+    mean: float | None  # this muscle's value; None with no unit
+    units: int  # those that it comes from
     outlier_limits: tuple[float, float] | None
     below: int | None
     above: int | None
@@ -30,29 +43,36 @@ class NormalValue:
     judged: bool  # False where it is for information alone
 
     @property
+    def feature(self) -> str:
+        return FEATURE_OF[self.parameter]
+
+    @property
     def state(self) -> str:
-        """Whether the mean is "below", "within" or "above" its range; empty if that is not judged."""
+        """Whether the value is "below", "within" or "above" its range; empty if that is not judged."""
         if not self.judged or self.mean is None:
             return ""
         return "below" if self.mean < self.low else "above" if self.mean > self.high else "within"
 
     @property
     def departure(self) -> str:
-        """The side on which the mean or too many units lie outside; empty if neither does."""
+        """The side on which the value or too many units lie outside; empty if neither does."""
         if self.state in ("below", "above"):
             return self.state
         return ("below" if (self.below or 0) > (self.above or 0) else "above") if self.too_many_outliers else ""
 
     @property
+    def wording(self) -> Words:
+        words = WORDS[self.feature]
+        return words if self.mean is None else words.telling_apart(self.mean, self.low, self.high)
+
+    @property
     def words(self) -> str:
-        words = WORDS[self.parameter]
-        if self.mean is not None:
-            words = words.telling_apart(self.mean, self.low, self.high)
+        words = self.wording
         measured = "not measured" if self.mean is None else words.amount(self.mean)
         span = words.span(self.low, self.high) + words.unit
         if not self.judged:
-            return f"The mean {words.name} is {measured}. For information only, the reference range is {span}."
-        text = f"The mean {words.name} is {measured}, and normal is {span}."
+            return f"The {words.name} is {measured}. For information only, the reference range is {span}."
+        text = f"The {words.name} is {measured}, and normal is {span}."
         if self.outlier_limits:
             low, high = (words.amount(each) for each in self.outlier_limits)
             text += f" Of {self.units} units, {self.below} lie below {low} and {self.above} above {high}"
@@ -60,25 +80,53 @@ class NormalValue:
         return text
 
 
-def normal_values(norms: Norms, evidence: Evidence) -> list[NormalValue]:
-    """Nothing is judged on a few units, or on those of a stronger effort, which are larger."""
-    enough = len(evidence.units) >= MIN_UNITS and UNITS in evidence.observations
-    found = []
-    for value in (each for name in _SHOWN for each in norms.values if (each.kind, each.measure) == (UNITS, name)):
-        own, decimals = (
-            np.array([getattr(unit, value.measure) for unit in evidence.units]),
-            WORDS[value.measure].decimals,
-        )
-        # Amplitude depends on how the needle is placed, so only a laboratory's own values can judge it.
-        judged = enough and (value.measure == "duration_ms" or norms.source == "laboratory")
-        reach = deviations(value.subjects) * value.sd
-        low, high = round(max(value.mean - reach, 0), decimals), round(value.mean + reach, decimals)
-        limits = below = above = too_many = None
-        if value.outlier_limits:
-            limits = round(value.outlier_limits[0], decimals), round(value.outlier_limits[1], decimals)
-            below, above = int((own < limits[0]).sum()), int((own > limits[1]).sum())
-            too_many = judged and max(below, above) > _OUTLIERS * max(1, len(own) / _OF_UNITS)
-        mean = round(float(own.mean()), 4) if len(own) else None
-        about = norms.muscle, value.measure, value.source
-        found.append(NormalValue(*about, low, high, mean, len(own), limits, below, above, too_many, judged))
+def normal_values(norms: Norms, evidence: Evidence, healthy: Mapping[str, tuple[float, float]]) -> list[NormalValue]:
+    """`healthy` has the ranges of the model's own subjects, by measure.
+
+    Nothing is judged on a few units, or on those of a stronger effort, which are larger.
+    """
+    if norms.source == "none":
+        return []
+    units, found = evidence.units, []
+    enough = len(units) >= MIN_UNITS and UNITS in evidence.observations
+    stated = {each.measure: each for each in norms.values if each.kind == UNITS}
+    own_values = {
+        "amplitude_uv": [unit.amplitude_uv for unit in units],
+        "duration_ms": [unit.duration_ms for unit in units if unit.simple],  # a myopathy's complex units are long
+        "size_index": [unit.size_index for unit in units],
+        "polyphasic": [float(unit.polyphasic) for unit in units],
+        "instability": [unit.instability for unit in units if unit.instability is not None],
+    }
+    for parameter, own in own_values.items():
+        judged, feature = enough and len(own) >= MIN_GRADED_UNITS, FEATURE_OF[parameter]
+        # Amplitude depends on how the needle is placed and the units are chosen, so published values cannot judge it.
+        carries_over = parameter != "amplitude_uv" or norms.source == "laboratory"
+        if parameter == "polyphasic":
+            found.append(_value(norms.muscle, parameter, _OUR_LIMIT, _POLYPHASIC_RANGE, own, judged))
+        elif parameter in stated and (carries_over or feature not in healthy):
+            found.append(_beside_stated(norms.muscle, stated[parameter], own, judged and carries_over))
+        elif feature in healthy:
+            found.append(_value(norms.muscle, parameter, _MODELS_SOURCE, healthy[feature], own, judged))
     return found
+
+
+def _value(
+    muscle: str, parameter: str, source: str, span: tuple[float, float], own: Sequence[float], judged: bool
+) -> NormalValue:
+    low, high = (WORDS[FEATURE_OF[parameter]].rounded(each) for each in span)
+    middle = np.median if parameter == "instability" else np.mean
+    mean = round(float(middle(own)), 4) if own else None
+    return NormalValue(muscle, parameter, source, low, high, mean, len(own), None, None, None, None, judged)
+
+
+def _beside_stated(muscle: str, stated: Value, own: Sequence[float], judged: bool) -> NormalValue:
+    reach = deviations(stated.subjects) * stated.sd
+    only_too_high = stated.measure == "instability"
+    span = 0 if only_too_high else max(stated.mean - reach, 0), stated.mean + reach
+    value = _value(muscle, stated.measure, stated.source, span, own, judged)
+    if only_too_high or not stated.outlier_limits:
+        return value
+    low, high = (WORDS[value.feature].rounded(each) for each in stated.outlier_limits)
+    below, above = sum(each < low for each in own), sum(each > high for each in own)
+    too_many = judged and max(below, above) > _OUTLIERS * max(1, len(own) / _OF_UNITS)
+    return dataclasses.replace(value, outlier_limits=(low, high), below=below, above=above, too_many_outliers=too_many)

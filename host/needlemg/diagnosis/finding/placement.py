@@ -1,11 +1,10 @@
 """Where muscles fall on a model's Kohonen map."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from needlemg.diagnosis.finding.answer import Estimate
 from needlemg.diagnosis.finding.model import Model
-from needlemg.diagnosis.reference.values import UNITS
 from needlemg.recording import Floats
 
 Node = tuple[int, int]  # row, column
@@ -24,27 +23,17 @@ def chart(
     model: Model, muscle: str, estimate: Estimate | None, earlier: Iterable[tuple[str, Estimate | None]] = ()
 ) -> Chart:
     """The map that gave `estimate`; with None, the model's first."""
-    position: Callable[[Floats], Floats]
-    if model.panel:
-        kind, classes, labels = UNITS, model.panel.classes_.tolist(), model.labels
-        kohonen, position, known = model.panel.voters_["sofm"], model.panel.inputs, model.features
-    else:
-        kind, classes = estimate.kind if estimate else model.classifiers[0].kind, model.classes
-        classifier = model.classifiers_for(muscle)[kind]
-        kohonen, position, known = classifier.sofm, classifier.position, classifier.known
-        labels = [classes[each] for each in classifier.labels]
+    parts, classes = model.classifier.parts(muscle), model.classifier.classes
+    kind = estimate.kind if estimate else next(iter(parts))
+    part = parts[kind]
 
-    def node(placed: Estimate) -> Node:
-        row, column = kohonen.locate(position(placed.mean[None]))[0].tolist()
-        return row, column
+    def nodes(means: Floats) -> list[Node]:
+        return [(row, column) for row, column in part.sofm.locate(part.position(means)).tolist()]
 
     return Chart(
         kind,
-        [[classes[each] for each in line] for line in kohonen.node_classes_.reshape(kohonen.side, -1)],
-        [
-            (label, row, column)
-            for label, (row, column) in zip(labels, kohonen.locate(position(known)).tolist(), strict=True)
-        ],
-        [(when[:10], *node(each)) for when, each in earlier if each and each.kind == kind],
-        node(estimate) if estimate else None,
+        [[classes[each] for each in line] for line in part.sofm.node_classes_.reshape(part.sofm.side, -1)],
+        [(classes[label], *node) for label, node in zip(part.labels, nodes(part.known), strict=True)],
+        [(when[:10], *nodes(each.mean[None])[0]) for when, each in earlier if each and each.kind == kind],
+        nodes(estimate.mean[None])[0] if estimate else None,
     )

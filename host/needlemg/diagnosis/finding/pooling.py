@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from needlemg.analysis import Analysis
 
 FULL_STUDY_UNITS = 20  # Pattichis et al. 1995
-MIN_UNITS = 10  # for a finding; see "How many units" in docs/model.md
+MIN_UNITS = 10  # for a finding; see "How many units" in docs/evaluation.md
 
 # Squared distance as a share of the energy. In N2001, 2 of 88,000 pairs from different subjects are this close.
 _SAME_UNIT = 0.08
@@ -52,8 +52,7 @@ def pool(analyses: Sequence["Analysis"]) -> list[Entry]:
             elif not (excluded := unit.flaw):
                 shape = _shape(unit)
                 for seen_at, seen, known in shapes:
-                    alike = seen_at != site and 0.7 < unit.amplitude_uv / max(seen.amplitude_uv, 1) < 1.4
-                    if alike and _distance(shape, known) < _SAME_UNIT:
+                    if seen_at != site and _like_in_size(unit, seen) and _distance(shape, known) < _SAME_UNIT:
                         excluded = f"same as unit {seen.id} of {analyses[seen_at].name}"
                         break
                 else:
@@ -64,6 +63,15 @@ def pool(analyses: Sequence["Analysis"]) -> list[Entry]:
 
 def counted(entries: Sequence[Entry]) -> list[MotorUnit]:
     return [entry.unit for entry in entries if not entry.excluded]
+
+
+def same_unit(unit: MotorUnit, other: MotorUnit) -> bool:
+    """Whether two sites' units look the same."""
+    return _like_in_size(unit, other) and _distance(_shape(unit), _shape(other)) < _SAME_UNIT
+
+
+def _like_in_size(unit: MotorUnit, other: MotorUnit) -> bool:
+    return 0.7 < unit.amplitude_uv / max(other.amplitude_uv, 1) < 1.4
 
 
 def _strong_step(analysis: "Analysis") -> bool:

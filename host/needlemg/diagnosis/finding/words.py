@@ -32,6 +32,10 @@ class Words:
     def number(self, value: float) -> str:
         return f"{value * (100 if self.unit == '%' else 1):.{self.decimals}f}"
 
+    def rounded(self, value: float) -> float:
+        """As it is shown."""
+        return round(value, self.decimals + (2 if self.unit == "%" else 0))
+
     def amount(self, value: float) -> str:
         return self.number(value) + self.unit
 
@@ -54,12 +58,19 @@ _OF_A_UNIT = {
     "spike_area_uv_ms": Words("spike area", " µV·ms", 0, "reduced", "increased"),
     "phases": Words("number of phases", "", 1, "low", "increased"),
     "turns": Words("number of turns", "", 1, "low", "increased"),
+    "papers_phases": Words("number of phases beyond 25 µV", "", 1, "low", "increased"),
+    "papers_turns": Words("number of turns of 25 µV", "", 1, "low", "increased"),
     "thickness_ms": Words("thickness", " ms", 2, "reduced", "increased"),
     "size_index": Words("size index", "", 2, "reduced", "increased"),
 }
 WORDS = {
     **_OF_A_UNIT,
     **{f"{name}_mean": Words(**{**vars(each), "name": f"mean {each.name}"}) for name, each in _OF_A_UNIT.items()},
+    "simple_duration_ms_mean": Words("mean duration of the simple units", " ms", 1, "short", "prolonged"),
+    "polyphasic_share": Words("share of polyphasic units", "%", 0, "low", "increased"),
+    "instability_median": Words("instability of the units", "%", 1, "low", "increased"),
+    "firing_rate_hz_mean": Words("mean firing rate", " Hz", 1),
+    "instability": Words("instability", "%", 1, "low", "increased"),
     "rise_time_ms": Words("rise time", " ms", 2, "short", "long"),
     "firing_rate_hz": Words("firing rate", " Hz", 1),
     "turns_per_s": Words("number of turns per second", "", 0, "reduced", "increased"),

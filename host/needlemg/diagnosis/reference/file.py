@@ -11,7 +11,7 @@ from needlemg.errors import InputError
 from needlemg.formats import files, spreadsheet
 from needlemg.formats.sheet import Line, read_sheet
 
-FORMAT = 1
+FORMAT = 2
 OWN_SOURCE = "This laboratory's own"
 
 _NEEDED = ("muscle", "measure", "mean", "sd")
@@ -19,6 +19,7 @@ _OPTIONAL = (
     *("evidence", "lower_outlier_limit", "upper_outlier_limit", "subjects"),
     *("youngest", "oldest", "at_age", "change_per_decade", "format"),
 )
+_IN_FORMAT_1 = {"phases": "papers_phases", "turns": "papers_turns"}  # it counted them as the papers do
 _UNNAMED = "unnamed"
 _ANY = (0, 1e6)
 _AGES = (0, MAX_AGE_YEARS)
@@ -68,7 +69,7 @@ def load(path: str | os.PathLike[str]) -> tuple[Value, ...]:
 def _value(line: Line) -> Value:
     if empty := [name for name in _NEEDED if not line.cells.get(name)]:
         raise InputError(f"{line.where}: {empty[0]} is empty.")
-    if (_number(line, "format", (1, 1e6)) or FORMAT) > FORMAT:
+    if (version := _number(line, "format", (1, 1e6)) or FORMAT) > FORMAT:
         raise InputError(f"{line.where}: format is {line.cells['format']!r}, from a newer needlemg. Update needlemg.")
     kind = _choice(line, "evidence", {words: kind for kind, words in KINDS.items()}) or UNITS
     measure = _choice(line, "measure", {each: each for each in REFERENCE_MEASURES[kind]})
@@ -84,7 +85,7 @@ def _value(line: Line) -> Value:
     return Value(
         "" if muscle == _UNNAMED else muscle,
         kind,
-        measure,
+        _IN_FORMAT_1.get(measure, measure) if version == 1 else measure,
         mean,
         sd,
         limits,

@@ -51,9 +51,8 @@ def _value(muscle: str, kind: str, measure: str, subjects: list[Floats], ages: F
         ageing = np.nan_to_num(per_decade * (ages - known.mean()) / 10)
     mean = float(means.mean())
     sd = max(float(np.std(means - ageing, ddof=1 + (per_decade is not None))), _LEAST_SPREAD * mean)
-    limits = None
+    sd, limits = min(sd, mean) if kind == UNITS else sd, None
     if kind == UNITS and measure in _WITH_OUTLIERS:
-        sd = min(sd, mean)
         thirds = np.log([np.quantile(each, [_OUTLIER_SHARE, 1 - _OUTLIER_SHARE]) for each in subjects])
         thirds -= np.log(np.maximum(1 + ageing / mean, 0.1))[:, None]
         reach = deviations(len(subjects)) * np.maximum(thirds.std(axis=0, ddof=1), 2 * _LEAST_SPREAD)

@@ -10,7 +10,17 @@ UNITS, SPARSE, DENSE = "units", "sparse_pattern", "dense_pattern"  # the kinds o
 KINDS = {UNITS: "motor units", SPARSE: "pattern at gentle effort", DENSE: "interference pattern"}
 PATTERN_MEASURES = tuple(name for name in MEASURES if name != "baseline_uv")  # that is the RMS times the fullness
 REFERENCE_MEASURES = {
-    UNITS: ("amplitude_uv", "duration_ms", "spike_duration_ms", "thickness_ms", "phases", "turns"),
+    UNITS: (
+        "amplitude_uv",
+        "duration_ms",
+        "spike_duration_ms",
+        "thickness_ms",
+        "phases",
+        "turns",
+        "instability",
+        "papers_phases",
+        "papers_turns",
+    ),
     SPARSE: PATTERN_MEASURES,
     DENSE: PATTERN_MEASURES,
 }

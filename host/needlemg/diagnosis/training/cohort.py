@@ -1,5 +1,6 @@
 """Diagnosed muscles as a model learns from them, measuring their recordings where a table names them."""
 
+import functools
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,13 +13,13 @@ from needlemg.analysis import Analysis
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.evidence import Evidence, Observations, gather
 from needlemg.diagnosis.finding.model import PAPERS_RULE
-from needlemg.diagnosis.finding.subject import stated_age
+from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.training.measuring import measure, no_progress
 from needlemg.diagnosis.training.table import Row, check_classes
 from needlemg.errors import InputError
 from needlemg.measurement.cursors import CLINICAL
-from needlemg.measurement.features import features, unit_table
+from needlemg.measurement.features import features, muscle_measures, unit_table
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
 from needlemg.sorting import DEFAULT_METHOD
@@ -32,6 +33,10 @@ class Example:
     age: float | None
     evidence: Evidence
     altered: list[Evidence]
+
+    @functools.cached_property
+    def unit_measures(self) -> dict[str, float]:
+        return muscle_measures(self.evidence.units)
 
     def copies(self, kind: str) -> list[Observations]:
         return [each.observations[kind] for each in (self.evidence, *self.altered) if kind in each.observations]
@@ -93,7 +98,7 @@ def load_cohort(
     examples = []
     for subject, row, (own, *others) in zip(subjects, firsts, measured, strict=True):
         name = standard_name(row.muscle or _commonest(own, "muscle") or "")
-        age = stated_age(own) if row.age is None else row.age
+        age = subject_of(own, age=row.age).age
         examples.append(Example(subject, row.label, name, age, gather(own), [gather(each) for each in others]))
     if not any(each.evidence.observations for each in examples):
         raise InputError("None of the recordings holds muscle activity that can be measured.")

@@ -11,12 +11,11 @@ import numpy as np
 from sklearn.model_selection import LeaveOneOut, StratifiedKFold
 
 from needlemg.conditioning.pieces import Progress
-from needlemg.diagnosis.finding import doubts, panel_vote
+from needlemg.diagnosis.finding import doubts, panel_classifier
 from needlemg.diagnosis.finding.answer import Answer
 from needlemg.diagnosis.finding.decision import decide
 from needlemg.diagnosis.finding.evidence import Evidence, Observations
 from needlemg.diagnosis.finding.model import Model
-from needlemg.diagnosis.finding.probabilities import classify
 from needlemg.diagnosis.finding.words import INCONCLUSIVE, LABELS
 from needlemg.diagnosis.models.hybrid import majority, seeded
 from needlemg.diagnosis.models.panel import Panel
@@ -127,7 +126,7 @@ def _default(cohort: Cohort, name: str, seed: int, splits: Folds) -> _Run:
         model = fitted(train)
         for at in test.tolist():
             if isinstance(model, Panel):
-                answers[at] = panel_vote.from_features(model, _inputs(cohort, name)[at])
+                answers[at] = panel_classifier.from_features(model, _inputs(cohort, name)[at])
                 continue
             example = (cohort.examples or [])[at]
             norms = choose(example.muscle, example.age, (), model.muscles)
@@ -155,12 +154,12 @@ def _default(cohort: Cohort, name: str, seed: int, splits: Folds) -> _Run:
 def _with_fewer_units(model: Model, evidence: Evidence, norms: Norms, count: int) -> list[str]:
     """The findings from so many of its units alone, drawn at random."""
     rows = evidence.observations.get(UNITS, (np.zeros(0),))[0]
-    if len(rows) < count or UNITS not in model.classifiers_for(norms.muscle):
+    if len(rows) < count or UNITS not in model.classifier.parts(norms.muscle):
         return []
     random, findings = np.random.default_rng(0), []
     for _ in range(_DRAWS):
         drawn: dict[str, Observations] = {UNITS: (random.permutation(rows)[:count], np.ones(count))}
-        answer = classify(model, dataclasses.replace(evidence, observations=drawn), norms)
+        answer, _ = model.classifier.classify(dataclasses.replace(evidence, observations=drawn), norms, ())
         findings.append(answer.widened(doubts.about_agreement(answer)).finding)
     return findings
 

@@ -13,12 +13,13 @@ from scipy.special import softmax
 from needlemg.diagnosis.finding.adjustment import following
 from needlemg.diagnosis.finding.classifier import Classifier, Odds
 from needlemg.diagnosis.finding.evidence import MEASURES_OF, Observations
-from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.model import Model, healthy_means
 from needlemg.diagnosis.finding.pooling import MIN_UNITS
+from needlemg.diagnosis.finding.recordings_classifier import RecordingsClassifier
 from needlemg.diagnosis.finding.words import LABELS
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration
-from needlemg.diagnosis.models.conformal import Cutoffs
+from needlemg.diagnosis.models.conformal import Cutoffs, enough
 from needlemg.diagnosis.models.envelope import Envelope
 from needlemg.diagnosis.models.kohonen import KohonenMap
 from needlemg.diagnosis.models.novelty import Novelty
@@ -27,13 +28,13 @@ from needlemg.diagnosis.reference import published
 from needlemg.diagnosis.reference.cloud import Cloud
 from needlemg.diagnosis.reference.values import DENSE, SPARSE, UNITS
 from needlemg.diagnosis.training.cohort import Example
-from needlemg.measurement.features import ALL_FEATURES, features, unit_table
+from needlemg.measurement.features import MUSCLE_MEASURES
 from needlemg.recording import Floats, Indices, Mask
 
 # The share of held-out muscles that may lose their own class. A patient's label goes with a spared muscle too, and a
 # myopathy spares the most.
 MISSES = {"normal": 0.04, "myopathic": 0.16, "neurogenic": 0.11}
-_INTRUSIONS = {"normal": 0.02, "myopathic": 0.04, "neurogenic": 0.04}  # of the other classes', that may get it alone
+_INTRUSION = 0.02  # of the other classes' muscles, that may get a class alone; so at most 4% of all are wrong
 # (to remain, to stand alone), where the subjects are too few to set them: near those of the Algiers set
 _USUAL_CUTOFFS = {"normal": (0.25, 0.7), "myopathic": (0.25, 0.6), "neurogenic": (0.33, 0.6)}
 
@@ -47,6 +48,18 @@ _MIN_OWN_SUBJECTS = 12  # of each class, for a muscle to get a classifier of its
 _OTHER_MUSCLES = 0.2  # the weight that they have in it
 _MIN_KNOWN_SHARE = 0.25  # of the training muscles, for a classifier to be said to know that muscle
 _ROWS_A_CLASS = 200
+
+_ALWAYS_USED = ("duration_ms", "amplitude_uv", "rise_time_ms", "spike_duration_ms")
+_UNIT_CHOICES = tuple(  # with all the measures on trial, and then without each in turn
+    [*_ALWAYS_USED, *tried]
+    for tried in (
+        ("instability", "phases", "turns", "thickness_ms", "firing_rate_hz"),
+        ("phases", "turns", "thickness_ms", "firing_rate_hz"),
+        ("instability", "papers_phases", "papers_turns", "thickness_ms", "firing_rate_hz"),
+        ("instability", "phases", "turns", "firing_rate_hz"),
+        ("instability", "phases", "turns", "thickness_ms"),
+    )
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,21 +81,30 @@ def fit_model(examples: Sequence[Example], seed: int = 0) -> Model:
     for kind in MEASURES_OF:
         cases = _cases(examples, kind, classes)
         if len({case.label for case in cases}) == len(classes):
-            classifiers += _classifiers(kind, cases, [""], classes, seed)
-            classifiers += _classifiers(kind, cases, _well_known(cases, len(classes)), classes, seed)
+            measures = _best_measures(kind, cases, classes, seed)
+            cases = _narrowed(cases, kind, measures)
+            classifiers += _classifiers(kind, measures, cases, [""], classes, seed)
+            classifiers += _classifiers(kind, measures, cases, _well_known(cases, len(classes)), classes, seed)
     with_units = [each for each in examples if UNITS in each.evidence.observations and each.evidence.units[1:]]
     with_units = _fullest(with_units, classes)
+    names, labels = (
+        [name for name in MUSCLE_MEASURES if not name.startswith("papers_")],
+        [each.label for each in with_units],
+    )
+    measured = [each.unit_measures for each in with_units]
+    rows = np.array([[own.get(name, np.nan) for name in names] for own in measured]).reshape(-1, len(names))
     return Model(
-        classes,
-        feature_names=list(ALL_FEATURES),
-        labels=[each.label for each in with_units],
-        features=np.array([features(unit_table(each.evidence.units)) for each in with_units]).reshape(
-            -1, len(ALL_FEATURES)
-        ),
+        RecordingsClassifier(classes, classifiers, healthy_means(names, labels, rows)),
+        feature_names=names,
+        labels=labels,
+        features=rows,
         muscle=", ".join(sorted({each.muscle for each in examples if each.muscle})) or None,
-        classifiers=classifiers,
         cloud=Cloud.fit([pattern for each in examples if each.label == "normal" for pattern in each.evidence.patterns]),
     )
+
+
+def usual_cutoffs(classes: Sequence[str]) -> Cutoffs:
+    return Cutoffs(*np.array([_USUAL_CUTOFFS[label] for label in classes]).T)
 
 
 def healthy_range(kind: str, means: Floats, labels: Indices, weights: Floats, normal: int, spreads: Floats) -> Envelope:
@@ -115,26 +137,62 @@ def _well_known(cases: Sequence[_Case], classes: int) -> list[str]:
     return many if named[1:] else []
 
 
-def _classifiers(kind: str, cases: list[_Case], muscles: list[str], classes: list[str], seed: int) -> list[Classifier]:
+def _best_measures(kind: str, cases: list[_Case], classes: list[str], seed: int) -> list[str]:
+    """Of the units' measures, the choice that best predicts subjects who are held out."""
+    if kind != UNITS:
+        return list(MEASURES_OF[kind])
+
+    def loss(measures: list[str]) -> float:
+        return _calibration(_held_out(kind, _narrowed(cases, kind, measures), [""], classes, seed), seed)[0]
+
+    return min(_UNIT_CHOICES, key=loss)
+
+
+def _narrowed(cases: list[_Case], kind: str, measures: list[str]) -> list[_Case]:
+    columns = [MEASURES_OF[kind].index(name) for name in measures]
+    return [
+        dataclasses.replace(case, copies=[(rows[:, columns], weights) for rows, weights in case.copies])
+        for case in cases
+    ]
+
+
+def _normal(classes: list[str]) -> int | None:
+    return classes.index("normal") if "normal" in classes else None
+
+
+def _held_out(kind: str, cases: list[_Case], muscles: list[str], classes: list[str], seed: int) -> dict[_Case, Odds]:
+    """For each case, odds that were fitted without its subject."""
+    held_out: dict[_Case, Odds] = {}
+    for held, muscle in itertools.product(_folds(cases, seed), muscles):
+        fitted = _odds(kind, list(itertools.compress(cases, ~held)), muscle, _normal(classes))
+        held_out |= {case: fitted for case in itertools.compress(cases, held) if muscle in ("", case.muscle)}
+    return held_out
+
+
+def _classifiers(
+    kind: str, measures: list[str], cases: list[_Case], muscles: list[str], classes: list[str], seed: int
+) -> list[Classifier]:
     """One for each of `muscles`, calibrated together on held-out subjects. The name "" is for the general one."""
     if not muscles:
         return []
-    normal = classes.index("normal") if "normal" in classes else None
-    held_out: dict[_Case, Odds] = {}
-    for held, muscle in itertools.product(_folds(cases, seed), muscles):
-        fitted = _odds(kind, list(itertools.compress(cases, ~held)), muscle, normal)
-        held_out |= {case: fitted for case in itertools.compress(cases, held) if muscle in ("", case.muscle)}
-    share, calibration = _calibration(held_out, seed)
+    held_out = _held_out(kind, cases, muscles, classes, seed)
+    _, share, calibration = _calibration(held_out, seed)
     log_odds = [_calibrated(odds, share, calibration).of(*case.copies[0]) for case, odds in held_out.items()]
     cutoffs = Cutoffs.fit(
         softmax(log_odds, axis=1) if held_out else np.zeros((0, len(classes))),
         np.array([case.label for case in held_out], int),
         misses=np.array([MISSES[label] for label in classes]),
-        intrusions=np.array([_INTRUSIONS[label] for label in classes]),
-        usual=Cutoffs(*np.array([_USUAL_CUTOFFS[label] for label in classes]).T),
+        intrusions=np.full(len(classes), _INTRUSION),
+        usual=usual_cutoffs(classes),
     )
-    odds = [_calibrated(_odds(kind, cases, muscle, normal), share, calibration) for muscle in muscles]
-    return [_classifier(kind, cases, *each, cutoffs, seed) for each in zip(muscles, odds, strict=True)]
+    counts = Counter(classes[case.label] for case in held_out)
+    fitted = all(
+        enough(counts[label], MISSES[label]) and enough(len(held_out) - counts[label], _INTRUSION) for label in classes
+    )
+    odds = [_calibrated(_odds(kind, cases, muscle, _normal(classes)), share, calibration) for muscle in muscles]
+    return [
+        _classifier(kind, measures, cases, *each, cutoffs, fitted, seed) for each in zip(muscles, odds, strict=True)
+    ]
 
 
 def _weight(case: _Case, muscle: str) -> float:
@@ -165,8 +223,8 @@ def _calibrated(odds: Odds, shape_share: float, calibration: Calibration) -> Odd
     return Odds(dataclasses.replace(odds.discriminant, shape_share=shape_share), odds.healthy, calibration)
 
 
-def _calibration(held_out: dict[_Case, Odds], seed: int) -> tuple[float, Calibration]:
-    """The blend and the calibration that suit the held-out cases best."""
+def _calibration(held_out: dict[_Case, Odds], seed: int) -> tuple[float, float, Calibration]:
+    """The least loss on the held-out cases, and the blend and the calibration that give it."""
     trials = [(np.inf, _SHAPE_SHARES[0], Calibration())]
     weights, labels = [case.copies[0][1] for case in held_out], [case.label for case in held_out]
     for share in _SHAPE_SHARES if held_out else ():
@@ -174,7 +232,7 @@ def _calibration(held_out: dict[_Case, Odds], seed: int) -> tuple[float, Calibra
         scores = [blend.scores(case.copies[0][0]) for case, blend in zip(held_out, blends, strict=True)]
         calibration, loss = Calibration.fit(scores, weights, labels, seed)
         trials.append((loss, share, calibration))
-    return min(trials, key=lambda trial: trial[0])[1:]
+    return min(trials, key=lambda trial: trial[0])
 
 
 def _folds(cases: Sequence[_Case], seed: int) -> list[Mask]:
@@ -187,7 +245,16 @@ def _folds(cases: Sequence[_Case], seed: int) -> list[Mask]:
     return folds if all(set(labels[~held]) == set(labels) for held in folds) else []
 
 
-def _classifier(kind: str, cases: list[_Case], muscle: str, odds: Odds, cutoffs: Cutoffs, seed: int) -> Classifier:
+def _classifier(
+    kind: str,
+    measures: list[str],
+    cases: list[_Case],
+    muscle: str,
+    odds: Odds,
+    cutoffs: Cutoffs,
+    cutoffs_fitted: bool,
+    seed: int,
+) -> Classifier:
     means, labels, weights = _means(cases, muscle)
     projection = _projection(odds)
     # Both voters count examples, so each class gives them as many. They would also learn each stray one by heart,
@@ -214,6 +281,8 @@ def _classifier(kind: str, cases: list[_Case], muscle: str, odds: Odds, cutoffs:
         sofm=KohonenMap(8, epochs=5, random_state=seed).fit(positions, labels[chosen]),
         known=np.array([case.means[0] for case in own]).round(4),
         labels=np.array([case.label for case in own]),
+        measures=measures,
+        cutoffs_fitted=cutoffs_fitted,
     )
 
 

@@ -9,7 +9,7 @@ from needlemg.analysis import Analysis
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.evidence import MEASURES_OF, Evidence, gather, natural
 from needlemg.diagnosis.finding.pooling import MIN_UNITS
-from needlemg.diagnosis.finding.subject import stated_age
+from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.laboratory import Healthy
 from needlemg.diagnosis.reference.values import DENSE, REFERENCE_MEASURES, UNITS
@@ -43,7 +43,7 @@ def healthy_muscles(
             named.setdefault(standard_name(row.muscle or each.notes.get("muscle") or muscle or ""), []).append(each)
         for name, own in named.items():
             if tables := tables_of(gather(own)):
-                healthy.append(Healthy(row.subject, name, stated_age(own) if row.age is None else row.age, tables))
+                healthy.append(Healthy(row.subject, name, subject_of(own, age=row.age).age, tables))
             else:
                 warnings.append(f"{row.where} has under {MIN_UNITS} units and no strong effort, and was left out.")
     if any(each.notes.get("simulated") == "yes" for (analyses,) in measured for each in analyses):

@@ -62,7 +62,7 @@ def _measured(
 ) -> tuple[bytes, list[Analysis]]:
     """A digest of the samples, and the analyses of the recording and of its altered copies."""
     recording = read_among_many(file, **options)
-    analyses = [analyze(recording, method, duration_rule=duration_rule)]
+    analyses = [analyze(recording, method, duration_rule=duration_rule).detached()]
     if not analyses[0].scale_known:
         raise InputError(f"{file} has an unknown scale, so nothing can be learnt from it. Leave it out.")
     for changes in TRAINING_COPIES if copies else ():

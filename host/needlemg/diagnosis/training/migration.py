@@ -1,4 +1,4 @@
-"""Model files of formats 1 and 2, as today's models. Their estimators stay as they were trained."""
+"""Model files of formats 1 to 3, as today's models. Their estimators stay as they were trained."""
 
 from types import SimpleNamespace
 from typing import Any
@@ -6,31 +6,55 @@ from typing import Any
 import numpy as np
 
 from needlemg.diagnosis.finding.classifier import Classifier, Odds
-from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.model import Model, healthy_means, muscles_in
+from needlemg.diagnosis.finding.panel_classifier import panel_classifier
+from needlemg.diagnosis.finding.recordings_classifier import RecordingsClassifier
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration
 from needlemg.diagnosis.models.conformal import Cutoffs
 from needlemg.diagnosis.models.novelty import Novelty
 from needlemg.diagnosis.reference.anatomy import standard_name
-from needlemg.diagnosis.reference.cloud import Cloud
-from needlemg.diagnosis.reference.values import DENSE
-from needlemg.diagnosis.training.fitting import healthy_range
+from needlemg.diagnosis.reference.values import DENSE, PATTERN_MEASURES, UNITS
+from needlemg.diagnosis.training.fitting import healthy_range, usual_cutoffs
 
-# By the names that format 2 has for them
-RECORDS = {"Reach": Novelty, "Cloud": Cloud} | dict.fromkeys(("Jury", "Judge", "Weigher", "Scorer"), SimpleNamespace)
+# By the names that formats 2 and 3 have for them
+RECORDS = {"Reach": Novelty} | dict.fromkeys(("Jury", "Judge", "Weigher", "Scorer", "Classifier"), SimpleNamespace)
+
+# Until format 4 every rule counted phases and turns as the papers do.
+_UNIT_MEASURES = [
+    *("duration_ms", "amplitude_uv", "thickness_ms", "papers_phases", "papers_turns"),
+    *("rise_time_ms", "spike_duration_ms", "firing_rate_hz"),
+]
+_RENAMED = {"phases_mean": "papers_phases_mean", "turns_mean": "papers_turns_mean"}
 
 
 def from_earlier_format(fields: dict[str, Any]) -> Model:
-    if not (stored := fields.pop("jury", None)):
-        return Model(fields["panel"].classes_.tolist(), **fields)
-    classifiers = [
-        _classifier(kind, each, stored.classes, stored.dense_levels if kind == DENSE else stored.gentle_levels)
-        for kind, each in stored.judges.items()
-    ]
-    return Model(stored.classes, **fields, classifiers=classifiers, cloud=stored.cloud, conformal=False)
+    panel, effort, jury = (fields.pop(name, None) for name in ("panel", "effort", "jury"))
+    labels, rows = fields["labels"], fields["features"].reshape(-1, len(fields["feature_names"]))
+    if panel:
+        return Model(panel_classifier(panel, rows, labels, muscles_in(fields["muscle"]), effort), **fields)
+    if jury:
+        classes, conformal, fields["cloud"] = jury.classes, False, jury.cloud
+        levels = {kind: jury.dense_levels if kind == DENSE else jury.gentle_levels for kind in jury.judges}
+        classifiers = [_of_format_2(kind, each, classes, levels[kind]) for kind, each in jury.judges.items()]
+    else:
+        classes, conformal = fields.pop("classes"), fields.pop("conformal")
+        classifiers = [_of_format_3(each, classes) for each in fields.pop("classifiers")]
+    names = fields["feature_names"] = [_RENAMED.get(each, each) for each in fields["feature_names"]]
+    return Model(RecordingsClassifier(classes, classifiers, healthy_means(names, labels, rows), conformal), **fields)
 
 
-def _classifier(kind: str, stored: Any, classes: list[str], levels: list[float]) -> Classifier:
+def _measures(kind: str) -> list[str]:
+    return _UNIT_MEASURES if kind == UNITS else list(PATTERN_MEASURES)
+
+
+def _of_format_3(stored: Any, classes: list[str]) -> Classifier:
+    usual = usual_cutoffs(classes)
+    constants = (stored.cutoffs.to_remain == usual.to_remain) | (stored.cutoffs.to_stand_alone == usual.to_stand_alone)
+    return Classifier(**vars(stored), measures=_measures(stored.kind), cutoffs_fitted=not constants.any())
+
+
+def _of_format_2(kind: str, stored: Any, classes: list[str], levels: list[float]) -> Classifier:
     """`levels` are the probabilities that a disease and that normal needed for a finding. They still do."""
     fields = dict(vars(stored.weigher.scorer))
     normal = fields.pop("guarded")
@@ -51,5 +75,7 @@ def _classifier(kind: str, stored: Any, classes: list[str], levels: list[float])
         sofm=stored.sofm,
         known=stored.known,
         labels=stored.labels,
+        measures=_measures(kind),
+        cutoffs_fitted=False,
         allows_for_age=False,
     )

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from needlemg.diagnosis.finding.classifier import Classifier, Odds
-from needlemg.diagnosis.finding.evidence import MEASURES_OF
 from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.panel_classifier import PanelClassifier
+from needlemg.diagnosis.finding.recordings_classifier import RecordingsClassifier
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration
 from needlemg.diagnosis.models.conformal import Cutoffs
@@ -27,25 +28,34 @@ from needlemg.diagnosis.reference.cloud import Cloud
 from needlemg.diagnosis.training import migration
 from needlemg.errors import InputError
 from needlemg.formats import files
-from needlemg.measurement.features import ALL_FEATURES, FEATURES
+from needlemg.measurement.features import MUSCLE_MEASURES
 
-FORMAT = 3  # format 1 holds a panel, and is still written for such a model
+FORMAT = 4
 SHIPPED = Path(__file__).with_name("default_model.json")
 
 _KIND = "needlemg model"
 _MAX_BYTES = 64 << 20
-_NOT_IN_FORMAT_1 = ("classes", "classifiers", "cloud", "conformal")
 _ESTIMATORS: dict[str, type[Voter]] = {each.__name__: each for each in (Panel, Wisard, KohonenMap, Discriminant)}
 _RECORDS: dict[str, type] = {
     each.__name__: each
-    for each in (Classifier, Odds, BlendedDiscriminant, Envelope, Calibration, Cutoffs, Novelty, Cloud)
+    for each in (
+        RecordingsClassifier,
+        PanelClassifier,
+        Classifier,
+        Odds,
+        BlendedDiscriminant,
+        Envelope,
+        Calibration,
+        Cutoffs,
+        Novelty,
+        Cloud,
+    )
 }
 
 
 def save(model: Model, path: Path) -> None:
-    left_out = ("reference", *(_NOT_IN_FORMAT_1 if model.panel else ()))
-    content = {name: _plain(value) for name, value in vars(model).items() if name not in left_out}
-    document = {"kind": _KIND, "format": 1 if model.panel else FORMAT, "sha256": _digest(content), "model": content}
+    content = {name: _plain(value) for name, value in vars(model).items() if name != "reference"}
+    document = {"kind": _KIND, "format": FORMAT, "sha256": _digest(content), "model": content}
     files.write_text(path, json.dumps(document, separators=(",", ":")) + "\n")
 
 
@@ -73,12 +83,12 @@ def _load(path: Path) -> Model:
             raise InputError(f"{path} is a model from a newer needlemg (format {document['format']}). Update needlemg.")
         if document["format"] < 1 or document["sha256"] != _digest(document["model"]):
             raise ValueError("its checksum does not match")
-        fields = _revived(document["model"], _RECORDS if document["format"] == FORMAT else migration.RECORDS)
+        fields = _revived(document["model"], _RECORDS if document["format"] == FORMAT else _RECORDS | migration.RECORDS)
         model = Model(**fields) if document["format"] == FORMAT else migration.from_earlier_format(fields)
         model = dataclasses.replace(model, features=model.features.reshape(-1, len(model.feature_names)))
-        if tuple(model.feature_names) not in (FEATURES, ALL_FEATURES) or len(model.labels) != len(model.features):
+        if not set(model.feature_names) <= set(MUSCLE_MEASURES) or len(model.labels) != len(model.features):
             raise ValueError("its features are not needlemg's")
-        _try_out(model)
+        model.classifier.try_out()
     except InputError:
         raise
     except OSError as error:
@@ -86,19 +96,6 @@ def _load(path: Path) -> Model:
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError) as error:
         raise InputError(f"The model {path} is damaged ({error}). Restore it, or train it again.") from error
     return model
-
-
-def _try_out(model: Model) -> None:
-    """So that a model whose parts do not fit fails now, and not at the bedside."""
-    if model.panel:
-        model.panel.vote(model.features)
-    elif not model.classifiers:
-        raise ValueError("it has no classifier")
-    for classifier in model.classifiers:
-        row = np.zeros(len(MEASURES_OF[classifier.kind]))
-        classifier.cutoffs.remaining(classifier.odds.of(row[None], np.ones(1)))
-        classifier.novelty.score(row)
-        classifier.votes(classifier.position(row))
 
 
 def _digest(content: object) -> str:
@@ -116,7 +113,8 @@ def _plain(value: Any) -> Any:
     if type(value) in _RECORDS.values():
         return {"record": type(value).__name__, "fields": _plain(vars(value))}
     if isinstance(value, np.ndarray):
-        return {"array": value.tolist()}
+        known = np.where(np.isnan(value), np.array(None), value) if value.dtype.kind == "f" else value
+        return {"array": known.tolist()}
     if isinstance(value, list):
         return [_plain(each) for each in value]
     if isinstance(value, dict):
@@ -138,5 +136,6 @@ def _revived(value: Any, records: dict[str, type]) -> Any:
                 setattr(voter, name, _revived(each, records))
         return voter
     if "array" in value:
-        return np.array(value["array"])
+        array = np.array(value["array"])
+        return array.astype(float) if array.dtype == object else array  # JSON's null stands for NaN
     return {name: _revived(each, records) for name, each in value.items()}

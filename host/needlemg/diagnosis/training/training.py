@@ -6,7 +6,8 @@ import numpy as np
 
 from needlemg.analysis import MEASUREMENT_REVISION
 from needlemg.conditioning.pieces import Progress
-from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.model import Model, muscles_in
+from needlemg.diagnosis.finding.panel_classifier import panel_classifier
 from needlemg.diagnosis.models.panel import Panel
 from needlemg.diagnosis.training.cohort import Cohort
 from needlemg.diagnosis.training.evaluation import DEFAULT, evaluate, usual_folds
@@ -26,15 +27,15 @@ def train(
 ) -> Model:
     if cohort.examples:
         model = fit_model(cohort.examples)
-        if not model.classifiers:
+        if not model.classifier.parts(""):
             raise InputError(
                 "No effort was recorded in every class, so a model would learn the effort and not the disease."
             )
     else:
-        rows = np.asarray(cohort.features)
-        panel = Panel().fit(rows, cohort.labels)
-        model = Model(panel.classes_.tolist(), list(FEATURES), cohort.labels.tolist(), rows, panel=panel)
-    seeds = 5 if model.panel else 1
+        rows, labels = np.asarray(cohort.features), cohort.labels.tolist()
+        classifier = panel_classifier(Panel().fit(rows, cohort.labels), rows, labels, muscles_in(muscle))
+        model = Model(classifier, list(FEATURES), labels, rows)
+    seeds = 1 if cohort.examples else 5
     evaluation = evaluate(cohort, [DEFAULT], seeds=seeds, folds=usual_folds(cohort), progress=progress)
     for unwanted in ("training_s", "answers"):  # one differs from run to run, and the other names subjects
         del evaluation["models"][DEFAULT][unwanted]

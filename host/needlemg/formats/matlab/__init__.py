@@ -11,12 +11,15 @@ import numpy as np
 import scipy.io
 
 from needlemg.errors import InputError
-from needlemg.formats import labels
-from needlemg.formats.matlab import columns, exports
+from needlemg.formats import columns, labels
+from needlemg.formats.columns import Column
+from needlemg.formats.matlab import exports
+from needlemg.formats.npy import channels_of
 from needlemg.formats.options import ReadOptions
 from needlemg.recording import DAMAGE_NOTE, FRONT_END_NOTE, MAX_SAMPLES, Mark, Recording
 
 _FORMAT = 1
+_MIN_SIGNAL_SAMPLES = 32  # shorter vectors are settings
 _RATE_NAME = re.compile(r"(fs|sr|srate|rate|sfreq|fsamp|fsample|sampl(e|ing)?(rate|freq|frequency))(hz)?")
 _UNIT_NAME = re.compile(r"units?")
 _SCALINGS = {"gain": 1, "scale": 1, "offset": 0}  # and what changes nothing; no rule says which way they apply
@@ -24,7 +27,7 @@ _SCALINGS = {"gain": 1, "scale": 1, "offset": 0}  # and what changes nothing; no
 
 def read(path: Path, options: ReadOptions) -> Recording:
     name = str(path)
-    variables = dict(_flatten(_load(path)))
+    variables = dict(_flatten(load(path)))
     if _setting(name, variables, re.compile("needlemgformat"), (int, float)) not in (None, _FORMAT):
         raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")
     marked = _take_marks(variables) if "needlemg_format" in variables else []
@@ -34,16 +37,20 @@ def read(path: Path, options: ReadOptions) -> Recording:
         ]
         scaled_uv = own.values.astype(np.float64) * options.amplified_scale(name, own.unit or "")
         told = {DAMAGE_NOTE: own.warning} if own.warning else {}
-        return Recording(scaled_uv, options.rate(name, own.rate_hz), name=path.stem, notes=told)
-    found = columns.of(variables)
-    chosen = columns.choose(name, found, options)
-    unit = (
-        labels.stated_unit(chosen)
-        or _described_unit(variables, chosen)
-        or _setting(name, variables, _UNIT_NAME, (str,))
-    )
-    scale_uv, stated_hz = options.scale(name, unit), _setting(name, variables, _RATE_NAME, (int, float))
-    values, rate_hz, about_times = columns.placed(name, found, chosen, options, stated_hz)
+        return Recording(
+            scaled_uv,
+            options.rate(name, own.rate_hz),
+            name=path.stem,
+            notes=told,
+            other_unit=options.other_unit(own.unit),
+        )
+    found = _columns_of(name, variables)
+    clocks = columns.clocks(found)
+    # A vector that only rises keeps its number among the channels.
+    chosen = columns.choose(name, [each for each in found if not each.named_as_time], clocks, options)
+    scale_uv, stated_hz = options.scale(name, chosen.stated_unit), _setting(name, variables, _RATE_NAME, (int, float))
+    clock = columns.clock_for(chosen, clocks, columns.by_name(chosen))
+    values, rate_hz, about_times = columns.place(name, chosen, clock, clocks, options, stated_hz)
     unapplied = [
         label
         for label, value in variables.items()
@@ -55,7 +62,26 @@ def read(path: Path, options: ReadOptions) -> Recording:
     notes = {DAMAGE_NOTE: warning} if (warning := f"{about_times} {about_scale}".strip()) else {}
     if isinstance(front_end := variables.get("needlemg_front_end"), str):
         notes[FRONT_END_NOTE] = front_end
-    return Recording(values * scale_uv, rate_hz, name=path.stem, notes=notes, marks=marked)
+    return Recording(
+        values * scale_uv,
+        rate_hz,
+        name=path.stem,
+        notes=notes,
+        marks=marked,
+        other_unit=options.other_unit(chosen.stated_unit),
+    )
+
+
+def _columns_of(name: str, variables: dict[str, Any]) -> list[Column]:
+    """A matrix gives one for each channel, as "data:2"."""
+    unit, found = _setting(name, variables, _UNIT_NAME, (str,)), []
+    for variable, value in variables.items():
+        channels = channels_of(value) if isinstance(value, np.ndarray) else []
+        for number, channel in enumerate(channels, 1):
+            label = variable if len(channels) == 1 else f"{variable}:{number}"
+            if len(channel) >= _MIN_SIGNAL_SAMPLES:
+                found.append(Column(label, channel, _described_unit(variables, label) or unit))
+    return found
 
 
 def _described_unit(variables: dict[str, Any], chosen: str) -> str | None:
@@ -73,7 +99,7 @@ def _take_marks(variables: dict[str, Any]) -> list[Mark]:
     return [Mark(at_s, str(name)) for at_s, name in zip(times_s.tolist(), names, strict=True)]
 
 
-def _load(path: Path) -> dict[str, Any]:
+def load(path: Path) -> dict[str, Any]:
     with path.open("rb") as file:
         try:
             if scipy.io.matlab.matfile_version(file)[0] == 2:
@@ -127,7 +153,7 @@ def _setting(name: str, variables: dict[str, Any], pattern: re.Pattern[str], kin
 def write(path: Path, recording: Recording) -> None:
     variables: dict[str, Any] = {
         "emg": recording.samples_uv,
-        "unit": "uV",
+        "unit": recording.plain_unit,
         "fs": recording.rate_hz,
         "needlemg_format": _FORMAT,
     }

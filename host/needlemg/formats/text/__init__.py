@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from needlemg.errors import InputError
-from needlemg.formats import labels
+from needlemg.formats import columns, labels
 from needlemg.formats.decoding import decode
 from needlemg.formats.options import ReadOptions
 from needlemg.formats.text import audacity, natus, settings, timing
@@ -25,22 +25,29 @@ def read(path: Path, options: ReadOptions) -> Recording:
     if natus.is_export(text):
         return natus.read(name, path.stem, text, options)
     table = audacity.as_headed(name, parse_clean(name, text) or parse(name, text))
-    clocks = timing.clocks(table)
-    signals = [at for at, each in enumerate(table.columns) if at not in clocks and not np.isnan(each).all()]
+    found = timing.columns_of(table, settings.unit(table.preamble))
+    clocks = columns.clocks(found)
+    signals = [each for each in found if each not in clocks and not np.isnan(each.values).all()]
     if not signals:
         raise InputError(f"{name} holds no signal: its columns are times, or empty.")
-    titles = [table.labels[at] for at in signals]
-    chosen = signals[options.pick_channel(name, titles, [each.partition(" (")[0] for each in titles])]
-    scale_uv = options.scale(name, labels.stated_unit(table.labels[chosen]) or settings.unit(table.preamble))
-    values, rate_hz, warnings = timing.placed(name, table, chosen, clocks, options, settings.rate_hz(table.preamble))
+    chosen = columns.choose(name, signals, clocks, options)
+    scale_uv = options.scale(name, chosen.stated_unit)
+    values, rate_hz, warnings = timing.placed(name, table, found, chosen, clocks, options)
     corrupt = ", ".join(table.corrupt_lines[:_NAMED_LINES]) + " and more" * (len(table.corrupt_lines) > _NAMED_LINES)
     notes = {CORRUPT_NOTE: corrupt, DAMAGE_NOTE: " ".join(warnings)}
-    return Recording(values * scale_uv, rate_hz, name=path.stem, notes={k: each for k, each in notes.items() if each})
+    return Recording(
+        values * scale_uv,
+        rate_hz,
+        name=path.stem,
+        notes={k: each for k, each in notes.items() if each},
+        other_unit=options.other_unit(labels.other_unit(chosen.label)),
+    )
 
 
 def write(path: Path, recording: Recording) -> None:
     separator = "," if path.suffix.lower() == ".csv" else "\t"
     times_s = np.arange(len(recording.samples_uv)) / recording.rate_hz
+    heading = "emg_uv" if recording.other_unit is None else f"channel ({recording.plain_unit})"
     with path.open("w", encoding="ascii", newline="\n") as file:
-        file.write(f"time_s{separator}emg_uv\n")
+        file.write(f"time_s{separator}{heading}\n")
         np.savetxt(file, np.column_stack([times_s, recording.samples_uv]), ["%.9f", "%.8g"], separator)

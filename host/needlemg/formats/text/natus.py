@@ -53,7 +53,11 @@ def read(name: str, stem: str, text: str, options: ReadOptions) -> Recording:
             f"Its {len(blocks)} sweeps were put end to end; the file does not say that none is missing."
         )
     return Recording(
-        samples_uv, options.rate(name, rates_hz.pop()), name=stem, notes={k: v for k, v in notes.items() if v}
+        samples_uv,
+        options.rate(name, rates_hz.pop()),
+        name=stem,
+        other_unit=options.other_unit(blocks[0].unit),
+        notes={k: v for k, v in notes.items() if v},
     )
 
 

@@ -1,5 +1,7 @@
 """The sampling rate and the unit that the lines above a table state."""
 
+import csv
+import itertools
 import re
 from collections.abc import Iterable, Sequence
 
@@ -31,6 +33,11 @@ _UNITS = (
 
 def unit(preamble: Sequence[str]) -> str | None:
     stated = [match[1] for line in preamble for each in _UNITS if (match := each.search(line))]
+    for names, values in itertools.pairwise(
+        csv.reader(line for line in preamble if len(line) < 300 and "\0" not in line)
+    ):
+        if "units" in names and len(names) == len(values) > 2:  # Noraxon: a row of names over a row of their values
+            stated.append(values[names.index("units")])
     return stated[0] if len(set(stated)) == 1 else None
 
 

@@ -1,11 +1,14 @@
-"""When each row's sample was taken: by a column of times, by a counter, or by the stated rate."""
+"""What only a table of text says of its times: counters, frames, times of day, and blocks that begin again."""
+
+import dataclasses
 
 import numpy as np
 
 from needlemg.errors import InputError
-from needlemg.formats import labels
+from needlemg.formats import columns
+from needlemg.formats.columns import Column
 from needlemg.formats.options import ReadOptions, pause_warning
-from needlemg.formats.text import time_column
+from needlemg.formats.text import settings
 from needlemg.formats.text.table import Table
 from needlemg.recording import RATE_HZ, Floats, check_size
 
@@ -13,61 +16,38 @@ _COUNTING_SHARE = 0.95  # of a counter's steps, that are 1
 _TRIED_ROWS = 2000
 
 
-def clocks(table: Table) -> list[int]:
-    """The columns that hold times, and so no signal. Frames have several samples each, and stay among the channels."""
-    positions = range(len(table.columns))
-    rising = [at for at in positions if time_column.looks_like_time(_restarted(table, table.columns[at]))]
-    named = [at for at in positions if labels.is_time(table.labels[at], at in rising) and (positions[1:] or rising)]
-    unnamed = [at for at in rising if positions[1:] and not labels.voltage_unit(table.labels[at])]
-    unnamed = [at for at in unnamed if at not in named and not _is_frame(table, at)]
-    return [*named, *unnamed[::-1]]  # a row number comes before the time
+def columns_of(table: Table, unit: str | None) -> list[Column]:
+    """`unit` is what the lines above it state. Frames have several samples each, and stay among the channels."""
+    found = []
+    for at, (label, values) in enumerate(zip(table.labels, table.columns, strict=True)):
+        column = Column(label, _restarted(table, values), unit, may_be_time=not _is_frame(table, at))
+        found.append(column if column.values is values or column.rises else dataclasses.replace(column, values=values))
+    return found
 
 
 def placed(
-    name: str, table: Table, chosen: int, timed_by: list[int], options: ReadOptions, stated_hz: float | None
+    name: str, table: Table, found: list[Column], chosen: Column, timing: list[Column], options: ReadOptions
 ) -> tuple[Floats, float, list[str]]:
     """That column's values on an even grid with NaN for what was lost, their rate, and warnings."""
-    values = table.columns[chosen]
     warnings: list[str] = []
-    named = [at for at in timed_by if labels.is_time(table.labels[at], True)]
-    # Where each channel has times of its own, they stand to its left.
-    clock = max((at for at in named if at < chosen), default=timed_by[0] if timed_by else None)
-    times = None if clock is None else _restarted(table, table.columns[clock])
-    if times is not None and named[1:]:
-        present = np.flatnonzero(~(np.isnan(values) & np.isnan(times)))
-        values, times = values[: present[-1] + 1], times[: present[-1] + 1]
+    stated_hz, place = settings.rate_hz(table.preamble), found.index(chosen)
+    clock = columns.clock_for(chosen, timing, columns.by_place(chosen, found))
+    of_day = clock is not None and found.index(clock) in table.clocks_in_text
+    restarted = clock is not None and clock.values is not table.columns[found.index(clock)]
+    if clock and sum(each.named_as_time for each in timing) > 1:  # then a slower channel's cells run out
+        rows = np.flatnonzero(~(np.isnan(chosen.values) & np.isnan(clock.values)))[-1] + 1
+        chosen, clock = (dataclasses.replace(each, values=each.values[:rows]) for each in (chosen, clock))
         stated_hz = None  # it can be only one channel's
-    if clock is None or (clock in table.clocks_in_text and (stated_hz or options.rate_hz)):
-        values = _by_counter(name, table, chosen, warnings)
-        clock = clock if len(values) == len(table.columns[chosen]) else None  # a counter is the more exact
-    joined = bool(table.block_starts) and (
-        clock is None or _restarted(table, table.columns[clock]) is not table.columns[clock]
-    )
-    if times is None or clock is None:
-        if table.doubled_line:
-            raise InputError(f"{table.doubled_line} It may be two samples, and no column of times tells.")
-        rate_hz = options.rate(name, stated_hz)
-    else:
-        known = options.with_rate(name, stated_hz)
-        try:
-            values, rate_hz = time_column.place(name, values, times, table.labels[clock], known)
-        except time_column.UnevenError:
-            if known.rate_hz is None:
-                raise
-            rate_hz = known.rate_hz
-            warnings.append(_unchecked(len(values) / rate_hz, times, table.labels[clock]))
-    if joined:
+    if clock is None or (of_day and (stated_hz or options.rate_hz)):
+        counted = _by_counter(name, table, place, warnings)
+        if len(counted) != len(table.columns[place]):  # a counter is the more exact
+            chosen, clock = dataclasses.replace(chosen, values=counted), None
+    if clock is None and table.doubled_line:
+        raise InputError(f"{table.doubled_line} It may be two samples, and no column of times tells.")
+    values, rate_hz, warning = columns.place(name, chosen, clock, (), options, stated_hz)
+    if table.block_starts and (clock is None or restarted):
         warnings.append(pause_warning([each / rate_hz for each in table.block_starts]))
-    return values, rate_hz, warnings
-
-
-def _unchecked(seconds: float, times: Floats, label: str) -> str:
-    spanned_s = (np.nanmax(times) - np.nanmin(times)) * (labels.seconds_per_unit(label) or 1)
-    unit = " s" if labels.seconds_per_unit(label) else ""
-    return (
-        "The column of times is uneven, so the stated rate was used, and lost samples cannot be seen. "
-        f"The samples last {seconds:.3g} s, and the times span {spanned_s:.3g}{unit}."
-    )
+    return values, rate_hz, [*filter(None, [warning]), *warnings]
 
 
 def _restarted(table: Table, times: Floats) -> Floats:

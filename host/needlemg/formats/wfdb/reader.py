@@ -21,6 +21,7 @@ _FORMATS = {
     212: (3 / 2, 12), 310: (4 / 3, 10), 311: (4 / 3, 10), 508: (0, 8), 516: (0, 16), 524: (0, 24),
 }  # fmt: skip
 _PLAIN = {16: "<i2", 61: ">i2"}  # nothing to decode, and wfdb takes longer to import than an analysis does to run
+_DEFAULT_UNIT = "mV"  # of a gain that names none, by the format's specification
 _AT_THE_RAIL, _NEAR_THE_RAIL, _FAR_FROM_THE_RAIL = 0.97, 0.7, 0.3  # shares of the way to it
 _RAILED_SHARE = 0.1  # of the runs of that code
 _PILE_UP = 10
@@ -45,9 +46,10 @@ def _one_segment(path: Path, header: Header, options: ReadOptions) -> Recording:
         raise InputError(f"{path} uses WFDB signal format {line.format}, which needlemg cannot read.")
     if line.bits > 32 or not np.isfinite(line.gain):
         raise InputError(f"{path} states an impossible gain or resolution.")
-    if not line.gain and not options.unit:
+    if not line.gain and not options.unit and not options.as_is:
         raise InputError(f"{path} states no gain. Give the size of one count with --unit, such as 0.5uV.")
-    uv_per_count = options.scale(name, line.unit) / line.gain if line.gain else options.scale(name, None)
+    unit = line.unit or (None if options.unit else _DEFAULT_UNIT)
+    uv_per_count = options.scale(name, unit) / line.gain if line.gain else options.scale(name, None)
     rate_hz = options.rate(name, header.rate_hz and header.rate_hz * line.per_frame)
     codes = _codes(path, header, line, rate_hz)
     if line.checksum is not None and header.frames and (int(codes.sum(dtype=np.int64)) - line.checksum) % 65536:
@@ -75,6 +77,7 @@ def _one_segment(path: Path, header: Header, options: ReadOptions) -> Recording:
         limits_uv=(float(low_uv), float(high_uv)),
         notes=notes,
         marks=marked,
+        other_unit=options.other_unit(line.unit),
     )
 
 

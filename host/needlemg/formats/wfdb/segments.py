@@ -38,7 +38,7 @@ def join(
                 headers[name], signals=[dataclasses.replace(s, label="") for s in headers[name].signals]
             )
             parts.append(
-                read(path.with_name(f"{name}.hea"), own, ReadOptions(rate_hz, options.unit, at + 1, options.shared))
+                read(path.with_name(f"{name}.hea"), own, dataclasses.replace(options, rate_hz=rate_hz, channel=at + 1))
             )
             if len(parts[-1].samples_uv) != frames * per_frame or parts[-1].rate_hz != rate_hz:
                 raise InputError(f"The segment {name} does not have the length or the rate that {path} gives it.")
@@ -48,7 +48,15 @@ def join(
         raise InputError(f"No segment of {path} holds that signal.")
     limits_uv = parts[0].limits_uv if len({part.limits_uv for part in parts}) == 1 else None
     notes = {**parts[0].notes, **header.notes}
-    return Recording(samples_uv, rate_hz, name=path.stem, polarity=parts[0].polarity, limits_uv=limits_uv, notes=notes)
+    return Recording(
+        samples_uv,
+        rate_hz,
+        name=path.stem,
+        polarity=parts[0].polarity,
+        limits_uv=limits_uv,
+        notes=notes,
+        other_unit=parts[0].other_unit,
+    )
 
 
 def _segment(path: Path, name: str) -> Header:

@@ -45,7 +45,7 @@ def _finding(paper: Paper, muscle: ExaminedMuscle) -> None:
     paper.say(
         " ".join([diagnosis.reference["words"], *(each.words for each in diagnosis.normal_values if each.units)]), 8
     )
-    if estimates := diagnosis._answer.heard:
+    if estimates := diagnosis.grounds.estimates:
         rows = [
             [KINDS[each.kind].capitalize(), *map(percent, each.probabilities.values())]
             + [each.votes[voter] or "tie" for voter in VOTERS]
@@ -54,6 +54,7 @@ def _finding(paper: Paper, muscle: ExaminedMuscle) -> None:
         headings = ["Evidence from the contraction", *(label.capitalize() for label in estimates[0].probabilities)]
         cells = [[(text, "", 1) for text in row] for row in rows]
         paper.grid((46, 16, 20, 22, 22, 26, 24), [*headings, *VOTERS.values()], [cells], 7)
+        paper.say(diagnosis.about_cutoffs, 7, colour=QUIET)
 
 
 def _figures(paper: Paper, muscle: ExaminedMuscle) -> None:
@@ -69,7 +70,7 @@ def _figures(paper: Paper, muscle: ExaminedMuscle) -> None:
 def _measures(paper: Paper, muscle: ExaminedMuscle) -> None:
     shown = [
         (compared.kind, each)
-        for compared in muscle.diagnosis._comparisons
+        for compared in muscle.diagnosis.grounds.comparisons
         for each in compared.measurements
         if compared.kind == UNITS or each.outside or each.feature in _ALWAYS_SHOWN
     ]
@@ -94,10 +95,13 @@ def _as_fit(paper: Paper, heading: str, lines: list[str]) -> None:
 
 
 def _units(paper: Paper, muscle: ExaminedMuscle) -> None:
-    counted = [entry for entry in muscle.diagnosis._measured.entries if not entry.excluded]
+    entries = muscle.diagnosis.grounds.entries
+    counted, noun = [entry for entry in entries if not entry.excluded], "counted units"
+    if not any(site.analysis.measurable for site in muscle.sites):
+        counted, noun = [entry for entry in entries if not entry.unit.distant], "units, of which none counts"
     if not (shown := counted[: _TILES_ACROSS * _MAX_TILE_ROWS]):
         return
-    which = "The counted units" if shown == counted else f"The first {len(shown)} of the {len(counted)} counted units"
+    which = f"The {noun}" if shown == counted else f"The first {len(shown)} of the {len(counted)} {noun}"
     rule, span_uv = muscle.diagnosis.duration_rule, site_figures.common_span_uv(counted)
     paper.say(
         f"{which}, each over 40 ms, with cursors by the {rule} rule. All have one gain: the cursors are about "

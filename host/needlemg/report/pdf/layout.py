@@ -7,8 +7,8 @@ from needlemg.report.examination import Examination, ExaminedMuscle, capitalized
 from needlemg.report.pdf import detail
 from needlemg.report.pdf.paper import QUIET, Cell, Paper, isolated
 
-_GRADED_WIDTHS = (46, 9, 11, 11, 11, 19, 10, 10, 10, 14, 19)
-_MEASURED_WIDTHS = (24, 31, 18, 20, 19, 21, 25, 24)
+_GRADED_WIDTHS = (42, 8, 10, 10, 10, 18, 10, 9, 9, 17, 14, 17)
+_MEASURED_WIDTHS = (22, 28, 19, 21, 24, 21, 24, 23)
 
 
 def render(examination: Examination) -> bytes:
@@ -35,7 +35,7 @@ def _summary(paper: Paper, examination: Examination) -> None:
     headings = ["Muscle, nerve and roots", *(column.short for column in grades.COLUMNS)]
     paper.grid(_GRADED_WIDTHS, headings, [_graded_rows(each) for each in examination.muscles if each.examined], 7.5)
     paper.say("\n".join(examination.remarks), 7.5, "B")
-    paper.say(grades.KEY, 6.5, colour=QUIET)
+    paper.say(f"{grades.KEY} {examination.about_jitter}", 6.5, colour=QUIET)
 
     if examination.conduction:
         paper.heading("Nerve conduction, from another machine")
@@ -55,6 +55,8 @@ def _summary(paper: Paper, examination: Examination) -> None:
         paper.heading("The software's measurements and suggestions")
         rows = [[(cell.strip(), "", 1) for cell in summary.row(each).cells] for each in recorded]
         paper.grid(_MEASURED_WIDTHS, summary.HEADINGS, [[row] for row in rows], 6.8)
+        for muscle in (each for each in recorded if each.diagnosis.grounds.abnormal_measures):
+            paper.say(f"{muscle.heading}: {muscle.diagnosis.grounds.abnormal_measures}", 7)
         for muscle in (each for each in recorded if each.diagnosis.caution):
             paper.say(f"{muscle.heading}: {muscle.diagnosis.caution}", 7.5, "B")
         paper.say(summary.KEY, 6.5, colour=QUIET)
@@ -79,6 +81,10 @@ def _graded_rows(muscle: ExaminedMuscle) -> list[list[Cell]]:
     rows = [[(f"{muscle.heading}\n{muscle.innervation}".strip(), "", 1), *cells]]
     if comment := muscle.grades.get(grades.COMMENT):
         rows.append([("", "", 1), (" ".join(comment.split()), "", len(cells))])
+    if muscle.jitter_sites:
+        rows.append(
+            [("", "", 1), (muscle.jitter.words, "B" if muscle.jitter.verdict == "increased" else "", len(cells))]
+        )
     for each in muscle.earlier[:1]:
         rows.append([(f"  on {each.created[:10]}", "I", 1), *((symbol or "–", "I", 1) for symbol in each.symbols)])
         rows += [[("", "", 1), (f"Then: {' '.join(each.words.split())}", "I", len(cells))]] * bool(each.words)

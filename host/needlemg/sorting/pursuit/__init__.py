@@ -3,55 +3,30 @@
 `decomposition` has the steps, and `settings` every setting. The live sorter takes the same steps.
 """
 
-from dataclasses import dataclass, field
-
-import numpy as np
-
 from needlemg.conditioning import Signal
 from needlemg.conditioning.pieces import pieces
 from needlemg.recording import Floats
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.decomposition import Decomposition
-from needlemg.sorting.pursuit.reunion import reunited
-from needlemg.sorting.pursuit.settings import CONTEXT
-from needlemg.sorting.pursuit.track import Track
-
-
-@dataclass
-class _Unit:
-    """What the blocks so far have given of one unit."""
-
-    parts: list[Floats] = field(default_factory=list)
-    passed: int = 0  # its firings in the blocks in which it passed for a unit
+from needlemg.sorting.pursuit.ledger import Ledger, whole_trains
+from needlemg.sorting.pursuit.subtraction import without_units
 
 
 def sort(signal: Signal) -> list[Floats]:
-    """A track is a unit if it passes for one in the blocks that hold most of its firings."""
-    decomposition, units = Decomposition(), dict[int, _Unit]()
-    rounds = (*settings.SEED_SPREADS, *[None] * settings.SETTLING_ROUNDS)
+    """First the units with sharp spikes; then, in what they leave, the slow potentials of units further away."""
+    sharp, slow = Decomposition(settings.SHARP_BAND), Decomposition(settings.SLOW_BAND)
+    sharp_ledger, slow_ledger = Ledger(), Ledger()
     for start, end in pieces(len(signal.usable), settings.BLOCK_SAMPLES, "Finding motor units"):
-        block = slice(max(start - CONTEXT, 0), end + CONTEXT)
-        passed = decomposition.learn(signal.samples_uv[block], signal.usable[block], block.start, rounds)
-        for track in decomposition.tracks:
-            if track.identities:
-                own = track.train[(track.train > start - CONTEXT / 2) & (track.train < end)]
-                unit = _unit_of(track, units)
-                unit.parts.append(own + track.identities[0].offset)
-                unit.passed += len(own) if track in passed else 0
-    trains = [
-        np.sort(np.concatenate(unit.parts)) for unit in units.values() if unit.passed > sum(map(len, unit.parts)) / 2
-    ]
-    if len(signal.usable) > settings.BLOCK_SAMPLES:
-        trains = reunited(trains, signal.samples_uv)
-    return [train[np.diff(train, prepend=-np.inf) > settings.SAME_FIRING] for train in trains]
-
-
-def _unit_of(track: Track, units: dict[int, _Unit]) -> _Unit:
-    """If the track has joined several, the oldest takes over the others' firings."""
-    oldest, *others = track.identities
-    unit = units.setdefault(oldest.number, _Unit())
-    for other in others:
-        absorbed = units.pop(other.number, _Unit())
-        unit.parts += [part - other.offset + oldest.offset for part in absorbed.parts]
-        unit.passed += absorbed.passed
-    return unit
+        first, last = max(start - settings.CONTEXT, 0), end + settings.CONTEXT
+        samples_uv, usable = signal.samples_uv[first:last], signal.usable[first:last]
+        units = sharp.learn(samples_uv, usable, first)
+        if start == 0 and sharp.sways():
+            sharp = Decomposition(settings.SHARP_BAND, levelled=True)
+            slow = Decomposition(settings.SLOW_BAND, levelled=True)
+            units = sharp.learn(samples_uv, usable, first)
+        sharp_ledger.enter(sharp.units_ever, units, start, end)
+        if units:
+            left_uv = without_units(samples_uv, [each.train - first for each in sharp.units_ever])
+            slow_units = slow.learn(left_uv, usable, first, beside=sharp.units_ever)
+            slow_ledger.enter(slow.units_ever, slow_units, start, end)
+    return whole_trains(sharp_ledger, slow_ledger)

@@ -11,8 +11,6 @@ from needlemg.sorting.pursuit.settings import LENGTH
 from needlemg.sorting.pursuit.track import Track
 from needlemg.sorting.pursuit.vectors import add, dot
 
-_MAX_LAG_SAMPLES = 50
-
 
 class Alignment(NamedTuple):
     lag: int  # by which the other track must be shifted
@@ -41,7 +39,7 @@ def _align(
         add(own, weight, shapes[nearest])
         add(theirs, weight, other_shapes[firing])
     best_lag, highest = 0, -1e30
-    for lag in range(-_MAX_LAG_SAMPLES, _MAX_LAG_SAMPLES + 1):
+    for lag in range(-settings.MAX_LAG, settings.MAX_LAG + 1):
         product = dot(own[max(lag, 0) : LENGTH + min(lag, 0)], theirs[max(-lag, 0) :])
         if product > highest:
             best_lag, highest = lag, product

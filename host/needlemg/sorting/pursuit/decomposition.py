@@ -1,4 +1,4 @@
-"""The steps of the method. The batch and the live sorter both carry one Decomposition from stretch to stretch."""
+"""The steps of the method. The batch and the live sorter both carry a Decomposition from stretch to stretch."""
 
 import dataclasses
 import itertools
@@ -6,69 +6,103 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from needlemg.conditioning.peaks import spaced
-from needlemg.recording import Floats, Indices, Mask
-from needlemg.sorting.pursuit import settings
+from needlemg.recording import Floats, Mask
+from needlemg.sorting.pursuit import consensus, settings, sway
 from needlemg.sorting.pursuit.exchange import exchange
 from needlemg.sorting.pursuit.joining import join
 from needlemg.sorting.pursuit.pruning import prune
 from needlemg.sorting.pursuit.seeds import new_tracks
 from needlemg.sorting.pursuit.selection import select
+from needlemg.sorting.pursuit.settings import Band
 from needlemg.sorting.pursuit.sharpen import Sharpener
 from needlemg.sorting.pursuit.splitting import split
+from needlemg.sorting.pursuit.stretch import Stretch
 from needlemg.sorting.pursuit.sweep import sweep
 from needlemg.sorting.pursuit.track import Identity, Track
 
 
 class Decomposition:
-    def __init__(self) -> None:
+    def __init__(self, band: Band, *, levelled: bool = False) -> None:
+        """With `levelled`, a sway of the whole signal is divided out. That needs stretches of a second or more."""
         self.tracks: list[Track] = []
+        self._band = band
+        self._levelled = levelled
         self._sharpener: Sharpener | None = None
+        self._background = sway.Background(np.ones(1), 0)
         self._numbers_given = 0
 
-    def follow(self, samples_uv: Floats, usable: Mask, first: float) -> None:
-        """Find the known tracks in a stretch that begins at sample `first`."""
-        if self.tracks and self._sharpener:
-            sharp = self._sharpener.apply(samples_uv, usable)
-            self.tracks, _ = sweep(self.tracks, sharp, first, _spikes(sharp, first))
+    @property
+    def units_ever(self) -> list[Track]:
+        """The tracks that have passed for a unit, in this stretch or an earlier one."""
+        return [each for each in self.tracks if each.identities]
 
-    def learn(self, samples_uv: Floats, usable: Mask, first: float, rounds: Sequence[float | None]) -> list[Track]:
-        """Decompose a stretch, starting from what is known, and return the tracks that are motor units in it.
+    def learn(
+        self,
+        samples_uv: Floats,
+        usable: Mask,
+        first: float,
+        *,
+        rounds: Sequence[float | None] = (),
+        beside: Sequence[Track] = (),
+    ) -> list[Track]:
+        """Decompose a stretch that begins at sample `first`, and return the tracks that are motor units in it.
 
-        Each of `rounds` is the spread of the new shapes that it takes, or None if it takes none.
+        It starts from the tracks that it knows. With `rounds` in place of the band's own, it makes one quick attempt.
+        `beside` are units that were taken out of `samples_uv`, whose leavings must not pass for others.
         """
-        sharp = self._sharpen(samples_uv, usable)
-        spikes = _spikes(sharp, first)
+        stretch = self._sharpen(samples_uv, usable, first)
+        remembered = self._remembered(first)
+        tracks = self._refine(remembered, stretch, rounds or self._band.rounds)
+        if not rounds and consensus.is_needed(tracks):
+            attempts = [self._refine(remembered, stretch, each) for each in settings.FURTHER_ROUNDS]
+            tracks = join(consensus.consensus([tracks, *attempts]), stretch)
+        units = {each: self._identified(each) for each in select(tracks, samples_uv, first, beside)}
+        self.tracks = [units.get(each, each) for each in tracks]
+        self.tracks += _lost_units(remembered, self.tracks, first)
+        return list(units.values())
+
+    def _refine(self, tracks: list[Track], stretch: Stretch, rounds: Sequence[float | None]) -> list[Track]:
+        spikes = stretch.spikes(self._band)
         directions = itertools.cycle([spikes[::-1].copy(), spikes])  # so that templates adapt from both sides
-        tracks, unexplained = sweep(self._remembered(first), sharp, first, spikes)
+        tracks, unexplained = sweep(tracks, stretch, spikes)
         swept: list[Track] = []
         tried: list[Track] = []
         for spread in rounds:
             proposed = split(tracks, tried, on_trial=spread is not None)
-            tried = tracks
             if spread is not None:
-                proposed += new_tracks(proposed, unexplained, first, spread)
+                proposed += new_tracks(proposed, unexplained, spread)
+            tried = tracks
             if set(proposed) == set(swept):
-                tracks = proposed
                 continue
-            swept, unexplained = sweep(proposed, sharp, first, next(directions))
-            tracks = exchange(swept)
-            tracks = join(tracks)
+            swept, unexplained = sweep(proposed, stretch, next(directions))
+            tracks = exchange(swept, stretch)
+            tracks = join(tracks, stretch)
             tracks = prune(tracks)
-        units = {each: self._identified(each) for each in sorted(select(tracks, samples_uv, first), key=tracks.index)}
-        self.tracks = [units.get(each, each) for each in tracks]
-        return list(units.values())
+        return tracks
 
-    def _sharpen(self, samples_uv: Floats, usable: Mask) -> Floats:
+    def follow(self, samples_uv: Floats, usable: Mask, first: float) -> None:
+        """Only find the known tracks in a stretch, which may be short."""
+        if self.tracks and self._sharpener:
+            stretch = Stretch(self._sharpener.apply(samples_uv, usable), first)
+            self.tracks, _ = sweep(self.tracks, stretch, stretch.spikes(self._band))
+
+    def sways(self) -> bool:
+        """Whether the last stretch swelled and shrank as a whole."""
+        return sway.share(self.tracks, self._background) > settings.SWAY_SHARE
+
+    def _sharpen(self, samples_uv: Floats, usable: Mask, first: float) -> Stretch:
         """Shapes can be compared only under one filter, so it is kept for as long as a unit is known."""
-        earlier = self._sharpener if any(each.identities for each in self.tracks) else None
-        self._sharpener, sharp = Sharpener.fit(samples_uv, usable, earlier)
+        earlier = self._sharpener if self.units_ever else None
+        self._sharpener, sharp = Sharpener.fit(samples_uv, usable, self._band, earlier)
         if earlier:
             ratio = np.float32(earlier.scale / self._sharpener.scale)
             self.tracks = [dataclasses.replace(each, shapes=each.shapes * ratio) for each in self.tracks]
         else:
             self.tracks = []
-        return sharp
+        self._background = sway.background(sharp, usable, first)
+        if self._levelled:
+            sharp /= self._background.at(first + np.arange(len(sharp)))
+        return Stretch(sharp, first)
 
     def _remembered(self, first: float) -> list[Track]:
         """Without what is too old to matter. Only a unit is remembered through a silence."""
@@ -87,8 +121,9 @@ class Decomposition:
         return track.identified_as((Identity(self._numbers_given, 0),))
 
 
-def _spikes(sharp: Floats, first: float) -> Indices:
-    places = np.flatnonzero(np.abs(sharp) > settings.SPIKE_DEVIATIONS)
-    if first > 0:
-        places = places[places > settings.CONTEXT / 2]
-    return spaced(places, np.abs(sharp[places]), settings.REACH)
+def _lost_units(remembered: list[Track], found: list[Track], first: float) -> list[Track]:
+    """Those that this stretch dropped, as they were before it. If one comes back, it is joined like any other piece."""
+    numbers = {identity.number for track in found for identity in track.identities}
+    lost = (each for each in remembered if each.identities and each.identities[0].number not in numbers)
+    earlier = (each.only(each.train < first) for each in lost)
+    return [each for each in earlier if len(each.train) >= settings.MIN_UNIT_FIRINGS]

@@ -10,28 +10,27 @@ from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.alignment import align
 from needlemg.sorting.pursuit.likeness import likeness
 from needlemg.sorting.pursuit.rhythm import Rhythm, density
+from needlemg.sorting.pursuit.stretch import Stretch
 from needlemg.sorting.pursuit.track import Track
 
 _RUN_FIRINGS = 5  # of one unit in a row; of longer runs, only the likeliest is kept
 _NONE = -1
 
 
-def exchange(tracks: list[Track]) -> list[Track]:
+def exchange(tracks: list[Track], stretch: Stretch) -> list[Track]:
     tracks = list(tracks)
     for first, second in itertools.combinations(range(len(tracks)), 2):
-        tracks[first], tracks[second] = _exchanged(tracks[first], tracks[second])
+        tracks[first], tracks[second] = _exchanged(tracks[first], tracks[second], stretch)
     return tracks
 
 
-def _exchanged(one: Track, other: Track) -> tuple[Track, Track]:
-    if all(each.rhythm.irregular + each.rhythm.missed < settings.TIDY_SHARE for each in (one, other)):
-        return one, other
+def _exchanged(one: Track, other: Track, stretch: Stretch) -> tuple[Track, Track]:
     alignment = align(one, other)
     if alignment.likeness <= settings.EXCHANGE_LIKENESS:
         return one, other
-    aligned = other.shifted(alignment.lag)
+    aligned = other.shifted(alignment.lag, stretch)
     both = one.plus(aligned)
-    owners = _deal(both.train, both.shapes, (one.average.shape, aligned.average.shape), (one.rhythm, aligned.rhythm))
+    owners = _deal(both.train, both.shapes, (one.rhythm, aligned.rhythm))
     if np.array_equal(both.train[owners == 0], one.train) or owners.all() or not owners.any():
         return one, other
     first = both.only(owners == 0).identified_as(one.identities)
@@ -40,11 +39,11 @@ def _exchanged(one: Track, other: Track) -> tuple[Track, Track]:
     rhythm_gain = first.rhythm_score + second.rhythm_score - one.rhythm_score - other.rhythm_score
     if gain <= max(rhythm_gain, 0):  # the shapes must gain too: any two mixtures can be dealt into better rhythms
         return one, other
-    return first, second.shifted(-alignment.lag)
+    return first, second.shifted(-alignment.lag, stretch)
 
 
 @compiled
-def _deal(train: Floats, shapes: Floats, averages: tuple[Floats, Floats], rhythms: tuple[Rhythm, Rhythm]) -> Indices:
+def _deal(train: Floats, shapes: Floats, rhythms: tuple[Rhythm, Rhythm]) -> Indices:
     """Each firing's owner, by Viterbi's algorithm. A state is a firing's owner and how many it has had in a row."""
     states = 2 * _RUN_FIRINGS
     scores = np.full((len(train), states), -1e30)
@@ -53,15 +52,14 @@ def _deal(train: Floats, shapes: Floats, averages: tuple[Floats, Floats], rhythm
     scores[0, 0] = scores[0, _RUN_FIRINGS] = 0
     for firing in range(1, len(train)):
         for owner in range(2):
-            like_average = likeness(shapes[firing], averages[owner])
-            following = _link(train, shapes, firing - 1, firing, rhythms[owner], like_average)
+            following = _link(train, shapes, firing - 1, firing, rhythms[owner])
             for earlier in range(states):
                 if earlier // _RUN_FIRINGS == owner:
                     state, other = min(earlier + 1, (owner + 1) * _RUN_FIRINGS - 1), others_last[firing - 1, earlier]
                     link = following
                 else:
                     state, other = owner * _RUN_FIRINGS, firing - 1
-                    link = _link(train, shapes, others_last[firing - 1, earlier], firing, rhythms[owner], like_average)
+                    link = _link(train, shapes, others_last[firing - 1, earlier], firing, rhythms[owner])
                 if scores[firing - 1, earlier] + link > scores[firing, state]:
                     scores[firing, state] = scores[firing - 1, earlier] + link
                     earlier_states[firing, state], others_last[firing, state] = earlier, other
@@ -76,11 +74,9 @@ def _deal(train: Floats, shapes: Floats, averages: tuple[Floats, Floats], rhythm
 
 
 @compiled
-def _link(train: Floats, shapes: Floats, last: int, firing: int, rhythm: Rhythm, like_average: float) -> float:
+def _link(train: Floats, shapes: Floats, last: int, firing: int, rhythm: Rhythm) -> float:
     """The score of `firing` as the next, after `last`, of a unit with this rhythm."""
     interval, like_last = float(RATE_HZ), 0.0
     if last != _NONE:
         interval, like_last = train[firing] - train[last], likeness(shapes[firing], shapes[last])
-    alike = settings.EXCHANGE_USUAL_SHARE * like_average + (1 - settings.EXCHANGE_USUAL_SHARE) * like_last
-    by_shape = settings.SHAPE_WEIGHT * np.log(settings.NOVEL_SHARE + alike)
-    return np.log(density(rhythm, rhythm.interval, interval)) + by_shape
+    return np.log(density(rhythm, rhythm.interval, interval) * (settings.NOVEL_SHARE + like_last))

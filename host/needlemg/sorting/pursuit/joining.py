@@ -6,6 +6,7 @@ from typing import NamedTuple
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.alignment import align
 from needlemg.sorting.pursuit.needle_jump import jump_score
+from needlemg.sorting.pursuit.stretch import Stretch
 from needlemg.sorting.pursuit.track import Track
 
 
@@ -14,14 +15,14 @@ class _Union(NamedTuple):
     track: Track
 
 
-def join(tracks: list[Track]) -> list[Track]:
+def join(tracks: list[Track], stretch: Stretch) -> list[Track]:
     """The best pair first, until no pair gains."""
     unions: dict[tuple[Track, Track], _Union] = {}
     while len(tracks) > 1:
         pairs = list(itertools.combinations(sorted(tracks, key=lambda each: -len(each.train)), 2))
         for pair in pairs:
             if pair not in unions:
-                unions[pair] = _union(*pair, tracks)
+                unions[pair] = _union(*pair, tracks, stretch)
         best = max(pairs, key=lambda pair: unions[pair].gain)
         if unions[best].gain <= 0:
             break
@@ -29,12 +30,17 @@ def join(tracks: list[Track]) -> list[Track]:
     return tracks
 
 
-def _union(longer: Track, shorter: Track, tracks: list[Track]) -> _Union:
+def _union(longer: Track, shorter: Track, tracks: list[Track], stretch: Stretch) -> _Union:
     alignment = align(longer, shorter)
-    if alignment.likeness < settings.JOIN_LIKENESS or alignment.clashes > 1 + settings.MAX_CLASHES * len(shorter.train):
+    clash_share = (alignment.clashes - 1) / len(shorter.train)
+    if alignment.likeness < settings.JOIN_LIKENESS or clash_share > settings.MAX_CLASHES:
         return _Union(0, longer)
-    both = longer.plus(shorter.apart_from(longer, settings.SAME_FIRING).shifted(alignment.lag))
+    both = longer.plus(shorter.apart_from(longer, settings.SAME_FIRING).shifted(alignment.lag, stretch))
     gain = both.score - longer.score - shorter.score
+    if clash_share <= settings.TURN_CLASHES:
+        # A unit's rate changes with the effort, so two rhythms one after the other are no sign of two units.
+        gain += max(0, longer.rhythm_score + shorter.rhythm_score - both.rhythm_score)
+        gain += settings.TURN_SCORE * max(0, alignment.likeness - settings.TURN_LIKENESS) / (1 - settings.TURN_LIKENESS)
     later_start, earlier_end = max(longer.train[0], shorter.train[0]), min(longer.train[-1], shorter.train[-1])
     if gain > 0 and earlier_end < later_start + settings.JUMP_SAMPLES:
         gain -= jump_score((each for each in tracks if each not in (longer, shorter)), later_start)

@@ -7,12 +7,11 @@ from needlemg.sorting.pursuit.track import Track
 
 def prune(tracks: list[Track]) -> list[Track]:
     kept: list[Track] = []
-    for whole in sorted(tracks, key=lambda each: -each.energy * len(each.train)):
-        track = whole
+    for track in sorted(tracks, key=lambda each: -each.energy * len(each.train)):
         for larger in kept:
             if track.locked_to(larger, HALF):
                 track = track.apart_from(larger, HALF)
-        if len(track.train) < max(settings.MIN_TRACK_FIRINGS, settings.MIN_OWN_SHARE * len(whole.train)):
+        if len(track.train) < settings.MIN_TRACK_FIRINGS:
             continue
         score_a_firing = (track.score + settings.UNIT_COST) / len(track.train)
         if track.misfit < settings.MAX_TRACK_MISFIT and score_a_firing > settings.MIN_TRACK_SCORE:

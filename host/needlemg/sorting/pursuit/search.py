@@ -255,7 +255,7 @@ def _adjust(fit: Fit, slot: int, left: Floats, template: Floats, slope: Floats) 
         energy += template[at] ** 2
         across += left[at] * slope[at]
         steepness += slope[at] ** 2
-    shrinkage = settings.GAIN_STIFFNESS + settings.TEMPLATE_VARIANCE / settings.GAIN_SPREAD**2 / energy
+    shrinkage = 1 + settings.TEMPLATE_VARIANCE / settings.GAIN_SPREAD**2 / energy
     change = (fit.gains[slot] - 1 + along / energy) / shrinkage
     gain = 1 + min(max(change, -settings.MAX_GAIN_CHANGE), settings.MAX_GAIN_CHANGE)
     delay = min(max(fit.delays[slot] - across / steepness, -_MAX_DELAY_SAMPLES), _MAX_DELAY_SAMPLES)

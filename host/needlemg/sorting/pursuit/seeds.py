@@ -11,7 +11,8 @@ from needlemg.conditioning.interpolation import cut_between
 from needlemg.conditioning.peaks import spaced
 from needlemg.recording import RATE_HZ, Floats, Indices, Mask
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.settings import HALF, LENGTH
+from needlemg.sorting.pursuit.settings import HALF
+from needlemg.sorting.pursuit.stretch import Stretch
 from needlemg.sorting.pursuit.track import Track
 
 _PEAK_SPACING_SAMPLES = 30  # the phases of one spike
@@ -34,13 +35,14 @@ class _Spikes:
     spreads: Floats  # the squared distance to the furthest of them
 
 
-def new_tracks(known: list[Track], unexplained: Floats, first: float, spread: float) -> list[Track]:
-    """The tightest first. `unexplained` begins at sample `first`; `spread` is one of SEED_SPREADS."""
-    active = [each for each in known if each.train[-1] > first]
+def new_tracks(known: list[Track], unexplained: Stretch, spread: float) -> list[Track]:
+    """The tightest first. `spread` is how far the copies of a shape may differ, as a share of its energy."""
+    active = [each for each in known if each.train[-1] > unexplained.first]
     largest = max((each.energy for each in active), default=0)
     min_energy = min(max(settings.MIN_SEED_SHARE * largest, settings.MIN_SEED_ENERGY), settings.AMPLE_SEED_ENERGY)
+    min_firings = settings.MIN_LATE_SEED_HZ * len(unexplained.sharp) / RATE_HZ if active else 0
     found: list[Track] = []
-    for seed in _recurring_shapes(unexplained, first, spread, min_energy):
+    for seed in _recurring_shapes(unexplained, spread, min_energy, min_firings):
         if len(active) + len(found) >= settings.MAX_TRACKS:
             break
         # The other spikes of a long potential are inside its template, and seed none of their own.
@@ -51,31 +53,32 @@ def new_tracks(known: list[Track], unexplained: Floats, first: float, spread: fl
         return found
     # What a large potential's own variability leaves behind recurs too, at that potential's firings.
     well_fitted = [each.only(each.misfits < settings.BAD_MISFIT) for each in active]
-    min_firings = settings.MIN_LATE_SEED_HZ * len(unexplained) / RATE_HZ
-    found = [seed for seed in found if len(seed.train) >= min_firings]
     return [seed for seed in found if not any(seed.locked_to(each, HALF) for each in well_fitted)]
 
 
-def _recurring_shapes(sharp: Floats, first: float, max_spread: float, min_energy: float) -> Iterator[Track]:
-    spikes = _spikes(sharp, min_energy)
+def _recurring_shapes(stretch: Stretch, max_spread: float, min_energy: float, min_firings: float) -> Iterator[Track]:
+    spikes = _spikes(stretch.sharp, min_energy)
     if spikes is None:
         return
     allowed = np.minimum(max_spread * spikes.energies + settings.SEED_NOISE_ENERGY, _MAX_SPREAD_SHARE * spikes.energies)
     tight = np.flatnonzero(spikes.spreads <= allowed)
     free, claimed = np.ones(len(spikes.centres), bool), np.zeros(len(spikes.centres), bool)
     for spike in tight[np.argsort(spikes.spreads[tight] / spikes.energies[tight])].tolist():
+        if not free[spike] or claimed[spike]:
+            continue
         near, energy = spikes.neighbours[spike], spikes.energies[spike]
-        if not free[spike] or claimed[spike] or free[near].sum() < _NEIGHBOURS or claimed[near].sum() > 1:
+        if np.count_nonzero(free[near]) < _NEIGHBOURS or np.count_nonzero(claimed[near]) > 1:
             continue
         distances, slides = _match(spikes.wide, free, spikes.cores[near].mean(axis=0))
         radius = settings.SEED_RADIUS_SPREADS * spikes.spreads[spike] + _MIN_RADIUS_SHARE * energy
         members = distances <= min(radius, _MAX_RADIUS_SHARE * energy)
         free[near] = free[members] = False
-        if members.sum() > _NEIGHBOURS:
+        count = np.count_nonzero(members)
+        if count > _NEIGHBOURS:
             claimed |= distances <= settings.SEED_CLAIM_SHARE * energy
-            train = np.sort((spikes.centres + slides)[members])
-            shapes = cut_between(sharp, train - HALF, LENGTH)
-            yield Track(train + first, shapes, np.full(len(train), _UNKNOWN_MISFIT, np.float32))
+        if count > _NEIGHBOURS and count >= min_firings:
+            train = np.sort((spikes.centres + slides)[members]) + stretch.first
+            yield Track(train, stretch.shapes_at(train), np.full(len(train), _UNKNOWN_MISFIT, np.float32))
 
 
 def _spikes(sharp: Floats, min_energy: float) -> _Spikes | None:

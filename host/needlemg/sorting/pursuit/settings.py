@@ -18,26 +18,38 @@ CONTEXT = 4 * HALF  # by which a stretch overlaps the last; in the first half of
 BLOCK_SAMPLES = 15 * RATE_HZ  # a longer signal goes in blocks, so that time is linear and memory bounded
 MAX_TRACKS = 30  # more than one needle can tell apart
 
+
+class Band(NamedTuple):
+    """The steps are taken twice: for the sharp potentials, and then for the slow ones in what those leave."""
+
+    high_pass_hz: float  # below it, the tails of all units outweigh the spikes
+    low_pass_hz: float
+    spike_deviations: float  # of the background; a higher peak may be a firing
+    # In each round, how far a new shape's copies may differ, as a share of its energy. With None it takes no new ones.
+    rounds: tuple[float | None, ...]
+
+
+SHARP_BAND = Band(250.0, 4800.0, 3.3, (0.03, 0.12, 0.3, None, None))
+SLOW_BAND = Band(200.0, 1500.0, 2.7, (0.12, 0.3, None))
+
 # 1. Sharpening
-HIGH_PASS_HZ = 250.0  # below it, distant units and tails outweigh the spikes
-LOW_PASS_HZ = 4800.0  # above it lies mostly noise
 QUIET_SHARE = 0.4  # of the signal, that is taken as its background
 VARIABILITY_SHARE = 0.04  # of a potential's power, that changes from one firing to the next
 JITTER_HZ = 1100.0  # where jitter doubles that share
 SPECTRUM_FLOOR_SHARE = 0.001  # of the spectrum's peak: a band that a filter emptied must not be amplified
 NOISE_FLOOR_SHARE = 0.01  # of the largest peaks, so that a signal with no noise still has a scale
+SWAY_SHARE = 0.3  # if the tracks' sizes follow the background by more, the signal is levelled and decomposed again
+LEAST_SWAY = 0.1  # of the background; a smaller change is taken for chance
 
 # 2. Seeding: a shape that recurs among the unexplained spikes becomes a track
-SEED_SPREADS = (0.03, 0.12, 0.3)  # one for each round: how far a shape's copies may differ, as a share of its energy
-SETTLING_ROUNDS = 2  # further rounds, that take no new shapes
 SEED_PEAK_DEVIATIONS = 4.2  # of the background; noise reaches this about once in 2 s
 SEED_NOISE_ENERGY = 70.0  # that the background alone puts between two copies
 SEED_RADIUS_SPREADS = 2.5  # takes in most of a shape's firings
-SEED_CLAIM_SHARE = 0.08  # of a seed's energy; a spike this near it starts no other
 MIN_SEED_ENERGY = 75.0  # noise alone recurs up to about this
 AMPLE_SEED_ENERGY = 120.0  # a weaker seed must also reach the next share of the largest track's energy
 MIN_SEED_SHARE = 0.03  # what a large potential's variability leaves behind
 MIN_LATE_SEED_HZ = 0.6  # the rate of a seed among known tracks; overlaps that look alike are rarer
+SEED_CLAIM_SHARE = 0.08  # of a seed's energy; a spike this near it starts no other
 
 
 # 3. Matching: the templates
@@ -54,8 +66,7 @@ ADAPTATIONS = (
     Adaptation(1000.0 * SAMPLES_PER_MS, 3.0),
     Adaptation(1000.0 * SAMPLES_PER_MS, 30.0),
 )
-NEAREST_FIRINGS = 4  # either side, whose shapes a template follows
-DOUBTFUL_MISFIT = 0.2  # a firing that fits this badly has half the weight in a template
+NEAREST_FIRINGS = 2  # either side, whose shapes a template follows
 CLIPPED_SPREADS = 1.5  # a sample further from the mean is an overlap, and counts as if it were this far
 FADING_ERRORS = 2.5  # a template fades out where its power is no more than so many times its error
 ADAPTING_SHARE = 0.3  # of the scatter; where a template has less power, it does not adapt
@@ -70,38 +81,30 @@ PRIOR_FIRINGS = 15.0  # the weight of those three expectations
 PAUSE_SAMPLES = 300.0 * SAMPLES_PER_MS  # the median of the irregular intervals
 REFRACTORY_SAMPLES = 40.0 * SAMPLES_PER_MS  # a shorter interval grows rarer with the square
 NEAR_INTERVALS = 4  # either side, that tell how fast a unit fires just then
-NEAR_INTERVAL_SPREAD = 0.3  # one that is further from the usual interval is more likely a mistake
+NEAR_INTERVAL_SPREAD = 0.5  # one that is further from the usual interval is more likely a mistake
 
 # 3. Matching: the search at each spike
-SPIKE_DEVIATIONS = 3.3  # of the background; a higher peak may be a firing
 SETTLED_ENERGY = 80.0  # a spike is passed over if no more than this is left there,
 SETTLED_SHARE = 0.012  # plus this share of what is explained,
 ON_TIME_COST = 7.0  # and none of its firings costs more than this by its rhythm
-RHYTHM_WEIGHT = 0.9  # beside the fit of the shape
 LEAST_FIRING_COST = 4.0  # however well it keeps time, or a rhythm would be found in noise
-SEARCH_STARTS = 3  # single potentials that the search builds on; its time grows with them
+SEARCH_STARTS = 2  # single potentials that the search builds on; its time grows with them
 GIVE_UP_SCORE = 35.0  # a combination that scores this much less than the best gets no further potential
 BACKGROUND_ENERGY = 45.0  # that 1.2 ms of residual may hold before it counts as more than background
 RESIDUAL_WEIGHT = 1.9  # of the logarithm of that, in the score
 TEMPLATE_VARIANCE = 4.5  # of the background along a template, since it is still correlated
 GAIN_SPREAD = 0.15  # of a potential's size, from one firing to the next
-GAIN_STIFFNESS = 1.1  # so that an overlap does not set a large potential's size either
 MAX_GAIN_CHANGE = 0.35  # with more, one template would pass for its neighbours
 BAD_MISFIT = 0.28  # worse than a unit's own variability, so the spike may be another's
 
 # 4. Regrouping: the score of a track
 UNIT_COST = 12.0  # of one more unit
 CHANCE_RATE = 10 / RATE_HZ  # of spikes that keep no rhythm
-SHAPE_WEIGHT = 0.85  # beside the rhythm, since successive shapes are not independent
 SHAPE_MEMORY_SAMPLES = 400.0 * SAMPLES_PER_MS  # of a steady unit; a moving one is predicted by its last firing or two
-MOVING_COST = 0.1  # for each firing
 STRANGER_SHARE = 0.5  # of a spike's energy: how far from it another unit's spike usually is
 NOISE_ENERGY = 30.0  # between two firings of one unit,
 JIGGLE_SHARE = 0.01  # with this share of their own energy
 NOVEL_SHARE = 0.005  # of the firings, that look like none before them
-TRUSTED_SHARE = 0.02  # of the usual likeness; a firing with less predicts little, so a sudden change is dear
-MAX_SIZE_STEP = 0.3  # in the logarithm of a unit's size, at once; it may change by 1 more in each second
-SIZE_STEP_COST = 40.0  # for each unit of change beyond that
 LOCKED_SHARE = 0.4  # of a track's firings, at one lag from another's; chance gives a few percent
 
 # 4. Regrouping: splitting, exchanging, joining and dropping
@@ -112,14 +115,28 @@ SPLIT_LEEWAY = 0.9  # for each firing, while there are rounds left in which the 
 JUMP_SAMPLES = 300 * SAMPLES_PER_MS  # two intervals of a slow unit
 JUMP_SCORE = 20.0  # against a unit going on, for each other track that ends where another begins
 EXCHANGE_LIKENESS = 0.85  # of two tracks that may have changed places
-TIDY_SHARE = 0.06  # of the intervals, irregular or with a firing missed, in a train that needs no exchange
-EXCHANGE_USUAL_SHARE = 0.3  # of a shape's likeness, that is to its unit's average and not to its last firing
+MAX_LAG = 110  # between two tracks of one unit, which may be centred on different spikes of its potential
+TURN_CLASHES = 0.03  # of the firings; two tracks with fewer take turns
+TURN_LIKENESS = 0.75  # from here up, two like tracks that take turns are ever less likely to be two units,
+TURN_SCORE = 25.0  # by this much if they are the same
 JOIN_LIKENESS = 0.44  # of two tracks that are worth scoring as one
 CLASH_SHARE = 0.35  # of the usual interval; nearer firings are two units'
 MAX_CLASHES = 0.3  # of the firings; with more, two tracks are not scored as one
 MAX_TRACK_MISFIT = 0.8  # a template that leaves more is matching noise
 MIN_TRACK_SCORE = -1.0  # for each firing; a track that is only begun may still improve
-MIN_OWN_SHARE = 0.35  # of a track's firings, that are not on a larger one's
+
+# 4. Regrouping: a consensus of further attempts, where so many tracks adapt with so short a memory
+CONSENSUS_TRACKS = 3
+QUICK_MEMORY_SAMPLES = 120 * SAMPLES_PER_MS
+FURTHER_ROUNDS = (
+    (0.02, 0.08, 0.3, None, None),
+    (0.05, 0.2, 0.3, None, None),
+    (0.01, 0.05, 0.15, 0.3, None),
+    (0.1, 0.1, 0.3, None, None),
+    (0.04, 0.15, 0.25, None, None),
+    (0.015, 0.1, 0.2, None, None),
+    (0.03, 0.06, 0.12, 0.3, None),
+)
 
 # 5. Selection: which tracks are motor units
 MIN_UNIT_FIRINGS = 6
@@ -131,12 +148,8 @@ REGULAR_SHARE_ENERGIES = (300.0, 1500.0)  # between which the needed regularity 
 REGULAR_SHARES = (0.68, 0.52)  # of the intervals; the fainter a unit, the more regular its train must be
 MAX_UNIT_MISFIT = 0.4  # worse, and it is a mixture
 SATELLITE_SAMPLES = 40 * SAMPLES_PER_MS  # the longest potential
-NEAR_SLOPE_UV_MS = 112.0  # a slower potential is a distant unit's,
-NEAR_SLOPE_SHARE = 0.2  # unless it has this share of the steepest unit's slope
 
 # From one stretch to the next
 KEPT_FIRINGS = 40  # of each track, for its rhythm and its shape
 UNIT_MEMORY_SAMPLES = 30 * RATE_HZ  # of a unit's silence; by then the needle is elsewhere
 TRACK_MEMORY_SAMPLES = RATE_HZ  # the same, of a track that never passed for a unit
-PIECE_LIKENESS = 0.7  # of two pieces of a unit that was lost and found again
-PIECE_CLASH_SHARE = 0.15  # of a piece's firings, too near the other's; two units that fire together have 0.3

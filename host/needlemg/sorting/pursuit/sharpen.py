@@ -8,6 +8,7 @@ from scipy import fft
 from needlemg.conditioning import windows
 from needlemg.recording import RATE_HZ, Floats, Mask
 from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.settings import Band
 
 _WINDOW_SAMPLES = 128  # 6 ms, short enough to fall between potentials
 _TAPS = 61  # 3 ms; a longer filter smears neighbours together
@@ -19,9 +20,9 @@ class Sharpener:
     scale: float  # the standard deviation of the filtered background
 
     @classmethod
-    def fit(cls, samples_uv: Floats, usable: Mask, like: "Sharpener | None" = None) -> tuple["Sharpener", Floats]:
+    def fit(cls, samples_uv: Floats, usable: Mask, band: Band, like: "Sharpener | None") -> tuple["Sharpener", Floats]:
         """For this signal, and the signal under it. From `like` it takes the filter, and finds only the scale."""
-        taps = like.taps if like else _whitening_taps(samples_uv, usable)
+        taps = like.taps if like else _whitening_taps(samples_uv, usable, band)
         sharp = cls(taps, 1).apply(samples_uv, usable)
         sizes = np.sort(np.abs(sharp[usable][::3]))
         scale = float(
@@ -35,7 +36,7 @@ class Sharpener:
         return windows.filtered(padded, self.taps / self.scale) * usable
 
 
-def _whitening_taps(samples_uv: Floats, usable: Mask) -> Floats:
+def _whitening_taps(samples_uv: Floats, usable: Mask, band: Band) -> Floats:
     whole = len(samples_uv) // _WINDOW_SAMPLES * _WINDOW_SAMPLES
     slopes = np.diff(samples_uv, prepend=samples_uv[0])[:whole].reshape(-1, _WINDOW_SAMPLES)
     slopes = slopes[usable[:whole].reshape(-1, _WINDOW_SAMPLES).all(axis=1)].astype(np.float32)
@@ -43,7 +44,7 @@ def _whitening_taps(samples_uv: Floats, usable: Mask) -> Floats:
         slopes = np.zeros((1, _WINDOW_SAMPLES), np.float32)
     power = np.abs(fft.rfft(slopes * np.hanning(_WINDOW_SAMPLES).astype(np.float32))) ** 2
     frequencies_hz = fft.rfftfreq(_WINDOW_SAMPLES, 1 / RATE_HZ)
-    power = power[np.argsort(power[:, frequencies_hz < settings.LOW_PASS_HZ].sum(axis=1))]
+    power = power[np.argsort(power[:, frequencies_hz < band.low_pass_hz].sum(axis=1))]
     background = _smoothed(power[: max(1, int(settings.QUIET_SHARE * len(power)))].mean(axis=0))
     total = _smoothed(power[: max(1, int(0.99 * len(power)))].mean(axis=0))
     floor = settings.SPECTRUM_FLOOR_SHARE * total.max() + 1e-12
@@ -52,9 +53,9 @@ def _whitening_taps(samples_uv: Floats, usable: Mask) -> Floats:
     # What a template cannot predict is the background plus each potential's own variability.
     unpredictable = background + settings.VARIABILITY_SHARE * (1 + (frequencies_hz / settings.JITTER_HZ) ** 2) * total
     informative = np.clip(1 - background / total, 0.02, 1)
-    band = (frequencies_hz / settings.HIGH_PASS_HZ) ** 2
-    band = band / np.sqrt(1 + band**2) / np.sqrt(1 + (frequencies_hz / settings.LOW_PASS_HZ) ** 8)
-    gain = np.sin(np.pi * frequencies_hz / RATE_HZ) * band * np.sqrt(informative / unpredictable)
+    passed = (frequencies_hz / band.high_pass_hz) ** 2
+    passed = passed / np.sqrt(1 + passed**2) / np.sqrt(1 + (frequencies_hz / band.low_pass_hz) ** 8)
+    gain = np.sin(np.pi * frequencies_hz / RATE_HZ) * passed * np.sqrt(informative / unpredictable)
     taper = np.hanning(_TAPS + 2)[1:-1]
     taps = np.roll(fft.irfft(gain / gain.max()), _TAPS // 2)[:_TAPS] * taper
     return (taps - taper * taps.sum() / taper.sum()).astype(np.float32)

@@ -10,6 +10,7 @@ from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.rhythm import Rhythm, firing_cost
 from needlemg.sorting.pursuit.search import EXCLUDED, LAGS, NO_UNIT, WINDOW, Search, new_search, solve
 from needlemg.sorting.pursuit.settings import HALF, LENGTH, REACH, SLOTS, Adaptation
+from needlemg.sorting.pursuit.stretch import Stretch
 from needlemg.sorting.pursuit.template import Average, Firings, expect
 from needlemg.sorting.pursuit.track import Track
 from needlemg.sorting.pursuit.vectors import add, differentiate, dot
@@ -46,15 +47,15 @@ class _Spans(NamedTuple):
     counts: Indices
 
 
-def sweep(tracks: list[Track], sharp: Floats, first: float, spikes: Indices) -> tuple[list[Track], Floats]:
+def sweep(tracks: list[Track], stretch: Stretch, spikes: Indices) -> tuple[list[Track], Stretch]:
     """The tracks after a visit to each of `spikes` in turn, and the signal less the firings that fit well.
 
-    `sharp` begins at sample `first`. Firings beyond it stay, and tell a unit's shape and rhythm.
+    Firings beyond the stretch stay, and tell a unit's shape and rhythm.
     """
     if not tracks:
-        return [], sharp
-    units, potentials = _tables(tracks, first - _MARGIN, len(spikes))
-    residual = np.pad(sharp, _MARGIN)
+        return [], stretch
+    units, potentials = _tables(tracks, stretch.first - _MARGIN, len(spikes))
+    residual = np.pad(stretch.sharp, _MARGIN)
     spans = _Spans(np.zeros(len(tracks), np.int64), np.zeros(len(tracks), np.int64))
     template, slope = np.zeros((2, LENGTH), np.float32)
     _subtract_known(units, potentials, residual, template, slope)
@@ -64,9 +65,9 @@ def sweep(tracks: list[Track], sharp: Floats, first: float, spikes: Indices) -> 
     swept = []
     for track, times, rows, count in zip(tracks, units.times, units.rows, units.counts, strict=True):
         if count:
-            train, own = times[:count] + first - _MARGIN, rows[:count]
+            train, own = times[:count] + stretch.first - _MARGIN, rows[:count]
             swept.append(Track(train, potentials.shapes[own], potentials.misfits[own], track.identities))
-    return swept, residual[_MARGIN:-_MARGIN]
+    return swept, Stretch(residual[_MARGIN:-_MARGIN], stretch.first)
 
 
 def _tables(tracks: list[Track], origin: float, spikes: int) -> tuple[_Units, _Potentials]:
@@ -116,7 +117,7 @@ def _expect(
     template: Floats, units: _Units, potentials: _Potentials, unit: int, time: float, before: int, after: int
 ) -> None:
     adaptation = Adaptation(units.adaptations[unit, 0], units.adaptations[unit, 1])
-    firings = Firings(_train(units, unit), units.rows[unit], potentials.shapes, potentials.misfits)
+    firings = Firings(_train(units, unit), units.rows[unit], potentials.shapes)
     expect(template, _average(units, unit), adaptation, firings, time, before, after)
 
 
@@ -213,9 +214,7 @@ def _offer_candidates(
         _expect(template, units, potentials, unit, time, place, place)
         if dot(template, template) < largest or spans.counts[unit]:
             differentiate(template, candidates.slopes[unit])
-            excess = _cost(units, unit, time, place, place) - settings.ON_TIME_COST
-            cost = settings.ON_TIME_COST + settings.RHYTHM_WEIGHT * excess
-            candidates.costs[unit] = max(settings.LEAST_FIRING_COST, cost)
+            candidates.costs[unit] = max(settings.LEAST_FIRING_COST, _cost(units, unit, time, place, place))
         else:
             candidates.costs[unit] = EXCLUDED
 

@@ -29,42 +29,31 @@ class Firings(NamedTuple):
     times: Floats
     rows: Indices
     shapes: Floats
-    misfits: Floats
 
 
 @compiled
-def _reliability(misfit: float) -> float:
-    return 1 / (1 + (misfit / settings.DOUBTFUL_MISFIT) ** 2)
-
-
-@compiled
-def _mean_deviation(shapes: Floats, weights: Floats, centre: Floats, limits: Floats) -> tuple[Floats, Floats]:
+def _mean_deviation(shapes: Floats, centre: Floats, limits: Floats) -> tuple[Floats, Floats]:
     """From `centre`, with its sign and without, each deviation being held within `limits`."""
     signed, absolute = np.zeros(LENGTH, np.float32), np.zeros(LENGTH, np.float32)
+    weight = np.float32(1 / max(len(shapes), 1))
     for firing in range(len(shapes)):
-        weight, shape = weights[firing], shapes[firing]
+        shape = shapes[firing]
         for at in range(LENGTH):
             deviation = shape[at] - centre[at]
             signed[at] += weight * min(max(deviation, -limits[at]), limits[at])
-            absolute[at] += weight * min(abs(deviation), 2 * limits[at])
+            absolute[at] += weight * min(abs(deviation), limits[at] + limits[at])
     return signed, absolute
 
 
 @compiled
-def average(shapes: Floats, misfits: Floats) -> Average:
+def average(shapes: Floats) -> Average:
     """A robust mean of aligned shapes, in which overlaps count little, faded out where it is only noise."""
-    weights, total = np.empty(len(misfits), np.float32), 1e-9
-    for misfit in misfits:
-        total += _reliability(misfit)
-    for firing in range(len(misfits)):
-        weights[firing] = _reliability(misfits[firing]) / total
     limits = np.full(LENGTH, 1e9, np.float32)
-    mean, _ = _mean_deviation(shapes, weights, np.zeros(LENGTH, np.float32), limits)
-    correction, spread = _mean_deviation(shapes, weights, mean, limits)
-    add(mean, 1.0, correction)
+    mean, _ = _mean_deviation(shapes, np.zeros(LENGTH, np.float32), limits)
+    _, spread = _mean_deviation(shapes, mean, limits)
     limits.fill(0)
     add(limits, settings.CLIPPED_SPREADS, spread)
-    correction, spread = _mean_deviation(shapes, weights, mean, limits)
+    correction, spread = _mean_deviation(shapes, mean, limits)
     add(mean, 1.5, correction)  # clipping shortens the step
 
     found = Average(np.empty(LENGTH, np.float32), np.empty(LENGTH, np.float32), np.empty(LENGTH, np.float32))
@@ -75,7 +64,7 @@ def average(shapes: Floats, misfits: Floats) -> Average:
             power += mean[near] ** 2
             scatter += (_DEVIATIONS_A_MEAN_ERROR * spread[near]) ** 2
         edge = min(1, min(at + 1, LENGTH - at) / _EDGE_SAMPLES)
-        found.shape[at] = edge * max(0, 1 - settings.FADING_ERRORS * scatter / total / power) * mean[at]
+        found.shape[at] = edge * max(0, 1 - settings.FADING_ERRORS * scatter / len(shapes) / power) * mean[at]
         found.adapting[at] = edge * power / (power + settings.ADAPTING_SHARE * scatter)
         found.spike[at] = power
         highest = max(highest, power)
@@ -96,7 +85,7 @@ def expect(
     for firing in range(first, last):
         if not before <= firing < after:
             row, memories = firings.rows[firing], (firings.times[firing] - time) / adaptation.memory
-            weight = _reliability(firings.misfits[row]) / np.sqrt(1 + memories**2) ** 3
+            weight = 1 / np.sqrt(1 + memories**2) ** 3
             add(template, weight, firings.shapes[row])
             total += weight
     for at in range(LENGTH):
@@ -104,9 +93,9 @@ def expect(
 
 
 @compiled
-def best_adaptation(usual: Average, times: Floats, shapes: Floats, misfits: Floats) -> Adaptation:
+def best_adaptation(usual: Average, times: Floats, shapes: Floats) -> Adaptation:
     """The one under which the other firings best predict each firing. Of equals, it is the stiffest."""
-    template, firings = np.empty(LENGTH, np.float32), Firings(times, np.arange(len(times)), shapes, misfits)
+    template, firings = np.empty(LENGTH, np.float32), Firings(times, np.arange(len(times)), shapes)
     floor = 0.01 * dot(usual.shape, usual.shape) + 1
     best, least = settings.ADAPTATIONS[0], 1e18
     for adaptation in settings.ADAPTATIONS:

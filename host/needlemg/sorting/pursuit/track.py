@@ -10,12 +10,13 @@ import numpy as np
 from needlemg.conditioning.compiled import compiled
 from needlemg.recording import SAMPLES_PER_MS, Floats, Indices, Mask
 from needlemg.sorting.pursuit import settings, template
-from needlemg.sorting.pursuit.likeness import shape_score, size_step_cost
+from needlemg.sorting.pursuit.likeness import shape_score
 from needlemg.sorting.pursuit.rhythm import Rhythm, fit_rhythm
 from needlemg.sorting.pursuit.settings import LENGTH, Adaptation
+from needlemg.sorting.pursuit.stretch import Stretch
 
 _LOCK_SAMPLES = SAMPLES_PER_MS  # more than a fibre jitters
-_MIN_LOCKED_FIRINGS = 3
+MIN_LOCKED_FIRINGS = 3
 
 
 class Identity(NamedTuple):
@@ -34,7 +35,7 @@ class Track:
 
     @cached_property
     def average(self) -> template.Average:
-        return template.average(self.shapes, self.misfits)
+        return template.average(self.shapes)
 
     @cached_property
     def energy(self) -> float:
@@ -47,7 +48,7 @@ class Track:
 
     @cached_property
     def adaptation(self) -> Adaptation:
-        return template.best_adaptation(self.average, self.train, self.shapes, self.misfits)
+        return template.best_adaptation(self.average, self.train, self.shapes)
 
     @cached_property
     def _fitted_rhythm(self) -> tuple[Rhythm, float]:
@@ -63,15 +64,14 @@ class Track:
 
     @cached_property
     def score(self) -> float:
-        """Log odds that these spikes are one unit's and not chance, from their rhythm, their shapes and their sizes."""
-        by_shape = shape_score(self.train, self.shapes) - size_step_cost(self.train, self.shapes)
-        return self.rhythm_score + by_shape - settings.UNIT_COST
+        """Log odds that these spikes are one unit's and not chance, from their rhythm and their shapes."""
+        return self.rhythm_score + shape_score(self.train, self.shapes) - settings.UNIT_COST
 
     def only(self, kept: Mask | Indices | slice) -> "Track":
         return Track(self.train[kept], self.shapes[kept], self.misfits[kept], self.identities)
 
     def identified_as(self, identities: tuple[Identity, ...]) -> "Track":
-        return dataclasses.replace(self, identities=identities)
+        return self if identities == self.identities else dataclasses.replace(self, identities=identities)
 
     def apart_from(self, other: "Track", reach: float) -> "Track":
         """Without the firings that are within `reach` of the other's."""
@@ -87,19 +87,23 @@ class Track:
         )
         return both.only(np.argsort(both.train))
 
-    def shifted(self, lag: int) -> "Track":
+    def shifted(self, lag: int, stretch: Stretch) -> "Track":
         """With its shapes `lag` samples later in their window, and its firings as much earlier."""
         if not lag:
             return self
-        shapes = np.zeros_like(self.shapes)
+        shapes = stretch.shapes_at(self.train - lag)  # for the part of the window that is new
         shapes[:, max(lag, 0) : LENGTH + min(lag, 0)] = self.shapes[:, max(-lag, 0) : LENGTH - max(lag, 0)]
         identities = tuple(Identity(each.number, each.offset + lag) for each in self.identities)
         return Track(self.train - lag, shapes, self.misfits, identities)
 
     def locked_to(self, other: "Track", reach: float) -> bool:
         """Whether it fires at a fixed lag from `other`, as another spike of the same potential does."""
-        needed = max(_MIN_LOCKED_FIRINGS, settings.LOCKED_SHARE * len(self.train))
-        return _most_at_one_lag(self.train, other.train, float(reach)) >= needed
+        needed = max(MIN_LOCKED_FIRINGS, settings.LOCKED_SHARE * len(self.train))
+        return self.firings_locked_to(other, reach) >= needed
+
+    def firings_locked_to(self, other: "Track", reach: float) -> int:
+        """The most that have one and the same lag, of up to `reach`, from a firing of `other`."""
+        return _most_at_one_lag(self.train, other.train, float(reach))
 
 
 @compiled

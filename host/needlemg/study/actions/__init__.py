@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from needlemg.study.actions import details, muscles, signing, sites, undoing
+from needlemg.study.actions import details, firings, muscles, signing, sites, undoing
 
 _Asked = (
     details.SetSubject
@@ -27,6 +27,14 @@ _Asked = (
     | sites.MergeUnits
     | sites.JudgeDischarge
     | sites.AddDischarge
+    | firings.AddFiring
+    | firings.DeleteFiring
+    | firings.MoveFiring
+    | firings.ReassignFiring
+    | firings.MakeUnit
+    | firings.SplitUnit
+    | firings.ResolveOverlap
+    | firings.SearchAgain
     | signing.Sign
     | signing.Amend
     | signing.CancelAmendment

@@ -74,6 +74,10 @@ class SiteEdit(Action):
         _, site = state.find_site(self.site)
         return state.with_site(dataclasses.replace(site, edits=(*site.edits, self)))
 
+    def said(self, done: str, state: State) -> str:
+        """With its site, unless the study is only a file that is being viewed."""
+        return f"{done} at {state.site_words(self.site)}." if state.details.created else f"{done}."
+
     def muscle_in(self, state: State) -> str:
         return state.find_site(self.site)[0].id
 
@@ -112,7 +116,7 @@ class JudgeUnit(UnitEdit):
     verdict: Literal["accept", "reject"]
 
     def words(self, state: State) -> str:
-        return f"{self.verdict.capitalize()}ed unit {self.unit} at {state.site_words(self.site)}."
+        return self.said(f"{self.verdict.capitalize()}ed unit {self.unit}", state)
 
 
 class MoveCursors(UnitEdit):
@@ -133,7 +137,7 @@ class MergeUnits(UnitEdit):
         return [self.target("unit", self.unit), self.target("unit", self.other)]
 
     def words(self, state: State) -> str:
-        return f"Merged unit {self.other} into unit {self.unit} at {state.site_words(self.site)}."
+        return self.said(f"Merged unit {self.other} into unit {self.unit}", state)
 
 
 class JudgeDischarge(SiteEdit):

@@ -34,6 +34,6 @@ def _case(session: Path, row: Mapping[str, str]) -> Case:
     for path in sorted(found, key=lambda each: each.name.rpartition("_run-")[2]):
         sidecar = json.loads(path.with_suffix(".json").read_bytes())
         kept.append(KeptSite(path, sidecar["TaskName"], results.restored(sidecar[sites.ANALYSIS])))
-    grades = {column.key: row[column.key] for column in COLUMNS if row[column.key]}
+    grades = {column.key: row[column.key] for column in COLUMNS if row.get(column.key)}
     age = float(row["age"]) if row["age"] else None
     return Case(session.parent.name, session.name, age, row["diagnosis"], row["muscle"], row["side"], grades, kept)

@@ -2,6 +2,7 @@
 
 import { state } from "../core/store.js";
 import { h } from "../core/view.js";
+import { editor } from "../editor/sheet.js";
 import { button } from "../views/parts.js";
 import { clock } from "./clock.js";
 import { details, muscleName } from "./details.js";
@@ -21,6 +22,8 @@ export function dialog() {
       return clock(open.chosen);
     case "details":
       return details(open.study);
+    case "editor":
+      return state.editor && editor(state.editor, true);
     case "filters":
       return filters();
     case "grading":

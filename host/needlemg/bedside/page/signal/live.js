@@ -10,9 +10,17 @@ import { sound } from "./sound.js";
 
 const GAINED_HZ = 880;
 const NOTHING_GAINED_HZ = 220;
-const STEP_HZ = { rest: 392, slight: 494, strong: 587, muscle: 330 };
+const STEP_HZ = { rest: 392, slight: 494, strong: 587, jitter: 659, muscle: 330 };
 // At slight effort, a spike on a faster sweep is wiped before its unit is known.
-const USUAL = { rest: { sweep: 10, uv: 50 }, slight: { sweep: 50, uv: 100 }, strong: { sweep: 100, uv: 1000 } };
+/** @type {Record<Step, Partial<StepSettings> & { sweep: number, uv: number }>} */
+const USUAL = {
+  rest: { sweep: 10, uv: 50 },
+  slight: { sweep: 50, uv: 100 },
+  strong: { sweep: 100, uv: 1000 },
+  jitter: { sweep: 10, uv: 100, view: "trigger", trigger: 1 },
+};
+const JITTER_HIGH_PASS_HZ = 1000;
+const JITTER_DELAY_MS = 4;
 export const GAINS_UV = [1, 10, 100, 1e3, 1e4, 1e5].flatMap((uv) => [uv, 2 * uv, 5 * uv]);
 const VIEW_MS = { raster: 10, trigger: 5, cascade: 2 };
 
@@ -30,6 +38,10 @@ function askedStep() {
 const settingsName = () => (state.instrument?.bench ? `bench ${state.instrument.range_uv}` : askedStep());
 
 export const atRest = () => askedStep() === "rest";
+export const atJitter = () => askedStep() === "jitter";
+
+/** The examiner's own, but at the jitter step with its high-pass, under which single fibres stand apart. */
+const filters = () => ({ ...state.settings.filters, ...(atJitter() ? { high: JITTER_HIGH_PASS_HZ } : {}) });
 
 /** @returns {StepSettings} Each step has its own gain and view, and each view of it its own sweep. */
 export function stepSettings() {
@@ -49,7 +61,9 @@ export function changeStepSettings(changes) {
  * @param {Study} study
  */
 export function keptSites(study) {
-  return [...study.rests, ...study.sites].sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+  return [...study.rests, ...study.sites, ...study.jitter.sites].sort((a, b) =>
+    a.name.localeCompare(b.name, "en", { numeric: true }),
+  );
 }
 
 /** @param {boolean} good For an examiner whose eyes are on the needle */
@@ -76,8 +90,8 @@ export function startLive() {
   scope.onLevel = () => update({ scope: { ...state.scope, unit: undefined } });
   subscribe(applySettings);
   watch(
-    () => state.settings.filters,
-    (filters) => (filter = newFilter(filters)),
+    () => JSON.stringify(filters()),
+    () => (filter = newFilter(filters())),
   );
   watch(() => state.instrument, onInstrument);
   watch(() => (state.view === "examine" ? recordedStudy() : undefined), onStudy);
@@ -92,13 +106,13 @@ function applySettings() {
   const { unit, delayMs, colours, held, cursors } = state.scope;
   Object.assign(scope, { held, cursorsShown: cursors });
   sound.fullScaleUv = (state.instrument?.bench ? state.instrument.range_uv : 2500) / 4;
-  const note = filterText(state.settings.filters);
+  const note = filterText(filters());
   Object.assign(scope, {
     view: own.view,
     msPerDivision: own[own.view],
     uvPerDivision: own.uv,
     unit,
-    delayMs,
+    delayMs: atJitter() ? Math.min(delayMs, JITTER_DELAY_MS) : delayMs,
     colours,
     note,
   });
@@ -150,5 +164,6 @@ function onStudy(now, before) {
   const site = keptSites(now).at(-1);
   if (!site || keptSites(now).length <= keptSites(before).length) return;
   const newUnits = now.diagnosis.unit_count > before.diagnosis.unit_count;
-  beep("relaxed" in site ? site.relaxed : newUnits || ["moderate", "strong"].includes(site.effort));
+  if ("pairs" in site) beep(now.jitter.pairs > before.jitter.pairs);
+  else beep("relaxed" in site ? site.relaxed : newUnits || ["moderate", "strong"].includes(site.effort));
 }

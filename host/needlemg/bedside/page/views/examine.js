@@ -6,15 +6,16 @@ import { once, state, update } from "../core/store.js";
 import { h } from "../core/view.js";
 import { gradeNormal } from "../dialogs/grading.js";
 import { openPlayer } from "../dialogs/player.js";
-import { keptSites } from "../signal/live.js";
+import { atJitter, keptSites } from "../signal/live.js";
 import { chooser } from "./chooser.js";
 import { advance, goTo, keep } from "./examine_commands.js";
+import { jitterSite } from "./jitter.js";
 import { button, capitalized, plural, select } from "./parts.js";
 import { patternTile, restTile, unitTile } from "./tiles.js";
 import { gauge, screen, traceControls } from "./trace.js";
 
 /** @type {Step[]} */
-const STEPS = ["rest", "slight", "strong"];
+const STEPS = ["rest", "slight", "strong", "jitter"];
 
 export function examine() {
   const { instrument } = state;
@@ -56,7 +57,7 @@ function waiting() {
   const forBoard = instrument && !instrument.simulated;
   // A board that comes unplugged must not invite a simulated patient into a real examination.
   const mayOffer = forBoard && (!instrument.study || instrument.place.simulated);
-  const patterns = /** @type {const} */ (["myopathic", "normal", "neurogenic"]);
+  const patterns = /** @type {const} */ (["myopathic", "normal", "neurogenic", "myasthenic"]);
   return h(
     "div",
     { id: "waiting" },
@@ -85,19 +86,23 @@ async function simulate() {
 }
 
 /** @param {Study} study */
-function counter({ diagnosis: { unit_count: count }, full_study: full }) {
+function counter(study) {
+  const [count, full, noun] = atJitter()
+    ? [study.jitter.pairs, study.jitter.full_study, "pairs"]
+    : [study.diagnosis.unit_count, study.full_study, "units"];
   return h(
     "div",
     { id: "counter" },
     h("b", { id: "count" }, count),
-    ` of ${full} units`,
+    ` of ${full} ${noun}`,
     h("progress", { max: full, value: count }),
   );
 }
 
 /** @param {Study | undefined} study */
 function told(study) {
-  const missing = state.instrument?.place.step !== "rest" && study?.muscles[study.muscle].missing[0];
+  const lacking = atJitter() ? study?.jitter.words || study?.jitter.untried : study?.muscles[study.muscle].missing[0];
+  const missing = state.instrument?.place.step !== "rest" && lacking;
   return h(
     "div",
     { id: "told" },
@@ -110,8 +115,11 @@ function told(study) {
 function latest(study) {
   const site = study && keptSites(study).at(-1);
   if (!study || !site) return h("p", {}, "Keep: one press of the foot switch. Next: two quick presses.");
+  if ("pairs" in site) return jitterSite(study, site);
   if ("units" in site) {
-    const found = site.pattern ? "strong step" : plural(site.units.length, "unit");
+    const distant = site.units.filter((each) => each.excluded === "distant").length;
+    const units = plural(site.units.length - distant, "unit") + (distant ? ` and ${distant} distant` : "");
+    const found = site.pattern ? "strong step" : units;
     const caption = h("p", {}, [`${site.label}: ${found}.`, ...site.warnings].join(" "));
     return [caption, patternTile(site), !site.pattern && site.units.map((unit) => unitTile(site, unit))];
   }
@@ -130,12 +138,12 @@ function commands(study) {
   const step = instrument?.place.step;
   const muscle = study?.muscles[study.muscle];
   const ungraded = step === "strong" && study && muscle && !Object.keys(muscle.grades).length;
-  const enough = step !== "rest" && instrument?.heard.enough;
+  const enough = step !== "rest" && !atJitter() && instrument?.heard.enough;
   const [look, hint] = instrument?.spoiled
     ? ["spoiled", "see the warning first"]
     : enough
       ? ["enough", "enough at this site"]
-      : ["", "last 5 s"];
+      : ["", atJitter() ? "last 10 s" : "last 5 s"];
   return [
     instrument?.pattern &&
       button("End simulation", () => reported(post("/api/simulate", {}, { pattern: null })), { id: "stop-simulating" }),

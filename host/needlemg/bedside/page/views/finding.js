@@ -36,15 +36,19 @@ export function finding(study) {
       h("ul", { id: "published" }, items([...(known ? [diagnosis.reference.words] : []), ...study.normal_values])),
       plot.units.length > 0 && h("small", {}, plot.caption),
       h("ul", { id: "cautions" }, items(warnings.filter((warning) => warning !== caution))),
-      known && [canvas({ id: "map", ariaLabel: "Kohonen map" }, drawMap, study.map), votes(diagnosis)],
+      Object.keys(study.chances).length > 0 && [
+        canvas({ id: "map", ariaLabel: "Kohonen map" }, drawMap, study.map),
+        votes(diagnosis),
+        h("small", {}, study.about_cutoffs),
+      ],
     ),
   );
 }
 
 /** @param {Study} study */
-function verdict({ diagnosis, known, muscles, muscle }) {
-  const { basis, probabilities, consistent_with: remaining } = diagnosis;
-  const chances = Object.entries((known && probabilities) || {}).map(([name, value]) => [
+function verdict({ diagnosis, known, muscles, muscle, chances: probabilities }) {
+  const { basis, consistent_with: remaining } = diagnosis;
+  const chances = Object.entries(probabilities).map(([name, value]) => [
     h("span", { className: remaining.includes(name) ? "" : "ruled-out" }, name),
     h("progress", { className: name, value }),
     h("b", {}, percent(value)),
@@ -68,6 +72,6 @@ function votes({ votes: cast, stability }) {
       h("dt", {}, VOTERS[voter]),
       h("dd", { className: vote ?? "" }, vote ?? "tie"),
     ]),
-    stability !== null && [h("dt", {}, "Stability"), h("dd", {}, `${Math.round(100 * stability)}%`)],
+    stability !== null && [h("dt", {}, "In resamplings"), h("dd", {}, `${Math.round(100 * stability)}%`)],
   );
 }

@@ -5,8 +5,10 @@ import { read } from "../core/connection.js";
 import { getFile } from "../core/server.js";
 import { h } from "../core/view.js";
 import { openPlayer } from "../dialogs/player.js";
+import { openEditor } from "../editor/place.js";
 import { SAMPLES_PER_S } from "../signal/plot.js";
 import { finding } from "./finding.js";
+import { jitterSite } from "./jitter.js";
 import { button, reversals, select, titleOf, withViewedStudy } from "./parts.js";
 import { pictures } from "./review_pictures.js";
 import { changeReview, choose, selection } from "./review_selection.js";
@@ -32,6 +34,7 @@ export const review = () =>
           { id: "units" },
           study.rests.map((site) => restList(study, site, selected)),
           study.sites.map((site) => unitList(study, site, selected)),
+          study.jitter.sites.map((site) => jitterSite(study, site)),
         ),
       ),
       h(
@@ -108,6 +111,7 @@ function measures(study, { site, unit, rest, discharge, merging, gone }) {
     return `${siteText(rest)}, ${restText(rest)} · ${rest.discharges.length ? found : "no discharge found"}\n${study.synthetic_only}`;
   }
   if (gone) return "That site is left out. Undo brings it back.";
+  if (!site && study.jitter.words) return `${study.jitter.words}\n${study.jitter.untried}`;
   if (!site) return "Nothing yet. Keep a site under Examine, or import recordings under Studies.";
   if (!unit) return `${siteText(site)} · ${effortText(site)}\n${turnsText(site) || "No muscle activity"}`;
   const standing = unit.excluded ? `not counted: ${unit.excluded}` : unit.grade;
@@ -126,7 +130,10 @@ function commands(study, selected) {
   const { site, unit, rest, discharge, chosen } = selected;
   const own = site ?? rest;
   if (!own || !chosen) return h("span", { className: "spacer" });
-  const replay = button("Replay", () => listen(study, own, selected), { id: "listen" });
+  const replay = [
+    site && button("Firings", () => openEditor(study.name, site.name, unit?.id), { id: "firings" }),
+    button("Replay", () => listen(study, own, selected), { id: "listen" }),
+  ];
   if (study.signed) return replay;
   /** @param {Action} action What was only shown by default stays chosen, whatever the action makes of it. */
   const edit = (action) => {

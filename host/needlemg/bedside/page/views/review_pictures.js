@@ -21,7 +21,7 @@ export function pictures(study, { site, unit, rest, discharge }) {
   if (rest) return atRest(study, rest, discharge);
   if (!site) return [canvas(UPPER, (element) => surface(element)), canvas(LOWER, (element) => surface(element))];
   const address = { name: study.name, epoch: site.name };
-  const units = site.units.map(({ id }) => id).join();
+  const units = site.units.map(({ id, firings_s }) => `${id} ${firings_s}`).join();
   const { value: signal } = remote("signal", `${study.name} ${site.name}`, units, () =>
     get("/api/studies/{name}/sites/{epoch}", address),
   );

@@ -110,7 +110,7 @@ function row(study, muscle) {
     "td",
     { className: "buttons", rowSpan: 1 + below.length },
     !study.signed && !graded && button("Normal", () => gradeNormal(study, muscle)),
-    muscle.kept && button("Review", openReview),
+    (muscle.kept || muscle.jitter) && button("Review", openReview),
   );
   const props = { key: muscle.id, className: muscle.tone, ariaCurrent: flag(muscle.id === study.muscle_id) };
   const open = () => openDialog({ name: "grading", study, muscle: muscle.id });
@@ -129,6 +129,7 @@ function remarks(study, muscle) {
   const warning = (text) => h("span", { className: "missing" }, text);
   const lines = muscle.conflicts.map((text) => remark(warning(text)));
   if (muscle.grades.comment) lines.push(remark(muscle.grades.comment));
+  if (muscle.jitter) lines.push(remark(muscle.jitter));
   if (draftOf(selfSaving(study, muscle))?.problem)
     lines.push(remark(warning("Its comment is unsaved. Touch the row to see it.")));
   if (muscle.kept) {

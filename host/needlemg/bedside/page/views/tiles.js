@@ -9,7 +9,7 @@ import { button, flag } from "./parts.js";
 /** @type {Record<string, string>} */
 const MARKS = { suggested: "?", confirmed: " ✓", rejected: " ×" };
 
-/** @param {WorkingSite | RestingSite} site */
+/** @param {{ label: string, time: string }} site */
 export const siteText = ({ label, time }) => (time ? `${label} at ${time.slice(11, 16)}` : label);
 /** @param {RestingSite} site */
 export const restText = (site) => (site.relaxed ? "relaxed" : "not relaxed");

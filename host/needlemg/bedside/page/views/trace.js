@@ -37,7 +37,7 @@ const VIEWS = [
   ["cascade", "Cascade"],
 ];
 // At the Strong step the effort is taken to be full, and little activity is a finding.
-const ACTIVITY = { rest: "none", slight: "sparse", moderate: "moderate", strong: "dense" };
+const ACTIVITY = { rest: "none", slight: "sparse", moderate: "moderate", strong: "dense", unknown: "unknown" };
 
 /** @param {Child} cover Lies over it while there is no signal */
 export function screen(cover) {

@@ -106,7 +106,7 @@ def _time_unit(name: str, step: float, label: str, options: ReadOptions) -> floa
                 return unit
     if unknown := labels.unknown_time_unit(label):
         raise InputError(f"{name} gives its times in {unknown!r}, an unknown unit. Give --rate HZ to match.")
-    if 1 / step >= MIN_RATE_HZ:
+    if 1 / step >= MIN_RATE_HZ or (options.as_is and step < 0.02):
         return 1
     if _RATES_IN_MS_HZ[0] <= round(1000 / step) <= _RATES_IN_MS_HZ[1]:
         return 1e-3

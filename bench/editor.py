@@ -1,0 +1,130 @@
+"""The editor in a browser: how soon an edit shows, how it scrolls, and which planted errors its key leads to."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bench import bedside_rig, cases
+from bench.bedside_rig import press
+from bench.tables import data_folder, print_table
+from needlemg import Recording, analyze
+from needlemg.analysis.editing.trains import near
+from needlemg.analysis.results import firings_of
+from needlemg.formats.writing import write
+from needlemg.sorting.agreement import compare
+from needlemg.study import single_file
+
+Error = tuple[str, int, float]  # its kind, its unit and its time
+
+ERRORS = ("missed",) * 6 + ("false",) * 6 + ("wrong unit",) * 4 + ("misplaced",) * 4
+_MISPLACED_S = 0.0012
+_LED_S = 0.005
+_EDITS = 40
+_SCREEN = {"width": 1400, "height": 850}
+
+_TIMED_EDIT = """(key) => new Promise(async (resolve) => {
+  const began = performance.now(), before = document.querySelector("#editor-status").textContent;
+  dispatchEvent(new KeyboardEvent("keydown", { key }));
+  do await new Promise(requestAnimationFrame);
+  while (document.querySelector("#editor-status").textContent === before || document.querySelector("[aria-busy]"));
+  resolve(performance.now() - began);
+})"""
+_TIMED_SCROLL = """async () => {
+  const traces = document.querySelector("#traces"), frames = [];
+  let last = await new Promise(requestAnimationFrame);
+  for (let frame = 0; frame < 240; frame++) {
+    traces.dispatchEvent(new WheelEvent("wheel", { deltaX: 30, cancelable: true }));
+    const now = await new Promise(requestAnimationFrame);
+    frames.push(now - last);
+    last = now;
+  }
+  return frames;
+}"""
+
+
+def spoilt(firings: cases.Firings, units: list[int], seed: int) -> tuple[cases.Firings, list[Error]]:
+    """With ERRORS in those `units`, each in a twentieth of the recording of its own."""
+    random, firings, errors = np.random.default_rng(seed), dict(firings), []
+    for slot, kind in enumerate(random.permutation(ERRORS).tolist()):
+        unit, other = random.choice(units, 2, replace=False).tolist()
+        time_s = (slot + random.uniform(0.3, 0.7)) * 10 / len(ERRORS)
+        if kind != "false":
+            at = int(np.abs(firings[unit] - time_s).argmin())
+            time_s, firings[unit] = float(firings[unit][at]), np.delete(firings[unit], at)
+        if kind != "missed":
+            taker = other if kind == "wrong unit" else unit
+            firings[taker] = np.union1d(firings[taker], [time_s + _MISPLACED_S * (kind == "misplaced")])
+        errors.append((kind, unit, time_s))
+    return firings, errors
+
+
+def write_table(path: Path, firings: cases.Firings) -> None:
+    path.write_text("unit,time_s\n" + "".join(f"{unit},{at}\n" for unit, own in firings.items() for at in own))
+
+
+def mend(page: Any) -> list[float]:
+    """Goes to each doubtful place and resolves it again, twice through. Gives the places' times."""
+    places_s = []
+    for _ in range(2):
+        press(page, "Home")
+        while "no doubtful place" not in (status := press(page, "n")):
+            places_s.append(float(status.split()[0]))
+            press(page, "o")
+    return places_s
+
+
+def mending_rows(page: Any, folder: Path, recording: Recording, truth: cases.Firings) -> Iterator[tuple[Any, ...]]:
+    analysis = analyze(recording)
+    counted = [unit.id for unit in analysis.units[: len(truth)]]
+
+    def accuracy(firings: cases.Firings) -> str:
+        return f"{compare(truth, {unit: firings[unit] for unit in counted}).accuracy:.3f}"
+
+    write(folder / "r00108.wav", recording)
+    for seed in range(3):
+        marks, errors = spoilt(firings_of(analysis), counted, seed)
+        write_table(folder / "spoilt.csv", marks)
+        edits = folder / f"{seed}{single_file.ENDING}"
+        options = "--firings", str(folder / "spoilt.csv"), "--edits", str(edits)
+        with bedside_rig.editor(folder / "r00108.wav", *options) as (url, _):
+            page.goto(url)
+            places_s = np.sort(mend(page))
+        led = near(np.array([time_s for _, _, time_s in errors]), places_s, _LED_S).sum()
+        mended = firings_of(single_file.corrected(edits))
+        yield seed, len(places_s), f"{led} of {len(errors)}", *map(accuracy, (firings_of(analysis), marks, mended))
+
+
+def timing_rows(page: Any, folder: Path, recording: Recording) -> Iterator[tuple[str, ...]]:
+    firings = firings_of(analyze(recording))
+    for copies in (1, 60):
+        file, marks = folder / f"{copies}.wav", folder / f"{copies}.csv"
+        write(file, Recording(np.tile(recording.samples_uv, copies), recording.rate_hz))
+        starts_s = recording.seconds * np.arange(copies)[:, None]
+        write_table(marks, {unit: (starts_s + own).ravel() for unit, own in firings.items()})
+        with bedside_rig.editor(file, "--firings", str(marks)) as (url, _):
+            page.goto(url)
+            press(page)
+            edits_ms = []
+            for _ in range(_EDITS // 2):
+                press(page, "ArrowRight")
+                edits_ms += [page.evaluate(_TIMED_EDIT, key) for key in ("d", "a")]
+            frames_ms = page.evaluate(_TIMED_SCROLL)
+        figures = (*np.percentile(edits_ms, [50, 95]), *np.percentile(frames_ms, [50, 95]))
+        yield f"{copies * recording.seconds:.0f} s", *(f"{each:.0f} ms" for each in figures)
+
+
+def main() -> None:
+    recording, truth = cases.r00108(data_folder(), "as recorded")
+    with tempfile.TemporaryDirectory() as folder, bedside_rig.browser() as chromium:
+        page = chromium.new_page(viewport=_SCREEN)
+        headings = ("Recording", "An edit shows, median", "95th percentile", "A scroll's frame", "95th percentile")
+        print_table(headings, timing_rows(page, Path(folder), recording))
+        headings = ("Seed", "Stops", "Errors that it led to", "Accuracy as found", "Spoilt", "Mended")
+        print_table(headings, mending_rows(page, Path(folder), recording, truth))
+
+
+if __name__ == "__main__":
+    main()

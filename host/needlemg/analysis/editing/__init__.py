@@ -1,0 +1,1 @@
+"""Looking at a decomposition, and correcting it. These work on a signal and its units, and store nothing."""

@@ -1,0 +1,97 @@
+"""Changes to the units' trains, and the units measured again after them."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from needlemg.analysis import Analysis
+from needlemg.analysis.editing.matching import HALF_SAMPLES, template_of
+from needlemg.analysis.editing.traces import Traces, filtered
+from needlemg.conditioning.interpolation import cut_between
+from needlemg.measurement import averaging
+from needlemg.measurement.distance import are_distant
+from needlemg.measurement.units import MotorUnit, describe
+from needlemg.recording import RATE_HZ, Floats, Mask
+from needlemg.sorting import method_named
+from needlemg.sorting.pursuit.again import match_again
+
+Trains = dict[int, Floats]  # in seconds, by unit
+
+SAME_FIRING_S = 0.001
+_OWN_REACH_S = 0.004  # of a mark of the user's, within which a search changes nothing of that unit
+_UNMOVED_S = 0.00015
+_EXPLAINED_PIECES = 10  # of a second each; a longer recording's share is taken from so many
+
+
+def measured_again(traces: Traces, analysis: Analysis, changed: Trains) -> dict[int, MotorUnit]:
+    """The units with these trains, none of them empty, beside the analysis's other units as they are."""
+    signal, published = traces.signal, method_named(analysis.method).published
+    others = [unit for unit in analysis.units if unit.id not in changed]
+    trains = [train_s * signal.rate_hz for train_s in changed.values()]
+    if published:
+        averages = averaging.published(signal.samples_uv, signal.usable, trains)
+    else:
+        known = [(unit.firings_s * signal.rate_hz, unit.waveform_uv) for unit in others]
+        averages = averaging.peeled(signal.samples_uv, signal.usable, trains, known)
+    distant = are_distant([each.waveform_uv for each in averages] + [each.waveform_uv for each in others])
+    return {
+        number: dataclasses.replace(
+            describe(number, train, average, signal, analysis.duration_rule, far and not published),
+            firings_s=changed[number],
+        )
+        for number, train, average, far in zip(changed, trains, averages, distant, strict=False)
+    }
+
+
+def explained(traces: Traces, units: Sequence[MotorUnit]) -> float:
+    """The share of the spike band's power that the units account for."""
+    length = len(traces.signal.usable)
+    power = left = 0.0
+    for first in np.linspace(0, max(length - RATE_HZ, 0), min(_EXPLAINED_PIECES, -(-length // RATE_HZ)), dtype=int):
+        signal_uv, left_uv = traces.samples(units, int(first), int(first) + RATE_HZ, "spikes")
+        power, left = power + float(np.nansum(signal_uv**2)), left + float(np.nansum(left_uv**2))
+    return max(0.0, 1 - left / power) if power else 0.0
+
+
+def searched_again(
+    traces: Traces, units: Sequence[MotorUnit], own_s: Mapping[int, Floats], span_s: tuple[float, float] | None
+) -> Trains:
+    """The trains that change when every firing in the span, or in the recording, is decided again.
+
+    `own_s` are the times at which the user placed or took away a firing of each unit. Those stay as they are.
+    """
+    rate_hz = traces.signal.rate_hz
+    span = span_s and (span_s[0] * rate_hz, span_s[1] * rate_hz)
+    changed = {}
+    for unit, train in zip(
+        units, match_again(traces.signal, [each.firings_s * rate_hz for each in units], span), strict=True
+    ):
+        old_s, new_s, marks_s = unit.firings_s, train / rate_hz, own_s.get(unit.id, np.zeros(0))
+        kept_s = old_s[near(old_s, new_s, _UNMOVED_S) | near(old_s, marks_s, _OWN_REACH_S)]
+        added_s = new_s[~near(new_s, kept_s, _OWN_REACH_S) & ~near(new_s, marks_s, _OWN_REACH_S)]
+        added_s = added_s[(added_s >= 0) & (added_s < len(traces.signal.usable) / rate_hz)]
+        if len(added_s) or len(kept_s) < len(old_s):
+            changed[unit.id] = np.union1d(kept_s, added_s)
+    return changed
+
+
+def by_shape(traces: Traces, unit: MotorUnit) -> Mask:
+    """The firings of the smaller of two clusters."""
+    length = 2 * HALF_SAMPLES + 1
+    sweeps_uv = cut_between(traces.signal.samples_uv, unit.firings_s * traces.signal.rate_hz - HALF_SAMPLES, length)
+    deviations = filtered(sweeps_uv.ravel(), "sharp").reshape(-1, length) - template_of(unit)
+    sizes = np.linalg.norm(deviations, axis=1) + 1e-9
+    deviations *= np.minimum(1, np.median(sizes) / sizes)[:, None]  # so that an overlap is no cluster
+    deviations -= deviations.mean(axis=0)
+    sides = deviations @ np.linalg.eigh(deviations.T @ deviations)[1][:, -1] > 0
+    for _ in range(5):
+        if sides.any() and not sides.all():
+            one, other = deviations[sides].mean(axis=0), deviations[~sides].mean(axis=0)
+            sides = (deviations - (one + other) / 2) @ (one - other) > 0
+    return sides if sides.mean() <= 0.5 else ~sides
+
+
+def near(times_s: Floats, others_s: Floats, reach_s: float) -> Mask:
+    """`others_s` are in order."""
+    return others_s.searchsorted(times_s - reach_s) < others_s.searchsorted(times_s + reach_s, "right")

@@ -1,0 +1,54 @@
+"""An analysis's units as people read them: in a terminal, a notebook or a page."""
+
+import html
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from needlemg.analysis.pipeline import Analysis
+
+_COLUMNS = (
+    ("rate Hz", "firing_rate_hz", ".1f"),
+    ("duration ms", "duration_ms", ".1f"),
+    ("amplitude µV", "amplitude_uv", ".0f"),
+    ("area µV·ms", "area_uv_ms", ".0f"),
+    ("phases", "phases", "d"),
+    ("turns", "turns", "d"),
+    ("rise ms", "rise_time_ms", ".2f"),
+    ("est. accuracy", "estimated_accuracy", ".2f"),
+)
+_OF_FORCE = (
+    ("recruited at", "recruitment_force", ".4g"),
+    ("its rate Hz", "recruitment_rate_hz", ".1f"),
+    ("derecruited at", "derecruitment_force", ".4g"),
+    ("its rate Hz", "derecruitment_rate_hz", ".1f"),
+)
+
+Table = tuple[list[str], list[list[str]]]  # headings and rows; the last column is words
+
+
+def of_units(analysis: "Analysis") -> Table:
+    rows = [[str(unit.id), str(len(unit.firings_s)), *_cells(unit, _COLUMNS), unit.quality] for unit in analysis.units]
+    return ["unit", "firings", *(heading for heading, _, _ in _COLUMNS), "quality"], rows
+
+
+def of_thresholds(analysis: "Analysis") -> Table:
+    rows = [[str(unit.id), *_cells(unit, _OF_FORCE), unit.force_note] for unit in analysis.units]
+    return ["unit", *(heading for heading, _, _ in _OF_FORCE), "note"], rows
+
+
+def as_html(analysis: "Analysis") -> str:
+    parts = [f"<p>{html.escape(analysis.headline)}</p>", _html_table(*of_units(analysis))]
+    if analysis.force:
+        parts += [f"<p>Thresholds, in {html.escape(analysis.force.title)}:</p>", _html_table(*of_thresholds(analysis))]
+    return "\n".join([*parts, *(f"<p>Warning: {html.escape(each)}</p>" for each in analysis.warnings)])
+
+
+def _cells(unit: object, columns: tuple[tuple[str, str, str], ...]) -> list[str]:
+    return ["–" if (value := getattr(unit, name)) is None else format(value, style) for _, name, style in columns]
+
+
+def _html_table(headings: list[str], rows: list[list[str]]) -> str:
+    def line(tag: str, cells: list[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{html.escape(each)}</{tag}>' for each in cells)}</tr>"
+
+    return f"<table>{line('th', headings)}{''.join(line('td', row) for row in rows)}</table>" if rows else ""

@@ -1,0 +1,191 @@
+// Everything that the editor does, with its keys. The buttons and the list of keys are made from this table.
+
+import { state, toast, update, watch } from "../core/store.js";
+import { SAMPLES_PER_S } from "../signal/plot.js";
+import * as edits from "./edits.js";
+import { change, chosenUnit, editing, look, point, site, zoom } from "./place.js";
+
+/**
+ * @typedef {object} Command
+ * @property {string[]} keys As `keyName` gives them
+ * @property {string} help
+ * @property {(editor: Editor) => unknown} run
+ * @property {string} [button] Its words, if it has one
+ * @property {boolean} [edits] Such a key does not repeat when it is held.
+ */
+
+/** @type {Record<Editor["band"], string>} */
+export const BANDS = { sharp: "Above 1 kHz", spikes: "Above 200 Hz", wide: "As recorded" };
+const STEP_SHARE = 0.004; // of the screen, for the cursor
+const MAX_GAIN = 64;
+
+/** @type {Record<string, Command>} */
+export const COMMANDS = {
+  back: { keys: ["Shift+N"], button: "◂", help: "The doubtful place before", run: (e) => edits.toDoubt(e, true) },
+  doubt: { keys: ["N"], button: "Doubtful ▸", help: "The next doubtful place", run: (e) => edits.toDoubt(e, false) },
+  before: { keys: ["ArrowLeft"], help: "The firing before", run: (e) => edits.toFiring(e, true) },
+  after: { keys: ["ArrowRight"], help: "The next firing", run: (e) => edits.toFiring(e, false) },
+  left: { keys: ["Shift+ArrowLeft"], help: "The cursor a little earlier", run: (e) => nudge(e, -STEP_SHARE) },
+  right: { keys: ["Shift+ArrowRight"], help: "The cursor a little later", run: (e) => nudge(e, STEP_SHARE) },
+  pageBack: { keys: ["PageUp"], help: "A screen earlier", run: (e) => nudge(e, -0.8) },
+  pageOn: { keys: ["PageDown"], help: "A screen later", run: (e) => nudge(e, 0.8) },
+  start: { keys: ["Home"], help: "The start", run: (e) => point(e, 0) },
+  end: { keys: ["End"], help: "The end", run: (e) => point(e, Infinity) },
+  up: { keys: ["ArrowUp"], help: "The unit above", run: (e) => stepUnit(e, -1) },
+  down: { keys: ["ArrowDown"], help: "The unit below; 1 to 9 choose those units", run: (e) => stepUnit(e, 1) },
+  alone: { keys: ["L"], help: "Step through this unit alone, or all again", run: (e) => change({ alone: !e.alone }) },
+  wider: { keys: ["-"], button: "−", help: "Zoom out", run: (e) => zoom(e, 2, focusS(e)) },
+  closer: { keys: ["+", "="], button: "+", help: "Zoom in", run: (e) => zoom(e, 0.5, focusS(e)) },
+  whole: { keys: ["0"], help: "The whole recording", run: (e) => look(e, 0, Infinity) },
+  larger: { keys: ["]"], help: "More gain", run: (e) => change({ gain: Math.min(2 * e.gain, MAX_GAIN) }) },
+  smaller: { keys: ["["], help: "Less gain", run: (e) => change({ gain: Math.max(e.gain / 2, 1 / MAX_GAIN) }) },
+  band: { keys: ["F"], help: "The next filter", run: nextBand },
+  add: editCommand(["A"], "Add", "Add a firing where it fits best, near the cursor", (e) => edits.add(e, false)),
+  addExactly: editCommand(["Shift+A"], "", "Add a firing exactly at the cursor", (e) => edits.add(e, true)),
+  remove: editCommand(["D", "Delete", "Backspace"], "Delete", "Delete the firing", edits.remove),
+  fit: editCommand(["M"], "Fit", "Move the firing to where it fits best", (e) => edits.move(e, 0)),
+  earlier: editCommand([",", "<"], "", "Move the firing 0.05 ms earlier", (e) => edits.move(e, -1 / SAMPLES_PER_S)),
+  later: editCommand([".", ">"], "", "Move the firing 0.05 ms later", (e) => edits.move(e, 1 / SAMPLES_PER_S)),
+  reassign: editCommand(["R"], "Reassign", "Give the firing to another unit", (e) => pick(e, "reassign")),
+  resolve: editCommand(["O"], "Resolve", "Resolve the superposition at the cursor again", edits.resolve),
+  make: editCommand(["U"], "New unit", "Make a unit from the residual's spike at the cursor", edits.makeUnit),
+  split: editCommand(["S"], "Split", "Split the unit by shape", (e) => edits.split(e, false)),
+  cut: editCommand(["Shift+S"], "", "Split the unit at the cursor", (e) => edits.split(e, true)),
+  merge: editCommand(["J"], "Merge", "Merge another unit into this one", (e) => pick(e, "merge")),
+  reject: editCommand(["X"], "", "Reject the unit, or accept a rejected one", edits.reject),
+  search: editCommand(["G"], "Search", "Search again, leaving your own marks alone", edits.search),
+  undo: editCommand(["Z", "Ctrl+Z"], "Undo", "Undo", (e) => edits.reverse(e, "undo")),
+  redo: editCommand(["Y", "Ctrl+Y", "Ctrl+Shift+Z"], "Redo", "Redo", (e) => edits.reverse(e, "redo")),
+  help: { keys: ["?"], help: "This list", run: (e) => change({ help: !e.help }) },
+};
+
+/** @type {Promise<unknown>} */
+let last = Promise.resolve();
+let waiting = 0;
+
+/**
+ * Runs it after those before it, on the editor as they left it.
+ * @param {(editor: Editor) => unknown} work
+ */
+export function inTurn(work) {
+  const address = editing()?.address;
+  waiting += 1;
+  last = last
+    .then(() => {
+      const editor = editing();
+      return editor && editor.address === address && work(editor);
+    })
+    .catch(reportError)
+    .finally(() => (waiting -= 1));
+}
+
+/** @param {Command} command */
+export function run(command) {
+  inTurn((editor) => {
+    update({ toast: undefined });
+    if (command.edits && site(editor).value?.signed) return toast("A signed study cannot be changed. Amend it first.");
+    if (command.edits && editor.picking) change({ picking: undefined });
+    return command.run(editor);
+  });
+}
+
+/**
+ * Chooses the unit, or gives it to a reassignment or a merge that waits for one.
+ * @param {number} unit
+ */
+export function touchUnit(unit) {
+  inTurn((editor) => {
+    if (!site(editor).value?.units.some(({ id }) => id === unit)) return toast(`There is no unit ${unit}.`);
+    return editor.picking ? edits.finishWith(editor, unit) : change({ unit, words: "" });
+  });
+}
+
+export function listenToEditorKeys() {
+  /** @param {KeyboardEvent} event */
+  const onKey = (event) => {
+    const editor = editing();
+    if (!editor || state.question || event.altKey || event.target instanceof HTMLSelectElement) return;
+    const key = keyName(event);
+    const command = Object.values(COMMANDS).find(({ keys }) => keys.includes(key));
+    if (command) {
+      if (!event.repeat || !(command.edits || waiting)) run(command);
+    } else if (/^[1-9]$/.test(key)) {
+      touchUnit(Number(key));
+    } else if (key === "Enter" && (editor.picking || waiting)) {
+      inTurn((now) => now.picking && edits.finishWith(now, now.picking.unit));
+    } else if (key === "Escape" && (editor.picking || editor.help)) {
+      change({ picking: undefined, help: false });
+    } else return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  addEventListener("keydown", onKey, true);
+  watch(
+    () => state.editor?.picking?.unit ?? state.editor?.unit,
+    (unit) => document.querySelector(`#edited-units [data-unit="${unit}"]`)?.scrollIntoView({ block: "nearest" }),
+  );
+}
+
+/**
+ * Shift is named only where it does not make the character itself. Caps Lock changes nothing.
+ * @param {KeyboardEvent} event
+ */
+function keyName({ key, shiftKey, ctrlKey, metaKey }) {
+  const shift = shiftKey && /^[a-z]/i.test(key);
+  return `${ctrlKey || metaKey ? "Ctrl+" : ""}${shift ? "Shift+" : ""}${key.length === 1 ? key.toUpperCase() : key}`;
+}
+
+/**
+ * @param {string[]} keys
+ * @param {string} button
+ * @param {string} help
+ * @param {Command["run"]} run
+ * @returns {Command}
+ */
+function editCommand(keys, button, help, run) {
+  return { keys, button, help, run, edits: true };
+}
+
+/**
+ * The cursor, if it is in sight, or else the middle.
+ * @param {Editor} editor
+ */
+function focusS({ cursorS, middleS, spanS }) {
+  return Math.abs(cursorS - middleS) <= spanS / 2 ? cursorS : middleS;
+}
+
+/**
+ * @param {Editor} editor
+ * @param {number} screens
+ */
+function nudge(editor, screens) {
+  point(editor, focusS(editor) + screens * editor.spanS, { words: "" });
+}
+
+/**
+ * @param {Editor} editor
+ * @param {number} by
+ */
+function stepUnit(editor, by) {
+  const own = chosenUnit(editor)?.id;
+  const ids = (site(editor).value?.units ?? []).map(({ id }) => id).filter((id) => !editor.picking || id !== own);
+  const unit = ids.at((ids.indexOf(editor.picking?.unit ?? own ?? 0) + by) % ids.length);
+  if (unit !== undefined) change(editor.picking ? { picking: { ...editor.picking, unit } } : { unit, words: "" });
+}
+
+/**
+ * @param {Editor} editor
+ * @param {"reassign" | "merge"} purpose
+ */
+function pick(editor, purpose) {
+  const own = chosenUnit(editor);
+  const other = site(editor).value?.units.find((each) => each !== own);
+  if (!own || !other) toast(own ? "There is no other unit." : "Choose a unit first.");
+  else if (editor.picking?.purpose !== purpose) change({ picking: { purpose, unit: other.id } });
+}
+
+/** @param {Editor} editor */
+function nextBand({ band }) {
+  const bands = /** @type {Editor["band"][]} */ (Object.keys(BANDS));
+  change({ band: bands[(bands.indexOf(band) + 1) % bands.length] });
+}

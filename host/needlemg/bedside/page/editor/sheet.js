@@ -1,0 +1,150 @@
+// The editor of firings, as the bedside's Review and `needlemg view` both show it.
+
+import { download, getFile } from "../core/server.js";
+import { canvas, h } from "../core/view.js";
+import { closeButton, frame } from "../dialogs/frame.js";
+import { button, flag, plural, select } from "../views/parts.js";
+import { BANDS, COMMANDS, run, touchUnit } from "./commands.js";
+import { change, chosenUnit, site, stretch } from "./place.js";
+import { drawOverview, drawRates, drawTemplate, drawTraces, ON_FIRING_S } from "./plots.js";
+import { goThere, ON_TRACES } from "./pointer.js";
+
+/** @type {[string, string][]} */
+const EXPORTS = [
+  ["", "Export"],
+  [".firings.csv", "Firings (CSV)"],
+  [".csv", "Units and thresholds (CSV)"],
+  [".templates.csv", "Templates (CSV)"],
+  [".mat", "MATLAB"],
+  [".eaf", "EMGLAB"],
+  [".openhdemg.json", "openhdemg"],
+  [".json", "needlemg's JSON"],
+  [".png", "Picture"],
+];
+const ARROWS = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓" };
+
+/**
+ * @param {Editor} now
+ * @param {boolean} closes
+ */
+export function editor(now, closes) {
+  const { value: shown, error, current } = site(now);
+  const props = { id: "editor", ariaLabel: "The editor of firings", className: "sheet" };
+  if (!shown)
+    return frame(props, h("div", { className: "actions" }, h("b", {}, error ?? "Reading…"), closes && closeButton()));
+  const seen = stretch(now);
+  const unit = chosenUnit(now);
+  const compared = now.picking ? shown.units.find(({ id }) => id === now.picking?.unit) : unit;
+  const traces = { id: "traces", ariaLabel: "The signal, its firings and the residual", ...ON_TRACES };
+  const overview = { id: "overview", ariaLabel: "The chosen unit's rate through the whole recording" };
+  return frame(
+    props,
+    heading(now, shown, closes),
+    canvas({ ...traces, ariaBusy: flag(!current || !seen.current) }, drawTraces, now, shown, seen.value, compared),
+    canvas({ ...overview, onpointerdown: goThere, onpointermove: goThere }, drawOverview, unit, shown.seconds, now),
+    h(
+      "div",
+      { id: "edited-units" },
+      shown.units.map((each) => unitRow(each, shown, each === unit, each === compared && each !== unit)),
+      shown.warnings.map((each) => h("small", {}, each)),
+    ),
+    h("p", { id: "editor-status", role: "status" }, status(now, unit, seen.value)),
+    h("div", { id: "edits", className: "actions" }, buttons(now, shown)),
+    now.help && keys(),
+  );
+}
+
+/**
+ * @param {Editor} now
+ * @param {EditedSite} shown
+ * @param {boolean} closes
+ */
+function heading({ address, band, help }, shown, closes) {
+  /** @param {string} ending */
+  const save = (ending) => {
+    /** @type {HTMLElement} */ (document.activeElement).blur();
+    const asked = getFile("/api/studies/{name}/editor/{epoch}/export", { ...address, ending });
+    return download(asked, shown.title.replace(/[^\p{L}\p{N}-]+/gu, "_") + ending);
+  };
+  const explained = `${plural(shown.units.length, "unit")}, ${Math.round(100 * shown.explained)}% explained`;
+  return h(
+    "div",
+    { className: "actions" },
+    h("b", {}, shown.title, " ", h("small", {}, explained, shown.signed && " · signed")),
+    button(BANDS[band], () => run(COMMANDS.band), { id: "band", className: "repeats", title: "The filter (F)" }),
+    select(EXPORTS, "", save, { id: "export-edited", ariaLabel: "Export" }),
+    button("Keys", () => change({ help: !help }), { id: "keys", ariaPressed: `${Boolean(help)}` }),
+    closes && closeButton(),
+  );
+}
+
+/**
+ * @param {EditedUnit} unit
+ * @param {EditedSite} shown
+ * @param {boolean} chosen
+ * @param {boolean} offered As the second unit of a reassignment or a merge
+ */
+function unitRow(unit, shown, chosen, offered) {
+  const accuracy =
+    unit.estimated_accuracy === null ? "" : `accuracy about ${Math.round(100 * unit.estimated_accuracy)}%`;
+  const forces = [unit.recruitment_force, unit.derecruitment_force].map((each) => each?.toPrecision(3) ?? "unknown");
+  const lines = [
+    plural(unit.firings, "firing"),
+    `${Math.round(unit.amplitude_uv)} µV · ${unit.duration_ms.toFixed(1)} ms · ${unit.firing_rate_hz.toFixed(1)} Hz`,
+    unit.flaw,
+    accuracy,
+    shown.force && `on at ${forces[0]}, off at ${forces[1]}`,
+    unit.force_note,
+  ];
+  const content = [
+    h("span", {}, h("b", {}, `Unit ${unit.id} `), h("small", {}, lines.filter(Boolean).join(" · "))),
+    canvas({ className: "template" }, drawTemplate, unit),
+    canvas({ className: "rates" }, drawRates, unit, shown.seconds),
+  ];
+  const props = { key: unit.id, ariaCurrent: flag(chosen), className: offered ? "offered" : "" };
+  return button(content, () => touchUnit(unit.id), { ...props, attrs: { "data-unit": `${unit.id}` } });
+}
+
+/**
+ * @param {Editor} now
+ * @param {EditedUnit | undefined} unit
+ * @param {Stretch | undefined} seen
+ */
+function status({ lost, picking, cursorS, words, alone }, unit, seen) {
+  if (lost) return "needlemg is not running. Every edit that was shown is saved.";
+  if (picking) {
+    const merging = picking.purpose === "merge";
+    const what = merging ? `Merge unit ${picking.unit} into unit ${unit?.id}?` : `Give it to unit ${picking.unit}?`;
+    return `${what} Press Enter, or choose another unit. Escape cancels.`;
+  }
+  const fires = unit && seen?.firings_s[unit.id]?.some((each) => Math.abs(each - cursorS) <= ON_FIRING_S);
+  const chosen = unit ? `${fires ? "a firing of " : ""}unit ${unit.id}${alone ? " alone" : ""}` : "no unit chosen";
+  return [`${cursorS.toFixed(4)} s`, chosen, words].filter(Boolean).join(" · ");
+}
+
+/**
+ * @param {Editor} now
+ * @param {EditedSite} shown
+ */
+function buttons({ picking }, { signed, reversals }) {
+  return Object.entries(COMMANDS).map(([name, command]) => {
+    const spent = (name === "undo" || name === "redo") && !reversals[name];
+    const props = {
+      id: `edit-${name}`,
+      title: `${command.help} (${command.keys[0]})`,
+      className: command.edits ? "" : "repeats",
+      disabled: spent || Boolean(command.edits && signed),
+      ariaPressed: flag(picking?.purpose === name),
+    };
+    return command.button && button(command.button, () => run(command), props);
+  });
+}
+
+function keys() {
+  /** @param {string} key */
+  const spelt = (key) => key.replace(/Arrow\w+/, (name) => ARROWS[/** @type {keyof ARROWS} */ (name)]);
+  const rows = Object.values(COMMANDS).map((each) =>
+    h("div", {}, h("dt", {}, spelt(each.keys[0])), h("dd", {}, each.help)),
+  );
+  return h("dl", { id: "editor-keys" }, rows);
+}

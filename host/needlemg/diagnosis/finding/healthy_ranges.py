@@ -1,0 +1,57 @@
+"""Where the measures of a model's healthy muscles lie, carried over to this muscle and age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.diagnosis.finding.evidence import logarithm, natural
+from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.reference.choice import Norms
+from needlemg.diagnosis.reference.values import UNITS, deviations
+from needlemg.recording import Floats
+
+Range = tuple[float, float]
+
+_MIN_HEALTHY = 2
+# In logarithms. A swaying needle adds about this, so a few subjects who happen to agree do not narrow health to less.
+_LEAST_SPREADS = {"instability_median": 0.15}
+_ONLY_TOO_HIGH = ("instability_median", "polyphasic_share")
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """The training muscles, in one kind of evidence. It is empty if too few of them are healthy."""
+
+    ranges: dict[str, Range]  # by measure; each holds 95% of healthy muscles
+    groups: dict[str, dict[str, Floats]]  # by measure and then by label, each muscle's value
+
+
+def known_units(model: Model, norms: Norms) -> Known:
+    if UNITS not in model.classifier.parts(norms.muscle):
+        return Known({}, {})
+    return _known(model, norms, UNITS, model.feature_names, model.features, model.labels)
+
+
+def known_patterns(model: Model, norms: Norms, kind: str, names: list[str]) -> Known:
+    part = model.classifier.parts(norms.muscle)[kind]
+    labels = [model.classifier.classes[each] for each in part.labels]
+    return _known(model, norms, kind, names, natural(part.known, names), labels)
+
+
+def _known(model: Model, norms: Norms, kind: str, names: list[str], rows: Floats, labels: list[str]) -> Known:
+    plain = [name.removesuffix("_mean") for name in names]
+    adjusted, known = model.classifier.adjustment(kind, norms, plain), Known({}, {})
+    for name, measure, column, offset, margin in zip(
+        names, plain, rows.T, adjusted.offset, adjusted.margin, strict=True
+    ):
+        if name.endswith("_sd"):  # they have no words
+            continue
+        logs = logarithm(column, [measure]) + offset
+        groups = {label: logs[(np.array(labels) == label) & np.isfinite(logs)] for label in set(labels)}
+        healthy = groups.get("normal", np.zeros(0))
+        if len(healthy) >= _MIN_HEALTHY:
+            reach = deviations(len(healthy)) * max(healthy.std(ddof=1), _LEAST_SPREADS.get(name, 0)) + margin
+            low, high = natural(healthy.mean() + np.array([-reach, reach]), [measure]).tolist()
+            known.ranges[name] = 0.0 if name in _ONLY_TOO_HIGH else low, high
+            known.groups[name] = {label: natural(each, [measure]) for label, each in groups.items() if len(each)}
+    return known

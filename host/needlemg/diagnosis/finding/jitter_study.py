@@ -1,0 +1,92 @@
+"""A muscle's pairs of fibres beside the published limits of jitter. It changes no finding."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from needlemg.analysis import Analysis
+from needlemg.diagnosis.finding.pooling import same_unit
+from needlemg.diagnosis.reference.anatomy import standard_name
+from needlemg.diagnosis.reference.values import ADULT_YEARS
+from needlemg.measurement.jitter import Pair
+from needlemg.measurement.units import MotorUnit
+
+
+class Limits(NamedTuple):
+    mean_us: float
+    pair_us: float
+
+
+# For a concentric needle and voluntary effort (Stålberg et al. 2016)
+LIMITS = {
+    "orbicularis oculi": Limits(31, 45),
+    "frontalis": Limits(28, 38),
+    "extensor digitorum communis": Limits(30, 43),
+}
+FULL_STUDY_PAIRS = 20
+UNTRIED = "Jitter changes no finding. It was tested on simulated fibres, and never on a patient with myasthenia."
+
+_MIN_PAIRS = 15  # that the limits' own study took
+_MAX_ABNORMAL_SHARE = 0.1
+_MIN_BLOCKING = 0.03  # a rarer lone spike is as likely another unit's
+_SAME_PAIR_MS = 0.05
+
+
+@dataclass(frozen=True)
+class JitterStudy:
+    pairs: tuple[Pair, ...]
+    limits: Limits | None  # None where none are published for this muscle and age
+
+    @property
+    def mean_us(self) -> float | None:
+        return round(float(np.mean([pair.jitter_us for pair in self.pairs])), 1) if self.pairs else None
+
+    @property
+    def blocking_pairs(self) -> int:
+        return sum(pair.blocking >= _MIN_BLOCKING for pair in self.pairs)
+
+    @property
+    def verdict(self) -> Literal["normal", "increased", "too few pairs", "not judged"]:
+        if not self.limits:
+            return "not judged"
+        abnormal = sum(pair.jitter_us > self.limits.pair_us or pair.blocking >= _MIN_BLOCKING for pair in self.pairs)
+        if abnormal > _MAX_ABNORMAL_SHARE * max(len(self.pairs), FULL_STUDY_PAIRS):  # whatever further pairs show
+            return "increased"
+        if len(self.pairs) < _MIN_PAIRS:
+            return "too few pairs"
+        too_high = (self.mean_us or 0) > self.limits.mean_us or abnormal > _MAX_ABNORMAL_SHARE * len(self.pairs)
+        return "increased" if too_high else "normal"
+
+    @property
+    def words(self) -> str:
+        if not self.pairs:
+            return "Jitter: no pair met the criteria."
+        count = f"{len(self.pairs)} pair{'s' if self.pairs[1:] else ''}"
+        if not self.limits:
+            return (
+                f"Jitter: a mean of {self.mean_us:g} µs in {count}, with blocking in {self.blocking_pairs}. "
+                "It is not judged, since this muscle and age have no published limits."
+            )
+        over = sum(pair.jitter_us > self.limits.pair_us for pair in self.pairs)
+        opening = "Jitter, too few pairs to judge" if self.verdict == "too few pairs" else f"Jitter is {self.verdict}"
+        return (
+            f"{opening}: a mean of {self.mean_us:g} µs in {count}, where the limit is {self.limits.mean_us:g}; "
+            f"{over} over {self.limits.pair_us:g} µs, and {self.blocking_pairs} with blocking."
+        )
+
+
+def jitter_study(analyses: Sequence[Analysis], muscle: str, age: float | None) -> JitterStudy:
+    """From the sites of the jitter step. A pair that was kept twice counts once, and a rejected unit's never."""
+    seen: list[tuple[int, MotorUnit, Pair]] = []
+    for site, analysis in enumerate(analyses):
+        for unit in analysis.units if analysis.measurable and analysis.scale_known else ():
+            for pair in unit.pairs if not unit.rejected else ():
+                if not any(
+                    at != site and abs(known.interval_ms - pair.interval_ms) < _SAME_PAIR_MS and same_unit(unit, other)
+                    for at, other, known in seen
+                ):
+                    seen.append((site, unit, pair))
+    adult = age is None or age >= ADULT_YEARS
+    return JitterStudy(tuple(pair for _, _, pair in seen), LIMITS.get(standard_name(muscle)) if adult else None)

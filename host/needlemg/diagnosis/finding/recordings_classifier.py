@@ -1,0 +1,68 @@
+"""The classifier that is trained on recordings: one for each kind of evidence, with their answers combined."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.diagnosis.finding import doubts
+from needlemg.diagnosis.finding.adjustment import adjustment
+from needlemg.diagnosis.finding.answer import Answer, Doubt
+from needlemg.diagnosis.finding.classifier import Classifier
+from needlemg.diagnosis.finding.evidence import Evidence, natural
+from needlemg.diagnosis.finding.muscle_classifier import Adjustment
+from needlemg.diagnosis.finding.normal_ranges import NormalValue
+from needlemg.diagnosis.finding.probabilities import classify
+from needlemg.diagnosis.finding.words import LABELS
+from needlemg.diagnosis.reference.choice import Norms
+from needlemg.diagnosis.reference.values import UNITS
+
+
+@dataclass(frozen=True, eq=False)
+class RecordingsClassifier:
+    classes: list[str]  # in the order in which its estimators number them
+    classifiers: list[Classifier]
+    healthy_units: dict[str, float]  # each measure's mean over the healthy training muscles
+    conformal: bool = True  # False for a file from before the cutoffs were set that way
+
+    def parts(self, muscle: str) -> dict[str, Classifier]:
+        """The muscle's own, or else the general ones."""
+        general = {each.kind: each for each in self.classifiers if each.general}
+        return general | {each.kind: each for each in self.classifiers if each.muscles == [muscle]}
+
+    def serves(self, muscle: str) -> bool:
+        return True
+
+    def classify(self, evidence: Evidence, norms: Norms, values: Sequence[NormalValue]) -> tuple[Answer, list[Doubt]]:
+        parts = self.parts(norms.muscle)
+        adjustments = {kind: self.adjustment(kind, norms, part.measures) for kind, part in parts.items()}
+        answer = classify(self.classes, parts, adjustments, evidence)
+        return answer, [
+            *doubts.about_effort(evidence, {each.kind: each.share for each in answer.estimates}),
+            *doubts.about_signal(evidence, answer),
+            *doubts.about_training(evidence, answer, parts, self.classes),
+            *doubts.about_pattern_alone(evidence, answer, parts, norms.muscle),
+            *doubts.about_agreement(answer),
+            *doubts.about_normal_values(values, answer),
+        ]
+
+    def adjustment(self, kind: str, norms: Norms, names: Sequence[str]) -> Adjustment:
+        part = self.parts(norms.muscle)[kind]
+        healthy = natural(part.known[np.array(self.classes)[part.labels] == "normal"], part.measures)
+        means = dict(zip(part.measures, healthy.mean(axis=0).tolist(), strict=True)) if len(healthy) else {}
+        of_units = (means if kind == UNITS else {}) | self.healthy_units
+        return adjustment(part, norms, names, {kind: means, UNITS: of_units})
+
+    def caveat(self, answer: Answer) -> str:
+        if self.conformal or len(answer.classes) != len(LABELS) - 1:
+            return ""
+        return "This model was not calibrated for ruling a class out. Train it again."
+
+    def try_out(self) -> None:
+        if not self.classifiers:
+            raise ValueError("it has no classifier")
+        for classifier in self.classifiers:
+            row = np.zeros(len(classifier.columns))
+            classifier.cutoffs.remaining(classifier.odds.of(row[None], np.ones(1)))
+            classifier.novelty.score(row)
+            classifier.votes(classifier.position(row))

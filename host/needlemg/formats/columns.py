@@ -1,0 +1,128 @@
+"""From named columns to a channel with its times and its unit. Text and MATLAB files both come through here.
+
+What it has not understood, it asks about: it guesses neither a unit nor a rate.
+"""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from needlemg.errors import InputError
+from needlemg.formats import labels, time_column
+from needlemg.formats.options import ReadOptions
+from needlemg.recording import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    label: str  # its heading, or the name of its variable; empty if it has none
+    values: Floats
+    unit: str | None = None  # as the file states it elsewhere
+    may_be_time: bool = True
+
+    @property
+    def rises(self) -> bool:
+        return time_column.looks_like_time(self.values.astype(np.float64, copy=False))
+
+    @property
+    def named_as_time(self) -> bool:
+        own = self.label.rpartition(".")[2] if self.label.replace(".", "").isidentifier() else self.label
+        return labels.is_time(own, self.rises) and ("series" not in own.lower() or self.rises)
+
+    @property
+    def stated_unit(self) -> str | None:
+        return labels.stated_unit(self.label) or self.unit
+
+
+class Placed(NamedTuple):
+    values: Floats  # on an even grid, with NaN wherever the times jump
+    rate_hz: float
+    warning: str
+
+
+def clocks(columns: Sequence[Column]) -> list[Column]:
+    """Those that hold times, and so no signal: first the named, and then any other that only rises, the last first."""
+    named = [each for each in columns if each.named_as_time and (columns[1:] or each.rises)]
+    others = [
+        each for each in columns if each not in named and each.may_be_time and not labels.voltage_unit(each.label)
+    ]
+    return [*named, *(each for each in reversed(others) if columns[1:] and each.rises)]  # a row number comes first
+
+
+def choose(name: str, listed: Sequence[Column], timing: Sequence[Column], options: ReadOptions) -> Column:
+    """Of `listed`, by its number there or its name, with or without its unit. One of `timing` is not taken unasked."""
+    signals = [each for each in listed if each not in timing]
+    if options.channel is None and len(signals) == 1:
+        return signals[0]
+    titles = [each.label for each in listed]
+    return listed[options.pick_channel(name, titles, [labels.without_unit(each) for each in titles])]
+
+
+def clock_for(chosen: Column, timing: Sequence[Column], nearness: Callable[[Column], tuple[int, ...]]) -> Column | None:
+    """Of the named times of its own length, the nearest; with none named, the first of the others."""
+    named = [each for each in timing if each.named_as_time]
+    fitting = [each for each in named or timing if each is not chosen and len(each.values) == len(chosen.values)]
+    return max(fitting, key=nearness, default=None) if named else next(iter(fitting), None)
+
+
+def by_name(chosen: Column) -> Callable[[Column], tuple[int, ...]]:
+    """A variable's own times are in the same structure, or else in the same place of another list."""
+
+    def shared(one: str, other: str) -> int:
+        return sum(1 for _ in itertools.takewhile(bool, map(str.__eq__, one, other)))
+
+    return lambda each: (
+        shared(each.label.rpartition(".")[0], chosen.label),
+        shared(each.label[::-1], chosen.label[::-1]),
+    )
+
+
+def by_place(chosen: Column, columns: Sequence[Column]) -> Callable[[Column], tuple[int, ...]]:
+    """A table's column has its own times to its left."""
+    own = columns.index(chosen)
+    return lambda each: (columns.index(each) < own, -abs(columns.index(each) - own))
+
+
+def place(
+    name: str,
+    chosen: Column,
+    clock: Column | None,
+    timing: Sequence[Column],
+    options: ReadOptions,
+    stated_hz: float | None,
+) -> Placed:
+    """By `clock`, or else by the rate that the file states or the user gives."""
+    values = chosen.values.astype(np.float64, copy=False)
+    if clock is None:
+        unused = next((each for each in timing if each.named_as_time and len(each.values) != len(values)), None)
+        lengths = (
+            unused and f"`{unused.label}` has {len(unused.values)} times and `{chosen.label}` {len(values)} samples."
+        )
+        warning = f"{lengths} The times were not used, so lost samples cannot be seen." if lengths else ""
+        return Placed(values, options.rate(name, stated_hz), warning)
+    known, times = options.with_rate(name, stated_hz), clock.values.astype(np.float64, copy=False)
+    try:
+        return Placed(*time_column.place(name, values, times, clock.label, known), "")
+    except time_column.UnevenError:
+        if known.rate_hz is None:
+            raise
+        if clock.named_as_time or not clock.label:
+            return Placed(values, known.rate_hz, _uneven(len(values) / known.rate_hz, times, clock.label))
+    except InputError:
+        if clock.named_as_time or not clock.label or known.rate_hz is None or labels.unknown_time_unit(clock.label):
+            raise
+    return Placed(
+        values, known.rate_hz, f"`{clock.label}` rises, but not as times at this rate would, so it was not used."
+    )
+
+
+def _uneven(seconds: float, times: Floats, label: str) -> str:
+    spanned_s = (np.nanmax(times) - np.nanmin(times)) * (labels.seconds_per_unit(label) or 1)
+    unit = " s" if labels.seconds_per_unit(label) else ""
+    return (
+        "The column of times is uneven, so the stated rate was used, and lost samples cannot be seen. "
+        f"The samples last {seconds:.3g} s, and the times span {spanned_s:.3g}{unit}."
+    )

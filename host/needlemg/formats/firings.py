@@ -1,0 +1,59 @@
+"""Reads marks: each unit's firings, from whichever program wrote them."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from needlemg.errors import InputError
+from needlemg.formats import MAX_FILE_BYTES, MODULES, eaf, spike2
+from needlemg.formats.decoding import decode
+from needlemg.recording import Floats
+
+MATLAB_MARK = "needlemg_decomposition"  # the variable that holds the format of our own .mat of a decomposition
+
+_MAX_BYTES = 64 << 20
+
+
+def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -> dict[int, Floats]:
+    """Seconds by unit. An .eaf or a Spike2 file may have channels; a table may count samples, at `rate_hz`."""
+    try:
+        if path.suffix.lower() == ".smr" and path.stat().st_size <= MAX_FILE_BYTES:
+            return spike2.read_firings(path, channel)
+        if path.stat().st_size > _MAX_BYTES:
+            raise InputError(f"{path} is over the limit of {_MAX_BYTES >> 20} MiB for a decomposition.")
+        if path.suffix.lower() == ".eaf":
+            return eaf.read(path, channel)
+        if path.suffix.lower() == ".mat":
+            return _of_matlab(path)
+        if MODULES.get(path.suffix.lower()) == "text":
+            from needlemg.formats import firings_table
+
+            return firings_table.read(path, rate_hz)
+        document = json.loads(decode(path.read_bytes()))
+        if document.get("format", 1) != 1:
+            raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")
+        firings = {int(unit["id"]): np.sort(np.array(unit["firings_s"], float)) for unit in document["units"]}
+        if len(firings) < len(document["units"]) or not all(
+            t.ndim == 1 and np.isfinite(t).all() for t in firings.values()
+        ):
+            raise InputError(f"{path} repeats a unit's id, or has a firing time that is not a number.")
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        raise InputError(
+            f"{path} is not an .eaf or .smr file, a table of firings, or the JSON or .mat of `needlemg analyze`."
+        ) from error
+    return firings
+
+
+def _of_matlab(path: Path) -> dict[int, Floats]:
+    from needlemg.formats import matlab
+
+    variables = matlab.load(path)
+    if variables[MATLAB_MARK] != 1:
+        raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")
+    units = [variables["units"]] if isinstance(variables["units"], dict) else variables["units"]
+    return {int(unit["id"]): np.sort(np.atleast_1d(unit["firings_s"]).astype(float)) for unit in units}

@@ -1,0 +1,112 @@
+"""The spikes of single muscle fibres within a motor unit's potential, timed in each discharge.
+
+The criteria are those for a concentric needle (Stålberg et al. 2016; Sanders, Kouyoumdjian and Stålberg 2022): a spike
+is large and fast, stands apart, has no shoulder, and rises in parallel lines from one discharge to the next.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from needlemg.conditioning import windows
+from needlemg.conditioning.interpolation import cut_between
+from needlemg.conditioning.windows import median
+from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask
+
+HIGH_PASS_HZ = 1000
+REACH_SAMPLES = 6 * SAMPLES_PER_MS  # either side of a firing, in which spikes are sought
+BEFORE, AFTER = 6, 3  # samples around a peak by which it is timed: its rising edge and its tip
+
+_MIN_SPIKE_UV = 50
+_MIN_SPIKE_SHARE = 0.15  # of the largest; a smaller peak may be made by the filter
+_MAX_RISE_SAMPLES = 7  # 0.3 ms, with a sample's grace
+_MIN_APART_SAMPLES = 8
+MAX_WANDER_SAMPLES = 9  # of a spike from its usual place
+_BLOCKED_SHARE = 0.35  # of its usual size; with less, a spike is absent
+_MAX_SIZE_SPREAD = 0.12  # from one discharge to the next, beyond what noise explains: its edges are not parallel
+_MAX_SHOULDER = 0.15  # the dip in the edge's slope, as a share of the steepest
+_MAX_MISFIT = 0.05  # of its energy, beyond noise; with more, another potential lies on it
+
+# A Gaussian, which does not ring. It passes half at HIGH_PASS_HZ.
+_OFFSETS = np.arange(-15, 16)
+_LOW = 0.5 ** ((_OFFSETS * np.pi * HIGH_PASS_HZ / RATE_HZ / np.log(2)) ** 2)
+_TAPS = (_LOW / _LOW.sum() - (_OFFSETS == 0)).astype(np.float32)
+MARGIN_SAMPLES = len(_TAPS) // 2
+
+
+class Spike(NamedTuple):
+    """Each array has a value for each discharge."""
+
+    times: Floats  # of its peak, in samples from the start of the sweep
+    present: Mask
+    clean: Mask  # present, and with nothing lying on it
+    shape_uv: Floats  # from BEFORE its peak to AFTER
+    error: float  # of a time, from noise
+
+
+def upright(samples_uv: Floats) -> Floats:
+    """High-passed, and turned so that a fibre's negative peak is a maximum. It loses MARGIN_SAMPLES at each end."""
+    return windows.filtered(samples_uv.astype(np.float32, copy=False), _TAPS)
+
+
+def upright_sweeps(samples_uv: Floats, train: Floats) -> Floats:
+    """REACH_SAMPLES either side of each firing."""
+    length = 2 * (REACH_SAMPLES + MARGIN_SAMPLES) + 1
+    rows_uv = cut_between(samples_uv, train - length // 2, length)
+    filtered_uv = upright(np.pad(rows_uv.ravel(), (0, 2 * MARGIN_SAMPLES)))
+    return filtered_uv.reshape(rows_uv.shape)[:, : 2 * REACH_SAMPLES + 1]
+
+
+def peaks(waveform_uv: Floats) -> list[int]:
+    """Where a unit's average may have spikes, as positions in a sweep. Jitter has blurred and lowered them."""
+    middle, reach = len(waveform_uv) // 2, REACH_SAMPLES + MARGIN_SAMPLES
+    upright_uv = upright(waveform_uv[middle - reach : middle + reach + 1])
+    inner_uv = upright_uv[1:-1]
+    tops = np.flatnonzero((inner_uv > upright_uv[:-2]) & (inner_uv >= upright_uv[2:])) + 1
+    least_uv = max(_MIN_SPIKE_UV / 5, _MIN_SPIKE_SHARE * upright_uv.max())
+    margin = MAX_WANDER_SAMPLES + 2 * _MAX_RISE_SAMPLES
+    return [top for top in tops.tolist() if upright_uv[top] >= least_uv and margin <= top < len(upright_uv) - margin]
+
+
+def spikes(sweeps_uv: Floats, places: list[int]) -> list[Spike]:
+    """Those of the `peaks` at `places` that meet the criteria, in `upright_sweeps`."""
+    gaps = np.diff(places, prepend=-np.inf, append=np.inf)
+    noise_uv = 1.4826 * median(np.abs(sweeps_uv[:, : 2 * SAMPLES_PER_MS]))
+    found = (
+        _timed(sweeps_uv, place, int(min(apart // 2, MAX_WANDER_SAMPLES)), noise_uv)
+        for place, apart in zip(places, np.minimum(gaps[:-1], gaps[1:]), strict=True)
+        if apart >= _MIN_APART_SAMPLES
+    )
+    return [spike for spike in found if spike]
+
+
+def _timed(sweeps_uv: Floats, peak: int, reach: int, noise_uv: float) -> Spike | None:
+    flat_uv, origins = sweeps_uv.ravel(), np.arange(len(sweeps_uv)) * sweeps_uv.shape[1]
+    around_uv = sweeps_uv[:, peak - reach : peak + reach + 1]
+    times, heights_uv = (peak - reach + around_uv.argmax(axis=1)).astype(float), around_uv.max(axis=1)
+    present = heights_uv >= _BLOCKED_SHARE * np.sort(heights_uv)[3 * len(heights_uv) // 4]
+    if not present.any() or not _rises_as_one_fibre(flat_uv, (origins + times)[present]):
+        return None
+    for _ in range(3):  # align each on the median of all, by its slope
+        spikes_uv = cut_between(flat_uv, origins + times - BEFORE, BEFORE + AFTER + 1)
+        usual_uv = np.sort(spikes_uv[present], axis=0)[np.count_nonzero(present) // 2]
+        shape, slope = usual_uv - usual_uv.mean(), np.gradient(usual_uv)
+        slope -= slope.mean() + shape * (slope @ shape) / (shape @ shape)
+        sizes = spikes_uv @ shape / (shape @ shape)
+        times -= np.clip(spikes_uv @ slope / (slope @ slope) / np.maximum(sizes, _BLOCKED_SHARE), -1, 1)
+    size_spread = 1.4826 * median(np.abs(sizes[present] - median(sizes[present])))
+    if size_spread**2 - noise_uv**2 / (shape @ shape) > _MAX_SIZE_SPREAD**2:
+        return None
+    left = np.square(spikes_uv - spikes_uv.mean(axis=1, keepdims=True) - shape).sum(axis=1)
+    clean = present & (left < _MAX_MISFIT * (shape @ shape) + 3 * len(shape) * noise_uv**2)
+    return Spike(times, present, clean, usual_uv, float(noise_uv / np.sqrt(slope @ slope)))
+
+
+def _rises_as_one_fibre(upright_uv: Floats, tops: Floats) -> bool:
+    edge_uv = windows.cut(upright_uv, tops.astype(np.int64) - 2 * _MAX_RISE_SAMPLES, 2 * _MAX_RISE_SAMPLES + 1).mean(0)
+    falling = np.flatnonzero(np.diff(edge_uv) <= 0)
+    slopes = np.diff(edge_uv[falling[-1] + 1 if len(falling) else 0 :])
+    if slopes.sum() < _MIN_SPIKE_UV or len(slopes) > _MAX_RISE_SAMPLES:
+        return False
+    envelope = np.minimum(np.maximum.accumulate(slopes), np.maximum.accumulate(slopes[::-1])[::-1])
+    return bool((envelope - slopes).max() <= _MAX_SHOULDER * slopes.max())

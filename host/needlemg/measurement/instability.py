@@ -1,0 +1,42 @@
+"""How much a potential changes from one discharge to the next, which is the sign of new or failing junctions.
+
+Unlike jiggle, it leaves out what is not the muscle's: the baseline's own change, and a change of size or of timing
+of the whole potential, such as a moving needle makes.
+"""
+
+import numpy as np
+
+from needlemg.conditioning.windows import median
+from needlemg.recording import SAMPLES_PER_MS, Floats
+
+_WINDOW_SAMPLES = 6 * SAMPLES_PER_MS
+_FLANK_STARTS = (20, 140)  # of the baseline's windows, from either end of a sweep
+_SLOPE_SAMPLES = 4  # of the Gaussian whose slope filters the sweeps: it passes about 400 to 1,500 Hz
+_STRIDE = 2  # which that band allows
+_MIN_DISCHARGES = 10
+_MAX_BASELINE = 0.25  # its own change, beside the potential; with more, the difference of the two is too unsure
+
+_REACH = 4 * _SLOPE_SAMPLES
+_OFFSETS = np.arange(_WINDOW_SAMPLES + 2 * _REACH)[:, None] - _REACH - np.arange(0, _WINDOW_SAMPLES, _STRIDE)
+_FILTER = (_OFFSETS * np.exp(-0.5 * (_OFFSETS / _SLOPE_SAMPLES) ** 2)).astype(np.float32)
+_FILTER -= _FILTER.mean(axis=1, keepdims=True)
+
+
+def instability(waveform_uv: Floats, sweeps_uv: Floats) -> float | None:
+    """As a share of the spike's RMS slope. None if the discharges are too few, or the baseline too busy."""
+    length = len(waveform_uv)
+    if len(sweeps_uv) < _MIN_DISCHARGES:
+        return None
+    middle = (length - _WINDOW_SAMPLES) // 2
+    starts = [middle, *_FLANK_STARTS, *(length - _WINDOW_SAMPLES - each for each in _FLANK_STARTS)]
+    spike = waveform_uv[middle - _REACH :][: len(_FILTER)].astype(np.float32) @ _FILTER
+    energy = float(spike @ spike)
+    if not energy:
+        return None
+    whole, _ = np.linalg.qr(np.column_stack([spike, np.gradient(spike)]))
+    changes = []
+    for start in starts:
+        steps = np.diff(sweeps_uv[:, start - _REACH : start - _REACH + len(_FILTER)] @ _FILTER, axis=0)
+        changes.append(median(np.square(steps).sum(axis=1) - np.square(steps @ whole).sum(axis=1)) / 2 / energy)
+    own, baseline = changes[0], float(np.mean(changes[1:]))
+    return round(max(own - baseline, 0) ** 0.5, 4) if baseline <= _MAX_BASELINE**2 else None

@@ -1,0 +1,52 @@
+"""Decides the firings of given units again, as after a person has corrected them. It finds no new unit."""
+
+import numpy as np
+
+from needlemg.conditioning import Signal
+from needlemg.conditioning.pieces import pieces
+from needlemg.recording import RATE_HZ, Floats
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.sharpen import Sharpener
+from needlemg.sorting.pursuit.stretch import Stretch
+from needlemg.sorting.pursuit.subtraction import without_units
+from needlemg.sorting.pursuit.sweep import sweep
+from needlemg.sorting.pursuit.track import Identity, Track
+
+_AROUND_SAMPLES = 2 * RATE_HZ  # of a span, from which its units' shapes and rhythms are taken
+_MIN_SHARP_ENERGY = 250  # a unit with less is sought in the slow band
+
+
+def match_again(signal: Signal, trains: list[Floats], span: tuple[float, float] | None) -> list[Floats]:
+    """Only the firings within `span` can change, if it is given. All times are in samples."""
+    trains = list(trains)
+    for start, end in [span] if span else pieces(len(signal.usable), settings.BLOCK_SAMPLES, "Searching again"):
+        first, last = max(int(start) - _AROUND_SAMPLES, 0), int(end) + _AROUND_SAMPLES
+        samples_uv, usable = signal.samples_uv[first:last], signal.usable[first:last]
+        waiting = {at: own for at, train in enumerate(trains) if len(own := train[(train >= first) & (train < last)])}
+        for band, min_energy in ((settings.SHARP_BAND, _MIN_SHARP_ENERGY), (settings.SLOW_BAND, 0)):
+            if not waiting or not usable.any():
+                break
+            stretch = Stretch(Sharpener.fit(samples_uv, usable, band, None)[1], first)
+            tracks = [
+                track for at, train in waiting.items() if (track := _track(at, train, stretch)).energy >= min_energy
+            ]
+            found = {track.identities[0].number: track.train for track in _swept(tracks, stretch, band, start, end)}
+            for at in (track.identities[0].number for track in tracks):
+                old, new = trains[at], found.get(at, np.zeros(0))
+                trains[at] = np.union1d(old[(old < start) | (old >= end)], new[(new >= start) & (new < end)])
+                del waiting[at]
+            samples_uv = without_units(samples_uv, [train - first for train in found.values()])
+    return trains
+
+
+def _track(number: int, train: Floats, stretch: Stretch) -> Track:
+    return Track(train, stretch.shapes_at(train), np.zeros(len(train), np.float32), (Identity(number, 0),))
+
+
+def _swept(tracks: list[Track], stretch: Stretch, band: settings.Band, start: float, end: float) -> list[Track]:
+    spikes = stretch.spikes(band)
+    spikes = spikes[(spikes + stretch.first > start - settings.REACH) & (spikes + stretch.first < end + settings.REACH)]
+    # With no spike to visit, a sweep only frees each firing's shape of those that overlap it.
+    for visited in (spikes[:0], spikes, spikes[::-1].copy()):
+        tracks, _ = sweep(tracks, stretch, visited)
+    return tracks

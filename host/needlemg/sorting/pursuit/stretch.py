@@ -1,0 +1,29 @@
+"""The part of the signal that is being decomposed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.conditioning.interpolation import cut_between
+from needlemg.conditioning.peaks import spaced
+from needlemg.recording import Floats, Indices
+from needlemg.sorting.pursuit.settings import CONTEXT, HALF, LENGTH, REACH, Band
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    sharp: Floats  # the sharpened signal, in deviations of its background
+    first: float  # the time of its first sample
+
+    def spikes(self, band: Band) -> Indices:
+        """Its peaks that may be firings, as positions in it."""
+        places = np.flatnonzero(np.abs(self.sharp) > band.spike_deviations)
+        if self.first > 0:
+            places = places[places > CONTEXT / 2]
+        return spaced(places, np.abs(self.sharp[places]), REACH)
+
+    def shapes_at(self, train: Floats) -> Floats:
+        """As the signal has them, overlaps included. A firing outside the stretch gets a flat one."""
+        places = train - self.first
+        inside = (places > -HALF) & (places < len(self.sharp) + HALF)
+        return cut_between(self.sharp, places - HALF, LENGTH) * inside[:, None]

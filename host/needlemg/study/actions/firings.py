@@ -1,0 +1,134 @@
+"""Corrections to the firings of a site's units. The study adds to each what it changed, as measured then."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field
+
+from needlemg.recording import MAX_SECONDS
+from needlemg.study.actions.base import Target
+from needlemg.study.actions.sites import SiteEdit
+from needlemg.study.state import State
+
+Time = Annotated[float, Field(ge=0, le=MAX_SECONDS)]
+Reach = Annotated[float, Field(ge=0, le=0.05)]  # within which a firing goes to where it fits best
+
+
+class Change(BaseModel, frozen=True):
+    unit: int
+    added_s: tuple[float, ...]
+    removed_s: tuple[float, ...]
+    measured: dict[str, Any] | None  # the unit afterwards, without its firings; None if it has none left
+
+
+class FiringEdit(SiteEdit):
+    changes: tuple[Change, ...] = ()
+    explained: float = 0  # the site's share afterwards
+
+    @property
+    def targets(self) -> list[Target]:
+        """Every unit, since each is measured with the others taken out."""
+        return [self.target("unit")]
+
+    def words(self, state: State) -> str:
+        return self.said(self.done, state)
+
+    @property
+    def done(self) -> str:
+        raise NotImplementedError
+
+
+class AddFiring(FiringEdit):
+    kind: Literal["add_firing"] = "add_firing"
+    unit: int
+    at_s: Time
+    reach_s: Reach = 0
+
+    @property
+    def done(self) -> str:
+        return f"Added a firing of unit {self.unit} ({self.changes[0].added_s[0]:.4f} s)"
+
+
+class DeleteFiring(FiringEdit):
+    kind: Literal["delete_firing"] = "delete_firing"
+    unit: int
+    at_s: Time
+
+    @property
+    def done(self) -> str:
+        return f"Deleted a firing of unit {self.unit} ({self.at_s:.4f} s)"
+
+
+class MoveFiring(FiringEdit):
+    kind: Literal["move_firing"] = "move_firing"
+    unit: int
+    at_s: Time
+    to_s: Time
+    reach_s: Reach = 0
+
+    @property
+    def done(self) -> str:
+        shift_ms = 1000 * (self.changes[0].added_s[0] - self.changes[0].removed_s[0])
+        return f"Moved a firing of unit {self.unit} by {shift_ms:+.2f} ms ({self.at_s:.4f} s)"
+
+
+class ReassignFiring(FiringEdit):
+    kind: Literal["reassign_firing"] = "reassign_firing"
+    unit: int
+    at_s: Time
+    to_unit: int
+
+    @property
+    def done(self) -> str:
+        return f"Gave a firing of unit {self.unit} to unit {self.to_unit} ({self.at_s:.4f} s)"
+
+
+class MakeUnit(FiringEdit):
+    """From a spike of the residual, and all that are like it."""
+
+    kind: Literal["make_unit"] = "make_unit"
+    at_s: Time
+
+    @property
+    def done(self) -> str:
+        return f"Made unit {self.changes[0].unit}, with {_count(len(self.changes[0].added_s))}"
+
+
+class SplitUnit(FiringEdit):
+    kind: Literal["split_unit"] = "split_unit"
+    unit: int
+    at_s: Time | None = None  # from which on the firings are a new unit's; with None, they are parted by shape
+
+    @property
+    def done(self) -> str:
+        new = self.changes[-1]
+        return f"Split {_count(len(new.added_s))} off unit {self.unit}, as unit {new.unit}"
+
+
+class Search(FiringEdit):
+    """It leaves alone the firings that the other edits placed or took away."""
+
+    @property
+    def outcome(self) -> str:
+        added, removed = (sum(len(getattr(each, name)) for each in self.changes) for name in ("added_s", "removed_s"))
+        return f"{_count(added)} placed and {removed} taken away"
+
+
+class ResolveOverlap(Search):
+    kind: Literal["resolve_overlap"] = "resolve_overlap"
+    at_s: Time
+
+    @property
+    def done(self) -> str:
+        return f"Resolved the superposition again ({self.at_s:.4f} s), with {self.outcome}"
+
+
+class SearchAgain(Search):
+    kind: Literal["search_again"] = "search_again"
+
+    @property
+    def done(self) -> str:
+        return f"Searched again, with {self.outcome}"
+
+
+def _count(firings: int) -> str:
+    return f"{firings} firing{'' if firings == 1 else 's'}"

@@ -1,0 +1,146 @@
+"""What a correction of firings comes to: which firings change, and the units as they then measure."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from needlemg.analysis import Analysis, results
+from needlemg.analysis.editing import matching, trains
+from needlemg.analysis.editing.traces import Traces
+from needlemg.analysis.editing.trains import SAME_FIRING_S, Trains
+from needlemg.errors import InputError
+from needlemg.measurement.units import MotorUnit
+from needlemg.recording import Floats
+from needlemg.study.actions import firings
+from needlemg.study.actions.firings import Change, FiringEdit
+from needlemg.study.actions.sites import SiteEdit
+
+if TYPE_CHECKING:
+    from needlemg.study.study import Study
+
+_OVERLAP_S = 0.005  # either side of a chosen superposition
+_REASSIGNED_REACH_S = 0.002  # two units' firings are marked at different points of their spikes
+_SPIKE_REACH_S = 0.001
+_MERGED_APART_S = 0.01  # nearer firings of two units that are merged are one
+
+
+def completed(edit: FiringEdit, analysis: Analysis, study: "Study") -> FiringEdit:
+    """`analysis` is the site's as it is now."""
+    if analysis.rest:
+        raise InputError("A site at rest has no motor units to correct.")
+    traces = study.traces(edit.site)
+    changed = _trains(edit, analysis, traces, study)
+    changed = {number: train_s for number, train_s in changed.items() if not _same(analysis, number, train_s)}
+    if not changed:
+        raise InputError("That changes no firing.")
+    emptied = [number for number, train_s in changed.items() if not len(train_s)]
+    remaining = dataclasses.replace(analysis, units=tuple(each for each in analysis.units if each.id not in emptied))
+    units = trains.measured_again(traces, remaining, {k: each for k, each in changed.items() if k not in emptied})
+    before = results.firings_of(analysis)
+    changes = tuple(_change(k, before.get(k, np.zeros(0)), after_s, units.get(k)) for k, after_s in changed.items())
+    after = [*units.values(), *(each for each in analysis.units if each.id not in changed)]
+    return edit.model_copy(update={"changes": changes, "explained": round(trains.explained(traces, after), 4)})
+
+
+def merged(traces: Traces, analysis: Analysis, kept: MotorUnit, other: MotorUnit) -> MotorUnit:
+    """Both trains as one, aligned by their shapes, and averaged again from the recording."""
+    lag = np.argmax(np.correlate(other.waveform_uv, kept.waveform_uv, "full")) - (len(kept.waveform_uv) - 1)
+    added_s = np.clip(other.firings_s + lag / traces.signal.rate_hz, 0, analysis.seconds)
+    train_s = np.union1d(kept.firings_s, added_s[~trains.near(added_s, kept.firings_s, _MERGED_APART_S)])
+    remaining = dataclasses.replace(analysis, units=tuple(each for each in analysis.units if each is not other))
+    return trains.measured_again(traces, remaining, {kept.id: train_s})[kept.id]
+
+
+def own_marks_s(edits: Sequence[SiteEdit]) -> dict[int, Floats]:
+    """By unit, where the user placed or took away a single firing."""
+    marks_s: dict[int, list[float]] = {}
+    for edit in edits:
+        if isinstance(edit, firings.AddFiring | firings.DeleteFiring | firings.MoveFiring | firings.ReassignFiring):
+            for change in edit.changes:
+                marks_s.setdefault(change.unit, []).extend([*change.added_s, *change.removed_s])
+    return {number: np.sort(each) for number, each in marks_s.items()}
+
+
+def unit_in(analysis: Analysis, number: int) -> MotorUnit:
+    for unit in analysis.units:
+        if unit.id == number:
+            return unit
+    raise InputError("That unit is no longer there. It may have been merged in another window.")
+
+
+def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, study: "Study") -> Trains:
+    """Of the units that it changes. A train is empty for a unit that loses its last firing."""
+    match edit:
+        case firings.AddFiring():
+            return {edit.unit: _with_firing(traces, analysis, edit.unit, edit.at_s, edit.reach_s)}
+        case firings.DeleteFiring():
+            return {edit.unit: unit_in(_without_firing(analysis, edit.unit, edit.at_s), edit.unit).firings_s}
+        case firings.MoveFiring():
+            without = _without_firing(analysis, edit.unit, edit.at_s)
+            return {edit.unit: _with_firing(traces, without, edit.unit, edit.to_s, edit.reach_s)}
+        case firings.ReassignFiring():
+            if edit.to_unit == edit.unit:
+                raise InputError("Choose another unit to give the firing to.")
+            without = _without_firing(analysis, edit.unit, edit.at_s)
+            given_s = _with_firing(traces, without, edit.to_unit, edit.at_s, _REASSIGNED_REACH_S)
+            return {edit.unit: unit_in(without, edit.unit).firings_s, edit.to_unit: given_s}
+        case firings.MakeUnit():
+            _check_usable(traces, edit.at_s)
+            train_s = matching.like_spikes_s(traces, analysis.units, edit.at_s, _SPIKE_REACH_S)
+            return {_new_number(analysis, study, edit.site): train_s[(train_s >= 0) & (train_s < analysis.seconds)]}
+        case firings.SplitUnit():
+            unit = unit_in(analysis, edit.unit)
+            parted = trains.by_shape(traces, unit) if edit.at_s is None else unit.firings_s >= edit.at_s - SAME_FIRING_S
+            if parted.all() or not parted.any():
+                raise InputError(f"That would leave one part of unit {unit.id} with no firing.")
+            return {unit.id: unit.firings_s[~parted], _new_number(analysis, study, edit.site): unit.firings_s[parted]}
+    span_s = (edit.at_s - _OVERLAP_S, edit.at_s + _OVERLAP_S) if isinstance(edit, firings.ResolveOverlap) else None
+    return trains.searched_again(traces, analysis.units, own_marks_s(study.state.find_site(edit.site)[1].edits), span_s)
+
+
+def _without_firing(analysis: Analysis, number: int, at_s: float) -> Analysis:
+    unit = unit_in(analysis, number)
+    nearest = int(np.abs(unit.firings_s - at_s).argmin())
+    if abs(unit.firings_s[nearest] - at_s) > SAME_FIRING_S:
+        raise InputError(f"Unit {number} has no firing at {at_s:.4f} s.")
+    shorter = dataclasses.replace(unit, firings_s=np.delete(unit.firings_s, nearest))
+    return dataclasses.replace(analysis, units=tuple(shorter if each is unit else each for each in analysis.units))
+
+
+def _with_firing(traces: Traces, analysis: Analysis, number: int, at_s: float, reach_s: float) -> Floats:
+    unit = unit_in(analysis, number)
+    _check_usable(traces, at_s)
+    if trains.near(np.array([at_s]), unit.firings_s, SAME_FIRING_S + reach_s)[0]:
+        raise InputError(f"Unit {number} already has a firing there.")
+    time_s = matching.best_fit_s(traces, analysis.units, unit, at_s, reach_s) if reach_s else at_s
+    return np.union1d(unit.firings_s, [round(min(max(time_s, 0), analysis.seconds), 7)])
+
+
+def _check_usable(traces: Traces, at_s: float) -> None:
+    place = int(at_s * traces.signal.rate_hz)
+    if place >= len(traces.signal.usable) or not traces.signal.usable[place]:
+        raise InputError(f"There is no usable signal at {at_s:.4f} s.")
+
+
+def _new_number(analysis: Analysis, study: "Study", site: str) -> int:
+    """One that no unit of the site has ever had."""
+    edits = (entry.action for entry in study.log.entries)
+    made = [
+        change.unit for each in edits if isinstance(each, FiringEdit) and each.site == site for change in each.changes
+    ]
+    return max([*made, *(unit.id for unit in (*study.analyses[site].units, *analysis.units))], default=0) + 1
+
+
+def _same(analysis: Analysis, number: int, train_s: Floats) -> bool:
+    return np.array_equal(results.firings_of(analysis).get(number, np.zeros(0)), train_s)
+
+
+def _change(number: int, before_s: Floats, after_s: Floats, unit: MotorUnit | None) -> Change:
+    measured = None
+    if unit:
+        brief = dataclasses.replace(unit, firings_s=np.zeros(0), waveform_uv=unit.waveform_uv.round(2))
+        measured = results.stored_unit(brief)
+    added_s, removed_s = np.setdiff1d(after_s, before_s).tolist(), np.setdiff1d(before_s, after_s).tolist()
+    return Change(unit=number, added_s=tuple(added_s), removed_s=tuple(removed_s), measured=measured)
