@@ -12,6 +12,7 @@ import pytest
 import scipy.io
 
 import needlemg
+from needlemg.formats import firings
 from needlemg.measurement.force import thresholds
 from needlemg.recording import Force
 
@@ -44,6 +45,15 @@ def test_a_table_of_marks_is_measured_as_it_is(run, emg, record_path, tmp_path, 
     assert times_in(document) == {unit: pytest.approx(own, abs=1e-6) for unit, own in marks.items()}
     sizes_uv = [np.ptp(unit.template_uv) for unit in emg.units]
     assert [unit["amplitude_uv"] for unit in document["units"]] == pytest.approx(sizes_uv, rel=0.05)
+
+
+def test_a_column_for_each_unit_under_a_title_and_a_cell_that_is_no_number(tmp_path):
+    (table := tmp_path / "marks.csv").write_text("Subject 3, first ramp\n\nMU 1 (ms),MU 2 (ms)\n10,30\n110,\n210\n")
+    assert {unit: own.tolist() for unit, own in firings.read(table).items()} == {1: [0.01, 0.11, 0.21], 2: [0.03]}
+    for cell in ("#DIV/0!", "about 0.2", "inf"):
+        table.write_text(f"time_s,unit\n0.1,1\n{cell},2\n0.3,1\n")
+        with pytest.raises(needlemg.InputError, match="row 3"):
+            firings.read(table)
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,9 @@ def test_a_deleted_firing_shows_in_the_residual_and_the_key_leads_back_to_it(edi
 
 
 def test_a_search_mends_what_the_user_did_not_mark_and_leaves_what_they_did(emg, found, tmp_path):
-    editor = Editor(tmp_path, emg.recording, {**found, 1: np.delete(found[1], [5, 20])})
+    editor = Editor(
+        tmp_path, emg.recording, {**found, 1: np.union1d(np.delete(found[1], [5, 20]), [found[1][12] + 0.04])}
+    )
     editor.act("delete_firing", unit=2, at_s=found[2][7])
     assert editor.act("resolve_overlap", at_s=found[1][5]).is_success
     assert near(found[1][[5, 20]], editor.saved[1], 2e-4).tolist() == [True, False]

@@ -29,7 +29,7 @@ def test_a_finding_gives_its_votes_evidence_and_stability(analyses):
     assert (result["finding"], result["votes"]["wisard"], result["votes"]["sofm"]) == ("myopathic",) * 3
     assert tuple(result["features"]) == FEATURES
     assert result["stability"] > 0.8
-    assert re.search(r"mean thickness is reduced \([\d.]+ ms; normal [\d.]+ to [\d.]+\)", result["reason"])
+    assert re.search(r"polyphasic units is increased \(\d+%; normal 0 to 20\)", result["reason"])
     assert diagnose(analyses[::-1]).stability == result["stability"]
 
 
@@ -197,7 +197,7 @@ def test_what_is_not_emg_gets_neither_a_finding_nor_probabilities(name):
     result = diagnose(analyze(Recording(NOT_EMG[name], 20_000))).to_json()
     assert [result[key] for key in ("finding", "effort", "basis", "probabilities")] == [
         "inconclusive",
-        "rest",
+        "unknown" if name in ("all lost", "one sample", "wander", "regular gaps") else "rest",
         [],
         None,
     ]

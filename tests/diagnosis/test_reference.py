@@ -62,7 +62,7 @@ def test_studies_are_a_source(run, tmp_path):
 
 def healthy(ages, durations_ms):
     spread = np.linspace(0.6, 1.4, 20)[:, None]
-    rows = (spread * [300, duration, 5, 1.5, 2, 3] for duration in durations_ms)
+    rows = (spread * [300, duration, 5, 1.5, 2, 3, 0.03, 2, 3] for duration in durations_ms)
     return [laboratory.Healthy(str(at), "soleus", ages[at], {"units": each}) for at, each in enumerate(rows)]
 
 

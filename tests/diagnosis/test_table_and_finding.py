@@ -10,7 +10,7 @@ import old_models
 from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.training import model_file
 from needlemg.recording import STEP_NOTE
-from needlemg.report import suggestions
+from needlemg.report import suggestions, summary
 from needlemg.report.examination import examine, sites_of
 from needlemg_sim.synthesis.patients import site_of
 
@@ -33,6 +33,15 @@ def test_real_subjects_grades_and_each_measures_one_range(data, subject, abnorma
     named = [each for each in muscle.diagnosis.evidence if each.feature in ranges]
     assert named
     assert all((each.low, each.high) == ranges[each.feature] for each in named)
+
+
+def test_a_mean_within_its_range_gets_no_arrow_of_its_own(emg):
+    analysis = needlemg.analyze(emg.recording)
+    units = [dataclasses.replace(analysis.units[0], id=at, duration_ms=9 if at > 4 else 17) for at in range(20)]
+    muscle = examine(
+        sites_of([dataclasses.replace(analysis, units=units)], [analysis.source]), model_file.load(), "biceps"
+    )
+    assert summary.row(muscle).cells[3].startswith("11.0 ms, outliers ↑")
 
 
 def test_a_coarse_signal_keeps_its_units_and_gets_no_probabilities_or_grades(data):

@@ -180,7 +180,7 @@ def test_a_model_file_is_plain_data_with_its_description_and_evaluation(model_te
     model = model_file.load(tmp_path / "m.json")
     assert (model.description, model.evaluation["models"]["default"]["correct"]) == ("Our lab", 18)
     assert model.classifier.panel.vote(ROWS).tolist() == LABELS.tolist()
-    assert json.loads(model_text)["format"] == 1
+    assert json.loads(model_text)["format"] == 4
     assert '"s1"' not in model_text
 
 

@@ -65,7 +65,7 @@ def test_the_two_faint_units_of_r00108_are_found_and_not_counted(data):
 
 
 def test_a_real_signal_with_its_phases_scrambled_has_no_units(data):
-    assert [real_signals.units_when_scrambled(path) for path in sorted(data("n2001").glob("M*/*.hea"))[::25]] == [0] * 4
+    assert [real_signals.units_when_scrambled(path) for path in sorted(data("n2001").glob("M*/*.hea"))[::25]] == [0] * 3
 
 
 @pytest.mark.parametrize("variant", real_signals.DIAPHRAGM_VARIANTS[:3])
@@ -87,6 +87,14 @@ def test_a_repeated_recording_has_no_more_units_than_its_first_stretch(data):
     short = read(min(data("n2001/C01").glob("*.hea")))
     units = len(analyze(short).units)
     assert units - 1 <= len(analyze(Recording(np.tile(short.samples_uv, 8), short.rate_hz)).units) <= units
+
+
+def test_like_units_of_a_myopathy_are_not_run_together_from_block_to_block(data):
+    short = read(min(data("n2001/M02").glob("*.hea")))
+    fastest = max(analyze(short).units, key=lambda unit: len(unit.firings_s))
+    repeated = {1: (short.seconds * np.arange(7)[:, None] + fastest.firings_s).ravel()}
+    found = firings_of(analyze(Recording(np.tile(short.samples_uv, 7), short.rate_hz)))
+    assert compare(repeated, found).pairs[0].accuracy > 0.9
 
 
 def test_needle_drift_does_not_split_a_unit(emg):

@@ -1,44 +1,63 @@
 """Firings as a table: a row for each, with its unit and its time, or a column of times for each unit."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from needlemg.errors import InputError
 from needlemg.formats import labels
-from needlemg.formats.decoding import decode
-from needlemg.formats.text.table import parse
+from needlemg.formats.sheet import Line, read_sheet
 from needlemg.recording import Floats
 
-_UNIT = re.compile(r"(motor[ _]?)?unit|mu|id|cluster|code|(unit|mu|cluster)[ _]?(id|number|no\.?)", re.IGNORECASE)
-_NUMBERED = re.compile(r"(?:(?:motor[ _]?)?unit|mu)[ _]?(\d{1,6})(?:[ _]*[(\[]?\w+[)\]]?)?", re.IGNORECASE)
-_SAMPLES = re.compile(r"(?<![a-z])(samples?|index)(?![a-z])", re.IGNORECASE)
-_LAYOUTS = "Head two columns `unit` and `time_s`, or a column of times for each unit `MU 1`, `MU 2`…"
+_UNIT = re.compile(r"(motor_?)?unit|mu|id|cluster|code|(unit|mu|cluster)_?(id|number|no\.?)")
+_NUMBERED = re.compile(r"(?:(?:motor_?)?unit|mu)_?(\d{1,6})(?:_*[(\[]?\w+[)\]]?)?")
+_SAMPLES = re.compile(r"(?<![a-z])(samples?|index)(?![a-z])")
+_LAYOUTS = "two columns `unit` and `time_s`, or a column of times for each unit, `MU 1`, `MU 2` and so on"
+_NONE = ("", "nan")  # below the end of a shorter train
+_MAX_ROWS = 1_000_000
+
+
+class _Headings:
+    def __contains__(self, name: object) -> bool:
+        return bool(_UNIT.fullmatch(str(name)) or _NUMBERED.fullmatch(str(name)))
 
 
 def read(path: Path, rate_hz: float | None) -> dict[int, Floats]:
     """Seconds, by unit. `rate_hz` is that of the recording, for times that are given in samples from 0."""
-    table = parse(str(path), decode(path.read_bytes()))
-    if table.corrupt_lines:
-        raise InputError(f"{path}, line {table.corrupt_lines[0]}, is not a row of numbers.")
-    headed = list(zip((each.strip() for each in table.labels), table.columns, strict=True))
-    numbered = [(int(found[1]), label, times) for label, times in headed if (found := _NUMBERED.fullmatch(label))]
-    if numbered:
-        if len({number for number, _, _ in numbered}) < len(numbered):
+    sheet = read_sheet(path, _Headings(), _LAYOUTS, _MAX_ROWS)
+    if numbered := [(int(found[1]), name) for name in sheet.columns if (found := _NUMBERED.fullmatch(name))]:
+        if len(dict(numbered)) < len(numbered):
             raise InputError(f"{path} has two columns for one unit.")
-        return {number: _seconds(path, label, times[~np.isnan(times)], rate_hz) for number, label, times in numbered}
-    units = [values for label, values in headed if _UNIT.fullmatch(label)]
-    timed = [each for each in headed if labels.is_time(each[0])] or [e for e in headed if _SAMPLES.search(e[0])]
+        filled = {name: [e for e in sheet.lines if e.cells.get(name, "").lower() not in _NONE] for _, name in numbered}
+        return {number: _seconds(path, name, _numbers(filled[name], name), rate_hz) for number, name in numbered}
+    units = [name for name in sheet.columns if _UNIT.fullmatch(name)]
+    timed = [name for name in sheet.columns if labels.is_time(_spelt(name))] or [
+        *filter(_SAMPLES.search, sheet.columns)
+    ]
     if len(units) != 1 or len(timed) != 1:
-        raise InputError(f"{path} is no table of firings. {_LAYOUTS}")
-    (label, times), numbers = timed[0], units[0]
-    if np.isnan(times).any() or np.isnan(numbers).any() or (numbers % 1).any():
-        raise InputError(f"{path}: each row needs a time, and a whole number for its unit.")
-    return {int(number): _seconds(path, label, times[numbers == number], rate_hz) for number in np.unique(numbers)}
+        raise InputError(f"{path} is no table of firings. It needs {_LAYOUTS}.")
+    numbers, times = _numbers(sheet.lines, units[0]), _numbers(sheet.lines, timed[0])
+    if (numbers % 1).any():
+        raise InputError(f"{path}: a unit's number must be whole.")
+    return {int(number): _seconds(path, timed[0], times[numbers == number], rate_hz) for number in np.unique(numbers)}
 
 
-def _seconds(path: Path, label: str, times: Floats, rate_hz: float | None) -> Floats:
+def _numbers(lines: Sequence[Line], column: str) -> Floats:
+    values = np.array([line.value(column) if column in line.cells else np.nan for line in lines])
+    if not np.isfinite(values).all():
+        line = lines[int(np.isfinite(values).argmin())]
+        raise InputError(f"{line.where}: {column} is {line.cells.get(column, '')!r}, which is not a number.")
+    return values
+
+
+def _spelt(column: str) -> str:
+    return re.sub(r"_(?=[(\[])", " ", column)
+
+
+def _seconds(path: Path, column: str, times: Floats, rate_hz: float | None) -> Floats:
+    label = _spelt(column)
     if _SAMPLES.search(label):
         if rate_hz is None:
             raise InputError(f"{path} gives its times in samples, which need their recording. Give them in seconds.")

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Container
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from needlemg.formats.decoding import decode
 _MAX_BYTES = 16 << 20
 _MAX_ROWS = 10_000
 _TITLE_ROWS = 50
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # and no spreadsheet's error
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SURE_DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
 
@@ -54,11 +55,11 @@ class Sheet:
             raise InputError(f"{self.path}, row {self.header_row}: the column {repeated[0]} appears twice.")
 
 
-def read_sheet(path: Path, known: set[str], expected: str) -> Sheet:
+def read_sheet(path: Path, known: Container[str], expected: str, max_rows: int = _MAX_ROWS) -> Sheet:
     """The header is the first row with a `known` column. `expected` describes it, for the error if there is none."""
     header_row, columns, rows = _rows(path, known, expected)
-    if len(rows) > _MAX_ROWS:
-        raise InputError(f"{path} has more than the limit of {_MAX_ROWS:,} rows.")
+    if len(rows) > max_rows:
+        raise InputError(f"{path} has more than the limit of {max_rows:,} rows.")
     numbers = (cell for _, cells in rows for cell in cells if not _MAYBE_THOUSANDS.fullmatch(cell))
     marks = frozenset(found[1] for found in map(_SURE_DECIMAL.fullmatch, numbers) if found)
     for number, cells in rows:
@@ -68,7 +69,7 @@ def read_sheet(path: Path, known: set[str], expected: str) -> Sheet:
     return Sheet(path, header_row, columns, lines)
 
 
-def _rows(path: Path, known: set[str], expected: str) -> tuple[int, list[str], list[tuple[int, list[str]]]]:
+def _rows(path: Path, known: Container[str], expected: str) -> tuple[int, list[str], list[tuple[int, list[str]]]]:
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise InputError(f"{path} is over the limit of {_MAX_BYTES >> 20} MiB for a table.")
@@ -76,10 +77,10 @@ def _rows(path: Path, known: set[str], expected: str) -> tuple[int, list[str], l
         for separator in ",;\t|":
             reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
             rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-            rows = [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
+            rows = [(line, cells) for line, cells in rows if any(cells) and not _COMMENT.match(cells[0])]
             for at, (line, cells) in enumerate(rows[:_TITLE_ROWS]):
                 names = ["_".join(cell.lower().split()) for cell in cells]
-                if len(names) > 1 and known & set(names):
+                if len(names) > 1 and any(name in known for name in names):
                     while not names[-1]:
                         names.pop()
                     return line, names, rows[at + 1 :]

@@ -15,7 +15,7 @@ _MANY_SITES, _MANY_TRAINS = 4, 3
 _SIZES = {"below": "decreased", "above": "increased"}
 _BY_NORMAL_VALUES = {  # each parameter's column, and its grades outside the normal range
     "amplitude_uv": ("amplitude", _SIZES),
-    "size_index": ("amplitude", _SIZES),  # it allows for a unit's distance from the needle (Sonoo and Stålberg 1993)
+    "size_index": ("amplitude", _SIZES),  # it allows for a unit's distance from the needle
     "duration_ms": ("duration", _SIZES),
     "polyphasic": ("polyphasia", {"above": "increased"}),
     "instability": ("stability", {"above": "unstable"}),

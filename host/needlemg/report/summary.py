@@ -29,7 +29,7 @@ KEY = (
     "Amplitude is the mean of the counted units, and duration that of the simple ones, which have at most four phases "
     "and five turns. The size index allows for a unit's distance. "
     "Instability is a unit's change from one discharge to the next. "
-    "↑ and ↓ are beyond the normal range. "
+    "↑ and ↓ are beyond the normal range, in the mean or in too many outliers. "
     "Recruitment is the fastest unit's rate and the units heard, at a typical site of slight effort. "
     "The cloud is where healthy muscles' amplitude per turn lies."
 )
@@ -71,6 +71,7 @@ class Row:
     jitter: str
     size_index: float | None
     size_index_reference: str
+    by_outliers: str  # the parameters whose mean is within its range, while too many single units are not
 
     @property
     def shows_units(self) -> bool:
@@ -84,9 +85,8 @@ class Row:
             return [_NONE] * 3
         duration = f"{self.duration_ms:.1f} ms\nnone is simple"
         if self.simple_duration_ms:
-            duration = (
-                f"{self.simple_duration_ms:.1f} ms{_ARROWS[self.duration_reference]}\nall units {self.duration_ms:.1f}"
-            )
+            mark = self._mark("duration_ms", self.duration_reference)
+            duration = f"{self.simple_duration_ms:.1f} ms{mark}\nall units {self.duration_ms:.1f}"
         if self.duration_rule != CLINICAL:
             duration += f"; {self.duration_rule} rule"
         polyphasia = f"{self.polyphasic_percent:.0f}%{_ARROWS[self.polyphasic_reference]}"
@@ -96,7 +96,11 @@ class Row:
         size = f"size index {self.size_index:.2f}{_ARROWS[self.size_index_reference]}; " * bool(
             self.size_index_reference
         )
-        return [f"{self.amplitude_uv:.0f} µV{_ARROWS[self.amplitude_reference]}\n{size}{count}", duration, polyphasia]
+        amplitude = f"{self.amplitude_uv:.0f} µV{self._mark('amplitude_uv', self.amplitude_reference)}"
+        return [f"{amplitude}\n{size}{count}", duration, polyphasia]
+
+    def _mark(self, parameter: str, reference: str) -> str:
+        return ", outliers" * (parameter in self.by_outliers.split()) + _ARROWS[reference]
 
     @property
     def cells(self) -> list[str]:
@@ -149,6 +153,7 @@ def row(muscle: ExaminedMuscle) -> Row:
         instability_reference=muscle.against_normal("instability"),
         size_index=_middle([(each.size_index,) for each in units], 1, mean=True)[0],
         size_index_reference=muscle.against_normal("size_index"),
+        by_outliers=" ".join(e.parameter for e in diagnosis.normal_values if e.departure and e.state == "within"),
         jitter=muscle.jitter.words if muscle.jitter_sites else "",
         clipped=any(site.analysis.clipped_samples for site in muscle.strong_sites),
         answer=muscle.answer,

@@ -1,6 +1,7 @@
 """A site as the editor of firings shows it."""
 
 import dataclasses
+import functools
 import math
 import weakref
 
@@ -136,6 +137,7 @@ def exported(study: Study, site: str, force: Force | None) -> Analysis:
     return dataclasses.replace(corrected(study, site, force), recording=study.recording(site))
 
 
+@functools.lru_cache(64)  # an edit leaves most units as they were
 def _unit(unit: MotorUnit, seconds: float, band: Band) -> EditorUnit:
     middle = len(unit.waveform_uv) // 2
     template_uv = filtered(unit.waveform_uv, band)[middle - _TEMPLATE_SAMPLES : middle + _TEMPLATE_SAMPLES + 1]

@@ -9,7 +9,7 @@ import { editor } from "./editor/sheet.js";
 import { toastBox } from "./views/parts.js";
 
 update({ connection: "open" });
-openEditor("file", "epoch-001");
+openEditor("file", "epoch-001", "sharp");
 ignoreDoubleTaps();
 listenToEditorKeys();
 followOtherWindows();

@@ -42,9 +42,9 @@ def _finding(paper: Paper, muscle: ExaminedMuscle) -> None:
     paper.say(f"{diagnosis.reason} {diagnosis.next_step}", 8)
     if not diagnosis.known_muscle:
         return
-    paper.say(
-        " ".join([diagnosis.reference["words"], *(each.words for each in diagnosis.normal_values if each.units)]), 8
-    )
+    if diagnosis.probabilities:
+        values = (each.words for each in diagnosis.normal_values if each.units)
+        paper.say(" ".join([diagnosis.reference["words"], *values]), 8)
     if estimates := diagnosis.grounds.estimates:
         rows = [
             [KINDS[each.kind].capitalize(), *map(percent, each.probabilities.values())]

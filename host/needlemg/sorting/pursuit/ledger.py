@@ -1,6 +1,7 @@
 """Each unit's firings over all the blocks of a recording. A decomposition itself remembers only the latest."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,40 +10,67 @@ from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.track import Track
 
 
-@dataclass
+@dataclass(eq=False)
 class _Account:
+    shape: Floats  # a running mean over the blocks
     parts: list[Floats] = field(default_factory=list)
+    number: int = 0  # of the track that was last entered in it
+    end: int = 0  # of that block
     passed: int = 0  # its firings in the blocks in which it passed for a unit
     energy: float = 0.0
 
 
+class _Match(NamedTuple):
+    likeness: float
+    lag: int  # by which the track's shape comes later than the account's
+
+
 class Ledger:
+    """Among like units, a track can pass from one to another. So each block's tracks are entered by their shapes."""
+
     def __init__(self) -> None:
-        self._accounts: dict[int, _Account] = {}
+        self._accounts: list[_Account] = []
 
     def enter(self, tracks: list[Track], passed: list[Track], start: int, end: int) -> None:
         """The firings from `start` to `end` of tracks that have identities, of which some `passed` in this block."""
+        trains = {each: each.train[(each.train > start - settings.CONTEXT / 2) & (each.train < end)] for each in tracks}
+        tracks = [each for each in tracks if len(trains[each])]
+        recent = [each for each in self._accounts if start - each.end < settings.UNIT_MEMORY_SAMPLES]
+        matches = {(track, account): _match(track, account) for track in tracks for account in recent}
+        accounts: dict[Track, _Account] = {}
+        for track, account in sorted(matches, key=lambda pair: -matches[pair].likeness):
+            free = track not in accounts and account not in accounts.values()
+            if free and matches[track, account].likeness >= settings.SAME_UNIT_LIKENESS:
+                accounts[track] = account
         for track in tracks:
-            oldest, *joined = track.identities
-            account = self._accounts.setdefault(oldest.number, _Account())
-            for other in joined:
-                closed = self._accounts.pop(other.number, _Account())
-                account.parts += [part - other.offset + oldest.offset for part in closed.parts]
-                account.passed += closed.passed
-            own = track.train[(track.train > start - settings.CONTEXT / 2) & (track.train < end)]
-            account.parts.append(own + oldest.offset)
+            if track in accounts:
+                account, lag = accounts[track], matches[track, accounts[track]].lag
+                account.shape += settings.SHAPE_RENEWAL * (np.roll(track.average.shape, -lag) - account.shape)
+            else:
+                account, lag = _Account(track.average.shape.copy()), 0
+                self._accounts.append(account)
+            account.parts.append(trains[track] + lag)
+            account.number, account.end = track.identities[0].number, end
             if track in passed:
-                account.passed += len(own)
+                account.passed += len(trains[track])
                 account.energy = track.energy
 
     def trains(self) -> list[tuple[Floats, float]]:
         """Of those that passed in the blocks that hold most of their firings, each with its energy."""
         found = []
-        for account in self._accounts.values():
+        for account in self._accounts:
             train = np.sort(np.concatenate(account.parts))
             if account.passed > len(train) / 2:
                 found.append((train[np.diff(train, prepend=-np.inf) > settings.SAME_FIRING], account.energy))
         return found
+
+
+def _match(track: Track, account: _Account) -> _Match:
+    shape = track.average.shape
+    likenesses = 2 * np.correlate(shape, account.shape, "same") / (shape @ shape + account.shape @ account.shape + 1e-9)
+    goes_on = any(each.number == account.number for each in track.identities)
+    likeness = float(likenesses.max()) + settings.GOING_ON_LIKENESS * goes_on
+    return _Match(likeness, int(likenesses.argmax()) - len(shape) // 2)
 
 
 def whole_trains(sharp: Ledger, slow: Ledger) -> list[Floats]:

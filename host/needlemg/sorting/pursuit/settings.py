@@ -153,3 +153,6 @@ SATELLITE_SAMPLES = 40 * SAMPLES_PER_MS  # the longest potential
 KEPT_FIRINGS = 40  # of each track, for its rhythm and its shape
 UNIT_MEMORY_SAMPLES = 30 * RATE_HZ  # of a unit's silence; by then the needle is elsewhere
 TRACK_MEMORY_SAMPLES = RATE_HZ  # the same, of a track that never passed for a unit
+SAME_UNIT_LIKENESS = 0.7  # of a block's track and a unit of the blocks before,
+GOING_ON_LIKENESS = 0.05  # which counts this much more if the track was that unit in the last block
+SHAPE_RENEWAL = 0.5  # the share of a unit's running shape that each block replaces

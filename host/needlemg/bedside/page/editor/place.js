@@ -14,13 +14,14 @@ const EDGE_SHARE = 0.1;
 /**
  * @param {string} name
  * @param {string} epoch
+ * @param {Editor["band"]} band
  * @param {number} [unit]
  */
-export function openEditor(name, epoch, unit) {
+export function openEditor(name, epoch, band, unit) {
   const looking = { middleS: FIRST_SPAN_S / 2, spanS: FIRST_SPAN_S, cursorS: 0, gain: 1, words: "" };
   update({
     dialog: { name: "editor" },
-    editor: { address: { name, epoch }, revision: 0, band: "sharp", unit, ...looking },
+    editor: { address: { name, epoch }, revision: 0, band, unit, ...looking },
   });
 }
 

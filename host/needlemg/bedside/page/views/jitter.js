@@ -34,7 +34,8 @@ export function jitterSite(study, site) {
 
 /** @param {Schemas["Pair"]} pair */
 function pairText({ jitter_us: jitterUs, discharges, blocking }) {
-  return `${Math.round(jitterUs)} µs · ${discharges} discharges${blocking ? ` · ${Math.round(100 * blocking)}% block` : ""}`;
+  const lone = blocking ? ` · ${Math.floor(100 * blocking)}% lack a spike` : "";
+  return `${Math.round(jitterUs)} µs · ${discharges} discharges${lone}`;
 }
 
 /**

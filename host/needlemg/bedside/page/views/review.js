@@ -131,7 +131,7 @@ function commands(study, selected) {
   const own = site ?? rest;
   if (!own || !chosen) return h("span", { className: "spacer" });
   const replay = [
-    site && button("Firings", () => openEditor(study.name, site.name, unit?.id), { id: "firings" }),
+    site && button("Firings", () => openEditor(study.name, site.name, "spikes", unit?.id), { id: "firings" }),
     button("Replay", () => listen(study, own, selected), { id: "listen" }),
   ];
   if (study.signed) return replay;
