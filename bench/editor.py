@@ -122,8 +122,10 @@ def main() -> None:
         page = chromium.new_page(viewport=_SCREEN)
         headings = ("Recording", "An edit shows, median", "95th percentile", "A scroll's frame", "95th percentile")
         print_table(headings, timing_rows(page, Path(folder), recording))
-        headings = ("Seed", "Stops", "Errors that it led to", "Accuracy as found", "Spoilt", "Mended")
-        print_table(headings, mending_rows(page, Path(folder), recording, truth))
+        scores = ("Accuracy as found", "Spoilt", "Mended")
+        print_table(
+            ("Seed", "Stops", "Errors that it led to", *scores), mending_rows(page, Path(folder), recording, truth)
+        )
 
 
 if __name__ == "__main__":

@@ -138,6 +138,7 @@ def test_the_map_and_the_draft():
         ("biceps 2", "biceps brachii"),
         ("APB (median, C8)", "abductor pollicis brevis"),
         ("dorsal interosseous 5", None),
+        ("Triceps (surae)", None),
         *((name, None) for name in ("biceps (thigh)", "pectoralis (minor)", "deltoid (EDB)", "paraspinal", "vastus")),
     ],
 )
@@ -146,7 +147,8 @@ def test_a_name_gives_its_own_muscle_or_none(name, muscle):
 
 
 def test_the_anatomy_holds_together():
-    assert standard_name("C7 paraspinal") == "cervical paraspinal"
+    assert standard_name("C7 paraspinal") == standard_name("Multifidus (C7)") == "cervical paraspinal"
+    assert identify(standard_name("biceps (thigh)")) is None
     assert all(any(site in path.shares for path in PATHS.values()) for site in SITES)
     assert all(name in PATHS for muscles in SHIPPED.values() for name in muscles)
 

@@ -103,7 +103,7 @@ def _events(file: Any) -> Iterator[tuple[str, int, Floats]]:
 def _opened(path: Path) -> Iterator[Any]:
     from neo.rawio.spike2rawio import Spike2RawIO
 
-    class InOneSegment(Spike2RawIO):  # type: ignore[misc]
+    class InOneSegment(Spike2RawIO):
         """neo cuts a file at its pauses, and fails unless every channel has the same.
 
         It measures a pause in ticks of its clock, so while it parses, a tick is too brief for it to find any.

@@ -25,6 +25,7 @@ _IDLE_WORDS = {"m", "muscle", "musculus", "left", "right", "the", "of", "half", 
 _PARTS = {"long", "short", "head", "anterior", "middle", "posterior", "medial", "lateral", "upper", "lower"}
 _LATIN = {"long": "longus", "short": "brevis"}
 # In a muscle's other names, these mean a part or a neighbour that shares its nerve and roots.
+_GENITIVES = ("ae", "oris", "uris", "orum")  # of Latin, which say whose muscle it is
 _NEIGHBOURS = {"medialis", "lateralis", "major", "minor", "longus", "brevis", "s", "multifidus", "hamstrings"}
 # Words that only say where a muscle lies, with the regions that each allows.
 _PLACES = {
@@ -90,7 +91,10 @@ def identify(name: str) -> Anatomy | None:
         unnumbered = re.sub(r"(?<![^\W_])\d+|(?<=[a-z]{2})\d+", "", name)
         return identify(unnumbered) if unnumbered != name and "interosseous" not in _words(name) else None
     # What is in brackets is passed over only if it names the same muscle or its nerve, or has no word of anatomy.
-    telling = {word for word in remark & _VOCABULARY if word.isalpha()} - _PARTS - _words(found.nerve)
+    anatomical = (word for word in remark if word.isalpha() and (word in _VOCABULARY or word.endswith(_GENITIVES)))
+    telling = set(anatomical) - _PARTS - _words(found.nerve)
+    if "paraspinal" in found.name and (levels := frozenset(filter(_LEVEL.fullmatch, remark))):
+        return _look_up(levels | {"paraspinal"})
     return found if not telling or _look_up(remark) is found else None
 
 
@@ -124,7 +128,9 @@ def one_spelling(name: str) -> str:
 
 
 def standard_name(name: str) -> str:
-    """The same for every name and part of one muscle. An unlisted one keeps its own, without side or brackets."""
+    """The same for every name and part of one muscle. An unlisted one keeps its own, without side or remark."""
     if found := identify(name):
         return found.part_of or found.name
-    return " ".join(word for word in (name.split("(")[0] or name).lower().split() if word not in ("left", "right"))
+    plain = name.split("(")[0]
+    kept = name if not plain or identify(plain) else plain  # "triceps (surae)" must not become the arm's
+    return " ".join(word for word in kept.lower().split() if word not in ("left", "right"))

@@ -86,7 +86,9 @@ function heading({ address, band, help }, shown, closes) {
  */
 function unitRow(unit, shown, chosen, offered) {
   const accuracy =
-    unit.estimated_accuracy === null ? "" : `accuracy about ${Math.min(Math.round(100 * unit.estimated_accuracy), 99)}%`;
+    unit.estimated_accuracy === null
+      ? ""
+      : `accuracy about ${Math.min(Math.round(100 * unit.estimated_accuracy), 99)}%`;
   const forces = [unit.recruitment_force, unit.derecruitment_force].map((each) => each?.toPrecision(3) ?? "unknown");
   const lines = [
     plural(unit.firings, "firing"),
