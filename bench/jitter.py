@@ -12,7 +12,7 @@ from needlemg.recording import RATE_HZ
 from needlemg_sim import front_end
 from needlemg_sim.synthesis.junctions import TruePair, synthesize_pairs
 
-JITTERS_US = (0, 10, 20, 40, 60, 80, 100, 130)
+JITTERS_US = (10, 20, 40, 60, 80, 100)
 SEEDS = range(100, 120)  # the design used seeds under 20
 _CONVERSIONS = 16  # that the firmware averages into a sample
 

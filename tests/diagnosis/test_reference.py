@@ -79,7 +79,7 @@ def test_childrens_values_serve_children_of_their_age_alone():
     values = laboratory.build(healthy([5, 6, 7, 30, 30, 30], [6, 6, 6, 10, 10, 10]))
     assert [choose("soleus", age, values, ()).values[1].mean for age in (6, 30, None)] == pytest.approx([6, 10, 10])
     assert choose("soleus", 12, values, ()).source == "none"
-    assert choose("soleus", 30, values[6:], ()).source == "limb"
+    assert choose("soleus", 30, values[len(values) // 2 :], ()).source == "limb"
 
 
 def test_a_spreadsheets_file_reads_the_same(tmp_path):

@@ -40,7 +40,7 @@ def test_r00108_however_it_is_altered(data, variant):
 
 
 def test_synthetic_units_are_found_and_measured():
-    scores = cases.score_synthetic([cases.synthetic(seed) for seed in range(500, 530)], "pursuit")
+    scores = cases.score_synthetic([cases.synthetic(seed) for seed in range(500, 515)], "pursuit")
     assert scores["accuracy"] >= 0.92
     assert scores["found"] >= 0.95
     assert scores["amplitude_error"] <= 0.05

@@ -182,7 +182,7 @@ def with_own_pairs(unit: MotorUnit, units: Sequence[MotorUnit]) -> MotorUnit:
     for other in (each for each in units if unit.pairs and len(each.firings_s) > len(unit.firings_s)):
         alike = any(abs(a.interval_ms - b.interval_ms) < _SAME_PAIR_MS for a in unit.pairs for b in other.pairs)
         together = firing.refractory_violations(np.union1d(unit.firings_s, other.firings_s))
-        if alike and together < _REFRACTORY_VIOLATIONS[0]:
+        if alike and together < _REFRACTORY_VIOLATIONS[1]:
             return dataclasses.replace(unit, pairs=())
     return unit
 
