@@ -21,7 +21,20 @@ _FEEDS_LOOPS = ("conditioning", "measurement", "sorting")  # with recording.py, 
 
 def compiled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Its indices are not checked, and it must meet no NaN or infinity. Other threads run meanwhile."""
-    loop = numba.njit(nogil=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    return _compile(function, counts_references=True)
+
+
+def compiled_in_place(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """As `compiled`, for a loop that makes no array and returns none to Python.
+
+    Numba then need not count the references to each array that is passed or sliced, which takes longer than the sums.
+    """
+    return _compile(function, counts_references=False)
+
+
+def _compile(function: Callable[_Arguments, _Result], *, counts_references: bool) -> Callable[_Arguments, _Result]:
+    options = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    loop = numba.njit(**options, _nrt=counts_references)(function)
     with contextlib.suppress(RuntimeError, OSError):  # with no cache that can be trusted, each process compiles its own
         trial = numba.njit(cache=True)(function)  # never run; only Numba knows which folder it will choose
         _drop_stale(Path(trial.stats.cache_path), Path(function.__code__.co_filename).parent)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from needlemg.conditioning.compiled import compiled
+from needlemg.conditioning.compiled import compiled_in_place
 from needlemg.recording import SAMPLES_PER_MS, Floats
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import HALF
@@ -13,7 +13,7 @@ _EARLIER_FIRINGS = 12  # that a shape is compared with
 _MOMENT_SAMPLES = 10 * SAMPLES_PER_MS  # keeps the weight of a very near firing finite
 
 
-@compiled
+@compiled_in_place
 def likeness(shape: Floats, other: Floats) -> float:
     """How much likelier `shape` is from a unit that looked like `other` than from another unit (Student's t)."""
     energy = distance = np.float32(0)
@@ -24,7 +24,7 @@ def likeness(shape: Floats, other: Floats) -> float:
     return float((settings.STRANGER_SHARE * energy + floor) / (distance + floor)) ** _FREEDOM
 
 
-@compiled
+@compiled_in_place
 def shape_score(train: Floats, shapes: Floats) -> float:
     """How well the earlier firings predict each shape, as those of a steady unit or as those of a moving one."""
     steady_score = moving_score = 0.0

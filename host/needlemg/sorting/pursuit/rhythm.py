@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from needlemg.conditioning.compiled import compiled
+from needlemg.conditioning.compiled import compiled_in_place
 from needlemg.recording import SAMPLES_PER_MS, Floats
 from needlemg.sorting.pursuit import settings
 
@@ -32,20 +32,20 @@ class _Densities(NamedTuple):
     triple: float
 
 
-@compiled
+@compiled_in_place
 def _relative_difference(first: float, second: float) -> float:
     """Nearly the logarithm of their ratio, and much cheaper."""
     return 2 * (first - second) / (first + second)
 
 
-@compiled
+@compiled_in_place
 def _as_multiple(rhythm: Rhythm, ratio: float, count: int, root: float) -> float:
     """`root` is that of `count`: the sum of several intervals varies less, as a share of it."""
     deviations = root * _relative_difference(ratio, count) / rhythm.variation
     return root / (1 + deviations**2 / _FREEDOM) ** 4
 
 
-@compiled
+@compiled_in_place
 def _densities(rhythm: Rhythm, usual: float, interval: float) -> _Densities:
     interval = max(interval, 1.0)
     recovered = max(min(1.0, interval / settings.REFRACTORY_SAMPLES) ** 2, 0.01)
@@ -58,14 +58,14 @@ def _densities(rhythm: Rhythm, usual: float, interval: float) -> _Densities:
     )
 
 
-@compiled
+@compiled_in_place
 def density(rhythm: Rhythm, usual: float, interval: float) -> float:
     """Of `interval`, where the unit's interval is `usual` just then."""
     parts = _densities(rhythm, usual, interval)
     return parts.irregular + parts.single + parts.double + parts.triple
 
 
-@compiled
+@compiled_in_place
 def _local_interval(usual: float, train: Floats, before: int, after: int, ahead: int) -> float:
     """A weighted mean of the usual interval, those before position `before`, and `ahead` of those from `after` on."""
     total, weights = usual, 1.0
@@ -78,12 +78,12 @@ def _local_interval(usual: float, train: Floats, before: int, after: int, ahead:
     return total / weights
 
 
-@compiled
+@compiled_in_place
 def _within(value: float, limits: tuple[float, float]) -> float:
     return min(max(value, limits[0]), limits[1])
 
 
-@compiled
+@compiled_in_place
 def _first_guess(train: Floats) -> Rhythm:
     """Of some of the train's own intervals, the one that best explains the others."""
     guess = Rhythm(_FIRST_GUESS_SAMPLES, settings.VARIATION, settings.MISSED_SHARE, 3 * settings.IRREGULAR_SHARE)
@@ -97,7 +97,7 @@ def _first_guess(train: Floats) -> Rhythm:
     return Rhythm(best, guess.variation, guess.missed, guess.irregular)
 
 
-@compiled
+@compiled_in_place
 def _improved(rhythm: Rhythm, train: Floats) -> tuple[Rhythm, float]:
     """One step of expectation and maximisation, and the log likelihood before it."""
     regular, firings, bias, squares, likelihood = 1e-9, 0.0, 0.0, 0.0, 0.0
@@ -124,7 +124,7 @@ def _improved(rhythm: Rhythm, train: Floats) -> tuple[Rhythm, float]:
     return improved, likelihood
 
 
-@compiled
+@compiled_in_place
 def fit_rhythm(train: Floats) -> tuple[Rhythm, float]:
     """And the log odds that the train keeps it, against spikes that come by chance."""
     rhythm, likelihood = _first_guess(train), 0.0
@@ -133,7 +133,7 @@ def fit_rhythm(train: Floats) -> tuple[Rhythm, float]:
     return rhythm, likelihood - (len(train) - 1) * np.log(settings.CHANCE_RATE)
 
 
-@compiled
+@compiled_in_place
 def firing_cost(rhythm: Rhythm, train: Floats, time: float, before: int, after: int) -> float:
     """Minus the log odds of a firing at `time`, between those before position `before` and those from `after` on."""
     if not before and after == len(train):

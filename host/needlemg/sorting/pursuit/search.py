@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from needlemg.conditioning.compiled import compiled
+from needlemg.conditioning.compiled import compiled_in_place
 from needlemg.recording import Floats, Indices, Mask
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import LENGTH, REACH, SLOTS
@@ -87,7 +87,7 @@ def new_search(units: int) -> Search:
     return Search(candidates, overlaps, fit, choice(), choice(), choice())
 
 
-@compiled
+@compiled_in_place
 def solve(search: Search, window: Floats) -> None:
     """Improve on `search.best`, and leave the result fitted in `search.fit`.
 
@@ -109,13 +109,13 @@ def solve(search: Search, window: Floats) -> None:
     _score(search.candidates, search.best, window, search.fit)
 
 
-@compiled
+@compiled_in_place
 def _take(target: Choice, source: Choice) -> None:
     for slot in range(SLOTS):
         target.units[slot], target.lags[slot] = source.units[slot], source.lags[slot]
 
 
-@compiled
+@compiled_in_place
 def _consider_trial(search: Search, window: Floats, best_score: float) -> float:
     """Its score. It becomes the best choice if that beats `best_score`."""
     score = _score(search.candidates, search.trial, window, search.fit)
@@ -124,7 +124,7 @@ def _consider_trial(search: Search, window: Floats, best_score: float) -> float:
     return score
 
 
-@compiled
+@compiled_in_place
 def _start_from_best_peak(candidates: Candidates, trial: Choice, least_worth: float) -> bool:
     """Make the trial the best single potential that has not been one yet. False if none is worth more than that."""
     worths = candidates.peak_worths
@@ -141,7 +141,7 @@ def _start_from_best_peak(candidates: Candidates, trial: Choice, least_worth: fl
     return True
 
 
-@compiled
+@compiled_in_place
 def _build_on_trial(search: Search, window: Floats, best_score: float, second_was_given: bool) -> float:
     """Add one potential at a time, and after each let every one move while the rest hold. Returns the best score."""
     trial = search.trial
@@ -161,7 +161,7 @@ def _build_on_trial(search: Search, window: Floats, best_score: float, second_wa
     return best_score
 
 
-@compiled
+@compiled_in_place
 def _choose_again(search: Search, slot: int) -> None:
     """Fill a slot of the trial with what removes most beside the others, if anything does. A unit fires once here."""
     candidates, overlaps, trial = search.candidates, search.overlaps, search.trial
@@ -196,7 +196,7 @@ def _choose_again(search: Search, slot: int) -> None:
     trial.units[slot], trial.lags[slot] = best_unit, best_lag
 
 
-@compiled
+@compiled_in_place
 def _weigh(candidates: Candidates, overlaps: Overlaps, window: Floats) -> None:
     """Work out what each unit is worth alone at each lag, and find its two best peaks."""
     for unit in range(len(candidates.costs)):
@@ -224,7 +224,7 @@ def _weigh(candidates: Candidates, overlaps: Overlaps, window: Floats) -> None:
                 peaks[rank], peak_lags[rank] = worths[lag], lag
 
 
-@compiled
+@compiled_in_place
 def _score(candidates: Candidates, choice: Choice, window: Floats, fit: Fit) -> float:
     """Fit each potential's gain and delay, and return the log likelihood of what is left, less the costs."""
     copy(fit.left, window)
@@ -246,7 +246,7 @@ def _score(candidates: Candidates, choice: Choice, window: Floats, fit: Fit) -> 
     return -cost - _residual_cost(fit.left, fit.cells)
 
 
-@compiled
+@compiled_in_place
 def _adjust(fit: Fit, slot: int, left: Floats, template: Floats, slope: Floats) -> None:
     """One potential's gain and delay, by least squares, while the others hold."""
     along = across = energy = steepness = np.float32(1e-6)
@@ -265,7 +265,7 @@ def _adjust(fit: Fit, slot: int, left: Floats, template: Floats, slope: Floats) 
     fit.gains[slot], fit.delays[slot] = gain, delay
 
 
-@compiled
+@compiled_in_place
 def _residual_cost(left: Floats, cells: Floats) -> float:
     """Each short stretch has a scale of its own (Student's t).
 

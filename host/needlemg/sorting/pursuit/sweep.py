@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from needlemg.conditioning.compiled import compiled
+from needlemg.conditioning.compiled import compiled_in_place
 from needlemg.recording import Floats, Indices
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.rhythm import Rhythm, firing_cost
@@ -96,32 +96,23 @@ def _tables(tracks: list[Track], origin: float, spikes: int) -> tuple[_Units, _P
     return units, potentials
 
 
-@compiled
-def _train(units: _Units, unit: int) -> Floats:
-    return units.times[unit, : units.counts[unit]]
-
-
-@compiled
-def _average(units: _Units, unit: int) -> Average:
-    return Average(units.averages[unit, 0], units.averages[unit, 1], units.averages[unit, 2])
-
-
-@compiled
+@compiled_in_place
 def _cost(units: _Units, unit: int, time: float, before: int, after: int) -> float:
     rhythm = Rhythm(units.rhythms[unit, 0], units.rhythms[unit, 1], units.rhythms[unit, 2], units.rhythms[unit, 3])
-    return firing_cost(rhythm, _train(units, unit), time, before, after)
+    return firing_cost(rhythm, units.times[unit, : units.counts[unit]], time, before, after)
 
 
-@compiled
+@compiled_in_place
 def _expect(
     template: Floats, units: _Units, potentials: _Potentials, unit: int, time: float, before: int, after: int
 ) -> None:
     adaptation = Adaptation(units.adaptations[unit, 0], units.adaptations[unit, 1])
-    firings = Firings(_train(units, unit), units.rows[unit], potentials.shapes)
-    expect(template, _average(units, unit), adaptation, firings, time, before, after)
+    firings = Firings(units.times[unit, : units.counts[unit]], units.rows[unit], potentials.shapes)
+    usual = Average(units.averages[unit, 0], units.averages[unit, 1], units.averages[unit, 2])
+    expect(template, usual, adaptation, firings, time, before, after)
 
 
-@compiled
+@compiled_in_place
 def _subtract_known(units: _Units, potentials: _Potentials, residual: Floats, template: Floats, slope: Floats) -> None:
     for unit in range(len(units.counts)):
         for firing in range(units.counts[unit]):
@@ -136,7 +127,7 @@ def _subtract_known(units: _Units, potentials: _Potentials, residual: Floats, te
                 _subtract(potentials, row, residual, template, slope, gain, gain * (time - nearest))
 
 
-@compiled
+@compiled_in_place
 def _visit(
     units: _Units, potentials: _Potentials, residual: Floats, spikes: Indices, search: Search, spans: _Spans
 ) -> None:
@@ -155,11 +146,11 @@ def _visit(
         free_row = _put_in(units, potentials, spans, residual, start, search, free_row)
 
 
-@compiled
+@compiled_in_place
 def _find_spans(units: _Units, potentials: _Potentials, start: int, spans: _Spans) -> None:
     for unit in range(len(units.counts)):
         count, rows = units.counts[unit], units.rows[unit]
-        first = np.searchsorted(_train(units, unit), start + HALF - 1.0)
+        first = np.searchsorted(units.times[unit, : units.counts[unit]], start + HALF - 1.0)
         while first < count and 0 <= potentials.starts[rows[first]] < start:
             first += 1
         end = first
@@ -168,7 +159,7 @@ def _find_spans(units: _Units, potentials: _Potentials, start: int, spans: _Span
         spans.firsts[unit], spans.counts[unit] = first, end - first
 
 
-@compiled
+@compiled_in_place
 def _settled(units: _Units, potentials: _Potentials, spans: _Spans, left: Floats) -> bool:
     """Whether the firings here are on time, and leave little."""
     explained = 0.0
@@ -181,7 +172,7 @@ def _settled(units: _Units, potentials: _Potentials, spans: _Spans, left: Floats
     return dot(left, left) < settings.SETTLED_ENERGY + settings.SETTLED_SHARE * explained
 
 
-@compiled
+@compiled_in_place
 def _take_out(
     units: _Units, potentials: _Potentials, spans: _Spans, residual: Floats, start: int, search: Search
 ) -> None:
@@ -203,7 +194,7 @@ def _take_out(
             times[later], rows[later] = times[later + count], rows[later + count]
 
 
-@compiled
+@compiled_in_place
 def _offer_candidates(
     units: _Units, potentials: _Potentials, spans: _Spans, time: float, largest: float, search: Search
 ) -> None:
@@ -219,7 +210,7 @@ def _offer_candidates(
             candidates.costs[unit] = EXCLUDED
 
 
-@compiled
+@compiled_in_place
 def _put_in(
     units: _Units, potentials: _Potentials, spans: _Spans, residual: Floats, start: int, search: Search, free_row: int
 ) -> int:
@@ -244,7 +235,7 @@ def _put_in(
     return free_row
 
 
-@compiled
+@compiled_in_place
 def _subtract(
     potentials: _Potentials, row: int, residual: Floats, template: Floats, slope: Floats, gain: float, delay: float
 ) -> None:
@@ -255,10 +246,10 @@ def _subtract(
         here[at] -= subtracted[at]
 
 
-@compiled
+@compiled_in_place
 def _observe(units: _Units, potentials: _Potentials, unit: int, firing: int, residual: Floats, slope: Floats) -> None:
     """Take a firing's shape and misfit from what is left at its place. `slope` is overwritten."""
-    row, spike = units.rows[unit, firing], _average(units, unit).spike
+    row, spike = units.rows[unit, firing], units.averages[unit, 2]
     here, subtracted, shape = residual[potentials.starts[row] :], potentials.subtracted[row], potentials.shapes[row]
     left = np.float32(0)
     for at in range(LENGTH):
@@ -269,7 +260,7 @@ def _observe(units: _Units, potentials: _Potentials, unit: int, firing: int, res
     potentials.misfits[row] = left / (dot(subtracted, subtracted) + 1e-6)
 
 
-@compiled
+@compiled_in_place
 def _observe_all(units: _Units, potentials: _Potentials, residual: Floats, slope: Floats) -> None:
     """Again, now that each firing's neighbours are settled."""
     for unit in range(len(units.counts)):
@@ -278,7 +269,7 @@ def _observe_all(units: _Units, potentials: _Potentials, residual: Floats, slope
                 _observe(units, potentials, unit, firing, residual, slope)
 
 
-@compiled
+@compiled_in_place
 def _put_back_misfits(units: _Units, potentials: _Potentials, residual: Floats) -> None:
     """A spike that fits badly may be that of a unit not yet known, which must be able to seed."""
     for unit in range(len(units.counts)):

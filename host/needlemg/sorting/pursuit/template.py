@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from needlemg.conditioning.compiled import compiled
+from needlemg.conditioning.compiled import compiled, compiled_in_place
 from needlemg.recording import Floats, Indices
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import LENGTH, Adaptation
@@ -73,7 +73,7 @@ def average(shapes: Floats) -> Average:
     return found
 
 
-@compiled
+@compiled_in_place
 def expect(
     template: Floats, usual: Average, adaptation: Adaptation, firings: Firings, time: float, before: int, after: int
 ) -> None:

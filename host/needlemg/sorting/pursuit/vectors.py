@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from needlemg.conditioning.compiled import compiled
+from needlemg.conditioning.compiled import compiled_in_place
 from needlemg.recording import Floats
 from needlemg.sorting.pursuit.settings import LENGTH
 
 
-@compiled
+@compiled_in_place
 def dot(first: Floats, second: Floats) -> float:
     """Over the length of `first`."""
     total = np.float32(0)
@@ -16,7 +16,7 @@ def dot(first: Floats, second: Floats) -> float:
     return float(total)
 
 
-@compiled
+@compiled_in_place
 def add(target: Floats, scale: float, source: Floats) -> None:
     """Over the length of `source`."""
     factor = np.float32(scale)
@@ -24,13 +24,13 @@ def add(target: Floats, scale: float, source: Floats) -> None:
         target[at] += factor * source[at]
 
 
-@compiled
+@compiled_in_place
 def copy(target: Floats, source: Floats) -> None:
     for at in range(len(source)):
         target[at] = source[at]
 
 
-@compiled
+@compiled_in_place
 def differentiate(template: Floats, slope: Floats) -> None:
     """By the five-point rule. Two samples at each end of `slope` stay as they are."""
     far_before, before, after, far_after = template[:-4], template[1:], template[3:], template[4:]
@@ -39,7 +39,7 @@ def differentiate(template: Floats, slope: Floats) -> None:
         inner[at] = (np.float32(8) * (after[at] - before[at]) - (far_after[at] - far_before[at])) * np.float32(1 / 12)
 
 
-@compiled
+@compiled_in_place
 def correlate(signal: Floats, template: Floats, products: Floats) -> None:
     """Twice the product at each lag. Every other sample is enough, since the sharpened signal stops at 5 kHz.
 
