@@ -23,6 +23,7 @@ PAIRS = 40  # of recordings that are added together
 FOUND_AT = 0.8  # a unit's own accuracy
 SAME_UNIT = 0.5  # the accuracy at which two trains are one unit's
 _FAINT_MARKED_S = 2
+_SLOWED = 1.4
 
 
 def r00108(data: Path, variant: str) -> tuple[Recording, Firings]:
@@ -39,11 +40,18 @@ def r00108(data: Path, variant: str) -> tuple[Recording, Firings]:
         case "resampled":
             samples_uv, rate_hz = signal.resample_poly(samples_uv, 4, 5), 8000
         case "slowed":
-            rate_hz, truth = rate_hz / 1.4, {unit: 1.4 * each for unit, each in truth.items()}
+            rate_hz, truth = rate_hz / _SLOWED, {unit: _SLOWED * each for unit, each in truth.items()}
         case "hum and wander":
             for hz, amplitude_uv in ((60, 300), (180, 60), (0.7, 1000)):
                 samples_uv = samples_uv + amplitude_uv * np.sin(2 * np.pi * hz * times_s)
     return Recording(samples_uv, rate_hz), truth
+
+
+def as_recorded(found: Firings, variant: str, recording: Recording) -> Firings:
+    """Firings in a variant of R00108, at the times that they have in the original."""
+    if variant == "reversed":
+        return {unit: recording.seconds - each[::-1] for unit, each in found.items()}
+    return {unit: each / _SLOWED for unit, each in found.items()} if variant == "slowed" else found
 
 
 def synthetic(seed: int) -> SyntheticEmg:

@@ -25,6 +25,7 @@ ROWS = (
     "R00108, units at 0.8 or better",
     "R00108, its worst unit",
     "R00108, its two faint units",
+    "The same, in the worst of the six variants",
     *(f"R00108, {variant}" for variant in cases.R00108_VARIANTS[1:]),
     "Synthetic, accuracy",
     "Synthetic, units found",
@@ -50,12 +51,17 @@ def mountainsort5(recording: Recording) -> Firings:
 def accuracy_column(method: str | Sorter, data: Path, synthetic: list[SyntheticEmg]) -> list[str]:
     variants = [cases.r00108(data, variant) for variant in cases.R00108_VARIANTS]
     first, *others = [cases.agreement(truth, method, recording) for recording, truth in variants]
+    faint, *altered = [
+        cases.faint_units(data, cases.as_recorded(cases.firings_by(method, recording), variant, recording))
+        for variant, (recording, _) in zip(cases.R00108_VARIANTS, variants, strict=True)
+    ]
     accuracy, *shares = cases.score_synthetic(synthetic, method).values()
     return [
         f"{first.accuracy:.3f}",
         str(first.units_reaching(cases.FOUND_AT)),
         f"{min(pair.accuracy for pair in first.pairs if pair.reference):.3f}",
-        ", ".join(f"{each:.2f}" for each in cases.faint_units(data, cases.firings_by(method, variants[0][0]))),
+        ", ".join(f"{each:.2f}" for each in faint),
+        ", ".join(f"{each:.2f}" for each in np.min(altered, axis=0)),
         *(f"{each.accuracy:.3f}" for each in others),
         f"{accuracy:.3f}",
         *("" if np.isnan(share) else f"{share:.1%}" for share in shares),

@@ -24,7 +24,9 @@ def test_jitter_and_blocking_through_the_board(jitter_us):
     assert pair.interval_ms == pytest.approx(truth.interval_ms, abs=0.05)
 
 
-@pytest.mark.parametrize("options", [{"jitters_us": [0]}, {"seconds": 3}, {"noise_uv": 60}])
+@pytest.mark.parametrize(
+    "options", [{"jitters_us": [0]}, {"seconds": 3}, *({"noise_uv": 60, "seed": seed} for seed in range(4))]
+)
 def test_a_split_fibre_a_short_run_and_a_noisy_pair_are_rejected(options):
     recording, _ = synthesize_pairs(**{"jitters_us": [25], "seed": 1, **options})
     assert [pair for unit in analyze(recording).units for pair in unit.pairs] == []

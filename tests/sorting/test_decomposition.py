@@ -61,7 +61,26 @@ def test_the_two_faint_units_of_r00108_are_found_and_not_counted(data):
     assert len(analysis.units) == 10
     *near, _, faintest = (unit.estimated_accuracy for unit in analysis.units)
     assert min(near[:8]) > 0.9 > faintest
+    assert [unit.distant for unit in analysis.units] == [False] * 8 + [True] * 2
     assert {unit.grade for unit in analysis.units[8:]} == {"poor"}
+
+
+@pytest.mark.parametrize("variant", ["reversed", "slowed", "hum and wander"])
+def test_the_faint_units_hold_under_a_harmless_change(data, variant):
+    recording, _ = cases.r00108(data("r00108").parent, variant)
+    found = cases.as_recorded(firings_of(analyze(recording)), variant, recording)
+    assert min(cases.faint_units(data("r00108").parent, found)) >= 0.85
+
+
+def test_a_unit_that_fires_only_briefly_beside_a_larger_one_is_found():
+    steady = synthesize(seconds=10, units=3, distant_units=0, seed=101)
+    brief = synthesize("myopathic", seconds=10, units=1, distant_units=0, noise_uv=0, mains_uv=0, seed=4)
+    train_s = brief.units[0].firings_s
+    start, end = np.rint(10_000 * (train_s[[40, 48]] + train_s[[41, 49]])).astype(int)
+    samples_uv = steady.recording.samples_uv.copy()
+    samples_uv[start:end] += brief.recording.samples_uv[start:end]
+    found = firings_of(analyze(Recording(samples_uv, 20_000)))
+    assert compare({1: train_s[41:49]}, found).pairs[0].accuracy > 0.8
 
 
 def test_a_real_signal_with_its_phases_scrambled_has_no_units(data):
@@ -83,10 +102,11 @@ def test_a_microvolt_of_noise_leaves_real_units_as_they_were(data):
     assert np.mean(moves_ms <= 1) >= 0.85
 
 
-def test_a_repeated_recording_has_no_more_units_than_its_first_stretch(data):
+def test_a_repeated_recording_has_the_near_units_of_its_first_stretch_and_few_more_distant_ones(data):
     short = read(min(data("n2001/C01").glob("*.hea")))
-    units = len(analyze(short).units)
-    assert units - 1 <= len(analyze(Recording(np.tile(short.samples_uv, 8), short.rate_hz)).units) <= units
+    once, repeated = (analyze(Recording(np.tile(short.samples_uv, count), short.rate_hz)).units for count in (1, 8))
+    assert sum(not unit.distant for unit in repeated) == sum(not unit.distant for unit in once)
+    assert len(once) - 1 <= len(repeated) <= len(once) + 2
 
 
 def test_like_units_of_a_myopathy_are_not_run_together_from_block_to_block(data):

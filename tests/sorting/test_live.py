@@ -1,6 +1,7 @@
 """Sorting a stream."""
 
 import pickle
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from not_emg import NOT_EMG
 
 def test_r00108_in_blocks_of_50_ms(data):
     counts, _ = live.run(*cases.r00108(data("r00108").parent, "as recorded"))
-    assert counts[0] / sum(counts) >= 0.88
+    assert counts[0] / sum(counts) >= 0.95
 
 
 def test_how_the_stream_is_cut_up_and_what_comes_later_change_nothing(emg):
@@ -35,6 +36,15 @@ def test_units_keep_their_numbers_and_their_time_across_missing_samples():
     (hits, misses, false_firings), _ = live.run(Recording(samples_uv, 20_000), truth)
     assert false_firings <= 1
     assert hits > 20 * misses
+
+
+def test_after_a_jump_each_new_unit_gets_one_new_number_and_no_discharge_comes_under_two():
+    emg = synthesize(seconds=10, units=3, moves_s=[5], seed=0)
+    firings = LiveSorter(20_000).feed(emg.recording.samples_uv)
+    early, late = (Counter(each.unit for each in firings if start < each.time_s < start + 3.5) for start in (1, 6.5))
+    old, new = ({unit for unit, count in each.items() if count > 20} for each in (early, late))
+    assert (len(old), len(new), old & new) == (3, 3, set())
+    assert len(firings) == pytest.approx(sum(len(unit.firings_s) for unit in emg.units), abs=3)
 
 
 def test_its_memory_does_not_grow(emg):

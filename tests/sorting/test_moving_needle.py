@@ -14,7 +14,7 @@ from needlemg_sim import synthesize
 
 @pytest.mark.parametrize(
     ("change", "period_s", "floor"),
-    [("Gain", 2, 0.95), ("Gain and shape", 3, 0.88), ("Bursts, gain and shape", 1.5, 0.8)],
+    [("Gain", 2, 0.95), ("Gain and shape", 3, 0.95), ("Bursts, gain and shape", 1.5, 0.85)],
 )
 def test_r00108_under_a_swaying_needle(data, change, period_s, floor):
     recording, truth = drift.changed(*cases.r00108(data("r00108").parent, "as recorded"), change, period_s, 1)
@@ -34,6 +34,18 @@ def test_a_jump_to_a_new_site_starts_new_units_and_is_said():
     analysis = analyze(emg.recording)
     assert [pair.accuracy >= 0.8 for pair in cases.beside_marks(cases.truth_of(emg), analysis).pairs] == [True] * 8
     assert "new site" in " ".join(analysis.warnings)
+
+
+def test_units_at_a_new_site_are_new_although_they_look_like_the_old():
+    emg = synthesize(seconds=10, units=4, moves_s=[5], seed=9)
+    assert cases.agreement(cases.truth_of(emg), "pursuit", emg.recording).units_reaching(0.8) == 8
+
+
+@pytest.mark.parametrize("gain", [0.7, 1.6])
+def test_a_nudge_that_changes_every_shape_but_no_rhythm_starts_no_new_units(data, gain):
+    recording, truth = cases.r00108(data("r00108").parent, "as recorded")
+    nudged_uv = recording.samples_uv * np.where(np.arange(len(recording.samples_uv)) > 48_000, gain, 1)
+    assert cases.agreement(truth, "pursuit", Recording(nudged_uv, recording.rate_hz)).units_reaching(0.9) == 8
 
 
 def test_a_moving_unit_is_measured_where_it_is_sharpest():

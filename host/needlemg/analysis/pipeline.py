@@ -19,7 +19,7 @@ from needlemg.conditioning.spike_band import spike_band
 from needlemg.errors import InputError
 from needlemg.formats.firings import read as marks_in
 from needlemg.measurement import averaging, cursors, spontaneous, steadiness
-from needlemg.measurement.distance import are_distant
+from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.effort import STRONG_UV, Effort, activity_uv, effort_of
 from needlemg.measurement.force import thresholds
 from needlemg.measurement.interference import MIN_PATTERN_S, Interference, at_rest_json, measure_interference
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 Marks = Mapping[int, ArrayLike] | str | os.PathLike[str]  # seconds by unit, or a file of them
 Courses = Sequence[Floats | None]  # of the units' sizes: see `steadiness.sizes`
 
-MEASUREMENT_REVISION = 6  # goes up when a change to sorting or measuring moves the features
+MEASUREMENT_REVISION = 7  # goes up when a change to sorting or measuring moves the features
 
 _UNLISTED = (
     "id",
@@ -334,10 +334,10 @@ def measure_units(
     """Unless they have their `numbers`, they are numbered from 1, largest first."""
     published = method_named(method).published
     averages = (averaging.published if published else averaging.peeled)(signal.samples_uv, signal.usable, trains)
-    distant = [False] * len(trains) if published else are_distant([each.waveform_uv for each in averages])
+    steep = steepnesses([each.waveform_uv for each in averages])
     largest_first = sorted(range(len(trains)), key=lambda at: -np.ptp(averages[at].waveform_uv))
     order = zip(numbers, range(len(trains)), strict=True) if numbers else enumerate(largest_first, 1)
-    units = [describe(number, trains[at], averages[at], signal, duration_rule, distant[at]) for number, at in order]
+    units = [describe(number, trains[at], averages[at], signal, duration_rule, steep[at]) for number, at in order]
     return tuple(with_own_pairs(unit, units) for unit in units)
 
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from needlemg.conditioning import windows
-from needlemg.conditioning.compiled import compiled
-from needlemg.recording import Floats, Indices
+from needlemg.conditioning.compiled import compiled_in_place
+from needlemg.recording import Floats
 
 _TAPS = 8  # of a Lanczos interpolator
 _BEFORE = _TAPS // 2 - 1
@@ -16,38 +15,53 @@ _WEIGHTS = (_LANCZOS / _LANCZOS.sum(axis=1, keepdims=True)).astype(np.float32)
 
 def cut_between(samples: Floats, starts: Floats, length: int) -> Floats:
     """As `windows.cut`, in single precision."""
-    whole = np.floor(starts).astype(np.int64)
-    wide = windows.cut(samples, whole - _BEFORE, length + _TAPS - 1).astype(np.float32, copy=False)
-    rows = np.zeros((len(starts), length), np.float32)
-    order = np.arange(len(starts))
-    _add(rows.ravel(), order * length, wide, order, _weights(starts - whole))
+    rows = np.empty((len(starts), length), np.float32)
+    source = np.require(samples, np.float32, ["C_CONTIGUOUS", "WRITEABLE"])
+    _cut(source, np.array(starts, np.float64), rows, np.empty(length + _TAPS, np.float32))
     return rows
 
 
 def subtract(samples: Floats, train: Floats, waveform: Floats, gains: Floats | None = None) -> None:
     """Take a waveform, centred on each time of `train`, out of single-precision `samples` in place."""
-    whole = np.floor(train).astype(np.int64)
-    weights = -_weights(1 - (train - whole))
-    if gains is not None:
-        weights *= gains[:, None]
-    padded = np.zeros((1, len(waveform) + _TAPS - 1), np.float32)
-    padded[0, _BEFORE + 1 : _BEFORE + 1 + len(waveform)] = waveform
-    _add(samples, whole - len(waveform) // 2, padded, np.zeros_like(whole), weights)
+    padded = np.zeros(len(waveform) + _TAPS - 1, np.float32)
+    padded[_BEFORE + 1 : _BEFORE + 1 + len(waveform)] = waveform
+    scales = np.ones(len(train)) if gains is None else np.array(gains, np.float64)
+    _subtract(samples, np.asarray(train, np.float64) - len(waveform) // 2, padded, scales)
 
 
-def _weights(fractions: Floats) -> Floats:
-    return _WEIGHTS[np.rint(fractions * _STEPS).astype(np.int64)]
+@compiled_in_place
+def _cut(samples: Floats, starts: Floats, rows: Floats, spare: Floats) -> None:
+    for row in range(len(starts)):
+        whole = int(np.floor(starts[row]))
+        first, source = whole - _BEFORE, spare
+        if 0 <= first <= len(samples) - len(spare):
+            source = samples[first:]
+        else:
+            for at in range(len(spare)):
+                spare[at] = samples[min(max(first + at, 0), len(samples) - 1)]
+        rows[row].fill(0)
+        _add(rows[row], source, starts[row] - whole, 1.0)
 
 
-@compiled
-def _add(target: Floats, starts: Indices, sources: Floats, which: Indices, weights: Floats) -> None:
-    """At each start, add a row of `sources` under its weights, leaving out what falls past the ends."""
+@compiled_in_place
+def _subtract(samples: Floats, starts: Floats, padded: Floats, gains: Floats) -> None:
+    """It leaves out what falls past the ends."""
     for each in range(len(starts)):
-        first, last = max(-starts[each], 0), min(sources.shape[1] - _TAPS + 1, len(target) - starts[each])
+        whole = int(np.floor(starts[each]))
+        first, last = max(whole, 0), min(whole + len(padded) - _TAPS + 1, len(samples))
         if first < last:
-            here, source = target[starts[each] + first :], sources[which[each], first:]
-            for at in range(last - first):
-                total = np.float32(0)
-                for tap in range(_TAPS):
-                    total += weights[each, tap] * source[at + tap]
-                here[at] += total
+            _add(samples[first:last], padded[first - whole :], 1 - (starts[each] - whole), -gains[each])
+
+
+@compiled_in_place
+def _add(target: Floats, source: Floats, fraction: float, gain: float) -> None:
+    """`source` is read `_BEFORE` samples and a `fraction` further on. The taps are spelt out to stay in registers."""
+    weights = _WEIGHTS[round(fraction * _STEPS)]
+    w0, w1, w2, w3, w4, w5, w6, w7 = (
+        weights[0], weights[1], weights[2], weights[3], weights[4], weights[5], weights[6], weights[7]
+    )  # fmt: skip
+    for at in range(len(target)):
+        target[at] += np.float32(gain) * (
+            w0 * source[at] + w1 * source[at + 1] + w2 * source[at + 2] + w3 * source[at + 3]
+            + w4 * source[at + 4] + w5 * source[at + 5] + w6 * source[at + 6] + w7 * source[at + 7]
+        )  # fmt: skip

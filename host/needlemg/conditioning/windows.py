@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from needlemg.recording import Floats, Indices
 
 _FILTERED_TOGETHER, _ROWS = 32, 512  # samples a row and rows at a time, to stay in the processor's cache
+_DEVIATIONS_A_MEDIAN = 1.4826
 
 
 def cut(samples: NDArray[Any], starts: Indices, length: int) -> NDArray[Any]:
     """Shape (starts, length). Past either end of `samples`, the end's value is repeated."""
-    outside = (starts < 0) | (starts > len(samples) - length)
-    if len(starts) and not outside.any():
+    if len(starts) and starts.min() >= 0 and starts.max() <= len(samples) - length:
         return _sliding(samples, length)[starts]
+    outside = (starts < 0) | (starts > len(samples) - length)
     if outside.all():
         return samples.take(starts[:, None] + np.arange(length), mode="clip")
     rows = _sliding(samples, length)[np.where(outside, 0, starts)]
@@ -24,13 +25,19 @@ def cut(samples: NDArray[Any], starts: Indices, length: int) -> NDArray[Any]:
 
 def filtered(samples: Floats, taps: Floats) -> Floats:
     """numpy's "valid" convolution as a matrix product, which is several times faster."""
-    band = _sliding(np.pad(taps[::-1], _FILTERED_TOGETHER - 1), len(taps) + _FILTERED_TOGETHER - 1)[::-1]
-    rows = _sliding(np.pad(samples, (0, _FILTERED_TOGETHER)), band.shape[1])[::_FILTERED_TOGETHER]
+    band = _sliding(with_zeros(taps[::-1], _FILTERED_TOGETHER - 1), len(taps) + _FILTERED_TOGETHER - 1)[::-1]
+    rows = _sliding(with_zeros(samples, _FILTERED_TOGETHER)[_FILTERED_TOGETHER:], band.shape[1])[::_FILTERED_TOGETHER]
     matrix = np.ascontiguousarray(band.T, samples.dtype)
     result = np.empty((len(rows), _FILTERED_TOGETHER), samples.dtype)
     for start in range(0, len(rows), _ROWS):
         np.matmul(np.ascontiguousarray(rows[start : start + _ROWS]), matrix, out=result[start : start + _ROWS])
     return result.ravel()[: len(samples) - len(taps) + 1]
+
+
+def with_zeros(samples: Floats, count: int) -> Floats:
+    """At each end. numpy's `pad` takes longer to read its arguments than to pad."""
+    zeros = np.zeros(count, samples.dtype)
+    return np.concatenate([zeros, samples, zeros])
 
 
 def _sliding(samples: NDArray[Any], length: int) -> NDArray[Any]:
@@ -44,3 +51,8 @@ def median(values: NDArray[Any]) -> float:
     """numpy's, without its checks, which cost more than sorting a few hundred values."""
     ordered = np.sort(values, axis=None)
     return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+
+
+def robust_deviation(deviations: Floats) -> float:
+    """The standard deviation of normal values around zero, from their median size, so that outliers count little."""
+    return _DEVIATIONS_A_MEDIAN * median(np.abs(deviations))

@@ -7,7 +7,7 @@ level. The constants were set on N2001, so that its controls have the durations 
 import numpy as np
 from scipy import ndimage
 
-from needlemg.conditioning.windows import median
+from needlemg.conditioning.windows import robust_deviation
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
 _USUAL_AMPLITUDE_UV = 200  # the next three are for a potential of this size
@@ -30,7 +30,7 @@ def by_clinical(waveform_uv: Floats) -> tuple[int, int]:
     slopes = np.gradient(outline_uv) * SAMPLES_PER_MS
     quarter = len(waveform_uv) // 4
     peak = quarter + int(np.argmax(np.abs(outline_uv[quarter:-quarter])))
-    noise = 1.4826 * median(np.abs(np.concatenate([slopes[:quarter], slopes[-quarter:]])))
+    noise = robust_deviation(np.concatenate([slopes[:quarter], slopes[-quarter:]]))
     amplitude_uv = max(float(np.ptp(ndimage.gaussian_filter1d(waveform_uv, _AMPLITUDE_SAMPLES))), 1)
     size = (amplitude_uv / _USUAL_AMPLITUDE_UV) ** _SIZE_EXPONENT
 

@@ -1,6 +1,7 @@
 """Which units lie too far from the needle to count. Tissue slows a potential's edges, and takes its turns away."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from needlemg.recording import SAMPLES_PER_MS, Floats
 
 _NEAR_SLOPE_UV_MS = 112  # a slower potential is a distant unit's,
 _NEAR_SLOPE_SHARE = 0.2  # unless it has this share of the steepest one's slope, so that a low gain changes little
+_BURIED_SLOPE_SHARE = 0.1  # with less, a unit whose firings are lost in the background is distant at any gain
 _SLOPE_TAPS = np.array([2, 1, 0, -1, -2]) / 10 * SAMPLES_PER_MS  # a line through five samples
 
 
@@ -15,8 +17,17 @@ def slopes_uv_ms(samples_uv: Floats) -> Floats:
     return np.convolve(samples_uv, _SLOPE_TAPS, "valid")
 
 
-def are_distant(waveforms_uv: Sequence[Floats]) -> list[bool]:
+class Steepness(NamedTuple):
+    slope_uv_ms: float
+    share: float  # of the steepest unit's
+
+    def is_distant(self, *, buried: bool = False) -> bool:
+        """A unit is `buried` if its average accounts for little of what is seen at each firing."""
+        slow = self.slope_uv_ms < _NEAR_SLOPE_UV_MS and self.share < _NEAR_SLOPE_SHARE
+        return slow or (buried and self.share < _BURIED_SLOPE_SHARE)
+
+
+def steepnesses(waveforms_uv: Sequence[Floats]) -> list[Steepness]:
     """For the averages of all the units at one site."""
     slopes = [float(np.abs(slopes_uv_ms(each)).max()) for each in waveforms_uv]
-    least = min(_NEAR_SLOPE_UV_MS, _NEAR_SLOPE_SHARE * max(slopes, default=0))
-    return [slope < least for slope in slopes]
+    return [Steepness(slope, slope / max(slopes) if any(slopes) else 1) for slope in slopes]

@@ -10,7 +10,7 @@ import numpy as np
 
 from needlemg.conditioning import windows
 from needlemg.conditioning.interpolation import cut_between
-from needlemg.conditioning.windows import median
+from needlemg.conditioning.windows import median, robust_deviation
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask
 
 HIGH_PASS_HZ = 1000
@@ -18,6 +18,7 @@ REACH_SAMPLES = 6 * SAMPLES_PER_MS  # either side of a firing, in which spikes a
 BEFORE, AFTER = 6, 3  # samples around a peak by which it is timed: its rising edge and its tip
 
 _MIN_SPIKE_UV = 50
+_MIN_SPIKE_DEVIATIONS = 4  # of the noise, whose own peaks reach 2 near any place and would seem to jitter widely
 _MIN_SPIKE_SHARE = 0.15  # of the largest; a smaller peak may be made by the filter
 _MAX_RISE_SAMPLES = 7  # 0.3 ms, with a sample's grace
 _MIN_APART_SAMPLES = 8
@@ -71,7 +72,7 @@ def peaks(waveform_uv: Floats) -> list[int]:
 def spikes(sweeps_uv: Floats, places: list[int]) -> list[Spike]:
     """Those of the `peaks` at `places` that meet the criteria, in `upright_sweeps`."""
     gaps = np.diff(places, prepend=-np.inf, append=np.inf)
-    noise_uv = 1.4826 * median(np.abs(sweeps_uv[:, : 2 * SAMPLES_PER_MS]))
+    noise_uv = robust_deviation(sweeps_uv[:, : 2 * SAMPLES_PER_MS])
     found = (
         _timed(sweeps_uv, place, int(min(apart // 2, MAX_WANDER_SAMPLES)), noise_uv)
         for place, apart in zip(places, np.minimum(gaps[:-1], gaps[1:]), strict=True)
@@ -85,7 +86,9 @@ def _timed(sweeps_uv: Floats, peak: int, reach: int, noise_uv: float) -> Spike |
     around_uv = sweeps_uv[:, peak - reach : peak + reach + 1]
     times, heights_uv = (peak - reach + around_uv.argmax(axis=1)).astype(float), around_uv.max(axis=1)
     present = heights_uv >= _BLOCKED_SHARE * np.sort(heights_uv)[3 * len(heights_uv) // 4]
-    if not present.any() or not _rises_as_one_fibre(flat_uv, (origins + times)[present]):
+    if not present.any() or median(heights_uv[present]) < _MIN_SPIKE_DEVIATIONS * noise_uv:
+        return None
+    if not _rises_as_one_fibre(flat_uv, (origins + times)[present]):
         return None
     for _ in range(3):  # align each on the median of all, by its slope
         spikes_uv = cut_between(flat_uv, origins + times - BEFORE, BEFORE + AFTER + 1)
@@ -94,7 +97,7 @@ def _timed(sweeps_uv: Floats, peak: int, reach: int, noise_uv: float) -> Spike |
         slope -= slope.mean() + shape * (slope @ shape) / (shape @ shape)
         sizes = spikes_uv @ shape / (shape @ shape)
         times -= np.clip(spikes_uv @ slope / (slope @ slope) / np.maximum(sizes, _BLOCKED_SHARE), -1, 1)
-    size_spread = 1.4826 * median(np.abs(sizes[present] - median(sizes[present])))
+    size_spread = robust_deviation(sizes[present] - median(sizes[present]))
     if size_spread**2 - noise_uv**2 / (shape @ shape) > _MAX_SIZE_SPREAD**2:
         return None
     left = np.square(spikes_uv - spikes_uv.mean(axis=1, keepdims=True) - shape).sum(axis=1)

@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from needlemg.conditioning import Signal, windows
 from needlemg.conditioning.interpolation import cut_between
-from needlemg.conditioning.windows import median
+from needlemg.conditioning.windows import median, robust_deviation
 from needlemg.measurement import fibre_spikes, firing
 from needlemg.measurement.fibre_spikes import BEFORE, MARGIN_SAMPLES, REACH_SAMPLES, Spike
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats
@@ -132,7 +132,7 @@ def _pair(trigger: Spike, other: Spike) -> Pair | None:
     if np.count_nonzero(fired) < MIN_DISCHARGES or len(intervals) < MIN_DISCHARGES // 2:
         return None
     usual = median(intervals)
-    spread = 1.4826 * median(np.abs(intervals - usual))
+    spread = robust_deviation(intervals - usual)
     intervals = intervals[np.abs(intervals - usual) <= _OUTLIER_DEVIATIONS * spread]
     jitter_us = float(np.abs(np.diff(intervals)).mean()) * _US_A_SAMPLE
     floor_us = _MCD_A_DEVIATION * np.hypot(trigger.error, other.error) * _US_A_SAMPLE

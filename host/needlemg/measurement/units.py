@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.conditioning import Signal
-from needlemg.conditioning.windows import cut, median
+from needlemg.conditioning.windows import cut, median, robust_deviation
 from needlemg.measurement import cursors, firing, jitter
 from needlemg.measurement.accuracy import estimated_accuracy
 from needlemg.measurement.averaging import Average
+from needlemg.measurement.distance import Steepness
 from needlemg.measurement.instability import instability
 from needlemg.measurement.parameters import Parameters, measure
 from needlemg.recording import SAMPLES_PER_MS, Floats
@@ -116,7 +117,7 @@ class MotorUnit(Parameters):
 
 
 def describe(
-    number: int, train: Floats, average: Average, signal: Signal, duration_rule: str, distant: bool
+    number: int, train: Floats, average: Average, signal: Signal, duration_rule: str, steepness: Steepness
 ) -> MotorUnit:
     """`train` is in samples of `signal`."""
     noise = _noise(average)
@@ -129,6 +130,8 @@ def describe(
     (consistency, jiggle), noise_uv = _scatter(average, noise), noise.near_uv
     signal_to_noise = parameters.amplitude_uv / max(noise_uv, 0.1)
     around = cut(signal.clipped, train.astype(np.int64) - 2 * _SPIKE_HALF, 4 * _SPIKE_HALF)
+    inconsistent = consistency < _SHAPE_CONSISTENCY[1]
+    distant = not average.published and steepness.is_distant(buried=inconsistent)
     flaws = {
         DISTANT: distant,
         CLIPPED: around.any(axis=1).mean() > _MAX_CLIPPED_SHARE,
@@ -141,7 +144,7 @@ def describe(
         "brief and regular, like a fibrillation": len(train) >= _MIN_REGULAR_FIRINGS
         and interval_cv < _MIN_INTERVAL_CV
         and parameters.duration_ms < _FIBRILLATION_MS,
-        "inconsistent shape": consistency < _SHAPE_CONSISTENCY[1],
+        "inconsistent shape": inconsistent,
         "too close to the noise": signal_to_noise < _SIGNAL_TO_NOISE[1],
         "noisy average": noise_uv / len(average.sweeps_uv) ** 0.5
         > max(_MAX_AVERAGE_NOISE_UV, _MAX_AVERAGE_NOISE_SHARE * parameters.amplitude_uv),
@@ -206,7 +209,7 @@ def _noise(average: Average) -> _Noise:
     slow_uv = left_uv @ np.full(_HISS_SAMPLES, 1 / _HISS_SAMPLES, left_uv.dtype)
     single_uv = left_uv[..., 0] - slow_uv.mean(axis=-1, keepdims=True)
     return _Noise(
-        whole_uv=1.4826 * median(np.abs(left_uv[..., 0])),
+        whole_uv=robust_deviation(left_uv[..., 0]),
         near_uv=median(slow_uv.std(axis=-1)),
         step_uv=median(np.abs(np.diff(single_uv[:, 0], axis=0))) if len(left_uv) > 1 else 0.0,
     )

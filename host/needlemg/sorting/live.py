@@ -9,11 +9,12 @@ from threadpoolctl import ThreadpoolController
 
 from needlemg.conditioning import condition
 from needlemg.errors import InputError
-from needlemg.measurement.distance import are_distant
+from needlemg.measurement.distance import steepnesses
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask, Recording, check_rate
+from needlemg.sorting.live_numbers import NumberedUnit, Numbers
 from needlemg.sorting.pursuit.decomposition import Decomposition
 from needlemg.sorting.pursuit.selection import mean_spike_uv
-from needlemg.sorting.pursuit.settings import CONTEXT, SAME_FIRING, SHARP_BAND
+from needlemg.sorting.pursuit.settings import CONTEXT, SHARP_BAND
 
 _STEP_S = 0.1  # known units are followed this often, which bounds a firing's delay
 _LOOK_STEPS = 2  # new units are looked for every so many steps
@@ -44,8 +45,8 @@ class LiveSorter:
         self._recent_uv: Floats = np.zeros(0)
         self._steps = 0
         self._decomposition = Decomposition(SHARP_BAND)
-        self._doubted: set[int] = set()  # units that fired at the last look, and did not pass for a near one
-        self._returned: dict[int, float] = {}  # each unit's last firing; all times are in samples at 20 kHz
+        self._numbers = Numbers()
+        self._reported: dict[int, NumberedUnit] = {}  # by a track's identity; all times are in samples at 20 kHz
 
     def feed(self, samples_uv: ArrayLike) -> list[Firing]:
         """The next block of any length, in µV, with NaN for a lost sample. Returns the firings that are now sure."""
@@ -80,26 +81,20 @@ class LiveSorter:
         if np.count_nonzero(usable) >= _MIN_WINDOW_SAMPLES:
             spread = _SPREADS[self._steps // _LOOK_STEPS % len(_SPREADS)]
             units = self._decomposition.learn(samples_uv, usable, first, rounds=(spread,))
-            distant = are_distant([mean_spike_uv(each, samples_uv, first) for each in units])
-            near = [each for each, far in zip(units, distant, strict=True) if not far]
-            others = (each for each in self._decomposition.tracks if each not in near and each.train[-1] > first)
-            self._doubted = {identity.number for each in others for identity in each.identities}
+            steep = steepnesses([mean_spike_uv(each, samples_uv, first) for each in units])
+            near = [each for each, own in zip(units, steep, strict=True) if not own.is_distant()]
+            known = self._decomposition.units_ever
+            numbered = self._numbers.assign(known, near, self._now)
+            # A unit that has been silent is reported when it comes back, unless a look has doubted it.
+            trusted = (each for each in numbered if each in near or each.train[-1] <= first)
+            self._reported = {each.identities[0]: numbered[each] for each in trusted}
 
     def _new_firings(self) -> list[Firing]:
-        firings, returned = [], {}
-        for track in self._decomposition.tracks:
-            if not track.identities:
-                continue
-            number, offset = track.identities[0]
-            last = max(self._returned.get(each.number, -np.inf) for each in track.identities)
-            sure = (track.misfits < _MAX_MISFIT) & (track.train < self._now - _EDGE_SAMPLES)
-            if number not in self._doubted:
-                for time in (track.train[sure] + offset).tolist():
-                    if time > last + SAME_FIRING:
-                        firings.append(Firing(number, max(time, 0) / RATE_HZ))
-                        last = time
-            returned[number] = last
-        self._returned = returned
+        firings = []
+        for track in self._decomposition.units_ever:
+            if unit := self._reported.get(track.identities[0]):
+                sure = (track.misfits < _MAX_MISFIT) & (track.train < self._now - _EDGE_SAMPLES)
+                firings += [Firing(unit.number, max(time, 0) / RATE_HZ) for time in unit.take(track.train[sure])]
         return firings
 
 

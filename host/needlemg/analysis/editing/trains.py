@@ -10,7 +10,7 @@ from needlemg.analysis.editing.matching import HALF_SAMPLES, template_of
 from needlemg.analysis.editing.traces import Traces, filtered
 from needlemg.conditioning.interpolation import cut_between
 from needlemg.measurement import averaging
-from needlemg.measurement.distance import are_distant
+from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.units import MotorUnit, describe
 from needlemg.recording import RATE_HZ, Floats, Mask
 from needlemg.sorting import method_named
@@ -34,13 +34,13 @@ def measured_again(traces: Traces, analysis: Analysis, changed: Trains) -> dict[
     else:
         known = [(unit.firings_s * signal.rate_hz, unit.waveform_uv) for unit in others]
         averages = averaging.peeled(signal.samples_uv, signal.usable, trains, known)
-    distant = are_distant([each.waveform_uv for each in averages] + [each.waveform_uv for each in others])
+    steep = steepnesses([each.waveform_uv for each in averages] + [each.waveform_uv for each in others])
     return {
         number: dataclasses.replace(
-            describe(number, train, average, signal, analysis.duration_rule, far and not published),
+            describe(number, train, average, signal, analysis.duration_rule, steepness),
             firings_s=changed[number],
         )
-        for number, train, average, far in zip(changed, trains, averages, distant, strict=False)
+        for number, train, average, steepness in zip(changed, trains, averages, steep, strict=False)
     }
 
 

@@ -10,7 +10,7 @@ from needlemg.sorting.pursuit.sharpen import Sharpener
 from needlemg.sorting.pursuit.stretch import Stretch
 from needlemg.sorting.pursuit.subtraction import without_units
 from needlemg.sorting.pursuit.sweep import sweep
-from needlemg.sorting.pursuit.track import Identity, Track
+from needlemg.sorting.pursuit.track import Track
 
 _AROUND_SAMPLES = 2 * RATE_HZ  # of a span, from which its units' shapes and rhythms are taken
 _MIN_SHARP_ENERGY = 250  # a unit with less is sought in the slow band
@@ -30,8 +30,8 @@ def match_again(signal: Signal, trains: list[Floats], span: tuple[float, float] 
             tracks = [
                 track for at, train in waiting.items() if (track := _track(at, train, stretch)).energy >= min_energy
             ]
-            found = {track.identities[0].number: track.train for track in _swept(tracks, stretch, band, start, end)}
-            for at in (track.identities[0].number for track in tracks):
+            found = {track.identities[0]: track.train for track in _swept(tracks, stretch, band, start, end)}
+            for at in (track.identities[0] for track in tracks):
                 old, new = trains[at], found.get(at, np.zeros(0))
                 trains[at] = np.union1d(old[(old < start) | (old >= end)], new[(new >= start) & (new < end)])
                 del waiting[at]
@@ -40,7 +40,7 @@ def match_again(signal: Signal, trains: list[Floats], span: tuple[float, float] 
 
 
 def _track(number: int, train: Floats, stretch: Stretch) -> Track:
-    return Track(train, stretch.shapes_at(train), np.zeros(len(train), np.float32), (Identity(number, 0),))
+    return Track(train, stretch.shapes_at(train), np.zeros(len(train), np.float32), (number,))
 
 
 def _swept(tracks: list[Track], stretch: Stretch, band: settings.Band, start: float, end: float) -> list[Track]:

@@ -4,18 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from needlemg.conditioning.compiled import compiled
+from needlemg.conditioning.compiled import compiled, compiled_in_place
 from needlemg.recording import Floats
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.settings import LENGTH
+from needlemg.sorting.pursuit.settings import LENGTH, MAX_LAG
 from needlemg.sorting.pursuit.track import Track
-from needlemg.sorting.pursuit.vectors import add, dot
+from needlemg.sorting.pursuit.vectors import add, correlate, dot
 
 
 class Alignment(NamedTuple):
     lag: int  # by which the other track must be shifted
     likeness: float  # from 0 to 1
-    clashes: int  # firings of the other that are too near the first's for one unit
 
 
 def align(track: Track, other: Track) -> Alignment:
@@ -23,24 +22,38 @@ def align(track: Track, other: Track) -> Alignment:
     return Alignment(*_align(track.train, track.shapes, other.train, other.shapes, track.rhythm.interval))
 
 
+def clashes(track: Track, other: Track) -> int:
+    """How many of the other's firings are too near the first's for one unit."""
+    return _clashes(track.train, other.train, track.rhythm.interval)
+
+
+@compiled_in_place
+def _nearest(train: Floats, time: float, at: int) -> int:
+    """The position of the firing nearest to `time`, which is `at` or later."""
+    while at + 1 < len(train) and train[at + 1] - time < time - train[at]:
+        at += 1
+    return at
+
+
+@compiled_in_place
+def _clashes(train: Floats, others: Floats, interval: float) -> int:
+    nearest = count = 0
+    for time in others:
+        nearest = _nearest(train, time, nearest)
+        count += settings.SAME_FIRING < abs(train[nearest] - time) < settings.CLASH_SHARE * interval
+    return count
+
+
 @compiled
-def _align(
-    train: Floats, shapes: Floats, others: Floats, other_shapes: Floats, interval: float
-) -> tuple[int, float, int]:
-    own, theirs = np.zeros(LENGTH, np.float32), np.zeros(LENGTH, np.float32)
-    nearest = clashes = 0
+def _align(train: Floats, shapes: Floats, others: Floats, other_shapes: Floats, interval: float) -> tuple[int, float]:
+    own, theirs = np.zeros(LENGTH + 2 * MAX_LAG, np.float32), np.zeros(LENGTH, np.float32)
+    nearest = 0
     for firing in range(len(others)):
-        while nearest + 1 < len(train) and train[nearest + 1] - others[firing] < others[firing] - train[nearest]:
-            nearest += 1
-        apart = abs(train[nearest] - others[firing])
-        if settings.SAME_FIRING < apart < settings.CLASH_SHARE * interval:
-            clashes += 1
-        weight = 1 / (1 + (apart / interval) ** 2)
-        add(own, weight, shapes[nearest])
+        nearest = _nearest(train, others[firing], nearest)
+        weight = 1 / (1 + ((train[nearest] - others[firing]) / interval) ** 2)
+        add(own[MAX_LAG:], weight, shapes[nearest])
         add(theirs, weight, other_shapes[firing])
-    best_lag, highest = 0, -1e30
-    for lag in range(-settings.MAX_LAG, settings.MAX_LAG + 1):
-        product = dot(own[max(lag, 0) : LENGTH + min(lag, 0)], theirs[max(-lag, 0) :])
-        if product > highest:
-            best_lag, highest = lag, product
-    return best_lag, 2 * highest / (dot(own, own) + dot(theirs, theirs) + 1e-30), clashes
+    products = np.empty(2 * MAX_LAG, np.float32)
+    correlate(own, theirs, products)
+    best = int(np.argmax(products))
+    return best - MAX_LAG, 2 * dot(theirs, own[best:]) / (dot(own, own) + dot(theirs, theirs) + 1e-30)

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from needlemg.recording import Floats, Mask
-from needlemg.sorting.pursuit import consensus, settings, sway
+from needlemg.sorting.pursuit import attempts, settings, sway
 from needlemg.sorting.pursuit.exchange import exchange
 from needlemg.sorting.pursuit.joining import join
 from needlemg.sorting.pursuit.pruning import prune
+from needlemg.sorting.pursuit.retracing import retrace
 from needlemg.sorting.pursuit.seeds import new_tracks
 from needlemg.sorting.pursuit.selection import select
 from needlemg.sorting.pursuit.settings import Band
@@ -18,7 +19,7 @@ from needlemg.sorting.pursuit.sharpen import Sharpener
 from needlemg.sorting.pursuit.splitting import split
 from needlemg.sorting.pursuit.stretch import Stretch
 from needlemg.sorting.pursuit.sweep import sweep
-from needlemg.sorting.pursuit.track import Identity, Track
+from needlemg.sorting.pursuit.track import Track
 
 
 class Decomposition:
@@ -29,7 +30,7 @@ class Decomposition:
         self._levelled = levelled
         self._sharpener: Sharpener | None = None
         self._background = sway.Background(np.ones(1), 0)
-        self._numbers_given = 0
+        self._identities_given = 0
 
     @property
     def units_ever(self) -> list[Track]:
@@ -53,10 +54,12 @@ class Decomposition:
         stretch = self._sharpen(samples_uv, usable, first)
         remembered = self._remembered(first)
         tracks = self._refine(remembered, stretch, rounds or self._band.rounds)
-        if not rounds and consensus.is_needed(tracks):
-            attempts = [self._refine(remembered, stretch, each) for each in settings.FURTHER_ROUNDS]
-            tracks = join(consensus.consensus([tracks, *attempts]), stretch)
-        units = {each: self._identified(each) for each in select(tracks, samples_uv, first, beside)}
+        if not rounds and attempts.more_are_needed(tracks):
+            further = [self._refine(remembered, stretch, each) for each in settings.FURTHER_ROUNDS]
+            tracks = join(attempts.best_tracks([tracks, *further]), stretch)
+        selected = select(tracks, self._band, samples_uv, first, beside)
+        retraced = {} if rounds else retrace(selected, tracks, stretch)
+        units = {each: self._identified(retraced.get(each, each)) for each in selected}
         self.tracks = [units.get(each, each) for each in tracks]
         self.tracks += _lost_units(remembered, self.tracks, first)
         return list(units.values())
@@ -117,13 +120,13 @@ class Decomposition:
     def _identified(self, track: Track) -> Track:
         if track.identities:
             return track
-        self._numbers_given += 1
-        return track.identified_as((Identity(self._numbers_given, 0),))
+        self._identities_given += 1
+        return track.identified_as((self._identities_given,))
 
 
 def _lost_units(remembered: list[Track], found: list[Track], first: float) -> list[Track]:
     """Those that this stretch dropped, as they were before it. If one comes back, it is joined like any other piece."""
-    numbers = {identity.number for track in found for identity in track.identities}
-    lost = (each for each in remembered if each.identities and each.identities[0].number not in numbers)
+    identities = {identity for track in found for identity in track.identities}
+    lost = (each for each in remembered if each.identities and each.identities[0] not in identities)
     earlier = (each.only(each.train < first) for each in lost)
     return [each for each in earlier if len(each.train) >= settings.MIN_UNIT_FIRINGS]

@@ -4,7 +4,7 @@ import itertools
 from typing import NamedTuple
 
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.alignment import align
+from needlemg.sorting.pursuit.alignment import align, clashes
 from needlemg.sorting.pursuit.needle_jump import jump_score
 from needlemg.sorting.pursuit.stretch import Stretch
 from needlemg.sorting.pursuit.track import Track
@@ -31,9 +31,11 @@ def join(tracks: list[Track], stretch: Stretch) -> list[Track]:
 
 
 def _union(longer: Track, shorter: Track, tracks: list[Track], stretch: Stretch) -> _Union:
+    clash_share = (clashes(longer, shorter) - 1) / len(shorter.train)
+    if clash_share > settings.MAX_CLASHES:
+        return _Union(0, longer)
     alignment = align(longer, shorter)
-    clash_share = (alignment.clashes - 1) / len(shorter.train)
-    if alignment.likeness < settings.JOIN_LIKENESS or clash_share > settings.MAX_CLASHES:
+    if alignment.likeness < settings.JOIN_LIKENESS:
         return _Union(0, longer)
     both = longer.plus(shorter.apart_from(longer, settings.SAME_FIRING).shifted(alignment.lag, stretch))
     gain = both.score - longer.score - shorter.score
@@ -41,7 +43,7 @@ def _union(longer: Track, shorter: Track, tracks: list[Track], stretch: Stretch)
         # A unit's rate changes with the effort, so two rhythms one after the other are no sign of two units.
         gain += max(0, longer.rhythm_score + shorter.rhythm_score - both.rhythm_score)
         gain += settings.TURN_SCORE * max(0, alignment.likeness - settings.TURN_LIKENESS) / (1 - settings.TURN_LIKENESS)
-    later_start, earlier_end = max(longer.train[0], shorter.train[0]), min(longer.train[-1], shorter.train[-1])
-    if gain > 0 and earlier_end < later_start + settings.JUMP_SAMPLES:
-        gain -= jump_score((each for each in tracks if each not in (longer, shorter)), later_start)
+    earlier, later = sorted((longer, shorter), key=lambda each: each.train[0])
+    if gain > 0 and earlier.train[-1] < later.train[0] + settings.JUMP_SAMPLES:
+        gain -= jump_score(earlier, later, (each for each in tracks if each not in (longer, shorter)))
     return _Union(gain, both)

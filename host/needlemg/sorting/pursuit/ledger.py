@@ -14,7 +14,7 @@ from needlemg.sorting.pursuit.track import Track
 class _Account:
     shape: Floats  # a running mean over the blocks
     parts: list[Floats] = field(default_factory=list)
-    number: int = 0  # of the track that was last entered in it
+    identity: int = 0  # of the track that was last entered in it
     end: int = 0  # of that block
     passed: int = 0  # its firings in the blocks in which it passed for a unit
     energy: float = 0.0
@@ -23,6 +23,12 @@ class _Account:
 class _Match(NamedTuple):
     likeness: float
     lag: int  # by which the track's shape comes later than the account's
+
+
+class _Entry(NamedTuple):
+    train: Floats
+    blocks: int
+    energy: float
 
 
 class Ledger:
@@ -50,36 +56,37 @@ class Ledger:
                 account, lag = _Account(track.average.shape.copy()), 0
                 self._accounts.append(account)
             account.parts.append(trains[track] + lag)
-            account.number, account.end = track.identities[0].number, end
+            account.identity, account.end = track.identities[0], end
             if track in passed:
                 account.passed += len(trains[track])
                 account.energy = track.energy
 
-    def trains(self) -> list[tuple[Floats, float]]:
-        """Of those that passed in the blocks that hold most of their firings, each with its energy."""
+    def entries(self) -> list[_Entry]:
+        """Of those that passed in the blocks that hold most of their firings."""
         found = []
         for account in self._accounts:
             train = np.sort(np.concatenate(account.parts))
             if account.passed > len(train) / 2:
-                found.append((train[np.diff(train, prepend=-np.inf) > settings.SAME_FIRING], account.energy))
+                train = train[np.diff(train, prepend=-np.inf) > settings.SAME_FIRING]
+                found.append(_Entry(train, len(account.parts), account.energy))
         return found
 
 
 def _match(track: Track, account: _Account) -> _Match:
     shape = track.average.shape
     likenesses = 2 * np.correlate(shape, account.shape, "same") / (shape @ shape + account.shape @ account.shape + 1e-9)
-    goes_on = any(each.number == account.number for each in track.identities)
+    goes_on = account.identity in track.identities
     likeness = float(likenesses.max()) + settings.GOING_ON_LIKENESS * goes_on
     return _Match(likeness, int(likenesses.argmax()) - len(shape) // 2)
 
 
 def whole_trains(sharp: Ledger, slow: Ledger) -> list[Floats]:
-    """As within a block, a train that is short beside those that fire with it is a unit only if it is the largest."""
-    trains = [*sharp.trains(), *((train, 0.0) for train, _ in slow.trains())]
+    """A train that is in few of the blocks of those that fire with it is a unit only if it is the largest."""
+    entries = [*sharp.entries(), *(each._replace(energy=0.0) for each in slow.entries())]
     kept = []
-    for train, energy in trains:
-        beside = [(len(other), size) for other, size in trains if other[0] <= train[-1] and train[0] <= other[-1]]
-        longest, largest = np.max(beside, axis=0)
-        if len(train) >= settings.MIN_TRAIN_SHARE * longest or energy >= largest:
-            kept.append(train)
+    for entry in entries:
+        beside = [each for each in entries if each.train[0] <= entry.train[-1] and entry.train[0] <= each.train[-1]]
+        lasting = entry.blocks >= settings.MIN_BLOCK_SHARE * max(each.blocks for each in beside)
+        if lasting or entry.energy >= max(each.energy for each in beside):
+            kept.append(entry.train)
     return kept

@@ -38,3 +38,22 @@ def shape_score(train: Floats, shapes: Floats) -> float:
         steady_score += np.log(settings.NOVEL_SHARE + steady / steady_weights)
         moving_score += np.log(settings.NOVEL_SHARE + moving / moving_weights)
     return max(steady_score, moving_score)
+
+
+@compiled_in_place
+def greatest_change(shapes: Floats) -> int:
+    """The first firing after the greatest sudden change of shape."""
+    run = settings.MIN_TRACK_FIRINGS
+    greatest, place = -1.0, 0
+    for firing in range(run, len(shapes) - run + 1):
+        change = energy = np.float32(1e-6)
+        for at in range(HALF // 2, HALF + HALF // 2):
+            before = after = np.float32(0)
+            for step in range(run):
+                before += shapes[firing - 1 - step, at]
+                after += shapes[firing + step, at]
+            change += (after - before) ** 2
+            energy += after**2 + before**2
+        if change / energy > greatest:
+            greatest, place = float(change / energy), firing
+    return place

@@ -66,7 +66,7 @@ def density(rhythm: Rhythm, usual: float, interval: float) -> float:
 
 
 @compiled_in_place
-def _local_interval(usual: float, train: Floats, before: int, after: int, ahead: int) -> float:
+def local_interval(usual: float, train: Floats, before: int, after: int, ahead: int) -> float:
     """A weighted mean of the usual interval, those before position `before`, and `ahead` of those from `after` on."""
     total, weights = usual, 1.0
     for at in range(max(before - settings.NEAR_INTERVALS, 1), min(after + ahead + 1, len(train))):
@@ -102,7 +102,7 @@ def _improved(rhythm: Rhythm, train: Floats) -> tuple[Rhythm, float]:
     """One step of expectation and maximisation, and the log likelihood before it."""
     regular, firings, bias, squares, likelihood = 1e-9, 0.0, 0.0, 0.0, 0.0
     for at in range(1, len(train)):
-        interval, usual = train[at] - train[at - 1], _local_interval(rhythm.interval, train, at, at, 0)
+        interval, usual = train[at] - train[at - 1], local_interval(rhythm.interval, train, at, at, 0)
         irregular, single, double, triple = _densities(rhythm, usual, interval)
         total, error = irregular + single + double + triple, _relative_difference(interval, usual)
         robustness = (_FREEDOM + 1) / (_FREEDOM + (error / rhythm.variation) ** 2)
@@ -138,7 +138,7 @@ def firing_cost(rhythm: Rhythm, train: Floats, time: float, before: int, after: 
     """Minus the log odds of a firing at `time`, between those before position `before` and those from `after` on."""
     if not before and after == len(train):
         return -np.log(_LONE_CHANCE)
-    usual, odds = _local_interval(rhythm.interval, train, before, after, settings.NEAR_INTERVALS), 1.0
+    usual, odds = local_interval(rhythm.interval, train, before, after, settings.NEAR_INTERVALS), 1.0
     if before:
         odds *= density(rhythm, usual, time - train[before - 1])
     if after < len(train):

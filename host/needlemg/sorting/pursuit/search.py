@@ -15,7 +15,7 @@ WINDOW = LENGTH + LAGS
 NO_UNIT = -1
 EXCLUDED = 1000  # the cost of a unit that cannot fire here
 
-_CELL_SAMPLES = 8  # the residual is judged over each three cells in a row
+CELL_SAMPLES = 8  # the residual is judged over each three cells in a row
 _MAX_DELAY_SAMPLES = 0.9  # beyond a sample the slope no longer stands for a delay
 _STALE_SHARE = 0.02  # of a template's energy; after a greater change its overlaps are worked out again
 _NEVER = -(2.0**100)
@@ -83,7 +83,7 @@ def new_search(units: int) -> Search:
         peak_lags=np.zeros((units, 2), np.int64),
     )
     overlaps = Overlaps(zeros(units, units, 2 * LAGS), np.zeros((units, units), bool), zeros(units, LENGTH + 2 * LAGS))
-    fit = Fit(zeros(SLOTS), zeros(SLOTS), zeros(WINDOW), zeros(WINDOW // _CELL_SAMPLES))
+    fit = Fit(zeros(SLOTS), zeros(SLOTS), zeros(WINDOW), zeros(WINDOW // CELL_SAMPLES))
     return Search(candidates, overlaps, fit, choice(), choice(), choice())
 
 
@@ -91,7 +91,7 @@ def new_search(units: int) -> Search:
 def solve(search: Search, window: Floats) -> None:
     """Improve on `search.best`, and leave the result fitted in `search.fit`.
 
-    It builds on that choice, and then on each of the likeliest single potentials.
+    It builds on that choice, and then on each of the likeliest single potentials, until the result is good.
     """
     _weigh(search.candidates, search.overlaps, window)
     _take(search.former, search.best)
@@ -101,6 +101,8 @@ def solve(search: Search, window: Floats) -> None:
     _take(search.trial, search.former)
     best_score = _build_on_trial(search, window, best_score, True)
     for start in range(settings.SEARCH_STARTS):
+        if start and best_score > settings.GOOD_SCORE:
+            break
         least_worth = _NEVER if start else 0.0
         if not _start_from_best_peak(search.candidates, search.trial, least_worth):
             break
@@ -243,7 +245,7 @@ def _score(candidates: Candidates, choice: Choice, window: Floats, fit: Fit) -> 
     for slot in range(SLOTS):
         if choice.units[slot] != NO_UNIT:
             cost += candidates.costs[choice.units[slot]] + 0.5 * ((fit.gains[slot] - 1) / settings.GAIN_SPREAD) ** 2
-    return -cost - _residual_cost(fit.left, fit.cells)
+    return -cost - residual_cost(fit.left, fit.cells)
 
 
 @compiled_in_place
@@ -266,15 +268,15 @@ def _adjust(fit: Fit, slot: int, left: Floats, template: Floats, slope: Floats) 
 
 
 @compiled_in_place
-def _residual_cost(left: Floats, cells: Floats) -> float:
+def residual_cost(left: Floats, cells: Floats) -> float:
     """Each short stretch has a scale of its own (Student's t).
 
     So an unknown potential, or the jiggle of a large one, does not outweigh the small ones beside it.
     """
     for cell in range(len(cells)):
         energy = np.float32(0)
-        for at in range(_CELL_SAMPLES):
-            energy += left[np.uint64(cell * _CELL_SAMPLES + at)] ** 2
+        for at in range(CELL_SAMPLES):
+            energy += left[np.uint64(cell * CELL_SAMPLES + at)] ** 2
         cells[cell] = energy
     product = 1.0
     for cell in range(len(cells) - 2):

@@ -7,41 +7,39 @@ import numpy as np
 from needlemg.conditioning import windows
 from needlemg.conditioning.mains import locked_to_mains
 from needlemg.measurement.averaging import levelled_mid_mean, spread
-from needlemg.measurement.firing import usual_interval
 from needlemg.recording import RATE_HZ, Floats
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.settings import HALF, LENGTH
+from needlemg.sorting.pursuit.settings import HALF, LENGTH, Band
 from needlemg.sorting.pursuit.track import Track
 
 _AVERAGED_FIRINGS = 40
 
 
-def select(tracks: list[Track], samples_uv: Floats, first: float, beside: Sequence[Track]) -> list[Track]:
+def select(tracks: list[Track], band: Band, samples_uv: Floats, first: float, beside: Sequence[Track]) -> list[Track]:
     """The largest first, of those that fire in `samples_uv`, which begin at sample `first`.
 
     `beside` are units that are known already.
     """
     tracks = [each for each in tracks if len(each.train) >= settings.MIN_UNIT_FIRINGS and each.train[-1] > first]
-    if not tracks:
-        return []
-    largest, longest = max(each.energy for each in tracks), max(len(each.train) for each in tracks)
-    tracks = [each for each in tracks if _passes_for_a_unit(each, largest, longest)]
+    tracks = [each for each in tracks if _passes_for_a_unit(each, band)]
     tracks = [each for each in tracks if not any(each.locked_to(unit, settings.SATELLITE_SAMPLES) for unit in beside)]
     tracks.sort(key=lambda each: -np.ptp(mean_spike_uv(each, samples_uv, first)))
     return _without_satellites(tracks)
 
 
-def _passes_for_a_unit(track: Track, largest_energy: float, most_firings: int) -> bool:
-    if locked_to_mains(track.train / RATE_HZ):
-        return False
-    if len(track.train) < settings.MIN_TRAIN_SHARE * most_firings and track.energy < largest_energy:
-        return False
-    clear_energy = max(settings.CLEAR_ENERGY, settings.CLEAR_SHARE * largest_energy)
-    if track.energy >= clear_energy and track.misfit <= settings.CLEAR_MISFIT:
-        return True
-    _, regular_share = usual_interval(track.train)
-    needed_share = np.interp(track.energy, settings.REGULAR_SHARE_ENERGIES, settings.REGULAR_SHARES)
-    return bool(regular_share >= needed_share) and track.misfit <= settings.MAX_UNIT_MISFIT
+def _passes_for_a_unit(track: Track, band: Band) -> bool:
+    """A regular train proves a unit however faint it is, and an exactly recurring shape does however it fires."""
+    evidence = _regularity(track) + settings.SHAPE_WEIGHT * track.shape_score
+    needed = settings.UNIT_EVIDENCE + band.evidence_a_firing * len(track.train)
+    return (
+        evidence >= needed and track.misfit <= settings.MAX_UNIT_MISFIT and not locked_to_mains(track.train / RATE_HZ)
+    )
+
+
+def _regularity(track: Track) -> float:
+    """Its rhythm's log odds against spikes that come by chance at its own rate, so that a slow unit loses nothing."""
+    intervals = np.minimum(np.diff(track.train), settings.PAUSE_SAMPLES)
+    return track.rhythm_score + len(intervals) * (float(np.log(intervals.mean() * settings.CHANCE_RATE)) + 1)
 
 
 def mean_spike_uv(track: Track, samples_uv: Floats, first: float) -> Floats:

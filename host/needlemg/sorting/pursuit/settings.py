@@ -27,10 +27,11 @@ class Band(NamedTuple):
     spike_deviations: float  # of the background; a higher peak may be a firing
     # In each round, how far a new shape's copies may differ, as a share of its energy. With None it takes no new ones.
     rounds: tuple[float | None, ...]
+    evidence_a_firing: float  # that a unit needs; slow waves of the background look alike by chance, so they need more
 
 
-SHARP_BAND = Band(250.0, 4800.0, 3.3, (0.03, 0.12, 0.3, None, None))
-SLOW_BAND = Band(200.0, 1500.0, 2.7, (0.12, 0.3, None))
+SHARP_BAND = Band(250.0, 4800.0, 3.3, (0.03, 0.12, 0.3, None, None), 0.0)
+SLOW_BAND = Band(200.0, 1800.0, 2.7, (0.12, 0.3, None), 0.5)
 
 # 1. Sharpening
 QUIET_SHARE = 0.4  # of the signal, that is taken as its background
@@ -67,6 +68,7 @@ ADAPTATIONS = (
     Adaptation(1000.0 * SAMPLES_PER_MS, 30.0),
 )
 NEAREST_FIRINGS = 2  # either side, whose shapes a template follows
+DOUBTFUL_MISFIT = 0.15  # a firing that fits this badly counts half
 CLIPPED_SPREADS = 1.5  # a sample further from the mean is an overlap, and counts as if it were this far
 FADING_ERRORS = 2.5  # a template fades out where its power is no more than so many times its error
 ADAPTING_SHARE = 0.3  # of the scatter; where a template has less power, it does not adapt
@@ -88,7 +90,8 @@ SETTLED_ENERGY = 80.0  # a spike is passed over if no more than this is left the
 SETTLED_SHARE = 0.012  # plus this share of what is explained,
 ON_TIME_COST = 7.0  # and none of its firings costs more than this by its rhythm
 LEAST_FIRING_COST = 4.0  # however well it keeps time, or a rhythm would be found in noise
-SEARCH_STARTS = 2  # single potentials that the search builds on; its time grows with them
+SEARCH_STARTS = 4  # single potentials that the search may build on
+GOOD_SCORE = -55.0  # it takes no further start once it has this; a good fit on time scores about -35
 GIVE_UP_SCORE = 35.0  # a combination that scores this much less than the best gets no further potential
 BACKGROUND_ENERGY = 45.0  # that 1.2 ms of residual may hold before it counts as more than background
 RESIDUAL_WEIGHT = 1.9  # of the logarithm of that, in the score
@@ -115,18 +118,18 @@ SPLIT_LEEWAY = 0.9  # for each firing, while there are rounds left in which the 
 JUMP_SAMPLES = 300 * SAMPLES_PER_MS  # two intervals of a slow unit
 JUMP_SCORE = 20.0  # against a unit going on, for each other track that ends where another begins
 EXCHANGE_LIKENESS = 0.85  # of two tracks that may have changed places
-MAX_LAG = 110  # between two tracks of one unit, which may be centred on different spikes of its potential
+MAX_LAG = 112  # between two tracks of one unit, which may be centred on different spikes of its potential
 TURN_CLASHES = 0.03  # of the firings; two tracks with fewer take turns
 TURN_LIKENESS = 0.75  # from here up, two like tracks that take turns are ever less likely to be two units,
 TURN_SCORE = 25.0  # by this much if they are the same
-JOIN_LIKENESS = 0.44  # of two tracks that are worth scoring as one
+JOIN_LIKENESS = 0.6  # of two tracks that are worth scoring as one
 CLASH_SHARE = 0.35  # of the usual interval; nearer firings are two units'
-MAX_CLASHES = 0.3  # of the firings; with more, two tracks are not scored as one
+MAX_CLASHES = 0.2  # of the firings; with more, two tracks are not scored as one
 MAX_TRACK_MISFIT = 0.8  # a template that leaves more is matching noise
 MIN_TRACK_SCORE = -1.0  # for each firing; a track that is only begun may still improve
 
-# 4. Regrouping: a consensus of further attempts, where so many tracks adapt with so short a memory
-CONSENSUS_TRACKS = 3
+# 4. Regrouping: further attempts, where so many tracks adapt with so short a memory
+CHANGING_TRACKS = 3
 QUICK_MEMORY_SAMPLES = 120 * SAMPLES_PER_MS
 FURTHER_ROUNDS = (
     (0.02, 0.08, 0.3, None, None),
@@ -140,14 +143,15 @@ FURTHER_ROUNDS = (
 
 # 5. Selection: which tracks are motor units
 MIN_UNIT_FIRINGS = 6
-MIN_TRAIN_SHARE = 0.12  # of the longest train; a shorter one is a unit only if it is the largest
-CLEAR_ENERGY = 1500.0  # so far above the background that a shape alone proves a unit, however it fires,
-CLEAR_SHARE = 0.25  # if it has this share of the largest; smaller irregular trains are fragments of unstable units
-CLEAR_MISFIT = 0.12  # and fits this well
-REGULAR_SHARE_ENERGIES = (300.0, 1500.0)  # between which the needed regularity eases
-REGULAR_SHARES = (0.68, 0.52)  # of the intervals; the fainter a unit, the more regular its train must be
+SHAPE_WEIGHT = 0.25  # beside the rhythm's, since a track's spikes were chosen for their shape
+UNIT_EVIDENCE = 3.0  # that a unit needs, besides what its band asks for each firing
 MAX_UNIT_MISFIT = 0.4  # worse, and it is a mixture
 SATELLITE_SAMPLES = 40 * SAMPLES_PER_MS  # the longest potential
+
+# 6. Retracing
+FAINT_ENERGY = 800.0  # a unit with less has its whole train chosen again
+RETRACING_WEIGHT = 0.6  # of a firing's score, which makes too much of a background that is itself like spikes
+RETRACING_BONUS = 3.5  # for each firing, since the unit is known to be there
 
 # From one stretch to the next
 KEPT_FIRINGS = 40  # of each track, for its rhythm and its shape
@@ -155,4 +159,5 @@ UNIT_MEMORY_SAMPLES = 30 * RATE_HZ  # of a unit's silence; by then the needle is
 TRACK_MEMORY_SAMPLES = RATE_HZ  # the same, of a track that never passed for a unit
 SAME_UNIT_LIKENESS = 0.7  # of a block's track and a unit of the blocks before,
 GOING_ON_LIKENESS = 0.05  # which counts this much more if the track was that unit in the last block
+MIN_BLOCK_SHARE = 0.12  # of the blocks of the units beside it; a train in fewer is a unit only if it is the largest
 SHAPE_RENEWAL = 0.5  # the share of a unit's running shape that each block replaces

@@ -9,7 +9,7 @@ from needlemg.conditioning.compiled import compiled
 from needlemg.recording import Floats, Mask
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.needle_jump import jump_score
-from needlemg.sorting.pursuit.settings import HALF, LENGTH
+from needlemg.sorting.pursuit.settings import LENGTH
 from needlemg.sorting.pursuit.template import Average
 from needlemg.sorting.pursuit.track import Track
 from needlemg.sorting.pursuit.vectors import add, dot
@@ -18,15 +18,15 @@ _CLUSTERING_TURNS = 8
 
 
 class _Proposal(NamedTuple):
-    sides: Mask  # of each firing
-    bonus: float  # to the parts' score
+    parts: tuple[Track, Track]  # the one that fires first, and the other
+    bonus: float  # to their score
 
 
 def split(tracks: list[Track], tried: Collection[Track], *, on_trial: bool) -> list[Track]:
     """Those in `tried` stay as they are. Parts that are `on_trial` get the benefit of the doubt."""
     parts = []
     for track in tracks:
-        if track in tried or len(track.train) < 2 * settings.MIN_TRACK_FIRINGS:
+        if track in tried or not track.divisible:
             parts.append(track)
         else:
             parts += _best_parts(track, _proposals(track, tracks, on_trial))
@@ -34,42 +34,22 @@ def split(tracks: list[Track], tried: Collection[Track], *, on_trial: bool) -> l
 
 
 def _proposals(track: Track, tracks: list[Track], on_trial: bool) -> Iterator[_Proposal]:
-    count, change = len(track.train), _greatest_change(track.shapes)
     others = (each for each in tracks if each is not track)
-    yield _Proposal(np.arange(count) >= change, jump_score(others, track.train[change]))
-    if track.rhythm_score < settings.REGULAR_SCORE * count:
-        yield _Proposal(_two_clusters(track.shapes, track.average), settings.SPLIT_LEEWAY * count if on_trial else 0)
+    yield _Proposal(track.halves, jump_score(*track.halves, others))
+    if track.rhythm_score < settings.REGULAR_SCORE * len(track.train):
+        sides = _two_clusters(track.shapes, track.average)
+        if min(np.count_nonzero(sides), np.count_nonzero(~sides)) >= settings.MIN_TRACK_FIRINGS:
+            leeway = settings.SPLIT_LEEWAY * len(track.train) if on_trial else 0
+            yield _Proposal(track.parted(sides != sides[0]), leeway)
 
 
 def _best_parts(track: Track, proposals: Iterator[_Proposal]) -> list[Track]:
     best, best_score = [track], track.score
-    for sides, bonus in proposals:
-        if min(np.count_nonzero(sides), np.count_nonzero(~sides)) < settings.MIN_TRACK_FIRINGS:
-            continue
-        older, newer = track.only(sides == sides[0]), track.only(sides != sides[0]).identified_as(())
+    for (older, newer), bonus in proposals:
         score = older.score + newer.score + bonus
         if score > best_score:
             best, best_score = [older, newer], score
     return best
-
-
-@compiled
-def _greatest_change(shapes: Floats) -> int:
-    """The first firing after the greatest sudden change of shape."""
-    run = settings.MIN_TRACK_FIRINGS
-    greatest, place = -1.0, 0
-    for firing in range(run, len(shapes) - run + 1):
-        change = energy = np.float32(1e-6)
-        for at in range(HALF // 2, HALF + HALF // 2):
-            before = after = np.float32(0)
-            for step in range(run):
-                before += shapes[firing - 1 - step, at]
-                after += shapes[firing + step, at]
-            change += (after - before) ** 2
-            energy += after**2 + before**2
-        if change / energy > greatest:
-            greatest, place = float(change / energy), firing
-    return place
 
 
 @compiled

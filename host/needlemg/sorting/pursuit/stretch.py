@@ -15,15 +15,21 @@ class Stretch:
     sharp: Floats  # the sharpened signal, in deviations of its background
     first: float  # the time of its first sample
 
+    @property
+    def decided_until(self) -> float:
+        """Up to this time its firings are the last stretch's, which saw the whole of their potentials."""
+        return self.first + CONTEXT / 2 if self.first > 0 else -np.inf
+
     def spikes(self, band: Band) -> Indices:
         """Its peaks that may be firings, as positions in it."""
         places = np.flatnonzero(np.abs(self.sharp) > band.spike_deviations)
-        if self.first > 0:
-            places = places[places > CONTEXT / 2]
+        places = places[places + self.first > self.decided_until]
         return spaced(places, np.abs(self.sharp[places]), REACH)
 
     def shapes_at(self, train: Floats) -> Floats:
         """As the signal has them, overlaps included. A firing outside the stretch gets a flat one."""
         places = train - self.first
         inside = (places > -HALF) & (places < len(self.sharp) + HALF)
-        return cut_between(self.sharp, places - HALF, LENGTH) * inside[:, None]
+        shapes = cut_between(self.sharp, places - HALF, LENGTH)
+        shapes[~inside] = 0
+        return shapes

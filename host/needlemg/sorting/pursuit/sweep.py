@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from needlemg.conditioning.compiled import compiled_in_place
+from needlemg.conditioning.windows import with_zeros
 from needlemg.recording import Floats, Indices
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.rhythm import Rhythm, firing_cost
@@ -55,7 +56,7 @@ def sweep(tracks: list[Track], stretch: Stretch, spikes: Indices) -> tuple[list[
     if not tracks:
         return [], stretch
     units, potentials = _tables(tracks, stretch.first - _MARGIN, len(spikes))
-    residual = np.pad(stretch.sharp, _MARGIN)
+    residual = with_zeros(stretch.sharp, _MARGIN)
     spans = _Spans(np.zeros(len(tracks), np.int64), np.zeros(len(tracks), np.int64))
     template, slope = np.zeros((2, LENGTH), np.float32)
     _subtract_known(units, potentials, residual, template, slope)
@@ -107,7 +108,7 @@ def _expect(
     template: Floats, units: _Units, potentials: _Potentials, unit: int, time: float, before: int, after: int
 ) -> None:
     adaptation = Adaptation(units.adaptations[unit, 0], units.adaptations[unit, 1])
-    firings = Firings(units.times[unit, : units.counts[unit]], units.rows[unit], potentials.shapes)
+    firings = Firings(units.times[unit, : units.counts[unit]], units.rows[unit], potentials.shapes, potentials.misfits)
     usual = Average(units.averages[unit, 0], units.averages[unit, 1], units.averages[unit, 2])
     expect(template, usual, adaptation, firings, time, before, after)
 

@@ -29,6 +29,7 @@ class Firings(NamedTuple):
     times: Floats
     rows: Indices
     shapes: Floats
+    misfits: Floats
 
 
 @compiled
@@ -85,7 +86,7 @@ def expect(
     for firing in range(first, last):
         if not before <= firing < after:
             row, memories = firings.rows[firing], (firings.times[firing] - time) / adaptation.memory
-            weight = 1 / np.sqrt(1 + memories**2) ** 3
+            weight = 1 / np.sqrt(1 + memories**2) ** 3 / (1 + (firings.misfits[row] / settings.DOUBTFUL_MISFIT) ** 2)
             add(template, weight, firings.shapes[row])
             total += weight
     for at in range(LENGTH):
@@ -93,9 +94,9 @@ def expect(
 
 
 @compiled
-def best_adaptation(usual: Average, times: Floats, shapes: Floats) -> Adaptation:
+def best_adaptation(usual: Average, times: Floats, shapes: Floats, misfits: Floats) -> Adaptation:
     """The one under which the other firings best predict each firing. Of equals, it is the stiffest."""
-    template, firings = np.empty(LENGTH, np.float32), Firings(times, np.arange(len(times)), shapes)
+    template, firings = np.empty(LENGTH, np.float32), Firings(times, np.arange(len(times)), shapes, misfits)
     floor = 0.01 * dot(usual.shape, usual.shape) + 1
     best, least = settings.ADAPTATIONS[0], 1e18
     for adaptation in settings.ADAPTATIONS:

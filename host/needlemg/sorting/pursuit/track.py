@@ -3,14 +3,13 @@
 import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from needlemg.conditioning.compiled import compiled
 from needlemg.recording import SAMPLES_PER_MS, Floats, Indices, Mask
 from needlemg.sorting.pursuit import settings, template
-from needlemg.sorting.pursuit.likeness import shape_score
+from needlemg.sorting.pursuit.likeness import greatest_change, shape_score
 from needlemg.sorting.pursuit.rhythm import Rhythm, fit_rhythm
 from needlemg.sorting.pursuit.settings import LENGTH, Adaptation
 from needlemg.sorting.pursuit.stretch import Stretch
@@ -19,19 +18,13 @@ _LOCK_SAMPLES = SAMPLES_PER_MS  # more than a fibre jitters
 MIN_LOCKED_FIRINGS = 3
 
 
-class Identity(NamedTuple):
-    """A track gets one when it first passes for a unit, and keeps it from one stretch to the next."""
-
-    number: int
-    offset: int  # add it to the track's times to have them as they were when the number was given
-
-
 @dataclass(frozen=True, eq=False)
 class Track:
     train: Floats  # in samples, in order
     shapes: Floats  # (firings, LENGTH): each as it would look alone and on time
     misfits: Floats
-    identities: tuple[Identity, ...] = ()  # the oldest first; it has several if numbered tracks were joined
+    # It gets one when it first passes for a unit. The oldest is first; it has several if such tracks were joined.
+    identities: tuple[int, ...] = ()
 
     @cached_property
     def average(self) -> template.Average:
@@ -48,7 +41,7 @@ class Track:
 
     @cached_property
     def adaptation(self) -> Adaptation:
-        return template.best_adaptation(self.average, self.train, self.shapes)
+        return template.best_adaptation(self.average, self.train, self.shapes, self.misfits)
 
     @cached_property
     def _fitted_rhythm(self) -> tuple[Rhythm, float]:
@@ -63,14 +56,31 @@ class Track:
         return self._fitted_rhythm[1]
 
     @cached_property
+    def shape_score(self) -> float:
+        return shape_score(self.train, self.shapes)
+
+    @property
     def score(self) -> float:
         """Log odds that these spikes are one unit's and not chance, from their rhythm and their shapes."""
-        return self.rhythm_score + shape_score(self.train, self.shapes) - settings.UNIT_COST
+        return self.rhythm_score + self.shape_score - settings.UNIT_COST
+
+    @property
+    def divisible(self) -> bool:
+        return len(self.train) >= 2 * settings.MIN_TRACK_FIRINGS
+
+    @cached_property
+    def halves(self) -> tuple["Track", "Track"]:
+        """Before and after its greatest sudden change of shape. It must be `divisible`."""
+        return self.parted(np.arange(len(self.train)) >= greatest_change(self.shapes))
+
+    def parted(self, leaving: Mask) -> tuple["Track", "Track"]:
+        """What stays keeps the identities."""
+        return self.only(~leaving), self.only(leaving).identified_as(())
 
     def only(self, kept: Mask | Indices | slice) -> "Track":
         return Track(self.train[kept], self.shapes[kept], self.misfits[kept], self.identities)
 
-    def identified_as(self, identities: tuple[Identity, ...]) -> "Track":
+    def identified_as(self, identities: tuple[int, ...]) -> "Track":
         return self if identities == self.identities else dataclasses.replace(self, identities=identities)
 
     def apart_from(self, other: "Track", reach: float) -> "Track":
@@ -93,8 +103,7 @@ class Track:
             return self
         shapes = stretch.shapes_at(self.train - lag)  # for the part of the window that is new
         shapes[:, max(lag, 0) : LENGTH + min(lag, 0)] = self.shapes[:, max(-lag, 0) : LENGTH - max(lag, 0)]
-        identities = tuple(Identity(each.number, each.offset + lag) for each in self.identities)
-        return Track(self.train - lag, shapes, self.misfits, identities)
+        return Track(self.train - lag, shapes, self.misfits, self.identities)
 
     def locked_to(self, other: "Track", reach: float) -> bool:
         """Whether it fires at a fixed lag from `other`, as another spike of the same potential does."""
@@ -103,11 +112,11 @@ class Track:
 
     def firings_locked_to(self, other: "Track", reach: float) -> int:
         """The most that have one and the same lag, of up to `reach`, from a firing of `other`."""
-        return _most_at_one_lag(self.train, other.train, float(reach))
+        return most_at_one_lag(self.train, other.train, float(reach))
 
 
 @compiled
-def _most_at_one_lag(train: Floats, others: Floats, reach: float) -> int:
+def most_at_one_lag(train: Floats, others: Floats, reach: float) -> int:
     counts = np.zeros(int(2 * reach) + _LOCK_SAMPLES + 1, np.int64)
     first = most = 0
     for time in train:

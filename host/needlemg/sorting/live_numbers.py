@@ -1,0 +1,75 @@
+"""The numbers by which a stream's units are known.
+
+Each look at the stream may split, join or exchange tracks. So a number does not stay with a track: it goes to whichever
+track holds the firings that were lately returned under it.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from needlemg.conditioning.windows import median
+from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.track import MIN_LOCKED_FIRINGS, Track, most_at_one_lag
+
+_SAME_SAMPLES = SAMPLES_PER_MS / 2
+_RECENT_SAMPLES = 1.5 * RATE_HZ  # in which a returned firing loses most of its weight
+
+
+@dataclass(eq=False)
+class NumberedUnit:
+    number: int
+    returned: Floats  # its latest firings
+    not_before: float = -np.inf  # earlier firings were returned already, if under another number
+    lag: float = 0.0  # from its track's times to its own, since a track may come to centre on another spike
+
+    def take(self, train: Floats) -> list[float]:
+        """Those of its track's firings that are new."""
+        new = []
+        for time in (train + self.lag).tolist():
+            if time > self.not_before:
+                new.append(time)
+                self.not_before = time + settings.SAME_FIRING
+        self.returned = np.concatenate([self.returned, new])[-settings.KEPT_FIRINGS :]
+        return new
+
+
+class _Claim(NamedTuple):
+    track: Track
+    unit: NumberedUnit
+    lag: float
+    held: Floats  # the unit's returned firings that the track has
+
+
+class Numbers:
+    def __init__(self) -> None:
+        self._units: list[NumberedUnit] = []
+        self._given = 0
+
+    def assign(self, tracks: list[Track], sure: list[Track], now: float) -> dict[Track, NumberedUnit]:
+        """Of `tracks`, only those that are `sure` to be units can get a new number."""
+        self._units = [each for each in self._units if now - each.not_before < settings.UNIT_MEMORY_SAMPLES]
+        claims = [claim for track in tracks for unit in self._units if (claim := _claim(track, unit))]
+        assigned: dict[Track, NumberedUnit] = {}
+        for claim in sorted(claims, key=lambda each: -np.exp((each.held - now) / _RECENT_SAMPLES).sum()):
+            if claim.track not in assigned and claim.unit not in assigned.values():
+                claim.unit.lag = claim.lag
+                assigned[claim.track] = claim.unit
+        for track in (each for each in sure if each not in assigned):
+            returned_until = max((each.held[-1] - each.lag for each in claims if each.track is track), default=-np.inf)
+            self._given += 1
+            assigned[track] = NumberedUnit(self._given, np.zeros(0), returned_until + settings.SAME_FIRING)
+            self._units.append(assigned[track])
+        return assigned
+
+
+def _claim(track: Track, unit: NumberedUnit) -> _Claim | None:
+    if most_at_one_lag(unit.returned, track.train, float(settings.MAX_LAG)) < MIN_LOCKED_FIRINGS:
+        return None
+    lags = unit.returned[:, None] - track.train
+    firings, _ = near = np.nonzero(np.abs(lags) <= settings.MAX_LAG)
+    alike = np.abs(lags[near][:, None] - lags[near]) <= _SAME_SAMPLES
+    held = alike[alike.sum(axis=1).argmax()]
+    return _Claim(track, unit, median(lags[near][held]), unit.returned[firings[held]])
