@@ -80,7 +80,8 @@ class LiveSorter:
         samples_uv, usable, first = self._stretch(_WINDOW_S)
         if np.count_nonzero(usable) >= _MIN_WINDOW_SAMPLES:
             spread = _SPREADS[self._steps // _LOOK_STEPS % len(_SPREADS)]
-            units = self._decomposition.learn(samples_uv, usable, first, rounds=(spread,))
+            self._decomposition.learn(samples_uv, usable, first, rounds=(spread,))
+            units = self._decomposition.units
             steep = steepnesses([mean_spike_uv(each, samples_uv, first) for each in units])
             near = [each for each, own in zip(units, steep, strict=True) if not own.is_distant()]
             known = self._decomposition.units_ever

@@ -19,14 +19,15 @@ def sort(signal: Signal) -> list[Floats]:
     for start, end in pieces(len(signal.usable), settings.BLOCK_SAMPLES, "Finding motor units"):
         first, last = max(start - settings.CONTEXT, 0), end + settings.CONTEXT
         samples_uv, usable = signal.samples_uv[first:last], signal.usable[first:last]
-        units = sharp.learn(samples_uv, usable, first)
+        sharp.learn(samples_uv, usable, first)
         if start == 0 and sharp.sways():
             sharp = Decomposition(settings.SHARP_BAND, levelled=True)
             slow = Decomposition(settings.SLOW_BAND, levelled=True)
-            units = sharp.learn(samples_uv, usable, first)
-        sharp_ledger.enter(sharp.units_ever, units, start, end)
-        if units:
+            sharp.learn(samples_uv, usable, first)
+        if sharp.units:
             left_uv = without_units(samples_uv, [each.train - first for each in sharp.units_ever])
-            slow_units = slow.learn(left_uv, usable, first, beside=sharp.units_ever)
-            slow_ledger.enter(slow.units_ever, slow_units, start, end)
+            slow.learn(left_uv, usable, first, beside=sharp.units_ever)
+            sharp.take_pieces_from(slow)
+            slow_ledger.enter(slow.units_ever, slow.units, start, end)
+        sharp_ledger.enter(sharp.units_ever, sharp.units, start, end)
     return whole_trains(sharp_ledger, slow_ledger)

@@ -30,7 +30,14 @@ class Decomposition:
         self._levelled = levelled
         self._sharpener: Sharpener | None = None
         self._background = sway.Background(np.ones(1), 0)
+        self._stretch = Stretch(np.zeros(0, np.float32), 0)
         self._identities_given = 0
+        self._passed: set[int] = set()
+
+    @property
+    def units(self) -> list[Track]:
+        """The tracks that passed for a unit in the last stretch."""
+        return [each for each in self.tracks if self._passed.intersection(each.identities)]
 
     @property
     def units_ever(self) -> list[Track]:
@@ -45,24 +52,35 @@ class Decomposition:
         *,
         rounds: Sequence[float | None] = (),
         beside: Sequence[Track] = (),
-    ) -> list[Track]:
-        """Decompose a stretch that begins at sample `first`, and return the tracks that are motor units in it.
+    ) -> None:
+        """Decompose a stretch that begins at sample `first`.
 
         It starts from the tracks that it knows. With `rounds` in place of the band's own, it makes one quick attempt.
         `beside` are units that were taken out of `samples_uv`, whose leavings must not pass for others.
         """
-        stretch = self._sharpen(samples_uv, usable, first)
+        stretch = self._stretch = self._sharpen(samples_uv, usable, first)
         remembered = self._remembered(first)
         tracks = self._refine(remembered, stretch, rounds or self._band.rounds)
         if not rounds and attempts.more_are_needed(tracks):
             further = [self._refine(remembered, stretch, each) for each in settings.FURTHER_ROUNDS]
-            tracks = join(attempts.best_tracks([tracks, *further]), stretch)
+            tracks = attempts.best_tracks([tracks, *further])
+        tracks = join(tracks, stretch)
         selected = select(tracks, self._band, samples_uv, first, beside)
         retraced = {} if rounds else retrace(selected, tracks, stretch)
         units = {each: self._identified(retraced.get(each, each)) for each in selected}
         self.tracks = [units.get(each, each) for each in tracks]
         self.tracks += _lost_units(remembered, self.tracks, first)
-        return list(units.values())
+        self._passed = {each.identities[0] for each in units.values()}
+
+    def take_pieces_from(self, other: "Decomposition") -> None:
+        """Where a track here lost its unit for a while, another band of the same stretch may have found the rest."""
+        for theirs in other.units:
+            piece = Track(theirs.train, self._stretch.shapes_at(theirs.train), theirs.misfits)
+            units = self.units
+            joined = join([*units, piece], self._stretch)
+            if piece not in joined:
+                self.tracks = joined + [each for each in self.tracks if each not in units]
+                other.tracks.remove(theirs)
 
     def _refine(self, tracks: list[Track], stretch: Stretch, rounds: Sequence[float | None]) -> list[Track]:
         spikes = stretch.spikes(self._band)

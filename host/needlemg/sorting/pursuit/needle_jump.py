@@ -21,16 +21,18 @@ _MAX_BREAK_SCORE = 3.0  # of one track, whose firings may be wrong
 
 
 def jump_score(earlier: Track, later: Track, others: Iterable[Track]) -> float:
-    """Against `later` being the same unit as `earlier`, which ends about where it begins."""
+    """Against `later` being the same unit as `earlier`, which ends about where it begins; negative if in favour."""
+    if min(len(earlier.train), len(later.train)) < settings.MIN_TRACK_FIRINGS:
+        return 0
     moment, near = later.train[0], settings.JUMP_SAMPLES
     pieces = [piece for each in others for piece in _pieces(each, moment)]
     ending = [each for each in pieces if each.train[0] < moment - 2 * near and abs(each.train[-1] - moment) < near]
     beginning = [each for each in pieces if abs(each.train[0] - moment) < near and each.train[-1] > moment + near]
-    if not ending or not beginning or min(len(earlier.train), len(later.train)) < 2:
-        return 0
-    if sum(_break_score(each, [later, *beginning]) for each in (earlier, *ending)) <= 0:
-        return 0
     going_on = sum(each.train[0] < moment - near and each.train[-1] > moment + near for each in pieces)
+    if going_on > len(ending) and _rhythm_break(earlier, later) < 0:
+        return -settings.CARRY_ON_SCORE
+    if not ending or not beginning or sum(_break_score(each, [later, *beginning]) for each in (earlier, *ending)) <= 0:
+        return 0
     return settings.JUMP_SCORE * min(len(ending), len(beginning)) / (1 + going_on)
 
 
@@ -50,11 +52,15 @@ def _break_score(ended: Track, beginning: list[Track]) -> float:
     successor = max(likenesses, key=lambda each: likenesses[each])
     if likenesses[successor] < settings.TURN_LIKENESS:
         return _MAX_BREAK_SCORE
-    before, after = _interval(ended.train[-_SEAM_FIRINGS:]), _interval(successor.train[:_SEAM_FIRINGS])
-    change = np.log(after / before)
-    by_rate = (change / _OWN_RATE_SPREAD) ** 2 / 2 - np.log(_OTHER_RATE_SPREAD / _OWN_RATE_SPREAD)
-    by_timing = -np.log(before * density(ended.rhythm, before, successor.train[0] - ended.train[-1]))
-    return float(min(by_rate + by_timing, _MAX_BREAK_SCORE))
+    return min(_rhythm_break(ended, successor), _MAX_BREAK_SCORE)
+
+
+def _rhythm_break(earlier: Track, later: Track) -> float:
+    """Log odds that they are two units, from their rates where they meet and from the interval between them."""
+    before, after = _interval(earlier.train[-_SEAM_FIRINGS:]), _interval(later.train[:_SEAM_FIRINGS])
+    by_rate = (np.log(after / before) / _OWN_RATE_SPREAD) ** 2 / 2 - np.log(_OTHER_RATE_SPREAD / _OWN_RATE_SPREAD)
+    by_timing = -np.log(before * density(earlier.rhythm, before, later.train[0] - earlier.train[-1]))
+    return float(by_rate + by_timing)
 
 
 def _interval(train: Floats) -> float:

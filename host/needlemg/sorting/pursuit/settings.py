@@ -122,9 +122,11 @@ MAX_LAG = 112  # between two tracks of one unit, which may be centred on differe
 TURN_CLASHES = 0.03  # of the firings; two tracks with fewer take turns
 TURN_LIKENESS = 0.75  # from here up, two like tracks that take turns are ever less likely to be two units,
 TURN_SCORE = 25.0  # by this much if they are the same
-JOIN_LIKENESS = 0.6  # of two tracks that are worth scoring as one
+FILLING_WEIGHT = 0.6  # by which the rhythm that two tracks gain as one counts again
+CARRY_ON_SCORE = 20.0  # for a track that begins just as another ends, and carries on its rhythm while most others go on
+JOIN_LIKENESS = 0.44  # of two tracks that are worth scoring as one
 CLASH_SHARE = 0.35  # of the usual interval; nearer firings are two units'
-MAX_CLASHES = 0.2  # of the firings; with more, two tracks are not scored as one
+MAX_CLASHES = 0.25  # of the firings; with more, two tracks are not scored as one
 MAX_TRACK_MISFIT = 0.8  # a template that leaves more is matching noise
 MIN_TRACK_SCORE = -1.0  # for each firing; a track that is only begun may still improve
 
