@@ -133,6 +133,7 @@ MIN_TRACK_SCORE = -1.0  # for each firing; a track that is only begun may still 
 # 4. Regrouping: further attempts, where so many tracks adapt with so short a memory
 CHANGING_TRACKS = 3
 QUICK_MEMORY_SAMPLES = 120 * SAMPLES_PER_MS
+AGREEMENT_WEIGHT = 0.05  # the share by which a track's score grows for each attempt that finds it
 FURTHER_ROUNDS = (
     (0.02, 0.08, 0.3, None, None),
     (0.05, 0.2, 0.3, None, None),
