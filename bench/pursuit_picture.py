@@ -38,7 +38,7 @@ def main() -> None:
         "As recorded, negative up",
         "Sharpened (step 1)",
         "Each unit's template, where it was matched (steps 2 to 5), above 200 Hz",
-        "What those leave, enlarged, with two faint units found in it (step 6)",
+        "What those leave, enlarged, with two faint units found in it (steps 6 and 7)",
     )
     for axes, title in zip(figure.axes, titles, strict=True):
         axes.set_title(title, loc="left", fontsize=10)

@@ -21,7 +21,6 @@ from needlemg.formats.firings import read as marks_in
 from needlemg.measurement import averaging, cursors, spontaneous, steadiness
 from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.effort import STRONG_UV, Effort, activity_uv, effort_of
-from needlemg.measurement.force import thresholds
 from needlemg.measurement.interference import MIN_PATTERN_S, Interference, at_rest_json, measure_interference
 from needlemg.measurement.readings import Readings, take_readings
 from needlemg.measurement.units import MotorUnit, describe, with_own_pairs
@@ -119,8 +118,7 @@ class Analysis:
     def with_force(self, force: Force | None) -> "Analysis":
         if force is None:
             return self
-        found = (vars(thresholds(unit.firings_s, force, self.seconds)) for unit in self.units)
-        units = tuple(dataclasses.replace(unit, **own) for unit, own in zip(self.units, found, strict=True))
+        units = tuple(unit.with_thresholds(force, self.seconds) for unit in self.units)
         return dataclasses.replace(self, units=units, force=force)
 
     @property

@@ -1,7 +1,8 @@
 """How accurate a unit's train is likely to be, with no marks to compare it with.
 
-A missed firing leaves a long interval, and a false one a short interval; and errors are the commoner, the nearer a unit
-lies to the noise. The weights are a logistic regression on pairs of N2001 recordings added together.
+A missed firing leaves a long interval, and a false one a short interval; and errors are the commoner, the less a unit's
+firings look like their average, and the less its steepest edge stands out. The weights are a logistic regression on
+pairs of N2001 recordings added together.
 """
 
 import math
@@ -18,17 +19,20 @@ from needlemg.measurement.firing import (
 )
 from needlemg.recording import Floats
 
-_INTERCEPT, _FOR_INTERVALS, _FOR_NOISE = -3.54, -0.81, 1.39
+_INTERCEPT, _FOR_INTERVALS, _FOR_MISFIT, _FOR_STEEPNESS = -1.72, -0.38, -0.73, 0.57
+_LEAST_MISFIT = 0.01
 _UNSEEN_ERRORS = 0.01  # the share that leave no trace in the intervals
 _LONGEST_INTERVAL_S = 0.25  # a train that is usually slower holds only some of its unit's firings
 
 
-def estimated_accuracy(firings_s: Floats, signal_to_noise: float) -> float:
-    """Of hits / (hits + misses + false firings)."""
+def estimated_accuracy(firings_s: Floats, shape_consistency: float, slope_to_noise: float) -> float:
+    """Of hits / (hits + misses + false firings). `slope_to_noise` is in µV/ms over µV."""
     ratios = relative_intervals(firings_s)
     missed = float((np.rint(ratios[(ratios > LONG_INTERVAL) & (ratios < PAUSE_INTERVAL)]) - 1).sum())
     errors = 2 * np.mean(ratios < SHORT_INTERVAL) + missed / (len(ratios) + missed) if len(ratios) else 1
     unseen = _UNSEEN_ERRORS + 0.5 / len(firings_s)  # a few good intervals prove little
-    by_intervals, by_noise = math.log(errors + unseen), math.log(max(signal_to_noise, 1))
-    estimate = float(expit(_INTERCEPT + _FOR_INTERVALS * by_intervals + _FOR_NOISE * by_noise))
+    by_intervals = _FOR_INTERVALS * math.log(errors + unseen)
+    by_misfit = _FOR_MISFIT * math.log(1 - shape_consistency + _LEAST_MISFIT)
+    by_steepness = _FOR_STEEPNESS * math.log(max(slope_to_noise, 1))
+    estimate = float(expit(_INTERCEPT + by_intervals + by_misfit + by_steepness))
     return round(estimate / 2 if usual_interval(firings_s)[0] > _LONGEST_INTERVAL_S else estimate, 3)

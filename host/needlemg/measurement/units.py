@@ -12,9 +12,10 @@ from needlemg.measurement import cursors, firing, jitter
 from needlemg.measurement.accuracy import estimated_accuracy
 from needlemg.measurement.averaging import Average
 from needlemg.measurement.distance import Steepness
+from needlemg.measurement.force import thresholds
 from needlemg.measurement.instability import instability
 from needlemg.measurement.parameters import Parameters, measure
-from needlemg.recording import SAMPLES_PER_MS, Floats
+from needlemg.recording import SAMPLES_PER_MS, Floats, Force
 
 MIN_AMPLITUDE_UV = 50  # the selection rules of Pattichis et al. 1995
 DURATION_LIMITS_MS = (1, 40)
@@ -37,6 +38,7 @@ _REFRACTORY_VIOLATIONS = (0.02, 0.1)
 _SIGNAL_TO_NOISE = (15.0, 6.0)
 _MAX_AVERAGE_NOISE_UV = 4  # more than this hides where a small potential begins and ends
 _MAX_AVERAGE_NOISE_SHARE = 0.015  # of the amplitude; a large potential can bear more
+_MIN_NOISE_UV = 0.1  # so that a signal with none still has a ratio to it
 _MAX_CLIPPED_SHARE = 0.3  # of the firings; the trimmed mean ignores fewer
 _SAME_PAIR_MS = 0.1
 _NEAR_RISE_MS = 1.0  # tissue slows the edge of a distant unit, and takes away its amplitude and turns
@@ -107,6 +109,10 @@ class MotorUnit(Parameters):
         parameters = vars(measure(self.waveform_uv, onset, end, clinical=self.clinical_counts))
         return dataclasses.replace(self, cursors=(onset, end), cursors_by_examiner=by_examiner, **parameters)
 
+    def with_thresholds(self, force: Force, seconds: float) -> "MotorUnit":
+        """`seconds` is the recording's length."""
+        return dataclasses.replace(self, **vars(thresholds(self.firings_s, force, seconds)))
+
     def by_rule(self, duration_rule: str, published: bool) -> "MotorUnit":
         """Measured again from its average. Its grade stays, and so do an examiner's cursors."""
         counted = dataclasses.replace(self, clinical_counts=duration_rule == cursors.CLINICAL)
@@ -127,8 +133,9 @@ def describe(
     firings_s = train / signal.rate_hz
     rate_hz, interval_cv = firing.rate(firings_s)
     violations = firing.refractory_violations(firings_s)
-    (consistency, jiggle), noise_uv = _scatter(average, noise), noise.near_uv
-    signal_to_noise = parameters.amplitude_uv / max(noise_uv, 0.1)
+    consistency, jiggle = _scatter(average, noise)
+    noise_uv = max(noise.near_uv, _MIN_NOISE_UV)
+    signal_to_noise = parameters.amplitude_uv / noise_uv
     around = cut(signal.clipped, train.astype(np.int64) - 2 * _SPIKE_HALF, 4 * _SPIKE_HALF)
     inconsistent = consistency < _SHAPE_CONSISTENCY[1]
     distant = not average.published and steepness.is_distant(buried=inconsistent)
@@ -174,7 +181,7 @@ def describe(
         average_error_uv=error_uv,
         distant=distant,
         clinical_counts=duration_rule == cursors.CLINICAL,
-        estimated_accuracy=estimated_accuracy(firings_s, signal_to_noise),
+        estimated_accuracy=estimated_accuracy(firings_s, consistency, steepness.slope_uv_ms / noise_uv),
         instability=instability(average.waveform_uv, average.sweeps_uv) if not average.published else None,
         pairs=jitter.pairs(signal, train, average.waveform_uv),
     )

@@ -1,7 +1,7 @@
 """The numbers by which a stream's units are known.
 
 Each look at the stream may split, join or exchange tracks. So a number does not stay with a track: it goes to whichever
-track holds the firings that were lately returned under it.
+track holds the firings that were lately seen under it.
 """
 
 from dataclasses import dataclass
@@ -15,32 +15,36 @@ from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.track import MIN_LOCKED_FIRINGS, Track, most_at_one_lag
 
 _SAME_SAMPLES = SAMPLES_PER_MS / 2
-_RECENT_SAMPLES = 1.5 * RATE_HZ  # in which a returned firing loses most of its weight
+_RECENT_SAMPLES = 1.5 * RATE_HZ  # in which a firing loses most of its weight
 
 
 @dataclass(eq=False)
 class NumberedUnit:
     number: int
-    returned: Floats  # its latest firings
-    not_before: float = -np.inf  # earlier firings were returned already, if under another number
+    firings: Floats  # its latest, as they were first seen
+    not_before: float  # earlier ones were returned already, if under another number
     lag: float = 0.0  # from its track's times to its own, since a track may come to centre on another spike
 
     def take(self, train: Floats) -> list[float]:
-        """Those of its track's firings that are new."""
+        """Those of its track's firings that have not been returned."""
+        self.note(train)
         new = []
         for time in (train + self.lag).tolist():
             if time > self.not_before:
                 new.append(time)
                 self.not_before = time + settings.SAME_FIRING
-        self.returned = np.concatenate([self.returned, new])[-settings.KEPT_FIRINGS :]
         return new
+
+    def note(self, train: Floats) -> None:
+        later = train[train + self.lag > self.firings[-1] + settings.SAME_FIRING] + self.lag
+        self.firings = np.concatenate([self.firings, later])[-settings.KEPT_FIRINGS :]
 
 
 class _Claim(NamedTuple):
     track: Track
     unit: NumberedUnit
     lag: float
-    held: Floats  # the unit's returned firings that the track has
+    held: Floats  # the unit's firings that the track has
 
 
 class Numbers:
@@ -50,26 +54,28 @@ class Numbers:
 
     def assign(self, tracks: list[Track], sure: list[Track], now: float) -> dict[Track, NumberedUnit]:
         """Of `tracks`, only those that are `sure` to be units can get a new number."""
-        self._units = [each for each in self._units if now - each.not_before < settings.UNIT_MEMORY_SAMPLES]
+        self._units = [each for each in self._units if now - each.firings[-1] < settings.UNIT_MEMORY_SAMPLES]
         claims = [claim for track in tracks for unit in self._units if (claim := _claim(track, unit))]
         assigned: dict[Track, NumberedUnit] = {}
         for claim in sorted(claims, key=lambda each: -np.exp((each.held - now) / _RECENT_SAMPLES).sum()):
             if claim.track not in assigned and claim.unit not in assigned.values():
                 claim.unit.lag = claim.lag
                 assigned[claim.track] = claim.unit
+                if claim.track not in sure:  # so that it is still known after a long doubt
+                    claim.unit.note(claim.track.train)
         for track in (each for each in sure if each not in assigned):
             returned_until = max((each.held[-1] - each.lag for each in claims if each.track is track), default=-np.inf)
             self._given += 1
-            assigned[track] = NumberedUnit(self._given, np.zeros(0), returned_until + settings.SAME_FIRING)
+            assigned[track] = NumberedUnit(self._given, track.train, returned_until + settings.SAME_FIRING)
             self._units.append(assigned[track])
         return assigned
 
 
 def _claim(track: Track, unit: NumberedUnit) -> _Claim | None:
-    if most_at_one_lag(unit.returned, track.train, float(settings.MAX_LAG)) < MIN_LOCKED_FIRINGS:
+    if most_at_one_lag(unit.firings, track.train, float(settings.MAX_LAG)) < MIN_LOCKED_FIRINGS:
         return None
-    lags = unit.returned[:, None] - track.train
+    lags = unit.firings[:, None] - track.train
     firings, _ = near = np.nonzero(np.abs(lags) <= settings.MAX_LAG)
     alike = np.abs(lags[near][:, None] - lags[near]) <= _SAME_SAMPLES
     held = alike[alike.sum(axis=1).argmax()]
-    return _Claim(track, unit, median(lags[near][held]), unit.returned[firings[held]])
+    return _Claim(track, unit, median(lags[near][held]), unit.firings[firings[held]])

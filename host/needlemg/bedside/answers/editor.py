@@ -67,16 +67,16 @@ class StretchView(TypedDict):
     own_s: dict[int, list[float]]  # where the user placed or took away one
 
 
-def corrected(study: Study, site: str, force: Force | None) -> Analysis:
+def corrected(study: Study, site: str) -> Analysis:
     automatic = study.analyses.get(site)
     _, own = study.state.find_site(site)
     if automatic is None or automatic.rest:
         raise InputError("A site at rest has no motor units to correct.")
-    return reviewed(automatic, own).analysis.with_force(force)
+    return reviewed(automatic, own).analysis
 
 
 def editor_view(study: Study, site: str, force: Force | None, band: Band) -> EditorView:
-    analysis, state = corrected(study, site, force), study.state
+    analysis, state = corrected(study, site), study.state
     return {
         "name": study.name,
         "site": site,
@@ -87,7 +87,7 @@ def editor_view(study: Study, site: str, force: Force | None, band: Band) -> Edi
         "explained": analysis.explained,
         "force": force.title if force else "",
         "force_range": [float(np.nanmin(force.values)), float(np.nanmax(force.values))] if force else [],
-        "units": [_unit(unit, analysis.seconds, band) for unit in analysis.units],
+        "units": [_unit(unit, analysis.seconds, force, band) for unit in analysis.units],
         "reversals": reversals(study.log, state.find_site(site)[0].id),
         "warnings": list(analysis.warnings),
     }
@@ -96,7 +96,7 @@ def editor_view(study: Study, site: str, force: Force | None, band: Band) -> Edi
 def stretch_view(
     study: Study, site: str, force: Force | None, span_s: tuple[float, float], columns: int, band: Band
 ) -> StretchView:
-    units = corrected(study, site, None).units
+    units = corrected(study, site).units
     stretch = study.traces(site).stretch(units, *span_s, columns, band)
     start_s, end_s = stretch.start_s, stretch.end_s
     column_s = max(end_s - start_s, 1e-6) / columns
@@ -116,13 +116,13 @@ def stretch_view(
 def doubtful_place(study: Study, site: str, after_s: float, backward: bool, only: int | None) -> Place | None:
     traces = study.traces(site)
     doubts = _doubts.get(traces) or _doubts.setdefault(traces, Doubts(weakref.proxy(traces)))
-    return doubts.next(corrected(study, site, None).units, after_s, backward=backward, only=only)
+    return doubts.next(corrected(study, site).units, after_s, backward=backward, only=only)
 
 
 def firing_beside(study: Study, site: str, at_s: float, unit: int, backward: bool, only: bool) -> Place | None:
     """The next firing of any unit, or `only` of that one. Firings of one instant come in the order of their units."""
     sign, found = -1 if backward else 1, []
-    for each in corrected(study, site, None).units:
+    for each in corrected(study, site).units:
         if each.id == unit or not only:
             at = int(each.firings_s.searchsorted(at_s))
             found += [(time_s, each.id) for time_s in each.firings_s[max(at - 2, 0) : at + 2].tolist()]
@@ -134,11 +134,13 @@ def firing_beside(study: Study, site: str, at_s: float, unit: int, backward: boo
 
 
 def exported(study: Study, site: str, force: Force | None) -> Analysis:
-    return dataclasses.replace(corrected(study, site, force), recording=study.recording(site))
+    return dataclasses.replace(corrected(study, site).with_force(force), recording=study.recording(site))
 
 
 @functools.lru_cache(64)  # an edit leaves most units as they were
-def _unit(unit: MotorUnit, seconds: float, band: Band) -> EditorUnit:
+def _unit(unit: MotorUnit, seconds: float, force: Force | None, band: Band) -> EditorUnit:
+    if force:
+        unit = unit.with_thresholds(force, seconds)
     middle = len(unit.waveform_uv) // 2
     template_uv = filtered(unit.waveform_uv, band)[middle - _TEMPLATE_SAMPLES : middle + _TEMPLATE_SAMPLES + 1]
     return {

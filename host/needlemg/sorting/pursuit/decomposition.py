@@ -55,8 +55,9 @@ class Decomposition:
     ) -> None:
         """Decompose a stretch that begins at sample `first`.
 
-        It starts from the tracks that it knows. With `rounds` in place of the band's own, it makes one quick attempt.
-        `beside` are units that were taken out of `samples_uv`, whose leavings must not pass for others.
+        It starts from the tracks that it knows. With `rounds` in place of the band's own, it makes one quick attempt,
+        and retraces nothing. `beside` are units that were taken out of `samples_uv`, whose leavings must not pass for
+        others.
         """
         stretch = self._stretch = self._sharpen(samples_uv, usable, first)
         remembered = self._remembered(first)
@@ -75,8 +76,10 @@ class Decomposition:
     def take_pieces_from(self, other: "Decomposition") -> None:
         """Where a track here lost its unit for a while, another band of the same stretch may have found the rest."""
         for theirs in other.units:
-            piece = Track(theirs.train, self._stretch.shapes_at(theirs.train), theirs.misfits)
-            units = self.units
+            here = theirs.only(theirs.train > self._stretch.decided_until)
+            if len(here.train) < settings.MIN_TRACK_FIRINGS:
+                continue
+            piece, units = Track(here.train, self._stretch.shapes_at(here.train), here.misfits), self.units
             joined = join([*units, piece], self._stretch)
             if piece not in joined:
                 self.tracks = joined + [each for each in self.tracks if each not in units]

@@ -51,10 +51,11 @@ export function site({ address, revision, band }) {
 }
 
 /** @param {Editor} editor */
-export function stretch({ address, revision, band, middleS, spanS }) {
+export function stretch(editor) {
+  const { address, revision, band, middleS, spanS } = editor;
   const screenS = Math.SQRT2 ** Math.ceil(2 * Math.log2(spanS));
   const centreS = (Math.round((2 * middleS) / screenS) * screenS) / 2;
-  const seconds = state.editor && site(state.editor).value?.seconds;
+  const seconds = site(editor).value?.seconds;
   const start_s = Math.max(centreS - (SCREENS_READ * screenS) / 2, 0);
   const end_s = Math.min(centreS + (SCREENS_READ * screenS) / 2, seconds ?? Infinity);
   return remote("stretch", `${address.name} ${address.epoch}`, `${revision} ${band} ${start_s} ${end_s}`, () =>
