@@ -17,17 +17,21 @@ import typing
 from pathlib import Path
 
 import numpy as np
+import scipy.io
 import typer
 from fastapi.testclient import TestClient
 
-from needlemg import cli
+import needlemg
+from needlemg import cli, formats
+from needlemg.analysis import exports
 from needlemg.bedside.app import create_app
 from needlemg.bedside.clinic import Clinic
 from needlemg.bedside.live import Live
 from needlemg.diagnosis.training import model_file
 from needlemg.formats.writing import write
 from needlemg.measurement.features import FEATURES
-from needlemg_sim import synthesize, synthesize_rest
+from needlemg.study.actions import AskedAction
+from needlemg_sim import Simulator, synthesize, synthesize_rest
 
 TWO_MUSCLES = Path(__file__).parent / "stored" / "2" / "study"
 
@@ -85,6 +89,43 @@ def json_keys(folder):
     }
 
 
+def marked_keys(folder):
+    """Those of an analysis with marks and a force, and of the files that it writes."""
+    emg = synthesize(seconds=3, units=3, seed=101)
+    times_s = np.arange(60_000) / 20_000
+    rows = np.column_stack([times_s, emg.recording.samples_uv, np.interp(times_s, [0, 1.5, 3], [0, 30, 0])])
+    np.savetxt(folder / "ramp.csv", rows, "%.5f", ",", header="time_s,EMG (uV),Force (N)", comments="")
+    marks = [needlemg.recording.Mark(1, "stimulus")]
+    write(folder / "marked.hea", dataclasses.replace(emg.recording, marks=marks))
+    tables = "out.csv", "out.firings.csv", "out.templates.csv"
+    written = [f"--out={folder / name}" for name in (*tables, "out.mat")]
+    documents = {
+        "analyze --force": printed("analyze", folder / "ramp.csv", "--channel", "EMG", "--force", "Force", *written),
+        "analyze --firings": printed("analyze", folder / "marked.hea", "--firings", folder / "out.firings.csv"),
+        "out.mat": scipy.io.loadmat(folder / "out.mat", simplify_cells=True),
+    }
+    columns = {name: (folder / name).read_text("utf-8-sig").splitlines()[0].split(",") for name in tables}
+    return {name: sorted(paths_in(document)) for name, document in documents.items()} | columns
+
+
+def lesion_keys(folder):
+    (folder / "grades.csv").write_text("muscle,side,fibrillations\ntriceps,right,2+\nFCR,right,1+\ndeltoid,right,0\n")
+    return {"localize": sorted(paths_in(printed("localize", folder / "grades.csv")))}
+
+
+def board_keys():
+    recording = synthesize(seconds=1).recording
+    with Simulator(recording, real_time=False) as ours:
+        checked = printed("devices", "--port", ours.port, "--check", "--electrodes")
+    with Simulator(recording, real_time=False, amplifier_gain=1000) as theirs:
+        stated = printed("calibrate", "--port", theirs.port, "--gain", 1000)
+    return {"devices --check": sorted(paths_in(checked)), "calibrate --gain": sorted(paths_in(stated))}
+
+
+def all_keys(folder):
+    return json_keys(folder) | marked_keys(folder) | lesion_keys(folder) | board_keys()
+
+
 def uploaded(recordings):
     """As the import route takes them."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -122,12 +163,25 @@ def routes(folder):
         ask(path)
     ask("studies/{}/sites/epoch-001")
     ask("studies/{}/rests/epoch-006")
+    seen = ask("studies/{}")["revision"]
+    notes = {"id": "any-unique-text", "seen": seen, "actions": [{"kind": "notes", "value": "Words."}]}
+    ask("studies/{}/actions", notes)
+    ask("studies/{}/actions", {**notes, "id": "a-stale-request"})
+    ask("studies/{}/actions")
     ask("studies/{}/sign", {"examiner": "A"})
     ask("studies/{}/amend", {"reason": "Words."})
     ask("studies/{}")
     ask("studies/{}/bin", {})
     ask("bin")
+    for action in typing.get_args(typing.get_args(AskedAction)[0]):
+        found += [f"the action {action.model_fields['kind'].default} takes {field}" for field in action.model_fields]
+    found = [each for each in found if "/editor/" not in each]  # the manual says that these may change
     return sorted({each for each in found if not each[-1].isdigit() or ": " not in each})
+
+
+def endings():
+    """Of the files that are read, and of those that `analyze --out` writes."""
+    return {"read": sorted(formats.MODULES), "analyze --out": sorted(exports.WRITERS)}
 
 
 def flags():
@@ -155,6 +209,6 @@ def examples():
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        seen = {"json": json_keys(Path(scratch)), "routes": routes(Path(scratch))}
+        seen = {"json": all_keys(Path(scratch)), "routes": routes(Path(scratch)), "endings": endings()}
     surface = {"commands": flags(), "signatures": signatures(), **seen, "examples": examples()}
     Path(sys.argv[1]).write_text(json.dumps(surface, indent=1, ensure_ascii=False) + "\n", "utf-8")

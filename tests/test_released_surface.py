@@ -1,4 +1,4 @@
-"""Programs written against releases a294a58, 61880e1 and 737c3ba keep working. What they could see is in stored/."""
+"""Programs written against an earlier release keep working. What they could see of each is in stored/."""
 
 import importlib
 import inspect
@@ -16,7 +16,7 @@ EXAMPLES = sorted({code for each in RELEASES for code in each["examples"]} - set
 
 
 def released(part):
-    return [item for release in RELEASES for item in release[part].items()]
+    return [item for release in RELEASES for item in release.get(part, {}).items()]
 
 
 def lost(part, today):
@@ -37,7 +37,11 @@ def test_a_public_names_arguments_and_their_order(name, known):
 
 
 def test_json_keys_and_columns(tmp_path):
-    assert not lost("json", release_surface.json_keys(tmp_path))
+    assert not lost("json", release_surface.all_keys(tmp_path))
+
+
+def test_the_endings_of_files():
+    assert not lost("endings", release_surface.endings())
 
 
 def test_routes_and_their_answers(tmp_path):
