@@ -4,8 +4,8 @@ import numpy as np
 
 from needlemg.errors import InputError
 from needlemg.formats import labels
+from needlemg.formats.damage import most_damaged
 from needlemg.formats.options import ReadOptions
-from needlemg.formats.text.cells import most_damaged
 from needlemg.recording import MIN_RATE_HZ, Floats, Indices, check_size
 
 _RATES_IN_MS_HZ = (2_000, 100_000)  # read as seconds, the same steps would be 2 to 100 Hz: no needle EMG

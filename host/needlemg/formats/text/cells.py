@@ -6,7 +6,6 @@ import re
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null"}
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
-_SHARE_DAMAGED, _FEW_DAMAGED, _MAX_SHARE_DAMAGED = 0.002, 3, 0.01
 _ACCOUNTING = re.compile(r"\([\d.,]+\)|[\d.,]+-")
 
 
@@ -15,11 +14,6 @@ def number(cell: str) -> float | None:
     if NUMBER.fullmatch(plain := cell.replace(",", ".")):
         return value if math.isfinite(value := float(plain)) else None
     return math.nan if cell.lower() in MISSING else None
-
-
-def most_damaged(count: int) -> int:
-    """Among so many values, how many may be damaged. More than that is not damage, but another format."""
-    return int(min(max(_FEW_DAMAGED, _SHARE_DAMAGED * count), _MAX_SHARE_DAMAGED * count))
 
 
 def complaint(cell: str) -> str:

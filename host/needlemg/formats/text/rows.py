@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from needlemg.errors import InputError
-from needlemg.formats.text.cells import complaint, most_damaged, number
+from needlemg.formats.damage import most_damaged
+from needlemg.formats.text.cells import complaint, number
 from needlemg.recording import Floats
 
 _MIN_SAMPLES = 33  # in a line; fewer are the channels of one instant

@@ -11,10 +11,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from needlemg.errors import InputError
+from needlemg.formats.damage import most_damaged
 from needlemg.formats.labels import is_time
 from needlemg.formats.text import clocks, exports, settings
 from needlemg.formats.text import rows as along_lines
-from needlemg.formats.text.cells import MISSING, NUMBER, complaint, most_damaged, number
+from needlemg.formats.text.cells import MISSING, NUMBER, complaint, number
 from needlemg.recording import Floats
 
 _MAX_LINE_CHARACTERS = 20_000
