@@ -168,7 +168,8 @@ def _png(analysis: Analysis) -> bytes:
 
 
 def _page(analysis: Analysis) -> bytes:
-    picture, tables = base64.b64encode(_png(analysis)).decode(), unit_table.as_html(analysis)
+    picture = base64.b64encode(_png(analysis)).decode()
+    tables = unit_table.as_html(analysis.headline, analysis.units, analysis.force, analysis.warnings)
     return _PAGE.format(title=html.escape(analysis.name), picture=picture, tables=tables).encode(errors="replace")
 
 

@@ -1,30 +1,31 @@
 """A decomposition as one picture: the signal, its residual, the firings and any force, beside each unit's potential."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from needlemg.analysis.editing.traces import Traces
-from needlemg.analysis.pipeline import Analysis
+from needlemg.conditioning import Signal
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import SAMPLES_PER_MS
+from needlemg.recording import SAMPLES_PER_MS, Force
 
 _COLUMNS = 1500
 _SHOWN_SAMPLES = 12 * SAMPLES_PER_MS  # either side of a unit's spike
 _INK, _GREY = "#1d2733", "#8a96a3"
 
 
-def figure_of(analysis: Analysis) -> Figure:
-    units, force = analysis.units, analysis.force
+def figure_of(title: str, signal: Signal, seconds: float, units: Sequence[MotorUnit], force: Force | None) -> Figure:
     heights = [2.0, *([1.2] if force else []), *[0.62] * len(units)]
     figure = Figure((11, 1 + sum(heights)), layout="constrained")
     grid = figure.add_gridspec(len(heights), 2, width_ratios=(6, 1), height_ratios=heights)
     rows = [figure.add_subplot(grid[0, 0])]
     rows += [figure.add_subplot(grid[at, 0], sharex=rows[0]) for at in range(1, len(heights))]
-    _signal(rows[0], analysis)
+    _signal(rows[0], signal, seconds, units)
     if force:
-        _force(rows[1], analysis)
+        _force(rows[1], force, seconds, units)
     fastest_hz = 2 * max((unit.firing_rate_hz for unit in units), default=0) or 1
     for at, unit in enumerate(units, len(rows) - len(units)):
         _rate(rows[at], unit, fastest_hz)
@@ -32,8 +33,7 @@ def figure_of(analysis: Analysis) -> Figure:
     for axes in rows:
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelbottom=axes is rows[-1], labelsize=8)
-    rows[-1].set(xlim=(0, analysis.seconds), xlabel="seconds")
-    title = f"{analysis.name}: {len(units)} units explain {analysis.explained:.0%} of the signal"
+    rows[-1].set(xlim=(0, seconds), xlabel="seconds")
     figure.suptitle(title, x=0.01, ha="left", parse_math=False)
     return figure
 
@@ -42,8 +42,8 @@ def _colour(unit: MotorUnit) -> tuple[float, ...] | str:
     return _GREY if unit.flaw else tuple(colormaps["tab10"]((unit.id - 1) % 10))
 
 
-def _signal(axes: Axes, analysis: Analysis) -> None:
-    stretch = Traces(analysis.prepared()).stretch(analysis.units, 0, analysis.seconds, _COLUMNS, "spikes")
+def _signal(axes: Axes, signal: Signal, seconds: float, units: Sequence[MotorUnit]) -> None:
+    stretch = Traces(signal).stretch(units, 0, seconds, _COLUMNS, "spikes")
     times_s = np.linspace(stretch.start_s, stretch.end_s, len(stretch.signal_uv))
     axes.plot(times_s, stretch.signal_uv, color=_GREY, linewidth=0.5, label="signal")
     axes.plot(times_s, stretch.residual_uv, color=_INK, linewidth=0.5, label="residual")
@@ -52,12 +52,11 @@ def _signal(axes: Axes, analysis: Analysis) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8).set_in_layout(False)
 
 
-def _force(axes: Axes, analysis: Analysis) -> None:
-    assert analysis.force
-    times_s = np.linspace(0, analysis.seconds, _COLUMNS)
-    axes.plot(times_s, analysis.force.at(times_s), color=_INK, linewidth=1)
-    axes.set_ylabel(analysis.force.title, fontsize=8, parse_math=False)
-    for unit in analysis.units:
+def _force(axes: Axes, force: Force, seconds: float, units: Sequence[MotorUnit]) -> None:
+    times_s = np.linspace(0, seconds, _COLUMNS)
+    axes.plot(times_s, force.at(times_s), color=_INK, linewidth=1)
+    axes.set_ylabel(force.title, fontsize=8, parse_math=False)
+    for unit in units:
         ends = (unit.firings_s[0], unit.recruitment_force, "^"), (unit.firings_s[-1], unit.derecruitment_force, "v")
         for at_s, threshold, marker in ends:
             if threshold is not None:

@@ -79,7 +79,7 @@ class Analysis:
         return f"<Analysis of {self.headline}>"
 
     def _repr_html_(self) -> str:
-        return unit_table.as_html(self)
+        return unit_table.as_html(self.headline, self.units, self.force, self.warnings)
 
     @property
     def headline(self) -> str:
@@ -93,7 +93,8 @@ class Analysis:
         """The signal, its residual, each unit's firings and potential, and any force."""
         from needlemg.analysis.picture import figure_of
 
-        return figure_of(self)
+        title = f"{self.name}: {len(self.units)} units explain {self.explained:.0%} of the signal"
+        return figure_of(title, self.prepared(), self.seconds, self.units, self.force)
 
     def residual(self) -> Recording:
         """The signal less every unit's potentials: at 20 kHz, with its true sign, and NaN where it is not usable."""

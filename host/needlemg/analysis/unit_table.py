@@ -1,10 +1,10 @@
 """An analysis's units as people read them: in a terminal, a notebook or a page."""
 
 import html
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
-if TYPE_CHECKING:
-    from needlemg.analysis.pipeline import Analysis
+from needlemg.measurement.units import MotorUnit
+from needlemg.recording import Force
 
 _COLUMNS = (
     ("rate Hz", "firing_rate_hz", ".1f"),
@@ -26,24 +26,24 @@ _OF_FORCE = (
 Table = tuple[list[str], list[list[str]]]  # headings and rows; the last column is words
 
 
-def of_units(analysis: "Analysis") -> Table:
-    rows = [[str(unit.id), str(len(unit.firings_s)), *_cells(unit, _COLUMNS), unit.quality] for unit in analysis.units]
+def of_units(units: Sequence[MotorUnit]) -> Table:
+    rows = [[str(unit.id), str(len(unit.firings_s)), *_cells(unit, _COLUMNS), unit.quality] for unit in units]
     return ["unit", "firings", *(heading for heading, _, _ in _COLUMNS), "quality"], rows
 
 
-def of_thresholds(analysis: "Analysis") -> Table:
-    rows = [[str(unit.id), *_cells(unit, _OF_FORCE), unit.force_note] for unit in analysis.units]
+def of_thresholds(units: Sequence[MotorUnit]) -> Table:
+    rows = [[str(unit.id), *_cells(unit, _OF_FORCE), unit.force_note] for unit in units]
     return ["unit", *(heading for heading, _, _ in _OF_FORCE), "note"], rows
 
 
-def as_html(analysis: "Analysis") -> str:
-    parts = [f"<p>{html.escape(analysis.headline)}</p>", _html_table(*of_units(analysis))]
-    if analysis.force:
-        parts += [f"<p>Thresholds, in {html.escape(analysis.force.title)}:</p>", _html_table(*of_thresholds(analysis))]
-    return "\n".join([*parts, *(f"<p>Warning: {html.escape(each)}</p>" for each in analysis.warnings)])
+def as_html(headline: str, units: Sequence[MotorUnit], force: Force | None, warnings: Sequence[str]) -> str:
+    parts = [f"<p>{html.escape(headline)}</p>", _html_table(*of_units(units))]
+    if force:
+        parts += [f"<p>Thresholds, in {html.escape(force.title)}:</p>", _html_table(*of_thresholds(units))]
+    return "\n".join([*parts, *(f"<p>Warning: {html.escape(each)}</p>" for each in warnings)])
 
 
-def _cells(unit: object, columns: tuple[tuple[str, str, str], ...]) -> list[str]:
+def _cells(unit: MotorUnit, columns: tuple[tuple[str, str, str], ...]) -> list[str]:
     return ["–" if (value := getattr(unit, name)) is None else format(value, style) for _, name, style in columns]
 
 

@@ -132,11 +132,11 @@ def _show_units(analysis: "Analysis") -> None:
         )
     if not analysis.units:
         return
-    headings, rows = unit_table.of_units(analysis)
+    headings, rows = unit_table.of_units(analysis.units)
     terminal.print_table(headings, rows, [len(headings) - 1])
     if analysis.force:
         terminal.say(f"Thresholds, in {analysis.force.title}:")
-        headings, rows = unit_table.of_thresholds(analysis)
+        headings, rows = unit_table.of_thresholds(analysis.units)
         terminal.print_table(headings, rows, [len(headings) - 1])
     for unit in analysis.units:
         for pair in unit.pairs:
