@@ -22,6 +22,7 @@ CORRUPT_NOTE = "corrupt lines"  # of a text file, whose samples are missing
 DAMAGE_NOTE = "reading warning"  # anything else that a reader must tell, as a sentence
 STEP_NOTE = "examination step"  # what the examiner asked of the muscle
 START_NOTE = "begins after the signal by"  # seconds, of a channel that is no EMG
+CLOCK_NOTE = "clock starts at"  # seconds at the first sample, on the file's own clock; absent if 0 or unknown
 TIME_NOTE = "kept at"  # when a study's site ended, or was imported: ISO 8601, local time with its offset
 
 FRONT_END_NOTE = "front end"  # of a board: "needlemg", "amplifier" for somebody's own, or UNKNOWN
@@ -110,6 +111,11 @@ class Force:
         places = (times_s - self.start_s) * self.rate_hz
         values = np.interp(places, np.arange(len(self.values)), self.values)
         return np.where((places >= -1) & (places <= len(self.values)), values, np.nan)
+
+
+def clock_note(start_s: float) -> dict[str, str]:
+    """Return the note for a file whose own clock reads `start_s` at the first sample, or none if that is 0."""
+    return {CLOCK_NOTE: repr(float(start_s))} if start_s and np.isfinite(start_s) else {}
 
 
 def check_rate(name: str, rate_hz: float, *, emg: bool = True) -> None:

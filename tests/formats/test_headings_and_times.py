@@ -5,6 +5,7 @@ import pytest
 import scipy.io
 
 import needlemg
+from needlemg.recording import CLOCK_NOTE
 
 VALUES = np.round(100 * np.sin(np.arange(400.0)), 1)
 EVEN_S = np.arange(400) / 10_000
@@ -107,3 +108,14 @@ def test_marks_are_not_taken_for_the_record_beside_them(run, record_path, tmp_pa
     run("convert", record_path, tmp_path / "a.hea")
     (tmp_path / "a.eaf").touch()
     assert run("analyze", tmp_path / "a.eaf").failed(2, "holds marks")
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "step", "start_s"),
+    [("time_s", 30, 1e-4, 30), ("time (ms)", -250, 0.1, -0.25), ("time_s", 0, 1e-4, None), ("sample", 1, 1, None)],
+)
+def test_a_clock_that_does_not_start_at_zero_is_noted(tmp_path, heading, first, step, start_s):
+    rows = [f"{first + row * step:.4f},{row % 7 - 3}" for row in range(500)]
+    (path := tmp_path / "clock.csv").write_text("\n".join([f"{heading},emg_uv", *rows]))
+    noted = needlemg.read(path, rate_hz=10_000).notes.get(CLOCK_NOTE)
+    assert (noted and float(noted)) == start_s

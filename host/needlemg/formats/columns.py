@@ -6,13 +6,13 @@ What it has not understood, it asks about: it guesses neither a unit nor a rate.
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from needlemg.errors import InputError
 from needlemg.formats import labels, time_column
 from needlemg.formats.options import ReadOptions
+from needlemg.formats.time_column import Placed
 from needlemg.recording import Floats
 
 
@@ -35,12 +35,6 @@ class Column:
     @property
     def stated_unit(self) -> str | None:
         return labels.stated_unit(self.label) or self.unit
-
-
-class Placed(NamedTuple):
-    values: Floats  # on an even grid, with NaN wherever the times jump
-    rate_hz: float
-    warning: str
 
 
 def clocks(columns: Sequence[Column]) -> list[Column]:
@@ -102,20 +96,23 @@ def place(
             unused and f"`{unused.label}` has {len(unused.values)} times and `{chosen.label}` {len(values)} samples."
         )
         warning = f"{lengths} The times were not used, so lost samples cannot be seen." if lengths else ""
-        return Placed(values, options.rate(name, stated_hz), warning)
+        return Placed(values, options.rate(name, stated_hz), warning=warning)
     known, times = options.with_rate(name, stated_hz), clock.values.astype(np.float64, copy=False)
     try:
-        return Placed(*time_column.place(name, values, times, clock.label, known), "")
+        return time_column.place(name, values, times, clock.label, known)
     except time_column.UnevenError:
         if known.rate_hz is None:
             raise
         if clock.named_as_time or not clock.label:
-            return Placed(values, known.rate_hz, _uneven(len(values) / known.rate_hz, times, clock.label))
+            start_s = times[0] * (labels.seconds_per_unit(clock.label) or 0)
+            return Placed(values, known.rate_hz, start_s, _uneven(len(values) / known.rate_hz, times, clock.label))
     except InputError:
         if clock.named_as_time or not clock.label or known.rate_hz is None or labels.unknown_time_unit(clock.label):
             raise
     return Placed(
-        values, known.rate_hz, f"`{clock.label}` rises, but not as times at this rate would, so it was not used."
+        values,
+        known.rate_hz,
+        warning=f"`{clock.label}` rises, but not as times at this rate would, so it was not used.",
     )
 
 

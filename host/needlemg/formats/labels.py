@@ -16,6 +16,7 @@ _SECONDS_PER_LONG_UNIT = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
     **dict.fromkeys(("day", "days"), 86_400.0),
 }
+SECONDS_IN_TIME_UNITS = sorted({*_SECONDS_PER_UNIT.values(), *_SECONDS_PER_LONG_UNIT.values()})
 _TIME_WORDS = {"t", "time", "times", "timestamp", "timestamps", "zeit", "temps", "tiempo", "tempo", "tid", "tijd"}
 _SEPARATORS = re.compile(r"""[\s_/()\[\]{}<>,:;="']+""")
 

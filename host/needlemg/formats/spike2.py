@@ -9,7 +9,7 @@ import numpy as np
 
 from needlemg.errors import InputError
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import START_NOTE, Floats, Recording, check_size
+from needlemg.recording import START_NOTE, Floats, Recording, check_size, clock_note
 
 _KEYBOARD = "keyboard"  # the marker channel that every file has
 _NO_TICK_S = 1e-16
@@ -38,6 +38,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
             values[first : first + size] = file._memmap[at : at + size * dtype.itemsize].view(dtype)
         fastest = file._all_data_blocks[int(channels["id"][channels["sampling_rate"].argmax()])]
         start_s = (int(blocks["start_time"][0]) - int(fastest["start_time"][0])) * file._time_factor
+        clock = clock_note(int(blocks["start_time"][0]) * file._time_factor)
     gain_uv, offset_uv = float(channel["gain"]) * scale_uv, float(channel["offset"]) * scale_uv
     low_uv, high_uv = sorted((-32768 * gain_uv + offset_uv, 32767 * gain_uv + offset_uv))
     limits_uv = (low_uv, high_uv) if channel["dtype"] == "int16" else None
@@ -46,7 +47,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         rate_hz,
         name=path.stem,
         limits_uv=limits_uv,
-        notes={START_NOTE: f"{start_s:.9g}"} if options.as_is else {},
+        notes=clock | ({START_NOTE: f"{start_s:.9g}"} if options.as_is else {}),
         other_unit=options.other_unit(str(channel["units"])),
     )
 

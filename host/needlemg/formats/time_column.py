@@ -1,5 +1,7 @@
 """A sampling rate and gaps from a column of times, which may be rounded."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from needlemg.errors import InputError
@@ -19,6 +21,13 @@ class UnevenError(InputError):
     """The times cannot place the samples, though a known rate can."""
 
 
+class Placed(NamedTuple):
+    values: Floats  # on an even grid, with NaN wherever the times jump
+    rate_hz: float
+    start_s: float = 0  # of the first value, on the file's clock; 0 if that is unknown
+    warning: str = ""
+
+
 def looks_like_time(values: Floats) -> bool:
     if (np.diff(values[:_TRIED_ROWS]) < 0).any():  # spares a signal the rest
         return False
@@ -27,13 +36,14 @@ def looks_like_time(values: Floats) -> bool:
     return len(values) > 2 and bool((np.diff(values) >= 0).all() and values[-1] > values[0])
 
 
-def place(name: str, values: Floats, times: Floats, label: str, options: ReadOptions) -> tuple[Floats, float]:
-    """`values` on an even grid, with NaN wherever the time jumps, and the rate. `label` heads the times."""
+def place(name: str, values: Floats, times: Floats, label: str, options: ReadOptions) -> Placed:
+    """Put `values` on an even grid, with NaN wherever the time jumps. `label` heads the times."""
     if len(times) < 3:
         raise InputError(f"{name} has only {len(times)} rows of samples.")
     step = float(times[-1] - times[0]) / (len(times) - 1)
     if (scatter := float(np.ptp(times - step * np.arange(len(times))))) < _EVEN_SHARE * step:
-        return values, _rate_hz(name, step, max(2 * scatter / step / len(times), 1e-9), label, options)
+        rate_hz = _rate_hz(name, step, max(2 * scatter / step / len(times), 1e-9), label, options)
+        return Placed(values, rate_hz, _in_seconds(times[0], step, rate_hz))
     timed = np.flatnonzero(np.isfinite(times))
     if (untimed := len(times) - len(timed)) > most_damaged(len(times)):
         raise InputError(f"{name}: the time is missing at sample {np.argmin(np.isfinite(times)) + 1}.")
@@ -53,7 +63,14 @@ def place(name: str, values: Floats, times: Floats, label: str, options: ReadOpt
     check_size(name, int(positions[-1]) + 1, rate_hz)
     placed = np.full(before + positions[-1] + 1 + after, np.nan)
     placed[before + positions] = values
-    return placed, rate_hz
+    start_s = _in_seconds(times[0], step, rate_hz)
+    return Placed(placed, rate_hz, start_s - before / rate_hz if abs(times[0] - before * step) > step / 2 else 0)
+
+
+def _in_seconds(time: float, step: float, rate_hz: float) -> float:
+    """Return a time of a column that advances by `step` a sample. A column that only counts samples gives 0."""
+    fitting = (unit for unit in labels.SECONDS_IN_TIME_UNITS if abs(step * unit * rate_hz - 1) < 0.01)
+    return float(time) * next(fitting, 0)
 
 
 def _rate_hz(name: str, step: float, uncertainty: float, label: str, options: ReadOptions) -> float:

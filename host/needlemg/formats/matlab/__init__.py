@@ -16,7 +16,7 @@ from needlemg.formats.columns import Column
 from needlemg.formats.matlab import exports
 from needlemg.formats.npy import channels_of
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import DAMAGE_NOTE, FRONT_END_NOTE, MAX_SAMPLES, Mark, Recording
+from needlemg.recording import DAMAGE_NOTE, FRONT_END_NOTE, MAX_SAMPLES, Mark, Recording, clock_note
 
 _FORMAT = 1
 _MIN_SIGNAL_SAMPLES = 32  # shorter vectors are settings
@@ -41,7 +41,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
             scaled_uv,
             options.rate(name, own.rate_hz),
             name=path.stem,
-            notes=told,
+            notes=told | clock_note(own.start_s),
             other_unit=options.other_unit(own.unit),
         )
     found = _columns_of(name, variables)
@@ -50,7 +50,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     chosen = columns.choose(name, [each for each in found if not each.named_as_time], clocks, options)
     scale_uv, stated_hz = options.scale(name, chosen.stated_unit), _setting(name, variables, _RATE_NAME, (int, float))
     clock = columns.clock_for(chosen, clocks, columns.by_name(chosen))
-    values, rate_hz, about_times = columns.place(name, chosen, clock, clocks, options, stated_hz)
+    values, rate_hz, start_s, about_times = columns.place(name, chosen, clock, clocks, options, stated_hz)
     unapplied = [
         label
         for label, value in variables.items()
@@ -66,7 +66,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         values * scale_uv,
         rate_hz,
         name=path.stem,
-        notes=notes,
+        notes=notes | clock_note(start_s),
         marks=marked,
         other_unit=options.other_unit(chosen.stated_unit),
     )

@@ -19,6 +19,7 @@ class Channel:
     rate_hz: float | None
     unit: str | None
     warning: str = ""
+    start_s: float = 0  # on the file's clock
 
 
 def channels(name: str, variables: dict[str, Any]) -> list[Channel]:
@@ -99,5 +100,6 @@ def _of_spike2(variables: dict[str, Any]) -> list[Channel]:
                 values = values * float(fields.get("scale", 1)) + float(fields.get("offset", 0))
             title, unit = (each if isinstance(each := fields.get(key), str) else "" for key in ("title", "units"))
             rate_hz = round(1 / float(fields["interval"]), 6)
-            found.append(Channel(title.strip(), variable, values.ravel(), rate_hz, unit.strip() or None))
+            start_s = float(fields.get("start", 0))
+            found.append(Channel(title.strip(), variable, values.ravel(), rate_hz, unit.strip() or None, "", start_s))
     return found

@@ -11,7 +11,7 @@ from needlemg.formats.options import ReadOptions
 from needlemg.formats.text import audacity, natus, settings, timing
 from needlemg.formats.text.clean import parse_clean
 from needlemg.formats.text.table import parse
-from needlemg.recording import CORRUPT_NOTE, DAMAGE_NOTE, Recording
+from needlemg.recording import CORRUPT_NOTE, DAMAGE_NOTE, Recording, clock_note
 
 MAX_BYTES = 256 << 20
 _NAMED_LINES = 20
@@ -32,9 +32,9 @@ def read(path: Path, options: ReadOptions) -> Recording:
         raise InputError(f"{name} holds no signal: its columns are times, or empty.")
     chosen = columns.choose(name, signals, clocks, options)
     scale_uv = options.scale(name, chosen.stated_unit)
-    values, rate_hz, warnings = timing.placed(name, table, found, chosen, clocks, options)
+    values, rate_hz, start_s, warning = timing.placed(name, table, found, chosen, clocks, options)
     corrupt = ", ".join(table.corrupt_lines[:_NAMED_LINES]) + " and more" * (len(table.corrupt_lines) > _NAMED_LINES)
-    notes = {CORRUPT_NOTE: corrupt, DAMAGE_NOTE: " ".join(warnings)}
+    notes = {CORRUPT_NOTE: corrupt, DAMAGE_NOTE: warning, **clock_note(start_s)}
     return Recording(
         values * scale_uv,
         rate_hz,

@@ -10,6 +10,7 @@ from needlemg.formats.columns import Column
 from needlemg.formats.options import ReadOptions, pause_warning
 from needlemg.formats.text import settings
 from needlemg.formats.text.table import Table
+from needlemg.formats.time_column import Placed
 from needlemg.recording import RATE_HZ, Floats, check_size
 
 _COUNTING_SHARE = 0.95  # of a counter's steps, that are 1
@@ -27,8 +28,8 @@ def columns_of(table: Table, unit: str | None) -> list[Column]:
 
 def placed(
     name: str, table: Table, found: list[Column], chosen: Column, timing: list[Column], options: ReadOptions
-) -> tuple[Floats, float, list[str]]:
-    """That column's values on an even grid with NaN for what was lost, their rate, and warnings."""
+) -> Placed:
+    """Put that column's values on an even grid, with NaN for what was lost."""
     warnings: list[str] = []
     stated_hz, place = settings.rate_hz(table.preamble), found.index(chosen)
     clock = columns.clock_for(chosen, timing, columns.by_place(chosen, found))
@@ -44,10 +45,10 @@ def placed(
             chosen, clock = dataclasses.replace(chosen, values=counted), None
     if clock is None and table.doubled_line:
         raise InputError(f"{table.doubled_line} It may be two samples, and no column of times tells.")
-    values, rate_hz, warning = columns.place(name, chosen, clock, (), options, stated_hz)
+    values, rate_hz, start_s, warning = columns.place(name, chosen, clock, (), options, stated_hz)
     if table.block_starts and (clock is None or restarted):
         warnings.append(pause_warning([each / rate_hz for each in table.block_starts]))
-    return values, rate_hz, [*filter(None, [warning]), *warnings]
+    return Placed(values, rate_hz, 0 if of_day else start_s, " ".join(filter(None, [warning, *warnings])))
 
 
 def _restarted(table: Table, times: Floats) -> Floats:
