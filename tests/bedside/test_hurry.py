@@ -11,7 +11,7 @@ from bench.bedside_rig import tap
 
 from needlemg import read
 from needlemg.bedside import importing
-from needlemg.report.grades import ALL_NORMAL
+from needlemg.examination.grades import ALL_NORMAL
 from needlemg_sim import synthesize, synthesize_rest
 
 expect = pytest.importorskip("playwright.sync_api").expect

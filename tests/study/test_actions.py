@@ -12,8 +12,8 @@ import pytest
 
 from desk import Desk, but_for_its_history, pages
 from needlemg import read
+from needlemg.examination.grades import ALL_NORMAL
 from needlemg.report import rendering
-from needlemg.report.grades import ALL_NORMAL
 from needlemg.study import reports
 from needlemg.study.actions.signing import Sign
 from needlemg.study.study import Study

@@ -15,8 +15,8 @@ from needlemg import read
 from needlemg.diagnosis.training import model_file
 from needlemg.diagnosis.training.measuring import no_progress
 from needlemg.errors import InputError
+from needlemg.examination.grades import ALL_NORMAL
 from needlemg.formats import files
-from needlemg.report.grades import ALL_NORMAL
 from needlemg.study import sources
 from needlemg.study.agreement import agreement
 from needlemg.study.bids.export import export

@@ -15,7 +15,7 @@ from bench import bedside_rig
 from desk import Desk
 from needlemg.bedside import catalogue
 from needlemg.bedside.holding import holding
-from needlemg.report.grades import ALL_NORMAL
+from needlemg.examination.grades import ALL_NORMAL
 from needlemg.study import storage
 
 DAMAGE = {

@@ -14,8 +14,8 @@ from pydantic import BaseModel, ValidationError
 import needlemg
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
+from needlemg.examination.grades import COMMENT
 from needlemg.formats import files
-from needlemg.report.grades import COMMENT
 from needlemg.study import storage
 from needlemg.study.log import Log
 from needlemg.study.outcome import Outcome, outcome_of

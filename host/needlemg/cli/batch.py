@@ -23,7 +23,7 @@ def command(
     """Analyse every recording and subject of an archive into one table."""
     from needlemg.batch import archive
     from needlemg.diagnosis.interface import open_model
-    from needlemg.report.grades import seen_at_rest
+    from needlemg.examination.grades import seen_at_rest
     from needlemg.sorting import DEFAULT_METHOD
     from needlemg.study.bids import others
     from needlemg.study.folders import Skipped, folders_in, is_store

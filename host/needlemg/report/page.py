@@ -9,8 +9,9 @@ from needlemg.diagnosis.finding import words
 from needlemg.diagnosis.finding.pooling import Entry
 from needlemg.diagnosis.lesion.localization import LIMITS
 from needlemg.diagnosis.reference.values import KINDS
+from needlemg.examination import grades
 from needlemg.measurement.spontaneous import kinds
-from needlemg.report import grades, group_figures, lesion, site_figures, suggestions, summary
+from needlemg.report import group_figures, lesion, site_figures, suggestions, summary
 from needlemg.report.canvas import data_uri
 from needlemg.report.examination import Examination, ExaminedMuscle, Site
 

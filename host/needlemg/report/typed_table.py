@@ -8,9 +8,9 @@ from pathlib import Path
 from needlemg.diagnosis.lesion.evidence import Sampled
 from needlemg.diagnosis.reference import anatomy
 from needlemg.errors import InputError
+from needlemg.examination.grades import COLUMNS, COMMENT, SEVERAL, Column
 from needlemg.formats.sheet import Line, Sheet, read_sheet
 from needlemg.report.examination import SIDES
-from needlemg.report.grades import COLUMNS, COMMENT, SEVERAL, Column
 from needlemg.report.suggestions import ONE_SITE
 from needlemg.report.summary import Row
 

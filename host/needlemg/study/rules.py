@@ -8,8 +8,8 @@ from datetime import datetime
 
 from needlemg.diagnosis.reference.anatomy import one_spelling
 from needlemg.errors import InputError
+from needlemg.examination.grades import COUNTED, seen_at_rest
 from needlemg.measurement.spontaneous.kinds import KINDS, Kind
-from needlemg.report.grades import COUNTED, seen_at_rest
 from needlemg.study.actions.sites import AddDischarge, JudgeDischarge
 from needlemg.study.state import Muscle, NeedleSite, State
 

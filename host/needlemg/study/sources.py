@@ -8,8 +8,8 @@ from needlemg.diagnosis.finding.words import LABELS
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.diagnosis.training.table import Row, is_table, read_table
 from needlemg.errors import InputError
+from needlemg.examination.grades import is_normal, seen_at_rest
 from needlemg.formats.folders import recordings_in
-from needlemg.report.grades import is_normal, seen_at_rest
 from needlemg.study.bids import key, layout, reading
 from needlemg.study.cases import Case, cases_of
 from needlemg.study.folders import Skipped, distinct, folders_in, is_store, opened, studies_in

@@ -13,8 +13,8 @@ from pydantic import BaseModel, Field
 from needlemg.bedside import positions
 from needlemg.bedside.live import Live
 from needlemg.errors import InputError
+from needlemg.examination.grades import COMMENT
 from needlemg.measurement.spontaneous.kinds import Kind
-from needlemg.report.grades import COMMENT
 from needlemg.study.actions import details, muscles, signing, sites, undoing
 from needlemg.study.actions.base import Action, Age, FinalDiagnosis, Name, Reason, Text
 from needlemg.study.study import Request, Study, locked

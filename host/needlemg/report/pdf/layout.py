@@ -2,7 +2,8 @@
 
 from needlemg import __version__
 from needlemg.diagnosis.lesion.localization import LIMITS, Localization
-from needlemg.report import grades, lesion, suggestions, summary
+from needlemg.examination import grades
+from needlemg.report import lesion, suggestions, summary
 from needlemg.report.examination import Examination, ExaminedMuscle, capitalized
 from needlemg.report.pdf import detail
 from needlemg.report.pdf.paper import QUIET, Cell, Paper, isolated

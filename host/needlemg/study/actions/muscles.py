@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from needlemg.errors import InputError
-from needlemg.report.grades import ALL_NORMAL, COLUMNS, COMMENT, SEVERAL
+from needlemg.examination.grades import ALL_NORMAL, COLUMNS, COMMENT, SEVERAL
 from needlemg.study.actions.base import REPORT, Action, Name, Side, Target, Text
 from needlemg.study.state import Muscle, State
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from needlemg import __version__
 from needlemg.errors import InputError
+from needlemg.examination.grades import COLUMNS
 from needlemg.formats import files
-from needlemg.report.grades import COLUMNS
 
 FORMAT = 1
 DESCRIPTION = "dataset_description.json"

@@ -7,7 +7,7 @@ from typing import get_args
 
 from needlemg.analysis import results
 from needlemg.errors import InputError
-from needlemg.report.grades import COLUMNS
+from needlemg.examination.grades import COLUMNS
 from needlemg.study.actions.base import FinalDiagnosis
 from needlemg.study.bids import layout, sites
 from needlemg.study.cases import Case, KeptSite

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from needlemg.diagnosis.reference.anatomy import identify
+from needlemg.examination.grades import COLUMNS
 from needlemg.formats import files
-from needlemg.report.grades import COLUMNS
 from needlemg.study.bids import layout, participants, sites
 from needlemg.study.cases import Case, KeptSite
 

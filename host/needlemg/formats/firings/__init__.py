@@ -27,9 +27,9 @@ def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -
         if path.suffix.lower() == ".mat":
             return _of_matlab(path)
         if MODULES.get(path.suffix.lower()) == "text":
-            from needlemg.formats import firings_table
+            from needlemg.formats.firings import table
 
-            return firings_table.read(path, rate_hz)
+            return table.read(path, rate_hz)
         document = json.loads(decode(path.read_bytes()))
         if document.get("format", 1) != 1:
             raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")

@@ -1,0 +1,1 @@
+"""The examiner's table: its grades, and the reading of a table that somebody typed."""
