@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from needlemg.bedside import importing
 from needlemg.bedside.clinic import Clinic
 from needlemg.recording import Recording
-from needlemg.study.actions.base import Side
 from needlemg.study.actions.details import Start
 from needlemg.study.actions.muscles import AddMuscle
+from needlemg.study.state import Side
 from needlemg.study.study import Request
 
 

@@ -9,9 +9,10 @@ from needlemg.bedside.flow import Stage
 from needlemg.diagnosis.reference.values import MAX_AGE_YEARS
 from needlemg.recording import Step
 from needlemg.study.actions import AskedAction
-from needlemg.study.actions.base import Age, Name, Side, Text
+from needlemg.study.actions.base import Age, Name, Text
 from needlemg.study.actions.muscles import MAX_MUSCLES
 from needlemg.study.new_sites import MAX_SITES
+from needlemg.study.state import Side
 from needlemg.study.study import Request
 
 _RequestId = Annotated[str, Field(min_length=8, max_length=64)]

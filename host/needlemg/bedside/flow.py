@@ -15,9 +15,8 @@ from needlemg.diagnosis.reference import anatomy
 from needlemg.errors import InputError
 from needlemg.formats import files
 from needlemg.recording import USUAL_STEPS, Step
-from needlemg.study.actions.base import Side
 from needlemg.study.actions.muscles import AddMuscle, Plan
-from needlemg.study.state import State
+from needlemg.study.state import Side, State
 from needlemg.study.study import Study
 
 _FILE = "place.json"

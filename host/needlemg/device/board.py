@@ -7,7 +7,7 @@ import os
 import time
 from collections.abc import Generator, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +15,10 @@ from numpy.typing import NDArray
 from needlemg.device import ports
 from needlemg.device.frames import PROTOCOL, Frame
 from needlemg.device.link import Link, SilenceError, message_fields
+from needlemg.device.recorder import BackgroundCapture
 from needlemg.device.timeline import Block, Scale, Timeline
 from needlemg.errors import DeviceError, InputError
 from needlemg.recording import UNKNOWN
-
-if TYPE_CHECKING:
-    from needlemg.device.recorder import BackgroundCapture
 
 
 class Board:
@@ -112,11 +110,9 @@ class Board:
         self.scale = self._scale(self._link.ask(f"amplifier {arguments}"))
         self.ranges_uv = tuple(self._link.ask("identify")["ranges_uv"])
 
-    def record(self, path: str | os.PathLike[str], seconds: float | None = None) -> "BackgroundCapture":
+    def record(self, path: str | os.PathLike[str], seconds: float | None = None) -> BackgroundCapture:
         """Record to WFDB in the background, in a `with` block, which ends it or else waits for `seconds`."""
-        from needlemg.device.recorder import BackgroundCapture
-
-        return BackgroundCapture(self, Path(path), seconds)
+        return BackgroundCapture(self, Path(path), self.blocks(seconds), self.status, endless=seconds is None)
 
     def codes(self, seconds: float, purpose: str, source: str = "needle") -> NDArray[np.int16]:
         """Every one of them, or DeviceError."""

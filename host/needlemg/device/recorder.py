@@ -2,28 +2,36 @@
 
 import itertools
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from needlemg.device.frames import CODES
-from needlemg.device.timeline import Block
+from needlemg.device.timeline import Block, Scale
 from needlemg.errors import DeviceError, InputError
 from needlemg.formats import marks
 from needlemg.formats.wfdb.writer import WfdbWriter, record_paths
 from needlemg.recording import FOOT_SWITCH, FRONT_END_NOTE, MAX_SAMPLES
 
-if TYPE_CHECKING:
-    from needlemg.device.board import Board
-
 MAX_MARK_CHARACTERS = 100
 _MAX_MARKS = 2000  # in one file, which keeps its header readable; then the next file begins
 
 
-def board_writer(board: "Board", path: Path, notes: Mapping[str, str]) -> WfdbWriter:
+class Digitiser(Protocol):
+    """What a record's header says of the board that made it."""
+
+    machine: str
+    serial: str
+    firmware: str
+    sampling: str
+    simulated: bool
+    scale: Scale
+
+
+def board_writer(board: Digitiser, path: Path, notes: Mapping[str, str]) -> WfdbWriter:
     """A new record that holds the board's codes as they are."""
     scale = board.scale
     about = {"board": board.machine, "serial": board.serial, "firmware": board.firmware}
@@ -54,7 +62,7 @@ def checked_mark(name: str) -> str:
 class Capture:
     """Writes blocks to PATH, then PATH-2 and so on as each reaches the limit. Any thread may add a mark."""
 
-    def __init__(self, board: "Board", path: Path, notes: Mapping[str, str] | None = None) -> None:
+    def __init__(self, board: Digitiser, path: Path, notes: Mapping[str, str] | None = None) -> None:
         self.paths: list[Path] = []  # the header of each record so far
         self.samples = self.missing_samples = self.clipped_samples = self.marks = 0
         self._board, self._notes = board, dict(notes or {})
@@ -155,10 +163,12 @@ class Capture:
 class BackgroundCapture:
     """What `Board.record` gives: a capture that runs while the caller does something else."""
 
-    def __init__(self, board: "Board", path: Path, seconds: float | None) -> None:
-        blocks = board.blocks(seconds)
+    def __init__(
+        self, board: Digitiser, path: Path, blocks: Iterator[Block], stop: Callable[[], object], *, endless: bool
+    ) -> None:
+        """`stop` ends the board's stream of `blocks`."""
         first = next(blocks)  # so that a mark made at once has a sample, and a failure is raised here
-        self._capture, self._endless = Capture(board, path), seconds is None
+        self._capture, self._endless = Capture(board, path), endless
         self._stopping, self._errors = threading.Event(), list[BaseException]()
 
         def run() -> None:
@@ -166,7 +176,7 @@ class BackgroundCapture:
                 for block in blocks:
                     self._capture.add(block)
                     if self._stopping.is_set():
-                        board.status()  # which ends the stream
+                        stop()
                         break
             except OSError as error:
                 self._errors.append(self._capture.failure(error))

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,10 +14,7 @@ from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
 from needlemg.study.actions import firings
 from needlemg.study.actions.firings import Change, FiringEdit
-from needlemg.study.actions.sites import SiteEdit
-
-if TYPE_CHECKING:
-    from needlemg.study.study import Study
+from needlemg.study.edited_site import EditedSite
 
 _OVERLAP_S = 0.005  # either side of a chosen superposition
 _REASSIGNED_REACH_S = 0.002  # two units' firings are marked at different points of their spikes
@@ -26,12 +22,12 @@ _SPIKE_REACH_S = 0.001
 _MERGED_APART_S = 0.01  # nearer firings of two units that are merged are one
 
 
-def completed(edit: FiringEdit, analysis: Analysis, study: "Study") -> FiringEdit:
+def completed(edit: FiringEdit, analysis: Analysis, site: EditedSite) -> FiringEdit:
     """`analysis` is the site's as it is now."""
     if analysis.rest:
         raise InputError("A site at rest has no motor units to correct.")
-    traces = study.traces(edit.site)
-    changed = _trains(edit, analysis, traces, study)
+    traces = site.traces()
+    changed = _trains(edit, analysis, traces, site)
     changed = {number: train_s for number, train_s in changed.items() if not _same(analysis, number, train_s)}
     if not changed:
         raise InputError("That changes no firing.")
@@ -53,7 +49,7 @@ def merged(traces: Traces, analysis: Analysis, kept: MotorUnit, other: MotorUnit
     return trains.measured_again(traces, remaining, {kept.id: train_s})[kept.id]
 
 
-def own_marks_s(edits: Sequence[SiteEdit]) -> dict[int, Floats]:
+def own_marks_s(edits: Sequence[object]) -> dict[int, Floats]:
     """By unit, where the user placed or took away a single firing."""
     marks_s: dict[int, list[float]] = {}
     for edit in edits:
@@ -70,7 +66,7 @@ def unit_in(analysis: Analysis, number: int) -> MotorUnit:
     raise InputError("That unit is no longer there. It may have been merged in another window.")
 
 
-def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, study: "Study") -> Trains:
+def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, site: EditedSite) -> Trains:
     """Of the units that it changes. A train is empty for a unit that loses its last firing."""
     match edit:
         case firings.AddFiring():
@@ -89,15 +85,15 @@ def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, study: "Study"
         case firings.MakeUnit():
             _check_usable(traces, edit.at_s)
             train_s = matching.like_spikes_s(traces, analysis.units, edit.at_s, _SPIKE_REACH_S)
-            return {_new_number(analysis, study, edit.site): train_s[(train_s >= 0) & (train_s < analysis.seconds)]}
+            return {_new_number(analysis, site): train_s[(train_s >= 0) & (train_s < analysis.seconds)]}
         case firings.SplitUnit():
             unit = unit_in(analysis, edit.unit)
             parted = trains.by_shape(traces, unit) if edit.at_s is None else unit.firings_s >= edit.at_s - SAME_FIRING_S
             if parted.all() or not parted.any():
                 raise InputError(f"That would leave one part of unit {unit.id} with no firing.")
-            return {unit.id: unit.firings_s[~parted], _new_number(analysis, study, edit.site): unit.firings_s[parted]}
+            return {unit.id: unit.firings_s[~parted], _new_number(analysis, site): unit.firings_s[parted]}
     span_s = (edit.at_s - _OVERLAP_S, edit.at_s + _OVERLAP_S) if isinstance(edit, firings.ResolveOverlap) else None
-    return trains.searched_again(traces, analysis.units, own_marks_s(study.state.find_site(edit.site)[1].edits), span_s)
+    return trains.searched_again(traces, analysis.units, own_marks_s(site.state.edits), span_s)
 
 
 def _without_firing(analysis: Analysis, number: int, at_s: float) -> Analysis:
@@ -124,13 +120,10 @@ def _check_usable(traces: Traces, at_s: float) -> None:
         raise InputError(f"There is no usable signal at {at_s:.4f} s.")
 
 
-def _new_number(analysis: Analysis, study: "Study", site: str) -> int:
+def _new_number(analysis: Analysis, site: EditedSite) -> int:
     """One that no unit of the site has ever had."""
-    edits = (entry.action for entry in study.log.entries)
-    made = [
-        change.unit for each in edits if isinstance(each, FiringEdit) and each.site == site for change in each.changes
-    ]
-    return max([*made, *(unit.id for unit in (*study.analyses[site].units, *analysis.units))], default=0) + 1
+    made = [change.unit for each in site.edits_ever if isinstance(each, FiringEdit) for change in each.changes]
+    return max([*made, *(unit.id for unit in (*site.automatic.units, *analysis.units))], default=0) + 1
 
 
 def _same(analysis: Analysis, number: int, train_s: Floats) -> bool:

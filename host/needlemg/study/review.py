@@ -4,7 +4,6 @@ import dataclasses
 import operator
 import weakref
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -24,10 +23,8 @@ from needlemg.study.actions.sites import (
     SiteEdit,
     UnitEdit,
 )
+from needlemg.study.edited_site import EditedSite
 from needlemg.study.state import NeedleSite
-
-if TYPE_CHECKING:
-    from needlemg.study.study import Study
 
 _MIN_DURATION_SAMPLES = SAMPLES_PER_MS // 2
 _MIN_STRETCH_S = 0.005
@@ -45,7 +42,7 @@ class Reviewed:
 class _Progress:
     """A site's units after some of its edits."""
 
-    edits: tuple[SiteEdit, ...]
+    edits: tuple[object, ...]
     units: dict[int, MotorUnit]
     firsts: dict[int, MotorUnit]  # each as it was found or made
     marks: dict[int, dict[str, str]]
@@ -79,22 +76,21 @@ def reviewed(automatic: Analysis, site: NeedleSite) -> Reviewed:
     )
 
 
-def completed(edit: SiteEdit, study: "Study") -> SiteEdit:
+def completed(edit: SiteEdit, site: EditedSite) -> SiteEdit:
     """Checked against the site as it is now, and with what must be measured from its recording."""
-    _, site = study.state.find_site(edit.site)
-    now = reviewed(study.analyses[site.id], site)
+    now = reviewed(site.automatic, site.state)
     match edit:
         case UnitEdit():
-            return _of_a_unit(edit, now.analysis, study)
+            return _of_a_unit(edit, now.analysis, site)
         case FiringEdit():
-            return corrections.completed(edit, now.analysis, study)
+            return corrections.completed(edit, now.analysis, site)
         case JudgeDischarge():
             if not now.analysis.rest or edit.discharge not in now.discharge_ids:
                 raise InputError("Choose a discharge at rest, and accept or reject it.")
             discharge = now.analysis.rest.discharges[now.discharge_ids.index(edit.discharge)]
             return edit.model_copy(update={"name": edit.name or discharge.kind})
         case AddDischarge():
-            return _placed(edit, now, study)
+            return _placed(edit, now, site)
     return edit
 
 
@@ -143,7 +139,7 @@ def _apply(
     units[unit.id] = unit
 
 
-def _of_a_unit(edit: UnitEdit, analysis: Analysis, study: "Study") -> UnitEdit:
+def _of_a_unit(edit: UnitEdit, analysis: Analysis, site: EditedSite) -> UnitEdit:
     units = {unit.id: unit for unit in analysis.units}
     unit = corrections.unit_in(analysis, edit.unit)
     if isinstance(edit, MoveCursors):
@@ -153,24 +149,23 @@ def _of_a_unit(edit: UnitEdit, analysis: Analysis, study: "Study") -> UnitEdit:
     if isinstance(edit, MergeUnits):
         if edit.other == edit.unit or edit.other not in units:
             raise InputError("Choose another unit of the same needle site to merge with.")
-        merged = corrections.merged(study.traces(edit.site), analysis, unit, units[edit.other])
+        merged = corrections.merged(site.traces(), analysis, unit, units[edit.other])
         return edit.model_copy(update={"merged": results.stored_unit(merged)})
     return edit
 
 
-def _placed(edit: AddDischarge, now: Reviewed, study: "Study") -> AddDischarge:
+def _placed(edit: AddDischarge, now: Reviewed, site: EditedSite) -> AddDischarge:
     if not now.analysis.rest:
         raise InputError("A discharge can be added only to a site at rest.")
     end_s = now.analysis.seconds if edit.end_s is None else min(edit.end_s, now.analysis.seconds)
     if not 0 <= edit.start_s < end_s - _MIN_STRETCH_S:
         raise InputError("The stretch must lie within the site.")
-    samples_uv = excerpt_uv(study.recording(edit.site), now.analysis, edit.start_s, end_s - edit.start_s)
+    samples_uv = excerpt_uv(site.recording(), now.analysis, edit.start_s, end_s - edit.start_s)
     if np.isnan(samples_uv).all():
         raise InputError("That stretch has no usable signal.")
     peak = int(np.nanargmax(np.abs(samples_uv - np.nanmedian(samples_uv))))
     around_uv = samples_uv[max(peak - 5 * SAMPLES_PER_MS, 0) : peak + 5 * SAMPLES_PER_MS]
-    actions = (entry.action for entry in study.log.entries)
-    ever = [each.discharge for each in actions if isinstance(each, AddDischarge) and each.site == edit.site]
+    ever = [each.discharge for each in site.edits_ever if isinstance(each, AddDischarge)]
     found = {
         "discharge": max([*now.discharge_ids, *ever], default=-1) + 1,
         "peak_s": edit.start_s + peak / RATE_HZ,

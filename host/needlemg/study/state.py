@@ -3,16 +3,14 @@
 import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Self
+from typing import Literal, Self
 
 from needlemg.diagnosis.reference.anatomy import one_spelling
 from needlemg.errors import InputError
 from needlemg.recording import Step
 from needlemg.report.examination import Signature
 
-if TYPE_CHECKING:
-    from needlemg.study.actions.base import Side
-    from needlemg.study.actions.sites import SiteEdit
+Side = Literal["left", "right"]
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ class NeedleSite:
     label: str  # what the examiner sees it called, such as "Site 2" or "Rest 1"
     step: Step
     same_signal_as: tuple[str, ...] = ()  # earlier sites that hold some of its samples
-    edits: tuple["SiteEdit", ...] = ()
+    edits: tuple[object, ...] = ()  # the actions in effect, in order; the state holds them and `review` reads them
     discarded: bool = False
 
 
@@ -42,7 +40,7 @@ class NeedleSite:
 class Muscle:
     id: str
     name: str
-    side: "Side"
+    side: Side
     sites: tuple[NeedleSite, ...] = ()  # in the order kept
     grades: Mapping[str, str] = field(default_factory=dict)  # the examiner's own, by column, and the comment
     removed: bool = False  # an empty row that is no longer shown; it comes back when anything is put in it
@@ -75,7 +73,7 @@ class Amendment:
 class State:
     details: Details = Details()
     muscles: tuple[Muscle, ...] = ()  # a muscle's position never changes
-    plan: tuple[tuple[str, "Side"], ...] = ()  # the name and side of each muscle of the protocol
+    plan: tuple[tuple[str, Side], ...] = ()  # the name and side of each muscle of the protocol
     simulated: bool = False
     signatures: tuple[Signature, ...] = ()  # the first, and then each amendment's
     amendment: Amendment | None = None
@@ -85,7 +83,7 @@ class State:
         return bool(self.signatures) and not self.amendment
 
     @property
-    def planned(self) -> list[tuple[str, "Side"]]:
+    def planned(self) -> list[tuple[str, Side]]:
         """The protocol's muscles that have not been chosen yet."""
         return [(name, side) for name, side in self.plan if not self.named(name, side)]
 

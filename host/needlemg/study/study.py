@@ -22,6 +22,7 @@ from needlemg.study.actions.muscles import AddMuscle
 from needlemg.study.actions.signing import Amend, CancelAmendment, Sign
 from needlemg.study.actions.sites import AddDischarge, AddSites, SiteEdit
 from needlemg.study.actions.undoing import Reversal
+from needlemg.study.edited_site import EditedSite
 from needlemg.study.log import Entry, Log
 from needlemg.study.state import State
 
@@ -148,12 +149,22 @@ class Study:
                 known = self.state.named(action.name, action.side)
                 return action.model_copy(update={"muscle": known.id if known else self._new_muscle_id()})
             case SiteEdit():
-                return review.completed(action, self)
+                return review.completed(action, self._edited_site(action.site))
             case Sign():
                 return action.model_copy(update={"changes": tuple(amendment.changes(self.log))})
             case Amend():
                 return action.model_copy(update={"inherited_changes": None})
         return action
+
+    def _edited_site(self, site: str) -> EditedSite:
+        actions = (entry.action for entry in self.log.entries)
+        return EditedSite(
+            state=self.state.find_site(site)[1],
+            automatic=self.analyses[site],
+            edits_ever=[each for each in actions if isinstance(each, SiteEdit) and each.site == site],
+            recording=lambda: self.recording(site),
+            traces=lambda: self.traces(site),
+        )
 
     def _new_muscle_id(self) -> str:
         ever = {entry.action.muscle for entry in self.log.entries if isinstance(entry.action, AddMuscle)}

@@ -4,7 +4,7 @@ from typing_extensions import TypedDict
 
 from needlemg.bedside.flow import Place, Stage
 from needlemg.bedside.listener import LiveUnits
-from needlemg.study.actions.base import Side
+from needlemg.study.state import Side
 from needlemg.study.study import Study
 
 

@@ -16,11 +16,11 @@ from needlemg.measurement.spontaneous.kinds import KINDS, SYNTHETIC_ONLY
 from needlemg.report import suggestions, summary
 from needlemg.report.examination import Earlier, ExaminedMuscle
 from needlemg.study import amendment, rules
-from needlemg.study.actions.base import FinalDiagnosis, Side
+from needlemg.study.actions.base import FinalDiagnosis
 from needlemg.study.log import Entry, Log
 from needlemg.study.missing import missing
 from needlemg.study.outcome import EarlierByMuscle, Outcome
-from needlemg.study.state import Details, Muscle
+from needlemg.study.state import Details, Muscle, Side
 
 
 class DetailsView(TypedDict):

@@ -26,7 +26,6 @@ Text = Annotated[str, Field(max_length=MAX_TEXT)]
 Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=300)]
 Age = Annotated[int, Field(ge=0, le=MAX_AGE_YEARS)] | None
 Moment = Annotated[str, Field(pattern=r"^(19[7-9]|2[0-9]{2})[0-9]-"), AfterValidator(_with_offset)]
-Side = Literal["left", "right"]
 FinalDiagnosis = Literal["", "normal", "myopathic", "neurogenic", "other"]
 
 

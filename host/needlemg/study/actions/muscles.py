@@ -7,8 +7,8 @@ from pydantic import Field
 
 from needlemg.errors import InputError
 from needlemg.examination.grades import ALL_NORMAL, COLUMNS, COMMENT, SEVERAL
-from needlemg.study.actions.base import REPORT, Action, Name, Side, Target, Text
-from needlemg.study.state import Muscle, State
+from needlemg.study.actions.base import REPORT, Action, Name, Target, Text
+from needlemg.study.state import Muscle, Side, State
 
 MAX_MUSCLES = 40
 _COLUMNS = {column.key: column for column in COLUMNS}
