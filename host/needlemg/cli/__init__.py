@@ -1,10 +1,12 @@
 """The command line: one module a command. Each imports what is heavy only when it runs."""
 
+import functools
 import gc
 import os
 import sys
+from collections.abc import Callable
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -18,9 +20,33 @@ _COMMANDS = (
 )
 _INTERRUPTED = 130
 
+
+class _CommandError(Exception):
+    """Carries a command's error past the parser.
+
+    Typer would take any EOFError for the user's wish to stop, and any broken pipe for the output's, and say nothing.
+    """
+
+    def __init__(self, error: Exception) -> None:
+        self.error = error
+
+
+def _carrying_errors(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def carried(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except typer.Exit:
+            raise
+        except Exception as error:
+            raise _CommandError(error) from None
+
+    return carried
+
+
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for _name in _COMMANDS:
-    app.command(_name)(import_module(f"{__name__}.{_name}").command)
+    app.command(_name)(_carrying_errors(import_module(f"{__name__}.{_name}").command))
 
 
 @app.callback(invoke_without_command=True)
@@ -41,21 +67,40 @@ def run(arguments: list[str] | None = None) -> int:
         sys.stdout.flush()
     except (KeyboardInterrupt, typer.Abort):
         return _INTERRUPTED
-    except InputError as error:
-        return complain(str(error), 2)
-    except DeviceError as error:
-        return complain(str(error), 1)
-    except OSError as error:
-        return complain(f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}.", 1)
-    except MemoryError:
-        return complain("Out of memory. Cut the recording into shorter ones.", 1)
+    except _CommandError as carried:
+        return _failed(carried.error)
     except Exception as error:
-        if hasattr(error, "format_message"):  # the parser's errors, whose class differs between Typer releases
-            return complain(f"{error.format_message()} See --help.", 2)
-        if os.environ.get("NEEDLEMG_DEBUG"):
-            raise
-        return complain(f"A fault in needlemg: {error!r}. Please report it; NEEDLEMG_DEBUG=1 shows where.", 1)
+        return _failed(error)
     return status or 0
+
+
+def _failed(error: Exception) -> int:
+    """Say what went wrong, and return the exit status."""
+    match error:
+        case InputError():
+            return complain(str(error), 2)
+        case DeviceError():
+            return complain(str(error), 1)
+        case BrokenPipeError() if _output_is_closed():  # as by `| head`, whose user wants no more
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+            return 1
+        case OSError():
+            return complain(f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}.", 1)
+        case MemoryError():
+            return complain("Out of memory. Cut the recording into shorter ones.", 1)
+    if hasattr(error, "format_message"):  # the parser's errors, whose class differs between Typer releases
+        return complain(f"{error.format_message()} See --help.", 2)
+    if os.environ.get("NEEDLEMG_DEBUG"):
+        raise error
+    return complain(f"A fault in needlemg: {error!r}. Please report it; NEEDLEMG_DEBUG=1 shows where.", 1)
+
+
+def _output_is_closed() -> bool:
+    try:
+        print(flush=True)
+    except OSError:
+        return True
+    return False
 
 
 def main() -> None:
