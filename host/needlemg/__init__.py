@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from needlemg.recording import Recording
     from needlemg.sorting.live import LiveSorter
 
-__version__ = "0.1.0"
+__version__ = "0.5.0"
 __all__ = [
     "DeviceError",
     "InputError",
