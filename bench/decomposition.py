@@ -16,7 +16,7 @@ from bench.cases import Firings, Sorter
 from bench.processes import processor_seconds
 from bench.tables import data_folder, print_table
 from needlemg import Recording
-from needlemg.sorting import METHODS
+from needlemg.sorting.methods import METHODS
 from needlemg_sim.synthesis import SyntheticEmg
 
 SYNTHETIC_SEEDS = range(1000, 1060)  # tuning used seeds under 200

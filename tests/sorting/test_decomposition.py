@@ -7,8 +7,8 @@ from scipy import stats
 
 from needlemg import Recording, analyze, read
 from needlemg.analysis.results import firings_of
-from needlemg.sorting import METHODS
 from needlemg.sorting.agreement import Agreement, compare
+from needlemg.sorting.methods import METHODS
 from needlemg_sim import synthesize
 from not_emg import NOT_EMG, mains_spikes
 

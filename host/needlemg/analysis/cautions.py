@@ -5,18 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from needlemg.conditioning import Signal
+from needlemg.formats.plausibility import about_samples
 from needlemg.measurement import steadiness
 from needlemg.measurement.interference import MIN_PATTERN_S, Interference
 from needlemg.measurement.readings import Readings, voltage
 from needlemg.measurement.spontaneous import Rest
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import CORRUPT_NOTE, DAMAGE_NOTE, FRONT_END_NOTE, UNKNOWN, UNKNOWN_SCALE, Recording
+from needlemg.recording import Recording
 
-MIN_MEASURING_RATE_HZ = 8000  # a rise time of 0.25 ms needs two samples
 HUM_UV = 25
-_CHECK_UNIT = "Check its unit. If the file holds an amplifier's output in volts, --unit says what a volt stands for."
-_MAX_STEP_UV = 15
-_PLAUSIBLE_SPAN_UV = (20, 50_000)
 _ACTIVE_UV = 12  # the median size of the spike band; at rest it is a few µV
 _MIN_EXPLAINED = 0.5
 _MOVED_SHARE = 0.25  # of the units; fewer may change size for reasons of their own
@@ -27,35 +24,10 @@ def too_dense(spike_band_uv: float, explained: float) -> bool:
     return explained < _MIN_EXPLAINED and spike_band_uv > _ACTIVE_UV
 
 
-def about_samples(recording: Recording) -> Iterator[str]:
-    if recording.notes.get(FRONT_END_NOTE) == UNKNOWN:
-        yield UNKNOWN_SCALE
-    span_uv = np.fmax.reduce(recording.samples_uv) - np.fmin.reduce(recording.samples_uv)
-    if span_uv and not np.isnan(span_uv) and not _PLAUSIBLE_SPAN_UV[0] <= span_uv <= _PLAUSIBLE_SPAN_UV[1]:
-        yield f"The signal spans {span_uv:.3g} µV, an implausible amplitude for needle EMG. {_CHECK_UNIT}"
-    if lines := recording.notes.get(CORRUPT_NOTE):
-        yield f"Damaged values were taken as missing samples, at line {lines} of the text."
-    if damage := recording.notes.get(DAMAGE_NOTE):
-        yield damage
-    if coarse := coarseness(recording):
-        yield coarse
-
-
 def about_readings(readings: Readings) -> Iterator[str]:
     if readings.is_a_tone:
         size = voltage(2 * readings.dominant_uv)
         yield f"The signal is a sine of {readings.dominant_hz:.1f} Hz and {size} peak to peak, from no muscle."
-
-
-def coarseness(recording: Recording) -> str:
-    """Why the sampling is too coarse to measure; empty if it is fine."""
-    if recording.rate_hz < MIN_MEASURING_RATE_HZ:
-        return f"A sampling rate of {recording.rate_hz:g} Hz is too low to measure rise times, turns and amplitudes."
-    steps_uv = np.abs(np.diff(recording.samples_uv[:100_000]))
-    steps_uv = steps_uv[steps_uv > 0]
-    if len(steps_uv) and steps_uv.min() > _MAX_STEP_UV:
-        return f"Steps of {steps_uv.min():.3g} µV are too coarse to find where a potential begins and ends."
-    return ""
 
 
 def about_signal(recording: Recording, signal: Signal, hum_uv: float) -> Iterator[str]:

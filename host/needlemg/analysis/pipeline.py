@@ -18,6 +18,7 @@ from needlemg.conditioning.pieces import PIECE_S, pieces
 from needlemg.conditioning.spike_band import spike_band
 from needlemg.errors import InputError
 from needlemg.formats.firings import read as marks_in
+from needlemg.formats.plausibility import coarseness
 from needlemg.measurement import averaging, cursors, spontaneous, steadiness
 from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.effort import STRONG_UV, Effort, activity_uv, effort_of
@@ -25,7 +26,7 @@ from needlemg.measurement.interference import MIN_PATTERN_S, Interference, at_re
 from needlemg.measurement.readings import Readings, take_readings
 from needlemg.measurement.units import MotorUnit, describe, with_own_pairs
 from needlemg.recording import FRONT_END_NOTE, RATE_HZ, STEP_NOTE, UNKNOWN, Floats, Force, Polarity, Recording
-from needlemg.sorting import DEFAULT_METHOD, Method, method_named
+from needlemg.sorting.methods import DEFAULT_METHOD, Method, method_named
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -289,7 +290,7 @@ def _at_rest(recording: Recording, method: str, duration_rule: str) -> Analysis:
 
 def _facts(recording: Recording, signal: Signal) -> dict[str, Any]:
     return {
-        "measurable": not cautions.coarseness(recording),
+        "measurable": not coarseness(recording),
         "rate_hz": recording.rate_hz,
         "seconds": recording.seconds,
         "missing_samples": signal.missing_samples,

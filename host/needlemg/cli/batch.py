@@ -24,7 +24,7 @@ def command(
     from needlemg.batch import archive
     from needlemg.diagnosis.interface import open_model
     from needlemg.examination.grades import seen_at_rest
-    from needlemg.sorting import DEFAULT_METHOD
+    from needlemg.sorting.methods import DEFAULT_METHOD
     from needlemg.study.bids import others
     from needlemg.study.folders import Skipped, folders_in, is_store
     from needlemg.study.sources import cases_in

@@ -8,7 +8,7 @@ from needlemg.cli import options, terminal
 from needlemg.errors import InputError
 
 if TYPE_CHECKING:
-    from needlemg.recording import Recording
+    from needlemg.recording import Floats, Recording
 
 
 def command(
@@ -22,16 +22,15 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """Write a recording in another format, keeping its scale and gaps."""
-    from needlemg.analysis import analyze, cautions, results
-    from needlemg.formats import writing
+    from needlemg.formats import plausibility, writing
 
     writing.check_destination(out)
     recording = _channel(source, options.read_options(rate, unit, channel, polarity))
     is_emg = recording.other_unit is None
     annotated = firings and is_emg and out.suffix.lower() in (".edf", ".bdf")
-    firings_s = results.firings_of(analyze(recording)) if annotated else {}
+    firings_s = _firings_in(recording) if annotated else {}
     writing.write(out, writing.anonymous(recording) if anonymize else recording, firings_s)
-    terminal.warn([*(cautions.about_samples(recording) if is_emg else ()), *writing.left_out(out, recording)])
+    terminal.warn([*(plausibility.about_samples(recording) if is_emg else ()), *writing.left_out(out, recording)])
     marked = f", with the firings of {len(firings_s)} motor units" if annotated else ""
     terminal.say(f"{out}: {recording.seconds:.2f} s at {recording.rate_hz:g} Hz{marked}.")
     if out.suffix.lower() == ".npy":
@@ -40,6 +39,12 @@ def command(
             if is_emg
             else "The format states no unit or rate."
         )
+
+
+def _firings_in(recording: "Recording") -> dict[int, "Floats"]:
+    from needlemg.analysis import analyze, results
+
+    return results.firings_of(analyze(recording))
 
 
 def _channel(source: Path, reading: dict[str, Any]) -> "Recording":

@@ -13,7 +13,7 @@ from needlemg.measurement import averaging
 from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.units import MotorUnit, describe
 from needlemg.recording import RATE_HZ, Floats, Mask
-from needlemg.sorting import method_named
+from needlemg.sorting.methods import method_named
 from needlemg.sorting.pursuit.again import match_again
 
 Trains = dict[int, Floats]  # in seconds, by unit

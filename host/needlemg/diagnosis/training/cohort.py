@@ -22,7 +22,7 @@ from needlemg.measurement.cursors import CLINICAL
 from needlemg.measurement.features import features, muscle_measures, unit_table
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
-from needlemg.sorting import DEFAULT_METHOD
+from needlemg.sorting.methods import DEFAULT_METHOD
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from needlemg.diagnosis.training.table import Row
 from needlemg.errors import InputError
 from needlemg.measurement.cursors import CLINICAL
 from needlemg.recording import Floats
-from needlemg.sorting import DEFAULT_METHOD
+from needlemg.sorting.methods import DEFAULT_METHOD
 
 _MIN_SHARE = 0.4  # of a muscle's recordings, for it to stand for their effort
 

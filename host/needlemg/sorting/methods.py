@@ -1,0 +1,37 @@
+"""The methods of sorting, by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from needlemg.conditioning import Signal
+from needlemg.errors import InputError
+from needlemg.recording import Floats
+from needlemg.sorting import euclidean, parametric, pursuit, sofm, sofm_lvq
+
+DEFAULT_METHOD = "pursuit"
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    sort: Callable[[Signal], list[Floats]]
+    duration_rule: str
+    published: bool  # then it gets the signal as it is, and the 1999 average
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method("pursuit", pursuit.sort, "clinical", published=False),
+        Method("sofm-lvq", sofm_lvq.sort, "1999", published=True),
+        Method("sofm", sofm.sort, "1999", published=True),
+        Method("euclidean", euclidean.sort, "1999", published=True),
+        Method("parametric", parametric.sort, "1995", published=True),
+    )
+}
+
+
+def method_named(name: str) -> Method:
+    if name not in (*METHODS, "default"):
+        raise InputError(f"Unknown method {name!r}: choose {', '.join(METHODS)}.")
+    return METHODS.get(name, METHODS[DEFAULT_METHOD])
