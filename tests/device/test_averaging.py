@@ -2,7 +2,7 @@
 
 import io
 import subprocess
-import tarfile
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -88,11 +88,12 @@ def test_plain_sampling_outlasts_a_reset_and_is_written_in_the_recording(needlem
 
 
 def test_a_board_with_the_released_firmware_still_works(needlemg_simulator, monkeypatch, tmp_path):
-    stored = subprocess.run(["git", "archive", RELEASE, "firmware"], cwd=Path(__file__).parents[2], capture_output=True)
+    command = ["git", "archive", "--format=zip", RELEASE, "firmware"]
+    stored = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
     if stored.returncode:
         pytest.skip("this clone lacks the release")
-    with tarfile.open(fileobj=io.BytesIO(stored.stdout)) as archive:
-        archive.extractall(tmp_path, filter="data")
+    with zipfile.ZipFile(io.BytesIO(stored.stdout)) as archive:
+        archive.extractall(tmp_path)
     monkeypatch.setattr(simulator, "firmware_folder", lambda: tmp_path / "firmware")
     port = needlemg_simulator(NOISE, presses_s=[0.25]).port
     codes, presses = codes_of(port, 1)
