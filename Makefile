@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 KICAD_PYTHON ?= /usr/bin/python3
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
+export UV_COMPILE_BYTECODE ?= 1
 MODEL_DESCRIPTION := Slight effort, biceps: data set N2001 (M. Nikolic, 2001, Rigshospitalet, Copenhagen), whose ALS \
   patients are aged 52 to 67 and its controls 21 to 37. Stronger effort, biceps and deltoid: Messekher, Mekaoui, \
   Kedir-Talha, Kediha and Mostefaoui, 2023 (Mustapha Pacha hospital, Algiers; doi:10.17632/543xpjycj9.1, CC BY 4.0; \
@@ -20,12 +22,11 @@ test: .venv/.installed-dev build/openhdemg
 	$(BIN)/python -m pytest -n auto --dist loadfile
 
 # A test has openhdemg read our file. It pins old versions of what we use, so it stays out of the environment.
-build/openhdemg: | .venv/.installed-dev
-	$(BIN)/python -m pip install --quiet --no-deps --target $@ openhdemg==0.1.2 seaborn==0.13.2
+build/openhdemg: | $(BIN)/uv
+	$(INSTALL) --no-deps --target $@ openhdemg==0.1.2 seaborn==0.13.2
 
 # The quick tests, on the lowest version of each dependency that pyproject.toml allows
-lowest: | $(BIN)/python
-	$(BIN)/python -m pip install --quiet uv
+lowest: | $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable .
 	$(BIN)/uv pip install --quiet --python build/lowest pytest pytest-xdist hatchling hypothesis httpx httpx2 pyedflib pypdf
@@ -74,12 +75,16 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+# It installs the tools several times as fast as pip does.
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+
 .venv/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-.venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+.venv/.installed-dev: pyproject.toml | $(BIN)/uv
+	$(INSTALL) --editable ".[dev]"
 	@touch $@ .venv/.installed
 
 build/page/.installed: Makefile
@@ -87,5 +92,5 @@ build/page/.installed: Makefile
 	@touch $@
 
 # Kept out of the environment, where these stubs would hide the standard library's.
-.stubs: | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --target $@ "micropython-rp2-rpi-pico-stubs==1.25.0.*"
+.stubs: | $(BIN)/uv
+	$(INSTALL) --target $@ "micropython-rp2-rpi-pico-stubs==1.25.0.*"
