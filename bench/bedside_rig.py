@@ -4,6 +4,7 @@ import contextlib
 import shutil
 import subprocess
 import sys
+import urllib.request
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -38,9 +39,17 @@ def _running(*arguments: str) -> Iterator[Running]:
     with subprocess.Popen([sys.executable, "-m", "needlemg", *arguments], stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout
-            yield process.stdout.readline().strip(), process
+            url = process.stdout.readline().strip()
+            wait_until_prepared(url)
+            yield url, process
         finally:
             process.terminate()
+
+
+def wait_until_prepared(url: str) -> None:
+    urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+        urllib.request.Request(url, method="HEAD")
+    ).close()
 
 
 @contextlib.contextmanager

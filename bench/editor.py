@@ -15,7 +15,7 @@ from needlemg.analysis.editing.trains import near
 from needlemg.analysis.results import firings_of
 from needlemg.formats.writing import write
 from needlemg.sorting.agreement import compare
-from needlemg.study import single_file
+from needlemg.study import naming, single_file
 
 Error = tuple[str, int, float]  # its kind, its unit and its time
 
@@ -87,7 +87,7 @@ def mending_rows(page: Any, folder: Path, recording: Recording, truth: cases.Fir
     for seed in range(3):
         marks, errors = spoilt(firings_of(analysis), counted, seed)
         write_table(folder / "spoilt.csv", marks)
-        edits = folder / f"{seed}{single_file.ENDING}"
+        edits = folder / f"{seed}{naming.EDITS_ENDING}"
         options = "--firings", str(folder / "spoilt.csv"), "--edits", str(edits)
         with bedside_rig.editor(folder / "r00108.wav", *options) as (url, _):
             page.goto(url)

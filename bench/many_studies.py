@@ -17,7 +17,7 @@ from bench.tables import data_folder, print_table
 from needlemg import read
 from needlemg.bedside.clinic import Clinic
 from needlemg.diagnosis.training import model_file
-from needlemg.study.storage import FILE
+from needlemg.study.naming import FILE
 
 _COUNTS = (100, 1000)
 _EXPORTED = 100

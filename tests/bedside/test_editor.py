@@ -16,14 +16,14 @@ from needlemg.bedside.app import create_app
 from needlemg.bedside.viewer import Viewer
 from needlemg.formats import eaf
 from needlemg.sorting.agreement import compare
-from needlemg.study import single_file
+from needlemg.study import naming, single_file
 from needlemg.study.marks import read_marks
 from needlemg.study.single_file import SITE, SingleFile
 
 
 class Editor:
     def __init__(self, folder, recording, firings=None):
-        self.edits = folder / f"a{single_file.ENDING}"
+        self.edits = folder / f"a{naming.EDITS_ENDING}"
         self.viewer = Viewer(
             SingleFile.begun(self.edits, recording, needlemg.analyze(recording, firings=firings)), None
         )
@@ -147,7 +147,7 @@ def test_a_file_is_corrected_by_keys_in_two_tabs_and_exported(page, record_path,
         download.value.save_as(tmp_path / "out.csv")
         process.kill()
         page.wait_for_selector("text=needlemg is not running")
-    saved = read_marks(file.with_name(file.name + single_file.ENDING))
+    saved = read_marks(file.with_name(file.name + naming.EDITS_ENDING))
     assert len(saved[1]) == count - 1
     assert compare(saved, read_marks(tmp_path / "out.csv")).accuracy == 1
     assert {path: path.read_bytes() for path in before} == before

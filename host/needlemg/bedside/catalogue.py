@@ -16,7 +16,7 @@ from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
 from needlemg.examination.grades import COMMENT
 from needlemg.formats import files
-from needlemg.study import storage
+from needlemg.study import naming, storage
 from needlemg.study.log import Log
 from needlemg.study.outcome import Outcome, outcome_of
 from needlemg.study.state import Details
@@ -78,7 +78,7 @@ class _Stored(BaseModel):
 def stamp_of(study: Path) -> Stamp:
     """(0, 0) for one that has lost its file."""
     try:
-        found = os.stat(os.path.join(study, storage.FILE))
+        found = os.stat(os.path.join(study, naming.FILE))
     except OSError:
         return 0, 0
     return found.st_mtime_ns, found.st_size
@@ -147,9 +147,9 @@ class Catalogue:
         stamp = stamp_of(folder := self._folder / name)
         if (listing := self._listings.get(name)) and listing.stamp == stamp:
             return listing
-        if not storage.is_study(folder):
+        if not naming.is_study(folder):
             return None
-        if not storage.NAME.fullmatch(name):
+        if not naming.NAME.fullmatch(name):
             return f"The folder {name} holds a study, but needlemg did not name it. If it is a copy, move it away."
         if name not in self._errors or self._errors[name][0] != stamp:
             try:

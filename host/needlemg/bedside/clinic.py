@@ -16,7 +16,7 @@ from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
 from needlemg.formats import files
 from needlemg.report.examination import Earlier
-from needlemg.study import new_sites, reports, storage
+from needlemg.study import naming, new_sites, reports, storage
 from needlemg.study.actions.base import Action
 from needlemg.study.actions.details import SetDate, Start
 from needlemg.study.actions.signing import Amend, Sign
@@ -113,17 +113,17 @@ class Clinic:
 
     def to_bin(self, name: str) -> None:
         with self._locks[self._checked(name)]:
-            (self.folder / storage.BIN).mkdir(storage.OWNER_ONLY_FOLDER, exist_ok=True)
-            self._move(self.folder / self._checked(name), self.folder / storage.BIN / name)
+            (self.folder / naming.BIN).mkdir(storage.OWNER_ONLY_FOLDER, exist_ok=True)
+            self._move(self.folder / self._checked(name), self.folder / naming.BIN / name)
             self._stop_recording(name)
 
     def restore(self, name: str) -> None:
-        if not storage.NAME.fullmatch(name):
+        if not naming.NAME.fullmatch(name):
             raise InputError(f"There is no study {name!r} in the bin.")
         with self._locks[name]:
-            if not (self.folder / storage.BIN / name).is_dir():
+            if not (self.folder / naming.BIN / name).is_dir():
                 raise InputError(f"There is no study {name!r} in the bin.")
-            self._move(self.folder / storage.BIN / name, self.folder / name)
+            self._move(self.folder / naming.BIN / name, self.folder / name)
 
     def touch(self) -> None:
         """Have every window read again what it shows."""
@@ -155,7 +155,7 @@ class Clinic:
                 self.outcome(scratch.parent.name)
 
     def _checked(self, name: str) -> str:
-        if not storage.NAME.fullmatch(name) or not (self.folder / name).is_dir():
+        if not naming.NAME.fullmatch(name) or not (self.folder / name).is_dir():
             raise InputError(f"There is no study {name!r} here.")
         return name
 

@@ -1,64 +1,80 @@
-"""Runs the bedside screen, the bench screen or the editor."""
+"""Starts the bedside screen, the bench screen or the editor.
+
+Each checks what is quick to check, gives its address, and only then imports and compiles the rest, which takes seconds
+on any start and half a minute on the first.
+"""
 
 import functools
-import gc
 import os
 import re
 import secrets
 import socket
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import uvicorn
-
-from needlemg.analysis.warm_up import warm_up
-from needlemg.bedside.acquisition import Sites
-from needlemg.bedside.app import create_app
-from needlemg.bedside.bench import Bench
-from needlemg.bedside.clinic import Clinic
 from needlemg.bedside.guard import is_loopback
 from needlemg.bedside.holding import holding
-from needlemg.bedside.live import Live
-from needlemg.bedside.viewer import Viewer
 from needlemg.conditioning import condition
-from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import DeviceError, InputError
 from needlemg.formats import read
 from needlemg.formats.folders import expand
 from needlemg.recording import Recording, Step
 
-_MAX_SOCKET_MESSAGE_BYTES = 1024
+if TYPE_CHECKING:
+    from starlette.applications import Starlette
+
+    from needlemg.bedside.acquisition import Sites
+    from needlemg.bedside.bench import Bench
+    from needlemg.bedside.live import Live
+    from needlemg.bedside.viewer import Viewer
+    from needlemg.diagnosis.finding.model import Model
 
 
 def serve(
     port: str,
     address: tuple[str, int],
     studies: Path,
-    model: Model,
+    open_model: Callable[[], "Model"],
     token: str | None,
     announce: Callable[[str], None],
 ) -> None:
-    """The bedside screen, until interrupted. `announce` gets the URL once it can be opened."""
+    """Run the bedside screen until interrupted. `announce` gets the URL once it can be opened."""
     token, sites = _token_for(address[0], token), _replayed(port)
+
+    def live() -> "Live":
+        from needlemg.bedside.clinic import Clinic
+        from needlemg.bedside.live import Live
+
+        return Live(Clinic(studies, open_model()), port, sites)
+
     os.umask(0o077)
     with holding(studies) as state_address:
         listener, url = _listen(address)
         state_address(url)
-        _run(Live(Clinic(studies, model), port, sites), listener, address[0], token, lambda end: announce(url + end))
+        _run(live, listener, address[0], token, lambda end: announce(url + end))
 
 
 def serve_scope(
     port: str, address: tuple[str, int], folder: Path, token: str | None, announce: Callable[[str], None]
 ) -> None:
-    """The bench screen, likewise. Its recordings go into `folder`."""
+    """Run the bench screen likewise. Its recordings go into `folder`."""
     token, sites = _token_for(address[0], token), _replayed(port)
+
+    def bench() -> "Bench":
+        from needlemg.bedside.bench import Bench
+
+        return Bench(folder, port, sites)
+
     folder.mkdir(parents=True, exist_ok=True)
     listener, url = _listen(address)
-    _run(Bench(folder, port, sites), listener, address[0], token, lambda end: announce(url + end))
+    _run(bench, listener, address[0], token, lambda end: announce(url + end))
 
 
-def serve_editor(viewer: Viewer, address: tuple[str, int], token: str | None, announce: Callable[[str], None]) -> None:
-    """The editor on one file, likewise."""
+def serve_editor(
+    viewer: Callable[[], "Viewer"], address: tuple[str, int], token: str | None, announce: Callable[[str], None]
+) -> None:
+    """Run the editor on one file likewise."""
     token = _token_for(address[0], token)
     listener, url = _listen(address)
     _run(viewer, listener, address[0], token, lambda end: announce(url + end))
@@ -71,21 +87,27 @@ def _token_for(host: str, token: str | None) -> str | None:
 
 
 def _run(
-    live: Live | Bench | Viewer, listener: socket.socket, host: str, token: str | None, ready: Callable[[str], None]
+    make_served: Callable[[], "Live | Bench | Viewer"],
+    listener: socket.socket,
+    host: str,
+    token: str | None,
+    announce: Callable[[str], None],
 ) -> None:
-    """`ready` gets what must follow the URL."""
-    warm_up()
-    config = uvicorn.Config(
-        create_app(live, host, token),
-        log_level="error",
-        ws_max_size=_MAX_SOCKET_MESSAGE_BYTES,
-        ws_per_message_deflate=False,
-        timeout_graceful_shutdown=2,
-        proxy_headers=False,
-    )
-    gc.freeze()  # or a full collection would walk every imported library, and hold up the trace
-    ready(f"?token={token}" if token else "")
-    uvicorn.Server(config).run([listener])
+    """`announce` gets what must follow the URL. From then on, the socket holds a connection until it is answered."""
+
+    def prepare() -> "Starlette":
+        from needlemg.analysis.warm_up import warm_up
+        from needlemg.bedside.app import routed
+
+        served = make_served()  # first, since it may refuse its input
+        warm_up()
+        return routed(served)
+
+    with listener:
+        announce(f"?token={token}" if token else "")
+        from needlemg.bedside.running import run
+
+        run(prepare, listener, host, token)
 
 
 def _listen(address: tuple[str, int]) -> tuple[socket.socket, str]:
@@ -102,7 +124,7 @@ def _listen(address: tuple[str, int]) -> tuple[socket.socket, str]:
     return listener, f"http://{shown}:{listener.getsockname()[1]}/"
 
 
-def _replayed(port: str) -> Sites | None:
+def _replayed(port: str) -> "Sites | None":
     """For sim:FILE or sim:FOLDER, each recording as a needle site, in real time."""
     if not port.startswith("sim:"):
         return None

@@ -1,6 +1,7 @@
 import dataclasses
 import functools
 import textwrap
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -12,7 +13,10 @@ from needlemg.errors import InputError
 if TYPE_CHECKING:
     from needlemg.diagnosis.finding.diagnosis import Diagnosis
     from needlemg.diagnosis.finding.model import Model
+    from needlemg.recording import Recording
     from needlemg.report.examination import Examination, ExaminedMuscle
+
+_KEPT_SAMPLES = 8_000_000  # 64 MB; recordings beyond these are read again in their turn
 
 
 def command(
@@ -38,34 +42,40 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """Suggest a finding for one muscle, or for each muscle of a study."""
-    from needlemg.diagnosis.finding.subject import check_age
-    from needlemg.diagnosis.interface import open_model
     from needlemg.formats import files
-    from needlemg.report import summary
-    from needlemg.study.new_sites import recovered
-    from needlemg.study.outcome import outcome_of
-    from needlemg.study.storage import is_study
-    from needlemg.study.study import Study
+    from needlemg.study.naming import is_study
 
     if report and report.exists() and report.suffix.lower() not in (".html", ".htm", ".pdf"):
         raise InputError(f"{report} exists and is not a report. Choose a name that ends with .pdf or .html.")
     if csv and csv.exists():  # it may be a recording
         raise InputError(f"{csv} exists. Choose another name.")
+    options.check_model_files(model, reference)
+    studies = [path for path in paths if is_study(path)]
+    if studies and len(paths) > 1:
+        raise InputError(f"{studies[0]} is a study. Give it alone, so that subjects are not mixed.")
+    if studies and report and report.resolve().parent == studies[0].resolve() and report.name.startswith("report-"):
+        raise InputError(f"{report} is the name of a signed report. Choose another.")
+    readers = [] if studies else _readers(paths, options.read_options(rate, unit, channel, polarity))
+
+    # These take seconds, so a file is refused first.
+    from needlemg.diagnosis.finding.subject import check_age
+    from needlemg.diagnosis.interface import open_model
+    from needlemg.report import summary
+
     check_age(age)
     fixed = None
     loaded = open_model(model, reference)
-    if studies := [path for path in paths if is_study(path)]:
-        if len(paths) > 1:
-            raise InputError(f"{studies[0]} is a study. Give it alone, so that subjects are not mixed.")
-        if report and report.resolve().parent == studies[0].resolve() and report.name.startswith("report-"):
-            raise InputError(f"{report} is the name of a signed report. Choose another.")
+    if studies:
+        from needlemg.study.new_sites import recovered
+        from needlemg.study.outcome import outcome_of
+        from needlemg.study.study import Study
+
         outcome = outcome_of(recovered(Study.open(studies[0]), loaded), loaded, age)
         examination = _narrowed(outcome.examination(), muscle, side)
         fixed = outcome if outcome.study.state.signed and not (muscle or side or model or reference or age) else None
     else:
-        reading = options.read_options(rate, unit, channel, polarity)
         named = {"name": muscle, "side": side or "", "electrode": electrode, "age": age}
-        examination = _from_recordings(paths, loaded, reading, named)
+        examination = _from_recordings(readers, paths[0].resolve().stem, loaded, named)
     if report:
         from needlemg.report.rendering import rendered
         from needlemg.study.reports import report_of
@@ -94,23 +104,34 @@ def _narrowed(examination: "Examination", name: str | None, side: str | None) ->
     return dataclasses.replace(examination, muscles=chosen)
 
 
-def _from_recordings(
-    paths: list[Path], model: "Model", reading: dict[str, Any], named: dict[str, Any]
-) -> "Examination":
-    from needlemg.analysis import analyze
+def _readers(paths: list[Path], reading: dict[str, Any]) -> list[Callable[[], "Recording"]]:
+    """Return a function that gives each recording. All are read now, so that a bad one is refused before any work."""
     from needlemg.formats import read, read_among_many
     from needlemg.formats.folders import expand
+
+    sources, samples = expand(paths), 0
+    readers: list[Callable[[], Recording]] = []
+    for source in sources:
+        reader = functools.partial(read_among_many if len(sources) > 1 else read, source, **reading)
+        remembering = functools.cache(reader)
+        samples += len(remembering().samples_uv)
+        readers.append(remembering if samples <= _KEPT_SAMPLES else reader)
+    return readers
+
+
+def _from_recordings(
+    readers: list[Callable[[], "Recording"]], name: str, model: "Model", named: dict[str, Any]
+) -> "Examination":
+    from needlemg.analysis import analyze
     from needlemg.report.examination import Examination, examine, sites_of
 
-    sources = expand(paths)
-    readers = [functools.partial(read_among_many if len(sources) > 1 else read, each, **reading) for each in sources]
     analyses = []
     with terminal.progress_bar() as progress:
         for done, reader in enumerate(readers):
             progress("Analysing", done, len(readers))
             analyses.append(analyze(reader(), **model.analyze_options).detached())
     examined = examine(sites_of(analyses, readers), model, **named)
-    return Examination([examined], paths[0].resolve().stem, age=examined.diagnosis.age)
+    return Examination([examined], name, age=examined.diagnosis.age)
 
 
 def _as_json(examination: "Examination") -> dict[str, Any]:

@@ -15,7 +15,7 @@ def command(
     """Write studies as a de-identified EMG-BIDS data set."""
     from needlemg.study.bids.export import export
     from needlemg.study.folders import studies_in
-    from needlemg.study.storage import BIN, FILE
+    from needlemg.study.naming import BIN, FILE
 
     sources = [source.parent if source.name == FILE else source for source in studies]
     for source in sources:

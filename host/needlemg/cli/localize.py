@@ -17,9 +17,9 @@ def command(
     from needlemg.diagnosis.lesion.localization import LIMITS, localize
     from needlemg.report.lesion import table_of
     from needlemg.report.typed_table import read_table
+    from needlemg.study.naming import is_study
     from needlemg.study.new_sites import recovered
     from needlemg.study.outcome import outcome_of
-    from needlemg.study.storage import is_study
     from needlemg.study.study import Study
 
     if is_study(path):

@@ -64,6 +64,18 @@ def read_options(rate: float | None, unit: str | None, channel: str | None, pola
     }
 
 
+def check_model_files(model: Path | None, reference: Path | None) -> None:
+    """Refuse a missing or damaged file now, without the seconds that it takes to import the estimators."""
+    if model:
+        from needlemg.diagnosis.training import model_document
+
+        model_document.read(model)
+    if reference:
+        from needlemg.diagnosis.reference import file
+
+        file.load(reference)
+
+
 @contextlib.contextmanager
 def paced(port: str, real_time: bool = True) -> Iterator[str]:
     """The port to open. sim:FILE runs flat out by itself; with `real_time`, it keeps a real board's pace."""

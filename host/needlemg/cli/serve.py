@@ -1,10 +1,13 @@
 import contextlib
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from needlemg.cli import options, terminal
+
+if TYPE_CHECKING:
+    from needlemg.diagnosis.finding.model import Model
 
 
 def command(
@@ -17,8 +20,13 @@ def command(
 ) -> None:
     """Run the bedside screen. The first line of output is its address."""
     from needlemg.bedside.server import serve
-    from needlemg.diagnosis.interface import open_model
+
+    def opened_model() -> "Model":
+        from needlemg.diagnosis.interface import open_model
+
+        return open_model(model, reference)
 
     terminal.stop_on_termination()
     with contextlib.suppress(KeyboardInterrupt):
-        serve(port, options.address(listen), studies.expanduser(), open_model(model, reference), token, terminal.say)
+        options.check_model_files(model, reference)
+        serve(port, options.address(listen), studies.expanduser(), opened_model, token, terminal.say)

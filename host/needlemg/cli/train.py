@@ -29,13 +29,13 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """Train a model on diagnosed subjects."""
-    from needlemg.diagnosis.training import model_file
+    from needlemg.diagnosis.training import model_document, model_file
     from needlemg.diagnosis.training.cohort import load_cohort
     from needlemg.diagnosis.training.training import train
     from needlemg.study.folders import Skipped
     from needlemg.study.sources import rows_of
 
-    if out.exists() and (out.is_dir() or (out.stat().st_size and not model_file.is_model_file(out))):
+    if out.exists() and (out.is_dir() or (out.stat().st_size and not model_document.is_model_file(out))):
         raise InputError(f"{out} exists and is not a model. Choose another name.")
     skipped = Skipped()
     sources = [rows_of(each, skipped) for each in tables]

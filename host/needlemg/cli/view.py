@@ -3,13 +3,16 @@ import os
 import re
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from needlemg.cli import options, terminal
 from needlemg.cli.analyze import analysis_of, force_in
 from needlemg.errors import InputError
+
+if TYPE_CHECKING:
+    from needlemg.bedside.viewer import Viewer
 
 
 def command(
@@ -28,24 +31,30 @@ def command(
 ) -> None:
     """See and correct the firings of one recording in a browser. The first line of output is its address."""
     from needlemg.bedside.server import serve_editor
-    from needlemg.bedside.viewer import Viewer
     from needlemg.formats import read
-    from needlemg.study.single_file import ENDING, SingleFile
+    from needlemg.study.naming import EDITS_ENDING
 
     address = options.address(listen)
     recording = read(file, **options.read_options(rate, unit, channel, polarity))
     beside = force_in(file, force, rate)
     if edits is None:
-        name = file.name + ("." + re.sub(r"[^\w-]", "_", channel) if channel else "") + ENDING
+        name = file.name + ("." + re.sub(r"[^\w-]", "_", channel) if channel else "") + EDITS_ENDING
         edits = (file.parent if os.access(file.parent, os.W_OK) else Path()) / name
-    elif not edits.name.endswith(ENDING):
-        raise InputError(f"--edits must end with {ENDING}.")
-    if not edits.exists():
-        study = SingleFile.begun(edits.absolute(), recording, analysis_of(recording, file, firings, channel))
-    elif firings:
+    elif not edits.name.endswith(EDITS_ENDING):
+        raise InputError(f"--edits must end with {EDITS_ENDING}.")
+    if firings and edits.exists():
         raise InputError(f"{edits} already holds edits. Leave out --firings to go on with them, or give other --edits.")
-    else:
-        study = SingleFile.resumed(edits.absolute(), recording)
+    if firings and not firings.exists():
+        raise InputError(f"There is no file {firings}.")
+
+    def viewer() -> "Viewer":
+        from needlemg.bedside.viewer import Viewer
+        from needlemg.study.single_file import SingleFile
+
+        if edits.exists():
+            return Viewer(SingleFile.resumed(edits.absolute(), recording), beside)
+        analysis = analysis_of(recording, file, firings, channel)
+        return Viewer(SingleFile.begun(edits.absolute(), recording, analysis), beside)
 
     def announce(url: str) -> None:
         terminal.say(url)
@@ -53,4 +62,4 @@ def command(
 
     terminal.stop_on_termination()
     with contextlib.suppress(KeyboardInterrupt):
-        serve_editor(Viewer(study, beside), address, token, announce)
+        serve_editor(viewer, address, token, announce)

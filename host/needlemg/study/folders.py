@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from needlemg.errors import InputError
-from needlemg.study import storage
+from needlemg.study import naming, storage
 from needlemg.study.bids import key, layout
 from needlemg.study.log import Log
 from needlemg.study.new_sites import with_imports_noted
@@ -26,7 +26,7 @@ class Skipped:
 
 def is_store(folder: Path) -> bool:
     """A study or a data set, whose recordings are no loose ones."""
-    return storage.is_study(folder) or layout.is_data_set(folder)
+    return naming.is_study(folder) or layout.is_data_set(folder)
 
 
 def folders_in(top: Path) -> Iterator[Path]:
@@ -36,13 +36,13 @@ def folders_in(top: Path) -> Iterator[Path]:
     yield top
     if not is_store(top):
         for each in sorted(top.iterdir()):
-            if not each.is_symlink() and not each.name.startswith(".") and each.name != storage.BIN:
+            if not each.is_symlink() and not each.name.startswith(".") and each.name != naming.BIN:
                 yield from folders_in(each)
 
 
 def studies_in(source: Path) -> list[Path]:
     """The study that it is, or those anywhere in it but the bin."""
-    return [folder for folder in folders_in(source) if storage.is_study(folder)]
+    return [folder for folder in folders_in(source) if naming.is_study(folder)]
 
 
 def distinct(folders: Iterable[Path], skipped: Skipped) -> dict[Path, Log]:
@@ -72,4 +72,4 @@ def opened(folder: Path, skipped: Skipped) -> Study | None:
 
 
 def _rank(folder: Path, log: Log) -> tuple[int, bool, bool]:
-    return log.revision, bool(key.Keys().session_of(folder)), bool(storage.NAME.fullmatch(folder.name))
+    return log.revision, bool(key.Keys().session_of(folder)), bool(naming.NAME.fullmatch(folder.name))

@@ -23,7 +23,6 @@ from needlemg.study.actions.sites import AddSites, NewSite
 from needlemg.study.log import Entry, Log
 from needlemg.study.study import Study
 
-ENDING = ".edits.jsonl"
 SITE = "epoch-001"
 
 _FORMAT = 1

@@ -5,7 +5,6 @@ Only study.json is ever replaced, and it is written last, so a change is whole o
 
 import contextlib
 import json
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,11 +17,9 @@ from needlemg.errors import InputError
 from needlemg.formats import files
 from needlemg.study import migration
 from needlemg.study.log import Entry, Log
+from needlemg.study.naming import FILE
 
-FILE = "study.json"
-BIN = "bin"  # a folder among the studies
 FORMAT = 4
-NAME = re.compile(r"\d{8}-\d{6}-[0-9a-f]{4}")  # of a folder; never the subject's code
 OWNER_ONLY_FOLDER, OWNER_ONLY_FILE = 0o700, 0o600
 _REMEDY = "Restore it from a backup; the study's recordings can still be read one by one."
 
@@ -34,17 +31,6 @@ class Original:
     format: int
     content: bytes
     analyses: Mapping[str, Any] = field(repr=False)
-
-
-def is_study(folder: Path) -> bool:
-    """One that has lost its study.json is still a study, and a damaged one."""
-    if (folder / FILE).is_file():
-        return True
-    return (
-        bool(NAME.fullmatch(folder.name))
-        and folder.is_dir()
-        and (any(folder.glob("epoch-*")) or not any(folder.iterdir()))
-    )
 
 
 def read_log(folder: Path) -> tuple[Log, Original | None]:

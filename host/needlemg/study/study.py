@@ -15,7 +15,7 @@ from needlemg.analysis.editing.traces import Traces
 from needlemg.errors import InputError
 from needlemg.formats import files, read
 from needlemg.recording import Recording
-from needlemg.study import amendment, review, rules, storage
+from needlemg.study import amendment, naming, review, rules, storage
 from needlemg.study.actions.base import Action
 from needlemg.study.actions.details import Start
 from needlemg.study.actions.muscles import AddMuscle
@@ -77,7 +77,7 @@ class Study:
             for _, site in log.state.sites():
                 review.reviewed(analyses[site.id], site)
         except (LookupError, TypeError, ValueError) as error:
-            raise InputError(f"An edit in {folder / storage.FILE} is damaged ({error!r}).") from error
+            raise InputError(f"An edit in {folder / naming.FILE} is damaged ({error!r}).") from error
         return study
 
     @property

@@ -12,7 +12,7 @@ from needlemg.diagnosis.finding.doubts import about_subject
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.reference import anatomy, choice
 from needlemg.errors import InputError
-from needlemg.study import storage
+from needlemg.study import naming, storage
 
 
 class MuscleFinding(TypedDict):
@@ -75,7 +75,7 @@ def found(catalogue: Catalogue, words: list[str], most: int | None) -> FoundStud
 
 def binned(studies: Path, words: list[str], most: int | None) -> FoundStudies:
     listings: dict[str, Listing | str] = {}
-    for folder in sorted(filter(storage.is_study, (studies / storage.BIN).glob("*")), reverse=True):
+    for folder in sorted(filter(naming.is_study, (studies / naming.BIN).glob("*")), reverse=True):
         try:
             listings[folder.name] = Listing.of(storage.read_log(folder)[0], (0, 0))
         except InputError as error:

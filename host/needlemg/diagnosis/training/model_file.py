@@ -2,8 +2,6 @@
 
 import dataclasses
 import functools
-import hashlib
-import json
 import os
 from pathlib import Path
 from typing import Any
@@ -25,16 +23,11 @@ from needlemg.diagnosis.models.panel import Panel
 from needlemg.diagnosis.models.voter import Voter
 from needlemg.diagnosis.models.wisard import Wisard
 from needlemg.diagnosis.reference.cloud import Cloud
-from needlemg.diagnosis.training import migration
-from needlemg.errors import InputError
-from needlemg.formats import files
+from needlemg.diagnosis.training import migration, model_document
 from needlemg.measurement.features import MUSCLE_MEASURES
 
-FORMAT = 4
 SHIPPED = Path(__file__).with_name("default_model.json")
 
-_KIND = "needlemg model"
-_MAX_BYTES = 64 << 20
 _ESTIMATORS: dict[str, type[Voter]] = {each.__name__: each for each in (Panel, Wisard, KohonenMap, Discriminant)}
 _RECORDS: dict[str, type] = {
     each.__name__: each
@@ -55,13 +48,7 @@ _RECORDS: dict[str, type] = {
 
 def save(model: Model, path: Path) -> None:
     content = {name: _plain(value) for name, value in vars(model).items() if name != "reference"}
-    document = {"kind": _KIND, "format": FORMAT, "sha256": _digest(content), "model": content}
-    files.write_text(path, json.dumps(document, separators=(",", ":")) + "\n")
-
-
-def is_model_file(path: Path) -> bool:
-    with path.open("rb") as file:
-        return _KIND.encode() in file.read(100)
+    model_document.write(path, content)
 
 
 def load(path: str | os.PathLike[str] | None = None) -> Model:
@@ -75,31 +62,16 @@ def _shipped() -> Model:
 
 
 def _load(path: Path) -> Model:
-    try:
-        if path.stat().st_size > _MAX_BYTES or not is_model_file(path):
-            raise InputError(f"{path} is not a needlemg model, or is damaged. Make one with `needlemg train`.")
-        document = json.loads(path.read_bytes())
-        if document["format"] > FORMAT:
-            raise InputError(f"{path} is a model from a newer needlemg (format {document['format']}). Update needlemg.")
-        if document["format"] < 1 or document["sha256"] != _digest(document["model"]):
-            raise ValueError("its checksum does not match")
-        fields = _revived(document["model"], _RECORDS if document["format"] == FORMAT else _RECORDS | migration.RECORDS)
-        model = Model(**fields) if document["format"] == FORMAT else migration.from_earlier_format(fields)
+    file_format, content = model_document.read(path)
+    is_current = file_format == model_document.FORMAT
+    with model_document.reading(path):
+        fields = _revived(content, _RECORDS if is_current else _RECORDS | migration.RECORDS)
+        model = Model(**fields) if is_current else migration.from_earlier_format(fields)
         model = dataclasses.replace(model, features=model.features.reshape(-1, len(model.feature_names)))
         if not set(model.feature_names) <= set(MUSCLE_MEASURES) or len(model.labels) != len(model.features):
             raise ValueError("its features are not needlemg's")
         model.classifier.try_out()
-    except InputError:
-        raise
-    except OSError as error:
-        raise InputError(f"Cannot read the model {path}: {error.strerror}.") from error
-    except (ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError) as error:
-        raise InputError(f"The model {path} is damaged ({error}). Restore it, or train it again.") from error
     return model
-
-
-def _digest(content: object) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
 def _plain(value: Any) -> Any:

@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 from needlemg.conditioning.pieces import Progress
 from needlemg.errors import InputError
 from needlemg.formats import files
-from needlemg.study import folders, storage
+from needlemg.study import folders, naming
 from needlemg.study.bids import layout, participants, sessions
 from needlemg.study.bids.key import Keys
 from needlemg.study.cases import cases_of
@@ -73,7 +73,7 @@ class _Export:
         for copy in self._skipped.copies:
             self._withdraw(copy)
         for home in (each for source in sources for each in folders.folders_in(source)):
-            for binned in (home / storage.BIN).glob("*/"):
+            for binned in (home / naming.BIN).glob("*/"):
                 if not (home / binned.name).exists():
                     self._withdraw(home / binned.name)
         if layout.is_data_set(self._folder):
