@@ -84,3 +84,88 @@ def smr(
         "<h10s8shhhihhhhhid", 6, b"(C) CED 87", b"", 10, 1, 1, 1024, len(waveforms) + bool(marks), 280, 0, 0, 0, 0, 1e-6
     )
     return (header.ljust(512, b"\0") + channels).ljust(1024, b"\0") + data
+
+
+def edf(
+    codes: Indices, annotations: Sequence[Sequence[bytes]], *, kind: str = "EDF+C", records: int | None = None
+) -> bytes:
+    """A signal "EMG" at 10 kHz, of 1 µV a count, in records of 0.1 s.
+
+    `annotations` holds, for each record, the bytes of each annotation signal. `records` is how many are announced.
+    """
+
+    def cells(width: int, *values: object) -> bytes:
+        return "".join(str(value).ljust(width) for value in values).encode()
+
+    width, extra, room = 3 if kind.startswith("BDF") else 2, len(annotations[0]), 60
+    count, reach = 1 + extra, 1 << (8 * width - 1)
+    header = (b"\xffBIOSEMI" if width == 3 else cells(8, 0)) + cells(80, "X X X X", "Startdate X X X X")
+    header += cells(8, "01.01.85", "00.00.00", 256 * (count + 1)) + cells(44, kind)
+    header += cells(8, records or len(annotations), 0.1) + cells(4, count)
+    header += cells(16, "EMG", *[f"{kind[:3]} Annotations"] * extra) + cells(80, *[""] * count)
+    header += cells(8, "uV", *[""] * extra) + 2 * cells(8, *[-reach] * count, *[reach - 1] * count)
+    header += cells(80, *[""] * count) + cells(8, 1000, *[room] * extra) + cells(32, *[""] * count)
+    samples = np.asarray(codes, "<i4").view("u1").reshape(-1, 1000, 4)[:, :, :width]
+    return header + b"".join(
+        part.tobytes() + b"".join(each.ljust(room * width, b"\0") for each in signals)
+        for part, signals in zip(samples, annotations, strict=True)
+    )
+
+
+def lvm(
+    segments: Sequence[tuple[float, Floats]],
+    *,
+    x_columns: str = "No",
+    separator: str = "\t",
+    decimal: str = ".",
+    comments: Mapping[int, str] | None = None,
+) -> str:
+    """LabVIEW's channels "EMG", in mV at 20 kHz, and "Force", in N, which has half the rate if it has its own times.
+
+    `segments` are (start in seconds, EMG). `comments` are by the row of the first segment.
+    """
+    multi = x_columns == "Multi"
+
+    def line(*cells: object) -> str:
+        texts = (f"{each:.6f}".replace(".", decimal) if isinstance(each, float) else str(each) for each in cells)
+        return separator.join(texts) + "\n"
+
+    def setting(tag: str, emg: object, force: object) -> str:
+        return line(tag, emg, "", force, "") if multi else line(tag, emg, force, "")
+
+    text = line("LabVIEW Measurement", "") + line("Writer_Version", 2) + line("Decimal_Separator", decimal)
+    text += line("Multi_Headings", "Yes") + line("X_Columns", x_columns) + line("***End_of_Header***", "")
+    for number, (start_s, values) in enumerate(segments):
+        text += line("", "") + line("Channels", 2, "") + setting("Samples", len(values), len(values))
+        text += setting("Y_Unit_Label", "mV", "Newtons") + setting("X_Dimension", "Time", "Time")
+        text += setting("X0", float(start_s), float(start_s)) + setting("Delta_X", 5e-5, 1e-4 if multi else 5e-5)
+        text += line("***End_of_Header***", "", "")
+        text += line("X_Value", "EMG", *(["X_Value"] if multi else []), "Force", "Comment")
+        for row, value in enumerate(values):
+            force: list[object] = [start_s + row / 10_000, float(row % 9)] if multi else [float(row % 9)]
+            force = ["", ""] if multi and row >= len(values) // 2 else force
+            comment = [comments[row]] if comments and not number and row in comments else []
+            text += line("" if x_columns == "No" else start_s + row / 20_000, float(value), *force, *comment)
+    return text
+
+
+def discover(emg_mv: Floats, *, timed: bool, events: Sequence[tuple[str, object]] = ()) -> str:
+    """Delsys Trigno Discover's slow gyroscope at 200 Hz and then its EMG at 2 kHz. Version 2 is `timed`."""
+    channels = [("GYRO X", "deg/s", 200, np.arange(len(emg_mv) // 10) % 5), ("EMG 1", "mV", 2000, emg_mv)]
+
+    def line(pairs: Sequence[tuple[object, object]], *more: object) -> str:
+        return ", ".join(map(str, [*(cell for pair in pairs for cell in (pair if timed else pair[1:])), *more])) + "\n"
+
+    text = f"Application:, Trigno Discover ({'2.1.0' if timed else '1.7.0'})\nCollection Length (seconds):, 3\n"
+    for cells in (("Avanti Sensor 1 (11)", "Avanti Sensor 2 (22)"), ("sensor mode: 65", "sensor mode: 40")):
+        text += line([(each, "") if timed else ("", each) for each in cells])
+    text += line([(f"{name} Time Series (s)", f"{name} ({unit})") for name, unit, _, _ in channels])
+    text += line([("", f"{rate_hz} Hz") for _, _, rate_hz, _ in channels])
+    if timed:
+        periods = [("", f"{1 / rate_hz} s") for _, _, rate_hz, _ in channels]
+        text += line(periods, "", "Type", "Name", "Label", "Time (s)", "", "Pair")
+    for row in range(len(emg_mv)):
+        pairs = [(row / hz, values[row]) if row < len(values) else ("", "") for _, _, hz, values in channels]
+        name, at_s = events[row] if row < len(events) else ("", "")
+        text += line(pairs, *(["", "General", name, name, at_s, "", ""] if name else []))
+    return text

@@ -97,7 +97,7 @@ def test_a_gap_in_matlabs_times_is_a_gap_however_they_are_kept(matlab, variables
     np.testing.assert_array_equal(matlab(variables, channel=channel).samples_uv, expected)
 
 
-@pytest.mark.parametrize(("other", "words"), [({"time": EVEN_S[:300]}, "300 times"), ({"force": EVEN_S**2}, "rises")])
+@pytest.mark.parametrize(("other", "words"), [({"time": EVEN_S[:300]}, "300 times"), ({"x": EVEN_S**2}, "rises")])
 def test_times_that_cannot_be_used_are_warned_of(matlab, other, words):
     recording = matlab({"data": VALUES, **other}, channel="data")
     np.testing.assert_array_equal(recording.samples_uv, VALUES)

@@ -25,7 +25,7 @@ MODULES = {
     ".npy": "npy",
     ".smr": "spike2",
     ".acq": "biopac",
-    ".csv": "text", ".tsv": "text", ".txt": "text", ".asc": "text",
+    ".csv": "text", ".tsv": "text", ".txt": "text", ".asc": "text", ".lvm": "text", ".atf": "text",
 }  # fmt: skip
 
 
@@ -77,6 +77,7 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, polarity: Polarity
         recording = import_module(f"{__name__}.{MODULES[source.suffix.lower()]}").read(source, options)
     except OSError as error:
         raise InputError(f"Cannot read {error.filename or path}: {error.strerror or error}.") from error
+    options.check_size(str(source), len(recording.samples_uv), recording.rate_hz)
     return dataclasses.replace(recording, polarity=polarity) if polarity else recording
 
 

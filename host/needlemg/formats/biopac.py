@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from needlemg.errors import InputError
+from needlemg.formats import marks
 from needlemg.formats.options import ReadOptions, pause_warning
-from needlemg.recording import DAMAGE_NOTE, Recording, check_size
+from needlemg.recording import DAMAGE_NOTE, Mark, Recording
 
 _APPEND = "apnd"  # the marker that AcqKnowledge puts wherever recording began again
 
@@ -23,18 +24,29 @@ def read(path: Path, options: ReadOptions) -> Recording:
         position = options.pick_channel(str(path), [each.name for each in reader.datafile.channels])
         channel = reader.datafile.channels[position]
         rate_hz = options.rate(str(path), round(channel.samples_per_second, 6))
-        check_size(str(path), channel.point_count, rate_hz)
+        options.check_size(str(path), channel.point_count, rate_hz)
         scale_uv = options.amplified_scale(str(path), channel.units)
         file.seek(0)
         reader = Reader.read(file, [position])
         _raise_first(reader)
         samples_uv = np.asarray(reader.datafile.channels[position].data, np.float64) * scale_uv
-        marks = (each.sample_index for each in reader.datafile.event_markers or () if each.type_code == _APPEND)
-        joins_s = [
-            at_s for at in marks if 0 < (at_s := at / reader.datafile.samples_per_second) < len(samples_uv) / rate_hz
+        events = [
+            (each.sample_index / reader.datafile.samples_per_second, each)
+            for each in reader.datafile.event_markers or ()
         ]
-    notes = {DAMAGE_NOTE: pause_warning(joins_s)} if joins_s else {}
-    return Recording(samples_uv, rate_hz, name=path.stem, notes=notes, other_unit=options.other_unit(channel.units))
+    seconds = len(samples_uv) / rate_hz
+    joins_s = [at_s for at_s, each in events if each.type_code == _APPEND and 0 < at_s < seconds]
+    named = [Mark(at_s, " ".join(each.text.split()) or "mark") for at_s, each in events if each.type_code != _APPEND]
+    marked, outside = marks.within(named, seconds)
+    warning = f"{pause_warning(joins_s) if joins_s else ''} {outside}".strip()
+    return Recording(
+        samples_uv,
+        rate_hz,
+        name=path.stem,
+        notes={DAMAGE_NOTE: warning} if warning else {},
+        marks=marked,
+        other_unit=options.other_unit(channel.units),
+    )
 
 
 def _raise_first(reader: object) -> None:

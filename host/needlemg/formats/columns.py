@@ -11,7 +11,7 @@ import numpy as np
 
 from needlemg.errors import InputError
 from needlemg.formats import labels, time_column
-from needlemg.formats.options import ReadOptions
+from needlemg.formats.options import OtherRateError, ReadOptions
 from needlemg.formats.time_column import Placed
 from needlemg.recording import Floats
 
@@ -22,6 +22,8 @@ class Column:
     values: Floats
     unit: str | None = None  # as the file states it elsewhere
     may_be_time: bool = True
+    is_time: bool | None = None  # None where only its label and its values can tell
+    alias: str = ""  # a second name, such as that of its sensor
 
     @property
     def rises(self) -> bool:
@@ -29,8 +31,19 @@ class Column:
 
     @property
     def named_as_time(self) -> bool:
+        if self.is_time is not None:
+            return self.is_time
         own = self.label.rpartition(".")[2] if self.label.replace(".", "").isidentifier() else self.label
+        if labels.is_quantity(own):
+            return False
         return labels.is_time(own, self.rises) and ("series" not in own.lower() or self.rises)
+
+    @property
+    def names(self) -> set[str]:
+        """The names by which it can be chosen, in lower case."""
+        return {
+            form.casefold() for each in (self.label, self.alias) for form in (each, labels.without_unit(each)) if form
+        }
 
     @property
     def stated_unit(self) -> str | None:
@@ -40,19 +53,30 @@ class Column:
 def clocks(columns: Sequence[Column]) -> list[Column]:
     """Those that hold times, and so no signal: first the named, and then any other that only rises, the last first."""
     named = [each for each in columns if each.named_as_time and (columns[1:] or each.rises)]
-    others = [
-        each for each in columns if each not in named and each.may_be_time and not labels.voltage_unit(each.label)
-    ]
+    others = [each for each in columns if each not in named and each.may_be_time and not _is_measured(each)]
     return [*named, *(each for each in reversed(others) if columns[1:] and each.rises)]  # a row number comes first
 
 
+def _is_measured(column: Column) -> bool:
+    return bool(labels.voltage_unit(column.label)) or labels.is_quantity(column.label)
+
+
 def choose(name: str, listed: Sequence[Column], timing: Sequence[Column], options: ReadOptions) -> Column:
-    """Of `listed`, by its number there or its name, with or without its unit. One of `timing` is not taken unasked."""
+    """Choose from `listed` by number or name, with or without the unit.
+
+    Neither one of `timing` nor a quantity that only rises, as a ramp of force does, is taken unasked beside a signal.
+    """
     signals = [each for each in listed if each not in timing]
-    if options.channel is None and len(signals) == 1:
+    signals = [each for each in signals if not (labels.is_quantity(each.label) and each.rises)] or signals
+    if (options.channel is None or (options.shared and not options.as_is)) and len(signals) == 1:
         return signals[0]
-    titles = [each.label for each in listed]
-    return listed[options.pick_channel(name, titles, [labels.without_unit(each) for each in titles])]
+    headings, wanted = [each.label for each in listed], str(options.channel).strip().casefold()
+    titles = [
+        f"{each.alias}: {each.label}" if each.alias and headings.count(each.label) > 1 else each.label
+        for each in listed
+    ]
+    aliases = [wanted if wanted in each.names else "" for each in listed]
+    return listed[options.pick_channel(name, titles, aliases)]
 
 
 def clock_for(chosen: Column, timing: Sequence[Column], nearness: Callable[[Column], tuple[int, ...]]) -> Column | None:
@@ -98,22 +122,25 @@ def place(
         warning = f"{lengths} The times were not used, so lost samples cannot be seen." if lengths else ""
         return Placed(values, options.rate(name, stated_hz), warning=warning)
     known, times = options.with_rate(name, stated_hz), clock.values.astype(np.float64, copy=False)
+    is_clock = clock.named_as_time or not clock.label
+    not_times = f"`{clock.label}` rises, but not as times at this rate would, so it was not used."
     try:
         return time_column.place(name, values, times, clock.label, known)
     except time_column.UnevenError:
         if known.rate_hz is None:
             raise
-        if clock.named_as_time or not clock.label:
-            start_s = times[0] * (labels.seconds_per_unit(clock.label) or 0)
-            return Placed(values, known.rate_hz, start_s, _uneven(len(values) / known.rate_hz, times, clock.label))
-    except InputError:
-        if clock.named_as_time or not clock.label or known.rate_hz is None or labels.unknown_time_unit(clock.label):
-            raise
-    return Placed(
-        values,
-        known.rate_hz,
-        warning=f"`{clock.label}` rises, but not as times at this rate would, so it was not used.",
-    )
+        if not is_clock:
+            return Placed(values, known.rate_hz, warning=not_times)
+        start_s = times[0] * (labels.seconds_per_unit(clock.label) or 0)
+        return Placed(values, known.rate_hz, start_s, _uneven(len(values) / known.rate_hz, times, clock.label))
+    except InputError as error:
+        if known.rate_hz and not is_clock and not labels.unknown_time_unit(clock.label):
+            return Placed(values, known.rate_hz, warning=not_times)
+        if stated_hz and isinstance(error, OtherRateError):
+            raise InputError(
+                f"{name} states a rate of {stated_hz:g} Hz, which its times contradict. Correct one of them."
+            ) from error
+        raise
 
 
 def _uneven(seconds: float, times: Floats, label: str) -> str:

@@ -1,22 +1,24 @@
 """EDF, EDF+ and BDF, through edfio."""
 
+import contextlib
 import itertools
 import math
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import edfio
 import numpy as np
 
 from needlemg.conditioning.stretches import stretches
 from needlemg.errors import InputError
-from needlemg.formats import marks
+from needlemg.formats import edf_annotations, marks
+from needlemg.formats.edf_annotations import Annotation
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import DAMAGE_NOTE, Floats, Mark, Recording, check_size
+from needlemg.recording import DAMAGE_NOTE, Floats, Mark, Recording
 
 # EDF has no value for a missing sample. MNE-Python marks both gaps and padding with this annotation.
 _GAP = "BAD_ACQ_SKIP"
@@ -25,65 +27,63 @@ _NOTE = "needlemg 1 "
 _FIRING = re.compile(r"MU \d+")
 _ESCAPE = "mark: "  # before a mark's name that would be taken for one of those
 _HEADER_BYTES = 256
+_BDF = b"\xff"  # its first byte
+_ANNOTATIONS = (b"EDF Annotations", b"BDF Annotations")
 _MICRO = re.compile("^(Âµ|Î¼|\x83Ê|¦Ì|æ|ì)(?=V)")  # in UTF-8 twice, Shift-JIS, GBK, DOS and Greek, read as Latin-1
 
 
+class _Header(NamedTuple):
+    content: bytes  # with decimal points
+    is_mended: bool  # whether the file has commas in their place
+    sizes: list[int]  # of each signal in a data record, in bytes
+    annotating: list[int]  # which signals hold annotations
+    announced: int  # data records; -1 while a recording goes on
+    held: int
+
+    @property
+    def records(self) -> int:
+        return self.announced if self.announced > 0 else self.held
+
+
 def read(path: Path, options: ReadOptions) -> Recording:
+    """Everything that the header and the annotations can show is checked before any sample is loaded."""
     name = str(path)
-    try:
-        with path.open("rb") as file:
-            start = file.read(_HEADER_BYTES)
-            header = start + file.read(_HEADER_BYTES * int(start[252:256]))
-            source = path if (mended := _with_decimal_points(header)) == header else mended + file.read()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # edfio only warns of a cut file; it is refused below
-            load = edfio.read_bdf if start.startswith(b"\xff") else edfio.read_edf
-            edf = load(source, header_encoding="latin-1")
-        if (claimed := int(start[236:244])) > edf.num_data_records:
-            raise InputError(f"{path} is cut: it announces {claimed:,} records and holds {edf.num_data_records:,}.")
-        signal = edf.signals[options.pick_channel(name, [signal.label for signal in edf.signals])]
+    with _refusing(path):
+        header = _header(path)
+        about = _opened(header, header.content)
+        position = options.pick_channel(name, [signal.label for signal in about.signals])
+        signal = about.signals[position]
         rate_hz = options.rate(name, round(signal.sampling_frequency, 6))
-        check_size(name, signal.samples_per_data_record * edf.num_data_records, rate_hz)
+        count = signal.samples_per_data_record * header.records
+        options.check_size(name, count, rate_hz)
         if signal.physical_min == signal.physical_max or signal.digital_min == signal.digital_max:
             raise InputError(f"{path} is not calibrated: the range of {signal.label!r} is empty.")
         scale_uv = options.scale(name, _MICRO.sub("u", signal.physical_dimension))
-        samples_uv: Floats = signal.data * scale_uv
-        records = claimed if claimed > 0 else edf.num_data_records
-        samples_uv = samples_uv[: records * signal.samples_per_data_record]
-        if edf.reserved[3:5] == "+D":
-            if not _has_annotations(header):
-                raise InputError(
-                    f"{path} is discontinuous, and its annotation signal, which times its records, is empty."
-                )
-            samples_uv = _spread(name, samples_uv, _record_starts_s(edf)[:records], rate_hz)
-        annotations = edf.annotations if _has_annotations(header) else ()
-    except (InputError, OSError):
-        raise
-    except Exception as error:  # a damaged header fails in many ways
-        raise InputError(f"{path} is cut, or is not an EDF or BDF file: {error}.") from error
+        annotations = edf_annotations.parse(_annotation_signals(path, header))
+        starts_s, firsts = np.array(annotations.record_starts_s, float), None
+        if about.reserved[3:5] == "+D":
+            firsts = _first_samples(name, starts_s, signal.samples_per_data_record, rate_hz)
+            options.check_size(name, int(firsts[-1]) + signal.samples_per_data_record, rate_hz, held=count)
+        source = header.content + path.read_bytes()[len(header.content) :] if header.is_mended else path
+        samples_uv: Floats = _opened(header, source).signals[position].data[:count] * scale_uv
+    told = [*_about_records(header), *(_about_starts(starts_s, about.data_record_duration) if firsts is None else ())]
+    if firsts is not None:
+        samples_uv = _spread(samples_uv, firsts)
 
-    stated = {"patient": edf.local_patient_identification, "recording": edf.local_recording_identification}
+    stated = {"patient": about.local_patient_identification, "recording": about.local_recording_identification}
     notes = {note: text for note, text in stated.items() if set(text.split()) - {"X", "Startdate"}}
-    if records < edf.num_data_records:
-        notes[DAMAGE_NOTE] = (
-            f"The file holds {edf.num_data_records:,} records and announces {records:,}. Only those were read."
-        )
     if "needle" in signal.transducer_type.lower():
         notes["electrode"] = signal.transducer_type
-    marked = []
-    for onset_s, duration_s, text in annotations:
-        first = max(0, round(onset_s * rate_hz))
-        if text == _GAP:
-            samples_uv[first : first + round((duration_s or 0) * rate_hz)] = np.nan
-        elif text == _PADDING:
-            samples_uv = samples_uv[:first]
-        elif note := re.fullmatch(rf"{_NOTE}([^:]+): (.*)", text):
-            notes[note[1]] = note[2]
-        elif not _FIRING.fullmatch(text) and text and 0 <= onset_s < math.inf:
-            marked.append(Mark(onset_s, text.removeprefix(_ESCAPE)))
+    start_s = next(iter(annotations.record_starts_s), None) or 0
+    samples_uv, own_notes, marked = _annotated(samples_uv, rate_hz, annotations.timed, start_s)
+    notes |= own_notes
+    marked, outside = marks.within(marked, len(samples_uv) / rate_hz)
+    if annotations.malformed:
+        told.append(f"These annotations are malformed, and were left out: {marks.listed(annotations.malformed)}.")
+    if warning := " ".join(filter(None, [notes.get(DAMAGE_NOTE), *told, outside])):
+        notes[DAMAGE_NOTE] = warning
     low_uv, high_uv = sorted((signal.physical_min * scale_uv, signal.physical_max * scale_uv))
     polarity: Any = notes.pop("polarity", None)
-    marked = marked or marks.from_notes(notes, rate_hz)[1]  # earlier releases wrote presses only as a note
     return Recording(
         samples_uv,
         rate_hz,
@@ -91,16 +91,90 @@ def read(path: Path, options: ReadOptions) -> Recording:
         polarity=polarity,
         limits_uv=(low_uv, high_uv),
         notes=notes,
-        marks=marked,
+        marks=marked or marks.from_notes(notes, rate_hz)[1],  # earlier releases wrote presses only as a note
         other_unit=options.other_unit(signal.physical_dimension),
     )
 
 
-def _has_annotations(header: bytes) -> bool:
-    """False where a signal for them has no room for any."""
-    count = int(header[252:256])
-    sizes = header[_HEADER_BYTES + 216 * count :]
-    return all(int(sizes[8 * at : 8 * at + 8]) for at in range(count))
+@contextlib.contextmanager
+def _refusing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OSError):
+        raise
+    except Exception as error:  # a damaged header fails in many ways
+        raise InputError(f"{path} is cut, or is not an EDF or BDF file: {error}.") from error
+
+
+def _header(path: Path) -> _Header:
+    with path.open("rb") as file:
+        start = file.read(_HEADER_BYTES)
+        count = int(start[252:256])
+        stored = start + file.read(_HEADER_BYTES * max(count, 0))
+    sample_bytes, fields = 3 if start.startswith(_BDF) else 2, stored[_HEADER_BYTES:]
+    sizes = [sample_bytes * int(fields[216 * count + 8 * at :][:8]) for at in range(count)]
+    if min(sizes) < 0:
+        raise ValueError("a signal has a negative number of samples")
+    annotating = [at for at in range(count) if fields[16 * at : 16 * at + 16].strip() in _ANNOTATIONS and sizes[at]]
+    announced, held = int(start[236:244]), (path.stat().st_size - len(stored)) // sum(sizes)
+    if announced > held:
+        raise InputError(f"{path} is cut: it announces {announced:,} records and holds {held:,}.")
+    mended = _with_decimal_points(stored)
+    return _Header(mended, mended != stored, sizes, annotating, announced, held)
+
+
+def _opened(header: _Header, source: Path | bytes) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of the number of records, which has been checked
+        load = edfio.read_bdf if header.content.startswith(_BDF) else edfio.read_edf
+        return load(source, header_encoding="latin-1")
+
+
+def _annotation_signals(path: Path, header: _Header) -> Iterator[list[bytes]]:
+    """Yield each data record's share of them, without reading the samples between."""
+    offsets = list(itertools.accumulate(header.sizes, initial=0))
+    with path.open("rb", buffering=0) as file:
+        for record in range(header.records if header.annotating else 0):
+            signals = []
+            for at in header.annotating:
+                file.seek(len(header.content) + record * offsets[-1] + offsets[at])
+                signals.append(file.read(header.sizes[at]))
+            yield signals
+
+
+def _about_records(header: _Header) -> Iterator[str]:
+    if header.records < header.held:
+        yield f"The file holds {header.held:,} records and announces {header.records:,}. Only those were read."
+
+
+def _about_starts(starts_s: Floats, record_s: float) -> Iterator[str]:
+    """A file that calls itself continuous still times its records."""
+    jumps = np.flatnonzero(np.abs(np.diff(starts_s) - record_s) > record_s / 2)
+    if len(jumps):
+        yield (
+            f"The file calls itself continuous, but the times of its records jump at {(jumps[0] + 1) * record_s:g} s. "
+            "The records were put end to end."
+        )
+
+
+def _annotated(
+    samples_uv: Floats, rate_hz: float, annotations: list[Annotation], start_s: float
+) -> tuple[Floats, dict[str, str], list[Mark]]:
+    """Return the samples with their gaps and without their padding, needlemg's own notes, and the marks."""
+    notes, marked = {}, []
+    for onset_s, duration_s, text in annotations:
+        at_s = round(onset_s - start_s, 12)
+        first = round(at_s * rate_hz)
+        if text == _GAP and duration_s:
+            samples_uv[max(0, first) : max(0, first + round(duration_s * rate_hz))] = np.nan
+        elif text == _PADDING:
+            samples_uv = samples_uv[: max(0, first)]
+        elif note := re.fullmatch(rf"{_NOTE}([^:]+): ?(.*)", text):
+            notes[note[1]] = note[2]
+        elif not _FIRING.fullmatch(text):
+            name = text.removeprefix(_ESCAPE)
+            marked.append(Mark(0 if at_s < 0 < at_s + duration_s else at_s, name))
+    return samples_uv, notes, marked
 
 
 def _with_decimal_points(header: bytes) -> bytes:
@@ -112,18 +186,20 @@ def _with_decimal_points(header: bytes) -> bytes:
     return bytes(mended)
 
 
-def _record_starts_s(edf: Any) -> Floats:
-    """When each data record begins. edfio has no public way to these time-keeping annotations."""
-    records = edf._timekeeping_signal.digital.reshape(edf.num_data_records, -1)
-    return np.array([float(record.tobytes().split(b"\x14")[0]) for record in records])
-
-
-def _spread(name: str, samples_uv: Floats, starts_s: Floats, rate_hz: float) -> Floats:
-    records = samples_uv.reshape(len(starts_s), -1)
-    firsts = np.rint((starts_s - starts_s[0]) * rate_hz)
-    if not (np.diff(firsts) >= records.shape[1]).all():
+def _first_samples(name: str, starts_s: Floats, record_samples: int, rate_hz: float) -> Floats:
+    """Return where each data record of a discontinuous file begins."""
+    if not len(starts_s):
+        raise InputError(f"{name} is discontinuous, and its annotation signal, which times its records, is empty.")
+    if (untimed := np.isnan(starts_s)).any():
+        raise InputError(f"{name} is discontinuous, and its data record {untimed.argmax() + 1} does not give its time.")
+    firsts: Floats = np.rint((starts_s - starts_s[0]) * rate_hz)
+    if not (np.diff(firsts) >= record_samples).all():
         raise InputError(f"The data records of {name} overlap in time.")
-    check_size(name, int(firsts[-1]) + records.shape[1], rate_hz)
+    return firsts
+
+
+def _spread(samples_uv: Floats, firsts: Floats) -> Floats:
+    records = samples_uv.reshape(len(firsts), -1)
     spread = np.full(int(firsts[-1]) + records.shape[1], np.nan)
     spread[firsts.astype(np.int64)[:, None] + np.arange(records.shape[1])] = records
     return spread

@@ -10,6 +10,7 @@ from needlemg.formats.decoding import decode
 from needlemg.formats.text import natus, rows
 from needlemg.formats.wfdb.header import parts_of
 
+_MAY_BE_NOTES = (".csv", ".tsv", ".txt", ".asc")
 _ROW_OF_NUMBERS = re.compile(
     r'^(?=.*\d)[-+−\d.,;|eE \t"]+$|^[-+]?[\d.,]{1,40}(?: ?[muµμ]?[sV])?(?:[,;\t ]+[-+]?\d|(?<=V)$)', re.MULTILINE
 )
@@ -30,7 +31,7 @@ def recordings_in(folder: Path) -> list[Path]:
 
 def _is_notes(path: Path) -> bool:
     """A text file, not empty, with no two rows of numbers: a README, or a table of subjects."""
-    if MODULES[path.suffix.lower()] != "text":
+    if path.suffix.lower() not in _MAY_BE_NOTES:
         return False
     try:
         with path.open("rb") as file:

@@ -30,6 +30,10 @@ _RESCALING = {
     *("kilo", "deci", "centi", "rms", "log", "squared", "envelope", "rectified", "normalized", "normalised", "per"),
 }
 _OTHER_UNITS = {"N", "Nm", "N.m", "N.mm", "kg", "%", "mm", "deg"}
+_QUANTITY_UNITS = re.compile(
+    r"k?N|N[ .·*-]?[cm]?m|kgf?|lbf?|[gG]|% ?(MV[CF])?|[cm]m|deg|°C?|rad|k?Pa|\S+/s(ec|\^?2|²)?"
+)
+_QUANTITIES = {"force", "torque", "load", "angle", "pressure", "temperature", "displacement", "mvc", "target", "kraft"}
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -75,6 +79,13 @@ def other_unit(label: str) -> str | None:
 def is_another_quantity(unit: str) -> bool:
     """Whether a stated unit has nothing of a voltage, unlike "uV/10" or "dB"."""
     return bool(unit) and not any(map(uv_per_unit, _words(unit))) and not _MULTIPLIED.search(unit)
+
+
+def is_quantity(label: str) -> bool:
+    """Return whether the label names something measured, such as a force or a speed, and so no time or count."""
+    words = _words(label)
+    in_unit = any(_QUANTITY_UNITS.fullmatch(group.strip()) for group in _BRACKETED.findall(label))
+    return _TIME_WORDS.isdisjoint(words) and (in_unit or not (is_time(label, True) or _QUANTITIES.isdisjoint(words)))
 
 
 def without_unit(label: str) -> str:

@@ -1,12 +1,32 @@
-"""Marks as the comments of a WFDB header, which are written as they happen and so survive a crash."""
+"""Marks: which of a file's lie within its recording, and how they are kept as the comments of a WFDB header.
+
+Those comments are written as they happen, and so survive a crash.
+"""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from needlemg.recording import FOOT_SWITCH, Mark
 
 FOOT_NOTE = "foot switch at sample"
 _NAMED = re.compile(r"mark at sample (\d{1,12})(?: \d+)?")
+_MOST_LISTED, _LISTED_CHARACTERS = 10, 60
+
+
+def listed(items: Sequence[str | int]) -> str:
+    """Return the first few for a message, with each text quoted, and how many more there are."""
+    shown = ", ".join(
+        repr(each[:_LISTED_CHARACTERS] if isinstance(each, str) else each) for each in items[:_MOST_LISTED]
+    )
+    return f"{shown} and {len(items) - _MOST_LISTED:,} more" if len(items) > _MOST_LISTED else shown
+
+
+def within(found: Sequence[Mark], seconds: float) -> tuple[list[Mark], str]:
+    """Return the marks that lie within a recording of this length, and a warning that names any others."""
+    inside = [each for each in found if 0 <= round(each.time_s, 6) <= round(seconds, 6)]
+    outside = [f"{name[:40]} at {at_s:g} s" for at_s, name in found if not 0 <= round(at_s, 6) <= round(seconds, 6)]
+    warning = f"These marks lie outside the recording's {seconds:.4g} s, and were left out: {listed(outside)}."
+    return inside, warning if outside else ""
 
 
 def as_note(sample: int, name: str) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from needlemg.errors import InputError
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import Recording, check_size
+from needlemg.recording import Recording
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
@@ -23,9 +23,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
         raise InputError(f"{path} states neither its rate nor its unit. Give --rate HZ and --unit uV, mV or V.")
     chosen = channels[options.pick_channel(str(path), [""] * len(channels))]
     rate_hz = options.rate(str(path), None)
-    check_size(str(path), len(chosen), rate_hz)
+    options.check_size(str(path), len(chosen), rate_hz)
+    scale_uv = options.scale(str(path), None)
     return Recording(
-        chosen.astype(np.float64) * options.scale(str(path), None),
+        chosen.astype(np.float64) * scale_uv,
         rate_hz,
         name=path.stem,
         other_unit=options.other_unit(None),

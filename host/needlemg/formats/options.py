@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from needlemg.errors import InputError
+from needlemg.recording import MAX_SECONDS, check_rate, check_size
 
 _UV_PER_UNIT = {
     "nv": 1e-3, "nanovolt": 1e-3,
@@ -14,6 +15,8 @@ _UV_PER_UNIT = {
 }  # fmt: skip
 _RATE_TOLERANCE = 1e-3
 _LISTED_CHANNELS = 400
+_LEAST_HELD_SHARE = 0.01  # of a recording's samples; with fewer it is almost all gap
+_SHORT_GAPS_S, _SHORT_GAPS_SAMPLES = 60, 2_000_000  # gaps within both cost little, whatever their share
 
 
 def uv_per_unit(spelling: str) -> float | None:
@@ -25,6 +28,10 @@ def uv_per_unit(spelling: str) -> float | None:
     return float(parts[1] or 1) * _UV_PER_UNIT[parts[2]] or None
 
 
+class OtherRateError(InputError):
+    """The rate that was given contradicts the file's."""
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """An option fills a silence in the file. One that contradicts the file is an error, unless `shared`."""
@@ -34,6 +41,7 @@ class ReadOptions:
     channel: str | int | None = None
     shared: bool = False  # by many files, so that it is meant only for those that do not say
     as_is: bool = False  # the channel is no EMG, so it keeps its own unit, whatever that is
+    max_seconds: float = MAX_SECONDS  # for a caller that has a lower limit
 
     def __post_init__(self) -> None:
         if self.unit is not None and uv_per_unit(self.unit) is None:
@@ -47,12 +55,28 @@ class ReadOptions:
         if self.rate_hz is not None and not abs(self.rate_hz - stated_hz) <= _RATE_TOLERANCE * stated_hz:
             if self.shared:
                 return stated_hz
-            raise InputError(f"{name} is sampled at {stated_hz:g} Hz, not {self.rate_hz:g}. Leave out --rate.")
+            raise OtherRateError(f"{name} is sampled at {stated_hz:g} Hz, not {self.rate_hz:g}. Leave out --rate.")
         return stated_hz if self.rate_hz is None else self.rate_hz
 
     def with_rate(self, name: str, stated_hz: float | None) -> "ReadOptions":
         """For a column of times, which must agree with a rate that the file states beside it."""
-        return ReadOptions(self.rate(name, stated_hz), as_is=self.as_is) if stated_hz else self
+        return replace(self, rate_hz=self.rate(name, stated_hz), shared=False) if stated_hz else self
+
+    def check_size(self, name: str, samples: int, rate_hz: float, *, held: int | None = None) -> None:
+        """Refuse a recording before its samples are allocated. The file holds `held` of them; the rest are gaps."""
+        check_size(name, samples, rate_hz)
+        check_rate(name, rate_hz, emg=not self.as_is)
+        seconds, missing = samples / rate_hz, 0 if held is None else samples - held
+        long_gaps = missing > min(_SHORT_GAPS_S * rate_hz, _SHORT_GAPS_SAMPLES)
+        if long_gaps and samples - missing < _LEAST_HELD_SHARE * samples:
+            raise InputError(
+                f"{name} is almost all gap: it spans {seconds:,.0f} s, and holds {(samples - missing) / rate_hz:.3g} s "
+                "of samples. Check its times, or save each stretch as a recording of its own."
+            )
+        if seconds > self.max_seconds:
+            raise InputError(
+                f"{name} lasts {seconds:,.0f} s, which is longer than the {self.max_seconds:g} s allowed here."
+            )
 
     def scale(self, name: str, stated_unit: str | None) -> float:
         """µV in one of the file's values."""
@@ -93,6 +117,8 @@ class ReadOptions:
             return int(wanted) - 1
         listed = ", ".join(f"{number} {label}".strip() for number, label in enumerate(labels[:_LISTED_CHANNELS], 1))
         problem = f"has {len(labels)} channels" if self.channel is None else f"has no channel {self.channel!r}"
+        if self.channel is not None and matches:
+            problem = f"has {len(matches)} channels named {self.channel!r}"
         raise InputError(f"{name} {problem}. Choose one with --channel, by number or name: {listed}.")
 
 

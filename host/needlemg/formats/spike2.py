@@ -9,7 +9,7 @@ import numpy as np
 
 from needlemg.errors import InputError
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import START_NOTE, Floats, Recording, check_size, clock_note
+from needlemg.recording import START_NOTE, Floats, Recording, clock_note
 
 _KEYBOARD = "keyboard"  # the marker channel that every file has
 _NO_TICK_S = 1e-16
@@ -32,7 +32,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         )
         if any(first + size > later for first, size, later in zip(firsts, sizes, firsts[1:], strict=False)):
             raise InputError(f"The blocks of {path} overlap in time.")
-        check_size(str(path), firsts[-1] + sizes[-1], rate_hz)
+        options.check_size(str(path), firsts[-1] + sizes[-1], rate_hz, held=sum(sizes))
         values = np.full(firsts[-1] + sizes[-1], np.nan)
         for at, first, size in zip(blocks["pos"].tolist(), firsts, sizes, strict=True):
             values[first : first + size] = file._memmap[at : at + size * dtype.itemsize].view(dtype)

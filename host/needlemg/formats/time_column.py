@@ -8,7 +8,7 @@ from needlemg.errors import InputError
 from needlemg.formats import labels
 from needlemg.formats.damage import most_damaged
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import MIN_RATE_HZ, Floats, Indices, check_size
+from needlemg.recording import MIN_RATE_HZ, Floats, Indices
 
 _RATES_IN_MS_HZ = (2_000, 100_000)  # read as seconds, the same steps would be 2 to 100 Hz: no needle EMG
 _TRIED_ROWS = 1000
@@ -60,7 +60,7 @@ def place(name: str, values: Floats, times: Floats, label: str, options: ReadOpt
         raise (UnevenError if standing else InputError)(f"{name}: the time does not advance at sample {row}.")
     positions, step, uncertainty = _grid(name, times, untimed)
     rate_hz = _rate_hz(name, step, uncertainty, label, options)
-    check_size(name, int(positions[-1]) + 1, rate_hz)
+    options.check_size(name, int(positions[-1]) + 1, rate_hz, held=len(values))
     placed = np.full(before + positions[-1] + 1 + after, np.nan)
     placed[before + positions] = values
     start_s = _in_seconds(times[0], step, rate_hz)
@@ -77,7 +77,7 @@ def _rate_hz(name: str, step: float, uncertainty: float, label: str, options: Re
     rate_hz = 1 / (step * (labels.seconds_per_unit(label) or _time_unit(name, step, label, options)))
     if options.rate_hz and abs(options.rate_hz / rate_hz - 1) <= uncertainty:
         return options.rate_hz
-    return options.rate(name, _simplest(rate_hz, uncertainty))
+    return options.rate(name, simplest(rate_hz, uncertainty))
 
 
 def _grid(name: str, times: Floats, dropped: int) -> tuple[Indices, float, float]:
@@ -130,7 +130,7 @@ def _time_unit(name: str, step: float, label: str, options: ReadOptions) -> floa
     raise InputError(f"{name}: time advances by {step:g} a row, in an unknown unit. Give --rate HZ to match.")
 
 
-def _simplest(rate_hz: float, uncertainty: float) -> float:
+def simplest(rate_hz: float, uncertainty: float) -> float:
     """The roundest rate that the times allow."""
     for grain in (1000, 100, 10, 1, 0.5, 0.1, 0.01):
         if abs((rounded := round(rate_hz / grain) * grain) - rate_hz) <= uncertainty * rate_hz:

@@ -13,7 +13,7 @@ import soundfile
 from needlemg.errors import InputError
 from needlemg.formats import wav_cues
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import DAMAGE_NOTE, FRONT_END_NOTE, Recording, check_size
+from needlemg.recording import DAMAGE_NOTE, FRONT_END_NOTE, Recording
 
 _FORMAT = 1
 _PCM_BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
@@ -27,12 +27,12 @@ _FULL_SCALE_FROM_UV = 100  # no needle amplifier has counts this large, or a ful
 def read(path: Path, options: ReadOptions) -> Recording:
     valid_bits, cut, stale_at = _layout(path)
     try:
-        with _with_true_sizes(path, stale_at) if stale_at else path.open("rb") as raw, _sound_file(raw) as file:
+        with path.open("rb") as raw, _sound_file(raw, stale_at) as file:
             if file.subtype not in (*_PCM_BITS, "FLOAT", "DOUBLE"):
                 raise InputError(f"{path} is compressed ({file.subtype}), which distorts potentials.")
             ours = _our_comment(path, file.comment)
             rate_hz = options.rate(str(path), ours.get("rate_hz", file.samplerate))
-            check_size(str(path), file.frames, rate_hz)
+            options.check_size(str(path), file.frames, rate_hz)
             channel = options.pick_channel(str(path), [""] * file.channels)
             if not ours and not options.unit and not options.as_is:
                 raise InputError(
@@ -65,19 +65,30 @@ def read(path: Path, options: ReadOptions) -> Recording:
     )
 
 
-def _sound_file(raw: BinaryIO) -> Any:
-    return soundfile.SoundFile(raw) if isinstance(raw, io.BytesIO) else soundfile.SoundFile(raw.fileno(), closefd=False)
+def _sound_file(raw: BinaryIO, stale_at: int) -> Any:
+    if stale_at:
+        return soundfile.SoundFile(_WithTrueSizes(raw, stale_at))
+    return soundfile.SoundFile(raw.fileno(), closefd=False)
 
 
-def _with_true_sizes(path: Path, samples_at: int) -> io.BytesIO:
-    content = bytearray(path.read_bytes())
-    order = ">" if content.startswith(b"RIFX") else "<"
-    if content.startswith(b"RF64"):
-        struct.pack_into("<QQ", content, content.index(b"ds64") + 8, len(content) - 8, len(content) - samples_at)
-    else:
-        struct.pack_into(f"{order}I", content, 4, len(content) - 8)
-        struct.pack_into(f"{order}I", content, samples_at - 4, len(content) - samples_at)
-    return io.BytesIO(content)
+class _WithTrueSizes:
+    """A file that reads as if its header announced all the samples that it holds. They begin at `samples_at`."""
+
+    def __init__(self, file: BinaryIO, samples_at: int) -> None:
+        self._file, self.seek, self.tell = file, file.seek, file.tell
+        self._header, size = bytearray(file.read(samples_at)), file.seek(0, io.SEEK_END)
+        order = ">" if self._header.startswith(b"RIFX") else "<"
+        if self._header.startswith(b"RF64") and b"ds64" in self._header[:-16]:
+            struct.pack_into("<QQ", self._header, self._header.index(b"ds64") + 8, size - 8, size - samples_at)
+        else:
+            struct.pack_into(f"{order}I", self._header, 4, size - 8)
+            struct.pack_into(f"{order}I", self._header, samples_at - 4, size - samples_at)
+        file.seek(0)
+
+    def read(self, size: int) -> bytes:
+        start = self.tell()
+        mended = bytes(self._header[start : start + size])
+        return mended + self._file.read(size)[len(mended) :]
 
 
 def _are_samples(file: BinaryIO, order: str, end: int, left: int) -> bool:

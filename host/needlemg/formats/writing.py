@@ -15,7 +15,8 @@ from needlemg.formats.wfdb.writer import LIMITS_NOTE, WfdbWriter, record_paths
 from needlemg.recording import FOOT_SWITCH, FRONT_END_NOTE, STEP_NOTE, UNKNOWN, Floats, Mark, Recording
 
 _WFDB_SUFFIXES = (".hea", ".dat", "")
-_WRITTEN = [suffix for suffix, module in MODULES.items() if module not in ("spike2", "biopac")]
+_ONLY_READ = (".smr", ".acq", ".lvm", ".atf")
+_WRITTEN = [suffix for suffix in MODULES if suffix not in _ONLY_READ]
 _OF_ANY_UNIT = ("text", "matlab", "edf", "npy")
 # All else is left out, since a free comment may hold anything.
 _IMPERSONAL_NOTES = (

@@ -3,23 +3,24 @@
 import contextlib
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 import scipy.io
 
 from needlemg.errors import InputError
-from needlemg.formats import columns, labels
+from needlemg.formats import columns, labels, marks
 from needlemg.formats.columns import Column
-from needlemg.formats.matlab import exports
+from needlemg.formats.matlab import exports, outline
 from needlemg.formats.npy import channels_of
 from needlemg.formats.options import ReadOptions
 from needlemg.recording import DAMAGE_NOTE, FRONT_END_NOTE, MAX_SAMPLES, Mark, Recording, clock_note
 
 _FORMAT = 1
 _MIN_SIGNAL_SAMPLES = 32  # shorter vectors are settings
+_MANY_VALUES = 2_000_000
 _RATE_NAME = re.compile(r"(fs|sr|srate|rate|sfreq|fsamp|fsample|sampl(e|ing)?(rate|freq|frequency))(hz)?")
 _UNIT_NAME = re.compile(r"units?")
 _SCALINGS = {"gain": 1, "scale": 1, "offset": 0}  # and what changes nothing; no rule says which way they apply
@@ -27,6 +28,7 @@ _SCALINGS = {"gain": 1, "scale": 1, "offset": 0}  # and what changes nothing; no
 
 def read(path: Path, options: ReadOptions) -> Recording:
     name = str(path)
+    _check_outline(path, options)
     variables = dict(_flatten(load(path)))
     if _setting(name, variables, re.compile("needlemgformat"), (int, float)) not in (None, _FORMAT):
         raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")
@@ -36,12 +38,15 @@ def read(path: Path, options: ReadOptions) -> Recording:
             options.pick_channel(name, *zip(*((each.title, each.variable) for each in exported), strict=True))
         ]
         scaled_uv = own.values.astype(np.float64) * options.amplified_scale(name, own.unit or "")
-        told = {DAMAGE_NOTE: own.warning} if own.warning else {}
+        rate_hz = options.rate(name, own.rate_hz)
+        marked, outside = marks.within(own.marks, len(scaled_uv) / rate_hz) if own.marks else ([], "")
+        told = {DAMAGE_NOTE: warning} if (warning := f"{own.warning} {outside}".strip()) else {}
         return Recording(
             scaled_uv,
-            options.rate(name, own.rate_hz),
+            rate_hz,
             name=path.stem,
             notes=told | clock_note(own.start_s),
+            marks=marked,
             other_unit=options.other_unit(own.unit),
         )
     found = _columns_of(name, variables)
@@ -72,6 +77,35 @@ def read(path: Path, options: ReadOptions) -> Recording:
     )
 
 
+def _check_outline(path: Path, options: ReadOptions) -> None:
+    """Refuse a large file whose settings and shapes alone show that no channel can be read."""
+    large = _large_arrays(path)
+    if not large or None in large.values():
+        return
+    small = dict(_flatten(load(path, leaving=large)))
+    names = [*small, *large]
+    vectors = [each for each in small.values() if isinstance(each, np.ndarray) and each.size >= _MIN_SIGNAL_SAMPLES]
+    if vectors or exports.is_export(names):
+        return
+    name = str(path)
+    if not any(labels.stated_unit(each) or "Description" in each for each in names):
+        options.scale(name, _setting(name, small, _UNIT_NAME, (str,)))
+    stated_hz = _setting(name, small, _RATE_NAME, (int, float))
+    shapes = [shape for shape in large.values() if shape]
+    if stated_hz or options.rate_hz or sum(math.prod(shape) // max(shape) for shape in shapes) == 1:  # so no times
+        options.check_size(name, min(map(max, shapes)), options.rate(name, stated_hz))
+
+
+def _large_arrays(path: Path) -> dict[str, tuple[int, ...] | None]:
+    """Return the shape of each variable that is slow to load, or None where it is a structure or a cell."""
+    with path.open("rb") as file, _refusing(path):
+        if scipy.io.matlab.matfile_version(file)[0] == 2:
+            from needlemg.formats.matlab import hdf5
+
+            return {name: shape for name, shape in hdf5.shapes(path).items() if math.prod(shape) > _MANY_VALUES}
+        return {each.name: each.shape for each in outline.arrays(file) if each.values > _MANY_VALUES}
+
+
 def _columns_of(name: str, variables: dict[str, Any]) -> list[Column]:
     """A matrix gives one for each channel, as "data:2"."""
     unit, found = _setting(name, variables, _UNIT_NAME, (str,)), []
@@ -99,34 +133,29 @@ def _take_marks(variables: dict[str, Any]) -> list[Mark]:
     return [Mark(at_s, str(name)) for at_s, name in zip(times_s.tolist(), names, strict=True)]
 
 
-def load(path: Path) -> dict[str, Any]:
-    with path.open("rb") as file:
-        try:
-            if scipy.io.matlab.matfile_version(file)[0] == 2:
-                from needlemg.formats.matlab import hdf5
+def load(path: Path, leaving: Collection[str] = ()) -> dict[str, Any]:
+    """Return the file's variables, except those that `leaving` names."""
+    with path.open("rb") as file, _refusing(path):
+        if scipy.io.matlab.matfile_version(file)[0] == 2:
+            from needlemg.formats.matlab import hdf5
 
-                return hdf5.load(path)
-            values = _count_values(file)
-            if values <= MAX_SAMPLES:
-                file.seek(0)
-                return scipy.io.loadmat(file, simplify_cells=True)
-        except InputError:
-            raise
-        except Exception as error:  # a damaged file fails in many ways
-            raise InputError(f"{path} is cut, or is not a MATLAB file: {error}.") from error
-    raise InputError(f"{path} announces {values:,} values; the limit is {MAX_SAMPLES:,}.")
+            return hdf5.load(path, leaving)
+        arrays = outline.arrays(file)
+        if (values := sum(each.values for each in arrays)) > MAX_SAMPLES:
+            raise InputError(f"{path} announces {values:,} values; the limit is {MAX_SAMPLES:,}.")
+        file.seek(0)
+        wanted = [each.name for each in arrays if each.name not in leaving] if leaving else None
+        return scipy.io.loadmat(file, simplify_cells=True, variable_names=wanted)
 
 
-def _count_values(file: BinaryIO) -> int:
-    """Without unpacking them."""
+@contextlib.contextmanager
+def _refusing(path: Path) -> Iterator[None]:
     try:
-        shapes = [shape for _, shape, _ in scipy.io.whosmat(file)]
-    except TypeError:  # an object, such as a date, has no shape
-        shapes = []
-        for _, alone in scipy.io.matlab.varmats_from_mat(file):
-            with contextlib.suppress(TypeError):
-                shapes.append(scipy.io.whosmat(alone)[0][1])
-    return sum(map(math.prod, shapes))
+        yield
+    except (InputError, FileNotFoundError, PermissionError):
+        raise
+    except Exception as error:  # a damaged file fails in many ways
+        raise InputError(f"{path} is cut, or is not a MATLAB file: {error}.") from error
 
 
 def _flatten(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -1,5 +1,6 @@
 """The .mat files that LabChart, Spike2 and AcqKnowledge export, each with its own variables for the rate and unit."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from needlemg.errors import InputError
 from needlemg.formats import labels
 from needlemg.formats.options import pause_warning
-from needlemg.recording import Floats
+from needlemg.recording import Floats, Mark
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,12 @@ class Channel:
     unit: str | None
     warning: str = ""
     start_s: float = 0  # on the file's clock
+    marks: Sequence[Mark] = ()
+
+
+def is_export(names: Sequence[str]) -> bool:
+    """Return whether variables of these names may be one of those programs'."""
+    return any(each in ("datastart", "isi") or each.endswith(".values") for each in names)
 
 
 def channels(name: str, variables: dict[str, Any]) -> list[Channel]:
@@ -72,10 +79,34 @@ def _of_labchart(name: str, variables: dict[str, Any]) -> list[Channel]:
         rate_hz, unit = float(blocks[0][2]) or None, int(blocks[0][3])
         joins_s = np.cumsum([len(part) for part in parts[:-1]]) / (rate_hz or np.nan)
         warning = pause_warning(joins_s.tolist()) if parts[1:] else ""
+        starts_s = dict(zip(np.flatnonzero(rows[0] > 0).tolist(), [0, *joins_s.tolist()], strict=True))
+        comments = list(_comments_of_labchart(variables, starts_s))
         found.append(
-            Channel(title, "data", np.concatenate(parts), rate_hz, units[unit - 1] if unit > 0 else None, warning)
+            Channel(
+                title,
+                "data",
+                np.concatenate(parts),
+                rate_hz,
+                units[unit - 1] if unit > 0 else None,
+                warning,
+                0,
+                comments,
+            )
         )
     return found
+
+
+def _comments_of_labchart(variables: dict[str, Any], starts_s: dict[int, float]) -> Iterator[Mark]:
+    """`starts_s` has the start of each block, counted from 0, in which the channel was recorded.
+
+    A row of `com` holds a channel, a block, a position in ticks, a type, and the number of a row of `comtext`.
+    """
+    if not {"com", "comtext", "tickrate"} <= variables.keys():
+        return
+    texts, ticks_hz = _texts(variables["comtext"]), np.ravel(variables["tickrate"])
+    for _, block, tick, _, text in np.reshape(variables["com"], (-1, 5)).astype(np.int64).tolist():
+        if block - 1 in starts_s:
+            yield Mark(starts_s[block - 1] + tick / float(ticks_hz[block - 1]), texts[text - 1] or "mark")
 
 
 def _of_acqknowledge(variables: dict[str, Any]) -> list[Channel]:

@@ -1,5 +1,6 @@
 """The variables of a version 7.3 file, which is HDF5, through h5py."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,12 @@ _NUMERIC = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for b
 _MAX_TEXT = 2000  # characters; a setting is shorter
 
 
-def load(path: Path) -> dict[str, Any]:
-    """By name, with a dot for each structure: arrays, single numbers and short texts."""
+def shapes(path: Path) -> dict[str, tuple[int, ...]]:
+    with h5py.File(path, "r") as file:
+        return {name: dataset.shape for name, dataset in _datasets(path, file).items()}
+
+
+def _datasets(path: Path, file: Any) -> dict[str, Any]:
     datasets: dict[str, Any] = {}
 
     def note(name: str, item: Any) -> None:
@@ -23,10 +28,16 @@ def load(path: Path) -> dict[str, Any]:
         if own and not name.startswith("#") and item.dtype.kind in "iuf" and not item.attrs.get("MATLAB_empty"):
             datasets[name.replace("/", ".")] = item
 
+    file.visititems(note)
+    if (values := sum(each.size for each in datasets.values())) > MAX_SAMPLES:
+        raise InputError(f"{path} announces {values:,} values; the limit is {MAX_SAMPLES:,}.")
+    return datasets
+
+
+def load(path: Path, leaving: Collection[str]) -> dict[str, Any]:
+    """Return arrays, single numbers and short texts by name, with a dot for each structure."""
     with h5py.File(path, "r") as file:
-        file.visititems(note)
-        if (values := sum(each.size for each in datasets.values())) > MAX_SAMPLES:
-            raise InputError(f"{path} announces {values:,} values; the limit is {MAX_SAMPLES:,}.")
+        datasets = {name: each for name, each in _datasets(path, file).items() if name not in leaving}
         variables: dict[str, Any] = {}
         for name, dataset in datasets.items():
             kind = np.asarray(dataset.attrs.get("MATLAB_class", "double")).astype(str).item()

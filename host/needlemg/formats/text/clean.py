@@ -6,6 +6,7 @@ import io
 import numpy as np
 
 from needlemg.errors import InputError
+from needlemg.formats.text.body import Body
 from needlemg.formats.text.table import Table, parse
 
 _MIN_CHARACTERS = 200_000  # below this, reading line by line is quick enough
@@ -21,17 +22,23 @@ def parse_clean(name: str, text: str) -> Table | None:
     starts = (text.find("\n", at) + 1 for at in range(len(head), len(text), len(text) // _SAMPLED_LINES))
     sampled = [text[start : text.find("\n", start) + 1] for start in starts if start]
     try:
-        layout = parse(name, head + "".join(sampled), len(text) // max(map(len, sampled), default=1))
-        if layout.corrupt_lines or layout.block_starts or layout.clocks_in_text or not layout.separator:
+        table = parse(name, head + "".join(sampled), extract_of_rows=len(text) // max(map(len, [" ", *sampled])))
+        layout = table.layout
+        if table.body.corrupt_lines or table.body.blocks or table.clocks_in_text or not layout.separator:
             return None
-        body = text[sum(len(line) + 1 for line in head.split("\n")[: layout.first_line]) :].rstrip("\n")
-        body = body if layout.separator == "," else body.replace(",", ".")
-        if body.partition("\n")[0].endswith(ending := layout.separator.strip(" ") or "\0"):
-            body = body.replace(f"{ending}\n", "\n").removesuffix(ending)
+        if layout.rows[0] >= head.count("\n"):
+            return None
+        rows = text[sum(len(line) + 1 for line in head.split("\n")[: layout.rows[0]]) :].rstrip("\n")
+        rows = rows if layout.separator == "," else rows.replace(",", ".")
+        first, separator = rows[: rows.find("\n")], layout.separator.strip(" ") or "\0"
+        if first.endswith(separator):
+            rows = rows.replace(f"{separator}\n", "\n").removesuffix(separator)
+        if first.startswith(separator):  # a first column that is empty
+            rows = "nan" + rows.replace(f"\n{separator}", f"\nnan{separator}")
         delimiter = None if layout.separator == " " else layout.separator
-        values = np.loadtxt(io.BytesIO(body.encode("ascii")), delimiter=delimiter, comments=None, ndmin=2)
+        values = np.loadtxt(io.BytesIO(rows.encode("ascii")), delimiter=delimiter, comments=None, ndmin=2)
     except (InputError, ValueError):
         return None
-    if values.shape[1] != len(layout.columns) or np.isinf(values).any():
+    if values.shape[1] != layout.width or np.isinf(values).any():
         return None
-    return dataclasses.replace(layout, columns=list(np.ascontiguousarray(values.T)))
+    return dataclasses.replace(table, body=Body(list(np.ascontiguousarray(values.T)), []))

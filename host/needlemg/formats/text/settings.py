@@ -25,18 +25,15 @@ _INTERVALS = (
         re.IGNORECASE,
     ),
 )
-_UNITS = (
-    re.compile(r"^\W*(?:units?|y_unit_label)\s*[:=,;\t]\s*([^\s,;\"]+)[\s,;\"]*$", re.IGNORECASE),
-    re.compile(r" Unit: (\S+) Domain Unit:"),  # Delsys EMGworks
-)
+_UNIT = re.compile(r"^\W*units?\s*[:=,;\t]\s*([^\s,;\"]+)[\s,;\"]*$", re.IGNORECASE)
 
 
 def unit(preamble: Sequence[str]) -> str | None:
-    stated = [match[1] for line in preamble for each in _UNITS if (match := each.search(line))]
+    stated = [match[1] for line in preamble if (match := _UNIT.search(line))]
     for names, values in itertools.pairwise(
         csv.reader(line for line in preamble if len(line) < 300 and "\0" not in line)
     ):
-        if "units" in names and len(names) == len(values) > 2:  # Noraxon: a row of names over a row of their values
+        if "units" in names and len(names) == len(values) > 2:  # a row of names over a row of values, as Noraxon has
             stated.append(values[names.index("units")])
     return stated[0] if len(set(stated)) == 1 else None
 
@@ -47,8 +44,8 @@ def rate_hz(preamble: Iterable[str]) -> float | None:
     return found.pop() if len(found) == 1 else None
 
 
-def check_blocks(name: str, preamble: Sequence[str], later: Sequence[str]) -> None:
-    """`later` are the headings between the blocks of a table."""
+def check_block(name: str, preamble: Sequence[str], later: Sequence[str]) -> None:
+    """`later` are the settings before a later block of the table."""
     scales = {line for line in later if line.lower().startswith(("range", "unit"))}
     if _rates_hz(later) - _rates_hz(preamble) or scales - set(preamble):
         raise InputError(f"{name} has blocks with different rates or ranges. Export each block to a file of its own.")

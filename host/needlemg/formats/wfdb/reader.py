@@ -13,7 +13,7 @@ from needlemg.formats.options import ReadOptions
 from needlemg.formats.wfdb import segments
 from needlemg.formats.wfdb.header import Header, SignalLine, read_header
 from needlemg.formats.wfdb.writer import FORMAT, FORMAT_NOTE, LIMITS_NOTE
-from needlemg.recording import Indices, Mask, Recording, check_size
+from needlemg.recording import Indices, Mask, Recording
 
 # format: (bytes a sample on disk, or 0 if compressed; bits a sample)
 _FORMATS = {
@@ -51,7 +51,7 @@ def _one_segment(path: Path, header: Header, options: ReadOptions) -> Recording:
     unit = line.unit or (None if options.unit else _DEFAULT_UNIT)
     uv_per_count = options.scale(name, unit) / line.gain if line.gain else options.scale(name, None)
     rate_hz = options.rate(name, header.rate_hz and header.rate_hz * line.per_frame)
-    codes = _codes(path, header, line, rate_hz)
+    codes = _codes(path, header, line, rate_hz, options)
     if line.checksum is not None and header.frames and (int(codes.sum(dtype=np.int64)) - line.checksum) % 65536:
         raise InputError(f"The samples of {path} do not match its checksum: the record is damaged.")
 
@@ -123,7 +123,7 @@ def _signal_file(path: Path, line: SignalLine) -> Path:
     raise InputError(f"{path} needs its signal file, {line.file}, beside it.")
 
 
-def _codes(path: Path, header: Header, line: SignalLine, rate_hz: float) -> Indices:
+def _codes(path: Path, header: Header, line: SignalLine, rate_hz: float, options: ReadOptions) -> Indices:
     file = _signal_file(path, line)
     group = [signal for signal in header.signals if signal.file == line.file]
     frames = header.frames
@@ -132,7 +132,7 @@ def _codes(path: Path, header: Header, line: SignalLine, rate_hz: float) -> Indi
         if frames and held < frames:
             raise InputError(f"{file} is cut: its header announces {frames:,} samples and it holds {held:,}.")
         frames = frames or held
-    check_size(str(file), (frames or 0) * line.per_frame, rate_hz)
+    options.check_size(str(file), (frames or 0) * line.per_frame, rate_hz)
 
     position = next(at for at, signal in enumerate(group) if signal is line)
     if line.format in _PLAIN and all(signal.per_frame == 1 and signal.format == line.format for signal in group):
