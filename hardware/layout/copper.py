@@ -1,5 +1,6 @@
 """The board's copper as plain shapes, to measure between nets."""
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from hardware.layout.drawing import COPPER, box_of, point_of
 from hardware.layout.geometry import Box, Point
 
 _STEP_MM = 0.1  # along a track or a plane's edge
+_PIECES_A_PASS = 16
 
 
 class Piece(NamedTuple):
@@ -56,17 +58,24 @@ def near(
 ) -> dict[str, float]:
     """The other nets that come within reach of one net's pieces, seen from above, and how near."""
     found: dict[str, float] = {}
-    for piece in own:
-        around = piece.box.grown(reach_mm)
-        for other in others:
-            if (
-                around.overlaps(other.box)
-                and other.net != piece.net
-                and (piece.layers & other.layers or not same_layer)
-            ):
-                theirs = [spot for spot in other.spots() if around.grown(other.radius).overlaps(spot)]
-                mine = [spot for spot in piece.spots() if other.box.grown(reach_mm + piece.radius).overlaps(spot)]
-                least_mm = min((one.apart_mm(two) for one in mine for two in theirs), default=math.inf)
-                if (apart_mm := least_mm - piece.radius - other.radius) < found.get(other.net, reach_mm):
-                    found[other.net] = apart_mm
+    spots_of = functools.cache(lambda piece: list(piece.spots()))
+    for piece, other in _within_reach(own, others, reach_mm):
+        if other.net != piece.net and (piece.layers & other.layers or not same_layer):
+            theirs = list(filter(piece.box.grown(reach_mm).grown(other.radius).overlaps, spots_of(other)))
+            mine = list(filter(other.box.grown(reach_mm + piece.radius).overlaps, spots_of(piece)))
+            least_mm = min((one.apart_mm(two) for one in mine for two in theirs), default=math.inf)
+            if (apart_mm := least_mm - piece.radius - other.radius) < found.get(other.net, reach_mm):
+                found[other.net] = apart_mm
     return found
+
+
+def _within_reach(own: Sequence[Piece], others: Sequence[Piece], reach_mm: float) -> Iterator[tuple[Piece, Piece]]:
+    """Yield the pairs whose boxes are that near. Neighbouring pieces share one pass through the others."""
+    for start in range(0, len(own), _PIECES_A_PASS):
+        batch = own[start : start + _PIECES_A_PASS]
+        boxes = [each.box.grown(reach_mm) for each in batch]
+        lefts, tops, rights, bottoms = zip(*boxes, strict=True)
+        whole = Box(min(lefts), min(tops), max(rights), max(bottoms))
+        candidates = [other for other in others if whole.overlaps(other.box)]
+        for piece, box in zip(batch, boxes, strict=True):
+            yield from ((piece, other) for other in candidates if box.overlaps(other.box))

@@ -4,6 +4,7 @@ import dataclasses
 import runpy
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -26,14 +27,20 @@ def spice(test):
     return pytest.mark.spice(pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")(test))
 
 
+def on_a_short_stack(function, *arguments):
+    """SKiDL reads the source of every frame above each part that it makes, and pytest has dozens."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(function, *arguments).result()
+
+
 def test_the_generated_files_are_current():
-    for name, text in generated_files().items():
+    for name, text in on_a_short_stack(generated_files).items():
         assert (HARDWARE / name).read_text("utf-8") == text, f"{name}: run `python -m hardware.front_end`"
 
 
 def test_the_rules_check_catches_two_outputs_on_one_net():
     clash = dataclasses.replace(PARTS["U1"], nets={**PARTS["U1"].nets, "OUT": "BUFN"})
-    assert kicad.checked_netlist({**PARTS, "U1": clash})[1] > 0
+    assert on_a_short_stack(kicad.checked_netlist, {**PARTS, "U1": clash})[1] > 0
 
 
 def test_only_the_two_isolators_cross_the_barrier():
