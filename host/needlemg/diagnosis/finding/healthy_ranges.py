@@ -41,13 +41,14 @@ def known_patterns(model: Model, norms: Norms, kind: str, names: list[str]) -> K
 def _known(model: Model, norms: Norms, kind: str, names: list[str], rows: Floats, labels: list[str]) -> Known:
     plain = [name.removesuffix("_mean") for name in names]
     adjusted, known = model.classifier.adjustment(kind, norms, plain), Known({}, {})
+    members = {label: np.array(labels) == label for label in set(labels)}
     for name, measure, column, offset, margin in zip(
         names, plain, rows.T, adjusted.offset, adjusted.margin, strict=True
     ):
         if name.endswith("_sd"):  # they have no words
             continue
         logs = logarithm(column, [measure]) + offset
-        groups = {label: logs[(np.array(labels) == label) & np.isfinite(logs)] for label in set(labels)}
+        groups = {label: logs[own & np.isfinite(logs)] for label, own in members.items()}
         healthy = groups.get("normal", np.zeros(0))
         if len(healthy) >= _MIN_HEALTHY:
             reach = deviations(len(healthy)) * max(healthy.std(ddof=1), _LEAST_SPREADS.get(name, 0)) + margin
