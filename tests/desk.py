@@ -1,9 +1,11 @@
 """The server's routes, with no board and no browser."""
 
+import contextlib
 import functools
 import io
 import secrets
 from types import SimpleNamespace
+from typing import ClassVar
 
 import numpy as np
 import pypdf
@@ -33,14 +35,38 @@ def but_for_its_history(view):
 
 
 class Desk:
+    """Routes take long to build, so it takes over those of a desk whose test has ended, if there is one."""
+
+    _spare: ClassVar = []
+    _in_use: ClassVar = []
+
     def __init__(self, folder):
-        self.clinic = Clinic(folder, model())
-        self.live = Live(self.clinic, "none", None)
-        self.client = TestClient(create_app(self.live), "http://127.0.0.1")
+        if self._spare:
+            self.clinic, self.live, self.app = self._spare.pop()
+            self.restart(folder)
+        else:
+            self.clinic = Clinic(folder, model())
+            self.live = Live(self.clinic, "none", None)
+            self.app = create_app(self.live)
+        self._in_use.append(self)
+        self.client = TestClient(self.app, "http://127.0.0.1")
         self.first = self.clinic.open_name
 
+    @classmethod
+    @contextlib.contextmanager
+    def reusing(cls):
+        """The desks that are made within it are spare after it. They lose their attributes, so a late use fails."""
+        before = len(cls._in_use)
+        try:
+            yield
+        finally:
+            while len(cls._in_use) > before:
+                desk = cls._in_use.pop()
+                cls._spare.append((desk.clinic, desk.live, desk.app))
+                vars(desk).clear()
+
     def restart(self, folder):
-        """As `Desk(folder)`, with all memory lost, but without the half second that it takes to build the routes."""
+        """The same routes, with all memory lost."""
         for each, arguments in ((self.clinic, (folder, model())), (self.live, (self.clinic, "none", None))):
             vars(each).clear()
             each.__init__(*arguments)

@@ -8,15 +8,19 @@ import uvicorn
 from bench import bedside_rig
 
 from desk import Desk
-from needlemg.bedside.app import create_app
 
 
 @pytest.fixture(scope="module")
 def browser():
-    pytest.importorskip("playwright.sync_api").expect.set_options(timeout=60_000)
-    if not shutil.which("chromium"):
+    """Chromium's headless shell is its engine without its windows and toolbars, and takes half the processor time."""
+    sync_api = pytest.importorskip("playwright.sync_api")
+    sync_api.expect.set_options(timeout=60_000)
+    if not (program := shutil.which("chromium-headless-shell") or shutil.which("chromium")):
         pytest.skip("chromium is not on the PATH")
-    with bedside_rig.browser() as browser:
+    with (
+        sync_api.sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"]) as browser,
+    ):
         yield browser
 
 
@@ -44,7 +48,7 @@ class Served:
         self.desk, listener = Desk(self.folder), socket.create_server(("127.0.0.1", self.port))
         self.port = listener.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}/"
-        self._server = uvicorn.Server(uvicorn.Config(create_app(self.desk.live), log_level="error"))
+        self._server = uvicorn.Server(uvicorn.Config(self.desk.app, log_level="error"))
         self._thread = threading.Thread(target=self._server.run, args=([listener],))
         self._thread.start()
         while not self._server.started:

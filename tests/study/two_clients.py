@@ -73,12 +73,6 @@ def signal_uv(at_rest):
     return (made or synthesize("normal", seconds=2, units=2, seed=101)).recording.samples_uv
 
 
-@functools.cache
-def shared_desk():
-    with tempfile.TemporaryDirectory() as folder:
-        return Desk(Path(folder))
-
-
 def pick(items, index):
     return items[index % len(items)] if items else None
 
@@ -91,7 +85,8 @@ class TwoClients(RuleBasedStateMachine):
         self.patches.enter_context(mock.patch.object(group_figures, "figures_of", lambda _: ()))
         self.patches.enter_context(mock.patch.object(rendering, "rendered", lambda each, _: page.render(each).encode()))
         self.patches.enter_context(mock.patch.object(catalogue, "_fingerprint", lambda _: "one model"))
-        self.desk, self.clients, self.studies = shared_desk().restart(self.folder), [Client(), Client()], {}
+        self.patches.enter_context(Desk.reusing())
+        self.desk, self.clients, self.studies = Desk(self.folder), [Client(), Client()], {}
         self.recording, self.history, self.unkept = None, [], None
         self.clock = itertools.count(1)
 
