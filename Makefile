@@ -19,7 +19,7 @@ demo: .venv/.installed
 	@echo "For the bedside screen, run '$(BIN)/needlemg serve' and open the address that it prints."
 
 test: .venv/.installed-dev build/openhdemg
-	$(BIN)/python -m pytest -n auto --dist loadfile
+	$(BIN)/python -m pytest -n auto --durations 25
 
 # A test has openhdemg read our file. It pins old versions of what we use, so it stays out of the environment.
 build/openhdemg: | $(BIN)/uv
@@ -30,7 +30,7 @@ lowest: | $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable .
 	$(BIN)/uv pip install --quiet --python build/lowest pytest pytest-xdist hatchling hypothesis httpx httpx2 pyedflib pypdf
-	build/lowest/bin/python -m pytest -n auto --dist loadfile tests/cli tests/formats tests/conditioning tests/study \
+	build/lowest/bin/python -m pytest -n auto tests/cli tests/formats tests/conditioning tests/study \
 	  tests/test_stored_files.py --ignore tests/study/test_export.py
 
 lint: .venv/.installed-dev .stubs

@@ -1,6 +1,9 @@
+import contextlib
+import gc
 import json
 import os
 import signal
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +16,8 @@ from needlemg import cli
 from needlemg.analysis.warm_up import warm_up
 from needlemg.formats.writing import write
 from needlemg_sim import synthesize
+
+pytest_plugins = ["scheduling"]
 
 settings.register_profile(
     "quick",
@@ -28,6 +33,19 @@ settings.load_profile("quick")
 def pytest_configure(config):
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it, and so would its children
     warm_up()  # before there are workers, which would each compile
+
+
+def pytest_collection_finish():
+    """The collector otherwise spends a tenth of the run on passing through the libraries' objects again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture(autouse=True)
+def _desks_end_with_their_test():
+    desk = sys.modules.get("desk")  # it imports the whole server, which most files do without
+    with desk.Desk.reusing() if desk else contextlib.nullcontext():
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -80,12 +98,15 @@ class Ran:
 
 
 @pytest.fixture
-def run(capsys):
-    """The command line, in this process."""
+def run(capsys, request):
+    """The command line, in this process. Workers take seconds to start, so it has them only if the test is marked."""
 
     def run(*arguments):
         capsys.readouterr()
-        status = cli.run([str(argument) for argument in arguments])
+        with pytest.MonkeyPatch.context() as patch:
+            if not request.node.get_closest_marker("workers"):
+                patch.setenv("LOKY_MAX_CPU_COUNT", "1")
+            status = cli.run([str(argument) for argument in arguments])
         return Ran(status, *capsys.readouterr())
 
     return run

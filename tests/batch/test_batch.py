@@ -29,6 +29,7 @@ def rows(out):
     return list(csv.DictReader((out / "results.csv").read_text("utf-8-sig").splitlines()))
 
 
+@pytest.mark.workers
 def test_every_recording_and_subject_is_in_one_table_and_a_bad_file_is_listed(run, folder):
     ran = run("batch", folder, "--out", folder / "out")
     assert (ran.status, "cut.hea" in ran.err) == (0, True)
