@@ -31,6 +31,8 @@ TEXTS = {
     "line.asc": "".join(f"{each:9.3f}" for each in CODES[:40]),
     "commas.asc": ",".join(f"{each:.1f}" for each in CODES[:40]),
     "natus.txt": others.natus([CODES[:9] / 1000] * 2).decode("utf-16"),
+    "a.lvm": others.lvm([(0, CODES[:6]), (1, CODES[:6])], comments={2: "go"}),
+    "events.csv": others.discover(CODES[:30], timed=True, events=[("go", 0.01)]),
     "r.hea": "r 2 8000 160\npart.dat 16:1+0 2(3)/uV 12 0 0 0 0 EMG\npart.dat 16 2/mV\n# clips at uv: -5 5\n",
     "joined.hea": "joined/3 1 8000 650\npart 320\n~ 10\npart 320\n",
     "a.eaf": eaf.dumps({1: np.array([0.1, 0.2]), 2: np.array([0.15])}),
@@ -64,12 +66,12 @@ def test_a_damaged_file_is_read_or_refused(tmp_path, name):
     whole, path, random = binary.get(name) or TEXTS[name].encode(), tmp_path / name, np.random.default_rng(0)
     options = {"unit": "uV", "rate_hz": 20_000} if name.endswith(("asc", "wav", "s.txt")) and name[0] != "n" else {}
     opener = {"a.eaf": read_firings, "a.json": read_firings, "table.csv": read_table}.get(name)
-    outcomes = []
+    outcomes, channel = [], 2 if name == "events.csv" else 1
     for content in [whole, *(mutated(whole, random) for _ in range(ROUNDS))]:
         path.write_bytes(content)
         try:
             recordings_in(tmp_path)
-            outcomes.append(bool(opener(path) if opener else read(path, channel=1, **options).seconds))
+            outcomes.append(bool(opener(path) if opener else read(path, channel=channel, **options).seconds))
         except InputError:
             outcomes.append(False)
     assert outcomes[0]

@@ -138,6 +138,22 @@ def test_a_large_text_is_refused_from_an_extract(tmp_path, monkeypatch, head, ro
         read_among_many(path, max_seconds=300)
 
 
+@pytest.mark.parametrize("first", ["inf", "-Infinity", "407.5*", "407.5 approx", "~407", "about 407"])
+def test_a_damaged_first_sample_of_a_single_column_is_no_heading(outcome, first):
+    assert "line 3" in outcome(f"Rate: 10 kHz\nemg_uv\n{first}\n" + "\n".join(map(str, UV)))[1]
+
+
+@pytest.mark.parametrize(
+    ("heading", "form", "joint"),
+    [("EMG (uV)", "{}", ";"), ("EMG", "{} µV", "\n"), ("A title\n" * 700 + "EMG (uV)", "{}", "\n")],
+    ids=["along a line", "characters of two bytes", "long titles"],
+)
+def test_the_extract_refuses_no_odd_layout(tmp_path, monkeypatch, heading, form, joint):
+    monkeypatch.setattr(text, "SCREENED_FROM_BYTES", 200_000)
+    (path := tmp_path / "a.txt").write_text(f"{heading}\n" + joint.join(map(form.format, np.tile(UV, 180))), "utf-8")
+    np.testing.assert_allclose(read(path, rate_hz=10_000).samples_uv, np.tile(UV, 180))
+
+
 @pytest.mark.parametrize("kind", ["No", "Multi"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_the_extract_refuses_no_file_that_can_be_read(tmp_path, monkeypatch, kind, encoding):

@@ -100,6 +100,7 @@ def test_emgworks_has_a_unit_for_each_channel_and_its_padding_is_no_sample(saved
     np.testing.assert_allclose(recording.samples_uv, UV)
     assert (recording.rate_hz, recording.notes) == (2000, {})
     assert (other.rate_hz, len(other.values), other.unit) == (200, 60, "g")
+    np.testing.assert_allclose(read(saved(text.upper()), channel=2).samples_uv, UV)
     with pytest.raises(InputError, match="unit as 'g'"):
         read(saved(text), channel=1)
     assert "announces 600" in read(saved("\n".join(text.split("\n")[:-50])), channel=2).notes[DAMAGE_NOTE]

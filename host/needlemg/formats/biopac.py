@@ -36,7 +36,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         ]
     seconds = len(samples_uv) / rate_hz
     joins_s = [at_s for at_s, each in events if each.type_code == _APPEND and 0 < at_s < seconds]
-    named = [Mark(at_s, " ".join(each.text.split()) or "mark") for at_s, each in events if each.type_code != _APPEND]
+    named = [Mark(at_s, marks.on_one_line(each.text) or "mark") for at_s, each in events if each.type_code != _APPEND]
     marked, outside = marks.within(named, seconds)
     warning = f"{pause_warning(joins_s) if joins_s else ''} {outside}".strip()
     return Recording(

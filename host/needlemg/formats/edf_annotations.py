@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from needlemg.formats import marks
+
 _END_OF_TEXT, _END_OF_LIST = b"\x14", b"\0"
 # The specification asks for a sign and a decimal point. Writers also leave out the one, and use a comma for the other.
 _SECONDS = rb"(?:\d{1,15}(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d\d?)?"
@@ -70,4 +72,4 @@ def _decoded(text: bytes) -> str:
         decoded = text.decode()
     except UnicodeDecodeError:
         decoded = text.decode("cp1252", errors="replace")
-    return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", decoded).strip()
+    return marks.on_one_line(decoded)

@@ -13,6 +13,11 @@ _NAMED = re.compile(r"mark at sample (\d{1,12})(?: \d+)?")
 _MOST_LISTED, _LISTED_CHARACTERS = 10, 60
 
 
+def on_one_line(text: str) -> str:
+    """Return a file's text with a space for each run of control characters, so that it can name a mark."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text).strip()
+
+
 def listed(items: Sequence[str | int]) -> str:
     """Return the first few for a message, with each text quoted, and how many more there are."""
     shown = ", ".join(

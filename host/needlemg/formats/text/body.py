@@ -4,7 +4,7 @@ import math
 import re
 from array import array
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -106,9 +106,16 @@ class _Reader:
 
     def take_row(self, at: int) -> None:
         cells, width = cells_of(self._lines[at], self._separator), self._width
-        numbers = [number(cell) for cell in cells[:width]]
+        numbers = list(map(number, cells[:width]))
         if self._short:
             self._check_short_row(cells)
+        if len(cells) != width or None in numbers:
+            numbers = [math.nan if each is None else each for each in self._of_odd_row(at, cells, numbers)]
+        self._values.extend(cast("list[float]", numbers))
+
+    def _of_odd_row(self, at: int, cells: list[str], numbers: list[float | None]) -> list[float | None]:
+        """Return the numbers of a row that is short, long or not all numbers, and account for the rest of it."""
+        width = self._width
         if len(cells) < width and self._may_end_after(numbers):
             self._short, missing = (at, len(cells)), width - len(cells)
             cells, numbers = cells + [""] * missing, numbers + [math.nan] * missing
@@ -117,7 +124,7 @@ class _Reader:
             numbers = [None] * width
         elif None in numbers or any(cells[width:]):
             self._take_words(at, cells, numbers)
-        self._values.extend([math.nan if each is None else each for each in numbers])
+        return numbers
 
     def finish(self) -> Body:
         self._body.columns = list(np.array(self._values).reshape(-1, self._width).T)

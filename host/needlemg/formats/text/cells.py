@@ -38,7 +38,7 @@ def cells_of(line: str, separator: str) -> list[str]:
     if separator == SPACES:
         return [cell.strip('"') for cell in line.split()]
     if '"' not in line:
-        return [cell.strip() for cell in line.split(separator)]
+        return list(map(str.strip, line.split(separator)))
     quoted = csv.reader([line.replace("\0", "\ufffd")], delimiter=separator, skipinitialspace=True)
     return [cell.strip() for cell in next(quoted)]
 

@@ -1,6 +1,5 @@
 """What the lines above a table state of each column, read from the places that the program's record names."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -66,7 +65,7 @@ def stated(name: str, layout: Layout, body: Body) -> list[Stated]:
         found.append(
             Stated(
                 f"{title} ({unit})" if vendor.names and uv_per_unit(unit) else title,
-                times[at] if vendor.times else None,
+                times[at] if vendor.times and any(times) else None,
                 aliases.get(at, ""),
                 unit,
                 _positive(rates.get(at, "").removesuffix("Hz")) or rate_hz,
@@ -89,9 +88,10 @@ def _titles(layout: Layout, first_column: Floats) -> tuple[list[str], list[bool]
     if names and len(names) == layout.width - 1:
         unit = found[1] if (found := search(vendor.time_unit, header)) else "s"
         return [f"time ({unit})" if labels.seconds_per_unit(unit) else "time", *names], [True] + [False] * len(names)
-    if vendor.times:
-        return layout.labels, [bool(re.fullmatch(vendor.times, label)) for label in layout.labels]
-    return layout.labels, [labels.is_time(label) for label in layout.labels]
+    by_program = [bool(vendor.times and search(f"^({vendor.times})$", label)) for label in layout.labels]
+    if any(by_program):
+        return layout.labels, by_program
+    return layout.labels, [labels.is_time(label) and not labels.is_quantity(label) for label in layout.labels]
 
 
 def _advances_at(values: Floats, rate_hz: float | None) -> bool:

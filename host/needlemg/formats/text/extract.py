@@ -7,7 +7,9 @@ from typing import NamedTuple
 from needlemg.formats.decoding import decode
 
 _HEAD_BYTES, _HEAD_LINES = 1 << 17, 600
-_PIECES, _PIECE_BYTES = 400, 1 << 13
+_PIECES, _LINES_IN_A_PIECE, _MAX_PIECE_BYTES = 400, 40, 1 << 13
+_LONG_LINE = 20_000  # characters
+_NOT_ASCII = bytes(range(128, 256))
 _MARKS = (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
@@ -17,18 +19,26 @@ class Extract(NamedTuple):
     estimated_lines: int  # in the whole file
 
 
+def _whole_characters(piece: bytes, *, keep_start: bool = False) -> bytes:
+    """Half a character at either end would make UTF-8 pass for another encoding. Zeros show a wider one."""
+    if b"\0" in piece:
+        return piece
+    return (piece if keep_start else piece.lstrip(_NOT_ASCII)).rstrip(_NOT_ASCII)
+
+
 def of(path: Path) -> Extract:
     size = path.stat().st_size
     with path.open("rb") as file:
         start = file.read(_HEAD_BYTES)
         mark = next((each for each in _MARKS if start.startswith(each)), b"")
+        head = decode(_whole_characters(start, keep_start=True)).split("\n")
+        piece_bytes = 4 * min(_LINES_IN_A_PIECE * len(start) // len(head) // 4 + 32, _MAX_PIECE_BYTES // 4)
         pieces = []
-        for at in [*range(_HEAD_BYTES, size - 2 * _PIECE_BYTES, size // _PIECES + 1), size - _PIECE_BYTES]:
-            file.seek(at - at % 4)  # between two characters of any encoding but UTF-8, which has no need
-            pieces.append(decode(mark + file.read(_PIECE_BYTES + 4)).split("\n"))
-    head = decode(start).split("\n")
+        for at in [*range(_HEAD_BYTES, size - 2 * piece_bytes, size // _PIECES + 1), size - piece_bytes]:
+            file.seek(at - at % 4)  # between two characters of UTF-16 or UTF-32
+            pieces.append(decode(mark + _whole_characters(file.read(piece_bytes + 4))).split("\n"))
+    if len(head[-1]) < _LONG_LINE:  # a longer one may be all the samples
+        head.pop()
     whole = [[line for line in lines[1:-1] if line.strip()] for lines in pieces]
     sampled = [lines[0] for lines in whole[:-1] if lines] + whole[-1][-1:]
-    return Extract(
-        head[:-1][:_HEAD_LINES] or head, sampled, sum(map(len, whole)) * size // (len(pieces) * _PIECE_BYTES)
-    )
+    return Extract(head[:_HEAD_LINES], sampled, sum(map(len, whole)) * size // (len(pieces) * piece_bytes))

@@ -7,14 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.errors import InputError
+from needlemg.formats.labels import voltage_unit
 from needlemg.formats.text import headings
 from needlemg.formats.text.cells import MISSING, SPACES, SPREADSHEET_ERROR, cells_of, is_numeric, number
 from needlemg.formats.text.vendors import Vendor, recognise, search
 
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,][0-9]{3})?|0")
 _TWO_WHOLE_NUMBERS = re.compile(r"[-+]?[0-9]+(,[0-9]+([eE][-+]?[0-9]+)?)?")
-_NUMBER_AND_SIGNS = re.compile(r"\W{0,3}\d+[.,]\d+\W{0,3}")
-_NUMBER_AND_UNIT = re.compile(r"\W{0,3}\d[\d.,]*\W{0,3}([mμu]?V)?")
+_NUMBER_AND_SIGNS = re.compile(
+    r"\W{0,3}(\d+[.,]\d+(?![\d.,]| ?(k?hz|[mμun]?[sv]|[mμu]?sec|volt|milli|micro)).{0,12}|\d+\W{0,3}|inf(inity)?)", re.I
+)
+_NUMBER_AND_UNIT = re.compile(r"\W{0,3}(\d[\d.,]*\W{0,3}([mμu]?V)?|[Ii]nf(inity)?)")
+_WORDS_AND_NUMBER = re.compile(r"[^\d:=]+ [-+]?\d[\d.,]*")
+_OF_A_HEADING = re.compile(r"\b(ch|trace|emg|sampl|sweep|sensor|rate|freq|gain|fs|interval|period|version)", re.I)
 _MAX_HEADING_ROWS, _STRAY_ROWS = 200, 3
 _SAMPLE_ROWS = 400
 _TOP_ROWS = 600  # in which a program is recognised; one has a line for each of its channels
@@ -94,6 +99,8 @@ def _by_its_numbers(name: str, vendor: Vendor, lines: list[str], rows: list[int]
     # Only a line just above the first whole row can be a row of samples; above a heading it is a title.
     while start and _is_damaged_row(cells_of(lines[rows[start - 1]], separator), width):
         start -= 1
+    if width == 1 and start > 1 and _is_worded_sample(lines[rows[start - 1]], lines[rows[start - 2]]):
+        start -= 1
     preamble = _above(lines, rows[start])
     present = [line for line in sample if line.lower() not in MISSING]
     if separator == "," and all(map(_TWO_WHOLE_NUMBERS.fullmatch, present)):
@@ -141,6 +148,12 @@ def _is_damaged_row(cells: list[str], width: int) -> bool:
     form = _NUMBER_AND_UNIT if len(unread) < width else _NUMBER_AND_SIGNS  # alone, `0.1 mV` may be a heading
     smudged = bool(unread) and all(map(form.fullmatch, unread)) and all(cells[:width])
     return ((bool(fractions) or smudged) and not setting) or bool(SPREADSHEET_ERROR.match(cells[0]))
+
+
+def _is_worded_sample(line: str, line_above: str) -> bool:
+    """Return whether a line such as `about 4.2`, below a complete heading, is the first of a single column."""
+    complete = bool(voltage_unit(line_above)) and not set(line_above) & set(":=")
+    return complete and bool(_WORDS_AND_NUMBER.fullmatch(line)) and not _OF_A_HEADING.search(line)
 
 
 def _dialect(name: str, sample: list[str]) -> tuple[str, int]:

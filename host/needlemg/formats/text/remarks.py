@@ -68,4 +68,4 @@ def _text(layout: Layout, cells: dict[int, str], headings: dict[int, str]) -> st
     text = ", ".join(dict.fromkeys(parts))
     if layout.vendor.escape:
         text = re.sub(layout.vendor.escape, lambda found: chr(int(found[1], 16)), text)
-    return " ".join(text.split())
+    return marks.on_one_line(text)

@@ -25,12 +25,10 @@ def screen(name: str, extract: Extract, options: ReadOptions) -> None:
     try:
         table = parse(name, "\n".join(lines), extract_of_rows=max(1, extract.estimated_lines // 2))
     except NoTableError:
-        if extract.sampled or len(extract.head) > 1:
-            raise
-        raise NoTableError(f"{name} is one long line, and not one of numbers: {lines[0][:60]!r}.") from None
+        raise
     except InputError:
         return
-    if not table.layout.separator or audacity.is_stereo(name, table):
+    if not table.layout.separator or table.layout.rows[0] >= len(extract.head) or audacity.is_stereo(name, table):
         return
     _refuse_damage(name, table, lines, len(extract.head))
     found = timing.columns_of(table)

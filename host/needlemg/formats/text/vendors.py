@@ -1,6 +1,6 @@
 """What differs between the text files of particular programs: a record for each, and the kinds of place that it names.
 
-Every pattern is searched in the lines above the samples, with `^` and `$` at the ends of each line.
+Every pattern is searched in the lines above the samples, in either case, with `^` and `$` at the ends of each line.
 """
 
 import re
@@ -8,10 +8,12 @@ from dataclasses import dataclass
 
 from needlemg.formats.text.cells import cells_of
 
+_FLAGS = re.MULTILINE | re.IGNORECASE
+
 
 def search(pattern: str, header: str) -> re.Match[str] | None:
     """An empty pattern matches nothing."""
-    return re.search(pattern, header, re.MULTILINE) if pattern else None
+    return re.search(pattern, header, _FLAGS) if pattern else None
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class LineEach:
     pattern: str
 
     def values(self, header: str, separator: str, channels: list[int]) -> list[str]:
-        return re.findall(self.pattern, header, re.MULTILINE)
+        return re.findall(self.pattern, header, _FLAGS)
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ def _tagged(tag: str) -> OverColumns:
 
 
 _ROW_OF_RATES = r'^[ \t,;"]*\d[\d.,]* ?Hz\b.*'
-_CHANNEL_COUNT = r"^(\d{1,4}) [Cc]hannels?[ \t,;]*$"
+_CHANNEL_COUNT = r"^(\d{1,4}) channels?[ \t,;]*$"
 
 ANY_OTHER = Vendor("any other program")
 VENDORS = (
@@ -145,7 +147,7 @@ VENDORS = (
         "Delsys EMGworks",
         signature=r" Domain Unit:",
         headings=r'^"?X ?\[s\].*',
-        times=r"X ?\[s\].*",
+        times=r"X ?\[s\].*|Time\W+s\W*",
         ragged=True,
         units=LineEach(r" Unit: ?(.{0,20}?) Domain Unit:"),
         rates_hz=LineEach(r"Sampling frequency: (\S+)"),
@@ -155,15 +157,15 @@ VENDORS = (
     # Molecular Devices, "Axon Text File (ATF) format". Each sweep is a column.
     Vendor(
         "Axon",
-        signature=r'\A"?ATF\b',
-        headings=r'^("?Time\b[^=\n]*|"[^"=\n]*"[\t,] ?"[^=\n]*)$',
+        signature=r'^"?ATF\W+\d',
+        headings=r'^("?Time\b[^=\n]*|"(?!ATF"|\d)[^"=\n]*"[\t,] ?"[^=\n]*)$',
         aliases=AfterTag("Signals="),
         comments="Comments?",
     ),
     Vendor(
         "AcqKnowledge",
-        signature=rf"/sample.*\n+{_CHANNEL_COUNT}",
-        counts_below=r"CH",
+        signature=rf"/sample.*\n(?:.*\n){{0,3}}{_CHANNEL_COUNT}",
+        counts_below=r"(?-i:CH)",
         time_unit=r"^(\w+)[\t,; ]+CH\d",
         names=TwoLinesEach(_CHANNEL_COUNT, 0),
         units=TwoLinesEach(_CHANNEL_COUNT, 1),
