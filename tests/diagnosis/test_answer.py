@@ -8,7 +8,7 @@ import pytest
 
 from needlemg import analyze, diagnose, read
 from needlemg.diagnosis.finding import words
-from needlemg.measurement.spontaneous import Discharge, Rest
+from needlemg.measurement.spontaneous.rest import Discharge, Rest
 from needlemg_sim import synthesize_rest
 
 

@@ -9,7 +9,7 @@ from needlemg.formats.plausibility import about_samples
 from needlemg.measurement import steadiness
 from needlemg.measurement.interference import MIN_PATTERN_S, Interference
 from needlemg.measurement.readings import Readings, voltage
-from needlemg.measurement.spontaneous import Rest
+from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Recording
 

@@ -19,11 +19,12 @@ from needlemg.conditioning.spike_band import spike_band
 from needlemg.errors import InputError
 from needlemg.formats.firings import read as marks_in
 from needlemg.formats.plausibility import coarseness
-from needlemg.measurement import averaging, cursors, spontaneous, steadiness
+from needlemg.measurement import averaging, cursors, steadiness
 from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.effort import STRONG_UV, Effort, activity_uv, effort_of
 from needlemg.measurement.interference import MIN_PATTERN_S, Interference, at_rest_json, measure_interference
 from needlemg.measurement.readings import Readings, take_readings
+from needlemg.measurement.spontaneous.rest import Rest, listen
 from needlemg.measurement.units import MotorUnit, describe, with_own_pairs
 from needlemg.recording import FRONT_END_NOTE, RATE_HZ, STEP_NOTE, UNKNOWN, Floats, Force, Polarity, Recording
 from needlemg.sorting.methods import DEFAULT_METHOD, Method, method_named
@@ -70,7 +71,7 @@ class Analysis:
     inverted: bool
     notes: dict[str, str]
     interference: Interference | None = None  # None with no muscle activity
-    rest: spontaneous.Rest | None = None  # of a muscle that was meant to be at rest, which has no units
+    rest: Rest | None = None  # of a muscle that was meant to be at rest, which has no units
     signal: Readings | None = None  # of the recording as it was given; None in studies that did not store them
     firings_given: bool = False  # by marks, and not found by `method`
     force: Force | None = None  # this and the next are never stored
@@ -270,7 +271,7 @@ def _at_rest(recording: Recording, method: str, duration_rule: str) -> Analysis:
     signal, hum_uv = prepare(dataclasses.replace(recording, polarity=recording.polarity or "true"), DEFAULT_METHOD)
     if signal.usable.sum() < _MIN_REST_SAMPLES:
         raise InputError(f"{recording.name} has under 1 s of usable signal: too little to judge a muscle at rest.")
-    rest = spontaneous.listen(signal, sign_known=recording.polarity is not None)
+    rest = listen(signal, sign_known=recording.polarity is not None)
     warnings = (*cautions.about_signal(recording, signal, hum_uv), *cautions.about_rest(recording, rest))
     pattern = None if rest.relaxed else measure_interference(signal)
     facts = _facts(recording, signal)

@@ -12,7 +12,7 @@ from needlemg.measurement.interference import Interference
 from needlemg.measurement.jitter import Pair
 from needlemg.measurement.parameters import measure
 from needlemg.measurement.readings import Readings
-from needlemg.measurement.spontaneous import Rest
+from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
 

@@ -14,7 +14,7 @@ from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.examination.grades import is_normal, seen_at_rest
 from needlemg.measurement.effort import step_of
-from needlemg.measurement.spontaneous import Discharge
+from needlemg.measurement.spontaneous.rest import Discharge
 from needlemg.recording import STEP_NOTE, TIME_NOTE, Recording, Step
 
 SIDES = {"left": "left", "l": "left", "right": "right", "r": "right"}

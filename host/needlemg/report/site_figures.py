@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from needlemg.analysis import Analysis, excerpt_uv
 from needlemg.diagnosis.finding.pooling import Entry
-from needlemg.measurement.spontaneous import Discharge, shown
+from needlemg.measurement.spontaneous.rest import Discharge, shown
 from needlemg.recording import SAMPLES_PER_MS, Floats, Recording
 from needlemg.report.palette import INK, MUTED, unit_colour
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from needlemg.analysis import Analysis, excerpt_uv, results
 from needlemg.errors import InputError
-from needlemg.measurement.spontaneous import Discharge, Rest, kinds
+from needlemg.measurement.spontaneous import kinds
+from needlemg.measurement.spontaneous.rest import Discharge, Rest
 from needlemg.measurement.units import ACCEPTED, REJECTED, MotorUnit
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS
 from needlemg.study import corrections
