@@ -10,6 +10,7 @@ from pathlib import Path
 
 import needlemg
 from needlemg.analysis import analyze_as_evidence, measure_units, prepare
+from needlemg.diagnosis.training import model_file
 from needlemg_sim import synthesize
 
 STORED = Path(__file__).parent / "stored"
@@ -28,11 +29,11 @@ def analysis(pattern, effort, seed):
 
 
 def answers():
-    found = {}
+    found, models = {}, {version: model_file.load(STORED / version / "model.json") for version in "123"}
     for pattern, (case, (effort, sites)) in itertools.product(("normal", "myopathic", "neurogenic"), MUSCLES.items()):
         analyses = [analysis(pattern, effort, seed) for seed in range(sites)]
-        for version, muscle in itertools.product("123", (None, "soleus")):
-            result = needlemg.diagnose(analyses, STORED / version / "model.json", muscle=muscle)
+        for version, muscle in itertools.product(models, (None, "soleus")):
+            result = needlemg.diagnose(analyses, models[version], muscle=muscle)
             measured = len(set((result.probabilities or {}).values()) - {0}) > 1
             found[f"format {version}, {pattern}, {case}, {muscle}"] = {
                 "classes": sorted(result.consistent_with),
