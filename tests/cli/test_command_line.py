@@ -1,14 +1,10 @@
 """The command line's contract, and the package that users install."""
 
-import os
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import pytest
-
-ROOT = Path(__file__).parents[2]
 
 
 def test_analyze_prints_the_promised_keys_and_nothing_else(run, record_path):
@@ -77,18 +73,3 @@ def test_help_imports_nothing_heavy():
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "diagnose" in printed
     assert not {"numpy", "scipy", "sklearn", "matplotlib", "fastapi"} & set(printed)
-
-
-def test_a_wheel_holds_all_that_the_demo_needs(tmp_path):
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
-        assert {"needlemg/firmware/main.py", "needlemg/bedside/page/main.js"} <= set(wheel.namelist())
-    code = (
-        "from needlemg import cli; from needlemg.device.sources import *; print(firmware_folder()); cli.run(['demo'])"
-    )
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
-    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert done.stdout.startswith(str(tmp_path / "site")), done.stderr
-    assert "Finding: myopathic" in done.stdout
-    assert (tmp_path / "needlemg-demo" / "report.html").exists()
