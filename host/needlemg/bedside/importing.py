@@ -44,10 +44,7 @@ def recordings_from(uploads: Mapping[str, bytes], options: dict[str, Any], folde
         (folder / name).write_bytes(content)
     recordings, message = [], ""
     try:
-        for path in recordings_in(folder):
-            recordings.append(read_among_many(path, **options))
-            if recordings[-1].seconds > MAX_SECONDS:
-                raise InputError(f"{path} is longer than the {MAX_SECONDS} s that a needle site may have.")
+        recordings = [read_among_many(path, max_seconds=MAX_SECONDS, **options) for path in recordings_in(folder)]
     except InputError as error:
         message = str(error).replace(f"{folder}{os.sep}", "")
         for flag in ("rate", "unit", "channel"):

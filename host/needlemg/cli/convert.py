@@ -55,9 +55,11 @@ def _channel(source: Path, reading: dict[str, Any]) -> "Recording":
     try:
         return read(source, **reading)
     except InputError as refusal:
+        if not reading["channel"] or reading["unit"]:
+            raise
         with contextlib.suppress(InputError):
             other = read_other(source, reading["channel"], reading["rate_hz"])
             no_voltage = labels.is_another_quantity(other.other_unit or "")
-            if reading["channel"] and not reading["unit"] and (no_voltage or other.rate_hz < MIN_RATE_HZ):
+            if no_voltage or other.rate_hz < MIN_RATE_HZ:
                 return other
         raise refusal from None
