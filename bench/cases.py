@@ -28,7 +28,7 @@ _SLOWED = 1.4
 
 def r00108(data: Path, variant: str) -> tuple[Recording, Firings]:
     samples_uv, rate_hz = read(data / "r00108/R00108.hea").samples_uv, 10_000.0
-    truth = eaf.read(data / "r00108/R00108.eaf")
+    truth = eaf.read(data / "r00108/R00108.eaf").trains_s
     times_s = np.arange(len(samples_uv)) / rate_hz
     match variant:
         case "inverted":

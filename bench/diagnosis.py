@@ -19,9 +19,9 @@ def cells(model: dict[str, Any] | None) -> tuple[str, ...]:
 
 def main() -> None:
     began = time.perf_counter()
-    cyprus = evaluate(load_cohort([read_table(data_folder() / "cyprus34/subjects.csv")]))["models"]
+    cyprus = evaluate(load_cohort([read_table(data_folder() / "cyprus34/subjects.csv").rows]))["models"]
     taken_s = time.perf_counter() - began
-    result = evaluate(load_cohort([read_table(data_folder() / "n2001/subjects.csv")]))
+    result = evaluate(load_cohort([read_table(data_folder() / "n2001/subjects.csv").rows]))
     headings = ("95% interval", "Inconclusive, missed")
     print_table(
         ("Model", "Cyprus, of 34", *headings, "N2001, of 15", *headings),

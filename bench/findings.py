@@ -85,7 +85,7 @@ def evidence_of(paths: Sequence[Path], change: Callable[[Recording], Recording] 
 
 def variants(cohort: Cohort, laboratory_number: int, changes: dict[str, Any]) -> Variants:
     paths: dict[tuple[str, str, str], list[Path]] = {}
-    for row in read_table(data_folder() / TABLES[laboratory_number - 1]):
+    for row in read_table(data_folder() / TABLES[laboratory_number - 1]).rows:
         paths.setdefault((row.subject, row.side, row.muscle), []).extend(expand([row.path] if row.path else []))
     places = [at for at, subject in enumerate(cohort.subjects) if subject.startswith(f"{laboratory_number}/")]
     found = {AS_RECORDED: {at: (cohort.examples or [])[at].evidence for at in places}}
@@ -203,7 +203,7 @@ def report_n2001(cohort: Cohort, muscles: Variants, fast: dict[int, Evidence]) -
 
 
 def main() -> None:
-    cohort = load_cohort([read_table(data_folder() / table) for table in TABLES])
+    cohort = load_cohort([read_table(data_folder() / table).rows for table in TABLES])
     n2001 = variants(cohort, 1, {**N2001_CHANGES, "fast": twice_as_fast})
     fast = n2001.pop("fast")
     report_n2001(cohort, n2001, fast)

@@ -90,7 +90,7 @@ def main() -> None:
     print_table(("Quantity", "Simulated"), circuit_rows())
     print_table(("µV rms", "At rest", "At rest, plain", "On a large sine", "On a large sine, plain"), noise_rows())
     changes, rows = [], []
-    for subject in read_table(data_folder() / "n2001/subjects.csv"):
+    for subject in read_table(data_folder() / "n2001/subjects.csv").rows:
         headers = sorted(subject.path.glob("*.hea")) if subject.path else []
         analyses = joblib.Parallel(n_jobs=-1)(map(joblib.delayed(before_and_after), headers))
         for before, after in analyses:

@@ -23,7 +23,7 @@ def command(*arguments: object) -> str:
 
 def make_studies(table: Path, folder: Path) -> None:
     clinic = Clinic(folder, model_file.load())
-    for row in read_table(table):
+    for row in read_table(table).rows:
         name = studies_rig.start(clinic, row.subject)
         studies_rig.take_in(clinic, name, [read(path) for path in expand([row.path] if row.path else [])])
         clinic.act(name, [SetDiagnosis.model_validate({"value": row.label})])

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import h5py
 import numpy as np
+import openpyxl
 
 from bench import files_of_others as others
 from bench.tables import print_table
@@ -117,9 +118,25 @@ def matlab_7_3(path: Path) -> None:
         file.create_dataset("data", (1, 100_000_000), "f8", chunks=True)
 
 
+def unknown_muscles(path: Path) -> None:
+    path.write_text("muscle,fibs\n" + "".join(f"flexor of {number} things,2+\n" for number in range(10_000)))
+
+
+def long_workbook(path: Path) -> None:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in [["muscle", "fibs"], *[["TA", "2+"]] * 100_000]:
+        sheet.append(row)
+    book.save(path)
+
+
 _NUMBERS = "".join(f"{each}\n" for each in CODES[:997])
 _PAIRS = "".join(f"{each}.5,{-each}\n" for each in CODES[:997])
 _FOR_A_SITE = "from needlemg.formats import read_among_many; read_among_many(path, max_seconds=300)"
+_GRADES = "from needlemg.examination.typed_table import read_table; read_table(path)"
+_FIRINGS = "from needlemg.formats import firings; firings.read(path)"
+_NORMAL_VALUES = "from needlemg.diagnosis.reference import file; file.load(path)"
+_SUBJECTS = "from needlemg.diagnosis.training.table import read_table; read_table(path)"
 _STALE_WAV = others.wav(CODES)
 _PAUSED_EDF = others.edf(CODES[:2000], [[b"+0\x14\x14"], [b"+7000\x14\x14"]], kind="EDF+D")
 
@@ -167,6 +184,27 @@ CASES = [
     Case("MATLAB with 800 MB of packed zeros and no unit", "a.mat", matlab_zeros(100_000_000), "--unit"),
     Case("MATLAB with 1.2 GB packed into a cell", "a.mat", matlab_zeros(150_000_000, in_cell=True), "announces"),
     Case("MATLAB 7.3 that lasts 10,000 s", "a.mat", matlab_7_3, "limits"),
+    Case("Table of 3 million grades", "a.csv", repeated("muscle,fibs\n", "TA,0\n", 16_000_000), "rows", _GRADES),
+    Case("Table of grades on one line", "a.csv", repeated("muscle,fibs\n", "TA,0,", 16_000_000), "line", _GRADES),
+    Case("Table of 10,000 unknown muscles", "a.csv", unknown_muscles, "100 problems", _GRADES),
+    Case("Table of 100,000 grades in a workbook", "a.xlsx", long_workbook, "limit", _GRADES),
+    Case("Table of 9 million firings", "a.csv", repeated("unit,time\n", "1,0.25\n", 64_000_000), "rows", _FIRINGS),
+    Case("Table of firings of 1 GiB", "a.csv", padded(b"unit,time\n", 1 << 30), "64 MiB", _FIRINGS),
+    Case("Table of 60 million empty rows", "a.csv", repeated("unit,time\n", "\n", 60_000_000), "rows", _FIRINGS),
+    Case(
+        "Table of a million normal values",
+        "a.csv",
+        repeated("muscle,measure,mean,sd\n", "TA,turns,3,1\n", 16_000_000),
+        "rows",
+        _NORMAL_VALUES,
+    ),
+    Case(
+        "Table of a million subjects",
+        "a.csv",
+        repeated("subject,label,path\n", "a,normal,a\n", 16_000_000),
+        "rows",
+        _SUBJECTS,
+    ),
 ]
 
 

@@ -64,7 +64,9 @@ def score(rows: Floats, labels: list[str], subjects: list[str]) -> str:
 def main() -> None:
     columns = []
     for table in TABLES:
-        files = [(row, path) for row in read_table(data_folder() / table) for path in expand([Path(row.path or "")])]
+        files = [
+            (row, path) for row in read_table(data_folder() / table).rows for path in expand([Path(row.path or "")])
+        ]
         results = joblib.Parallel(n_jobs=-1)(joblib.delayed(measured)(path) for _, path in files)
         kept = [row for (row, _), result in zip(files, results, strict=True) if result]
         rows, labels = np.array([each for each in results if each]), [row.label for row in kept]

@@ -166,7 +166,8 @@ def test_a_typed_table(run, tmp_path):
         "against": [],
     }
     path.write_text(TYPED.replace("duration", "duration,remarks").replace("increased", "increased,painful"), "utf-8")
-    assert run("localize", path, "--json").json == found
+    notes = ["The column 'remarks' was not used: remarks are not read as grades.", *found["notes"]]
+    assert run("localize", path, "--json").json == {**found, "notes": notes}
     assert (found["format"], "Next: right" in run("localize", path).out) == (1, True)
 
 

@@ -69,7 +69,7 @@ def healthy(ages, durations_ms):
 def test_age_enters_where_there_are_enough_subjects_and_survives_the_file(tmp_path):
     ages = np.arange(20, 80, 5)
     file.save(laboratory.build(healthy(ages, 8 + 0.05 * ages)), tmp_path / "ours.csv")
-    values = file.load(tmp_path / "ours.csv")
+    values = file.load(tmp_path / "ours.csv").values
     assert (values[1].measure, values[1].per_decade, values[1].ages) == ("duration_ms", 0.5, (20, 75))
     assert [choose("soleus", age, values, ()).values[1].mean for age in (20, 70)] == pytest.approx([9, 11.5], abs=0.01)
     assert laboratory.build(healthy(ages, [9, 10, 11]))[1].per_decade is None
@@ -83,10 +83,10 @@ def test_childrens_values_serve_children_of_their_age_alone():
 
 
 def test_a_spreadsheets_file_reads_the_same(tmp_path):
-    plain = file.load(saved(tmp_path, TYPED))
+    plain = file.load(saved(tmp_path, TYPED)).values
     assert (plain[0].muscle, plain[0].mean, plain[0].outlier_limits) == ("masseter", 6, (2.5, 11))
     lines = ["Our values;;", *(line.replace(",", ";").replace(".", ",") + ";" for line in TYPED), ";;"]
-    assert file.load(saved(tmp_path, lines, "utf-16")) == plain
+    assert file.load(saved(tmp_path, lines, "utf-16")).values == plain
 
 
 @pytest.mark.parametrize(

@@ -57,9 +57,9 @@ def test_a_thousands_point_among_decimal_commas_is_refused_by_its_cell(run, tmp_
 
 
 def test_a_spreadsheets_table_reads_the_same(tmp_path):
-    plain = read_table(saved(tmp_path, table_lines()))
+    plain = read_table(saved(tmp_path, table_lines())).rows
     lines = [line.replace(",", ";").replace(".", ",").replace("normal", " Normal ") + ";" for line in table_lines()]
-    other = read_table(saved(tmp_path, ["Our subjects;;", "", *lines, ";;;"], "utf-16"))
+    other = read_table(saved(tmp_path, ["Our subjects;;", "", *lines, ";;;"], "utf-16")).rows
     assert [(row.label, row.features) for row in other] == [(row.label, row.features) for row in plain]
 
 
@@ -140,7 +140,9 @@ def test_a_subjects_muscles_are_never_parted_between_folds():
 @pytest.mark.workers
 def test_the_first_bad_row_is_named_even_when_a_later_one_fails_sooner(run, tmp_path):
     (tmp_path / "slow.txt").write_text("1.5\n" * 500_000 + "text\n" * 50_000 + "1\n")
-    lines = ["subject,label,path", "a,normal,slow.txt", "b,normal,gone", "c,myopathic,gone2", "d,myopathic,gone3"]
+    lines = ["subject,label,path", "a,normal,slow.txt", "b,normal,b.txt", "c,myopathic,c.txt", "d,myopathic,d.txt"]
+    for name in "bcd":
+        (tmp_path / f"{name}.txt").touch()
     assert run("train", saved(tmp_path, lines), "--out", tmp_path / "m.json").failed(2, "row 2")
 
 

@@ -38,7 +38,7 @@ TEXTS = {
     "a.eaf": eaf.dumps({1: np.array([0.1, 0.2]), 2: np.array([0.15])}),
     "a.json": '{"format": 1, "units": [{"id": 1, "firings_s": [0.1, 0.2]}]}',
     "table.csv": "subject,label,muscle,path\n"
-    + "".join(f"s{n},{'normal' if n < 2 else 'myopathic'},m,p{n}\n" for n in range(4)),
+    + "".join(f"s{n},{'normal' if n < 2 else 'myopathic'},m,{'../' * n}.\n" for n in range(4)),
 }
 
 

@@ -1,45 +1,90 @@
-"""Firings that somebody else has marked: whether they fit the recording."""
+"""Firings that somebody else has marked, checked against the signal and moved onto its potentials."""
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from needlemg.analysis import realignment
 from needlemg.conditioning import Signal, windows
 from needlemg.conditioning.spike_band import spike_band
 from needlemg.errors import InputError
+from needlemg.formats.firings import checks
+from needlemg.formats.tables.account import listed
+from needlemg.formats.trains import Firings
 from needlemg.measurement.averaging import spread
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import SAMPLES_PER_MS, Floats, Recording
+from needlemg.recording import CLOCK_NOTE, SAMPLES_PER_MS, Recording
 
 _MIN_CONSISTENCY = 0.25  # of a unit's shape; marks that fall at random give an average that explains no firing
 _MIN_JUDGED_FIRINGS = 8
 _SOUGHT_SAMPLES = 200 * SAMPLES_PER_MS  # either side of the marks, for where their potentials lie
 _STANDS_OUT = 8  # times the median size of the average
+_BETTER_CLOCK = 1.5  # times the power of the averages, for the file's clock to be preferred to the recording's
 
 
-def checked(firings_s: Mapping[int, ArrayLike], recording: Recording) -> dict[int, Floats]:
-    """In order, and without the units that have none. Raises InputError for a time that is not in the recording."""
-    try:
-        trains_s = {int(number): np.unique(np.asarray(each, float)) for number, each in firings_s.items()}
-    except (TypeError, ValueError, AttributeError) as error:
-        raise InputError("The firings must map each unit's number to its times in seconds.") from error
-    trains_s = {number: each for number, each in sorted(trains_s.items()) if len(each)}
-    if not trains_s:
+def fitted(given: Mapping[int, ArrayLike], recording: Recording, signal: Signal) -> Firings:
+    """Return the firings on the recording's clock, mended where the signal shows how, with a note for each change.
+
+    Raises InputError if they cannot be this recording's.
+    """
+    span = checks.Span(recording.name, recording.seconds, recording.rate_hz)
+    firings = checks.checked(given, "The marks", span)
+    if not firings:
         raise InputError("The marks hold no firing.")
-    times_s = np.concatenate(list(trains_s.values()))
-    if not np.isfinite(times_s).all():
-        raise InputError("A firing's time is not a number.")
+    firings = _on_the_recordings_clock(firings, recording, signal)
+    times_s = checks.pooled(firings)
     if outside := np.count_nonzero((times_s < 0) | (times_s > recording.seconds)):
+        remedy = checks.other_unit(times_s, span) or "They may be another recording's, or begin at another moment."
         raise InputError(
             f"The marks do not fit {recording.name}, which lasts {recording.seconds:.2f} s: "
-            f"{outside} of {len(times_s)} lie outside it, as they run from {times_s.min():.6g} to {times_s.max():.6g}. "
-            f"{_remedy(times_s, recording)}"
+            f"{outside} of {len(times_s)} lie outside it, as they run from {times_s[0]:.6g} to {times_s[-1]:.6g}. "
+            f"{remedy} {firings.assumption}".strip()
         )
-    return trains_s
+    return firings if firings.ours else _on_the_potentials(firings, signal)
 
 
-def check_on_potentials(signal: Signal, units: Sequence[MotorUnit], name: str) -> None:
+def _on_the_recordings_clock(firings: Firings, recording: Recording, signal: Signal) -> Firings:
+    """Where the recording's file has a clock that does not start at 0, the marks may be on that clock."""
+    try:
+        start_s = float(recording.notes.get(CLOCK_NOTE, 0))
+    except ValueError:
+        start_s = 0
+    if firings.ours or not start_s:
+        return firings
+    note = f"The marks were read on the clock of the recording's file, which starts at {start_s:g} s."
+    trains_s = {unit: train_s - start_s for unit, train_s in firings.items()}
+    shifted = dataclasses.replace(firings, trains_s=trains_s, notes=(*firings.notes, note))
+
+    def share_inside(each: Firings) -> float:
+        times_s = checks.pooled(each)
+        return float(np.mean((times_s >= 0) & (times_s <= recording.seconds)))
+
+    if min(share_inside(firings), share_inside(shifted)) < 0.5:
+        return max(firings, shifted, key=share_inside)
+    as_given, when_shifted = (realignment.power_of_averages(signal, each) for each in (firings, shifted))
+    return shifted if when_shifted > _BETTER_CLOCK * as_given else firings
+
+
+def _on_the_potentials(firings: Firings, signal: Signal) -> Firings:
+    notes, trains_s = list(firings.notes), firings.trains_s
+    if any(own_s.any() for own_s in firings.uncertainty_s.values()):
+        trains_s = realignment.aligned(signal, trains_s, firings.uncertainty_s)
+        notes.append("The uncertain marks were aligned with their potentials before the units were measured.")
+    real_s = realignment.without_false_doublets(signal, trains_s)
+    if counts := [
+        f"{len(own) - len(real_s[unit])} of unit {unit}"
+        for unit, own in trains_s.items()
+        if len(own) > len(real_s[unit])
+    ]:
+        notes.append(
+            f"Some firings were doubled, by a mark nearby with no potential, and were counted once: {listed(counts)}."
+        )
+    return dataclasses.replace(firings, trains_s=real_s, notes=tuple(notes))
+
+
+def check_on_potentials(signal: Signal, units: Sequence[MotorUnit], firings: Firings, name: str) -> None:
     """Raises InputError if no unit's marks fall on like potentials."""
     judged = [unit for unit in units if len(unit.firings_s) >= _MIN_JUDGED_FIRINGS]
     if not judged or any(map(_on_potentials, judged)):
@@ -48,24 +93,18 @@ def check_on_potentials(signal: Signal, units: Sequence[MotorUnit], name: str) -
     starts = np.rint(spread(longest.firings_s, 100) * signal.rate_hz).astype(np.int64) - _SOUGHT_SAMPLES
     sizes_uv = np.abs(spike_band(np.median(windows.cut(signal.samples_uv, starts, 2 * _SOUGHT_SAMPLES), axis=0)))
     lag_ms = (int(sizes_uv.argmax()) - _SOUGHT_SAMPLES) / SAMPLES_PER_MS
-    how = "They may be another recording's or channel's, or be for another rate."
+    how = f"They may be another recording's or channel's, or be for another rate or clock. {firings.assumption}"
     if sizes_uv.max() > 2 * _STANDS_OUT * np.median(sizes_uv):
         side = "after" if lag_ms > 0 else "before"
         how = f"The potentials of unit {longest.id} lie {abs(lag_ms):.1f} ms {side} its marks."
-    raise InputError(f"The marks do not fit {name}: no unit's marks fall on like potentials. {how}")
+    raise InputError(f"The marks do not fit {name}: no unit's marks fall on like potentials. {how}".strip())
 
 
-def about_marks(units: Sequence[MotorUnit]) -> list[str]:
+def about_marks(units: Sequence[MotorUnit], firings: Firings) -> list[str]:
     astray = [str(unit.id) for unit in units if len(unit.firings_s) >= _MIN_JUDGED_FIRINGS and not _on_potentials(unit)]
-    return [f"The marks of unit {', '.join(astray)} do not fall on like potentials. Check them."] if astray else []
+    doubt = f"The marks of unit {', '.join(astray)} do not fall on like potentials. Check them."
+    return [*firings.notes, *([doubt] if astray else [])]
 
 
 def _on_potentials(unit: MotorUnit) -> bool:
     return unit.shape_consistency >= _MIN_CONSISTENCY
-
-
-def _remedy(times_s: Floats, recording: Recording) -> str:
-    for unit, per_s in (("milliseconds", 1000), ("samples", recording.rate_hz)):
-        if times_s.min() >= 0 and recording.seconds / 4 < times_s.max() / per_s <= recording.seconds:
-            return f"They seem to be in {unit}; give them in seconds."
-    return "They may be another recording's, or begin at another moment."

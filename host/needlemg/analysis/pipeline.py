@@ -199,8 +199,7 @@ def analyze(
         raise InputError("A muscle at rest has no motor units, so it takes neither firings nor a force.")
     if isinstance(firings, str | os.PathLike):
         firings = marks_in(Path(firings), None, recording.rate_hz)
-    marked = None if firings is None else given.checked(firings, recording)
-    analysis = _analyze(recording, method, duration_rule, math.inf, rest, marked)
+    analysis = _analyze(recording, method, duration_rule, math.inf, rest, firings)
     readings = take_readings(recording.samples_uv, recording.rate_hz)
     warnings = (*analysis.warnings, *cautions.about_readings(readings))
     return dataclasses.replace(analysis, signal=readings, warnings=warnings, recording=recording).with_force(force)
@@ -217,20 +216,21 @@ def _analyze(
     duration_rule: str | None,
     sorted_below_uv: float,
     rest: bool,
-    marked: Mapping[int, Floats] | None,
+    firings: Mapping[int, ArrayLike] | None,
 ) -> Analysis:
     chosen = method_named(method)
     duration_rule = duration_rule or chosen.duration_rule
     if duration_rule not in cursors.RULES:
         raise InputError(f"Unknown duration rule {duration_rule!r}: choose {', '.join(cursors.RULES)}.")
-    if rest or (recording.notes.get(STEP_NOTE) == "rest" and not marked):
+    if rest or (recording.notes.get(STEP_NOTE) == "rest" and firings is None):
         return _at_rest(recording, chosen.name, duration_rule)
     signal, hum_uv = prepare(recording, chosen.name)
     pattern = pattern_of(signal, chosen.name)
+    marked = None if firings is None else given.fitted(firings, recording, signal)
     if marked:
         trains = [train_s * signal.rate_hz for train_s in marked.values()]
         units = measure_units(signal, trains, chosen.name, duration_rule, list(marked))
-        given.check_on_potentials(signal, units, recording.name)
+        given.check_on_potentials(signal, units, marked, recording.name)
     else:
         trains = _sorted(signal, chosen, wanted=not pattern or activity_uv(pattern) < sorted_below_uv)
         units = measure_units(signal, trains, chosen.name, duration_rule)
@@ -239,10 +239,11 @@ def _analyze(
     explained, size_uv = _explained(signal, units, courses)
     decomposable = not cautions.too_dense(size_uv, explained)
     moved = [unit for unit, course in zip(units, courses, strict=True) if course is not None]
+    step = recording.notes.get(STEP_NOTE)
     warnings = (
         *cautions.about_signal(recording, signal, hum_uv),
-        *cautions.about_units(signal, units, moved, explained, decomposable, pattern, recording.notes.get(STEP_NOTE)),
-        *(given.about_marks(units) if marked else ()),
+        *(given.about_marks(units, marked) if marked else ()),
+        *cautions.about_units(signal, units, moved, explained, decomposable, pattern, step, marked=bool(marked)),
     )
     facts = _facts(recording, signal)
     return Analysis(

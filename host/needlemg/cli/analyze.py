@@ -9,6 +9,7 @@ from needlemg.errors import InputError
 
 if TYPE_CHECKING:
     from needlemg.analysis import Analysis
+    from needlemg.formats.trains import Firings
     from needlemg.recording import Force, Recording
 
 _MARKS_SHOWN = 20
@@ -36,16 +37,19 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """Measure one recording: its effort, its interference pattern and its motor units."""
-    from needlemg.analysis import exports, results
     from needlemg.formats import read
+
+    recording = read(file, **options.read_options(rate, unit, channel, polarity))
+    chosen = {"method": method, "duration_rule": duration_rule, "rest": rest, "force": force_in(file, force, rate)}
+    marks = marks_in(firings, file, channel, recording.rate_hz)
+
+    from needlemg.analysis import exports, results  # only now, so that a bad file is refused at once
 
     for path in out or ():
         exports.ending_of(path)
         if path.exists():  # it may be a recording, or somebody's own annotation
             raise InputError(f"{path} exists. Choose another name.")
-    recording = read(file, **options.read_options(rate, unit, channel, polarity))
-    chosen = {"method": method, "duration_rule": duration_rule, "rest": rest, "force": force_in(file, force, rate)}
-    analysis = analysis_of(recording, file, firings, channel, **chosen)
+    analysis = analysis_of(recording, firings=marks, **chosen)
     for path in out or ():
         exports.write(path, analysis)
     if json:
@@ -71,27 +75,27 @@ def force_in(file: Path, channel: str | None, rate: float | None) -> "Force | No
         raise InputError(str(error).replace("--channel", "--force")) from error
 
 
-def analysis_of(
-    recording: "Recording", file: Path, marks: Path | None, channel: str | None, **chosen: Any
-) -> "Analysis":
+def analysis_of(recording: "Recording", **chosen: Any) -> "Analysis":
     """With a bar of progress, if the recording is long."""
     from needlemg.analysis import analyze
     from needlemg.conditioning.pieces import PIECE_S, reported_to
 
-    firings = None
-    if marks:
-        from needlemg.study.marks import read_marks  # studies are slow to import
-
-        firings = read_marks(
-            marks,
-            channel if marks.suffix.lower() == ".eaf" and str(channel).isdecimal() else None,
-            recording.rate_hz,
-            file,
-        )
     with contextlib.ExitStack() as shown:
         if recording.seconds > PIECE_S:
             shown.enter_context(reported_to(shown.enter_context(terminal.progress_bar())))
-        return analyze(recording, firings=firings, **chosen)
+        return analyze(recording, **chosen)
+
+
+def marks_in(marks: Path | None, file: Path, channel: str | None, rate_hz: float) -> "Firings | None":
+    """The recording's channel also chooses among the channels of a table, or of an .eaf file if it is a number."""
+    if marks is None:
+        return None
+    from needlemg.formats.firings import TABLES
+    from needlemg.study.marks import read_marks
+
+    ending = marks.suffix.lower()
+    shared = ending in TABLES or (ending == ".eaf" and str(channel).isdecimal())
+    return read_marks(marks, channel if shared else None, rate_hz, file)
 
 
 def _show_rest(analysis: "Analysis") -> None:

@@ -59,6 +59,7 @@ def command(
         grades = {"suggestions": agreement(cases, model_file.load(), progress)} if cases else {}
         try:
             sources = [rows_of(each, skipped) for each in tables]
+            terminal.warn(skipped.notes)
             for source in sources:
                 check_classes(source)
         except InputError as error:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from needlemg.cli import options, terminal
-from needlemg.cli.analyze import analysis_of, force_in
+from needlemg.cli.analyze import analysis_of, force_in, marks_in
 from needlemg.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,8 +44,7 @@ def command(
         raise InputError(f"--edits must end with {EDITS_ENDING}.")
     if firings and edits.exists():
         raise InputError(f"{edits} already holds edits. Leave out --firings to go on with them, or give other --edits.")
-    if firings and not firings.exists():
-        raise InputError(f"There is no file {firings}.")
+    marks = marks_in(firings, file, channel, recording.rate_hz)
 
     def viewer() -> "Viewer":
         from needlemg.bedside.viewer import Viewer
@@ -53,7 +52,8 @@ def command(
 
         if edits.exists():
             return Viewer(SingleFile.resumed(edits.absolute(), recording), beside)
-        analysis = analysis_of(recording, file, firings, channel)
+        analysis = analysis_of(recording, firings=marks)
+        terminal.warn(analysis.warnings)
         return Viewer(SingleFile.begun(edits.absolute(), recording, analysis), beside)
 
     def announce(url: str) -> None:

@@ -32,4 +32,7 @@ def diagnose(
 def open_model(model: Model | str | os.PathLike[str] | None, reference: str | os.PathLike[str] | None) -> Model:
     """With the laboratory's normal values, if there is a file of them."""
     opened = model if isinstance(model, Model) else model_file.load(model)
-    return opened if reference is None else dataclasses.replace(opened, reference=file.load(reference))
+    if reference is None:
+        return opened
+    values, notes = file.load(reference)
+    return dataclasses.replace(opened, reference=values, reference_notes=notes)

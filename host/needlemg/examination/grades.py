@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from needlemg.measurement.spontaneous.kinds import Kind
 
 COMMENT = "comment"
+ONE_SITE = "1 site"  # less than 1+, which needs two; the software suggests it, and a typed table calls it a trace
 SEVERAL = ", "  # between the grades of a column that can have several
 
 

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from needlemg.errors import InputError
+from needlemg.formats import trains
 from needlemg.formats.decoding import decode
 from needlemg.recording import Floats
 
@@ -22,11 +23,8 @@ class Template:
     rate_hz: float
 
 
-def read(path: Path, channel: str | None = None) -> dict[int, Floats]:
-    """Seconds, by unit. Events of unit 0, which EMGLAB leaves unassigned, are left out.
-
-    Each channel numbers its own units. With several and none chosen, unit 3 of channel 2 is 2003.
-    """
+def read(path: Path, channel: str | None = None) -> trains.Firings:
+    """Return the firings of one channel, or of all. Events of unit 0, which EMGLAB leaves unassigned, are left out."""
     try:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", decode(path.read_bytes())))
     except (ElementTree.ParseError, LookupError, ValueError) as error:
@@ -35,7 +33,8 @@ def read(path: Path, channel: str | None = None) -> dict[int, Floats]:
     fields = [field.tag.rpartition("}")[2] for field in header] if header is not None else []
     if events is None or "time" not in fields or "unit" not in fields:
         raise InputError(f"{path} is not an EMGLAB annotation: it lists no spike times and units.")
-    firings: dict[tuple[int, int], set[float]] = {}
+    firings: dict[tuple[str, int], list[float]] = {}
+    unassigned = 0
     for line in filter(str.strip, "".join(events.itertext()).splitlines()):
         try:
             event = dict(zip(fields, line.split(), strict=True))
@@ -45,14 +44,15 @@ def read(path: Path, channel: str | None = None) -> dict[int, Floats]:
         if not math.isfinite(time_s):
             raise InputError(f"{path}: the event {line.strip()[:60]!r} is not {', '.join(fields)}.")
         if unit > 0:
-            firings.setdefault((number, unit), set()).add(time_s)
-    channels = sorted({number for number, _ in firings})
-    if channel is not None:
-        if channel not in map(str, channels):
-            raise InputError(f"{path} has no firings on channel {channel!r}, only on {', '.join(map(str, channels))}.")
-        firings = {key: times_s for key, times_s in firings.items() if str(key[0]) == channel}
-    step = 10 ** max(3, len(str(max(unit for _, unit in firings)))) if channel is None and len(channels) > 1 else 0
-    return {step * number + unit: np.array(sorted(firings[number, unit])) for number, unit in sorted(firings)}
+            firings.setdefault((str(number), unit), []).append(time_s)
+        else:
+            unassigned += 1
+    trains_s, notes = trains.of_channels(str(path), {key: np.sort(each) for key, each in firings.items()}, channel)
+    if unassigned:
+        notes.append(f"{unassigned} events that EMGLAB has assigned to no unit were left out.")
+    if unused := [field for field in fields if field not in ("time", "unit", "chan")]:
+        notes.append(f"These fields of the events were not used: {', '.join(unused)}.")
+    return trains.Firings(trains_s, tuple(notes))
 
 
 def dumps(firings_s: Mapping[int, Floats], templates: Mapping[int, Template] | None = None) -> str:

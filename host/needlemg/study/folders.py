@@ -14,14 +14,16 @@ from needlemg.study.study import Study
 
 @dataclass
 class Skipped:
-    """A sentence for each folder."""
+    """A sentence for each folder, and for each part of a table, that was passed over."""
 
     damaged: dict[Path, str] = field(default_factory=dict)
     copies: dict[Path, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def warnings(self) -> list[str]:
-        return [f"{path.name} is left out. {why}" for path, why in {**self.damaged, **self.copies}.items()]
+        left_out = {**self.damaged, **self.copies}
+        return [*(f"{path.name} is left out. {why}" for path, why in left_out.items()), *self.notes]
 
 
 def is_store(folder: Path) -> bool:

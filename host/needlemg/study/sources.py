@@ -6,10 +6,11 @@ from pathlib import Path
 from needlemg.diagnosis.finding.at_rest import at_rest
 from needlemg.diagnosis.finding.words import LABELS
 from needlemg.diagnosis.reference.anatomy import identify
-from needlemg.diagnosis.training.table import Row, is_table, read_table
+from needlemg.diagnosis.training.table import VOCABULARY, Row, read_table
 from needlemg.errors import InputError
 from needlemg.examination.grades import is_normal, seen_at_rest
 from needlemg.formats.folders import recordings_in
+from needlemg.formats.tables.reader import is_table
 from needlemg.study.bids import key, layout, reading
 from needlemg.study.cases import Case, cases_of
 from needlemg.study.folders import Skipped, distinct, folders_in, is_store, opened, studies_in
@@ -36,9 +37,11 @@ def cases_in(source: Path, skipped: Skipped) -> list[Case]:
 def rows_of(source: Path, skipped: Skipped, presumed: str | None = None) -> list[Row]:
     """`presumed` is the label of whatever has none. Without it, a muscle with no label is left out."""
     if not source.is_dir():
-        if presumed and source.exists() and not is_table(source):
+        if presumed and source.exists() and not is_table(source, VOCABULARY):
             return [Row(str(source), str(source.resolve().parent), presumed, path=source)]
-        return read_table(source, presumed)
+        rows, notes = read_table(source, presumed)
+        skipped.notes += [f"{source.name}: {note}" for note in notes]
+        return rows
     rows = [row for case in cases_in(source, skipped) for row in _of_case(case, presumed)]
     rows = [row for row in rows if presumed or row.label in LABELS]
     if presumed:

@@ -32,6 +32,7 @@ def about_answer(answer: Answer, evidence: Evidence, norms: Norms, age: float | 
 
 
 def about_reference(model: Model, norms: Norms) -> Iterator[str]:
+    yield from (f"Normal values: {note}" for note in model.reference_notes)
     if model.reference and norms.source != "laboratory":
         listed = ", ".join(sorted({repr(each.muscle or "unnamed") for each in model.reference}))
         yield f"No row of the laboratory's normal values serves this muscle and age. They are for {listed}."

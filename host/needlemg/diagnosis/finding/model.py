@@ -30,6 +30,7 @@ class Model:
     evaluation: dict[str, Any] = field(default_factory=dict)
     cloud: Cloud | None = None
     reference: tuple[Value, ...] = ()  # the normal values of the laboratory that applies it; no part of its file
+    reference_notes: tuple[str, ...] = ()  # about what was not used in the file of those values
 
     @property
     def muscles(self) -> list[str]:

@@ -32,6 +32,9 @@ _PLACES = {
     **dict.fromkeys(("manus", "arm", "forearm", "shoulder"), ("shoulder", "arm", "hand")),
     **dict.fromkeys(("pedis", "leg", "thigh", "calf", "hip"), ("hip and thigh", "leg and foot")),
 }
+# Beside a muscle's name, these words and the roots from L1 to S5 tell the foot's muscle from its namesake in the hand.
+_OF_THE_LEG = {"pedis", "ped", "toe", "toes", "leg", "le", "plantar", "tibial", "sciatic", "fibular", "femoral"}
+_LEG_ROOT = re.compile(r"[ls]\d")
 _LEVEL = re.compile(r"([ctls])\d+")
 _NEAR_SHARE = 0.6
 
@@ -48,6 +51,14 @@ class Anatomy:
     @property
     def of_a_limb(self) -> bool:
         return self.region not in _UNLIKE_A_LIMB
+
+    @property
+    def of_the_arm(self) -> bool:
+        return self.region in _PLACES["arm"]
+
+    @property
+    def of_the_leg(self) -> bool:
+        return self.region in _PLACES["leg"]
 
     @property
     def innervation(self) -> str:
@@ -90,12 +101,29 @@ def identify(name: str) -> Anatomy | None:
     if not found:  # a number may be a site's or a recording's, except among the interossei
         unnumbered = re.sub(r"(?<![^\W_])\d+|(?<=[a-z]{2})\d+", "", name)
         return identify(unnumbered) if unnumbered != name and "interosseous" not in _words(name) else None
+    if found.of_the_arm and names_the_leg(bracketed):
+        return namesake_in_the_foot(found)
     # What is in brackets is passed over only if it names the same muscle or its nerve, or has no word of anatomy.
     anatomical = (word for word in remark if word.isalpha() and (word in _VOCABULARY or word.endswith(_GENITIVES)))
     telling = set(anatomical) - _PARTS - _words(found.nerve)
     if "paraspinal" in found.name and (levels := frozenset(filter(_LEVEL.fullmatch, remark))):
         return _look_up(levels | {"paraspinal"})
     return found if not telling or _look_up(remark) is found else None
+
+
+def names_the_leg(remark: str) -> bool:
+    """Whether a remark names the leg or the foot, or one of their nerves or roots."""
+    words = _words(remark)
+    return bool(words & _OF_THE_LEG) or {"lower", "limb"} <= words or any(map(_LEG_ROOT.fullmatch, words))
+
+
+def namesake_in_the_foot(muscle: Anatomy) -> Anatomy | None:
+    return _BY_WORDS.get(_words(muscle.name) | {"pedis"})
+
+
+def is_listed(name: str) -> bool:
+    """Whether the name is one of a muscle's listed names, so that nothing in it had to be interpreted."""
+    return _words(name) in _BY_WORDS
 
 
 def _look_up(words: frozenset[str]) -> Anatomy | None:

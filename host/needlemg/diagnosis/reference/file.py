@@ -1,18 +1,21 @@
 """A laboratory's normal values as a CSV that a person can edit: a row for each muscle and measure."""
 
-import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.values import KINDS, MAX_AGE_YEARS, REFERENCE_MEASURES, UNITS, Value
-from needlemg.errors import InputError
 from needlemg.formats import files, spreadsheet
-from needlemg.formats.sheet import Line, read_sheet
+from needlemg.formats.tables.account import quoted
+from needlemg.formats.tables.reader import open_table
+from needlemg.formats.tables.table import Row
+from needlemg.formats.tables.vocabulary import Vocabulary, tokens
 
 FORMAT = 2
 OWN_SOURCE = "This laboratory's own"
+VOCABULARY = Vocabulary.load(Path(__file__).with_name("normal_values.toml"))
 
 _NEEDED = ("muscle", "measure", "mean", "sd")
 _OPTIONAL = (
@@ -21,6 +24,7 @@ _OPTIONAL = (
 )
 _IN_FORMAT_1 = {"phases": "papers_phases", "turns": "papers_turns"}  # it counted them as the papers do
 _UNNAMED = "unnamed"
+_UNITS = ("uv", "ms")  # that end a measure's name, and may be left out of it
 _ANY = (0, 1e6)
 _AGES = (0, MAX_AGE_YEARS)
 # Wide enough for any muscle, and narrow enough to catch mV for µV or a slipped decimal mark
@@ -32,6 +36,11 @@ _PLAUSIBLE_MEANS = {
     "phases": (1, 12),
     "turns": (0.5, 20),
 }
+
+
+class NormalValues(NamedTuple):
+    values: tuple[Value, ...]
+    notes: tuple[str, ...]  # about what in the file was not used
 
 
 def save(values: Sequence[Value], path: Path) -> None:
@@ -51,37 +60,42 @@ def _cell(value: object) -> object:
     return (round(value, 2) if abs(value) >= 1 else float(f"{value:.3g}")) if isinstance(value, float) else value
 
 
-def load(path: str | os.PathLike[str]) -> tuple[Value, ...]:
-    """Raises InputError, naming the row and the column, for a bad cell."""
-    sheet = read_sheet(Path(path), {"muscle", "measure"}, "muscle, measure, mean and sd")
-    sheet.require(_NEEDED, _OPTIONAL)
+def load(path: str | os.PathLike[str]) -> NormalValues:
+    """Raises InputError, with a line for each problem that names its row and its column."""
     values: dict[object, tuple[int, Value]] = {}
-    for line in sheet.lines:
-        value = _value(line)
-        first, _ = values.setdefault((value.muscle, value.kind, value.measure, value.ages), (line.number, value))
-        if first != line.number:
-            raise InputError(f"{line.where} repeats row {first}. Give each its own youngest and oldest, or keep one.")
-    if not values:
-        raise InputError(f"{path} has a header and no values.")
-    return tuple(value for _, value in values.values())
+    with open_table(Path(path), VOCABULARY) as table:
+        table.require(*_NEEDED)
+        for row in table.rows():
+            if not (value := _value(row)):
+                continue
+            first, _ = values.setdefault((value.muscle, value.kind, value.measure, value.ages), (row.number, value))
+            if first != row.number:
+                row.refuse(f"this repeats row {first}. Give each its own youngest and oldest, or keep one.")
+    return NormalValues(tuple(value for _, value in values.values()), tuple(table.account.notes))
 
 
-def _value(line: Line) -> Value:
-    if empty := [name for name in _NEEDED if not line.cells.get(name)]:
-        raise InputError(f"{line.where}: {empty[0]} is empty.")
-    if (version := _number(line, "format", (1, 1e6)) or FORMAT) > FORMAT:
-        raise InputError(f"{line.where}: format is {line.cells['format']!r}, from a newer needlemg. Update needlemg.")
-    kind = _choice(line, "evidence", {words: kind for kind, words in KINDS.items()}) or UNITS
-    measure = _choice(line, "measure", {each: each for each in REFERENCE_MEASURES[kind]})
-    mean = _number(line, "mean", _PLAUSIBLE_MEANS.get(measure, _ANY)) or 0.0
-    sd = _number(line, "sd", (0, mean) if kind == UNITS else _ANY) or 0.0
-    limits = _pair(line, "lower_outlier_limit", "upper_outlier_limit", _ANY)
-    if limits and not limits[0] < mean < limits[1]:
-        raise InputError(f"{line.where}: the mean must lie between lower_outlier_limit and upper_outlier_limit.")
-    at_age, per_decade = _number(line, "at_age", _AGES), _number(line, "change_per_decade", (-mean, mean))
-    if per_decade is not None and at_age is None:
-        raise InputError(f"{line.where}: at_age is empty, and change_per_decade needs it.")
-    subjects, muscle = _number(line, "subjects", (1, 1e6)), standard_name(line.cells["muscle"].removeprefix("'"))
+def _value(row: Row) -> Value | None:
+    """Return None for a row that has a problem, which is then in the table's account."""
+    field = row.table.field
+    if (version := row.value(field("format"), (1, 1e6)) or FORMAT) > FORMAT:
+        row.refuse(f"format is {quoted(row.cell(field('format')))}, from a newer needlemg. Update needlemg.")
+        return None
+    row.require(*map(field, _NEEDED))
+    kind = {words: kind for kind, words in KINDS.items()}.get(row.word(field("evidence")), UNITS)
+    measure = _measure(row, REFERENCE_MEASURES[kind])
+    mean = row.value(field("mean"), _PLAUSIBLE_MEANS.get(measure, _ANY), required=True)
+    most = _ANY[1] if mean is None else mean
+    sd = row.value(field("sd"), (0, most) if kind == UNITS else _ANY, required=True)
+    limits = _pair(row, "lower_outlier_limit", "upper_outlier_limit", _ANY)
+    if limits and mean is not None and not limits[0] < mean < limits[1]:
+        row.refuse("the mean must lie between lower_outlier_limit and upper_outlier_limit.")
+    at_age, per_decade = row.value(field("at_age"), _AGES), row.value(field("change_per_decade"), (-most, most))
+    if per_decade is not None and not row.text(field("at_age")):
+        row.refuse("at_age is empty, and change_per_decade needs it.")
+    subjects, ages = row.value(field("subjects"), (1, 1e6)), _pair(row, "youngest", "oldest", _AGES)
+    muscle = standard_name(row.cell(field("muscle")))
+    if row.failed or mean is None or sd is None:
+        return None
     return Value(
         "" if muscle == _UNNAMED else muscle,
         kind,
@@ -90,35 +104,36 @@ def _value(line: Line) -> Value:
         sd,
         limits,
         subjects=None if subjects is None else round(subjects),
-        ages=_pair(line, "youngest", "oldest", _AGES),
+        ages=ages,
         at_age=at_age,
         per_decade=per_decade if mean else None,
         source=OWN_SOURCE,
     )
 
 
-def _choice(line: Line, column: str, choices: dict[str, str]) -> str:
-    cell = " ".join(line.cells.get(column, "").lower().split())
-    if cell and cell not in choices:
-        raise InputError(f"{line.where}: {column} is {line.cells[column]!r}. Use one of {', '.join(choices)}.")
-    return choices.get(cell, "")
+def _measure(row: Row, measures: Sequence[str]) -> str:
+    """Read "amplitude_uv", "Amplitude (µV)" or "amplitude" as the same. A column of units must agree with it."""
+    if not (cell := row.cell(row.table.field("measure"))):
+        return ""
+    unit = row.text(row.table.field("unit"))
+    for measure in measures:
+        *name, last = tokens(measure)
+        if tokens(cell) == [*name, last] or (last in _UNITS and tokens(cell) == name):
+            if unit and last in _UNITS and tokens(unit) != [last]:
+                row.refuse(f"the unit is {quoted(unit)}, but {measure} is in {last.replace('uv', 'µV')}. Convert it.")
+            return measure
+    row.refuse(f"measure is {quoted(cell)}. Use one of {', '.join(measures)}.")
+    return ""
 
 
-def _number(line: Line, column: str, limits: tuple[float, float]) -> float | None:
-    if not line.cells.get(column):
-        return None
-    if not limits[0] <= (value := line.value(column)) <= limits[1]:
-        wanted = "a number" if math.isnan(value) else "from {:g} to {:g}".format(*limits)
-        raise InputError(f"{line.where}: {column} is {line.cells[column]!r}, and must be {wanted}.")
-    return value
-
-
-def _pair(line: Line, first: str, second: str, limits: tuple[float, float]) -> tuple[float, float] | None:
-    low, high = _number(line, first, limits), _number(line, second, limits)
-    if low is None and high is None:
-        return None
+def _pair(row: Row, first: str, second: str, limits: tuple[float, float]) -> tuple[float, float] | None:
+    fields = row.table.field(first), row.table.field(second)
+    (low, high), (low_text, high_text) = (row.value(each, limits) for each in fields), map(row.text, fields)
+    if bool(low_text) != bool(high_text):
+        row.refuse(f"{second if low_text else first} is empty. Give both ends, or neither.")
     if low is None or high is None:
-        raise InputError(f"{line.where}: {first if low is None else second} is empty. Give both ends, or neither.")
+        return None
     if low > high:
-        raise InputError(f"{line.where}: {first} is {line.cells[first]!r}, which is more than {second}.")
+        row.refuse(f"{first} is {quoted(low_text)}, which is more than {second}.")
+        return None
     return low, high

@@ -28,6 +28,7 @@ from needlemg.measurement.features import MUSCLE_MEASURES
 
 SHIPPED = Path(__file__).with_name("default_model.json")
 
+_NOT_STORED = ("reference", "reference_notes")  # they belong to the laboratory that applies the model
 _ESTIMATORS: dict[str, type[Voter]] = {each.__name__: each for each in (Panel, Wisard, KohonenMap, Discriminant)}
 _RECORDS: dict[str, type] = {
     each.__name__: each
@@ -47,7 +48,7 @@ _RECORDS: dict[str, type] = {
 
 
 def save(model: Model, path: Path) -> None:
-    content = {name: _plain(value) for name, value in vars(model).items() if name != "reference"}
+    content = {name: _plain(value) for name, value in vars(model).items() if name not in _NOT_STORED}
     model_document.write(path, content)
 
 

@@ -1,21 +1,26 @@
 """A table of diagnosed muscles: their 14 features, or the path of their recordings."""
 
 import dataclasses
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from needlemg.analysis import Analysis
-from needlemg.diagnosis.finding.words import LABELS
 from needlemg.diagnosis.reference.values import MAX_AGE_YEARS
 from needlemg.errors import InputError
-from needlemg.formats.decoding import decode
-from needlemg.formats.sheet import Line, read_sheet
+from needlemg.formats import header_beside
+from needlemg.formats.tables import table as typed
+from needlemg.formats.tables.account import quoted, some
+from needlemg.formats.tables.reader import open_table
+from needlemg.formats.tables.vocabulary import Vocabulary
 from needlemg.measurement.features import FEATURES
 
+VOCABULARY = Vocabulary.load(Path(__file__).with_name("subjects.toml"))
+
 _MAX_VALUE = 1e7
+_MAX_PATH_CHARACTERS = 1000
 
 
 @dataclass(frozen=True)
@@ -31,65 +36,66 @@ class Row:
     reviewed: Analysis | None = None  # of a study's site, with the examiner's edits
 
 
-def is_table(path: Path) -> bool:
-    """As against a recording in text."""
-    with path.open("rb") as file:
-        return bool(re.search(r'(?im)(^|[,;\t|])[ "]*subject[ "]*([,;\t|]|$)', decode(file.read(1 << 16))))
+class Subjects(NamedTuple):
+    rows: list[Row]
+    notes: list[str]  # about what in the file was not used
 
 
-def read_table(path: Path, presumed: str | None = None) -> list[Row]:
-    """Raises InputError naming the row for anything that would make a model wrong.
+def read_table(path: Path, presumed: str | None = None) -> Subjects:
+    """Raises InputError, with a line for each problem, for anything that would make a model wrong.
 
-    With a `presumed` label, the table needs no column of them.
+    With a `presumed` label, the table needs no column of labels.
     """
-    sheet = read_sheet(path, {"subject", "label"}, "subject, label, and path or the 14 features")
-    if not {"path", *FEATURES} & set(sheet.columns):
-        raise InputError(f"{path}, row {sheet.header_row}: the header has no column path, or the 14 features.")
-    by_path = "path" in sheet.columns and not set(FEATURES) <= set(sheet.columns)
-    wanted = ["subject", "label", *(["path"] if by_path else FEATURES)]
-    sheet.require([name for name in wanted if name != "label" or not presumed], ("muscle", "side", "age"))
-    rows: list[Row] = []
+    with open_table(path, VOCABULARY) as table:
+        features = [name for name in FEATURES if table.fields(name)]
+        by_path = not features or (bool(table.fields("path")) and len(features) < len(FEATURES))
+        if not features and not table.fields("path"):
+            table.refuse_header("the header has no column path, or the 14 features.")
+        table.require("subject", *([] if presumed else ["label"]), *([] if by_path else FEATURES))
+        read = [(line, _row(line, presumed or "", by_path=by_path)) for line in table.rows()]
+        sound = [(line, row) for line, row in read if row.subject and not line.failed]
+        _refuse_repeats(sound)
+        if gone := [line for line, row in sound if row.path and not (row.path.exists() or header_beside(row.path))]:
+            names = some([line.cell(table.field("path")) for line in gone])
+            table.account.error(f"there is no such file or folder: {names}.", *(line.number for line in gone))
     spellings: dict[str, str] = {}
+    rows = [
+        dataclasses.replace(row, subject=spellings.setdefault(row.subject.casefold(), row.subject)) for _, row in read
+    ]
+    return Subjects(rows, table.account.notes)
+
+
+def _row(line: typed.Row, presumed: str, *, by_path: bool) -> Row:
+    field, path = line.table.field, line.table.account.path
+    line.require(field("subject"), field("label"), *map(field, ["path"] if by_path else FEATURES))
+    label = line.word(field("label"), line.cell(field("label"))) or presumed
+    side, sides = line.text(field("side")), VOCABULARY.columns["side"].words or ()
+    side = line.word(field("side")) if side in sides else side.lower()  # any other word only tells muscles apart
+    about = f"{path}, row {line.number}", line.cell(field("subject")), label, line.text(field("muscle")).lower(), side
+    if not by_path:
+        return Row(*about, tuple(line.value(field(name), (0, _MAX_VALUE), required=True) or 0.0 for name in FEATURES))
+    age = line.value(field("age"), (0, MAX_AGE_YEARS))
+    if not (name := line.cell(field("path"))).isprintable() or len(name) > _MAX_PATH_CHARACTERS:
+        line.refuse(f"the path {quoted(name)} holds a control character, or is too long.")
+    recordings = (path.parent / name.replace("\\", "/")).resolve() if name and not line.failed else None
+    return Row(*about, None, recordings, age)
+
+
+def _refuse_repeats(read: Sequence[tuple[typed.Row, Row]]) -> None:
+    """Rows that name one muscle are its needle sites. With no muscle named, a repeat may be a slip."""
     muscles: dict[object, Row] = {}
     data: dict[object, Row] = {}
-    for line in sheet.lines:
-        row = _row(dataclasses.replace(line, cells={"label": presumed or "", **line.cells}), wanted)
+    for line, row in read:
         first = muscles.setdefault((row.subject.casefold(), row.muscle, row.side), row)
-        # Rows that name one muscle are its needle sites. With no muscle named, a repeat may be a slip.
         if first is not row and not (row.path and row.muscle):
             remedy = "Give each subject one row, or say in `muscle` and `side` columns what each row is."
-            raise InputError(f"{row.where} repeats subject {row.subject!r} of {_short(first)}. {remedy}")
-        if first.label != row.label:
-            raise InputError(f"{row.where} calls {row.label} the muscle that {_short(first)} calls {first.label}.")
-        if (first := data.setdefault(row.features or row.path, row)) is not row:
-            raise InputError(f"{row.where} repeats the data of {_short(first)}. Give each only once.")
-        rows.append(dataclasses.replace(row, subject=spellings.setdefault(row.subject.casefold(), row.subject)))
-    if not rows:
-        raise InputError(f"{path} has a header and no subjects.")
-    return rows
-
-
-def _row(line: Line, wanted: list[str]) -> Row:
-    where, cells = line.where, line.cells
-    if empty := [name for name in wanted if not cells.get(name)]:
-        raise InputError(f"{where}: {empty[0]} is empty.")
-    if (label := cells["label"].lower()) not in LABELS:
-        raise InputError(f"{where}: unknown label {cells['label']!r}. Use {', '.join(LABELS)}.")
-    muscle, side = (" ".join(cells.get(name, "").lower().split()) for name in ("muscle", "side"))
-    about = where, cells["subject"], label, muscle, side
-    if "path" not in wanted:
-        return Row(*about, tuple(_measurement(line, name) for name in FEATURES))
-    if not cells["path"].isprintable():
-        raise InputError(f"{where}: the path {cells['path'][:60]!r} holds a control character.")
-    age = line.value("age") if cells.get("age") else -1
-    path = (line.path.parent / cells["path"].replace("\\", "/")).resolve()
-    return Row(*about, None, path, age if 0 <= age <= MAX_AGE_YEARS else None)
-
-
-def _measurement(line: Line, name: str) -> float:
-    if not 0 <= (value := line.value(name)) < _MAX_VALUE:
-        raise InputError(f"{line.where}: {name} is {line.cells[name]!r}, not a measurement of zero or more.")
-    return value
+            line.refuse(f"this repeats subject {quoted(row.subject)} of {_short(first)}. {remedy}")
+        elif first.label != row.label:
+            line.refuse(f"this calls {row.label} the muscle that {_short(first)} calls {first.label}.")
+        elif (row.path or any(row.features or ())) and (
+            first := data.setdefault(row.features or row.path, row)
+        ) is not row:
+            line.refuse(f"this repeats the data of {_short(first)}. Give each only once.")
 
 
 def _short(row: Row) -> str:

@@ -6,17 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from needlemg.errors import InputError
-from needlemg.formats import MAX_FILE_BYTES, MODULES, eaf, spike2
+from needlemg.formats import MAX_FILE_BYTES, eaf, spike2
 from needlemg.formats.decoding import decode
-from needlemg.recording import Floats
+from needlemg.formats.firings import table
+from needlemg.formats.trains import Firings
 
+TABLES = (".csv", ".tsv", ".txt", ".asc", ".ann", ".xlsx", ".xls", ".ods")
 MATLAB_MARK = "needlemg_decomposition"  # the variable that holds the format of our own .mat of a decomposition
 
-_MAX_BYTES = 64 << 20
+_MAX_BYTES = table.VOCABULARY.max_mib << 20
 
 
-def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -> dict[int, Floats]:
-    """Seconds by unit. An .eaf or a Spike2 file may have channels; a table may count samples, at `rate_hz`."""
+def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -> Firings:
+    """Return the firings as the file has them, unchecked. A table may count samples, at `rate_hz`."""
     try:
         if path.suffix.lower() == ".smr" and path.stat().st_size <= MAX_FILE_BYTES:
             return spike2.read_firings(path, channel)
@@ -26,10 +28,8 @@ def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -
             return eaf.read(path, channel)
         if path.suffix.lower() == ".mat":
             return _of_matlab(path)
-        if MODULES.get(path.suffix.lower()) == "text":
-            from needlemg.formats.firings import table
-
-            return table.read(path, rate_hz)
+        if path.suffix.lower() in TABLES:
+            return table.read(path, channel, rate_hz)
         document = json.loads(decode(path.read_bytes()))
         if document.get("format", 1) != 1:
             raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")
@@ -46,14 +46,15 @@ def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -
         raise InputError(
             f"{path} is not an .eaf or .smr file, a table of firings, or the JSON or .mat of `needlemg analyze`."
         ) from error
-    return firings
+    return Firings(firings, ours=True)
 
 
-def _of_matlab(path: Path) -> dict[int, Floats]:
+def _of_matlab(path: Path) -> Firings:
     from needlemg.formats import matlab
 
     variables = matlab.load(path)
     if variables[MATLAB_MARK] != 1:
         raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")
     units = [variables["units"]] if isinstance(variables["units"], dict) else variables["units"]
-    return {int(unit["id"]): np.sort(np.atleast_1d(unit["firings_s"]).astype(float)) for unit in units}
+    trains_s = {int(unit["id"]): np.sort(np.atleast_1d(unit["firings_s"]).astype(float)) for unit in units}
+    return Firings(trains_s, ours=True)

@@ -1,4 +1,4 @@
-"""Firings as a table: a row for each, with its unit and its time, or a column of times for each unit."""
+"""Firings as a table: a row for each firing, a column of times for each unit, or a 0 or a 1 for each sample."""
 
 import re
 from collections.abc import Sequence
@@ -6,62 +6,239 @@ from pathlib import Path
 
 import numpy as np
 
-from needlemg.errors import InputError
-from needlemg.formats import labels
-from needlemg.formats.sheet import Line, read_sheet
-from needlemg.recording import Floats
+from needlemg.formats import labels, trains
+from needlemg.formats.tables.account import listed, named_rows, quoted, some
+from needlemg.formats.tables.header import is_number
+from needlemg.formats.tables.reader import open_table
+from needlemg.formats.tables.table import Field, Table
+from needlemg.formats.tables.vocabulary import Vocabulary, tokens
+from needlemg.recording import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Indices
 
-_UNIT = re.compile(r"(motor_?)?unit|mu|id|cluster|code|(unit|mu|cluster)_?(id|number|no\.?)")
-_NUMBERED = re.compile(r"(?:(?:motor_?)?unit|mu)_?(\d{1,6})(?:_*[(\[]?\w+[)\]]?)?")
-_SAMPLES = re.compile(r"(?<![a-z])(samples?|index)(?![a-z])")
-_LAYOUTS = "two columns `unit` and `time_s`, or a column of times for each unit, `MU 1`, `MU 2` and so on"
-_NONE = ("", "nan")  # below the end of a shorter train
-_MAX_ROWS = 1_000_000
+VOCABULARY = Vocabulary.load(Path(__file__).with_name("firings.toml"))
 
-
-class _Headings:
-    def __contains__(self, name: object) -> bool:
-        return bool(_UNIT.fullmatch(str(name)) or _NUMBERED.fullmatch(str(name)))
-
-
-def read(path: Path, rate_hz: float | None) -> dict[int, Floats]:
-    """Seconds, by unit. `rate_hz` is that of the recording, for times that are given in samples from 0."""
-    sheet = read_sheet(path, _Headings(), _LAYOUTS, _MAX_ROWS)
-    if numbered := [(int(found[1]), name) for name in sheet.columns if (found := _NUMBERED.fullmatch(name))]:
-        if len(dict(numbered)) < len(numbered):
-            raise InputError(f"{path} has two columns for one unit.")
-        filled = {name: [e for e in sheet.lines if e.cells.get(name, "").lower() not in _NONE] for _, name in numbered}
-        return {number: _seconds(path, name, _numbers(filled[name], name), rate_hz) for number, name in numbered}
-    units = [name for name in sheet.columns if _UNIT.fullmatch(name)]
-    timed = [name for name in sheet.columns if labels.is_time(_spelt(name))] or [
-        *filter(_SAMPLES.search, sheet.columns)
-    ]
-    if len(units) != 1 or len(timed) != 1:
-        raise InputError(f"{path} is no table of firings. It needs {_LAYOUTS}.")
-    numbers, times = _numbers(sheet.lines, units[0]), _numbers(sheet.lines, timed[0])
-    if (numbers % 1).any():
-        raise InputError(f"{path}: a unit's number must be whole.")
-    return {int(number): _seconds(path, timed[0], times[numbers == number], rate_hz) for number in np.unique(numbers)}
+_MAX_UNITS = 1000
+_MIN_RASTER_ROWS = 10
+_ROWS_A_GROUP = 10  # at least, on average, in a column that could part one unit's firings into several trains
+_NUMBERED = re.compile(
+    r"(?:(?:motor[ _]?)?unit|muap|mup|mu|smu|cluster|u)?[\s_#.-]*?(-?\d{1,6})(?:[.,]0+)?", re.IGNORECASE
+)
+_STATED_RATE = re.compile(
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs(?:amp)?\b)\D{0,12}(\d+(?:\.\d+)?) *(khz)?", re.IGNORECASE
+)
 
 
-def _numbers(lines: Sequence[Line], column: str) -> Floats:
-    values = np.array([line.value(column) if column in line.cells else np.nan for line in lines])
-    if not np.isfinite(values).all():
-        line = lines[int(np.isfinite(values).argmin())]
-        raise InputError(f"{line.where}: {column} is {line.cells.get(column, '')!r}, which is not a number.")
-    return values
+def read(path: Path, channel: str | None, rate_hz: float | None) -> trains.Firings:
+    """`rate_hz` is the recording's, for times that are counted in samples from 0 in a table that states no rate."""
+    with open_table(path, VOCABULARY, suspicion=_could_hold_firings, namer=_headings_for) as table:
+        clock = _Clock(table, rate_hz)
+        if columns := _columns_of_units(table):
+            trains_s = _by_column(table, columns, clock)
+        else:
+            trains_s = _by_row(table, channel, clock)
+    return trains.Firings(trains_s, tuple(table.account.notes), clock.assumption)
 
 
-def _spelt(column: str) -> str:
-    return re.sub(r"_(?=[(\[])", " ", column)
+class _Clock:
+    """Turns a column into seconds, by the unit in its heading."""
+
+    def __init__(self, table: Table, rate_hz: float | None) -> None:
+        self._table, self._recording_hz = table, rate_hz
+        self.assumption = ""
+
+    def seconds(self, field: Field, values: Floats) -> Floats:
+        unit = field.qualifier
+        if field.key == "time" and not unit and field.meaning and field.meaning.weak:
+            units = field.meaning.column.qualifiers
+            unit = next((units[word] for word in tokens(field.heading) if word in units), "")
+            self._table.account.note(f"The column {field.name} was read as the firings' times, in {unit or 's'}.")
+        if not unit and (unknown := labels.unknown_time_unit(field.heading)):
+            self._table.refuse_header(f"{field.name} is in {unknown!r}, an unknown unit. Use s, ms or samples.")
+        in_phys_samples = field.key == "spike_times" and not unit and not np.nansum(values % 1)
+        if in_phys_samples:
+            self._table.account.note(f"The whole numbers under {field.name} were read as samples, as phy has them.")
+        if in_phys_samples or unit == "samples" or field.key in ("sample", "pulses"):
+            return values / self.rate_hz("Its times")
+        return values * (labels.seconds_per_unit(unit) or 1)
+
+    def rate_hz(self, counted: str) -> float:
+        """Return the rate that the table states in a column or a title, or else the recording's."""
+        table = self._table
+        titles = (" ".join(cells) for _, cells in table.header.titles)
+        stated = {float(each[1]) * (1000 if each[2] else 1) for each in map(_STATED_RATE.search, titles) if each}
+        if field := table.field("sampling_rate"):
+            values = table.numbers(field)
+            stated |= set(np.unique(values[np.isfinite(values)]).tolist())
+        if len(stated) > 1 or not all(MIN_RATE_HZ <= each <= MAX_RATE_HZ for each in stated):
+            table.account.error(
+                f"it states a sampling rate of {listed([f'{each:g}' for each in sorted(stated)[:5]])} Hz."
+            )
+            return np.nan
+        if not (rate_hz := next(iter(stated), self._recording_hz)):
+            table.account.error("it gives its times in samples, which need their rate. Give it with --rate HZ.")
+            return np.nan
+        self.assumption = f"{counted} were read as samples at {rate_hz:g} Hz."
+        if stated:
+            table.account.note(f"{self.assumption} The table states that rate.")
+        else:
+            self.assumption += " If they have another rate, give it in a column `fs`, or give the times in seconds."
+        return rate_hz
 
 
-def _seconds(path: Path, column: str, times: Floats, rate_hz: float | None) -> Floats:
-    label = _spelt(column)
-    if _SAMPLES.search(label):
-        if rate_hz is None:
-            raise InputError(f"{path} gives its times in samples, which need their recording. Give them in seconds.")
-        return np.sort(times) / rate_hz
-    if unknown := labels.unknown_time_unit(label):
-        raise InputError(f"{path} gives its times in {unknown!r}, an unknown unit. Use s, ms or samples.")
-    return np.sort(times) * (labels.seconds_per_unit(label) or 1)
+def _columns_of_units(table: Table) -> list[Field]:
+    """Return the columns that each hold one unit. openhdemg may give both its kinds, which say the same."""
+    if table.fields("unit") and _time_columns(table):
+        return []
+    return [*table.fields("train"), *table.fields("pulses")] or table.fields("raster")
+
+
+def _time_columns(table: Table) -> list[Field]:
+    """Return the columns of times that say most clearly what they hold."""
+
+    def doubt(field: Field) -> tuple[bool, bool, bool]:
+        weak = bool(field.meaning and field.meaning.weak)
+        return weak, field.key != "sample" and not field.qualifier, field.qualifier != "s"
+
+    timed = [field for key in ("time", "sample", "spike_times") for field in table.fields(key)]
+    return [field for field in timed if doubt(field) == min(map(doubt, timed))]
+
+
+def _by_column(table: Table, columns: Sequence[Field], clock: _Clock) -> dict[int, Floats]:
+    by_unit: dict[int, Field] = {}
+    for field in columns:
+        assert field.meaning and field.meaning.number is not None
+        if (first := by_unit.setdefault(field.meaning.number, field)) is not field:
+            table.refuse_header(f"{first.name} and {field.name} are two columns for one unit. Keep one.")
+            field.used = True
+    values = {unit: table.numbers(field) for unit, field in by_unit.items()}
+    if len(table.row_numbers) >= _MIN_RASTER_ROWS and all(
+        np.isin(each[each == each], (0, 1)).all() for each in values.values()
+    ):
+        times_s = _times_of_rows(table, clock)
+        return {unit: times_s[each == 1] for unit, each in values.items()}
+    for field in (each for each in _time_columns(table) + table.fields("unit") if not each.counts_rows):
+        table.refuse_header(f"{field.name} stands beside a column of times for each unit. Keep one of the two layouts.")
+    for unit, each in values.items():
+        if len(gaps := np.flatnonzero(np.isnan(each[: np.flatnonzero(np.isfinite(each)).max(initial=0)]))):
+            rows = named_rows(table.row_numbers[gaps].tolist())
+            table.account.note(f"{by_unit[unit].name} has no time in {rows}. The times below were used.")
+    return {unit: clock.seconds(by_unit[unit], each[np.isfinite(each)]) for unit, each in values.items()}
+
+
+def _times_of_rows(table: Table, clock: _Clock) -> Floats:
+    """In a raster, a row is the moment in the column of times, or else one sample of the recording."""
+    if field := table.only(_time_columns(table)):
+        return clock.seconds(field, table.numbers(field))
+    table.account.note("The table holds only 0 and 1, so each row was read as a sample, and each 1 as a firing.")
+    return np.arange(len(table.row_numbers)) / clock.rate_hz(f"Its {len(table.row_numbers):,} rows of 0 and 1")
+
+
+def _by_row(table: Table, channel: str | None, clock: _Clock) -> dict[int, Floats]:
+    timed, unit_field = table.only(_time_columns(table)), table.field("unit")
+    if timed is None:
+        table.refuse_header(f"there is no column of times. A table of firings needs {VOCABULARY.expected}.")
+        return {}
+    times_s = clock.seconds(timed, table.numbers(timed))
+    if unit_field is None:
+        table.account.note("The table has no column of units, so its firings were read as one unit's.")
+    units = _units(table, unit_field) if unit_field else np.ones(len(times_s), np.int64)
+    unassigned = units < (0 if table.header.row else 1)  # EMGLAB's list has no headings, and leaves such firings at 0
+    for left_out, lacking in ((np.isnan(times_s), "time"), (unassigned & ~np.isnan(times_s), "unit")):
+        if left_out.any():
+            table.account.note(
+                f"There is no {lacking} in {named_rows(table.row_numbers[left_out].tolist())}, which was left out."
+            )
+    kept = np.flatnonzero(~unassigned & ~np.isnan(times_s))
+    channels, of_channel = _channels(table, units)
+    order = kept[np.lexsort((units[kept], of_channel[kept]))]
+    starts = np.flatnonzero(np.diff(units[order], prepend=-1) | np.diff(of_channel[order], prepend=-1))
+    if len(starts) > _MAX_UNITS:
+        table.account.error(f"it has more than the limit of {_MAX_UNITS:,} units. Check the headings.")
+        return {}
+    groups = np.split(order, starts[1:]) if len(order) else []
+    _check_rates(table, times_s, groups)
+    trains_s = {(channels[of_channel[rows[0]]], int(units[rows[0]])): times_s[rows] for rows in groups}
+    if channel is None and channels[1:] and len({unit for _, unit in trains_s}) == len(trains_s):
+        table.account.note(f"The firings are of the channels {some(channels)}, and all were used.")
+        return {unit: times_s for (_, unit), times_s in trains_s.items()}
+    by_unit, notes = trains.of_channels(str(table.account.path), trains_s, channel if channels[1:] else None)
+    table.account.notes += notes
+    return by_unit
+
+
+def _units(table: Table, field: Field) -> Indices:
+    """Return each row's unit, or -1 where it has none. Units that have only names are numbered in order."""
+    field.used = True
+    names, of_row = _distinct(field)
+    if len(names) > _MAX_UNITS:
+        table.refuse_header(f"{field.name} has more than the limit of {_MAX_UNITS:,} units. Check the headings.")
+        return np.full(len(of_row), -1)
+    numbers = {name: int(found[1]) for name in names if (found := _NUMBERED.fullmatch(name.removeprefix("'")))}
+    others = [name for name in names if name not in numbers and not table.is_missing(name)]
+    if numbers or any(map(is_number, others)):
+        for name in others:
+            rows = table.row_numbers[field.cells == name].tolist()
+            table.account.error(f"{field.heading} is {quoted(name)}, and a unit's number must be whole.", *rows)
+    elif others:
+        numbers = {name: at for at, name in enumerate(sorted(others, key=lambda name: (len(name), name)), 1)}
+        table.account.note(f"The units {some(list(numbers))} were numbered from 1, in that order.")
+    return np.array([numbers.get(name, -1) for name in names], np.int64)[of_row]
+
+
+def _channels(table: Table, units: Indices) -> tuple[list[str], Indices]:
+    """Return the channels' names and each row's channel. One channel, or none, tells nothing and is not used."""
+    field = table.field("channel")
+    names, of_row = _distinct(field) if field else ([], units)
+    if field is None or len(names) < 2:
+        return [""], np.zeros(len(units), np.int64)
+    field.used = True
+    if blank := [name for name in names if table.is_missing(name)]:
+        table.account.error(f"{field.heading} is empty.", *table.row_numbers[field.cells == blank[0]].tolist())
+    return names, of_row
+
+
+def _distinct(field: Field) -> tuple[list[str], Indices]:
+    """Return a column's distinct cells, and the position among them of each row's."""
+    positions: dict[str, int] = {}
+    of_row = np.fromiter((positions.setdefault(cell, len(positions)) for cell in field.cells), np.int64)
+    return list(positions), of_row
+
+
+def _check_rates(table: Table, times_s: Floats, groups: Sequence[Indices]) -> None:
+    """needlemg's own table has each firing's rate. If that only restates the times, nothing in it is lost."""
+    for field in table.fields("rate_hz"):
+        if all(is_number(cell) or not cell for cell in field.cells) and "," not in "".join(field.cells[:100]):
+            rates_hz = np.where(field.cells == "", "nan", field.cells).astype(float)
+            field.used = all(np.allclose(rates_hz[rows[1:]] * np.diff(times_s[rows]), 1, 0.01) for rows in groups)
+
+
+def _could_hold_firings(table: Table, field: Field) -> str:
+    if _columns_of_units(table):
+        if field.counts_rows or not any(map(is_number, field.cells[:_MAX_UNITS])):
+            return ""
+        return "It may hold a unit's firings. If it does, head it `MU` and a number; otherwise remove it."
+    names, of_row = _distinct(field)
+    if not 1 < len(names) <= max(2, len(of_row) / _ROWS_A_GROUP):
+        return ""
+    units = _distinct(unit)[1] if (unit := table.field("unit")) else np.zeros(len(of_row), np.int64)
+    if len(np.unique(units * len(names) + of_row)) == len(np.unique(units)):
+        return ""  # it only describes each unit
+    return (
+        f"It parts a unit's firings into {some(names[:3])}, which may be units, channels or trials. "
+        "Give it one of those headings, or remove it."
+    )
+
+
+def _headings_for(rows: Sequence[list[str]]) -> list[str]:
+    """Name the columns of a table that has only numbers: EMGLAB's list of times and units, or a matrix of times."""
+    cells = [cell for row in rows for cell in row]
+    width = max(map(len, rows))
+    if not all(is_number(cell) or cell.casefold() in ("", "na", "nan") for cell in cells) or not all(rows[0]):
+        return []
+    if any("," in cell for cell in cells) and width == 1:
+        return []  # the comma may be a separator
+    whole = [all(re.fullmatch(r"\d+(\.0+)?", row[at]) for row in rows if row[at:]) for at in range(width)]
+    layouts = {(False,): ["time"], (False, True): ["time", "unit"], (True, False): ["unit", "time"]}
+    layouts[False, True, True] = ["time", "unit", "channel"]
+    if tuple(whole) in layouts:
+        return layouts[tuple(whole)]
+    return [f"MU {number}" for number in range(1, width + 1)] if width <= len(rows) and not any(whole) else []

@@ -1,0 +1,127 @@
+"""Moves imported marks onto their potentials, and finds the marks that have no potential under them."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from needlemg.conditioning import Signal
+from needlemg.conditioning.interpolation import cut_between, subtract
+from needlemg.conditioning.spike_band import spike_band
+from needlemg.measurement.averaging import spread
+from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
+
+_HALF = 3 * SAMPLES_PER_MS  # of the spike that is matched
+_ROUNDS = 3  # each sharpens the templates, and so places the marks better in the next
+_AVERAGED_FIRINGS = 200
+_TRIED_FIRINGS, _TRIED_SPIKES = 60, 6
+_MIN_AVERAGED_FIRINGS = 3
+_MAX_REACH = 6 * SAMPLES_PER_MS
+_DOUBLET_S = 0.010  # a mark so soon after another is checked for a potential of its own
+_MIN_SIZE = 0.4  # of the template, for a potential to be there
+
+
+def power_of_averages(signal: Signal, trains_s: Mapping[int, Floats]) -> float:
+    """Return the summed power of the units' average spikes, which is high only where the marks are on potentials."""
+    spikes_uv = spike_band(signal.samples_uv)
+    return sum(float(np.sum(_template(spikes_uv, train_s * signal.rate_hz) ** 2)) for train_s in trains_s.values())
+
+
+def aligned(signal: Signal, trains_s: Mapping[int, Floats], uncertainty_s: Mapping[int, Floats]) -> dict[int, Floats]:
+    """Move each mark, by no more than its uncertainty, to where its unit's average fits best.
+
+    The other units' averages are subtracted first, so that a larger neighbour does not draw the mark away.
+    """
+    given = {unit: train_s * signal.rate_hz for unit, train_s in trains_s.items()}
+    reaches = {unit: np.minimum(own_s * signal.rate_hz, _MAX_REACH) for unit, own_s in uncertainty_s.items()}
+    trains = dict(given)
+    residual_uv = spike_band(signal.samples_uv)
+    templates = dict(_peeled(residual_uv, trains))
+    uncertain = [unit for unit in templates if reaches[unit].any() and len(given[unit]) >= _MIN_AVERAGED_FIRINGS]
+    for unit in uncertain * _ROUNDS:
+        subtract(residual_uv, trains[unit], -templates[unit])
+        model_uv = _best_model(residual_uv, given[unit], trains[unit], reaches[unit])
+        trains[unit] = given[unit] + _best_lags(residual_uv, given[unit], model_uv, reaches[unit])[0]
+        templates[unit] = _template(residual_uv, trains[unit])
+        subtract(residual_uv, trains[unit], templates[unit])
+    last = len(residual_uv) - 1
+    return {
+        unit: np.unique(np.where(uncertainty_s[unit] > 0, np.clip(train, 0, last) / signal.rate_hz, trains_s[unit]))
+        for unit, train in trains.items()
+    }
+
+
+def without_false_doublets(signal: Signal, trains_s: Mapping[int, Floats]) -> dict[int, Floats]:
+    """Of two marks that are close together, leave out the one that fits worse if the unit's potential is not there."""
+    kept_s = dict(trains_s)
+    paired = {unit: _paired(train_s) for unit, train_s in trains_s.items()}
+    judged = [unit for unit, own in paired.items() if own.any() and (~own).sum() >= _MIN_AVERAGED_FIRINGS]
+    if not judged:
+        return kept_s
+    residual_uv = spike_band(signal.samples_uv)
+    templates = dict(
+        _peeled(residual_uv, {unit: own[~paired[unit]] * signal.rate_hz for unit, own in trains_s.items()})
+    )
+    doubtful = {}
+    for unit in judged:
+        train = trains_s[unit] * signal.rate_hz
+        sizes = _sizes(residual_uv, train, templates[unit])
+        firsts = np.flatnonzero(np.diff(trains_s[unit]) < _DOUBLET_S)
+        doubtful[unit] = np.unique(np.where(sizes[firsts] < sizes[firsts + 1], firsts, firsts + 1))
+        subtract(residual_uv, train[np.setdiff1d(np.flatnonzero(paired[unit]), doubtful[unit])], templates[unit])
+    for unit, own in doubtful.items():
+        sizes = _sizes(residual_uv, trains_s[unit][own] * signal.rate_hz, templates[unit])
+        kept_s[unit] = np.delete(trains_s[unit], own[sizes < _MIN_SIZE])
+    return kept_s
+
+
+def _sizes(samples_uv: Floats, train: Floats, template_uv: Floats) -> Floats:
+    """Return the multiple of the template that lies under each mark."""
+    return _spikes(samples_uv, train) @ template_uv / max(float(template_uv @ template_uv), 1e-9)
+
+
+def _paired(train_s: Floats) -> Mask:
+    close = np.diff(train_s) < _DOUBLET_S
+    return np.r_[close, False] | np.r_[False, close]
+
+
+def _peeled(residual_uv: Floats, trains: Mapping[int, Floats]) -> Iterator[tuple[int, Floats]]:
+    """Yield each unit's template, the largest first, and take it out of the residual in place."""
+    marked = [unit for unit, train in trains.items() if len(train)]
+    for unit in sorted(marked, key=lambda unit: -float(np.ptp(_template(residual_uv, trains[unit])))):
+        template_uv = _template(residual_uv, trains[unit])
+        subtract(residual_uv, trains[unit], template_uv)
+        yield unit, template_uv
+
+
+def _spikes(samples_uv: Floats, train: Floats, margin: int = 0) -> Floats:
+    return cut_between(samples_uv, train - _HALF - margin, 2 * (_HALF + margin) + 1)
+
+
+def _template(samples_uv: Floats, train: Floats) -> Floats:
+    return _spikes(samples_uv, spread(train, _AVERAGED_FIRINGS)).mean(axis=0)
+
+
+def _best_model(samples_uv: Floats, given: Floats, train: Floats, reach: Floats) -> Floats:
+    """Return the average that explains most of the unit's spikes once the marks have moved to fit it.
+
+    Very coarse marks blur their own average beyond use, so the averages that start from single spikes are tried too.
+    """
+    tried = slice(None, None, -(-len(given) // _TRIED_FIRINGS))
+    given, train, reach = given[tried], train[tried], reach[tried]
+    models_uv = [_template(samples_uv, train)]
+    for spike_uv in _spikes(samples_uv, spread(train, _TRIED_SPIKES)):
+        lags, _ = _best_lags(samples_uv, given, spike_uv, 2 * reach)
+        models_uv.append(_template(samples_uv, given + lags - np.median(lags)))
+    return max(models_uv, key=lambda model_uv: float(np.median(_best_lags(samples_uv, given, model_uv, reach)[1])))
+
+
+def _best_lags(samples_uv: Floats, train: Floats, template_uv: Floats, reach: Floats) -> tuple[Floats, Floats]:
+    """Return the lag in samples at which the template fits each mark best, and the power that it then explains."""
+    margin = int(np.ceil(reach.max())) + 2
+    matches = sliding_window_view(_spikes(samples_uv, train, margin), len(template_uv), axis=1) @ template_uv
+    lags = np.arange(-margin, margin + 1)
+    best = np.where(np.abs(lags) <= reach[:, None] + 1, matches, -np.inf).argmax(axis=1)
+    before, at, after = (matches[np.arange(len(train)), best + step] for step in (-1, 0, 1))
+    between = np.clip((after - before) / (2 * np.maximum(2 * at - before - after, 1e-9)), -0.5, 0.5)
+    return np.where(reach > 0, lags[best] + between, 0), 2 * at - template_uv @ template_uv

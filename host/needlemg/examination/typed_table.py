@@ -1,0 +1,125 @@
+"""Reads an examiner's table that a person typed, a clinical machine printed, or `diagnose --csv` wrote."""
+
+import itertools
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from needlemg.diagnosis.lesion.evidence import Sampled
+from needlemg.examination.grades import COLUMNS, COUNTED, ONE_SITE, OTHER_DISCHARGES, SEVERAL
+from needlemg.examination.typed_muscles import check_together, muscle_in
+from needlemg.formats.tables.account import named_rows, quoted, some
+from needlemg.formats.tables.reader import open_table
+from needlemg.formats.tables.table import Field, Row, Table
+from needlemg.formats.tables.vocabulary import Vocabulary, tokens, word_key
+
+VOCABULARY = Vocabulary.load(Path(__file__).with_name("grades.toml"))
+
+_OTHER = "other_discharges"
+_DISCHARGES = tuple(OTHER_DISCHARGES.values())  # each may have a column of its own
+_GRADE_KEYS = (*(column.key for column in COLUMNS), *_DISCHARGES)
+_ABSENT_AS_A_DASH = dict.fromkeys((*COUNTED.values(), *_DISCHARGES), "0") | {_OTHER: "none"}
+_DASH = re.compile(r"-{1,3}")
+_BARE_PLUSES = re.compile(r"\++")
+_PLUS_GRADE = re.compile(r"(?<![\w.])([1-4] ?\+|\+[1-4](?!\d))")
+
+
+class TypedTable(NamedTuple):
+    muscles: list[Sampled]
+    notes: list[str]  # about what was not used, or had to be interpreted
+
+
+def read_table(path: Path) -> TypedTable:
+    """Raises InputError, with a line for each problem, for anything that could change where the lesion is placed."""
+    with open_table(path, VOCABULARY, suspicion=_could_hold_grades_or_people) as table:
+        graded, suggested = _grade_columns(table, by_software=False), _grade_columns(table, by_software=True)
+        if not graded and not suggested:
+            table.refuse_header("the header has no grades, such as fibrillations.")
+        rows = list(table.rows())
+        dashes = _dashes(table, list(graded.values()))
+        grades = [(_grades(row, graded, dashes), _grades(row, suggested, {})) for row in rows]
+        if table.fields("measurements") and suggested:
+            names = _as_in_the_study(table, rows)
+        else:
+            named = [muscle_in(row) for row in rows]
+            check_together(named, table)
+            names = [(each.name, each.side) for each in named]
+            if empty := [row.number for row, own in zip(rows, grades, strict=True) if not any(own)]:
+                table.account.note(f"Nothing is graded in {named_rows(empty)}, so that counts as not examined.")
+    return TypedTable([Sampled(*name, *own) for name, own in zip(names, grades, strict=True)], table.account.notes)
+
+
+def _grade_columns(table: Table, *, by_software: bool) -> dict[str, Field]:
+    columns = {}
+    for key in _GRADE_KEYS:
+        if field := table.only([each for each in table.fields(key) if (each.qualifier == "software") == by_software]):
+            columns[key] = field
+    return columns
+
+
+def _as_in_the_study(table: Table, rows: list[Row]) -> list[tuple[str, str]]:
+    """Return the muscles and sides of needlemg's own table, which may name a muscle that the anatomy does not list."""
+    for field in table.all_fields:
+        field.used |= field.heading in ("subject", "date", "age", "graded_comment")
+    return [(row.text(table.field("muscle")), row.word(table.field("side"))) for row in rows]
+
+
+def _dashes(table: Table, graded: list[Field]) -> dict[str, str]:
+    """Return what a dash means in each column in which it is a grade, and note how the dashes were read.
+
+    An examiner writes it for "absent" or for "not examined". It is absent only where no cell says that in another way.
+    """
+    keys = {field.key: {word_key(cell) for cell in field.cells.tolist()} for field in graded}
+    at_rest = {key for column, own in keys.items() if column in _ABSENT_AS_A_DASH and column != _OTHER for key in own}
+    pluses = VOCABULARY.columns["fibrillations"].words
+    assert pluses
+    absent = {} if any(pluses.exact.get(key) == "0" for key in at_rest) else _ABSENT_AS_A_DASH
+    meanings = {}
+    for field in (each for each in graded if any(map(_DASH.fullmatch, keys[each.key]))):
+        beside_pluses = any(map(_BARE_PLUSES.fullmatch, keys[field.key]))
+        if field.key in absent or (beside_pluses and field.key == "polyphasia"):
+            meanings[field.key] = absent.get(field.key, "normal")
+        elif beside_pluses and field.key not in _ABSENT_AS_A_DASH:
+            table.refuse_header(f"under {field.name}, a dash beside + may be normal or decreased. Write the word.")
+        table.account.note(
+            f"Under {field.name}, a dash was read as {'absent' if field.key in meanings else 'not graded'}."
+        )
+    return meanings
+
+
+def _grades(row: Row, columns: dict[str, Field], dashes: dict[str, str]) -> dict[str, str]:
+    grades = {}
+    for key, field in columns.items():
+        text = row.text(field)
+        if _DASH.fullmatch(word_key(text)):
+            grades[key] = dashes.get(key, "")
+        elif field.qualifier == "software" and text == ONE_SITE:
+            grades[key] = text
+        elif key == _OTHER:
+            grades[key] = SEVERAL.join(row.word(field, each.strip()) for each in re.split("[,;/]", text))
+        else:
+            grades[key] = row.word(field)
+    if apart := {key: grade for key in _DISCHARGES if (grade := grades.pop(key, ""))}:
+        seen = [*grades.get(_OTHER, "").split(SEVERAL), *(key for key, grade in apart.items() if grade != "0")]
+        grades[_OTHER] = SEVERAL.join(dict.fromkeys(each for each in seen if each not in ("", "none"))) or "none"
+    return {key: grade for key, grade in grades.items() if grade}
+
+
+def _could_hold_grades_or_people(table: Table, field: Field) -> str:
+    cells = [cell for cell in field.cells.tolist() if not table.is_missing(cell)]
+    if not field.counts_rows and (grade := next(filter(_is_like_a_grade, cells), None)):
+        headings = ", ".join(column.key for column in COLUMNS)
+        return f"It holds {quoted(grade)}, which may be a grade. Head it with one of {headings} or comment."
+    runs = [cell for cell, _ in itertools.groupby(cells)]
+    sparse_or_repeated = len(runs) < len(field.cells) and field.cells[0] and not field.counts_rows
+    if 1 < len(runs) == len(set(runs)) and sparse_or_repeated and all(len(run.split()) <= 2 for run in runs):
+        return f"It parts the rows into {some(runs)}, which may be people. If they are not, head it comment."
+    return ""
+
+
+def _is_like_a_grade(cell: str) -> bool:
+    """Whether a cell is a grade or a side, or is a remark that holds a grade or the name of a discharge."""
+    if _PLUS_GRADE.search(cell) or any(word in VOCABULARY.telling - {"side", "left", "right"} for word in tokens(cell)):
+        return True
+    parts = [part for part in (cell, *cell.split("/")) if word_key(part) not in ("yes", "no")]
+    return any(part in column.words for column in VOCABULARY.columns.values() if column.words for part in parts)

@@ -1,0 +1,62 @@
+"""Checks two decompositions that are to be compared. With no recording at hand, each stands for it to the other."""
+
+import numpy as np
+
+from needlemg.errors import InputError
+from needlemg.formats.firings.checks import Span, checked, pooled
+from needlemg.formats.trains import Firings
+from needlemg.recording import Floats
+
+_BIN_S = 0.001
+_LARGE_OFFSET_S = 0.025  # longer than a potential
+_TRIED_FIRINGS = 600  # of the shorter decomposition
+_MAX_LAGS = 3_000_000
+_MIN_COINCIDENCES = 8
+_STANDS_OUT = 2  # times the coincidences at any lag that is not near it
+
+
+def checked_pair(
+    names: tuple[str, str], marks: tuple[Firings, Firings], max_offset_s: float
+) -> tuple[Firings, Firings, list[str]]:
+    """Return both as `checked` leaves them, and the warnings. Raises InputError if they are on different clocks."""
+    spans = [
+        Span(f"those of {name}", float(pooled(own).max(initial=0))) for name, own in zip(names, marks, strict=True)
+    ]
+    first = checked(marks[0], f"The marks of {names[0]}", spans[1])
+    second = checked(marks[1], f"The marks of {names[1]}", spans[0])
+    warnings = [f"{name}: {note}" for name, own in zip(names, (first, second), strict=True) for note in own.notes]
+    first_s, second_s = pooled(first), pooled(second)
+    lag_s = _common_lag_s(first_s, second_s, max_offset_s)
+    if lag_s is not None and abs(lag_s) > _LARGE_OFFSET_S:
+        raise InputError(
+            f"The marks of {names[1]} seem to be on another clock: they come {abs(lag_s):.3f} s "
+            f"{'after' if lag_s > 0 else 'before'} those of {names[0]}. Count both from the recording's first sample."
+        )
+    if lag_s is not None and abs(lag_s) > max_offset_s:
+        warnings.append(
+            f"Many marks of the two lie {1000 * abs(lag_s):.1f} ms apart, and units pair only within "
+            f"{1000 * max_offset_s:g} ms. One may mark another part of each potential."
+        )
+    elif lag_s is None and min(len(first_s), len(second_s)) >= _MIN_COINCIDENCES:
+        warnings.append(
+            f"The two have no more firings in common than chance gives. {names[0]} runs from {first_s[0]:.6g} to "
+            f"{first_s[-1]:.6g} s, and {names[1]} from {second_s[0]:.6g} to {second_s[-1]:.6g} s. "
+            f"They may be of different recordings, rates or clocks. {first.assumption or second.assumption}".strip()
+        )
+    return first, second, list(dict.fromkeys(warnings))
+
+
+def _common_lag_s(one_s: Floats, other_s: Floats, near_s: float) -> float | None:
+    """Return the lag of the other's firings at which far more coincide than at any other, if there is such a lag."""
+    if len(one_s) > len(other_s):
+        lag_s = _common_lag_s(other_s, one_s, near_s)
+        return None if lag_s is None else -lag_s
+    tried_s = one_s[: min(_TRIED_FIRINGS, _MAX_LAGS // max(len(other_s), 1))]
+    if len(tried_s) < _MIN_COINCIDENCES:
+        return None
+    lags_s = np.sort(other_s[:, None] - tried_s, axis=None)
+    counts = np.searchsorted(lags_s, lags_s + _BIN_S) - np.arange(len(lags_s))
+    best = int(counts.argmax())
+    lag_s = float(lags_s[best + counts[best] // 2])
+    elsewhere = counts[np.abs(lags_s - lag_s) > 2 * near_s].max(initial=0)
+    return lag_s if counts[best] >= max(_MIN_COINCIDENCES, _STANDS_OUT * elsewhere) else None

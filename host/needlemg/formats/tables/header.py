@@ -1,0 +1,131 @@
+"""Finds a table's headings: under any titles, on one row or two, and at whichever separator fits."""
+
+import contextlib
+import itertools
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from needlemg.errors import InputError
+from needlemg.formats.tables.sources import MAX_TITLE_ROWS, Line, Source
+from needlemg.formats.tables.vocabulary import Vocabulary
+
+# Given the first rows of a table in which no heading is known, it returns headings for them, or nothing.
+Namer = Callable[[Sequence[list[str]]], list[str]]
+
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|\d)|%\s|//\s)")  # but no spreadsheet's error, and no "#6"
+
+_TRIED_ROWS = MAX_TITLE_ROWS + 10
+_TRIED_LINES = 2000  # with the blank ones
+_TRIED_CELLS = 400  # of a row
+_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Header:
+    source: Source
+    headings: list[str]
+    row: int  # the last row that the headings take up; 0 if they are not in the file
+    titles: list[Line]  # what stands above the headings, or among them, and is no heading
+    known: int  # how many of the headings the vocabulary knows
+    misfits: int  # how many of the first rows have more cells than there are headings
+
+
+def header_of(source: Source, vocabulary: Vocabulary) -> Header | None:
+    """Return None if none of the source's first rows has a heading that the kind of table needs."""
+    head = _head(source)
+    counts = [_known(cells, vocabulary) if _anchored(cells, vocabulary) else 0 for _, cells in head]
+    if not any(counts):
+        return None
+    at = next(at for at, count in enumerate(counts) if count >= min(2, max(counts)))  # a title may hold one heading
+    if source.spaced and re.search("[,;]", "".join(head[at][1])):
+        return None
+    first, last = at, at
+    if at + 1 < len(head) and _continues(head[at][1], head[at + 1][1], vocabulary):
+        last = at + 1
+    elif at and _completes(head[at - 1][1], head[at][1], vocabulary):
+        first = at - 1
+    headings, left_over = _joined(head[first][1] if first < last else [], head[last][1], vocabulary)
+    titles = [*head[:first], *([(head[first][0], left_over)] if any(left_over) else [])]
+    body = [cells for _, cells in head[last + 1 :] if not COMMENT.match(cells[0])]
+    headings = _without_blanks_at_the_end(headings)
+    if body and all(len(_without_blanks_at_the_end(cells)) == len(headings) + 1 for cells in body) and _count(body):
+        headings = ["", *headings]  # R's write.table gives its row numbers no heading
+    misfits = sum(any(cells[len(headings) :]) for cells in body)
+    return Header(source, headings, head[last][0], titles, _known(headings, vocabulary), misfits)
+
+
+def named_header(source: Source, vocabulary: Vocabulary, namer: Namer) -> Header | None:
+    """Return the headings that `namer` gives to a table that has none."""
+    rows = [_without_blanks_at_the_end(cells) for _, cells in _head(source) if not COMMENT.match(cells[0])]
+    headings = namer(rows) if rows else []
+    return Header(source, headings, 0, [], _known(headings, vocabulary), 0) if headings else None
+
+
+def is_blank(cells: Sequence[str]) -> bool:
+    """A rule under the headings, as Markdown has, holds no more than an empty row."""
+    text = "".join(cells)
+    return not text or text.isspace() or (not text.strip(" -=:+|") and any(len(cell.strip()) > 2 for cell in cells))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def _head(source: Source) -> list[Line]:
+    """Return the first filled rows. A fault further down is left to the reading of the body, which reports it."""
+    head: list[Line] = []
+    lines = itertools.islice(source.lines(), _TRIED_LINES)
+    filled = ((number, [cell.strip() for cell in cells]) for number, cells in lines if not is_blank(cells))
+    with contextlib.suppress(InputError):
+        head.extend(itertools.islice(filled, _TRIED_ROWS))
+    return head
+
+
+def _known(cells: Sequence[str], vocabulary: Vocabulary) -> int:
+    return sum(bool(vocabulary.meanings(cell)) for cell in cells[:_TRIED_CELLS] if not is_number(cell))
+
+
+def _anchored(cells: Sequence[str], vocabulary: Vocabulary) -> bool:
+    """A row that is mostly numbers is a row of values, even if it begins with a name such as "MU 1"."""
+    words = [cell for cell in cells[:_TRIED_CELLS] if cell and not is_number(cell)]
+    if len(words) <= sum(map(is_number, cells[:_TRIED_CELLS])):
+        return False
+    return any(each.column.key in vocabulary.anchors for cell in words for each in vocabulary.meanings(cell))
+
+
+def _continues(upper: Sequence[str], lower: Sequence[str], vocabulary: Vocabulary) -> bool:
+    """Whether the lower row holds the units of the upper row's headings, or the headings under its groups."""
+    filled = [cell for cell in lower if cell]
+    if all(map(vocabulary.is_qualifier, filled)):
+        return True
+    pairs = zip(upper, lower, strict=False)
+    values = [below for above, below in pairs if below != above and _anchored([above], vocabulary)]
+    return _known(lower, vocabulary) > len(filled) / 2 and not any(values)
+
+
+def _completes(upper: Sequence[str], lower: Sequence[str], vocabulary: Vocabulary) -> bool:
+    """Whether the upper row gives a known heading to a column of the lower, or the first word of one."""
+    headings, _ = _joined(upper, lower, vocabulary)
+    return any(upper[1:]) and any(each not in lower and vocabulary.meanings(each) for each in headings)
+
+
+def _joined(upper: Sequence[str], lower: Sequence[str], vocabulary: Vocabulary) -> tuple[list[str], list[str]]:
+    """Return one heading for each column of two rows, and the cells of the upper row that are no part of any."""
+    headings, left_over = [], []
+    for above, below in itertools.zip_longest(upper, lower, fillvalue=""):
+        both = f"{above} {below}".strip()
+        known = any(not each.weak for each in vocabulary.meanings(both))
+        whole = known or not (above and below) or vocabulary.is_qualifier(below)
+        headings.append(both if whole else below)
+        left_over.append("" if whole else above)
+    return headings, left_over
+
+
+def _without_blanks_at_the_end(cells: Sequence[str]) -> list[str]:
+    return list(cells[: max((at for at, cell in enumerate(cells, 1) if cell), default=0)])
+
+
+def _count(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the first cells of these rows count them."""
+    return [cells[0] for cells in rows] == [str(number) for number in range(1, len(rows) + 1)]

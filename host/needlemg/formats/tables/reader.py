@@ -1,0 +1,119 @@
+"""Opens a typed table, and on closing it accounts for every column that was not used."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from needlemg.errors import InputError
+from needlemg.formats.decoding import decode
+from needlemg.formats.tables import workbook
+from needlemg.formats.tables.account import Account, listed, quoted, some
+from needlemg.formats.tables.body import body_of
+from needlemg.formats.tables.header import Header, Namer, header_of, is_blank, is_number, named_header
+from needlemg.formats.tables.sources import Source, sources_of, text_sources
+from needlemg.formats.tables.table import Field, Table
+from needlemg.formats.tables.vocabulary import Vocabulary, tokens
+
+# Given a column that the vocabulary does not know, it says how the column could change the answer, or returns "".
+Suspicion = Callable[[Table, Field], str]
+
+_TRIED_CELLS = 2000  # of a column
+_TRIED_BYTES = 1 << 16
+_MAX_NAMED_COLUMNS = 12  # that one reason covers; more are given as a range
+
+
+@contextlib.contextmanager
+def open_table(
+    path: Path, vocabulary: Vocabulary, *, suspicion: Suspicion | None = None, namer: Namer | None = None
+) -> Iterator[Table]:
+    """Yield the table. When the block ends, its problems are raised together, or its notes are in `table.account`."""
+    account = Account(path)
+    header = _header(sources_of(path, vocabulary), vocabulary, account, namer)
+    table = Table(vocabulary, header, body_of(header, vocabulary, account), account)
+    if not len(table.row_numbers):
+        table.refuse_header("there is nothing under the headings.")
+    yield table
+    _account_for_columns(table, suspicion)
+    account.raise_errors()
+
+
+def is_table(path: Path, vocabulary: Vocabulary) -> bool:
+    """Whether a file begins as this kind of table does, as against a recording in text."""
+    if path.suffix.lower() == workbook.ENDING:
+        return True
+    with path.open("rb") as file:
+        sources = text_sources(path, decode(file.read(_TRIED_BYTES)))
+    return any(header.known > 1 for source in sources if (header := header_of(source, vocabulary)))
+
+
+def _header(sources: list[Source], vocabulary: Vocabulary, account: Account, namer: Namer | None) -> Header:
+    """Return the headings at the separator that fits best, or on the one sheet that has them."""
+    headers = [header for source in sources if (header := header_of(source, vocabulary))]
+    if not headers and namer:
+        headers = [header for source in sources if (header := named_header(source, vocabulary, namer))]
+    if not headers:
+        lines = (cells for source in sources[:1] for _, cells in source.lines() if not is_blank(cells))
+        found = f"It begins with {some([cell for cell in first if cell])}." if (first := next(lines, None)) else ""
+        raise InputError(f"{account.path}, row 1: expected a header with {vocabulary.expected}. {found}".strip())
+    if len(sheets := [header.source.sheet for header in headers if header.source.sheet]) > 1:
+        raise InputError(f"{account.path} has {vocabulary.title} on each of the sheets {some(sheets)}. Keep one.")
+    header = max(headers, key=lambda each: (each.known, -each.misfits))
+    if others := [source.sheet for source in sources if source.sheet != header.source.sheet]:
+        account.note(f"Only the sheet {quoted(header.source.sheet)} was read, and not {some(others)}.")
+    if not header.row:
+        account.note(f"The table has no headings, so its columns were read as {some(header.headings)}.")
+    return header
+
+
+def _account_for_columns(table: Table, suspicion: Suspicion | None) -> None:
+    unused: dict[str, dict[int, Field]] = {}  # by reason, and then by position
+    for field in table.all_fields:
+        column = field.meaning.column if field.meaning else None
+        filled = bool((field.cells != "").any())
+        if problem := filled and _problem(table, field, suspicion):
+            table.refuse_header(problem)
+        elif not (field.used or (column and column.written_beside)) and (filled or (field.heading and not column)):
+            unused.setdefault(column.unused if column else "", {})[field.position] = field
+    unknown = [field.name for field in unused.get("", {}).values() if field.heading and not field.meaning]
+    if unknown and table.account.has_errors:  # no note will be shown, and a misspelt heading may be the cause
+        table.refuse_header(f"these headings are not known, and would not be used: {listed(unknown)}.")
+    for reason, by_position in unused.items():
+        names = [field.name for field in by_position.values()]
+        if reason and len(names) > _MAX_NAMED_COLUMNS:
+            subject = f"{len(names)} columns, from {names[0]} to {names[-1]}, were"
+        else:
+            subject = f"The columns {listed(names)} were" if len(names) > 1 else f"The column {names[0]} was"
+        table.account.note(f"{subject} not used{f': {reason}' if reason else ''}.")
+
+
+def _problem(table: Table, field: Field, suspicion: Suspicion | None) -> str:
+    """Say how a column that cannot be used could change the answer, or return "" if it could not."""
+    if field.meaning is None:
+        doubt = "" if field.used or (field.counts_rows and not field.heading) else _doubt(table, field, suspicion)
+        return f"the column {field.name} is not one that needlemg knows. {doubt}" if doubt else ""
+    column = field.meaning.column
+    if column.refused:
+        return f"the column {field.name} cannot be used. {column.refused}"
+    if not column.single or (field.meaning.weak and field.counts_rows):
+        return ""
+    values = {cell.casefold(): cell for cell in np.unique(field.cells).tolist() if not table.is_missing(cell)}
+    if len(values) > 1:
+        return f"the column {field.name} has {len(values):,} values: {some(list(values.values()))}. {column.single}"
+    return ""
+
+
+def _doubt(table: Table, field: Field, suspicion: Suspicion | None) -> str:
+    vocabulary = table.vocabulary
+    if (near := vocabulary.near(field.heading)) and (near.numbered or not table.fields(near.key)):
+        return f"Did you mean {near.key}?"
+    if doubt := suspicion and suspicion(table, field):
+        return doubt
+    words = [cell for cell in field.cells[:_TRIED_CELLS].tolist() if cell and not is_number(cell)]
+    for column in vocabulary.columns.values():
+        if column.words and words and not table.fields(column.key) and all(word in column.words for word in words):
+            return f"If it holds the {column.key}, give it that heading; otherwise remove it."
+    if telling := vocabulary.telling.intersection(tokens(field.heading)):
+        return f"With {quoted(min(telling))} in its heading, it could change the answer. Rename it, or remove it."
+    return ""

@@ -1,0 +1,212 @@
+"""A table's cells, by the meaning of their columns. Reading a column marks it as used."""
+
+import functools
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.formats.tables.account import Account, listed, quoted
+from needlemg.formats.tables.body import Body, Cells
+from needlemg.formats.tables.header import Header
+from needlemg.formats.tables.vocabulary import Meaning, Vocabulary, word_key
+from needlemg.recording import Floats
+
+_MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_DECIMAL = re.compile(r"[-+−]?\d*[.,]\d+(?:[eE][-+]?\d+)?")
+_CELLS_AT_ONCE = 10_000
+
+
+@dataclass(eq=False)
+class Field:
+    """One column of a file. A column such as "Fibs/PSWs" is two fields."""
+
+    heading: str  # as the file has it
+    position: int  # from 1
+    meaning: Meaning | None
+    cells: Cells
+    used: bool = False
+
+    @property
+    def key(self) -> str:
+        return self.meaning.column.key if self.meaning else ""
+
+    @property
+    def qualifier(self) -> str:
+        return self.meaning.qualifier if self.meaning else ""
+
+    @property
+    def name(self) -> str:
+        """What a message calls the column."""
+        return quoted(self.heading) if self.heading else f"number {self.position} (with no heading)"
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether it holds 0, 1, 2… or 1, 2, 3…, as the row numbers of R and pandas do."""
+        first = self.cells[0] if len(self.cells) else ""
+        if first not in ("0", "1") or self.cells[-1] != str(int(first) + len(self.cells) - 1):
+            return False
+        return bool((self.cells == np.arange(int(first), int(first) + len(self.cells)).astype(self.cells.dtype)).all())
+
+
+class Table:
+    def __init__(self, vocabulary: Vocabulary, header: Header, body: Body, account: Account) -> None:
+        self.vocabulary, self.header, self.account = vocabulary, header, account
+        self.row_numbers = body.rows
+        self._cells = body.cells
+        self.all_fields = [
+            field
+            for position, heading in enumerate(header.headings, 1)
+            for field in self._fields_under(heading, position)
+        ]
+
+    def _fields_under(self, heading: str, position: int) -> list[Field]:
+        cells = self._cells[:, position - 1]
+        meanings = self.vocabulary.meanings(heading, self.header.headings)
+        if len(meanings) > 1:
+            parts = np.array([self._parted(cell, len(meanings)) for cell in cells], cells.dtype)
+            return [
+                Field(heading, position, each, parts.reshape(-1, len(meanings))[:, at])
+                for at, each in enumerate(meanings)
+            ]
+        meaning = meanings[0] if meanings else None
+        if meaning and meaning.weak and (words := meaning.column.words) and not any(cell in words for cell in cells):
+            meaning = None  # a heading such as "group" may mean something else
+        return [Field(heading, position, meaning, cells)]
+
+    def _parted(self, cell: str, count: int) -> list[str]:
+        """Under "Fibs/PSWs", "1+/2+" is a value for each, and "2+" is the value of both."""
+        parts = [part.strip() for part in cell.split("/")]
+        return parts if len(parts) == count and not self.is_missing(cell) and cell != "+/-" else [cell] * count
+
+    def fields(self, key: str) -> list[Field]:
+        """Return the columns that have this meaning. Those with a weak heading count only if there is no other."""
+        found = [field for field in self.all_fields if field.key == key]
+        return [field for field in found if field.meaning and not field.meaning.weak] or found
+
+    def field(self, key: str) -> Field | None:
+        return self.only(self.fields(key))
+
+    def only(self, fields: Sequence[Field]) -> Field | None:
+        """Return the first of the columns, which all have one meaning. A second is an error."""
+        if len(fields) > 1:
+            names = listed([field.name for field in fields])
+            self.refuse_header(f"the column {fields[0].key} appears twice, as {names}. Keep one.")
+            for field in fields:
+                field.used = True
+        return fields[0] if fields else None
+
+    def require(self, *keys: str) -> None:
+        if missing := [key for key in keys if not self.fields(key)]:
+            self.refuse_header(f"there is no column {listed(missing, 'or')}.")
+
+    def refuse_header(self, problem: str) -> None:
+        self.account.error(problem, self.header.row or 1)
+
+    def is_missing(self, cell: str) -> bool:
+        return word_key(cell) in self.vocabulary.missing
+
+    def rows(self) -> Iterator["Row"]:
+        """Yield the rows, but for those whose cells could not be told apart, which are errors already."""
+        filled = np.flatnonzero((self._cells != "").any(axis=1))
+        return (Row(self, at, int(self.row_numbers[at])) for at in filled.tolist())
+
+    def numbers(self, field: Field) -> Floats:
+        """Return a whole column, with NaN for a cell that has no value. A cell that is no number is an error."""
+        field.used = True
+        values = np.full(len(field.cells), np.nan)
+        for start in range(0, len(values), _CELLS_AT_ONCE):
+            cells, part = field.cells[start : start + _CELLS_AT_ONCE], values[start : start + _CELLS_AT_ONCE]
+            try:
+                part[cells != ""] = cells[cells != ""].astype(float)
+                plain = self._decimal_marks == {"."} and not np.isinf(part).any()
+            except ValueError:
+                plain = False
+            if not plain:
+                part[:] = [self.number(field, cell, at) for at, cell in enumerate(cells.tolist(), start)]
+        return values
+
+    def number(self, field: Field, cell: str, at: int) -> float:
+        """Return one cell's number, or NaN. `at` is its position among the rows."""
+        try:
+            value = float(cell.replace(",", ".").replace("−", "-"))
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            problem = "" if not cell or self.is_missing(cell) else "which is not a number."
+        elif _MAYBE_THOUSANDS.fullmatch(cell) and self._decimal_marks != {cell[-4]}:
+            problem = "which may have a thousands separator. Leave it out."
+        else:
+            return value
+        if problem:
+            self.account.error(f"{field.heading or field.key} is {quoted(cell)}, {problem}", int(self.row_numbers[at]))
+        return math.nan
+
+    @functools.cached_property
+    def _decimal_marks(self) -> set[str]:
+        """Those that the table's unambiguous numbers use; a point if there is no such number."""
+
+        def is_used(mark: str) -> bool:
+            cells = (cell for column in self._cells.T for cell in column[np.strings.find(column, mark) >= 0])
+            return any(_DECIMAL.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell) for cell in cells)
+
+        return set(filter(is_used, ".,")) if is_used(",") else {"."}
+
+
+@dataclass
+class Row:
+    """A cell that cannot be read is an error in the table's account. It comes back as empty, and the row has failed."""
+
+    table: Table
+    at: int
+    number: int  # in the file
+    failed: bool = False
+
+    def refuse(self, problem: str) -> None:
+        self.failed = True
+        self.table.account.error(problem, self.number)
+
+    def cell(self, field: Field | None) -> str:
+        """Return the cell as it is written, or "" if the table has no such column."""
+        if field is None:
+            return ""
+        field.used = True
+        return field.cells[self.at].removeprefix("'")  # which stops a spreadsheet from running it as a formula
+
+    def text(self, field: Field | None) -> str:
+        """Return the cell, or "" if it says that it has no value, as "NA" does."""
+        return "" if self.table.is_missing(cell := self.cell(field)) else " ".join(cell.split())
+
+    def require(self, *fields: Field | None) -> None:
+        for field in filter(None, fields):
+            if not self.cell(field):
+                self.refuse(f"{field.heading} is empty.")
+
+    def word(self, field: Field | None, text: str | None = None) -> str:
+        """Return the vocabulary's value for the cell, or for `text`, which is a part of the cell."""
+        text = self.text(field) if text is None else text
+        if not (field and field.meaning and (words := field.meaning.column.words) and text):
+            return ""
+        if (key := word_key(text)) in words.exact:
+            return words.exact[key]
+        if key in words.nearest:
+            self.table.account.note(f"Under {field.name}, {quoted(text)} was read as {words.nearest[key] or 'empty'}.")
+            return words.nearest[key]
+        name = field.heading if word_key(field.heading) == word_key(field.key) else f"{field.heading} ({field.key})"
+        self.refuse(f"{name} is {quoted(text)}. Write one of: {', '.join(words.values)}.")
+        return ""
+
+    def value(self, field: Field | None, limits: tuple[float, float], *, required: bool = False) -> float | None:
+        """Return the cell's number, which must lie within the limits, or None if the cell has none."""
+        cell = self.cell(field)
+        if field is None or not cell or (self.table.is_missing(cell) and not required):
+            return None
+        value = self.table.number(field, cell, self.at)
+        if limits[0] <= value <= limits[1]:
+            return value
+        self.failed = True
+        if not math.isnan(value) or self.table.is_missing(cell):
+            self.refuse(f"{field.heading} is {quoted(cell)}, and must be from {limits[0]:g} to {limits[1]:g}.")
+        return None

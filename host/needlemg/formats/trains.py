@@ -1,0 +1,53 @@
+"""Firings as a file gave them, with what its reader has to say about them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from needlemg.errors import InputError
+from needlemg.recording import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Firings(Mapping[int, Floats]):
+    """Each unit's times in seconds, by the unit's number."""
+
+    trains_s: dict[int, Floats]
+    notes: tuple[str, ...] = ()  # sentences about what was left out, mended or interpreted
+    assumption: str = ""  # a sentence about how the times were read, for the error if they then fit no signal
+    ours: bool = False  # needlemg found or saved them, so they are exact and on the recording's clock
+    uncertainty_s: Mapping[int, Floats] = field(default_factory=dict)  # how far each time may be from its potential
+
+    def __getitem__(self, unit: int) -> Floats:
+        return self.trains_s[unit]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.trains_s)
+
+    def __len__(self) -> int:
+        return len(self.trains_s)
+
+
+def of_channels(
+    name: str, trains_s: Mapping[tuple[str, int], Floats], channel: str | None
+) -> tuple[dict[int, Floats], list[str]]:
+    """Return the trains by unit, and notes. `trains_s` is by channel and unit, since each channel numbers its own.
+
+    With several channels and none chosen, unit 3 of channel 2 becomes unit 2003.
+    """
+    channels = sorted({each for each, _ in trains_s}, key=lambda each: (len(each), each))
+    if channel is not None:
+        chosen = [each for each in channels if each.casefold() == channel.strip().casefold()]
+        if not chosen:
+            raise InputError(f"{name} has no firings on channel {channel!r}, only on {', '.join(channels)}.")
+        trains_s = {key: times_s for key, times_s in trains_s.items() if key[0] in chosen}
+    if channel is not None or len(channels) < 2:
+        return {unit: trains_s[each, unit] for each, unit in sorted(trains_s, key=lambda key: key[1])}, []
+    numbered = all(each.isdecimal() and len(each) < 6 for each in channels)
+    numbers = {each: int(each) if numbered else at for at, each in enumerate(channels, 1)}
+    step = 10 ** max(3, len(str(max(unit for _, unit in trains_s))))
+    by_unit = {step * numbers[each] + unit: times_s for (each, unit), times_s in trains_s.items()}
+    note = (
+        f"The firings are of the channels {', '.join(channels)}, and all were used: unit 1 of channel {channels[-1]} "
+        f"is unit {step * numbers[channels[-1]] + 1}. Choose one with --channel."
+    )
+    return dict(sorted(by_unit.items())), [note]
