@@ -93,7 +93,7 @@ def _value(row: Row) -> Value | None:
     if per_decade is not None and not row.text(field("at_age")):
         row.refuse("at_age is empty, and change_per_decade needs it.")
     subjects, ages = row.value(field("subjects"), (1, 1e6)), _pair(row, "youngest", "oldest", _AGES)
-    muscle = standard_name(row.cell(field("muscle")))
+    muscle = standard_name(row.text(field("muscle")) or row.cell(field("muscle")))
     if row.failed or mean is None or sd is None:
         return None
     return Value(

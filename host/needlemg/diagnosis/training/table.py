@@ -1,6 +1,7 @@
 """A table of diagnosed muscles: their 14 features, or the path of their recordings."""
 
 import dataclasses
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -71,7 +72,8 @@ def _row(line: typed.Row, presumed: str, *, by_path: bool) -> Row:
     label = line.word(field("label"), line.cell(field("label"))) or presumed
     side, sides = line.text(field("side")), VOCABULARY.columns["side"].words or ()
     side = line.word(field("side")) if side in sides else side.lower()  # any other word only tells muscles apart
-    about = f"{path}, row {line.number}", line.cell(field("subject")), label, line.text(field("muscle")).lower(), side
+    subject = unicodedata.normalize("NFC", line.cell(field("subject")))  # or one person could be in two folds
+    about = f"{path}, row {line.number}", subject, label, line.text(field("muscle")).lower(), side
     if not by_path:
         return Row(*about, tuple(line.value(field(name), (0, _MAX_VALUE), required=True) or 0.0 for name in FEATURES))
     age = line.value(field("age"), (0, MAX_AGE_YEARS))

@@ -49,7 +49,9 @@ class _Clock:
         unit = field.qualifier
         if field.key == "time" and not unit and field.meaning and field.meaning.weak:
             units = field.meaning.column.qualifiers
-            unit = next((units[word] for word in tokens(field.heading) if word in units), "")
+            unit, *others = sorted({units[word] for word in tokens(field.heading) if word in units}) or [""]
+            if others:
+                self._table.refuse_header(f"{field.name} names more than one unit of time. Keep one.")
             self._table.account.note(f"The column {field.name} was read as the firings' times, in {unit or 's'}.")
         if not unit and (unknown := labels.unknown_time_unit(field.heading)):
             self._table.refuse_header(f"{field.name} is in {unknown!r}, an unknown unit. Use s, ms or samples.")
@@ -109,7 +111,7 @@ def _by_column(table: Table, columns: Sequence[Field], clock: _Clock) -> dict[in
         if (first := by_unit.setdefault(field.meaning.number, field)) is not field:
             table.refuse_header(f"{first.name} and {field.name} are two columns for one unit. Keep one.")
             field.used = True
-    values = {unit: table.numbers(field) for unit, field in by_unit.items()}
+    values = {unit: table.numbers(field) for unit, field in sorted(by_unit.items())}
     if len(table.row_numbers) >= _MIN_RASTER_ROWS and all(
         np.isin(each[each == each], (0, 1)).all() for each in values.values()
     ):

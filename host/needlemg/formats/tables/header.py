@@ -8,16 +8,17 @@ from dataclasses import dataclass
 
 from needlemg.errors import InputError
 from needlemg.formats.tables.sources import MAX_TITLE_ROWS, Line, Source
-from needlemg.formats.tables.vocabulary import Vocabulary
+from needlemg.formats.tables.vocabulary import Vocabulary, tokens
 
 # Given the first rows of a table in which no heading is known, it returns headings for them, or nothing.
 Namer = Callable[[Sequence[list[str]]], list[str]]
 
-COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|\d)|%\s|//\s)")  # but no spreadsheet's error, and no "#6"
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|\d)|%\s|//\s|```)")  # but no spreadsheet's error, and no "#6"
 
 _TRIED_ROWS = MAX_TITLE_ROWS + 10
 _TRIED_LINES = 2000  # with the blank ones
 _TRIED_CELLS = 400  # of a row
+_NO_UNIT = "-"  # in a row of units
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 
 
@@ -96,8 +97,8 @@ def _anchored(cells: Sequence[str], vocabulary: Vocabulary) -> bool:
 
 def _continues(upper: Sequence[str], lower: Sequence[str], vocabulary: Vocabulary) -> bool:
     """Whether the lower row holds the units of the upper row's headings, or the headings under its groups."""
-    filled = [cell for cell in lower if cell]
-    if all(map(vocabulary.is_qualifier, filled)):
+    filled = [cell for cell in lower if cell and cell != _NO_UNIT]
+    if filled and all(map(vocabulary.is_qualifier, filled)):
         return True
     pairs = zip(upper, lower, strict=False)
     values = [below for above, below in pairs if below != above and _anchored([above], vocabulary)]
@@ -114,6 +115,8 @@ def _joined(upper: Sequence[str], lower: Sequence[str], vocabulary: Vocabulary) 
     """Return one heading for each column of two rows, and the cells of the upper row that are no part of any."""
     headings, left_over = [], []
     for above, below in itertools.zip_longest(upper, lower, fillvalue=""):
+        repeats_the_unit = vocabulary.is_qualifier(below) and tokens(above)[-1:] == tokens(below)
+        below = "" if repeats_the_unit or (above and below == _NO_UNIT) else below
         both = f"{above} {below}".strip()
         known = any(not each.weak for each in vocabulary.meanings(both))
         whole = known or not (above and below) or vocabulary.is_qualifier(below)

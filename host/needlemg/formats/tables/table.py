@@ -3,6 +3,7 @@
 import functools
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -177,7 +178,11 @@ class Row:
 
     def text(self, field: Field | None) -> str:
         """Return the cell, or "" if it says that it has no value, as "NA" does."""
-        return "" if self.table.is_missing(cell := self.cell(field)) else " ".join(cell.split())
+        return (
+            ""
+            if self.table.is_missing(cell := self.cell(field))
+            else unicodedata.normalize("NFC", " ".join(cell.split()))
+        )
 
     def require(self, *fields: Field | None) -> None:
         for field in filter(None, fields):
@@ -208,5 +213,5 @@ class Row:
             return value
         self.failed = True
         if not math.isnan(value) or self.table.is_missing(cell):
-            self.refuse(f"{field.heading} is {quoted(cell)}, and must be from {limits[0]:g} to {limits[1]:g}.")
+            self.refuse(f"{field.heading} is {quoted(cell)}, and must be from {limits[0]:,.10g} to {limits[1]:,.10g}.")
         return None
