@@ -123,7 +123,10 @@ class Vocabulary:
         """Yield each way to part a heading's words into a name, a number and a qualifier."""
         cuts = [(words[:at], words[at:]) for at in range(1, len(words))]
         cuts += [(name, start) for start, name in cuts] + [(words, []), ([], words)]
-        for name, rest in (cut for cut in cuts if not cut[1] or "".join(cut[1]) in self._qualifiers):
+        for name, rest in cuts:
+            two_units = name[-1:] == ["s"]  # "time s ms" is not "times" in ms
+            if rest and (two_units or "".join(rest) not in self._qualifiers):
+                continue
             yield "".join(name), None, "".join(rest)
             if len(numbers := [word for word in name if word.isdecimal()]) == 1:
                 yield "".join(word for word in name if word not in numbers), int(numbers[0]), "".join(rest)
