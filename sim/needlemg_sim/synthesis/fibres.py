@@ -43,24 +43,30 @@ def spectra(fibres: Fibres, needle_mm: complex = 0) -> Spectra:
     size = WINDOW_SAMPLES * _OVERSAMPLING
     times_ms = np.arange(size) * 1000 / (RATE_HZ * _OVERSAMPLING)
     speed_mm_ms = np.clip(3.7 + 0.05 * (fibres.diameter_um - 55), 1.8, None)[:, None]
-    travelled_mm = np.minimum(speed_mm_ms * times_ms, fibres.half_length_mm)
+    moving = int(np.searchsorted(speed_mm_ms.min() * times_ms, fibres.half_length_mm)) + 1  # then all have stopped
+    travelled_mm = np.minimum(speed_mm_ms * times_ms[:moving], fibres.half_length_mm)
     across_mm2 = np.abs(fibres.place_mm[:, None] - needle_mm) ** 2
     weights = np.zeros_like(travelled_mm)
     for direction in (-1, 1):
         along_mm2 = (fibres.end_plate_mm[:, None] + direction * travelled_mm) ** 2
-        weights += (_ANISOTROPY * (across_mm2 + _CORE_MM**2) + along_mm2) ** -0.5
-        weights -= (_ANISOTROPY * (across_mm2 + _CANNULA_MM**2) + along_mm2) ** -0.5
+        weights += 1 / np.sqrt(_ANISOTROPY * (across_mm2 + _CORE_MM**2) + along_mm2)
+        weights -= 1 / np.sqrt(_ANISOTROPY * (across_mm2 + _CANNULA_MM**2) + along_mm2)
     # The axial current is the slope of the intracellular potential; the needle sees it through the slope of
     # its own weighting. Stopping the wave at the tendon gives the small terminal wave.
     phase = fibres.z_per_ms * times_ms
     slope_mv_ms = 96 * fibres.z_per_ms * (3 * phase**2 - phase**3) * np.exp(-phase)
     bins = len(FREQUENCIES_HZ)
-    seen = fft.rfft(np.diff(weights, prepend=weights[:, :1]))[:, :bins] * fft.rfft(slope_mv_ms)[:bins]
+    seen = fft.rfft(np.diff(weights, prepend=weights[:, :1]), size)[:, :bins] * fft.rfft(slope_mv_ms)[:bins]
     section_mm2 = np.pi * (fibres.diameter_um[:, None] / 2000) ** 2
     scale_uv = 1000 * _CONDUCTIVITY_RATIO * section_mm2 / (4 * np.pi * speed_mm_ms * _OVERSAMPLING)
-    return scale_uv * seen * delayed(fibres.delay_ms) / (1 + (FREQUENCIES_HZ / _BAND_EDGE_HZ) ** 16)
+    return seen * delayed(fibres.delay_ms) * (scale_uv / (1 + (FREQUENCIES_HZ / _BAND_EDGE_HZ) ** 16))
 
 
 def delayed(delay_ms: Floats) -> Spectra:
-    """What multiplies a spectrum to delay it; one row for each delay."""
-    return np.exp(-2j * np.pi * delay_ms[..., None] * FREQUENCIES_HZ / 1000)
+    """What multiplies a spectrum to delay it; one row for each delay.
+
+    Each bin turns by the same angle more than the last, and a product takes a fraction of an exponential's time.
+    """
+    turns = np.ones((*delay_ms.shape, len(FREQUENCIES_HZ)), complex)
+    turns[..., 1:] = np.exp(-2j * np.pi * delay_ms[..., None] * FREQUENCIES_HZ[1] / 1000)
+    return np.cumprod(turns, axis=-1, out=turns)
