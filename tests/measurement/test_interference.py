@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from needlemg import Recording, analyze, read
 from needlemg.diagnosis.training import alterations
 from needlemg.measurement import turns
-from needlemg.measurement.interference import MEASURES
+from needlemg.measurement.pattern import MEASURES
 from needlemg_sim import synthesize
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from needlemg.conditioning import Signal
 from needlemg.formats.plausibility import about_samples
 from needlemg.measurement import steadiness
-from needlemg.measurement.interference import MIN_PATTERN_S, Interference
+from needlemg.measurement.interference import MIN_PATTERN_S
+from needlemg.measurement.pattern import Interference
 from needlemg.measurement.readings import Readings, voltage
 from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit

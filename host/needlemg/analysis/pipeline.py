@@ -22,7 +22,8 @@ from needlemg.formats.plausibility import coarseness
 from needlemg.measurement import averaging, cursors, steadiness
 from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.effort import STRONG_UV, Effort, activity_uv, effort_of
-from needlemg.measurement.interference import MIN_PATTERN_S, Interference, at_rest_json, measure_interference
+from needlemg.measurement.interference import MIN_PATTERN_S, measure_interference
+from needlemg.measurement.pattern import Interference, at_rest_json
 from needlemg.measurement.readings import Readings, take_readings
 from needlemg.measurement.spontaneous.rest import Rest, listen
 from needlemg.measurement.units import MotorUnit, describe, with_own_pairs

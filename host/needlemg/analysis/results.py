@@ -8,9 +8,9 @@ import numpy as np
 
 from needlemg.analysis.pipeline import UNIT_KEYS, Analysis, unit_json
 from needlemg.measurement.cursors import CLINICAL
-from needlemg.measurement.interference import Interference
 from needlemg.measurement.jitter import Pair
 from needlemg.measurement.parameters import measure
+from needlemg.measurement.pattern import Interference
 from needlemg.measurement.readings import Readings
 from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit

@@ -3,7 +3,7 @@
 import math
 from typing import Literal
 
-from needlemg.measurement.interference import Interference
+from needlemg.measurement.pattern import Interference
 from needlemg.recording import Step
 
 Effort = Literal["rest", "slight", "moderate", "strong", "unknown"]  # the last, of a signal too short or no muscle's

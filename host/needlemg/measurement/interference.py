@@ -4,10 +4,7 @@ Everything is measured between 75 and 3,500 Hz, with the mains taken out. Every 
 below it lie hum and movement, which tell how a recording was made and not what the muscle is like.
 """
 
-import dataclasses
 import functools
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import fft
@@ -17,6 +14,7 @@ from needlemg.conditioning.peaks import spaced
 from needlemg.conditioning.pieces import pieces
 from needlemg.conditioning.windows import median
 from needlemg.measurement import turns
+from needlemg.measurement.pattern import MEASURES, Interference
 from needlemg.measurement.recurrence import recurrence
 from needlemg.recording import RATE_HZ, Floats, Indices, Mask, Spectrum
 
@@ -39,43 +37,6 @@ _MAX_CLOUD_POINTS = 40
 _NOISE_KURTOSIS = 3.35  # Gaussian noise has 3 in any band; the densest recorded muscle had 3.7
 _MIN_SPAN_UV = 25  # the height of a turn in a single potential
 _MAINS_BEAT_SHARE = 0.5
-
-
-@dataclass(frozen=True)
-class Interference:
-    turns_per_s: float  # Willison's, of 100 µV
-    amplitude_per_turn_uv: float  # 0 with no turn
-    rms_uv: float
-    baseline_uv: float  # the median size of the signal
-    fullness: float  # that median over the RMS: 0.67 when the baseline is never seen
-    kurtosis: float
-    sharp_kurtosis: float  # of the high band
-    waves_per_s: float  # turns of half the RMS
-    brief_share: float  # of those waves, the ones under 1 ms
-    power_80_160_hz: float  # this and the next three are shares of the power
-    power_320_640_hz: float
-    power_640_1280_hz: float
-    power_1280_2560_hz: float
-    spike_thickness_ms: float  # area over amplitude, of the largest potentials
-    spike_complexity: float  # their summed swings over their amplitude
-    fast_firing_share: float  # see `recurrence`
-    spike_mismatch: float
-    cloud: tuple[tuple[float, float], ...]  # (turns a second, amplitude a turn) of epochs
-
-    def to_json(self) -> dict[str, Any]:
-        return {**vars(self), "cloud": [list(point) for point in self.cloud]}
-
-    @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Interference":
-        return cls(**{**data, "cloud": tuple(map(tuple, data["cloud"]))})
-
-
-MEASURES = tuple(field.name for field in dataclasses.fields(Interference) if field.name != "cloud")
-
-
-def at_rest_json() -> dict[str, Any]:
-    """The same keys where there is no pattern: no turns, and nothing else to measure."""
-    return {**dict.fromkeys(MEASURES), "turns_per_s": 0.0, "amplitude_per_turn_uv": 0.0, "cloud": []}
 
 
 def measure_interference(signal: Signal) -> Interference | None:

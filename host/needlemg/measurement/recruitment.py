@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from needlemg.measurement.effort import Effort
-from needlemg.measurement.interference import Interference
+from needlemg.measurement.pattern import Interference
 from needlemg.measurement.units import MotorUnit
 
 Pattern = Literal["full", "reduced", "discrete", "poor activation"]

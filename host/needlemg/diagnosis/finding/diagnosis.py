@@ -24,7 +24,7 @@ from needlemg.diagnosis.reference.values import ADULT_YEARS, UNITS
 from needlemg.measurement.cursors import CLINICAL
 from needlemg.measurement.effort import Effort
 from needlemg.measurement.features import FEATURES, muscle_measures
-from needlemg.measurement.interference import Interference
+from needlemg.measurement.pattern import Interference
 from needlemg.measurement.spontaneous.kinds import Kind
 from needlemg.measurement.units import MotorUnit
 

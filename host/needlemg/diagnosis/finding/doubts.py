@@ -15,7 +15,7 @@ from needlemg.diagnosis.finding.words import WORDS
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import DENSE, KINDS, SPARSE, UNITS
 from needlemg.measurement.effort import STRONG_UV, activity_uv
-from needlemg.measurement.interference import Interference
+from needlemg.measurement.pattern import Interference
 from needlemg.measurement.units import CLIPPED
 
 MORE_SITES = "Record more needle sites, at slight effort and at strong."

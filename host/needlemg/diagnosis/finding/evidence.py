@@ -11,7 +11,7 @@ from needlemg.analysis import Analysis
 from needlemg.diagnosis.finding.pooling import Entry, counted, pool
 from needlemg.diagnosis.reference.values import DENSE, PATTERN_MEASURES, SPARSE, UNITS
 from needlemg.measurement.effort import EFFORTS, MODERATE_UV, STRONG_UV, Effort, activity_uv
-from needlemg.measurement.interference import Interference
+from needlemg.measurement.pattern import Interference
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats, Mask
 

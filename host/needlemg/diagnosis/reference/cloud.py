@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from needlemg.measurement.interference import Interference
+from needlemg.measurement.pattern import Interference
 from needlemg.recording import Floats
 
 _MIN_TURNS_PER_S = 20

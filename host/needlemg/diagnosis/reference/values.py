@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from scipy.special import stdtrit
 
-from needlemg.measurement.interference import MEASURES
+from needlemg.measurement.pattern import MEASURES
 
 UNITS, SPARSE, DENSE = "units", "sparse_pattern", "dense_pattern"  # the kinds of evidence
 KINDS = {UNITS: "motor units", SPARSE: "pattern at gentle effort", DENSE: "interference pattern"}
