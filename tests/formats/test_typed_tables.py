@@ -295,7 +295,7 @@ def test_subjects_and_normal_values_under_other_headings(folder):
         "",
     )
     assert "'mV'" in outcome(folder, "normal values", "muscle,measure,mean,sd,unit\nsoleus,amplitude,42,8,mV")[1]
-    assert set(FEATURES) < subjects.VOCABULARY.columns.keys()
+    assert subjects.FEATURES == FEATURES
 
 
 def test_a_column_with_needlemgs_own_heading_outranks_one_with_a_looser_heading(folder):

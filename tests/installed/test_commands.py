@@ -79,7 +79,7 @@ def test_analyze_finds_the_true_units_even_with_a_damaged_cache(analysing, envir
     assert damaged.stat().st_size
 
 
-@pytest.mark.parametrize("command", ["analyze", "diagnose", "view", "localize", "convert", "compare"])
+@pytest.mark.parametrize("command", ["analyze", "diagnose", "view", "localize", "convert", "compare", "evaluate"])
 def test_a_file_is_refused_before_any_heavy_library_is_loaded(installed, tmp_path, command):
     (tmp_path / "bad.csv").write_text("words,and\nmore,words\n")
     done = installed(command, "bad.csv", *["other.hea"] * (command in ("convert", "compare")), status=2)

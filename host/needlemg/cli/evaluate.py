@@ -38,6 +38,8 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """Score every model on subjects left out of its training."""
+    options.check_tables(tables)
+
     from needlemg.diagnosis import preset
     from needlemg.diagnosis.training import model_file
     from needlemg.diagnosis.training.cohort import load_cohort

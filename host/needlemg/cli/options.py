@@ -76,6 +76,15 @@ def check_model_files(model: Path | None, reference: Path | None) -> None:
         file.load(reference)
 
 
+def check_tables(sources: list[Path]) -> None:
+    """Refuse a bad table of subjects now, likewise. Beside a folder of studies, it may not end the command."""
+    from needlemg.diagnosis.training.table import read_table
+
+    if not any(each.is_dir() for each in sources):
+        for each in sources:
+            read_table(each)
+
+
 @contextlib.contextmanager
 def paced(port: str, real_time: bool = True) -> Iterator[str]:
     """The port to open. sim:FILE runs flat out by itself; with `real_time`, it keeps a real board's pace."""

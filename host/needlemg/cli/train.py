@@ -29,6 +29,8 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """Train a model on diagnosed subjects."""
+    options.check_tables(tables)
+
     from needlemg.diagnosis.training import model_document, model_file
     from needlemg.diagnosis.training.cohort import load_cohort
     from needlemg.diagnosis.training.training import train

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from scipy.special import stdtrit
-
 from needlemg.measurement.pattern import MEASURES
 
 UNITS, SPARSE, DENSE = "units", "sparse_pattern", "dense_pattern"  # the kinds of evidence
@@ -45,4 +43,6 @@ class Value:
 
 def deviations(subjects: int | None) -> float:
     """The half-width, in SD, of the range that holds 95% of new subjects. The fewer it comes from, the wider."""
+    from scipy.special import stdtrit  # slow to import
+
     return 2.0 if not subjects or subjects < 2 else float(stdtrit(subjects - 1, 0.975)) * (1 + 1 / subjects) ** 0.5

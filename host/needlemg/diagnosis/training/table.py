@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from needlemg.analysis import Analysis
 from needlemg.diagnosis.reference.values import MAX_AGE_YEARS
 from needlemg.errors import InputError
 from needlemg.formats import header_beside
@@ -16,9 +15,12 @@ from needlemg.formats.tables import table as typed
 from needlemg.formats.tables.account import quoted, some
 from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.vocabulary import Vocabulary
-from needlemg.measurement.features import FEATURES
+
+if TYPE_CHECKING:
+    from needlemg.analysis import Analysis
 
 VOCABULARY = Vocabulary.load(Path(__file__).with_name("subjects.toml"))
+FEATURES = tuple(key for key in VOCABULARY.columns if key.endswith(("_mean", "_sd")))  # in the order of a model's
 
 _MAX_VALUE = 1e7
 _MAX_PATH_CHARACTERS = 1000
@@ -34,7 +36,7 @@ class Row:
     features: tuple[float, ...] | None = None
     path: Path | None = None
     age: float | None = None
-    reviewed: Analysis | None = None  # of a study's site, with the examiner's edits
+    reviewed: "Analysis | None" = None  # of a study's site, with the examiner's edits
 
 
 class Subjects(NamedTuple):
