@@ -38,7 +38,7 @@ class Instrument:
             machine.Pin(wiring.REGULATOR_MODE_PIN, machine.Pin.OUT).value(1)
         self._range_pin = machine.Pin(wiring.RANGE_PIN, machine.Pin.OUT)
         self._select_range(wiring.DEFAULT_RANGE_UV)
-        self._signals = Signals()
+        self._signals = Signals(self._chip)
         self._averaged = _PLAIN_FILE not in os.listdir()
 
         self._read_into = sys.stdin.buffer.readinto

@@ -5,13 +5,15 @@ import time
 import machine
 
 from . import wiring
+from .chip import Chip
 
 _MAINS_CYCLE_MS = 20
 _STEP_MS, _STEPS = 3, 17  # nearly whole cycles of 50 Hz and of 60, so that hum averages away
 
 
 class Signals:
-    def __init__(self) -> None:
+    def __init__(self, chip: Chip) -> None:
+        self._chip = chip
         pins = [("calibration", wiring.CALIBRATION_PIN, wiring.CALIBRATION_HZ)]
         pins += [(lead, pin, int(wiring.TONE["hz"])) for lead, pin in wiring.TONE_PINS.items()]
         self._squares = {name: machine.PWM(machine.Pin(pin), freq=hz, duty_u16=0) for name, pin, hz in pins}
@@ -19,6 +21,7 @@ class Signals:
         self._view = machine.ADC(machine.Pin(wiring.VIEW_PIN))
         self._revision_b = machine.Pin(wiring.REVISION_B_PIN, machine.Pin.IN, machine.Pin.PULL_UP)
         self._self_test: machine.PWM | None = None
+        chip.disconnect(wiring.SELF_TEST_PIN)  # a soft reset leaves it as it was, and a hard one pulls it down
 
     def revision_b(self) -> bool:
         return not self._revision_b.value()
@@ -27,11 +30,11 @@ class Signals:
         """Turn on the square wave of that name, if there is one, and no other."""
         for name, square in self._squares.items():
             square.duty_u16(0x8000 if name == source else 0)
-        # Outside the self-test its pin is an input, so that a resistor left in place does not load the signal.
+        # Outside the self-test its pin is disconnected, so that a resistor left in place does not load the signal.
         if self._self_test:
             self._self_test.deinit()
             self._self_test = None
-            machine.Pin(wiring.SELF_TEST_PIN, machine.Pin.IN)
+            self._chip.disconnect(wiring.SELF_TEST_PIN)
         if source in wiring.SELF_TEST_HZ:
             self._self_test = machine.PWM(
                 machine.Pin(wiring.SELF_TEST_PIN), freq=wiring.SELF_TEST_HZ[source], duty_u16=0x8000

@@ -330,3 +330,33 @@ def test_the_streaming_loop_runs_with_the_heap_locked(needlemg_simulator, tmp_pa
             [*interpreter.command("micropython"), "-c", LOCKED, *arguments], capture_output=True, timeout=60
         )
     assert done.stdout.split() == [b"98"], done.stdout + done.stderr  # 78 frames, one event and 19 repeats
+
+
+FLOATING = """
+import sys
+sys.path.insert(0, sys.argv[1])
+from board import pico, pins
+pico.load(sys.argv[2]).install_modules()
+from needlemg_fw.instrument import Instrument
+def show():
+    floating = [n for n, pin in pins.Pin.claimed.items() if pin.input_enabled and not (pin.driven or pin.pulled_up)]
+    print(floating, pins.Pin.claimed[7].driven)
+pins.Pin(7, pins.Pin.IN)  # as another program may leave it before a soft reset
+firmware = Instrument()
+show()
+for source in ("level", "needle", "sweep", None):
+    firmware._signals.select(source)
+    show()
+"""
+
+
+@pytest.mark.parametrize("chip", ["RP2040", "RP2350"])
+def test_no_pin_is_left_as_a_floating_input_which_an_rp2350_would_latch(needlemg_simulator, tmp_path, chip):
+    with socket.create_server(("127.0.0.1", 0)) as cable:
+        settings = {**needlemg_simulator(SOURCE, chip=chip)._settings, "port": cable.getsockname()[1], "token": "t"}
+        (tmp_path / "settings.json").write_text(json.dumps(settings))
+        arguments = [str(Path(sys.modules["needlemg_sim"].__file__).parent), str(tmp_path / "settings.json")]
+        done = subprocess.run(
+            [*interpreter.command("auto"), "-c", FLOATING, *arguments], capture_output=True, text=True, timeout=60
+        )
+    assert done.stdout.splitlines() == ["[] False", "[] True", "[] False", "[] True", "[] False"], done.stderr

@@ -31,8 +31,18 @@ def mpremote(chip, *arguments):
     return done.stdout
 
 
+# mpremote gives each statement 10 s, which the emulator on a busy computer can need to hash one file.
+NEEDLEMG_WITH_A_LONGER_TIMEOUT = f"""
+import functools
+from mpremote.transport_serial import SerialTransport
+from needlemg.cli import main
+SerialTransport.exec_raw = functools.partialmethod(SerialTransport.exec_raw, timeout={SLOW_S})
+main()
+"""
+
+
 def needlemg_flash(chip, *arguments):
-    command = [sys.executable, "-m", "needlemg", "flash", "--port", chip.port, *arguments]
+    command = [sys.executable, "-c", NEEDLEMG_WITH_A_LONGER_TIMEOUT, "flash", "--port", chip.port, *arguments]
     return subprocess.run(command, capture_output=True, text=True, timeout=600)
 
 
@@ -189,6 +199,8 @@ def test_the_self_test(chip):
         chip.follow = None
         capacitor.remove()
     assert [check.verdict for check in checks] == ["FAIL", "pass", "pass", "pass", "pass"]
+    pin = chip.mcu.gpio[front_end.SELF_TEST_PIN]
+    assert not (pin.input_enable or pin.output_enable or pin.pullup_enabled or pin.pulldown_enabled)
 
 
 def test_mpremote_gets_into_a_streaming_board_and_the_watchdog_lets_it_stay(chip):

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 _WATCHDOG_CONTROL = {"RP2040": 0x40058000, "RP2350": 0x400D8000}
+_FIRST_PAD = {"RP2040": 0x4001C004, "RP2350": 0x40038004}
+_PAD_INPUT_ENABLE = 0x40
 _CTRL_D = 4
 
 
@@ -61,6 +63,8 @@ class Pico:
         return settings["codes"][name]
 
     def _analogue(self, pin: Pin) -> Module:
+        pin.input_enabled = False  # as pico-sdk's adc_gpio_init leaves it
+
         def read_u16() -> int:
             level, steps = self._settings["analogue"].get(str(pin.number), (0, ()))
             return level + sum(step * Pin.claimed[number].value() for number, step in steps)
@@ -92,7 +96,14 @@ class Pico:
             for bounce in (level, 1 - level, level):
                 Pin.claimed[self._settings["foot_switch_pin"]].drive(bounce)
 
+    def _pin_at(self, address: int) -> Pin | None:
+        """Find the pin whose pad register this is. Of that register, only the input enable is modelled."""
+        number, misaligned = divmod(address - _FIRST_PAD[self._settings["chip"]], 4)
+        return None if misaligned else Pin.claimed.get(number)
+
     def __getitem__(self, address: int) -> int:
+        if pin := self._pin_at(address):
+            return _PAD_INPUT_ENABLE if pin.input_enabled else 0
         return self.adc.read(address - self.adc.base)
 
     def __setitem__(self, address: int, value: int) -> None:
@@ -100,6 +111,8 @@ class Pico:
             self._watchdog_us = 0
         elif 0 <= address - self.adc.base <= 0x10:
             self.adc.write(address - self.adc.base, value)
+        elif pin := self._pin_at(address):
+            pin.input_enabled = bool(value & _PAD_INPUT_ENABLE)
         else:
             raise ValueError("a register that the simulator does not model: " + hex(address))
 

@@ -15,6 +15,9 @@ class Pin:
         self._level = int(pull == Pin.PULL_UP and number not in Pin.grounded)
         self._handler: Callable[[Pin], None] | None = None
         self.square_hz = 0
+        self.pulled_up = pull == Pin.PULL_UP
+        self.driven = mode == Pin.OUT
+        self.input_enabled = True  # whatever the mode, as pico-sdk's gpio_set_function leaves it
         Pin.claimed[number] = self
 
     def value(self, level: int | None = None) -> int:
@@ -35,6 +38,7 @@ class Pin:
 class Pwm:
     def __init__(self, pin: Pin, *, freq: int, duty_u16: int) -> None:
         self._pin, self._hz = pin, freq
+        pin.driven = True
         self.duty_u16(duty_u16)
 
     def duty_u16(self, duty: int) -> None:
