@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from needlemg import __version__
-from needlemg.cli.terminal import complain
+from needlemg.cli.terminal import complain, set_up_streams
 from needlemg.errors import DeviceError, InputError
 
 _COMMANDS = (
@@ -106,9 +106,7 @@ def _output_is_closed() -> bool:
 def main() -> None:
     # The matrices are small, so the linear-algebra library's threads only contend.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a Windows pipe has no µ in some code pages
+    set_up_streams()
     status = run()
     gc.freeze()  # or Python would spend a fifth of a short command in tidying Numba's objects on its way out
     sys.exit(status)

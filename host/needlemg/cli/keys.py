@@ -1,13 +1,20 @@
 """Marks from the keyboard, or from another program's lines."""
 
 import contextlib
+import ctypes
 import os
+import re
 import select
+import struct
 import sys
 import threading
 from collections.abc import Callable, Iterator
 
 _POLL_S = 0.05
+_ESCAPE_SEQUENCE = re.compile(r"\x1b+(\[\[?[0-?]*[ -~]|O.|.)?")  # an arrow, a function key, or Alt with a key
+# Of Windows' INPUT_RECORD (wincontypes.h): the kind of event, whether the key went down, and its character
+_CONSOLE_EVENT = struct.Struct("<H2xi6xH4x")
+_KEY_EVENT = 1
 
 
 @contextlib.contextmanager
@@ -65,16 +72,35 @@ def _keys(descriptor: int, ended: threading.Event) -> Iterator[str]:
     while not ended.is_set():
         typed = ""
         if sys.platform == "win32":
-            import msvcrt
-
             ended.wait(_POLL_S)
-            typed = msvcrt.getwch() if msvcrt.kbhit() else ""
+            typed = _characters(_console_events(descriptor))
         elif select.select([descriptor], [], [], _POLL_S)[0]:
             if not (pressed := os.read(descriptor, 64)):
                 return
-            typed = pressed.decode(errors="ignore")
-        if not typed.startswith("\x1b"):  # an arrow, or the like
-            yield from (key for key in typed if key.isprintable() or key in "\r\n")
+            typed = _ESCAPE_SEQUENCE.sub("", pressed.decode(errors="ignore"))
+        yield from (key for key in typed if key.isprintable() or key in "\r\n")
+
+
+def _console_events(descriptor: int) -> bytes:
+    """Take the events that wait in a Windows console. `msvcrt.getwch` cannot tell an arrow from "à" and a letter."""
+    if sys.platform != "win32":
+        raise OSError("Only Windows has console events.")
+    import msvcrt
+
+    kernel, console = ctypes.windll.kernel32, ctypes.c_void_p(msvcrt.get_osfhandle(descriptor))
+    count = ctypes.c_ulong()
+    if not kernel.GetNumberOfConsoleInputEvents(console, ctypes.pointer(count)):
+        raise ctypes.WinError()
+    events = ctypes.create_string_buffer(count.value * _CONSOLE_EVENT.size)
+    if count.value and not kernel.ReadConsoleInputW(console, events, count.value, ctypes.pointer(count)):
+        raise ctypes.WinError()
+    return events.raw[: count.value * _CONSOLE_EVENT.size]
+
+
+def _characters(events: bytes) -> str:
+    """Return what was typed. An arrow or a function key has the character 0."""
+    unpacked = _CONSOLE_EVENT.iter_unpack(events)
+    return "".join(chr(character) for kind, down, character in unpacked if kind == _KEY_EVENT and down)
 
 
 def _lines(descriptor: int) -> Iterator[str]:

@@ -1,11 +1,21 @@
 """What goes to the terminal. Results go to standard output, and all else to standard error."""
 
 import contextlib
+import io
 import json
+import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+
+
+def set_up_streams() -> None:
+    """Write to files and pipes in UTF-8, unless PYTHONIOENCODING says otherwise. Windows' code pages have no arrows."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            keeps_its_encoding = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=stream.encoding if keeps_its_encoding else "utf-8", errors="replace")
 
 
 def plain(text: object) -> str:
