@@ -66,7 +66,8 @@ class Simulator:
         self._interpreter = interpreter
         self._damage = Damage(faults)
         with contextlib.ExitStack() as stack:
-            self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="needlemg-sim-")))
+            temporary = tempfile.TemporaryDirectory(prefix="needlemg-sim-", ignore_cleanup_errors=True)
+            self._folder = Path(stack.enter_context(temporary))
             if not circuit:
                 (self._folder / "needlemg_plain").touch()  # the firmware's own setting: replay is then exact
             wiring = self._bare_pico(needle_uv, amplifier_gain) if amplifier_gain else self._own_board(needle_uv)

@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import shutil
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -149,7 +148,7 @@ class Clinic:
     def _clear_up(self) -> None:
         """After a crash. A study that was being added to is seen to when it is first read."""
         for unfinished in (*self.folder.glob(".new-*"), *self.folder.glob(f"{new_sites.IMPORTING}*")):
-            shutil.rmtree(unfinished, ignore_errors=True)
+            files.remove_folder(unfinished, ignore_errors=True)
         for scratch in list(self.folder.glob(f"*/{new_sites.IMPORTING}*")):
             with contextlib.suppress(InputError):
                 self.outcome(scratch.parent.name)
@@ -199,13 +198,13 @@ class Clinic:
             if self.open_name == name:
                 self.recording = None
                 with contextlib.suppress(OSError):  # a signed or binned study is not taken up again in any case
-                    (self.folder / _OPEN_FILE).unlink(missing_ok=True)
+                    files.remove(self.folder / _OPEN_FILE)
                 self.touch()
 
     def _move(self, source: Path, target: Path) -> None:
         if target.exists():
             raise InputError(f"{target} exists already. Move one of the two folders away.")
-        source.rename(target)
+        files.move(source, target)
         for folder in (source.parent, target.parent):
             files.sync_folder(folder)
         self.catalogue.studies()

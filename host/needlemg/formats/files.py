@@ -1,13 +1,91 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all. Every file and folder is moved or removed through here."""
 
 import contextlib
-import getpass
+import errno
+import logging
 import os
 import secrets
-import subprocess
+import shutil
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TypeVar
+
+from needlemg.formats import windows_access
+
+_ON_WINDOWS = sys.platform == "win32"
+_RETRY_FOR_S, _RETRY_EVERY_S = 5.0, 0.05
+_IN_USE = (errno.EACCES, errno.ENOTEMPTY)  # a removed file stays in its folder until the last program closes it
+_Result = TypeVar("_Result")
+
+
+def retrying(action: Callable[[], _Result]) -> _Result:
+    """Do something to a file, and on Windows try again for a few seconds while it is in use.
+
+    Windows refuses to move, remove or write a file that another program has open, as backups and virus scanners do.
+    """
+    deadline = time.monotonic() + _RETRY_FOR_S
+    while True:
+        try:
+            return action()
+        except OSError as error:
+            if not _ON_WINDOWS or error.errno not in _IN_USE or time.monotonic() >= deadline:
+                raise
+        time.sleep(_RETRY_EVERY_S)
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename a file or a folder in one step. A file at `target` is replaced."""
+    try:
+        retrying(lambda: os.replace(source, target))
+    except PermissionError as error:
+        if target.is_file():
+            reason = "It is open in another program, such as a spreadsheet, or is read-only. Close it, and try again"
+            raise PermissionError(error.errno, reason, str(target)) from error
+        if _ON_WINDOWS and source.is_dir():
+            reason = "A file in this folder is open in another program, or you may not move it. Close it, and try again"
+            raise PermissionError(error.errno, reason, str(source)) from error
+        raise
+
+
+def remove(path: Path) -> None:
+    """Remove a file, if it is there."""
+    retrying(lambda: path.unlink(missing_ok=True))
+
+
+def remove_folder(folder: Path, *, ignore_errors: bool = False) -> None:
+    """Remove a folder and all that is in it. With `ignore_errors`, what cannot be removed is left."""
+    try:
+        retrying(lambda: _remove_tree(folder))
+    except OSError:
+        if not ignore_errors:
+            raise
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _remove_tree(folder: Path) -> None:
+    try:
+        shutil.rmtree(folder)
+    except PermissionError:  # something in it may be read-only
+        for each in folder.rglob("*"):
+            if not each.is_symlink():
+                each.chmod(0o700)
+        shutil.rmtree(folder)
+
+
+@contextlib.contextmanager
+def draft_folder(parent: Path, prefix: str) -> Iterator[Path]:
+    """Give a new folder in `parent`, which is removed afterwards. What is moved out of it has the parent's access.
+
+    On Windows, whatever is made in a `TemporaryDirectory` stays for its owner alone, wherever it is moved.
+    """
+    draft = parent / f"{prefix}{secrets.token_hex(4)}"
+    draft.mkdir()
+    try:
+        yield draft
+    finally:
+        remove_folder(draft)
 
 
 @contextlib.contextmanager
@@ -18,17 +96,12 @@ def replacing(path: Path, mode: int = 0o666) -> Iterator[Path]:
     draft.touch(mode, exist_ok=False)
     try:
         yield draft
-        with draft.open("rb+") as file:
+        with retrying(lambda: draft.open("rb+")) as file:
             flush_to_drive(file.fileno())
-        try:
-            draft.replace(path)
-        except PermissionError as error:
-            if not path.is_file():
-                raise
-            reason = "It is open in another program, such as a spreadsheet, or is read-only. Close it, and try again"
-            raise PermissionError(error.errno, reason, str(path)) from error
+        move(draft, path)
     finally:
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):  # this must not hide why the save failed
+            remove(draft)
     sync_folder(path.parent)
 
 
@@ -44,31 +117,27 @@ def flush_to_drive(descriptor: int) -> None:
 
 
 def make_private_folder(folder: Path) -> None:
-    """A new one is for its owner alone, with all that is put in it. Windows takes no notice of a mode."""
+    """Make a folder, unless it exists, that is for its owner alone, with all that is put in it."""
     new = not folder.exists()
     folder.mkdir(0o700, parents=True, exist_ok=True)
-    if new and sys.platform == "win32":
-        owner_and_system = [
-            each for who in (getpass.getuser(), "*S-1-5-18") for each in ("/grant:r", f"{who}:(OI)(CI)F")
-        ]
-        with contextlib.suppress(OSError):  # a drive with no access lists has nothing to set
-            subprocess.run(["icacls", str(folder.absolute()), *owner_and_system, "/inheritance:r"], capture_output=True)
+    if new and _ON_WINDOWS and not windows_access.keep_to_user(folder):
+        logging.getLogger(__name__).warning("Warning: Other users may be able to read %s. Check its access.", folder)
 
 
 def remove_drafts(folder: Path) -> None:
     """Those that a kill or a power cut left behind."""
     for draft in folder.glob(f".{'[0-9a-f]' * 8}.draft.*"):
-        draft.unlink(missing_ok=True)
+        remove(draft)
 
 
 def write_text(path: Path, text: str, mode: int = 0o666) -> None:
     with replacing(path, mode) as draft:
-        draft.write_text(text, encoding="utf-8", errors="replace", newline="")
+        retrying(lambda: draft.write_text(text, encoding="utf-8", errors="replace", newline=""))
 
 
 def write_bytes(path: Path, content: bytes, mode: int = 0o666) -> None:
     with replacing(path, mode) as draft:
-        draft.write_bytes(content)
+        retrying(lambda: draft.write_bytes(content))
 
 
 def sync_folder(folder: Path) -> None:

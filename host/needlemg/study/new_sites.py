@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-import shutil
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -78,7 +77,7 @@ def importing(study: Study, muscle: str) -> Iterator[Path]:
     try:
         yield scratch
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        files.remove_folder(scratch, ignore_errors=True)
 
 
 def with_imports_noted(study: Study, time: str = "") -> Study:
@@ -109,7 +108,7 @@ def tidy(study: Study) -> None:
         if f"{_ORIGIN_NOTE}: imported" in (study.folder / f"{site}.hea").read_text("utf-8", "replace"):
             _remove(study, [site])
     for scratch in scratches:
-        shutil.rmtree(scratch, ignore_errors=True)
+        files.remove_folder(scratch, ignore_errors=True)
     files.remove_drafts(study.folder)
 
 
@@ -127,7 +126,7 @@ def _unlisted(study: Study) -> list[str]:
 def _remove(study: Study, sites: Sequence[str]) -> None:
     for site in sites:
         for path in study.folder.glob(f"{site}.*"):
-            path.unlink()
+            files.remove(path)
 
 
 def _check_room(study: Study, incoming: Sequence[Incoming]) -> None:

@@ -28,7 +28,7 @@ def save_signed(outcome: Outcome, earlier: EarlierByMuscle) -> Study:
         study = study.saved()
     except Exception:
         for suffix in _SUFFIXES:
-            _waiting(study, number, suffix).unlink(missing_ok=True)
+            files.remove(_waiting(study, number, suffix))
         raise
     with contextlib.suppress(OSError):
         tidy(study)
@@ -39,12 +39,12 @@ def tidy(study: Study) -> None:
     """Finish or take back a signing that was cut short. Call it only when none is running."""
     signed = len(study.state.signatures)
     for suffix in _SUFFIXES:
-        _waiting(study, signed + 1, suffix).unlink(missing_ok=True)
+        files.remove(_waiting(study, signed + 1, suffix))
         if (waiting := _waiting(study, signed, suffix)).exists():
-            waiting.replace(_fixed(study, signed, suffix))
+            files.move(waiting, _fixed(study, signed, suffix))
             files.sync_folder(study.folder)
         if (unsigned := _fixed(study, signed + 1, suffix)).exists():  # an earlier needlemg wrote it before it signed
-            unsigned.replace(unsigned.with_name(f".{unsigned.name}.never-signed"))
+            files.move(unsigned, unsigned.with_name(f".{unsigned.name}.never-signed"))
 
 
 def signed_report(study: Study, number: int, suffix: str) -> bytes:

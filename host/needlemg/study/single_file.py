@@ -75,7 +75,7 @@ class SingleFile(Study):
         return dataclasses.replace(self, saved_entries=self.log.revision, saved_bytes=self.saved_bytes + len(content))
 
     def _append(self, content: bytes) -> None:
-        with self.folder.open("r+b") as file:
+        with files.retrying(lambda: self.folder.open("r+b")) as file:
             if file.seek(0, os.SEEK_END) < self.saved_bytes:
                 raise self._written_by_another()
             file.seek(self.saved_bytes)

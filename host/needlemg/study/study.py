@@ -2,7 +2,6 @@
 
 import dataclasses
 import secrets
-import shutil
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -61,9 +60,9 @@ class Study:
         (draft := studies / f".new-{name}").mkdir(storage.OWNER_ONLY_FOLDER)
         try:
             storage.write(draft, study.log, {}, None)
-            draft.rename(study.folder)
+            files.move(draft, study.folder)
         finally:
-            shutil.rmtree(draft, ignore_errors=True)
+            files.remove_folder(draft, ignore_errors=True)
         files.sync_folder(studies)
         return study
 

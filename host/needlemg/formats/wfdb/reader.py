@@ -142,7 +142,7 @@ def _codes(path: Path, header: Header, line: SignalLine, rate_hz: float, options
     import wfdb
 
     # wfdb reads only plain names and treats brackets in a path as a pattern, so it gets a tidy copy.
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         lines = [
             f"r {len(group)} 1000 {frames}",
             *(f"r.dat {s.format}x{s.per_frame}+{s.offset} 1/uV 0 0 {s.first}" for s in group),

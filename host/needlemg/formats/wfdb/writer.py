@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from needlemg.errors import InputError
-from needlemg.formats.files import flush_to_drive
+from needlemg.formats import files
 
 FORMAT_NOTE = "needlemg format"
 FORMAT = 1
@@ -65,9 +65,9 @@ class WfdbWriter:
             _write_durably(self.header_path, "x", f"{self._record_line}\n{self._signal_line}\n{self._comments}")
         except OSError as error:
             self._signal.close()
-            self._signal_path.unlink()
+            files.remove(self._signal_path)
             if not isinstance(error, FileExistsError):
-                self.header_path.unlink(missing_ok=True)
+                files.remove(self.header_path)
             raise
 
     def __enter__(self) -> Self:
@@ -88,7 +88,7 @@ class WfdbWriter:
         finally:
             self._bytes = self._signal.tell()
         if time.monotonic() - self._synced_at >= _SYNC_EVERY_S:
-            flush_to_drive(self._signal.fileno())
+            files.flush_to_drive(self._signal.fileno())
             self._synced_at = time.monotonic()
 
     def note(self, name: str, text: str) -> None:
@@ -104,17 +104,17 @@ class WfdbWriter:
         with self._signal:
             self._bytes = self._signal.tell()
             self._signal.truncate(2 * self.samples)
-            flush_to_drive(self._signal.fileno())
+            files.flush_to_drive(self._signal.fileno())
         if not self.samples:
-            self._signal_path.unlink()
-            self.header_path.unlink()
+            files.remove(self._signal_path)
+            files.remove(self.header_path)
             return
         finished = self.header_path.with_name(f".{self.header_path.name}.new")
         text = f"{self._record_line} {self.samples}\n{self._signal_line} {self._checks()} 0 EMG\n{self._comments}"
         with contextlib.suppress(OSError):  # on a full disk the first header stays, and is valid
             _write_durably(finished, "w", text)
-            finished.replace(self.header_path)
-        finished.unlink(missing_ok=True)
+            files.move(finished, self.header_path)
+        files.remove(finished)
 
     def _checks(self) -> str:
         """WFDB's initial value and checksum, from what reached the disk."""
@@ -131,7 +131,7 @@ def _comment(name: str, text: str) -> str:
 
 
 def _write_durably(path: Path, mode: str, text: str) -> None:
-    with path.open(mode, encoding="utf-8", newline="\n") as file:
+    with files.retrying(lambda: path.open(mode, encoding="utf-8", newline="\n")) as file:
         file.write(text)
         file.flush()
-        flush_to_drive(file.fileno())
+        files.flush_to_drive(file.fileno())

@@ -1,6 +1,5 @@
 """Adds studies to a data set, in an order that leaves it valid wherever it is cut short."""
 
-import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -62,7 +61,7 @@ class _Export:
 
     def run(self, sources: Sequence[Path], progress: Progress) -> Exported:
         for stale in self._folder.glob(f"{sessions.DRAFT}*"):
-            shutil.rmtree(stale)
+            files.remove_folder(stale)
         files.remove_drafts(self._folder)
         found = dict.fromkeys(study.resolve() for source in sources for study in folders.studies_in(source))
         studies = folders.distinct(found, self._skipped)

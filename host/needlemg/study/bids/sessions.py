@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -39,8 +38,7 @@ class Session:
 
     def write(self, folder: Path) -> None:
         layout.describe(folder)
-        with tempfile.TemporaryDirectory(prefix=DRAFT, dir=folder) as temporary:
-            draft = Path(temporary)
+        with files.draft_folder(folder, DRAFT) as draft:
             for stem, site, muscle, side in self._sites():
                 sites.write(draft / stem, site, muscle, side)
             layout.write_rows(draft / self._table, list(layout.MUSCLE_COLUMNS), self._rows)
@@ -49,7 +47,7 @@ class Session:
             participants.admit(folder, self.subject, self.about)
             withdraw(folder, self.label)
             moved = Path(self.subject, self.label) if (folder / self.subject).exists() else Path(self.subject)
-            (draft / moved).rename(folder / moved)
+            files.move(draft / moved, folder / moved)
             files.sync_folder((folder / moved).parent)
 
     def _row(self, number: int, case: Case) -> dict[str, object]:
@@ -69,8 +67,8 @@ def withdraw(folder: Path, label: str) -> bool:
     found = list(folder.glob(f"sub-*/{label}"))
     for old in found:
         alone = list(old.parent.glob("ses-*")) == [old]
-        with tempfile.TemporaryDirectory(prefix=DRAFT, dir=folder) as temporary:
-            (old.parent if alone else old).rename(Path(temporary, "old"))
+        with files.draft_folder(folder, DRAFT) as draft:
+            files.move(old.parent if alone else old, draft / "old")
     return bool(found)
 
 
