@@ -13,8 +13,9 @@ from bench import studies_rig
 from starlette.testclient import TestClient
 
 from needlemg.bedside.acquisition import Epoch
-from needlemg.bedside.app import create_app
+from needlemg.bedside.app import routed
 from needlemg.bedside.clinic import Clinic
+from needlemg.bedside.guard import Guard
 from needlemg.bedside.live import Live
 from needlemg.device.timeline import Block, Scale
 from needlemg.diagnosis.training import model_file
@@ -24,6 +25,11 @@ BOARD = SimpleNamespace(
     scale=SCALE, ranges_uv=(2500, 10_000), simulated=True, machine="desk", serial="0", firmware="0", sampling="single"
 )
 model = functools.cache(model_file.load)
+
+
+def create_app(served, host="127.0.0.1", token=None):
+    """As a server has it once it is prepared."""
+    return Guard(routed(served), host, token)
 
 
 def pages(content):

@@ -22,9 +22,9 @@ import typer
 from fastapi.testclient import TestClient
 
 import needlemg
+from desk import create_app
 from needlemg import cli, formats
 from needlemg.analysis import exports
-from needlemg.bedside.app import create_app
 from needlemg.bedside.clinic import Clinic
 from needlemg.bedside.live import Live
 from needlemg.diagnosis.training import model_file

@@ -39,6 +39,12 @@ def saved(folder, lines, name="marks.csv"):
         by_row("id,unit,sample,time_s", "{at},{unit}.0,7,{s}"),
         by_row("unit,time\n,(s)", "{unit},{s}"),
         by_row("unit,time_s\n-,s", "{unit},{s}"),
+        by_row("unit,sample,time", "{unit}.0000000e+00,{at},{s}"),
+        by_row("unit,time_s,confidence", "MU-{unit},{s},{unit}{at}"),
+        by_row("", "{unit}.0e+00,{s}"),
+        by_column("1,2"),
+        by_column("MU1_a,unit_2_spikes"),
+        ["fs = 2e4", *by_column("MUPULSES 1,MUPULSES 2", per_s=20_000)],
         by_row("index,unit,time", "{at},{unit},{s}"),
         by_row("channel,cluster_id,time", "{unit}4,{unit},{s}"),
         by_row("", "{s} {unit}"),
@@ -67,6 +73,11 @@ def test_another_programs_table_gives_the_same_trains(tmp_path, lines):
         (by_column("MU 1,MU01"), "two columns for one unit"),
         (by_row("unit,time (ticks)", "{unit},{n}"), "'ticks', an unknown unit"),
         (by_row("unit,time_s\n,ms", "{unit},{n}"), "more than one unit of time"),
+        (by_column("X,X.1"), "'X' .* may hold a unit's firings"),
+        (by_row("nr,time_s", "{unit},{s}"), "'nr' .* parts a unit's firings"),
+        (["V1,V2", *(f"{at / 9},{1 + at % 2}" for at in range(20))], "'V2' repeats a few whole numbers"),
+        (by_row("unit,time", "-1,{s}"), "no row has both"),
+        (["unit,time", "1,0.1", "# Trial 2", "1,0.15"], "seems to begin another table"),
         (by_row("unit,isi_ms", "{unit},{n}"), "no column of times"),
         (by_row("unit,time,segment_index", "1,{s},{unit}"), "one recording at a time"),
         (by_row("neurone,time", "{unit},{s}"), "'neurone'"),
@@ -76,6 +87,10 @@ def test_another_programs_table_gives_the_same_trains(tmp_path, lines):
 def test_a_table_that_could_be_misread_is_refused(tmp_path, lines, words):
     with pytest.raises(needlemg.InputError, match=words):
         firings.read(saved(tmp_path, lines), rate_hz=10_000)
+
+
+def test_only_emglabs_list_has_no_unit_0(tmp_path):
+    assert list(firings.read(saved(tmp_path, ["0.1 1", "0.15 0", "0.2 1"]))) == [0, 1]
 
 
 def test_channels_number_their_own_units(tmp_path):

@@ -10,9 +10,9 @@ from bench.editor import spoilt
 from fastapi.testclient import TestClient
 
 import needlemg
+from desk import create_app
 from needlemg.analysis.editing.trains import near
 from needlemg.analysis.results import firings_of
-from needlemg.bedside.app import create_app
 from needlemg.bedside.viewer import Viewer
 from needlemg.formats import eaf
 from needlemg.sorting.agreement import compare

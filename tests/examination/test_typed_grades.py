@@ -66,6 +66,9 @@ def test_headings_on_two_rows(read, corner):
 def test_two_grades_in_one_column(read):
     muscles, _ = read("muscle,Fibs/PSWs", "triceps,1+/2+", "deltoid,3+", "biceps,n/a")
     assert [list(each.grades.values()) for each in muscles] == [["1+", "2+"], ["3+", "3+"], []]
+    assert list(read("muscle,Fibs/PSWs", "triceps,2/10")[0][0].grades.values()) == ["1+", "1+"]
+    with pytest.raises(InputError, match="'0/4'"):
+        read("muscle,Fibs/PSWs", "triceps,0/4")
 
 
 @pytest.mark.parametrize(
@@ -126,6 +129,21 @@ def test_a_dash_is_absent_unless_the_table_has_another_word_for_that(read, other
     assert f"a dash was read as {words}" in notes
 
 
+@pytest.mark.parametrize("lines", [("muscle,fibs", "FDI,2+", "APB,–"), ("muscle,fibs,dur", "FDI,++,long", "APB,-,-")])
+def test_a_muscle_that_is_struck_through_is_not_normal(read, lines):
+    assert read(*lines)[0][1].look is None
+
+
+@pytest.mark.parametrize("title", [["# Patient B"], ["# Left arm"], ["# Mrs Smith, second", "muscle,fibs"]])
+def test_a_second_table_under_a_comment_is_not_pooled(read, title):
+    with pytest.raises(InputError, match=r"row 3: .* seems to begin another table"):
+        read("muscle,fibs", "triceps,2+", *title, "TA,2+")
+
+
+def test_a_comment_may_take_two_lines(read):
+    assert len(read("muscle,fibs,comment", 'triceps,2+,"Painful.', 'Tense, cold, tired"', "TA,0,")[0]) == 2
+
+
 def test_a_dash_among_sizes_is_never_guessed(read):
     with pytest.raises(InputError, match="may be normal or decreased"):
         read("muscle,amp", "triceps,++", "deltoid,-")
@@ -148,6 +166,9 @@ def test_a_trace_is_neither_normal_nor_clearly_abnormal(read):
         ("ID", ("17", "17", "18", "18")),
         ("who", ("Ann", "Ann", "Bo", "Bo")),
         ("who", ("Ann", "", "Bo", "")),
+        ("who", ("Ann", "Bo", "Ann", "Bo")),
+        ("No", ("11", "11", "12", "12")),
+        ("limb", ("left arm", "left arm", "right arm", "right leg")),
         ("visit", ("1", "1", "2", "2")),
     ],
 )
@@ -159,7 +180,14 @@ def test_a_column_that_could_change_the_answer_is_an_error(read, heading, cells)
 
 @pytest.mark.parametrize(
     ("heading", "cells"),
-    [("SNAP", ("absent", "")), ("patient", ("P1", "P1")), ("ID", ("1", "2")), ("depth", ("12 mm", "20 mm"))],
+    [
+        ("SNAP", ("absent", "")),
+        ("patient", ("P1", "P1")),
+        ("ID", ("1", "2")),
+        ("limb", ("arm", "leg")),
+        ("date", ("2026-01-05 10:02", "2026-01-05 10:20")),
+        ("depth", ("12 mm", "20 mm")),
+    ],
 )
 def test_a_column_that_could_not_is_a_note(read, heading, cells):
     muscles, notes = read(f"muscle,{heading},fibs", f"triceps,{cells[0]},2+", f"deltoid,{cells[1]},0")

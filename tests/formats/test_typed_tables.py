@@ -103,6 +103,7 @@ def plain(folder, kind):
 
 
 WORDS = st.text("abcdefghijklmnopqrstuvwxyzéµ", min_size=2, max_size=9)
+OTHER_HEADINGS = st.sampled_from(["comment", "Limb", "nr", "X", "sex", "Patient name", "trial", "force", "source"])
 RESPELLINGS = st.sampled_from(
     [
         *(str.upper, str.title, " {} ".format, "\u00a0{}\t".format, "{}.".format, "{}?".format, "({})".format),
@@ -133,11 +134,11 @@ def test_a_renamed_heading_gives_the_same_result_or_is_named(folder, kind, data)
 @given(data=st.data())
 def test_an_added_column_is_named_and_changes_no_result(folder, kind, data):
     rows = KINDS[kind][1]
-    at, heading = data.draw(st.integers(0, len(rows[0]))), "q" + data.draw(WORDS)
+    at, heading = data.draw(st.integers(0, len(rows[0]))), data.draw(WORDS.map("q{}".format) | OTHER_HEADINGS)
     values = st.sampled_from(["", "2+", "left", "P1", "P2", "0.25", "7", "NA", "painful, but done", "normal"])
     cells = [heading, *data.draw(st.lists(values, min_size=len(rows) - 1, max_size=len(rows) - 1))]
     result, said = outcome(folder, kind, [[*row[:at], cell, *row[at:]] for row, cell in zip(rows, cells, strict=True)])
-    assert heading in said
+    assert heading in said or not any(cells[1:])
     assert result in (None, plain(folder, kind))
 
 
@@ -296,6 +297,13 @@ def test_subjects_and_normal_values_under_other_headings(folder):
     )
     assert "'mV'" in outcome(folder, "normal values", "muscle,measure,mean,sd,unit\nsoleus,amplitude,42,8,mV")[1]
     assert subjects.FEATURES == FEATURES
+
+
+def test_a_column_that_only_repeats_a_used_one_is_no_error(folder):
+    result, said = outcome(folder, "subjects", "subject,label,path,age,age_at_onset,include\na,normal,one,89+,50,yes\n")
+    assert (result[0].age, "'age_at_onset'" in said, "'include'" in said) == (89, True, True)
+    text = "muscle,measure,mean,sd,unit,age,youngest,oldest\nsoleus,duration,9,1,msec,20-40,20,40\n"
+    assert outcome(folder, "normal values", text)[0][0].ages == (20, 40)
 
 
 def test_a_column_with_needlemgs_own_heading_outranks_one_with_a_looser_heading(folder):

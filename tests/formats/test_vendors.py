@@ -179,3 +179,18 @@ def test_two_files_end_to_end_with_no_times_are_warned_of(saved):
 def test_a_stated_rate_that_the_times_contradict_is_refused(saved):
     with pytest.raises(InputError, match="20000 Hz, which its times contradict"):
         read(saved(table("Rate: 20 kHz\ntime_s,emg_uv", lambda at: f"{at / 10_000},{UV[at]}")))
+
+
+def test_a_rising_force_takes_no_other_channels_number(tmp_path):
+    rows = "".join(f"{at / 10_000},{at},{at % 7},{10 + at % 5}\n" for at in range(300))
+    (tmp_path / "a.csv").write_text("time_s,force (N),one_uv,two_uv\n" + rows + "# end of file\n")
+    recording = read(tmp_path / "a.csv", channel=2)
+    assert (recording.samples_uv[0], recording.marks) == (10, ())
+    assert "302" in recording.notes[DAMAGE_NOTE]
+
+
+def test_a_sample_that_a_decimal_comma_pushes_under_the_notes_is_damage(tmp_path):
+    rows = [f"{at / 10_000},{at % 7}.5,{at % 5}.5" for at in range(300)]
+    rows[100] = "0.01,-65,13,106.68"
+    (tmp_path / "a.csv").write_text("\n".join(["time_s,a_uv,b_uv,note", *rows]))
+    assert np.isnan(read(tmp_path / "a.csv", channel=2).samples_uv[100])

@@ -13,11 +13,10 @@ from bench.studies_rig import start, take_in
 from starlette.testclient import TestClient
 from starlette.websockets import WebSocketDisconnect
 
-from desk import but_for_its_history
+from desk import but_for_its_history, create_app
 from needlemg import InputError, Recording
 from needlemg.bedside import monitor
 from needlemg.bedside.acquisition import Epoch
-from needlemg.bedside.app import create_app
 from needlemg.bedside.clinic import Clinic
 from needlemg.bedside.live import Live
 from needlemg.device.timeline import Scale

@@ -20,6 +20,7 @@ from needlemg.recording import CLOCK_NOTE, SAMPLES_PER_MS, Recording
 _MIN_CONSISTENCY = 0.25  # of a unit's shape; marks that fall at random give an average that explains no firing
 _MIN_JUDGED_FIRINGS = 8
 _SOUGHT_SAMPLES = 200 * SAMPLES_PER_MS  # either side of the marks, for where their potentials lie
+_NEAR_MS = 2  # of a mark, where its potential is expected
 _STANDS_OUT = 8  # times the median size of the average
 _BETTER_CLOCK = 1.5  # times the power of the averages, for the file's clock to be preferred to the recording's
 
@@ -97,6 +98,7 @@ def check_on_potentials(signal: Signal, units: Sequence[MotorUnit], firings: Fir
     if sizes_uv.max() > 2 * _STANDS_OUT * np.median(sizes_uv):
         side = "after" if lag_ms > 0 else "before"
         how = f"The potentials of unit {longest.id} lie {abs(lag_ms):.1f} ms {side} its marks."
+        how = how if abs(lag_ms) > _NEAR_MS else f"Unit {longest.id} may be several units under one number."
     raise InputError(f"The marks do not fit {name}: no unit's marks fall on like potentials. {how}".strip())
 
 

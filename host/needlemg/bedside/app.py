@@ -14,7 +14,6 @@ from pydantic import ValidationError
 
 from needlemg.bedside import bodies
 from needlemg.bedside.bench import Bench
-from needlemg.bedside.guard import Guard
 from needlemg.bedside.live import Live
 from needlemg.bedside.routes import bench, by_position, changing, editing, examination, instrument, reading
 from needlemg.bedside.viewer import Viewer
@@ -25,10 +24,6 @@ from needlemg.study.study import StaleError
 _PAGE = Path(__file__).with_name("page")
 # Windows' registry may call these plain text, and a browser then refuses them.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
-
-
-def create_app(served: Live | Bench | Viewer, host: str = "127.0.0.1", token: str | None = None) -> Guard:
-    return Guard(routed(served), host, token)
 
 
 def routed(served: Live | Bench | Viewer) -> FastAPI:

@@ -21,6 +21,7 @@ _GRADE_KEYS = (*(column.key for column in COLUMNS), *_DISCHARGES)
 _ABSENT_AS_A_DASH = dict.fromkeys((*COUNTED.values(), *_DISCHARGES), "0") | {_OTHER: "none"}
 _DASH = re.compile(r"-{1,3}")
 _BARE_PLUSES = re.compile(r"\++")
+_NAME_OR_CODE = re.compile(r"[^\W\d_a-z]\S*( \S+)?|[a-z]+\W?\d+")
 _PLUS_GRADE = re.compile(r"(?<![\w.])([1-4] ?\+|\+[1-4](?!\d))")
 
 
@@ -67,13 +68,15 @@ def _as_in_the_study(table: Table, rows: list[Row]) -> list[tuple[str, str]]:
 def _dashes(table: Table, graded: list[Field]) -> dict[str, str]:
     """Return what a dash means in each column in which it is a grade, and note how the dashes were read.
 
-    An examiner writes it for "absent" or for "not examined". It is absent only where no cell says that in another way.
+    An examiner writes it for "absent" or for "not examined". It is absent only beside + and ++,
+    and where no cell says absent in another way.
     """
     keys = {field.key: {word_key(cell) for cell in field.cells.tolist()} for field in graded}
     at_rest = {key for column, own in keys.items() if column in _ABSENT_AS_A_DASH and column != _OTHER for key in own}
     pluses = VOCABULARY.columns["fibrillations"].words
     assert pluses
-    absent = {} if any(pluses.exact.get(key) == "0" for key in at_rest) else _ABSENT_AS_A_DASH
+    in_signs = any(map(_BARE_PLUSES.fullmatch, at_rest)) and not any(pluses.exact.get(key) == "0" for key in at_rest)
+    absent = _ABSENT_AS_A_DASH if in_signs else {}
     meanings = {}
     for field in (each for each in graded if any(map(_DASH.fullmatch, keys[each.key]))):
         beside_pluses = any(map(_BARE_PLUSES.fullmatch, keys[field.key]))
@@ -89,8 +92,11 @@ def _dashes(table: Table, graded: list[Field]) -> dict[str, str]:
 
 def _grades(row: Row, columns: dict[str, Field], dashes: dict[str, str]) -> dict[str, str]:
     grades = {}
+    texts = {key: row.text(field) for key, field in columns.items()}
+    if columns.keys() - dashes.keys() and all(_DASH.fullmatch(word_key(text)) for text in texts.values()):
+        return {}  # a row that is struck through was not examined
     for key, field in columns.items():
-        text = row.text(field)
+        text = texts[key]
         if _DASH.fullmatch(word_key(text)):
             grades[key] = dashes.get(key, "")
         elif field.qualifier == "software" and text == ONE_SITE:
@@ -110,10 +116,11 @@ def _could_hold_grades_or_people(table: Table, field: Field) -> str:
     if not field.counts_rows and (grade := next(filter(_is_like_a_grade, cells), None)):
         headings = ", ".join(column.key for column in COLUMNS)
         return f"It holds {quoted(grade)}, which may be a grade. Head it with one of {headings} or comment."
-    runs = [cell for cell, _ in itertools.groupby(cells)]
-    sparse_or_repeated = len(runs) < len(field.cells) and field.cells[0] and not field.counts_rows
-    if 1 < len(runs) == len(set(runs)) and sparse_or_repeated and all(len(run.split()) <= 2 for run in runs):
-        return f"It parts the rows into {some(runs)}, which may be people. If they are not, head it comment."
+    groups = list(dict.fromkeys(cells))
+    in_blocks = len(groups) == len(list(itertools.groupby(cells))) < len(field.cells) and bool(field.cells[0])
+    like_people = all(_NAME_OR_CODE.fullmatch(each) or (in_blocks and each.isdecimal()) for each in groups)
+    if len(groups) > 1 and like_people and (in_blocks or len(groups) <= len(cells) / 2):
+        return f"It parts the rows into {some(groups)}, which may be people. If they are not, head it comment."
     return ""
 
 

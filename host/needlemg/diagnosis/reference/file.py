@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.values import KINDS, MAX_AGE_YEARS, REFERENCE_MEASURES, UNITS, Value
-from needlemg.formats import files, spreadsheet
+from needlemg.formats import files, labels, spreadsheet
+from needlemg.formats.options import uv_per_unit
 from needlemg.formats.tables.account import quoted
 from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.table import Row
@@ -119,11 +120,19 @@ def _measure(row: Row, measures: Sequence[str]) -> str:
     for measure in measures:
         *name, last = tokens(measure)
         if tokens(cell) == [*name, last] or (last in _UNITS and tokens(cell) == name):
-            if unit and last in _UNITS and tokens(unit) != [last]:
+            if unit and last in _UNITS and not _is_unit(unit, last):
                 row.refuse(f"the unit is {quoted(unit)}, but {measure} is in {last.replace('uv', 'µV')}. Convert it.")
             return measure
     row.refuse(f"measure is {quoted(cell)}. Use one of {', '.join(measures)}.")
     return ""
+
+
+def _is_unit(spelling: str, unit: str) -> bool:
+    return (
+        uv_per_unit(spelling) == 1
+        if unit == "uv"
+        else labels.seconds_per_unit(spelling) == labels.seconds_per_unit(unit)
+    )
 
 
 def _pair(row: Row, first: str, second: str, limits: tuple[float, float]) -> tuple[float, float] | None:

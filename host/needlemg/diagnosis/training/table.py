@@ -1,6 +1,7 @@
 """A table of diagnosed muscles: their 14 features, or the path of their recordings."""
 
 import dataclasses
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -78,11 +79,20 @@ def _row(line: typed.Row, presumed: str, *, by_path: bool) -> Row:
     about = f"{path}, row {line.number}", subject, label, line.text(field("muscle")).lower(), side
     if not by_path:
         return Row(*about, tuple(line.value(field(name), (0, _MAX_VALUE), required=True) or 0.0 for name in FEATURES))
-    age = line.value(field("age"), (0, MAX_AGE_YEARS))
+    age = _age(line)
     if not (name := line.cell(field("path"))).isprintable() or len(name) > _MAX_PATH_CHARACTERS:
         line.refuse(f"the path {quoted(name)} holds a control character, or is too long.")
     recordings = (path.parent / name.replace("\\", "/")).resolve() if name and not line.failed else None
     return Row(*about, None, recordings, age)
+
+
+def _age(line: typed.Row) -> float | None:
+    """A de-identified table gives the oldest ages as "89+" or ">89"."""
+    field = line.table.field("age")
+    if capped := re.fullmatch(r"(?:>=?|≥) ?([89]\d)|([89]\d) ?\+", line.cell(field)):
+        line.table.account.note(f"The age {quoted(capped[0])} was read as {capped[1] or capped[2]}.")
+        return float(capped[1] or capped[2])
+    return line.value(field, (0, MAX_AGE_YEARS))
 
 
 def _refuse_repeats(read: Sequence[tuple[typed.Row, Row]]) -> None:

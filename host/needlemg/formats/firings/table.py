@@ -1,5 +1,6 @@
 """Firings as a table: a row for each firing, a column of times for each unit, or a 0 or a 1 for each sample."""
 
+import contextlib
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ from needlemg.formats.tables.header import is_number
 from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.table import Field, Table
 from needlemg.formats.tables.vocabulary import Vocabulary, tokens
+from needlemg.formats.text import settings
 from needlemg.recording import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Indices
 
 VOCABULARY = Vocabulary.load(Path(__file__).with_name("firings.toml"))
@@ -19,12 +21,16 @@ VOCABULARY = Vocabulary.load(Path(__file__).with_name("firings.toml"))
 _MAX_UNITS = 1000
 _MIN_RASTER_ROWS = 10
 _ROWS_A_GROUP = 10  # at least, on average, in a column that could part one unit's firings into several trains
-_NUMBERED = re.compile(
-    r"(?:(?:motor[ _]?)?unit|muap|mup|mu|smu|cluster|u)?[\s_#.-]*?(-?\d{1,6})(?:[.,]0+)?", re.IGNORECASE
-)
-_STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs(?:amp)?\b)\D{0,12}(\d+(?:\.\d+)?) *(khz)?", re.IGNORECASE
-)
+_LABEL = re.compile(r"(?:(?:motor[ _]?)?unit|muap|mup|mu|smu|cluster|u)?[\s_#.-]*(\d{1,15})", re.IGNORECASE)
+_MAX_UNIT_NUMBER = 1e15
+# The columns of a list with no headings, by which of them hold whole numbers
+_LISTS: dict[tuple[bool, ...], list[str]] = {
+    (False,): ["time"],
+    (False, True): ["time", "unit"],
+    (True, False): ["unit", "time"],
+    (False, True, True): ["time", "unit", "channel"],
+}
+_EMGLAB_ENDING = ".ann"  # its unit 0 holds the firings that are not assigned
 
 
 def read(path: Path, channel: str | None, rate_hz: float | None) -> trains.Firings:
@@ -47,12 +53,17 @@ class _Clock:
 
     def seconds(self, field: Field, values: Floats) -> Floats:
         unit = field.qualifier
-        if field.key == "time" and not unit and field.meaning and field.meaning.weak:
+        if (
+            not unit
+            and field.key in ("time", "train")
+            and field.meaning
+            and (field.meaning.weak or field.meaning.guessed)
+        ):
             units = field.meaning.column.qualifiers
             unit, *others = sorted({units[word] for word in tokens(field.heading) if word in units}) or [""]
             if others:
                 self._table.refuse_header(f"{field.name} names more than one unit of time. Keep one.")
-            self._table.account.note(f"The column {field.name} was read as the firings' times, in {unit or 's'}.")
+            self._table.account.note(f"The column {field.name} was read as times of firings, in {unit or 's'}.")
         if not unit and (unknown := labels.unknown_time_unit(field.heading)):
             self._table.refuse_header(f"{field.name} is in {unknown!r}, an unknown unit. Use s, ms or samples.")
         in_phys_samples = field.key == "spike_times" and not unit and not np.nansum(values % 1)
@@ -66,7 +77,7 @@ class _Clock:
         """Return the rate that the table states in a column or a title, or else the recording's."""
         table = self._table
         titles = (" ".join(cells) for _, cells in table.header.titles)
-        stated = {float(each[1]) * (1000 if each[2] else 1) for each in map(_STATED_RATE.search, titles) if each}
+        stated = {each for title in titles if (each := settings.rate_hz([re.sub("(?i)fsamp", "fs", title)]))}
         if field := table.field("sampling_rate"):
             values = table.numbers(field)
             stated |= set(np.unique(values[np.isfinite(values)]).tolist())
@@ -98,7 +109,7 @@ def _time_columns(table: Table) -> list[Field]:
 
     def doubt(field: Field) -> tuple[bool, bool, bool]:
         weak = bool(field.meaning and field.meaning.weak)
-        return weak, field.key != "sample" and not field.qualifier, field.qualifier != "s"
+        return weak, field.key == "sample" or field.qualifier == "samples", field.qualifier != "s"
 
     timed = [field for key in ("time", "sample", "spike_times") for field in table.fields(key)]
     return [field for field in timed if doubt(field) == min(map(doubt, timed))]
@@ -120,10 +131,22 @@ def _by_column(table: Table, columns: Sequence[Field], clock: _Clock) -> dict[in
     for field in (each for each in _time_columns(table) + table.fields("unit") if not each.counts_rows):
         table.refuse_header(f"{field.name} stands beside a column of times for each unit. Keep one of the two layouts.")
     for unit, each in values.items():
+        if _is_a_list_of_units(each):
+            remedy = "If they are units, head the two columns `unit` and `time_s`."
+            table.refuse_header(f"{by_unit[unit].name} repeats a few whole numbers, which are no times. {remedy}")
         if len(gaps := np.flatnonzero(np.isnan(each[: np.flatnonzero(np.isfinite(each)).max(initial=0)]))):
             rows = named_rows(table.row_numbers[gaps].tolist())
             table.account.note(f"{by_unit[unit].name} has no time in {rows}. The times below were used.")
     return {unit: clock.seconds(by_unit[unit], each[np.isfinite(each)]) for unit, each in values.items()}
+
+
+def _is_a_list_of_units(values: Floats) -> bool:
+    """Padding repeats a value too, but only 0, a negative number, or the last of many different times."""
+    values = values[values > 0]
+    unpadded = (
+        values[: np.flatnonzero(values != values[-1]).max(initial=len(values) - 2) + 2] if len(values) else values
+    )
+    return len(unpadded) >= _MIN_RASTER_ROWS and not (values % 1).any() and len(np.unique(values)) <= len(unpadded) / 3
 
 
 def _times_of_rows(table: Table, clock: _Clock) -> Floats:
@@ -143,13 +166,15 @@ def _by_row(table: Table, channel: str | None, clock: _Clock) -> dict[int, Float
     if unit_field is None:
         table.account.note("The table has no column of units, so its firings were read as one unit's.")
     units = _units(table, unit_field) if unit_field else np.ones(len(times_s), np.int64)
-    unassigned = units < (0 if table.header.row else 1)  # EMGLAB's list has no headings, and leaves such firings at 0
+    unassigned = units < (1 if table.account.path.suffix.lower() == _EMGLAB_ENDING else 0)
     for left_out, lacking in ((np.isnan(times_s), "time"), (unassigned & ~np.isnan(times_s), "unit")):
         if left_out.any():
             table.account.note(
                 f"There is no {lacking} in {named_rows(table.row_numbers[left_out].tolist())}, which was left out."
             )
     kept = np.flatnonzero(~unassigned & ~np.isnan(times_s))
+    if len(times_s) and not len(kept) and not table.account.has_errors:
+        table.account.error("no row has both a unit and a time.")
     channels, of_channel = _channels(table, units)
     order = kept[np.lexsort((units[kept], of_channel[kept]))]
     starts = np.flatnonzero(np.diff(units[order], prepend=-1) | np.diff(of_channel[order], prepend=-1))
@@ -174,7 +199,7 @@ def _units(table: Table, field: Field) -> Indices:
     if len(names) > _MAX_UNITS:
         table.refuse_header(f"{field.name} has more than the limit of {_MAX_UNITS:,} units. Check the headings.")
         return np.full(len(of_row), -1)
-    numbers = {name: int(found[1]) for name in names if (found := _NUMBERED.fullmatch(name.removeprefix("'")))}
+    numbers = {name: number for name in names if (number := _number_in(name)) is not None}
     others = [name for name in names if name not in numbers and not table.is_missing(name)]
     if numbers or any(map(is_number, others)):
         for name in others:
@@ -184,6 +209,15 @@ def _units(table: Table, field: Field) -> Indices:
         numbers = {name: at for at, name in enumerate(sorted(others, key=lambda name: (len(name), name)), 1)}
         table.account.note(f"The units {some(list(numbers))} were numbered from 1, in that order.")
     return np.array([numbers.get(name, -1) for name in names], np.int64)[of_row]
+
+
+def _number_in(label: str) -> int | None:
+    """Return the whole number in "3", "3.0e+00", "MU-3" or "-1", or None if there is none."""
+    try:
+        value = float(label.replace(",", "."))
+    except ValueError:
+        return int(found[1]) if (found := _LABEL.fullmatch(label.removeprefix("'"))) else None
+    return int(value) if abs(value) < _MAX_UNIT_NUMBER and value.is_integer() else None
 
 
 def _channels(table: Table, units: Indices) -> tuple[list[str], Indices]:
@@ -208,7 +242,7 @@ def _distinct(field: Field) -> tuple[list[str], Indices]:
 def _check_rates(table: Table, times_s: Floats, groups: Sequence[Indices]) -> None:
     """needlemg's own table has each firing's rate. If that only restates the times, nothing in it is lost."""
     for field in table.fields("rate_hz"):
-        if all(is_number(cell) or not cell for cell in field.cells) and "," not in "".join(field.cells[:100]):
+        with contextlib.suppress(ValueError):  # then the column is named as unused
             rates_hz = np.where(field.cells == "", "nan", field.cells).astype(float)
             field.used = all(np.allclose(rates_hz[rows[1:]] * np.diff(times_s[rows]), 1, 0.01) for rows in groups)
 
@@ -230,17 +264,23 @@ def _could_hold_firings(table: Table, field: Field) -> str:
     )
 
 
-def _headings_for(rows: Sequence[list[str]]) -> list[str]:
-    """Name the columns of a table that has only numbers: EMGLAB's list of times and units, or a matrix of times."""
-    cells = [cell for row in rows for cell in row]
+def _headings_for(rows: Sequence[list[str]]) -> tuple[list[str], bool]:
+    """Name the columns of a table that has only numbers: EMGLAB's list of times and units, or a matrix of times.
+
+    pandas heads a matrix with 0, 1, 2 and so on, and leaves the heading over its row numbers empty.
+    """
     width = max(map(len, rows))
-    if not all(is_number(cell) or cell.casefold() in ("", "na", "nan") for cell in cells) or not all(rows[0]):
-        return []
-    if any("," in cell for cell in cells) and width == 1:
-        return []  # the comma may be a separator
-    whole = [all(re.fullmatch(r"\d+(\.0+)?", row[at]) for row in rows if row[at:]) for at in range(width)]
-    layouts = {(False,): ["time"], (False, True): ["time", "unit"], (True, False): ["unit", "time"]}
-    layouts[False, True, True] = ["time", "unit", "channel"]
-    if tuple(whole) in layouts:
-        return layouts[tuple(whole)]
-    return [f"MU {number}" for number in range(1, width + 1)] if width <= len(rows) and not any(whole) else []
+    if not all(is_number(cell) or cell.casefold() in ("", "na", "nan") for row in rows for cell in row):
+        return [], False
+    if width == 1 and any("," in row[0] for row in rows):
+        return [], False  # the comma may be a separator
+    numbers = rows[0][1:] if rows[0][0] == "" else rows[0]
+    counted = len(numbers) > 1 and any(numbers == [str(first + at) for at in range(len(numbers))] for first in (0, 1))
+    below = rows[1:] if counted and rows[1:] else rows
+    whole = tuple(all(_number_in(row[at]) is not None for row in below if row[at:]) for at in range(width))
+    if rows[0][0] and whole in _LISTS:
+        return _LISTS[whole], counted and rows[0][0] == "0"
+    if counted:
+        return [cell and f"MU {cell}" for cell in rows[0]], True
+    matrix = width <= len(rows) and not any(whole) and all(rows[0])
+    return [f"MU {number}" for number in range(1, width + 1)] if matrix else [], False

@@ -80,7 +80,10 @@ def _of_labchart(name: str, variables: dict[str, Any]) -> list[Channel]:
         joins_s = np.cumsum([len(part) for part in parts[:-1]]) / (rate_hz or np.nan)
         warning = pause_warning(joins_s.tolist()) if parts[1:] else ""
         starts_s = dict(zip(np.flatnonzero(rows[0] > 0).tolist(), [0, *joins_s.tolist()], strict=True))
-        comments = list(_comments_of_labchart(variables, starts_s))
+        try:
+            comments = list(_comments_of_labchart(variables, starts_s))
+        except (ValueError, LookupError, TypeError, ArithmeticError):
+            comments, warning = [], f"{warning} The file's comments are damaged, and were left out.".strip()
         found.append(
             Channel(
                 title,

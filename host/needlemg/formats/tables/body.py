@@ -11,11 +11,12 @@ from needlemg.errors import InputError
 from needlemg.formats.tables.account import Account, named_rows, quoted, some
 from needlemg.formats.tables.header import COMMENT, Header, is_blank, is_number
 from needlemg.formats.tables.sources import Line, too_many_rows
-from needlemg.formats.tables.vocabulary import Vocabulary
+from needlemg.formats.tables.vocabulary import Vocabulary, tokens
 from needlemg.recording import Indices
 
 Cells = NDArray[Any]  # of numpy's StringDType, in which a short cell takes 16 bytes
 
+_ANOTHER_TABLE = "seems to begin another table. Give each its own file, or say the same in a column."
 _MAX_COLUMNS = 2000
 _MAX_CELLS = 12_000_000
 _CELLS_AT_ONCE = 50_000
@@ -32,7 +33,7 @@ def body_of(header: Header, vocabulary: Vocabulary, account: Account) -> Body:
     if width > _MAX_COLUMNS:
         raise InputError(f"{account.path} has more than the limit of {_MAX_COLUMNS:,} columns.")
     _account_for_titles(header, account)
-    lines = _rows_of_values(header, account)
+    lines = _rows_of_values(header, vocabulary, account)
     rows: list[Indices] = [np.zeros(0, np.int64)]
     blocks: list[Cells] = [np.zeros((0, width), np.dtypes.StringDType())]
     while block := list(itertools.islice(lines, _CELLS_AT_ONCE // width)):
@@ -57,13 +58,13 @@ def _account_for_titles(header: Header, account: Account) -> None:
     _note_unused("above the headings", titles, account)
 
 
-def _rows_of_values(header: Header, account: Account) -> Iterator[Line]:
+def _rows_of_values(header: Header, vocabulary: Vocabulary, account: Account) -> Iterator[Line]:
     """Yield the rows with one cell for each heading."""
     width = len(header.headings)
     remarks: list[Line] = []
     last_lines: list[Line] = []  # after a blank row, these may be a footer
     repeats: list[int] = []
-    after_a_blank = False
+    after_a_blank, last_row = False, 0
     for number, cells in header.source.lines():
         if number <= header.row:
             continue
@@ -71,12 +72,16 @@ def _rows_of_values(header: Header, account: Account) -> Iterator[Line]:
             after_a_blank = True
         elif COMMENT.match(cells[0]):
             remarks.append((number, cells))
+            if _titles_a_block(cells[0], vocabulary):
+                account.error(f"{quoted(cells[0])} {_ANOTHER_TABLE}", number)
         elif cells[:width] == header.headings:
+            if remarks and remarks[-1][0] > last_row:
+                account.error(f"{quoted(remarks[-1][1][0])} {_ANOTHER_TABLE}", remarks[-1][0])
             repeats.append(number)
         elif after_a_blank and _is_a_sentence(cells):
             last_lines.append((number, cells))
         else:
-            after_a_blank = False
+            after_a_blank, last_row = False, number
             if last_lines:
                 yield from (_fitted(line, header, account) for line in last_lines)
                 last_lines.clear()
@@ -104,6 +109,14 @@ def _fitted(line: Line, header: Header, account: Account) -> Line:
     return number, (cells + [""] * width)[:width]
 
 
+def _titles_a_block(comment: str, vocabulary: Vocabulary) -> bool:
+    """Whether a comment is a few words such as "Patient B", "Left arm" or "Trial 2"."""
+    words = tokens(comment)
+    if not 1 < len(words) <= 3:
+        return False
+    return words[0] in vocabulary.telling or any(each.column.single for each in vocabulary.meanings(words[0]))
+
+
 def _is_a_sentence(cells: list[str]) -> bool:
     """Whether a row is words in its first cell alone, or a label and its value, such as "Signed:" and a name."""
     first = cells[0].strip()
@@ -113,7 +126,9 @@ def _is_a_sentence(cells: list[str]) -> bool:
 def _swallows_rows(text: str, width: int) -> bool:
     """A cell may rightly hold several lines of prose, but not a line with as many separators as a row has."""
     later = text.split("\n")[1:]
-    return not later[-1] or any(line.count(separator) >= width - 1 for line in later for separator in ",;\t|")
+    return not later[-1] or any(
+        line.count(separator) - line.count(f"{separator} ") >= width - 1 for line in later for separator in ",;\t|"
+    )
 
 
 def _note_unused(where: str, lines: list[Line], account: Account) -> None:

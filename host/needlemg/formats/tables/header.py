@@ -10,8 +10,9 @@ from needlemg.errors import InputError
 from needlemg.formats.tables.sources import MAX_TITLE_ROWS, Line, Source
 from needlemg.formats.tables.vocabulary import Vocabulary, tokens
 
-# Given the first rows of a table in which no heading is known, it returns headings for them, or nothing.
-Namer = Callable[[Sequence[list[str]]], list[str]]
+# Given the first rows of a table in which no heading is known, it returns headings for them, or nothing,
+# and whether the first row only numbers the columns.
+Namer = Callable[[Sequence[list[str]]], tuple[list[str], bool]]
 
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|\d)|%\s|//\s|```)")  # but no spreadsheet's error, and no "#6"
 
@@ -19,7 +20,7 @@ _TRIED_ROWS = MAX_TITLE_ROWS + 10
 _TRIED_LINES = 2000  # with the blank ones
 _TRIED_CELLS = 400  # of a row
 _NO_UNIT = "-"  # in a row of units
-_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?(?=.*\d)[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Header:
     titles: list[Line]  # what stands above the headings, or among them, and is no heading
     known: int  # how many of the headings the vocabulary knows
     misfits: int  # how many of the first rows have more cells than there are headings
+    named: bool = False  # the headings are a `Namer`'s, and not the file's
 
 
 def header_of(source: Source, vocabulary: Vocabulary) -> Header | None:
@@ -58,9 +60,13 @@ def header_of(source: Source, vocabulary: Vocabulary) -> Header | None:
 
 def named_header(source: Source, vocabulary: Vocabulary, namer: Namer) -> Header | None:
     """Return the headings that `namer` gives to a table that has none."""
-    rows = [_without_blanks_at_the_end(cells) for _, cells in _head(source) if not COMMENT.match(cells[0])]
-    headings = namer(rows) if rows else []
-    return Header(source, headings, 0, [], _known(headings, vocabulary), 0) if headings else None
+    head = [
+        (number, _without_blanks_at_the_end(cells)) for number, cells in _head(source) if not COMMENT.match(cells[0])
+    ]
+    headings, in_first_row = namer([cells for _, cells in head]) if head else ([], False)
+    if not headings:
+        return None
+    return Header(source, headings, head[0][0] if in_first_row else 0, [], _known(headings, vocabulary), 0, named=True)
 
 
 def is_blank(cells: Sequence[str]) -> bool:

@@ -1,6 +1,7 @@
 """Opens a typed table, and on closing it accounts for every column that was not used."""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from needlemg.formats.tables.vocabulary import Vocabulary, tokens
 # Given a column that the vocabulary does not know, it says how the column could change the answer, or returns "".
 Suspicion = Callable[[Table, Field], str]
 
+_TIME_OF_DAY = re.compile(r"(?<=\d)[ T]\d\d?:\d\d.*")  # after a date; one examination takes a while
 _TRIED_CELLS = 2000  # of a column
 _TRIED_BYTES = 1 << 16
 _MAX_NAMED_COLUMNS = 12  # that one reason covers; more are given as a range
@@ -62,8 +64,8 @@ def _header(sources: list[Source], vocabulary: Vocabulary, account: Account, nam
     header = max(headers, key=lambda each: (each.known, -each.misfits))
     if others := [source.sheet for source in sources if source.sheet != header.source.sheet]:
         account.note(f"Only the sheet {quoted(header.source.sheet)} was read, and not {some(others)}.")
-    if not header.row:
-        account.note(f"The table has no headings, so its columns were read as {some(header.headings)}.")
+    if header.named:
+        account.note(f"The table has no names for its columns, so they were read as {some(header.headings)}.")
     return header
 
 
@@ -94,11 +96,17 @@ def _problem(table: Table, field: Field, suspicion: Suspicion | None) -> str:
         doubt = "" if field.used or (field.counts_rows and not field.heading) else _doubt(table, field, suspicion)
         return f"the column {field.name} is not one that needlemg knows. {doubt}" if doubt else ""
     column = field.meaning.column
-    if column.refused:
+    harmless = table.fields(column.unless_beside) or (column.unless_constant and (field.cells == field.cells[0]).all())
+    if column.refused and not harmless:
         return f"the column {field.name} cannot be used. {column.refused}"
+    if column.may_hide and not table.fields(column.may_hide):
+        words = table.vocabulary.columns[column.may_hide].words or ()
+        if any(word in words for cell in field.cells[:_TRIED_CELLS].tolist() for word in tokens(cell)):
+            return f"the column {field.name} seems to hold the {column.may_hide}. Give that a column of its own."
     if not column.single or (field.meaning.weak and field.counts_rows):
         return ""
-    values = {cell.casefold(): cell for cell in np.unique(field.cells).tolist() if not table.is_missing(cell)}
+    cells = (_TIME_OF_DAY.sub("", cell) for cell in np.unique(field.cells).tolist() if not table.is_missing(cell))
+    values = {cell.casefold(): cell for cell in cells}
     if len(values) > 1:
         return f"the column {field.name} has {len(values):,} values: {some(list(values.values()))}. {column.single}"
     return ""
@@ -106,7 +114,7 @@ def _problem(table: Table, field: Field, suspicion: Suspicion | None) -> str:
 
 def _doubt(table: Table, field: Field, suspicion: Suspicion | None) -> str:
     vocabulary = table.vocabulary
-    if (near := vocabulary.near(field.heading)) and (near.numbered or not table.fields(near.key)):
+    if (near := vocabulary.near(field.heading)) and not (near.numbered or table.fields(near.key)):
         return f"Did you mean {near.key}?"
     if doubt := suspicion and suspicion(table, field):
         return doubt
@@ -114,6 +122,6 @@ def _doubt(table: Table, field: Field, suspicion: Suspicion | None) -> str:
     for column in vocabulary.columns.values():
         if column.words and words and not table.fields(column.key) and all(word in column.words for word in words):
             return f"If it holds the {column.key}, give it that heading; otherwise remove it."
-    if telling := vocabulary.telling.intersection(tokens(field.heading)):
-        return f"With {quoted(min(telling))} in its heading, it could change the answer. Rename it, or remove it."
+    if telling := [word for word in tokens(field.heading) if word in vocabulary.telling and not table.fields(word)]:
+        return f"With {quoted(telling[0])} in its heading, it could change the answer. Rename it, or remove it."
     return ""

@@ -67,7 +67,7 @@ class Table:
         cells = self._cells[:, position - 1]
         meanings = self.vocabulary.meanings(heading, self.header.headings)
         if len(meanings) > 1:
-            parts = np.array([self._parted(cell, len(meanings)) for cell in cells], cells.dtype)
+            parts = np.array([self._parted(cell, meanings) for cell in cells], cells.dtype)
             return [
                 Field(heading, position, each, parts.reshape(-1, len(meanings))[:, at])
                 for at, each in enumerate(meanings)
@@ -77,14 +77,15 @@ class Table:
             meaning = None  # a heading such as "group" may mean something else
         return [Field(heading, position, meaning, cells)]
 
-    def _parted(self, cell: str, count: int) -> list[str]:
-        """Under "Fibs/PSWs", "1+/2+" is a value for each, and "2+" is the value of both."""
+    def _parted(self, cell: str, meanings: Sequence[Meaning]) -> list[str]:
+        """Under "Fibs/PSWs", "1+/2+" is a value for each, and "2+" is the value of both. "0/4" may be 0 out of 4."""
         parts = [part.strip() for part in cell.split("/")]
-        return parts if len(parts) == count and not self.is_missing(cell) and cell != "+/-" else [cell] * count
+        whole = self.is_missing(cell) or cell in (meanings[0].column.words or ()) or parts[1:] == ["4"]
+        return parts if len(parts) == len(meanings) and not whole else [cell] * len(meanings)
 
     def fields(self, key: str) -> list[Field]:
         """Return the columns that have this meaning. Those with a weak heading count only if there is no other."""
-        found = [field for field in self.all_fields if field.key == key]
+        found = [field for field in self.all_fields if field.meaning and field.key == key]
         return [field for field in found if field.meaning and not field.meaning.weak] or found
 
     def field(self, key: str) -> Field | None:

@@ -51,13 +51,16 @@ class Column:
     """One meaning that a column can have."""
 
     key: str
-    headings: Sequence[str] = ()  # besides its key
-    weak_headings: Sequence[str] = ()  # these count only if no other column has this meaning; * is a wildcard
+    headings: Sequence[str] = ()  # besides its key; * is a wildcard
+    weak_headings: Sequence[str] = ()  # these count only if no other column has this meaning
     numbered: bool = False  # its heading holds a number, as "MU 3" does
     qualifiers: Mapping[str, str] = field(default_factory=dict)  # words before or after a heading, such as a unit
     words: Words | None = None
     single: str = ""  # the column must hold one value, and this says what to do if it holds several
     refused: str = ""  # the column could change the answer and cannot be used, and this says what to do
+    unless_beside: str = ""  # the key of a column that makes a refused one harmless
+    unless_constant: bool = False  # a refused column is harmless if every cell is the same
+    may_hide: str = ""  # the key of a column whose words make an unused one an error
     unused: str = ""  # the column cannot change the answer, and this says why
     written_beside: str = ""  # needlemg writes the column itself, and it is known only beside this heading
 
@@ -67,6 +70,7 @@ class Meaning(NamedTuple):
     number: int | None = None
     qualifier: str = ""
     weak: bool = False
+    guessed: bool = False  # from a wildcard
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ class Vocabulary:
         by_heading: dict[str, list[Meaning]] = {}
         for column in columns.values():
             for spelling in dict.fromkeys((column.key, *column.headings, *column.weak_headings)):
-                meaning = Meaning(column, weak=spelling in column.weak_headings)
+                meaning = Meaning(column, weak=spelling in column.weak_headings, guessed="*" in spelling)
                 by_heading.setdefault(spelling if "*" in spelling else "".join(tokens(spelling)), []).append(meaning)
         limits = data["title"], data["expected"], data["anchors"], data["max_rows"], data["max_mib"]
         missing = frozenset(map(word_key, ("", *data["missing"])))
@@ -113,10 +117,10 @@ class Vocabulary:
         for pattern in self._patterns:
             spelt += [(each, self._by_heading[pattern]) for each in readings if fnmatch.fnmatch(each[0], pattern)]
         for (_, number, qualifier), meanings in spelt:
-            for column, _, _, weak in meanings:
+            for column, _, _, weak, guessed in meanings:
                 fits = column.numbered == (number is not None) and (not qualifier or qualifier in column.qualifiers)
                 if fits and (not column.written_beside or column.written_beside in beside):
-                    return Meaning(column, number, column.qualifiers.get(qualifier, ""), weak)
+                    return Meaning(column, number, column.qualifiers.get(qualifier, ""), weak, guessed)
         return None
 
     def _readings(self, words: list[str]) -> Iterator[tuple[str, int | None, str]]:
@@ -147,7 +151,12 @@ class Vocabulary:
         usable = {
             spelling: meanings[0].column
             for spelling, meanings in self._by_heading.items()
-            if not (meanings[0].weak or meanings[0].column.unused or meanings[0].column.written_beside)
+            if not (
+                meanings[0].weak
+                or meanings[0].guessed
+                or meanings[0].column.unused
+                or meanings[0].column.written_beside
+            )
         }
         close = difflib.get_close_matches("".join(tokens(heading[:_MAX_HEADING_CHARACTERS])), usable, 1, _NEAR_SHARE)
         return usable[close[0]] if close else None

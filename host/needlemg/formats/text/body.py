@@ -53,8 +53,13 @@ def read(name: str, lines: list[str], layout: Layout, *, is_extract: bool) -> Bo
         if not reader.take_heading(at):
             reader.take_row(at)
         previous = at
-    reader.take_comments(lines[previous + 1 :])
-    return reader.finish()
+    body = reader.finish()
+    body.unread_lines += [at + 1 for at in range(previous + 1, len(lines)) if _comment_in(lines[at])]
+    return body
+
+
+def _comment_in(line: str) -> str:
+    return line.strip('#%/`" \t,;') if is_comment(line) else ""
 
 
 class _Reader:
@@ -82,9 +87,7 @@ class _Reader:
 
     def take_comments(self, lines: list[str]) -> None:
         for line in lines:
-            if line in self._headings or not is_comment(line):
-                continue
-            if text := line.strip('#%/`" \t,;'):
+            if line not in self._headings and (text := _comment_in(line)):
                 self._body.remarks.append(Remark(self._row, {-1: text}))
 
     def take_heading(self, at: int) -> bool:
@@ -148,6 +151,11 @@ class _Reader:
         beyond = self._layout.beyond
         if self._layout.vendor.comments and len(beyond) == 1 and self._separator != ",":
             return True
+        under_words = (
+            cell for label, cell in zip(beyond, cells[self._width :], strict=False) if _HEADS_WORDS.search(label)
+        )
+        if self._separator == "," and not self._layout.vendor.events and any(map(NUMBER.fullmatch, under_words)):
+            return False  # a decimal comma may have pushed a sample there
         unheaded = [cell for at, cell in enumerate(cells[self._width :]) if not any(beyond[at : at + 1])]
         return are_remarks(cells[: self._width] + unheaded, self._width)
 

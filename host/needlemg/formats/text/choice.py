@@ -13,6 +13,7 @@ def choose(name: str, found: list[Column], options: ReadOptions) -> tuple[Column
     """Return the chosen column, and those that may hold times. One that merely rises can be chosen by its name."""
     clocks = columns.clocks(found)
     signals = [each for each in found if each not in clocks and not np.isnan(each.values).all()]
+    signals.sort(key=lambda each: labels.is_quantity(each.label) and each.rises)  # so a ramp shifts no channel's number
     wanted = str(options.channel).strip().casefold()
     for each in (*signals, *(each for each in clocks if not each.named_as_time)):
         if options.channel is not None and wanted in each.names:
