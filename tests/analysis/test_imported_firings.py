@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -129,6 +130,7 @@ def is_right(analysis, right, share=0.01):
         (lambda own: np.pad(own, (0, 50 - len(own))), "of 0 s were taken for padding"),
         (lambda own: np.pad(own, (50 - len(own), 0)), "of 0 s were taken for padding"),
         (lambda own: np.pad(own, (0, 50 - len(own)), constant_values=-1), "of -1 s were taken for padding"),
+        (lambda own: np.pad(own, (0, 50 - len(own)), constant_values=9999), "of 9999 s were taken for padding"),
         (lambda own: np.pad(own, (0, 50 - len(own)), "edge"), "doubled"),
         (lambda own: np.r_[own, own[::3] + 0.0001], "doubled"),
         (lambda own: np.r_[own, own[1::3] - 0.0012], "doubled"),
@@ -163,6 +165,19 @@ def test_marks_may_be_on_the_clock_of_the_recordings_file(emg, truth, right, sta
     assert ("clock" in " ".join(analysis.warnings)) == on_its_clock
 
 
+def test_a_clock_that_jumps_is_named(emg, truth):
+    analysis = needlemg.analyze(
+        emg.recording, firings={u: np.where(own > 2.5, own + 0.04, own) for u, own in truth.items()}
+    )
+    assert re.search(r"From 2\.[56] to 3\.9 s, most marks lack", " ".join(analysis.warnings))
+
+
+@pytest.mark.parametrize("units", [(1.1, 1.2), (1, "1")])
+def test_no_train_takes_anothers_number(emg, truth, units):
+    with pytest.raises(needlemg.InputError, match="whole, and all different"):
+        needlemg.analyze(emg.recording, firings=dict(zip(units, truth.values(), strict=False)))
+
+
 def test_intervals_are_not_times_and_a_twin_is_named(emg, truth):
     with pytest.raises(needlemg.InputError, match="no motor unit fires so fast"):
         needlemg.analyze(emg.recording, firings={unit: own / 600 for unit, own in truth.items()})
@@ -182,6 +197,8 @@ def test_compare_makes_the_same_checks(run, record_path, truth, tmp_path):
     assert compared(truth, per_s=1000).failed(2, "seem to be in milliseconds")
     assert compared({unit: own + 0.5 for unit, own in truth.items()}).failed(2, "another clock", "0.500 s after")
     assert "than chance gives" in compared(truth, per_s=0.8).json["warnings"][0]
+    jumping = {unit: np.where(own > 2, own + 0.04, own) for unit, own in truth.items()}
+    assert "clock may jump" in compared(jumping).json["warnings"][0]
     assert compared(truth).json["warnings"] == []
     padded = compared(truth, fill="0").json
     assert (padded["accuracy"], "padding" in padded["warnings"][0]) == (1, True)

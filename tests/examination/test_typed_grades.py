@@ -94,6 +94,10 @@ def test_two_grades_in_one_column(read):
         ("ADM (lateral plantar)", "", "abductor digiti minimi pedis"),
         ("FDI (S1)", "", "first dorsal interosseous pedis"),
         ("ADQ (lower limb)", "", "abductor digiti minimi pedis"),
+        ("ADM (RLE)", "right", "abductor digiti minimi pedis"),
+        ("LUE biceps", "left", "biceps brachii"),
+        ("BFSH", "", "biceps femoris, short head"),
+        ("T10 PSP", "", "thoracic paraspinal"),
         ("ADM (ulnar)", "", "abductor digiti minimi"),
     ],
 )

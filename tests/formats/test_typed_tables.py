@@ -296,6 +296,9 @@ def test_subjects_and_normal_values_under_other_headings(folder):
         "",
     )
     assert "'mV'" in outcome(folder, "normal values", "muscle,measure,mean,sd,unit\nsoleus,amplitude,42,8,mV")[1]
+    assert (
+        "Did you mean biceps brachii" in outcome(folder, "normal values", "muscle,measure,mean,sd\nbiecps,turns,3,1")[1]
+    )
     assert subjects.FEATURES == FEATURES
 
 

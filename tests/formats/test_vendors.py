@@ -1,5 +1,6 @@
 """The text files of particular programs, and the words that stand beside the numbers of any table."""
 
+import edfio
 import numpy as np
 import pytest
 import scipy.io
@@ -194,3 +195,17 @@ def test_a_sample_that_a_decimal_comma_pushes_under_the_notes_is_damage(tmp_path
     rows[100] = "0.01,-65,13,106.68"
     (tmp_path / "a.csv").write_text("\n".join(["time_s,a_uv,b_uv,note", *rows]))
     assert np.isnan(read(tmp_path / "a.csv", channel=2).samples_uv[100])
+
+
+@pytest.mark.parametrize(
+    "line", ["Scale factor: 0.25", "uV/bit = 0.25", "Gain,1000", "Polarity: negative up", "Gain: 1"]
+)
+def test_a_setting_that_is_not_applied_is_named(tmp_path, line):
+    (tmp_path / "a.txt").write_text(f"Rate: 20 kHz\n{line}\nEMG (uV)\n" + "\n".join(map(str, UV)))
+    assert (line in read(tmp_path / "a.txt").notes.get(DAMAGE_NOTE, "")) == (line != "Gain: 1")
+
+
+def test_another_programs_annotations_that_are_named_like_our_firings_are_marks(tmp_path):
+    signal = edfio.EdfSignal(UV, 600, label="EMG", physical_dimension="uV", physical_range=(-5000, 5000))
+    edfio.Edf([signal], annotations=[edfio.EdfAnnotation(0.5, None, "MU 1")]).write(tmp_path / "a.edf")
+    assert read(tmp_path / "a.edf").marks == (Mark(0.5, "MU 1"),)

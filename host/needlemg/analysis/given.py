@@ -37,7 +37,8 @@ def fitted(given: Mapping[int, ArrayLike], recording: Recording, signal: Signal)
     firings = _on_the_recordings_clock(firings, recording, signal)
     times_s = checks.pooled(firings)
     if outside := np.count_nonzero((times_s < 0) | (times_s > recording.seconds)):
-        remedy = checks.other_unit(times_s, span) or "They may be another recording's, or begin at another moment."
+        remedy = checks.other_unit(times_s, span) or _about_lag(signal, firings)
+        remedy = remedy or "They may be another recording's, or begin at another moment."
         raise InputError(
             f"The marks do not fit {recording.name}, which lasts {recording.seconds:.2f} s: "
             f"{outside} of {len(times_s)} lie outside it, as they run from {times_s[0]:.6g} to {times_s[-1]:.6g}. "
@@ -82,6 +83,11 @@ def _on_the_potentials(firings: Firings, signal: Signal) -> Firings:
         notes.append(
             f"Some firings were doubled, by a mark nearby with no potential, and were counted once: {listed(counts)}."
         )
+    if astray := realignment.stretch_astray(signal, real_s):
+        notes.append(
+            f"From {astray[0]:.1f} to {astray[1]:.1f} s, most marks lack the potential that their unit has elsewhere. "
+            "Their clock may jump there, or the needle have moved. Do not trust the measurements until you know."
+        )
     return dataclasses.replace(firings, trains_s=real_s, notes=tuple(notes))
 
 
@@ -90,16 +96,27 @@ def check_on_potentials(signal: Signal, units: Sequence[MotorUnit], firings: Fir
     judged = [unit for unit in units if len(unit.firings_s) >= _MIN_JUDGED_FIRINGS]
     if not judged or any(map(_on_potentials, judged)):
         return
-    longest = max(judged, key=lambda unit: len(unit.firings_s))
-    starts = np.rint(spread(longest.firings_s, 100) * signal.rate_hz).astype(np.int64) - _SOUGHT_SAMPLES
+    how = _about_lag(signal, firings) or (
+        "They may be another recording's or channel's, have another rate or clock, or mix several units."
+    )
+    raise InputError(
+        f"The marks do not fit {name}: no unit's marks fall on like potentials. {how} {firings.assumption}".strip()
+    )
+
+
+def _about_lag(signal: Signal, firings: Firings) -> str:
+    """Say how far the longest train's potentials lie from its marks, or return "" if they lie at no one distance."""
+    unit = max(firings, key=lambda each: len(firings[each]))
+    train = firings[unit] * signal.rate_hz
+    train = train[(train >= 0) & (train < len(signal.usable))]
+    if len(train) < _MIN_JUDGED_FIRINGS:
+        return ""
+    starts = np.rint(spread(train, 100)).astype(np.int64) - _SOUGHT_SAMPLES
     sizes_uv = np.abs(spike_band(np.median(windows.cut(signal.samples_uv, starts, 2 * _SOUGHT_SAMPLES), axis=0)))
     lag_ms = (int(sizes_uv.argmax()) - _SOUGHT_SAMPLES) / SAMPLES_PER_MS
-    how = f"They may be another recording's or channel's, or be for another rate or clock. {firings.assumption}"
-    if sizes_uv.max() > 2 * _STANDS_OUT * np.median(sizes_uv):
-        side = "after" if lag_ms > 0 else "before"
-        how = f"The potentials of unit {longest.id} lie {abs(lag_ms):.1f} ms {side} its marks."
-        how = how if abs(lag_ms) > _NEAR_MS else f"Unit {longest.id} may be several units under one number."
-    raise InputError(f"The marks do not fit {name}: no unit's marks fall on like potentials. {how}".strip())
+    if sizes_uv.max() <= 2 * _STANDS_OUT * np.median(sizes_uv) or abs(lag_ms) <= _NEAR_MS:
+        return ""
+    return f"The potentials of unit {unit} lie {abs(lag_ms):.1f} ms {'after' if lag_ms > 0 else 'before'} its marks."
 
 
 def about_marks(units: Sequence[MotorUnit], firings: Firings) -> list[str]:

@@ -18,6 +18,9 @@ _TRIED_FIRINGS, _TRIED_SPIKES = 60, 6
 _MIN_AVERAGED_FIRINGS = 3
 _MAX_REACH = 6 * SAMPLES_PER_MS
 _DOUBLET_S = 0.010  # a mark so soon after another is checked for a potential of its own
+_MIN_CORRELATION = 0.5  # with the template, for a mark to fit
+_MIN_FITTING_SHARE = 0.3
+_MIN_MISFITS, _MISFITS_A_FIT = 20, 3  # in a stretch that is astray; so under a quarter of its marks fit
 _MIN_SIZE = 0.4  # of the template, for a potential to be there
 
 
@@ -73,6 +76,26 @@ def without_false_doublets(signal: Signal, trains_s: Mapping[int, Floats]) -> di
         sizes = _sizes(residual_uv, trains_s[unit][own] * signal.rate_hz, templates[unit])
         kept_s[unit] = np.delete(trains_s[unit], own[sizes < _MIN_SIZE])
     return kept_s
+
+
+def stretch_astray(signal: Signal, trains_s: Mapping[int, Floats]) -> tuple[float, float] | None:
+    """Return the start and the end of the longest run of marks that fall on nothing, while the others fit."""
+    spikes_uv = spike_band(signal.samples_uv)
+    times_s, fits = [np.zeros(0)], [np.zeros(0, bool)]
+    for train_s in trains_s.values():
+        train = train_s * signal.rate_hz
+        template_uv, own_uv = _template(spikes_uv, train), _spikes(spikes_uv, train)
+        fit = own_uv @ template_uv > _MIN_CORRELATION * np.linalg.norm(own_uv, axis=1) * np.linalg.norm(template_uv)
+        if fit.mean() >= _MIN_FITTING_SHARE:  # otherwise the whole unit is astray, or is too faint to judge
+            times_s.append(train_s)
+            fits.append(fit)
+    order = np.argsort(pooled_s := np.concatenate(times_s))
+    totals = np.r_[0, np.cumsum(np.where(np.concatenate(fits)[order], -_MISFITS_A_FIT, 1))]
+    gains = totals - np.minimum.accumulate(totals)
+    if gains.max() < _MIN_MISFITS:
+        return None
+    end = int(gains.argmax())
+    return float(pooled_s[order[totals[:end].argmin()]]), float(pooled_s[order[end - 1]])
 
 
 def _sizes(samples_uv: Floats, train: Floats, template_uv: Floats) -> Floats:

@@ -12,6 +12,7 @@ from needlemg.formats.tables.vocabulary import word_key
 
 _WORD = re.compile(r"[^\W_]+")
 _AROUND_A_SIDE = " .,:;-–_"
+_A_LEG = re.compile(r"(?<![a-z])[RL]L[EL](?![a-z])", re.IGNORECASE)  # as RLE is the right lower extremity
 _ARM_NERVES_AND_ROOTS = re.compile(r"\b(median|ulnar|radial|axillary|musculocutaneous|C[5-8]|T1)\b", re.IGNORECASE)
 
 
@@ -31,6 +32,8 @@ def muscle_in(row: Row) -> Named:
     if len(sides) > 1:
         row.refuse(f"the {typed} is given both sides. Write a row for each.")
     innervation = " ".join(row.text(field) for key in ("nerve", "roots") for field in table.fields(key))
+    if _A_LEG.search(f"{row.text(table.field('muscle'))} {row.text(table.field('side'))}"):
+        innervation += " leg"
     name = typed if anatomy.identify(typed) else abbreviations.in_full(typed) or ""
     if name:
         name = _agreeing_with(innervation.strip(), name, row)

@@ -75,7 +75,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
     if "needle" in signal.transducer_type.lower():
         notes["electrode"] = signal.transducer_type
     start_s = next(iter(annotations.record_starts_s), None) or 0
-    samples_uv, own_notes, marked = _annotated(samples_uv, rate_hz, annotations.timed, start_s)
+    timed = annotations.timed
+    has_firings = any(_FIRING.fullmatch(each.text) for each in timed)
+    if has_firings and not notes and signal.label == "EMG" and _has_our_range(signal, samples_uv / scale_uv):
+        timed = [each for each in timed if not _FIRING.fullmatch(each.text)]  # a result of `convert`, and no marks
+    samples_uv, own_notes, marked = _annotated(samples_uv, rate_hz, timed, start_s)
     notes |= own_notes
     marked, outside = marks.within(marked, len(samples_uv) / rate_hz)
     if annotations.malformed:
@@ -171,7 +175,7 @@ def _annotated(
             samples_uv = samples_uv[: max(0, first)]
         elif note := re.fullmatch(rf"{_NOTE}([^:]+): ?(.*)", text):
             notes[note[1]] = note[2]
-        elif not _FIRING.fullmatch(text):
+        else:
             name = text.removeprefix(_ESCAPE)
             marked.append(Mark(0 if at_s < 0 < at_s + duration_s else at_s, name))
     return samples_uv, notes, marked
@@ -228,7 +232,7 @@ def write(path: Path, recording: Recording, firings_s: Mapping[int, Floats] | No
         annotations += [edfio.EdfAnnotation(round(float(at_s), 6), None, f"MU {unit}") for at_s in times_s]
 
     samples_uv = np.pad(np.nan_to_num(recording.samples_uv), (0, padding))
-    reach_uv = math.ceil(1.01 * np.abs(samples_uv).max()) + 1  # headroom, so that no peak reads as clipped
+    reach_uv = _reach(samples_uv)
     is_bdf = path.suffix.lower() == ".bdf"
     signal_type: Any = edfio.BdfSignal if is_bdf else edfio.EdfSignal
     file_type: Any = edfio.Bdf if is_bdf else edfio.Edf
@@ -240,6 +244,16 @@ def write(path: Path, recording: Recording, firings_s: Mapping[int, Floats] | No
         physical_range=(-reach_uv, reach_uv),
     )
     file_type([signal], data_record_duration=record_s, annotations=annotations).write(path)
+
+
+def _reach(samples: Floats) -> int:
+    """Return the range that a written file states. It has headroom, so that no peak reads as clipped."""
+    return math.ceil(1.01 * max(np.nanmax(samples), -np.nanmin(samples))) + 1
+
+
+def _has_our_range(signal: Any, samples: Floats) -> bool:
+    """Whether the range is the one that `write` would give these samples, which no other program's has."""
+    return signal.physical_min == -signal.physical_max and abs(signal.physical_max - _reach(samples)) <= 1
 
 
 def _data_record(rate_hz: float) -> tuple[int, float]:

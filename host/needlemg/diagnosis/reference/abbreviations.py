@@ -21,6 +21,17 @@ _SPELT_OUT = {
     "foot": "pedis",
     "hand": "manus",
 }
+# "PT" is left out, since it is the pronator teres in the arm and the posterior tibial in the leg.
+_INITIALS = {
+    "mg": "gastrocnemius medialis",
+    "lg": "gastrocnemius lateralis",
+    "tp": "tibialis posterior",
+    "br": "brachioradialis",
+    "rf": "rectus femoris",
+    "bfsh": "biceps femoris, short head",
+    "shbf": "biceps femoris, short head",
+    "bflh": "biceps femoris, long head",
+}
 _OLDER_NAMES = {"fibularis": "peroneus", "interosseous": "interosseus", "dorsal": "dorsalis"}
 _PARTS = ("upper", "middle", "lower", "medial", "lateral", "anterior", "posterior", "long", "short")
 _NAMES = [name.replace(",", "").split() for muscle in MUSCLES for name in (muscle.name, *muscle.other_names)]
@@ -33,6 +44,10 @@ def in_full(name: str) -> str | None:
     """
     words = [_SPELT_OUT.get(word.lower(), word.lower()) for word in _WORD.findall(name)]
     words = [word for word in words if word not in ("head", "muscle")]
+    if "".join(words) in _INITIALS:
+        return _INITIALS["".join(words)]
+    if "paraspinal" in words and identify(spelt := " ".join(words)):  # at any level
+        return spelt
     if len(words) > 5 or max(map(len, words), default=0) < _MIN_LETTERS:
         return None
     readings = [

@@ -139,6 +139,7 @@ def _look_up(words: frozenset[str]) -> Anatomy | None:
     return None
 
 
+@functools.lru_cache(maxsize=1024)
 def near_names(name: str) -> list[str]:
     """Listed muscles that may have been meant."""
     spelt = {each: muscle.name for muscle in MUSCLES for each in (muscle.name, *muscle.other_names)}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from needlemg.diagnosis.reference.anatomy import standard_name
+from needlemg.diagnosis.reference.anatomy import identify, near_names, standard_name
 from needlemg.diagnosis.reference.values import KINDS, MAX_AGE_YEARS, REFERENCE_MEASURES, UNITS, Value
 from needlemg.formats import files, labels, spreadsheet
 from needlemg.formats.options import uv_per_unit
@@ -95,6 +95,10 @@ def _value(row: Row) -> Value | None:
         row.refuse("at_age is empty, and change_per_decade needs it.")
     subjects, ages = row.value(field("subjects"), (1, 1e6)), _pair(row, "youngest", "oldest", _AGES)
     muscle = standard_name(row.text(field("muscle")) or row.cell(field("muscle")))
+    if muscle not in ("", _UNNAMED) and not identify(muscle) and (near := near_names(muscle)):
+        row.table.account.note(
+            f"{quoted(muscle)} is no listed muscle, so its rows serve that name alone. Did you mean {near[0]}?"
+        )
     if row.failed or mean is None or sd is None:
         return None
     return Value(

@@ -13,7 +13,7 @@ from needlemg.diagnosis.reference.values import MAX_AGE_YEARS
 from needlemg.errors import InputError
 from needlemg.formats import header_beside
 from needlemg.formats.tables import table as typed
-from needlemg.formats.tables.account import quoted, some
+from needlemg.formats.tables.account import named_rows, quoted, some
 from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.vocabulary import Vocabulary
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 VOCABULARY = Vocabulary.load(Path(__file__).with_name("subjects.toml"))
 FEATURES = tuple(key for key in VOCABULARY.columns if key.endswith(("_mean", "_sd")))  # in the order of a model's
 
+_AMPLITUDE = FEATURES.index("amplitude_uv_mean")
 _MAX_VALUE = 1e7
 _MAX_PATH_CHARACTERS = 1000
 
@@ -59,6 +60,8 @@ def read_table(path: Path, presumed: str | None = None) -> Subjects:
         read = [(line, _row(line, presumed or "", by_path=by_path)) for line in table.rows()]
         sound = [(line, row) for line, row in read if row.subject and not line.failed]
         _refuse_repeats(sound)
+        if small := [line.number for line, row in sound if row.features and row.features[_AMPLITUDE] < 1]:
+            table.account.note(f"amplitude_uv_mean is under 1 µV in {named_rows(small)}. If it is in mV, convert it.")
         if gone := [line for line, row in sound if row.path and not (row.path.exists() or header_beside(row.path))]:
             names = some([line.cell(table.field("path")) for line in gone])
             table.account.error(f"there is no such file or folder: {names}.", *(line.number for line in gone))

@@ -17,6 +17,7 @@ from needlemg.formats.tables.account import listed
 from needlemg.formats.trains import Firings
 from needlemg.recording import Floats
 
+_NINES = (999, 9999, 99_999, 999_999)
 _DOUBLED_S = 0.002  # a motor unit's closest doublets are 2.5 ms apart
 _MAX_DOUBLED_SHARE = 0.7
 _LONGEST_INTERVAL_S = 10  # between most firings of anything that is marked; in ms or samples a unit's are longer
@@ -82,19 +83,25 @@ def _noted(firings: Firings, note: str) -> Firings:
 
 
 def _as_arrays(given: Mapping[int, ArrayLike]) -> dict[int, Floats]:
+    problem = "The firings must map each unit's number to its times in seconds."
     try:
-        return {int(unit): np.ravel(np.asarray(times_s, float)) for unit, times_s in given.items()}
-    except (TypeError, ValueError, AttributeError) as error:
-        raise InputError("The firings must map each unit's number to its times in seconds.") from error
+        trains_s = {int(unit): np.ravel(np.asarray(times_s, float)) for unit, times_s in given.items()}
+        whole = all(float(unit).is_integer() for unit in given)
+    except (TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise InputError(problem) from error
+    if not whole or len(trains_s) < len(given):
+        raise InputError(f"{problem} The numbers must be whole, and all different.")
+    return trains_s
 
 
 def _without_padding(firings: Firings) -> Firings:
-    """A matrix fills its shorter trains with NaN, with 0, or with a negative number such as -1."""
+    """A matrix fills its shorter trains with NaN, with 0, with a negative number such as -1, or with 9999."""
     lengths = {unit: np.flatnonzero(~np.isnan(own)).max(initial=-1) + 1 for unit, own in firings.items()}
     trains_s = {unit: firings[unit][:length] for unit, length in lengths.items()}
     fills = {float(own[-1]) for own in trains_s.values() if len(own) and own[-1] <= 0 and own[-1] < own.max()}
     times_s = pooled(trains_s)
-    repeated = times_s[1:][(np.diff(times_s) == 0) & (times_s[1:] <= 0) & (times_s[1:] % 1 == 0)]
+    repeated = times_s[1:][(np.diff(times_s) == 0) & (times_s[1:] % 1 == 0)]
+    repeated = repeated[(repeated <= 0) | np.isin(repeated, _NINES)]
     fills = {fill for fill in fills if fill % 1 == 0 or (times_s == fill).sum() > 1} | set(repeated.tolist())
     firings = dataclasses.replace(
         firings, trains_s={unit: own[~np.isin(own, [*fills])] for unit, own in trains_s.items()}

@@ -26,7 +26,11 @@ def checked_pair(
     second = checked(marks[1], f"The marks of {names[1]}", spans[0])
     warnings = [f"{name}: {note}" for name, own in zip(names, (first, second), strict=True) for note in own.notes]
     first_s, second_s = pooled(first), pooled(second)
-    lag_s = _common_lag_s(first_s, second_s, max_offset_s)
+    lags_s = _common_lags_s(first_s, second_s, max_offset_s)
+    lag_s = min(lags_s, key=abs, default=None)
+    if len(lags_s) > 1 and abs(lags_s[0] - lags_s[1]) > _LARGE_OFFSET_S:
+        lags = " and ".join(f"{each:.3f}" for each in lags_s)
+        warnings.append(f"The marks agree in part at each of the lags {lags} s. One file's clock may jump on the way.")
     if lag_s is not None and abs(lag_s) > _LARGE_OFFSET_S:
         raise InputError(
             f"The marks of {names[1]} seem to be on another clock: they come {abs(lag_s):.3f} s "
@@ -46,17 +50,21 @@ def checked_pair(
     return first, second, list(dict.fromkeys(warnings))
 
 
-def _common_lag_s(one_s: Floats, other_s: Floats, near_s: float) -> float | None:
-    """Return the lag of the other's firings at which far more coincide than at any other, if there is such a lag."""
+def _common_lags_s(one_s: Floats, other_s: Floats, near_s: float) -> list[float]:
+    """Return the one or two lags of the other's firings at which far more coincide than at any other, or none."""
     if len(one_s) > len(other_s):
-        lag_s = _common_lag_s(other_s, one_s, near_s)
-        return None if lag_s is None else -lag_s
-    tried_s = one_s[: min(_TRIED_FIRINGS, _MAX_LAGS // max(len(other_s), 1))]
+        return [-lag_s for lag_s in _common_lags_s(other_s, one_s, near_s)]
+    tried_s = one_s[:: len(one_s) // max(1, min(_TRIED_FIRINGS, _MAX_LAGS // max(len(other_s), 1))) + 1]
     if len(tried_s) < _MIN_COINCIDENCES:
-        return None
+        return []
     lags_s = np.sort(other_s[:, None] - tried_s, axis=None)
     counts = np.searchsorted(lags_s, lags_s + _BIN_S) - np.arange(len(lags_s))
-    best = int(counts.argmax())
-    lag_s = float(lags_s[best + counts[best] // 2])
-    elsewhere = counts[np.abs(lags_s - lag_s) > 2 * near_s].max(initial=0)
-    return lag_s if counts[best] >= max(_MIN_COINCIDENCES, _STANDS_OUT * elsewhere) else None
+    found: list[float] = []
+    for _ in range(2):
+        best = int(counts.argmax())
+        most = counts[best]
+        found.append(float(lags_s[min(best + most // 2, len(lags_s) - 1)]))
+        counts[np.abs(lags_s - found[-1]) <= 2 * near_s] = 0
+        if most >= max(_MIN_COINCIDENCES, _STANDS_OUT * counts.max()):
+            return found
+    return []

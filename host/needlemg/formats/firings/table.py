@@ -49,7 +49,8 @@ class _Clock:
 
     def __init__(self, table: Table, rate_hz: float | None) -> None:
         self._table, self._recording_hz = table, rate_hz
-        self.assumption = ""
+        self._stated_hz: set[float] = set()
+        self.assumption = f"The columns were read as {some(table.header.headings)}." if table.header.named else ""
 
     def seconds(self, field: Field, values: Floats) -> Floats:
         unit = field.qualifier
@@ -76,8 +77,11 @@ class _Clock:
     def rate_hz(self, counted: str) -> float:
         """Return the rate that the table states in a column or a title, or else the recording's."""
         table = self._table
-        titles = (" ".join(cells) for _, cells in table.header.titles)
-        stated = {each for title in titles if (each := settings.rate_hz([re.sub("(?i)fsamp", "fs", title)]))}
+        for title in list(table.header.titles):
+            if in_title := settings.rate_hz([re.sub("(?i)fsamp", "fs", " ".join(title[1]).strip())]):
+                self._stated_hz.add(in_title)
+                table.header.titles.remove(title)
+        stated = self._stated_hz
         if field := table.field("sampling_rate"):
             values = table.numbers(field)
             stated |= set(np.unique(values[np.isfinite(values)]).tolist())

@@ -32,7 +32,6 @@ def body_of(header: Header, vocabulary: Vocabulary, account: Account) -> Body:
     width = len(header.headings)
     if width > _MAX_COLUMNS:
         raise InputError(f"{account.path} has more than the limit of {_MAX_COLUMNS:,} columns.")
-    _account_for_titles(header, account)
     lines = _rows_of_values(header, vocabulary, account)
     rows: list[Indices] = [np.zeros(0, np.int64)]
     blocks: list[Cells] = [np.zeros((0, width), np.dtypes.StringDType())]
@@ -46,7 +45,8 @@ def body_of(header: Header, vocabulary: Vocabulary, account: Account) -> Body:
     return Body(np.concatenate(rows), np.concatenate(blocks))
 
 
-def _account_for_titles(header: Header, account: Account) -> None:
+def account_for_titles(header: Header, account: Account) -> None:
+    """Name what stands above the headings. A kind of table takes a title that it has used out of `header.titles`."""
     titles = []
     for number, cells in header.titles:
         filled = [cell for cell in cells if cell]

@@ -11,7 +11,7 @@ from needlemg.errors import InputError
 from needlemg.formats.decoding import decode
 from needlemg.formats.tables import workbook
 from needlemg.formats.tables.account import Account, listed, quoted, some
-from needlemg.formats.tables.body import body_of
+from needlemg.formats.tables.body import account_for_titles, body_of
 from needlemg.formats.tables.header import Header, Namer, header_of, is_blank, is_number, named_header
 from needlemg.formats.tables.sources import Source, sources_of, text_sources
 from needlemg.formats.tables.table import Field, Table
@@ -37,6 +37,7 @@ def open_table(
     if not len(table.row_numbers):
         table.refuse_header("there is nothing under the headings.")
     yield table
+    account_for_titles(header, account)
     _account_for_columns(table, suspicion)
     account.raise_errors()
 

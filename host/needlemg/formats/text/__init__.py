@@ -9,7 +9,7 @@ from needlemg.errors import InputError
 from needlemg.formats import labels, marks
 from needlemg.formats.decoding import decode
 from needlemg.formats.options import ReadOptions
-from needlemg.formats.text import audacity, choice, extract, natus, remarks, timing
+from needlemg.formats.text import audacity, choice, extract, natus, remarks, settings, timing
 from needlemg.formats.text.clean import parse_clean
 from needlemg.formats.text.screening import screen
 from needlemg.formats.text.table import Table, parse
@@ -57,7 +57,13 @@ def _recording(name: str, stem: str, table: Table, options: ReadOptions) -> Reco
     )
 
 
+def _heads_columns(line: str, table: Table) -> bool:
+    return table.layout.width > 1 and all(label and label.split()[0] in line for label in table.layout.labels)
+
+
 def _about_unread_lines(table: Table) -> Iterator[str]:
+    if lines := settings.unapplied([line for line in table.layout.preamble if not _heads_columns(line, table)]):
+        yield f"These lines above the samples were not applied: {marks.listed(lines)}. Check the result against them."
     if table.body.unread_lines:
         yield f"The words at line {marks.listed(table.body.unread_lines)}, below the first samples, were not used."
 

@@ -26,6 +26,18 @@ _INTERVALS = (
     ),
 )
 _UNIT = re.compile(r"^\W*units?\s*[:=,;\t]\s*([^\s,;\"]+)[\s,;\"]*$", re.IGNORECASE)
+_UNAPPLIED = re.compile(
+    r"\W*(?P<name>(?:amplifier |adc )?gain|scale|scal(?:e|ing)[ _]?factor|multiplier|conversion[ _]factor|lsb"
+    r"|resolution|polarity|muscle|[mμun]?v ?(?:/|per) ?(?:bit|count|lsb)|(?:down-?sampl\w*|decimation)(?: factor)?)"
+    r"(?: ?[(\[][^)\]]*[)\]])?\s*[:=,;\t]\s*(?P<value>[^\s,;]+(?:,\d+)?)",
+    re.IGNORECASE,
+)
+
+
+def unapplied(preamble: Sequence[str]) -> list[str]:
+    """Return the lines that state something which could change the result, and which no rule says how to apply."""
+    found = (match for line in preamble if (match := _UNAPPLIED.match(line)))
+    return [match.string.strip(" \t,;") for match in found if not re.fullmatch(r"1([.,]0*)?", match["value"])]
 
 
 def unit(preamble: Sequence[str]) -> str | None:
