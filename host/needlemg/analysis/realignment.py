@@ -81,7 +81,8 @@ def without_false_doublets(signal: Signal, trains_s: Mapping[int, Floats]) -> di
 def stretch_astray(signal: Signal, trains_s: Mapping[int, Floats]) -> tuple[float, float] | None:
     """Return the start and the end of the longest run of marks that fall on nothing, while the others fit."""
     spikes_uv = spike_band(signal.samples_uv)
-    times_s, fits = [np.zeros(0)], [np.zeros(0, bool)]
+    times_s: list[Floats] = [np.zeros(0)]
+    fits: list[Mask] = [np.zeros(0, bool)]
     for train_s in trains_s.values():
         train = train_s * signal.rate_hz
         template_uv, own_uv = _template(spikes_uv, train), _spikes(spikes_uv, train)
