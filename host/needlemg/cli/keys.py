@@ -15,6 +15,7 @@ _ESCAPE_SEQUENCE = re.compile(r"\x1b+(\[\[?[0-?]*[ -~]|O.|.)?")  # an arrow, a f
 # Of Windows' INPUT_RECORD (wincontypes.h): the kind of event, whether the key went down, and its character
 _CONSOLE_EVENT = struct.Struct("<H2xi6xH4x")
 _KEY_EVENT = 1
+_EVENTS_A_READ = 64
 
 
 @contextlib.contextmanager
@@ -88,10 +89,9 @@ def _console_events(descriptor: int) -> bytes:
     import msvcrt
 
     kernel, console = ctypes.windll.kernel32, ctypes.c_void_p(msvcrt.get_osfhandle(descriptor))
-    count = ctypes.c_ulong()
-    if not kernel.GetNumberOfConsoleInputEvents(console, ctypes.pointer(count)):
+    events, count = ctypes.create_string_buffer(_EVENTS_A_READ * _CONSOLE_EVENT.size), ctypes.c_ulong()
+    if not kernel.PeekConsoleInputW(console, events, _EVENTS_A_READ, ctypes.pointer(count)):  # a read would wait
         raise ctypes.WinError()
-    events = ctypes.create_string_buffer(count.value * _CONSOLE_EVENT.size)
     if count.value and not kernel.ReadConsoleInputW(console, events, count.value, ctypes.pointer(count)):
         raise ctypes.WinError()
     return events.raw[: count.value * _CONSOLE_EVENT.size]
