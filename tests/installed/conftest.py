@@ -82,8 +82,8 @@ def environment(shared):
             subprocess.run(build, cwd=ROOT, check=True)
             [wheel] = (shared / "wheel").glob("*.whl")
             subprocess.run([*uv, "venv", "--clear", "--python", sys.executable, folder], cwd=shared, check=True)
-            install = ["pip", "install", "--no-compile-bytecode", "--python", folder, wheel]
-            subprocess.run([*uv, *install], cwd=shared, check=True)
+            variables = os.environ | {"UV_COMPILE_BYTECODE": "0"}  # only what is imported need be compiled
+            subprocess.run([*uv, "pip", "install", "--python", folder, wheel], cwd=shared, env=variables, check=True)
             (folder / "finished").touch()
     return folder
 
