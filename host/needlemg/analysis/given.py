@@ -86,7 +86,7 @@ def _on_the_potentials(firings: Firings, signal: Signal) -> Firings:
     if astray := realignment.stretch_astray(signal, real_s):
         notes.append(
             f"From {astray[0]:.1f} to {astray[1]:.1f} s, most marks lack the potential that their unit has elsewhere. "
-            "Their clock may jump there, or the needle have moved. Do not trust the measurements until you know."
+            "Their clock may jump there, or the needle may have moved. Check that before you use the measurements."
         )
     return dataclasses.replace(firings, trains_s=real_s, notes=tuple(notes))
 

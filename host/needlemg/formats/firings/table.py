@@ -1,104 +1,39 @@
 """Firings as a table: a row for each firing, a column of times for each unit, or a 0 or a 1 for each sample."""
 
 import contextlib
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from needlemg.formats import labels, trains
-from needlemg.formats.tables.account import listed, named_rows, quoted, some
+from needlemg.formats import trains
+from needlemg.formats.firings.clock import Clock
+from needlemg.formats.firings.unheaded import headings_for
+from needlemg.formats.firings.unit_numbers import number_in
+from needlemg.formats.tables.account import named_rows, quoted, some
 from needlemg.formats.tables.header import is_number
 from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.table import Field, Table
-from needlemg.formats.tables.vocabulary import Vocabulary, tokens
-from needlemg.formats.text import settings
-from needlemg.recording import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Indices
+from needlemg.formats.tables.vocabulary import Vocabulary
+from needlemg.recording import Floats, Indices
 
 VOCABULARY = Vocabulary.load(Path(__file__).with_name("firings.toml"))
 
 _MAX_UNITS = 1000
-_MIN_RASTER_ROWS = 10
+_MIN_JUDGED_ROWS = 10  # fewer do not show whether a column holds times, units, or 0 and 1
 _ROWS_A_GROUP = 10  # at least, on average, in a column that could part one unit's firings into several trains
-_LABEL = re.compile(r"(?:(?:motor[ _]?)?unit|muap|mup|mu|smu|cluster|u)?[\s_#.-]*(\d{1,15})", re.IGNORECASE)
-_MAX_UNIT_NUMBER = 1e15
-# The columns of a list with no headings, by which of them hold whole numbers
-_LISTS: dict[tuple[bool, ...], list[str]] = {
-    (False,): ["time"],
-    (False, True): ["time", "unit"],
-    (True, False): ["unit", "time"],
-    (False, True, True): ["time", "unit", "channel"],
-}
 _EMGLAB_ENDING = ".ann"  # its unit 0 holds the firings that are not assigned
 
 
 def read(path: Path, channel: str | None, rate_hz: float | None) -> trains.Firings:
     """`rate_hz` is the recording's, for times that are counted in samples from 0 in a table that states no rate."""
-    with open_table(path, VOCABULARY, suspicion=_could_hold_firings, namer=_headings_for) as table:
-        clock = _Clock(table, rate_hz)
+    with open_table(path, VOCABULARY, suspicion=_could_hold_firings, namer=headings_for) as table:
+        clock = Clock(table, rate_hz)
         if columns := _columns_of_units(table):
             trains_s = _by_column(table, columns, clock)
         else:
             trains_s = _by_row(table, channel, clock)
     return trains.Firings(trains_s, tuple(table.account.notes), clock.assumption)
-
-
-class _Clock:
-    """Turns a column into seconds, by the unit in its heading."""
-
-    def __init__(self, table: Table, rate_hz: float | None) -> None:
-        self._table, self._recording_hz = table, rate_hz
-        self._stated_hz: set[float] = set()
-        self.assumption = f"The columns were read as {some(table.header.headings)}." if table.header.named else ""
-
-    def seconds(self, field: Field, values: Floats) -> Floats:
-        unit = field.qualifier
-        if (
-            not unit
-            and field.key in ("time", "train")
-            and field.meaning
-            and (field.meaning.weak or field.meaning.guessed)
-        ):
-            units = field.meaning.column.qualifiers
-            unit, *others = sorted({units[word] for word in tokens(field.heading) if word in units}) or [""]
-            if others:
-                self._table.refuse_header(f"{field.name} names more than one unit of time. Keep one.")
-            self._table.account.note(f"The column {field.name} was read as times of firings, in {unit or 's'}.")
-        if not unit and (unknown := labels.unknown_time_unit(field.heading)):
-            self._table.refuse_header(f"{field.name} is in {unknown!r}, an unknown unit. Use s, ms or samples.")
-        in_phys_samples = field.key == "spike_times" and not unit and not np.nansum(values % 1)
-        if in_phys_samples:
-            self._table.account.note(f"The whole numbers under {field.name} were read as samples, as phy has them.")
-        if in_phys_samples or unit == "samples" or field.key in ("sample", "pulses"):
-            return values / self.rate_hz("Its times")
-        return values * (labels.seconds_per_unit(unit) or 1)
-
-    def rate_hz(self, counted: str) -> float:
-        """Return the rate that the table states in a column or a title, or else the recording's."""
-        table = self._table
-        for title in list(table.header.titles):
-            if in_title := settings.rate_hz([re.sub("(?i)fsamp", "fs", " ".join(title[1]).strip())]):
-                self._stated_hz.add(in_title)
-                table.header.titles.remove(title)
-        stated = self._stated_hz
-        if field := table.field("sampling_rate"):
-            values = table.numbers(field)
-            stated |= set(np.unique(values[np.isfinite(values)]).tolist())
-        if len(stated) > 1 or not all(MIN_RATE_HZ <= each <= MAX_RATE_HZ for each in stated):
-            table.account.error(
-                f"it states a sampling rate of {listed([f'{each:g}' for each in sorted(stated)[:5]])} Hz."
-            )
-            return np.nan
-        if not (rate_hz := next(iter(stated), self._recording_hz)):
-            table.account.error("it gives its times in samples, which need their rate. Give it with --rate HZ.")
-            return np.nan
-        self.assumption = f"{counted} were read as samples at {rate_hz:g} Hz."
-        if stated:
-            table.account.note(f"{self.assumption} The table states that rate.")
-        else:
-            self.assumption += " If they have another rate, give it in a column `fs`, or give the times in seconds."
-        return rate_hz
 
 
 def _columns_of_units(table: Table) -> list[Field]:
@@ -119,7 +54,7 @@ def _time_columns(table: Table) -> list[Field]:
     return [field for field in timed if doubt(field) == min(map(doubt, timed))]
 
 
-def _by_column(table: Table, columns: Sequence[Field], clock: _Clock) -> dict[int, Floats]:
+def _by_column(table: Table, columns: Sequence[Field], clock: Clock) -> dict[int, Floats]:
     by_unit: dict[int, Field] = {}
     for field in columns:
         assert field.meaning and field.meaning.number is not None
@@ -127,8 +62,8 @@ def _by_column(table: Table, columns: Sequence[Field], clock: _Clock) -> dict[in
             table.refuse_header(f"{first.name} and {field.name} are two columns for one unit. Keep one.")
             field.used = True
     values = {unit: table.numbers(field) for unit, field in sorted(by_unit.items())}
-    if len(table.row_numbers) >= _MIN_RASTER_ROWS and all(
-        np.isin(each[each == each], (0, 1)).all() for each in values.values()
+    if len(table.row_numbers) >= _MIN_JUDGED_ROWS and all(
+        np.isin(each[~np.isnan(each)], (0, 1)).all() for each in values.values()
     ):
         times_s = _times_of_rows(table, clock)
         return {unit: times_s[each == 1] for unit, each in values.items()}
@@ -147,13 +82,13 @@ def _by_column(table: Table, columns: Sequence[Field], clock: _Clock) -> dict[in
 def _is_a_list_of_units(values: Floats) -> bool:
     """Padding repeats a value too, but only 0, a negative number, or the last of many different times."""
     values = values[values > 0]
-    unpadded = (
-        values[: np.flatnonzero(values != values[-1]).max(initial=len(values) - 2) + 2] if len(values) else values
-    )
-    return len(unpadded) >= _MIN_RASTER_ROWS and not (values % 1).any() and len(np.unique(values)) <= len(unpadded) / 3
+    if len(values) < _MIN_JUDGED_ROWS or (values % 1).any():
+        return False
+    unpadded_count = np.flatnonzero(values != values[-1]).max(initial=len(values) - 2) + 2
+    return bool(unpadded_count >= _MIN_JUDGED_ROWS and len(np.unique(values)) <= unpadded_count / 3)
 
 
-def _times_of_rows(table: Table, clock: _Clock) -> Floats:
+def _times_of_rows(table: Table, clock: Clock) -> Floats:
     """In a raster, a row is the moment in the column of times, or else one sample of the recording."""
     if field := table.only(_time_columns(table)):
         return clock.seconds(field, table.numbers(field))
@@ -161,7 +96,7 @@ def _times_of_rows(table: Table, clock: _Clock) -> Floats:
     return np.arange(len(table.row_numbers)) / clock.rate_hz(f"Its {len(table.row_numbers):,} rows of 0 and 1")
 
 
-def _by_row(table: Table, channel: str | None, clock: _Clock) -> dict[int, Floats]:
+def _by_row(table: Table, channel: str | None, clock: Clock) -> dict[int, Floats]:
     timed, unit_field = table.only(_time_columns(table)), table.field("unit")
     if timed is None:
         table.refuse_header(f"there is no column of times. A table of firings needs {VOCABULARY.expected}.")
@@ -203,7 +138,7 @@ def _units(table: Table, field: Field) -> Indices:
     if len(names) > _MAX_UNITS:
         table.refuse_header(f"{field.name} has more than the limit of {_MAX_UNITS:,} units. Check the headings.")
         return np.full(len(of_row), -1)
-    numbers = {name: number for name in names if (number := _number_in(name)) is not None}
+    numbers = {name: number for name in names if (number := number_in(name)) is not None}
     others = [name for name in names if name not in numbers and not table.is_missing(name)]
     if numbers or any(map(is_number, others)):
         for name in others:
@@ -213,15 +148,6 @@ def _units(table: Table, field: Field) -> Indices:
         numbers = {name: at for at, name in enumerate(sorted(others, key=lambda name: (len(name), name)), 1)}
         table.account.note(f"The units {some(list(numbers))} were numbered from 1, in that order.")
     return np.array([numbers.get(name, -1) for name in names], np.int64)[of_row]
-
-
-def _number_in(label: str) -> int | None:
-    """Return the whole number in "3", "3.0e+00", "MU-3" or "-1", or None if there is none."""
-    try:
-        value = float(label.replace(",", "."))
-    except ValueError:
-        return int(found[1]) if (found := _LABEL.fullmatch(label.removeprefix("'"))) else None
-    return int(value) if abs(value) < _MAX_UNIT_NUMBER and value.is_integer() else None
 
 
 def _channels(table: Table, units: Indices) -> tuple[list[str], Indices]:
@@ -266,25 +192,3 @@ def _could_hold_firings(table: Table, field: Field) -> str:
         f"It parts a unit's firings into {some(names[:3])}, which may be units, channels or trials. "
         "Give it one of those headings, or remove it."
     )
-
-
-def _headings_for(rows: Sequence[list[str]]) -> tuple[list[str], bool]:
-    """Name the columns of a table that has only numbers: EMGLAB's list of times and units, or a matrix of times.
-
-    pandas heads a matrix with 0, 1, 2 and so on, and leaves the heading over its row numbers empty.
-    """
-    width = max(map(len, rows))
-    if not all(is_number(cell) or cell.casefold() in ("", "na", "nan") for row in rows for cell in row):
-        return [], False
-    if width == 1 and any("," in row[0] for row in rows):
-        return [], False  # the comma may be a separator
-    numbers = rows[0][1:] if rows[0][0] == "" else rows[0]
-    counted = len(numbers) > 1 and any(numbers == [str(first + at) for at in range(len(numbers))] for first in (0, 1))
-    below = rows[1:] if counted and rows[1:] else rows
-    whole = tuple(all(_number_in(row[at]) is not None for row in below if row[at:]) for at in range(width))
-    if rows[0][0] and whole in _LISTS:
-        return _LISTS[whole], counted and rows[0][0] == "0"
-    if counted:
-        return [cell and f"MU {cell}" for cell in rows[0]], True
-    matrix = width <= len(rows) and not any(whole) and all(rows[0])
-    return [f"MU {number}" for number in range(1, width + 1)] if matrix else [], False
