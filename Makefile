@@ -31,7 +31,7 @@ lowest: | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable .
 	$(BIN)/uv pip install --quiet --python build/lowest pytest pytest-xdist hatchling hypothesis httpx httpx2 pyedflib pypdf
 	build/lowest/bin/python -m pytest -n auto tests/cli tests/formats tests/conditioning tests/study \
-	  tests/test_stored_files.py --ignore tests/study/test_export.py
+	  tests/examination tests/test_stored_files.py --ignore tests/study/test_export.py
 
 lint: .venv/.installed-dev .stubs
 	$(BIN)/ruff check .

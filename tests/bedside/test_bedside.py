@@ -20,9 +20,11 @@ TRACE_PIXELS = """() => {
 }"""
 
 
-def start_study(page, subject):
+def start_study(page, subject, muscle=None):
     page.tap("[data-view=studies]")
     page.fill("#new-study [name=subject]", subject)
+    if muscle:
+        page.fill("#new-study [name=muscle]", muscle)
     page.tap("text=Start study")
     expect(page.locator("#who")).to_contain_text(subject)
     page.tap("[data-step=slight]")
@@ -173,7 +175,7 @@ def test_a_trace_painted_strip_by_strip_is_the_trace_painted_whole(page, served)
 def test_one_strong_epoch_shows_its_effort_its_probabilities_and_the_cloud(page, data, tmp_path):
     with bedside_rig.server(f"sim:{data('algiers/N01')}", tmp_path) as (url, _):
         page.goto(url)
-        start_study(page, "Strong")
+        start_study(page, "Strong", "deltoid")  # which it is; as a biceps, some stretches of it leave two classes
         expect(page.locator("#effort")).to_have_text("strong")
         expect(page.locator("#warnings")).to_contain_text("change the range to ±10 mV")
         expect(page.locator("#keep")).to_contain_text("see the warning")
