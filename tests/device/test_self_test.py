@@ -6,10 +6,14 @@ import needlemg
 from needlemg.device import self_test
 from needlemg_sim import Faults
 
+FLAT_OUT = self_test._FLAT_OUT
+
 
 @pytest.fixture
-def verdicts(needlemg_simulator):
+def verdicts(needlemg_simulator, monkeypatch):
     def verdicts(faults, real_time=False, **options):
+        if real_time:
+            monkeypatch.setattr(self_test, "_FLAT_OUT", FLAT_OUT)
         simulator = needlemg_simulator(amplifier_gain=1, faults=faults, real_time=real_time, **options)
         with needlemg.open_board(simulator.port) as board:
             return {check.name: check for check in self_test.self_test(board)}
@@ -20,6 +24,7 @@ def verdicts(needlemg_simulator):
 @pytest.fixture(autouse=True)
 def _short_pauses(monkeypatch):
     monkeypatch.setattr(self_test, "_PAUSE_S", 0.01)
+    monkeypatch.setattr(self_test, "_FLAT_OUT", 0.01)  # on a busy machine, flat out may be slower than real time
 
 
 def failed(checks):

@@ -28,7 +28,7 @@ def command(
     electrode: options.Electrode = None,
     lsl: Annotated[str | None, Option(metavar="NAME", help="Also offer a Lab Streaming Layer stream.")] = None,
 ) -> None:
-    """Record from a board to WFDB. Any key leaves a mark. Ctrl-C ends it and keeps the recording."""
+    """Record from a board to WFDB. Typing a character leaves a mark. Ctrl-C ends it and keeps the recording."""
     from needlemg.device.board import open_board
     from needlemg.device.recorder import Capture
     from needlemg.formats.wfdb.writer import record_paths
@@ -99,7 +99,7 @@ def _record(
                 read_at = time.monotonic()
                 done = f"Recording: {capture.seconds:.0f}{f' of {seconds:g}' if seconds else ''} s"
                 counts = f"{capture.missing_samples} samples lost, {capture.marks} marks."
-                hint = "Any key leaves a mark. Ctrl-C stops." if keyboard else "Ctrl-C stops."
+                hint = "Typing a character leaves a mark. Ctrl-C stops." if keyboard else "Ctrl-C stops."
                 show("\n".join([f"{done}, {counts} {hint}", _words(reading), *reading.warnings]))
         interrupted = False
     last = read()
