@@ -6,15 +6,17 @@ import needlemg
 from needlemg.device import self_test
 from needlemg_sim import Faults
 
-FLAT_OUT = self_test._FLAT_OUT
+
+@pytest.fixture
+def flat_out(monkeypatch):
+    """On a busy machine a simulator that runs flat out may be no faster than one that keeps to real time."""
+    monkeypatch.setattr(self_test, "_FLAT_OUT", 0.01)
 
 
 @pytest.fixture
-def verdicts(needlemg_simulator, monkeypatch):
-    def verdicts(faults, real_time=False, **options):
-        if real_time:
-            monkeypatch.setattr(self_test, "_FLAT_OUT", FLAT_OUT)
-        simulator = needlemg_simulator(amplifier_gain=1, faults=faults, real_time=real_time, **options)
+def verdicts(needlemg_simulator, flat_out):
+    def verdicts(faults, **options):
+        simulator = needlemg_simulator(amplifier_gain=1, faults=faults, **options)
         with needlemg.open_board(simulator.port) as board:
             return {check.name: check for check in self_test.self_test(board)}
 
@@ -24,14 +26,13 @@ def verdicts(needlemg_simulator, monkeypatch):
 @pytest.fixture(autouse=True)
 def _short_pauses(monkeypatch):
     monkeypatch.setattr(self_test, "_PAUSE_S", 0.01)
-    monkeypatch.setattr(self_test, "_FLAT_OUT", 0.01)  # on a busy machine, flat out may be slower than real time
 
 
 def failed(checks):
     return {name for name, check in checks.items() if check.verdict == "FAIL"}
 
 
-def test_a_sound_board_passes_and_its_report_can_be_pasted(run, needlemg_simulator):
+def test_a_sound_board_passes_and_its_report_can_be_pasted(run, needlemg_simulator, flat_out):
     ran = run("devices", "--port", needlemg_simulator(amplifier_gain=1, circuit=True).port, "--self-test")
     assert ran.status == 0, ran.out
     lines = ran.out.splitlines()
