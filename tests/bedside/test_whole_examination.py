@@ -8,6 +8,7 @@ import pytest
 from bench import bedside_rig
 from bench.bedside_rig import tap
 
+import needlemg
 from needlemg import analyze
 from needlemg.diagnosis.training import model_file
 from needlemg.measurement.spontaneous.kinds import KINDS
@@ -83,7 +84,10 @@ def test_three_muscles_with_a_kill_in_the_middle(page, tmp_path):
         expect(page.locator("#measures")).to_contain_text("myotonic discharge, suggested")
         page.tap("#listen")
         page.tap("#play")
-        assert page.evaluate("longest") > 3
+        [header] = tmp_path.glob("*/epoch-005.hea")
+        kept = needlemg.analyze(needlemg.read(header))
+        shown_from_s = min(max(kept.rest.discharges[0].times_s[0] - 0.5, 0), kept.seconds - 1)  # a sweep of 1 s
+        assert page.evaluate("longest") == pytest.approx(min(5, kept.seconds - shown_from_s), abs=0.02)
         page.tap("#player [data-close]")
         page.tap("#accept")
         expect(page.locator("#measures")).to_contain_text("confirmed")
