@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ import pytest
 from filelock import FileLock
 
 ROOT = Path(__file__).parents[2]
+SORTING = ROOT / "host" / "needlemg" / "sorting"
 HEAVY = {"numba", "sklearn", "scipy.signal", "matplotlib", "fastapi", "pandas"}  # each takes half a second or more
 
 
@@ -90,7 +92,10 @@ def environment(shared):
 
 @pytest.fixture(scope="session")
 def first_run(environment, shared):
-    """What `serve` did when nothing had been compiled. Every later command loads the loops that it compiled."""
+    """What `serve` did when it had loops to compile. Every later command loads them.
+
+    The checkout has compiled the same sources a minute ago, so the sorter's loops, which take longest, come from there.
+    """
     seen = shared / "first-run.json"
 
     def compiled_loops():
@@ -98,10 +103,15 @@ def first_run(environment, shared):
 
     with FileLock(shared / "compiling.lock"):
         if not seen.exists():
+            [sorting] = environment.rglob("needlemg/sorting")
+            for saved in SORTING.rglob("*.nb[ic]"):
+                (copy := sorting / saved.relative_to(SORTING)).parent.mkdir(exist_ok=True)
+                shutil.copy(saved, copy)
+            before = compiled_loops()
             arguments = "serve", "--port", "/dev/needlemg-absent", "--studies", "first-studies"
             with Installed(environment, shared).serving(*arguments) as client:
-                facts = {"loops at the address": compiled_loops(), "first page": client.get("/").text}
-                facts |= {"state": client.get("/api/state").json(), "loops when ready": compiled_loops()}
+                facts = {"loops at the address": compiled_loops() - before, "first page": client.get("/").text}
+                facts |= {"state": client.get("/api/state").json(), "loops when ready": compiled_loops() - before}
                 facts |= {"later page": client.get("/").text, "script": client.get("/main.js").text}
             seen.write_text(json.dumps(facts))
     return json.loads(seen.read_text())

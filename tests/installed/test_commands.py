@@ -86,9 +86,17 @@ def test_a_file_is_refused_before_any_heavy_library_is_loaded(installed, tmp_pat
     assert ("bad.csv" in done.err, done.out, done.heavy) == (True, "", set())
 
 
-@pytest.mark.parametrize("kind", ["WFDB", "MATLAB"])
-@pytest.mark.parametrize(("subject", "finding"), [("C01", "normal"), ("M06", "myopathic"), ("A03", "neurogenic")])
+@pytest.mark.parametrize(
+    ("subject", "finding", "kind"),
+    [
+        ("C01", "normal", "MATLAB"),
+        ("M06", "myopathic", "MATLAB"),
+        ("A03", "neurogenic", "MATLAB"),
+        ("A03", "neurogenic", "WFDB"),
+    ],
+)
 def test_diagnose_gives_real_subjects_their_findings(analysing, data, tmp_path, subject, finding, kind):
+    """tests/device/test_record.py takes all three from WFDB, through the board."""
     folder = data(f"n2001/{subject}")
     if kind == "MATLAB":
         for header in folder.glob("*.hea"):
