@@ -186,7 +186,7 @@ CASES = [
     Case("MATLAB 7.3 that lasts 10,000 s", "a.mat", matlab_7_3, "limits"),
     Case("Table of 3 million grades", "a.csv", repeated("muscle,fibs\n", "TA,0\n", 16_000_000), "rows", _GRADES),
     Case("Table of grades on one line", "a.csv", repeated("muscle,fibs\n", "TA,0,", 16_000_000), "line", _GRADES),
-    Case("Table of 10,000 unknown muscles", "a.csv", unknown_muscles, "100 problems", _GRADES),
+    Case("Table of 10,000 unknown muscles", "a.csv", unknown_muscles, "50 problems", _GRADES),
     Case("Table of 100,000 grades in a workbook", "a.xlsx", long_workbook, "limit", _GRADES),
     Case("Table of 9 million firings", "a.csv", repeated("unit,time\n", "1,0.25\n", 64_000_000), "rows", _FIRINGS),
     Case("Table of firings of 1 GiB", "a.csv", padded(b"unit,time\n", 1 << 30), "64 MiB", _FIRINGS),

@@ -8,8 +8,7 @@ import pytest
 from bench import bedside_rig
 from bench.bedside_rig import tap
 
-import needlemg
-from needlemg import analyze
+from needlemg import analyze, read
 from needlemg.diagnosis.training import model_file
 from needlemg.measurement.spontaneous.kinds import KINDS
 from needlemg.report.examination import Examination, examine, sites_of
@@ -85,7 +84,7 @@ def test_three_muscles_with_a_kill_in_the_middle(page, tmp_path):
         page.tap("#listen")
         page.tap("#play")
         [header] = tmp_path.glob("*/epoch-005.hea")
-        kept = needlemg.analyze(needlemg.read(header))
+        kept = analyze(read(header))
         shown_from_s = min(max(kept.rest.discharges[0].times_s[0] - 0.5, 0), kept.seconds - 1)  # a sweep of 1 s
         assert page.evaluate("longest") == pytest.approx(min(5, kept.seconds - shown_from_s), abs=0.02)
         page.tap("#player [data-close]")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from needlemg.errors import InputError
 
-_MAX_PROBLEMS = 100  # a file with more is not a table of this kind, and reading on would only take time
+_MAX_PROBLEMS = 50  # a file with more is not a table of this kind, and reading on would only take time
 _MAX_LISTED = 12
 _MAX_QUOTED_CHARACTERS = 60
 

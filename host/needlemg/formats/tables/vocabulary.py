@@ -25,6 +25,7 @@ def tokens(heading: str) -> list[str]:
     return _TOKEN.findall(_folded(_CAMEL_CASE.sub(" ", heading))) or heading.split()
 
 
+@functools.lru_cache(maxsize=1024)
 def word_key(cell: str) -> str:
     """Return what all spellings of a value share, whatever their case, spaces, stops and dashes."""
     return _IDLE_IN_A_WORD.sub("", _folded(cell).translate(_DASHES).strip())
