@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from bench.tables import print_table
 from needlemg.bedside.protocols import SHIPPED
-from needlemg.diagnosis.lesion.evidence import Sampled
-from needlemg.diagnosis.lesion.localization import Localization, localize
-from needlemg.diagnosis.lesion.sites import PATHS, SITES, Site
+from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.localization import Localization, localize
+from needlemg.lesion.sites import PATHS, SITES, Site
 
 NORMAL = {"fibrillations": "0", "duration": "normal", "recruitment": "normal"}
 NEUROGENIC = {"fibrillations": "2+", "duration": "increased", "recruitment": "reduced"}

@@ -9,7 +9,7 @@ from needlemg.cli import options, terminal
 from needlemg.errors import InputError
 
 if TYPE_CHECKING:
-    from needlemg.diagnosis.lesion.evidence import Sampled
+    from needlemg.lesion.evidence import Sampled
 
 
 def command(
@@ -19,8 +19,8 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Rank the sites where a lesion could lie, and name the next muscle to examine."""
-    from needlemg.diagnosis.lesion.localization import LIMITS, localize
     from needlemg.examination.typed_table import read_table
+    from needlemg.lesion.localization import LIMITS, localize
 
     muscles, notes = (_muscles_of_study(path), []) if path.is_dir() else read_table(path)
     found = localize(muscles)

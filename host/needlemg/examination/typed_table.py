@@ -5,13 +5,13 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from needlemg.diagnosis.lesion.evidence import Sampled
 from needlemg.examination.grades import COLUMNS, COUNTED, ONE_SITE, OTHER_DISCHARGES, SEVERAL
 from needlemg.examination.typed_muscles import check_together, muscle_in
 from needlemg.formats.tables.account import named_rows, quoted, some
 from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.table import Field, Row, Table
 from needlemg.formats.tables.vocabulary import Vocabulary, tokens, word_key
+from needlemg.lesion.evidence import Sampled
 
 VOCABULARY = Vocabulary.load(Path(__file__).with_name("grades.toml"))
 

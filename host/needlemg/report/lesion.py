@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from needlemg.diagnosis.lesion.evidence import Sampled
-from needlemg.diagnosis.lesion.localization import Localization, listing, localize, named
-from needlemg.diagnosis.lesion.scoring import EXPECTED_SHARE
-from needlemg.diagnosis.lesion.sites import SITES
 from needlemg.diagnosis.reference.anatomy import identify
+from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.localization import Localization, listing, localize, named
+from needlemg.lesion.scoring import EXPECTED_SHARE
+from needlemg.lesion.sites import SITES
 from needlemg.report.examination import Examination, capitalized
 from needlemg.report.suggestions import suggested
 

@@ -7,9 +7,9 @@ import jinja2
 from needlemg import __version__
 from needlemg.diagnosis.finding import words
 from needlemg.diagnosis.finding.pooling import Entry
-from needlemg.diagnosis.lesion.localization import LIMITS
 from needlemg.diagnosis.reference.values import KINDS
 from needlemg.examination import grades
+from needlemg.lesion.localization import LIMITS
 from needlemg.measurement.spontaneous import kinds
 from needlemg.report import group_figures, lesion, site_figures, suggestions, summary
 from needlemg.report.canvas import data_uri

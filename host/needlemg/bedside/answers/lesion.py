@@ -4,7 +4,7 @@ import dataclasses
 
 from typing_extensions import TypedDict
 
-from needlemg.diagnosis.lesion.localization import LIMITS, Localization, localize
+from needlemg.lesion.localization import LIMITS, Localization, localize
 from needlemg.report import lesion
 from needlemg.report.examination import Examination
 

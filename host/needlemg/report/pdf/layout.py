@@ -1,8 +1,8 @@
 """The first page leads with the examiner's table, as a clinic's report does."""
 
 from needlemg import __version__
-from needlemg.diagnosis.lesion.localization import LIMITS, Localization
 from needlemg.examination import grades
+from needlemg.lesion.localization import LIMITS, Localization
 from needlemg.report import lesion, suggestions, summary
 from needlemg.report.examination import Examination, ExaminedMuscle, capitalized
 from needlemg.report.pdf import detail

@@ -5,10 +5,10 @@ from bench import lesions
 from bench.lesions import DENERVATED, MYOPATHIC, NEUROGENIC, NORMAL, table
 
 from needlemg.bedside.protocols import SHIPPED
-from needlemg.diagnosis.lesion.evidence import Sampled
-from needlemg.diagnosis.lesion.localization import localize
-from needlemg.diagnosis.lesion.sites import PATHS, SITES
 from needlemg.diagnosis.reference.anatomy import identify, standard_name
+from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.localization import localize
+from needlemg.lesion.sites import PATHS, SITES
 from needlemg.report.lesion import draft, muscle_map
 
 C7 = table("triceps;pronator teres;FCR;C7 paraspinal", "deltoid;biceps;FDI;APB")

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from needlemg.diagnosis.lesion.sites import PATHS, MusclePath
 from needlemg.diagnosis.reference.anatomy import identify
+from needlemg.lesion.sites import PATHS, MusclePath
 
 Look = Literal["normal", "neurogenic", "myopathic", "unspecific", "doubtful"]
 

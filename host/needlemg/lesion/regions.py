@@ -3,8 +3,8 @@
 import itertools
 from collections.abc import Sequence
 
-from needlemg.diagnosis.lesion.evidence import Sampled
-from needlemg.diagnosis.lesion.sites import MusclePath
+from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.sites import MusclePath
 
 _SEGMENTS = {
     "bulbar": ("head",),

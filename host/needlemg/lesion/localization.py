@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from needlemg.diagnosis.lesion import regions, scoring
-from needlemg.diagnosis.lesion.evidence import Sampled
-from needlemg.diagnosis.lesion.scoring import EXPECTED_SHARE, Lesion, Scored
-from needlemg.diagnosis.lesion.sites import PATHS, MusclePath
+from needlemg.lesion import regions, scoring
+from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.scoring import EXPECTED_SHARE, Lesion, Scored
+from needlemg.lesion.sites import PATHS, MusclePath
 
 LIMITS = (
     "These are ranks from anatomy, and no diagnosis. They were checked on few published cases, and by no clinician."
