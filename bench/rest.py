@@ -12,8 +12,8 @@ from bench.drawn_discharges import drawn
 from bench.tables import data_folder, print_table
 from needlemg import Recording, analyze, read
 from needlemg.diagnosis.training import model_file
+from needlemg.examination.examination import Examination, examine, sites_of
 from needlemg.measurement.spontaneous.kinds import KINDS
-from needlemg.report.examination import Examination, examine, sites_of
 from needlemg_sim import synthesize_rest
 
 SEEDS = range(5000, 5100)  # none was used to choose a rule or a threshold

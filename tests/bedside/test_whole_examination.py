@@ -10,8 +10,8 @@ from bench.bedside_rig import tap
 
 from needlemg import analyze, read
 from needlemg.diagnosis.training import model_file
+from needlemg.examination.examination import Examination, examine, sites_of
 from needlemg.measurement.spontaneous.kinds import KINDS
-from needlemg.report.examination import Examination, examine, sites_of
 from needlemg.report.page import render
 from needlemg_sim import Faults, Simulator, synthesize_rest
 from needlemg_sim.synthesis.patients import site_of

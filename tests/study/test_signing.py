@@ -12,9 +12,10 @@ from needlemg.bedside.acquisition import Epoch
 from needlemg.bedside.flow import Place
 from needlemg.bedside.history import History
 from needlemg.diagnosis.training import model_file
+from needlemg.examination import suggestions
+from needlemg.examination.examination import Examination, examine, sites_of
 from needlemg.examination.grades import ALL_NORMAL
-from needlemg.report import pdf, suggestions
-from needlemg.report.examination import Examination, examine, sites_of
+from needlemg.report import pdf
 from needlemg.study.study import Study
 from needlemg_sim import synthesize
 from needlemg_sim.synthesis.patients import site_of

@@ -13,8 +13,8 @@ from needlemg.bedside.clock import Clock
 from needlemg.bedside.earlier import EarlierStudies
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
+from needlemg.examination.examination import Earlier
 from needlemg.formats import files
-from needlemg.report.examination import Earlier
 from needlemg.study import naming, new_sites, reports, storage
 from needlemg.study.actions.base import Action
 from needlemg.study.actions.details import SetDate, Start

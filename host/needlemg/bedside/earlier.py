@@ -8,8 +8,8 @@ from needlemg.bedside.catalogue import Listing, Stamp
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.reference.anatomy import one_spelling
 from needlemg.errors import InputError
-from needlemg.report import summary
-from needlemg.report.examination import Earlier
+from needlemg.examination import summary
+from needlemg.examination.examination import Earlier
 from needlemg.study.outcome import outcome_of
 from needlemg.study.state import State
 from needlemg.study.study import Study

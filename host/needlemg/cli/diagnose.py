@@ -13,8 +13,8 @@ from needlemg.errors import InputError
 if TYPE_CHECKING:
     from needlemg.diagnosis.finding.diagnosis import Diagnosis
     from needlemg.diagnosis.finding.model import Model
+    from needlemg.examination.examination import Examination, ExaminedMuscle
     from needlemg.recording import Recording
-    from needlemg.report.examination import Examination, ExaminedMuscle
 
 _KEPT_SAMPLES = 8_000_000  # 64 MB; recordings beyond these are read again in their turn
 
@@ -60,7 +60,7 @@ def command(
     # These take seconds, so a file is refused first.
     from needlemg.diagnosis.finding.subject import check_age
     from needlemg.diagnosis.interface import open_model
-    from needlemg.report import summary
+    from needlemg.examination import summary
 
     check_age(age)
     fixed = None
@@ -123,7 +123,7 @@ def _from_recordings(
     readers: list[Callable[[], "Recording"]], name: str, model: "Model", named: dict[str, Any]
 ) -> "Examination":
     from needlemg.analysis import analyze
-    from needlemg.report.examination import Examination, examine, sites_of
+    from needlemg.examination.examination import Examination, examine, sites_of
 
     analyses = []
     with terminal.progress_bar() as progress:
@@ -135,8 +135,8 @@ def _from_recordings(
 
 
 def _as_json(examination: "Examination") -> dict[str, Any]:
-    from needlemg.report import summary
-    from needlemg.report.suggestions import suggested
+    from needlemg.examination import summary
+    from needlemg.examination.suggestions import suggested
 
     muscles = [
         {
@@ -165,7 +165,7 @@ def show(examination: "Examination", report: Path | None) -> None:
 
 
 def _show_muscle(muscle: "ExaminedMuscle") -> None:
-    from needlemg.report import summary
+    from needlemg.examination import summary
 
     diagnosis = muscle.diagnosis
     terminal.warn([*muscle.conflicts, *(each for each in diagnosis.warnings if each != diagnosis.caution)])

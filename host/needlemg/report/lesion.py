@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from needlemg.diagnosis.reference.anatomy import identify
+from needlemg.examination.examination import Examination, capitalized
+from needlemg.examination.suggestions import suggested
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.localization import Localization, listing, localize, named
 from needlemg.lesion.scoring import EXPECTED_SHARE
 from needlemg.lesion.sites import SITES
-from needlemg.report.examination import Examination, capitalized
-from needlemg.report.suggestions import suggested
 
 MOST_DESCRIBED = 5
 MAP_KEY = "● abnormal; ○ normal; ◐ slight changes. A mark is in brackets where that root seldom affects the muscle."

@@ -8,12 +8,12 @@ from needlemg import __version__
 from needlemg.diagnosis.finding import words
 from needlemg.diagnosis.finding.pooling import Entry
 from needlemg.diagnosis.reference.values import KINDS
-from needlemg.examination import grades
+from needlemg.examination import grades, suggestions, summary
+from needlemg.examination.examination import Examination, ExaminedMuscle, Site
 from needlemg.lesion.localization import LIMITS
 from needlemg.measurement.spontaneous import kinds
-from needlemg.report import group_figures, lesion, site_figures, suggestions, summary
+from needlemg.report import group_figures, lesion, site_figures
 from needlemg.report.canvas import data_uri
-from needlemg.report.examination import Examination, ExaminedMuscle, Site
 
 _environment = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__, "templates"),

@@ -1,7 +1,7 @@
 """The report as a file's content."""
 
+from needlemg.examination.examination import Examination
 from needlemg.report import page
-from needlemg.report.examination import Examination
 
 
 def rendered(examination: Examination, suffix: str) -> bytes:

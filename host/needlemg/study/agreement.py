@@ -9,10 +9,10 @@ from needlemg.analysis import Analysis, results
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
+from needlemg.examination.examination import Site, examine
 from needlemg.examination.grades import COLUMNS
+from needlemg.examination.suggestions import suggested
 from needlemg.formats import read
-from needlemg.report.examination import Site, examine
-from needlemg.report.suggestions import suggested
 from needlemg.study.cases import Case
 from needlemg.workers import dispatch, jobs
 

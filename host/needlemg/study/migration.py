@@ -13,11 +13,11 @@ from typing import Any
 
 from needlemg.analysis import pattern_of, prepare, results
 from needlemg.errors import InputError
+from needlemg.examination.examination import labels
 from needlemg.examination.grades import COLUMNS, COMMENT
 from needlemg.formats import read
 from needlemg.measurement.effort import step_of
 from needlemg.recording import TIME_NOTE
-from needlemg.report.examination import labels
 from needlemg.study.actions import details, muscles, signing, sites
 from needlemg.study.actions.base import Action
 from needlemg.study.amendment import changed

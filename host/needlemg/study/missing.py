@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS, MIN_UNITS
 from needlemg.diagnosis.finding.words import INCONCLUSIVE
+from needlemg.examination.examination import ExaminedMuscle
 from needlemg.examination.grades import is_complete
 from needlemg.measurement.spontaneous.kinds import SUGGESTED
-from needlemg.report.examination import ExaminedMuscle
 
 
 def missing(muscle: ExaminedMuscle) -> Iterator[str]:

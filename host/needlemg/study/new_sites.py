@@ -10,10 +10,10 @@ from typing import Any
 from needlemg.analysis import Analysis, analyze
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
+from needlemg.examination.examination import labels
 from needlemg.formats import files
 from needlemg.measurement.effort import step_of
 from needlemg.recording import STEP_NOTE, STEPS, Step
-from needlemg.report.examination import labels
 from needlemg.study.actions.sites import SITE_ID, AddSites, ImportCutShort, NewSite, Origin
 from needlemg.study.same_signal import Span, fingerprint
 from needlemg.study.storage import OWNER_ONLY_FILE, OWNER_ONLY_FOLDER

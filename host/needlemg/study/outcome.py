@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from needlemg.diagnosis.finding.model import Model
+from needlemg.examination.examination import Earlier, Examination, ExaminedMuscle, Site, examine
 from needlemg.formats import read
-from needlemg.report.examination import Earlier, Examination, ExaminedMuscle, Site, examine
 from needlemg.study import rules
 from needlemg.study.review import reviewed
 from needlemg.study.state import Muscle

@@ -7,8 +7,8 @@ from typing import Literal, Self
 
 from needlemg.diagnosis.reference.anatomy import one_spelling
 from needlemg.errors import InputError
+from needlemg.examination.examination import Signature
 from needlemg.recording import Step
-from needlemg.report.examination import Signature
 
 Side = Literal["left", "right"]
 

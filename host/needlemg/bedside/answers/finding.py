@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 
 from needlemg.bedside.answers.sites import rounded
 from needlemg.diagnosis.finding.placement import Chart
-from needlemg.report.examination import Earlier, ExaminedMuscle
+from needlemg.examination.examination import Earlier, ExaminedMuscle
 from needlemg.report.unit_plot import UnitPlot, unit_plot
 
 

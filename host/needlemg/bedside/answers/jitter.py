@@ -5,9 +5,9 @@ from typing_extensions import TypedDict
 from needlemg.analysis import prepare
 from needlemg.bedside.answers.sites import SiteView, rounded, site_view
 from needlemg.diagnosis.finding.jitter_study import FULL_STUDY_PAIRS, UNTRIED
+from needlemg.examination.examination import ExaminedMuscle, Site
 from needlemg.measurement import jitter
 from needlemg.measurement.jitter import Pair
-from needlemg.report.examination import ExaminedMuscle, Site
 
 
 class JitterSite(SiteView):

@@ -4,9 +4,9 @@ import dataclasses
 
 from typing_extensions import TypedDict
 
+from needlemg.examination.examination import Examination
 from needlemg.lesion.localization import LIMITS, Localization, localize
 from needlemg.report import lesion
-from needlemg.report.examination import Examination
 
 
 class LesionView(TypedDict):

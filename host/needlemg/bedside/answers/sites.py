@@ -12,11 +12,11 @@ from needlemg.analysis import excerpt_uv, prepare, residual_uv, unit_json
 from needlemg.conditioning import condition
 from needlemg.conditioning.interpolation import cut_between
 from needlemg.errors import InputError
+from needlemg.examination import suggestions
+from needlemg.examination.examination import ExaminedMuscle, Site
 from needlemg.measurement.spontaneous.kinds import KINDS, Kind
 from needlemg.measurement.spontaneous.rest import shown
 from needlemg.recording import Floats, Step
-from needlemg.report import suggestions
-from needlemg.report.examination import ExaminedMuscle, Site
 from needlemg.study.outcome import Outcome
 
 _OVERLAID_FIRINGS = 14

@@ -11,10 +11,9 @@ from needlemg.bedside.answers.lesion import LesionView, lesion_view
 from needlemg.bedside.answers.sites import RestingSite, WorkingSite, resting_site, working_sites
 from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS
 from needlemg.diagnosis.reference.anatomy import identify
-from needlemg.examination import grades
+from needlemg.examination import grades, suggestions, summary
+from needlemg.examination.examination import Earlier, ExaminedMuscle
 from needlemg.measurement.spontaneous.kinds import KINDS, SYNTHETIC_ONLY
-from needlemg.report import suggestions, summary
-from needlemg.report.examination import Earlier, ExaminedMuscle
 from needlemg.study import amendment, rules
 from needlemg.study.actions.base import FinalDiagnosis
 from needlemg.study.log import Entry, Log

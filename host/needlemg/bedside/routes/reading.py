@@ -9,7 +9,7 @@ from needlemg.bedside import positions
 from needlemg.bedside.answers import jitter, lists, sites
 from needlemg.bedside.answers.study import HistoryLine, StudyView, history, study_view
 from needlemg.bedside.live import Live
-from needlemg.report import summary
+from needlemg.examination import summary
 from needlemg.study import reports
 
 _LISTED = 30  # studies for a search

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 from needlemg.diagnosis.finding.words import VOTERS, WORDS, percent
 from needlemg.diagnosis.reference.values import KINDS, UNITS
+from needlemg.examination import suggestions
+from needlemg.examination.examination import ExaminedMuscle, Site, capitalized
 from needlemg.measurement.spontaneous import kinds
-from needlemg.report import group_figures, site_figures, suggestions
-from needlemg.report.examination import ExaminedMuscle, Site, capitalized
+from needlemg.report import group_figures, site_figures
 from needlemg.report.pdf.paper import QUIET, Paper
 
 _FIGURE_MM, _CAPTION_MM = 57, 16

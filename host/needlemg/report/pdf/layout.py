@@ -1,10 +1,10 @@
 """The first page leads with the examiner's table, as a clinic's report does."""
 
 from needlemg import __version__
-from needlemg.examination import grades
+from needlemg.examination import grades, suggestions, summary
+from needlemg.examination.examination import Examination, ExaminedMuscle, capitalized
 from needlemg.lesion.localization import LIMITS, Localization
-from needlemg.report import lesion, suggestions, summary
-from needlemg.report.examination import Examination, ExaminedMuscle, capitalized
+from needlemg.report import lesion
 from needlemg.report.pdf import detail
 from needlemg.report.pdf.paper import QUIET, Cell, Paper, isolated
 

@@ -4,7 +4,7 @@ import dataclasses
 from typing import ClassVar, Literal
 
 from needlemg.errors import InputError
-from needlemg.report.examination import Signature
+from needlemg.examination.examination import Signature
 from needlemg.study.actions.base import REPORT, Action, Name, Reason, Target
 from needlemg.study.state import Amendment, State
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from needlemg.examination import suggestions
+from needlemg.examination.examination import Earlier, Examination, ExaminedMuscle, Site
 from needlemg.examination.grades import COLUMNS, COMMENT
 from needlemg.formats import spreadsheet
 from needlemg.measurement.cursors import CLINICAL
 from needlemg.measurement.recruitment import units_firing
 from needlemg.measurement.spontaneous.kinds import CONFIRMED, KINDS, SUGGESTED, SYNTHETIC_ONLY
-from needlemg.report import suggestions
-from needlemg.report.examination import Earlier, Examination, ExaminedMuscle, Site
 
 HEADINGS = (
     "Muscle",

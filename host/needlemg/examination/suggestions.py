@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from needlemg.examination.examination import ExaminedMuscle, Site
 from needlemg.examination.grades import COLUMNS, COUNTED, ONE_SITE, OTHER_DISCHARGES, SEVERAL
 from needlemg.measurement.recruitment import EARLY_UNITS, Pattern, pattern_at_full_effort, units_firing
 from needlemg.measurement.spontaneous.kinds import REJECTED, Kind
-from needlemg.report.examination import ExaminedMuscle, Site
 
 _MIN_SLIGHT_SITES = 3
 _MANY_SITES, _MANY_TRAINS = 4, 3
