@@ -8,7 +8,7 @@ MODEL_DESCRIPTION := Slight effort, biceps: data set N2001 (M. Nikolic, 2001, Ri
   Kedir-Talha, Kediha and Mostefaoui, 2023 (Mustapha Pacha hospital, Algiers; doi:10.17632/543xpjycj9.1, CC BY 4.0; \
   only measurements of it are kept), whose healthy are aged 17 to 56.
 
-PAGE := host/needlemg/bedside/page
+PAGE := host/needlemg/screens/page
 PAGE_BIN := build/page/node_modules/.bin
 PAGE_TOOLS := @biomejs/biome@2.6.11 openapi-typescript@7.13.0 typescript@5.9.3
 

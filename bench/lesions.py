@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from bench.tables import print_table
-from needlemg.bedside.protocols import SHIPPED
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.localization import Localization, localize
 from needlemg.lesion.sites import PATHS, SITES, Site
+from needlemg.screens.bedside.protocols import SHIPPED
 
 NORMAL = {"fibrillations": "0", "duration": "normal", "recruitment": "normal"}
 NEUROGENIC = {"fibrillations": "2+", "duration": "increased", "recruitment": "reduced"}

@@ -9,10 +9,10 @@ from pathlib import Path
 from bench import studies_rig
 from bench.tables import data_folder, print_table
 from needlemg import read
-from needlemg.bedside.clinic import Clinic
 from needlemg.diagnosis.training import model_file
 from needlemg.diagnosis.training.table import read_table
 from needlemg.formats.folders import expand
+from needlemg.screens.bedside.clinic import Clinic
 from needlemg.study.actions.details import SetDiagnosis
 
 

@@ -15,8 +15,8 @@ from bench import bedside_rig, studies_rig
 from bench.processes import run_needlemg
 from bench.tables import data_folder, print_table
 from needlemg import read
-from needlemg.bedside.clinic import Clinic
 from needlemg.diagnosis.training import model_file
+from needlemg.screens.bedside.clinic import Clinic
 from needlemg.study.naming import FILE
 
 _COUNTS = (100, 1000)

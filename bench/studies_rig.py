@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from needlemg.bedside import importing
-from needlemg.bedside.clinic import Clinic
 from needlemg.recording import Recording
+from needlemg.screens.bedside import importing
+from needlemg.screens.bedside.clinic import Clinic
 from needlemg.study.actions.details import Start
 from needlemg.study.actions.muscles import AddMuscle
 from needlemg.study.state import Side

@@ -12,13 +12,13 @@ import pypdf
 from bench import studies_rig
 from starlette.testclient import TestClient
 
-from needlemg.bedside.acquisition import Epoch
-from needlemg.bedside.app import routed
-from needlemg.bedside.clinic import Clinic
-from needlemg.bedside.guard import Guard
-from needlemg.bedside.live import Live
 from needlemg.device.timeline import Block, Scale
 from needlemg.diagnosis.training import model_file
+from needlemg.screens.app import routed
+from needlemg.screens.bedside.clinic import Clinic
+from needlemg.screens.bedside.live import Live
+from needlemg.screens.shared.acquisition import Epoch
+from needlemg.screens.shared.guard import Guard
 
 SCALE = Scale(rate_hz=20_000, range_uv=2500, uv_per_count=1.25, zero_count=2048, calibration="nominal")
 BOARD = SimpleNamespace(

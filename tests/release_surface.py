@@ -25,11 +25,11 @@ import needlemg
 from desk import create_app
 from needlemg import cli, formats
 from needlemg.analysis import exports
-from needlemg.bedside.clinic import Clinic
-from needlemg.bedside.live import Live
 from needlemg.diagnosis.training import model_file
 from needlemg.formats.writing import write
 from needlemg.measurement.features import FEATURES
+from needlemg.screens.bedside.clinic import Clinic
+from needlemg.screens.bedside.live import Live
 from needlemg.study.actions import AskedAction
 from needlemg_sim import Simulator, synthesize, synthesize_rest
 

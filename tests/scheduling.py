@@ -9,7 +9,7 @@ import os
 
 import pytest
 
-SCREENS = "tests/bedside/"
+SCREENS = "tests/screens/"
 # Started first, so that no core is left idle at the end
 LONGEST = (
     SCREENS,

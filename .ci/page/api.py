@@ -4,12 +4,12 @@ import json
 import tempfile
 from pathlib import Path
 
-from needlemg.bedside.app import routed
-from needlemg.bedside.bench import Bench
-from needlemg.bedside.clinic import Clinic
-from needlemg.bedside.live import Live
-from needlemg.bedside.routes import bench
 from needlemg.diagnosis.training import model_file
+from needlemg.screens.app import routed
+from needlemg.screens.bedside.clinic import Clinic
+from needlemg.screens.bedside.live import Live
+from needlemg.screens.scope import routes as bench
+from needlemg.screens.scope.bench import Bench
 
 with tempfile.TemporaryDirectory() as studies:
     app = routed(Live(Clinic(Path(studies), model_file.load()), "none", None))

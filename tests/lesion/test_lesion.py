@@ -4,12 +4,12 @@ import pytest
 from bench import lesions
 from bench.lesions import DENERVATED, MYOPATHIC, NEUROGENIC, NORMAL, table
 
-from needlemg.bedside.protocols import SHIPPED
 from needlemg.diagnosis.reference.anatomy import identify, standard_name
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.localization import localize
 from needlemg.lesion.sites import PATHS, SITES
 from needlemg.report.lesion import draft, muscle_map
+from needlemg.screens.bedside.protocols import SHIPPED
 
 C7 = table("triceps;pronator teres;FCR;C7 paraspinal", "deltoid;biceps;FDI;APB")
 ALS = [*table("FDI;biceps;TA;vastus lateralis;thoracic paraspinal", "tongue"), Sampled("deltoid", "left", NEUROGENIC)]

@@ -13,9 +13,9 @@ import pytest
 
 import needlemg
 from desk import Desk, but_for_its_history
-from needlemg.bedside import clock
-from needlemg.bedside.pedal import Pedal
 from needlemg.formats import files
+from needlemg.screens.bedside import clock
+from needlemg.screens.shared.pedal import Pedal
 from needlemg.study.actions.sites import JudgeUnit
 from needlemg.study.study import Request, Study
 from needlemg_sim import synthesize, synthesize_rest

@@ -13,9 +13,9 @@ import pytest
 from bench import bedside_rig
 
 from desk import Desk
-from needlemg.bedside import catalogue
-from needlemg.bedside.holding import holding
 from needlemg.examination.grades import ALL_NORMAL
+from needlemg.screens.bedside import catalogue
+from needlemg.screens.bedside.holding import holding
 from needlemg.study import storage
 
 DAMAGE = {

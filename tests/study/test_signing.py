@@ -8,14 +8,14 @@ import pytest
 
 from desk import Desk, but_for_its_history, pages
 from needlemg import InputError, Recording, analyze, read
-from needlemg.bedside.acquisition import Epoch
-from needlemg.bedside.flow import Place
-from needlemg.bedside.history import History
 from needlemg.diagnosis.training import model_file
 from needlemg.examination import suggestions
 from needlemg.examination.examination import Examination, examine, sites_of
 from needlemg.examination.grades import ALL_NORMAL
 from needlemg.report import pdf
+from needlemg.screens.bedside.flow import Place
+from needlemg.screens.shared.acquisition import Epoch
+from needlemg.screens.shared.history import History
 from needlemg.study.study import Study
 from needlemg_sim import synthesize
 from needlemg_sim.synthesis.patients import site_of

@@ -15,12 +15,12 @@ from starlette.websockets import WebSocketDisconnect
 
 from desk import but_for_its_history, create_app
 from needlemg import InputError, Recording
-from needlemg.bedside import monitor
-from needlemg.bedside.acquisition import Epoch
-from needlemg.bedside.clinic import Clinic
-from needlemg.bedside.live import Live
 from needlemg.device.timeline import Scale
 from needlemg.diagnosis.training import model_file
+from needlemg.screens.bedside import monitor
+from needlemg.screens.bedside.clinic import Clinic
+from needlemg.screens.bedside.live import Live
+from needlemg.screens.shared.acquisition import Epoch
 from needlemg.study.actions.sites import JudgeUnit, MergeUnits
 from needlemg.study.actions.undoing import Undo
 from needlemg.study.review import reviewed

@@ -8,8 +8,8 @@ from hypothesis import Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 from two_clients import TwoClients
 
-from needlemg.bedside.flow import Flow, Place
-from needlemg.bedside.live import Live
+from needlemg.screens.bedside.flow import Flow, Place
+from needlemg.screens.bedside.live import Live
 from needlemg.study import amendment, reports, rules
 from needlemg.study.actions.muscles import AddMuscle
 from needlemg.study.log import Log
@@ -69,7 +69,7 @@ def another_windows_work_is_overwritten_or_signed(patch):
 
 
 def a_double_tap_does_it_twice(patch):
-    patch("needlemg.bedside.clinic.Clinic.started_by", lambda *_: None)
+    patch("needlemg.screens.bedside.clinic.Clinic.started_by", lambda *_: None)
 
 
 def a_signed_amendment_says_not_signed(patch):

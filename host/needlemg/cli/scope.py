@@ -14,7 +14,7 @@ def command(
     token: options.Token = None,
 ) -> None:
     """Run the bench screen: a trace, a spectrum, sound and readings. The first line of output is its address."""
-    from needlemg.bedside.server import serve_scope
+    from needlemg.screens.server import serve_scope
 
     terminal.stop_on_termination()
     with contextlib.suppress(KeyboardInterrupt):

@@ -19,7 +19,7 @@ def command(
     token: options.Token = None,
 ) -> None:
     """Run the bedside screen. The first line of output is its address."""
-    from needlemg.bedside.server import serve
+    from needlemg.screens.server import serve
 
     def opened_model() -> "Model":
         from needlemg.diagnosis.interface import open_model

@@ -12,7 +12,7 @@ from needlemg.cli.analyze import analysis_of, force_in, marks_in
 from needlemg.errors import InputError
 
 if TYPE_CHECKING:
-    from needlemg.bedside.viewer import Viewer
+    from needlemg.screens.editor.viewer import Viewer
 
 
 def command(
@@ -30,8 +30,8 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """See and correct the firings of one recording in a browser. The first line of output is its address."""
-    from needlemg.bedside.server import serve_editor
     from needlemg.formats import read
+    from needlemg.screens.server import serve_editor
     from needlemg.study.naming import EDITS_ENDING
 
     address = options.address(listen)
@@ -47,7 +47,7 @@ def command(
     marks = marks_in(firings, file, channel, recording.rate_hz)
 
     def viewer() -> "Viewer":
-        from needlemg.bedside.viewer import Viewer
+        from needlemg.screens.editor.viewer import Viewer
         from needlemg.study.single_file import SingleFile
 
         if edits.exists():

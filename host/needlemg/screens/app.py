@@ -1,0 +1,88 @@
+"""The web application."""
+
+import asyncio
+import contextlib
+import mimetypes
+from collections.abc import AsyncIterator
+from pathlib import Path
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+from pydantic import ValidationError
+
+from needlemg.errors import InputError
+from needlemg.screens.bedside import bodies
+from needlemg.screens.bedside.live import Live
+from needlemg.screens.bedside.routes import changing, examination, reading
+from needlemg.screens.editor import routes as editing
+from needlemg.screens.editor.viewer import Viewer
+from needlemg.screens.released import by_position
+from needlemg.screens.scope import routes as bench
+from needlemg.screens.scope.bench import Bench
+from needlemg.screens.shared import routes as instrument
+from needlemg.study.rules import QuestionError
+from needlemg.study.study import StaleError
+
+_PAGE = Path(__file__).with_name("page")
+# Windows' registry may call these plain text, and a browser then refuses them.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
+
+
+def routed(served: Live | Bench | Viewer) -> FastAPI:
+    @contextlib.asynccontextmanager
+    async def with_board(_: FastAPI) -> AsyncIterator[None]:
+        assert not isinstance(served, Viewer)
+        served.start()
+        yield
+        await asyncio.to_thread(served.close)
+
+    app = FastAPI(lifespan=None if isinstance(served, Viewer) else with_board, openapi_url=None)
+    _add_errors(app)
+    match served:
+        case Viewer():
+            editing.add(app, served, served.force, lambda: None)
+            app.add_route("/", lambda _: FileResponse(_PAGE / "view.html"))
+        case Bench():
+            instrument.add(app, served)
+            bench.add(app, served)
+            app.add_route("/", lambda _: FileResponse(_PAGE / "bench.html"))
+        case Live():
+            editing.add(app, served.clinic, None, served.follow)
+            for routes in (instrument, examination, reading, changing, by_position):
+                routes.add(app, served)
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
+    app.mount("/", StaticFiles(directory=_PAGE, html=True))
+    return app
+
+
+def _add_errors(app: FastAPI) -> None:
+    @app.exception_handler(InputError)
+    def bad_input(_: Request, error: InputError) -> JSONResponse:
+        return JSONResponse({"error": str(error)}, 400)
+
+    @app.exception_handler(RequestValidationError)
+    def bad_request(_: Request, error: RequestValidationError) -> JSONResponse:
+        return JSONResponse({"error": bodies.complaint(error.errors()[0])}, 400)
+
+    @app.exception_handler(ValidationError)
+    def bad_action(_: Request, error: ValidationError) -> JSONResponse:
+        return JSONResponse({"error": bodies.complaint(error.errors()[0])}, 400)
+
+    @app.exception_handler(StaleError)
+    def stale(_: Request, error: StaleError) -> JSONResponse:
+        return JSONResponse({"error": str(error), "stale": True}, 409)
+
+    @app.exception_handler(QuestionError)
+    def question(_: Request, error: QuestionError) -> JSONResponse:
+        return JSONResponse({"error": str(error), "question": True}, 409)
+
+    @app.exception_handler(by_position.ConflictError)
+    def conflict(_: Request, error: by_position.ConflictError) -> JSONResponse:
+        return JSONResponse({"error": str(error), "current": error.current}, 409)
+
+    @app.exception_handler(OSError)
+    def bad_disk(_: Request, error: OSError) -> JSONResponse:
+        return JSONResponse({"error": f"Not saved: {error.strerror or error}."}, 507)

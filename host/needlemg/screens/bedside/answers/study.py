@@ -1,0 +1,223 @@
+"""A study as the page draws it: every muscle's row, and the detail of one."""
+
+from collections.abc import Sequence
+from typing import cast
+
+from typing_extensions import TypedDict
+
+from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS
+from needlemg.diagnosis.reference.anatomy import identify
+from needlemg.examination import grades, suggestions, summary
+from needlemg.examination.examination import Earlier, ExaminedMuscle
+from needlemg.measurement.spontaneous.kinds import KINDS, SYNTHETIC_ONLY
+from needlemg.screens.bedside.answers.finding import FindingView, finding_view
+from needlemg.screens.bedside.answers.jitter import JitterView, jitter_view
+from needlemg.screens.bedside.answers.lesion import LesionView, lesion_view
+from needlemg.screens.bedside.answers.sites import RestingSite, WorkingSite, resting_site, working_sites
+from needlemg.study import amendment, rules
+from needlemg.study.actions.base import FinalDiagnosis
+from needlemg.study.log import Entry, Log
+from needlemg.study.missing import missing
+from needlemg.study.outcome import EarlierByMuscle, Outcome
+from needlemg.study.state import Details, Muscle, Side
+
+
+class DetailsView(TypedDict):
+    subject: str
+    age: int | None
+    notes: str
+    created: str
+    date_doubted: bool
+    conclusion: str
+    diagnosis: FinalDiagnosis
+    referral: str
+    conduction: str
+
+
+class DetailsAndMuscle(DetailsView):
+    muscle: str
+    side: str
+
+
+class ColumnView(TypedDict):
+    key: str
+    heading: str
+    short: str
+    grades: list[str]  # the first is the normal one
+    several: bool
+
+
+class EarlierRow(TypedDict):
+    date: str
+    symbols: list[str]
+    words: str
+
+
+class MuscleRow(TypedDict):
+    id: str
+    name: str
+    side: Side
+    shown: bool  # False for an empty row that was removed, which keeps its position
+    begun: bool
+    finding: str
+    answer: str
+    tone: str
+    cells: list[str]
+    innervation: str
+    grades: dict[str, str]
+    graded: list[suggestions.Cell]
+    measured: str
+    jitter: str
+    caution: str
+    conflicts: list[str]
+    kept: bool
+    earlier: list[EarlierRow]
+    missing: list[str]
+
+
+class PlannedRow(TypedDict):
+    name: str
+    side: Side
+    innervation: str
+
+
+class Reversible(TypedDict):
+    revision: int
+    words: str
+
+
+class Reversals(TypedDict):
+    undo: Reversible | None
+    redo: Reversible | None
+
+
+class AmendmentView(TypedDict):
+    reason: str
+    begun: str
+    changes: list[str]
+
+
+class StudyView(FindingView):
+    name: str
+    revision: int
+    details: DetailsAndMuscle
+    muscle: int  # the position of the one whose detail this has
+    muscle_id: str
+    simulated: bool
+    muscles: list[MuscleRow]
+    planned: list[PlannedRow]
+    columns: list[ColumnView]
+    grades_key: str
+    kinds: dict[str, str]
+    signed: bool
+    signatures: list[str]
+    amendment: AmendmentView | None
+    lesion: LesionView
+    remarks: list[str]  # about the whole study
+    in_study: Reversals
+    in_muscle: Reversals
+    headings: list[str]
+    key: str
+    synthetic_only: str
+    full_study: int
+    edits: int
+    rests: list[RestingSite]
+    sites: list[WorkingSite]
+    jitter: JitterView
+
+
+class HistoryLine(TypedDict):
+    revision: int
+    time: str  # empty where an earlier format did not keep it
+    kind: str
+    words: str
+
+
+def study_view(outcome: Outcome, muscle_id: str, earlier: EarlierByMuscle, unread: Sequence[str]) -> StudyView:
+    """`unread` are the damaged studies in which earlier results could not be looked for."""
+    log, state = outcome.study.log, outcome.study.state
+    own, examined = state.muscle(muscle_id), outcome.muscles[muscle_id]
+    remarks = list(rules.misdated(state).values())
+    if unread:
+        remarks.append(f"Earlier results were not looked for in studies that cannot be read: {', '.join(unread)}.")
+    return {
+        **finding_view(examined, earlier[muscle_id]),
+        "name": outcome.study.name,
+        "revision": log.revision,
+        "details": {**details_view(state.details), "muscle": own.name, "side": own.side},
+        "muscle": state.muscles.index(own),
+        "muscle_id": muscle_id,
+        "simulated": state.simulated,
+        "muscles": [_row(each, outcome.muscles[each.id], earlier[each.id]) for each in state.muscles],
+        "planned": [
+            {"name": name, "side": side, "innervation": found.innervation if (found := identify(name)) else ""}
+            for name, side in state.planned
+        ],
+        "columns": [cast(ColumnView, {**vars(each), "grades": list(each.grades)}) for each in grades.COLUMNS],
+        "grades_key": grades.KEY,
+        "kinds": {str(kind): words for kind, words in KINDS.items()},
+        "signed": state.signed,
+        "signatures": [each.words for each in state.signatures],
+        "amendment": _amendment(log),
+        "lesion": lesion_view(outcome.examination()),
+        "remarks": remarks,
+        "in_study": reversals(log, None),
+        "in_muscle": reversals(log, muscle_id),
+        "headings": list(summary.HEADINGS),
+        "key": summary.KEY,
+        "synthetic_only": SYNTHETIC_ONLY,
+        "full_study": FULL_STUDY_UNITS,
+        "edits": sum(len(site.edits) for site in own.sites),
+        "rests": [resting_site(site) for site in examined.rests],
+        "sites": working_sites(examined),
+        "jitter": jitter_view(examined),
+    }
+
+
+def details_view(details: Details) -> DetailsView:
+    return cast(DetailsView, vars(details))
+
+
+def history(log: Log) -> list[HistoryLine]:
+    return [
+        {"revision": each.revision, "time": each.time, "kind": each.action.kind, "words": each.words}
+        for each in log.history()
+    ]
+
+
+def _amendment(log: Log) -> AmendmentView | None:
+    if not (begun := log.state.amendment):
+        return None
+    return {"reason": begun.reason, "begun": begun.begun, "changes": amendment.changes(log)}
+
+
+def reversals(log: Log, muscle: str | None) -> Reversals:
+    def offered(entry: Entry | None) -> Reversible | None:
+        return {"revision": entry.revision, "words": entry.words} if entry and not log.state.signed else None
+
+    return {"undo": offered(log.to_undo(muscle)), "redo": offered(log.to_redo(muscle))}
+
+
+def _row(own: Muscle, muscle: ExaminedMuscle, earlier: Sequence[Earlier]) -> MuscleRow:
+    cut_short = ["An import was cut short, and none of it was kept. Import it again."] if own.import_cut_short else []
+    return {
+        "id": own.id,
+        "name": own.name,
+        "side": own.side,
+        "shown": own.shown,
+        "begun": own.begun,
+        "finding": muscle.finding,
+        "answer": muscle.answer,
+        "tone": muscle.tone,
+        "cells": summary.row(muscle).cells,
+        "innervation": muscle.innervation,
+        "grades": dict(muscle.grades),
+        "graded": suggestions.cells(muscle),
+        "measured": summary.measured(muscle),
+        "jitter": muscle.jitter.words if muscle.jitter_sites else "",
+        "caution": muscle.diagnosis.caution,
+        "conflicts": [*muscle.conflicts, *cut_short],
+        "kept": muscle.recorded,
+        "earlier": [{"date": each.created[:10], "symbols": each.symbols, "words": each.words} for each in earlier[:1]],
+        "missing": list(missing(muscle)),
+    }

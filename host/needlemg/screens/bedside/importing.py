@@ -1,0 +1,66 @@
+"""Recordings that the page uploaded, into a study: all of them or none."""
+
+import dataclasses
+import gc
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from needlemg.errors import InputError
+from needlemg.formats import read_among_many, writing
+from needlemg.formats.folders import recordings_in
+from needlemg.recording import TIME_NOTE, Recording
+from needlemg.screens.bedside.clinic import Clinic
+from needlemg.study import new_sites
+from needlemg.study.study import Request, Study
+
+MAX_SECONDS = 300
+
+Source = Callable[[Path], Sequence[Recording]]  # it gets an empty folder to work in
+
+
+def take_in(
+    clinic: Clinic, name: str, muscle: str, source: Source, at_rest: bool = False, request: Request | None = None
+) -> Study:
+    def imported(study: Study) -> Study:
+        with new_sites.importing(study, muscle) as scratch:
+            incoming = [_copy_of(recording, clinic.now()) for recording in source(scratch)]
+            to = new_sites.Destination(muscle, "rest" if at_rest else None, "imported")
+            return new_sites.add(study, incoming, to, clinic.model, clinic.now(), request or Request())
+
+    return clinic.change(name, imported)
+
+
+def recordings_from(uploads: Mapping[str, bytes], options: dict[str, Any], folder: Path) -> list[Recording]:
+    for name, content in uploads.items():
+        if (
+            name.startswith(".")
+            or not name.isprintable()
+            or set(name) & set("/\\:")
+            or not 0 < len(name.encode()) < 200
+        ):
+            raise InputError(f"{name[:60]!r} is not a plain file name.")
+        (folder / name).write_bytes(content)
+    recordings, message = [], ""
+    try:
+        recordings = [read_among_many(path, max_seconds=MAX_SECONDS, **options) for path in recordings_in(folder)]
+    except InputError as error:
+        message = str(error).replace(f"{folder}{os.sep}", "")
+        for flag in ("rate", "unit", "channel"):
+            message = (
+                message.replace(f"--{flag}", f"the {flag} box:").replace("box: HZ", "box").replace("box:.", "box.")
+            )
+    gc.collect()  # Windows cannot delete a file that a reader, or its error, still has mapped into memory
+    if message:
+        raise InputError(message)
+    if not recordings:
+        raise InputError("No recording among those files. For WFDB, choose both the .hea file and its signal file.")
+    return recordings
+
+
+def _copy_of(recording: Recording, now: str) -> new_sites.Incoming:
+    def write(path: Path, notes: dict[str, str]) -> None:
+        writing.write(path, dataclasses.replace(recording, notes={**recording.notes, **notes, TIME_NOTE: now}))
+
+    return new_sites.Incoming(recording.name, recording.notes.get("simulated") == "yes", write)

@@ -1,0 +1,148 @@
+"""The bedside's instrument: it knows the study that is being recorded, and where in it the examiner is."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from needlemg.errors import InputError
+from needlemg.recording import RATE_HZ
+from needlemg.screens.bedside import keeping, monitor
+from needlemg.screens.bedside.clinic import Clinic
+from needlemg.screens.bedside.flow import Flow, Place
+from needlemg.screens.shared.acquisition import Epoch, Sites
+from needlemg.screens.shared.answers import ClockView, InstrumentView, Progress, place_view
+from needlemg.screens.shared.instrument import READINGS_EVERY_S, Instrument
+from needlemg.screens.shared.memory import give_back
+from needlemg.study.study import Request
+
+_EPOCH_SAMPLES = 5 * RATE_HZ
+_JITTER_SAMPLES = 10 * RATE_HZ  # for 50 discharges of a slow unit
+
+
+class Live(Instrument):
+    def __init__(self, clinic: Clinic, port: str, sites: Sites | None) -> None:
+        super().__init__(port, sites)
+        self.clinic = clinic
+        self.flow = Flow(clinic)
+        self.exporting: Progress | None = None
+        self._moves = threading.RLock()
+        self._keeper = ThreadPoolExecutor(1, "needlemg-foot-switch")
+        self._warnings: list[str] = []
+        self._warned_at = 0.0
+        self._clock = ClockView(now="", doubt="")
+        self._settled = clinic.recording, self.flow.place
+        self._begin()
+
+    @property
+    def revision(self) -> int:
+        return self.clinic.revision
+
+    def close(self) -> None:
+        super().close()
+        self._keeper.shutdown()
+        self.clinic.catalogue.save()
+
+    @property
+    def epoch_samples(self) -> int:
+        """That Keep takes at the present step."""
+        return _JITTER_SAMPLES if self._streaming.step == "jitter" else _EPOCH_SAMPLES
+
+    def state(self) -> InstrumentView:
+        """It waits for no study, so a window always knows where Keep would go."""
+        if self._moves.acquire(blocking=False):  # half-way through a move, the place before it still holds
+            try:
+                self._settled = self.clinic.recording, self.flow.place
+            finally:
+                self._moves.release()
+        state, (study, place) = super().state(), self._settled
+        if time.monotonic() - self._warned_at > READINGS_EVERY_S:
+            recent = self.acquisition.latest(_EPOCH_SAMPLES)
+            self._warnings = monitor.warnings(recent, place.asked == "rest") if recent else []
+            self._warned_at = time.monotonic()
+            self._clock = ClockView(now=f"{self.clinic.clock.now():%Y-%m-%d %H:%M}", doubt=self.clinic.clock_doubt())
+        warnings = self._warnings if state["connected"] else []
+        return {
+            **state,
+            "warnings": warnings,
+            "spoiled": bool(set(warnings) - {monitor.TOO_LITTLE}),
+            "study": study.name if study else None,
+            "place": place_view(place, study),
+            "clock": self._clock,
+            "exporting": self.exporting,
+        }
+
+    @contextlib.contextmanager
+    def moving(self, name: str | None = None) -> Iterator[Flow]:
+        """For whatever may change the study, the muscle or the step. `name` is the study that the caller sees."""
+        with self._moves:
+            if name is not None:
+                self._check_open(name)
+            try:
+                yield self.flow
+            finally:
+                self.follow()
+
+    def follow(self) -> None:
+        """Call it after whatever may have changed the place, as signing does."""
+        with self._moves:
+            if self.flow.place.where != self._streaming.where:
+                self._begin()
+
+    def select_range(self, range_uv: int) -> None:
+        super().select_range(range_uv)
+        self.flow.select_range(range_uv)
+
+    def present(self, name: str, samples: int) -> tuple[Place, Epoch | None]:
+        """The place and its latest signal, with no move between the two."""
+        with self.moving(name):
+            self.follow()
+            return self._streaming, self.acquisition.latest(samples)
+
+    def keep(self, place: Place, epoch: Epoch | None, request: Request, *, whole: bool = False) -> str:
+        """Into the muscle and step at which it was recorded. Returns the site."""
+        name = self._check_open(place.study)
+        if place.step == "muscle":
+            raise InputError("Choose a muscle first.")
+        if epoch is None:
+            raise InputError("There is no signal to keep.")
+        study = keeping.keep(self.clinic, name, place.muscle, place.step, epoch, request, whole=whole)
+        if not (kept := keeping.site_kept_by(study, request)):
+            raise InputError("Another request had the same id. Try again.")
+        self.acquisition.move_needle()
+        muscle, site = study.state.find_site(kept)
+        self._tell(f"{site.label} is kept in the {muscle.title} of {study.state.details.subject}.", good=True)
+        give_back()
+        return kept
+
+    def _check_open(self, name: str | None) -> str:
+        if name is None:
+            raise InputError("Start a study first.")
+        if name != self.clinic.open_name:
+            raise InputError("That study is not the one being recorded. Check the subject, and try again.")
+        return name
+
+    def _begin(self) -> None:
+        self._streaming = self.flow.place
+        self.acquisition.begin(self._streaming.asked)
+        self.acquisition.select_range(self.flow.range_uv)
+        self._listener.forget()
+        self._warned_at = 0.0
+
+    def _on_press(self, index: int, double: bool) -> None:
+        self._keeper.submit(self._by_foot, double, self._streaming, self.acquisition.latest(self.epoch_samples, index))
+
+    def _by_foot(self, double: bool, place: Place, epoch: Epoch | None) -> None:
+        try:
+            if double:
+                with self.moving(self._check_open(place.study)) as flow:
+                    flow.advance()
+            elif self.flow.place.step == "muscle":
+                self.flow.offer_next()
+            elif place.where != self.flow.place.where:
+                raise InputError("The step has just changed. Wait a moment, and try again.")
+            else:
+                self.keep(place, epoch, Request())
+        except Exception as error:  # nobody waits on this thread, so the screen must say it
+            self._tell(f"{'' if double else 'Not kept. '}{error}")

@@ -1,0 +1,176 @@
+"""A site as the editor of firings shows it."""
+
+import dataclasses
+import functools
+import math
+import weakref
+
+import numpy as np
+from typing_extensions import TypedDict
+
+from needlemg.analysis import Analysis
+from needlemg.analysis.editing.doubtful import Doubts, Place
+from needlemg.analysis.editing.traces import Band, Traces, filtered, firings_between
+from needlemg.errors import InputError
+from needlemg.measurement.units import MotorUnit
+from needlemg.recording import SAMPLES_PER_MS, Floats, Force
+from needlemg.screens.bedside.answers.sites import rounded
+from needlemg.screens.bedside.answers.study import Reversals, reversals
+from needlemg.study import corrections
+from needlemg.study.review import reviewed
+from needlemg.study.study import Study
+
+_TEMPLATE_SAMPLES = 8 * SAMPLES_PER_MS  # either side of a spike
+_RATE_COLUMNS = 250
+
+_doubts = weakref.WeakKeyDictionary[Traces, Doubts]()
+
+
+class EditorUnit(TypedDict):
+    id: int
+    firings: int
+    flaw: str
+    firing_rate_hz: float
+    amplitude_uv: float
+    duration_ms: float
+    estimated_accuracy: float | None
+    template_uv: list[float]
+    rates: list[list[float]]  # (s, Hz); of a long train, the slowest and the fastest in each column
+    recruitment_force: float | None
+    derecruitment_force: float | None
+    force_note: str
+
+
+class EditorView(TypedDict):
+    name: str
+    site: str
+    revision: int
+    signed: bool
+    title: str
+    seconds: float
+    explained: float
+    force: str  # its name and unit; empty with none
+    force_range: list[float]
+    units: list[EditorUnit]
+    reversals: Reversals
+    warnings: list[str]
+
+
+class StretchView(TypedDict):
+    revision: int
+    start_s: float
+    end_s: float
+    signal_uv: list[float | None]  # evenly spread, with None where there is no usable signal
+    residual_uv: list[float | None]
+    force: list[float | None]
+    firings_s: dict[int, list[float]]  # by unit; zoomed out, at most one in each column
+    own_s: dict[int, list[float]]  # where the user placed or took away one
+
+
+def corrected(study: Study, site: str) -> Analysis:
+    automatic = study.analyses.get(site)
+    _, own = study.state.find_site(site)
+    if automatic is None or automatic.rest:
+        raise InputError("A site at rest has no motor units to correct.")
+    return reviewed(automatic, own).analysis
+
+
+def editor_view(study: Study, site: str, force: Force | None, band: Band) -> EditorView:
+    analysis, state = corrected(study, site), study.state
+    return {
+        "name": study.name,
+        "site": site,
+        "revision": study.log.revision,
+        "signed": state.signed,
+        "title": f"{state.details.subject} · {state.site_words(site)}" if state.details.created else analysis.name,
+        "seconds": analysis.seconds,
+        "explained": analysis.explained,
+        "force": force.title if force else "",
+        "force_range": [float(np.nanmin(force.values)), float(np.nanmax(force.values))] if force else [],
+        "units": [_unit(unit, analysis.seconds, force, band) for unit in analysis.units],
+        "reversals": reversals(study.log, state.find_site(site)[0].id),
+        "warnings": list(analysis.warnings),
+    }
+
+
+def stretch_view(
+    study: Study, site: str, force: Force | None, span_s: tuple[float, float], columns: int, band: Band
+) -> StretchView:
+    units = corrected(study, site).units
+    stretch = study.traces(site).stretch(units, *span_s, columns, band)
+    start_s, end_s = stretch.start_s, stretch.end_s
+    column_s = max(end_s - start_s, 1e-6) / columns
+    own_s = corrections.own_marks_s(study.state.find_site(site)[1].edits)
+    return {
+        "revision": study.log.revision,
+        "start_s": start_s,
+        "end_s": end_s,
+        "signal_uv": _with_gaps(stretch.signal_uv.astype(float).round(1)),
+        "residual_uv": _with_gaps(stretch.residual_uv.astype(float).round(1)),
+        "force": _with_gaps(force.at(np.linspace(start_s, end_s, columns))) if force else [],
+        "firings_s": {unit.id: _thinned(firings_between(unit, start_s, end_s), 3 * column_s) for unit in units},
+        "own_s": {number: each[(each >= start_s) & (each <= end_s)].tolist() for number, each in own_s.items()},
+    }
+
+
+def doubtful_place(study: Study, site: str, after_s: float, backward: bool, only: int | None) -> Place | None:
+    traces = study.traces(site)
+    doubts = _doubts.get(traces) or _doubts.setdefault(traces, Doubts(weakref.proxy(traces)))
+    return doubts.next(corrected(study, site).units, after_s, backward=backward, only=only)
+
+
+def firing_beside(study: Study, site: str, at_s: float, unit: int, backward: bool, only: bool) -> Place | None:
+    """The next firing of any unit, or `only` of that one. Firings of one instant come in the order of their units."""
+    sign, found = -1 if backward else 1, []
+    for each in corrected(study, site).units:
+        if each.id == unit or not only:
+            at = int(each.firings_s.searchsorted(at_s))
+            found += [(time_s, each.id) for time_s in each.firings_s[max(at - 2, 0) : at + 2].tolist()]
+    beyond = [each for each in found if (sign * each[0], sign * each[1]) > (sign * at_s, sign * unit)]
+    if not beyond:
+        return None
+    time_s, number = (max if backward else min)(beyond)
+    return Place(time_s, time_s, "firing", number, "")
+
+
+def exported(study: Study, site: str, force: Force | None) -> Analysis:
+    return dataclasses.replace(corrected(study, site).with_force(force), recording=study.recording(site))
+
+
+@functools.lru_cache(64)  # an edit leaves most units as they were
+def _unit(unit: MotorUnit, seconds: float, force: Force | None, band: Band) -> EditorUnit:
+    if force:
+        unit = unit.with_thresholds(force, seconds)
+    middle = len(unit.waveform_uv) // 2
+    template_uv = filtered(unit.waveform_uv, band)[middle - _TEMPLATE_SAMPLES : middle + _TEMPLATE_SAMPLES + 1]
+    return {
+        "id": unit.id,
+        "firings": len(unit.firings_s),
+        "flaw": unit.flaw,
+        "firing_rate_hz": unit.firing_rate_hz,
+        "amplitude_uv": unit.amplitude_uv,
+        "duration_ms": unit.duration_ms,
+        "estimated_accuracy": unit.estimated_accuracy,
+        "template_uv": rounded(template_uv),
+        "rates": _rates(unit.firings_s, seconds),
+        "recruitment_force": unit.recruitment_force,
+        "derecruitment_force": unit.derecruitment_force,
+        "force_note": unit.force_note,
+    }
+
+
+def _rates(firings_s: Floats, seconds: float) -> list[list[float]]:
+    times_s, rates_hz = firings_s[1:], 1 / np.diff(firings_s)
+    if len(times_s) > 2 * _RATE_COLUMNS:
+        _, starts = np.unique((times_s * _RATE_COLUMNS / seconds).astype(int), return_index=True)
+        rates_hz = np.concatenate([np.minimum.reduceat(rates_hz, starts), np.maximum.reduceat(rates_hz, starts)])
+        times_s = np.tile(times_s[starts], 2)
+    return np.column_stack([times_s.round(3), rates_hz.round(1)]).tolist()
+
+
+def _thinned(firings_s: Floats, column_s: float) -> list[float]:
+    return firings_s[np.unique((firings_s / column_s).astype(np.int64), return_index=True)[1]].tolist()
+
+
+def _with_gaps(values: Floats) -> list[float | None]:
+    return [None if math.isnan(each) else each for each in values.tolist()]

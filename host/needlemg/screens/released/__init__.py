@@ -1,0 +1,1 @@
+"""Routes that are kept only because programs written for earlier releases use them."""

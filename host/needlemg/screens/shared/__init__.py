@@ -1,0 +1,1 @@
+"""What the three screens share: the server around them, and the streaming board."""

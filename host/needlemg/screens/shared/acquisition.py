@@ -1,0 +1,195 @@
+"""Keeps a board streaming, on a thread of its own, whatever the analysis or the browsers are doing."""
+
+import contextlib
+import math
+import secrets
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from needlemg.device.board import Board, open_board
+from needlemg.device.electrodes import Electrodes, check_electrodes
+from needlemg.device.timeline import Block
+from needlemg.errors import DeviceError, InputError
+from needlemg.recording import RATE_HZ, Recording, Step
+from needlemg.screens.shared.pedal import Pedal
+from needlemg.study.same_signal import Span
+
+_KEPT_SAMPLES = 13 * RATE_HZ  # the longest epoch, and time for a foot switch's event to arrive
+_RETRY_S = 1.0
+_NEEDLE_PAUSE_S = 0.3  # lets the units just kept reach the screen before synthesis takes the processor
+_BOARD_TIMEOUT_S = 2.0
+_CHECK_TIMEOUT_S = 15.0
+
+Sites = Callable[[int, Step], Recording]  # a simulated patient: the recording at each needle site, from 0, and step
+
+
+@dataclass(frozen=True, eq=False)
+class Epoch:
+    board: Board
+    codes: NDArray[np.int16]
+    notes: dict[str, str]
+    stream: str = ""  # a name that no other stream has
+    first_index: int = 0  # in that stream
+    ended_s: float = field(default_factory=time.monotonic)
+
+    @property
+    def span(self) -> Span:
+        return Span(self.stream, self.first_index, self.first_index + len(self.codes))
+
+
+class Acquisition:
+    def __init__(
+        self,
+        port: str,
+        sites: Sites | None,
+        on_block: Callable[[Block, Epoch], None],
+        on_press: Callable[[int, bool], None],
+    ) -> None:
+        self.port = port
+        self.sites = sites
+        self.range_uv = 2500
+        self.board: Board | None = None
+        self.message = "Looking for a board."
+        self._on_block, self._on_press = on_block, on_press
+        self._site = 0
+        self._step: Step = "slight"
+        self._notes: dict[str, str] = {}
+        self._stream_name = ""
+        self._blocks: deque[Block] = deque()
+        self._checks: deque[Future[Electrodes]] = deque()
+        self._lock = threading.Lock()
+        self._restart = threading.Event()
+        self._closing = False
+        self._thread = threading.Thread(target=self._run, name="needlemg-acquisition", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing = True
+        self._restart.set()
+        self._thread.join()
+
+    def simulate(self, sites: Sites | None) -> None:
+        """Switch to a simulated patient, or with None back to the port."""
+        self.sites = sites
+        self._restart.set()
+
+    @property
+    def shown_range_uv(self) -> int:
+        return board.scale.range_uv if (board := self._fixed_range_board()) else self.range_uv
+
+    def select_range(self, range_uv: int) -> None:
+        """A board with somebody's own amplifier takes no notice."""
+        if range_uv != self.range_uv:
+            self.range_uv = range_uv
+            if not self._fixed_range_board():
+                self._restart.set()
+
+    def _fixed_range_board(self) -> Board | None:
+        return board if (board := self.board) and board.scale.front_end != "needlemg" else None
+
+    def check_electrodes(self) -> Electrodes:
+        """Interrupts the stream, so that the check's tone is never shown, heard or kept."""
+        if (board := self.board) is None:
+            raise InputError("There is no board to check.")
+        board.check_own_front_end("electrode check")
+        self._checks.append(check := Future[Electrodes]())
+        self._restart.set()
+        try:
+            return check.result(_CHECK_TIMEOUT_S)
+        except TimeoutError:
+            check.cancel()
+            raise InputError("The board did not answer the electrode check.") from None
+        except DeviceError as error:
+            raise InputError(str(error)) from error
+
+    def move_needle(self) -> None:
+        """A simulated patient has nobody to do this."""
+        if self.sites:
+            self._site += 1
+            self._restart.set()
+
+    def begin(self, step: Step) -> None:
+        """What came before belongs to another step or muscle, and must not be kept with this one."""
+        with self._lock:
+            self._blocks.clear()
+        self._step = step
+        if self.sites:
+            self._restart.set()
+
+    def latest(self, samples: int, until: int | None = None) -> Epoch | None:
+        """Up to `samples` codes that end at sample `until`, or now."""
+        with self._lock:
+            board, blocks, stream = self.board, list(self._blocks), self._stream_name
+        if board is None or not blocks:
+            return None
+        codes = np.concatenate([block.codes for block in blocks])
+        end = len(codes) if until is None else min(len(codes), max(0, until - blocks[0].first_index))
+        start = max(0, end - samples)
+        return Epoch(board, codes[start:end], self._notes, stream, blocks[0].first_index + start)
+
+    def _run(self) -> None:
+        while not self._closing:
+            self._restart.clear()
+            try:
+                with self._port() as port, open_board(port, timeout_s=_BOARD_TIMEOUT_S) as board:
+                    pedal = Pedal()
+                    try:
+                        self._stream(board, pedal)
+                    finally:
+                        for press in pedal.take([], math.inf):
+                            self._on_press(*press)
+                        with self._lock:
+                            self.board = None
+                            self._blocks.clear()
+            except (DeviceError, InputError) as error:
+                self.message = "Plug in the board." if str(error).startswith("No board found") else str(error)
+                self._restart.wait(_RETRY_S)
+            except Exception as error:  # this thread must outlive anything
+                self.message = f"The board could not be read: {error!r}."
+                self._restart.wait(_RETRY_S)
+
+    @contextlib.contextmanager
+    def _port(self) -> Iterator[str]:
+        self._notes = {}
+        if not (sites := self.sites):
+            yield self.port
+            return
+        from needlemg_sim import Simulator
+
+        self.message = "Placing the needle in the simulated patient."
+        time.sleep(_NEEDLE_PAUSE_S)
+        recording = sites(self._site, self._step)
+        self._notes = {"polarity": recording.polarity} if recording.polarity else {}
+        with Simulator(recording) as simulator:
+            yield simulator.port
+
+    def _stream(self, board: Board, pedal: Pedal) -> None:
+        while self._checks:
+            if (check := self._checks.popleft()).set_running_or_notify_cancel():
+                try:
+                    check.set_result(check_electrodes(board))
+                except (DeviceError, InputError) as error:
+                    check.set_exception(error)
+        board.select_range(self.range_uv if board.scale.front_end == "needlemg" else board.ranges_uv[0])
+        stream = secrets.token_hex(8)
+        for block in board.blocks():
+            with self._lock:
+                self.board, self._stream_name = board, stream
+                self._blocks.append(block)
+                while block.first_index - self._blocks[0].first_index - len(self._blocks[0].codes) > _KEPT_SAMPLES:
+                    self._blocks.popleft()
+            self._on_block(block, Epoch(board, block.codes, self._notes, stream, block.first_index))
+            for press in pedal.take(list(block.presses), block.first_index + len(block.codes)):
+                self._on_press(*press)
+            if self._restart.is_set():
+                self.message = "Starting again." if not self.sites else "Moving the needle."
+                return
