@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal
 
 from needlemg import Recording, analyze, read
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.analysis.results import firings_of
 from needlemg.formats import eaf, firings
 from needlemg.measurement import cursors

@@ -12,7 +12,7 @@ import numpy as np
 
 from bench.tables import data_folder, print_table
 from needlemg import Recording, read
-from needlemg.analysis import analyze_as_evidence
+from needlemg.analysis.pipeline import analyze_as_evidence
 from needlemg.diagnosis.finding.answer import Answer
 from needlemg.diagnosis.finding.decision import decide
 from needlemg.diagnosis.finding.evidence import Evidence, gather

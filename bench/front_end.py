@@ -12,7 +12,7 @@ from hardware.front_end.measurements import UNEQUAL, needle
 
 from bench.tables import data_folder, print_table
 from needlemg import Recording, analyze, diagnose, open_board, read
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.analysis.results import firings_of
 from needlemg.diagnosis.training.table import read_table
 from needlemg.recording import RATE_HZ, Floats

@@ -14,7 +14,7 @@ from sklearn.preprocessing import StandardScaler
 from bench.findings import SEEDS, TABLES
 from bench.tables import data_folder, print_table
 from needlemg import read
-from needlemg.analysis import prepare
+from needlemg.analysis.preparation import prepare
 from needlemg.diagnosis.finding.evidence import logarithms
 from needlemg.diagnosis.reference.values import PATTERN_MEASURES
 from needlemg.diagnosis.training.alterations import altered, drifting, first

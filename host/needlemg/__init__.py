@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from needlemg.errors import DeviceError, InputError
 
 if TYPE_CHECKING:
-    from needlemg.analysis import analyze
+    from needlemg.analysis.pipeline import analyze
     from needlemg.device.board import open_board
     from needlemg.diagnosis.interface import diagnose
     from needlemg.formats import read, read_force
@@ -33,7 +33,7 @@ __all__ = [
 _HOMES = {
     "LiveSorter": "sorting.live",
     "Recording": "recording",
-    "analyze": "analysis",
+    "analyze": "analysis.pipeline",
     "diagnose": "diagnosis.interface",
     "open_board": "device.board",
     "read": "formats",

@@ -7,7 +7,7 @@ import pytest
 from test_models import LABELS, ROWS
 
 import needlemg
-from needlemg.analysis import MEASUREMENT_REVISION
+from needlemg.analysis.pipeline import MEASUREMENT_REVISION
 from needlemg.diagnosis.finding.evidence import gather
 from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.choice import choose

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from needlemg.analysis import results, unit_table
-from needlemg.analysis.pipeline import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.formats import eaf, files, spreadsheet
 from needlemg.formats.firings import MATLAB_MARK

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from needlemg.analysis.pipeline import UNIT_KEYS, Analysis, unit_json
+from needlemg.analysis.result import UNIT_KEYS, Analysis, unit_json
 from needlemg.measurement.cursors import CLINICAL
 from needlemg.measurement.jitter import Pair
 from needlemg.measurement.parameters import measure

@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from needlemg import __version__
-from needlemg.analysis import MEASUREMENT_REVISION, Analysis, results
+from needlemg.analysis import results
+from needlemg.analysis.pipeline import MEASUREMENT_REVISION
+from needlemg.analysis.result import Analysis
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.diagnosis import diagnosis_of
 from needlemg.diagnosis.finding.model import Model

@@ -8,7 +8,7 @@ from needlemg.cli import options, terminal
 from needlemg.errors import InputError
 
 if TYPE_CHECKING:
-    from needlemg.analysis import Analysis
+    from needlemg.analysis.result import Analysis
     from needlemg.formats.trains import Firings
     from needlemg.recording import Force, Recording
 
@@ -77,7 +77,7 @@ def force_in(file: Path, channel: str | None, rate: float | None) -> "Force | No
 
 def analysis_of(recording: "Recording", **chosen: Any) -> "Analysis":
     """With a bar of progress, if the recording is long."""
-    from needlemg.analysis import analyze
+    from needlemg.analysis.pipeline import analyze
     from needlemg.conditioning.pieces import PIECE_S, reported_to
 
     with contextlib.ExitStack() as shown:

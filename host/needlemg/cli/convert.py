@@ -42,7 +42,8 @@ def command(
 
 
 def _firings_in(recording: "Recording") -> dict[int, "Floats"]:
-    from needlemg.analysis import analyze, results
+    from needlemg.analysis import results
+    from needlemg.analysis.pipeline import analyze
 
     return results.firings_of(analyze(recording))
 

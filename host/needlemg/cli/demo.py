@@ -16,7 +16,7 @@ def command(
     out: Annotated[Path, Option(metavar="DIR", help="Gets report.html and the recordings.")] = Path("needlemg-demo"),
 ) -> None:
     """Go from a simulated board to a report."""
-    from needlemg.analysis import analyze
+    from needlemg.analysis.pipeline import analyze
     from needlemg.device.board import open_board
     from needlemg.device.recorder import Capture
     from needlemg.diagnosis.training import model_file

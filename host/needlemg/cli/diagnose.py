@@ -122,7 +122,7 @@ def _readers(paths: list[Path], reading: dict[str, Any]) -> list[Callable[[], "R
 def _from_recordings(
     readers: list[Callable[[], "Recording"]], name: str, model: "Model", named: dict[str, Any]
 ) -> "Examination":
-    from needlemg.analysis import analyze
+    from needlemg.analysis.pipeline import analyze
     from needlemg.examination.examination import Examination, examine, sites_of
 
     analyses = []

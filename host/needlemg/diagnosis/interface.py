@@ -4,7 +4,7 @@ import dataclasses
 import os
 from collections.abc import Iterable
 
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.diagnosis import Diagnosis, diagnosis_of
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.reference import file

@@ -5,7 +5,7 @@ import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import Estimate
 from needlemg.diagnosis.finding.diagnosis import Diagnosis, diagnosis_of
 from needlemg.diagnosis.finding.jitter_study import UNTRIED, JitterStudy, jitter_study

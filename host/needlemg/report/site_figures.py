@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from markupsafe import Markup
 
-from needlemg.analysis import Analysis, excerpt_uv
+from needlemg.analysis.result import Analysis, excerpt_uv
 from needlemg.diagnosis.finding.pooling import Entry
 from needlemg.measurement.spontaneous.rest import Discharge, shown
 from needlemg.recording import SAMPLES_PER_MS, Floats, Recording

@@ -5,7 +5,8 @@ import functools
 import json
 from collections.abc import Sequence
 
-from needlemg.analysis import Analysis, results
+from needlemg.analysis import results
+from needlemg.analysis.result import Analysis
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from needlemg.analysis import Analysis, results
+from needlemg.analysis import results
 from needlemg.analysis.editing import matching, trains
 from needlemg.analysis.editing.traces import Traces
 from needlemg.analysis.editing.trains import SAME_FIRING_S, Trains
+from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from needlemg.analysis import Analysis
 from needlemg.analysis.editing.traces import Traces
+from needlemg.analysis.result import Analysis
 from needlemg.recording import Recording
 from needlemg.study.actions.sites import SiteEdit
 from needlemg.study.state import NeedleSite

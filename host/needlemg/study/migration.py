@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from needlemg.analysis import pattern_of, prepare, results
+from needlemg.analysis import results
+from needlemg.analysis.preparation import pattern_of, prepare
 from needlemg.errors import InputError
 from needlemg.examination.examination import labels
 from needlemg.examination.grades import COLUMNS, COMMENT

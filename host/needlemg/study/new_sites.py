@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from needlemg.analysis import Analysis, analyze
+from needlemg.analysis.pipeline import analyze
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
 from needlemg.examination.examination import labels

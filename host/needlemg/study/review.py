@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from needlemg.analysis import Analysis, excerpt_uv, results
+from needlemg.analysis import results
+from needlemg.analysis.result import Analysis, excerpt_uv
 from needlemg.errors import InputError
 from needlemg.measurement.spontaneous import kinds
 from needlemg.measurement.spontaneous.rest import Discharge, Rest

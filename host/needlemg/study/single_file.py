@@ -13,7 +13,8 @@ from typing import Self
 
 import numpy as np
 
-from needlemg.analysis import Analysis, results
+from needlemg.analysis import results
+from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.formats import files
 from needlemg.recording import Recording

@@ -12,7 +12,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from needlemg.analysis import Analysis, results
+from needlemg.analysis import results
+from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.formats import files
 from needlemg.study import migration

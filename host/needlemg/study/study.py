@@ -9,8 +9,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Self
 
-from needlemg.analysis import Analysis
 from needlemg.analysis.editing.traces import Traces
+from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.formats import files, read
 from needlemg.recording import Recording

@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 import psutil
 from threadpoolctl import threadpool_limits
 
-from needlemg.analysis import analyze, results
+from needlemg.analysis import results
+from needlemg.analysis.pipeline import analyze
 from needlemg.errors import InputError
 from needlemg.formats import read_among_many
 

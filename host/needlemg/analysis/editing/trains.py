@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from needlemg.analysis import Analysis
 from needlemg.analysis.editing.matching import HALF_SAMPLES, template_of
 from needlemg.analysis.editing.traces import Traces, filtered
+from needlemg.analysis.result import Analysis
 from needlemg.conditioning.interpolation import cut_between
 from needlemg.measurement import averaging
 from needlemg.measurement.distance import steepnesses

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.measurement.spontaneous.kinds import ABNORMAL, CONFIRMED, KINDS, SUGGESTED, Kind
 
 

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from needlemg.analysis import MEASUREMENT_REVISION, Analysis
+from needlemg.analysis.pipeline import MEASUREMENT_REVISION
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import Answer
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.finding.model import Model

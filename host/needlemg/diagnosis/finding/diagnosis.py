@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding import caveats, doubts, explanation, words
 from needlemg.diagnosis.finding.answer import Answer, Estimate
 from needlemg.diagnosis.finding.at_rest import at_rest

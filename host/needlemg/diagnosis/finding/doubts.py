@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import MIN_TELLING_SHARE, Answer, Doubt, Estimate
 from needlemg.diagnosis.finding.classifier import Classifier
 from needlemg.diagnosis.finding.evidence import Evidence, natural

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.pooling import Entry, counted, pool
 from needlemg.diagnosis.reference.values import DENSE, PATTERN_MEASURES, SPARSE, UNITS
 from needlemg.measurement.effort import EFFORTS, MODERATE_UV, STRONG_UV, Effort, activity_uv

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.pooling import same_unit
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.values import ADULT_YEARS

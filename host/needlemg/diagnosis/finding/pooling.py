@@ -12,7 +12,7 @@ from needlemg.measurement.units import ACCEPTED, MotorUnit
 from needlemg.recording import STEP_NOTE, Floats
 
 if TYPE_CHECKING:
-    from needlemg.analysis import Analysis
+    from needlemg.analysis.result import Analysis
 
 FULL_STUDY_UNITS = 20  # Pattichis et al. 1995
 MIN_UNITS = 10  # for a finding; see "How many units" in docs/evaluation.md

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import Doubt
 from needlemg.diagnosis.reference.values import MAX_AGE_YEARS
 from needlemg.errors import InputError

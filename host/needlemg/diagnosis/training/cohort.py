@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.evidence import Evidence, Observations, gather
 from needlemg.diagnosis.finding.model import PAPERS_RULE

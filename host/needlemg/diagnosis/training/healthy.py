@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from needlemg.analysis import Analysis
+from needlemg.analysis.result import Analysis
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.evidence import MEASURES_OF, Evidence, gather, natural
 from needlemg.diagnosis.finding.pooling import MIN_UNITS

@@ -18,7 +18,7 @@ from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
-    from needlemg.analysis import Analysis
+    from needlemg.analysis.result import Analysis
 
 VOCABULARY = Vocabulary.load(Path(__file__).with_name("subjects.toml"))
 FEATURES = tuple(key for key in VOCABULARY.columns if key.endswith(("_mean", "_sd")))  # in the order of a model's

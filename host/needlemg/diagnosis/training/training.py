@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from needlemg.analysis import MEASUREMENT_REVISION
+from needlemg.analysis.pipeline import MEASUREMENT_REVISION
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.model import Model, muscles_in
 from needlemg.diagnosis.finding.panel_classifier import panel_classifier

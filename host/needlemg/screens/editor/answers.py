@@ -8,9 +8,9 @@ import weakref
 import numpy as np
 from typing_extensions import TypedDict
 
-from needlemg.analysis import Analysis
 from needlemg.analysis.editing.doubtful import Doubts, Place
 from needlemg.analysis.editing.traces import Band, Traces, filtered, firings_between
+from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats, Force

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from needlemg.analysis import Analysis, results
+from needlemg.analysis import results
+from needlemg.analysis.result import Analysis
 from needlemg.conditioning.stretches import stretches
 from needlemg.formats import files, read, writing
 from needlemg.recording import FRONT_END_NOTE, STEP_NOTE, STEPS, Recording

@@ -2,7 +2,7 @@
 
 from typing_extensions import TypedDict
 
-from needlemg.analysis import prepare
+from needlemg.analysis.preparation import prepare
 from needlemg.diagnosis.finding.jitter_study import FULL_STUDY_PAIRS, UNTRIED
 from needlemg.examination.examination import ExaminedMuscle, Site
 from needlemg.measurement import jitter

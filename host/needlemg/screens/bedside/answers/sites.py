@@ -8,7 +8,9 @@ import numpy as np
 from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
 
-from needlemg.analysis import excerpt_uv, prepare, residual_uv, unit_json
+from needlemg.analysis.preparation import prepare
+from needlemg.analysis.residual import residual_uv
+from needlemg.analysis.result import excerpt_uv, unit_json
 from needlemg.conditioning import condition
 from needlemg.conditioning.interpolation import cut_between
 from needlemg.errors import InputError
