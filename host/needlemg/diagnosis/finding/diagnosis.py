@@ -95,7 +95,10 @@ class Diagnosis:
     def to_json(self) -> dict[str, Any]:
         """What `needlemg diagnose --json` prints."""
         fields = {name: value for name, value in vars(self).items() if name != "grounds"}
-        lists = {name: [dataclasses.asdict(each) for each in fields[name]] for name in ("evidence", "normal_values")}
+        lists = {
+            name: [{**dataclasses.asdict(each), "borderline": each.borderline} for each in fields[name]]
+            for name in ("evidence", "normal_values")
+        }
         return {"format": 1, **fields, **lists, "warnings": list(self.warnings)}
 
 

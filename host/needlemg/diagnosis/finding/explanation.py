@@ -9,7 +9,7 @@ from needlemg.diagnosis.finding.answer import Answer
 from needlemg.diagnosis.finding.evidence import MEASURES_OF, Evidence, natural
 from needlemg.diagnosis.finding.healthy_ranges import Known, known_patterns, known_units
 from needlemg.diagnosis.finding.model import Model
-from needlemg.diagnosis.finding.normal_ranges import FEATURE_OF, NormalValue
+from needlemg.diagnosis.finding.normal_ranges import FEATURE_OF, NormalValue, is_borderline
 from needlemg.diagnosis.finding.words import LABELS, WORDS
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import DENSE, KINDS, SPARSE, UNITS
@@ -33,6 +33,16 @@ class Measurement:
     @property
     def outside(self) -> bool:
         return not self.low <= self.value <= self.high
+
+    @property
+    def borderline(self) -> bool:
+        """Whether the value is `outside` its range, but only just."""
+        return is_borderline(self.value, self.low, self.high)
+
+    @property
+    def clinical(self) -> bool:
+        """Whether clinicians use this measure. The others are the model's technical measures."""
+        return WORDS[self.feature].clinical
 
     @property
     def state(self) -> str:

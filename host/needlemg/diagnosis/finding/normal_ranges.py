@@ -22,9 +22,22 @@ FEATURE_OF = {
     "instability": "instability_median",
 }
 _OUTLIERS, _OF_UNITS = 2, 20  # more is abnormal (Stålberg, Bischoff and Falck 1994)
+# As a share of the normal range's width. A range that holds 95% of healthy muscles is about four standard deviations
+# wide, so this is 0.4 of one: less than the standard error of a limit that was set from 15 healthy subjects.
+BORDERLINE_SHARE = 0.1
 _POLYPHASIC_RANGE = (0.0, 0.2)
 _OUR_LIMIT = "needlemg's own limit, above every healthy subject's in N2001"
 _MODELS_SOURCE = "The model's healthy subjects"
+
+
+def is_borderline(value: float, low: float, high: float) -> bool:
+    """Return whether a value lies outside its normal range, but by no more than `BORDERLINE_SHARE` of its width."""
+    return 0 < round(max(low - value, value - high), 9) <= round(BORDERLINE_SHARE * (high - low), 9)
+
+
+def _allowed_outliers(units: int) -> int:
+    """Return how many of this number of units may lie beyond one outlier limit in a healthy muscle."""
+    return max(_OUTLIERS, _OUTLIERS * units // _OF_UNITS)
 
 
 @dataclass(frozen=True)
@@ -59,6 +72,18 @@ class NormalValue:
         if self.state in ("below", "above"):
             return self.state
         return ("below" if (self.below or 0) > (self.above or 0) else "above") if self.too_many_outliers else ""
+
+    @property
+    def borderline(self) -> bool:
+        """Whether there is a `departure`, and neither the value nor the count of outliers does more than just pass.
+
+        A count just passes when one outlier fewer would have been allowed.
+        """
+        if self.mean is None or not self.departure:
+            return False
+        clearly_outside = self.state != "within" and not is_borderline(self.mean, self.low, self.high)
+        outliers = max(self.below or 0, self.above or 0)
+        return not clearly_outside and outliers <= _allowed_outliers(self.units) + 1
 
     @property
     def wording(self) -> Words:
@@ -128,5 +153,5 @@ def _beside_stated(muscle: str, stated: Value, own: Sequence[float], judged: boo
         return value
     low, high = (WORDS[value.feature].rounded(each) for each in stated.outlier_limits)
     below, above = sum(each < low for each in own), sum(each > high for each in own)
-    too_many = judged and max(below, above) > _OUTLIERS * max(1, len(own) / _OF_UNITS)
+    too_many = judged and max(below, above) > _allowed_outliers(len(own))
     return dataclasses.replace(value, outlier_limits=(low, high), below=below, above=above, too_many_outliers=too_many)

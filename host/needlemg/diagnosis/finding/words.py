@@ -28,6 +28,7 @@ class Words:
     decimals: int
     low: str = "low"
     high: str = "high"
+    clinical: bool = True  # False for a technical measure, which the model reads and a clinician's report does not use
 
     def number(self, value: float) -> str:
         return f"{value * (100 if self.unit == '%' else 1):.{self.decimals}f}"
@@ -55,7 +56,7 @@ _OF_A_UNIT = {
     "spike_duration_ms": Words("spike duration", " ms", 1, "short", "prolonged"),
     "amplitude_uv": Words("amplitude", " µV", 0, "low", "increased"),
     "area_uv_ms": Words("area", " µV·ms", 0, "reduced", "increased"),
-    "spike_area_uv_ms": Words("spike area", " µV·ms", 0, "reduced", "increased"),
+    "spike_area_uv_ms": Words("spike area", " µV·ms", 0, "reduced", "increased", clinical=False),
     "phases": Words("number of phases", "", 1, "low", "increased"),
     "turns": Words("number of turns", "", 1, "low", "increased"),
     "papers_phases": Words("number of phases beyond 25 µV", "", 1, "low", "increased"),
@@ -75,18 +76,18 @@ WORDS = {
     "firing_rate_hz": Words("firing rate", " Hz", 1),
     "turns_per_s": Words("number of turns per second", "", 0, "reduced", "increased"),
     "amplitude_per_turn_uv": Words("amplitude per turn", " µV", 0, "reduced", "increased"),
-    "rms_uv": Words("RMS amplitude", " µV", 0, "reduced", "increased"),
-    "fullness": Words("fullness", "", 2, "reduced", "increased"),
-    "kurtosis": Words("spikiness", "", 1),
-    "sharp_kurtosis": Words("spikiness above 1.2 kHz", "", 0),
-    "waves_per_s": Words("number of peaks per second", "", 0, "reduced", "increased"),
-    "brief_share": Words("share of peaks under 1 ms apart", "%", 0, "reduced", "increased"),
-    "power_80_160_hz": Words("power at 80–160 Hz", "%", 0, "reduced", "increased"),
-    "power_320_640_hz": Words("power at 320–640 Hz", "%", 0, "reduced", "increased"),
-    "power_640_1280_hz": Words("power at 640–1280 Hz", "%", 1, "reduced", "increased"),
-    "power_1280_2560_hz": Words("power at 1280–2560 Hz", "%", 2, "reduced", "increased"),
-    "spike_thickness_ms": Words("thickness of the largest spikes", " ms", 2, "reduced", "increased"),
-    "spike_complexity": Words("complexity of the largest spikes", "", 1, "reduced", "increased"),
-    "fast_firing_share": Words("share of firings faster than 20 Hz", "%", 0, "reduced", "increased"),
-    "spike_mismatch": Words("change from one firing to the next", "%", 0, "reduced", "increased"),
+    "rms_uv": Words("RMS amplitude", " µV", 0, "reduced", "increased", clinical=False),
+    "fullness": Words("fullness", "", 2, "reduced", "increased", clinical=False),
+    "kurtosis": Words("spikiness", "", 1, clinical=False),
+    "sharp_kurtosis": Words("spikiness above 1.2 kHz", "", 0, clinical=False),
+    "waves_per_s": Words("number of peaks per second", "", 0, "reduced", "increased", clinical=False),
+    "brief_share": Words("share of peaks under 1 ms apart", "%", 0, "reduced", "increased", clinical=False),
+    "power_80_160_hz": Words("power at 80–160 Hz", "%", 0, "reduced", "increased", clinical=False),
+    "power_320_640_hz": Words("power at 320–640 Hz", "%", 0, "reduced", "increased", clinical=False),
+    "power_640_1280_hz": Words("power at 640–1280 Hz", "%", 1, "reduced", "increased", clinical=False),
+    "power_1280_2560_hz": Words("power at 1280–2560 Hz", "%", 2, "reduced", "increased", clinical=False),
+    "spike_thickness_ms": Words("thickness of the largest spikes", " ms", 2, "reduced", "increased", clinical=False),
+    "spike_complexity": Words("complexity of the largest spikes", "", 1, "reduced", "increased", clinical=False),
+    "fast_firing_share": Words("share of firings faster than 20 Hz", "%", 0, "reduced", "increased", clinical=False),
+    "spike_mismatch": Words("change from one firing to the next", "%", 0, "reduced", "increased", clinical=False),
 }
