@@ -5,8 +5,9 @@ import os
 from collections.abc import Iterable
 
 from needlemg.analysis.result import Analysis
-from needlemg.diagnosis.finding.diagnosis import Diagnosis, diagnosis_of
+from needlemg.diagnosis.finding.diagnosis import diagnosis_of
 from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.result import Diagnosis
 from needlemg.diagnosis.reference import file
 from needlemg.diagnosis.training import model_file
 

@@ -1,105 +1,28 @@
-"""One muscle's suggested finding, with all that stands beside it."""
+"""From one muscle's analyses to its diagnosis."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding import caveats, doubts, explanation, words
-from needlemg.diagnosis.finding.answer import Answer, Estimate
+from needlemg.diagnosis.finding.answer import Answer
 from needlemg.diagnosis.finding.at_rest import at_rest
 from needlemg.diagnosis.finding.decision import abnormal_at_rest, decide
 from needlemg.diagnosis.finding.evidence import Evidence, gather
 from needlemg.diagnosis.finding.explanation import Comparison, Measurement
 from needlemg.diagnosis.finding.healthy_ranges import known_units
 from needlemg.diagnosis.finding.model import Model
-from needlemg.diagnosis.finding.normal_ranges import NormalValue, normal_values
-from needlemg.diagnosis.finding.placement import Chart, chart
-from needlemg.diagnosis.finding.pooling import MIN_UNITS, Entry, counted
+from needlemg.diagnosis.finding.normal_ranges import normal_values
+from needlemg.diagnosis.finding.pooling import MIN_UNITS
+from needlemg.diagnosis.finding.result import Diagnosis, Grounds
 from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.choice import Norms, choose
-from needlemg.diagnosis.reference.cloud import Cloud
 from needlemg.diagnosis.reference.values import ADULT_YEARS, UNITS
 from needlemg.measurement.cursors import CLINICAL
-from needlemg.measurement.effort import Effort
 from needlemg.measurement.features import FEATURES, muscle_measures
-from needlemg.measurement.pattern import Interference
 from needlemg.measurement.spontaneous.kinds import Kind
-from needlemg.measurement.units import MotorUnit
 
-
-@dataclass(frozen=True, eq=False)
-class Grounds:
-    """What a report or a screen shows of how a finding came about."""
-
-    model: Model
-    muscle: str  # its standard name
-    entries: list[Entry]  # every unit, by the analyses' own duration rule
-    clinical_units: list[MotorUnit]  # those that count, by the rule that normal values have
-    units_judged: bool  # False if they are too few, or of too strong an effort, to be graded
-    patterns: list[Interference]
-    chances: dict[str, float]  # the probabilities; empty where a doubt sets them aside
-    abnormal_measures: str  # sentences on what rules out normal; empty if it is not ruled out
-    estimates: list[Estimate]  # of each kind of evidence that tells, the weightiest first
-    lead: Estimate | None
-    comparisons: list[Comparison]
-    cloud: Cloud | None  # where healthy turns and amplitudes lie, if the model knows that for this muscle and age
-
-    @property
-    def units(self) -> list[MotorUnit]:
-        """Those that count."""
-        return counted(self.entries)
-
-    def chart(self, earlier: Iterable[tuple[str, Estimate | None]]) -> Chart:
-        """The muscle on the Kohonen map, with its dated earlier studies."""
-        return chart(self.model, self.muscle, self.lead, earlier)
-
-
-@dataclass(frozen=True, eq=False)
-class Diagnosis:
-    finding: str  # "normal", "myopathic", "neurogenic" or "inconclusive"
-    consistent_with: list[str]  # the classes that remain, likeliest first
-    answer: str  # the same in a clinician's words
-    caution: str  # about activity at rest; empty if there is none
-    reason: str
-    next_step: str  # empty when there is a finding
-    effort: Effort
-    basis: list[str]  # "units", "interference", both or neither
-    probabilities: dict[str, float] | None  # None where nothing measured them
-    unit_count: int
-    duration_rule: str | None  # of the units as they are shown; None with no recording of a contraction
-    features: dict[str, float]  # the 14; empty with under two units
-    added_features: dict[str, float]
-    votes: dict[str, str | None]  # on the weightiest evidence; empty when none reached a vote
-    stability: float | None
-    evidence: tuple[Measurement, ...]
-    age: float | None
-    reference: dict[str, str]  # which normal values were used: their `source`, and in `words`
-    normal_values: tuple[NormalValue, ...]
-    warnings: tuple[str, ...]
-    simulated: bool
-    known_muscle: bool  # False if there are no normal values to judge it by
-    cutoffs_fitted: bool | None  # on held-out subjects; otherwise those that rule a class out are constants
-    grounds: Grounds = dataclasses.field(repr=False)
-
-    @property
-    def about_cutoffs(self) -> str:
-        """A sentence; empty where no cutoff was used."""
-        if self.cutoffs_fitted is None or not self.grounds.chances:
-            return ""
-        if self.cutoffs_fitted:
-            return "The cut-offs that rule a class out were fitted on subjects held out of training."
-        return "The cut-offs that rule a class out are fixed values: too few subjects were known to fit them."
-
-    def to_json(self) -> dict[str, Any]:
-        """What `needlemg diagnose --json` prints."""
-        fields = {name: value for name, value in vars(self).items() if name != "grounds"}
-        lists = {
-            name: [{**dataclasses.asdict(each), "borderline": each.borderline} for each in fields[name]]
-            for name in ("evidence", "normal_values")
-        }
-        return {"format": 1, **fields, **lists, "warnings": list(self.warnings)}
+__all__ = ["Diagnosis", "diagnosis_of"]
 
 
 def diagnosis_of(
