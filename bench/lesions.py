@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from bench.tables import print_table
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.localization import Localization, localize
-from needlemg.lesion.sites import PATHS, SITES, Site
+from needlemg.lesion.locations import PATHS, SITES, Site
 from needlemg.screens.bedside.protocols import SHIPPED
 
 NORMAL = {"fibrillations": "0", "duration": "normal", "recruitment": "normal"}

@@ -12,7 +12,9 @@ from bench.drawn_discharges import drawn
 from bench.tables import data_folder, print_table
 from needlemg import Recording, analyze, read
 from needlemg.diagnosis.training import model_file
-from needlemg.examination.examination import Examination, examine, sites_of
+from needlemg.examination.examination import Examination
+from needlemg.examination.muscle import examine
+from needlemg.examination.site import sites_of
 from needlemg.measurement.spontaneous.kinds import KINDS
 from needlemg_sim import synthesize_rest
 

@@ -10,7 +10,8 @@ import old_models
 from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.training import model_file
 from needlemg.examination import suggestions, summary
-from needlemg.examination.examination import examine, sites_of
+from needlemg.examination.muscle import examine
+from needlemg.examination.site import sites_of
 from needlemg.recording import STEP_NOTE
 from needlemg_sim.synthesis.patients import site_of
 

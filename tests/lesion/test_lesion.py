@@ -5,10 +5,11 @@ from bench import lesions
 from bench.lesions import DENERVATED, MYOPATHIC, NEUROGENIC, NORMAL, table
 
 from needlemg.diagnosis.reference.anatomy import identify, standard_name
+from needlemg.lesion.draft import draft
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.localization import localize
-from needlemg.lesion.sites import PATHS, SITES
-from needlemg.report.lesion import draft, muscle_map
+from needlemg.lesion.locations import PATHS, SITES
+from needlemg.lesion.muscle_map import muscle_map
 from needlemg.screens.bedside.protocols import SHIPPED
 
 C7 = table("triceps;pronator teres;FCR;C7 paraspinal", "deltoid;biceps;FDI;APB")

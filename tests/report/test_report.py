@@ -13,7 +13,9 @@ from fontTools.ttLib import TTFont
 from desk import Desk, model, pages
 from needlemg import analyze
 from needlemg.diagnosis.finding.explanation import Comparison, Measurement, explain
-from needlemg.examination.examination import Earlier, Examination, examine, sites_of
+from needlemg.examination.examination import Examination
+from needlemg.examination.muscle import Earlier, examine
+from needlemg.examination.site import sites_of
 from needlemg.formats.writing import write
 from needlemg.report import page, pdf, site_figures
 from needlemg.report.pdf import fonts

@@ -10,7 +10,9 @@ from bench.bedside_rig import tap
 
 from needlemg import analyze, read
 from needlemg.diagnosis.training import model_file
-from needlemg.examination.examination import Examination, examine, sites_of
+from needlemg.examination.examination import Examination
+from needlemg.examination.muscle import examine
+from needlemg.examination.site import sites_of
 from needlemg.measurement.spontaneous.kinds import KINDS
 from needlemg.report.page import render
 from needlemg_sim import Faults, Simulator, synthesize_rest

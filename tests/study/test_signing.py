@@ -10,8 +10,10 @@ from desk import Desk, but_for_its_history, pages
 from needlemg import InputError, Recording, analyze, read
 from needlemg.diagnosis.training import model_file
 from needlemg.examination import suggestions
-from needlemg.examination.examination import Examination, examine, sites_of
+from needlemg.examination.examination import Examination
 from needlemg.examination.grades import ALL_NORMAL
+from needlemg.examination.muscle import examine
+from needlemg.examination.site import sites_of
 from needlemg.report import pdf
 from needlemg.screens.bedside.flow import Place
 from needlemg.screens.shared.acquisition import Epoch

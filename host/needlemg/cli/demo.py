@@ -20,7 +20,9 @@ def command(
     from needlemg.device.board import open_board
     from needlemg.device.recorder import Capture
     from needlemg.diagnosis.training import model_file
-    from needlemg.examination.examination import Examination, examine, sites_of
+    from needlemg.examination.examination import Examination
+    from needlemg.examination.muscle import examine
+    from needlemg.examination.site import sites_of
     from needlemg.formats import files, read
     from needlemg.recording import STEP_NOTE, Step
     from needlemg.report.page import render

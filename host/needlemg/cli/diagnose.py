@@ -13,7 +13,8 @@ from needlemg.errors import InputError
 if TYPE_CHECKING:
     from needlemg.diagnosis.finding.diagnosis import Diagnosis
     from needlemg.diagnosis.finding.model import Model
-    from needlemg.examination.examination import Examination, ExaminedMuscle
+    from needlemg.examination.examination import Examination
+    from needlemg.examination.muscle import ExaminedMuscle
     from needlemg.recording import Recording
 
 _KEPT_SAMPLES = 8_000_000  # 64 MB; recordings beyond these are read again in their turn
@@ -123,7 +124,9 @@ def _from_recordings(
     readers: list[Callable[[], "Recording"]], name: str, model: "Model", named: dict[str, Any]
 ) -> "Examination":
     from needlemg.analysis.pipeline import analyze
-    from needlemg.examination.examination import Examination, examine, sites_of
+    from needlemg.examination.examination import Examination
+    from needlemg.examination.muscle import examine
+    from needlemg.examination.site import sites_of
 
     analyses = []
     with terminal.progress_bar() as progress:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from needlemg.examination.examination import ExaminedMuscle, Site
 from needlemg.examination.grades import COLUMNS, COUNTED, ONE_SITE, OTHER_DISCHARGES, SEVERAL
+from needlemg.examination.muscle import ExaminedMuscle
+from needlemg.examination.site import Site
 from needlemg.measurement.recruitment import EARLY_UNITS, Pattern, pattern_at_full_effort, units_firing
 from needlemg.measurement.spontaneous.kinds import REJECTED, Kind
 

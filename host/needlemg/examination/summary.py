@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.examination import suggestions
-from needlemg.examination.examination import Earlier, Examination, ExaminedMuscle, Site
+from needlemg.examination.examination import Examination
 from needlemg.examination.grades import COLUMNS, COMMENT
+from needlemg.examination.muscle import Earlier, ExaminedMuscle
+from needlemg.examination.site import Site
 from needlemg.formats import spreadsheet
 from needlemg.measurement.cursors import CLINICAL
 from needlemg.measurement.recruitment import units_firing

@@ -8,7 +8,7 @@ from needlemg.diagnosis.reference import abbreviations, anatomy
 from needlemg.formats.tables.account import listed, quoted
 from needlemg.formats.tables.table import Row, Table
 from needlemg.formats.tables.vocabulary import word_key
-from needlemg.lesion.sites import PATHS
+from needlemg.lesion.locations import PATHS
 
 _WORD = re.compile(r"[^\W_]+")
 _AROUND_A_SIDE = " .,:;-–_"

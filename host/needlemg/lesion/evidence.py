@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from needlemg.diagnosis.reference.anatomy import identify
-from needlemg.lesion.sites import PATHS, MusclePath
+from needlemg.lesion.locations import PATHS, MusclePath
 
 Look = Literal["normal", "neurogenic", "myopathic", "unspecific", "doubtful"]
 

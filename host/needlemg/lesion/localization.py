@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from needlemg.examination.sentences import listing
 from needlemg.lesion import regions, scoring
 from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.locations import PATHS, MusclePath
 from needlemg.lesion.scoring import EXPECTED_SHARE, Lesion, Scored
-from needlemg.lesion.sites import PATHS, MusclePath
 
 LIMITS = (
     "These are ranks from anatomy, and no diagnosis. They were checked on few published cases, and by no clinician."
@@ -86,13 +87,6 @@ def localize(table: Sequence[Sampled]) -> Localization:
         ] or advice
     notes = [*_about_the_leaders(leaders, muscles), *_about_the_regions(leaders, involved, muscles), *notes]
     return Localization(_headline([each for each in lesions if each.rank == 1]), lesions, advice, notes, involved)
-
-
-def listing(names: Sequence[str], last: str = "and") -> str:
-    """With semicolons where the names have commas of their own."""
-    joint = "; " if any("," in each for each in names) else ", "
-    before_last = f"; {last} " if joint == "; " else f" {last} "
-    return before_last.join(filter(None, [joint.join(names[:-1]), *names[-1:]]))
 
 
 def named(muscles: Sequence[Sampled]) -> str:

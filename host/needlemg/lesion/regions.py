@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from needlemg.lesion.evidence import Sampled
-from needlemg.lesion.sites import MusclePath
+from needlemg.lesion.locations import MusclePath
 
 _SEGMENTS = {
     "bulbar": ("head",),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from needlemg.lesion import regions
 from needlemg.lesion.evidence import Look, Sampled
-from needlemg.lesion.sites import PATHS, SITES, MusclePath, Site
+from needlemg.lesion.locations import PATHS, SITES, MusclePath, Site
 
 TIE = 10  # lesions whose scores differ by less than this factor are tied
 EXPECTED_SHARE = 0.3  # a muscle that a lesion affects this often is expected to be abnormal

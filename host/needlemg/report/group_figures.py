@@ -12,12 +12,12 @@ from needlemg.diagnosis.finding.diagnosis import Diagnosis
 from needlemg.diagnosis.finding.evidence import natural
 from needlemg.diagnosis.finding.placement import Chart
 from needlemg.diagnosis.reference.values import KINDS, PATTERN_MEASURES, UNITS
-from needlemg.examination.examination import ExaminedMuscle
+from needlemg.examination.muscle import ExaminedMuscle
+from needlemg.examination.unit_plot import UnitPlot, unit_plot
 from needlemg.measurement.pattern import Interference
 from needlemg.measurement.turns import WILLISON_UV
 from needlemg.report.canvas import PAGE_INCHES, tidy
 from needlemg.report.palette import GROUP_MARKERS, GROUPS, INK
-from needlemg.report.unit_plot import UnitPlot, unit_plot
 
 _SIZE = (PAGE_INCHES / 2.4, 2.9)
 

@@ -9,8 +9,11 @@ from needlemg.diagnosis.finding import words
 from needlemg.diagnosis.finding.pooling import Entry
 from needlemg.diagnosis.reference.values import KINDS
 from needlemg.examination import grades, suggestions, summary
-from needlemg.examination.examination import Examination, ExaminedMuscle, Site
+from needlemg.examination.examination import Examination
+from needlemg.examination.muscle import ExaminedMuscle
+from needlemg.examination.site import Site
 from needlemg.lesion.localization import LIMITS
+from needlemg.lesion.muscle_map import MAP_KEY
 from needlemg.measurement.spontaneous import kinds
 from needlemg.report import group_figures, lesion, site_figures
 from needlemg.report.canvas import data_uri
@@ -31,6 +34,7 @@ def render(examination: Examination) -> str:
         summary=summary,
         lesion=lesion,
         placed=lesion.section(examination),
+        map_key=MAP_KEY,
         lesion_limits=LIMITS,
         details=[_detail(each) for each in examination.muscles],
         grades=grades,

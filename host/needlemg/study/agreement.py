@@ -10,8 +10,9 @@ from needlemg.analysis.result import Analysis
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
-from needlemg.examination.examination import Site, examine
 from needlemg.examination.grades import COLUMNS
+from needlemg.examination.muscle import examine
+from needlemg.examination.site import Site
 from needlemg.examination.suggestions import suggested
 from needlemg.formats import read
 from needlemg.study.cases import Case

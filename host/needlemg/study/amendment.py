@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from needlemg.examination.examination import capitalized
 from needlemg.examination.grades import COLUMNS, COMMENT
+from needlemg.examination.sentences import capitalized
 from needlemg.study.actions.base import quoted
 from needlemg.study.actions.details import DETAIL_NAMES
 from needlemg.study.actions.sites import AddSites, SiteEdit

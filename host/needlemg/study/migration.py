@@ -14,8 +14,8 @@ from typing import Any
 from needlemg.analysis import results
 from needlemg.analysis.preparation import pattern_of, prepare
 from needlemg.errors import InputError
-from needlemg.examination.examination import labels
 from needlemg.examination.grades import COLUMNS, COMMENT
+from needlemg.examination.site import labels
 from needlemg.formats import read
 from needlemg.measurement.effort import step_of
 from needlemg.recording import TIME_NOTE

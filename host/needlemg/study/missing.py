@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS, MIN_UNITS
 from needlemg.diagnosis.finding.words import INCONCLUSIVE
-from needlemg.examination.examination import ExaminedMuscle
 from needlemg.examination.grades import is_complete
+from needlemg.examination.muscle import ExaminedMuscle
 from needlemg.measurement.spontaneous.kinds import SUGGESTED
 
 

@@ -11,7 +11,7 @@ from needlemg.analysis.pipeline import analyze
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
-from needlemg.examination.examination import labels
+from needlemg.examination.site import labels
 from needlemg.formats import files
 from needlemg.measurement.effort import step_of
 from needlemg.recording import STEP_NOTE, STEPS, Step

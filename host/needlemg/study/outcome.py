@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from needlemg.diagnosis.finding.model import Model
-from needlemg.examination.examination import Earlier, Examination, ExaminedMuscle, Site, examine
+from needlemg.examination.examination import Examination
+from needlemg.examination.muscle import Earlier, ExaminedMuscle, examine
+from needlemg.examination.site import Site
 from needlemg.formats import read
 from needlemg.study import rules
 from needlemg.study.review import reviewed

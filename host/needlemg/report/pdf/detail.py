@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from needlemg.diagnosis.finding.words import VOTERS, WORDS, percent
 from needlemg.diagnosis.reference.values import KINDS, UNITS
 from needlemg.examination import suggestions
-from needlemg.examination.examination import ExaminedMuscle, Site, capitalized
+from needlemg.examination.muscle import ExaminedMuscle
+from needlemg.examination.sentences import capitalized
+from needlemg.examination.site import Site
 from needlemg.measurement.spontaneous import kinds
 from needlemg.report import group_figures, site_figures
 from needlemg.report.pdf.paper import QUIET, Paper

@@ -2,8 +2,11 @@
 
 from needlemg import __version__
 from needlemg.examination import grades, suggestions, summary
-from needlemg.examination.examination import Examination, ExaminedMuscle, capitalized
+from needlemg.examination.examination import Examination
+from needlemg.examination.muscle import ExaminedMuscle
+from needlemg.examination.sentences import capitalized
 from needlemg.lesion.localization import LIMITS, Localization
+from needlemg.lesion.muscle_map import MAP_KEY, MuscleMap
 from needlemg.report import lesion
 from needlemg.report.pdf import detail
 from needlemg.report.pdf.paper import QUIET, Cell, Paper, isolated
@@ -65,7 +68,7 @@ def _summary(paper: Paper, examination: Examination) -> None:
     paper.say(limits, 6.5, colour=QUIET)
 
 
-def _lesion(paper: Paper, found: Localization, drawn: lesion.MuscleMap) -> None:
+def _lesion(paper: Paper, found: Localization, drawn: MuscleMap) -> None:
     paper.heading("Where a lesion could lie: the software's suggestion")
     paper.say(found.headline, style="B")
     if found.lesions:
@@ -74,7 +77,7 @@ def _lesion(paper: Paper, found: Localization, drawn: lesion.MuscleMap) -> None:
         paper.grid(widths, ["Muscle", *drawn.roots, "Nerve"], [rows], 7)
     ranks = (f"{each.rank}. {capitalized(each.title)}. {each.words}" for each in found.lesions[: lesion.MOST_DESCRIBED])
     paper.say("\n".join([*ranks, *found.notes]), 7.5)
-    paper.say(f"{lesion.MAP_KEY} {LIMITS}" * bool(found.lesions), 6.5, colour=QUIET)
+    paper.say(f"{MAP_KEY} {LIMITS}" * bool(found.lesions), 6.5, colour=QUIET)
 
 
 def _graded_rows(muscle: ExaminedMuscle) -> list[list[Cell]]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
-from needlemg.examination.examination import Earlier
+from needlemg.examination.muscle import Earlier
 from needlemg.formats import files
 from needlemg.screens.bedside.catalogue import Catalogue, Listing, Stamp, stamp_of
 from needlemg.screens.bedside.clock import Clock

@@ -8,7 +8,7 @@ from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.reference.anatomy import one_spelling
 from needlemg.errors import InputError
 from needlemg.examination import summary
-from needlemg.examination.examination import Earlier
+from needlemg.examination.muscle import Earlier
 from needlemg.screens.bedside.catalogue import Listing, Stamp
 from needlemg.study.outcome import outcome_of
 from needlemg.study.state import State

@@ -6,8 +6,8 @@ from typing import Any, cast
 from typing_extensions import TypedDict
 
 from needlemg.diagnosis.finding.placement import Chart
-from needlemg.examination.examination import Earlier, ExaminedMuscle
-from needlemg.report.unit_plot import UnitPlot, unit_plot
+from needlemg.examination.muscle import Earlier, ExaminedMuscle
+from needlemg.examination.unit_plot import UnitPlot, unit_plot
 from needlemg.screens.bedside.answers.sites import rounded
 
 

@@ -4,7 +4,8 @@ from typing_extensions import TypedDict
 
 from needlemg.analysis.preparation import prepare
 from needlemg.diagnosis.finding.jitter_study import FULL_STUDY_PAIRS, UNTRIED
-from needlemg.examination.examination import ExaminedMuscle, Site
+from needlemg.examination.muscle import ExaminedMuscle
+from needlemg.examination.site import Site
 from needlemg.measurement import jitter
 from needlemg.measurement.jitter import Pair
 from needlemg.screens.bedside.answers.sites import SiteView, rounded, site_view

@@ -5,13 +5,15 @@ import dataclasses
 from typing_extensions import TypedDict
 
 from needlemg.examination.examination import Examination
+from needlemg.lesion.draft import draft
 from needlemg.lesion.localization import LIMITS, Localization, localize
+from needlemg.lesion.muscle_map import MAP_KEY, MuscleMap, muscle_map
 from needlemg.report import lesion
 
 
 class LesionView(TypedDict):
     found: Localization
-    map: lesion.MuscleMap
+    map: MuscleMap
     key: str
     draft: str  # of a summary, from the examiner's own grades
 
@@ -22,7 +24,7 @@ def lesion_view(examination: Examination) -> LesionView:
     own = [dataclasses.replace(each, suggested={}) for each in table]
     return {
         "found": found,
-        "map": lesion.muscle_map(table),
-        "key": f"{lesion.MAP_KEY} {LIMITS}",
-        "draft": lesion.draft(own, found if own == table else localize(own)),
+        "map": muscle_map(table),
+        "key": f"{MAP_KEY} {LIMITS}",
+        "draft": draft(own, found if own == table else localize(own)),
     }

@@ -15,7 +15,8 @@ from needlemg.conditioning import condition
 from needlemg.conditioning.interpolation import cut_between
 from needlemg.errors import InputError
 from needlemg.examination import suggestions
-from needlemg.examination.examination import ExaminedMuscle, Site
+from needlemg.examination.muscle import ExaminedMuscle
+from needlemg.examination.site import Site
 from needlemg.measurement.spontaneous.kinds import KINDS, Kind
 from needlemg.measurement.spontaneous.rest import shown
 from needlemg.recording import Floats, Step

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.examination import grades, suggestions, summary
-from needlemg.examination.examination import Earlier, ExaminedMuscle
+from needlemg.examination.muscle import Earlier, ExaminedMuscle
 from needlemg.measurement.spontaneous.kinds import KINDS, SYNTHETIC_ONLY
 from needlemg.screens.bedside.answers.finding import FindingView, finding_view
 from needlemg.screens.bedside.answers.jitter import JitterView, jitter_view

@@ -72,6 +72,6 @@ def _path(row: dict[str, str]) -> MusclePath:
     return MusclePath(row["name"], row["segment"], shares, in_health, next(iter(nerves), ""), _EASE[row["advised"]])
 
 
-_ROWS = csv.DictReader(Path(__file__).with_name("sites.csv").read_text("utf-8-sig").splitlines())
+_ROWS = csv.DictReader(Path(__file__).with_name("locations.csv").read_text("utf-8-sig").splitlines())
 SITES = {row["site"]: _site(row) for row in _ROWS}
 PATHS = {row["name"]: _path(row) for row in anatomy.rows()}

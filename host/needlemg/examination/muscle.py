@@ -1,0 +1,139 @@
+"""An examined muscle: its needle sites, the examiner's grades, and the finding that the software suggests."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from needlemg.analysis.result import Analysis
+from needlemg.diagnosis.finding.answer import Estimate
+from needlemg.diagnosis.finding.diagnosis import Diagnosis, diagnosis_of
+from needlemg.diagnosis.finding.jitter_study import JitterStudy, jitter_study
+from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.subject import subject_of
+from needlemg.diagnosis.reference.anatomy import identify
+from needlemg.examination.grades import is_normal, seen_at_rest
+from needlemg.examination.sentences import capitalized
+from needlemg.examination.site import Site
+
+SIDES = {"left": "left", "l": "left", "right": "right", "r": "right"}
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """A muscle as an earlier study of the same subject found it."""
+
+    created: str
+    symbols: list[str]  # of its row in the examiner's table
+    words: str  # its measurements and answer
+    estimate: Estimate | None
+
+
+@dataclass(frozen=True, eq=False)
+class ExaminedMuscle:
+    name: str
+    side: str
+    rests: list[Site]
+    sites: list[Site]  # with the muscle working, in the order that the diagnosis has them
+    diagnosis: Diagnosis
+    discarded: Sequence[str] = ()  # the labels of sites that the examiner left out
+    grades: Mapping[str, str] = field(default_factory=dict)  # the examiner's own
+    earlier: Sequence[Earlier] = ()  # the latest first
+    conflicts: Sequence[str] = ()  # a sentence for each grade that denies a confirmed discharge
+    jitter_sites: Sequence[Site] = ()
+
+    @property
+    def title(self) -> str:
+        return f"{self.side} {self.name}".strip() or "unnamed muscle"
+
+    @property
+    def heading(self) -> str:
+        return capitalized(self.title)
+
+    @property
+    def recorded(self) -> bool:
+        return bool(self.rests or self.sites)
+
+    @property
+    def examined(self) -> bool:
+        return bool(self.recorded or self.jitter_sites or self.grades or self.discarded)
+
+    @property
+    def innervation(self) -> str:
+        """Its nerve and roots; empty for a muscle that is not listed."""
+        return found.innervation if (found := identify(self.name)) else ""
+
+    @functools.cached_property
+    def jitter(self) -> JitterStudy:
+        return jitter_study([site.analysis for site in self.jitter_sites], self.name, self.diagnosis.age)
+
+    def against_normal(self, parameter: str) -> str:
+        """Whether its units are "below", "within" or "above" their normal values; empty if that is not judged."""
+        values = self.diagnosis.normal_values if self.diagnosis.known_muscle else ()
+        return next((each.departure or each.state for each in values if each.parameter == parameter), "")
+
+    @property
+    def finding(self) -> str:
+        return "no finding" if self._unjudged else self.diagnosis.finding
+
+    @property
+    def answer(self) -> str:
+        if self._unjudged and not self.recorded:
+            return (
+                "graded normal" if is_normal(self.grades) else "jitter alone" if self.jitter_sites else "no signal kept"
+            )
+        return "no finding" if self._unjudged else self.diagnosis.answer
+
+    @property
+    def tone(self) -> str:
+        """The colour that the answer is shown in. Normal with a caution beside it is not plainly normal."""
+        diagnosis = self.diagnosis
+        if "normal" not in diagnosis.consistent_with:
+            return diagnosis.finding if len(diagnosis.consistent_with) == 1 else "abnormal"
+        return "cautioned" if diagnosis.caution else diagnosis.finding
+
+    @property
+    def _unjudged(self) -> bool:
+        return not (self.diagnosis.known_muscle and self.recorded) and "normal" in self.diagnosis.consistent_with
+
+    @property
+    def strong_sites(self) -> list[Site]:
+        """Those where a strong effort was asked for, which a weak muscle may not give, or else was measured."""
+        active = [site for site in self.sites if site.analysis.interference]
+        return [site for site in active if site.step == "strong" or site.analysis.effort == "strong"]
+
+
+def examine(
+    sites: Sequence[Site],
+    model: Model,
+    name: str | None,
+    side: str = "",
+    *,
+    electrode: str | None = None,
+    age: float | None = None,
+    grades: Mapping[str, str] | None = None,
+) -> ExaminedMuscle:
+    diagnosis = diagnosis_of(
+        [site.analysis for site in sites],
+        model,
+        muscle=name,
+        electrode=electrode,
+        age=age,
+        graded=seen_at_rest(grades or {}),
+    )
+    analyses = [site.analysis for site in sites]
+    name = subject_of(analyses, name).muscle
+    return ExaminedMuscle(
+        name,
+        side or _stated_side(analyses, name),
+        rests=[site for site in sites if site.analysis.rest],
+        sites=[site for site in sites if not site.analysis.rest and not site.analysis.for_jitter],
+        diagnosis=diagnosis,
+        grades=grades or {},
+        jitter_sites=[site for site in sites if site.analysis.for_jitter],
+    )
+
+
+def _stated_side(analyses: Sequence[Analysis], name: str) -> str:
+    """Empty unless the headers that give a side agree, and the muscle's name gives none."""
+    sides = {SIDES.get(each.notes["side"].strip().lower(), "") for each in analyses if each.notes.get("side")}
+    return sides.pop() if len(sides) == 1 and not {"left", "right"} & set(name.lower().split()) else ""

@@ -1,0 +1,51 @@
+"""A needle site: one position of the needle, with its recording and its analysis."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from needlemg.analysis.result import Analysis
+from needlemg.measurement.effort import step_of
+from needlemg.measurement.spontaneous.rest import Discharge
+from needlemg.recording import STEP_NOTE, TIME_NOTE, Recording, Step
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    label: str  # what the examiner sees it called, everywhere
+    analysis: Analysis
+    recording: Callable[[], Recording]  # read when it is drawn, so that only one is in memory
+    step: Step
+    record: str = ""  # its name in a study
+    edits: Mapping[int, str] = field(default_factory=dict)  # what the examiner changed, by unit or discharge
+    discharge_ids: Sequence[int] = ()  # in a study, the identity of each discharge
+
+    @property
+    def discharges(self) -> Sequence[Discharge]:
+        return self.analysis.rest.discharges if self.analysis.rest else ()
+
+    @property
+    def time(self) -> str:
+        """Such as "2027-01-05 10:42:07"; empty where that was not stored."""
+        return self.analysis.notes.get(TIME_NOTE, "")[:19].replace("T", " ")
+
+
+def labels(at_rest: Iterable[bool]) -> list[str]:
+    """Of a muscle's sites, in the order kept."""
+    kinds = ["Rest" if each else "Site" for each in at_rest]
+    return [f"{kind} {kinds[: at + 1].count(kind)}" for at, kind in enumerate(kinds)]
+
+
+def sites_of(analyses: Sequence[Analysis], recordings: Iterable[Callable[[], Recording]]) -> list[Site]:
+    """For recordings that belong to no study."""
+    return [
+        Site(label, analysis, recording, _step(analysis))
+        for label, analysis, recording in zip(
+            labels(bool(each.rest) for each in analyses), analyses, recordings, strict=True
+        )
+    ]
+
+
+def _step(analysis: Analysis) -> Step:
+    if analysis.rest or analysis.for_jitter:
+        return "rest" if analysis.rest else "jitter"
+    return "strong" if analysis.notes.get(STEP_NOTE) == "strong" else step_of(analysis.effort)

@@ -1,0 +1,46 @@
+"""A summary of the examiner's grades in sentences, which the examiner may make their conclusion."""
+
+from collections.abc import Sequence
+
+from needlemg.examination.sentences import capitalized, listing
+from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.localization import Localization, named
+from needlemg.lesion.locations import SITES
+
+_SIGNS = {
+    "Fibrillations or positive sharp waves were seen in the {}.": lambda each: each.active,
+    "Fasciculations were seen in the {}.": lambda each: each.fasciculating,
+    "Motor unit potentials were large or long in the {}.": lambda each: each.large,
+    "Motor unit potentials were small or short in the {}.": lambda each: each.small,
+    "Polyphasia was increased in the {}.": lambda each: "increased" in each.used.get("polyphasia", ""),
+    "Recruitment was reduced in the {}.": lambda each: "reduced" in each.used.get("recruitment", ""),
+    "Recruitment was early in the {}.": lambda each: each.used.get("recruitment") == "early",
+    "Insertional activity was increased in the {}.": lambda each: each.used.get("insertional") == "increased",
+    "Myotonic discharges were seen in the {}.": lambda each: "myotonic" in each.used.get("other_discharges", ""),
+    "Myokymic discharges were seen in the {}.": lambda each: "myokymic" in each.used.get("other_discharges", ""),
+    "Complex repetitive discharges were seen in the {}.": lambda each: (
+        "complex" in each.used.get("other_discharges", "")
+    ),
+    "No abnormality was found in the {}.": lambda each: each.look == "normal",
+}
+
+
+def draft(table: Sequence[Sampled], found: Localization) -> str:
+    """Of the examiner's own grades alone, since it may become their conclusion. `found` must be of those too."""
+    graded = [each for each in table if each.look]
+    sentences: list[str] = []
+    before: list[Sampled] = []
+    for sentence, has in _SIGNS.items():
+        if own := list(filter(has, graded)):
+            sentences.append(sentence.format(f"same muscle{'s' * (len(own) > 1)}" if own == before else named(own)))
+            before = own
+    if (leading := found.leading) and len(leading[0].explains) > 1:
+        first = leading[0]
+        focal = all(SITES[each.site].focal for each in first.parts)
+        if len(leading) > 1:
+            titles = listing([each.title for each in leading[:4]] + ["others"] * (len(leading) > 4), "and")
+            sentences.append(f"The muscles sampled do not distinguish between these sites: {titles}.")
+        else:
+            sentences.append(f"The pattern is consistent with {'a lesion of the ' * focal}{first.title}.")
+        sentences += [f"The changes are {first.course}."] * bool(first.course)
+    return " ".join(map(capitalized, sentences))

@@ -1,0 +1,43 @@
+"""The sampled muscles, each marked under its roots and beside its nerve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from needlemg.diagnosis.reference.anatomy import identify
+from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.locations import SITES
+from needlemg.lesion.scoring import EXPECTED_SHARE
+
+MAP_KEY = "● abnormal; ○ normal; ◐ slight changes. A mark is in brackets where that root seldom affects the muscle."
+_MARKS = {"normal": "○", "doubtful": "◐"}
+
+
+@dataclass(frozen=True)
+class MapRow:
+    muscle: str
+    nerve: str
+    abnormal: bool
+    marks: list[str]  # under the roots
+
+
+@dataclass(frozen=True)
+class MuscleMap:
+    roots: list[str]
+    rows: list[MapRow]  # by side, from the highest root to the lowest
+
+
+def muscle_map(table: Sequence[Sampled]) -> MuscleMap:
+    muscles = [each for each in table if each.listed and each.look]
+    roots = [name for name in SITES if any(each.path.roots.get(name, 0) >= EXPECTED_SHARE for each in muscles)]
+
+    def height(muscle: Sampled) -> float:
+        shares = [muscle.path.roots.get(root, 0) for root in roots]
+        return sum(at * share for at, share in enumerate(shares)) / sum(shares) if any(shares) else -1
+
+    rows = []
+    for each in sorted(muscles, key=lambda each: (each.side, height(each))):
+        mark, shares = _MARKS.get(each.look or "", "●"), (each.path.roots.get(root, 0) for root in roots)
+        marks = [mark if share >= EXPECTED_SHARE else f"({mark})" if share else "" for share in shares]
+        nerve = found.nerve if (found := identify(each.name)) else ""
+        rows.append(MapRow(each.title, f"{mark} {nerve}", each.abnormal, marks))
+    return MuscleMap([root.removesuffix(" root") for root in roots], rows)
