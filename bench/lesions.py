@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from bench.tables import print_table
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.localization import Localization, localize
-from needlemg.lesion.locations import PATHS, SITES, Site
+from needlemg.lesion.locations import LOCATIONS, PATHS, Location
 from needlemg.screens.bedside.protocols import SHIPPED
 
 NORMAL = {"fibrillations": "0", "duration": "normal", "recruitment": "normal"}
@@ -99,22 +99,22 @@ def published_rows() -> Iterator[tuple[object, ...]]:
 
 @dataclass
 class Patient:
-    site: Site
+    location: Location
     limb: str  # that the referral names
     seed: int
 
     @property
     def confirmable(self) -> bool:
         """Two or more of the muscles that the lesion can affect, and that could be advised, are abnormal."""
-        own = (name for name, path in PATHS.items() if path.ease and self.site.name in path.shares)
+        own = (name for name, path in PATHS.items() if path.ease and self.location.name in path.shares)
         return sum(self.sample(name, "right").abnormal for name in own) >= 2
 
     def sample(self, name: str, side: str) -> Sampled:
         """The same muscle looks the same, whoever samples it."""
         chance = random.Random(f"{self.seed} {name} {side}")
-        share = PATHS[name].shares.get(self.site.name, 0) if side == "right" or not self.site.focal else 0
+        share = PATHS[name].shares.get(self.location.name, 0) if side == "right" or not self.location.focal else 0
         if share and chance.random() < share + chance.gauss(0, _SPREAD):
-            typical = MYOPATHIC if self.site.kind == "myopathic" else NEUROGENIC
+            typical = MYOPATHIC if self.location.kind == "myopathic" else NEUROGENIC
             return Sampled(name, side, typical if chance.random() < 0.7 else DENERVATED)
         wrong = chance.random() < max(_FALSELY_ABNORMAL, PATHS[name].in_health)
         return Sampled(name, side, chance.choice([NEUROGENIC, DENERVATED]) if wrong else NORMAL)
@@ -123,13 +123,13 @@ class Patient:
 def patients(count: int, seed: int = 0) -> list[Patient]:
     """Each site that affects a limb is as likely as our own file says that it is common."""
     chance, limbs = random.Random(seed), {}
-    for site in SITES.values():
-        affected = [path for path in PATHS.values() if path.ease and path.shares.get(site.name, 0) >= 0.5]
+    for location in LOCATIONS.values():
+        affected = [path for path in PATHS.values() if path.ease and path.shares.get(location.name, 0) >= 0.5]
         segments = [path.segment for path in affected if path.segment not in ("head", "trunk")]
         if segments:
-            limbs[site.name] = ["arm" if each in _ARM else "leg" for each in segments]
-    names = chance.choices(list(limbs), [SITES[name].commonness for name in limbs], k=count)
-    return [Patient(SITES[name], chance.choice(limbs[name]), chance.getrandbits(32)) for name in names]
+            limbs[location.name] = ["arm" if each in _ARM else "leg" for each in segments]
+    names = chance.choices(list(limbs), [LOCATIONS[name].commonness for name in limbs], k=count)
+    return [Patient(LOCATIONS[name], chance.choice(limbs[name]), chance.getrandbits(32)) for name in names]
 
 
 def by_protocol(patient: Patient, needles: int) -> list[Sampled]:
@@ -152,7 +152,7 @@ def by_advice(patient: Patient) -> list[Sampled]:
 
 
 def _named(found: Localization, patient: Patient) -> bool:
-    return any(each.site == patient.site.name and each.side != "left" for each in found.leading)
+    return any(each.site == patient.location.name and each.side != "left" for each in found.leading)
 
 
 def outcome(cases: list[Patient], examine: Callable[[Patient], list[Sampled]]) -> tuple[float, ...]:

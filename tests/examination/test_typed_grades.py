@@ -6,6 +6,11 @@ from needlemg import InputError
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.examination.grades import COLUMNS
 from needlemg.examination.typed_table import VOCABULARY, read_table
+from needlemg.lesion.evidence import sampled
+
+
+def interpretation(muscle):
+    return sampled([muscle])[0].interpretation
 
 
 @pytest.fixture
@@ -34,7 +39,11 @@ def test_a_machines_table_with_its_own_headings_and_words(read):
         "Rt,PronatorTeres,Median,C6-7,Incr,2 +,1+,1+,large,long,2+,decreased,50%",
         "Lt,AntTibialis,Dp Br Fibular,L4-5,Nml,nil,Nml,0,Nml,Nml,0,full,Nml",
     )
-    assert (abnormal.title, normal.title, normal.look) == ("right pronator teres", "left tibialis anterior", "normal")
+    assert (abnormal.title, normal.title, interpretation(normal)) == (
+        "right pronator teres",
+        "left tibialis anterior",
+        "normal",
+    )
     assert abnormal.grades == {
         "insertional": "increased",
         "fibrillations": "2+",
@@ -135,7 +144,7 @@ def test_a_dash_is_absent_unless_the_table_has_another_word_for_that(read, other
 
 @pytest.mark.parametrize("lines", [("muscle,fibs", "FDI,2+", "APB,–"), ("muscle,fibs,dur", "FDI,++,long", "APB,-,-")])
 def test_a_muscle_that_is_struck_through_is_not_normal(read, lines):
-    assert read(*lines)[0][1].look is None
+    assert interpretation(read(*lines)[0][1]) is None
 
 
 @pytest.mark.parametrize("title", [["# Patient B"], ["# Left arm"], ["# Mrs Smith, second", "muscle,fibs"]])
@@ -155,7 +164,7 @@ def test_a_dash_among_sizes_is_never_guessed(read):
 
 def test_a_trace_is_neither_normal_nor_clearly_abnormal(read):
     (muscle,), notes = read("muscle,fibs", "triceps,trace")
-    assert (muscle.look, "'trace'" in notes) == ("doubtful", True)
+    assert (interpretation(muscle), "'trace'" in notes) == ("doubtful", True)
 
 
 @pytest.mark.parametrize(

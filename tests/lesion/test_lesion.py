@@ -8,7 +8,7 @@ from needlemg.diagnosis.reference.anatomy import identify, standard_name
 from needlemg.lesion.draft import draft
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.localization import localize
-from needlemg.lesion.locations import PATHS, SITES
+from needlemg.lesion.locations import LOCATIONS, PATHS
 from needlemg.lesion.muscle_map import muscle_map
 from needlemg.screens.bedside.protocols import SHIPPED
 
@@ -150,7 +150,7 @@ def test_a_name_gives_its_own_muscle_or_none(name, muscle):
 def test_the_anatomy_holds_together():
     assert standard_name("C7 paraspinal") == standard_name("Multifidus (C7)") == "cervical paraspinal"
     assert identify(standard_name("biceps (thigh)")) is None
-    assert all(any(site in path.shares for path in PATHS.values()) for site in SITES)
+    assert all(any(site in path.shares for path in PATHS.values()) for site in LOCATIONS)
     assert all(name in PATHS for muscles in SHIPPED.values() for name in muscles)
 
 

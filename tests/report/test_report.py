@@ -14,7 +14,7 @@ from desk import Desk, model, pages
 from needlemg import analyze
 from needlemg.diagnosis.finding.explanation import Comparison, Measurement, explain
 from needlemg.examination.examination import Examination
-from needlemg.examination.muscle import Earlier, examine
+from needlemg.examination.muscle import EarlierResult, examine
 from needlemg.examination.site import sites_of
 from needlemg.formats.writing import write
 from needlemg.report import page, pdf, site_figures
@@ -23,7 +23,7 @@ from needlemg.report.pdf import fonts
 
 def graded(name="deltoid", comment="", earlier=""):
     muscle = examine([], model(), name, "right", grades={"duration": "normal", "comment": comment})
-    return dataclasses.replace(muscle, earlier=[Earlier("2026-01-01", ["N"] * 10, earlier, None)])
+    return dataclasses.replace(muscle, earlier=[EarlierResult("2026-01-01", ["N"] * 10, earlier, None)])
 
 
 def embedded(content):

@@ -9,7 +9,7 @@ from needlemg.cli import options, terminal
 from needlemg.errors import InputError
 
 if TYPE_CHECKING:
-    from needlemg.lesion.evidence import Sampled
+    from needlemg.examination.graded import GradedMuscle
 
 
 def command(
@@ -39,10 +39,9 @@ def command(
         terminal.say(textwrap.fill(line, 100, subsequent_indent="   "))
 
 
-def _muscles_of_study(path: Path) -> "list[Sampled]":
+def _muscles_of_study(path: Path) -> "list[GradedMuscle]":
     """Unlike a table, a study needs the model and the analysis, which are slow to load."""
     from needlemg.diagnosis.interface import open_model
-    from needlemg.report.lesion import table_of
     from needlemg.study.naming import is_study
     from needlemg.study.new_sites import recovered
     from needlemg.study.outcome import outcome_of
@@ -51,4 +50,4 @@ def _muscles_of_study(path: Path) -> "list[Sampled]":
     if not is_study(path):
         raise InputError(f"{path} is a folder, and no study. Give one study's folder, or a table.")
     model = open_model(None, None)
-    return table_of(outcome_of(recovered(Study.open(path), model), model).examination())
+    return outcome_of(recovered(Study.open(path), model), model).examination().table

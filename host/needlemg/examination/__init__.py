@@ -1,1 +1,1 @@
-"""The examiner's table: its grades, and the reading of a table that somebody typed."""
+"""What was examined and how it is graded: sites, muscles, the examiner's table, and the software's suggestions."""

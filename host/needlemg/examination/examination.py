@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from needlemg.diagnosis.finding.jitter_study import UNTRIED
+from needlemg.examination.graded import GradedMuscle
 from needlemg.examination.muscle import ExaminedMuscle
+from needlemg.examination.suggestions import suggested
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,11 @@ class Examination:
     of_a_simulation: bool = False  # even if it has no signal
     referral: str = ""
     conduction: str = ""  # from another machine
+
+    @property
+    def table(self) -> list[GradedMuscle]:
+        """The examiner's grades and the software's, with a row for each muscle."""
+        return [GradedMuscle(each.name, each.side, each.grades, suggested(each)) for each in self.muscles]
 
     @property
     def about(self) -> dict[str, str]:

@@ -19,7 +19,7 @@ SIDES = {"left": "left", "l": "left", "right": "right", "r": "right"}
 
 
 @dataclass(frozen=True)
-class Earlier:
+class EarlierResult:
     """A muscle as an earlier study of the same subject found it."""
 
     created: str
@@ -37,7 +37,7 @@ class ExaminedMuscle:
     diagnosis: Diagnosis
     discarded: Sequence[str] = ()  # the labels of sites that the examiner left out
     grades: Mapping[str, str] = field(default_factory=dict)  # the examiner's own
-    earlier: Sequence[Earlier] = ()  # the latest first
+    earlier: Sequence[EarlierResult] = ()  # the latest first
     conflicts: Sequence[str] = ()  # a sentence for each grade that denies a confirmed discharge
     jitter_sites: Sequence[Site] = ()
 

@@ -8,7 +8,7 @@ import numpy as np
 from needlemg.examination import suggestions
 from needlemg.examination.examination import Examination
 from needlemg.examination.grades import COLUMNS, COMMENT
-from needlemg.examination.muscle import Earlier, ExaminedMuscle
+from needlemg.examination.muscle import EarlierResult, ExaminedMuscle
 from needlemg.examination.site import Site
 from needlemg.formats import spreadsheet
 from needlemg.measurement.cursors import CLINICAL
@@ -203,11 +203,13 @@ def measured(muscle: ExaminedMuscle) -> str:
     return "; ".join(parts)
 
 
-def as_earlier(muscle: ExaminedMuscle, created: str) -> Earlier:
+def as_earlier(muscle: ExaminedMuscle, created: str) -> EarlierResult:
     words = "; ".join(
         filter(None, [measured(muscle), f"suggested {muscle.answer}" * bool(muscle.sites), muscle.grades.get(COMMENT)])
     )
-    return Earlier(created, [cell.symbol for cell in suggestions.cells(muscle)], words, muscle.diagnosis.grounds.lead)
+    return EarlierResult(
+        created, [cell.symbol for cell in suggestions.cells(muscle)], words, muscle.diagnosis.grounds.lead
+    )
 
 
 def _spontaneous(rests: list[Site]) -> str:

@@ -8,12 +8,12 @@ from needlemg.diagnosis.reference import abbreviations, anatomy
 from needlemg.formats.tables.account import listed, quoted
 from needlemg.formats.tables.table import Row, Table
 from needlemg.formats.tables.vocabulary import word_key
-from needlemg.lesion.locations import PATHS
 
 _WORD = re.compile(r"[^\W_]+")
 _AROUND_A_SIDE = " .,:;-–_"
 _A_LEG = re.compile(r"(?<![a-z])[RL]L[EL](?![a-z])", re.IGNORECASE)  # as RLE is the right lower extremity
 _ARM_NERVES_AND_ROOTS = re.compile(r"\b(median|ulnar|radial|axillary|musculocutaneous|C[5-8]|T1)\b", re.IGNORECASE)
+_NEED_NO_SIDE = {row["name"] for row in anatomy.rows() if row["segment"] in ("head", "trunk")}
 
 
 class Named(NamedTuple):
@@ -50,7 +50,7 @@ def check_together(muscles: Sequence[Named], table: Table) -> None:
     found = {each.name: known for each in muscles if (known := anatomy.identify(each.name))}
     with_sides = any(each.side for each in muscles)
     for row, typed, name, side in (each for each in muscles if each.name and not each.row.failed):
-        if with_sides and not side and not _needs_no_side(found[name]):
+        if with_sides and not side and found[name].name not in _NEED_NO_SIDE:
             row.refuse(f"the {typed} has no side, though other muscles have. Give it one.")
         elif (first := first_rows.setdefault((anatomy.one_spelling(name), side), row.number)) != row.number:
             row.refuse(f"the {f'{side} {name}'.strip()} is there twice, here and in row {first}. Keep one row.")
@@ -64,10 +64,6 @@ def check_together(muscles: Sequence[Named], table: Table) -> None:
     if any(each.of_the_leg for each in others) and not any(each.of_the_arm for each in others):
         for name in (each for each in ambiguous if not re.search("hand|manus", each, re.IGNORECASE)):
             table.account.note(f"The {name} was taken for the hand's. For the foot's, write {name} (foot).")
-
-
-def _needs_no_side(muscle: anatomy.Anatomy) -> bool:
-    return PATHS[muscle.name].segment in ("head", "trunk")
 
 
 def _without_side(name: str, table: Table) -> tuple[str, set[str]]:

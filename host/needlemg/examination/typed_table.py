@@ -5,13 +5,13 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from needlemg.examination.graded import GradedMuscle
 from needlemg.examination.grades import COLUMNS, COUNTED, ONE_SITE, OTHER_DISCHARGES, SEVERAL
 from needlemg.examination.typed_muscles import check_together, muscle_in
 from needlemg.formats.tables.account import named_rows, quoted, some
 from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.table import Field, Row, Table
 from needlemg.formats.tables.vocabulary import Vocabulary, tokens, word_key
-from needlemg.lesion.evidence import Sampled
 
 VOCABULARY = Vocabulary.load(Path(__file__).with_name("grades.toml"))
 
@@ -26,7 +26,7 @@ _PLUS_GRADE = re.compile(r"(?<![\w.])([1-4] ?\+|\+[1-4](?!\d))")
 
 
 class TypedTable(NamedTuple):
-    muscles: list[Sampled]
+    muscles: list[GradedMuscle]
     notes: list[str]  # about what was not used, or had to be interpreted
 
 
@@ -47,7 +47,7 @@ def read_table(path: Path) -> TypedTable:
             names = [(each.name, each.side) for each in named]
             if empty := [row.number for row, own in zip(rows, grades, strict=True) if not any(own)]:
                 table.account.note(f"Nothing is graded in {named_rows(empty)}, so that counts as not examined.")
-    return TypedTable([Sampled(*name, *own) for name, own in zip(names, grades, strict=True)], table.account.notes)
+    return TypedTable([GradedMuscle(*name, *own) for name, own in zip(names, grades, strict=True)], table.account.notes)
 
 
 def _grade_columns(table: Table, *, by_software: bool) -> dict[str, Field]:

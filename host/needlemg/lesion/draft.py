@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
+from needlemg.examination.graded import GradedMuscle
 from needlemg.examination.sentences import capitalized, listing
-from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.evidence import Sampled, sampled
 from needlemg.lesion.localization import Localization, named
-from needlemg.lesion.locations import SITES
+from needlemg.lesion.locations import LOCATIONS
 
 _SIGNS = {
     "Fibrillations or positive sharp waves were seen in the {}.": lambda each: each.active,
@@ -21,13 +22,13 @@ _SIGNS = {
     "Complex repetitive discharges were seen in the {}.": lambda each: (
         "complex" in each.used.get("other_discharges", "")
     ),
-    "No abnormality was found in the {}.": lambda each: each.look == "normal",
+    "No abnormality was found in the {}.": lambda each: each.interpretation == "normal",
 }
 
 
-def draft(table: Sequence[Sampled], found: Localization) -> str:
+def draft(table: Sequence[GradedMuscle], found: Localization) -> str:
     """Of the examiner's own grades alone, since it may become their conclusion. `found` must be of those too."""
-    graded = [each for each in table if each.look]
+    graded = [each for each in sampled(table) if each.interpretation]
     sentences: list[str] = []
     before: list[Sampled] = []
     for sentence, has in _SIGNS.items():
@@ -36,7 +37,7 @@ def draft(table: Sequence[Sampled], found: Localization) -> str:
             before = own
     if (leading := found.leading) and len(leading[0].explains) > 1:
         first = leading[0]
-        focal = all(SITES[each.site].focal for each in first.parts)
+        focal = all(LOCATIONS[each.site].focal for each in first.parts)
         if len(leading) > 1:
             titles = listing([each.title for each in leading[:4]] + ["others"] * (len(leading) > 4), "and")
             sentences.append(f"The muscles sampled do not distinguish between these sites: {titles}.")

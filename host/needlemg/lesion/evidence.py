@@ -1,13 +1,14 @@
 """What one row of the examiner's table says."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 from needlemg.diagnosis.reference.anatomy import identify
+from needlemg.examination.graded import GradedMuscle
 from needlemg.lesion.locations import PATHS, MusclePath
 
-Look = Literal["normal", "neurogenic", "myopathic", "unspecific", "doubtful"]
+Interpretation = Literal["normal", "neurogenic", "myopathic", "unspecific", "doubtful"]
 
 _PLUSES = ("1+", "2+", "3+", "4+")
 _LARGE = ("increased", "much increased")
@@ -15,15 +16,8 @@ _SUGGESTED_WEIGHT, _DOUBTFUL_WEIGHT = 0.6, 0.4
 
 
 @dataclass(frozen=True)
-class Sampled:
-    name: str  # as the examiner has it
-    side: str  # empty if it is not stated
-    grades: Mapping[str, str]  # the examiner's, by column
-    suggested: Mapping[str, str] = field(default_factory=dict)  # the software's, used where the examiner gave none
-
-    @property
-    def title(self) -> str:
-        return f"{self.side} {self.name}".strip()
+class Sampled(GradedMuscle):
+    """A row of the table, with its anatomy and with what its grades mean."""
 
     @property
     def listed(self) -> bool:
@@ -35,25 +29,21 @@ class Sampled:
         return PATHS[found.name if found else self.name]
 
     @property
-    def used(self) -> dict[str, str]:
-        return {**self.suggested, **self.grades}
-
-    @property
-    def look(self) -> Look | None:
+    def interpretation(self) -> Interpretation | None:
         """None for a muscle of which nothing telling was graded."""
-        return _look(self.used)
+        return _interpretation(self.used)
 
     @property
     def abnormal(self) -> bool:
-        return self.look in ("neurogenic", "myopathic", "unspecific")
+        return self.interpretation in ("neurogenic", "myopathic", "unspecific")
 
     @property
     def leans_on_suggestions(self) -> bool:
-        return self.look != _look(self.grades)
+        return self.interpretation != _interpretation(self.grades)
 
     @property
     def weight(self) -> float:
-        return (_DOUBTFUL_WEIGHT if self.look == "doubtful" else 1) * (
+        return (_DOUBTFUL_WEIGHT if self.interpretation == "doubtful" else 1) * (
             _SUGGESTED_WEIGHT if self.leans_on_suggestions else 1
         )
 
@@ -71,11 +61,20 @@ class Sampled:
 
     @property
     def chronic(self) -> bool:
-        return self.large and self.look == "neurogenic"
+        return self.large and self.interpretation == "neurogenic"
 
     @property
     def fasciculating(self) -> bool:
         return self.used.get("fasciculations") in _PLUSES
+
+
+def sampled(table: Sequence[GradedMuscle]) -> list[Sampled]:
+    return [Sampled(each.name, each.side, each.grades, each.suggested) for each in table]
+
+
+def has_a_distribution(table: Sequence[GradedMuscle]) -> bool:
+    """Return whether two muscles or more have a telling grade, since one alone cannot place a lesion."""
+    return len({each.title for each in sampled(table) if each.interpretation}) > 1
 
 
 def _active(grades: Mapping[str, str]) -> bool:
@@ -90,7 +89,7 @@ def _small(grades: Mapping[str, str]) -> bool:
     return "decreased" in (grades.get("amplitude"), grades.get("duration"))
 
 
-def _look(grades: Mapping[str, str]) -> Look | None:
+def _interpretation(grades: Mapping[str, str]) -> Interpretation | None:
     """Recruitment outranks the units' size: new units after a nerve's injury are small, and few."""
     small = _small(grades)
     if grades.get("recruitment") == "early":

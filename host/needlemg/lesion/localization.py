@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from needlemg.examination.graded import GradedMuscle
 from needlemg.examination.sentences import listing
 from needlemg.lesion import regions, scoring
-from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.evidence import Sampled, sampled
 from needlemg.lesion.locations import PATHS, MusclePath
 from needlemg.lesion.scoring import EXPECTED_SHARE, Lesion, Scored
 
@@ -18,21 +19,21 @@ LIMITS = (
 _WIDESPREAD = "widespread neurogenic disease"
 _RUNNERS_UP, _ADVISED = 3, 3
 _PARTING_SHARE = 0.3  # a muscle parts two lesions if they affect it with chances this far apart
-_MIN_MUSCLES = 2  # abnormal ones, below which any site is a guess
+_MIN_MUSCLES = 2  # abnormal ones, below which any location is a guess
 
 
 @dataclass(frozen=True)
-class Place:
-    site: str
+class LesionPart:
+    site: str  # the name of its location; `site` is the released JSON key
     side: str
 
 
 @dataclass(frozen=True)
 class Ranked:
     rank: int  # shared by those that are tied
-    site: str  # two are joined by "and"
+    site: str  # the location, under its released JSON key; two are joined by "and"
     side: str  # left, right or both; empty if the table gives none
-    parts: list[Place]
+    parts: list[LesionPart]
     title: str
     course: str  # active, chronic, "active and chronic", or empty
     explains: list[str]
@@ -63,8 +64,9 @@ class Localization:
         return {"format": 1, **dataclasses.asdict(self)}
 
 
-def localize(table: Sequence[Sampled]) -> Localization:
-    muscles = _each_once([each for each in table if each.listed and each.look])
+def localize(graded: Sequence[GradedMuscle]) -> Localization:
+    table = sampled(graded)
+    muscles = _each_once([each for each in table if each.listed and each.interpretation])
     notes = list(_about_the_table(table, muscles))
     abnormal = [each for each in muscles if each.abnormal]
     if not abnormal:
@@ -119,23 +121,25 @@ def _ranks(ranking: Sequence[Scored], muscles: Sequence[Sampled]) -> list[tuple[
 
 
 def _title(lesion: Lesion) -> str:
-    names = [site.name for site, _ in lesion.places]
+    names = [location.name for location, _ in lesion.parts]
     if len(names) > len(set(names)):
         return f"{names[0]}, on both sides"
-    return " with ".join(f"{side} {site.name}".strip() for site, side in lesion.places) or "no lesion"
+    return " with ".join(f"{side} {location.name}".strip() for location, side in lesion.parts) or "no lesion"
 
 
 def _explained(lesion: Lesion, muscles: Sequence[Sampled]) -> list[Sampled]:
     kinds = {"neurogenic": False, "myopathic": True}
     abnormal = (each for each in muscles if each.abnormal)
-    return [each for each in abnormal if lesion.share(each.path, each.side, kinds.get(each.look or "")) > 0]
+    return [each for each in abnormal if lesion.share(each.path, each.side, kinds.get(each.interpretation or "")) > 0]
 
 
 def _described(rank: int, lesion: Lesion, muscles: Sequence[Sampled]) -> Ranked:
     explained = _explained(lesion, muscles)
     beyond = [each for each in muscles if each.abnormal and each not in explained]
     spared = [
-        each for each in muscles if each.look == "normal" and lesion.share(each.path, each.side) >= EXPECTED_SHARE
+        each
+        for each in muscles
+        if each.interpretation == "normal" and lesion.share(each.path, each.side) >= EXPECTED_SHARE
     ]
     signs = {"active": any(each.active for each in explained), "chronic": any(each.chronic for each in explained)}
     sentences = {
@@ -143,7 +147,7 @@ def _described(rank: int, lesion: Lesion, muscles: Sequence[Sampled]) -> Ranked:
         "It does not explain the {}.": beyond,
         "It often affects the {}, found normal.": spared,
     }
-    parts = [Place(site.name, side if site.focal else "both") for site, side in lesion.places]
+    parts = [LesionPart(location.name, side if location.focal else "both") for location, side in lesion.parts]
     sides = {each.side for each in parts}
     return Ranked(
         rank=rank,
@@ -181,7 +185,7 @@ def _reason(path: MusclePath, side: str, ranking: Sequence[Scored]) -> str:
 def _about_the_leaders(leaders: Sequence[Lesion], muscles: Sequence[Sampled]) -> Iterator[str]:
     first, *others = leaders
     explained, left = _explained(first, muscles), scoring.unsampled(muscles)
-    if [site.kind for site, _ in first.places] == ["root"] and len({each.path.nerve for each in explained}) < 2:
+    if [location.kind for location, _ in first.parts] == ["root"] and len({each.path.nerve for each in explained}) < 2:
         yield "The abnormal muscles share one nerve. A radiculopathy needs two that differ in nerve."
     if hidden := [
         _title(other)
@@ -189,12 +193,12 @@ def _about_the_leaders(leaders: Sequence[Lesion], muscles: Sequence[Sampled]) ->
         if all(abs(first.share(*each) - other.share(*each)) < _PARTING_SHARE for each in left)
     ]:
         yield f"No further muscle would tell {_title(first)} from {listing(hidden, 'or')}. Only nerve conduction could."
-    if {"root", "plexus"} <= {site.kind for each in leaders for site, _ in each.places}:
+    if {"root", "plexus"} <= {location.kind for each in leaders for location, _ in each.parts}:
         yield "Needle EMG often cannot tell a root from the plexus. Sensory nerve conduction can: a root spares it."
 
 
 def _about_the_regions(leaders: Sequence[Lesion], involved: Sequence[str], muscles: Sequence[Sampled]) -> Iterator[str]:
-    if any(site.name == _WIDESPREAD for each in leaders for site, _ in each.places):
+    if any(location.name == _WIDESPREAD for each in leaders for location, _ in each.parts):
         which = f": {listing(involved)}" if involved else ""
         missing = f" Not sampled: {listing(left)}." if (left := regions.not_sampled(muscles)) else ""
         yield (
@@ -209,10 +213,10 @@ def _about_the_table(table: Sequence[Sampled], muscles: Sequence[Sampled]) -> It
             each.title for each in muscles if each.leans_on_suggestions
         ],
         "The changes in the {} are too slight to count for much.": [
-            each.title for each in muscles if each.look == "doubtful"
+            each.title for each in muscles if each.interpretation == "doubtful"
         ],
         "Left out, since the anatomy does not list them: {}.": [
-            each.title for each in table if each.look and not each.listed
+            each.title for each in table if each.interpretation and not each.listed
         ],
     }
     yield from (sentence.format(listing(names)) for sentence, names in remarks.items() if names)

@@ -1,4 +1,4 @@
-"""The sites that a lesion can have, and how often each affects each muscle. All of it comes from two CSV files."""
+"""The locations that a lesion can have, and how often each affects each muscle. All of it comes from two CSV files."""
 
 import csv
 import re
@@ -17,10 +17,10 @@ _HEALTH = "health"
 
 
 @dataclass(frozen=True)
-class Site:
+class Location:
     name: str
     kind: str  # root, plexus or nerve; or, for a disease of both sides, neurogenic or myopathic
-    beyond: str  # the next site toward the cord, whose lesion affects all that this one does
+    beyond: str  # the next location toward the cord, whose lesion affects all that this one does
     commonness: float
     segments: dict[str, float]  # for a disease, the share of each segment's muscles that it affects
 
@@ -33,14 +33,14 @@ class Site:
 class MusclePath:
     name: str
     segment: str
-    shares: dict[str, float]  # by site: how often a lesion there affects this muscle
+    shares: dict[str, float]  # by location: how often a lesion there affects this muscle
     in_health: float
-    nerve: str  # the site at the top of its nerve; empty where none is listed
+    nerve: str  # the location at the top of its nerve; empty where none is listed
     ease: float  # 0 for one that is never advised, for its risk or because a neighbour says the same
 
     @property
     def roots(self) -> dict[str, float]:
-        return {name: share for name, share in self.shares.items() if SITES[name].kind == "root"}
+        return {name: share for name, share in self.shares.items() if LOCATIONS[name].kind == "root"}
 
 
 def _figures(text: str) -> Iterator[tuple[str, float]]:
@@ -48,30 +48,36 @@ def _figures(text: str) -> Iterator[tuple[str, float]]:
     for entry in filter(None, map(str.strip, text.split(";"))):
         figure = _FIGURE.fullmatch(entry)
         if not figure or (figure["word"] and figure["word"] not in _SHARES):
-            raise ValueError(f"The anatomy has {entry!r}. Write a site, a colon, and a count or {', '.join(_SHARES)}.")
+            raise ValueError(
+                f"The anatomy has {entry!r}. Write a location, a colon, and a count or {', '.join(_SHARES)}."
+            )
         counted = not figure["word"] and (int(figure["abnormal"]) + 1) / (int(figure["examined"]) + 2)
         yield figure["cause"], counted or _SHARES[figure["word"]]
 
 
-def _site(row: dict[str, str]) -> Site:
+def _location(row: dict[str, str]) -> Location:
     segments = dict(_figures(row["segments affected"]))
-    return Site(row["site"], row["kind"], row["lies beyond"], _COMMONNESS[row["how common"]], segments)
+    return Location(row["location"], row["kind"], row["lies beyond"], _COMMONNESS[row["how common"]], segments)
 
 
 def _toward_the_cord(name: str) -> list[str]:
-    return [name, *_toward_the_cord(SITES[name].beyond)] if name else []
+    return [name, *_toward_the_cord(LOCATIONS[name].beyond)] if name else []
 
 
 def _path(row: dict[str, str]) -> MusclePath:
     stated = dict(_figures(";".join(row[each] for each in ("affected by roots", "affected by plexus", "last branch"))))
     in_health = stated.pop(_HEALTH, _ABNORMAL_IN_HEALTH)
-    shares = {site.name: site.segments[row["segment"]] for site in SITES.values() if row["segment"] in site.segments}
+    shares = {
+        location.name: location.segments[row["segment"]]
+        for location in LOCATIONS.values()
+        if row["segment"] in location.segments
+    }
     for last, share in stated.items():
         shares |= {name: max(share, shares.get(name, 0)) for name in _toward_the_cord(last)}
-    nerves = [_toward_the_cord(name)[-1] for name in stated if SITES[name].kind == "nerve"]
+    nerves = [_toward_the_cord(name)[-1] for name in stated if LOCATIONS[name].kind == "nerve"]
     return MusclePath(row["name"], row["segment"], shares, in_health, next(iter(nerves), ""), _EASE[row["advised"]])
 
 
 _ROWS = csv.DictReader(Path(__file__).with_name("locations.csv").read_text("utf-8-sig").splitlines())
-SITES = {row["site"]: _site(row) for row in _ROWS}
+LOCATIONS = {row["location"]: _location(row) for row in _ROWS}
 PATHS = {row["name"]: _path(row) for row in anatomy.rows()}

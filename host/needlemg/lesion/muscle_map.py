@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from needlemg.diagnosis.reference.anatomy import identify
-from needlemg.lesion.evidence import Sampled
-from needlemg.lesion.locations import SITES
+from needlemg.examination.graded import GradedMuscle
+from needlemg.lesion.evidence import Sampled, sampled
+from needlemg.lesion.locations import LOCATIONS
 from needlemg.lesion.scoring import EXPECTED_SHARE
 
 MAP_KEY = "● abnormal; ○ normal; ◐ slight changes. A mark is in brackets where that root seldom affects the muscle."
@@ -26,9 +27,9 @@ class MuscleMap:
     rows: list[MapRow]  # by side, from the highest root to the lowest
 
 
-def muscle_map(table: Sequence[Sampled]) -> MuscleMap:
-    muscles = [each for each in table if each.listed and each.look]
-    roots = [name for name in SITES if any(each.path.roots.get(name, 0) >= EXPECTED_SHARE for each in muscles)]
+def muscle_map(table: Sequence[GradedMuscle]) -> MuscleMap:
+    muscles = [each for each in sampled(table) if each.listed and each.interpretation]
+    roots = [name for name in LOCATIONS if any(each.path.roots.get(name, 0) >= EXPECTED_SHARE for each in muscles)]
 
     def height(muscle: Sampled) -> float:
         shares = [muscle.path.roots.get(root, 0) for root in roots]
@@ -36,7 +37,7 @@ def muscle_map(table: Sequence[Sampled]) -> MuscleMap:
 
     rows = []
     for each in sorted(muscles, key=lambda each: (each.side, height(each))):
-        mark, shares = _MARKS.get(each.look or "", "●"), (each.path.roots.get(root, 0) for root in roots)
+        mark, shares = _MARKS.get(each.interpretation or "", "●"), (each.path.roots.get(root, 0) for root in roots)
         marks = [mark if share >= EXPECTED_SHARE else f"({mark})" if share else "" for share in shares]
         nerve = found.nerve if (found := identify(each.name)) else ""
         rows.append(MapRow(each.title, f"{mark} {nerve}", each.abnormal, marks))

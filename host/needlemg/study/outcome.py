@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from needlemg.diagnosis.finding.model import Model
 from needlemg.examination.examination import Examination
-from needlemg.examination.muscle import Earlier, ExaminedMuscle, examine
+from needlemg.examination.muscle import EarlierResult, ExaminedMuscle, examine
 from needlemg.examination.site import Site
 from needlemg.formats import read
 from needlemg.study import rules
@@ -15,7 +15,9 @@ from needlemg.study.review import reviewed
 from needlemg.study.state import Muscle
 from needlemg.study.study import Study
 
-EarlierByMuscle = Mapping[str, Sequence[Earlier]]  # the same muscle in the subject's earlier studies, the latest first
+EarlierByMuscle = Mapping[
+    str, Sequence[EarlierResult]
+]  # the same muscle in the subject's earlier studies, the latest first
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
-from needlemg.examination.muscle import Earlier
+from needlemg.examination.muscle import EarlierResult
 from needlemg.formats import files
 from needlemg.screens.bedside.catalogue import Catalogue, Listing, Stamp, stamp_of
 from needlemg.screens.bedside.clock import Clock
@@ -57,7 +57,7 @@ class Clinic:
         with self._locks[name]:  # so that what is being written is not taken for the remains of a crash
             return self._recalled(name) or self._load(name)
 
-    def earlier(self, study: Study) -> tuple[dict[str, list[Earlier]], list[str]]:
+    def earlier(self, study: Study) -> tuple[dict[str, list[EarlierResult]], list[str]]:
         return self._earlier.of(study.state, self.catalogue.studies())
 
     def change(self, name: str, changed: Callable[[Study], Study]) -> Study:

@@ -8,7 +8,7 @@ from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.reference.anatomy import one_spelling
 from needlemg.errors import InputError
 from needlemg.examination import summary
-from needlemg.examination.muscle import Earlier
+from needlemg.examination.muscle import EarlierResult
 from needlemg.screens.bedside.catalogue import Listing, Stamp
 from needlemg.study.outcome import outcome_of
 from needlemg.study.state import State
@@ -24,11 +24,13 @@ class EarlierStudies:
         self._folder, self._model = folder, model
         self._read = functools.lru_cache(maxsize=64)(self._muscles)
 
-    def of(self, state: State, studies: Mapping[str, Listing | str]) -> tuple[dict[str, list[Earlier]], list[str]]:
+    def of(
+        self, state: State, studies: Mapping[str, Listing | str]
+    ) -> tuple[dict[str, list[EarlierResult]], list[str]]:
         """By muscle, the latest first; and the damaged studies that may have been this subject's."""
         unread = [name for name, each in studies.items() if isinstance(each, str)]
         own = {name: each for name, each in studies.items() if isinstance(each, Listing) and _precedes(each, state)}
-        found: dict[str, list[Earlier]] = {}
+        found: dict[str, list[EarlierResult]] = {}
         for muscle in state.muscles:
             key, found[muscle.id] = (muscle.side, one_spelling(muscle.name)), []
             for name in [name for name, each in own.items() if key in _examined(each)][:_SHOWN]:
@@ -38,7 +40,7 @@ class EarlierStudies:
                     unread.append(name)
         return found, list(dict.fromkeys(unread))
 
-    def _muscles(self, name: str, _: Stamp) -> dict[_Key, Earlier]:
+    def _muscles(self, name: str, _: Stamp) -> dict[_Key, EarlierResult]:
         outcome = outcome_of(Study.open(self._folder / name), self._model)
         created = outcome.study.state.details.created
         return {

@@ -6,7 +6,7 @@ from typing import Any, cast
 from typing_extensions import TypedDict
 
 from needlemg.diagnosis.finding.placement import Chart
-from needlemg.examination.muscle import Earlier, ExaminedMuscle
+from needlemg.examination.muscle import EarlierResult, ExaminedMuscle
 from needlemg.examination.unit_plot import UnitPlot, unit_plot
 from needlemg.screens.bedside.answers.sites import rounded
 
@@ -51,7 +51,7 @@ class FindingView(TypedDict):
     normal_values: list[str]
 
 
-def finding_view(muscle: ExaminedMuscle, earlier: Sequence[Earlier]) -> FindingView:
+def finding_view(muscle: ExaminedMuscle, earlier: Sequence[EarlierResult]) -> FindingView:
     diagnosis = muscle.diagnosis
     placed = [(each.created, each.estimate) for each in earlier]
     return {

@@ -8,7 +8,6 @@ from needlemg.examination.examination import Examination
 from needlemg.lesion.draft import draft
 from needlemg.lesion.localization import LIMITS, Localization, localize
 from needlemg.lesion.muscle_map import MAP_KEY, MuscleMap, muscle_map
-from needlemg.report import lesion
 
 
 class LesionView(TypedDict):
@@ -19,7 +18,7 @@ class LesionView(TypedDict):
 
 
 def lesion_view(examination: Examination) -> LesionView:
-    table = lesion.table_of(examination)
+    table = examination.table
     found = localize(table)
     own = [dataclasses.replace(each, suggested={}) for each in table]
     return {

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.examination import grades, suggestions, summary
-from needlemg.examination.muscle import Earlier, ExaminedMuscle
+from needlemg.examination.muscle import EarlierResult, ExaminedMuscle
 from needlemg.measurement.spontaneous.kinds import KINDS, SYNTHETIC_ONLY
 from needlemg.screens.bedside.answers.finding import FindingView, finding_view
 from needlemg.screens.bedside.answers.jitter import JitterView, jitter_view
@@ -198,7 +198,7 @@ def reversals(log: Log, muscle: str | None) -> Reversals:
     return {"undo": offered(log.to_undo(muscle)), "redo": offered(log.to_redo(muscle))}
 
 
-def _row(own: Muscle, muscle: ExaminedMuscle, earlier: Sequence[Earlier]) -> MuscleRow:
+def _row(own: Muscle, muscle: ExaminedMuscle, earlier: Sequence[EarlierResult]) -> MuscleRow:
     cut_short = ["An import was cut short, and none of it was kept. Import it again."] if own.import_cut_short else []
     return {
         "id": own.id,

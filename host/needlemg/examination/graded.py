@@ -1,0 +1,20 @@
+"""One row of the examiner's table, whether it was typed or comes from a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class GradedMuscle:
+    name: str  # as the examiner has it
+    side: str  # empty if it is not stated
+    grades: Mapping[str, str]  # the examiner's, by column
+    suggested: Mapping[str, str] = field(default_factory=dict)  # the software's, used where the examiner gave none
+
+    @property
+    def title(self) -> str:
+        return f"{self.side} {self.name}".strip()
+
+    @property
+    def used(self) -> dict[str, str]:
+        return {**self.suggested, **self.grades}
