@@ -9,7 +9,7 @@ from needlemg.screens.app import routed
 from needlemg.screens.bedside.clinic import Clinic
 from needlemg.screens.bedside.live import Live
 from needlemg.screens.scope import routes as bench
-from needlemg.screens.scope.bench import Bench
+from needlemg.screens.scope.instrument import Bench
 
 with tempfile.TemporaryDirectory() as studies:
     app = routed(Live(Clinic(Path(studies), model_file.load()), "none", None))

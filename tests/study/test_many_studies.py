@@ -15,7 +15,7 @@ from bench import bedside_rig
 from desk import Desk
 from needlemg.examination.grades import ALL_NORMAL
 from needlemg.screens.bedside import catalogue
-from needlemg.screens.bedside.holding import holding
+from needlemg.screens.bedside.folder_lock import holding
 from needlemg.study import storage
 
 DAMAGE = {

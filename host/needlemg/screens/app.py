@@ -20,7 +20,7 @@ from needlemg.screens.editor import routes as editing
 from needlemg.screens.editor.viewer import Viewer
 from needlemg.screens.released import by_position
 from needlemg.screens.scope import routes as bench
-from needlemg.screens.scope.bench import Bench
+from needlemg.screens.scope.instrument import Bench
 from needlemg.screens.shared import routes as instrument
 from needlemg.study.rules import QuestionError
 from needlemg.study.study import StaleError

@@ -18,7 +18,7 @@ from needlemg.errors import DeviceError, InputError
 from needlemg.formats import read
 from needlemg.formats.folders import expand
 from needlemg.recording import Recording, Step
-from needlemg.screens.bedside.holding import holding
+from needlemg.screens.bedside.folder_lock import holding
 from needlemg.screens.shared.guard import is_loopback
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from needlemg.diagnosis.finding.model import Model
     from needlemg.screens.bedside.live import Live
     from needlemg.screens.editor.viewer import Viewer
-    from needlemg.screens.scope.bench import Bench
+    from needlemg.screens.scope.instrument import Bench
     from needlemg.screens.shared.acquisition import Sites
 
 
@@ -62,7 +62,7 @@ def serve_scope(
     token, sites = _token_for(address[0], token), _replayed(port)
 
     def bench() -> "Bench":
-        from needlemg.screens.scope.bench import Bench
+        from needlemg.screens.scope.instrument import Bench
 
         return Bench(folder, port, sites)
 

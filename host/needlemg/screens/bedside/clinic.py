@@ -14,7 +14,7 @@ from needlemg.examination.muscle import EarlierResult
 from needlemg.formats import files
 from needlemg.screens.bedside.catalogue import Catalogue, Listing, Stamp, stamp_of
 from needlemg.screens.bedside.clock import Clock
-from needlemg.screens.bedside.earlier import EarlierStudies
+from needlemg.screens.bedside.earlier_studies import EarlierStudies
 from needlemg.study import naming, new_sites, reports, storage
 from needlemg.study.actions.base import Action
 from needlemg.study.actions.details import SetDate, Start

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from needlemg.errors import InputError
 from needlemg.recording import RATE_HZ
-from needlemg.screens.bedside import keeping, monitor
+from needlemg.screens.bedside import monitor, site_recording
 from needlemg.screens.bedside.clinic import Clinic
 from needlemg.screens.bedside.flow import Flow, Place
 from needlemg.screens.shared.acquisition import Epoch, Sites
@@ -107,8 +107,8 @@ class Live(Instrument):
             raise InputError("Choose a muscle first.")
         if epoch is None:
             raise InputError("There is no signal to keep.")
-        study = keeping.keep(self.clinic, name, place.muscle, place.step, epoch, request, whole=whole)
-        if not (kept := keeping.site_kept_by(study, request)):
+        study = site_recording.keep(self.clinic, name, place.muscle, place.step, epoch, request, whole=whole)
+        if not (kept := site_recording.site_kept_by(study, request)):
             raise InputError("Another request had the same id. Try again.")
         self.acquisition.move_needle()
         muscle, site = study.state.find_site(kept)

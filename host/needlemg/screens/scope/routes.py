@@ -4,7 +4,7 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from typing_extensions import TypedDict
 
-from needlemg.screens.scope.bench import Bench
+from needlemg.screens.scope.instrument import Bench
 
 
 class NewMark(BaseModel):

@@ -3,7 +3,7 @@
 from typing_extensions import TypedDict
 
 from needlemg.screens.bedside.flow import Place, Stage
-from needlemg.screens.shared.listener import LiveUnits
+from needlemg.screens.shared.live_analysis import LiveUnits
 from needlemg.study.state import Side
 from needlemg.study.study import Study
 

@@ -9,7 +9,7 @@ from needlemg.screens.bedside.flow import NOWHERE, Place
 from needlemg.screens.shared.acquisition import Acquisition, Epoch, Sites
 from needlemg.screens.shared.answers import ClockView, InstrumentView, Notice, place_view
 from needlemg.screens.shared.history import History
-from needlemg.screens.shared.listener import NOTHING, Listener
+from needlemg.screens.shared.live_analysis import NOTHING, Listener
 
 _BACKLOG_BLOCKS = 60  # about a second; a stalled window then misses blocks, and nobody else notices
 READINGS_EVERY_S = 0.4

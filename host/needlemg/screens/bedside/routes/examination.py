@@ -5,7 +5,7 @@ from fastapi.responses import Response
 from typing_extensions import TypedDict
 
 from needlemg.errors import InputError
-from needlemg.screens.bedside import bodies, keeping, protocols
+from needlemg.screens.bedside import bodies, protocols, site_recording
 from needlemg.screens.bedside.answers import lists
 from needlemg.screens.bedside.flow import Place, Stage
 from needlemg.screens.bedside.live import Live
@@ -135,7 +135,7 @@ def _add_keeping(app: FastAPI, live: Live) -> None:
     @app.post("/api/studies/{name}/keep")
     def keep(name: str, body: bodies.Intent | None = None) -> Kept:
         request = (body or bodies.Intent()).request
-        if kept := keeping.site_kept_by(clinic.study(name), request):
+        if kept := site_recording.site_kept_by(clinic.study(name), request):
             return {"epoch": kept}
         place, epoch = live.present(name, live.epoch_samples)
         _check_intent(live, name, place, body)
@@ -159,7 +159,7 @@ def _add_keeping(app: FastAPI, live: Live) -> None:
     @app.post("/api/studies/{name}/keep-stretch")
     def keep_stretch(name: str, body: bodies.Stretch) -> Kept:
         request = body.request
-        if kept := keeping.site_kept_by(clinic.study(name), request):
+        if kept := site_recording.site_kept_by(clinic.study(name), request):
             return {"epoch": kept}
         part = live.history.recalled(body.snapshot).stretch(body.start, body.end)
         if part.place.study != name:

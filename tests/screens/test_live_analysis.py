@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from needlemg.screens.shared.listener import Stream
+from needlemg.screens.shared.live_analysis import Stream
 from needlemg_sim import synthesize
 
 
