@@ -26,4 +26,4 @@ def start(
 def take_in(
     clinic: Clinic, name: str, recordings: Sequence[Recording], muscle: str = "m1", at_rest: bool = False
 ) -> None:
-    importing.take_in(clinic, name, muscle, lambda _: recordings, at_rest)
+    importing.take_in(clinic, name, muscle, lambda _: recordings, at_rest=at_rest)

@@ -344,11 +344,11 @@ def test_a_raster_colours_the_chosen_unit_cards_never_share_a_colour_and_old_swe
     page.add_init_script(NOTE_THE_LABELS)
     desk = opened(page, served, "examine")
     page.select_option("#view", "raster")
-    desk.live._listener.offer = lambda _: None  # the units are given here
+    desk.live._analysis.offer = lambda _: None  # the units are given here
     desk.stream(synthesize(seconds=1, units=2, seed=101).recording.samples_uv)
     units = [{"id": 1 + 8 * at, "count": 120, "rate_hz": 12.0, "template_uv": [0, 50, -50, 0]} for at in range(11)]
-    heard = {"effort": "slight", "gauge": 0.2, "enough": False, "units": units, "firings": [(5000, 1), (9000, 9)]}
-    desk.live._listener.heard = heard
+    latest = {"effort": "slight", "gauge": 0.2, "enough": False, "units": units, "firings": [(5000, 1), (9000, 9)]}
+    desk.live._analysis.latest = latest
     expect(page.locator("#firing")).to_contain_text("+3")
     cards = page.locator(".card").all()
     assert len({each.get_attribute("style") for each in cards}) == len(cards) == 8

@@ -7,14 +7,14 @@ from needlemg.screens.shared.live_analysis import Stream
 from needlemg_sim import synthesize
 
 
-def heard(samples_uv, first_index=7000):
+def analysed(samples_uv, first_index=7000):
     site = Stream(first_index)
     return [site.take(first_index + at, samples_uv[at : at + 1000]) for at in range(0, len(samples_uv), 1000)]
 
 
 def test_each_unit_has_its_template_rate_and_count_and_a_site_has_given_enough_after_5_s():
     emg = synthesize(seconds=7, units=3, seed=101)
-    told = heard(emg.recording.samples_uv)
+    told = analysed(emg.recording.samples_uv)
     assert (told[60]["enough"], told[-1]["enough"], told[-1]["effort"]) == (False, True, "slight")
     by_size = sorted(told[-1]["units"], key=lambda unit: np.ptp(unit["template_uv"]))
     for unit, true in zip(by_size, sorted(emg.units, key=lambda unit: np.ptp(unit.template_uv)), strict=True):
@@ -27,5 +27,5 @@ def test_each_unit_has_its_template_rate_and_count_and_a_site_has_given_enough_a
 
 
 def test_noise_is_rest_and_never_enough():
-    told = heard(np.random.default_rng(0).normal(0, 20, 130_000))[-1]
+    told = analysed(np.random.default_rng(0).normal(0, 20, 130_000))[-1]
     assert (told["effort"], told["gauge"], told["enough"], told["units"]) == ("rest", 0, False, [])

@@ -15,7 +15,7 @@ from bench import bedside_rig
 from desk import Desk
 from needlemg.examination.grades import ALL_NORMAL
 from needlemg.screens.bedside import catalogue
-from needlemg.screens.bedside.folder_lock import holding
+from needlemg.screens.bedside.folder_lock import locked_folder
 from needlemg.study import storage
 
 DAMAGE = {
@@ -49,7 +49,7 @@ def test_a_second_server_is_refused_by_name_and_a_killed_one_holds_nothing(tmp_p
         assert "Import fewer files" in json.load(too_much.value)["error"]
         first.kill()
         first.wait()
-    with holding(tmp_path):
+    with locked_folder(tmp_path):
         assert (tmp_path / ".server").exists()
 
 

@@ -15,9 +15,9 @@ from needlemg.examination.grades import ALL_NORMAL
 from needlemg.examination.muscle import examine
 from needlemg.examination.site import sites_of
 from needlemg.report import pdf
-from needlemg.screens.bedside.flow import Place
+from needlemg.screens.bedside.flow import ExaminationPlace
+from needlemg.screens.bedside.look_back import LookBack
 from needlemg.screens.shared.acquisition import Epoch
-from needlemg.screens.shared.history import History
 from needlemg.study.study import Study
 from needlemg_sim import synthesize
 from needlemg_sim.synthesis.patients import site_of
@@ -167,20 +167,20 @@ def test_a_protocol_leads_from_muscle_to_muscle_and_an_earlier_study_stands_besi
 
 
 def test_the_history_holds_two_minutes_and_a_stretch_goes_where_it_was_recorded():
-    history, board = History(), SimpleNamespace(scale=SimpleNamespace(zero_count=0, uv_per_count=1))
+    history, board = LookBack(), SimpleNamespace(scale=SimpleNamespace(zero_count=0, uv_per_count=1))
     for second in range(200):
         history.add(
-            Place("A", f"m{second // 150}", "rest"),
+            ExaminationPlace("A", f"m{second // 150}", "rest"),
             Epoch(board, np.full(20_000, second, np.int16), {}, "s", 20_000 * second, second + 1),
         )
     held = history.snapshot("A")
     assert held.samples_uv()[::20_000].tolist() == list(range(75, 200))
     part = held.stretch(20_000, 60_000)
-    assert (part.place.muscle, set(part.epoch.codes), part.epoch.ended_s) == ("m0", {76, 77}, 78)
-    assert (part.epoch.span.first, part.epoch.span.end) == (76 * 20_000, 78 * 20_000)
+    assert (part.label.muscle, set(part.epoch.codes), part.epoch.ended_s) == ("m0", {76, 77}, 78)
+    assert (part.epoch.first_index, part.epoch.end_index) == (76 * 20_000, 78 * 20_000)
     with pytest.raises(InputError, match="crosses"):
         held.stretch(74 * 20_000, 76 * 20_000)
-    history.add(Place("B", "m0", "rest"), Epoch(board, np.ones(5, np.int16), {}))
+    history.add(ExaminationPlace("B", "m0", "rest"), Epoch(board, np.ones(5, np.int16), {}))
     assert len(history.snapshot("B").samples_uv()) == 5
 
 

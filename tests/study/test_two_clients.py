@@ -8,7 +8,7 @@ from hypothesis import Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 from two_clients import TwoClients
 
-from needlemg.screens.bedside.flow import Flow, Place
+from needlemg.screens.bedside.flow import ExaminationPlace, Flow
 from needlemg.screens.bedside.live import Live
 from needlemg.study import amendment, reports, rules
 from needlemg.study.actions.muscles import AddMuscle
@@ -57,7 +57,7 @@ def a_stretch_goes_to_the_current_muscle(patch):
 def coming_back_gives_the_first_muscle(patch):
     real = Flow._move
 
-    def move(flow: Flow, place: Place):
+    def move(flow: Flow, place: ExaminationPlace):
         flow._places = {}
         real(flow, place)
 

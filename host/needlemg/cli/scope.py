@@ -13,7 +13,7 @@ def command(
     listen: options.Listen = "127.0.0.1:8721",
     token: options.Token = None,
 ) -> None:
-    """Run the bench screen: a trace, a spectrum, sound and readings. The first line of output is its address."""
+    """Run the scope: a trace, a spectrum, sound and readings. The first line of output is its address."""
     from needlemg.screens.server import serve_scope
 
     terminal.stop_on_termination()

@@ -1,1 +1,4 @@
-"""The bedside screen: a local server and its page. Its routes serve that page, and are not a public interface."""
+"""The three screens, each a local server and its page: the bedside, the scope and the editor of firings.
+
+`server` starts one, and `app` joins it to its routes. docs/routes.md says which routes programs may rely on.
+"""

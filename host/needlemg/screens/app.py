@@ -1,4 +1,4 @@
-"""The web application."""
+"""Joins a screen to its routes and its page."""
 
 import asyncio
 import contextlib
@@ -13,15 +13,17 @@ from fastapi.staticfiles import StaticFiles
 from pydantic import ValidationError
 
 from needlemg.errors import InputError
-from needlemg.screens.bedside import bodies
+from needlemg.screens.bedside.answers.state import BedsideState
 from needlemg.screens.bedside.live import Live
 from needlemg.screens.bedside.routes import changing, examination, reading
-from needlemg.screens.editor import routes as editing
+from needlemg.screens.editor import routes
 from needlemg.screens.editor.viewer import Viewer
-from needlemg.screens.released import by_position
-from needlemg.screens.scope import routes as bench
-from needlemg.screens.scope.instrument import Bench
-from needlemg.screens.shared import routes as instrument
+from needlemg.screens.released import by_position, state_keys
+from needlemg.screens.scope.answers import ScopeState
+from needlemg.screens.scope.instrument import Scope
+from needlemg.screens.scope.routes import add_scope_routes
+from needlemg.screens.shared.complaints import complaint
+from needlemg.screens.shared.routes import add_instrument_routes
 from needlemg.study.rules import QuestionError
 from needlemg.study.study import StaleError
 
@@ -30,7 +32,7 @@ _PAGE = Path(__file__).with_name("page")
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 
 
-def routed(served: Live | Bench | Viewer) -> FastAPI:
+def routed(served: Live | Scope | Viewer) -> FastAPI:
     @contextlib.asynccontextmanager
     async def with_board(_: FastAPI) -> AsyncIterator[None]:
         assert not isinstance(served, Viewer)
@@ -42,16 +44,17 @@ def routed(served: Live | Bench | Viewer) -> FastAPI:
     _add_errors(app)
     match served:
         case Viewer():
-            editing.add(app, served, served.force, lambda: None)
+            routes.add(app, served, served.force, lambda: None)
             app.add_route("/", lambda _: FileResponse(_PAGE / "view.html"))
-        case Bench():
-            instrument.add(app, served)
-            bench.add(app, served)
+        case Scope():
+            add_instrument_routes(app, served, ScopeState, state_keys.OF_SCOPE)
+            add_scope_routes(app, served)
             app.add_route("/", lambda _: FileResponse(_PAGE / "bench.html"))
         case Live():
-            editing.add(app, served.clinic, None, served.follow)
-            for routes in (instrument, examination, reading, changing, by_position):
-                routes.add(app, served)
+            routes.add(app, served.clinic, None, served.follow)
+            add_instrument_routes(app, served, BedsideState, state_keys.OF_BEDSIDE)
+            for group in (examination, reading, changing, by_position):
+                group.add(app, served)
     for suffix, kind in _TYPES.items():
         mimetypes.add_type(kind, suffix)
     app.mount("/", StaticFiles(directory=_PAGE, html=True))
@@ -65,11 +68,11 @@ def _add_errors(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     def bad_request(_: Request, error: RequestValidationError) -> JSONResponse:
-        return JSONResponse({"error": bodies.complaint(error.errors()[0])}, 400)
+        return JSONResponse({"error": complaint(error.errors()[0])}, 400)
 
     @app.exception_handler(ValidationError)
     def bad_action(_: Request, error: ValidationError) -> JSONResponse:
-        return JSONResponse({"error": bodies.complaint(error.errors()[0])}, 400)
+        return JSONResponse({"error": complaint(error.errors()[0])}, 400)
 
     @app.exception_handler(StaleError)
     def stale(_: Request, error: StaleError) -> JSONResponse:

@@ -1,4 +1,4 @@
-"""Starts the bedside screen, the bench screen or the editor.
+"""Starts the bedside screen, the scope or the editor.
 
 Each checks what is quick to check, gives its address, and only then imports and compiles the rest, which takes seconds
 on any start and half a minute on the first.
@@ -18,7 +18,7 @@ from needlemg.errors import DeviceError, InputError
 from needlemg.formats import read
 from needlemg.formats.folders import expand
 from needlemg.recording import Recording, Step
-from needlemg.screens.bedside.folder_lock import holding
+from needlemg.screens.bedside.folder_lock import locked_folder
 from needlemg.screens.shared.guard import is_loopback
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from needlemg.diagnosis.finding.model import Model
     from needlemg.screens.bedside.live import Live
     from needlemg.screens.editor.viewer import Viewer
-    from needlemg.screens.scope.instrument import Bench
+    from needlemg.screens.scope.instrument import Scope
     from needlemg.screens.shared.acquisition import Sites
 
 
@@ -49,7 +49,7 @@ def serve(
         return Live(Clinic(studies, open_model()), port, sites)
 
     os.umask(0o077)
-    with holding(studies) as state_address:
+    with locked_folder(studies) as state_address:
         listener, url = _listen(address)
         state_address(url)
         _run(live, listener, address[0], token, lambda end: announce(url + end))
@@ -58,17 +58,17 @@ def serve(
 def serve_scope(
     port: str, address: tuple[str, int], folder: Path, token: str | None, announce: Callable[[str], None]
 ) -> None:
-    """Run the bench screen likewise. Its recordings go into `folder`."""
+    """Run the scope likewise. Its recordings go into `folder`."""
     token, sites = _token_for(address[0], token), _replayed(port)
 
-    def bench() -> "Bench":
-        from needlemg.screens.scope.instrument import Bench
+    def scope() -> "Scope":
+        from needlemg.screens.scope.instrument import Scope
 
-        return Bench(folder, port, sites)
+        return Scope(folder, port, sites)
 
     folder.mkdir(parents=True, exist_ok=True)
     listener, url = _listen(address)
-    _run(bench, listener, address[0], token, lambda end: announce(url + end))
+    _run(scope, listener, address[0], token, lambda end: announce(url + end))
 
 
 def serve_editor(
@@ -87,7 +87,7 @@ def _token_for(host: str, token: str | None) -> str | None:
 
 
 def _run(
-    make_served: Callable[[], "Live | Bench | Viewer"],
+    make_served: Callable[[], "Live | Scope | Viewer"],
     listener: socket.socket,
     host: str,
     token: str | None,

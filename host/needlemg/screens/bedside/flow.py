@@ -28,7 +28,9 @@ _STAGES: tuple[Stage, ...] = (*USUAL_STEPS, "muscle")
 
 
 @dataclass(frozen=True)
-class Place:
+class ExaminationPlace:
+    """The muscle and the step that the examination of a study has reached."""
+
     study: str | None
     muscle: str  # its identity
     step: Stage
@@ -53,22 +55,22 @@ class Place:
         return tuple(each.name for each in anatomy.MUSCLES if each.region == self.region) or self.usual
 
 
-NOWHERE = Place(None, "", "slight")
+NOWHERE = ExaminationPlace(None, "", "slight")
 
 
 class Flow:
     def __init__(self, clinic: Clinic) -> None:
         self._clinic, self._lock = clinic, threading.RLock()
-        self._places: dict[str | None, Place] = {}  # by study; the latest is last
+        self._places: dict[str | None, ExaminationPlace] = {}  # by study; the latest is last
         self._ranges_uv = dict(_RANGES_UV)
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
             document = json.loads((clinic.folder / _FILE).read_bytes())
             ranges_uv = document.get("ranges_uv", {})
             self._ranges_uv |= {step: each for step, each in ranges_uv.items() if each in _RANGES_UV.values()}
             stored = document["places"] if "places" in document else [_from_format_1(document["place"])]
-            self._places = {place.study: place for place in TypeAdapter(list[Place]).validate_python(stored)}
+            self._places = {place.study: place for place in TypeAdapter(list[ExaminationPlace]).validate_python(stored)}
 
-    def place_in(self, study: Study | None) -> Place:
+    def place_in(self, study: Study | None) -> ExaminationPlace:
         """Where it was left; failing that, its first muscle, at slight effort."""
         if study is None:
             return NOWHERE
@@ -79,7 +81,7 @@ class Flow:
         return dataclasses.replace(place or NOWHERE, study=study.name, muscle=shown[0].id, side=shown[0].side)
 
     @property
-    def place(self) -> Place:
+    def place(self) -> ExaminationPlace:
         return self.place_in(self._clinic.recording)
 
     @property
@@ -150,18 +152,18 @@ class Flow:
     def _state(self) -> State:
         return self._clinic.study(self._name()).state
 
-    def _offer(self, place: Place) -> None:
+    def _offer(self, place: ExaminationPlace) -> None:
         """Go there, and offer the first listed muscle that is not yet examined."""
         state = self._state()
         found = (state.named(name, place.side) for name in place.listed)
         offered = next((at for at, muscle in enumerate(found) if not (muscle and muscle.begun)), len(place.listed))
         self._move(dataclasses.replace(place, offered=offered))
 
-    def _move(self, place: Place) -> None:
+    def _move(self, place: ExaminationPlace) -> None:
         others = [item for item in self._places.items() if item[0] != place.study]
         self._save(dict([*others, (place.study, place)][-_REMEMBERED:]))
 
-    def _save(self, places: dict[str | None, Place]) -> None:
+    def _save(self, places: dict[str | None, ExaminationPlace]) -> None:
         document = {"format": 2, "places": [vars(each) for each in places.values()], "ranges_uv": self._ranges_uv}
         files.write_text(self._clinic.folder / _FILE, json.dumps(document), 0o600)
         self._places = places

@@ -1,4 +1,4 @@
-"""One server holds a folder of studies. The system lets go of it when that server ends, however it ends."""
+"""Only one server may use a folder of studies. The system releases its lock when it ends, however it ends."""
 
 import contextlib
 import os
@@ -14,8 +14,8 @@ _LOCK, _HOLDER = ".server.lock", ".server"
 
 
 @contextlib.contextmanager
-def holding(studies: Path) -> Iterator[Callable[[str], None]]:
-    """Gives a function by which to state the server's address, which a second server's refusal names."""
+def locked_folder(studies: Path) -> Iterator[Callable[[str], None]]:
+    """Lock the folder, and give a function by which to state the address that a second server's refusal names."""
     files.make_private_folder(studies)
     lock = FileLock(studies / _LOCK, timeout=0)
     try:

@@ -21,7 +21,7 @@ Source = Callable[[Path], Sequence[Recording]]  # it gets an empty folder to wor
 
 
 def take_in(
-    clinic: Clinic, name: str, muscle: str, source: Source, at_rest: bool = False, request: Request | None = None
+    clinic: Clinic, name: str, muscle: str, source: Source, *, at_rest: bool = False, request: Request | None = None
 ) -> Study:
     def imported(study: Study) -> Study:
         with new_sites.importing(study, muscle) as scratch:

@@ -6,15 +6,18 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
+from needlemg.device.timeline import Block
 from needlemg.errors import InputError
 from needlemg.recording import RATE_HZ
 from needlemg.screens.bedside import monitor, site_recording
+from needlemg.screens.bedside.answers.state import BedsideState, ClockView, Progress, place_view
 from needlemg.screens.bedside.clinic import Clinic
-from needlemg.screens.bedside.flow import Flow, Place
+from needlemg.screens.bedside.flow import NOWHERE, ExaminationPlace, Flow
+from needlemg.screens.bedside.look_back import LookBack
 from needlemg.screens.shared.acquisition import Epoch, Sites
-from needlemg.screens.shared.answers import ClockView, InstrumentView, Progress, place_view
 from needlemg.screens.shared.instrument import READINGS_EVERY_S, Instrument
 from needlemg.screens.shared.memory import give_back
+from needlemg.screens.shared.pedal import Press
 from needlemg.study.study import Request
 
 _EPOCH_SAMPLES = 5 * RATE_HZ
@@ -27,8 +30,10 @@ class Live(Instrument):
         self.clinic = clinic
         self.flow = Flow(clinic)
         self.exporting: Progress | None = None
+        self.look_back = LookBack()
+        self._streaming = NOWHERE  # where the signal that is arriving belongs
         self._moves = threading.RLock()
-        self._keeper = ThreadPoolExecutor(1, "needlemg-foot-switch")
+        self._foot_switch = ThreadPoolExecutor(1, "needlemg-foot-switch")
         self._warnings: list[str] = []
         self._warned_at = 0.0
         self._clock = ClockView(now="", doubt="")
@@ -41,7 +46,7 @@ class Live(Instrument):
 
     def close(self) -> None:
         super().close()
-        self._keeper.shutdown()
+        self._foot_switch.shutdown()
         self.clinic.catalogue.save()
 
     @property
@@ -49,17 +54,18 @@ class Live(Instrument):
         """That Keep takes at the present step."""
         return _JITTER_SAMPLES if self._streaming.step == "jitter" else _EPOCH_SAMPLES
 
-    def state(self) -> InstrumentView:
+    def state(self) -> BedsideState:
         """It waits for no study, so a window always knows where Keep would go."""
         if self._moves.acquire(blocking=False):  # half-way through a move, the place before it still holds
             try:
                 self._settled = self.clinic.recording, self.flow.place
             finally:
                 self._moves.release()
+        revision = self.revision
         state, (study, place) = super().state(), self._settled
         if time.monotonic() - self._warned_at > READINGS_EVERY_S:
             recent = self.acquisition.latest(_EPOCH_SAMPLES)
-            self._warnings = monitor.warnings(recent, place.asked == "rest") if recent else []
+            self._warnings = monitor.warnings(recent, at_rest=place.asked == "rest") if recent else []
             self._warned_at = time.monotonic()
             self._clock = ClockView(now=f"{self.clinic.clock.now():%Y-%m-%d %H:%M}", doubt=self.clinic.clock_doubt())
         warnings = self._warnings if state["connected"] else []
@@ -70,6 +76,7 @@ class Live(Instrument):
             "study": study.name if study else None,
             "place": place_view(place, study),
             "clock": self._clock,
+            "revision": revision,
             "exporting": self.exporting,
         }
 
@@ -94,13 +101,13 @@ class Live(Instrument):
         super().select_range(range_uv)
         self.flow.select_range(range_uv)
 
-    def present(self, name: str, samples: int) -> tuple[Place, Epoch | None]:
+    def present(self, name: str, samples: int) -> tuple[ExaminationPlace, Epoch | None]:
         """The place and its latest signal, with no move between the two."""
         with self.moving(name):
             self.follow()
             return self._streaming, self.acquisition.latest(samples)
 
-    def keep(self, place: Place, epoch: Epoch | None, request: Request, *, whole: bool = False) -> str:
+    def keep(self, place: ExaminationPlace, epoch: Epoch | None, request: Request, *, whole: bool = False) -> str:
         """Into the muscle and step at which it was recorded. Returns the site."""
         name = self._check_open(place.study)
         if place.step == "muscle":
@@ -127,15 +134,20 @@ class Live(Instrument):
         self._streaming = self.flow.place
         self.acquisition.begin(self._streaming.asked)
         self.acquisition.select_range(self.flow.range_uv)
-        self._listener.forget()
+        self._analysis.reset()
         self._warned_at = 0.0
 
-    def _on_press(self, index: int, double: bool) -> None:
-        self._keeper.submit(self._by_foot, double, self._streaming, self.acquisition.latest(self.epoch_samples, index))
+    def _on_block(self, block: Block, epoch: Epoch) -> None:
+        self.look_back.add(self._streaming, epoch)
+        super()._on_block(block, epoch)
 
-    def _by_foot(self, double: bool, place: Place, epoch: Epoch | None) -> None:
+    def _on_press(self, press: Press) -> None:
+        epoch = self.acquisition.latest(self.epoch_samples, press.sample)
+        self._foot_switch.submit(self._by_foot, press, self._streaming, epoch)
+
+    def _by_foot(self, press: Press, place: ExaminationPlace, epoch: Epoch | None) -> None:
         try:
-            if double:
+            if press.double:
                 with self.moving(self._check_open(place.study)) as flow:
                     flow.advance()
             elif self.flow.place.step == "muscle":
@@ -145,4 +157,4 @@ class Live(Instrument):
             else:
                 self.keep(place, epoch, Request())
         except Exception as error:  # nobody waits on this thread, so the screen must say it
-            self._tell(f"{'' if double else 'Not kept. '}{error}")
+            self._tell(f"{'' if press.double else 'Not kept. '}{error}")

@@ -18,7 +18,7 @@ _SPIKE_UV = 25
 _MIN_SPIKES = 3  # a second; one unit fires five times or more
 
 
-def warnings(epoch: Epoch, at_rest: bool = False) -> list[str]:
+def warnings(epoch: Epoch, *, at_rest: bool = False) -> list[str]:
     found = []
     lost, scale = epoch.codes == MISSING_CODE, epoch.board.scale
     if scale.front_end == UNKNOWN:

@@ -1,4 +1,4 @@
-"""The board's signal, into a study."""
+"""Saves the board's signal in a study, as a needle site."""
 
 import dataclasses
 import time
@@ -12,6 +12,7 @@ from needlemg.screens.bedside.clinic import Clinic
 from needlemg.screens.shared.acquisition import Epoch
 from needlemg.study import new_sites
 from needlemg.study.actions.sites import AddSites
+from needlemg.study.same_signal import Span
 from needlemg.study.study import Request, Study
 
 _MIN_SAMPLES = 2 * RATE_HZ
@@ -26,7 +27,7 @@ def keep(clinic: Clinic, name: str, muscle: str, step: Step, epoch: Epoch, reque
         signal = epoch if whole else _not_yet_kept(study, epoch)
         if _received(signal) < _MIN_SAMPLES:
             raise InputError("Under 2 s of signal so far. Wait a moment, and try again.")
-        notes = {**signal.notes, **signal.span.notes, TIME_NOTE: clinic.now(time.monotonic() - signal.ended_s)}
+        notes = {**signal.notes, **_span(signal).notes, TIME_NOTE: clinic.now(time.monotonic() - signal.ended_s)}
 
         def write(path: Path, in_study: dict[str, str]) -> None:
             with board_writer(signal.board, path, notes | in_study) as writer:
@@ -44,12 +45,16 @@ def site_kept_by(study: Study, request: Request) -> str | None:
     return next((action.sites[0].id for action in actions if isinstance(action, AddSites)), None)
 
 
+def _span(epoch: Epoch) -> Span:
+    return Span(epoch.stream, epoch.first_index, epoch.end_index)
+
+
 def _received(epoch: Epoch) -> int:
     return int((epoch.codes != MISSING_CODE).sum())
 
 
 def _not_yet_kept(study: Study, epoch: Epoch) -> Epoch:
-    ends = {site: span.end for site, span in new_sites.kept_spans(study).items() if span.overlaps(epoch.span)}
+    ends = {site: span.end for site, span in new_sites.kept_spans(study).items() if span.overlaps(_span(epoch))}
     if not ends:
         return epoch
     last = max(ends, key=ends.__getitem__)

@@ -1,1 +1,1 @@
-"""Routes that are kept only because programs written for earlier releases use them."""
+"""Routes and keys that are kept only because programs written for earlier releases use them."""

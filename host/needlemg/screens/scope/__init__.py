@@ -1,1 +1,1 @@
-"""The scope, `needlemg scope`: readings and captures at the bench, with no study or patient."""
+"""The scope, `needlemg scope`: a board's readings and captures, with no study or patient."""

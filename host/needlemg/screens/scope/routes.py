@@ -1,10 +1,10 @@
-"""The bench screen's captures and marks. A request that comes again starts or stops nothing more."""
+"""The scope's captures and marks. A request that comes again starts or stops nothing more."""
 
 from fastapi import FastAPI
 from pydantic import BaseModel
 from typing_extensions import TypedDict
 
-from needlemg.screens.scope.instrument import Bench
+from needlemg.screens.scope.instrument import Scope
 
 
 class NewMark(BaseModel):
@@ -15,19 +15,19 @@ class Saved(TypedDict):
     path: str
 
 
-def add(app: FastAPI, bench: Bench) -> None:
+def add_scope_routes(app: FastAPI, scope: Scope) -> None:
     @app.post("/api/capture/start")
     def start() -> None:
-        bench.start_capture()
+        scope.start_capture()
 
     @app.post("/api/capture/stop")
     def stop() -> None:
-        bench.stop_capture()
+        scope.stop_capture()
 
     @app.post("/api/capture/mark")
     def mark(body: NewMark) -> None:
-        bench.mark(body.name)
+        scope.mark(body.name)
 
     @app.post("/api/capture/minute")
     def save_minute() -> Saved:
-        return {"path": str(bench.save_minute())}
+        return {"path": str(scope.save_minute())}

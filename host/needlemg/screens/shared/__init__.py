@@ -1,1 +1,4 @@
-"""What the three screens share: the server around them, and the streaming board."""
+"""What the screens share: the guard and the start of their server, and the streaming board with its routes.
+
+Nothing here imports a screen.
+"""

@@ -18,8 +18,7 @@ from needlemg.device.electrodes import Electrodes, check_electrodes
 from needlemg.device.timeline import Block
 from needlemg.errors import DeviceError, InputError
 from needlemg.recording import RATE_HZ, Recording, Step
-from needlemg.screens.shared.pedal import Pedal
-from needlemg.study.same_signal import Span
+from needlemg.screens.shared.pedal import Pedal, Press
 
 _KEPT_SAMPLES = 13 * RATE_HZ  # the longest epoch, and time for a foot switch's event to arrive
 _RETRY_S = 1.0
@@ -40,8 +39,8 @@ class Epoch:
     ended_s: float = field(default_factory=time.monotonic)
 
     @property
-    def span(self) -> Span:
-        return Span(self.stream, self.first_index, self.first_index + len(self.codes))
+    def end_index(self) -> int:
+        return self.first_index + len(self.codes)
 
 
 class Acquisition:
@@ -50,7 +49,7 @@ class Acquisition:
         port: str,
         sites: Sites | None,
         on_block: Callable[[Block, Epoch], None],
-        on_press: Callable[[int, bool], None],
+        on_press: Callable[[Press], None],
     ) -> None:
         self.port = port
         self.sites = sites
@@ -97,7 +96,7 @@ class Acquisition:
         return board if (board := self.board) and board.scale.front_end != "needlemg" else None
 
     def check_electrodes(self) -> Electrodes:
-        """Interrupts the stream, so that the check's tone is never shown, heard or kept."""
+        """Interrupts the stream, so that the check's tone is never shown, played or kept."""
         if (board := self.board) is None:
             raise InputError("There is no board to check.")
         board.check_own_front_end("electrode check")
@@ -146,7 +145,7 @@ class Acquisition:
                         self._stream(board, pedal)
                     finally:
                         for press in pedal.take([], math.inf):
-                            self._on_press(*press)
+                            self._on_press(press)
                         with self._lock:
                             self.board = None
                             self._blocks.clear()
@@ -189,7 +188,7 @@ class Acquisition:
                     self._blocks.popleft()
             self._on_block(block, Epoch(board, block.codes, self._notes, stream, block.first_index))
             for press in pedal.take(list(block.presses), block.first_index + len(block.codes)):
-                self._on_press(*press)
+                self._on_press(press)
             if self._restart.is_set():
                 self.message = "Starting again." if not self.sites else "Moving the needle."
                 return

@@ -1,15 +1,14 @@
-"""A streaming board and the windows that watch it: what the bedside and the bench screens have in common."""
+"""A streaming board and the windows that watch it: what the bedside screen and the scope have in common."""
 
 import asyncio
 import struct
 import time
 
 from needlemg.device.timeline import Block
-from needlemg.screens.bedside.flow import NOWHERE, Place
 from needlemg.screens.shared.acquisition import Acquisition, Epoch, Sites
-from needlemg.screens.shared.answers import ClockView, InstrumentView, Notice, place_view
-from needlemg.screens.shared.history import History
-from needlemg.screens.shared.live_analysis import NOTHING, Listener
+from needlemg.screens.shared.answers import InstrumentView, Notice
+from needlemg.screens.shared.live_analysis import NO_ACTIVITY, LiveAnalysis
+from needlemg.screens.shared.pedal import Press
 
 _BACKLOG_BLOCKS = 60  # about a second; a stalled window then misses blocks, and nobody else notices
 READINGS_EVERY_S = 0.4
@@ -18,10 +17,8 @@ READINGS_EVERY_S = 0.4
 class Instrument:
     def __init__(self, port: str, sites: Sites | None) -> None:
         self.acquisition = Acquisition(port, sites, self._on_block, self._on_press)
-        self.history = History()
         self.pattern: str | None = None  # of the simulated patient that the screen started
-        self._streaming: Place = NOWHERE  # where the signal that is arriving belongs
-        self._listener = Listener()
+        self._analysis = LiveAnalysis()
         self._windows: set[asyncio.Queue[bytes]] = set()
         self._notice = Notice(number=0, text="", good=False)
 
@@ -32,12 +29,12 @@ class Instrument:
 
     def start(self) -> None:
         self._loop = asyncio.get_running_loop()
-        self._listener.start()
+        self._analysis.start()
         self.acquisition.start()
 
     def close(self) -> None:
         self.acquisition.close()
-        self._listener.close()
+        self._analysis.close()
 
     def watch(self) -> asyncio.Queue[bytes]:
         """Each item is the first sample's index as a float64, then float32 µV."""
@@ -48,7 +45,7 @@ class Instrument:
         self._windows.discard(window)
 
     def state(self) -> InstrumentView:
-        revision, board = self.revision, self.acquisition.board
+        board = self.acquisition.board
         return {
             "connected": board is not None,
             "simulated": board.simulated if board else self.acquisition.sites is not None,
@@ -56,15 +53,8 @@ class Instrument:
             "message": "" if board else self.acquisition.message,
             "range_uv": self.acquisition.shown_range_uv,
             "warnings": [],
-            "spoiled": False,
-            "heard": self._listener.heard if board else NOTHING,
-            "study": None,
-            "place": place_view(NOWHERE, None),
-            "clock": ClockView(now="", doubt=""),
-            "revision": revision,
+            "heard": self._analysis.latest if board else NO_ACTIVITY,
             "notice": self._notice,
-            "exporting": None,
-            "bench": None,
         }
 
     def select_range(self, range_uv: int) -> None:
@@ -72,13 +62,12 @@ class Instrument:
             board.check_own_front_end("range switching")
         self.acquisition.select_range(range_uv)
 
-    def _tell(self, text: str, good: bool = False) -> None:
-        """Every window, whatever it is showing."""
+    def _tell(self, text: str, *, good: bool = False) -> None:
+        """Tell every window, whatever it is showing."""
         self._notice = Notice(number=time.time_ns() // 1_000_000, text=text, good=good)
 
     def _on_block(self, block: Block, epoch: Epoch) -> None:
-        self.history.add(self._streaming, epoch)
-        self._listener.offer(block)
+        self._analysis.offer(block)
         if self._windows:
             message = struct.pack("<d", block.first_index) + block.samples_uv.astype("<f4").tobytes()
             self._loop.call_soon_threadsafe(self._broadcast, message)
@@ -89,5 +78,5 @@ class Instrument:
                 window.get_nowait()
             window.put_nowait(message)
 
-    def _on_press(self, index: int, double: bool) -> None:
-        """Of the foot switch, once it is known whether it was one press or two."""
+    def _on_press(self, press: Press) -> None:
+        """Act on the foot switch, once it is known whether it was pressed once or twice."""

@@ -1,4 +1,4 @@
-"""Sorts the stream as it comes, on a thread of its own, and says what it hears."""
+"""Sorts the stream as it comes, on a thread of its own, and sums up its effort and its units."""
 
 import queue
 import threading
@@ -33,7 +33,7 @@ class LiveUnits(_Summary):
     firings: list[tuple[int, int]]  # the sample and the unit of each, over the last second
 
 
-NOTHING: LiveUnits = {"effort": "rest", "gauge": 0, "enough": False, "units": [], "firings": []}
+NO_ACTIVITY: LiveUnits = {"effort": "rest", "gauge": 0, "enough": False, "units": [], "firings": []}
 
 _BACKLOG_BLOCKS = 200  # on a computer too slow to keep up, older blocks become a gap
 _EPOCH_SAMPLES = 5 * RATE_HZ
@@ -47,12 +47,12 @@ _ENOUGH_FIRINGS = 20  # for an average that can be measured
 _GAUGE_UV = np.log([MODERATE_UV / 5, MODERATE_UV, STRONG_UV, 10 * STRONG_UV])  # its ends and its two marks
 
 
-class Listener:
+class LiveAnalysis:
     def __init__(self) -> None:
-        self.heard = NOTHING  # replaced whole, so that any thread may read it
+        self.latest = NO_ACTIVITY  # replaced whole, so that any thread may read it
         self._turn = 0
         self._blocks: queue.Queue[Block | None] = queue.Queue(_BACKLOG_BLOCKS)
-        self._thread = threading.Thread(target=self._run, name="needlemg-listener", daemon=True)
+        self._thread = threading.Thread(target=self._run, name="needlemg-live-analysis", daemon=True)
 
     def start(self) -> None:
         self._thread.start()
@@ -66,10 +66,10 @@ class Listener:
         if not self._blocks.full():
             self._blocks.put(block)
 
-    def forget(self) -> None:
-        """What was heard belongs to another step, muscle or subject."""
+    def reset(self) -> None:
+        """Start afresh, since the signal so far belongs to another step, muscle or subject."""
         self._turn += 1
-        self.heard = NOTHING
+        self.latest = NO_ACTIVITY
 
     def _run(self) -> None:
         stream, turn = None, self._turn
@@ -79,10 +79,10 @@ class Listener:
             if stream is None or not 0 <= block.first_index - stream.next_index <= _EPOCH_SAMPLES:
                 stream = Stream(block.first_index)
             try:
-                heard = stream.take(block.first_index, block.samples_uv)
-                self.heard = heard if turn == self._turn else NOTHING
+                taken = stream.take(block.first_index, block.samples_uv)
+                self.latest = taken if turn == self._turn else NO_ACTIVITY
             except Exception:  # the trace and Keep do not depend on this, and must outlive it
-                stream, self.heard = None, NOTHING
+                stream, self.latest = None, NO_ACTIVITY
 
 
 class Stream:
@@ -94,7 +94,7 @@ class Stream:
         self._parts_uv: list[Floats] = []
         self._trains: dict[int, list[int]] = {}  # within the last epoch, as sample indices
         self._counts: dict[int, int] = {}
-        self._heard = NOTHING
+        self._latest = NO_ACTIVITY
 
     def take(self, first_index: int, samples_uv: Floats) -> LiveUnits:
         samples_uv = np.concatenate([np.full(first_index - self.next_index, np.nan), samples_uv])
@@ -106,11 +106,11 @@ class Stream:
                 self._counts[each.unit] = self._counts.get(each.unit, 0) + 1
             since = self.next_index - _MARKED_SAMPLES
             marks = sorted((at, unit) for unit, train in self._trains.items() for at in train if at > since)
-            self._heard = {**self._heard, "firings": marks}
+            self._latest = {**self._latest, "firings": marks}
         if self.next_index - self._summarised_at >= _SUMMARY_SAMPLES:
             self._summarised_at = self.next_index
-            self._heard = {**self._heard, **self._summary()}
-        return self._heard
+            self._latest = {**self._latest, **self._summary()}
+        return self._latest
 
     def _summary(self) -> _Summary:
         recent_uv = np.concatenate(self._parts_uv)[-_EPOCH_SAMPLES:]
@@ -122,8 +122,10 @@ class Stream:
         pattern = measure_interference(condition(Recording(recent_uv[-_EFFORT_SAMPLES:], RATE_HZ, polarity="true")))
         effort: Effort = effort_of(pattern, 0)
         # Slight and moderate may alternate at their border. Rest, or a change to or from strong, spoils an epoch.
-        if effort == "rest" or (effort == "strong") != (self._heard["effort"] == "strong"):
-            self._steady_since = self.next_index - _SUMMARY_SAMPLES * (effort != "rest")
+        if effort == "rest":
+            self._steady_since = self.next_index
+        elif (effort == "strong") != (self._latest["effort"] == "strong"):
+            self._steady_since = self.next_index - _SUMMARY_SAMPLES
         firing_now = {
             unit: train
             for unit, train in self._trains.items()

@@ -1,22 +1,30 @@
-"""The stream and the board, for both screens."""
+"""The stream and the board, for the bedside screen and the scope."""
 
 import asyncio
 import contextlib
 import json
 import secrets
 import time
-from typing import cast
+from collections.abc import Mapping
+from typing import Literal, cast
 
 from fastapi import FastAPI, WebSocket, WebSocketDisconnect
-from pydantic import ConfigDict, with_config
+from pydantic import BaseModel, ConfigDict, with_config
 from typing_extensions import TypedDict
 
-from needlemg.screens.bedside import bodies
 from needlemg.screens.shared.answers import InstrumentView
 from needlemg.screens.shared.instrument import Instrument
 
 _STATE_EVERY_S = 0.05
 _SIMULATED_SITE_S = 6
+
+
+class Patient(BaseModel):
+    pattern: Literal["normal", "myopathic", "neurogenic", "myasthenic"] | None
+
+
+class Range(BaseModel):
+    range_uv: Literal[2500, 10000]
 
 
 @with_config(ConfigDict(extra="allow"))
@@ -27,18 +35,25 @@ class ElectrodesView(TypedDict):
     text: str
 
 
-def add(app: FastAPI, live: Instrument) -> None:
+def add_instrument_routes(
+    app: FastAPI, instrument: Instrument, state_type: type[InstrumentView], released_keys: Mapping[str, object]
+) -> None:
+    """Add them. `state_type` is that of the instrument's state, to which the constant `released_keys` are added."""
+
+    def present_state() -> dict[str, object]:
+        return {**released_keys, **instrument.state()}
+
     @app.websocket("/live")
     async def stream(socket: WebSocket) -> None:
         await socket.accept()
-        window = live.watch()
+        window = instrument.watch()
         sent, checked_at, revision = "", 0.0, 0
         listening = asyncio.create_task(socket.receive())  # the page says nothing, so anything ends the stream
         try:
             while not listening.done():
-                if time.monotonic() - checked_at > _STATE_EVERY_S or revision != live.revision:
-                    checked_at, revision = time.monotonic(), live.revision
-                    if (state := json.dumps(live.state())) != sent:
+                if time.monotonic() - checked_at > _STATE_EVERY_S or revision != instrument.revision:
+                    checked_at, revision = time.monotonic(), instrument.revision
+                    if (state := json.dumps(present_state())) != sent:
                         await socket.send_text(sent := state)
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(_STATE_EVERY_S):
@@ -49,28 +64,28 @@ def add(app: FastAPI, live: Instrument) -> None:
             pass
         finally:
             listening.cancel()
-            live.leave(window)
+            instrument.leave(window)
 
-    @app.get("/api/state")
-    async def state() -> InstrumentView:
-        return live.state()
+    @app.get("/api/state", response_model=state_type)
+    async def state() -> dict[str, object]:
+        return present_state()
 
     @app.post("/api/range")
-    def select_range(body: bodies.Range) -> None:
-        live.select_range(body.range_uv)
+    def select_range(body: Range) -> None:
+        instrument.select_range(body.range_uv)
 
     @app.post("/api/electrodes")
     def check_electrodes() -> ElectrodesView:
-        found = live.acquisition.check_electrodes()
+        found = instrument.acquisition.check_electrodes()
         return cast(ElectrodesView, {**vars(found), "text": str(found)})
 
     @app.post("/api/simulate")
-    def simulate(body: bodies.Patient) -> None:
+    def simulate(body: Patient) -> None:
         from needlemg_sim.synthesis.patients import site_of
 
-        live.pattern = pattern = body.pattern
+        instrument.pattern = pattern = body.pattern
         seed = secrets.randbelow(1 << 30)
-        live.acquisition.simulate(
+        instrument.acquisition.simulate(
             (lambda site, step: site_of(pattern, seed, site, step, _SIMULATED_SITE_S * (2 if step == "jitter" else 1)))
             if pattern
             else None

@@ -1,4 +1,4 @@
-"""What the routes answer. The page's code is checked against these types, so a key is never taken away or renamed.
+"""What the bedside's routes answer. The page is checked against these types, and a key is never removed or renamed.
 
 They are `typing_extensions.TypedDict`s, which pydantic needs before Python 3.12.
 """

@@ -1,1 +1,1 @@
-"""The routes. Only those of `examination` choose where a signal is kept."""
+"""The bedside's routes. Only those of `examination` choose where a signal is kept."""

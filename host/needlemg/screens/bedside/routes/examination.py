@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 from needlemg.errors import InputError
 from needlemg.screens.bedside import bodies, protocols, site_recording
 from needlemg.screens.bedside.answers import lists
-from needlemg.screens.bedside.flow import Place, Stage
+from needlemg.screens.bedside.flow import ExaminationPlace, Stage
 from needlemg.screens.bedside.live import Live
 from needlemg.screens.released import positions
 from needlemg.study.actions.details import Start
@@ -22,16 +22,16 @@ class Kept(TypedDict):
     epoch: str  # the site's identity
 
 
-class HeldPart(TypedDict):
+class SegmentView(TypedDict):
     start: int
     muscle: str
     step: Stage
 
 
-class Held(TypedDict):
+class SnapshotView(TypedDict):
     snapshot: int
     study: str | None
-    parts: list[HeldPart]
+    parts: list[SegmentView]
 
 
 def add(app: FastAPI, live: Live) -> None:
@@ -40,7 +40,7 @@ def add(app: FastAPI, live: Live) -> None:
     _add_keeping(app, live)
 
 
-def _check_intent(live: Live, name: str, place: Place, intent: bodies.Intent | None) -> None:
+def _check_intent(live: Live, name: str, place: ExaminationPlace, intent: bodies.Intent | None) -> None:
     if intent is None:
         return
     meant = positions.muscle_meant(live.flow, live.clinic.study(name), intent.muscle_id, intent.muscle)
@@ -142,26 +142,26 @@ def _add_keeping(app: FastAPI, live: Live) -> None:
         return {"epoch": live.keep(place, epoch, request)}
 
     @app.post("/api/history")
-    def look_back() -> Held:
+    def look_back() -> SnapshotView:
         study = clinic.recording
-        snapshot = live.history.snapshot(study.name if study else None)
+        snapshot = live.look_back.snapshot(study.name if study else None)
         titles = {each.id: each.title for each in study.state.muscles} if study else {}
-        parts: list[HeldPart] = [
-            {"start": start, "muscle": titles.get(part.place.muscle, ""), "step": part.place.step}
-            for start, part in zip(snapshot.starts(), snapshot.parts, strict=False)
+        parts: list[SegmentView] = [
+            {"start": start, "muscle": titles.get(segment.label.muscle, ""), "step": segment.label.step}
+            for start, segment in zip(snapshot.starts(), snapshot.segments, strict=False)
         ]
         return {"snapshot": snapshot.number, "study": study.name if study else None, "parts": parts}
 
     @app.get("/api/history/{number}", response_class=Response)
     def history(number: int) -> Response:
-        return Response(live.history.recalled(number).samples_uv().tobytes(), media_type="application/octet-stream")
+        return Response(live.look_back.recalled(number).samples_uv().tobytes(), media_type="application/octet-stream")
 
     @app.post("/api/studies/{name}/keep-stretch")
-    def keep_stretch(name: str, body: bodies.Stretch) -> Kept:
+    def keep_stretch(name: str, body: bodies.SnapshotRange) -> Kept:
         request = body.request
         if kept := site_recording.site_kept_by(clinic.study(name), request):
             return {"epoch": kept}
-        part = live.history.recalled(body.snapshot).stretch(body.start, body.end)
-        if part.place.study != name:
+        segment = live.look_back.recalled(body.snapshot).stretch(body.start, body.end)
+        if segment.label.study != name:
             raise InputError("That signal is from another study.")
-        return {"epoch": live.keep(part.place, part.epoch, request, whole=True)}
+        return {"epoch": live.keep(segment.label, segment.epoch, request, whole=True)}

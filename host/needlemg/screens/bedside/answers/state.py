@@ -1,0 +1,62 @@
+"""What every window of the bedside screen is told as it changes: the board, and where the examination stands."""
+
+from typing_extensions import TypedDict
+
+from needlemg.screens.bedside.flow import ExaminationPlace, Stage
+from needlemg.screens.shared.answers import InstrumentView
+from needlemg.study.state import Side
+from needlemg.study.study import Study
+
+
+class PlaceView(TypedDict):
+    study: str | None
+    subject: str
+    age: int | None
+    simulated: bool  # the study
+    muscle: int  # its position in the study
+    muscle_id: str
+    muscle_title: str
+    step: Stage
+    side: Side  # this and the rest are what the list of muscles offers
+    offered: int
+    protocol: str
+    region: str
+    listed: list[str]
+
+
+class ClockView(TypedDict):
+    now: str
+    doubt: str
+
+
+class Progress(TypedDict):
+    done: int
+    total: int
+
+
+class BedsideState(InstrumentView):
+    spoiled: bool  # a warning bears on the signal that Keep would take
+    study: str | None
+    place: PlaceView
+    clock: ClockView
+    revision: int
+    exporting: Progress | None
+
+
+def place_view(place: ExaminationPlace, study: Study | None) -> PlaceView:
+    muscle = study.state.muscle(place.muscle) if study else None
+    return {
+        "study": place.study,
+        "subject": study.state.details.subject if study else "",
+        "age": study.state.details.age if study else None,
+        "simulated": bool(study and study.state.simulated),
+        "muscle": [each.id for each in study.state.muscles].index(place.muscle) if study else 0,
+        "muscle_id": place.muscle,
+        "muscle_title": muscle.title if muscle else "",
+        "step": place.step,
+        "side": place.side,
+        "offered": place.offered,
+        "protocol": place.protocol,
+        "region": place.region,
+        "listed": list(place.listed),
+    }

@@ -1,0 +1,74 @@
+"""Look back: copies of the last two minutes of signal, with the muscle and the step of each segment."""
+
+import itertools
+import threading
+import time
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.device.timeline import to_uv
+from needlemg.errors import InputError
+from needlemg.recording import RATE_HZ, Floats
+from needlemg.screens.bedside.flow import NOWHERE, ExaminationPlace
+from needlemg.screens.shared.acquisition import Epoch
+from needlemg.screens.shared.history import History, Segment
+
+_SNAPSHOTS = 2  # one for each of two windows
+_MAX_STRETCH_S = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    number: int
+    segments: list[Segment[ExaminationPlace]]
+
+    def samples_uv(self) -> Floats:
+        epochs = [segment.epoch for segment in self.segments]
+        return np.concatenate([to_uv(epoch.codes, epoch.board.scale) for epoch in epochs], dtype="<f4")
+
+    def starts(self) -> list[int]:
+        """Return the sample at which each segment starts, and then the end of the last."""
+        return [0, *itertools.accumulate(len(segment.epoch.codes) for segment in self.segments)]
+
+    def stretch(self, start: int, end: int) -> Segment[ExaminationPlace]:
+        if end - start > _MAX_STRETCH_S * RATE_HZ:
+            raise InputError(f"Keep at most {_MAX_STRETCH_S} s at a time. Zoom in first.")
+        for segment, (first, last) in zip(self.segments, itertools.pairwise(self.starts()), strict=True):
+            if first <= start < end <= last:
+                return segment.with_codes(segment.epoch.codes[start - first : end - first], end - last)
+        raise InputError("That stretch crosses a change of muscle, step or range. Choose one between the marks.")
+
+
+class LookBack:
+    def __init__(self) -> None:
+        self._history = History[ExaminationPlace]()
+        self._place = NOWHERE
+        self._snapshots: deque[Snapshot] = deque(maxlen=_SNAPSHOTS)
+        self._numbers = itertools.count(time.time_ns() // 1_000_000)  # so that none comes again after a restart
+        self._lock = threading.Lock()
+
+    def add(self, place: ExaminationPlace, block: Epoch) -> None:
+        """Add a block of the stream. Nothing of one study stays once another is being recorded."""
+        if place.study != self._place.study:
+            self._history.clear()
+        if place.where != self._place.where:  # what the list of muscles offers begins no new segment
+            self._place = place
+        self._history.add(self._place, block)
+
+    def snapshot(self, study: str | None) -> Snapshot:
+        """Return a copy that stays while the examiner looks at it."""
+        segments = self._history.segments()
+        if not segments or segments[-1].label.study != study:
+            raise InputError("There is no signal to look back at yet.")
+        with self._lock:
+            self._snapshots.append(snapshot := Snapshot(next(self._numbers), segments))
+        return snapshot
+
+    def recalled(self, number: int) -> Snapshot:
+        with self._lock:
+            for snapshot in self._snapshots:
+                if snapshot.number == number:
+                    return snapshot
+        raise InputError("That signal is no longer held. Touch Look back again.")

@@ -1,0 +1,71 @@
+"""What every window of the scope is told as it changes: the board, its readings and the capture."""
+
+from typing import cast
+
+import numpy as np
+from typing_extensions import TypedDict
+
+from needlemg.device.meter import Reading
+from needlemg.device.recorder import Capture
+from needlemg.recording import RATE_HZ
+from needlemg.screens.shared.answers import InstrumentView
+
+_SPECTRUM_EDGES_HZ = np.unique(np.geomspace(5, RATE_HZ / 2, 260).round())
+
+
+class SignalView(TypedDict):
+    """As `signal` in `needlemg analyze --json`."""
+
+    rms_uv: float
+    peak_to_peak_uv: float
+    offset_uv: float
+    dominant_hz: float | None
+    dominant_uv: float
+    mains_hz: float | None
+    hum_uv: float
+    noise_uv: float
+
+
+class ReadingView(TypedDict):
+    signal: SignalView
+    clipped_share: float
+    lost_samples: int  # since the stream began
+    spectrum_hz: list[float]
+    spectrum_uv: list[float]  # the amplitude of a sine
+
+
+class CaptureView(TypedDict):
+    name: str
+    seconds: int
+    marks: int
+
+
+class ScopeView(TypedDict):
+    board: str
+    scale_from: str
+    reading: ReadingView | None
+    capture: CaptureView | None
+    folder: str
+    saved: list[str]  # the latest first
+
+
+class ScopeState(InstrumentView):
+    bench: ScopeView  # under the key that it was released with
+
+
+def capture_view(capture: Capture) -> CaptureView:
+    return {"name": capture.paths[-1].name, "seconds": int(capture.seconds), "marks": capture.marks}
+
+
+def reading_view(reading: Reading, lost_samples: int) -> ReadingView:
+    """Each point of the spectrum is the highest of its band, so that no line is lost."""
+    spectrum = reading.spectrum
+    starts = np.unique((_SPECTRUM_EDGES_HZ[:-1] / spectrum.bin_hz).astype(int).clip(0, len(spectrum.power) - 1))
+    amplitudes_uv = np.sqrt(np.maximum.reduceat(spectrum.power, starts))
+    return {
+        "signal": cast(SignalView, vars(reading.signal)),
+        "clipped_share": reading.clipped_share,
+        "lost_samples": lost_samples,
+        "spectrum_hz": (starts * spectrum.bin_hz).round(1).tolist(),
+        "spectrum_uv": [float(f"{each:.3g}") for each in amplitudes_uv],
+    }
