@@ -112,7 +112,7 @@ def first_run(environment, shared):
             with Installed(environment, shared).serving(*arguments) as client:
                 facts = {"loops at the address": compiled_loops() - before, "first page": client.get("/").text}
                 facts |= {"state": client.get("/api/state").json(), "loops when ready": compiled_loops() - before}
-                facts |= {"later page": client.get("/").text, "script": client.get("/main.js").text}
+                facts |= {"later page": client.get("/").text, "script": client.get("/bedside/main.js").text}
             seen.write_text(json.dumps(facts))
     return json.loads(seen.read_text())
 

@@ -33,7 +33,7 @@ def test_serve_gives_its_address_and_a_page_before_it_compiles(first_run):
     assert first_run["loops at the address"] == 0 < first_run["loops when ready"]
     assert "is preparing" in first_run["first page"]
     assert first_run["state"]["connected"] is False  # asked for at once, and answered in the end
-    assert "main.js" in first_run["later page"]
+    assert "/bedside/main.js" in first_run["later page"]
     assert "import" in first_run["script"]
 
 
@@ -44,7 +44,7 @@ def test_scope_reads_a_sine(analysing, tmp_path):
             if reading := client.get("/api/state").json()["bench"]["reading"]:
                 break
             time.sleep(0.1)
-        assert "bench.js" in client.get("/").text
+        assert "/scope/main.js" in client.get("/").text
     assert reading["signal"]["rms_uv"] == pytest.approx(500 / np.sqrt(2), rel=0.05)
 
 
@@ -52,7 +52,7 @@ def test_view_saves_an_edit(analysing, record_path, tmp_path):
     reject = {"kind": "judge_unit", "site": "epoch-001", "unit": 1, "verdict": "reject"}
     with analysing.serving("view", record_path, "--edits", "a.edits.jsonl") as client:
         answer = client.post("/api/studies/file/actions", json={"id": "one-request", "seen": 2, "actions": [reject]})
-        assert "view.js" in client.get("/").text
+        assert "/editor/main.js" in client.get("/").text
     assert answer.json()["revision"] == 3
     assert json.loads((tmp_path / "a.edits.jsonl").read_text().splitlines()[-1])["action"] == reject
 

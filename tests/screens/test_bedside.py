@@ -143,7 +143,7 @@ def test_one_button_starts_a_simulated_patient_and_the_controls_work_by_touch(pa
 
 def test_a_trace_painted_strip_by_strip_is_the_trace_painted_whole(page, served):
     largest_difference = """async (msPerDivision) => {
-      const { Scope } = await import("./signal/scope.js");
+      const { Scope } = await import("./shared/signal/live_trace.js");
       const [stepwise, whole] = [0, 1].map(() => {
         const canvas = document.documentElement.appendChild(document.createElement("canvas"));
         canvas.style.cssText = "position: fixed; width: 613px; height: 300px";

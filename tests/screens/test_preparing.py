@@ -68,7 +68,7 @@ def test_a_request_waits_and_is_then_served(server):
 
 
 def test_the_guard_holds_meanwhile(server):
-    for path in ("", "preparing.js", "api/state"):
+    for path in ("", "shared/preparing.js", "api/state"):
         assert server.get(path, authorization="Bearer wrong").status_code == 401
         assert server.get(path, host="another.example").status_code == 403
 

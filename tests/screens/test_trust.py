@@ -89,8 +89,8 @@ def test_text_outlasts_a_dead_server_and_a_reload_and_two_windows_settle_a_clash
 def test_a_stretch_of_the_past_is_kept_as_it_came_whatever_the_filters(page, emg, tmp_path):
     hummed = needlemg.Recording(emg.recording.samples_uv + 300 * np.sin(np.arange(80_000) * np.pi / 200), 20_000)
     left_of_hum = """async () => {
-      const { newFilter } = await import("./signal/filters.js");
-      const { state } = await import("./core/store.js");
+      const { newFilter } = await import("./shared/signal/filters.js");
+      const { state } = await import("./shared/core/store.js");
       const hum = Float32Array.from({ length: 20000 }, (_, at) => Math.sin((at * Math.PI) / 200));
       return Math.max(...newFilter(state.settings.filters)(hum).slice(-400));
     }"""

@@ -45,19 +45,21 @@ def routed(served: Live | Scope | Viewer) -> FastAPI:
     match served:
         case Viewer():
             routes.add(app, served, served.force, lambda: None)
-            app.add_route("/", lambda _: FileResponse(_PAGE / "view.html"))
+            screen = "editor"
         case Scope():
             add_instrument_routes(app, served, ScopeState, state_keys.OF_SCOPE)
             add_scope_routes(app, served)
-            app.add_route("/", lambda _: FileResponse(_PAGE / "bench.html"))
+            screen = "scope"
         case Live():
             routes.add(app, served.clinic, None, served.follow)
             add_instrument_routes(app, served, BedsideState, state_keys.OF_BEDSIDE)
             for group in (examination, reading, changing, by_position):
                 group.add(app, served)
+            screen = "bedside"
+    app.add_route("/", lambda _: FileResponse(_PAGE / screen / "index.html"))
     for suffix, kind in _TYPES.items():
         mimetypes.add_type(kind, suffix)
-    app.mount("/", StaticFiles(directory=_PAGE, html=True))
+    app.mount("/", StaticFiles(directory=_PAGE))
     return app
 
 

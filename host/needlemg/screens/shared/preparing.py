@@ -11,11 +11,11 @@ from starlette.applications import Starlette
 from starlette.responses import JSONResponse, Response
 from starlette.types import Receive, Scope, Send
 
-_PAGE = Path(__file__).parents[1] / "page"
+_PAGE = Path(__file__).parents[1] / "page" / "shared"
 _SERVED_AT_ONCE = {
     "/": ("preparing.html", "text/html"),
-    "/preparing.js": ("preparing.js", "text/javascript"),
-    "/style.css": ("style.css", "text/css"),
+    "/shared/preparing.js": ("preparing.js", "text/javascript"),
+    "/shared/style.css": ("style.css", "text/css"),
 }
 
 

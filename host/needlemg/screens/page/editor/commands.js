@@ -1,9 +1,9 @@
 // Everything that the editor does, with its keys. The buttons and the list of keys are made from this table.
 
-import { state, toast, update, watch } from "../core/store.js";
-import { SAMPLES_PER_S } from "../signal/plot.js";
+import { state, toast, update, watch } from "../shared/core/store.js";
+import { SAMPLES_PER_S } from "../shared/signal/plot.js";
 import * as edits from "./edits.js";
-import { change, chosenUnit, editing, look, point, site, zoom } from "./place.js";
+import { change, chosenUnit, editing, look, point, site, zoom } from "./viewport.js";
 
 /**
  * @typedef {object} Command

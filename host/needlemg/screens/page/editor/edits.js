@@ -1,9 +1,9 @@
 // The changes that the editor asks for, and its steps from one place to the next.
 
-import { act } from "../core/actions.js";
-import { get, reported } from "../core/server.js";
-import { toast } from "../core/store.js";
-import { change, chosenUnit, editing, look, point, site } from "./place.js";
+import { act } from "../shared/core/actions.js";
+import { get, reported } from "../shared/core/server.js";
+import { toast } from "../shared/core/store.js";
+import { change, chosenUnit, editing, look, point, site } from "./viewport.js";
 
 const DOUBT_SPAN_S = 0.06; // a wider view closes in to this on a doubtful place
 const FIT_REACH_S = 0.002;

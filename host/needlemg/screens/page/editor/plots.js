@@ -1,9 +1,19 @@
 // The editor's pictures: the signal over its firings, residual and force; and each unit's template and rate.
 
-import { COLOURS, label, SAMPLES_PER_S, segment, stroke, surface, trace, unitColour, voltage } from "../signal/plot.js";
+import {
+  COLOURS,
+  label,
+  SAMPLES_PER_S,
+  segment,
+  stroke,
+  surface,
+  trace,
+  unitColour,
+  voltage,
+} from "../shared/signal/plot.js";
 
-/** @typedef {import("../signal/plot.js").Surface} Surface */
-/** @typedef {import("../signal/plot.js").Scale} Scale */
+/** @typedef {import("../shared/signal/plot.js").Surface} Surface */
+/** @typedef {import("../shared/signal/plot.js").Scale} Scale */
 /** @typedef {{ top: number, height: number }} Lane */
 
 export const ON_FIRING_S = 0.001;

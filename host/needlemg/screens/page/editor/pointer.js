@@ -1,8 +1,8 @@
 // The mouse and the finger on the editor's pictures.
 
 import { inTurn } from "./commands.js";
-import { change, editing, look, site, stretch, zoom } from "./place.js";
 import { lanes } from "./plots.js";
+import { change, editing, look, site, stretch, zoom } from "./viewport.js";
 
 const GRAB_PIXELS = 7;
 const DRAG_PIXELS = 4;

@@ -1,13 +1,13 @@
 // The editor of firings, as the bedside's Review and `needlemg view` both show it.
 
-import { download, getFile } from "../core/server.js";
-import { canvas, h } from "../core/view.js";
-import { closeButton, frame } from "../dialogs/frame.js";
-import { button, flag, plural, select } from "../views/parts.js";
+import { download, getFile } from "../shared/core/server.js";
+import { canvas, h } from "../shared/core/view.js";
+import { closeButton, frame } from "../shared/dialogs/frame.js";
+import { button, flag, plural, select } from "../shared/views/parts.js";
 import { BANDS, COMMANDS, run, touchUnit } from "./commands.js";
-import { change, chosenUnit, site, stretch } from "./place.js";
 import { drawOverview, drawRates, drawTemplate, drawTraces, ON_FIRING_S } from "./plots.js";
 import { goThere, ON_TRACES } from "./pointer.js";
+import { change, chosenUnit, site, stretch } from "./viewport.js";
 
 /** @type {[string, string][]} */
 const EXPORTS = [

@@ -1,0 +1,51 @@
+// All that was done to a study; and taking it up again.
+
+import { show } from "../../shared/core/connection.js";
+import { remote, revision } from "../../shared/core/remote.js";
+import { get, post, reported } from "../../shared/core/server.js";
+import { h } from "../../shared/core/view.js";
+import { closeButton, frame } from "../../shared/dialogs/frame.js";
+import { button, dateText } from "../../shared/views/parts.js";
+
+/** @param {Study} study */
+export function history({ name, details }) {
+  const { value = [], error } = remote("history", name, revision(), () => get("/api/studies/{name}/actions", { name }));
+  const lines = value
+    .toReversed()
+    .map((line) =>
+      h(
+        "li",
+        { key: line.revision },
+        h("small", {}, dateText(line.time) || "time not kept"),
+        h("span", {}, line.words),
+      ),
+    );
+  return frame(
+    { id: "actions", ariaLabel: "History", className: "sheet" },
+    h(
+      "div",
+      { className: "actions" },
+      h("b", {}, `What was done in the study of ${details.subject}, the latest first`),
+      closeButton(),
+    ),
+    h("ol", {}, lines, error),
+  );
+}
+
+/** @param {Study} study */
+export function resuming({ name, details }) {
+  const resume = async () => (await reported(post("/api/studies/{name}/open", { name }))).ok && show("examine");
+  const question =
+    `From now on, Keep and the foot switch will record into the study of ${details.subject} of ` +
+    `${dateText(details.created)}. Is that the subject in front of you?`;
+  return frame(
+    { id: "resuming", ariaLabel: "Record into this study" },
+    h("p", {}, question),
+    h(
+      "div",
+      { className: "actions" },
+      closeButton("No"),
+      button("Yes, record into it", resume, { id: "resume-yes", className: "primary" }),
+    ),
+  );
+}

@@ -1,0 +1,100 @@
+// The list of muscles, between one muscle and the next.
+
+import { knownMuscles, offeredProtocols } from "../../shared/core/remote.js";
+import { openDialog, state, update, watch } from "../../shared/core/store.js";
+import { h } from "../../shared/core/view.js";
+import { button, capitalized, flag, form, MAX_NAME, select, titleOf } from "../../shared/views/parts.js";
+import { advance, choose, listedMuscles, offer } from "./examine_commands.js";
+import { advised } from "./lesion.js";
+
+const PROTOCOL = "protocol ";
+const REGION = "region ";
+
+// A search ends when the examiner moves on, or the foot switch does, so that what is offered is always in sight.
+watch(
+  () => ["study", "muscle_id", "step", "offered"].map((key) => Reflect.get(state.instrument?.place ?? {}, key)).join(),
+  () => {
+    update({ muscleSearch: "" });
+    requestAnimationFrame(() => document.querySelector("#listed [aria-current]")?.scrollIntoView({ block: "nearest" }));
+  },
+);
+
+/**
+ * @param {Place} place
+ * @param {Study | undefined} study
+ */
+export function chooser(place, study) {
+  const { names, offered } = listedMuscles(place);
+  const next = state.muscleSearch ? undefined : advised(study);
+  const renaming = study?.muscles[study.muscle];
+  return h(
+    "div",
+    { id: "chooser" },
+    form(
+      { id: "other" },
+      advance,
+      button(`Side: ${place.side}`, () => offer({ side: place.side === "right" ? "left" : "right" }), {
+        id: "side",
+        ariaCurrent: flag(offered === names.length),
+      }),
+      lists(place),
+      h("input", {
+        name: "muscle",
+        maxLength: MAX_NAME,
+        placeholder: "Muscle, nerve or root",
+        ariaLabel: "Search the muscles",
+        value: state.muscleSearch,
+        oninput: (event) => update({ muscleSearch: /** @type {HTMLInputElement} */ (event.target).value }),
+      }),
+      button("Rename", () => study && openDialog({ name: "muscle", study, renaming }), {
+        id: "correct",
+        ariaLabel: `Rename the ${place.muscle_title}`,
+      }),
+    ),
+    h(
+      "div",
+      { id: "listed" },
+      next &&
+        button([`Suggested: ${titleOf(next)}`, h("small", {}, next.reason)], () => choose(next.name, next.side), {
+          key: `suggested ${titleOf(next)}`,
+          id: "advised",
+        }),
+      names.map((name, at) => entry(name, place.side, study, at === offered)),
+    ),
+    h("small", {}, "By foot: one press moves on through the list, and two quick presses choose."),
+  );
+}
+
+/** @param {Place} place */
+function lists(place) {
+  const regions = [...new Set(knownMuscles().map((each) => each.region))];
+  const protocols = [...new Set([...offeredProtocols().map(({ name }) => name), place.protocol].filter(Boolean))];
+  /** @type {[string, string][]} */
+  const choices = [[PROTOCOL, "Usual muscles"]];
+  for (const name of protocols) choices.push([PROTOCOL + name, name]);
+  for (const name of regions) choices.push([REGION + name, capitalized(name)]);
+  /** @param {string} value */
+  const chosen = (value) =>
+    offer(
+      value.startsWith(REGION) ? { region: value.slice(REGION.length) } : { protocol: value.slice(PROTOCOL.length) },
+    );
+  const shown = place.region ? REGION + place.region : PROTOCOL + place.protocol;
+  return select(choices, shown, chosen, { id: "lists", ariaLabel: "A protocol or a region" });
+}
+
+/**
+ * @param {string} name
+ * @param {Side} side
+ * @param {Study | undefined} study
+ * @param {boolean} offered
+ */
+function entry(name, side, study, offered) {
+  const about = knownMuscles().find((each) => each.spellings.includes(name.toLowerCase()));
+  const names = about?.spellings ?? [name.toLowerCase()];
+  const done = study?.muscles.some(
+    (each) => each.begun && each.side === side && names.includes(each.name.toLowerCase()),
+  );
+  const remark = about ? `${about.nerve}, ${about.roots}${about.known ? "" : " · no finding"}` : "as typed";
+  const content = [`${done ? "✓ " : ""}${name}`, h("small", {}, remark)];
+  return button(content, () => choose(name), { key: name, ariaCurrent: flag(offered) });
+}

@@ -1,0 +1,191 @@
+// The examination: the steps, the trace, what is heard, and Keep.
+
+import { recordedStudy } from "../../shared/core/remote.js";
+import { getFile, NOT_RUNNING, newId, post, reported } from "../../shared/core/server.js";
+import { once, state, update } from "../../shared/core/store.js";
+import { h } from "../../shared/core/view.js";
+import { atJitter, keptSites } from "../../shared/signal/live.js";
+import { button, capitalized, plural, select } from "../../shared/views/parts.js";
+import { gauge, screen, traceControls } from "../../shared/views/trace.js";
+import { gradeNormal } from "../dialogs/grading.js";
+import { openPlayer } from "../dialogs/player.js";
+import { chooser } from "./chooser.js";
+import { advance, goTo, keep } from "./examine_commands.js";
+import { jitterSite } from "./jitter.js";
+import { patternTile, restTile, unitTile } from "./tiles.js";
+
+/** @type {Step[]} */
+const STEPS = ["rest", "slight", "strong", "jitter"];
+
+export function examine() {
+  const { instrument } = state;
+  const place = instrument?.study ? instrument.place : undefined;
+  const study = recordedStudy();
+  return [
+    place && steps(place, study),
+    screen(!instrument?.connected && waiting()),
+    place?.step === "muscle" && chooser(place, study),
+    h("aside", {}, study && counter(study), gauge(), told(study), commands(study)),
+    traceControls(button("Look back", lookBack, { id: "look-back" })),
+  ];
+}
+
+/**
+ * @param {Place} place
+ * @param {Study | undefined} study
+ */
+function steps(place, study) {
+  /**
+   * @param {Place["step"]} step
+   * @param {Child} content
+   */
+  const stepButton = (step, content) =>
+    button(content, () => goTo(step), { ariaPressed: `${step === place.step}`, attrs: { "data-step": step } });
+  /** @param {Step} step */
+  const count = (step) => (study && keptSites(study).filter((site) => site.step === step).length) || "";
+  return h(
+    "div",
+    { id: "steps" },
+    stepButton("muscle", h("b", {}, place.muscle_title)),
+    STEPS.map((step) => stepButton(step, [`${capitalized(step)} `, h("b", {}, count(step))])),
+    button("Next ›", advance, { id: "next" }),
+  );
+}
+
+function waiting() {
+  const { instrument, connection } = state;
+  const forBoard = instrument && !instrument.simulated;
+  // A board that comes unplugged must not invite a simulated patient into a real examination.
+  const mayOffer = forBoard && (!instrument.study || instrument.place.simulated);
+  const patterns = /** @type {const} */ (["myopathic", "normal", "neurogenic", "myasthenic"]);
+  return h(
+    "div",
+    { id: "waiting" },
+    forBoard && h("h2", {}, "Waiting for a board"),
+    h("p", { id: "why" }, connection === "lost" ? `${NOT_RUNNING} Trying again…` : instrument?.message),
+    mayOffer &&
+      h(
+        "div",
+        { id: "offer" },
+        h("small", {}, "With no board: "),
+        button("Try a simulated patient", () => once("simulate", simulate), { id: "simulate" }),
+        " ",
+        select(patterns, state.pattern, (pattern) => update({ pattern }), {
+          id: "pattern",
+          ariaLabel: "Simulated muscle",
+        }),
+      ),
+  );
+}
+
+async function simulate() {
+  const { pattern } = state;
+  if (!(await reported(post("/api/simulate", {}, { pattern }))).ok) return;
+  const about = { id: newId(), subject: `Simulated ${pattern}`, muscle: "biceps brachii", simulated: true };
+  await reported(post("/api/studies", {}, { ...about, side: "right", step: "rest" }));
+}
+
+/** @param {Study} study */
+function counter(study) {
+  const [count, full, noun] = atJitter()
+    ? [study.jitter.pairs, study.jitter.full_study, "pairs"]
+    : [study.diagnosis.unit_count, study.full_study, "units"];
+  return h(
+    "div",
+    { id: "counter" },
+    h("b", { id: "count" }, count),
+    ` of ${full} ${noun}`,
+    h("progress", { max: full, value: count }),
+  );
+}
+
+/** @param {Study | undefined} study */
+function told(study) {
+  const lacking = atJitter() ? study?.jitter.words || study?.jitter.untried : study?.muscles[study.muscle].missing[0];
+  const missing = state.instrument?.place.step !== "rest" && lacking;
+  return h(
+    "div",
+    { id: "told" },
+    missing && h("div", { id: "missing" }, missing),
+    h("div", { id: "latest" }, latest(study)),
+  );
+}
+
+/** @param {Study | undefined} study */
+function latest(study) {
+  const site = study && keptSites(study).at(-1);
+  if (!study || !site) return h("p", {}, "Keep: one press of the foot switch. Next: two quick presses.");
+  if ("pairs" in site) return jitterSite(study, site);
+  if ("units" in site) {
+    const distant = site.units.filter((each) => each.excluded === "distant").length;
+    const units = plural(site.units.length - distant, "unit") + (distant ? ` and ${distant} distant` : "");
+    const found = site.pattern ? "strong step" : units;
+    const caption = h("p", {}, [`${site.label}: ${found}.`, ...site.warnings].join(" "));
+    return [caption, patternTile(site), !site.pattern && site.units.map((unit) => unitTile(site, unit))];
+  }
+  const sentences = [
+    `${site.label}: ${plural(site.discharges.length, "discharge")}.`,
+    ...site.warnings,
+    study.synthetic_only,
+  ];
+  const tiles = site.discharges.length ? site.discharges.map((each) => restTile(site, each)) : restTile(site);
+  return [h("p", {}, sentences.join(" ")), tiles];
+}
+
+/** @param {Study | undefined} study */
+function commands(study) {
+  const { instrument } = state;
+  const step = instrument?.place.step;
+  const muscle = study?.muscles[study.muscle];
+  const ungraded = step === "strong" && study && muscle && !Object.keys(muscle.grades).length;
+  const enough = step !== "rest" && !atJitter() && instrument?.heard.enough;
+  const [look, hint] = instrument?.spoiled
+    ? ["spoiled", "see the warning first"]
+    : enough
+      ? ["enough", "enough at this site"]
+      : ["", atJitter() ? "last 10 s" : "last 5 s"];
+  return [
+    instrument?.pattern &&
+      button("End simulation", () => reported(post("/api/simulate", {}, { pattern: null })), { id: "stop-simulating" }),
+    ungraded && button("Grade normal, and next ›", () => gradeAndGoOn(study, muscle), { id: "normal-next" }),
+    step !== "muscle" &&
+      button([h("b", {}, "Keep"), h("small", {}, hint)], keep, {
+        id: "keep",
+        className: `primary ${look}`,
+        disabled: state.busy.includes("keep"),
+      }),
+  ];
+}
+
+/**
+ * @param {Study} study
+ * @param {MuscleRow} muscle
+ */
+async function gradeAndGoOn(study, muscle) {
+  if (!(await gradeNormal(study, muscle))) return;
+  reported(post("/api/studies/{name}/next", { name: study.name }, { muscle_id: muscle.id, step: "strong" }));
+}
+
+async function lookBack() {
+  const subject = state.instrument?.place.subject;
+  const reply = await reported(post("/api/history", {}));
+  if (!reply.ok) return;
+  const { snapshot, study: name, parts } = reply.value;
+  /** @type {Player["action"]} */
+  const action = name
+    ? {
+        text: (seconds) => `Keep these ${seconds.toFixed(1)} s`,
+        run: async (start, end) =>
+          (await reported(post("/api/studies/{name}/keep-stretch", { name }, { id: newId(), snapshot, start, end })))
+            .ok,
+      }
+    : undefined;
+  openPlayer(getFile("/api/history/{number}", { number: snapshot }), {
+    title: subject ? `Looking back: ${subject}` : "Looking back",
+    marks: parts.map(({ start, muscle, step }) => [
+      start,
+      [step === "muscle" ? "between muscles" : step, muscle].filter(Boolean).join(" · "),
+    ]),
+    action,
+  });
+}

@@ -1,0 +1,83 @@
+// The whole page: its header, the view, and whatever lies over it.
+
+import { read, readRecordedStudy, show, VIEWS } from "../../shared/core/connection.js";
+import { viewedStudy } from "../../shared/core/remote.js";
+import { NOT_RUNNING } from "../../shared/core/server.js";
+import { openDialog, state } from "../../shared/core/store.js";
+import { h } from "../../shared/core/view.js";
+import { keyboard } from "../../shared/views/keyboard.js";
+import { button, capitalized, dateText, flag, toastBox } from "../../shared/views/parts.js";
+import { stuckDrafts } from "../core/drafts.js";
+import { openClock } from "../dialogs/clock.js";
+import { dialog, question } from "../dialogs/index.js";
+import { examine } from "./examine.js";
+import { report } from "./report.js";
+import { review } from "./review.js";
+import { studies } from "./studies.js";
+import { summary } from "./summary.js";
+
+const CONTENTS = { examine, review, summary, report, studies };
+
+/** @returns {Child[]} */
+export function page() {
+  const { view } = state;
+  return [
+    header(),
+    view !== "examine" && readingBar(),
+    h("main", { id: view, inert: Boolean(state.dialog || state.question) }, CONTENTS[view]()),
+    dialog(),
+    question(),
+    keyboard(),
+    toastBox(),
+  ];
+}
+
+/** @param {{ subject: string, age: number | null }} about */
+const named = ({ subject, age }) => (age === null ? subject : `${subject} · ${age} y`);
+
+function header() {
+  const { instrument, view } = state;
+  const place = instrument?.study ? instrument.place : undefined;
+  const nobody = { connecting: "Connecting…", lost: NOT_RUNNING, open: "No study is being recorded" }[state.connection];
+  const [stuck] = stuckDrafts();
+  const tabs = VIEWS.map((each) =>
+    button(capitalized(each), () => show(each), { ariaCurrent: flag(each === view), attrs: { "data-view": each } }),
+  );
+  return h(
+    "header",
+    {},
+    h("nav", {}, tabs),
+    stuck && button(`Unsaved text: ${stuck.subject}`, () => goTo(stuck), { id: "unsaved" }),
+    h(
+      "div",
+      { id: "whose" },
+      h("small", { id: "recording" }, place && `● Recording ${place.muscle_title}`),
+      h("b", { id: "who" }, place ? named(place) : nobody),
+    ),
+    instrument?.clock.doubt && button("Set the date", openClock, { id: "doubt" }),
+    (place?.simulated || (instrument?.simulated && view === "examine")) && h("span", { id: "simulated" }, "SIMULATED"),
+  );
+}
+
+/** @param {Draft} draft */
+function goTo(draft) {
+  show("summary");
+  if (draft.study) read(draft.study);
+}
+
+/** Says so when this window is reading a study that is not the one being recorded. */
+function readingBar() {
+  const { value: study } = viewedStudy();
+  if (!state.reading || state.reading.name === state.instrument?.study) return undefined;
+  const marks = study
+    ? [named(study.details), dateText(study.details.created), study.signed && "signed", study.simulated && "SIMULATED"]
+    : ["a study"];
+  const canResume = study && !study.signed && state.instrument;
+  return h(
+    "div",
+    { id: "reading" },
+    h("b", { id: "read" }, `Reading ${marks.filter(Boolean).join(" · ")}`),
+    canResume && button("Record into it", () => openDialog({ name: "resuming", study }), { id: "resume" }),
+    state.instrument && button("Close", readRecordedStudy, { id: "stop-reading" }),
+  );
+}

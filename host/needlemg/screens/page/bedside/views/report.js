@@ -1,0 +1,71 @@
+// The report, inside the page, since a kiosk has no way back from another tab.
+
+import { remote } from "../../shared/core/remote.js";
+import { download, getFile } from "../../shared/core/server.js";
+import { state, update } from "../../shared/core/store.js";
+import { h } from "../../shared/core/view.js";
+import { button, select, withViewedStudy } from "../../shared/views/parts.js";
+
+export const report = () =>
+  withViewedStudy((study) => {
+    const signature = state.report.of === study.name ? state.report.signature : undefined;
+    const address = { name: study.name, signature };
+    const { value, error, current } = remote("report", `${study.name} ${signature}`, `${study.revision}`, async () => {
+      const reply = await getFile("/api/studies/{name}/report", address);
+      return reply.ok ? { ok: true, value: await reply.value.text() } : reply;
+    });
+    const disabled = !value || !current;
+    const unsaved = state.drafts.some((each) => each.study === study.name && each.saves && !each.delivered);
+    const note =
+      error ?? (disabled ? "Drawing the report…" : unsaved && "Some text is unsaved, and is not in this report.");
+    const file = `needlemg-${study.name}${signature ? `-${signature}` : ""}`;
+    return [
+      h("iframe", { id: "paper", title: "Report", srcdoc: value ?? "" }),
+      h(
+        "div",
+        { className: "actions" },
+        versions(study, signature),
+        button("Save PDF", () => download(getFile("/api/studies/{name}/report.pdf", address), `${file}.pdf`), {
+          id: "save-pdf",
+          className: "primary",
+          disabled,
+        }),
+        button("Print summary", () => print(true), { id: "print-summary", disabled }),
+        button("Print all", () => print(false), { id: "print", disabled }),
+        button("Save HTML", () => download(getFile("/api/studies/{name}/report", address), `${file}.html`), {
+          id: "save",
+          disabled,
+        }),
+        !signature &&
+          button(
+            "Save CSV",
+            () => download(getFile("/api/studies/{name}/summary.csv", { name: study.name }), `${file}.csv`),
+            { id: "csv", disabled },
+          ),
+        h("span", { id: "drawing" }, note),
+      ),
+    ];
+  });
+
+/**
+ * The choice of an earlier signed report, where there is one.
+ * @param {Study} study
+ * @param {number | undefined} signature
+ */
+function versions(study, signature) {
+  const earlier = study.signed ? study.signatures.slice(0, -1) : study.signatures;
+  if (!earlier.length) return undefined;
+  /** @type {[string, string][]} */
+  const choices = earlier.map((words, at) => [`${at + 1}`, words]);
+  choices.unshift(["", study.signed ? "The latest report" : "The amendment so far"]);
+  /** @param {string} chosen */
+  const choose = (chosen) => update({ report: { of: study.name, signature: Number(chosen) || undefined } });
+  return select(choices, `${signature ?? ""}`, choose, { id: "version", ariaLabel: "Which report" });
+}
+
+/** @param {boolean} summaryOnly */
+function print(summaryOnly) {
+  const paper = /** @type {HTMLIFrameElement} */ (document.getElementById("paper"));
+  paper.contentDocument?.body.classList.toggle("summary-only", summaryOnly);
+  paper.contentWindow?.print();
+}

@@ -1,0 +1,70 @@
+// What is chosen in the review. The store holds identities, so a change to the study never moves the choice.
+
+import { state, update } from "../../shared/core/store.js";
+
+/**
+ * @typedef {object} Selected
+ * @property {Chosen} [chosen]
+ * @property {WorkingSite} [site]
+ * @property {Unit} [unit]
+ * @property {RestingSite} [rest]
+ * @property {Discharge} [discharge]
+ * @property {boolean} merging
+ * @property {boolean} gone The chosen site has been discarded. No other is chosen in its place.
+ */
+
+/** @param {Study} study */
+const muscleKey = (study) => `${study.name} ${study.muscle_id}`;
+
+/** @param {Study} study */
+export const reviewState = (study) => (state.review.of === muscleKey(study) ? state.review : {});
+
+/**
+ * @param {Study} study
+ * @param {State["review"]} changes
+ */
+export const changeReview = (study, changes) =>
+  update({ review: { ...reviewState(study), ...changes, of: muscleKey(study) } });
+
+/**
+ * @param {Study} study
+ * @param {Chosen} selected
+ */
+export const choose = (study, selected) => update({ review: { of: muscleKey(study), selected } });
+
+/**
+ * @param {Study} study
+ * @returns {Selected}
+ */
+export function selection(study) {
+  const { selected: chosen = firstChoice(study), merging } = reviewState(study);
+  const site = study.sites.find(({ name }) => name === chosen?.site);
+  const rest = study.rests.find(({ name }) => name === chosen?.site);
+  const unit = site?.units.find(({ id }) => id === chosen?.unit);
+  const discharge = rest?.discharges.find(({ id }) => id === chosen?.discharge);
+  return {
+    chosen,
+    site,
+    unit,
+    rest,
+    discharge,
+    merging: Boolean(merging && unit),
+    gone: Boolean(chosen && !site && !rest),
+  };
+}
+
+/**
+ * A discharge that awaits a decision, or what the finding rests on: a unit, or else a site's pattern.
+ * @param {Study} study
+ * @returns {Chosen | undefined}
+ */
+function firstChoice({ rests, sites, diagnosis }) {
+  for (const site of rests) {
+    const undecided = site.discharges.find(({ standing }) => standing === "suggested");
+    if (undecided) return { site: site.name, discharge: undecided.id };
+  }
+  if (!sites.length) return rests[0] && { site: rests[0].name, discharge: rests[0].discharges[0]?.id };
+  const byUnits = diagnosis.basis.join() !== "interference";
+  const site = sites.find((each) => (byUnits ? each.units.length : each.interference)) ?? sites[0];
+  return { site: site.name, unit: byUnits ? site.units[0]?.id : undefined };
+}

@@ -1,0 +1,235 @@
+// The examiner's table: a row a muscle, and the conclusion.
+
+import { act, actAndSay } from "../../shared/core/actions.js";
+import { read, show } from "../../shared/core/connection.js";
+import { get } from "../../shared/core/server.js";
+import { confirmed, openDialog, toast } from "../../shared/core/store.js";
+import { h } from "../../shared/core/view.js";
+import {
+  button,
+  draftStatus,
+  flag,
+  MAX_TEXT,
+  reversals,
+  select,
+  selfSavingBox,
+  titleOf,
+  withViewedStudy,
+} from "../../shared/views/parts.js";
+import { draftOf, selfSaving, textOf, write } from "../core/drafts.js";
+import { gradeNormal } from "../dialogs/grading.js";
+import { openSigning } from "../dialogs/signing.js";
+import { advised, lesion } from "./lesion.js";
+
+/** @type {[Study["details"]["diagnosis"], string][]} */
+const DIAGNOSES = [
+  ["", "not yet known"],
+  ["normal", "normal"],
+  ["myopathic", "myopathic"],
+  ["neurogenic", "neurogenic"],
+  ["other", "other"],
+];
+
+export const summary = () =>
+  withViewedStudy((study) => {
+    const conclusion = selfSaving(study);
+    const about = "The examiner's conclusion";
+    return [
+      h(
+        "div",
+        { id: "rows" },
+        table(study),
+        tools(study),
+        standing(study),
+        lesion(study),
+        h("p", { id: "key", className: "quiet" }, `Touch a row to grade it. ${study.grades_key}`),
+      ),
+      draftStatus(conclusion, "conclusion-status"),
+      h(
+        "div",
+        { key: "conclusion", className: "actions" },
+        selfSavingBox(conclusion, { id: "conclusion", rows: 2, placeholder: about, ariaLabel: about }),
+        !study.signed && reversals(study, study.in_study),
+        button("Details", () => openDialog({ name: "details", study }), {
+          id: "correct-details",
+          disabled: study.signed,
+        }),
+        study.signed
+          ? button("Amend", () => openDialog({ name: "amending", study }), { id: "amend" })
+          : button("Sign", () => openSigning(study), { id: "sign", className: "primary" }),
+      ),
+    ];
+  });
+
+/** @param {Study} study */
+function table(study) {
+  const next = advised(study);
+  const planned = study.planned.filter((each) => !next || titleOf(each) !== titleOf(next));
+  const headings = study.columns.map(({ short, heading }) => h("th", { title: heading }, short));
+  return h(
+    "table",
+    { id: "table" },
+    h("thead", {}, h("tr", {}, h("th", {}, "Muscle"), headings)),
+    study.muscles.filter((each) => each.shown).map((each) => row(study, each)),
+    next && plannedRow(study, { ...next, innervation: "Suggested next" }, next.reason, "advised"),
+    planned.map((each) => plannedRow(study, each, "In the protocol, and not examined", "planned")),
+  );
+}
+
+/**
+ * @param {Props<"tbody">} props
+ * @param {() => unknown} open
+ * @param {Child[]} lines
+ */
+function touchable(props, open, ...lines) {
+  /** @param {KeyboardEvent} event */
+  const onkeydown = ({ key, target, currentTarget }) => {
+    if (key === "Enter" && target === currentTarget) open();
+  };
+  return h("tbody", { ...props, tabIndex: 0, onclick: open, onkeydown }, ...lines);
+}
+
+/** @param {Schemas["PlannedRow"]} muscle */
+const nameCell = (muscle) => h("td", {}, titleOf(muscle), h("small", {}, muscle.innervation));
+
+/**
+ * @param {Study} study
+ * @param {MuscleRow} muscle
+ */
+function row(study, muscle) {
+  const graded = Object.keys(muscle.grades).some((key) => key !== "comment");
+  const cells = muscle.graded.map(({ symbol, suggested, abnormal }) =>
+    h("td", { className: `${suggested ? "suggested" : ""} ${abnormal ? "outside" : ""}` }, symbol || "–"),
+  );
+  const openReview = () => {
+    show("review");
+    read(study.name, muscle.id);
+  };
+  const below = remarks(study, muscle);
+  const buttons = h(
+    "td",
+    { className: "buttons", rowSpan: 1 + below.length },
+    !study.signed && !graded && button("Normal", () => gradeNormal(study, muscle)),
+    (muscle.kept || muscle.jitter) && button("Review", openReview),
+  );
+  const props = { key: muscle.id, className: muscle.tone, ariaCurrent: flag(muscle.id === study.muscle_id) };
+  const open = () => openDialog({ name: "grading", study, muscle: muscle.id });
+  return touchable(props, open, h("tr", {}, nameCell(muscle), cells, buttons), below);
+}
+
+/**
+ * The lines under a muscle's grades.
+ * @param {Study} study
+ * @param {MuscleRow} muscle
+ */
+function remarks(study, muscle) {
+  /** @param {Child[]} parts */
+  const remark = (...parts) => h("tr", {}, h("td", { className: "remark", colSpan: study.columns.length + 1 }, parts));
+  /** @param {string} text */
+  const warning = (text) => h("span", { className: "missing" }, text);
+  const lines = muscle.conflicts.map((text) => remark(warning(text)));
+  if (muscle.grades.comment) lines.push(remark(muscle.grades.comment));
+  if (muscle.jitter) lines.push(remark(muscle.jitter));
+  if (draftOf(selfSaving(study, muscle))?.problem)
+    lines.push(remark(warning("Its comment is unsaved. Touch the row to see it.")));
+  if (muscle.kept) {
+    const lacking = muscle.caution || (study.signed ? "" : (muscle.missing[0] ?? ""));
+    lines.push(
+      remark(
+        "Suggested: ",
+        h("b", {}, muscle.answer),
+        muscle.measured ? `, from ${muscle.measured}. ` : ". ",
+        warning(lacking),
+      ),
+    );
+  }
+  for (const { date, symbols, words } of muscle.earlier) {
+    lines.push(
+      h(
+        "tr",
+        { className: "earlier" },
+        [`on ${date}`, ...symbols].map((text) => h("td", {}, text || "–")),
+      ),
+    );
+    if (words) lines.push(remark(`Then: ${words}`));
+  }
+  return lines;
+}
+
+/**
+ * A muscle of the protocol, or a suggested one, that has not been chosen. It joins the study when it is touched.
+ * @param {Study} study
+ * @param {Schemas["PlannedRow"]} muscle
+ * @param {string} why
+ * @param {string} className
+ */
+function plannedRow(study, muscle, why, className) {
+  const { name, side } = muscle;
+  const open = async () => {
+    if (study.signed || !(await act(study, [{ kind: "add_muscle", name, side }]))) return;
+    const reply = await get("/api/studies/{name}", { name: study.name });
+    const added = reply.ok && reply.value.muscles.find((each) => each.name === name && each.side === side);
+    if (added) openDialog({ name: "grading", study: reply.value, muscle: added.id });
+  };
+  const words = h("td", { colSpan: study.columns.length + 1 }, why);
+  return touchable({ key: titleOf(muscle), className }, open, h("tr", {}, nameCell(muscle), words));
+}
+
+/** @param {Study} study */
+function tools(study) {
+  return h(
+    "div",
+    { id: "tools" },
+    !study.signed && button("Add a muscle", () => openDialog({ name: "muscle", study }), { id: "add-muscle" }),
+    !study.signed && button("Draft a summary", () => draftSummary(study), { id: "draft" }),
+    button("History", () => openDialog({ name: "history", study }), { id: "show-history" }),
+    h(
+      "label",
+      {},
+      "Final diagnosis, for training ",
+      select(DIAGNOSES, study.details.diagnosis, (value) => act(study, [{ kind: "diagnosis", value }]), {
+        id: "diagnosis",
+      }),
+    ),
+  );
+}
+
+/**
+ * It goes after whatever the examiner has written.
+ * @param {Study} study
+ */
+function draftSummary(study) {
+  const conclusion = selfSaving(study);
+  const [written, { draft }] = [textOf(conclusion), study.lesion];
+  const text = `${written}\n${draft}`.trim();
+  if (!draft) toast("Grade a muscle first. A summary is drafted from your own grades.");
+  else if (text.length > MAX_TEXT) toast("The conclusion has no room for the draft.");
+  else if (!written.includes(draft)) write(conclusion, text);
+}
+
+/**
+ * Its signatures, and any amendment.
+ * @param {Study} study
+ */
+function standing(study) {
+  const { amendment } = study;
+  const cancel = async () => {
+    const question = "The study will be as it was last signed. What was changed since then is taken back.";
+    if (await confirmed(question, "Cancel the amendment")) actAndSay(study, { kind: "cancel_amendment" });
+  };
+  return h(
+    "div",
+    { id: "signatures" },
+    study.signatures.map((text) => h("p", {}, text)),
+    study.remarks.map((text) => h("p", { className: "missing" }, text)),
+    amendment && [
+      h("p", {}, `An amendment is under way, and needs signing: ${amendment.reason}`),
+      h(
+        "ul",
+        { className: "quiet" },
+        amendment.changes.map((text) => h("li", {}, text)),
+      ),
+      button("Cancel the amendment", cancel, { id: "cancel-amendment" }),
+    ],
+  );
+}

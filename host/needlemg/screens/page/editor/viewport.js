@@ -1,0 +1,107 @@
+// Where the editor is looking, and what it reads from there.
+
+import { remote } from "../shared/core/remote.js";
+import { get } from "../shared/core/server.js";
+import { state, update } from "../shared/core/store.js";
+
+const FIRST_SPAN_S = 0.5;
+const LEAST_SPAN_S = 0.004;
+const POLL_MS = 1000;
+const COLUMNS = 3600;
+const SCREENS_READ = 2.5; // so that a scroll or a zoom has something to draw until the next answer comes
+const EDGE_SHARE = 0.1;
+
+/**
+ * @param {string} name
+ * @param {string} epoch
+ * @param {Editor["band"]} band
+ * @param {number} [unit]
+ */
+export function openEditor(name, epoch, band, unit) {
+  const looking = { middleS: FIRST_SPAN_S / 2, spanS: FIRST_SPAN_S, cursorS: 0, gain: 1, words: "" };
+  update({
+    dialog: { name: "editor" },
+    editor: { address: { name, epoch }, revision: 0, band, unit, ...looking },
+  });
+}
+
+export const followOtherWindows = () => setInterval(readRevision, POLL_MS);
+
+export const editing = () => (state.dialog?.name === "editor" ? state.editor : undefined);
+
+/** @param {Partial<Editor>} changes */
+export const change = (changes) => state.editor && update({ editor: { ...state.editor, ...changes } });
+
+async function readRevision() {
+  const asked = editing()?.address;
+  if (!asked) return;
+  const reply = await get("/api/studies/{name}/revision", { name: asked.name });
+  const now = editing();
+  if (now?.address !== asked) return;
+  if (reply.ok && now.lost) update({ connections: state.connections + 1 });
+  const revision = reply.ok ? Math.max(reply.value, now.revision) : now.revision;
+  if (revision !== now.revision || !reply.ok !== Boolean(now.lost)) change({ revision, lost: !reply.ok });
+}
+
+/** @param {Editor} editor */
+export function site({ address, revision, band }) {
+  return remote("edited site", `${address.name} ${address.epoch}`, `${revision} ${band}`, () =>
+    get("/api/studies/{name}/editor/{epoch}", { ...address, band }),
+  );
+}
+
+/** @param {Editor} editor */
+export function stretch(editor) {
+  const { address, revision, band, middleS, spanS } = editor;
+  const screenS = Math.SQRT2 ** Math.ceil(2 * Math.log2(spanS));
+  const centreS = (Math.round((2 * middleS) / screenS) * screenS) / 2;
+  const seconds = site(editor).value?.seconds;
+  const start_s = Math.max(centreS - (SCREENS_READ * screenS) / 2, 0);
+  const end_s = Math.min(centreS + (SCREENS_READ * screenS) / 2, seconds ?? Infinity);
+  return remote("stretch", `${address.name} ${address.epoch}`, `${revision} ${band} ${start_s} ${end_s}`, () =>
+    get("/api/studies/{name}/editor/{epoch}/stretch", { ...address, band, start_s, end_s, columns: COLUMNS }),
+  );
+}
+
+/**
+ * The unit that commands are about: the chosen one, or else the first.
+ * @param {Editor} editor
+ */
+export function chosenUnit(editor) {
+  const units = site(editor).value?.units ?? [];
+  return units.find((each) => each.id === editor.unit) ?? (editor.unit === undefined ? units[0] : undefined);
+}
+
+/**
+ * Shows that stretch, or the nearest that lies within the recording.
+ * @param {Editor} editor
+ * @param {number} middleS
+ */
+export function look(editor, middleS, spanS = editor.spanS) {
+  const seconds = site(editor).value?.seconds ?? spanS;
+  const span = Math.min(Math.max(spanS, LEAST_SPAN_S), seconds);
+  change({ spanS: span, middleS: Math.min(Math.max(middleS, span / 2), seconds - span / 2) });
+}
+
+/**
+ * The point at `aboutS` stays where it is on the screen.
+ * @param {Editor} editor
+ * @param {number} factor
+ * @param {number} aboutS
+ */
+export function zoom(editor, factor, aboutS) {
+  const spanS = Math.max(editor.spanS * factor, LEAST_SPAN_S);
+  look(editor, aboutS + ((editor.middleS - aboutS) * spanS) / editor.spanS, spanS);
+}
+
+/**
+ * Puts the cursor there, and scrolls if it would be out of sight.
+ * @param {Editor} editor
+ * @param {number} timeS
+ * @param {Partial<Editor>} changes
+ */
+export function point(editor, timeS, changes = {}) {
+  const cursorS = Math.min(Math.max(timeS, 0), site(editor).value?.seconds ?? 0);
+  change({ cursorS, doubtS: undefined, ...changes });
+  if (Math.abs(cursorS - editor.middleS) > (0.5 - EDGE_SHARE) * editor.spanS) look(editor, cursorS);
+}
