@@ -8,43 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from needlemg.diagnosis.finding.classifier import Classifier, Odds
 from needlemg.diagnosis.finding.model import Model
-from needlemg.diagnosis.finding.panel_classifier import PanelClassifier
-from needlemg.diagnosis.finding.recordings_classifier import RecordingsClassifier
-from needlemg.diagnosis.models.blended import BlendedDiscriminant
-from needlemg.diagnosis.models.calibration import Calibration
-from needlemg.diagnosis.models.conformal import Cutoffs
-from needlemg.diagnosis.models.discriminant import Discriminant
-from needlemg.diagnosis.models.envelope import Envelope
-from needlemg.diagnosis.models.kohonen import KohonenMap
-from needlemg.diagnosis.models.novelty import Novelty
-from needlemg.diagnosis.models.panel import Panel
 from needlemg.diagnosis.models.voter import Voter
-from needlemg.diagnosis.models.wisard import Wisard
-from needlemg.diagnosis.reference.cloud import Cloud
-from needlemg.diagnosis.training import migration, model_document
+from needlemg.diagnosis.training import migration, model_document, stored_names
 from needlemg.measurement.features import MUSCLE_MEASURES
 
 SHIPPED = Path(__file__).with_name("default_model.json")
 
 _NOT_STORED = ("reference", "reference_notes")  # they belong to the laboratory that applies the model
-_ESTIMATORS: dict[str, type[Voter]] = {each.__name__: each for each in (Panel, Wisard, KohonenMap, Discriminant)}
-_RECORDS: dict[str, type] = {
-    each.__name__: each
-    for each in (
-        RecordingsClassifier,
-        PanelClassifier,
-        Classifier,
-        Odds,
-        BlendedDiscriminant,
-        Envelope,
-        Calibration,
-        Cutoffs,
-        Novelty,
-        Cloud,
-    )
-}
 
 
 def save(model: Model, path: Path) -> None:
@@ -66,7 +37,7 @@ def _load(path: Path) -> Model:
     file_format, content = model_document.read(path)
     is_current = file_format == model_document.FORMAT
     with model_document.reading(path):
-        fields = _revived(content, _RECORDS if is_current else _RECORDS | migration.RECORDS)
+        fields = _revived(content, stored_names.RECORDS if is_current else stored_names.RECORDS | migration.RECORDS)
         model = Model(**fields) if is_current else migration.from_earlier_format(fields)
         model = dataclasses.replace(model, features=model.features.reshape(-1, len(model.feature_names)))
         if not set(model.feature_names) <= set(MUSCLE_MEASURES) or len(model.labels) != len(model.features):
@@ -79,12 +50,12 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Voter):
         fitted = {name: _plain(each) for name, each in vars(value).items() if name.endswith("_")}
         return {
-            "estimator": type(value).__name__,
+            "estimator": stored_names.name_of(type(value)),
             "parameters": value.get_params(deep=False),
             "fitted": fitted,
         }
-    if type(value) in _RECORDS.values():
-        return {"record": type(value).__name__, "fields": _plain(vars(value))}
+    if dataclasses.is_dataclass(value):
+        return {"record": stored_names.name_of(type(value)), "fields": _plain(vars(value))}
     if isinstance(value, np.ndarray):
         known = np.where(np.isnan(value), np.array(None), value) if value.dtype.kind == "f" else value
         return {"array": known.tolist()}
@@ -103,7 +74,7 @@ def _revived(value: Any, records: dict[str, type]) -> Any:
     if "record" in value:
         return records[value["record"]](**_revived(value["fields"], records))
     if "estimator" in value:
-        voter = _ESTIMATORS[value["estimator"]](**value["parameters"])
+        voter = stored_names.ESTIMATORS[value["estimator"]](**value["parameters"])
         for name, each in value["fitted"].items():
             if name.endswith("_") and not name.startswith("_"):
                 setattr(voter, name, _revived(each, records))
