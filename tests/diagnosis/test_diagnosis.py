@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from needlemg import Recording, analyze, diagnose, read
-from needlemg.diagnosis.finding import panel_classifier
+from needlemg.diagnosis.finding.classifiers import voting_panel
 from needlemg.diagnosis.training import alterations, model_file
 from needlemg.formats.writing import write
 from needlemg.measurement.features import FEATURES
@@ -86,7 +86,7 @@ class Scripted:
     ],
 )
 def test_a_split_or_unstable_vote_is_inconclusive(votes, winner, share, finding):
-    assert panel_classifier.from_table(Scripted(votes, winner, share), np.ones((20, 9))).finding == finding
+    assert voting_panel.from_table(Scripted(votes, winner, share), np.ones((20, 9))).finding == finding
 
 
 @pytest.mark.parametrize(("electrode", "warned"), [("monopolar needle", True), ("25mm concentric", False)])

@@ -6,7 +6,7 @@ import numpy as np
 
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import MIN_TELLING_SHARE, Answer, Doubt, Estimate
-from needlemg.diagnosis.finding.classifier import Classifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier
 from needlemg.diagnosis.finding.evidence import Evidence, natural
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.normal_ranges import NormalValue

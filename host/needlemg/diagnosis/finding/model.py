@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from needlemg.diagnosis.finding.muscle_classifier import MuscleClassifier
+from needlemg.diagnosis.finding.classifiers.protocol import MuscleClassifier
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.cloud import Cloud
 from needlemg.diagnosis.reference.values import Value

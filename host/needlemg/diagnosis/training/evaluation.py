@@ -11,8 +11,9 @@ import numpy as np
 from sklearn.model_selection import LeaveOneOut, StratifiedKFold
 
 from needlemg.conditioning.pieces import Progress
-from needlemg.diagnosis.finding import doubts, panel_classifier
+from needlemg.diagnosis.finding import doubts
 from needlemg.diagnosis.finding.answer import Answer
+from needlemg.diagnosis.finding.classifiers import voting_panel
 from needlemg.diagnosis.finding.decision import decide
 from needlemg.diagnosis.finding.evidence import Evidence, Observations
 from needlemg.diagnosis.finding.model import Model
@@ -126,7 +127,7 @@ def _default(cohort: Cohort, name: str, seed: int, splits: Folds) -> _Run:
         model = fitted(train)
         for at in test.tolist():
             if isinstance(model, Panel):
-                answers[at] = panel_classifier.from_features(model, _inputs(cohort, name)[at])
+                answers[at] = voting_panel.from_features(model, _inputs(cohort, name)[at])
                 continue
             example = (cohort.examples or [])[at]
             norms = choose(example.muscle, example.age, (), model.muscles)

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from needlemg.diagnosis.finding.adjustment import following
-from needlemg.diagnosis.finding.classifier import Classifier, Odds
+from needlemg.diagnosis.finding.classifiers.adjustment import following
+from needlemg.diagnosis.finding.classifiers.combined_evidence import RecordingsClassifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier, Odds
 from needlemg.diagnosis.finding.evidence import MEASURES_OF, Observations
 from needlemg.diagnosis.finding.model import Model, healthy_means
 from needlemg.diagnosis.finding.pooling import MIN_UNITS
-from needlemg.diagnosis.finding.recordings_classifier import RecordingsClassifier
 from needlemg.diagnosis.finding.words import LABELS
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from needlemg.diagnosis.finding.classifier import Classifier, Odds
+from needlemg.diagnosis.finding.classifiers.combined_evidence import RecordingsClassifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier, Odds
+from needlemg.diagnosis.finding.classifiers.voting_panel import panel_classifier
 from needlemg.diagnosis.finding.model import Model, healthy_means, muscles_in
-from needlemg.diagnosis.finding.panel_classifier import panel_classifier
-from needlemg.diagnosis.finding.recordings_classifier import RecordingsClassifier
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration
 from needlemg.diagnosis.models.conformal import Cutoffs

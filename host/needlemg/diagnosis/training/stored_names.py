@@ -4,9 +4,9 @@ A stored name never changes, whatever its class comes to be called. A file also 
 of an estimator's parameters and fitted attributes, so renaming one of those needs a new format and a migration.
 """
 
-from needlemg.diagnosis.finding.classifier import Classifier, Odds
-from needlemg.diagnosis.finding.panel_classifier import PanelClassifier
-from needlemg.diagnosis.finding.recordings_classifier import RecordingsClassifier
+from needlemg.diagnosis.finding.classifiers.combined_evidence import RecordingsClassifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier, Odds
+from needlemg.diagnosis.finding.classifiers.voting_panel import PanelClassifier
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration
 from needlemg.diagnosis.models.conformal import Cutoffs

@@ -6,8 +6,8 @@ import numpy as np
 
 from needlemg.analysis.pipeline import MEASUREMENT_REVISION
 from needlemg.conditioning.pieces import Progress
+from needlemg.diagnosis.finding.classifiers.voting_panel import panel_classifier
 from needlemg.diagnosis.finding.model import Model, muscles_in
-from needlemg.diagnosis.finding.panel_classifier import panel_classifier
 from needlemg.diagnosis.models.panel import Panel
 from needlemg.diagnosis.training.cohort import Cohort
 from needlemg.diagnosis.training.evaluation import DEFAULT, evaluate, usual_folds

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from needlemg.diagnosis.finding.classifier import Classifier
+from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
+from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier
 from needlemg.diagnosis.finding.evidence import logarithm
-from needlemg.diagnosis.finding.muscle_classifier import Adjustment
 from needlemg.diagnosis.reference import published
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import UNITS

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.diagnosis.finding import doubts
-from needlemg.diagnosis.finding.adjustment import adjustment
 from needlemg.diagnosis.finding.answer import Answer, Doubt
-from needlemg.diagnosis.finding.classifier import Classifier
+from needlemg.diagnosis.finding.classifiers.adjustment import adjustment
+from needlemg.diagnosis.finding.classifiers.probabilities import classify
+from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
+from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier
 from needlemg.diagnosis.finding.evidence import Evidence, natural
-from needlemg.diagnosis.finding.muscle_classifier import Adjustment
 from needlemg.diagnosis.finding.normal_ranges import NormalValue
-from needlemg.diagnosis.finding.probabilities import classify
 from needlemg.diagnosis.finding.words import LABELS
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import UNITS

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import softmax
 
 from needlemg.diagnosis.finding.answer import RESAMPLINGS, Answer, Doubt, Estimate, by_label
-from needlemg.diagnosis.finding.classifier import Classifier
+from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
+from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier
 from needlemg.diagnosis.finding.evidence import Evidence
-from needlemg.diagnosis.finding.muscle_classifier import Adjustment
 from needlemg.diagnosis.models.conformal import Cutoffs
 from needlemg.recording import Floats
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from needlemg.diagnosis.finding import doubts
 from needlemg.diagnosis.finding.answer import RESAMPLINGS, Answer, Doubt, Estimate, by_label
+from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
 from needlemg.diagnosis.finding.evidence import Evidence
-from needlemg.diagnosis.finding.muscle_classifier import Adjustment
 from needlemg.diagnosis.finding.normal_ranges import NormalValue
 from needlemg.diagnosis.models.kohonen import KohonenMap
 from needlemg.diagnosis.models.panel import Panel
