@@ -6,7 +6,7 @@ import numpy as np
 
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import MIN_TELLING_SHARE, Answer, Doubt, Estimate
-from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import SingleEvidenceClassifier
 from needlemg.diagnosis.finding.evidence import Evidence, natural
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.normal_ranges import NormalValue
@@ -105,7 +105,7 @@ def about_signal(evidence: Evidence, answer: Answer) -> Iterator[Doubt]:
 
 
 def about_training(
-    evidence: Evidence, answer: Answer, classifiers: Mapping[str, Classifier], classes: list[str]
+    evidence: Evidence, answer: Answer, classifiers: Mapping[str, SingleEvidenceClassifier], classes: list[str]
 ) -> Iterator[Doubt]:
     disease = classes.index(answer.likeliest) if answer.likeliest and answer.likeliest != "normal" else None
     # A sparse pattern is strange whenever the amplifier is noisy or the effort moderate, so it is asked only alone.
@@ -118,7 +118,7 @@ def about_training(
 
 
 def about_pattern_alone(
-    evidence: Evidence, answer: Answer, classifiers: Mapping[str, Classifier], muscle: str
+    evidence: Evidence, answer: Answer, classifiers: Mapping[str, SingleEvidenceClassifier], muscle: str
 ) -> Iterator[Doubt]:
     if UNITS in evidence.observations:
         return
@@ -180,7 +180,7 @@ def _moderate_and_open(pattern: Interference) -> bool:
     return activity_uv(pattern) < STRONG_UV and pattern.fullness < _OPEN_FULLNESS
 
 
-def _unlike_training(classifier: Classifier, estimate: Estimate, disease: int | None) -> Iterator[Doubt]:
+def _unlike_training(classifier: SingleEvidenceClassifier, estimate: Estimate, disease: int | None) -> Iterator[Doubt]:
     """A worse case of `disease` than the few that were trained on at slight effort is still that disease."""
     known, mean, names = classifier.known, estimate.mean, classifier.measures
     excess = mean - np.clip(mean, known.min(axis=0), known.max(axis=0))

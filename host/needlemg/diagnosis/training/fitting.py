@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import softmax
 
 from needlemg.diagnosis.finding.classifiers.adjustment import following
-from needlemg.diagnosis.finding.classifiers.combined_evidence import RecordingsClassifier
-from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier, Odds
+from needlemg.diagnosis.finding.classifiers.combined_evidence import CombinedEvidenceClassifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import Odds, SingleEvidenceClassifier
 from needlemg.diagnosis.finding.evidence import MEASURES_OF, Observations
 from needlemg.diagnosis.finding.model import Model, healthy_means
 from needlemg.diagnosis.finding.pooling import MIN_UNITS
@@ -94,7 +94,7 @@ def fit_model(examples: Sequence[Example], seed: int = 0) -> Model:
     measured = [each.unit_measures for each in with_units]
     rows = np.array([[own.get(name, np.nan) for name in names] for own in measured]).reshape(-1, len(names))
     return Model(
-        RecordingsClassifier(classes, classifiers, healthy_means(names, labels, rows)),
+        CombinedEvidenceClassifier(classes, classifiers, healthy_means(names, labels, rows)),
         feature_names=names,
         labels=labels,
         features=rows,
@@ -171,7 +171,7 @@ def _held_out(kind: str, cases: list[_Case], muscles: list[str], classes: list[s
 
 def _classifiers(
     kind: str, measures: list[str], cases: list[_Case], muscles: list[str], classes: list[str], seed: int
-) -> list[Classifier]:
+) -> list[SingleEvidenceClassifier]:
     """One for each of `muscles`, calibrated together on held-out subjects. The name "" is for the general one."""
     if not muscles:
         return []
@@ -254,7 +254,7 @@ def _classifier(
     cutoffs: Cutoffs,
     cutoffs_fitted: bool,
     seed: int,
-) -> Classifier:
+) -> SingleEvidenceClassifier:
     means, labels, weights = _means(cases, muscle)
     projection = _projection(odds)
     # Both voters count examples, so each class gives them as many. They would also learn each stray one by heart,
@@ -269,7 +269,7 @@ def _classifier(
     wisard = Wisard(32, tuple_size=6, thermometer=True, bleaching=True, wirings=4, random_state=seed)
     own = [case for case in cases if muscle in ("", case.muscle)]
     named = Counter(case.muscle for case in own if case.muscle)
-    return Classifier(
+    return SingleEvidenceClassifier(
         kind,
         muscles=sorted(name for name, count in named.items() if count >= _MIN_KNOWN_SHARE * max(named.values())),
         general=not muscle,

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from needlemg.diagnosis.finding.classifiers.combined_evidence import RecordingsClassifier
-from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier, Odds
-from needlemg.diagnosis.finding.classifiers.voting_panel import panel_classifier
+from needlemg.diagnosis.finding.classifiers.combined_evidence import CombinedEvidenceClassifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import Odds, SingleEvidenceClassifier
+from needlemg.diagnosis.finding.classifiers.voting_panel import voting_panel_classifier
 from needlemg.diagnosis.finding.model import Model, healthy_means, muscles_in
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration
@@ -32,7 +32,7 @@ def from_earlier_format(fields: dict[str, Any]) -> Model:
     panel, effort, jury = (fields.pop(name, None) for name in ("panel", "effort", "jury"))
     labels, rows = fields["labels"], fields["features"].reshape(-1, len(fields["feature_names"]))
     if panel:
-        return Model(panel_classifier(panel, rows, labels, muscles_in(fields["muscle"]), effort), **fields)
+        return Model(voting_panel_classifier(panel, rows, labels, muscles_in(fields["muscle"]), effort), **fields)
     if jury:
         classes, conformal, fields["cloud"] = jury.classes, False, jury.cloud
         levels = {kind: jury.dense_levels if kind == DENSE else jury.gentle_levels for kind in jury.judges}
@@ -41,20 +41,22 @@ def from_earlier_format(fields: dict[str, Any]) -> Model:
         classes, conformal = fields.pop("classes"), fields.pop("conformal")
         classifiers = [_of_format_3(each, classes) for each in fields.pop("classifiers")]
     names = fields["feature_names"] = [_RENAMED.get(each, each) for each in fields["feature_names"]]
-    return Model(RecordingsClassifier(classes, classifiers, healthy_means(names, labels, rows), conformal), **fields)
+    return Model(
+        CombinedEvidenceClassifier(classes, classifiers, healthy_means(names, labels, rows), conformal), **fields
+    )
 
 
 def _measures(kind: str) -> list[str]:
     return _UNIT_MEASURES if kind == UNITS else list(PATTERN_MEASURES)
 
 
-def _of_format_3(stored: Any, classes: list[str]) -> Classifier:
+def _of_format_3(stored: Any, classes: list[str]) -> SingleEvidenceClassifier:
     usual = usual_cutoffs(classes)
     constants = (stored.cutoffs.to_remain == usual.to_remain) | (stored.cutoffs.to_stand_alone == usual.to_stand_alone)
-    return Classifier(**vars(stored), measures=_measures(stored.kind), cutoffs_fitted=not constants.any())
+    return SingleEvidenceClassifier(**vars(stored), measures=_measures(stored.kind), cutoffs_fitted=not constants.any())
 
 
-def _of_format_2(kind: str, stored: Any, classes: list[str], levels: list[float]) -> Classifier:
+def _of_format_2(kind: str, stored: Any, classes: list[str], levels: list[float]) -> SingleEvidenceClassifier:
     """`levels` are the probabilities that a disease and that normal needed for a finding. They still do."""
     fields = dict(vars(stored.weigher.scorer))
     normal = fields.pop("guarded")
@@ -63,7 +65,7 @@ def _of_format_2(kind: str, stored: Any, classes: list[str], levels: list[float]
         weights = np.ones(len(stored.labels))
         healthy = healthy_range(kind, stored.known, stored.labels, weights, normal, discriminant.spreads)
     needed = np.array([levels[label == "normal"] for label in classes])
-    return Classifier(
+    return SingleEvidenceClassifier(
         kind,
         [standard_name(each) for each in stored.muscles],
         general=True,

@@ -4,9 +4,9 @@ A stored name never changes, whatever its class comes to be called. A file also 
 of an estimator's parameters and fitted attributes, so renaming one of those needs a new format and a migration.
 """
 
-from needlemg.diagnosis.finding.classifiers.combined_evidence import RecordingsClassifier
-from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier, Odds
-from needlemg.diagnosis.finding.classifiers.voting_panel import PanelClassifier
+from needlemg.diagnosis.finding.classifiers.combined_evidence import CombinedEvidenceClassifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import Odds, SingleEvidenceClassifier
+from needlemg.diagnosis.finding.classifiers.voting_panel import VotingPanelClassifier
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration
 from needlemg.diagnosis.models.conformal import Cutoffs
@@ -26,9 +26,9 @@ ESTIMATORS: dict[str, type[Voter]] = {
     "Discriminant": Discriminant,
 }
 RECORDS: dict[str, type] = {
-    "RecordingsClassifier": RecordingsClassifier,
-    "PanelClassifier": PanelClassifier,
-    "Classifier": Classifier,
+    "RecordingsClassifier": CombinedEvidenceClassifier,
+    "PanelClassifier": VotingPanelClassifier,
+    "Classifier": SingleEvidenceClassifier,
     "Odds": Odds,
     "BlendedDiscriminant": BlendedDiscriminant,
     "Envelope": Envelope,

@@ -6,7 +6,7 @@ import numpy as np
 
 from needlemg.analysis.pipeline import MEASUREMENT_REVISION
 from needlemg.conditioning.pieces import Progress
-from needlemg.diagnosis.finding.classifiers.voting_panel import panel_classifier
+from needlemg.diagnosis.finding.classifiers.voting_panel import voting_panel_classifier
 from needlemg.diagnosis.finding.model import Model, muscles_in
 from needlemg.diagnosis.models.panel import Panel
 from needlemg.diagnosis.training.cohort import Cohort
@@ -33,7 +33,7 @@ def train(
             )
     else:
         rows, labels = np.asarray(cohort.features), cohort.labels.tolist()
-        classifier = panel_classifier(Panel().fit(rows, cohort.labels), rows, labels, muscles_in(muscle))
+        classifier = voting_panel_classifier(Panel().fit(rows, cohort.labels), rows, labels, muscles_in(muscle))
         model = Model(classifier, list(FEATURES), labels, rows)
     seeds = 1 if cohort.examples else 5
     evaluation = evaluate(cohort, [DEFAULT], seeds=seeds, folds=usual_folds(cohort), progress=progress)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
-from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import SingleEvidenceClassifier
 from needlemg.diagnosis.finding.evidence import logarithm
 from needlemg.diagnosis.reference import published
 from needlemg.diagnosis.reference.choice import Norms
@@ -28,7 +28,7 @@ _FOLLOWS = {
 
 
 def adjustment(
-    classifier: Classifier, norms: Norms, names: Sequence[str], healthy: Mapping[str, Mapping[str, float]]
+    classifier: SingleEvidenceClassifier, norms: Norms, names: Sequence[str], healthy: Mapping[str, Mapping[str, float]]
 ) -> Adjustment:
     """`healthy` has the means of the model's healthy muscles, by kind of evidence and measure."""
     ratios, margins = _published_ratios(classifier.muscles, norms.muscle)

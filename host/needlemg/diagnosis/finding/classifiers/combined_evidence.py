@@ -10,7 +10,7 @@ from needlemg.diagnosis.finding.answer import Answer, Doubt
 from needlemg.diagnosis.finding.classifiers.adjustment import adjustment
 from needlemg.diagnosis.finding.classifiers.probabilities import classify
 from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
-from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import SingleEvidenceClassifier
 from needlemg.diagnosis.finding.evidence import Evidence, natural
 from needlemg.diagnosis.finding.normal_ranges import NormalValue
 from needlemg.diagnosis.finding.words import LABELS
@@ -19,13 +19,13 @@ from needlemg.diagnosis.reference.values import UNITS
 
 
 @dataclass(frozen=True, eq=False)
-class RecordingsClassifier:
+class CombinedEvidenceClassifier:
     classes: list[str]  # in the order in which its estimators number them
-    classifiers: list[Classifier]
+    classifiers: list[SingleEvidenceClassifier]
     healthy_units: dict[str, float]  # each measure's mean over the healthy training muscles
     conformal: bool = True  # False for a file from before the cutoffs were set that way
 
-    def parts(self, muscle: str) -> dict[str, Classifier]:
+    def parts(self, muscle: str) -> dict[str, SingleEvidenceClassifier]:
         """The muscle's own, or else the general ones."""
         general = {each.kind: each for each in self.classifiers if each.general}
         return general | {each.kind: each for each in self.classifiers if each.muscles == [muscle]}

@@ -8,7 +8,7 @@ from scipy.special import softmax
 
 from needlemg.diagnosis.finding.answer import RESAMPLINGS, Answer, Doubt, Estimate, by_label
 from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
-from needlemg.diagnosis.finding.classifiers.single_evidence import Classifier
+from needlemg.diagnosis.finding.classifiers.single_evidence import SingleEvidenceClassifier
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.models.conformal import Cutoffs
 from needlemg.recording import Floats
@@ -17,7 +17,10 @@ _MIN_TO_RESAMPLE = 3
 
 
 def classify(
-    classes: list[str], classifiers: Mapping[str, Classifier], adjustments: Mapping[str, Adjustment], evidence: Evidence
+    classes: list[str],
+    classifiers: Mapping[str, SingleEvidenceClassifier],
+    adjustments: Mapping[str, Adjustment],
+    evidence: Evidence,
 ) -> Answer:
     """The classifiers and their adjustments are by kind of evidence."""
     shares = evidence.shares(list(classifiers))

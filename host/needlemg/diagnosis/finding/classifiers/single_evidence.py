@@ -43,7 +43,7 @@ class Odds:
 
 
 @dataclass(frozen=True, eq=False)
-class Classifier:
+class SingleEvidenceClassifier:
     kind: str  # of evidence
     muscles: list[str]  # those that it knows; empty if nothing named them
     general: bool  # whether it also serves every muscle that has no classifier of its own

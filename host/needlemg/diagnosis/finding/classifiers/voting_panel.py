@@ -57,7 +57,7 @@ def from_table(panel: Panel, table: Floats) -> Answer:
 
 
 @dataclass(frozen=True, eq=False)
-class PanelClassifier:
+class VotingPanelClassifier:
     """It knows only motor units, so it is its own one part."""
 
     panel: Panel
@@ -81,7 +81,7 @@ class PanelClassifier:
     def position(self, means: Floats) -> Floats:
         return self.panel.inputs(means)
 
-    def parts(self, muscle: str) -> dict[str, "PanelClassifier"]:
+    def parts(self, muscle: str) -> dict[str, "VotingPanelClassifier"]:
         return {UNITS: self}
 
     def serves(self, muscle: str) -> bool:
@@ -110,7 +110,7 @@ class PanelClassifier:
         self.panel.vote(self.known)
 
 
-def panel_classifier(
+def voting_panel_classifier(
     panel: Panel, rows: Floats, labels: Sequence[str], muscles: list[str], effort: str | None = None
-) -> PanelClassifier:
-    return PanelClassifier(panel, rows, np.searchsorted(panel.classes_, labels), muscles, effort)
+) -> VotingPanelClassifier:
+    return VotingPanelClassifier(panel, rows, np.searchsorted(panel.classes_, labels), muscles, effort)
