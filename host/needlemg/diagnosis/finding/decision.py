@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 
-from needlemg.diagnosis.finding import doubts
+from needlemg.diagnosis.finding import abstentions
 from needlemg.diagnosis.finding.answer import Answer, Doubt
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.finding.healthy_ranges import known_units
@@ -35,7 +35,7 @@ def decide(
 
     `values` are needed only where `evidence` is not measured by the clinical rule.
     """
-    found = [*doubts.about_subject(norms, model), *barring]
+    found = [*abstentions.about_subject(norms, model), *barring]
     if evidence.effort in _NO_PATTERN:
         return Answer().widened([*found, _NO_PATTERN[evidence.effort]])
     if values is None:

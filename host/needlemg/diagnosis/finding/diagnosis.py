@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 
 from needlemg.analysis.result import Analysis
-from needlemg.diagnosis.finding import caveats, doubts, explanation, words
+from needlemg.diagnosis.finding import abstentions, caveats, explanation, words
 from needlemg.diagnosis.finding.answer import Answer
 from needlemg.diagnosis.finding.at_rest import at_rest
 from needlemg.diagnosis.finding.decision import abnormal_at_rest, decide
@@ -39,14 +39,14 @@ def diagnosis_of(
     norms = choose(subject.muscle, subject.age, model.reference, model.muscles)
     working = [each for each in analyses if not each.rest and not each.for_jitter]
     measured, judged, clinical = _by_rules(working, model)
-    if unmeasurable := list(doubts.about_measuring(working)):
+    if unmeasurable := list(abstentions.about_measuring(working)):
         answer, values = Answer(doubt=unmeasurable[0]), []
     else:
         values = normal_values(norms, clinical, _healthy_ranges(model, norms))
-        answer = decide(model, judged, norms, [*doubts.about_method(working, model), *subject.doubts], values)
+        answer = decide(model, judged, norms, [*abstentions.about_method(working, model), *subject.doubts], values)
     if subject.doubts:  # whose normal values would they be?
         values = [dataclasses.replace(each, judged=False, too_many_outliers=None) for each in values]
-    known = all(each.scale_known for each in working) and not any(doubts.about_subject(norms, model))
+    known = all(each.scale_known for each in working) and not any(abstentions.about_subject(norms, model))
     compared = explanation.comparisons(model, judged, answer, norms, values)
     reason, next_step, named = _reason(answer, compared)
     chances_hold = known and not answer.barred
@@ -145,4 +145,4 @@ def _reason(answer: Answer, compared: list[Comparison]) -> tuple[str, str, list[
         return reason, "", named
     if answer.doubt:
         return answer.doubt.reason, answer.doubt.next_step, []
-    return explanation.explain_several(answer), doubts.MORE_SITES, []
+    return explanation.explain_several(answer), abstentions.MORE_SITES, []

@@ -11,7 +11,7 @@ import numpy as np
 from sklearn.model_selection import LeaveOneOut, StratifiedKFold
 
 from needlemg.conditioning.pieces import Progress
-from needlemg.diagnosis.finding import doubts
+from needlemg.diagnosis.finding import abstentions
 from needlemg.diagnosis.finding.answer import Answer
 from needlemg.diagnosis.finding.classifiers import voting_panel
 from needlemg.diagnosis.finding.decision import decide
@@ -161,7 +161,7 @@ def _with_fewer_units(model: Model, evidence: Evidence, norms: Norms, count: int
     for _ in range(_DRAWS):
         drawn: dict[str, Observations] = {UNITS: (random.permutation(rows)[:count], np.ones(count))}
         answer, _ = model.classifier.classify(dataclasses.replace(evidence, observations=drawn), norms, ())
-        findings.append(answer.widened(doubts.about_agreement(answer)).finding)
+        findings.append(answer.widened(abstentions.about_agreement(answer)).finding)
     return findings
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from needlemg.diagnosis.finding import doubts
+from needlemg.diagnosis.finding import abstentions
 from needlemg.diagnosis.finding.answer import Answer, Doubt
 from needlemg.diagnosis.finding.classifiers.adjustment import adjustment
 from needlemg.diagnosis.finding.classifiers.probabilities import classify
@@ -38,12 +38,12 @@ class CombinedEvidenceClassifier:
         adjustments = {kind: self.adjustment(kind, norms, part.measures) for kind, part in parts.items()}
         answer = classify(self.classes, parts, adjustments, evidence)
         return answer, [
-            *doubts.about_effort(evidence, {each.kind: each.share for each in answer.estimates}),
-            *doubts.about_signal(evidence, answer),
-            *doubts.about_training(evidence, answer, parts, self.classes),
-            *doubts.about_pattern_alone(evidence, answer, parts, norms.muscle),
-            *doubts.about_agreement(answer),
-            *doubts.about_normal_values(values, answer),
+            *abstentions.about_effort(evidence, {each.kind: each.share for each in answer.estimates}),
+            *abstentions.about_signal(evidence, answer),
+            *abstentions.about_training(evidence, answer, parts, self.classes),
+            *abstentions.about_pattern_alone(evidence, answer, parts, norms.muscle),
+            *abstentions.about_agreement(answer),
+            *abstentions.about_normal_values(values, answer),
         ]
 
     def adjustment(self, kind: str, norms: Norms, names: Sequence[str]) -> Adjustment:

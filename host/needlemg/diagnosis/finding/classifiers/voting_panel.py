@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from needlemg.diagnosis.finding import doubts
+from needlemg.diagnosis.finding import abstentions
 from needlemg.diagnosis.finding.answer import RESAMPLINGS, Answer, Doubt, Estimate, by_label
 from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
 from needlemg.diagnosis.finding.evidence import Evidence
@@ -88,7 +88,7 @@ class VotingPanelClassifier:
         return not muscle or not self.muscles or muscle in self.muscles
 
     def classify(self, evidence: Evidence, norms: Norms, values: Sequence[NormalValue]) -> tuple[Answer, list[Doubt]]:
-        answer = Answer().widened(doubts.about_units(evidence))
+        answer = Answer().widened(abstentions.about_units(evidence))
         if not answer.doubt:
             answer = from_table(self.panel, unit_table(evidence.units))
         doubt = answer.doubt

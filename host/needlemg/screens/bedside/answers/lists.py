@@ -5,7 +5,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
-from needlemg.diagnosis.finding.doubts import about_subject
+from needlemg.diagnosis.finding.abstentions import about_subject
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.reference import anatomy, choice
 from needlemg.errors import InputError
