@@ -3,9 +3,11 @@
 import dataclasses
 import functools
 import re
+from pathlib import Path
 
 import pytest
 
+import needlemg
 from needlemg import analyze, diagnose, read
 from needlemg.diagnosis.finding import words
 from needlemg.measurement.spontaneous.rest import Discharge, Rest
@@ -161,3 +163,8 @@ def test_units_measured_by_a_papers_rule_keep_their_values_and_get_the_same_find
     assert result.probabilities == pytest.approx(clinical.probabilities)
     assert result.features["duration_ms_mean"] > 1.15 * clinical.features["duration_ms_mean"]
     assert (result.duration_rule, "by the 1995 duration rule" in " ".join(result.warnings)) == ("1995", True)
+
+
+def test_every_abstention_is_made_in_the_one_module_that_lists_them():
+    sources = Path(needlemg.__file__).parent.rglob("*.py")
+    assert [path.name for path in sources if "Abstention(" in path.read_text("utf-8")] == ["abstentions.py"]

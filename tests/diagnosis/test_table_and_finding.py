@@ -53,7 +53,7 @@ def test_a_coarse_signal_keeps_its_units_and_gets_no_probabilities_or_grades(dat
 
 
 @pytest.mark.parametrize(
-    ("notes", "age", "doubted"),
+    ("notes", "age", "uncertain"),
     [
         ([{"age": "7.5"}], 7.5, False),
         ([{"age": "7 years"}, {"age": "7"}], 7, False),
@@ -63,10 +63,10 @@ def test_a_coarse_signal_keeps_its_units_and_gets_no_probabilities_or_grades(dat
         ([{"sex": "M"}, {"sex": "female"}], None, True),
     ],
 )
-def test_age_and_sex_are_read_once_and_what_cannot_be_is_a_doubt(emg, notes, age, doubted):
+def test_age_and_sex_are_read_once_and_what_cannot_be_leaves_the_subject_uncertain(emg, notes, age, uncertain):
     analysis = needlemg.analyze(emg.recording)
     subject = subject_of([dataclasses.replace(analysis, notes=each) for each in notes])
-    assert (subject.age, bool(subject.doubts)) == (age, doubted)
+    assert (subject.age, subject.uncertain) == (age, uncertain)
 
 
 def test_a_finding_says_whether_its_cutoffs_were_fitted(myopathic_sites):

@@ -1,20 +1,29 @@
-"""What keeps a class from being ruled out, whatever its probability."""
+"""Every abstention: each circumstance in which needlemg declines to rule a class out, whatever its probability.
 
-from collections.abc import Iterator, Mapping, Sequence
+Each entry is a condition, the reason and the next step that the examiner reads, and the classes that it leaves. An
+entry that names no classes leaves all three. No other module makes an `Abstention`. `Answer.widened` applies them, and
+chooses the one that is reported.
+
+The entries are in four groups: those for any model, those for any classifier of motor units, those for a model that
+was trained on recordings, and those for a voting panel.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from needlemg.analysis.result import Analysis
-from needlemg.diagnosis.finding.answer import MIN_TELLING_SHARE, Answer, Doubt, Estimate
+from needlemg.diagnosis.finding.answer import MIN_TELLING_SHARE, Abstention, Answer, Estimate
 from needlemg.diagnosis.finding.classifiers.single_evidence import SingleEvidenceClassifier
 from needlemg.diagnosis.finding.evidence import Evidence, natural
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.normal_ranges import NormalValue
 from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS, MIN_UNITS
+from needlemg.diagnosis.finding.subject import Subject
 from needlemg.diagnosis.finding.words import WORDS
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import DENSE, KINDS, SPARSE, UNITS
-from needlemg.measurement.effort import STRONG_UV, activity_uv
+from needlemg.measurement.effort import STRONG_UV, Effort, activity_uv
 from needlemg.measurement.pattern import Interference
 from needlemg.measurement.units import CLIPPED
 
@@ -22,70 +31,132 @@ MORE_SITES = "Record more needle sites, at slight effort and at strong."
 
 _WIDER_RANGE = "Record again on a wider range, such as ±10 mV."
 _SLIGHT_OR_STRONG = "Record at slight effort for the units, or at the strongest that the subject can hold."
-_POSSIBLE = 0.2
-_MAX_CLIPPED_UNITS = 0.2
+
+_MAX_CLIPPED_UNITS = 0.2  # as a share of the units
 _MAX_CLIPPED_SHARE = 0.005  # of the time: about the tips of one large unit
+_MIN_KNOWN_SHARE = 0.5  # of the evidence, that must be of a kind that the model knows
 _MAX_BEYOND = 1.2  # the training muscles, in standard deviations of single observations
 _MAX_SEVERITY = 2.5  # the same, on the side where the likeliest disease lies
 _NOISE_MISMATCH, _SWELLING_KURTOSIS = 0.3, 8  # noise that swells and fades has about 0.36 and 5
 _RINGING_COMPLEXITY = 4.5  # noise in a narrow band repeats its shape, but rings as no potential does
 _OPEN_FULLNESS = 0.32  # nine in ten ALS recordings of N2001, added up to a moderate effort, are less full
-_PLAIN = 0.9
+_POSSIBLE = 0.2  # the probability of normal at strong effort, above which that effort has not excluded it
+_PLAIN = 0.9  # the probability of a disease by the units alone
 _CONFLICTING = 0.7  # the probability of another disease by one kind of evidence
+_MIN_STABILITY = 0.6  # the share of resamplings that must agree with a panel's vote
+_MIN_DISPUTED_NORMAL_STABILITY = 0.95  # when a voter sees disease: calling a patient normal is the worst error
+_STRONGER_LEVELS = {"moderate", "medium", "high", "strong", "maximal"}  # as training recordings put it
 
 
-def about_subject(norms: Norms, model: Model) -> Iterator[Doubt]:
-    if norms.source == "none":
-        remedy = "A finding needs this laboratory's own normal values for this muscle and age."
-        yield Doubt(f"{norms.words} It gets its measurements, and no finding.", remedy)
-    elif not model.classifier.serves(norms.muscle):
-        yield Doubt(
-            f"The model knows only {model.muscle}, and potentials differ from one muscle to another.",
-            "Use a model that was trained on recordings.",
-        )
+# For any model
 
 
-def about_measuring(analyses: Sequence[Analysis]) -> Iterator[Doubt]:
-    """With any of these, nothing suggests a class or a grade."""
+def about_measuring(analyses: Sequence[Analysis]) -> Iterator[Abstention]:
+    """Abstain when the signal's scale is unknown, or its sampling is too coarse. Then no grade is suggested either."""
     if not all(each.scale_known for each in analyses):
-        yield Doubt(
+        yield Abstention(
             "The size of the signal in µV is unknown, since the board's amplifier was neither recognised nor stated.",
             "Give the board its gain with `needlemg calibrate --gain G`, and record again.",
         )
     active = [each for each in analyses if each.interference] or analyses
     if active and not any(each.measurable for each in active):
-        yield Doubt(
+        yield Abstention(
             "The signal is too coarse for a finding. The units' firing rates and the effort can be measured; their "
             "amplitudes, durations, phases and turns are only rough, and are not judged.",
             "Record at 20 kHz, with steps of 5 µV or less.",
         )
 
 
-def about_method(analyses: Sequence[Analysis], model: Model) -> Iterator[Doubt]:
+def about_muscle(norms: Norms, model: Model) -> Iterator[Abstention]:
+    """Abstain when this muscle and age have no normal values, or the model cannot judge this muscle."""
+    if norms.source == "none":
+        yield Abstention(
+            f"{norms.words} It gets its measurements, and no finding.",
+            "A finding needs this laboratory's own normal values for this muscle and age.",
+        )
+    elif not model.classifier.serves(norms.muscle):
+        yield Abstention(
+            f"The model knows only {model.muscle}, and potentials differ from one muscle to another.",
+            "Use a model that was trained on recordings.",
+        )
+
+
+def about_method(analyses: Sequence[Analysis], model: Model) -> Iterator[Abstention]:
+    """Abstain when the units were sorted by another method than the model's training units were."""
     if other := next((each.method for each in analyses if model.method not in (None, each.method)), None):
-        yield Doubt(
+        yield Abstention(
             f"The units were found by {other}, and the model's by {model.method}.",
             "Analyse with the model's method, or train a model with yours.",
         )
 
 
-def about_units(evidence: Evidence) -> Iterator[Doubt]:
+def about_subject(subject: Subject) -> Iterator[Abstention]:
+    """Abstain when the recordings state different ages or sexes, or an age that cannot be read."""
+    for note, values in subject.disagreements.items():
+        yield Abstention(
+            f"The recordings come from different people: their {note} is given as {', '.join(values)}.",
+            "Give the recordings of one muscle of one subject.",
+        )
+    if subject.unreadable_age:
+        yield Abstention(
+            f"A recording gives the age as {subject.unreadable_age!r}, which is no age that needlemg can read.",
+            "Give the age in years.",
+        )
+
+
+def about_contraction(effort: Effort) -> Iterator[Abstention]:
+    """Abstain when no recording shows a contraction."""
+    if effort == "rest":
+        yield Abstention(
+            "Too few potentials to judge: the muscle is at rest, or the signal is noise, mains or a flat line.",
+            "Check the electrodes, and record a few seconds of steady contraction.",
+        )
+    elif effort == "unknown":
+        yield Abstention(
+            "The effort cannot be judged: the signal is too short, or is no muscle's.",
+            "Record a few seconds of steady contraction.",
+        )
+
+
+# For any classifier of motor units
+
+
+def about_units(evidence: Evidence) -> Iterator[Abstention]:
+    """Abstain when too many units are clipped, or too few are good."""
     units, clipped = len(evidence.units), sum(entry.excluded == CLIPPED for entry in evidence.entries)
     if clipped > _MAX_CLIPPED_UNITS * (clipped + units):
         # Leaving out the largest units would bias the finding toward normal.
-        reason = f"The signal is too clipped to measure: {clipped} of {clipped + units} units exceed the range."
-        yield Doubt(reason, _WIDER_RANGE)
+        yield Abstention(
+            f"The signal is too clipped to measure: {clipped} of {clipped + units} units exceed the range.",
+            _WIDER_RANGE,
+        )
     if units < MIN_UNITS:
-        yield Doubt(
+        yield Abstention(
             f"Too few good motor units: {units}, where a finding needs {MIN_UNITS}.",
             f"Record more needle sites at slight effort; a full study has {FULL_STUDY_UNITS} units.",
         )
 
 
-def about_effort(evidence: Evidence, shares: Mapping[str, float]) -> Iterator[Doubt]:
-    """`shares` are those of the kinds of evidence that the model knows."""
-    if sum(shares.values()) < 0.5:
-        yield Doubt(
+# For a model that was trained on recordings
+
+
+def about_rough_normal_values(others: Collection[str]) -> Iterator[Abstention]:
+    """Leave the `others`: any further classes that would remain at either end of the normal values' uncertainty."""
+    if others:
+        yield Abstention(
+            "The normal values for this muscle and age are known only roughly, and the answer depends on them.",
+            "Record more needle sites, or use this laboratory's own normal values.",
+            leaves=tuple(others),
+        )
+
+
+def about_effort(evidence: Evidence, shares: Mapping[str, float]) -> Iterator[Abstention]:
+    """Abstain when the model does not know this effort, or when the effort is slight and the units do not serve.
+
+    `shares` are those of the kinds of evidence that the model knows.
+    """
+    if sum(shares.values()) < _MIN_KNOWN_SHARE:
+        yield Abstention(
             f"The effort is {evidence.effort}, and the model was trained on too few muscles at that effort.",
             "Record at the effort that the model knows, or train one that knows this.",
         )
@@ -93,20 +164,24 @@ def about_effort(evidence: Evidence, shares: Mapping[str, float]) -> Iterator[Do
         yield from about_units(evidence)
 
 
-def about_signal(evidence: Evidence, answer: Answer) -> Iterator[Doubt]:
+def about_signal(evidence: Evidence, answer: Answer) -> Iterator[Abstention]:
+    """Abstain when the signal could be noise, or when clipping could hide a neurogenic muscle's large potentials."""
     if UNITS not in evidence.observations and all(map(_like_noise, evidence.patterns)):
-        yield Doubt(
+        yield Abstention(
             "No sharp potential stands out or repeats, so the signal cannot be told from noise.",
             "Move the needle until the potentials sound crisp, and check the electrodes.",
         )
     if evidence.clipped_share > _MAX_CLIPPED_SHARE and answer.likeliest != "neurogenic":
-        reason = f"The signal is clipped for {evidence.clipped_share:.1%} of the time, which may hide large potentials."
-        yield Doubt(reason, _WIDER_RANGE)
+        yield Abstention(
+            f"The signal is clipped for {evidence.clipped_share:.1%} of the time, which may hide large potentials.",
+            _WIDER_RANGE,
+        )
 
 
 def about_training(
     evidence: Evidence, answer: Answer, classifiers: Mapping[str, SingleEvidenceClassifier], classes: list[str]
-) -> Iterator[Doubt]:
+) -> Iterator[Abstention]:
+    """Abstain when a measure, or the measures' combination, lies beyond all the training muscles."""
     disease = classes.index(answer.likeliest) if answer.likeliest and answer.likeliest != "normal" else None
     # A sparse pattern is strange whenever the amplifier is noisy or the effort moderate, so it is asked only alone.
     asked = [each for each in answer.telling if each.kind != SPARSE or len(answer.telling) == 1]
@@ -114,61 +189,111 @@ def about_training(
     if disease is not None and any(each.probabilities[classes[disease]] >= _PLAIN for each in units):
         asked = units  # a strange pattern at strong effort does not take away a disease that the units plainly show
     for estimate in asked:
-        yield from _unlike_training(classifiers[estimate.kind], estimate, disease)
+        if furthest := _furthest_beyond_training(classifiers[estimate.kind], estimate, disease):
+            yield Abstention(
+                f"The {KINDS[estimate.kind]} {'are' if estimate.kind == UNITS else 'is'} unlike any that the model was "
+                f"trained on; furthest out is {furthest}.",
+                "Check the scale, the filters, the needle and the muscle, and judge the signal by eye.",
+            )
 
 
 def about_pattern_alone(
     evidence: Evidence, answer: Answer, classifiers: Mapping[str, SingleEvidenceClassifier], muscle: str
-) -> Iterator[Doubt]:
+) -> Iterator[Abstention]:
+    """Leave the class that a pattern with no units can miss: at moderate effort, or in a muscle that was not learnt."""
     if UNITS in evidence.observations:
         return
     normal = {each.kind: each.probabilities["normal"] for each in answer.estimates}
     if SPARSE in normal and normal.get(DENSE, 1) > _POSSIBLE:
-        yield Doubt(
+        yield Abstention(
             "The effort is moderate, and a healthy muscle's busier pattern can then look like a patient's.",
             _SLIGHT_OR_STRONG,
-            ("normal",),
+            leaves=("normal",),
         )
     if answer.likeliest == "normal" and all(map(_moderate_and_open, evidence.patterns)):
-        yield Doubt(
+        yield Abstention(
             "At moderate effort, with the baseline still open, a neurogenic muscle's pattern can look normal too.",
             _SLIGHT_OR_STRONG,
-            ("neurogenic",),
+            leaves=("neurogenic",),
         )
     # Trained on one Algiers muscle and tested on the other, a pattern alone called one patient in ten normal.
     if answer.finding == "normal" and answer.lead:
         known = classifiers[answer.lead.kind].muscles
         if muscle and known and muscle not in known:
             chances = answer.probabilities or {}
-            yield Doubt(
+            yield Abstention(
                 f"The pattern looks normal, but the model learnt it from other muscles than the {muscle}.",
                 "Record at slight effort too, for the units.",
-                (max(("myopathic", "neurogenic"), key=chances.__getitem__),),
+                leaves=(max(("myopathic", "neurogenic"), key=chances.__getitem__),),
             )
 
 
-def about_agreement(answer: Answer) -> Iterator[Doubt]:
+def about_agreement(answer: Answer) -> Iterator[Abstention]:
+    """Leave a disease that another effort shows, and the voters' classes if neither voter agrees with the finding."""
     # One effort can show a disease that the other hides. That the other looks normal is no conflict.
     kinds = {each.kind for each in answer.telling}
-    witnesses = [each for each in answer.telling if each.kind != SPARSE or UNITS not in kinds]  # one for each effort
-    for estimate in witnesses if DENSE in kinds else ():
+    one_for_each_effort = [each for each in answer.telling if each.kind != SPARSE or UNITS not in kinds]
+    for estimate in one_for_each_effort if DENSE in kinds else ():
         for label, chance in estimate.probabilities.items():
             if label != "normal" and chance >= _CONFLICTING:
-                reason = f"The evidence conflicts: by the {KINDS[estimate.kind]} alone the muscle is {label}."
-                yield Doubt(reason, MORE_SITES, (label,))
+                yield Abstention(
+                    f"The evidence conflicts: by the {KINDS[estimate.kind]} alone the muscle is {label}.",
+                    MORE_SITES,
+                    leaves=(label,),
+                )
     votes = [estimate.votes[voter] for estimate in answer.telling for voter in ("wisard", "sofm")]
     if len(answer.classes) == 1 and answer.likeliest not in votes:
-        reason = f"The likeliest class is {answer.likeliest}, but neither WISARD nor the Kohonen map agrees."
-        yield Doubt(reason, MORE_SITES, tuple(set(filter(None, votes))))
+        yield Abstention(
+            f"The likeliest class is {answer.likeliest}, but neither WISARD nor the Kohonen map agrees.",
+            MORE_SITES,
+            leaves=tuple(set(filter(None, votes))),
+        )
 
 
-def about_normal_values(values: Sequence[NormalValue], answer: Answer) -> Iterator[Doubt]:
-    """A muscle that a clinic's own rule calls abnormal is never simply normal."""
+def about_normal_values(values: Sequence[NormalValue], answer: Answer) -> Iterator[Abstention]:
+    """Leave a disease beside normal when a clinic's own rule calls the durations abnormal."""
     for value in values if answer.finding == "normal" else ():
         if value.parameter == "duration_ms" and value.departure:
             short = value.departure == "below"
-            reason = f"The units are {'shorter' if short else 'longer'} than the normal values allow."
-            yield Doubt(reason, "Check the cursors, and record more sites.", ("myopathic" if short else "neurogenic",))
+            yield Abstention(
+                f"The units are {'shorter' if short else 'longer'} than the normal values allow.",
+                "Check the cursors, and record more sites.",
+                leaves=("myopathic" if short else "neurogenic",),
+            )
+
+
+# For a voting panel
+
+
+def about_panel_vote(strangeness: float, winner: str | None) -> Iterator[Abstention]:
+    """Abstain when the muscle is far from every training subject, or no two voters agree."""
+    if strangeness > 1:
+        yield Abstention(
+            "The measurements are unlike those of any subject that the model was trained on.",
+            "Check the scale, the needle and the muscle, and judge the units by eye.",
+        )
+    elif winner is None:
+        yield Abstention("The vote is split.", "Record more needle sites, and review the units.")
+
+
+def about_panel_stability(answer: Answer, stability: float) -> Iterator[Abstention]:
+    """Abstain when too few resamplings of the units give the same vote."""
+    disputed = answer.finding == "normal" and set(answer.votes.values()) - {"normal", None}
+    if stability < (_MIN_DISPUTED_NORMAL_STABILITY if disputed else _MIN_STABILITY):
+        yield Abstention(
+            f"The vote is split: only {stability:.0%} of resamplings of the units agree with it.",
+            "Record more needle sites.",
+        )
+
+
+def about_panel_effort(effort: Effort, answer: Answer, trained_level: str | None) -> Iterator[Abstention]:
+    """Abstain when the effort is stronger than that of the panel's training recordings, which is `trained_level`."""
+    too_strong = effort == "strong" or (effort == "moderate" and answer.finding == "neurogenic")
+    if too_strong and trained_level not in _STRONGER_LEVELS:
+        yield Abstention(
+            f"The effort is {effort}, which recruits larger units; this model knows only slight effort.",
+            "Record again at slight effort.",
+        )
 
 
 def _like_noise(pattern: Interference) -> bool:
@@ -180,8 +305,11 @@ def _moderate_and_open(pattern: Interference) -> bool:
     return activity_uv(pattern) < STRONG_UV and pattern.fullness < _OPEN_FULLNESS
 
 
-def _unlike_training(classifier: SingleEvidenceClassifier, estimate: Estimate, disease: int | None) -> Iterator[Doubt]:
-    """A worse case of `disease` than the few that were trained on at slight effort is still that disease."""
+def _furthest_beyond_training(classifier: SingleEvidenceClassifier, estimate: Estimate, disease: int | None) -> str:
+    """Return the words for the measure that lies furthest out, or nothing if the muscle is like those in training.
+
+    A worse case of `disease` than the few that were trained on at slight effort is still that disease.
+    """
     known, mean, names = classifier.known, estimate.mean, classifier.measures
     excess = mean - np.clip(mean, known.min(axis=0), known.max(axis=0))
     worse = np.zeros(len(mean), bool)
@@ -189,12 +317,9 @@ def _unlike_training(classifier: SingleEvidenceClassifier, estimate: Estimate, d
         means = classifier.odds.discriminant.means
         worse = excess * (means[disease] - means[healthy.label]) > 0
     beyond = np.abs(excess) / classifier.odds.discriminant.spreads / np.where(worse, _MAX_SEVERITY, _MAX_BEYOND)
-    if classifier.novelty.score(mean - worse * excess) > 1 or beyond.max() > 1:
-        at = int(np.argmax(beyond))
-        words, seen = WORDS[names[at]], natural(known, names)[:, at]
-        yield Doubt(
-            f"The {KINDS[estimate.kind]} {'are' if estimate.kind == UNITS else 'is'} unlike any that the model was "
-            f"trained on; furthest out is the {words.name} ({words.amount(natural(mean, names)[at])}; "
-            f"in training {words.span(seen.min(), seen.max())}).",
-            "Check the scale, the filters, the needle and the muscle, and judge the signal by eye.",
-        )
+    if not (classifier.novelty.score(mean - worse * excess) > 1 or beyond.max() > 1):
+        return ""
+    at = int(np.argmax(beyond))
+    words, seen = WORDS[names[at]], natural(known, names)[:, at]
+    value, trained = words.amount(natural(mean, names)[at]), words.span(seen.min(), seen.max())
+    return f"the {words.name} ({value}; in training {trained})"

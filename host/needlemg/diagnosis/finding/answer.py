@@ -13,10 +13,16 @@ MIN_TELLING_SHARE = 0.2  # a kind of evidence with less is an odd recording: it 
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Abstention:
+    """A refusal to rule some classes out, whatever their probabilities. `abstentions.py` has them all."""
+
     reason: str
     next_step: str
     leaves: tuple[str, ...] = LABELS  # the classes that it keeps from being ruled out
+
+    @property
+    def leaves_all(self) -> bool:
+        return len(self.leaves) == len(LABELS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +42,7 @@ class Answer:
     classes: frozenset[str] = frozenset(LABELS)
     estimates: list[Estimate] = field(default_factory=list)  # the weightiest first
     stability: float | None = None  # the share of resamplings of the evidence that give the same likeliest class
-    doubt: Doubt | None = None  # why more than one class remains, where there is more to say than the probabilities
+    abstention: Abstention | None = None  # why several classes remain, where the probabilities alone do not explain it
 
     @property
     def consistent_with(self) -> list[str]:
@@ -56,8 +62,8 @@ class Answer:
 
     @property
     def barred(self) -> bool:
-        """Whether a doubt keeps every class, whatever the probabilities say."""
-        return bool(self.doubt and len(self.doubt.leaves) == len(LABELS))
+        """Whether an abstention keeps every class, whatever the probabilities say."""
+        return bool(self.abstention and self.abstention.leaves_all)
 
     @property
     def lead(self) -> Estimate | None:
@@ -71,13 +77,16 @@ class Answer:
     def votes(self) -> dict[str, str | None]:
         return self.lead.votes if self.lead else {}
 
-    def widened(self, doubts: Iterable[Doubt]) -> Self:
-        """With the classes that each doubt leaves. Of those that add any, the first to leave the most is told."""
+    def widened(self, abstentions: Iterable[Abstention]) -> Self:
+        """Return the answer with every class that the abstentions leave.
+
+        The one that is reported is the first to leave all the classes, or failing that the last to add a class.
+        """
         answer = self
-        for doubt in doubts:
-            bars_any = len(doubt.leaves) == len(LABELS) and not (answer.doubt and answer.doubt.leaves == doubt.leaves)
-            if bars_any or not answer.classes.issuperset(doubt.leaves):
-                answer = dataclasses.replace(answer, classes=answer.classes.union(doubt.leaves), doubt=doubt)
+        for each in abstentions:
+            bars = each.leaves_all and not (answer.abstention and answer.abstention.leaves == each.leaves)
+            if bars or not answer.classes.issuperset(each.leaves):
+                answer = dataclasses.replace(answer, classes=answer.classes.union(each.leaves), abstention=each)
         return answer
 
 

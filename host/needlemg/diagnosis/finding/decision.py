@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 
 from needlemg.diagnosis.finding import abstentions
-from needlemg.diagnosis.finding.answer import Answer, Doubt
+from needlemg.diagnosis.finding.answer import Abstention, Answer
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.finding.healthy_ranges import known_units
 from needlemg.diagnosis.finding.model import Model
@@ -12,32 +12,21 @@ from needlemg.diagnosis.finding.normal_ranges import NormalValue, normal_values
 from needlemg.diagnosis.finding.words import LABELS
 from needlemg.diagnosis.reference.choice import Norms
 
-_NO_PATTERN = {
-    "rest": Doubt(
-        "Too few potentials to judge: the muscle is at rest, or the signal is noise, mains or a flat line.",
-        "Check the electrodes, and record a few seconds of steady contraction.",
-    ),
-    "unknown": Doubt(
-        "The effort cannot be judged: the signal is too short, or is no muscle's.",
-        "Record a few seconds of steady contraction.",
-    ),
-}
-
 
 def decide(
     model: Model,
     evidence: Evidence,
     norms: Norms,
-    barring: Sequence[Doubt] = (),
+    barring: Sequence[Abstention] = (),
     values: Sequence[NormalValue] | None = None,
 ) -> Answer:
-    """From the working muscle. `barring` are doubts about the recordings, which are told before any other.
+    """From the working muscle. `barring` are abstentions about the recordings, which are told before any other.
 
     `values` are needed only where `evidence` is not measured by the clinical rule.
     """
-    found = [*abstentions.about_subject(norms, model), *barring]
-    if evidence.effort in _NO_PATTERN:
-        return Answer().widened([*found, _NO_PATTERN[evidence.effort]])
+    found = [*abstentions.about_muscle(norms, model), *barring]
+    if no_contraction := list(abstentions.about_contraction(evidence.effort)):
+        return Answer().widened([*found, *no_contraction])
     if values is None:
         values = normal_values(norms, evidence, known_units(model, norms).ranges)
     answer, own = model.classifier.classify(evidence, norms, values)

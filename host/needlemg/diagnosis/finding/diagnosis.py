@@ -40,13 +40,19 @@ def diagnosis_of(
     working = [each for each in analyses if not each.rest and not each.for_jitter]
     measured, judged, clinical = _by_rules(working, model)
     if unmeasurable := list(abstentions.about_measuring(working)):
-        answer, values = Answer(doubt=unmeasurable[0]), []
+        answer, values = Answer(abstention=unmeasurable[0]), []
     else:
         values = normal_values(norms, clinical, _healthy_ranges(model, norms))
-        answer = decide(model, judged, norms, [*abstentions.about_method(working, model), *subject.doubts], values)
-    if subject.doubts:  # whose normal values would they be?
+        answer = decide(
+            model,
+            judged,
+            norms,
+            [*abstentions.about_method(working, model), *abstentions.about_subject(subject)],
+            values,
+        )
+    if subject.uncertain:  # whose normal values would they be?
         values = [dataclasses.replace(each, judged=False, too_many_outliers=None) for each in values]
-    known = all(each.scale_known for each in working) and not any(abstentions.about_subject(norms, model))
+    known = all(each.scale_known for each in working) and not any(abstentions.about_muscle(norms, model))
     compared = explanation.comparisons(model, judged, answer, norms, values)
     reason, next_step, named = _reason(answer, compared)
     chances_hold = known and not answer.barred
@@ -143,6 +149,6 @@ def _reason(answer: Answer, compared: list[Comparison]) -> tuple[str, str, list[
     if answer.finding != words.INCONCLUSIVE:
         reason, named = explanation.explain(answer.finding, compared)
         return reason, "", named
-    if answer.doubt:
-        return answer.doubt.reason, answer.doubt.next_step, []
+    if answer.abstention:
+        return answer.abstention.reason, answer.abstention.next_step, []
     return explanation.explain_several(answer), abstentions.MORE_SITES, []

@@ -27,7 +27,7 @@ class Grounds:
     clinical_units: list[MotorUnit]  # those that count, by the rule that normal values have
     units_judged: bool  # False if they are too few, or of too strong an effort, to be graded
     patterns: list[Interference]
-    chances: dict[str, float]  # the probabilities; empty where a doubt sets them aside
+    chances: dict[str, float]  # the probabilities; empty where an abstention sets them aside
     abnormal_measures: str  # sentences on what rules out normal; empty if it is not ruled out
     estimates: list[Estimate]  # of each kind of evidence that tells, the weightiest first
     lead: Estimate | None

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from numbers import Real
 
 from needlemg.analysis.result import Analysis
-from needlemg.diagnosis.finding.answer import Doubt
 from needlemg.diagnosis.reference.values import MAX_AGE_YEARS
 from needlemg.errors import InputError
 
@@ -19,14 +18,19 @@ _YEARS_IN = {
 }
 _SEXES = {**dict.fromkeys(("m", "male", "man"), "male"), **dict.fromkeys(("f", "female", "woman"), "female")}
 _UNSTATED = {"", "?", "-", "x", "na", "n/a", "nan", "none", "unknown"}
-_ONE_SUBJECT = "Give the recordings of one muscle of one subject."
 
 
 @dataclass(frozen=True)
 class Subject:
     age: float | None  # in years
     muscle: str  # as it was named; empty if nothing names it
-    doubts: tuple[Doubt, ...]  # about what could not be read, or does not agree
+    disagreements: dict[str, list[str]]  # the values of "age" and of "sex", where the recordings give several
+    unreadable_age: str  # as a recording gives it; empty if every age can be read, or the user gave one
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether the recordings leave it open whose normal values apply."""
+        return bool(self.disagreements or self.unreadable_age)
 
 
 def check_age(age: object) -> None:
@@ -40,16 +44,16 @@ def subject_of(analyses: Sequence[Analysis], muscle: str | None = None, age: flo
     ages = {text: _years(text) for text in _stated(analyses, "age")}
     years = [each for each in ages.values() if each is not None]
     sexes = {_SEXES.get(each.lower(), each.lower()) for each in _stated(analyses, "sex", "gender")}
-    doubts = []
+    disagreements = {}
     if len({int(each) for each in years}) > 1:
-        doubts.append(_different_people("age", [f"{each:g}" for each in sorted(set(years))]))
+        disagreements["age"] = [f"{each:g}" for each in sorted(set(years))]
     if len(sexes) > 1:
-        doubts.append(_different_people("sex", sorted(sexes)))
-    if age is None and (unread := [text for text, each in ages.items() if each is None]):
-        reason = f"A recording gives the age as {unread[0]!r}, which is no age that needlemg can read."
-        doubts.append(Doubt(reason, "Give the age in years."))
+        disagreements["sex"] = sorted(sexes)
     muscle = muscle or next(iter(_stated(analyses, "muscle")), "")
-    return Subject(next(iter(years), None) if age is None else age, muscle, tuple(doubts))
+    if age is not None:
+        return Subject(age, muscle, disagreements, unreadable_age="")
+    unreadable = next((text for text, each in ages.items() if each is None), "")
+    return Subject(next(iter(years), None), muscle, disagreements, unreadable)
 
 
 def _stated(analyses: Sequence[Analysis], *notes: str) -> list[str]:
@@ -65,9 +69,3 @@ def _years(text: str) -> float | None:
     if years > MAX_AGE_YEARS:
         return None
     return int(years) if years.is_integer() else years
-
-
-def _different_people(note: str, values: list[str]) -> Doubt:
-    return Doubt(
-        f"The recordings come from different people: their {note} is given as {', '.join(values)}.", _ONE_SUBJECT
-    )

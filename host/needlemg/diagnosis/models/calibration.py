@@ -37,8 +37,8 @@ class Calibration:
             subsets = [np.array_split(order, len(own) // size) for size in _SUBSETS[len(own) / 2 >= _SUBSETS]]
             subsets.append([order])
             # Platt's prior: a few cases that were all told apart do not prove that the next will be.
-            doubt = 1 / (sizes[label] + 2) / classes
-            target = np.where(np.arange(classes) == label, 1 - doubt, doubt / (classes - 1))
+            smoothing = 1 / (sizes[label] + 2) / classes
+            target = np.where(np.arange(classes) == label, 1 - smoothing, smoothing / (classes - 1))
             for chosen in subsets:
                 for part in chosen:
                     means.append(np.average(own[part], axis=0, weights=weight[part]))

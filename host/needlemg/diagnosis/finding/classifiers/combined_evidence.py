@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.diagnosis.finding import abstentions
-from needlemg.diagnosis.finding.answer import Answer, Doubt
+from needlemg.diagnosis.finding.answer import Abstention, Answer
 from needlemg.diagnosis.finding.classifiers.adjustment import adjustment
 from needlemg.diagnosis.finding.classifiers.probabilities import classify
 from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
@@ -33,7 +33,9 @@ class CombinedEvidenceClassifier:
     def serves(self, muscle: str) -> bool:
         return True
 
-    def classify(self, evidence: Evidence, norms: Norms, values: Sequence[NormalValue]) -> tuple[Answer, list[Doubt]]:
+    def classify(
+        self, evidence: Evidence, norms: Norms, values: Sequence[NormalValue]
+    ) -> tuple[Answer, list[Abstention]]:
         parts = self.parts(norms.muscle)
         adjustments = {kind: self.adjustment(kind, norms, part.measures) for kind, part in parts.items()}
         answer = classify(self.classes, parts, adjustments, evidence)

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import softmax
 
-from needlemg.diagnosis.finding.answer import RESAMPLINGS, Answer, Doubt, Estimate, by_label
+from needlemg.diagnosis.finding import abstentions
+from needlemg.diagnosis.finding.answer import RESAMPLINGS, Answer, Estimate, by_label
 from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
 from needlemg.diagnosis.finding.classifiers.single_evidence import SingleEvidenceClassifier
 from needlemg.diagnosis.finding.evidence import Evidence
@@ -52,9 +53,7 @@ def classify(
 
     answer = Answer(by_label(classes, probabilities), frozenset(remaining(probabilities)), estimates, stability)
     others = {label for chances in combined(shares, at_margins) for label in remaining(chances)} - answer.classes
-    reason = "The normal values for this muscle and age are known only roughly, and the answer depends on them."
-    next_step = "Record more needle sites, or use this laboratory's own normal values."
-    return answer.widened([Doubt(reason, next_step, tuple(others))])
+    return answer.widened(abstentions.about_rough_normal_values(others))
 
 
 def combined(shares: Mapping[str, float], odds: Mapping[str, Floats]) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from needlemg.diagnosis.finding.answer import Answer, Doubt
+from needlemg.diagnosis.finding.answer import Abstention, Answer
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.finding.normal_ranges import NormalValue
 from needlemg.diagnosis.models.kohonen import KohonenMap
@@ -46,8 +46,10 @@ class MuscleClassifier(Protocol):
     def serves(self, muscle: str) -> bool:
         """Whether it can judge this muscle at all."""
 
-    def classify(self, evidence: Evidence, norms: Norms, values: Sequence[NormalValue]) -> tuple[Answer, list[Doubt]]:
-        """Its answer for a working muscle, and the doubts that must widen it."""
+    def classify(
+        self, evidence: Evidence, norms: Norms, values: Sequence[NormalValue]
+    ) -> tuple[Answer, list[Abstention]]:
+        """Its answer for a working muscle, and the abstentions that must widen it."""
 
     def adjustment(self, kind: str, norms: Norms, names: Sequence[str]) -> Adjustment:
         """How these measures are carried over from its own muscles to this one."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.diagnosis.finding import abstentions
-from needlemg.diagnosis.finding.answer import RESAMPLINGS, Answer, Doubt, Estimate, by_label
+from needlemg.diagnosis.finding.answer import RESAMPLINGS, Abstention, Answer, Estimate, by_label
 from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.finding.normal_ranges import NormalValue
@@ -18,10 +18,6 @@ from needlemg.diagnosis.reference.values import UNITS
 from needlemg.measurement.features import features, unit_table
 from needlemg.recording import Floats, Indices
 
-_MIN_STABILITY = 0.6
-_MIN_DOUBTED_NORMAL_STABILITY = 0.95  # when a voter sees disease: calling a patient normal is the worst error
-_STRONGER_LEVELS = {"moderate", "medium", "high", "strong", "maximal"}  # as training recordings put it
-
 
 def from_features(panel: Panel, row: Floats) -> Answer:
     """Its probabilities are the shares of the votes, with one more vote spread over the classes."""
@@ -30,29 +26,21 @@ def from_features(panel: Panel, row: Floats) -> Answer:
     support = np.array([list(votes.values()).count(each) for each in classes]) + 1 / len(classes)
     probabilities = by_label(classes, support / support.sum())
     answer = Answer(probabilities, estimates=[Estimate(UNITS, 1.0, probabilities, votes, row)])
-    if panel.strangeness(row[None])[0] > 1:
-        reason = "The measurements are unlike those of any subject that the model was trained on."
-        return answer.widened(
-            [Doubt(reason, "Check the scale, the needle and the muscle, and judge the units by eye.")]
-        )
-    if (winner := panel.vote(row[None])[0]) is None:
-        return answer.widened([Doubt("The vote is split.", "Record more needle sites, and review the units.")])
-    return dataclasses.replace(answer, classes=frozenset([winner]))
+    winner = panel.vote(row[None])[0]
+    answer = answer.widened(abstentions.about_panel_vote(panel.strangeness(row[None])[0], winner))
+    return answer if answer.abstention else dataclasses.replace(answer, classes=frozenset([winner]))
 
 
 def from_table(panel: Panel, table: Floats) -> Answer:
     """From a unit table, however few its rows."""
     answer = from_features(panel, features(table)[: panel.n_features_in_])
-    if answer.doubt:
+    if answer.abstention:
         return answer
     table = table[np.lexsort(table.T)]  # so that the order of the recordings changes nothing
     resampled = table[np.random.default_rng(0).integers(len(table), size=(RESAMPLINGS, len(table)))]
     stability = float(np.mean(panel.vote(features(resampled)[:, : panel.n_features_in_]) == answer.finding))
-    doubted = answer.finding == "normal" and set(answer.votes.values()) - {"normal", None}
-    split = stability < (_MIN_DOUBTED_NORMAL_STABILITY if doubted else _MIN_STABILITY)
-    reason = f"The vote is split: only {stability:.0%} of resamplings of the units agree with it."
     return dataclasses.replace(answer, stability=stability).widened(
-        [Doubt(reason, "Record more needle sites.")] * split
+        abstentions.about_panel_stability(answer, stability)
     )
 
 
@@ -87,18 +75,17 @@ class VotingPanelClassifier:
     def serves(self, muscle: str) -> bool:
         return not muscle or not self.muscles or muscle in self.muscles
 
-    def classify(self, evidence: Evidence, norms: Norms, values: Sequence[NormalValue]) -> tuple[Answer, list[Doubt]]:
+    def classify(
+        self, evidence: Evidence, norms: Norms, values: Sequence[NormalValue]
+    ) -> tuple[Answer, list[Abstention]]:
         answer = Answer().widened(abstentions.about_units(evidence))
-        if not answer.doubt:
+        if not answer.abstention:
             answer = from_table(self.panel, unit_table(evidence.units))
-        doubt = answer.doubt
-        too_strong = evidence.effort == "strong" or (evidence.effort == "moderate" and answer.finding == "neurogenic")
-        if too_strong and self.effort not in _STRONGER_LEVELS:
-            doubt = Doubt(
-                f"The effort is {evidence.effort}, which recruits larger units; this model knows only slight effort.",
-                "Record again at slight effort.",
-            )
-        return dataclasses.replace(answer, doubt=None), [doubt] if doubt else []
+        # Too strong an effort is the better reason, since it also explains too few units or a split vote.
+        found = [*abstentions.about_panel_effort(evidence.effort, answer, self.effort)]
+        if answer.abstention:
+            found.append(answer.abstention)
+        return dataclasses.replace(answer, abstention=None), found
 
     def adjustment(self, kind: str, norms: Norms, names: Sequence[str]) -> Adjustment:
         return Adjustment(np.zeros(len(names)), np.zeros(len(names)))

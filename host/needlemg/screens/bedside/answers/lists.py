@@ -5,7 +5,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
-from needlemg.diagnosis.finding.abstentions import about_subject
+from needlemg.diagnosis.finding.abstentions import about_muscle
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.reference import anatomy, choice
 from needlemg.errors import InputError
@@ -96,7 +96,7 @@ def muscles(model: Model) -> list[KnownMuscle]:
             "other_names": list(each.other_names),
             "search_words": each.search_words,
             "spellings": [name for name in (each.name, *each.other_names) if anatomy.one_spelling(name) == each.name],
-            "known": not any(about_subject(choice.choose(each.name, None, model.reference, model.muscles), model)),
+            "known": not any(about_muscle(choice.choose(each.name, None, model.reference, model.muscles), model)),
         }
         for each in map(by_name.__getitem__, dict.fromkeys([*protocols.USUAL, *by_name]))
     ]
