@@ -1,4 +1,4 @@
-"""What a reader should know before trusting one muscle's finding."""
+"""Warning: what a reader should know before trusting one muscle's finding."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from needlemg.analysis.pipeline import MEASUREMENT_REVISION
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import Answer
+from needlemg.diagnosis.finding.decision import Decision
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS, MIN_UNITS
@@ -19,7 +20,19 @@ _NEEDLE_SPELLINGS = {"cne": "concentric", "coaxial": "concentric"}
 _NEEDLE_IDLE_WORDS = {"needle", "electrode", "mm"}
 
 
-def about_answer(answer: Answer, evidence: Evidence, norms: Norms, age: float | None) -> Iterator[str]:
+def warnings_of(decision: Decision, electrode: str | None) -> tuple[str, ...]:
+    """Return every warning for a muscle, its recordings' included. `electrode` is the needle that the user named."""
+    model, answer, norms, analyses = decision.model, decision.answer, decision.norms, decision.contractions
+    return (
+        *filter(None, [decision.at_rest.caution]),
+        *_about_answer(answer, decision.by_models_rule, norms, decision.subject.age),
+        *_about_reference(model, norms),
+        *_about_model(model, answer, norms, analyses, electrode),
+        *(f"{analysis.name}: {warning}" for analysis in analyses for warning in analysis.warnings),
+    )
+
+
+def _about_answer(answer: Answer, evidence: Evidence, norms: Norms, age: float | None) -> Iterator[str]:
     units = len(evidence.units)
     if MIN_UNITS <= units < FULL_STUDY_UNITS and any(each.kind == UNITS for each in answer.estimates):
         yield f"Only {units} units were measured; a full study has {FULL_STUDY_UNITS}."
@@ -32,14 +45,14 @@ def about_answer(answer: Answer, evidence: Evidence, norms: Norms, age: float | 
         yield f"Potentials grow with age, and the allowance at {age:g} years has not been tested on healthy people."
 
 
-def about_reference(model: Model, norms: Norms) -> Iterator[str]:
+def _about_reference(model: Model, norms: Norms) -> Iterator[str]:
     yield from (f"Normal values: {note}" for note in model.reference_notes)
     if model.reference and norms.source != "laboratory":
         listed = ", ".join(sorted({repr(each.muscle or "unnamed") for each in model.reference}))
         yield f"No row of the laboratory's normal values serves this muscle and age. They are for {listed}."
 
 
-def about_model(
+def _about_model(
     model: Model, answer: Answer, norms: Norms, analyses: Sequence[Analysis], electrode: str | None
 ) -> Iterator[str]:
     named = {standard_name(each.notes["muscle"]) for each in analyses if each.notes.get("muscle")}

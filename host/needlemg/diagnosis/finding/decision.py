@@ -1,16 +1,83 @@
-"""The one path from a muscle's evidence to the classes that remain."""
+"""Deciding: the one path from a muscle's analyses to the classes that remain."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding import abstentions
 from needlemg.diagnosis.finding.answer import Abstention, Answer
-from needlemg.diagnosis.finding.evidence import Evidence
+from needlemg.diagnosis.finding.at_rest import AtRest, at_rest
+from needlemg.diagnosis.finding.evidence import Evidence, gather
 from needlemg.diagnosis.finding.healthy_ranges import known_units
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.normal_ranges import NormalValue, normal_values
+from needlemg.diagnosis.finding.subject import Subject, subject_of
 from needlemg.diagnosis.finding.words import LABELS
-from needlemg.diagnosis.reference.choice import Norms
+from needlemg.diagnosis.reference.choice import Norms, choose
+from needlemg.measurement.cursors import CLINICAL
+from needlemg.measurement.spontaneous.kinds import Kind
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """A muscle's answer, and all that it was decided from. Explaining and warning read it, and cannot change it."""
+
+    model: Model
+    subject: Subject
+    norms: Norms
+    contractions: list[Analysis]  # the analyses that are neither of rest nor for jitter
+    as_measured: Evidence  # by the analyses' own duration rule; it is what the examiner is shown
+    by_models_rule: Evidence  # which the classifier reads
+    by_clinical_rule: Evidence  # which the normal values judge
+    measurable: bool  # False if the scale is unknown or the sampling too coarse
+    comparable: bool  # False if the scale is unknown, or nothing says what is normal in this muscle
+    normal_values: list[NormalValue]
+    at_rest: AtRest
+    without_rest: Answer  # from the contractions alone
+
+    @property
+    def answer(self) -> Answer:
+        """Abnormal activity at rest rules out normal, and no more.
+
+        Units that could be normal cannot choose between the diseases, so in that case there are no probabilities.
+        """
+        if not self.at_rest.abnormal or "normal" not in self.without_rest.classes:
+            return self.without_rest
+        diseases = frozenset(LABELS) - {"normal"}
+        return dataclasses.replace(self.without_rest, classes=diseases, probabilities=None, stability=None)
+
+
+def decision_of(
+    analyses: Sequence[Analysis], model: Model, *, muscle: str | None, age: float | None, graded: Mapping[Kind, bool]
+) -> Decision:
+    """Decide which classes remain for one muscle. `graded` is what the examiner's table says of activity at rest."""
+    subject = subject_of(analyses, muscle, age)
+    norms = choose(subject.muscle, subject.age, model.reference, model.muscles)
+    contractions = [each for each in analyses if not each.rest and not each.for_jitter]
+    as_measured, by_models_rule, by_clinical_rule = _by_each_rule(contractions, model)
+    if unmeasurable := next(abstentions.about_measuring(contractions), None):
+        answer, values = Answer(abstention=unmeasurable), []
+    else:
+        values = normal_values(norms, by_clinical_rule, _clinical_healthy_ranges(model, norms))
+        barring = [*abstentions.about_method(contractions, model), *abstentions.about_subject(subject)]
+        answer = decide(model, by_models_rule, norms, barring, values)
+    if subject.uncertain:
+        values = [dataclasses.replace(each, judged=False, too_many_outliers=None) for each in values]
+    return Decision(
+        model=model,
+        subject=subject,
+        norms=norms,
+        contractions=contractions,
+        as_measured=as_measured,
+        by_models_rule=by_models_rule,
+        by_clinical_rule=by_clinical_rule,
+        measurable=not unmeasurable,
+        comparable=all(each.scale_known for each in contractions) and not any(abstentions.about_muscle(norms, model)),
+        normal_values=values,
+        at_rest=at_rest(analyses, graded),
+        without_rest=answer,
+    )
 
 
 def decide(
@@ -20,7 +87,7 @@ def decide(
     barring: Sequence[Abstention] = (),
     values: Sequence[NormalValue] | None = None,
 ) -> Answer:
-    """From the working muscle. `barring` are abstentions about the recordings, which are told before any other.
+    """Return the answer for a contracting muscle. `barring` are abstentions that come before the classifier's own.
 
     `values` are needed only where `evidence` is not measured by the clinical rule.
     """
@@ -33,11 +100,20 @@ def decide(
     return answer.widened([*found, *own])
 
 
-def abnormal_at_rest(answer: Answer) -> Answer:
-    """Rules out normal, and no more: units that could be normal cannot choose between the diseases.
+def _by_each_rule(analyses: list[Analysis], model: Model) -> tuple[Evidence, Evidence, Evidence]:
+    """Return the evidence as it was measured, by the model's duration rule, and by the clinical rule."""
+    own = tuple(each.duration_rule for each in analyses)
+    models, clinical = tuple(map(model.rule_for, own)), (CLINICAL,) * len(own)
+    gathered = {
+        rules: gather([each.by_rule(rule) for each, rule in zip(analyses, rules, strict=True)])
+        for rules in {own, models, clinical}
+    }
+    return gathered[own], gathered[models], gathered[clinical]
 
-    Nothing has measured the chances of the two diseases in that case, so there are none.
-    """
-    if "normal" not in answer.classes:
-        return answer
-    return dataclasses.replace(answer, classes=frozenset(LABELS) - {"normal"}, probabilities=None, stability=None)
+
+def _clinical_healthy_ranges(model: Model, norms: Norms) -> dict[str, tuple[float, float]]:
+    """Return the ranges of the model's healthy subjects. If it measured them by another rule, only amplitude serves."""
+    ranges = known_units(model, norms).ranges
+    if model.rule_for(CLINICAL) == CLINICAL:
+        return ranges
+    return {name: each for name, each in ranges.items() if name == "amplitude_uv_mean"}

@@ -1,17 +1,18 @@
-"""The measurements behind a finding, against healthy muscles'."""
+"""Explaining: the reason for an answer, from the measurements beside those of healthy muscles."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from needlemg.diagnosis.finding.abstentions import MORE_SITES
 from needlemg.diagnosis.finding.answer import Answer
-from needlemg.diagnosis.finding.evidence import MEASURES_OF, Evidence, natural
+from needlemg.diagnosis.finding.decision import Decision
+from needlemg.diagnosis.finding.evidence import MEASURES_OF, natural
 from needlemg.diagnosis.finding.healthy_ranges import Known, known_patterns, known_units
-from needlemg.diagnosis.finding.model import Model
-from needlemg.diagnosis.finding.normal_ranges import FEATURE_OF, NormalValue, is_borderline
-from needlemg.diagnosis.finding.words import LABELS, WORDS
-from needlemg.diagnosis.reference.choice import Norms
+from needlemg.diagnosis.finding.normal_ranges import FEATURE_OF, is_borderline
+from needlemg.diagnosis.finding.words import INCONCLUSIVE, LABELS, WORDS
+from needlemg.diagnosis.finding.words import answer as words_for
 from needlemg.diagnosis.reference.values import DENSE, KINDS, SPARSE, UNITS
 from needlemg.measurement.features import muscle_measures
 from needlemg.recording import Floats
@@ -98,15 +99,48 @@ class Comparison:
         return f"In {where}, " + ", ".join(clauses[:-1]) + " and " * (len(clauses) > 1) + clauses[-1]
 
 
-def comparisons(
-    model: Model, evidence: Evidence, answer: Answer, norms: Norms, values: Sequence[NormalValue]
-) -> list[Comparison]:
-    """For each kind of evidence that tells; none where the model has no normal subjects."""
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    reason: str
+    next_step: str  # empty when there is a finding
+    evidence: list[Measurement]  # those that the reason rests on
+    abnormal_measures: str  # sentences on what rules out normal; empty if it is not ruled out
+    comparisons: list[Comparison]
+
+
+def explanation_of(decision: Decision) -> Explanation:
+    """Return the reason for a decision, and what to do next if more than one class remains."""
+    answer, at_rest, compared = decision.without_rest, decision.at_rest.abnormal, _comparisons(decision)
+    named: list[Measurement] = []
+    if at_rest and "normal" in answer.classes and len(answer.classes) < len(LABELS):
+        reason = f"By the contraction alone it would be {words_for(answer.classes)}."
+        next_step = "Such activity occurs in both myopathy and denervation. Sample other muscles."
+    elif answer.finding != INCONCLUSIVE:
+        (reason, named), next_step = explain(answer.finding, compared), ""
+    elif answer.abstention:
+        reason, next_step = answer.abstention.reason, answer.abstention.next_step
+    else:
+        reason, next_step = explain_several(answer), MORE_SITES
+    abnormal = f"{at_rest} {_abnormal_measures(answer, compared)}".strip()
+    return Explanation(f"{at_rest} {reason}".strip(), next_step, named, abnormal, compared)
+
+
+def _abnormal_measures(answer: Answer, compared: list[Comparison]) -> str:
+    if "normal" in answer.classes or not answer.likeliest:
+        return ""
+    clauses, named = clauses_for(answer.likeliest, compared)
+    together = "" if any(each.outside for each in named) else " No one measure is abnormal; it is their combination."
+    return f"{'. '.join(clauses) or 'No single measure stands out'}.{together}"
+
+
+def _comparisons(decision: Decision) -> list[Comparison]:
+    """Return one for each kind of evidence that tells, or none where the model has no normal subjects."""
+    model, evidence, answer, norms = decision.model, decision.by_models_rule, decision.without_rest, decision.norms
     found = []
     if evidence.units[1:] and any(each.kind == UNITS for each in answer.estimates):
         known, own = known_units(model, norms), muscle_measures(evidence.units)
         shown = [name for name in known.ranges if name in own and _REPLACED_BY.get(name) not in known.ranges]
-        stated = {each.feature: (each.low, each.high) for each in values}
+        stated = {each.feature: (each.low, each.high) for each in decision.normal_values}
         found.append(_compared(UNITS, len(evidence.units), {name: own[name] for name in shown}, known, stated))
     # The healthy ranges of a sparse pattern are those of slight effort.
     for kind in (each.kind for each in answer.telling if each.kind == DENSE or (each.kind == SPARSE and found)):
