@@ -7,7 +7,7 @@ import numpy as np
 
 from bench.tables import print_table
 from needlemg import Recording, analyze
-from needlemg.measurement.jitter import Pair
+from needlemg.measurement.jitter import FibrePair
 from needlemg.recording import RATE_HZ
 from needlemg_sim import front_end
 from needlemg_sim.synthesis.junctions import TruePair, synthesize_pairs
@@ -25,7 +25,7 @@ def through_the_board(recording: Recording) -> Recording:
     return Recording((codes - front_end.CODES / 2) * step_uv, RATE_HZ, polarity="true")
 
 
-def measured(jitter_us: float, seed: int) -> tuple[TruePair, list[Pair]]:
+def measured(jitter_us: float, seed: int) -> tuple[TruePair, list[FibrePair]]:
     recording, (truth,) = synthesize_pairs([jitter_us], noise_uv=0, seed=seed)
     return truth, [pair for unit in analyze(through_the_board(recording)).units for pair in unit.pairs]
 

@@ -9,7 +9,7 @@ from bench import jitter
 from needlemg import Recording, analyze, diagnose
 from needlemg.diagnosis.finding.jitter_study import LIMITS, JitterStudy, jitter_study
 from needlemg.diagnosis.training.alterations import altered, drifting, with_noise
-from needlemg.measurement.jitter import Pair
+from needlemg.measurement.jitter import FibrePair
 from needlemg.measurement.parameters import measure
 from needlemg.recording import STEP_NOTE
 from needlemg_sim.synthesis.junctions import synthesize_pairs
@@ -43,7 +43,7 @@ def test_a_split_fibre_a_short_run_and_a_noisy_pair_are_rejected(options):
     ],
 )
 def test_a_study_against_the_published_limits(jitters_us, verdict):
-    pairs = tuple(Pair(each, 1, 60, 0, 0, 1) for each in jitters_us)
+    pairs = tuple(FibrePair(each, 1, 60, 0, 0, 1) for each in jitters_us)
     assert JitterStudy(pairs, LIMITS["orbicularis oculi"]).verdict == verdict
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from needlemg.analysis.result import UNIT_KEYS, Analysis, unit_json
 from needlemg.measurement.cursors import CLINICAL
-from needlemg.measurement.jitter import Pair
+from needlemg.measurement.jitter import FibrePair
 from needlemg.measurement.parameters import measure
 from needlemg.measurement.pattern import Interference
 from needlemg.measurement.readings import Readings
@@ -58,7 +58,7 @@ def stored_unit(unit: MotorUnit) -> dict[str, Any]:
 def restored_unit(data: dict[str, Any], duration_rule: str) -> MotorUnit:
     """An older release counted phases and turns as the papers do under either rule, so they are counted again."""
     arrays = {name: np.array(data[name], float) for name in ("firings_s", "waveform_uv")}
-    pairs = tuple(Pair(**each) for each in data.get("pairs", ()))
+    pairs = tuple(FibrePair(**each) for each in data.get("pairs", ()))
     unit = MotorUnit(**{**data, **arrays, "cursors": tuple(data["cursors"]), "pairs": pairs})
     if duration_rule != CLINICAL or unit.clinical_counts:
         return unit

@@ -1,4 +1,4 @@
-"""How accurate a unit's train is likely to be, with no marks to compare it with.
+"""How accurate a unit's train is likely to be, with no annotation to compare it with.
 
 A missed firing leaves a long interval, and a false one a short interval; and errors are the commoner, the less a unit's
 firings look like their average, and the less its steepest edge stands out. The weights are a logistic regression on

@@ -30,7 +30,9 @@ _MCD_A_DEVIATION = 2 / np.sqrt(np.pi)  # of independent normal values
 
 
 @dataclass(frozen=True)
-class Pair:
+class FibrePair:
+    """Two fibres of one motor unit, and how steadily the spike of one follows that of the other."""
+
     jitter_us: float  # the mean consecutive difference
     interval_ms: float
     discharges: int
@@ -45,7 +47,7 @@ class _Sought(NamedTuple):
     otherwise: float | None  # the sorter's own time, for a discharge that it found
 
 
-def pairs(signal: Signal, train: Floats, waveform_uv: Floats) -> tuple[Pair, ...]:
+def pairs(signal: Signal, train: Floats, waveform_uv: Floats) -> tuple[FibrePair, ...]:
     """Of a unit with that train, in samples, and that average. Often there are none."""
     if len(train) < MIN_DISCHARGES // 2 or len(places := fibre_spikes.peaks(waveform_uv)) < 2:
         return ()
@@ -56,7 +58,7 @@ def pairs(signal: Signal, train: Floats, waveform_uv: Floats) -> tuple[Pair, ...
     return tuple(best)
 
 
-def superimposed(signal: Signal, train: Floats, waveform_uv: Floats, pair: Pair) -> Floats:
+def superimposed(signal: Signal, train: Floats, waveform_uv: Floats, pair: FibrePair) -> Floats:
     """Some of its discharges with their true sign, lined up on the trigger, over the span of both spikes."""
     sweeps_uv, spikes = _discharges(signal, train, fibre_spikes.peaks(waveform_uv))
     if not spikes:
@@ -126,7 +128,7 @@ def _discharge_near(samples_uv: Floats, sought: _Sought, spikes: list[Spike]) ->
     return first + float(np.argmin(np.where(fitting == fitting.max(), exact, np.inf)))
 
 
-def _pair(trigger: Spike, other: Spike) -> Pair | None:
+def _pair(trigger: Spike, other: Spike) -> FibrePair | None:
     fired = trigger.present | other.present
     intervals = (other.times - trigger.times)[trigger.clean & other.clean]
     if np.count_nonzero(fired) < MIN_DISCHARGES or len(intervals) < MIN_DISCHARGES // 2:
@@ -141,7 +143,7 @@ def _pair(trigger: Spike, other: Spike) -> Pair | None:
     if jitter_us**2 - floor_us**2 < _MIN_JITTER_US**2:
         return None
     trigger_ms, spike_ms = ((median(each.times) - REACH_SAMPLES) / SAMPLES_PER_MS for each in (trigger, other))
-    return Pair(
+    return FibrePair(
         jitter_us=round(jitter_us, 1),
         interval_ms=round(abs(usual) / SAMPLES_PER_MS, 3),
         discharges=int(np.count_nonzero(fired)),

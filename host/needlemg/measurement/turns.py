@@ -36,4 +36,4 @@ def _keep_turns(values: Floats, threshold: float, kept: Indices) -> int:
         kept[count], count = at, count + 1
     while count > 1 and abs(values[kept[count - 1]] - values[kept[count - 2]]) < threshold:
         count -= 1
-    return count * (count > 1)
+    return count if count > 1 else 0

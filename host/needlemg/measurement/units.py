@@ -64,7 +64,7 @@ class MotorUnit(Parameters):
     clinical_counts: bool = False  # of phases and turns; otherwise they are counted as the papers do
     estimated_accuracy: float | None = None  # of its train; this and the next are None in studies that lack them
     instability: float | None = None
-    pairs: tuple[jitter.Pair, ...] = ()
+    pairs: tuple[jitter.FibrePair, ...] = ()
     recruitment_force: float | None = None  # this and the rest are its `force.Thresholds`
     derecruitment_force: float | None = None
     recruitment_rate_hz: float | None = None

@@ -13,7 +13,7 @@ _ROUNDING_S = 1e-9
 
 
 @dataclass(frozen=True)
-class Pair:
+class UnitMatch:
     """A reference unit and its partner. An unpaired unit has None for the other."""
 
     reference: int | None
@@ -30,7 +30,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class Agreement:
-    pairs: tuple[Pair, ...]
+    pairs: tuple[UnitMatch, ...]
 
     @property
     def counts(self) -> tuple[int, int, int]:
@@ -63,9 +63,9 @@ def compare(reference: Mapping[int, Floats], other: Mapping[int, Floats]) -> Agr
         count, offset_s = matches[row][partners[row]] if row in partners else (0, 0.0)
         partner = theirs[partners[row]] if count else None
         false_firings = len(other[partner]) - count if partner is not None else 0
-        pairs.append(Pair(unit, partner, count, len(reference[unit]) - count, false_firings, 1000 * offset_s))
+        pairs.append(UnitMatch(unit, partner, count, len(reference[unit]) - count, false_firings, 1000 * offset_s))
     taken = {pair.other for pair in pairs}
-    pairs += [Pair(None, unit, 0, 0, len(other[unit]), 0.0) for unit in theirs if unit not in taken]
+    pairs += [UnitMatch(None, unit, 0, 0, len(other[unit]), 0.0) for unit in theirs if unit not in taken]
     return Agreement(tuple(pairs))
 
 

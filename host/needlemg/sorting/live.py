@@ -17,9 +17,9 @@ from needlemg.sorting.pursuit.selection import mean_spike_uv
 from needlemg.sorting.pursuit.settings import CONTEXT, SHARP_BAND
 
 _STEP_S = 0.1  # known units are followed this often, which bounds a firing's delay
-_LOOK_STEPS = 2  # new units are looked for every so many steps
-_WINDOW_S = 2.5  # in which they are looked for: some twenty firings of a slow unit
-_SPREADS = (0.08, 0.25)  # one of which each look takes, in turn
+_LEARNING_STEPS = 2  # new units are learnt every so many steps
+_WINDOW_S = 2.5  # from which they are learnt: some twenty firings of a slow unit
+_SPREADS = (0.08, 0.25)  # one of which each round of learning takes, in turn
 _MIN_WINDOW_SAMPLES = 0.85 * RATE_HZ
 _EDGE_SAMPLES = 12 * SAMPLES_PER_MS  # the newest wait for the rest of their potential, and the filters
 _MAX_MISFIT = 0.45  # a worse firing is more often false than true
@@ -52,7 +52,7 @@ class LiveSorter:
         """The next block of any length, in µV, with NaN for a lost sample. Returns the firings that are now sure."""
         block_uv = np.asarray(samples_uv, dtype=np.float64)
         if block_uv.ndim != 1 or np.isinf(block_uv).any():
-            raise InputError("A block must be one channel of finite samples. Mark a lost sample with NaN.")
+            raise InputError("A block must be one channel of finite samples. Give a lost sample as NaN.")
         waiting_uv, firings = np.concatenate([self._waiting_uv, block_uv]), []
         whole = len(waiting_uv) // self._step_samples * self._step_samples
         for step_uv in waiting_uv[:whole].reshape(-1, self._step_samples):
@@ -60,8 +60,8 @@ class LiveSorter:
             self._steps += 1
             with _libraries().limit(limits=1):  # on such small products, more threads only spin
                 self._decomposition.follow(*self._stretch(_STEP_S + (_EDGE_SAMPLES + CONTEXT) / RATE_HZ))
-                if self._steps % _LOOK_STEPS == 0:
-                    self._look()
+                if self._steps % _LEARNING_STEPS == 0:
+                    self._learn()
             firings += self._new_firings()
         self._waiting_uv = waiting_uv[whole:].copy()
         return sorted(firings, key=lambda firing: firing.time_s)
@@ -76,17 +76,17 @@ class LiveSorter:
         signal = condition(Recording(samples_uv, self._rate_hz, polarity="true"))
         return signal.samples_uv, signal.usable, self._now - len(samples_uv) * RATE_HZ / self._rate_hz
 
-    def _look(self) -> None:
+    def _learn(self) -> None:
         samples_uv, usable, first = self._stretch(_WINDOW_S)
         if np.count_nonzero(usable) >= _MIN_WINDOW_SAMPLES:
-            spread = _SPREADS[self._steps // _LOOK_STEPS % len(_SPREADS)]
+            spread = _SPREADS[self._steps // _LEARNING_STEPS % len(_SPREADS)]
             self._decomposition.learn(samples_uv, usable, first, rounds=(spread,))
             units = self._decomposition.units
             steep = steepnesses([mean_spike_uv(each, samples_uv, first) for each in units])
             near = [each for each, own in zip(units, steep, strict=True) if not own.is_distant()]
             known = self._decomposition.units_ever
             numbered = self._numbers.assign(known, near, self._now)
-            # A unit that has been silent is reported when it comes back, unless a look has doubted it.
+            # A unit that has been silent is reported when it comes back, unless learning has since found it unreliable.
             trusted = (each for each in numbered if each in near or each.train[-1] <= first)
             self._reported = {each.identities[0]: numbered[each] for each in trusted}
 

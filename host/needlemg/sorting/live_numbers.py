@@ -1,7 +1,7 @@
 """The numbers by which a stream's units are known.
 
-Each look at the stream may split, join or exchange tracks. So a number does not stay with a track: it goes to whichever
-track holds the firings that were lately seen under it.
+Each round of learning may split, join or exchange tracks. So a unit's number does not stay with a track: it goes to the
+track that contains that unit's most recent firings.
 """
 
 from dataclasses import dataclass

@@ -10,7 +10,7 @@ from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.pooling import same_unit
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.values import ADULT_YEARS
-from needlemg.measurement.jitter import Pair
+from needlemg.measurement.jitter import FibrePair
 from needlemg.measurement.units import MotorUnit
 
 
@@ -36,7 +36,7 @@ _SAME_PAIR_MS = 0.05
 
 @dataclass(frozen=True)
 class JitterStudy:
-    pairs: tuple[Pair, ...]
+    pairs: tuple[FibrePair, ...]
     limits: Limits | None  # None where none are published for this muscle and age
 
     @property
@@ -79,7 +79,7 @@ class JitterStudy:
 
 def jitter_study(analyses: Sequence[Analysis], muscle: str, age: float | None) -> JitterStudy:
     """From the sites of the jitter step. A pair that was kept twice counts once, and a rejected unit's never."""
-    seen: list[tuple[int, MotorUnit, Pair]] = []
+    seen: list[tuple[int, MotorUnit, FibrePair]] = []
     for site, analysis in enumerate(analyses):
         for unit in analysis.units if analysis.measurable and analysis.scale_known else ():
             for pair in unit.pairs if not unit.rejected else ():

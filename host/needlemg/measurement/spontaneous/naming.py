@@ -52,7 +52,7 @@ def name(potentials: Potentials, repeats: Repeats, sign_known: bool) -> list[Sou
         return [found]
     if interval_s := rhythm.burst_interval_s(times_s):
         unmistakable = interval_s < _FASTER_THAN_WILL_S and len(times_s) > _MANY
-        return [Source("myokymic", times_s, 1 / interval_s, shape.amplitude_uv, unmistakable)]
+        return [Source("myokymic", times_s, 1 / interval_s, shape.amplitude_uv, unmistakable=unmistakable)]
     if found := _repetitive(potentials, times_s, shape):
         return [found]
     if found := _steady(times_s, shape, sign_known):
@@ -81,7 +81,14 @@ def _repetitive(potentials: Potentials, times_s: Floats, shape: Shape) -> Source
     if on_mains and (np.ptp(times_s) > 0.9 * potentials.seconds or not several or np.ptp(turns_ms) < _RINGING_MS):
         return Source("artefact", times_s, 1 / period_s, shape.amplitude_uv)
     if several:
-        return Source("complex_repetitive", beats_s, 1 / period_s, shape.amplitude_uv, len(beats_s) > 8, True)
+        return Source(
+            "complex_repetitive",
+            beats_s,
+            1 / period_s,
+            shape.amplitude_uv,
+            unmistakable=len(beats_s) > 8,
+            fills_its_span=True,
+        )
     return None
 
 
@@ -99,7 +106,7 @@ def _myotonic(potentials: Potentials, repeats: Repeats, shape: Shape) -> Source 
         return None
     rate_hz = 1 / float(np.median(np.concatenate(intervals_s)))
     firing = np.minimum(np.diff(times_s, prepend=-1), np.diff(times_s, append=np.inf)) < 0.07
-    return Source("myotonic", times_s[firing], rate_hz, shape.amplitude_uv, True, True)
+    return Source("myotonic", times_s[firing], rate_hz, shape.amplitude_uv, unmistakable=True, fills_its_span=True)
 
 
 def _steady(times_s: Floats, shape: Shape, sign_known: bool) -> Source | None:
@@ -128,7 +135,7 @@ def _regular(times_s: Floats, shape: Shape, sign_known: bool) -> Source | None:
         return None  # a voluntary unit can keep time for a few beats
     unmistakable = variation < _CLOCKWORK and len(times_s) >= 7
     kind: Kind = "positive_sharp_wave" if sharp_wave else "fibrillation"
-    return Source(kind, times_s, 1 / usual_s, shape.amplitude_uv, unmistakable)
+    return Source(kind, times_s, 1 / usual_s, shape.amplitude_uv, unmistakable=unmistakable)
 
 
 def _irregular(times_s: Floats, shape: Shape, seconds: float, sign_known: bool) -> Source:

@@ -45,9 +45,9 @@ def _track(number: int, train: Floats, stretch: Stretch) -> Track:
 
 def _swept(tracks: list[Track], stretch: Stretch, band: settings.Band, start: float, end: float) -> list[Track]:
     spikes = stretch.spikes(band)
-    marked = np.rint(np.concatenate([[], *(each.train for each in tracks)]) - stretch.first).astype(np.int64)
-    alone = spikes.searchsorted(marked - settings.HALF // 4) == spikes.searchsorted(marked + settings.HALF // 4)
-    spikes = np.union1d(spikes, marked[alone & (marked < len(stretch.sharp))])  # a false firing may lie on no spike
+    firings = np.rint(np.concatenate([[], *(each.train for each in tracks)]) - stretch.first).astype(np.int64)
+    alone = spikes.searchsorted(firings - settings.HALF // 4) == spikes.searchsorted(firings + settings.HALF // 4)
+    spikes = np.union1d(spikes, firings[alone & (firings < len(stretch.sharp))])  # a false firing may lie on no spike
     spikes = spikes[(spikes + stretch.first > start - settings.REACH) & (spikes + stretch.first < end + settings.REACH)]
     # With no spike to visit, a sweep only frees each firing's shape of those that overlap it.
     for visited in (spikes[:0], spikes, spikes[::-1].copy()):

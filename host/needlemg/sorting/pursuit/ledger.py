@@ -75,8 +75,9 @@ class Ledger:
 def _match(track: Track, account: _Account) -> _Match:
     shape = track.average.shape
     likenesses = 2 * np.correlate(shape, account.shape, "same") / (shape @ shape + account.shape @ account.shape + 1e-9)
-    goes_on = account.identity in track.identities
-    likeness = float(likenesses.max()) + settings.GOING_ON_LIKENESS * goes_on
+    likeness = float(likenesses.max())
+    if account.identity in track.identities:
+        likeness += settings.GOING_ON_LIKENESS
     return _Match(likeness, int(likenesses.argmax()) - len(shape) // 2)
 
 

@@ -99,7 +99,7 @@ def solve(search: Search, window: Floats) -> None:
     search.trial.units.fill(NO_UNIT)
     best_score = max(best_score, _consider_trial(search, window, best_score))
     _take(search.trial, search.former)
-    best_score = _build_on_trial(search, window, best_score, True)
+    best_score = _build_on_trial(search, window, best_score, second_was_given=True)
     for start in range(settings.SEARCH_STARTS):
         if start and best_score > settings.GOOD_SCORE:
             break
@@ -107,7 +107,7 @@ def solve(search: Search, window: Floats) -> None:
         if not _start_from_best_peak(search.candidates, search.trial, least_worth):
             break
         best_score = max(best_score, _consider_trial(search, window, best_score))
-        best_score = _build_on_trial(search, window, best_score, False)
+        best_score = _build_on_trial(search, window, best_score, second_was_given=False)
     _score(search.candidates, search.best, window, search.fit)
 
 

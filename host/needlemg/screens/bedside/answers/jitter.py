@@ -7,12 +7,12 @@ from needlemg.diagnosis.finding.jitter_study import FULL_STUDY_PAIRS, UNTRIED
 from needlemg.examination.muscle import ExaminedMuscle
 from needlemg.examination.site import Site
 from needlemg.measurement import jitter
-from needlemg.measurement.jitter import Pair
+from needlemg.measurement.jitter import FibrePair
 from needlemg.screens.bedside.answers.sites import SiteView, rounded, site_view
 
 
 class JitterSite(SiteView):
-    pairs: list[Pair]
+    pairs: list[FibrePair]
 
 
 class JitterView(TypedDict):

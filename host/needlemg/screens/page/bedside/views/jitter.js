@@ -32,7 +32,7 @@ export function jitterSite(study, site) {
   );
 }
 
-/** @param {Schemas["Pair"]} pair */
+/** @param {Schemas["FibrePair"]} pair */
 function pairText({ jitter_us: jitterUs, discharges, blocking }) {
   const lone = blocking ? ` · ${Math.floor(100 * blocking)}% lack a spike` : "";
   return `${Math.round(jitterUs)} µs · ${discharges} discharges${lone}`;
