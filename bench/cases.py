@@ -22,7 +22,7 @@ R00108_VARIANTS = ("as recorded", "inverted", "rescaled", "reversed", "resampled
 PAIRS = 40  # of recordings that are added together
 FOUND_AT = 0.8  # a unit's own accuracy
 SAME_UNIT = 0.5  # the accuracy at which two trains are one unit's
-_FAINT_MARKED_S = 2
+_FAINT_ANNOTATED_S = 2
 _SLOWED = 1.4
 
 
@@ -70,11 +70,14 @@ def firings_by(method: str | Sorter, recording: Recording) -> Firings:
 def agreement(truth: Firings, method: str | Sorter, recording: Recording) -> Agreement:
     if not isinstance(method, str):
         return compare(truth, method(recording))
-    return beside_marks(truth, analyze(recording, method))
+    return beside_annotation(truth, analyze(recording, method))
 
 
-def beside_marks(truth: Firings, analysis: Analysis) -> Agreement:
-    """Marks leave out faint units, so those are not false: the distant, and the uncounted below all that are marked."""
+def beside_annotation(truth: Firings, analysis: Analysis) -> Agreement:
+    """Score an analysis against an annotation, which leaves out faint units.
+
+    So a unit is not false if it is distant, or if it does not count and is smaller than every annotated unit.
+    """
     paired = {pair.other for pair in compare(truth, firings_of(analysis)).pairs if pair.accuracy >= SAME_UNIT}
     least_uv = min((unit.amplitude_uv for unit in analysis.units if unit.id in paired), default=0)
     faint = [unit for unit in analysis.units if unit.distant or (unit.flaw and unit.amplitude_uv < least_uv)]
@@ -83,9 +86,9 @@ def beside_marks(truth: Firings, analysis: Analysis) -> Agreement:
 
 
 def faint_units(data: Path, found: Firings) -> list[float]:
-    """The accuracy for each of R00108's two faint units, over the first 2 s, in which they are marked."""
+    """The accuracy for each of R00108's two faint units, over the first 2 s, in which they are annotated."""
     truth = firings.read(data / "r00108/faint-units.csv")
-    early = {unit: each[each < _FAINT_MARKED_S] for unit, each in found.items()}
+    early = {unit: each[each < _FAINT_ANNOTATED_S] for unit, each in found.items()}
     return [pair.accuracy for pair in compare(truth, early).pairs[: len(truth)]]
 
 
@@ -94,7 +97,9 @@ def score_synthetic(cases: Sequence[SyntheticEmg], method: str | Sorter) -> dict
     counts, found, errors = np.zeros(3), 0, []
     for emg in cases:
         analysis = analyze(emg.recording, method) if isinstance(method, str) else None
-        scored = beside_marks(truth_of(emg), analysis) if analysis else agreement(truth_of(emg), method, emg.recording)
+        scored = (
+            beside_annotation(truth_of(emg), analysis) if analysis else agreement(truth_of(emg), method, emg.recording)
+        )
         counts += scored.counts
         found += scored.units_reaching(FOUND_AT)
         for true, pair in zip(emg.units, scored.pairs, strict=False):

@@ -48,13 +48,13 @@ def natus(traces: Sequence[Floats], *, kind: str = "LongTrace Data", anatomy: st
 
 def smr(
     blocks: Sequence[tuple[int, Indices]],
-    marks: Sequence[tuple[int, int]] = (),
+    firings: Sequence[tuple[int, int]] = (),
     unbroken: Indices | None = None,
     emg_first: bool = False,
 ) -> bytes:
-    """A waveform "EMG" at 20 kHz, of 1 µV a count. `blocks` are (first sample, codes); `marks` are (sample, code).
+    """A waveform "EMG" at 20 kHz, of 1 µV a count. `blocks` are (first sample, codes).
 
-    `unbroken` holds the codes of a waveform "Force".
+    `firings` are (sample, code). `unbroken` holds the codes of a waveform "Force".
     """
 
     def text(words: str, size: int) -> bytes:
@@ -76,12 +76,26 @@ def smr(
         for first, codes in parts:
             content = np.asarray(codes, "<i2").tobytes()
             data += block(1024 + len(data), first, first + len(codes) - 1, len(codes), content)
-    if marks:
+    if firings:
         channels += channel("MUs", 6, 1024 + len(data), 1, 8)
-        spikes = b"".join(struct.pack("<ii8x", 5 * at, code) for at, code in marks)
-        data += block(1024 + len(data), marks[0][0], marks[-1][0], len(marks), spikes)
+        spikes = b"".join(struct.pack("<ii8x", 5 * at, code) for at, code in firings)
+        data += block(1024 + len(data), firings[0][0], firings[-1][0], len(firings), spikes)
     header = struct.pack(
-        "<h10s8shhhihhhhhid", 6, b"(C) CED 87", b"", 10, 1, 1, 1024, len(waveforms) + bool(marks), 280, 0, 0, 0, 0, 1e-6
+        "<h10s8shhhihhhhhid",
+        6,
+        b"(C) CED 87",
+        b"",
+        10,
+        1,
+        1,
+        1024,
+        len(waveforms) + bool(firings),
+        280,
+        0,
+        0,
+        0,
+        0,
+        1e-6,
     )
     return (header.ljust(512, b"\0") + channels).ljust(1024, b"\0") + data
 

@@ -27,11 +27,11 @@ def hour(name: str, faults: Faults) -> tuple[object, ...]:
         for block in board.blocks(HOUR_S):
             expected = CODES.take(block.first_index + np.arange(len(block.codes)), mode="wrap")
             samples += len(block.codes)
-            lost += len(block.codes) * block.missing
+            lost += len(block.codes) if block.missing else 0
             wrong += 0 if block.missing else int((block.codes != expected).sum())
             if early is None and samples > 300 * 20_000:
-                early = resident_mb(), resident_mb(simulator._process.pid)
-        late = resident_mb(), resident_mb(simulator._process.pid)
+                early = resident_mb(), resident_mb(simulator.pid)
+        late = resident_mb(), resident_mb(simulator.pid)
     memory = [f"{before:.0f}, {after:.0f} MB" for before, after in zip(early or (), late, strict=True)]
     return name, f"{samples:,}", f"{lost:,}", wrong, *memory
 

@@ -22,14 +22,14 @@ from needlemg.sorting.agreement import Agreement, compare
 
 DIAPHRAGM_VARIANTS = ("as recorded", "rounded to 16 bits", "with 1% of noise", "reversed", "at 20 kHz", "inverted")
 NOISE_UV, MOVED_MS = 1, 1
-_BEFORE_MARKS_S = 0.05
+_BEFORE_ANNOTATION_S = 0.05
 _MIN_REGULAR_FIRINGS, _REGULAR_SHARE = 40, 0.7  # of the intervals, within 30% of the usual one
 _TOGETHER_S, _TOGETHER_SHARE, _ALIKE = 0.025, 0.15, 0.85
 _HALF = 4 * SAMPLES_PER_MS
 
 
 def diaphragm(data: Path, variant: str, method: str = "pursuit") -> tuple[float, float]:
-    """The accuracy for the largest marked unit, and for the second in the breath in which it is marked."""
+    """The accuracy for the largest annotated unit, and for the second in the breath in which it is annotated."""
     whole = read(data / "diaphragm/diaphragm.hea")
     samples_uv, rate_hz = whole.samples_uv, whole.rate_hz
     match variant:
@@ -47,8 +47,8 @@ def diaphragm(data: Path, variant: str, method: str = "pursuit") -> tuple[float,
     found = cases.firings_by(method, Recording(samples_uv, rate_hz))
     if variant == "reversed":
         found = {unit: whole.seconds - each[::-1] for unit, each in found.items()}
-    largest, second = sorted(eaf.read(data / "diaphragm/diaphragm.eaf").values(), key=lambda marks: marks[0])
-    late = {unit: each[each > second[0] - _BEFORE_MARKS_S] for unit, each in found.items()}
+    largest, second = sorted(eaf.read(data / "diaphragm/diaphragm.eaf").values(), key=lambda train: train[0])
+    late = {unit: each[each > second[0] - _BEFORE_ANNOTATION_S] for unit, each in found.items()}
     return compare({1: largest}, found).pairs[0].accuracy, compare({1: second}, late).pairs[0].accuracy
 
 
@@ -125,7 +125,7 @@ def rows(data: Path, paths: Sequence[Path]) -> Iterator[tuple[str, str]]:
     parallel = joblib.Parallel(n_jobs=-1)
     scores = np.array(parallel(joblib.delayed(diaphragm)(data, each) for each in DIAPHRAGM_VARIANTS))
     for name, (first, *others) in zip(("largest", "second"), scores.T, strict=True):
-        yield f"Diaphragm, the {name} marked unit", f"{first:.2f} ({min(others):.2f} to {max(others):.2f})"
+        yield f"Diaphragm, the {name} annotated unit", f"{first:.2f} ({min(others):.2f} to {max(others):.2f})"
     moves_ms = np.concatenate(parallel(joblib.delayed(after_noise)(path) for path in paths))
     back = np.isfinite(moves_ms)
     yield f"Of {len(back)} counted units, those that come back after {NOISE_UV} µV of noise", f"{back.mean():.1%}"

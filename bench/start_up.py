@@ -57,10 +57,10 @@ def _of_server(arguments: list[str], *, first_run: bool) -> Times:
 
 
 def _round(recording: Path) -> Iterator[tuple[str, Times]]:
-    record, marks = str(recording), str(recording.with_suffix(".eaf"))
+    record, firings = str(recording), str(recording.with_suffix(".eaf"))
     yield "`analyze`", _of_command(["analyze", record], 0)
     yield "`localize`, a table", _of_command(["localize", "grades.csv"], 0)
-    yield "`compare`", _of_command(["compare", marks, marks], 0)
+    yield "`compare`", _of_command(["compare", firings, firings], 0)
     yield "`convert`, to WAV", _of_command(["convert", record, "out.wav"], 0)
     for name in ("analyze", "diagnose"):
         yield f"`{name}` refuses a file", _of_command([name, "bad.csv"], 2)

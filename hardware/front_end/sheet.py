@@ -88,7 +88,8 @@ class Sheet:
             Pin(f"{section}-", (x, y - 1), LEFT, 0.4),
             Pin(f"{section}OUT", (x + 2.6, y - 0.5), RIGHT, 0.4),
         ]
-        pins += [Pin("V+", (x + 1.3, y + 0.5), UP, 0.5), Pin("V-", (x + 1.3, y - 1.5), DOWN, 0.5)] * supplies
+        if supplies:
+            pins += [Pin("V+", (x + 1.3, y + 0.5), UP, 0.5), Pin("V-", (x + 1.3, y - 1.5), DOWN, 0.5)]
         titles = self._titles(reference, [(x + 1.7, y + 0.6), (x + 1.7, y + 0.2)], "left")
         self.symbols.append(Symbol(reference, section, titles, [body, *signs], pins))
 

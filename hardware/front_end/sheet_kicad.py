@@ -81,11 +81,12 @@ def _drawing(symbols: list[Symbol], library: str) -> str:
             place = f"(at {_from(origin, pin.at)} {(_ANGLES[pin.facing] + 180) % 360}) (length {pin.length * _MM:g})"
             items.append(f'(pin {_ROLES[role]} line {place} (name "{pin.name}" {font}) (number "{number}" {font}))')
         drawn.append(f'(symbol "{reference}_{unit}_1" {" ".join(items)})')
-    shown = (
-        "(pin_names (offset 0.5))"
-        if symbols[0].boxed
-        else "(pin_numbers hide) " * (len(kind.pins) == 2) + "(pin_names hide)"
-    )
+    if symbols[0].boxed:
+        shown = "(pin_names (offset 0.5))"
+    elif len(kind.pins) == 2:
+        shown = "(pin_numbers hide) (pin_names hide)"
+    else:
+        shown = "(pin_names hide)"
     fields = _fields(symbols[0], [f"{_from(symbols[0].pins[0].at, each.at)} 0" for each in symbols[0].titles])
     return f'(symbol "{library}{reference}" {shown} (in_bom yes) (on_board yes) {fields} {" ".join(drawn)})'
 

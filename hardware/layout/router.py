@@ -76,7 +76,9 @@ class _Maze:
         self._claim(_BLOCKED, box, 0, (0, 1))
 
     def to_plane(self, pad: Pad) -> None:
-        path = self._search(pad.net, [_cell(pad.box.centre)], lambda cell: self._via_fits(pad.net, cell), None, False)
+        path = self._search(
+            pad.net, [_cell(pad.box.centre)], lambda cell: self._via_fits(pad.net, cell), None, vias=False
+        )
         self._lay(pad.net, path)
         self._drill(pad.net, path[-1])
 
@@ -88,14 +90,14 @@ class _Maze:
         while waiting:
             pad = min(waiting, key=lambda each: min(math.dist(each.box.centre, _point(cell)) for cell in tree))
             waiting.remove(pad)
-            path = self._search(net, tree, cells(pad).__contains__, pad.box.centre, net not in INPUTS)
+            path = self._search(net, tree, cells(pad).__contains__, pad.box.centre, vias=net not in INPUTS)
             # A first step that ends inside a wide diagonal track would be a stub, which KiCad takes as loose.
             stub = net in _POWER and len(path) > 2 and sum(path[1] + move in tree for move, _ in _MOVES[::2]) > 1
             self._lay(net, path[1:] if stub and path[2] - path[1] != path[1] - path[0] else path)
             tree += path + cells(pad)
 
     def _search(
-        self, net: str, starts: list[int], arrived: Callable[[int], bool], goal: Point | None, vias: bool
+        self, net: str, starts: list[int], arrived: Callable[[int], bool], goal: Point | None, *, vias: bool
     ) -> list[int]:
         owners, allowed = self._owners[_width(net)], ("", net)
 
@@ -128,7 +130,7 @@ class _Maze:
                 steps.append(((cell + _LAYER) % (2 * _LAYER), -1, _VIA_COST))
             for onto, to, price in steps:
                 if onto not in whence and owners[onto] in allowed:
-                    spent = cost + price + _BEND_COST * (0 <= heading != to)
+                    spent = cost + price + (_BEND_COST if 0 <= heading != to else 0)
                     heapq.heappush(queue, (spent + left(onto), spent, onto, to, cell))
         raise _ShutInError(net)
 

@@ -93,6 +93,11 @@ class Simulator:
         self._thread = threading.Thread(target=self._carry, name="needlemg-cable", daemon=True)
         self._thread.start()
 
+    @property
+    def pid(self) -> int:
+        """The id of the process that runs the firmware."""
+        return self._process.pid
+
     def __enter__(self) -> Self:
         return self
 
@@ -116,7 +121,7 @@ class Simulator:
         codes: dict[str, str] = {}
         for (name, each), (level, gain) in itertools.product(seen_uv.items(), enumerate(front_end.GAINS)):
             codes |= self._prepare_codes(
-                name, [level], self._amplified(each, gain, front_end.REFERENCE_UV), self._circuit
+                name, [level], self._amplified(each, gain, front_end.REFERENCE_UV), adc_faults=self._circuit
             )
         return {
             "codes": codes,
@@ -132,14 +137,14 @@ class Simulator:
         """No pin but the self-test's reaches the signal. While that one is driven, the amplifier is taken to be off."""
         levels, faults = [0, 1], self._faults
         shares = self._amplified(needle_uv, gain, front_end.PICO_REFERENCE_UV)
-        codes = self._prepare_codes("needle", levels, shares, self._circuit)
+        codes = self._prepare_codes("needle", levels, shares, adc_faults=self._circuit)
         tests = front_end.SELF_TEST_HZ if faults.self_test_wired else {}
         for source in tests:
             shares = np.tile(front_end.self_test_signal(source), _SELF_TEST_S if source == "sweep" else 1)
             shares += np.random.default_rng(faults.seed).normal(
                 0, faults.adc_noise_counts / front_end.CODES, len(shares)
             )
-            codes |= self._prepare_codes(source, levels, shares, True)
+            codes |= self._prepare_codes(source, levels, shares, adc_faults=True)
         squares = {source: (front_end.SELF_TEST_PIN, hz) for source, hz in tests.items()}
         return {"codes": codes, "squares": squares, "analogue": {}, "grounded_pins": []}
 
@@ -152,7 +157,7 @@ class Simulator:
             return np.clip(shares, low, high)
         return shares
 
-    def _prepare_codes(self, source: str, levels: list[int], shares: Floats, adc_faults: bool) -> dict[str, str]:
+    def _prepare_codes(self, source: str, levels: list[int], shares: Floats, *, adc_faults: bool) -> dict[str, str]:
         """A file for each rate of conversion. It serves at those levels of the range's pin."""
         paths: dict[str, str] = {}
         whole_range = front_end.REFERENCE_UV  # as a gain, it turns shares into the front end's terms

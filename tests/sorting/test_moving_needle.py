@@ -19,7 +19,7 @@ from needlemg_sim import synthesize
 def test_r00108_under_a_swaying_needle(data, change, period_s, floor):
     recording, truth = drift.changed(*cases.r00108(data("r00108").parent, "as recorded"), change, period_s, 1)
     analysis = analyze(recording)
-    assert cases.beside_marks(truth, analysis).accuracy >= floor
+    assert cases.beside_annotation(truth, analysis).accuracy >= floor
     assert "The needle moved" in " ".join(analysis.warnings)
 
 
@@ -32,7 +32,7 @@ def test_units_that_each_change_their_own_way_are_followed():
 def test_a_jump_to_a_new_site_starts_new_units_and_is_said():
     emg = synthesize("myopathic", seconds=8, units=4, moves_s=[4], seed=1)
     analysis = analyze(emg.recording)
-    assert [pair.accuracy >= 0.8 for pair in cases.beside_marks(cases.truth_of(emg), analysis).pairs] == [True] * 8
+    assert [pair.accuracy >= 0.8 for pair in cases.beside_annotation(cases.truth_of(emg), analysis).pairs] == [True] * 8
     assert "new site" in " ".join(analysis.warnings)
 
 

@@ -36,7 +36,7 @@ class Column:
         own = self.label.rpartition(".")[2] if self.label.replace(".", "").isidentifier() else self.label
         if labels.is_quantity(own):
             return False
-        return labels.is_time(own, self.rises) and ("series" not in own.lower() or self.rises)
+        return labels.is_time(own, rising=self.rises) and ("series" not in own.lower() or self.rises)
 
     @property
     def names(self) -> set[str]:

@@ -85,7 +85,9 @@ def is_quantity(label: str) -> bool:
     """Return whether the label names something measured, such as a force or a speed, and so no time or count."""
     words = _words(label)
     in_unit = any(_QUANTITY_UNITS.fullmatch(group.strip()) for group in _BRACKETED.findall(label))
-    return _TIME_WORDS.isdisjoint(words) and (in_unit or not (is_time(label, True) or _QUANTITIES.isdisjoint(words)))
+    return _TIME_WORDS.isdisjoint(words) and (
+        in_unit or not (is_time(label, rising=True) or _QUANTITIES.isdisjoint(words))
+    )
 
 
 def without_unit(label: str) -> str:
@@ -102,7 +104,7 @@ def seconds_per_unit(label: str) -> float | None:
     )
 
 
-def is_time(label: str, rising: bool = False) -> bool:
+def is_time(label: str, *, rising: bool = False) -> bool:
     """`rising` says that the column's values are known to rise."""
     known = {*_SECONDS_PER_UNIT, *_TIME_WORDS, *(_SECONDS_PER_LONG_UNIT if rising else ())}
     return not known.isdisjoint(_words(label)) and voltage_unit(label) is None

@@ -54,33 +54,33 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 
 def read_firings(path: Path, channel: str | None = None) -> Firings:
-    """The units marked in WaveMark channels, or failing those in event channels; or only in the one named.
+    """The units in WaveMark channels, or failing those in event channels; or only in the one named.
 
     Times are in seconds from the first sample of the fastest waveform, as those of its analysis are.
     """
     with _opened(path) as file:
-        marked, events = list(_wavemarks(file)), list(_events(file))
+        trains, events = list(_wavemarks(file)), list(_events(file))
         rates_hz = file.header["signal_channels"]["sampling_rate"]
         start_s = float(file.get_signal_t_start(0, 0, int(rates_hz.argmax()))) if len(rates_hz) else 0.0
     notes = []
-    if channel or not marked:
-        marked += events
+    if channel or not trains:
+        trains += events
     elif unused := list(dict.fromkeys(name for name, _, _ in events)):
         notes.append(f"The WaveMark channels were used, and not the event channels: {', '.join(unused)}.")
-    names = list(dict.fromkeys(name for name, _, _ in marked))
+    names = list(dict.fromkeys(name for name, _, _ in trains))
     if channel and names:
         chosen = names[ReadOptions(channel=channel).pick_channel(str(path), names)]
-        marked = [each for each in marked if each[0] == chosen]
+        trains = [each for each in trains if each[0] == chosen]
     # Code 0 is for spikes that fit no template, unless the channel uses no other.
-    coded = {name for name, code, _ in marked if code}
-    if unassigned := sum(len(times_s) for name, code, times_s in marked if name in coded and not code):
+    coded = {name for name, code, _ in trains if code}
+    if unassigned := sum(len(times_s) for name, code, times_s in trains if name in coded and not code):
         notes.append(f"{unassigned} spikes of code 0, which fit no template, were left out.")
-    marked = [(name, code, times_s) for name, code, times_s in marked if code or name not in coded]
-    if not marked:
-        raise InputError(f"{path} has no marked units: no WaveMark or event channel holds any.")
-    codes = [code for _, code, _ in marked]
+    trains = [(name, code, times_s) for name, code, times_s in trains if code or name not in coded]
+    if not trains:
+        raise InputError(f"{path} has no annotated units: no WaveMark or event channel holds any.")
+    codes = [code for _, code, _ in trains]
     numbers = codes if all(codes) and len(set(codes)) == len(codes) else range(1, len(codes) + 1)
-    trains_s = {number: np.sort(times_s) - start_s for number, (_, _, times_s) in zip(numbers, marked, strict=True)}
+    trains_s = {number: np.sort(times_s) - start_s for number, (_, _, times_s) in zip(numbers, trains, strict=True)}
     return Firings(trains_s, tuple(notes))
 
 

@@ -47,7 +47,7 @@ class Usb:
 
     def readinto(self, buffer: bytearray) -> int:
         while len(self._received) < len(buffer):
-            self._wait(False, 100)
+            self._wait(100, to_write=False)
             self._receive()
         buffer[:] = self._received[: len(buffer)]
         self._received = self._received[len(buffer) :]
@@ -93,9 +93,9 @@ class Usb:
                 _unless_would_block(error)
                 if self._clock.real_time:
                     return
-                self._wait(True, 100)  # flat out, time stands still for a slow host
+                self._wait(100, to_write=True)  # flat out, time stands still for a slow host
 
-    def _wait(self, to_write: bool, ms: int) -> None:
+    def _wait(self, ms: int, *, to_write: bool) -> None:
         if hasattr(select, "poll"):
             poll = select.poll()
             poll.register(self._socket, select.POLLOUT if to_write else select.POLLIN)

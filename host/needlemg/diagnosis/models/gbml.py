@@ -80,7 +80,8 @@ class Gbml(Voter):
                 strengths *= tax
                 if matches[subject, winner]:
                     right = actions[winner] == classes[subject]
-                    strengths[winner] += REWARD * right - BID_SHARE * strengths[winner]
+                    reward = REWARD if right else 0
+                    strengths[winner] += reward - BID_SHARE * strengths[winner]
                     paid[winner] |= right
         # A rule that was never paid has only its endowment, and is discarded (section IV-H).
         survivors = np.flatnonzero(paid)[np.argsort(-strengths[paid], kind="stable")]

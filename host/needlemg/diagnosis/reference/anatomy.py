@@ -37,6 +37,7 @@ _OF_THE_LEG = {"pedis", "ped", "toe", "toes", "leg", "le", "plantar", "tibial", 
 _LEG_ROOT = re.compile(r"[ls]\d")
 _LEVEL = re.compile(r"([ctls])\d+")
 _NEAR_SHARE = 0.6
+_MAX_NEAR_NAMES = 5
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,9 @@ def near_names(name: str) -> list[str]:
     spelt = {each: muscle.name for muscle in MUSCLES for each in (muscle.name, *muscle.other_names)}
     close = [spelt[each] for each in difflib.get_close_matches(name.lower(), spelt, 3, _NEAR_SHARE)]
     sharing = [each.name for each in MUSCLES if _words(name.partition("(")[0]) - _PARTS <= _words(each.name)]
-    return list(dict.fromkeys(sharing * (len(sharing) <= 5) + close))[:5]
+    if len(sharing) > _MAX_NEAR_NAMES:  # a word that so many share says nothing of which was meant
+        sharing = []
+    return list(dict.fromkeys(sharing + close))[:_MAX_NEAR_NAMES]
 
 
 @functools.lru_cache(maxsize=1024)

@@ -34,7 +34,8 @@ def choose(name: str | None, age: float | None, own: Sequence[Value], trained_on
     if values := _nearest_in_age([each for each in own if each.muscle == muscle], age):
         subjects = max(each.subjects or 0 for each in values)
         words = f"Judged against this laboratory's own normal values for {_the(muscle)}"
-        words += f", from {subjects} healthy subjects" * bool(subjects)
+        if subjects:
+            words += f", from {subjects} healthy subjects"
         aged = tuple(_at_age(each, age) for each in values)
         words += f", allowing for the age of {age:g}." if age is not None and aged != tuple(values) else "."
         return Norms("laboratory", words, muscle, aged, ageing)
@@ -49,11 +50,12 @@ def choose(name: str | None, age: float | None, own: Sequence[Value], trained_on
     allowing = f", allowing for the age of {age:g}." if ageing else "."
     if values := [_at_age(each, age) for each in published.PUBLISHED if each.muscle == muscle]:
         words = f"Judged against the published normal values for the {muscle}"
-        words += " and the model's healthy subjects" * trained
+        if trained:
+            words += " and the model's healthy subjects"
         return Norms("published", words + allowing, muscle, tuple(values), ageing)
     if trained:
         unnamed = "" if muscle else " The muscle is not named, and is taken to be one of those."
-        known = f" ({', '.join(trained_on)})" * bool(trained_on)
+        known = f" ({', '.join(trained_on)})" if trained_on else ""
         return Norms(
             "model", f"Judged against the model's healthy muscles{known}{allowing}{unnamed}", muscle, (), ageing
         )

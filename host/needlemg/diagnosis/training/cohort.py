@@ -63,7 +63,8 @@ class Cohort:
             name for name, each in zip(self.names, self.examples or (), strict=False) if not each.evidence.observations
         ]
         simulated = f"Recordings that are SIMULATED: {self.simulated}. What they show does not hold for patients."
-        return [simulated] * bool(self.simulated) + [
+        warnings = [simulated] if self.simulated else []
+        return warnings + [
             f"{name} has no muscle activity to measure. It teaches nothing, and counts as inconclusive."
             for name in silent
         ]
@@ -83,7 +84,7 @@ def load_cohort(
     for number, rows in enumerate(sources, 1):
         check_classes(rows)
         for row in rows:
-            subject = f"{number}/" * (len(sources) > 1) + row.subject
+            subject = f"{number}/{row.subject}" if len(sources) > 1 else row.subject
             muscles.setdefault((subject, row.side, row.muscle), []).append(row)
     firsts = [rows[0] for rows in muscles.values()]
     subjects, labels = [subject for subject, _, _ in muscles], np.array([row.label for row in firsts])

@@ -33,7 +33,9 @@ def adjustment(
     """`healthy` has the means of the model's healthy muscles, by kind of evidence and measure."""
     ratios, margins = _published_ratios(classifier.muscles, norms.muscle)
     # No healthy old subject was measured here, so from none to all of the usual ageing may show.
-    ratios, margins = ratios + norms.ageing / 2 * classifier.allows_for_age, margins + norms.ageing / 2
+    margins += norms.ageing / 2
+    if classifier.allows_for_age:
+        ratios += norms.ageing / 2
     own = {kind: _own_ratios(healthy[kind], kind, norms) for kind in {UNITS, classifier.kind}}
     for at, measure in enumerate(_SIZE_AND_LENGTH):
         if measure in own[UNITS]:
