@@ -11,16 +11,22 @@ Pattern = Literal["full", "reduced", "discrete", "poor activation"]
 
 STEADY_FIRINGS = 10  # for a rate that can be trusted
 EARLY_UNITS = 6  # firing near the needle at slight effort; our own limit, where the N2001 controls have 2 to 4
-_FULL = 0.33  # fullness; 19 in 20 healthy Algiers muscles at strong effort have more
-_DISCRETE = 0.22  # with less, the baseline shows between the potentials
-_TOLD_APART = 0.6  # of the signal, explained by single units
-_FAST_HZ = 15  # a healthy muscle has recruited many units before one fires this fast
+FULL_BASELINE = 0.33  # fullness; 19 in 20 healthy Algiers muscles at strong effort have more
+DISCRETE_BASELINE = 0.22  # with less, the baseline shows between the potentials
+TOLD_APART = 0.6  # of the signal, explained by single units
+FAST_HZ = 15  # a healthy muscle has recruited many units before one fires this fast
 _MAX_VIOLATIONS = 0.1
 
 
 def units_firing(units: Sequence[MotorUnit]) -> list[MotorUnit]:
     """Steadily, and near the needle."""
     return [each for each in units if len(each.firings_s) >= STEADY_FIRINGS and not each.distant]
+
+
+def fastest_rate_hz(units: Sequence[MotorUnit]) -> float:
+    """Return the rate of the fastest unit whose train can be trusted, or 0 if there is none."""
+    rates_hz = [each.firing_rate_hz for each in units_firing(units) if each.refractory_violations < _MAX_VIOLATIONS]
+    return max(rates_hz, default=0)
 
 
 def pattern_at_full_effort(
@@ -31,9 +37,8 @@ def pattern_at_full_effort(
     `too_large` says that the amplitude per turn is above the healthy cloud: large units then fill a baseline that
     their number would not.
     """
-    rates_hz = [each.firing_rate_hz for each in units_firing(units) if each.refractory_violations < _MAX_VIOLATIONS]
-    if interference.fullness >= _FULL and (effort == "strong" or explained < _TOLD_APART):
+    if interference.fullness >= FULL_BASELINE and (effort == "strong" or explained < TOLD_APART):
         return "reduced" if too_large else "full"
-    if max(rates_hz, default=0) < _FAST_HZ and (effort != "strong" or explained >= _TOLD_APART):
+    if fastest_rate_hz(units) < FAST_HZ and (effort != "strong" or explained >= TOLD_APART):
         return "poor activation"
-    return "discrete" if interference.fullness < _DISCRETE else "reduced"
+    return "discrete" if interference.fullness < DISCRETE_BASELINE else "reduced"

@@ -35,7 +35,7 @@ def is_borderline(value: float, low: float, high: float) -> bool:
     return 0 < round(max(low - value, value - high), 9) <= round(BORDERLINE_SHARE * (high - low), 9)
 
 
-def _allowed_outliers(units: int) -> int:
+def allowed_outliers(units: int) -> int:
     """Return how many of this number of units may lie beyond one outlier limit in a healthy muscle."""
     return max(_OUTLIERS, _OUTLIERS * units // _OF_UNITS)
 
@@ -83,7 +83,7 @@ class NormalValue:
             return False
         clearly_outside = self.state != "within" and not is_borderline(self.mean, self.low, self.high)
         outliers = max(self.below or 0, self.above or 0)
-        return not clearly_outside and outliers <= _allowed_outliers(self.units) + 1
+        return not clearly_outside and outliers <= allowed_outliers(self.units) + 1
 
     @property
     def wording(self) -> Words:
@@ -153,5 +153,5 @@ def _beside_stated(muscle: str, stated: Value, own: Sequence[float], judged: boo
         return value
     low, high = (WORDS[value.feature].rounded(each) for each in stated.outlier_limits)
     below, above = sum(each < low for each in own), sum(each > high for each in own)
-    too_many = judged and max(below, above) > _allowed_outliers(len(own))
+    too_many = judged and max(below, above) > allowed_outliers(len(own))
     return dataclasses.replace(value, outlier_limits=(low, high), below=below, above=above, too_many_outliers=too_many)

@@ -34,8 +34,13 @@ class Cloud:
         """Whether a point is "below", "within" or "above" the outline; empty at a rate that it does not span."""
         if not self.least_turns_per_s <= turns_per_s <= self.most_turns_per_s:
             return ""
-        deviations = (np.log(amplitude_per_turn_uv) - self.intercept - self.slope * np.log(turns_per_s)) / self.spread
-        return "below" if deviations < -2 else "above" if deviations > 2 else "within"
+        low_uv, high_uv = self.range_uv(turns_per_s)
+        return "below" if amplitude_per_turn_uv < low_uv else "above" if amplitude_per_turn_uv > high_uv else "within"
+
+    def range_uv(self, turns_per_s: float) -> tuple[float, float]:
+        """Return the lowest and the highest amplitude per turn that the outline holds at that rate."""
+        line = self.intercept + self.slope * np.log(turns_per_s)
+        return float(np.exp(line - 2 * self.spread)), float(np.exp(line + 2 * self.spread))
 
     @classmethod
     def fit(cls, healthy: Sequence[Interference]) -> Self | None:
