@@ -11,11 +11,12 @@ from bench import bedside_rig, cases
 from bench.bedside_rig import press
 from bench.tables import data_folder, print_table
 from needlemg import Recording, analyze
+from needlemg.analysis.editing import edits_file
 from needlemg.analysis.editing.trains import near
 from needlemg.analysis.results import firings_of
 from needlemg.formats.writing import write
 from needlemg.sorting.agreement import compare
-from needlemg.study import naming, single_file
+from needlemg.study import naming
 
 Error = tuple[str, int, float]  # its kind, its unit and its time
 
@@ -93,7 +94,7 @@ def mending_rows(page: Any, folder: Path, recording: Recording, truth: cases.Fir
             page.goto(url)
             places_s = np.sort(mend(page))
         led = near(np.array([time_s for _, _, time_s in errors]), places_s, _LED_S).sum()
-        mended = firings_of(single_file.corrected(edits))
+        mended = firings_of(edits_file.corrected(edits))
         yield seed, len(places_s), f"{led} of {len(errors)}", *map(accuracy, (firings_of(analysis), marks, mended))
 
 

@@ -11,10 +11,10 @@ import pytest
 import needlemg
 from desk import Desk
 from needlemg.analysis import results
+from needlemg.analysis.editing import edits_file
 from needlemg.diagnosis.training import model_file
 from needlemg.diagnosis.training.measuring import no_progress
 from needlemg.report.page import render
-from needlemg.study import single_file
 from needlemg.study.actions import AnyAction
 from needlemg.study.bids.export import export
 from needlemg.study.folders import Skipped
@@ -191,5 +191,5 @@ def test_a_model_of_format_4_and_normal_values_of_format_2(myopathic_sites):
 
 
 def test_the_editors_file():
-    (unit,) = single_file.corrected(STORED.parent / "4" / "recording.edits.jsonl").units
+    (unit,) = edits_file.corrected(STORED.parent / "4" / "recording.edits.jsonl").units
     assert np.abs(unit.firings_s - 0.7).min() < 1e-6

@@ -11,14 +11,15 @@ from fastapi.testclient import TestClient
 
 import needlemg
 from desk import create_app
+from needlemg.analysis.editing import edits_file
+from needlemg.analysis.editing.edits_file import SITE, SingleFile
 from needlemg.analysis.editing.trains import near
 from needlemg.analysis.results import firings_of
 from needlemg.formats import eaf
 from needlemg.screens.editor.viewer import Viewer
 from needlemg.sorting.agreement import compare
-from needlemg.study import naming, single_file
+from needlemg.study import naming
 from needlemg.study.marks import read_marks
-from needlemg.study.single_file import SITE, SingleFile
 
 
 class Editor:
@@ -40,7 +41,7 @@ class Editor:
 
     @property
     def saved(self):
-        return firings_of(single_file.corrected(self.edits))
+        return firings_of(edits_file.corrected(self.edits))
 
 
 @pytest.fixture(scope="module")

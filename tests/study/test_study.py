@@ -15,6 +15,8 @@ from starlette.websockets import WebSocketDisconnect
 
 from desk import but_for_its_history, create_app
 from needlemg import InputError, Recording
+from needlemg.analysis.editing.review import reviewed
+from needlemg.analysis.editing.undoing import Undo
 from needlemg.device.timeline import Scale
 from needlemg.diagnosis.training import model_file
 from needlemg.screens.bedside import monitor
@@ -22,8 +24,6 @@ from needlemg.screens.bedside.clinic import Clinic
 from needlemg.screens.bedside.live import Live
 from needlemg.screens.shared.acquisition import Epoch
 from needlemg.study.actions.sites import JudgeUnit, MergeUnits
-from needlemg.study.actions.undoing import Undo
-from needlemg.study.review import reviewed
 from needlemg.study.study import Request, Study
 from needlemg_sim import front_end, synthesize
 

@@ -47,8 +47,8 @@ def command(
     marks = marks_in(firings, file, channel, recording.rate_hz)
 
     def viewer() -> "Viewer":
+        from needlemg.analysis.editing.edits_file import SingleFile
         from needlemg.screens.editor.viewer import Viewer
-        from needlemg.study.single_file import SingleFile
 
         if edits.exists():
             return Viewer(SingleFile.resumed(edits.absolute(), recording), beside)

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from needlemg.analysis.editing.review import reviewed
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.recording import Step
-from needlemg.study.review import reviewed
 from needlemg.study.study import Study
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
+from needlemg.analysis.editing.undoing import Redo, Reversal, Undo
 from needlemg.errors import InputError
 from needlemg.study.actions import AnyAction
 from needlemg.study.actions.base import REPORT, Action, Target, overlap
 from needlemg.study.actions.signing import Amend, CancelAmendment, Sign
-from needlemg.study.actions.undoing import Redo, Reversal, Undo
 from needlemg.study.state import State
 
 

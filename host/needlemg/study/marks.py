@@ -18,13 +18,13 @@ def read_marks(
 
 
 def _corrected(marks: Path, recording: Path | None) -> Firings:
+    from needlemg.analysis.editing import edits_file
+    from needlemg.analysis.editing.review import reviewed
     from needlemg.analysis.results import firings_of  # the analysis and studies are slow to import
-    from needlemg.study import single_file
-    from needlemg.study.review import reviewed
     from needlemg.study.study import Study
 
     if not marks.is_dir():
-        return Firings(firings_of(single_file.corrected(marks)), ours=True)
+        return Firings(firings_of(edits_file.corrected(marks)), ours=True)
     if not naming.is_study(marks) or not recording or recording.resolve().parent != marks.resolve():
         raise InputError(f"{marks} is a folder. It gives firings only if it is the study that holds the recording.")
     study = Study.open(marks)

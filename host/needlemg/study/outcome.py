@@ -5,13 +5,13 @@ import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from needlemg.analysis.editing.review import reviewed
 from needlemg.diagnosis.finding.model import Model
 from needlemg.examination.examination import Examination
 from needlemg.examination.muscle import EarlierResult, ExaminedMuscle, examine
 from needlemg.examination.site import Site
 from needlemg.formats import read
 from needlemg.study import rules
-from needlemg.study.review import reviewed
 from needlemg.study.state import Muscle
 from needlemg.study.study import Study
 

@@ -9,19 +9,20 @@ from datetime import datetime
 from pathlib import Path
 from typing import Self
 
+from needlemg.analysis.editing import review
+from needlemg.analysis.editing.edited_site import EditedSite
 from needlemg.analysis.editing.traces import Traces
+from needlemg.analysis.editing.undoing import Reversal
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.formats import files, read
 from needlemg.recording import Recording
-from needlemg.study import amendment, naming, review, rules, storage
+from needlemg.study import amendment, naming, rules, storage
 from needlemg.study.actions.base import Action
 from needlemg.study.actions.details import Start
 from needlemg.study.actions.muscles import AddMuscle
 from needlemg.study.actions.signing import Amend, CancelAmendment, Sign
 from needlemg.study.actions.sites import AddDischarge, AddSites, SiteEdit
-from needlemg.study.actions.undoing import Reversal
-from needlemg.study.edited_site import EditedSite
 from needlemg.study.log import Entry, Log
 from needlemg.study.state import State
 

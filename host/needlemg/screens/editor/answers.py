@@ -8,7 +8,9 @@ import weakref
 import numpy as np
 from typing_extensions import TypedDict
 
+from needlemg.analysis.editing import corrections
 from needlemg.analysis.editing.doubtful import Doubts, Place
+from needlemg.analysis.editing.review import reviewed
 from needlemg.analysis.editing.traces import Band, Traces, filtered, firings_between
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
@@ -16,8 +18,6 @@ from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats, Force
 from needlemg.screens.bedside.answers.sites import rounded
 from needlemg.screens.bedside.answers.study import Reversals, reversals
-from needlemg.study import corrections
-from needlemg.study.review import reviewed
 from needlemg.study.study import Study
 
 _TEMPLATE_SAMPLES = 8 * SAMPLES_PER_MS  # either side of a spike

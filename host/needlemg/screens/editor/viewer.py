@@ -4,12 +4,12 @@ import threading
 from collections.abc import Sequence
 from datetime import datetime
 
+from needlemg.analysis.editing.edits_file import SingleFile
+from needlemg.analysis.editing.undoing import Reversal
 from needlemg.errors import InputError
 from needlemg.recording import Force
 from needlemg.study.actions.base import Action
 from needlemg.study.actions.sites import DiscardSite, SiteEdit
-from needlemg.study.actions.undoing import Reversal
-from needlemg.study.single_file import SingleFile
 from needlemg.study.study import Request, Study
 
 

@@ -10,12 +10,13 @@ from typing import Annotated, Any, Literal
 from fastapi import FastAPI
 from pydantic import BaseModel, Field
 
+from needlemg.analysis.editing import undoing
 from needlemg.errors import InputError
 from needlemg.examination.grades import COMMENT
 from needlemg.measurement.spontaneous.kinds import Kind
 from needlemg.screens.bedside.live import Live
 from needlemg.screens.released import positions
-from needlemg.study.actions import details, muscles, signing, sites, undoing
+from needlemg.study.actions import details, muscles, signing, sites
 from needlemg.study.actions.base import Action, Age, FinalDiagnosis, Name, Reason, Text
 from needlemg.study.study import Request, Study, locked
 

@@ -1,8 +1,8 @@
 """The identities that positions stand for, in the routes that take a muscle or a discharge by its position."""
 
+from needlemg.analysis.editing.review import reviewed
 from needlemg.errors import InputError
 from needlemg.screens.bedside.flow import Flow
-from needlemg.study.review import reviewed
 from needlemg.study.study import Study
 
 

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from needlemg.study.actions import details, firings, muscles, signing, sites, undoing
+from needlemg.analysis.editing import firing_edits, undoing
+from needlemg.study.actions import details, muscles, signing, sites
 
 _Asked = (
     details.SetSubject
@@ -27,14 +28,14 @@ _Asked = (
     | sites.MergeUnits
     | sites.JudgeDischarge
     | sites.AddDischarge
-    | firings.AddFiring
-    | firings.DeleteFiring
-    | firings.MoveFiring
-    | firings.ReassignFiring
-    | firings.MakeUnit
-    | firings.SplitUnit
-    | firings.ResolveOverlap
-    | firings.SearchAgain
+    | firing_edits.AddFiring
+    | firing_edits.DeleteFiring
+    | firing_edits.MoveFiring
+    | firing_edits.ReassignFiring
+    | firing_edits.MakeUnit
+    | firing_edits.SplitUnit
+    | firing_edits.ResolveOverlap
+    | firing_edits.SearchAgain
     | signing.Sign
     | signing.Amend
     | signing.CancelAmendment

@@ -8,14 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.analysis import results
+from needlemg.analysis.editing import corrections
+from needlemg.analysis.editing.edited_site import EditedSite
+from needlemg.analysis.editing.firing_edits import Change, FiringEdit
 from needlemg.analysis.result import Analysis, excerpt_uv
 from needlemg.errors import InputError
 from needlemg.measurement.spontaneous import kinds
 from needlemg.measurement.spontaneous.rest import Discharge, Rest
 from needlemg.measurement.units import ACCEPTED, REJECTED, MotorUnit
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS
-from needlemg.study import corrections
-from needlemg.study.actions.firings import Change, FiringEdit
 from needlemg.study.actions.sites import (
     AddDischarge,
     JudgeDischarge,
@@ -25,7 +26,6 @@ from needlemg.study.actions.sites import (
     SiteEdit,
     UnitEdit,
 )
-from needlemg.study.edited_site import EditedSite
 from needlemg.study.state import NeedleSite
 
 _MIN_DURATION_SAMPLES = SAMPLES_PER_MS // 2

@@ -6,16 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from needlemg.analysis import results
-from needlemg.analysis.editing import matching, trains
+from needlemg.analysis.editing import firing_edits, matching, trains
+from needlemg.analysis.editing.edited_site import EditedSite
+from needlemg.analysis.editing.firing_edits import Change, FiringEdit
 from needlemg.analysis.editing.traces import Traces
 from needlemg.analysis.editing.trains import SAME_FIRING_S, Trains
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
-from needlemg.study.actions import firings
-from needlemg.study.actions.firings import Change, FiringEdit
-from needlemg.study.edited_site import EditedSite
 
 _OVERLAP_S = 0.005  # either side of a chosen superposition
 _REASSIGNED_REACH_S = 0.002  # two units' firings are marked at different points of their spikes
@@ -54,7 +53,10 @@ def own_marks_s(edits: Sequence[object]) -> dict[int, Floats]:
     """By unit, where the user placed or took away a single firing."""
     marks_s: dict[int, list[float]] = {}
     for edit in edits:
-        if isinstance(edit, firings.AddFiring | firings.DeleteFiring | firings.MoveFiring | firings.ReassignFiring):
+        if isinstance(
+            edit,
+            firing_edits.AddFiring | firing_edits.DeleteFiring | firing_edits.MoveFiring | firing_edits.ReassignFiring,
+        ):
             for change in edit.changes:
                 marks_s.setdefault(change.unit, []).extend([*change.added_s, *change.removed_s])
     return {number: np.sort(each) for number, each in marks_s.items()}
@@ -70,30 +72,30 @@ def unit_in(analysis: Analysis, number: int) -> MotorUnit:
 def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, site: EditedSite) -> Trains:
     """Of the units that it changes. A train is empty for a unit that loses its last firing."""
     match edit:
-        case firings.AddFiring():
+        case firing_edits.AddFiring():
             return {edit.unit: _with_firing(traces, analysis, edit.unit, edit.at_s, edit.reach_s)}
-        case firings.DeleteFiring():
+        case firing_edits.DeleteFiring():
             return {edit.unit: unit_in(_without_firing(analysis, edit.unit, edit.at_s), edit.unit).firings_s}
-        case firings.MoveFiring():
+        case firing_edits.MoveFiring():
             without = _without_firing(analysis, edit.unit, edit.at_s)
             return {edit.unit: _with_firing(traces, without, edit.unit, edit.to_s, edit.reach_s)}
-        case firings.ReassignFiring():
+        case firing_edits.ReassignFiring():
             if edit.to_unit == edit.unit:
                 raise InputError("Choose another unit to give the firing to.")
             without = _without_firing(analysis, edit.unit, edit.at_s)
             given_s = _with_firing(traces, without, edit.to_unit, edit.at_s, _REASSIGNED_REACH_S)
             return {edit.unit: unit_in(without, edit.unit).firings_s, edit.to_unit: given_s}
-        case firings.MakeUnit():
+        case firing_edits.MakeUnit():
             _check_usable(traces, edit.at_s)
             train_s = matching.like_spikes_s(traces, analysis.units, edit.at_s, _SPIKE_REACH_S)
             return {_new_number(analysis, site): train_s[(train_s >= 0) & (train_s < analysis.seconds)]}
-        case firings.SplitUnit():
+        case firing_edits.SplitUnit():
             unit = unit_in(analysis, edit.unit)
             parted = trains.by_shape(traces, unit) if edit.at_s is None else unit.firings_s >= edit.at_s - SAME_FIRING_S
             if parted.all() or not parted.any():
                 raise InputError(f"That would leave one part of unit {unit.id} with no firing.")
             return {unit.id: unit.firings_s[~parted], _new_number(analysis, site): unit.firings_s[parted]}
-    span_s = (edit.at_s - _OVERLAP_S, edit.at_s + _OVERLAP_S) if isinstance(edit, firings.ResolveOverlap) else None
+    span_s = (edit.at_s - _OVERLAP_S, edit.at_s + _OVERLAP_S) if isinstance(edit, firing_edits.ResolveOverlap) else None
     return trains.searched_again(traces, analysis.units, own_marks_s(site.state.edits), span_s)
 
 

@@ -14,11 +14,12 @@ from typing import Self
 import numpy as np
 
 from needlemg.analysis import results
+from needlemg.analysis.editing import review
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.formats import files
 from needlemg.recording import Recording
-from needlemg.study import review, storage
+from needlemg.study import storage
 from needlemg.study.actions.muscles import AddMuscle
 from needlemg.study.actions.sites import AddSites, NewSite
 from needlemg.study.log import Entry, Log
