@@ -8,7 +8,6 @@ from scipy import signal
 
 from needlemg import Recording, analyze, read
 from needlemg.analysis.result import Analysis
-from needlemg.analysis.results import firings_of
 from needlemg.formats import eaf, firings
 from needlemg.measurement import cursors
 from needlemg.measurement.parameters import measure
@@ -64,7 +63,7 @@ def truth_of(emg: SyntheticEmg) -> Firings:
 
 
 def firings_by(method: str | Sorter, recording: Recording) -> Firings:
-    return firings_of(analyze(recording, method)) if isinstance(method, str) else method(recording)
+    return analyze(recording, method).firings_s if isinstance(method, str) else method(recording)
 
 
 def agreement(truth: Firings, method: str | Sorter, recording: Recording) -> Agreement:
@@ -78,7 +77,7 @@ def beside_annotation(truth: Firings, analysis: Analysis) -> Agreement:
 
     So a unit is not false if it is distant, or if it does not count and is smaller than every annotated unit.
     """
-    paired = {pair.other for pair in compare(truth, firings_of(analysis)).pairs if pair.accuracy >= SAME_UNIT}
+    paired = {pair.other for pair in compare(truth, analysis.firings_s).pairs if pair.accuracy >= SAME_UNIT}
     least_uv = min((unit.amplitude_uv for unit in analysis.units if unit.id in paired), default=0)
     faint = [unit for unit in analysis.units if unit.distant or (unit.flaw and unit.amplitude_uv < least_uv)]
     scored = [unit for unit in analysis.units if unit.id in paired or unit not in faint]
@@ -130,4 +129,4 @@ def added(paths: tuple[Path, Path]) -> tuple[Agreement, Analysis]:
     first, second = map(read, paths)
     alone = [unit.firings_s for each in (first, second) for unit in analyze(each).units if not unit.flaw]
     together = analyze(Recording(first.samples_uv + second.samples_uv, first.rate_hz))
-    return Agreement(compare(dict(enumerate(alone)), firings_of(together)).pairs[: len(alone)]), together
+    return Agreement(compare(dict(enumerate(alone)), together.firings_s).pairs[: len(alone)]), together

@@ -13,10 +13,9 @@ from bench.tables import data_folder, print_table
 from needlemg import Recording, analyze
 from needlemg.analysis.editing import edits_file
 from needlemg.analysis.editing.trains import near
-from needlemg.analysis.results import firings_of
+from needlemg.analysis.firings_files import EDITS_ENDING
 from needlemg.formats.writing import write
 from needlemg.sorting.agreement import compare
-from needlemg.study import naming
 
 Error = tuple[str, int, float]  # its kind, its unit and its time
 
@@ -86,20 +85,20 @@ def mending_rows(page: Any, folder: Path, recording: Recording, truth: cases.Fir
 
     write(folder / "r00108.wav", recording)
     for seed in range(3):
-        marks, errors = spoilt(firings_of(analysis), counted, seed)
+        marks, errors = spoilt(analysis.firings_s, counted, seed)
         write_table(folder / "spoilt.csv", marks)
-        edits = folder / f"{seed}{naming.EDITS_ENDING}"
+        edits = folder / f"{seed}{EDITS_ENDING}"
         options = "--firings", str(folder / "spoilt.csv"), "--edits", str(edits)
         with bedside_rig.editor(folder / "r00108.wav", *options) as (url, _):
             page.goto(url)
             places_s = np.sort(mend(page))
         led = near(np.array([time_s for _, _, time_s in errors]), places_s, _LED_S).sum()
-        mended = firings_of(edits_file.corrected(edits))
-        yield seed, len(places_s), f"{led} of {len(errors)}", *map(accuracy, (firings_of(analysis), marks, mended))
+        mended = dict(edits_file.read(edits))
+        yield seed, len(places_s), f"{led} of {len(errors)}", *map(accuracy, (analysis.firings_s, marks, mended))
 
 
 def timing_rows(page: Any, folder: Path, recording: Recording) -> Iterator[tuple[str, ...]]:
-    firings = firings_of(analyze(recording))
+    firings = analyze(recording).firings_s
     for copies in (1, 60):
         file, marks = folder / f"{copies}.wav", folder / f"{copies}.csv"
         write(file, Recording(np.tile(recording.samples_uv, copies), recording.rate_hz))

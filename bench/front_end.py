@@ -13,7 +13,6 @@ from hardware.front_end.measurements import UNEQUAL, needle
 from bench.tables import data_folder, print_table
 from needlemg import Recording, analyze, diagnose, open_board, read
 from needlemg.analysis.result import Analysis
-from needlemg.analysis.results import firings_of
 from needlemg.diagnosis.training.table import read_table
 from needlemg.recording import RATE_HZ, Floats
 from needlemg.sorting.agreement import compare
@@ -94,7 +93,7 @@ def main() -> None:
         headers = sorted(subject.path.glob("*.hea")) if subject.path else []
         analyses = joblib.Parallel(n_jobs=-1)(map(joblib.delayed(before_and_after), headers))
         for before, after in analyses:
-            for pair in compare(firings_of(before), firings_of(after)).pairs:
+            for pair in compare(before.firings_s, after.firings_s).pairs:
                 if pair.reference and pair.other and pair.accuracy >= 0.8:
                     old, new = before.units[pair.reference - 1], after.units[pair.other - 1]
                     if not old.flaw:

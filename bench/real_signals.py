@@ -13,7 +13,6 @@ from bench import cases
 from bench.tables import print_table
 from needlemg import Recording, analyze, read
 from needlemg.analysis.editing.trains import near
-from needlemg.analysis.results import firings_of
 from needlemg.conditioning import condition, windows
 from needlemg.formats import eaf
 from needlemg.measurement.firing import usual_interval
@@ -57,7 +56,7 @@ def after_noise(path: Path) -> list[float]:
     recording = read(path)
     noise_uv = np.random.default_rng(0).normal(0, NOISE_UV, len(recording.samples_uv))
     before, after = analyze(recording), analyze(Recording(recording.samples_uv + noise_uv, recording.rate_hz))
-    pairs = compare(firings_of(before), firings_of(after)).pairs
+    pairs = compare(before.firings_s, after.firings_s).pairs
     return [
         abs(after.units[pair.other - 1].duration_ms - unit.duration_ms)
         if pair.other and pair.accuracy >= cases.SAME_UNIT

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from needlemg.analysis.editing.log import Request
 from needlemg.recording import Recording
 from needlemg.screens.bedside import importing
 from needlemg.screens.bedside.clinic import Clinic
 from needlemg.study.actions.details import Start
 from needlemg.study.actions.muscles import AddMuscle
 from needlemg.study.state import Side
-from needlemg.study.study import Request
 
 
 def start(

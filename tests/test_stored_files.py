@@ -10,7 +10,7 @@ import pytest
 
 import needlemg
 from desk import Desk
-from needlemg.analysis import results
+from needlemg.analysis import stored
 from needlemg.analysis.editing import edits_file
 from needlemg.diagnosis.training import model_file
 from needlemg.diagnosis.training.measuring import no_progress
@@ -154,7 +154,7 @@ def test_an_older_study_says_the_same_once_it_is_saved_and_its_file_is_kept(vers
     before = Study.open(shutil.copytree(STORED.parent / version / "study", tmp_path / "study"))
     after = Study.open(before.saved().folder)
     assert (after.state, after.original) == (before.state, None)
-    assert all(results.stored(after.analyses[name]) == results.stored(each) for name, each in before.analyses.items())
+    assert all(stored.as_data(after.analyses[name]) == stored.as_data(each) for name, each in before.analyses.items())
     kept = tmp_path / "study" / f"study.format-{version}.json"
     assert kept.read_bytes() == (STORED.parent / version / "study" / "study.json").read_bytes()
 
@@ -191,5 +191,5 @@ def test_a_model_of_format_4_and_normal_values_of_format_2(myopathic_sites):
 
 
 def test_the_editors_file():
-    (unit,) = edits_file.corrected(STORED.parent / "4" / "recording.edits.jsonl").units
+    (unit,) = edits_file.read(STORED.parent / "4" / "recording.edits.jsonl").analysis.units
     assert np.abs(unit.firings_s - 0.7).min() < 1e-6

@@ -1,8 +1,10 @@
 """A recording as its source gave it."""
 
 import re
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -17,12 +19,15 @@ MIN_RATE_HZ = 500
 MAX_RATE_HZ = 400_000
 MAX_SECONDS = 2 * 3600
 MAX_SAMPLES = RATE_HZ * MAX_SECONDS
+_CHECKED_SAMPLES = 100_000
 
 CORRUPT_NOTE = "corrupt lines"  # of a text file, whose samples are missing
 DAMAGE_NOTE = "reading warning"  # anything else that a reader must tell, as a sentence
 STEP_NOTE = "examination step"  # what the examiner asked of the muscle
 START_NOTE = "begins after the signal by"  # seconds, of a channel that is no EMG
 CLOCK_NOTE = "clock starts at"  # seconds at the first sample, on the file's own clock; absent if 0 or unknown
+SOFTWARE_NOTE = "written by"  # this and the next are what a converted file says of itself
+WARNINGS_NOTE = "warnings"
 TIME_NOTE = "kept at"  # when a study's site ended, or was imported: ISO 8601, local time with its offset
 
 FRONT_END_NOTE = "front end"  # of a board: "needlemg", "amplifier" for somebody's own, or UNKNOWN
@@ -49,6 +54,33 @@ class Mark(NamedTuple):
     name: str
 
 
+@dataclass(frozen=True)
+class InputFile:
+    name: str  # without its folder
+    sha256: str
+    channel: str | None  # as it was asked for
+
+
+@dataclass(frozen=True)
+class ReadFrom:
+    """The files that a recording was read from, and the options that it was read with."""
+
+    files: tuple[InputFile, ...]
+    options: Mapping[str, Any]
+    checksum: int  # of the samples as they were read
+
+    def holds(self, samples_uv: Floats) -> bool:
+        """Whether these are still the samples that were read, which a caller may have cut or scaled since."""
+        return self.checksum == quick_checksum(samples_uv)
+
+
+class FileChannel(NamedTuple):
+    """How another program that opens the same file sees the channel."""
+
+    number: int = 1
+    uv_per_unit: float = 1  # such as 1000 for a file in mV
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """One channel in µV, at its own rate and with the sign that it was stored with. NaN is a lost sample."""
@@ -62,9 +94,11 @@ class Recording:
     marks: Sequence[Mark] = field(default=(), kw_only=True)  # in order of time
     # Of a channel that is no EMG, such as a force. Its samples are then in this unit, and its rate may be low.
     other_unit: str | None = field(default=None, kw_only=True)
+    read_from: ReadFrom | None = field(default=None, kw_only=True, repr=False)
+    file_channel: FileChannel = field(default=FileChannel(), kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
-        samples_uv = np.asarray(self.samples_uv, dtype=np.float64)
+        samples_uv = _as_floats(self.samples_uv, "Recording takes an array of µV. For a file, use needlemg.read(path).")
         if samples_uv.ndim != 1:
             raise InputError(f"{self.name}: the samples must be one channel, not of shape {samples_uv.shape}.")
         check_rate(self.name, self.rate_hz, emg=self.other_unit is None)
@@ -94,9 +128,24 @@ class Force:
 
     values: Floats
     rate_hz: float
-    unit: str  # empty if the file does not state it
-    name: str
+    unit: str = ""  # empty if it is not known
+    name: str = "force"
     start_s: float = 0  # of its first sample, from the recording's
+    files: tuple[InputFile, ...] = field(default=(), kw_only=True, repr=False)  # that it was read from
+
+    def __post_init__(self) -> None:
+        values = _as_floats(self.values, "Force takes an array. For a file, use needlemg.read_force(path, channel).")
+        if values.ndim != 1:
+            raise InputError(f"{self.name}: the values must be one channel, not of shape {values.shape}.")
+        if np.isnan(values).all():
+            raise InputError(f"{self.name} holds no values.")
+        if np.isinf(values).any():
+            raise InputError(f"{self.name} holds infinite values. Mark a lost sample with NaN.")
+        check_rate(self.name, self.rate_hz, emg=False)
+        if not isinstance(self.start_s, Real) or not np.isfinite(self.start_s):
+            raise InputError(f"{self.name}: start_s must be a number of seconds, not {self.start_s!r}.")
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "rate_hz", float(self.rate_hz))
 
     @property
     def title(self) -> str:
@@ -113,12 +162,27 @@ class Force:
         return np.where((places >= -1) & (places <= len(self.values)), values, np.nan)
 
 
+def quick_checksum(samples: Floats) -> int:
+    """Return a checksum of the samples' count and of a spread of them, which is quick at any length."""
+    spread = samples[:: len(samples) // _CHECKED_SAMPLES + 1]
+    return zlib.crc32(np.r_[len(samples), spread].tobytes())
+
+
+def _as_floats(values: object, remedy: str) -> Floats:
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(remedy) from error
+
+
 def clock_note(start_s: float) -> dict[str, str]:
     """Return the note for a file whose own clock reads `start_s` at the first sample, or none if that is 0."""
     return {CLOCK_NOTE: repr(float(start_s))} if start_s and np.isfinite(start_s) else {}
 
 
 def check_rate(name: str, rate_hz: float, *, emg: bool = True) -> None:
+    if not isinstance(rate_hz, Real):
+        raise InputError(f"{name}: the rate must be a number of Hz, not {rate_hz!r}.")
     least_hz = MIN_RATE_HZ if emg else 1
     if not least_hz <= rate_hz <= MAX_RATE_HZ:
         raise InputError(

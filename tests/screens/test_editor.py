@@ -12,41 +12,38 @@ from fastapi.testclient import TestClient
 import needlemg
 from desk import create_app
 from needlemg.analysis.editing import edits_file
-from needlemg.analysis.editing.edits_file import SITE, SingleFile
+from needlemg.analysis.editing.edits_file import SITE, EditsFile
 from needlemg.analysis.editing.trains import near
-from needlemg.analysis.results import firings_of
+from needlemg.analysis.firings_files import EDITS_ENDING
 from needlemg.formats import eaf
 from needlemg.screens.editor.viewer import Viewer
 from needlemg.sorting.agreement import compare
-from needlemg.study import naming
-from needlemg.study.marks import read_marks
+from needlemg.study import saved_edits
 
 
 class Editor:
     def __init__(self, folder, recording, firings=None):
-        self.edits = folder / f"a{naming.EDITS_ENDING}"
-        self.viewer = Viewer(
-            SingleFile.begun(self.edits, recording, needlemg.analyze(recording, firings=firings)), None
-        )
+        self.edits = folder / f"a{EDITS_ENDING}"
+        self.viewer = Viewer(EditsFile(self.edits, recording, needlemg.analyze(recording, firings=firings)), None)
         self.client = TestClient(create_app(self.viewer), base_url="http://127.0.0.1")
 
     def get(self, path="", **query):
         return self.client.get(f"/api/studies/file/editor/{SITE}{path}", params=query).json()
 
     def act(self, kind, seen=None, **fields):
-        revision = self.viewer.study("file").log.revision
+        revision = self.viewer.log("file").revision
         action = {"kind": kind, **({} if kind in ("undo", "redo") else {"site": SITE}), **fields}
         body = {"id": f"{revision} {action}"[:60], "seen": seen or revision, "actions": [action]}
         return self.client.post("/api/studies/file/actions", json=body)
 
     @property
     def saved(self):
-        return firings_of(edits_file.corrected(self.edits))
+        return edits_file.read(self.edits).analysis.firings_s
 
 
 @pytest.fixture(scope="module")
 def found(emg):
-    return firings_of(needlemg.analyze(emg.recording))
+    return needlemg.analyze(emg.recording).firings_s
 
 
 @pytest.fixture
@@ -97,12 +94,12 @@ def test_edits_are_undone_and_survive_a_kill_in_the_middle_of_a_write(editor, em
         file.write(b'{"revision": 6, "act')
     assert editor.saved[1] == pytest.approx(np.delete(found[1], 3), abs=1e-6)
     assert len(editor.saved[2]) == len(found[2]) + 1
-    editor.viewer = Viewer(SingleFile.resumed(editor.edits, emg.recording), None)
+    editor.viewer = Viewer(EditsFile.open(editor.edits, emg.recording), None)
     editor.client = TestClient(create_app(editor.viewer), base_url="http://127.0.0.1")
     assert editor.act("redo", of=moved).is_success
     assert editor.saved[1][7] == pytest.approx(found[1][8] + 0.0005)
     with pytest.raises(needlemg.InputError, match="another signal"):
-        SingleFile.resumed(editor.edits, needlemg.Recording(-emg.recording.samples_uv, 20_000))
+        EditsFile.open(editor.edits, needlemg.Recording(-emg.recording.samples_uv, 20_000))
 
 
 def test_what_cannot_be_done_is_refused_and_changes_nothing(editor, found):
@@ -148,9 +145,9 @@ def test_a_file_is_corrected_by_keys_in_two_tabs_and_exported(page, record_path,
         download.value.save_as(tmp_path / "out.csv")
         process.kill()
         page.wait_for_selector("text=needlemg is not running")
-    saved = read_marks(file.with_name(file.name + naming.EDITS_ENDING))
+    saved = edits_file.read(file.with_name(file.name + EDITS_ENDING))
     assert len(saved[1]) == count - 1
-    assert compare(saved, read_marks(tmp_path / "out.csv")).accuracy == 1
+    assert needlemg.compare(saved, tmp_path / "out.csv").accuracy == 1
     assert {path: path.read_bytes() for path in before} == before
 
 
@@ -168,4 +165,4 @@ def test_a_kept_site_is_corrected_by_touch_in_review(page, served, emg):
     assert "Deleted a firing of unit 1" in press(page)
     tap(page, "#editor [data-close]")
     page.wait_for_selector("#undo[title*='Deleted a firing']")
-    assert len(read_marks(desk.folder, recording=desk.folder / f"{SITE}.hea")[1]) == count - 1
+    assert len(saved_edits.of_record(desk.folder, desk.folder / f"{SITE}.hea")[1]) == count - 1

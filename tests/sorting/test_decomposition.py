@@ -6,7 +6,6 @@ from bench import cases, real_signals
 from scipy import stats
 
 from needlemg import Recording, analyze, read
-from needlemg.analysis.results import firings_of
 from needlemg.sorting.agreement import Agreement, compare
 from needlemg.sorting.methods import METHODS
 from needlemg_sim import synthesize
@@ -57,7 +56,7 @@ def test_two_real_recordings_added_together_keep_their_units(data):
 
 def test_the_two_faint_units_of_r00108_are_found_and_not_counted(data):
     analysis = analyze(read(data("r00108/R00108.hea")))
-    assert min(cases.faint_units(data("r00108").parent, firings_of(analysis))) >= 0.85
+    assert min(cases.faint_units(data("r00108").parent, analysis.firings_s)) >= 0.85
     assert len(analysis.units) == 10
     *near, _, faintest = (unit.estimated_accuracy for unit in analysis.units)
     assert min(near[:8]) > 0.9 > faintest
@@ -68,7 +67,7 @@ def test_the_two_faint_units_of_r00108_are_found_and_not_counted(data):
 @pytest.mark.parametrize("variant", ["reversed", "slowed", "hum and wander"])
 def test_the_faint_units_hold_under_a_harmless_change(data, variant):
     recording, _ = cases.r00108(data("r00108").parent, variant)
-    found = cases.as_recorded(firings_of(analyze(recording)), variant, recording)
+    found = cases.as_recorded(analyze(recording).firings_s, variant, recording)
     assert min(cases.faint_units(data("r00108").parent, found)) >= 0.85
 
 
@@ -79,7 +78,7 @@ def test_a_unit_that_fires_only_briefly_beside_a_larger_one_is_found():
     start, end = np.rint(10_000 * (train_s[[40, 48]] + train_s[[41, 49]])).astype(int)
     samples_uv = steady.recording.samples_uv.copy()
     samples_uv[start:end] += brief.recording.samples_uv[start:end]
-    found = firings_of(analyze(Recording(samples_uv, 20_000)))
+    found = analyze(Recording(samples_uv, 20_000)).firings_s
     assert compare({1: train_s[41:49]}, found).pairs[0].accuracy > 0.8
 
 
@@ -113,7 +112,7 @@ def test_like_units_of_a_myopathy_are_not_run_together_from_block_to_block(data)
     short = read(min(data("n2001/M02").glob("*.hea")))
     fastest = max(analyze(short).units, key=lambda unit: len(unit.firings_s))
     repeated = {1: (short.seconds * np.arange(7)[:, None] + fastest.firings_s).ravel()}
-    found = firings_of(analyze(Recording(np.tile(short.samples_uv, 7), short.rate_hz)))
+    found = analyze(Recording(np.tile(short.samples_uv, 7), short.rate_hz)).firings_s
     assert compare(repeated, found).pairs[0].accuracy > 0.9
 
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from needlemg import Recording, analyze
-from needlemg.analysis.results import firings_of
 from needlemg.conditioning import condition
 from needlemg.measurement.parameters import Parameters
 from needlemg.sorting import euclidean, parametric, segmentation, sofm, sofm_lvq
@@ -33,7 +32,7 @@ def two_units(overlapping=0):
 def test_each_method_finds_two_separate_units(method):
     recording, truth = two_units()
     analysis = analyze(recording, method)
-    assert compare(truth, firings_of(analysis)).accuracy >= (0.8 if method == "parametric" else 1)
+    assert compare(truth, analysis.firings_s).accuracy >= (0.8 if method == "parametric" else 1)
     assert [unit.amplitude_uv for unit in analysis.units] == pytest.approx(list(map(np.ptp, SHAPES_UV)), rel=0.03)
     assert len(analysis.units[0].waveform_uv) == 501
     assert analysis.duration_rule == ("1995" if method == "parametric" else "1999")
@@ -43,7 +42,7 @@ def test_each_method_finds_two_separate_units(method):
 def test_superpositions_are_resolved_into_both_units(method):
     recording, truth = two_units(overlapping=2)
     assert len(segmentation.segment(condition(recording)).peaks) == 96
-    assert compare(truth, firings_of(analyze(recording, method))).counts == (98, 0, 0)
+    assert compare(truth, analyze(recording, method).firings_s).counts == (98, 0, 0)
 
 
 @pytest.mark.parametrize(

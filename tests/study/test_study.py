@@ -15,16 +15,16 @@ from starlette.websockets import WebSocketDisconnect
 
 from desk import but_for_its_history, create_app
 from needlemg import InputError, Recording
-from needlemg.analysis.editing.review import reviewed
-from needlemg.analysis.editing.undoing import Undo
+from needlemg.analysis.editing.actions import Undo
+from needlemg.analysis.editing.edits import JudgeUnit, MergeUnits
+from needlemg.analysis.editing.log import Request
 from needlemg.device.timeline import Scale
 from needlemg.diagnosis.training import model_file
 from needlemg.screens.bedside import monitor
 from needlemg.screens.bedside.clinic import Clinic
 from needlemg.screens.bedside.live import Live
 from needlemg.screens.shared.acquisition import Epoch
-from needlemg.study.actions.sites import JudgeUnit, MergeUnits
-from needlemg.study.study import Request, Study
+from needlemg.study.study import Study
 from needlemg_sim import front_end, synthesize
 
 ORIGIN = "http://127.0.0.1:8720"
@@ -94,10 +94,10 @@ def test_merging_a_split_unit_gives_it_back_whole(clinic):
     (study.folder / "epoch-001.json").write_text(json.dumps(document))
     Study.open(study.folder).do([MergeUnits(site="epoch-001", unit=1, other=99)], "", Request()).saved()
     reopened = Study.open(study.folder)
-    merged = reviewed(reopened.analyses["epoch-001"], reopened.state.find_site("epoch-001")[1])
+    merged = reopened.reviewed("epoch-001")
     np.testing.assert_allclose(merged.analysis.units[0].firings_s, whole.firings_s)
     assert merged.analysis.units[0].amplitude_uv == pytest.approx(whole.amplitude_uv, rel=0.01)
-    assert (len(merged.analysis.units), merged.marks) == (len(units) - 1, {1: "merged with unit 99"})
+    assert (len(merged.analysis.units), merged.analysis.edits) == (len(units) - 1, {1: "merged with unit 99"})
 
 
 @pytest.mark.parametrize(
@@ -125,7 +125,7 @@ def test_only_the_owner_can_read_a_study(template):
 
 def test_a_damaged_or_newer_study_is_listed_with_its_error(clinic, run):
     path = clinic.folder / clinic.open_name / "study.json"
-    path.write_text(path.read_text().replace('"format": 4', '"format": 5', 1))
+    path.write_text(path.read_text().replace('"format": 5', '"format": 6', 1))
     assert "newer" in client_of(clinic).get("/api/studies").json()[0]["error"]
     path.write_text("{")
     assert run("diagnose", path.parent).failed(2, "damaged")

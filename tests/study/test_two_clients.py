@@ -12,7 +12,7 @@ from needlemg.screens.bedside.flow import ExaminationPlace, Flow
 from needlemg.screens.bedside.live import Live
 from needlemg.study import amendment, reports, rules
 from needlemg.study.actions.muscles import AddMuscle
-from needlemg.study.log import Log
+from needlemg.study.log import StudyLog
 from needlemg.study.outcome import Outcome
 from needlemg.study.same_signal import Span
 from needlemg.study.study import Study
@@ -65,7 +65,7 @@ def coming_back_gives_the_first_muscle(patch):
 
 
 def another_windows_work_is_overwritten_or_signed(patch):
-    patch(Log, "unseen", lambda *_: None)
+    patch(StudyLog, "unseen", lambda *_: None)
 
 
 def a_double_tap_does_it_twice(patch):

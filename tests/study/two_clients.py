@@ -19,9 +19,10 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from desk import SCALE, Desk
+from needlemg.analysis.editing.log import Request
 from needlemg.report import group_figures, page, rendering
 from needlemg.screens.bedside import catalogue
-from needlemg.study.study import Request, Study
+from needlemg.study.study import Study
 from needlemg_sim import synthesize, synthesize_rest
 
 MUSCLES = ("deltoid", "triceps brachii", "soleus")

@@ -66,8 +66,8 @@ def about_units(
     if steadiness.jumped([unit.firings_s * signal.rate_hz for unit in units]):
         yield "The needle moved to a new site: the units before and after are listed apart."
     elif decomposable and len(moved) >= max(1, _MOVED_SHARE * len(units)):
-        listed = ", ".join(str(unit.id) for unit in moved)
-        yield f"The needle moved, which changed the size of unit{'s' * (len(moved) > 1)} {listed}. Hold it still."
+        listed = ("units " if moved[1:] else "unit ") + ", ".join(str(unit.id) for unit in moved)
+        yield f"The needle moved, which changed the size of {listed}. Hold it still."
     if not pattern and np.count_nonzero(signal.usable) < MIN_PATTERN_S * signal.rate_hz:
         yield f"There is under {MIN_PATTERN_S} s of usable signal: too short to judge the effort."
     elif not pattern and not units:

@@ -1,5 +1,6 @@
 """A decomposition as one picture: the signal, its residual, the firings and any force, beside each unit's potential."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,12 +15,16 @@ from needlemg.recording import SAMPLES_PER_MS, Force
 
 _COLUMNS = 1500
 _SHOWN_SAMPLES = 12 * SAMPLES_PER_MS  # either side of a unit's spike
+_CAPTION_CHARACTERS, _CAPTION_LINE_INCHES = 150, 0.16
 _INK, _GREY = "#1d2733", "#8a96a3"
 
 
-def figure_of(title: str, signal: Signal, seconds: float, units: Sequence[MotorUnit], force: Force | None) -> Figure:
+def figure_of(
+    title: str, signal: Signal, seconds: float, units: Sequence[MotorUnit], force: Force | None, remarks: Sequence[str]
+) -> Figure:
     heights = [2.0, *([1.2] if force else []), *[0.62] * len(units)]
-    figure = Figure((11, 1 + sum(heights)), layout="constrained")
+    caption = [line for remark in remarks for line in textwrap.wrap(remark, _CAPTION_CHARACTERS)]
+    figure = Figure((11, 1 + sum(heights) + _CAPTION_LINE_INCHES * len(caption)), layout="constrained")
     grid = figure.add_gridspec(len(heights), 2, width_ratios=(6, 1), height_ratios=heights)
     rows = [figure.add_subplot(grid[0, 0])]
     rows += [figure.add_subplot(grid[at, 0], sharex=rows[0]) for at in range(1, len(heights))]
@@ -35,6 +40,7 @@ def figure_of(title: str, signal: Signal, seconds: float, units: Sequence[MotorU
         axes.tick_params(labelbottom=axes is rows[-1], labelsize=8)
     rows[-1].set(xlim=(0, seconds), xlabel="seconds")
     figure.suptitle(title, x=0.01, ha="left", parse_math=False)
+    figure.supxlabel("\n".join(caption), x=0.01, ha="left", fontsize=9, parse_math=False)
     return figure
 
 

@@ -3,21 +3,23 @@
 import dataclasses
 import math
 import os
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from needlemg.analysis import cautions, given
+from needlemg.analysis import arguments, cautions, given
+from needlemg.analysis.arguments import GivenFirings
+from needlemg.analysis.editing.saved import SavedEdits
 from needlemg.analysis.preparation import pattern_of, prepare
+from needlemg.analysis.provenance import Provenance, of_samples
 from needlemg.analysis.residual import explained_share
 from needlemg.analysis.result import Analysis
 from needlemg.conditioning import Signal
 from needlemg.errors import InputError
-from needlemg.formats.firings import read as marks_in
+from needlemg.formats.firings.checks import pooled
 from needlemg.formats.plausibility import coarseness
+from needlemg.formats.trains import Firings
 from needlemg.measurement import averaging, cursors, steadiness
 from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.effort import STRONG_UV, activity_uv
@@ -28,44 +30,72 @@ from needlemg.measurement.units import MotorUnit, describe, with_own_pairs
 from needlemg.recording import RATE_HZ, STEP_NOTE, Floats, Force, Recording
 from needlemg.sorting.methods import DEFAULT_METHOD, Method, method_named
 
-Marks = Mapping[int, ArrayLike] | str | os.PathLike[str]  # seconds by unit, or a file of them
-
 MEASUREMENT_REVISION = 7  # goes up when a change to sorting or measuring moves the features
 
 _MIN_USABLE_SAMPLES = RATE_HZ // 4
 _MIN_REST_SAMPLES = RATE_HZ
+_ONLY_FIRINGS = (
+    "The edits were made on another signal, or with other options. Only their firings were used, and were measured "
+    "afresh, without the editor's cursors and acceptances."
+)
 
 
 def analyze(
-    recording: Recording,
+    recording: Recording | str | os.PathLike[str],
     method: str = DEFAULT_METHOD,
     *,
     duration_rule: str | None = None,
     rest: bool = False,
-    firings: Marks | None = None,
+    firings: GivenFirings | None = None,
     force: Force | None = None,
 ) -> Analysis:
     """Measure the effort and the interference pattern, and find and measure the motor units, if there are any.
 
-    `duration_rule` is "clinical", "1995" or "1999"; by default, the method's own. With `rest`, or for a recording
-    that an examination kept at rest, it names spontaneous discharges in place of units. With `firings`, it measures
-    those and sorts nothing. With `force`, each unit gets its thresholds.
+    `recording` may be the path of a file that states its own rate and unit. `duration_rule` is "clinical", "1995" or
+    "1999"; by default, the method's own. With `rest`, or for a recording that an examination kept at rest, it names
+    spontaneous discharges in place of units. With `firings`, it measures those and sorts nothing, and an edits file
+    gives what the editor exports. With `force`, each unit gets its thresholds.
     """
-    if recording.other_unit is not None:
-        raise InputError(f"That channel of {recording.name} is no EMG.")
+    recording = arguments.as_recording(recording)
+    arguments.check_force(force, recording)
     if rest and (firings is not None or force):
         raise InputError("A muscle at rest has no motor units, so it takes neither firings nor a force.")
-    if isinstance(firings, str | os.PathLike):
-        firings = marks_in(Path(firings), None, recording.rate_hz)
-    analysis = _analyze(recording, method, duration_rule, math.inf, rest, firings)
+    chosen = method_named(method)
+    if duration_rule and duration_rule not in cursors.RULES:
+        raise InputError(f"Unknown duration rule {duration_rule!r}: choose {', '.join(cursors.RULES)}.")
+    trains = arguments.as_trains(firings, recording)
+    if isinstance(trains, SavedEdits):
+        if trains.is_of(recording) and trains.analysis.method == chosen.name:
+            edited = trains.result(recording)
+            return edited.by_rule(duration_rule or edited.duration_rule).with_force(force)
+        trains = dataclasses.replace(trains, notes=(_ONLY_FIRINGS, *trains.notes))
+    analysis = _analyze(recording, method, duration_rule, math.inf, rest=rest, firings=trains)
     readings = take_readings(recording.samples_uv, recording.rate_hz)
-    warnings = (*analysis.warnings, *cautions.about_readings(readings))
-    return dataclasses.replace(analysis, signal=readings, warnings=warnings, recording=recording).with_force(force)
+    return dataclasses.replace(
+        analysis,
+        signal=readings,
+        warnings=(*analysis.warnings, *cautions.about_readings(readings)),
+        marks=tuple(recording.marks),
+        provenance=_provenance(recording, analysis, trains),
+        recording=recording,
+    ).with_force(force)
+
+
+def _provenance(recording: Recording, analysis: Analysis, firings: Firings | None) -> Provenance:
+    files = [] if firings is None else [firings.file or of_samples("firings", pooled(firings))]
+    return Provenance.of(recording).adding(
+        files,
+        method=analysis.method,
+        duration_rule=analysis.duration_rule,
+        rest=bool(analysis.rest),
+        firings=files[0].name if files else None,
+        force=None,
+    )
 
 
 def analyze_as_evidence(recording: Recording, method: str, duration_rule: str | None) -> Analysis:
     """As `analyze`, but sparing what no model uses: the readings, and the search for units at strong effort."""
-    return _analyze(recording, method, duration_rule, STRONG_UV, False, None)
+    return _analyze(recording, method, duration_rule, STRONG_UV, rest=False, firings=None)
 
 
 def _analyze(
@@ -73,13 +103,12 @@ def _analyze(
     method: str,
     duration_rule: str | None,
     sorted_below_uv: float,
+    *,
     rest: bool,
-    firings: Mapping[int, ArrayLike] | None,
+    firings: Firings | None,
 ) -> Analysis:
     chosen = method_named(method)
     duration_rule = duration_rule or chosen.duration_rule
-    if duration_rule not in cursors.RULES:
-        raise InputError(f"Unknown duration rule {duration_rule!r}: choose {', '.join(cursors.RULES)}.")
     if rest or (recording.notes.get(STEP_NOTE) == "rest" and firings is None):
         return _at_rest(recording, chosen.name, duration_rule)
     signal, hum_uv = prepare(recording, chosen.name)
@@ -138,9 +167,9 @@ def _at_rest(recording: Recording, method: str, duration_rule: str) -> Analysis:
         recording.name,
         method,
         duration_rule,
-        (),
-        0.0,
-        True,
+        units=(),
+        explained=0.0,
+        decomposable=True,
         warnings=warnings,
         interference=pattern,
         rest=rest,

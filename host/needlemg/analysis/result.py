@@ -1,24 +1,28 @@
-"""The result of analysing one recording."""
+"""The result of analysing one recording. The terminal, the JSON, every exported file and `batch` are drawn from it."""
 
 import dataclasses
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from needlemg.analysis import unit_table
 from needlemg.analysis.preparation import prepare
+from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.residual import residual_uv
 from needlemg.conditioning import Signal, condition
 from needlemg.errors import InputError
+from needlemg.formats.trains import Firings, without_rejected
 from needlemg.measurement.effort import Effort, effort_of
 from needlemg.measurement.interference import MIN_PATTERN_S
 from needlemg.measurement.pattern import Interference, at_rest_json
 from needlemg.measurement.readings import Readings
 from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import FRONT_END_NOTE, STEP_NOTE, UNKNOWN, Floats, Force, Polarity, Recording
+from needlemg.recording import FRONT_END_NOTE, STEP_NOTE, UNKNOWN, Floats, Force, Mark, Polarity, Recording
 from needlemg.sorting.methods import method_named
+from needlemg.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,6 +62,9 @@ class Analysis:
     rest: Rest | None = None  # of a muscle that was meant to be at rest, which has no units
     signal: Readings | None = None  # of the recording as it was given; None in studies that did not store them
     firings_given: bool = False  # by marks, and not found by `method`
+    marks: tuple[Mark, ...] = ()  # the recording's events
+    edits: Mapping[int, str] = field(default_factory=dict)  # in words, by a unit's number or a discharge's position
+    provenance: Provenance = field(default_factory=Provenance)
     force: Force | None = None  # this and the next are never stored
     recording: Recording | None = None
 
@@ -65,7 +72,7 @@ class Analysis:
         return f"<Analysis of {self.headline}>"
 
     def _repr_html_(self) -> str:
-        return unit_table.as_html(self.headline, self.units, self.force, self.warnings)
+        return unit_table.as_html(self.headline, self.units, self.force, self.remarks)
 
     @property
     def headline(self) -> str:
@@ -75,12 +82,40 @@ class Analysis:
             f"explaining {self.explained:.0%} of the signal ({by})"
         )
 
+    @property
+    def edit_sentences(self) -> list[str]:
+        return [f"{kind.capitalize()} {number}: {words}." for kind, number, words in self._edited()]
+
+    @property
+    def remarks(self) -> list[str]:
+        """The lines that a page or a picture prints under the result."""
+        return [*(f"Warning: {each}" for each in self.warnings), *self.edit_sentences, f"needlemg {__version__}"]
+
+    @property
+    def firings_s(self) -> dict[int, Floats]:
+        return {unit.id: unit.firings_s for unit in self.units}
+
+    @property
+    def kept_firings(self) -> Firings:
+        """The firings of the units that were not rejected, with a note for each unit that was."""
+        return without_rejected(self.firings_s, [unit.id for unit in self.units if unit.rejected])
+
+    def without_rejected(self) -> "Analysis":
+        """Return the result for a format that cannot mark a unit as rejected. A warning names each one left out."""
+        units = tuple(unit for unit in self.units if not unit.rejected)
+        return dataclasses.replace(self, units=units, warnings=(*self.warnings, *self.kept_firings.notes))
+
+    def _edited(self) -> list[tuple[str, int, str]]:
+        """Discharges are counted from 1, in the order in which they are listed."""
+        kind, first = ("discharge", 1) if self.rest else ("unit", 0)
+        return [(kind, first + key, words) for key, words in sorted(self.edits.items())]
+
     def plot(self) -> "Figure":
         """The signal, its residual, each unit's firings and potential, and any force."""
         from needlemg.analysis.picture import figure_of
 
         title = f"{self.name}: {len(self.units)} units explain {self.explained:.0%} of the signal"
-        return figure_of(title, self.prepared(), self.seconds, self.units, self.force)
+        return figure_of(title, self.prepared(), self.seconds, self.units, self.force, self.remarks)
 
     def residual(self) -> Recording:
         """The signal less every unit's potentials: at 20 kHz, with its true sign, and NaN where it is not usable."""
@@ -106,7 +141,7 @@ class Analysis:
         if force is None:
             return self
         units = tuple(unit.with_thresholds(force, self.seconds) for unit in self.units)
-        return dataclasses.replace(self, units=units, force=force)
+        return dataclasses.replace(self, units=units, force=force, provenance=self.provenance.with_force(force))
 
     @property
     def scale_known(self) -> bool:
@@ -131,7 +166,8 @@ class Analysis:
         if duration_rule == self.duration_rule:
             return self
         units = tuple(unit.by_rule(duration_rule, method_named(self.method).published) for unit in self.units)
-        return dataclasses.replace(self, units=units, duration_rule=duration_rule)
+        provenance = self.provenance.adding(duration_rule=duration_rule)
+        return dataclasses.replace(self, units=units, duration_rule=duration_rule, provenance=provenance)
 
     def to_json(self) -> dict[str, Any]:
         """What `needlemg analyze --json` prints."""
@@ -152,6 +188,9 @@ class Analysis:
             "force": self.force and {"name": self.force.name, "unit": self.force.unit, "rate_hz": self.force.rate_hz},
             "units": [unit_json(unit) for unit in self.units],
             **(self.rest.to_json() if self.rest else {}),
+            "marks": [mark._asdict() for mark in self.marks],
+            "edits": [{kind: number, "change": words} for kind, number, words in self._edited()],
+            "provenance": self.provenance.to_json(),
         }
 
 

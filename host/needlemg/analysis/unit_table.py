@@ -36,11 +36,11 @@ def of_thresholds(units: Sequence[MotorUnit]) -> Table:
     return ["unit", *(heading for heading, _, _ in _OF_FORCE), "note"], rows
 
 
-def as_html(headline: str, units: Sequence[MotorUnit], force: Force | None, warnings: Sequence[str]) -> str:
+def as_html(headline: str, units: Sequence[MotorUnit], force: Force | None, remarks: Sequence[str]) -> str:
     parts = [f"<p>{html.escape(headline)}</p>", _html_table(*of_units(units))]
     if force:
         parts += [f"<p>Thresholds, in {html.escape(force.title)}:</p>", _html_table(*of_thresholds(units))]
-    return "\n".join([*parts, *(f"<p>Warning: {html.escape(each)}</p>" for each in warnings)])
+    return "\n".join([*parts, *(f"<p>{html.escape(each)}</p>" for each in remarks)])
 
 
 def _cells(unit: MotorUnit, columns: tuple[tuple[str, str, str], ...]) -> list[str]:

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from needlemg import __version__
-from needlemg.analysis import results
+from needlemg.analysis import stored
+from needlemg.analysis.exports import tables
 from needlemg.analysis.pipeline import MEASUREMENT_REVISION
 from needlemg.analysis.result import Analysis
 from needlemg.conditioning.pieces import Progress
@@ -24,6 +24,7 @@ from needlemg.formats import files, spreadsheet
 from needlemg.formats.folders import recordings_in
 from needlemg.formats.wfdb.header import parts_of
 from needlemg.measurement.features import FEATURES
+from needlemg.version import __version__
 from needlemg.workers import dispatch
 from needlemg.workers.jobs import analysed, attempt
 
@@ -31,7 +32,7 @@ COLUMNS = (
     *("kind", "subject", "recording", "finding", "reason", "unit_count", "stability", "seconds", "rate_hz"),
     *("missing_samples", "clipped_samples", "explained", *FEATURES, "warnings", "error"),
     *("effort", "basis", *(f"probability_{label}" for label in LABELS), "turns_per_s", "amplitude_per_turn_uv"),
-    *("consistent_with", "answer", "reference", "duration_rule", "simple_duration_ms_mean"),
+    *("consistent_with", "answer", "reference", "duration_rule", "simple_duration_ms_mean", "needlemg_version"),
 )
 _WORK = ".analyses"
 
@@ -91,13 +92,13 @@ def run(
             outcome.failures[path] = error  # not kept, so that it is tried again
             return None
         files.write_text(kept[path], text)
-        return results.restored(json.loads(text))
+        return stored.from_data(json.loads(text))
 
     # The tables are filled while the workers go on, so that no core waits for them at the end.
     with (
         contextlib.closing(answers),
         spreadsheet.table(out / "results.csv", COLUMNS) as add,
-        spreadsheet.table(out / "units.csv", results.UNIT_COLUMNS) as add_unit,
+        spreadsheet.table(out / "units.csv", tables.UNIT_COLUMNS) as add_unit,
     ):
         for path, error in damaged.items():
             outcome.failures[path] = error
@@ -109,7 +110,7 @@ def run(
                 if analysis := analysis_of(path):
                     analyses += [analysis] if subject else []
                     add({**_recording_row(analysis), "subject": subject, "recording": name})
-                    for row in results.unit_rows(analysis, name):
+                    for row in tables.unit_rows(analysis, name):
                         add_unit(row)
                 else:
                     add({"kind": "failed", "subject": subject, "recording": name, "error": outcome.failures[path]})
@@ -150,7 +151,7 @@ def _key(path: Path, folder: Path, options: dict[str, Any]) -> str:
 def _recalled(result: Path) -> Analysis | None:
     """None for a damaged one."""
     try:
-        return results.restored(json.loads(result.read_bytes()))
+        return stored.from_data(json.loads(result.read_bytes()))
     except (ValueError, KeyError, TypeError):
         return None
 
@@ -159,7 +160,13 @@ def _recording_row(analysis: Analysis) -> dict[str, Any]:
     document = analysis.to_json()
     about = {"unit_count": len(analysis.units), "warnings": " ".join(analysis.warnings)}
     about |= {name: document[name] for name in ("explained", "effort")}
-    return {"kind": "recording", **document["recording"], **document["interference"], **about}
+    return {
+        "kind": "recording",
+        "needlemg_version": __version__,
+        **document["recording"],
+        **document["interference"],
+        **about,
+    }
 
 
 def _subject_row(analyses: list[Analysis], failed: int, model: Model, about: Mapping[str, Any]) -> dict[str, Any]:
@@ -170,6 +177,7 @@ def _subject_row(analyses: list[Analysis], failed: int, model: Model, about: Map
     joined |= {"consistent_with": " ".join(diagnosis.consistent_with), "reference": diagnosis.reference["words"]}
     return {
         "kind": "subject",
+        "needlemg_version": __version__,
         **diagnosis.to_json(),
         **diagnosis.features,
         **diagnosis.added_features,

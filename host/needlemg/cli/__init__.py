@@ -10,9 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from needlemg import __version__
 from needlemg.cli.terminal import complain, set_up_streams
 from needlemg.errors import DeviceError, InputError
+from needlemg.version import __version__
 
 _COMMANDS = (
     *("demo", "record", "scope", "sim", "analyze", "view", "diagnose", "localize", "compare", "convert", "export"),

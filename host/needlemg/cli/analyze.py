@@ -41,28 +41,30 @@ def command(
 
     recording = read(file, **options.read_options(rate, unit, channel, polarity))
     chosen = {"method": method, "duration_rule": duration_rule, "rest": rest, "force": force_in(file, force, rate)}
-    marks = marks_in(firings, file, channel, recording.rate_hz)
+    given = firings_in(firings, file, channel, recording.rate_hz)
 
-    from needlemg.analysis import exports, results  # only now, so that a bad file is refused at once
+    from needlemg.analysis import exports  # only now, so that a bad file is refused at once
 
     for path in out or ():
         exports.ending_of(path)
         if path.exists():  # it may be a recording, or somebody's own annotation
             raise InputError(f"{path} exists. Choose another name.")
-    analysis = analysis_of(recording, firings=marks, **chosen)
+    analysis = analysis_of(recording, firings=given, **chosen)
     for path in out or ():
         exports.write(path, analysis)
     if json:
-        terminal.print_json(results.document(analysis))
+        terminal.print_json(analysis.to_json())
         return
     (_show_rest if analysis.rest else _show_units)(analysis)
     if analysis.signal:
         flaws = f"{analysis.clipped_samples} samples clipped and {analysis.missing_samples} lost"
         terminal.say(f"Signal: {analysis.signal.words}; {flaws}.")
-    for mark in recording.marks[:_MARKS_SHOWN]:
+    for mark in analysis.marks[:_MARKS_SHOWN]:
         terminal.say(f"Mark at {mark.time_s:.3f} s: {mark.name}")
-    if recording.marks[_MARKS_SHOWN:]:
-        terminal.say(f"There are {len(recording.marks) - _MARKS_SHOWN} more marks; --json gives them all.")
+    if analysis.marks[_MARKS_SHOWN:]:
+        terminal.say(f"There are {len(analysis.marks) - _MARKS_SHOWN} more marks; --json gives them all.")
+    for sentence in analysis.edit_sentences:
+        terminal.say(sentence)
     terminal.warn(analysis.warnings)
 
 
@@ -86,16 +88,16 @@ def analysis_of(recording: "Recording", **chosen: Any) -> "Analysis":
         return analyze(recording, **chosen)
 
 
-def marks_in(marks: Path | None, file: Path, channel: str | None, rate_hz: float) -> "Firings | None":
-    """The recording's channel also chooses among the channels of a table, or of an .eaf file if it is a number."""
-    if marks is None:
+def firings_in(given: Path | None, file: Path, channel: str | None, rate_hz: float) -> "Firings | None":
+    if given is None:
         return None
-    from needlemg.formats.firings import TABLES
-    from needlemg.study.marks import read_marks
+    if given.is_dir():
+        from needlemg.study import saved_edits  # slow to import
 
-    ending = marks.suffix.lower()
-    shared = ending in TABLES or (ending == ".eaf" and str(channel).isdecimal())
-    return read_marks(marks, channel if shared else None, rate_hz, file)
+        return saved_edits.of_record(given, file)
+    from needlemg.analysis.firings_files import read_firings_beside
+
+    return read_firings_beside(given, channel, rate_hz)
 
 
 def _show_rest(analysis: "Analysis") -> None:
@@ -113,7 +115,7 @@ def _show_rest(analysis: "Analysis") -> None:
         for each in analysis.rest.discharges
     ]
     state = "relaxed" if analysis.rest.relaxed else "not relaxed"
-    found = f"{len(rows) or 'no'} discharge{'s' * (len(rows) > 1)}"
+    found = f"{len(rows) or 'no'} discharge{'s' if len(rows) > 1 else ''}"
     terminal.say(f"{analysis.name}: {state}, with {found} in {analysis.seconds:.1f} s.")
     if rows:
         terminal.print_table(("suggestion", "times", "rate Hz", "amplitude µV", "seconds"), rows, [0])

@@ -1,4 +1,3 @@
-import dataclasses
 from pathlib import Path
 from typing import Annotated
 
@@ -17,27 +16,14 @@ def command(
     rate: Annotated[float | None, Option(metavar="HZ", help="For a table that counts samples: their rate.")] = None,
 ) -> None:
     """Score how well two decompositions of one recording agree."""
-    from needlemg.formats.firings import TABLES
-    from needlemg.formats.firings.pair import checked_pair
-    from needlemg.recording import check_rate
-    from needlemg.sorting.agreement import MAX_OFFSET_S, compare
-    from needlemg.study.marks import read_marks
+    from needlemg.analysis.comparison import compare
 
-    if rate is not None:
-        check_rate("--rate", rate)
-    of_both = other.suffix.lower() in TABLES or reference.suffix.lower() not in (".eaf", ".smr")
-    marks = read_marks(reference, channel, rate), read_marks(other, channel if of_both else None, rate)
-    first, second, warnings = checked_pair((str(reference), str(other)), marks, MAX_OFFSET_S)
-    agreement = compare(first, second)
-    hits, misses, false_firings = agreement.counts
+    found = compare(reference, other, channel=channel, rate_hz=rate)
     if json:
-        pairs = [{**dataclasses.asdict(pair), "accuracy": pair.accuracy} for pair in agreement.pairs]
-        totals = {"hits": hits, "misses": misses, "false_firings": false_firings}
-        terminal.print_json(
-            {"format": 1, "accuracy": agreement.accuracy, **totals, "units": pairs, "warnings": warnings}
-        )
+        terminal.print_json(found.to_json())
         return
-    terminal.say(f"Accuracy {agreement.accuracy:.3f}: {hits} hits, {misses} misses, {false_firings} false firings.")
+    counts = f"{found.hits} hits, {found.misses} misses, {found.false_firings} false firings"
+    terminal.say(f"Accuracy {found.accuracy:.3f}: {counts}.")
     terminal.print_table(
         ("unit of A", "unit of B", "hits", "misses", "false", "offset ms", "accuracy"),
         (
@@ -51,7 +37,7 @@ def command(
                     f"{pair.accuracy:.3f}",
                 ),
             )
-            for pair in agreement.pairs
+            for pair in found.units
         ),
     )
-    terminal.warn(warnings)
+    terminal.warn(found.warnings)

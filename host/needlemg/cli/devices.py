@@ -3,9 +3,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from needlemg import __version__
 from needlemg.cli import options, terminal
 from needlemg.errors import DeviceError
+from needlemg.version import __version__
 
 _CHECK_S = 2
 
@@ -36,7 +36,7 @@ def command(
     for board in () if json else boards:
         about = "{port}: {machine}, serial {serial}, firmware {firmware}, {sampling} sampling."
         about += " Its scale is from {scale_from}."
-        link = " Link test: {wrong_samples} samples wrong, {missing_samples} missing." * check
+        link = " Link test: {wrong_samples} samples wrong, {missing_samples} missing." if check else ""
         terminal.say(board.get("error") or board.get("report") or (about + link).format(**board))
         if board.get("front_end") == "unknown":
             terminal.warn(["Give the board its amplifier's gain with `needlemg calibrate --gain G`."])

@@ -86,7 +86,8 @@ def command(
     if csv:
         files.write_text(csv, summary.as_csv(examination))
     if json:
-        terminal.print_json(_as_json(examination))
+        given = {"muscle": muscle, "electrode": electrode, "age": age, **({"side": side} if side else {})}
+        terminal.print_json(_as_json(examination, studies[0] if studies else None, given))
     else:
         show(examination, report)
 
@@ -137,20 +138,22 @@ def _from_recordings(
     return Examination([examined], name, age=examined.diagnosis.age)
 
 
-def _as_json(examination: "Examination") -> dict[str, Any]:
-    from needlemg.examination import summary
-    from needlemg.examination.suggestions import suggested
+def _as_json(examination: "Examination", study: Path | None, given: dict[str, Any]) -> dict[str, Any]:
+    from needlemg.analysis.provenance import Provenance
+    from needlemg.examination.interface import whole_diagnosis
+    from needlemg.formats.checksums import input_file
+    from needlemg.study.naming import FILE
 
-    muscles = [
-        {
-            **each.diagnosis.to_json(),
-            "summary": vars(summary.row(each)),
-            "grades": dict(each.grades),
-            "suggested_grades": suggested(each),
-        }
-        for each in examination.muscles
-    ]
-    return muscles[0] if len(muscles) == 1 else {"format": 1, "muscles": muscles, "conclusion": examination.conclusion}
+    files = [input_file(study / FILE)] if study else []
+    muscles = [whole_diagnosis(each, files, **given) for each in examination.muscles]
+    if len(muscles) == 1:
+        return muscles[0].to_json()
+    return {
+        "format": 1,
+        "muscles": [each.to_json() for each in muscles],
+        "conclusion": examination.conclusion,
+        "provenance": Provenance.joined([each.provenance for each in muscles]).to_json(),
+    }
 
 
 def show(examination: "Examination", report: Path | None) -> None:
@@ -172,7 +175,7 @@ def _show_muscle(muscle: "ExaminedMuscle") -> None:
 
     diagnosis = muscle.diagnosis
     terminal.warn([*muscle.conflicts, *(each for each in diagnosis.warnings if each != diagnosis.caution)])
-    terminal.say(f"Finding: {muscle.answer}" + " (simulated board)" * diagnosis.simulated)
+    terminal.say(f"Finding: {muscle.answer}" + (" (simulated board)" if diagnosis.simulated else ""))
     if diagnosis.caution:
         terminal.say(textwrap.fill(f"Caution: {diagnosis.caution}", 100))
     terminal.say(textwrap.fill(f"{diagnosis.reason} {diagnosis.next_step}", 100))

@@ -107,7 +107,7 @@ def _draw(cohort: "Cohort", path: Path) -> None:
 
 
 def _show(result: dict[str, Any]) -> None:
-    muscles = f" ({result['muscles']} muscles)" * (result["muscles"] != result["subjects"])
+    muscles = f" ({result['muscles']} muscles)" if result["muscles"] != result["subjects"] else ""
     terminal.say(
         f"{result['subjects']} subjects{muscles} in {result['folds']} folds; the median of {result['seeds']} seeds.\n"
     )

@@ -27,6 +27,6 @@ def command(
     terminal.warn(done.warnings)
     if not done.studies and not done.withdrawn:
         raise InputError(
-            f"Nothing was written. {done.words}" + " --simulated includes simulated ones." * bool(done.simulated)
+            f"Nothing was written. {done.words}" + (" --simulated includes simulated ones." if done.simulated else "")
         )
     terminal.say(f"{bids}: {done.words}")

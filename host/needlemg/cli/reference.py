@@ -49,7 +49,7 @@ def command(
     terminal.say(f"{out}:")
     for value in {(each.muscle, each.kind, each.ages): each for each in values}.values():
         ages = ", aged {:g} to {:g}".format(*value.ages) if value.ages else ""
-        by_age = ", with their change with age" * (value.per_decade is not None)
+        by_age = ", with their change with age" if value.per_decade is not None else ""
         terminal.say(
             f"  {value.muscle or 'unnamed'}: the {KINDS[value.kind]} of {value.subjects} subjects{ages}{by_age}"
         )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from needlemg.cli import options, terminal
-from needlemg.cli.analyze import analysis_of, force_in, marks_in
+from needlemg.cli.analyze import analysis_of, firings_in, force_in
 from needlemg.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,9 +30,9 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """See and correct the firings of one recording in a browser. The first line of output is its address."""
+    from needlemg.analysis.firings_files import EDITS_ENDING
     from needlemg.formats import read
     from needlemg.screens.server import serve_editor
-    from needlemg.study.naming import EDITS_ENDING
 
     address = options.address(listen)
     recording = read(file, **options.read_options(rate, unit, channel, polarity))
@@ -44,17 +44,17 @@ def command(
         raise InputError(f"--edits must end with {EDITS_ENDING}.")
     if firings and edits.exists():
         raise InputError(f"{edits} already holds edits. Leave out --firings to go on with them, or give other --edits.")
-    marks = marks_in(firings, file, channel, recording.rate_hz)
+    given = firings_in(firings, file, channel, recording.rate_hz)
 
     def viewer() -> "Viewer":
-        from needlemg.analysis.editing.edits_file import SingleFile
+        from needlemg.analysis.editing.edits_file import EditsFile
         from needlemg.screens.editor.viewer import Viewer
 
         if edits.exists():
-            return Viewer(SingleFile.resumed(edits.absolute(), recording), beside)
-        analysis = analysis_of(recording, firings=marks)
+            return Viewer(EditsFile.open(edits.absolute(), recording), beside)
+        analysis = analysis_of(recording, firings=given)
         terminal.warn(analysis.warnings)
-        return Viewer(SingleFile.begun(edits.absolute(), recording, analysis), beside)
+        return Viewer(EditsFile(edits.absolute(), recording, analysis), beside)
 
     def announce(url: str) -> None:
         terminal.say(url)

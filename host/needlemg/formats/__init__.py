@@ -11,8 +11,9 @@ import numpy as np
 from needlemg.conditioning.resampling import bridge
 from needlemg.conditioning.stretches import mask_of, stretches
 from needlemg.errors import InputError
+from needlemg.formats.checksums import files_of_recording
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import START_NOTE, Force, Polarity, Recording
+from needlemg.recording import START_NOTE, Force, Polarity, ReadFrom, Recording, quick_checksum
 
 MAX_FILE_BYTES = 2 << 30
 _MAX_BRIDGED_S = 0.1  # of a gap in a force
@@ -63,10 +64,17 @@ def read_force(path: str | os.PathLike[str], channel: str | int, rate_hz: float 
     runs = stretches(lost)
     brief = mask_of(runs[np.diff(runs)[:, 0] <= _MAX_BRIDGED_S * other.rate_hz], len(lost))
     values = np.where(brief, bridge(other.samples_uv, lost), other.samples_uv)
-    return Force(values, other.rate_hz, other.other_unit or "", str(channel), float(other.notes.get(START_NOTE, 0)))
+    start_s, files = float(other.notes.get(START_NOTE, 0)), other.read_from.files if other.read_from else ()
+    return Force(values, other.rate_hz, other.other_unit or "", str(channel), start_s, files=files)
 
 
 def _read(path: str | os.PathLike[str], options: ReadOptions, polarity: Polarity | None) -> Recording:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"Pass the path of one file, not a {type(path).__name__}. "
+            "For samples that are already in memory, use needlemg.Recording(samples_uv, rate_hz)."
+        )
+    channel = None if options.channel is None else str(options.channel)
     try:
         source = _locate(Path(path))
         size = source.stat().st_size
@@ -75,10 +83,13 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, polarity: Polarity
         if size > MAX_FILE_BYTES:
             raise InputError(f"{source} is larger than the limit of {MAX_FILE_BYTES >> 30} GiB. Cut it up.")
         recording = import_module(f"{__name__}.{MODULES[source.suffix.lower()]}").read(source, options)
+        files = files_of_recording(source, channel)
     except OSError as error:
         raise InputError(f"Cannot read {error.filename or path}: {error.strerror or error}.") from error
     options.check_size(str(source), len(recording.samples_uv), recording.rate_hz)
-    return dataclasses.replace(recording, polarity=polarity) if polarity else recording
+    given = {"rate_hz": options.rate_hz, "unit": options.unit, "channel": channel, "polarity": polarity}
+    read_from = ReadFrom(files, given, quick_checksum(recording.samples_uv))
+    return dataclasses.replace(recording, polarity=polarity or recording.polarity, read_from=read_from)
 
 
 def header_beside(path: Path) -> Path | None:

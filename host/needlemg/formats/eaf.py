@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -15,12 +15,16 @@ from needlemg.formats.decoding import decode
 from needlemg.recording import Floats
 
 _NAMESPACE = "http://ece.wpi.edu/~ted"  # the format's XML namespace
+_UNIT_NAMES = {1.0: "uV", 1e3: "mV", 1e6: "V"}
 
 
 @dataclass(frozen=True, eq=False)
-class Template:
-    samples_uv: Floats  # with the sign of the recording, and the firing's instant in the middle
+class Templates:
+    samples_uv: Mapping[
+        int, Floats
+    ]  # by unit, all of one length, with the recording's sign and the firing in the middle
     rate_hz: float
+    uv_per_unit: float  # of the recording's file, since EMGLAB converts no units
 
 
 def read(path: Path, channel: str | None = None) -> trains.Firings:
@@ -55,35 +59,49 @@ def read(path: Path, channel: str | None = None) -> trains.Firings:
     return trains.Firings(trains_s, tuple(notes))
 
 
-def dumps(firings_s: Mapping[int, Floats], templates: Mapping[int, Template] | None = None) -> str:
+def dumps(
+    firings_s: Mapping[int, Floats], templates: Templates | None = None, channel: int = 1, remarks: Sequence[str] = ()
+) -> str:
+    """Units are numbered from 1. EMGLAB reads the `remarks` as the annotation's `infotext`."""
     root = ElementTree.Element("emglab_annotation_file", xmlns=_NAMESPACE)
     ElementTree.SubElement(root, "emglab_version").text = "0.01"
+    if remarks:
+        printable = ("".join(filter(str.isprintable, each)).replace("µ", "u") for each in remarks)
+        information = ElementTree.SubElement(root, "emglab_general_information")
+        ElementTree.SubElement(information, "infotext").text = "\n".join(printable)
     header = ElementTree.SubElement(root, "emglab_spike_header")
     for field in ("time", "unit", "chan"):
         ElementTree.SubElement(header, field)
     events = sorted((float(time_s), unit) for unit, times_s in firings_s.items() for time_s in times_s)
-    lines = "".join(f"{time_s:.6f} {unit} 1\n" for time_s, unit in events)
+    lines = "".join(f"{time_s:.6f} {unit} {channel}\n" for time_s, unit in events)
     ElementTree.SubElement(root, "emglab_spike_events").text = "\n" + lines
-    if templates:
-        _add_templates(ElementTree.SubElement(root, "emglab_freeform"), templates)
+    if templates and templates.samples_uv:
+        _add_templates(ElementTree.SubElement(root, "emglab_freeform"), templates, channel)
     ElementTree.indent(root, "")
-    body = ElementTree.tostring(root, encoding="unicode", short_empty_elements=False)
+    body = ElementTree.tostring(root, encoding="us-ascii", short_empty_elements=False).decode()
     return f'<?xml version="1.0" encoding="ASCII"?>\n{body}\n'
 
 
-def _add_templates(freeform: ElementTree.Element, templates: Mapping[int, Template]) -> None:
-    """As the MATLAB structure that EMGLAB keeps them in."""
-    array = ElementTree.SubElement(freeform, "template", {"class": "struct", "size": f"1 {len(templates)}"})
-    for at, (unit, template) in enumerate(templates.items(), 1):
-        item, count = ElementTree.SubElement(array, f"I{at}"), len(template.samples_uv)
+def _add_templates(freeform: ElementTree.Element, templates: Templates, channel: int) -> None:
+    """Add the MATLAB structure that EMGLAB keeps templates in.
+
+    EMGLAB gives the i-th template to unit i, whatever its `unit` says, so a number that no unit has gets a flat one. It
+    divides `data` by `gain`, and takes the result to be in the signal's own unit (`emgunit.m` and `emgsignal.m`).
+    """
+    last = max(templates.samples_uv)
+    flat = np.zeros_like(templates.samples_uv[last])
+    unit_name = _UNIT_NAMES.get(round(templates.uv_per_unit, 6), "as recorded")
+    array = ElementTree.SubElement(freeform, "template", {"class": "struct", "size": f"1 {last}"})
+    for unit in range(1, last + 1):
+        item, samples_uv = ElementTree.SubElement(array, f"I{unit}"), templates.samples_uv.get(unit, flat)
         fields = {
-            "chan": ("double", "1 1", "1"),
+            "chan": ("double", "1 1", str(channel)),
             "unit": ("double", "1 1", str(unit)),
-            "data": ("double", f"{count} 1", " ".join(f"{each:.1f}" for each in template.samples_uv)),
-            "index": ("double", "1 1", str(count // 2)),
-            "rate": ("double", "1 1", f"{template.rate_hz:.12g}"),
-            "gain": ("double", "1 1", "1000"),  # counts a unit
-            "units": ("char", "1 2", "mV"),
+            "data": ("double", f"{len(flat)} 1", " ".join(f"{each:.1f}" for each in samples_uv)),
+            "index": ("double", "1 1", str(len(flat) // 2)),
+            "rate": ("double", "1 1", f"{templates.rate_hz:.12g}"),
+            "gain": ("double", "1 1", f"{templates.uv_per_unit:.12g}"),
+            "units": ("char", f"1 {len(unit_name)}", unit_name),
         }
         for name, (kind, size, text) in fields.items():
             ElementTree.SubElement(item, name, {"class": kind, "size": size}).text = text

@@ -10,7 +10,7 @@ import numpy as np
 from needlemg.errors import InputError
 from needlemg.formats.options import ReadOptions
 from needlemg.formats.trains import Firings
-from needlemg.recording import START_NOTE, Floats, Recording, clock_note
+from needlemg.recording import START_NOTE, FileChannel, Floats, Recording, clock_note
 
 _KEYBOARD = "keyboard"  # the marker channel that every file has
 _NO_TICK_S = 1e-16
@@ -50,6 +50,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         limits_uv=limits_uv,
         notes=clock | ({START_NOTE: f"{start_s:.9g}"} if options.as_is else {}),
         other_unit=options.other_unit(str(channel["units"])),
+        file_channel=FileChannel(uv_per_unit=scale_uv),
     )
 
 

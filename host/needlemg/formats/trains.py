@@ -1,10 +1,10 @@
 """Firings as a file gave them, with what its reader has to say about them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from needlemg.errors import InputError
-from needlemg.recording import Floats
+from needlemg.recording import Floats, InputFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +16,7 @@ class Firings(Mapping[int, Floats]):
     assumption: str = ""  # a sentence about how the times were read, for the error if they then fit no signal
     ours: bool = False  # needlemg found or saved them, so they are exact and on the recording's clock
     uncertainty_s: Mapping[int, Floats] = field(default_factory=dict)  # how far each time may be from its potential
+    file: InputFile | None = None  # that they were read from
 
     def __getitem__(self, unit: int) -> Floats:
         return self.trains_s[unit]
@@ -25,6 +26,12 @@ class Firings(Mapping[int, Floats]):
 
     def __len__(self) -> int:
         return len(self.trains_s)
+
+
+def without_rejected(trains_s: Mapping[int, Floats], rejected: Collection[int]) -> Firings:
+    """Return needlemg's own trains without those that an examiner rejected, and with a note that names them."""
+    notes = [f"Unit {unit} was rejected in the editor, and is left out." for unit in rejected]
+    return Firings({unit: own for unit, own in trains_s.items() if unit not in rejected}, tuple(notes), ours=True)
 
 
 def of_channels(

@@ -13,7 +13,7 @@ import soundfile
 from needlemg.errors import InputError
 from needlemg.formats import wav_cues
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import DAMAGE_NOTE, FRONT_END_NOTE, Recording
+from needlemg.recording import DAMAGE_NOTE, FRONT_END_NOTE, SOFTWARE_NOTE, WARNINGS_NOTE, Recording
 
 _FORMAT = 1
 _PCM_BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
@@ -150,6 +150,7 @@ def write(path: Path, recording: Recording) -> None:
         soundfile.SoundFile(raw, "w", round(recording.rate_hz), 1, "FLOAT", format="WAV") as file,
     ):
         about = {"needlemg": _FORMAT, "unit": "mV", "rate_hz": recording.rate_hz}
+        about |= {name: recording.notes[name] for name in (SOFTWARE_NOTE, WARNINGS_NOTE) if name in recording.notes}
         file.comment = json.dumps({**about, "front_end": recording.notes.get(FRONT_END_NOTE, "")})
         file.write(recording.samples_uv / 1000)
     if recording.marks:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 
@@ -12,12 +12,26 @@ from needlemg.errors import InputError
 from needlemg.formats import MODULES, files, marks
 from needlemg.formats.quantising import quantise
 from needlemg.formats.wfdb.writer import LIMITS_NOTE, WfdbWriter, record_paths
-from needlemg.recording import FOOT_SWITCH, FRONT_END_NOTE, STEP_NOTE, UNKNOWN, Floats, Mark, Recording
+from needlemg.recording import (
+    CORRUPT_NOTE,
+    DAMAGE_NOTE,
+    FOOT_SWITCH,
+    FRONT_END_NOTE,
+    SOFTWARE_NOTE,
+    STEP_NOTE,
+    UNKNOWN,
+    WARNINGS_NOTE,
+    Floats,
+    Mark,
+    Recording,
+)
+from needlemg.version import __version__
 
 _WFDB_SUFFIXES = (".hea", ".dat", "")
 _ONLY_READ = (".smr", ".acq", ".lvm", ".atf")
 _WRITTEN = [suffix for suffix in MODULES if suffix not in _ONLY_READ]
 _OF_ANY_UNIT = ("text", "matlab", "edf", "npy")
+_UNQUOTED = "The original file was read with a warning, which is left out here because it may quote that file."
 # All else is left out, since a free comment may hold anything.
 _IMPERSONAL_NOTES = (
     STEP_NOTE,
@@ -46,6 +60,22 @@ def anonymous(recording: Recording) -> Recording:
     notes = {name: text for name, text in recording.notes.items() if name in _IMPERSONAL_NOTES}
     nameless = [Mark(at_s, name if name == FOOT_SWITCH else "mark") for at_s, name in recording.marks]
     return dataclasses.replace(recording, notes=notes, marks=nameless)
+
+
+def impersonal(warnings: Iterable[str], notes: Mapping[str, str]) -> tuple[str, ...]:
+    """Return the warnings, with a plain sentence in place of each that quotes the file, which may name a person."""
+    quoted = [notes[name] for name in (DAMAGE_NOTE, CORRUPT_NOTE) if notes.get(name)]
+    plain = (
+        _UNQUOTED if any(each == text or f"at line {text} of" in each for text in quoted) else each for each in warnings
+    )
+    return tuple(dict.fromkeys(plain))
+
+
+def labelled(recording: Recording, warnings: Sequence[str]) -> Recording:
+    """Return the recording with notes of needlemg's version and of the warnings, for the formats that hold notes."""
+    notes = {name: text for name, text in recording.notes.items() if name != WARNINGS_NOTE}
+    notes[SOFTWARE_NOTE] = f"needlemg {__version__}"
+    return dataclasses.replace(recording, notes=notes | ({WARNINGS_NOTE: " ".join(warnings)} if warnings else {}))
 
 
 def left_out(path: Path, recording: Recording) -> Iterator[str]:

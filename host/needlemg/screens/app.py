@@ -12,11 +12,13 @@ from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from pydantic import ValidationError
 
+from needlemg.analysis.editing.log import StaleError
 from needlemg.errors import InputError
 from needlemg.screens.bedside.answers.state import BedsideState
 from needlemg.screens.bedside.live import Live
 from needlemg.screens.bedside.routes import changing, examination, reading
-from needlemg.screens.editor import routes
+from needlemg.screens.bedside.sites_in_editor import SitesInEditor
+from needlemg.screens.editor.routes import add_editor_routes
 from needlemg.screens.editor.viewer import Viewer
 from needlemg.screens.released import by_position, state_keys
 from needlemg.screens.scope.answers import ScopeState
@@ -25,7 +27,6 @@ from needlemg.screens.scope.routes import add_scope_routes
 from needlemg.screens.shared.complaints import complaint
 from needlemg.screens.shared.routes import add_instrument_routes
 from needlemg.study.rules import QuestionError
-from needlemg.study.study import StaleError
 
 _PAGE = Path(__file__).with_name("page")
 # Windows' registry may call these plain text, and a browser then refuses them.
@@ -44,14 +45,14 @@ def routed(served: Live | Scope | Viewer) -> FastAPI:
     _add_errors(app)
     match served:
         case Viewer():
-            routes.add(app, served, served.force, lambda: None)
+            add_editor_routes(app, served)
             screen = "editor"
         case Scope():
             add_instrument_routes(app, served, ScopeState, state_keys.OF_SCOPE)
             add_scope_routes(app, served)
             screen = "scope"
         case Live():
-            routes.add(app, served.clinic, None, served.follow)
+            add_editor_routes(app, SitesInEditor(served))
             add_instrument_routes(app, served, BedsideState, state_keys.OF_BEDSIDE)
             for group in (examination, reading, changing, by_position):
                 group.add(app, served)

@@ -5,7 +5,7 @@ import functools
 import json
 from collections.abc import Sequence
 
-from needlemg.analysis import results
+from needlemg.analysis import stored
 from needlemg.analysis.result import Analysis
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.model import Model
@@ -42,7 +42,7 @@ def agreement(cases: Sequence[Case], model: Model, progress: Progress) -> dict[s
 def _restored(text: str | None, error: str) -> Analysis:
     if text is None:
         raise InputError(error)
-    return results.restored(json.loads(text))
+    return stored.from_data(json.loads(text))
 
 
 def _outcomes(given: str, offered: str | None, normal: str) -> list[str]:

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from needlemg.analysis.editing.review import reviewed
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.recording import Step
@@ -38,7 +37,7 @@ def cases_of(study: Study) -> list[Case]:
     cases = []
     for muscle in (each for each in study.state.muscles if each.begun):
         sites = [
-            KeptSite(study.folder / f"{site.id}.hea", site.step, reviewed(study.analyses[site.id], site).analysis)
+            KeptSite(study.folder / f"{site.id}.hea", site.step, study.reviewed(site.id).analysis)
             for site in muscle.sites
             if not site.discarded
         ]

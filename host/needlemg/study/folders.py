@@ -7,7 +7,7 @@ from pathlib import Path
 from needlemg.errors import InputError
 from needlemg.study import naming, storage
 from needlemg.study.bids import key, layout
-from needlemg.study.log import Log
+from needlemg.study.log import StudyLog
 from needlemg.study.new_sites import with_imports_noted
 from needlemg.study.study import Study
 
@@ -47,9 +47,9 @@ def studies_in(source: Path) -> list[Path]:
     return [folder for folder in folders_in(source) if naming.is_study(folder)]
 
 
-def distinct(folders: Iterable[Path], skipped: Skipped) -> dict[Path, Log]:
+def distinct(folders: Iterable[Path], skipped: Skipped) -> dict[Path, StudyLog]:
     """The readable ones, the earliest first. Of a study and its copies, the one that is furthest on."""
-    by_start: dict[str, dict[Path, Log]] = {}
+    by_start: dict[str, dict[Path, StudyLog]] = {}
     for folder in folders:
         try:
             log, _ = storage.read_log(folder)
@@ -73,5 +73,5 @@ def opened(folder: Path, skipped: Skipped) -> Study | None:
         return None
 
 
-def _rank(folder: Path, log: Log) -> tuple[int, bool, bool]:
+def _rank(folder: Path, log: StudyLog) -> tuple[int, bool, bool]:
     return log.revision, bool(key.Keys().session_of(folder)), bool(naming.NAME.fullmatch(folder.name))

@@ -11,7 +11,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from needlemg.analysis import results
+from needlemg.analysis import stored
+from needlemg.analysis.editing import edits
+from needlemg.analysis.editing.actions import Action
 from needlemg.analysis.preparation import pattern_of, prepare
 from needlemg.errors import InputError
 from needlemg.examination.grades import COLUMNS, COMMENT
@@ -20,9 +22,8 @@ from needlemg.formats import read
 from needlemg.measurement.effort import step_of
 from needlemg.recording import TIME_NOTE
 from needlemg.study.actions import details, muscles, signing, sites
-from needlemg.study.actions.base import Action
 from needlemg.study.amendment import changed
-from needlemg.study.log import Log
+from needlemg.study.log import StudyLog
 
 Document = dict[str, Any]
 Dated = tuple[Action, str]  # with its time, or "" where that is not known
@@ -30,7 +31,7 @@ Dated = tuple[Action, str]  # with its time, or "" where that is not known
 _UNLISTED = "An earlier needlemg began this amendment. It counted the edits in the review, and did not list them."
 
 
-def as_actions(document: Document, folder: Path) -> tuple[Log, Document]:
+def as_actions(document: Document, folder: Path) -> tuple[StudyLog, Document]:
     """The actions, and the stored analysis of each site. Nothing is written."""
     if not all(re.fullmatch(sites.SITE_ID, name) for name in document["epochs"]):
         raise ValueError("it names a recording outside the study")
@@ -41,7 +42,7 @@ def as_actions(document: Document, folder: Path) -> tuple[Log, Document]:
     about = document["details"]
     # The same for every copy of the study, as the request that starts a study is
     request = hashlib.sha256(f"{about['created']} {about['subject']}".encode()).hexdigest()[:32]
-    log = Log()
+    log = StudyLog()
     for action, time in (*_contents(document), *_signatures(document)):
         log = log.then(action, time, request, log.revision)
     return log, document["epochs"]
@@ -88,17 +89,17 @@ def _edit(edit: Document, names: dict[str, list[Any]]) -> Action:
     if verb == "add":
         names[site].append(edit["kind"])
         found = {"discharge": len(names[site]) - 1, "peak_s": edit["start_s"], "amplitude_uv": edit["amplitude_uv"]}
-        return sites.AddDischarge(site=site, name=edit["kind"], **found)
+        return edits.AddDischarge(site=site, name=edit["kind"], **found)
     if site in names:
         number = edit["discharge"]
         names[site][number] = edit.get("kind", names[site][number])
         verdict: Any = "accept" if verb == "rename" else verb
-        return sites.JudgeDischarge(site=site, discharge=number, verdict=verdict, name=names[site][number])
+        return edits.JudgeDischarge(site=site, discharge=number, verdict=verdict, name=names[site][number])
     if verb == "cursors":
-        return sites.MoveCursors(site=site, unit=edit["unit"], cursors=edit["cursors"])
+        return edits.MoveCursors(site=site, unit=edit["unit"], cursors=edit["cursors"])
     if verb == "merge":
-        return sites.MergeUnits(site=site, unit=edit["unit"], other=edit["other"], merged=edit["merged"])
-    return sites.JudgeUnit(site=site, unit=edit["unit"], verdict=verb)
+        return edits.MergeUnits(site=site, unit=edit["unit"], other=edit["other"], merged=edit["merged"])
+    return edits.JudgeUnit(site=site, unit=edit["unit"], verdict=verb)
 
 
 def _signatures(document: Document) -> Iterator[Dated]:
@@ -141,7 +142,7 @@ def _from_format_1(document: Document, folder: Path) -> Document:
         name: {**each, "interference": patterns[name]} if name in patterns else _measured(each, folder / f"{name}.hea")
         for name, each in document["epochs"].items()
     }
-    steps = {name: step_of(results.restored(each).effort) for name, each in epochs.items()}
+    steps = {name: step_of(stored.from_data(each).effort) for name, each in epochs.items()}
     muscle = {"name": about.pop("muscle"), "side": about.pop("side"), "epochs": steps}
     return {"format": 2, "details": about, "muscles": [muscle], "edits": document["edits"], "epochs": epochs}
 

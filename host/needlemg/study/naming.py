@@ -6,7 +6,6 @@ from pathlib import Path
 FILE = "study.json"
 BIN = "bin"  # a folder among the studies
 NAME = re.compile(r"\d{8}-\d{6}-[0-9a-f]{4}")  # of a folder; never the subject's code
-EDITS_ENDING = ".edits.jsonl"  # of the file that holds the edits of one recording
 
 
 def is_study(folder: Path) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from needlemg.analysis.editing.log import Request
 from needlemg.analysis.pipeline import analyze
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.model import Model
@@ -16,9 +17,10 @@ from needlemg.formats import files
 from needlemg.measurement.effort import step_of
 from needlemg.recording import STEP_NOTE, STEPS, Step
 from needlemg.study.actions.sites import SITE_ID, AddSites, ImportCutShort, NewSite, Origin
+from needlemg.study.log import locked
 from needlemg.study.same_signal import Span, fingerprint
 from needlemg.study.storage import OWNER_ONLY_FILE, OWNER_ONLY_FOLDER
-from needlemg.study.study import Request, Study, locked
+from needlemg.study.study import Study
 
 MAX_SITES = 400
 IMPORTING = ".import-"  # begins the name of a folder that is in the study while an import runs

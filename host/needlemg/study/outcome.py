@@ -5,7 +5,6 @@ import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from needlemg.analysis.editing.review import reviewed
 from needlemg.diagnosis.finding.model import Model
 from needlemg.examination.examination import Examination
 from needlemg.examination.muscle import EarlierResult, ExaminedMuscle, examine
@@ -64,10 +63,10 @@ def outcome_of(study: Study, model: Model, age: float | None = None, before: Out
 def _examined(study: Study, muscle: Muscle, model: Model, age: float | None) -> ExaminedMuscle:
     sites = []
     for site in (each for each in muscle.sites if not each.discarded):
-        edited = reviewed(study.analyses[site.id], site)
+        edited = study.reviewed(site.id)
         analysis = dataclasses.replace(edited.analysis, name=site.label)
         recording = functools.partial(read, study.folder / f"{site.id}.hea")
-        sites.append(Site(site.label, analysis, recording, site.step, site.id, edited.marks, edited.discharge_ids))
+        sites.append(Site(site.label, analysis, recording, site.step, site.id, analysis.edits, edited.discharge_ids))
     return dataclasses.replace(
         examine(sites, model, muscle.name, muscle.side, age=age, grades=muscle.grades),
         discarded=[site.label for site in muscle.sites if site.discarded],

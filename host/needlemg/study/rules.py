@@ -6,11 +6,11 @@ Each is judged on the state that an action would leave, so it holds whichever ac
 import itertools
 from datetime import datetime
 
+from needlemg.analysis.editing.edits import AddDischarge, JudgeDischarge
 from needlemg.diagnosis.reference.anatomy import one_spelling
 from needlemg.errors import InputError
 from needlemg.examination.grades import COUNTED, seen_at_rest
 from needlemg.measurement.spontaneous.kinds import KINDS, Kind
-from needlemg.study.actions.sites import AddDischarge, JudgeDischarge
 from needlemg.study.state import Muscle, NeedleSite, State
 
 Found = dict[tuple[str, ...], str]  # a sentence for each, by what it is about
@@ -20,7 +20,7 @@ class QuestionError(InputError):
     """The same request will be taken once it is marked as confirmed."""
 
 
-def check(before: State, after: State, confirmed: bool) -> None:
+def check(before: State, after: State, *, confirmed: bool) -> None:
     """Only what is new counts, since a study of an earlier format may already break a rule."""
     if broken := _new(_forbidden(before), _forbidden(after)):
         raise InputError(broken[0])

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, Self
 
+from needlemg.analysis.editing.edits import SiteEdit
 from needlemg.diagnosis.reference.anatomy import one_spelling
 from needlemg.errors import InputError
 from needlemg.examination.examination import Signature
@@ -32,7 +33,7 @@ class NeedleSite:
     label: str  # what the examiner sees it called, such as "Site 2" or "Rest 1"
     step: Step
     same_signal_as: tuple[str, ...] = ()  # earlier sites that hold some of its samples
-    edits: tuple[object, ...] = ()  # the actions in effect, in order; the state holds them and `review` reads them
+    edits: tuple[SiteEdit, ...] = ()  # those in effect, in order
     discarded: bool = False
 
 
@@ -114,6 +115,10 @@ class State:
     def with_muscle(self, changed: Muscle) -> Self:
         muscles = tuple(changed if each.id == changed.id else each for each in self.muscles)
         return dataclasses.replace(self, muscles=muscles)
+
+    def with_edit(self, edit: SiteEdit) -> Self:
+        _, site = self.find_site(edit.site)
+        return self.with_site(dataclasses.replace(site, edits=(*site.edits, edit)))
 
     def with_site(self, changed: NeedleSite) -> Self:
         muscle, _ = self.find_site(changed.id)

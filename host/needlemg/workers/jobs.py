@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import psutil
 from threadpoolctl import threadpool_limits
 
-from needlemg.analysis import results
+from needlemg.analysis import stored
 from needlemg.analysis.pipeline import analyze
 from needlemg.errors import InputError
 from needlemg.formats import read_among_many
@@ -48,4 +48,4 @@ def end_with(parent: int) -> None:
 
 def analysed(path: Path, options: dict[str, Any]) -> str:
     """The stored analysis as JSON. `options` has "read" and "analyze" keywords."""
-    return json.dumps(results.stored(analyze(read_among_many(path, **options["read"]), **options["analyze"])))
+    return json.dumps(stored.as_data(analyze(read_among_many(path, **options["read"]), **options["analyze"])))

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from needlemg.analysis import results
+from needlemg.analysis import stored
 from needlemg.analysis.editing import firing_edits, matching, trains
 from needlemg.analysis.editing.edited_site import EditedSite
+from needlemg.analysis.editing.edits import SiteEdit
 from needlemg.analysis.editing.firing_edits import Change, FiringEdit
 from needlemg.analysis.editing.traces import Traces
 from needlemg.analysis.editing.trains import SAME_FIRING_S, Trains
@@ -34,7 +35,7 @@ def completed(edit: FiringEdit, analysis: Analysis, site: EditedSite) -> FiringE
     emptied = [number for number, train_s in changed.items() if not len(train_s)]
     remaining = dataclasses.replace(analysis, units=tuple(each for each in analysis.units if each.id not in emptied))
     units = trains.measured_again(traces, remaining, {k: each for k, each in changed.items() if k not in emptied})
-    before = results.firings_of(analysis)
+    before = analysis.firings_s
     changes = tuple(_change(k, before.get(k, np.zeros(0)), after_s, units.get(k)) for k, after_s in changed.items())
     after = [*units.values(), *(each for each in analysis.units if each.id not in changed)]
     return edit.model_copy(update={"changes": changes, "explained": round(trains.explained(traces, after), 4)})
@@ -49,17 +50,17 @@ def merged(traces: Traces, analysis: Analysis, kept: MotorUnit, other: MotorUnit
     return trains.measured_again(traces, remaining, {kept.id: train_s})[kept.id]
 
 
-def own_marks_s(edits: Sequence[object]) -> dict[int, Floats]:
+def placed_by_hand_s(edits: Sequence[SiteEdit]) -> dict[int, Floats]:
     """By unit, where the user placed or took away a single firing."""
-    marks_s: dict[int, list[float]] = {}
+    times_s: dict[int, list[float]] = {}
     for edit in edits:
         if isinstance(
             edit,
             firing_edits.AddFiring | firing_edits.DeleteFiring | firing_edits.MoveFiring | firing_edits.ReassignFiring,
         ):
             for change in edit.changes:
-                marks_s.setdefault(change.unit, []).extend([*change.added_s, *change.removed_s])
-    return {number: np.sort(each) for number, each in marks_s.items()}
+                times_s.setdefault(change.unit, []).extend([*change.added_s, *change.removed_s])
+    return {number: np.sort(each) for number, each in times_s.items()}
 
 
 def unit_in(analysis: Analysis, number: int) -> MotorUnit:
@@ -96,7 +97,7 @@ def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, site: EditedSi
                 raise InputError(f"That would leave one part of unit {unit.id} with no firing.")
             return {unit.id: unit.firings_s[~parted], _new_number(analysis, site): unit.firings_s[parted]}
     span_s = (edit.at_s - _OVERLAP_S, edit.at_s + _OVERLAP_S) if isinstance(edit, firing_edits.ResolveOverlap) else None
-    return trains.searched_again(traces, analysis.units, own_marks_s(site.state.edits), span_s)
+    return trains.searched_again(traces, analysis.units, placed_by_hand_s(site.edits), span_s)
 
 
 def _without_firing(analysis: Analysis, number: int, at_s: float) -> Analysis:
@@ -130,13 +131,13 @@ def _new_number(analysis: Analysis, site: EditedSite) -> int:
 
 
 def _same(analysis: Analysis, number: int, train_s: Floats) -> bool:
-    return np.array_equal(results.firings_of(analysis).get(number, np.zeros(0)), train_s)
+    return np.array_equal(analysis.firings_s.get(number, np.zeros(0)), train_s)
 
 
 def _change(number: int, before_s: Floats, after_s: Floats, unit: MotorUnit | None) -> Change:
     measured = None
     if unit:
         brief = dataclasses.replace(unit, firings_s=np.zeros(0), waveform_uv=unit.waveform_uv.round(2))
-        measured = results.stored_unit(brief)
+        measured = stored.unit_as_data(brief)
     added_s, removed_s = np.setdiff1d(after_s, before_s).tolist(), np.setdiff1d(before_s, after_s).tolist()
     return Change(unit=number, added_s=tuple(added_s), removed_s=tuple(removed_s), measured=measured)

@@ -26,7 +26,7 @@ _SAME_PLACE_S = 1e-4
 
 
 @dataclass(frozen=True)
-class Place:
+class Checkpoint:
     key_s: float  # by which places are in order
     time_s: float  # where to look
     kind: Kind
@@ -34,12 +34,14 @@ class Place:
     words: str
 
 
-class Doubts:
+class CheckpointFinder:
     def __init__(self, traces: Traces) -> None:
         self._traces = traces
         self._residuals: dict[int, tuple[bytes, Floats]] = {}  # by tile, with the firings that they are for
 
-    def next(self, units: Sequence[MotorUnit], after_s: float, *, backward: bool, only: int | None) -> Place | None:
+    def next(
+        self, units: Sequence[MotorUnit], after_s: float, *, backward: bool, only: int | None
+    ) -> Checkpoint | None:
         """Of the units that count, and of the residual; or `only` of that unit's intervals. None past the last."""
         sign = -1 if backward else 1
         chosen = [unit for unit in units if unit.id == only or (only is None and not unit.flaw)]
@@ -53,18 +55,18 @@ class Doubts:
         if nearest and nearest.kind == "long":
             unit = next(each for each in units if each.id == nearest.unit)
             time_s = best_fit_s(self._traces, units, unit, nearest.key_s, _DUE_SHARE / max(unit.firing_rate_hz, 2))
-            return Place(nearest.key_s, time_s, nearest.kind, nearest.unit, nearest.words)
+            return Checkpoint(nearest.key_s, time_s, nearest.kind, nearest.unit, nearest.words)
         return nearest
 
     def _next_residual(
         self, units: Sequence[MotorUnit], counted: Sequence[MotorUnit], after_s: float, until_s: float, sign: int
-    ) -> Place | None:
+    ) -> Checkpoint | None:
         tile_s = TILE_SAMPLES / self._traces.signal.rate_hz
         tile = min(max(int(after_s / tile_s), 0), self._traces.tiles - 1)
         while 0 <= tile < self._traces.tiles and sign * (tile + 0.5 - sign / 2) * tile_s <= sign * until_s:
             for time_s in self._large_residuals_s(units, counted, tile)[::sign].tolist():
                 if sign * after_s + _SAME_PLACE_S < sign * time_s < sign * until_s:
-                    return Place(time_s, time_s, "residual", None, "The residual is large here.")
+                    return Checkpoint(time_s, time_s, "residual", None, "The residual is large here.")
             tile += sign
         return None
 
@@ -91,7 +93,7 @@ def _tip(samples_uv: Floats, at: int) -> int:
     return int(offsets[np.abs(samples_uv.take(at + offsets, mode="clip")).argmax()])
 
 
-def _next_interval(unit: MotorUnit, after_s: float, sign: int) -> Place | None:
+def _next_interval(unit: MotorUnit, after_s: float, sign: int) -> Checkpoint | None:
     train_s, ratios = unit.firings_s, firing.relative_intervals(unit.firings_s)
     if not len(ratios):
         return None
@@ -109,6 +111,6 @@ def _next_interval(unit: MotorUnit, after_s: float, sign: int) -> Place | None:
     time_s, interval_ms = float(keys_s[at]), 1000 * np.diff(train_s)[np.concatenate([long, short])[at]]
     if at < len(long):
         words = f"Unit {unit.id} may have missed a firing here: its interval is {interval_ms:.0f} ms."
-        return Place(time_s, time_s, "long", unit.id, words)
+        return Checkpoint(time_s, time_s, "long", unit.id, words)
     words = f"This firing of unit {unit.id} may be false: its interval is {interval_ms:.0f} ms."
-    return Place(time_s, time_s, "short", unit.id, words)
+    return Checkpoint(time_s, time_s, "short", unit.id, words)

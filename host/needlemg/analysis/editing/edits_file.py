@@ -1,127 +1,162 @@
-"""One recording as a study of one site, for `needlemg view`. Its edits go in a file of their own, beside it.
+"""The edits of a single recording, which `needlemg view` keeps in a file beside it.
 
-That file is JSON Lines: the automatic analysis, and then an action a line. It is only ever appended to.
+The file is JSON Lines: the automatic analysis, and then an action a line. It is only ever appended to.
 """
 
 import dataclasses
 import hashlib
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Self
 
-import numpy as np
+from pydantic import Field
 
-from needlemg.analysis import results
+from needlemg.analysis import stored
 from needlemg.analysis.editing import review
+from needlemg.analysis.editing.actions import Action, Redo, Reversal, Undo
+from needlemg.analysis.editing.edited_site import EditedSite
+from needlemg.analysis.editing.edits import SiteEdit
+from needlemg.analysis.editing.firing_edits import ContractionEdit
+from needlemg.analysis.editing.log import Entry, Log, Request
+from needlemg.analysis.editing.saved import SavedEdits, digest, saved_edits
+from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.formats import files
-from needlemg.recording import Recording
-from needlemg.study import storage
-from needlemg.study.actions.muscles import AddMuscle
-from needlemg.study.actions.sites import AddSites, NewSite
-from needlemg.study.log import Entry, Log
-from needlemg.study.study import Study
+from needlemg.formats.own_files import check_format, reading
+from needlemg.recording import InputFile, Recording
 
-SITE = "epoch-001"
+SITE = "epoch-001"  # what the file and the routes call the recording
 
 _FORMAT = 1
 _KIND = "needlemg edits"
-_OPENING = (
-    AddMuscle(muscle="m1", name="recording", side="right"),
-    AddSites(muscle="m1", sites=(NewSite(id=SITE, label="Site 1", step="slight"),), origin="imported", simulated=False),
-)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class SingleFile(Study):
-    """Its `folder` is the file of edits, which exists only once there is one."""
+@dataclass(frozen=True)
+class _State:
+    edits: tuple[SiteEdit, ...] = ()
 
-    source: Recording
-    saved_entries: int = len(_OPENING)
-    saved_bytes: int = 0
+    def with_edit(self, edit: SiteEdit) -> "_State":
+        return _State((*self.edits, edit))
+
+    def site_words(self, site_id: str) -> str:
+        return ""
+
+
+class _Entry(Entry, frozen=True):
+    action: Annotated[ContractionEdit | Undo | Redo, Field(discriminator="kind")]
+
+
+class _Log(Log[_State]):
+    entry_type = _Entry
+    first_revision = 3  # as format 1 has it
+
+    def empty_state(self) -> _State:
+        return _State()
+
+    def check_open_to(self, action: Action) -> None:
+        if not isinstance(action, ContractionEdit | Reversal):
+            raise InputError("Only its units can be changed in a recording that is being viewed.")
+        if isinstance(action, SiteEdit):
+            check_site(action.site)
+
+
+@dataclass(frozen=True, eq=False)
+class EditsFile:
+    """The file exists only once there is an edit."""
+
+    path: Path
+    recording: Recording
+    automatic: Analysis
+    log: _Log = _Log()  # noqa: RUF009, since a log never changes
+    content: bytes = b""  # its whole lines, as they were last read or written
 
     @classmethod
-    def begun(cls, edits: Path, recording: Recording, analysis: Analysis) -> Self:
-        return cls(edits, _opened_log(), {SITE: analysis}, source=recording)
-
-    @classmethod
-    def resumed(cls, edits: Path, recording: Recording) -> Self:
-        digest, analysis, log, size = _read(edits)
-        if digest != _digest(recording):
+    def open(cls, path: Path, recording: Recording) -> Self:
+        saved, automatic, log, content = _read(path)
+        if not saved.is_of(recording):
             raise InputError(
-                f"{edits} holds the edits of another signal, or of this one read with other options. "
+                f"{path} holds the edits of another signal, or of this one read with other options. "
                 "Give the same options, or another file with --edits."
             )
-        return cls(edits, log, {SITE: analysis}, source=recording, saved_entries=log.revision, saved_bytes=size)
+        return cls(path, recording, automatic, log, content)
 
     @property
-    def name(self) -> str:
-        return "file"
+    def site(self) -> EditedSite:
+        return EditedSite(self.automatic, self.log.state.edits, self.log.edits_ever(SITE), lambda: self.recording)
 
-    def recording(self, site: str) -> Recording:
-        return self.source
+    def result(self) -> Analysis:
+        return _saved(self.path, self.content, self.automatic, self.log, digest(self.recording)).result(self.recording)
 
-    def saved(self) -> Self:
-        content = "".join(f"{entry.model_dump_json()}\n" for entry in self.log.entries[self.saved_entries :]).encode()
-        if self.saved_bytes:
-            self._append(content)
-        elif os.path.lexists(self.folder):
+    def do(self, actions: Sequence[Action], time: str, request: Request) -> Self:
+        """Return the file after the actions, which are then on the disk. Raises InputError."""
+        log = self.log.do(actions, time, request, self._completed)
+        if log is self.log:
+            return self
+        lines = "".join(f"{entry.model_dump_json()}\n" for entry in log.entries[len(self.log.entries) :]).encode()
+        if self.content:
+            self._append(lines)
+        elif os.path.lexists(self.path):
             raise self._written_by_another()
         else:
-            about = {"kind": _KIND, "format": _FORMAT, "samples": _digest(self.source)}
-            content = json.dumps({**about, "analysis": results.stored(self.analyses[SITE])}).encode() + b"\n" + content
-            files.write_bytes(self.folder, content)
-        return dataclasses.replace(self, saved_entries=self.log.revision, saved_bytes=self.saved_bytes + len(content))
+            lines = self._first_line() + lines
+            files.write_bytes(self.path, lines)
+        return dataclasses.replace(self, log=log, content=self.content + lines)
 
-    def _append(self, content: bytes) -> None:
-        with files.retrying(lambda: self.folder.open("r+b")) as file:
-            if file.seek(0, os.SEEK_END) < self.saved_bytes:
+    def _completed(self, log: _Log, action: Action) -> Action:
+        if isinstance(action, SiteEdit):
+            return review.completed(action, dataclasses.replace(self, log=log).site)
+        return action
+
+    def _first_line(self) -> bytes:
+        """The provenance stands beside the analysis, where a release that does not know it can pass over it."""
+        analysis = stored.as_data(dataclasses.replace(self.automatic, marks=(), provenance=Provenance()))
+        about = {"kind": _KIND, "format": _FORMAT, "samples": digest(self.recording), "analysis": analysis}
+        return json.dumps({**about, "provenance": self.automatic.provenance.to_json()}).encode() + b"\n"
+
+    def _append(self, lines: bytes) -> None:
+        size = len(self.content)
+        with files.retrying(lambda: self.path.open("r+b")) as file:
+            if file.seek(0, os.SEEK_END) < size:
                 raise self._written_by_another()
-            file.seek(self.saved_bytes)
+            file.seek(size)
             if b"\n" in file.read():  # a line with no end is only what a kill or a full disk left
                 raise self._written_by_another()
-            file.truncate(file.seek(self.saved_bytes))
-            file.write(content)
+            file.truncate(file.seek(size))
+            file.write(lines)
             file.flush()
             os.fsync(file.fileno())
 
     def _written_by_another(self) -> InputError:
-        return InputError(f"Another program has changed {self.folder}. Close both, and open the recording again.")
+        return InputError(f"Another program has changed {self.path}. Close both, and open the recording again.")
 
 
-def corrected(edits: Path) -> Analysis:
-    """As a file of edits leaves it."""
-    _, analysis, log, _ = _read(edits)
-    return review.reviewed(analysis, log.state.find_site(SITE)[1]).analysis
+def read(path: Path) -> SavedEdits:
+    return _read(path)[0]
 
 
-def _opened_log() -> Log:
-    log = Log()
-    for action in _OPENING:
-        log = log.then(action, "", "", 0)
-    return log
+def check_site(site: str) -> None:
+    if site != SITE:
+        raise InputError(f"The recording that is being viewed is the site {SITE}, and there is no other.")
 
 
-def _read(edits: Path) -> tuple[str, Analysis, Log, int]:
-    """The digest of the samples, their automatic analysis, the actions, and the size of the whole lines."""
-    with storage.reading(edits, "Move it away to begin afresh; the recording is as it was."):
-        content = edits.read_bytes()
+def _read(path: Path) -> tuple[SavedEdits, Analysis, _Log, bytes]:
+    """Return the corrected result, the automatic analysis, the log, and the file's whole lines."""
+    with reading(path, "Move it away to begin afresh; the recording is as it was."):
+        content = path.read_bytes()
         first, *lines, unfinished = content.split(b"\n")
+        content = content.removesuffix(unfinished)
         about = json.loads(first)
-        if about["kind"] == _KIND and about["format"] > _FORMAT:
-            raise storage.NewerError(f"{edits} is from a newer needlemg (format {about['format']}). Update needlemg.")
-        log = Log((*_opened_log().entries, *map(Entry.model_validate_json, lines)))
-        if [entry.revision for entry in log.entries] != list(range(1, log.revision + 1)):
-            raise ValueError("an action is missing")
-        analysis = results.restored(about["analysis"])
-        review.reviewed(analysis, log.state.find_site(SITE)[1])
-        return about["samples"], analysis, log, len(content) - len(unfinished)
+        if about["kind"] == _KIND:
+            check_format(path, about["format"], _FORMAT)
+        log = _Log.of(map(json.loads, lines))
+        automatic = stored.from_data({**about["analysis"], "provenance": about.get("provenance")})
+        return _saved(path, content, automatic, log, about["samples"]), automatic, log, content
 
 
-def _digest(recording: Recording) -> str:
-    digest = hashlib.sha256(np.ascontiguousarray(recording.samples_uv).data)
-    digest.update(repr(recording.rate_hz).encode())
-    return digest.hexdigest()
+def _saved(path: Path, content: bytes, automatic: Analysis, log: _Log, samples: str) -> SavedEdits:
+    file = InputFile(path.name, hashlib.sha256(content).hexdigest(), None) if content else None
+    return saved_edits(review.reviewed(automatic, log.state.edits).analysis, samples, file)

@@ -1,13 +1,12 @@
-"""Corrections to the firings of a site's units. The study adds to each what it changed, as measured then."""
+"""Corrections to the firings of a site's units. Each is stored with what it changed, as measured then."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
+from needlemg.analysis.editing.actions import Target
+from needlemg.analysis.editing.edits import JudgeUnit, MergeUnits, MoveCursors, SiteEdit, Sites
 from needlemg.recording import MAX_SECONDS
-from needlemg.study.actions.base import Target
-from needlemg.study.actions.sites import SiteEdit
-from needlemg.study.state import State
 
 Time = Annotated[float, Field(ge=0, le=MAX_SECONDS)]
 Reach = Annotated[float, Field(ge=0, le=0.05)]  # within which a firing goes to where it fits best
@@ -29,7 +28,7 @@ class FiringEdit(SiteEdit):
         """Every unit, since each is measured with the others taken out."""
         return [self.target("unit")]
 
-    def words(self, state: State) -> str:
+    def words(self, state: Sites) -> str:
         return self.said(self.done, state)
 
     @property
@@ -128,6 +127,22 @@ class SearchAgain(Search):
     @property
     def done(self) -> str:
         return f"Searched again, with {self.outcome}"
+
+
+# Every edit that a recording of a contraction takes
+ContractionEdit = (
+    JudgeUnit
+    | MoveCursors
+    | MergeUnits
+    | AddFiring
+    | DeleteFiring
+    | MoveFiring
+    | ReassignFiring
+    | MakeUnit
+    | SplitUnit
+    | ResolveOverlap
+    | SearchAgain
+)
 
 
 def _count(firings: int) -> str:

@@ -7,17 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from needlemg.analysis import results
+from needlemg.analysis import stored
 from needlemg.analysis.editing import corrections
 from needlemg.analysis.editing.edited_site import EditedSite
-from needlemg.analysis.editing.firing_edits import Change, FiringEdit
-from needlemg.analysis.result import Analysis, excerpt_uv
-from needlemg.errors import InputError
-from needlemg.measurement.spontaneous import kinds
-from needlemg.measurement.spontaneous.rest import Discharge, Rest
-from needlemg.measurement.units import ACCEPTED, REJECTED, MotorUnit
-from needlemg.recording import RATE_HZ, SAMPLES_PER_MS
-from needlemg.study.actions.sites import (
+from needlemg.analysis.editing.edits import (
     AddDischarge,
     JudgeDischarge,
     JudgeUnit,
@@ -26,7 +19,13 @@ from needlemg.study.actions.sites import (
     SiteEdit,
     UnitEdit,
 )
-from needlemg.study.state import NeedleSite
+from needlemg.analysis.editing.firing_edits import Change, FiringEdit
+from needlemg.analysis.result import Analysis, excerpt_uv
+from needlemg.errors import InputError
+from needlemg.measurement.spontaneous import kinds
+from needlemg.measurement.spontaneous.rest import Discharge, Rest
+from needlemg.measurement.units import ACCEPTED, REJECTED, MotorUnit
+from needlemg.recording import RATE_HZ, SAMPLES_PER_MS
 
 _MIN_DURATION_SAMPLES = SAMPLES_PER_MS // 2
 _MIN_STRETCH_S = 0.005
@@ -36,7 +35,6 @@ _STANDINGS = {"accept": kinds.CONFIRMED, "reject": kinds.REJECTED}
 @dataclass(frozen=True, eq=False)
 class Reviewed:
     analysis: Analysis
-    marks: dict[int, str]  # what was changed, by a unit's identity or a discharge's position
     discharge_ids: list[int]  # of the analysis's discharges, in their order
 
 
@@ -44,43 +42,41 @@ class Reviewed:
 class _Progress:
     """A site's units after some of its edits."""
 
-    edits: tuple[object, ...]
+    edits: tuple[SiteEdit, ...]
     units: dict[int, MotorUnit]
     firsts: dict[int, MotorUnit]  # each as it was found or made
-    marks: dict[int, dict[str, str]]
+    remarks: dict[int, dict[str, str]]  # by unit, and then by what was changed: a few words for the reader
     explained: float
 
 
 _latest = weakref.WeakKeyDictionary[Analysis, _Progress]()  # so that one more edit costs the same after hundreds
 
 
-def reviewed(automatic: Analysis, site: NeedleSite) -> Reviewed:
+def reviewed(automatic: Analysis, edits: tuple[SiteEdit, ...]) -> Reviewed:
     if automatic.rest:
-        return _at_rest(automatic, automatic.rest, site)
+        return _at_rest(automatic, automatic.rest, edits)
     known = _latest.get(automatic)
-    if not known or len(known.edits) > len(site.edits) or any(map(operator.is_not, known.edits, site.edits)):
+    if not known or len(known.edits) > len(edits) or any(map(operator.is_not, known.edits, edits)):
         found = {unit.id: unit for unit in automatic.units}
-        known = _Progress((), found, found, {}, automatic.explained)
+        earlier = {number: {"earlier": words} for number, words in automatic.edits.items()}
+        known = _Progress((), found, found, earlier, automatic.explained)
     units, firsts, explained = dict(known.units), dict(known.firsts), known.explained
-    marks = {number: dict(own) for number, own in known.marks.items()}
-    for edit in site.edits[len(known.edits) :]:
+    remarks = {number: dict(own) for number, own in known.remarks.items()}
+    for edit in edits[len(known.edits) :]:
         if isinstance(edit, UnitEdit):
-            _apply(edit, units, firsts[edit.unit], marks.setdefault(edit.unit, {}), automatic.duration_rule)
+            _apply(edit, units, firsts[edit.unit], remarks.setdefault(edit.unit, {}), automatic.duration_rule)
         elif isinstance(edit, FiringEdit):
             explained = edit.explained
             for change in edit.changes:
-                _correct(change, units, firsts, marks.setdefault(change.unit, {}), automatic.duration_rule)
-    _latest[automatic] = _Progress(site.edits, units, firsts, marks, explained)
-    return Reviewed(
-        dataclasses.replace(automatic, units=tuple(units.values()), explained=explained),
-        {number: "; ".join(own.values()) for number, own in marks.items() if number in units},
-        [],
-    )
+                _correct(change, units, firsts, remarks.setdefault(change.unit, {}), automatic.duration_rule)
+    _latest[automatic] = _Progress(edits, units, firsts, remarks, explained)
+    told = {number: "; ".join(own.values()) for number, own in remarks.items() if number in units}
+    return Reviewed(dataclasses.replace(automatic, units=tuple(units.values()), explained=explained, edits=told), [])
 
 
 def completed(edit: SiteEdit, site: EditedSite) -> SiteEdit:
     """Checked against the site as it is now, and with what must be measured from its recording."""
-    now = reviewed(site.automatic, site.state)
+    now = reviewed(site.automatic, site.edits)
     match edit:
         case UnitEdit():
             return _of_a_unit(edit, now.analysis, site)
@@ -96,9 +92,9 @@ def completed(edit: SiteEdit, site: EditedSite) -> SiteEdit:
     return edit
 
 
-def _at_rest(automatic: Analysis, rest: Rest, site: NeedleSite) -> Reviewed:
+def _at_rest(automatic: Analysis, rest: Rest, edits: tuple[SiteEdit, ...]) -> Reviewed:
     discharges = dict(enumerate(rest.discharges))
-    for edit in site.edits:
+    for edit in edits:
         if isinstance(edit, AddDischarge):
             times_s = np.array([edit.peak_s])
             discharges[edit.discharge] = Discharge(edit.name, times_s, 0, edit.amplitude_uv, kinds.CONFIRMED)
@@ -106,38 +102,38 @@ def _at_rest(automatic: Analysis, rest: Rest, site: NeedleSite) -> Reviewed:
             judged = discharges[edit.discharge]
             standing = _STANDINGS[edit.verdict]
             discharges[edit.discharge] = dataclasses.replace(judged, kind=edit.name or judged.kind, standing=standing)
-    marks = {}
+    remarks = {}
     for position, discharge in enumerate(discharges.values()):
         if position >= len(rest.discharges):
-            marks[position] = "added"
+            remarks[position] = "added"
         elif discharge.kind != (found := rest.discharges[position].kind):
-            marks[position] = f"renamed (automatically {kinds.KINDS[found]})"
-    analysis = dataclasses.replace(automatic, rest=Rest(rest.relaxed, tuple(discharges.values())))
-    return Reviewed(analysis, marks, list(discharges))
+            remarks[position] = f"renamed (automatically {kinds.KINDS[found]})"
+    analysis = dataclasses.replace(automatic, rest=Rest(rest.relaxed, tuple(discharges.values())), edits=remarks)
+    return Reviewed(analysis, list(discharges))
 
 
 def _apply(
-    edit: UnitEdit, units: dict[int, MotorUnit], automatic: MotorUnit, marks: dict[str, str], duration_rule: str
+    edit: UnitEdit, units: dict[int, MotorUnit], automatic: MotorUnit, remarks: dict[str, str], duration_rule: str
 ) -> None:
     unit = units[edit.unit]
     match edit:
         case JudgeUnit(verdict="accept"):
             unit = dataclasses.replace(unit, grade=ACCEPTED, flaw="")
-            marks["verdict"] = f"accepted (automatically {automatic.flaw or automatic.grade})"
+            remarks["verdict"] = f"accepted (automatically {automatic.flaw or automatic.grade})"
         case JudgeUnit():
             unit = dataclasses.replace(unit, grade="poor", flaw=REJECTED)
-            marks["verdict"] = f"rejected (automatically {automatic.flaw or automatic.grade})"
+            remarks["verdict"] = f"rejected (automatically {automatic.flaw or automatic.grade})"
         case MoveCursors():
             unit = unit.with_cursors(*edit.cursors)
-            marks["cursors"] = (
+            remarks["cursors"] = (
                 f"cursors moved, duration {unit.duration_ms:.1f} ms (automatically {automatic.duration_ms:.1f})"
             )
         case MergeUnits():
-            unit = results.restored_unit(edit.merged or {}, duration_rule)
+            unit = stored.unit_from_data(edit.merged or {}, duration_rule)
             del units[edit.other]
-            marks.pop("verdict", None)  # the merged unit is graded and measured afresh
-            marks.pop("cursors", None)
-            marks[f"merge {edit.other}"] = f"merged with unit {edit.other}"
+            remarks.pop("verdict", None)  # the merged unit is graded and measured afresh
+            remarks.pop("cursors", None)
+            remarks[f"merge {edit.other}"] = f"merged with unit {edit.other}"
     units[unit.id] = unit
 
 
@@ -152,7 +148,7 @@ def _of_a_unit(edit: UnitEdit, analysis: Analysis, site: EditedSite) -> UnitEdit
         if edit.other == edit.unit or edit.other not in units:
             raise InputError("Choose another unit of the same needle site to merge with.")
         merged = corrections.merged(site.traces(), analysis, unit, units[edit.other])
-        return edit.model_copy(update={"merged": results.stored_unit(merged)})
+        return edit.model_copy(update={"merged": stored.unit_as_data(merged)})
     return edit
 
 
@@ -177,7 +173,11 @@ def _placed(edit: AddDischarge, now: Reviewed, site: EditedSite) -> AddDischarge
 
 
 def _correct(
-    change: Change, units: dict[int, MotorUnit], firsts: dict[int, MotorUnit], marks: dict[str, str], duration_rule: str
+    change: Change,
+    units: dict[int, MotorUnit],
+    firsts: dict[int, MotorUnit],
+    remarks: dict[str, str],
+    duration_rule: str,
 ) -> None:
     """The examiner's verdict and cursors stay."""
     before = units.get(change.unit)
@@ -185,14 +185,16 @@ def _correct(
         del units[change.unit]
         return
     kept_s = np.setdiff1d(before.firings_s, change.removed_s) if before else np.zeros(0)
-    unit = results.restored_unit(change.measured, duration_rule)
+    unit = stored.unit_from_data(change.measured, duration_rule)
     unit = dataclasses.replace(unit, firings_s=np.union1d(kept_s, change.added_s))
     if before and (before.rejected or before.grade == ACCEPTED):
         unit = dataclasses.replace(unit, grade=before.grade, flaw=before.flaw)
     if before and before.cursors_by_examiner:
         unit = unit.with_cursors(*before.cursors)
     if firsts.setdefault(unit.id, unit) is unit:
-        marks["made"] = "made by the examiner"
-    elif "made" not in marks:
-        marks["firings"] = f"firings corrected, {len(unit.firings_s)} (automatically {len(firsts[unit.id].firings_s)})"
+        remarks["made"] = "made by the examiner"
+    elif "made" not in remarks:
+        remarks["firings"] = (
+            f"firings corrected, {len(unit.firings_s)} (automatically {len(firsts[unit.id].firings_s)})"
+        )
     units[unit.id] = unit

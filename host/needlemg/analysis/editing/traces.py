@@ -22,13 +22,13 @@ _CELL_SAMPLES = 40  # of an envelope
 _MARGIN_SAMPLES = 60  # for the filters
 
 
-class Pair(NamedTuple):
+class SignalAndResidual(NamedTuple):
     signal_uv: Floats
     residual_uv: Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class DrawnSpan:
     """Its values are evenly spread from `start_s` to `end_s`. Zoomed out, they are each column's least and greatest."""
 
     start_s: float
@@ -50,13 +50,15 @@ def firings_between(unit: MotorUnit, start_s: float, end_s: float) -> Floats:
 class Traces:
     def __init__(self, signal: Signal) -> None:
         self.signal = signal
-        self._envelopes: dict[tuple[int, Band], tuple[bytes, Pair]] = {}  # by tile, with the firings that they are for
+        self._envelopes: dict[
+            tuple[int, Band], tuple[bytes, SignalAndResidual]
+        ] = {}  # by tile, with the firings that they are for
 
     @property
     def tiles(self) -> int:
         return -(-len(self.signal.usable) // TILE_SAMPLES)
 
-    def samples(self, units: Sequence[MotorUnit], first: int, end: int, band: Band) -> Pair:
+    def samples(self, units: Sequence[MotorUnit], first: int, end: int, band: Band) -> SignalAndResidual:
         """From sample `first` up to `end`. Beyond the recording, and where it is not usable, they are NaN."""
         places = np.arange(first - _MARGIN_SAMPLES, end + _MARGIN_SAMPLES)
         signal_uv = self.signal.samples_uv.take(places, mode="clip").astype(np.float32)
@@ -67,22 +69,24 @@ class Traces:
                 subtract(residual_uv, firings_s * rate_hz - places[0], unit.waveform_uv)
         usable = self.signal.usable.take(places, mode="clip") & (places >= 0) & (places < len(self.signal.usable))
         own = slice(_MARGIN_SAMPLES, -_MARGIN_SAMPLES)
-        return Pair(*(np.where(usable, filtered(each, band), np.nan)[own] for each in (signal_uv, residual_uv)))
+        return SignalAndResidual(
+            *(np.where(usable, filtered(each, band), np.nan)[own] for each in (signal_uv, residual_uv))
+        )
 
-    def stretch(self, units: Sequence[MotorUnit], start_s: float, end_s: float, columns: int, band: Band) -> Stretch:
+    def stretch(self, units: Sequence[MotorUnit], start_s: float, end_s: float, columns: int, band: Band) -> DrawnSpan:
         rate_hz = self.signal.rate_hz
         first = min(max(math.floor(start_s * rate_hz), 0), len(self.signal.usable) - 1)
         end = min(max(math.ceil(end_s * rate_hz), first + 1), len(self.signal.usable))
         if end - first <= 2 * columns:
-            return Stretch(first / rate_hz, (end - 1) / rate_hz, *self.samples(units, first, end, band))
+            return DrawnSpan(first / rate_hz, (end - 1) / rate_hz, *self.samples(units, first, end, band))
         if end - first <= _CELL_SAMPLES * columns:
             found = self.samples(units, first, end, band)
         else:
             tiles = range(first // TILE_SAMPLES, (end - 1) // TILE_SAMPLES + 1)
             joined = (np.concatenate(each) for each in zip(*(self._tile(units, at, band) for at in tiles), strict=True))
             cells = [2 * ((each - tiles[0] * TILE_SAMPLES) // _CELL_SAMPLES) for each in (first, end)]
-            found = Pair(*(each[cells[0] : cells[1]] for each in joined))
-        return Stretch(first / rate_hz, end / rate_hz, *(_envelope(each, columns) for each in found))
+            found = SignalAndResidual(*(each[cells[0] : cells[1]] for each in joined))
+        return DrawnSpan(first / rate_hz, end / rate_hz, *(_envelope(each, columns) for each in found))
 
     def tile_keys(self, units: Sequence[MotorUnit], tile: int) -> bytes:
         """Changes with the firings in that tile. A small change of an average does not show at a tile's zoom."""
@@ -90,11 +94,11 @@ class Traces:
         found = ((unit.id, firings_between(unit, start_s, end_s)) for unit in units)
         return b"".join(b"%d:" % number + own.tobytes() for number, own in found if len(own))
 
-    def _tile(self, units: Sequence[MotorUnit], tile: int, band: Band) -> Pair:
+    def _tile(self, units: Sequence[MotorUnit], tile: int, band: Band) -> SignalAndResidual:
         key, known = self.tile_keys(units, tile), self._envelopes.get((tile, band))
         if not known or known[0] != key:
             whole = self.samples(units, tile * TILE_SAMPLES, (tile + 1) * TILE_SAMPLES, band)
-            known = key, Pair(*(_envelope(each, TILE_SAMPLES // _CELL_SAMPLES) for each in whole))
+            known = key, SignalAndResidual(*(_envelope(each, TILE_SAMPLES // _CELL_SAMPLES) for each in whole))
             self._envelopes[tile, band] = known
         return known[1]
 

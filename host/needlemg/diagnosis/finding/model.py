@@ -10,7 +10,7 @@ from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.cloud import Cloud
 from needlemg.diagnosis.reference.values import Value
 from needlemg.measurement.cursors import CLINICAL
-from needlemg.recording import Floats
+from needlemg.recording import Floats, InputFile
 
 PAPERS_RULE = "1995"  # by which the 14 features are defined
 
@@ -31,6 +31,7 @@ class Model:
     cloud: Cloud | None = None
     reference: tuple[Value, ...] = ()  # the normal values of the laboratory that applies it; no part of its file
     reference_notes: tuple[str, ...] = ()  # about what was not used in the file of those values
+    files: dict[str, InputFile] = field(default_factory=dict)  # the user's "model" and "reference", where given
 
     @property
     def muscles(self) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from needlemg.analysis.provenance import Provenance
 from needlemg.diagnosis.finding.answer import Estimate
 from needlemg.diagnosis.finding.explanation import Comparison, Measurement
 from needlemg.diagnosis.finding.model import Model
@@ -44,7 +45,7 @@ class Grounds:
         return chart(self.model, self.muscle, self.lead, earlier)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis:
     finding: str  # "normal", "myopathic", "neurogenic" or "inconclusive"
     consistent_with: list[str]  # the classes that remain, likeliest first
@@ -69,7 +70,15 @@ class Diagnosis:
     simulated: bool
     known_muscle: bool  # False if there are no normal values to judge it by
     cutoffs_fitted: bool | None  # on held-out subjects; otherwise those that rule a class out are constants
-    grounds: Grounds = dataclasses.field(repr=False)
+    grounds: Grounds
+    # The examination fills in these four; see `examination.interface.whole_diagnosis`.
+    summary: dict[str, Any] = dataclasses.field(default_factory=dict)
+    grades: dict[str, str] = dataclasses.field(default_factory=dict)
+    suggested_grades: dict[str, str] = dataclasses.field(default_factory=dict)
+    provenance: Provenance = dataclasses.field(default_factory=Provenance)
+
+    def __repr__(self) -> str:
+        return f"<Diagnosis: {self.answer}, from {self.unit_count} motor units. {self.reason}>"
 
     @property
     def about_cutoffs(self) -> str:
@@ -87,4 +96,10 @@ class Diagnosis:
             name: [{**dataclasses.asdict(each), "borderline": each.borderline} for each in fields[name]]
             for name in ("evidence", "normal_values")
         }
-        return {"format": 1, **fields, **lists, "warnings": list(self.warnings)}
+        return {
+            "format": 1,
+            **fields,
+            **lists,
+            "warnings": list(self.warnings),
+            "provenance": self.provenance.to_json(),
+        }

@@ -15,7 +15,7 @@ from needlemg.measurement.features import MUSCLE_MEASURES
 
 SHIPPED = Path(__file__).with_name("default_model.json")
 
-_NOT_STORED = ("reference", "reference_notes")  # they belong to the laboratory that applies the model
+_NOT_STORED = ("reference", "reference_notes", "files")  # they belong to the laboratory that applies the model
 
 
 def save(model: Model, path: Path) -> None:

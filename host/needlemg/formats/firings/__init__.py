@@ -9,11 +9,12 @@ from needlemg.errors import InputError
 from needlemg.formats import MAX_FILE_BYTES, eaf, spike2
 from needlemg.formats.decoding import decode
 from needlemg.formats.firings import table
-from needlemg.formats.trains import Firings
+from needlemg.formats.trains import Firings, without_rejected
 
 TABLES = (".csv", ".tsv", ".txt", ".asc", ".ann", ".xlsx", ".xls", ".ods")
 MATLAB_MARK = "needlemg_decomposition"  # the variable that holds the format of our own .mat of a decomposition
 
+_REJECTED = "rejected"  # the `flaw` of such a unit, in our own JSON and .mat
 _MAX_BYTES = table.VOCABULARY.max_mib << 20
 
 
@@ -38,6 +39,7 @@ def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -
             t.ndim == 1 and np.isfinite(t).all() for t in firings.values()
         ):
             raise InputError(f"{path} repeats a unit's id, or has a firing time that is not a number.")
+        rejected = [int(unit["id"]) for unit in document["units"] if unit.get("flaw") == _REJECTED]
     except InputError:
         raise
     except OSError as error:
@@ -46,7 +48,7 @@ def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -
         raise InputError(
             f"{path} is not an .eaf or .smr file, a table of firings, or the JSON or .mat of `needlemg analyze`."
         ) from error
-    return Firings(firings, ours=True)
+    return without_rejected(firings, rejected)
 
 
 def _of_matlab(path: Path) -> Firings:
@@ -57,4 +59,4 @@ def _of_matlab(path: Path) -> Firings:
         raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")
     units = [variables["units"]] if isinstance(variables["units"], dict) else variables["units"]
     trains_s = {int(unit["id"]): np.sort(np.atleast_1d(unit["firings_s"]).astype(float)) for unit in units}
-    return Firings(trains_s, ours=True)
+    return without_rejected(trains_s, [int(unit["id"]) for unit in units if str(unit.get("flaw")) == _REJECTED])

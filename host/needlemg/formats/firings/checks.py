@@ -44,7 +44,7 @@ def checked(given: Mapping[int, ArrayLike], name: str, span: Span) -> Firings:
 
     `name` is what an error calls them. Raises InputError if their times cannot be seconds.
     """
-    firings = given if isinstance(given, Firings) else Firings(_as_arrays(given))
+    firings = as_firings(given)
     if not firings.ours:
         firings = _without_padding(firings)
     if not all(np.isfinite(train_s).all() for train_s in firings.values()):
@@ -57,6 +57,10 @@ def checked(given: Mapping[int, ArrayLike], name: str, span: Span) -> Firings:
         return firings
     _check_seconds(firings, name, span)
     return _with_grid(_with_twins_noted(_without_doubles(firings, name)), span.rate_hz)
+
+
+def as_firings(given: Mapping[int, ArrayLike]) -> Firings:
+    return given if isinstance(given, Firings) else Firings(_as_arrays(given))
 
 
 def pooled(firings: Mapping[int, Floats]) -> Floats:
@@ -83,7 +87,7 @@ def _noted(firings: Firings, note: str) -> Firings:
 
 
 def _as_arrays(given: Mapping[int, ArrayLike]) -> dict[int, Floats]:
-    problem = "The firings must map each unit's number to its times in seconds."
+    problem = "The firings must map each unit's number to its times in seconds, as {1: [0.10, 0.21], 2: [0.15]} does."
     try:
         trains_s = {int(unit): np.ravel(np.asarray(times_s, float)) for unit, times_s in given.items()}
         whole = all(float(unit).is_integer() for unit in given)

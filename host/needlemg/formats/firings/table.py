@@ -29,6 +29,8 @@ def read(path: Path, channel: str | None, rate_hz: float | None) -> trains.Firin
     """`rate_hz` is the recording's, for times that are counted in samples from 0 in a table that states no rate."""
     with open_table(path, VOCABULARY, suspicion=_could_hold_firings, namer=headings_for) as table:
         clock = Clock(table, rate_hz)
+        for field in (*table.fields("needlemg_version"), *table.fields("warnings")):
+            field.used = bool(table.fields("needlemg_version"))  # they are about the result that wrote the table
         if columns := _columns_of_units(table):
             trains_s = _by_column(table, columns, clock)
         else:

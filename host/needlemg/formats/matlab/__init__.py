@@ -16,7 +16,16 @@ from needlemg.formats.columns import Column
 from needlemg.formats.matlab import exports, outline
 from needlemg.formats.npy import channels_of
 from needlemg.formats.options import ReadOptions
-from needlemg.recording import DAMAGE_NOTE, FRONT_END_NOTE, MAX_SAMPLES, Mark, Recording, clock_note
+from needlemg.recording import (
+    DAMAGE_NOTE,
+    FRONT_END_NOTE,
+    MAX_SAMPLES,
+    SOFTWARE_NOTE,
+    WARNINGS_NOTE,
+    Mark,
+    Recording,
+    clock_note,
+)
 
 _FORMAT = 1
 _MIN_SIGNAL_SAMPLES = 32  # shorter vectors are settings
@@ -191,5 +200,8 @@ def write(path: Path, recording: Recording) -> None:
         variables["mark_names"] = np.array([mark.name for mark in recording.marks], object)
     if front_end := recording.notes.get(FRONT_END_NOTE):
         variables["needlemg_front_end"] = front_end
+    for name, note in {"needlemg_written_by": SOFTWARE_NOTE, "needlemg_warnings": WARNINGS_NOTE}.items():
+        if note in recording.notes:
+            variables[name] = recording.notes[note]
     with path.open("wb") as file:
         scipy.io.savemat(file, variables, oned_as="column")

@@ -13,7 +13,7 @@ from needlemg.formats.options import ReadOptions
 from needlemg.formats.wfdb import segments
 from needlemg.formats.wfdb.header import Header, SignalLine, read_header
 from needlemg.formats.wfdb.writer import FORMAT, FORMAT_NOTE, LIMITS_NOTE
-from needlemg.recording import Indices, Mask, Recording
+from needlemg.recording import FileChannel, Indices, Mask, Recording
 
 # format: (bytes a sample on disk, or 0 if compressed; bits a sample)
 _FORMATS = {
@@ -22,6 +22,7 @@ _FORMATS = {
 }  # fmt: skip
 _PLAIN = {16: "<i2", 61: ">i2"}  # nothing to decode, and wfdb takes longer to import than an analysis does to run
 _DEFAULT_UNIT = "mV"  # of a gain that names none, by the format's specification
+_DEFAULT_GAIN = 200  # counts a unit, which other readers assume where the header states none
 _AT_THE_RAIL, _NEAR_THE_RAIL, _FAR_FROM_THE_RAIL = 0.97, 0.7, 0.3  # shares of the way to it
 _RAILED_SHARE = 0.1  # of the runs of that code
 _PILE_UP = 10
@@ -41,7 +42,8 @@ def _one_segment(path: Path, header: Header, options: ReadOptions) -> Recording:
     version = notes.pop(FORMAT_NOTE, None)
     if version not in (None, str(FORMAT)):
         raise InputError(f"{path} was written by a newer needlemg (format {version}). Update needlemg.")
-    line = header.signals[options.pick_channel(name, [signal.label for signal in header.signals])]
+    position = options.pick_channel(name, [signal.label for signal in header.signals])
+    line = header.signals[position]
     if line.format not in _FORMATS:
         raise InputError(f"{path} uses WFDB signal format {line.format}, which needlemg cannot read.")
     if line.bits > 32 or not np.isfinite(line.gain):
@@ -78,6 +80,7 @@ def _one_segment(path: Path, header: Header, options: ReadOptions) -> Recording:
         notes=notes,
         marks=marked,
         other_unit=options.other_unit(line.unit),
+        file_channel=FileChannel(position + 1, uv_per_count * (line.gain or _DEFAULT_GAIN)),
     )
 
 

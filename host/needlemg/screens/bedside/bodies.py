@@ -4,31 +4,22 @@ from typing import Annotated
 
 from pydantic import Base64Bytes, BaseModel, Field, NaiveDatetime
 
+from needlemg.analysis.editing.log import Request
 from needlemg.recording import Step
 from needlemg.screens.bedside.flow import Stage
-from needlemg.study.actions import AskedAction
+from needlemg.screens.editor.routes import RequestId
 from needlemg.study.actions.base import Age, Name, Text
 from needlemg.study.actions.muscles import MAX_MUSCLES
 from needlemg.study.new_sites import MAX_SITES
 from needlemg.study.state import Side
-from needlemg.study.study import Request
-
-_RequestId = Annotated[str, Field(min_length=8, max_length=64)]
 
 
 class _Repeatable(BaseModel):
-    id: _RequestId | None = None  # of the caller's choosing; a request that comes again with the same does nothing
+    id: RequestId | None = None  # of the caller's choosing; a request that comes again with the same does nothing
 
     @property
     def request(self) -> Request:
         return Request(self.id) if self.id else Request()
-
-
-class Actions(BaseModel):
-    id: _RequestId
-    seen: int  # the revision of the study that the examiner was looking at
-    actions: Annotated[list[AskedAction], Field(min_length=1, max_length=10)]
-    confirmed: bool = False  # the examiner has said yes to the question that it raised
 
 
 class NewStudy(_Repeatable):

@@ -17,7 +17,7 @@ from needlemg.errors import InputError
 from needlemg.examination.grades import COMMENT
 from needlemg.formats import files
 from needlemg.study import naming, storage
-from needlemg.study.log import Log
+from needlemg.study.log import StudyLog
 from needlemg.study.outcome import Outcome, outcome_of
 from needlemg.study.state import Details
 from needlemg.study.study import Study
@@ -52,7 +52,7 @@ class Listing(BaseModel):
     findings: list[Finding] | None = None  # of those muscles; worked out when they are first asked for
 
     @classmethod
-    def of(cls, log: Log, stamp: Stamp) -> "Listing":
+    def of(cls, log: StudyLog, stamp: Stamp) -> "Listing":
         state = log.state
         muscles = [
             ListedMuscle(name=each.name, side=each.side, comment=each.grades.get(COMMENT, ""), begun=each.begun)

@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from needlemg.analysis.editing.actions import Action
+from needlemg.analysis.editing.log import Request
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
 from needlemg.examination.muscle import EarlierResult
@@ -16,11 +18,11 @@ from needlemg.screens.bedside.catalogue import Catalogue, Listing, Stamp, stamp_
 from needlemg.screens.bedside.clock import Clock
 from needlemg.screens.bedside.earlier_studies import EarlierStudies
 from needlemg.study import naming, new_sites, reports, storage
-from needlemg.study.actions.base import Action
 from needlemg.study.actions.details import SetDate, Start
 from needlemg.study.actions.signing import Amend, Sign
+from needlemg.study.log import locked
 from needlemg.study.outcome import Outcome, outcome_of
-from needlemg.study.study import Request, Study, locked
+from needlemg.study.study import Study
 
 _OPEN_FILE = "open-study"
 _REMEMBERED = 4  # whole outcomes, beside that of the study that is being recorded

@@ -7,13 +7,14 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from needlemg.analysis.editing.log import Request
 from needlemg.errors import InputError
 from needlemg.formats import read_among_many, writing
 from needlemg.formats.folders import recordings_in
 from needlemg.recording import TIME_NOTE, Recording
 from needlemg.screens.bedside.clinic import Clinic
 from needlemg.study import new_sites
-from needlemg.study.study import Request, Study
+from needlemg.study.study import Study
 
 MAX_SECONDS = 300
 

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
+from needlemg.analysis.editing.log import Request
 from needlemg.device.timeline import Block
 from needlemg.errors import InputError
 from needlemg.recording import RATE_HZ
@@ -18,7 +19,6 @@ from needlemg.screens.shared.acquisition import Epoch, Sites
 from needlemg.screens.shared.instrument import READINGS_EVERY_S, Instrument
 from needlemg.screens.shared.memory import give_back
 from needlemg.screens.shared.pedal import Press
-from needlemg.study.study import Request
 
 _EPOCH_SAMPLES = 5 * RATE_HZ
 _JITTER_SAMPLES = 10 * RATE_HZ  # for 50 discharges of a slow unit

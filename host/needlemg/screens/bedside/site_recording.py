@@ -4,6 +4,7 @@ import dataclasses
 import time
 from pathlib import Path
 
+from needlemg.analysis.editing.log import Request
 from needlemg.device.recorder import board_writer
 from needlemg.device.timeline import MISSING_CODE
 from needlemg.errors import InputError
@@ -13,7 +14,7 @@ from needlemg.screens.shared.acquisition import Epoch
 from needlemg.study import new_sites
 from needlemg.study.actions.sites import AddSites
 from needlemg.study.same_signal import Span
-from needlemg.study.study import Request, Study
+from needlemg.study.study import Study
 
 _MIN_SAMPLES = 2 * RATE_HZ
 

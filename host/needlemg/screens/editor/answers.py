@@ -1,6 +1,5 @@
 """A site as the editor of firings shows it."""
 
-import dataclasses
 import functools
 import math
 import weakref
@@ -9,21 +8,16 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from needlemg.analysis.editing import corrections
-from needlemg.analysis.editing.doubtful import Doubts, Place
-from needlemg.analysis.editing.review import reviewed
+from needlemg.analysis.editing.doubtful import Checkpoint, CheckpointFinder
 from needlemg.analysis.editing.traces import Band, Traces, filtered, firings_between
-from needlemg.analysis.result import Analysis
-from needlemg.errors import InputError
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats, Force
-from needlemg.screens.bedside.answers.sites import rounded
-from needlemg.screens.bedside.answers.study import Reversals, reversals
-from needlemg.study.study import Study
+from needlemg.screens.editor.sources import OpenSite, Reversals
 
 _TEMPLATE_SAMPLES = 8 * SAMPLES_PER_MS  # either side of a spike
 _RATE_COLUMNS = 250
 
-_doubts = weakref.WeakKeyDictionary[Traces, Doubts]()
+_finders = weakref.WeakKeyDictionary[Traces, CheckpointFinder]()
 
 
 class EditorUnit(TypedDict):
@@ -67,42 +61,32 @@ class StretchView(TypedDict):
     own_s: dict[int, list[float]]  # where the user placed or took away one
 
 
-def corrected(study: Study, site: str) -> Analysis:
-    automatic = study.analyses.get(site)
-    _, own = study.state.find_site(site)
-    if automatic is None or automatic.rest:
-        raise InputError("A site at rest has no motor units to correct.")
-    return reviewed(automatic, own).analysis
-
-
-def editor_view(study: Study, site: str, force: Force | None, band: Band) -> EditorView:
-    analysis, state = corrected(study, site), study.state
+def editor_view(name: str, site_id: str, site: OpenSite, band: Band) -> EditorView:
+    analysis, force = site.analysis, site.force
     return {
-        "name": study.name,
-        "site": site,
-        "revision": study.log.revision,
-        "signed": state.signed,
-        "title": f"{state.details.subject} · {state.site_words(site)}" if state.details.created else analysis.name,
+        "name": name,
+        "site": site_id,
+        "revision": site.revision,
+        "signed": site.signed,
+        "title": site.title,
         "seconds": analysis.seconds,
         "explained": analysis.explained,
         "force": force.title if force else "",
         "force_range": [float(np.nanmin(force.values)), float(np.nanmax(force.values))] if force else [],
         "units": [_unit(unit, analysis.seconds, force, band) for unit in analysis.units],
-        "reversals": reversals(study.log, state.find_site(site)[0].id),
+        "reversals": site.reversals,
         "warnings": list(analysis.warnings),
     }
 
 
-def stretch_view(
-    study: Study, site: str, force: Force | None, span_s: tuple[float, float], columns: int, band: Band
-) -> StretchView:
-    units = corrected(study, site).units
-    stretch = study.traces(site).stretch(units, *span_s, columns, band)
+def stretch_view(site: OpenSite, span_s: tuple[float, float], columns: int, band: Band) -> StretchView:
+    units, force = site.analysis.units, site.force
+    stretch = site.edited.traces().stretch(units, *span_s, columns, band)
     start_s, end_s = stretch.start_s, stretch.end_s
     column_s = max(end_s - start_s, 1e-6) / columns
-    own_s = corrections.own_marks_s(study.state.find_site(site)[1].edits)
+    own_s = corrections.placed_by_hand_s(site.edited.edits)
     return {
-        "revision": study.log.revision,
+        "revision": site.revision,
         "start_s": start_s,
         "end_s": end_s,
         "signal_uv": _with_gaps(stretch.signal_uv.astype(float).round(1)),
@@ -113,16 +97,16 @@ def stretch_view(
     }
 
 
-def doubtful_place(study: Study, site: str, after_s: float, backward: bool, only: int | None) -> Place | None:
-    traces = study.traces(site)
-    doubts = _doubts.get(traces) or _doubts.setdefault(traces, Doubts(weakref.proxy(traces)))
-    return doubts.next(corrected(study, site).units, after_s, backward=backward, only=only)
+def next_checkpoint(site: OpenSite, after_s: float, *, backward: bool, only: int | None) -> Checkpoint | None:
+    traces = site.edited.traces()
+    finder = _finders.get(traces) or _finders.setdefault(traces, CheckpointFinder(weakref.proxy(traces)))
+    return finder.next(site.analysis.units, after_s, backward=backward, only=only)
 
 
-def firing_beside(study: Study, site: str, at_s: float, unit: int, backward: bool, only: bool) -> Place | None:
+def firing_beside(site: OpenSite, at_s: float, unit: int, *, backward: bool, only: bool) -> Checkpoint | None:
     """The next firing of any unit, or `only` of that one. Firings of one instant come in the order of their units."""
     sign, found = -1 if backward else 1, []
-    for each in corrected(study, site).units:
+    for each in site.analysis.units:
         if each.id == unit or not only:
             at = int(each.firings_s.searchsorted(at_s))
             found += [(time_s, each.id) for time_s in each.firings_s[max(at - 2, 0) : at + 2].tolist()]
@@ -130,11 +114,7 @@ def firing_beside(study: Study, site: str, at_s: float, unit: int, backward: boo
     if not beyond:
         return None
     time_s, number = (max if backward else min)(beyond)
-    return Place(time_s, time_s, "firing", number, "")
-
-
-def exported(study: Study, site: str, force: Force | None) -> Analysis:
-    return dataclasses.replace(corrected(study, site).with_force(force), recording=study.recording(site))
+    return Checkpoint(time_s, time_s, "firing", number, "")
 
 
 @functools.lru_cache(64)  # an edit leaves most units as they were
@@ -151,7 +131,7 @@ def _unit(unit: MotorUnit, seconds: float, force: Force | None, band: Band) -> E
         "amplitude_uv": unit.amplitude_uv,
         "duration_ms": unit.duration_ms,
         "estimated_accuracy": unit.estimated_accuracy,
-        "template_uv": rounded(template_uv),
+        "template_uv": template_uv.astype(np.float64).round(1).tolist(),
         "rates": _rates(unit.firings_s, seconds),
         "recruitment_force": unit.recruitment_force,
         "derecruitment_force": unit.derecruitment_force,

@@ -1,29 +1,32 @@
 """The editor of firings. The bedside and `needlemg view` have the same routes, and take the same actions."""
 
-from collections.abc import Callable, Sequence
-from typing import Annotated, Protocol
+from typing import Annotated, Any
 
 from fastapi import FastAPI, Query
 from fastapi.responses import Response
+from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
 from needlemg.analysis import exports
-from needlemg.analysis.editing.doubtful import Place
+from needlemg.analysis.editing.doubtful import Checkpoint
+from needlemg.analysis.editing.log import Log, Request
 from needlemg.analysis.editing.traces import Band
 from needlemg.errors import InputError
-from needlemg.recording import MAX_SECONDS, Force
-from needlemg.screens.bedside import bodies
-from needlemg.screens.editor import answers as editor
-from needlemg.study.actions.base import Action
-from needlemg.study.study import Request, Study
+from needlemg.recording import MAX_SECONDS
+from needlemg.screens.editor import answers
+from needlemg.screens.editor.sources import Source
+from needlemg.study.actions import AskedAction
 
 Time = Annotated[float, Query(ge=-MAX_SECONDS, le=2 * MAX_SECONDS)]
+RequestId = Annotated[str, Field(min_length=8, max_length=64)]
 _MAX_COLUMNS = 12_000
 
 
-class Studies(Protocol):
-    def study(self, name: str) -> Study: ...
-    def act(self, name: str, actions: Sequence[Action], request: Request) -> Study: ...
+class Actions(BaseModel):
+    id: RequestId
+    seen: int  # the revision of the study that the examiner was looking at
+    actions: Annotated[list[AskedAction], Field(min_length=1, max_length=10)]
+    confirmed: bool = False  # the examiner has said yes to the question that it raised
 
 
 class Done(TypedDict):
@@ -31,26 +34,24 @@ class Done(TypedDict):
     words: list[str]  # what it did
 
 
-def done(study: Study, request: Request) -> Done:
-    entries = study.log.made_by(request.id)
-    return {"revision": entries[-1].revision if entries else study.log.revision, "words": [e.words for e in entries]}
+def done(log: Log[Any], request: Request) -> Done:
+    entries = log.made_by(request.id)
+    return {"revision": entries[-1].revision if entries else log.revision, "words": [each.words for each in entries]}
 
 
-def add(app: FastAPI, studies: Studies, force: Force | None, after_change: Callable[[], None]) -> None:
+def add_editor_routes(app: FastAPI, source: Source) -> None:
     @app.post("/api/studies/{name}/actions")
-    def act(name: str, body: bodies.Actions) -> Done:
-        request = Request(body.id, body.seen, body.confirmed)
-        study = studies.act(name, body.actions, request)
-        after_change()
-        return done(study, request)
+    def act(name: str, body: Actions) -> Done:
+        request = Request(body.id, body.seen, confirmed=body.confirmed)
+        return done(source.act(name, body.actions, request), request)
 
     @app.get("/api/studies/{name}/revision")
     def revision(name: str) -> int:
-        return studies.study(name).log.revision
+        return source.log(name).revision
 
     @app.get("/api/studies/{name}/editor/{epoch}")
-    def units(name: str, epoch: str, band: Band = "spikes") -> editor.EditorView:
-        return editor.editor_view(studies.study(name), epoch, force, band)
+    def units(name: str, epoch: str, band: Band = "spikes") -> answers.EditorView:
+        return answers.editor_view(name, epoch, source.open(name, epoch), band)
 
     @app.get("/api/studies/{name}/editor/{epoch}/stretch")
     def stretch(
@@ -60,20 +61,21 @@ def add(app: FastAPI, studies: Studies, force: Force | None, after_change: Calla
         end_s: Time,
         columns: Annotated[int, Query(ge=2, le=_MAX_COLUMNS)],
         band: Band,
-    ) -> editor.StretchView:
-        return editor.stretch_view(studies.study(name), epoch, force, (start_s, end_s), columns, band)
+    ) -> answers.StretchView:
+        return answers.stretch_view(source.open(name, epoch), (start_s, end_s), columns, band)
 
     @app.get("/api/studies/{name}/editor/{epoch}/doubtful")
-    def doubtful(name: str, epoch: str, after_s: Time, backward: bool, unit: int | None = None) -> Place | None:
-        return editor.doubtful_place(studies.study(name), epoch, after_s, backward, unit)
+    def doubtful(name: str, epoch: str, after_s: Time, *, backward: bool, unit: int | None = None) -> Checkpoint | None:
+        return answers.next_checkpoint(source.open(name, epoch), after_s, backward=backward, only=unit)
 
     @app.get("/api/studies/{name}/editor/{epoch}/firing")
-    def firing(name: str, epoch: str, at_s: Time, unit: int, backward: bool, only: bool) -> Place | None:
-        return editor.firing_beside(studies.study(name), epoch, at_s, unit, backward, only)
+    def firing(name: str, epoch: str, at_s: Time, unit: int, *, backward: bool, only: bool) -> Checkpoint | None:
+        return answers.firing_beside(source.open(name, epoch), at_s, unit, backward=backward, only=only)
 
     @app.get("/api/studies/{name}/editor/{epoch}/export", response_class=Response)
     def export(name: str, epoch: str, ending: str) -> Response:
         if ending not in exports.WRITERS:
             raise InputError(f"Choose one of {', '.join(exports.WRITERS)}.")
-        content = exports.WRITERS[ending](editor.exported(studies.study(name), epoch, force))
+        site = source.open(name, epoch)
+        content = exports.WRITERS[ending](site.result().with_force(site.force))
         return Response(content, media_type="application/octet-stream")

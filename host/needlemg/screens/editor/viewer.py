@@ -1,35 +1,47 @@
-"""What `needlemg view` serves: one recording, which takes the actions that a study's site does."""
+"""What `needlemg view` serves: one recording and its edits file."""
 
 import threading
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
-from needlemg.analysis.editing.edits_file import SingleFile
-from needlemg.analysis.editing.undoing import Reversal
+from needlemg.analysis.editing.actions import Action
+from needlemg.analysis.editing.edits_file import EditsFile, check_site
+from needlemg.analysis.editing.log import Log, Request
 from needlemg.errors import InputError
 from needlemg.recording import Force
-from needlemg.study.actions.base import Action
-from needlemg.study.actions.sites import DiscardSite, SiteEdit
-from needlemg.study.study import Request, Study
+from needlemg.screens.editor.sources import OpenSite, offering
+
+_NAME = "file"  # it stands where a study's name would in the routes
 
 
 class Viewer:
-    def __init__(self, study: SingleFile, force: Force | None) -> None:
-        self.force = force
-        self._study = study
+    def __init__(self, file: EditsFile, force: Force | None) -> None:
+        self._file, self._force = file, force
         self._lock = threading.Lock()
 
-    def study(self, name: str) -> Study:
-        if name != self._study.name:
-            raise InputError(f"There is no study {name!r} here.")
-        return self._study
+    def log(self, name: str) -> Log[Any]:
+        return self._named(name).log
 
-    def act(self, name: str, actions: Sequence[Action], request: Request) -> Study:
-        if not all(isinstance(each, SiteEdit | Reversal) and not isinstance(each, DiscardSite) for each in actions):
-            raise InputError("Only its units can be changed in a recording that is being viewed.")
+    def act(self, name: str, actions: Sequence[Action], request: Request) -> Log[Any]:
         with self._lock:
-            self.study(name)
-            after = self._study.do(actions, datetime.now().astimezone().isoformat(timespec="milliseconds"), request)
-            if after is not self._study:
-                self._study = after.saved()
-            return self._study
+            now = datetime.now().astimezone().isoformat(timespec="milliseconds")
+            self._file = self._named(name).do(actions, now, request)
+            return self._file.log
+
+    def open(self, name: str, site: str) -> OpenSite:
+        file = self._named(name)
+        check_site(site)
+        return OpenSite(
+            edited=file.site,
+            revision=file.log.revision,
+            title=file.recording.name,
+            reversals=offering(next(iter(file.log.undoable()), None), next(iter(file.log.redoable()), None)),
+            result=file.result,
+            force=self._force,
+        )
+
+    def _named(self, name: str) -> EditsFile:
+        if name != _NAME:
+            raise InputError(f"There is no study {name!r} here.")
+        return self._file

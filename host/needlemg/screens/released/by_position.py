@@ -10,15 +10,18 @@ from typing import Annotated, Any, Literal
 from fastapi import FastAPI
 from pydantic import BaseModel, Field
 
-from needlemg.analysis.editing import undoing
+from needlemg.analysis.editing import edits
+from needlemg.analysis.editing.actions import Action, Undo
+from needlemg.analysis.editing.log import Request
 from needlemg.errors import InputError
 from needlemg.examination.grades import COMMENT
 from needlemg.measurement.spontaneous.kinds import Kind
 from needlemg.screens.bedside.live import Live
 from needlemg.screens.released import positions
 from needlemg.study.actions import details, muscles, signing, sites
-from needlemg.study.actions.base import Action, Age, FinalDiagnosis, Name, Reason, Text
-from needlemg.study.study import Request, Study, locked
+from needlemg.study.actions.base import Age, FinalDiagnosis, Name, Reason, Text
+from needlemg.study.log import locked
+from needlemg.study.study import Study
 
 
 class ConflictError(InputError):
@@ -130,7 +133,7 @@ def _add_review(app: FastAPI, live: Live, act: Act) -> None:
         if (position := body.discharge) is None:
             act(
                 name,
-                lambda _: [sites.AddDischarge(site=body.epoch, name=body.kind, start_s=body.start_s, end_s=body.end_s)],
+                lambda _: [edits.AddDischarge(site=body.epoch, name=body.kind, start_s=body.start_s, end_s=body.end_s)],
             )
         else:
             act(name, lambda study: [_judged(study, body.epoch, position, "accept", body.kind)])
@@ -140,8 +143,8 @@ def _add_review(app: FastAPI, live: Live, act: Act) -> None:
         def last_edit(study: Study) -> list[Action]:
             muscle = positions.muscle_meant(live.flow, study, None, body.muscle if body else None)
             for entry in reversed(study.log.in_effect):
-                if isinstance(entry.action, sites.SiteEdit) and entry.action.muscle_in(study.state) == muscle:
-                    return [undoing.Undo(of=entry.revision)]
+                if isinstance(entry.action, edits.SiteEdit) and study.log.muscle_of(entry.action) == muscle:
+                    return [Undo(of=entry.revision)]
             raise InputError("There is nothing to undo.")
 
         act(name, last_edit)
@@ -204,15 +207,15 @@ def _add_signing(app: FastAPI, live: Live) -> None:
 def _unit_edit(body: Edit) -> Action:
     """One that lacks its cursors or its other unit gets values that the study refuses, with the reason."""
     if body.action == "cursors":
-        return sites.MoveCursors(site=body.epoch, unit=body.unit, cursors=body.cursors or (0, 0))
+        return edits.MoveCursors(site=body.epoch, unit=body.unit, cursors=body.cursors or (0, 0))
     if body.action == "merge":
-        return sites.MergeUnits(site=body.epoch, unit=body.unit, other=body.unit if body.other is None else body.other)
-    return sites.JudgeUnit(site=body.epoch, unit=body.unit, verdict=body.action)
+        return edits.MergeUnits(site=body.epoch, unit=body.unit, other=body.unit if body.other is None else body.other)
+    return edits.JudgeUnit(site=body.epoch, unit=body.unit, verdict=body.action)
 
 
 def _judged(study: Study, site: str, position: int, verdict: Literal["accept", "reject"], name: Kind | None) -> Action:
     discharge = positions.discharge_at(study, site, position)
-    return sites.JudgeDischarge(site=site, discharge=discharge, verdict=verdict, name=name)
+    return edits.JudgeDischarge(site=site, discharge=discharge, verdict=verdict, name=name)
 
 
 def _check(current: Mapping[str, Any], changes: Mapping[str, Any], replacing: Mapping[str, Any]) -> None:

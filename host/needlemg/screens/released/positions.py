@@ -1,6 +1,5 @@
 """The identities that positions stand for, in the routes that take a muscle or a discharge by its position."""
 
-from needlemg.analysis.editing.review import reviewed
 from needlemg.errors import InputError
 from needlemg.screens.bedside.flow import Flow
 from needlemg.study.study import Study
@@ -21,7 +20,7 @@ def muscle_meant(flow: Flow, study: Study, muscle_id: str | None, position: int 
 
 def discharge_at(study: Study, site_id: str, position: int) -> int:
     sites = {site.id: site for _, site in study.state.sites()}
-    known = reviewed(study.analyses[site_id], sites[site_id]).discharge_ids if site_id in sites else []
+    known = study.reviewed(site_id).discharge_ids if site_id in sites else []
     if position not in range(len(known)):
         raise InputError("Choose a discharge at rest, and accept or reject it.")
     return known[position]

@@ -4,7 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from needlemg.analysis.editing import firing_edits, undoing
+from needlemg.analysis.editing import edits
+from needlemg.analysis.editing.actions import Redo, Undo
+from needlemg.analysis.editing.firing_edits import ContractionEdit
 from needlemg.study.actions import details, muscles, signing, sites
 
 _Asked = (
@@ -23,24 +25,14 @@ _Asked = (
     | muscles.Grade
     | muscles.SetComment
     | sites.DiscardSite
-    | sites.JudgeUnit
-    | sites.MoveCursors
-    | sites.MergeUnits
-    | sites.JudgeDischarge
-    | sites.AddDischarge
-    | firing_edits.AddFiring
-    | firing_edits.DeleteFiring
-    | firing_edits.MoveFiring
-    | firing_edits.ReassignFiring
-    | firing_edits.MakeUnit
-    | firing_edits.SplitUnit
-    | firing_edits.ResolveOverlap
-    | firing_edits.SearchAgain
+    | ContractionEdit
+    | edits.JudgeDischarge
+    | edits.AddDischarge
     | signing.Sign
     | signing.Amend
     | signing.CancelAmendment
-    | undoing.Undo
-    | undoing.Redo
+    | Undo
+    | Redo
 )
 # What a client may ask for. The others come with files, which the study writes first.
 AskedAction = Annotated[_Asked, Field(discriminator="kind")]

@@ -1,9 +1,10 @@
 """Starting a study, and what the examiner writes about its subject."""
 
 import dataclasses
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
-from needlemg.study.actions.base import REPORT, Action, Age, FinalDiagnosis, Moment, Name, Target, Text, quoted
+from needlemg.analysis.editing.actions import Action, Target
+from needlemg.study.actions.base import REPORT, Age, FinalDiagnosis, Moment, Name, Text, quoted
 from needlemg.study.state import Details, State
 
 DETAIL_NAMES = {
@@ -105,8 +106,6 @@ class SetDate(SetDetail):
 class SetDiagnosis(SetDetail):
     kind: Literal["diagnosis"] = "diagnosis"
     value: FinalDiagnosis
-
-    when_signed: ClassVar[bool] = True
 
     @property
     def targets(self) -> list[Target]:

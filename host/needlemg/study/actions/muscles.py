@@ -5,9 +5,10 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from needlemg.analysis.editing.actions import Action, Target
 from needlemg.errors import InputError
 from needlemg.examination.grades import ALL_NORMAL, COLUMNS, COMMENT, SEVERAL
-from needlemg.study.actions.base import REPORT, Action, Name, Target, Text
+from needlemg.study.actions.base import REPORT, Name, Text
 from needlemg.study.state import Muscle, Side, State
 
 MAX_MUSCLES = 40
@@ -22,9 +23,6 @@ class MuscleAction(Action):
 
     def check(self, state: State) -> None:
         state.muscle(self.muscle)
-
-    def muscle_in(self, state: State) -> str:
-        return self.muscle
 
 
 class AddMuscle(Action):

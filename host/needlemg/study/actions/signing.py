@@ -3,18 +3,24 @@
 import dataclasses
 from typing import ClassVar, Literal
 
+from needlemg.analysis.editing.actions import Action, Target
+from needlemg.analysis.editing.edits import SITES
 from needlemg.errors import InputError
 from needlemg.examination.examination import Signature
-from needlemg.study.actions.base import REPORT, Action, Name, Reason, Target
+from needlemg.study.actions.base import REPORT, Name, Reason
 from needlemg.study.state import Amendment, State
+
+SIGNED_FOR = [REPORT, SITES]
 
 
 class _OfTheReport(Action):
     """It overlaps every change to the report, so none made in ignorance of the other is taken."""
 
+    alone: ClassVar[bool] = True
+
     @property
     def targets(self) -> list[Target]:
-        return [REPORT]
+        return SIGNED_FOR
 
 
 class Sign(_OfTheReport):
@@ -35,8 +41,6 @@ class Amend(_OfTheReport):
     reason: Reason
     inherited_changes: tuple[str, ...] | None = None  # see `Amendment`; only a migration gives it
 
-    when_signed: ClassVar[bool] = True
-
     def check(self, state: State) -> None:
         if not state.signed:
             raise InputError("The study is not signed, so it can be changed without an amendment.")
@@ -49,7 +53,7 @@ class Amend(_OfTheReport):
 
 
 class CancelAmendment(_OfTheReport):
-    """It takes back the amendment and all that was done in it. See `Log.in_effect`."""
+    """It takes back the amendment and all that was done in it. See `StudyLog`."""
 
     kind: Literal["cancel_amendment"] = "cancel_amendment"
 

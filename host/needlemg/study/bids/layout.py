@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from needlemg import __version__
 from needlemg.errors import InputError
 from needlemg.examination.grades import COLUMNS
 from needlemg.formats import files
+from needlemg.version import __version__
 
 FORMAT = 1
 DESCRIPTION = "dataset_description.json"

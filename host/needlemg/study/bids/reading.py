@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import get_args
 
-from needlemg.analysis import results
+from needlemg.analysis import stored
 from needlemg.errors import InputError
 from needlemg.examination.grades import COLUMNS
 from needlemg.study.actions.base import FinalDiagnosis
@@ -33,7 +33,7 @@ def _case(session: Path, row: Mapping[str, str]) -> Case:
     kept = []
     for path in sorted(found, key=lambda each: each.name.rpartition("_run-")[2]):
         sidecar = json.loads(path.with_suffix(".json").read_bytes())
-        kept.append(KeptSite(path, sidecar["TaskName"], results.restored(sidecar[sites.ANALYSIS])))
+        kept.append(KeptSite(path, sidecar["TaskName"], stored.from_data(sidecar[sites.ANALYSIS])))
     grades = {column.key: row[column.key] for column in COLUMNS if row.get(column.key)}
     age = float(row["age"]) if row["age"] else None
     return Case(session.parent.name, session.name, age, row["diagnosis"], row["muscle"], row["side"], grades, kept)

@@ -1,4 +1,4 @@
-"""One needle site's files. Only values from closed lists, and numbers, reach them."""
+"""One needle site's files. Only numbers, values from closed lists and needlemg's own sentences reach them."""
 
 import dataclasses
 import hashlib
@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from needlemg.analysis import results
+from needlemg.analysis import stored
+from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.result import Analysis
 from needlemg.conditioning.stretches import stretches
 from needlemg.formats import files, read, writing
@@ -28,7 +29,8 @@ def write(stem: Path, site: KeptSite, muscle: str, side: str) -> None:
     recording = read(site.path)
     analysis = _anonymous(stem, site, muscle)
     notes = analysis.notes
-    writing.write(Path(f"{stem}_emg.bdf"), dataclasses.replace(recording, notes=notes, marks=()))
+    nameless = dataclasses.replace(recording, notes=notes, marks=())
+    writing.write(Path(f"{stem}_emg.bdf"), writing.labelled(nameless, analysis.warnings))
     filters = {name: {"Cutoff": notes[name]} for name in _FILTERS if name in notes}
     sidecar = {
         "TaskName": site.step,
@@ -46,7 +48,9 @@ def write(stem: Path, site: KeptSite, muscle: str, side: str) -> None:
         "Side": side or UNKNOWN,
         "Simulated": "simulated" in notes,
         "MotorUnits": [{k: v for k, v in unit.items() if k != "firings_s"} for unit in analysis.to_json()["units"]],
-        ANALYSIS: results.stored(analysis),
+        "SoftwareVersions": f"needlemg {analysis.provenance.version}",
+        "Warnings": list(analysis.warnings),
+        ANALYSIS: stored.as_data(analysis),
     }
     files.write_text(Path(f"{stem}_emg.json"), as_json(sidecar))
     channel = {
@@ -67,12 +71,15 @@ def write(stem: Path, site: KeptSite, muscle: str, side: str) -> None:
 
 def digest(stem: Path, site: KeptSite, muscle: str) -> bytes:
     """It changes when what `write` writes would. A site's samples never change, and its analysis stands for them."""
-    return hashlib.sha256(json.dumps(results.stored(_anonymous(stem, site, muscle))).encode()).digest()
+    return hashlib.sha256(json.dumps(stored.as_data(_anonymous(stem, site, muscle))).encode()).digest()
 
 
 def _anonymous(stem: Path, site: KeptSite, muscle: str) -> Analysis:
     notes = _safe_notes(site.analysis.notes) | ({"muscle": muscle} if muscle else {})
-    return dataclasses.replace(site.analysis, name=stem.name, notes=notes, warnings=())
+    warnings = writing.impersonal(site.analysis.warnings, site.analysis.notes)
+    return dataclasses.replace(
+        site.analysis, name=stem.name, notes=notes, warnings=warnings, marks=(), edits={}, provenance=Provenance()
+    )
 
 
 def _safe_notes(notes: Mapping[str, str]) -> dict[str, str]:

@@ -14,9 +14,10 @@ from needlemg.screens.bedside.answers.finding import FindingView, finding_view
 from needlemg.screens.bedside.answers.jitter import JitterView, jitter_view
 from needlemg.screens.bedside.answers.lesion import LesionView, lesion_view
 from needlemg.screens.bedside.answers.sites import RestingSite, WorkingSite, resting_site, working_sites
+from needlemg.screens.editor.sources import Reversals, offering
 from needlemg.study import amendment, rules
 from needlemg.study.actions.base import FinalDiagnosis
-from needlemg.study.log import Entry, Log
+from needlemg.study.log import StudyLog
 from needlemg.study.missing import missing
 from needlemg.study.outcome import EarlierByMuscle, Outcome
 from needlemg.study.state import Details, Muscle, Side
@@ -79,16 +80,6 @@ class PlannedRow(TypedDict):
     name: str
     side: Side
     innervation: str
-
-
-class Reversible(TypedDict):
-    revision: int
-    words: str
-
-
-class Reversals(TypedDict):
-    undo: Reversible | None
-    redo: Reversible | None
 
 
 class AmendmentView(TypedDict):
@@ -178,24 +169,21 @@ def details_view(details: Details) -> DetailsView:
     return cast(DetailsView, vars(details))
 
 
-def history(log: Log) -> list[HistoryLine]:
+def history(log: StudyLog) -> list[HistoryLine]:
     return [
         {"revision": each.revision, "time": each.time, "kind": each.action.kind, "words": each.words}
         for each in log.history()
     ]
 
 
-def _amendment(log: Log) -> AmendmentView | None:
+def _amendment(log: StudyLog) -> AmendmentView | None:
     if not (begun := log.state.amendment):
         return None
     return {"reason": begun.reason, "begun": begun.begun, "changes": amendment.changes(log)}
 
 
-def reversals(log: Log, muscle: str | None) -> Reversals:
-    def offered(entry: Entry | None) -> Reversible | None:
-        return {"revision": entry.revision, "words": entry.words} if entry and not log.state.signed else None
-
-    return {"undo": offered(log.to_undo(muscle)), "redo": offered(log.to_redo(muscle))}
+def reversals(log: StudyLog, muscle: str | None) -> Reversals:
+    return offering(None, None) if log.state.signed else offering(log.to_undo(muscle), log.to_redo(muscle))
 
 
 def _row(own: Muscle, muscle: ExaminedMuscle, earlier: Sequence[EarlierResult]) -> MuscleRow:

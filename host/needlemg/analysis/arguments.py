@@ -1,0 +1,61 @@
+"""Takes what a caller passes to `analyze`, and says what to pass where that cannot be used."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from needlemg.analysis.firings_files import read_firings_beside
+from needlemg.analysis.result import Analysis
+from needlemg.errors import InputError
+from needlemg.formats import read
+from needlemg.formats.firings.checks import as_firings
+from needlemg.formats.trains import Firings
+from needlemg.recording import Force, Recording
+
+GivenFirings = Mapping[int, ArrayLike] | Analysis | str | os.PathLike[str]
+
+
+def as_recording(given: object) -> Recording:
+    if isinstance(given, str | os.PathLike):
+        try:
+            return read(given)
+        except InputError as error:
+            if "--" not in str(error):
+                raise
+            raise InputError(
+                f"{error} In Python, pass needlemg.read(path, rate_hz=..., unit=..., channel=...) to analyze."
+            ) from error
+    if isinstance(given, list | tuple) and any(isinstance(each, Recording | str | os.PathLike) for each in given[:1]):
+        raise InputError("analyze takes one recording at a time. Use [needlemg.analyze(each) for each in recordings].")
+    if not isinstance(given, Recording):
+        raise InputError(
+            f"analyze takes a Recording or the path of a file, not a {type(given).__name__}. "
+            "For an array of samples in µV, pass needlemg.Recording(samples_uv, rate_hz)."
+        )
+    if given.other_unit is not None:
+        raise InputError(f"That channel of {given.name} is no EMG.")
+    return given
+
+
+def check_force(given: object, recording: Recording) -> None:
+    if given is not None and not isinstance(given, Force):
+        raise InputError(
+            f"force must be a Force, not a {type(given).__name__}. For an array, pass "
+            'needlemg.Force(values, rate_hz, unit="N"); for a channel of a file, needlemg.read_force(path, channel).'
+        )
+    if given and (given.start_s >= recording.seconds or given.seconds <= 0):
+        raise InputError(
+            f"The force runs from {given.start_s:g} to {given.seconds:g} s, outside the {recording.seconds:g} s of "
+            f"{recording.name}. Count its start_s from the recording's first sample."
+        )
+
+
+def as_trains(given: GivenFirings | None, recording: Recording) -> Firings | None:
+    if isinstance(given, str | os.PathLike):
+        channel = recording.read_from.options["channel"] if recording.read_from else None
+        return read_firings_beside(Path(given), channel, recording.rate_hz)
+    if isinstance(given, Analysis):
+        return given.kept_firings
+    return None if given is None else as_firings(given)

@@ -1,0 +1,85 @@
+"""`needlemg.compare`: how well two decompositions of one recording agree, whichever files or objects hold them."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from needlemg.analysis.firings_files import read_firings
+from needlemg.errors import InputError
+from needlemg.formats.firings import TABLES
+from needlemg.formats.firings.checks import as_firings
+from needlemg.formats.firings.pair import checked_pair
+from needlemg.formats.trains import Firings
+from needlemg.recording import check_rate
+from needlemg.sorting import agreement
+
+if TYPE_CHECKING:
+    from needlemg.analysis.result import Analysis
+
+    Decomposition = Analysis | Mapping[int, ArrayLike] | str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    accuracy: float  # the hits, over the hits, misses and false firings together
+    hits: int
+    misses: int
+    false_firings: int
+    units: tuple[agreement.UnitMatch, ...]
+    warnings: tuple[str, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        """Return what `needlemg compare --json` prints."""
+        units = [{**dataclasses.asdict(each), "accuracy": each.accuracy} for each in self.units]
+        return {"format": 1, **vars(self), "units": units, "warnings": list(self.warnings)}
+
+
+def compare(
+    reference: "Decomposition",
+    other: "Decomposition",
+    *,
+    channel: str | int | None = None,
+    rate_hz: float | None = None,
+) -> Comparison:
+    """Pair the units of two decompositions, and count the firings on which they agree.
+
+    Each is an analysis, a file of firings, or a mapping from each unit's number to its times in seconds. `channel`
+    chooses within a table or the first .eaf or .smr file, and `rate_hz` serves a table that counts samples.
+    """
+    if rate_hz is not None:
+        check_rate("--rate", rate_hz)
+    chosen = None if channel is None else str(channel)
+    of_both = _ending(other) in TABLES or _ending(reference) not in (".eaf", ".smr")
+    firings = _firings(reference, chosen, rate_hz), _firings(other, chosen if of_both else None, rate_hz)
+    names = _name(reference, "the reference"), _name(other, "the other")
+    first, second, warnings = checked_pair(names, firings, agreement.MAX_OFFSET_S)
+    found = agreement.compare(first, second)
+    return Comparison(found.accuracy, *found.counts, found.pairs, tuple(warnings))
+
+
+def _firings(given: "Decomposition", channel: str | None, rate_hz: float | None) -> Firings:
+    if isinstance(given, str | os.PathLike):
+        return read_firings(Path(given), channel, rate_hz)
+    if isinstance(given, Mapping):
+        return as_firings(given)
+    from needlemg.analysis.result import Analysis  # slow to import, and not needed for files
+
+    if not isinstance(given, Analysis):
+        raise InputError(
+            f"compare was given a {type(given).__name__}. Pass an analysis, the path of a file of firings, "
+            "or a dict from each unit's number to its times in seconds."
+        )
+    return given.kept_firings
+
+
+def _ending(given: object) -> str:
+    return Path(given).suffix.lower() if isinstance(given, str | os.PathLike) else ""
+
+
+def _name(given: object, otherwise: str) -> str:
+    return str(given) if isinstance(given, str | os.PathLike) else otherwise

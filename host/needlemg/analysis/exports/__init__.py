@@ -1,0 +1,37 @@
+"""A result in the files of the tools that come next.
+
+Every format carries the result's warnings and needlemg's version, and marks a rejected unit or leaves it out.
+`tests/analysis/test_writers.py` holds each entry of `WRITERS` to that.
+"""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+from needlemg.analysis.exports import emglab, matlab, openhdemg, pictures, tables
+from needlemg.analysis.result import Analysis
+from needlemg.errors import InputError
+from needlemg.formats import files
+
+WRITERS: dict[str, Callable[[Analysis], bytes]] = {
+    ".json": lambda analysis: (json.dumps(analysis.to_json()) + "\n").encode(),
+    ".csv": tables.units,
+    ".firings.csv": tables.firings,
+    ".templates.csv": tables.templates,
+    ".eaf": emglab.annotation,
+    ".mat": matlab.workspace,
+    ".openhdemg.json": openhdemg.emgfile,
+    ".png": pictures.png,
+    ".html": pictures.page,
+}
+
+
+def ending_of(path: Path) -> str:
+    for ending in sorted(WRITERS, key=len, reverse=True):
+        if path.name.lower().endswith(ending):
+            return ending
+    raise InputError(f"--out must end with one of {', '.join(WRITERS)}.")
+
+
+def write(path: Path, analysis: Analysis) -> None:
+    files.write_bytes(path, WRITERS[ending_of(path)](analysis))

@@ -1,0 +1,47 @@
+"""A result as MATLAB variables."""
+
+import io
+import json
+from typing import Any
+
+import numpy as np
+
+from needlemg.analysis.exports import tables
+from needlemg.analysis.result import UNIT_KEYS, Analysis
+from needlemg.formats.firings import MATLAB_MARK
+
+_MATLAB_FORMAT = 1
+
+
+def workspace(analysis: Analysis) -> bytes:
+    """`units` is an array of structures. What is not known is NaN."""
+    import scipy.io
+
+    names = ["id", "firings", *UNIT_KEYS, "firings_s", "template_uv", "edits"]
+    units = np.zeros(len(analysis.units), [(name, object) for name in names])
+    for at, (unit, row) in enumerate(zip(analysis.units, tables.unit_rows(analysis, ""), strict=True)):
+        fields = {**row, "firings_s": unit.firings_s, "template_uv": unit.waveform_uv}
+        units[at] = tuple(_for_matlab(fields[name]) for name in names)
+    variables = {
+        MATLAB_MARK: _MATLAB_FORMAT,
+        "recording": analysis.name,
+        "rate_hz": analysis.rate_hz,
+        "template_times_ms": tables.template_times_ms(analysis),
+        "units": units,
+        "warnings": np.array(analysis.warnings, object),
+        "needlemg_version": analysis.provenance.version,
+        "provenance": json.dumps(analysis.provenance.to_json()),
+    }
+    if force := analysis.force:
+        variables["force"] = {
+            "values": force.values,
+            "rate_hz": force.rate_hz,
+            "start_s": force.start_s,
+            "unit": force.unit,
+        }
+    scipy.io.savemat(content := io.BytesIO(), variables, oned_as="column")
+    return content.getvalue()
+
+
+def _for_matlab(value: Any) -> Any:
+    return np.nan if value is None else float(value) if isinstance(value, int) else value

@@ -1,0 +1,60 @@
+"""What the editor needs of whatever holds a site: the file that `needlemg view` opened, or the bedside's studies."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from typing_extensions import TypedDict
+
+from needlemg.analysis.editing.actions import Action
+from needlemg.analysis.editing.edited_site import EditedSite
+from needlemg.analysis.editing.log import Entry, Log, Request
+from needlemg.analysis.editing.review import reviewed
+from needlemg.analysis.result import Analysis
+from needlemg.errors import InputError
+from needlemg.recording import Force
+
+
+class Reversible(TypedDict):
+    revision: int
+    words: str
+
+
+class Reversals(TypedDict):
+    undo: Reversible | None
+    redo: Reversible | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OpenSite:
+    edited: EditedSite
+    revision: int
+    title: str
+    reversals: Reversals
+    result: Callable[[], Analysis]  # with its recording and its provenance, for Export
+    signed: bool = False
+    force: Force | None = None
+
+    def __post_init__(self) -> None:
+        if self.edited.automatic.rest:
+            raise InputError("A site at rest has no motor units to correct.")
+
+    @property
+    def analysis(self) -> Analysis:
+        """As the edits leave it."""
+        return reviewed(self.edited.automatic, self.edited.edits).analysis
+
+
+class Source(Protocol):
+    """`name` is the study's in the routes."""
+
+    def log(self, name: str) -> Log[Any]: ...
+    def act(self, name: str, actions: Sequence[Action], request: Request) -> Log[Any]: ...
+    def open(self, name: str, site: str) -> OpenSite: ...
+
+
+def offering(undo: Entry | None, redo: Entry | None) -> Reversals:
+    def offered(entry: Entry | None) -> Reversible | None:
+        return {"revision": entry.revision, "words": entry.words} if entry else None
+
+    return {"undo": offered(undo), "redo": offered(redo)}
