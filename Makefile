@@ -49,6 +49,7 @@ lint-page: .venv/.installed-dev build/page/.installed
 	$(BIN)/python .ci/page/api.py > build/page/api.json
 	$(PAGE_BIN)/openapi-typescript build/page/api.json --default-non-nullable=false --output build/page/api.d.ts
 	$(PAGE_BIN)/tsc --project .ci/page
+	$(PAGE_BIN)/tsc --project .ci/page/tsconfig.scope.json
 
 # Rebuilds the shipped model. NEEDLEMG_DATA is the folder that holds n2001/ and algiers/.
 model: .venv/.installed

@@ -17,4 +17,6 @@ with tempfile.TemporaryDirectory() as folder:
 # Both have /api/state. The path describes the bedside's answer, and the scope's is the schema ScopeState.
 description["paths"] = of_scope["paths"] | description["paths"]
 description["components"]["schemas"] |= of_scope["components"]["schemas"]
+for state in ("BedsideState", "ScopeState"):  # the page may not use the keys that are kept only for earlier programs
+    del description["components"]["schemas"][state]["additionalProperties"]
 print(json.dumps(description))

@@ -14,7 +14,7 @@ expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.browser
 NOTE_THE_PITCH = "function (next) { beeps.push(this.frequency.value); return next; }"
 TRACE_PIXELS = """() => {
-  const canvas = document.getElementById("scope");
+  const canvas = document.getElementById("live-trace");
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   return data.filter((green, at) => at % 4 == 1 && green > 200).length;
 }"""
@@ -143,11 +143,11 @@ def test_one_button_starts_a_simulated_patient_and_the_controls_work_by_touch(pa
 
 def test_a_trace_painted_strip_by_strip_is_the_trace_painted_whole(page, served):
     largest_difference = """async (msPerDivision) => {
-      const { Scope } = await import("./shared/signal/live_trace.js");
+      const { LiveTrace } = await import("./shared/signal/live_trace.js");
       const [stepwise, whole] = [0, 1].map(() => {
         const canvas = document.documentElement.appendChild(document.createElement("canvas"));
         canvas.style.cssText = "position: fixed; width: 613px; height: 300px";
-        return Object.assign(new Scope(canvas), { msPerDivision });
+        return Object.assign(new LiveTrace(canvas), { msPerDivision });
       });
       const uv = (at) => 250 * Math.sin(at / 90) * Math.sin(at / 1100);
       const greens = ({ canvas }) => {
@@ -158,10 +158,10 @@ def test_a_trace_painted_strip_by_strip_is_the_trace_painted_whole(page, served)
       for (let turn = 0, at = 0; turn < 90; turn++) {
         at = turn === 70 ? 0 : turn % 17 ? at : at + 256;  // a restart, and gaps
         const block = Float32Array.from({ length: 128 * (1 + (turn % 4)) }, (_, offset) => uv(at + offset));
-        for (const scope of [stepwise, whole]) scope.push(at, block);
+        for (const each of [stepwise, whole]) each.push(at, block);
         at += block.length;
         whole.levelUv--;  // unused by a free-running sweep, but any change of setting repaints it
-        for (const scope of [stepwise, whole]) scope.draw();
+        for (const each of [stepwise, whole]) each.draw();
         const expected = greens(whole);
         if (!expected.some((green) => green > 100)) return 255;
         greens(stepwise).forEach((green, at) => (worst = Math.max(worst, Math.abs(green - expected[at]))));
@@ -192,7 +192,7 @@ def test_one_strong_epoch_shows_its_effort_its_probabilities_and_the_cloud(page,
 
 def test_units_have_their_colours_on_the_sweep_as_they_fire(page, record_path, tmp_path):
     coloured = """() => {
-      const canvas = document.getElementById("scope");
+      const canvas = document.getElementById("live-trace");
       const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
       return data.some((red, at) => at % 4 == 0 && red == 0xff && data[at + 1] == 0x91 && data[at + 2] == 0x52);
     }"""

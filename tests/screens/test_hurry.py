@@ -17,7 +17,7 @@ from needlemg_sim import synthesize, synthesize_rest
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.browser
 COLOURS_ON_THE_TRACE = """() => {
-  const canvas = document.getElementById("scope");
+  const canvas = document.getElementById("live-trace");
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   const has = (...rgb) => data.some((_, at) => at % 4 == 0 && rgb.every((each, part) => data[at + part] == each));
   return [has(0x56, 0xb4, 0xe9), has(0xff, 0x91, 0x52)];
@@ -366,7 +366,7 @@ def test_a_raster_colours_the_chosen_unit_cards_never_share_a_colour_and_old_swe
             "These sweeps are old. The chosen unit is not firing. Touch another card." in page.evaluate("[...labels]")
         ),
     )
-    page.tap("#scope", position={"x": 100, "y": 40})
+    page.tap("#live-trace", position={"x": 100, "y": 40})
     eventually(
         page, lambda: any("Nothing crosses the trigger's level." in each for each in page.evaluate("[...labels]"))
     )

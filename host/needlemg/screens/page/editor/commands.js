@@ -21,10 +21,20 @@ const MAX_GAIN = 64;
 
 /** @type {Record<string, Command>} */
 export const COMMANDS = {
-  back: { keys: ["Shift+N"], button: "◂", help: "The doubtful place before", run: (e) => edits.toDoubt(e, true) },
-  doubt: { keys: ["N"], button: "Doubtful ▸", help: "The next doubtful place", run: (e) => edits.toDoubt(e, false) },
-  before: { keys: ["ArrowLeft"], help: "The firing before", run: (e) => edits.toFiring(e, true) },
-  after: { keys: ["ArrowRight"], help: "The next firing", run: (e) => edits.toFiring(e, false) },
+  back: {
+    keys: ["Shift+N"],
+    button: "◂",
+    help: "The doubtful place before",
+    run: (e) => edits.toDoubt(e, { backward: true }),
+  },
+  doubt: {
+    keys: ["N"],
+    button: "Doubtful ▸",
+    help: "The next doubtful place",
+    run: (e) => edits.toDoubt(e, { backward: false }),
+  },
+  before: { keys: ["ArrowLeft"], help: "The firing before", run: (e) => edits.toFiring(e, { backward: true }) },
+  after: { keys: ["ArrowRight"], help: "The next firing", run: (e) => edits.toFiring(e, { backward: false }) },
   left: { keys: ["Shift+ArrowLeft"], help: "The cursor a little earlier", run: (e) => nudge(e, -STEP_SHARE) },
   right: { keys: ["Shift+ArrowRight"], help: "The cursor a little later", run: (e) => nudge(e, STEP_SHARE) },
   pageBack: { keys: ["PageUp"], help: "A screen earlier", run: (e) => nudge(e, -0.8) },
@@ -40,8 +50,12 @@ export const COMMANDS = {
   larger: { keys: ["]"], help: "More gain", run: (e) => change({ gain: Math.min(2 * e.gain, MAX_GAIN) }) },
   smaller: { keys: ["["], help: "Less gain", run: (e) => change({ gain: Math.max(e.gain / 2, 1 / MAX_GAIN) }) },
   band: { keys: ["F"], help: "The next filter", run: nextBand },
-  add: editCommand(["A"], "Add", "Add a firing where it fits best, near the cursor", (e) => edits.add(e, false)),
-  addExactly: editCommand(["Shift+A"], "", "Add a firing exactly at the cursor", (e) => edits.add(e, true)),
+  add: editCommand(["A"], "Add", "Add a firing where it fits best, near the cursor", (e) =>
+    edits.add(e, { exactly: false }),
+  ),
+  addExactly: editCommand(["Shift+A"], "", "Add a firing exactly at the cursor", (e) =>
+    edits.add(e, { exactly: true }),
+  ),
   remove: editCommand(["D", "Delete", "Backspace"], "Delete", "Delete the firing", edits.remove),
   fit: editCommand(["M"], "Fit", "Move the firing to where it fits best", (e) => edits.move(e, 0)),
   earlier: editCommand([",", "<"], "", "Move the firing 0.05 ms earlier", (e) => edits.move(e, -1 / SAMPLES_PER_S)),
@@ -49,8 +63,8 @@ export const COMMANDS = {
   reassign: editCommand(["R"], "Reassign", "Give the firing to another unit", (e) => pick(e, "reassign")),
   resolve: editCommand(["O"], "Resolve", "Resolve the superposition at the cursor again", edits.resolve),
   make: editCommand(["U"], "New unit", "Make a unit from the residual's spike at the cursor", edits.makeUnit),
-  split: editCommand(["S"], "Split", "Split the unit by shape", (e) => edits.split(e, false)),
-  cut: editCommand(["Shift+S"], "", "Split the unit at the cursor", (e) => edits.split(e, true)),
+  split: editCommand(["S"], "Split", "Split the unit by shape", (e) => edits.split(e, { fromCursor: false })),
+  cut: editCommand(["Shift+S"], "", "Split the unit at the cursor", (e) => edits.split(e, { fromCursor: true })),
   merge: editCommand(["J"], "Merge", "Merge another unit into this one", (e) => pick(e, "merge")),
   reject: editCommand(["X"], "", "Reject the unit, or accept a rejected one", edits.reject),
   search: editCommand(["G"], "Search", "Search again, leaving your own marks alone", edits.search),

@@ -47,9 +47,9 @@ async function follow(editor, unit) {
 
 /**
  * @param {Editor} editor
- * @param {boolean} exactly Or else where it fits best, close to the cursor
+ * @param {{ exactly: boolean }} how Or else where it fits best, close to the cursor
  */
-export async function add(editor, exactly) {
+export async function add(editor, { exactly }) {
   const where = { at_s: editor.cursorS, reach_s: exactly ? 0 : FIT_REACH_S };
   if (await sendForUnit(editor, (about) => ({ kind: "add_firing", ...about, ...where })))
     await follow(editor, chosenUnit(editor)?.id);
@@ -94,9 +94,9 @@ export async function makeUnit(editor) {
 
 /**
  * @param {Editor} editor
- * @param {boolean} fromCursor Or else by shape
+ * @param {{ fromCursor: boolean }} how Or else by shape
  */
-export const split = (editor, fromCursor) =>
+export const split = (editor, { fromCursor }) =>
   sendForUnit(editor, (about) => ({ kind: "split_unit", ...about, at_s: fromCursor ? editor.cursorS : null }));
 
 /** @param {Editor} editor */
@@ -132,9 +132,9 @@ export async function reverse(editor, kind) {
 
 /**
  * @param {Editor} editor
- * @param {boolean} backward
+ * @param {{ backward: boolean }} how
  */
-export async function toDoubt(editor, backward) {
+export async function toDoubt(editor, { backward }) {
   const after_s = editor.doubtS ?? editor.cursorS + (backward ? 3 : -3) * JUST_S;
   const address = { ...editor.address, after_s, backward, unit: editor.alone ? chosenUnit(editor)?.id : undefined };
   const reply = await reported(get("/api/studies/{name}/editor/{epoch}/doubtful", address));
@@ -150,9 +150,9 @@ export async function toDoubt(editor, backward) {
 
 /**
  * @param {Editor} editor
- * @param {boolean} backward
+ * @param {{ backward: boolean }} how
  */
-export async function toFiring(editor, backward) {
+export async function toFiring(editor, { backward }) {
   const unit = chosenUnit(editor)?.id ?? 0;
   const address = { ...editor.address, at_s: editor.cursorS, unit, backward, only: Boolean(editor.alone) };
   const reply = await reported(get("/api/studies/{name}/editor/{epoch}/firing", address));

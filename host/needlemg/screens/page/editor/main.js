@@ -13,4 +13,4 @@ openEditor("file", "epoch-001", "sharp");
 ignoreDoubleTaps();
 listenToEditorKeys();
 followOtherWindows();
-subscribe(() => render(document.body, [state.editor && editor(state.editor, false), toastBox()]));
+subscribe(() => render(document.body, [state.editor && editor(state.editor, { closes: false }), toastBox()]));

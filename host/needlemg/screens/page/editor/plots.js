@@ -44,7 +44,7 @@ export function lanes(height, site) {
  * @param {HTMLCanvasElement} canvas
  * @param {Editor} editor
  * @param {EditedSite} site
- * @param {Stretch | undefined} stretch
+ * @param {EditorStretch | undefined} stretch
  * @param {EditedUnit | undefined} unit That whose template is drawn at the cursor
  */
 export function drawTraces(canvas, editor, site, stretch, unit) {
@@ -125,7 +125,7 @@ export function drawRates(canvas, unit, seconds) {
  */
 export function drawOverview(canvas, unit, seconds, { middleS, spanS }) {
   drawRates(canvas, unit, seconds);
-  const { pen, width, height } = surface(canvas, true);
+  const { pen, width, height } = surface(canvas, { keep: true });
   pen.fillStyle = "#ffffff30";
   pen.fillRect((width * (middleS - spanS / 2)) / seconds, 0, Math.max((width * spanS) / seconds, 2), height);
 }
@@ -137,7 +137,7 @@ function peak(values) {
 
 /**
  * @param {EditedSite} site
- * @param {Stretch | undefined} stretch
+ * @param {EditorStretch | undefined} stretch
  */
 function largestUv({ units }, stretch) {
   const peaks = units.length ? units.map((each) => peak(each.template_uv)) : [peak(stretch?.signal_uv ?? [])];
@@ -176,7 +176,7 @@ function curve({ pen, width }, lane, values, [left, right], y, colour) {
  * @param {Surface} area
  * @param {Lane} lane
  * @param {EditedSite} site
- * @param {Stretch} stretch
+ * @param {EditorStretch} stretch
  * @param {Scale} x
  */
 function firings({ pen, width }, lane, { units }, stretch, x) {

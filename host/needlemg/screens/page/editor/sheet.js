@@ -25,9 +25,9 @@ const ARROWS = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown:
 
 /**
  * @param {Editor} now
- * @param {boolean} closes
+ * @param {{ closes: boolean }} how
  */
-export function editor(now, closes) {
+export function editor(now, { closes }) {
   const { value: shown, error, current } = site(now);
   const props = { id: "editor", ariaLabel: "The editor of firings", className: "sheet" };
   if (!shown)
@@ -39,13 +39,15 @@ export function editor(now, closes) {
   const overview = { id: "overview", ariaLabel: "The chosen unit's rate through the whole recording" };
   return frame(
     props,
-    heading(now, shown, closes),
+    heading(now, shown, { closes }),
     canvas({ ...traces, ariaBusy: flag(!current || !seen.current) }, drawTraces, now, shown, seen.value, compared),
     canvas({ ...overview, onpointerdown: goThere, onpointermove: goThere }, drawOverview, unit, shown.seconds, now),
     h(
       "div",
       { id: "edited-units" },
-      shown.units.map((each) => unitRow(each, shown, each === unit, each === compared && each !== unit)),
+      shown.units.map((each) =>
+        unitRow(each, shown, { chosen: each === unit, offered: each === compared && each !== unit }),
+      ),
       shown.warnings.map((each) => h("small", {}, each)),
     ),
     h("p", { id: "editor-status", role: "status" }, status(now, unit, seen.value)),
@@ -57,9 +59,9 @@ export function editor(now, closes) {
 /**
  * @param {Editor} now
  * @param {EditedSite} shown
- * @param {boolean} closes
+ * @param {{ closes: boolean }} how
  */
-function heading({ address, band, help }, shown, closes) {
+function heading({ address, band, help }, shown, { closes }) {
   /** @param {string} ending */
   const save = (ending) => {
     /** @type {HTMLElement} */ (document.activeElement).blur();
@@ -81,10 +83,9 @@ function heading({ address, band, help }, shown, closes) {
 /**
  * @param {EditedUnit} unit
  * @param {EditedSite} shown
- * @param {boolean} chosen
- * @param {boolean} offered As the second unit of a reassignment or a merge
+ * @param {{ chosen: boolean, offered: boolean }} how It is offered as the second unit of a reassignment or a merge
  */
-function unitRow(unit, shown, chosen, offered) {
+function unitRow(unit, shown, { chosen, offered }) {
   const accuracy =
     unit.estimated_accuracy === null
       ? ""
@@ -110,7 +111,7 @@ function unitRow(unit, shown, chosen, offered) {
 /**
  * @param {Editor} now
  * @param {EditedUnit | undefined} unit
- * @param {Stretch | undefined} seen
+ * @param {EditorStretch | undefined} seen
  */
 function status({ lost, picking, cursorS, words, alone }, unit, seen) {
   if (lost) return "needlemg is not running. Every edit that was shown is saved.";

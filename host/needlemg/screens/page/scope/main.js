@@ -1,18 +1,31 @@
-// Starts the bench screen, which is made of the bedside's parts.
+// Starts the scope, for `needlemg scope`.
 
-import { startDrafts } from "../bedside/core/drafts.js";
 import { connect } from "../shared/core/connection.js";
 import { ignoreDoubleTaps, listenToKeys } from "../shared/core/input.js";
-import { subscribe } from "../shared/core/store.js";
+import { state, subscribe } from "../shared/core/store.js";
 import { render } from "../shared/core/view.js";
-import { onSamples, startLive } from "../shared/signal/live.js";
+import { GAINS_UV, onSamples, startLive } from "../shared/signal/live.js";
 import { startKeyboard } from "../shared/views/keyboard.js";
-import { benchPage, mark, toggleRecording } from "./page.js";
+import { mark, recallMarkName, toggleRecording } from "./capture.js";
+import { page } from "./page.js";
 
-startDrafts();
-startLive();
+/** @returns {LiveSetup} */
+function setup() {
+  const rangeUv = state.instrument?.range_uv ?? 2500;
+  return {
+    name: `bench ${rangeUv}`, // browsers have stored their settings under this name
+    // The trace begins with a fifth of the range in sight, or more, whatever the amplifier.
+    usual: { sweep: 10, uv: GAINS_UV.find((uv) => 20 * uv >= rangeUv) ?? 5e5 },
+    gainsUv: GAINS_UV,
+    filters: state.settings.filters,
+    loudestUv: rangeUv / 4,
+  };
+}
+
+recallMarkName();
+startLive(setup);
 startKeyboard();
 ignoreDoubleTaps();
 listenToKeys({ " ": toggleRecording, Enter: mark });
-subscribe(() => render(document.body, benchPage()));
+subscribe(() => render(document.body, page()));
 connect(onSamples);

@@ -1,30 +1,28 @@
-// The bench screen: the trace, its spectrum and its readings, and recording with marks.
+// The scope's whole page: the trace, its spectrum and its readings.
 
-import { bound, textOf } from "../bedside/core/drafts.js";
-import { dialog } from "../bedside/dialogs/index.js";
-import { NOT_RUNNING, post, reported } from "../shared/core/server.js";
-import { once, state, toast, update } from "../shared/core/store.js";
+import { NOT_RUNNING } from "../shared/core/server.js";
+import { state } from "../shared/core/store.js";
 import { canvas, h } from "../shared/core/view.js";
+import { filters } from "../shared/dialogs/filters.js";
+import { changeTrace } from "../shared/signal/live.js";
 import { measured } from "../shared/signal/plot.js";
 import { keyboard } from "../shared/views/keyboard.js";
-import { button, form, toastBox } from "../shared/views/parts.js";
+import { button, toastBox } from "../shared/views/parts.js";
 import { screen, traceControls } from "../shared/views/trace.js";
+import { captureControls } from "./capture.js";
 import { drawSpectrum } from "./spectrum.js";
 
-const MARK = { key: "mark", saved: "" };
-const MAX_MARK = 100;
-
 /** @returns {Child[]} */
-export function benchPage() {
-  const { instrument, scope } = state;
-  const bench = instrument?.bench;
+export function page() {
+  const { instrument, trace } = state;
+  const scope = instrument?.bench;
   /** @param {"held" | "cursors"} name */
-  const toggle = (name) => ({ id: name, ariaPressed: `${Boolean(scope[name])}` });
+  const toggle = (name) => ({ id: name, ariaPressed: `${Boolean(trace[name])}` });
   const tools = [
-    button("Hold", () => update({ scope: { ...scope, held: !scope.held } }), toggle("held")),
-    button("Cursors", () => update({ scope: { ...scope, cursors: !scope.cursors } }), toggle("cursors")),
+    button("Hold", () => changeTrace({ held: !trace.held }), toggle("held")),
+    button("Cursors", () => changeTrace({ cursors: !trace.cursors }), toggle("cursors")),
   ];
-  const points = bench?.reading;
+  const points = scope?.reading;
   return [
     h(
       "header",
@@ -33,8 +31,8 @@ export function benchPage() {
       h(
         "div",
         { id: "whose" },
-        h("small", {}, bench?.board),
-        h("span", { id: "scale" }, bench?.scale_from && `Scale from ${bench.scale_from}`),
+        h("small", {}, scope?.board),
+        h("span", { id: "scale" }, scope?.scale_from && `Scale from ${scope.scale_from}`),
       ),
       instrument?.simulated && h("span", { id: "simulated" }, "SIMULATED"),
     ),
@@ -49,10 +47,10 @@ export function benchPage() {
         `${points?.spectrum_uv ?? ""}`,
         instrument?.range_uv,
       ),
-      h("aside", {}, readings(bench?.reading), capturing(bench)),
+      h("aside", {}, readings(scope?.reading), captureControls(scope)),
       traceControls(tools),
     ),
-    dialog(),
+    state.dialog && filters(),
     keyboard(),
     toastBox(),
   ];
@@ -94,47 +92,4 @@ function readings(reading) {
       h("dd", { id, className: wrong ? "missing" : "" }, value),
     ]),
   );
-}
-
-/** @param {Instrument["bench"] | undefined} bench */
-function capturing(bench) {
-  const capture = bench?.capture;
-  const [saved] = bench?.saved ?? [];
-  const disabled = !state.instrument?.connected;
-  const about = capture ? `${capture.seconds} s · marks: ${capture.marks}` : saved && `Saved ${saved}`;
-  return [
-    h("small", { id: "saved", title: bench?.folder ?? "" }, about),
-    form(
-      { id: "marking" },
-      mark,
-      h("input", {
-        ...bound(MARK),
-        name: "mark",
-        maxLength: MAX_MARK,
-        placeholder: "Its name",
-        ariaLabel: "The mark's name",
-      }),
-      h("button", { id: "mark", disabled }, "Mark"),
-    ),
-    button("Save the last minute", () => once("minute", () => reported(post("/api/capture/minute", {}))), {
-      id: "minute",
-      disabled,
-    }),
-    button(capture ? "■ Stop" : "● Record", toggleRecording, {
-      id: "record",
-      className: capture ? "recording" : "primary",
-      disabled,
-    }),
-  ];
-}
-
-export function toggleRecording() {
-  const path = state.instrument?.bench?.capture ? "/api/capture/stop" : "/api/capture/start";
-  return once("record", () => reported(post(path, {})));
-}
-
-/** The name stays in its box, for the next mark of the kind. */
-export async function mark() {
-  const name = textOf(MARK).trim() || "mark";
-  if ((await reported(post("/api/capture/mark", {}, { name }))).ok) toast(`Marked: ${name}`, true);
 }

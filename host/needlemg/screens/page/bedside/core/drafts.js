@@ -154,12 +154,12 @@ async function takeUpOrphans() {
   if (!othersDrafts().length) return;
   const open = new Set();
   /** @param {MessageEvent} message */
-  const heard = ({ data }) => open.add(data.open);
-  windows.addEventListener("message", heard);
+  const onAnswer = ({ data }) => open.add(data.open);
+  windows.addEventListener("message", onAnswer);
   const before = new Set(othersDrafts().map(({ window }) => window));
   windows.postMessage("who is open?");
   await new Promise((resolve) => setTimeout(resolve, ROLL_CALL_MS));
-  windows.removeEventListener("message", heard);
+  windows.removeEventListener("message", onAnswer);
   for (const draft of othersDrafts()) {
     if (before.has(draft.window) && !open.has(draft.window)) keep({ ...draft, window: thisWindow });
   }

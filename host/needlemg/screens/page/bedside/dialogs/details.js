@@ -4,10 +4,13 @@ import { actAndSay, send } from "../../shared/core/actions.js";
 import { get } from "../../shared/core/server.js";
 import { closeDialog, confirmed, once, state, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { closer, formButtons, frame, latest } from "../../shared/dialogs/frame.js";
-import { choiceBox, dateText, form, MAX_NAME, MAX_TEXT, SIDES, textBox, titleOf } from "../../shared/views/parts.js";
+import { closer, formButtons, frame } from "../../shared/dialogs/frame.js";
+import { form } from "../../shared/views/parts.js";
 import { bound, discard, draftOf, insist, textOf } from "../core/drafts.js";
+import { latest } from "../core/queries.js";
+import { choiceBox, MAX_NAME, MAX_TEXT, SIDES, textBox } from "../views/fields.js";
 import { AGE_BOX, muscleNames } from "../views/studies.js";
+import { dateText, titleOf } from "../views/study_parts.js";
 
 const DATE_BOX = {
   name: "created",
@@ -63,7 +66,7 @@ export function details(opened) {
         "Nerve conduction, from another machine",
         h("textarea", { name: "conduction", rows: 2, maxLength: MAX_TEXT, ...bound(fields.conduction) }),
       ),
-      formButtons("Save", cancelling(Object.values(fields)), state.busy.includes("details")),
+      formButtons("Save", cancelling(Object.values(fields)), { disabled: state.busy.includes("details") }),
     ),
   );
 }

@@ -4,9 +4,12 @@ import { act, actAndSay } from "../../shared/core/actions.js";
 import { get } from "../../shared/core/server.js";
 import { closeDialog, openDialog } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { closeButton, frame, latest } from "../../shared/dialogs/frame.js";
-import { button, draftStatus, selfSavingBox, titleOf } from "../../shared/views/parts.js";
+import { closeButton, frame } from "../../shared/dialogs/frame.js";
+import { button } from "../../shared/views/parts.js";
 import { selfSaving } from "../core/drafts.js";
+import { latest } from "../core/queries.js";
+import { draftStatus, selfSavingBox } from "../views/fields.js";
+import { titleOf } from "../views/study_parts.js";
 
 const SEVERAL = ", ";
 
@@ -105,7 +108,7 @@ function line(study, muscle, column, cell) {
   const buttons = column.grades.map((each) => {
     const suggested = cell.suggested && named.includes(each);
     const given = !cell.suggested && named.includes(each);
-    return button(suggested ? `${each}?` : each, () => touch(study, muscle, column, each, !given), {
+    return button(suggested ? `${each}?` : each, () => touch(study, muscle, column, each, { giving: !given }), {
       className: suggested ? "suggested" : "",
       disabled: study.signed,
       ariaPressed: `${given}`,
@@ -122,9 +125,9 @@ function line(study, muscle, column, cell) {
  * @param {MuscleRow} muscle
  * @param {Schemas["ColumnView"]} column
  * @param {string} touched
- * @param {boolean} giving
+ * @param {{ giving: boolean }} how
  */
-function touch(study, muscle, { key, grades: [normal], several }, touched, giving) {
+function touch(study, muscle, { key, grades: [normal], several }, touched, { giving }) {
   if (!several || touched === normal) return grade(study, muscle, { [key]: giving ? touched : "" });
   return act(study, async () => {
     const reply = await get("/api/studies/{name}", { name: study.name });

@@ -1,11 +1,13 @@
 // All that was done to a study; and taking it up again.
 
-import { show } from "../../shared/core/connection.js";
-import { remote, revision } from "../../shared/core/remote.js";
+import { remote } from "../../shared/core/remote.js";
 import { get, post, reported } from "../../shared/core/server.js";
 import { h } from "../../shared/core/view.js";
 import { closeButton, frame } from "../../shared/dialogs/frame.js";
-import { button, dateText } from "../../shared/views/parts.js";
+import { button } from "../../shared/views/parts.js";
+import { show } from "../core/navigation.js";
+import { revision } from "../core/queries.js";
+import { dateText } from "../views/study_parts.js";
 
 /** @param {Study} study */
 export function history({ name, details }) {

@@ -23,7 +23,7 @@ export function dialog() {
     case "details":
       return details(open.study);
     case "editor":
-      return state.editor && editor(state.editor, true);
+      return state.editor && editor(state.editor, { closes: true });
     case "filters":
       return filters();
     case "grading":

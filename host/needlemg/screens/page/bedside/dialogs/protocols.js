@@ -1,12 +1,13 @@
 // The examiner's saved lists of muscles.
 
-import { savedProtocols, viewedStudy } from "../../shared/core/remote.js";
 import { post, reported } from "../../shared/core/server.js";
 import { confirmed, once, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { closeButton, closer, frame } from "../../shared/dialogs/frame.js";
-import { button, form, MAX_NAME, textBox } from "../../shared/views/parts.js";
+import { button, form } from "../../shared/views/parts.js";
 import { discard, draftOf, textOf } from "../core/drafts.js";
+import { savedProtocols, viewedStudy } from "../core/queries.js";
+import { MAX_NAME, textBox } from "../views/fields.js";
 
 export function protocols() {
   const inStudy = viewedStudy().value?.muscles.filter((each) => each.shown) ?? [];
@@ -20,7 +21,7 @@ export function protocols() {
       .map((each) => each.trim())
       .filter(Boolean);
     if (!listed.length || !(await reported(post("/api/protocols", {}, { name, muscles: listed }))).ok) return;
-    toast(`The protocol ${name} is saved.`, true);
+    toast(`The protocol ${name} is saved.`, { good: true });
     discard(...typed);
     close();
   };

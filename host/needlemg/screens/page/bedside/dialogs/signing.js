@@ -4,9 +4,11 @@ import { act } from "../../shared/core/actions.js";
 import { download, get, getFile, reported } from "../../shared/core/server.js";
 import { once, openDialog, remember, state, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { closer, formButtons, frame, latest } from "../../shared/dialogs/frame.js";
-import { button, form, MAX_NAME, textBox } from "../../shared/views/parts.js";
+import { closer, formButtons, frame } from "../../shared/dialogs/frame.js";
+import { button, form } from "../../shared/views/parts.js";
 import { discard, draftOf, flush, textOf } from "../core/drafts.js";
+import { latest } from "../core/queries.js";
+import { MAX_NAME, textBox } from "../views/fields.js";
 import { cancelling } from "./details.js";
 
 const MAX_REASON = 300;
@@ -48,12 +50,10 @@ export function signing(study) {
           button("Read it again", cancelling([])),
         ),
       textBox("The examiner's name", examiner, { name: "examiner", required: true, maxLength: MAX_NAME }, "whole"),
-      formButtons(
-        busy ? "Signing…" : "Sign, and save the PDF",
-        cancelling([examiner]),
-        busy || changed,
-        busy ? "Close" : "Cancel",
-      ),
+      formButtons(busy ? "Signing…" : "Sign, and save the PDF", cancelling([examiner]), {
+        disabled: busy || changed,
+        cancelText: busy ? "Close" : "Cancel",
+      }),
     ),
   );
 }

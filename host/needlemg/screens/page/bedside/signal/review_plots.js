@@ -150,3 +150,16 @@ export function drawStretch(canvas, samples, marks = []) {
   });
   label(pen, `${Math.round(ms / 10)} ms, ${voltage(stepUv)}/div`, 8, 14);
 }
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {Unit} unit
+ */
+export function thumbnail(canvas, unit) {
+  const { pen, width, height } = surface(canvas);
+  const quarter = unit.waveform_uv.length >> 2;
+  const shown = unit.waveform_uv.slice(quarter, -quarter);
+  stroke(pen, unitColour(unit), 1.25, () =>
+    trace(pen, (at) => shown[at], shown.length, width, fitted(shown, height, 6)),
+  );
+}

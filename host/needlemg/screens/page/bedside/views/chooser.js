@@ -1,11 +1,13 @@
 // The list of muscles, between one muscle and the next.
 
-import { knownMuscles, offeredProtocols } from "../../shared/core/remote.js";
 import { openDialog, state, update, watch } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { button, capitalized, flag, form, MAX_NAME, select, titleOf } from "../../shared/views/parts.js";
+import { button, capitalized, flag, form, select } from "../../shared/views/parts.js";
+import { knownMuscles, offeredProtocols } from "../core/queries.js";
 import { advance, choose, listedMuscles, offer } from "./examine_commands.js";
+import { MAX_NAME } from "./fields.js";
 import { advised } from "./lesion.js";
+import { titleOf } from "./study_parts.js";
 
 const PROTOCOL = "protocol ";
 const REGION = "region ";
@@ -20,7 +22,7 @@ watch(
 );
 
 /**
- * @param {Place} place
+ * @param {ExaminationPlace} place
  * @param {Study | undefined} study
  */
 export function chooser(place, study) {
@@ -59,13 +61,13 @@ export function chooser(place, study) {
           key: `suggested ${titleOf(next)}`,
           id: "advised",
         }),
-      names.map((name, at) => entry(name, place.side, study, at === offered)),
+      names.map((name, at) => entry(name, place.side, study, { offered: at === offered })),
     ),
     h("small", {}, "By foot: one press moves on through the list, and two quick presses choose."),
   );
 }
 
-/** @param {Place} place */
+/** @param {ExaminationPlace} place */
 function lists(place) {
   const regions = [...new Set(knownMuscles().map((each) => each.region))];
   const protocols = [...new Set([...offeredProtocols().map(({ name }) => name), place.protocol].filter(Boolean))];
@@ -86,9 +88,9 @@ function lists(place) {
  * @param {string} name
  * @param {Side} side
  * @param {Study | undefined} study
- * @param {boolean} offered
+ * @param {{ offered: boolean }} how
  */
-function entry(name, side, study, offered) {
+function entry(name, side, study, { offered }) {
   const about = knownMuscles().find((each) => each.spellings.includes(name.toLowerCase()));
   const names = about?.spellings ?? [name.toLowerCase()];
   const done = study?.muscles.some(

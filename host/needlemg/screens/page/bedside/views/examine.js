@@ -1,16 +1,17 @@
-// The examination: the steps, the trace, what is heard, and Keep.
+// The examination: the steps, the trace, the units that are firing, and Keep.
 
-import { recordedStudy } from "../../shared/core/remote.js";
 import { getFile, NOT_RUNNING, newId, post, reported } from "../../shared/core/server.js";
 import { once, state, update } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { atJitter, keptSites } from "../../shared/signal/live.js";
 import { button, capitalized, plural, select } from "../../shared/views/parts.js";
-import { gauge, screen, traceControls } from "../../shared/views/trace.js";
+import { screen, traceControls } from "../../shared/views/trace.js";
+import { recordedStudy } from "../core/queries.js";
 import { gradeNormal } from "../dialogs/grading.js";
 import { openPlayer } from "../dialogs/player.js";
+import { atJitter, keptSites } from "../signal/steps.js";
 import { chooser } from "./chooser.js";
 import { advance, goTo, keep } from "./examine_commands.js";
+import { gauge } from "./gauge.js";
 import { jitterSite } from "./jitter.js";
 import { patternTile, restTile, unitTile } from "./tiles.js";
 
@@ -31,12 +32,12 @@ export function examine() {
 }
 
 /**
- * @param {Place} place
+ * @param {ExaminationPlace} place
  * @param {Study | undefined} study
  */
 function steps(place, study) {
   /**
-   * @param {Place["step"]} step
+   * @param {ExaminationPlace["step"]} step
    * @param {Child} content
    */
   const stepButton = (step, content) =>

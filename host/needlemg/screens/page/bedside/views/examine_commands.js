@@ -1,9 +1,9 @@
 // Keep and Next, by touch or by key. Each names the study, muscle and step that this window shows.
 
-import { knownMuscles } from "../../shared/core/remote.js";
 import { NOT_RUNNING, newId, post, reported } from "../../shared/core/server.js";
 import { once, state, update } from "../../shared/core/store.js";
 import { refuse } from "../../shared/signal/live.js";
+import { knownMuscles } from "../core/queries.js";
 
 /** The place that is being recorded. Without one, it says why. */
 function recording() {
@@ -38,7 +38,7 @@ export function advance() {
   else reported(post("/api/studies/{name}/next", { name }, { muscle_id, step }));
 }
 
-/** @param {Place["step"]} step */
+/** @param {ExaminationPlace["step"]} step */
 export function goTo(step) {
   const place = recording();
   if (place) reported(post("/api/studies/{name}/go", { name: place.name }, { step }));
@@ -64,7 +64,7 @@ export async function choose(muscle, side) {
 /**
  * What the list shows, and the position of the one that Next takes. In a search, every word must begin a word of the
  * muscle's names, nerve or roots; what was typed comes last, unless it is only another name of a listed muscle.
- * @param {Place} place
+ * @param {ExaminationPlace} place
  */
 export function listedMuscles(place) {
   const typed = state.muscleSearch.trim();

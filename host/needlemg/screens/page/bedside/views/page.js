@@ -1,19 +1,20 @@
 // The whole page: its header, the view, and whatever lies over it.
 
-import { read, readRecordedStudy, show, VIEWS } from "../../shared/core/connection.js";
-import { viewedStudy } from "../../shared/core/remote.js";
 import { NOT_RUNNING } from "../../shared/core/server.js";
 import { openDialog, state } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { keyboard } from "../../shared/views/keyboard.js";
-import { button, capitalized, dateText, flag, toastBox } from "../../shared/views/parts.js";
+import { button, capitalized, flag, toastBox } from "../../shared/views/parts.js";
 import { stuckDrafts } from "../core/drafts.js";
+import { read, readRecordedStudy, show, VIEWS } from "../core/navigation.js";
+import { viewedStudy } from "../core/queries.js";
 import { openClock } from "../dialogs/clock.js";
 import { dialog, question } from "../dialogs/index.js";
 import { examine } from "./examine.js";
 import { report } from "./report.js";
 import { review } from "./review.js";
 import { studies } from "./studies.js";
+import { dateText } from "./study_parts.js";
 import { summary } from "./summary.js";
 
 const CONTENTS = { examine, review, summary, report, studies };

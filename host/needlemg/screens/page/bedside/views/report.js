@@ -4,7 +4,8 @@ import { remote } from "../../shared/core/remote.js";
 import { download, getFile } from "../../shared/core/server.js";
 import { state, update } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { button, select, withViewedStudy } from "../../shared/views/parts.js";
+import { button, select } from "../../shared/views/parts.js";
+import { withViewedStudy } from "./study_parts.js";
 
 export const report = () =>
   withViewedStudy((study) => {
@@ -30,8 +31,8 @@ export const report = () =>
           className: "primary",
           disabled,
         }),
-        button("Print summary", () => print(true), { id: "print-summary", disabled }),
-        button("Print all", () => print(false), { id: "print", disabled }),
+        button("Print summary", () => print({ summaryOnly: true }), { id: "print-summary", disabled }),
+        button("Print all", () => print({ summaryOnly: false }), { id: "print", disabled }),
         button("Save HTML", () => download(getFile("/api/studies/{name}/report", address), `${file}.html`), {
           id: "save",
           disabled,
@@ -63,8 +64,8 @@ function versions(study, signature) {
   return select(choices, `${signature ?? ""}`, choose, { id: "version", ariaLabel: "Which report" });
 }
 
-/** @param {boolean} summaryOnly */
-function print(summaryOnly) {
+/** @param {{ summaryOnly: boolean }} how */
+function print({ summaryOnly }) {
   const paper = /** @type {HTMLIFrameElement} */ (document.getElementById("paper"));
   paper.contentDocument?.body.classList.toggle("summary-only", summaryOnly);
   paper.contentWindow?.print();

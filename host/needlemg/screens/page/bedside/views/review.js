@@ -2,16 +2,17 @@
 
 import { openEditor } from "../../editor/viewport.js";
 import { act, actAndSay } from "../../shared/core/actions.js";
-import { read } from "../../shared/core/connection.js";
 import { getFile } from "../../shared/core/server.js";
 import { h } from "../../shared/core/view.js";
 import { SAMPLES_PER_S } from "../../shared/signal/plot.js";
-import { button, reversals, select, titleOf, withViewedStudy } from "../../shared/views/parts.js";
+import { button, select } from "../../shared/views/parts.js";
+import { read } from "../core/navigation.js";
 import { openPlayer } from "../dialogs/player.js";
 import { finding } from "./finding.js";
 import { jitterSite } from "./jitter.js";
 import { pictures } from "./review_pictures.js";
 import { changeReview, choose, selection } from "./review_selection.js";
+import { reversals, titleOf, withViewedStudy } from "./study_parts.js";
 import { effortText, patternTile, restText, restTile, siteText, sizeText, turnsText, unitTile } from "./tiles.js";
 
 /** @typedef {import("./review_selection.js").Selected} Selected */
@@ -39,7 +40,7 @@ export const review = () =>
       ),
       h(
         "div",
-        { id: "bench" },
+        { id: "inspection" },
         h("p", { id: "measures" }, measures(study, selected)),
         pictures(study, selected),
         h(

@@ -1,24 +1,16 @@
 // Starting a study, and importing into one. Beside them is the list of studies.
 
-import { read, show } from "../../shared/core/connection.js";
-import { knownMuscles, offeredProtocols, viewedStudy } from "../../shared/core/remote.js";
 import { newId, post, reported } from "../../shared/core/server.js";
 import { once, openDialog, remember, state, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import {
-  button,
-  choiceBox,
-  form,
-  MAX_NAME,
-  MAX_TEXT,
-  SIDES,
-  select,
-  textBox,
-  titleOf,
-} from "../../shared/views/parts.js";
+import { button, form, select } from "../../shared/views/parts.js";
 import { discard, draftOf, textOf } from "../core/drafts.js";
+import { read, show } from "../core/navigation.js";
+import { knownMuscles, offeredProtocols, viewedStudy } from "../core/queries.js";
 import { openClock } from "../dialogs/clock.js";
+import { choiceBox, MAX_NAME, MAX_TEXT, SIDES, textBox } from "./fields.js";
 import { studyList } from "./study_list.js";
+import { titleOf } from "./study_parts.js";
 
 const MAX_IMPORT_MIB = 45; // the server's 64, less what base64 adds
 export const AGE_BOX = { name: "age", inputMode: "numeric", pattern: "[0-9]{1,3}", maxLength: 3 };
@@ -179,7 +171,7 @@ async function upload({ name, muscle_id }, chosen, about) {
   }
   const body = { id: newId(), muscle_id, files: Object.fromEntries(contents), ...about };
   const reply = await reported(post("/api/studies/{name}/import", { name }, body));
-  if (reply.ok) toast(reply.value.words.join(" "), true);
+  if (reply.ok) toast(reply.value.words.join(" "), { good: true });
   return reply.ok;
 }
 

@@ -1,11 +1,13 @@
 // Finding a study to read, the bin, and the export.
 
-import { read, readRecordedStudy, show } from "../../shared/core/connection.js";
-import { remote, revision } from "../../shared/core/remote.js";
+import { remote } from "../../shared/core/remote.js";
 import { get, NOT_RUNNING, post, reported } from "../../shared/core/server.js";
 import { once, state, update } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { button, dateText, flag } from "../../shared/views/parts.js";
+import { button, flag } from "../../shared/views/parts.js";
+import { read, readRecordedStudy, show } from "../core/navigation.js";
+import { revision } from "../core/queries.js";
+import { dateText } from "./study_parts.js";
 
 /** @typedef {Schemas["ListedStudy"] | Schemas["DamagedStudy"]} Listed */
 

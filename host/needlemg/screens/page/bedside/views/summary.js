@@ -1,25 +1,17 @@
 // The examiner's table: a row a muscle, and the conclusion.
 
 import { act, actAndSay } from "../../shared/core/actions.js";
-import { read, show } from "../../shared/core/connection.js";
 import { get } from "../../shared/core/server.js";
 import { confirmed, openDialog, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import {
-  button,
-  draftStatus,
-  flag,
-  MAX_TEXT,
-  reversals,
-  select,
-  selfSavingBox,
-  titleOf,
-  withViewedStudy,
-} from "../../shared/views/parts.js";
+import { button, flag, select } from "../../shared/views/parts.js";
 import { draftOf, selfSaving, textOf, write } from "../core/drafts.js";
+import { read, show } from "../core/navigation.js";
 import { gradeNormal } from "../dialogs/grading.js";
 import { openSigning } from "../dialogs/signing.js";
+import { draftStatus, MAX_TEXT, selfSavingBox } from "./fields.js";
 import { advised, lesion } from "./lesion.js";
+import { reversals, titleOf, withViewedStudy } from "./study_parts.js";
 
 /** @type {[Study["details"]["diagnosis"], string][]} */
 const DIAGNOSES = [

@@ -1,8 +1,8 @@
 // A unit, a site's interference pattern or a discharge, as a small picture. With `choice`, each is a button.
 
 import { canvas, h } from "../../shared/core/view.js";
-import { thumbnail } from "../../shared/signal/plot.js";
 import { button, flag } from "../../shared/views/parts.js";
+import { thumbnail } from "../signal/review_plots.js";
 
 /** @typedef {{ current: boolean, disabled?: boolean, choose(): unknown }} Choice */
 

@@ -64,6 +64,6 @@ export async function act(study, actions) {
  */
 export async function actAndSay(study, action) {
   const done = await act(study, [action]);
-  if (done?.words.length) toast(done.words.join(" "), true);
+  if (done?.words.length) toast(done.words.join(" "), { good: true });
   return done;
 }

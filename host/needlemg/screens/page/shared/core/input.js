@@ -38,10 +38,11 @@ export function ignoreDoubleTaps() {
 
 /**
  * Space and Enter press a button only if it was reached with Tab, and never the one that was last touched.
- * Otherwise, under Examine, they run these.
- * @param {Record<string, () => unknown>} examineKeys By `KeyboardEvent.key`
+ * Otherwise they run these commands, unless a dialog is open.
+ * @param {Record<string, () => unknown>} commands By `KeyboardEvent.key`
+ * @param {() => boolean} apply Whether the view that is shown takes them
  */
-export function listenToKeys(examineKeys) {
+export function listenToKeys(commands, apply = () => true) {
   let tabbed = false;
   addEventListener("pointerdown", () => (tabbed = false), true);
   /** @param {KeyboardEvent} event */
@@ -49,9 +50,9 @@ export function listenToKeys(examineKeys) {
     const pressed = event.type === "keydown" && !event.repeat;
     if (event.key === "Tab") tabbed = true;
     if (event.key === "Escape" && pressed) (state.question ? () => state.question?.answer(false) : closeDialog)();
-    if (!(event.key in examineKeys) || isTextBox(event.target) || (tabbed && event.target !== document.body)) return;
+    if (!(event.key in commands) || isTextBox(event.target) || (tabbed && event.target !== document.body)) return;
     event.preventDefault();
-    if (pressed && state.view === "examine" && !state.dialog && !state.question) examineKeys[event.key]();
+    if (pressed && apply() && !state.dialog && !state.question) commands[event.key]();
   };
   addEventListener("keydown", onKey);
   addEventListener("keyup", onKey);

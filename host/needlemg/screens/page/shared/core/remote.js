@@ -1,6 +1,5 @@
 // What views read from the instrument. It is kept in the store, and read again when it may have changed.
 
-import { get } from "./server.js";
 import { state, update } from "./store.js";
 
 /**
@@ -29,36 +28,3 @@ export function remote(slot, identity, version, ask) {
   }
   return { value: /** @type {Value | undefined} */ (held.value), error: held.error, current: held.version === wanted };
 }
-
-/** Changes whenever any study does. */
-export const revision = () => `${state.instrument?.revision}`;
-
-/**
- * @param {string} name
- * @param {string} [muscle] Whose detail it has; by default the one that was last worked in.
- */
-function study(name, muscle) {
-  return remote("study", name, `${revision()} ${muscle}`, async () => {
-    const reply = await get("/api/studies/{name}", { name, muscle_id: muscle });
-    // A muscle goes with the amendment that added it.
-    return reply.ok || !muscle ? reply : get("/api/studies/{name}", { name });
-  });
-}
-
-/** The study that is being recorded, with the detail of the muscle that is. */
-export function recordedStudy() {
-  const place = state.instrument?.place;
-  const found = place?.study ? study(place.study, place.muscle_id).value : undefined;
-  return found?.muscle_id === place?.muscle_id ? found : undefined;
-}
-
-/** The study that this window reads. */
-export function viewedStudy() {
-  return state.reading ? study(state.reading.name, state.reading.muscle) : { value: undefined, error: undefined };
-}
-
-export const knownMuscles = () => remote("muscles", "", "", () => get("/api/muscles", {})).value ?? [];
-export const offeredProtocols = () =>
-  remote("offered protocols", "", revision(), () => get("/api/protocols", { shipped: true })).value ?? [];
-
-export const savedProtocols = () => remote("protocols", "", revision(), () => get("/api/protocols", {})).value ?? [];

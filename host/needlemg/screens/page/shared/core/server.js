@@ -58,7 +58,7 @@ export async function download(asked, name) {
   const href = URL.createObjectURL(reply.value);
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEPT_FOR_DOWNLOAD_MS);
-  toast(`Saving ${name} in this browser's downloads.`, true);
+  toast(`Saving ${name} in this browser's downloads.`, { good: true });
 }
 
 /**

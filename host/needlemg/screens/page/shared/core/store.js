@@ -15,30 +15,23 @@ export function recalled(storage, key) {
   }
 }
 
-/** @type {Readonly<State>} */
-export let state = {
-  view: "examine",
+/** @type {SharedState} */
+const initial = {
   connection: "connecting",
   connections: 0,
-  reading: recalled(sessionStorage, "reads"),
   remote: {},
-  drafts: [],
   settings: {
     steps: {},
     filters: recalled(localStorage, "filters") ?? { high: 0, low: 0, notch: 0 },
     volume: 40,
-    examiner: localStorage.examiner ?? "",
-    protocol: "",
     ...recalled(localStorage, "settings"),
   },
   busy: [],
-  scope: { delayMs: 8, colours: new Map() },
-  pattern: "myopathic",
-  muscleSearch: "",
-  review: {},
-  report: {},
-  list: { words: "", binned: false, moved: [] },
+  trace: { delayMs: 8, colours: new Map() },
 };
+
+/** A screen that has more state adds it as it starts. */
+export let state = /** @type {Readonly<State>} */ (initial);
 
 /** @type {(() => void)[]} */
 const subscribers = [];
@@ -88,7 +81,7 @@ addEventListener("storage", ({ key }) => {
 });
 
 /** @param {string} text */
-export function toast(text, good = false) {
+export function toast(text, { good = false } = {}) {
   const shown = { text, good };
   update({ toast: shown });
   const lastsMs = TOAST_MS[good ? "good" : "bad"] + TOAST_MS.character * text.length;

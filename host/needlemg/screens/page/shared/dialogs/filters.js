@@ -58,6 +58,7 @@ async function checkLeads() {
   const reply = await reported(post("/api/electrodes", {}));
   close();
   if (!reply.ok) return;
-  toast(reply.value.text, !reply.value.problem);
-  beep(!reply.value.problem);
+  const good = !reply.value.problem;
+  toast(reply.value.text, { good });
+  beep({ good });
 }

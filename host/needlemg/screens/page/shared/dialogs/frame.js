@@ -1,6 +1,5 @@
 // What every dialog is made of.
 
-import { viewedStudy } from "../core/remote.js";
 import { closeDialog, state } from "../core/store.js";
 import { h } from "../core/view.js";
 import { button } from "../views/parts.js";
@@ -21,22 +20,13 @@ export const closeButton = (text = "Close", props = {}, close = closeDialog) =>
  * @param {string} text
  * @param {() => void} cancel
  */
-export function formButtons(text, cancel, disabled = false, cancelText = "Cancel") {
+export function formButtons(text, cancel, { disabled = false, cancelText = "Cancel" } = {}) {
   return h(
     "div",
     { className: "actions whole" },
     closeButton(cancelText, {}, cancel),
     h("button", { className: "primary", disabled }, text),
   );
-}
-
-/**
- * The study that a dialog was opened on, as it is now.
- * @param {Study} opened
- */
-export function latest(opened) {
-  const { value } = viewedStudy();
-  return value?.name === opened.name && value.revision >= opened.revision ? value : opened;
 }
 
 /**

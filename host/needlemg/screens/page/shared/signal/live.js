@@ -1,78 +1,45 @@
 // The live signal's way to the trace and the loudspeaker, and the beeps. Samples are too many to pass through the
-// store, so the scope holds them; its settings follow the store.
+// store, so the trace holds them; its settings follow the store.
 
-import { recordedStudy } from "../core/remote.js";
 import { remember, state, subscribe, toast, update, watch } from "../core/store.js";
 import { filterText, newFilter } from "./filters.js";
-import { Scope } from "./live_trace.js";
+import { LiveTrace } from "./live_trace.js";
 import { UNIT_COLOURS } from "./plot.js";
 import { sound } from "./sound.js";
 
-const GAINED_HZ = 880;
-const NOTHING_GAINED_HZ = 220;
-const STEP_HZ = { rest: 392, slight: 494, strong: 587, jitter: 659, muscle: 330 };
-// At slight effort, a spike on a faster sweep is wiped before its unit is known.
-/** @type {Record<Step, Partial<StepSettings> & { sweep: number, uv: number }>} */
-const USUAL = {
-  rest: { sweep: 10, uv: 50 },
-  slight: { sweep: 50, uv: 100 },
-  strong: { sweep: 100, uv: 1000 },
-  jitter: { sweep: 10, uv: 100, view: "trigger", trigger: 1 },
-};
-const JITTER_HIGH_PASS_HZ = 1000;
-const JITTER_DELAY_MS = 4;
+const GOOD_HZ = 880;
+const BAD_HZ = 220;
 export const GAINS_UV = [1, 10, 100, 1e3, 1e4, 1e5].flatMap((uv) => [uv, 2 * uv, 5 * uv]);
 const VIEW_MS = { raster: 10, trigger: 5, cascade: 2 };
 
-export const scope = new Scope(
-  Object.assign(document.createElement("canvas"), { id: "scope", ariaLabel: "Live trace, negative up" }),
+export const liveTrace = new LiveTrace(
+  Object.assign(document.createElement("canvas"), { id: "live-trace", ariaLabel: "Live trace, negative up" }),
 );
 let filter = newFilter(state.settings.filters);
+/** @type {() => LiveSetup} How the screen wants its live signal, as things stand */
+export let liveSetup;
 
-/** @returns {Step} Between muscles, the muscle is at rest. */
-function askedStep() {
-  const step = state.instrument?.place.step ?? "slight";
-  return step === "muscle" ? "rest" : step;
+/** @returns {TraceSettings} Each setup has its own gain and view, and each view of it its own sweep. */
+export function traceSettings() {
+  const { name, usual } = liveSetup();
+  return { view: "sweep", ...VIEW_MS, ...usual, ...state.settings.steps[name] };
 }
 
-const settingsName = () => (state.instrument?.bench ? `bench ${state.instrument.range_uv}` : askedStep());
-
-export const atRest = () => askedStep() === "rest";
-export const atJitter = () => askedStep() === "jitter";
-
-/** The examiner's own, but at the jitter step with its high-pass, under which single fibres stand apart. */
-const filters = () => ({ ...state.settings.filters, ...(atJitter() ? { high: JITTER_HIGH_PASS_HZ } : {}) });
-
-/** @returns {StepSettings} Each step has its own gain and view, and each view of it its own sweep. */
-export function stepSettings() {
-  const { bench, range_uv: rangeUv = 0 } = state.instrument ?? {};
-  // At the bench the trace begins with a fifth of the range in sight, or more, whatever the amplifier.
-  const usual = bench ? { sweep: 10, uv: GAINS_UV.find((uv) => 20 * uv >= rangeUv) ?? 5e5 } : USUAL[askedStep()];
-  return { view: "sweep", ...VIEW_MS, ...usual, ...state.settings.steps[settingsName()] };
+/** @param {Partial<TraceSettings>} changes */
+export function changeTraceSettings(changes) {
+  remember({ steps: { ...state.settings.steps, [liveSetup().name]: { ...traceSettings(), ...changes } } });
 }
 
-/** @param {Partial<StepSettings>} changes */
-export function changeStepSettings(changes) {
-  remember({ steps: { ...state.settings.steps, [settingsName()]: { ...stepSettings(), ...changes } } });
-}
+/** @param {Partial<State["trace"]>} changes */
+export const changeTrace = (changes) => update({ trace: { ...state.trace, ...changes } });
 
-/**
- * The sites of the muscle whose detail the study has, in the order kept.
- * @param {Study} study
- */
-export function keptSites(study) {
-  return [...study.rests, ...study.sites, ...study.jitter.sites].sort((a, b) =>
-    a.name.localeCompare(b.name, "en", { numeric: true }),
-  );
-}
-
-/** @param {boolean} good For an examiner whose eyes are on the needle */
-export const beep = (good) => sound.beep(good ? GAINED_HZ : NOTHING_GAINED_HZ);
+/** @param {{ good: boolean }} news For an examiner whose eyes are on the needle */
+export const beep = ({ good }) => sound.beep(good ? GOOD_HZ : BAD_HZ);
 
 /** @param {string} reason */
 export function refuse(reason) {
   toast(reason);
-  beep(false);
+  beep({ good: false });
 }
 
 /**
@@ -81,43 +48,45 @@ export function refuse(reason) {
  */
 export function onSamples(firstIndex, samplesUv) {
   const filteredUv = filter(samplesUv);
-  scope.push(firstIndex, filteredUv);
+  liveTrace.push(firstIndex, filteredUv);
   sound.play(filteredUv);
 }
 
-export function startLive() {
+/** @param {() => LiveSetup} setup */
+export function startLive(setup) {
+  liveSetup = setup;
   for (const gesture of ["pointerup", "keydown"]) addEventListener(gesture, () => sound.wake());
-  scope.onLevel = () => update({ scope: { ...state.scope, unit: undefined } });
+  liveTrace.onLevel = () => changeTrace({ unit: undefined });
   subscribe(applySettings);
   watch(
-    () => JSON.stringify(filters()),
-    () => (filter = newFilter(filters())),
+    () => JSON.stringify(setup().filters),
+    () => (filter = newFilter(setup().filters)),
   );
   watch(() => state.instrument, onInstrument);
-  watch(() => (state.view === "examine" ? recordedStudy() : undefined), onStudy);
   (function frame() {
-    if (scope.canvas.isConnected && !state.player) scope.draw();
+    if (liveTrace.canvas.isConnected && !setup().suspended) liveTrace.draw();
     requestAnimationFrame(frame);
   })();
 }
 
 function applySettings() {
-  const own = stepSettings();
-  const { unit, delayMs, colours, held, cursors } = state.scope;
-  Object.assign(scope, { held, cursorsShown: cursors });
-  sound.fullScaleUv = (state.instrument?.bench ? state.instrument.range_uv : 2500) / 4;
-  const note = filterText(filters());
-  Object.assign(scope, {
+  const own = traceSettings();
+  const { unit, delayMs, colours, held, cursors } = state.trace;
+  const { filters, loudestUv, maxDelayMs = Infinity, suspended = false } = liveSetup();
+  Object.assign(liveTrace, {
+    held,
+    cursorsShown: cursors,
     view: own.view,
     msPerDivision: own[own.view],
     uvPerDivision: own.uv,
     unit,
-    delayMs: atJitter() ? Math.min(delayMs, JITTER_DELAY_MS) : delayMs,
+    delayMs: Math.min(delayMs, maxDelayMs),
     colours,
-    note,
+    note: filterText(filters),
   });
+  sound.fullScaleUv = loudestUv;
   sound.volume = state.settings.volume / 100;
-  sound.muted = Boolean(state.player);
+  sound.muted = suspended;
 }
 
 /**
@@ -128,42 +97,23 @@ function onInstrument(now, before) {
   if (!now) return;
   colourUnits(now.heard);
   if (!before) return;
-  const where = (/** @type {Instrument} */ { place }) => `${place.study} ${place.muscle_id} ${place.step}`;
-  if (where(now) !== where(before)) {
-    scope.forgetUnits();
-    update({ scope: { ...state.scope, unit: undefined } });
-  }
-  scope.mark(atRest() ? [] : now.heard.firings);
-  if (now.study === before.study && now.place.step !== before.place.step) sound.beep(STEP_HZ[now.place.step]);
+  const { hidesUnits, hidesGoodNotices } = liveSetup();
+  liveTrace.mark(hidesUnits ? [] : now.heard.firings);
   if (now.notice.number === before.notice.number) return;
   if (!now.notice.good) refuse(now.notice.text);
-  else if (state.view !== "examine" || state.dialog || now.bench) toast(now.notice.text, true);
+  else if (!hidesGoodNotices) toast(now.notice.text, { good: true });
 }
 
 /**
  * A unit keeps its colour while it fires, and no two that are firing share one.
- * @param {Instrument["heard"]} heard
+ * @param {Schemas["LiveUnits"]} analysis
  */
 function colourUnits({ units, firings }) {
   const firing = new Set([...units.map(({ id }) => id), ...firings.map(([, id]) => id)]);
-  const colours = new Map([...state.scope.colours].filter(([id]) => firing.has(id)));
+  const colours = new Map([...state.trace.colours].filter(([id]) => firing.has(id)));
   for (const id of firing) {
     const free = UNIT_COLOURS.find((colour) => ![...colours.values()].includes(colour));
     if (free && !colours.has(id)) colours.set(id, free);
   }
-  if (`${[...colours]}` !== `${[...state.scope.colours]}`) update({ scope: { ...state.scope, colours } });
-}
-
-/**
- * After a Keep, a high beep means a relaxed muscle, new units or a pattern to judge.
- * @param {Study | undefined} now
- * @param {Study | undefined} before
- */
-function onStudy(now, before) {
-  if (!now || now.name !== before?.name || now.muscle_id !== before.muscle_id) return;
-  const site = keptSites(now).at(-1);
-  if (!site || keptSites(now).length <= keptSites(before).length) return;
-  const newUnits = now.diagnosis.unit_count > before.diagnosis.unit_count;
-  if ("pairs" in site) beep(now.jitter.pairs > before.jitter.pairs);
-  else beep("relaxed" in site ? site.relaxed : newUnits || ["moderate", "strong"].includes(site.effort));
+  if (`${[...colours]}` !== `${[...state.trace.colours]}`) changeTrace({ colours });
 }

@@ -31,10 +31,10 @@ const STALE = 2 * SAMPLES_PER_S; // then a triggered picture says that it is old
 const BLANK = 1 / 80; // of the width
 const STRIP_MARGIN = 8; // pixels; a line joins each sample to the one before
 
-export class Scope {
+export class LiveTrace {
   msPerDivision = 50; // at a faster sweep, a spike is wiped before its unit is known
   uvPerDivision = 100;
-  /** @type {ScopeView} */
+  /** @type {TraceView} */
   view = "sweep";
   delayMs = 8; // from the start of a triggered sweep to its potential
   /** @type {number | undefined} Its firings trigger in place of the level, and in a raster only they are coloured. */
@@ -192,7 +192,7 @@ export class Scope {
    * @param {number} to
    */
   #paint(count, starts, from, to) {
-    const area = surface(this.canvas, true);
+    const area = surface(this.canvas, { keep: true });
     const { pen, width, height } = area;
     /** @type {Scale} */
     const y = (uv) => height * (0.5 + uv / (DOWN * this.uvPerDivision));

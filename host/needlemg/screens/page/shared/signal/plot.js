@@ -30,7 +30,7 @@ export function measured(uv) {
  * @param {HTMLCanvasElement} canvas
  * @returns {Surface}
  */
-export function surface(canvas, keep = false) {
+export function surface(canvas, { keep = false } = {}) {
   const { clientWidth: width, clientHeight: height } = canvas;
   const pixels = [Math.round(width * devicePixelRatio), Math.round(height * devicePixelRatio)];
   if (canvas.width !== pixels[0] || canvas.height !== pixels[1]) [canvas.width, canvas.height] = pixels;
@@ -159,17 +159,4 @@ export function fitted(values, height, margin) {
   const low = Math.min(...values);
   const span = Math.max(...values) - low || 1;
   return (uv) => margin + ((uv - low) / span) * (height - 2 * margin);
-}
-
-/**
- * @param {HTMLCanvasElement} canvas
- * @param {Unit} unit
- */
-export function thumbnail(canvas, unit) {
-  const { pen, width, height } = surface(canvas);
-  const quarter = unit.waveform_uv.length >> 2;
-  const shown = unit.waveform_uv.slice(quarter, -quarter);
-  stroke(pen, unitColour(unit), 1.25, () =>
-    trace(pen, (at) => shown[at], shown.length, width, fitted(shown, height, 6)),
-  );
 }

@@ -1,9 +1,9 @@
-// The live trace with its warnings, its units' cards, the gauge of effort, and its controls.
+// The live trace with its warnings, its units' cards and its controls.
 
 import { post, reported } from "../core/server.js";
-import { openDialog, remember, state, update } from "../core/store.js";
+import { openDialog, remember, state } from "../core/store.js";
 import { canvas, h } from "../core/view.js";
-import { atRest, changeStepSettings, GAINS_UV, scope, stepSettings } from "../signal/live.js";
+import { changeTrace, changeTraceSettings, GAINS_UV, liveSetup, liveTrace, traceSettings } from "../signal/live.js";
 import { fitted, stroke, surface, trace, voltage } from "../signal/plot.js";
 import { button, flag, select, stepper } from "./parts.js";
 
@@ -29,25 +29,22 @@ export const DELAY = {
   more: "More delay",
   words: (/** @type {number} */ ms) => `Delay ${ms} ms`,
 };
-/** @type {[ScopeView, string][]} */
+/** @type {[TraceView, string][]} */
 const VIEWS = [
   ["sweep", "Sweep"],
   ["raster", "Raster"],
   ["trigger", "Trigger"],
   ["cascade", "Cascade"],
 ];
-// At the Strong step the effort is taken to be full, and little activity is a finding.
-const ACTIVITY = { rest: "none", slight: "sparse", moderate: "moderate", strong: "dense", unknown: "unknown" };
-
 /** @param {Child} cover Lies over it while there is no signal */
 export function screen(cover) {
-  const triggered = ["trigger", "cascade"].includes(stepSettings().view);
+  const triggered = ["trigger", "cascade"].includes(traceSettings().view);
   const warnings = state.instrument?.warnings ?? [];
-  const delay = stepper(DELAY, state.scope.delayMs, (delayMs) => update({ scope: { ...state.scope, delayMs } }));
+  const delay = stepper(DELAY, state.trace.delayMs, (delayMs) => changeTrace({ delayMs }));
   return h(
     "div",
     { id: "screen" },
-    scope.canvas,
+    liveTrace.canvas,
     h(
       "ul",
       { id: "warnings", ariaLive: "polite" },
@@ -59,34 +56,21 @@ export function screen(cover) {
   );
 }
 
-export function gauge() {
-  if (atRest() || !state.instrument?.connected) return undefined; // what fires at rest is no effort
-  const { effort, gauge: share } = state.instrument.heard;
-  const strong = state.instrument.place.step === "strong";
-  return h(
-    "div",
-    { id: "gauge" },
-    h("small", {}, strong ? "Activity " : "Effort "),
-    h("b", { id: "effort" }, strong ? ACTIVITY[effort] : effort),
-    h("div", {}, h("i", { id: "needle", attrs: { style: `width: ${100 * share}%` } })),
-  );
-}
-
 /** @param {Child} more Stands among the controls */
 export function traceControls(more) {
-  const own = stepSettings();
+  const own = traceSettings();
   const rangeUv = state.instrument?.range_uv ?? 2500;
   const otherRange = () => reported(post("/api/range", {}, { range_uv: rangeUv === 2500 ? 10000 : 2500 }));
-  /** @param {ScopeView} view */
+  /** @param {TraceView} view */
   const chooseView = (view) => {
-    changeStepSettings({ view });
-    if (view === "sweep") update({ scope: { ...state.scope, unit: undefined } });
+    changeTraceSettings({ view });
+    if (view === "sweep") changeTrace({ unit: undefined });
   };
   return h(
     "footer",
     {},
-    stepper(SWEEP, own[own.view], (ms) => changeStepSettings({ [own.view]: ms })),
-    stepper(state.instrument?.bench ? { ...GAIN, steps: GAINS_UV } : GAIN, own.uv, (uv) => changeStepSettings({ uv })),
+    stepper(SWEEP, own[own.view], (ms) => changeTraceSettings({ [own.view]: ms })),
+    stepper({ ...GAIN, steps: liveSetup().gainsUv }, own.uv, (uv) => changeTraceSettings({ uv })),
     select(VIEWS, own.view, chooseView, { id: "view", ariaLabel: "View" }),
     more,
     button(`±${voltage(Number(rangeUv.toPrecision(3)))}`, otherRange, { id: "range", ariaLabel: "Input range" }),
@@ -108,8 +92,8 @@ export function traceControls(more) {
 
 /** There are as many as there are colours; the other units are only counted. */
 function cards() {
-  const units = atRest() ? [] : (state.instrument?.heard.units ?? []);
-  const shown = units.filter(({ id }) => state.scope.colours.has(id));
+  const units = liveSetup().hidesUnits ? [] : (state.instrument?.heard.units ?? []);
+  const shown = units.filter(({ id }) => state.trace.colours.has(id));
   const others = units.length - shown.length;
   return h(
     "div",
@@ -121,11 +105,11 @@ function cards() {
 
 /** @param {Schemas["LiveUnit"]} unit */
 function card({ id, rate_hz: rateHz, count, template_uv: templateUv }) {
-  const colour = state.scope.colours.get(id) ?? "";
-  const chosen = id === state.scope.unit;
+  const colour = state.trace.colours.get(id) ?? "";
+  const chosen = id === state.trace.unit;
   const follow = () => {
-    if (stepSettings().view === "sweep") changeStepSettings({ view: "cascade" });
-    update({ scope: { ...state.scope, unit: chosen ? undefined : id } });
+    if (traceSettings().view === "sweep") changeTraceSettings({ view: "cascade" });
+    changeTrace({ unit: chosen ? undefined : id });
   };
   const content = [
     canvas({}, drawTemplate, templateUv.join(), colour),

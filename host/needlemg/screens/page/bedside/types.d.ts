@@ -1,0 +1,82 @@
+// The bedside screen's names for the server's types, and its part of the store.
+
+type Instrument = Schemas["BedsideState"];
+type ExaminationPlace = Schemas["PlaceView"];
+type Study = Schemas["StudyView"];
+type MuscleRow = Schemas["MuscleRow"];
+type WorkingSite = Schemas["WorkingSite"];
+type RestingSite = Schemas["RestingSite"];
+type Unit = Schemas["UnitView"];
+type Discharge = Schemas["DischargeView"];
+type Side = MuscleRow["side"];
+type Step = WorkingSite["step"];
+
+/** A box for text. One with `saves` sends itself; the others wait for their form's button. */
+type Field = {
+  key: string;
+  saved: string;
+  study?: Study;
+  saves?: { kind: "conclusion" } | { kind: "comment"; muscle: string };
+};
+type Draft = {
+  id: string;
+  window: string;
+  key: string;
+  text: string;
+  study?: string;
+  subject?: string;
+  seen: number;
+  saves?: Field["saves"];
+  /** A request whose answer never came. It is sent again as it was. */
+  unanswered?: { id: string; text: string };
+  /** The instrument has it, in revision `seen`. It is shown until the page has that revision too. */
+  delivered?: boolean;
+  problem?: string;
+  stale?: boolean;
+};
+
+type Player = {
+  title: string;
+  raw: Float32Array;
+  marks: [sample: number, text: string][];
+  unit?: Unit;
+  kinds?: Record<string, string>;
+  action?: { text(seconds: number): string; run(start: number, end: number, kind: string): Promise<unknown> };
+  kind: string;
+  mode: "sweep" | "raster" | "cascade";
+  middle: number;
+  sweepMs: number;
+  gainUv: number;
+  delayMs: number;
+  playingAt?: number;
+};
+
+interface Settings {
+  examiner: string;
+  protocol: string;
+}
+
+/** One that is about a study holds it as it was when the dialog opened, so it can never be about another. */
+interface Dialogs extends Record<"details" | "signing" | "amending" | "resuming" | "history", { study: Study }> {
+  protocols: unknown;
+  player: unknown;
+  clock: { chosen: number };
+  grading: { study: Study; muscle: string };
+  muscle: { study: Study; renaming?: MuscleRow };
+}
+
+type ViewName = "examine" | "review" | "summary" | "report" | "studies";
+type Chosen = { site: string; unit?: number; discharge?: number };
+
+interface State {
+  view: ViewName;
+  /** The study and muscle that this window reads. Recording into another never changes it. */
+  reading?: { name: string; muscle?: string };
+  drafts: Draft[];
+  pattern: NonNullable<Schemas["Patient"]["pattern"]>;
+  muscleSearch: string;
+  review: { of?: string; selected?: Chosen; merging?: boolean; cursors?: [number, number]; dragged?: 0 | 1 };
+  report: { of?: string; signature?: number };
+  list: { words: string; binned: boolean; moved: { name: string; at: number; text: string }[]; exported?: string[] };
+  player?: Player;
+}
