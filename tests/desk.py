@@ -110,11 +110,16 @@ class Desk:
     def post(self, path, **body):
         return self.client.post(f"/api/studies/{self.name}{path}", json=body)
 
-    def act(self, kind, *, seen=None, id=None, confirmed=False, **fields):
-        """By default, as one who has seen the study as it is."""
-        seen = self.clinic.study(self.name).log.revision if seen is None else seen
-        actions = [{"kind": kind, **fields}]
-        return self.post("/actions", id=id or secrets.token_hex(8), seen=seen, confirmed=confirmed, actions=actions)
+    def act(self, kind, *, study=None, seen=None, id=None, confirmed=False, **fields):
+        """By default on the desk's own study, as one who has seen it as it is."""
+        study = study or self.name
+        seen = self.clinic.study(study).log.revision if seen is None else seen
+        body = {"id": id or secrets.token_hex(8), "seen": seen, "confirmed": confirmed}
+        return self.client.post(f"/api/studies/{study}/actions", json={**body, "actions": [{"kind": kind, **fields}]})
+
+    def undo(self):
+        """Take back what Undo offers in the present muscle."""
+        return self.act("undo", of=self.get().json()["in_muscle"]["undo"]["revision"])
 
     @property
     def place(self):

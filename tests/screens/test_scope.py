@@ -22,7 +22,10 @@ def test_readings_a_marked_capture_from_two_tabs_and_the_last_minute(page, run, 
     with server(port, tmp_path, command="scope") as (url, _):
         page.goto(url)
         expect(page.locator("#scale")).to_contain_text("stated")
-        assert page.locator("#live-trace").bounding_box()["height"] > 2 * page.locator("#spectrum").bounding_box()["height"]
+        assert (
+            page.locator("#live-trace").bounding_box()["height"]
+            > 2 * page.locator("#spectrum").bounding_box()["height"]
+        )
         page.wait_for_timeout(400)
         page.dblclick("#record")
         expect(page.locator("#saved")).to_contain_text("1 s")

@@ -21,13 +21,19 @@ def start(page, url, subject):
     return page.request.post(f"{url}api/studies", data=study).json()["name"]
 
 
+def act(page, url, name, **action):
+    seen = page.request.get(f"{url}api/studies/{name}/revision").json()
+    body = {"id": f"after-revision-{seen}", "seen": seen, "actions": [action]}
+    assert page.request.post(f"{url}api/studies/{name}/actions", data=body).ok
+
+
 def test_reading_in_any_window_never_moves_keep_or_the_foot_switch(page, emg, tmp_path):
     with (
         Simulator(emg.recording, presses_s=range(5, 120, 3)) as board,
         bedside_rig.server(board.port, tmp_path) as (url, _),
     ):
         old, new = start(page, url, "OLD"), start(page, url, "NEW")
-        page.request.post(f"{url}api/studies/{new}/grades", data={"muscle": 0, "grades": {"duration": "normal"}})
+        act(page, url, new, kind="grade", muscle="m1", grades={"duration": "normal"})
         page.request.post(f"{url}api/studies/{new}/muscles", data={"muscle": "soleus", "side": "left"})
         page.goto(f"{url}#summary")
         page.locator("#table td").first.tap()
@@ -61,7 +67,7 @@ def test_text_outlasts_a_dead_server_and_a_reload_and_two_windows_settle_a_clash
         expect(page.locator("#conclusion-status")).to_contain_text("Unsaved")
         page.goto("about:blank")
     with bedside_rig.server(NO_BOARD, tmp_path, url.removeprefix("http://").rstrip("/")):
-        page.request.post(f"{url}api/studies/{name}/conclusion", data={"text": "Theirs."})
+        act(page, url, name, kind="conclusion", value="Theirs.")
         page.goto(f"{url}#summary")
         expect(page.locator("#conclusion")).to_have_value("Mine.")
         expect(page.locator("#conclusion-status")).to_contain_text("it says: “Theirs.”")

@@ -14,7 +14,7 @@ def examined(tmp_path_factory, myopathic_sites):
     desk.take_in([synthesize_rest("fibrillation", amplitude_uv=150, seed=1).recording], at_rest=True)
     desk.post("/muscles", muscle="@<i>soleus", side="right")
     desk.take_in([synthesize("myopathic", seconds=2, units=5, seed=seed).recording for seed in range(211, 214)], "m2")
-    desk.post("/go", muscle=0)
+    desk.post("/go", muscle_id="m1")
     return desk.clinic.folder
 
 

@@ -93,7 +93,7 @@ def test_a_sites_and_a_discharges_identities_never_move(desk, emg):
     desk.act("add_discharge", site="epoch-006", name="myotonic", start_s=2)
     assert [each["id"] for each in view(desk)["rests"][0]["discharges"]] == [0, 2]
     assert desk.act("judge_discharge", site="epoch-006", discharge=1, verdict="reject").status_code == 400
-    desk.post("/decide", epoch="epoch-006", discharge=1, action="reject")  # by position
+    desk.act("judge_discharge", site="epoch-006", discharge=2, verdict="reject")
     assert [each["standing"] for each in view(desk)["rests"][0]["discharges"]] == ["suggested", "rejected"]
 
 
@@ -118,7 +118,7 @@ def test_an_empty_row_can_be_removed_and_moves_no_position(desk):
         desk.act("add_muscle", name=name, side="left")
     assert "so its row stays" in desk.act("remove_muscle", muscle="m1").json()["error"]
     desk.act("remove_muscle", muscle="m3")
-    desk.post("/grades", muscle=3, grades=ALL_NORMAL)
+    desk.act("grade", muscle="m4", grades=ALL_NORMAL)
     rows = view(desk)["muscles"]
     assert [(each["shown"], each["answer"]) for each in rows[2:]] == [
         (False, "no signal kept"),
@@ -145,8 +145,6 @@ def test_a_grade_that_denies_a_confirmed_discharge_asks_first_and_the_report_sho
     assert conflict in pages(desk.get("/report.pdf").content)[0]
     desk.act("undo", of=graded)
     assert view(desk)["muscles"][0]["conflicts"] == []
-    assert desk.post("/grades", muscle=0, grades=ALL_NORMAL).is_success  # a released route cannot be asked
-    assert view(desk)["muscles"][0]["conflicts"] == [conflict]
 
 
 def test_keeping_again_takes_only_signal_that_is_not_yet_kept(desk):
@@ -178,13 +176,13 @@ def test_a_stretch_goes_to_a_muscle_that_was_left_with_nothing(desk, emg):
 def test_the_same_file_is_never_two_sites_whatever_its_gain_or_sign(desk, myopathic_sites, emg):
     own = read(desk.folder / "epoch-002.hea")
     for recording in (myopathic_sites[1], dataclasses.replace(own, samples_uv=-2 * own.samples_uv)):
-        refused = desk.post("/import", files=uploaded([emg.recording, recording]), muscle=1)
+        refused = desk.post("/import", files=uploaded([emg.recording, recording]), muscle_id="m2")
         assert refused.json()["error"] == "site001 is already in the study, as Site 2 of the left biceps brachii."
     assert "the same signal" in desk.post("/import", files=uploaded([emg.recording] * 2)).json()["error"]
     assert len(list(desk.folder.glob("*.hea"))) == 9
 
     discarded = desk.act("discard_site", site="epoch-002").json()["revision"]  # it was in the wrong muscle
-    assert desk.post("/import", files=uploaded([own]), muscle=1).is_success
+    assert desk.post("/import", files=uploaded([own]), muscle_id="m2").is_success
     assert "never two sites" in desk.act("undo", of=discarded).json()["error"]
 
 
@@ -279,7 +277,7 @@ def test_the_next_patient_does_not_wait_for_a_signature(desk, monkeypatch, emg):
     drawing, go_on, first = threading.Event(), threading.Event(), desk.name
     monkeypatch.setattr(rendering, "rendered", lambda *_: (drawing.set(), go_on.wait(60), b"report")[-1])
     with ThreadPoolExecutor(1) as window:
-        signing = window.submit(desk.post, "/sign", examiner="A")
+        signing = window.submit(desk.act, "sign", examiner="A")
         assert drawing.wait(60)
         desk.client.post("/api/studies", json={"subject": "Next", "muscle": "deltoid", "side": "left"})
         desk.stream(emg.recording.samples_uv)
@@ -296,7 +294,7 @@ def test_a_mistyped_year_can_be_corrected_and_an_amendment_before_its_signature_
     desk.start("P")
     desk.act("sign", examiner="A")
     desk.client.post("/api/clock", json={"now": f"{this_year}-01-05T11:00"})
-    assert "before signature 1 of 2072-01-05" in desk.post("/amend", reason="R").json()["error"]
+    assert "before signature 1 of 2072-01-05" in desk.act("amend", reason="R").json()["error"]
     assert desk.act("amend", reason="The year.", confirmed=True).is_success
     assert "must be written as" in desk.act("created", value="5 January").json()["error"]
     desk.act("created", value=f"{this_year}-01-05T10:00")
@@ -308,7 +306,7 @@ def test_a_mistyped_year_can_be_corrected_and_an_amendment_before_its_signature_
 
 def test_coming_back_to_a_study_gives_the_muscle_that_was_left(desk):
     first = desk.name
-    desk.post("/go", muscle=1, step="strong")
+    desk.post("/go", muscle_id="m2", step="strong")
     desk.client.post("/api/studies", json={"subject": "Other", "muscle": "deltoid", "side": "left"})
     desk = Desk(desk.clinic.folder)
     desk.client.post(f"/api/studies/{first}/open")

@@ -27,20 +27,20 @@ def test_a_discarded_site_counts_for_nothing_keeps_its_name_and_recording_and_co
     before = desk.get().json()
     first, *others = before["sites"]
     for site in (first, before["rests"][0]):
-        desk.post("/discard", epoch=site["name"])
+        desk.act("discard_site", site=site["name"])
     desk = Desk(desk.clinic.folder)
     after = desk.get().json()
     assert [site["label"] for site in after["sites"]] == [site["label"] for site in others]
     assert after["diagnosis"]["unit_count"] < before["diagnosis"]["unit_count"]
     assert "fibrillation?" not in desk.get("/summary.csv").text
     assert "Discarded by the examiner</b> Site 1, Rest 1" in desk.get("/report").text
-    assert "no longer there" in desk.post("/discard", epoch=first["name"]).json()["error"]
+    assert "no longer there" in desk.act("discard_site", site=first["name"]).json()["error"]
     for site in others:
-        desk.post("/discard", epoch=site["name"])
+        desk.act("discard_site", site=site["name"])
     assert desk.get().json()["diagnosis"]["finding"] == "inconclusive"
     assert desk.get("/report").status_code == 200
     for _ in range(2 + len(others)):
-        desk.post("/undo")
+        desk.undo()
     assert but_for_its_history(desk.get().json()) == but_for_its_history(before)
 
 
@@ -54,7 +54,7 @@ def test_the_steps_lead_to_the_next_muscle_and_outlast_a_restart(desk):
     assert desk.get().json()["details"]["muscle"] == "deltoid"
     desk.post("/muscles", muscle="trapezius", side="left")  # the deltoid has nothing, and keeps its position
     assert [each["name"] for each in desk.get().json()["muscles"]][2:] == ["deltoid", "trapezius"]
-    assert "no such muscle" in desk.post("/go", muscle=4).json()["error"]
+    assert desk.post("/go", muscle_id="m5").status_code == 400
 
 
 def test_a_wrongly_named_muscle_keeps_its_recordings(desk):
@@ -67,8 +67,8 @@ def test_a_wrongly_named_muscle_keeps_its_recordings(desk):
 def test_a_discharge_is_confirmed_or_rejected_and_leaves_a_disease_as_it_is(desk):
     before, cells = desk.get().json(), []
     assert "1 discharge to confirm" in " ".join(before["muscles"][0]["missing"])
-    for action in ("accept", "reject"):
-        desk.post("/decide", epoch="epoch-006", discharge=0, action=action)
+    for verdict in ("accept", "reject"):
+        desk.act("judge_discharge", site="epoch-006", discharge=0, verdict=verdict)
         after = desk.get().json()
         assert after["diagnosis"]["consistent_with"] == before["diagnosis"]["consistent_with"] == ["myopathic"]
         cells.append(after["muscles"][0]["cells"][1])
@@ -76,7 +76,7 @@ def test_a_discharge_is_confirmed_or_rejected_and_leaves_a_disease_as_it_is(desk
         f"{each}\n1 site examined" for each in ("fibrillation? at 1 site", "fibrillation at 1 site", "none")
     ]
     assert len(desk.get("/rests/epoch-006?discharge=0").json()["samples_uv"]) == 100_000
-    assert desk.post("/decide", epoch="epoch-001", discharge=0, action="accept").status_code == 400
+    assert desk.act("judge_discharge", site="epoch-001", discharge=0, verdict="accept").status_code == 400
 
 
 def test_a_muscle_that_the_model_does_not_know_is_measured_and_gets_no_finding(desk, run):
@@ -93,7 +93,7 @@ def test_a_muscle_that_the_model_does_not_know_is_measured_and_gets_no_finding(d
 
 
 def test_users_text_stays_text_in_the_table_and_the_report(desk):
-    desk.post("/conclusion", text='+1, "<script>"\nmore')
+    desk.act("conclusion", value='+1, "<script>"\nmore')
     rows = list(csv.DictReader(io.StringIO(desk.get("/summary.csv").content.decode("utf-8-sig"))))
     assert [(each["subject"], each["muscle"]) for each in rows] == [
         ("'=cmd()", "biceps brachii"),
@@ -106,7 +106,7 @@ def test_users_text_stays_text_in_the_table_and_the_report(desk):
 
 
 def test_a_record_left_by_a_crash_goes_to_its_own_muscle_and_step(desk, monkeypatch):
-    desk.post("/go", muscle=1, step="rest")
+    desk.post("/go", muscle_id="m2", step="rest")
     desk.stream(synthesize_rest().recording.samples_uv)
     with monkeypatch.context() as patch, pytest.raises(SystemExit):
         patch.setattr(Study, "saved", lambda _: sys.exit())

@@ -34,10 +34,11 @@ def private(tmp_path_factory, myopathic_sites):
     rest = synthesize_rest("fibrillation", amplitude_uv=150, seed=1).recording
     desk.take_in([dataclasses.replace(myopathic_sites[0], notes=notes)])
     desk.take_in([dataclasses.replace(rest, notes={})], at_rest=True)
-    desk.post("/grades", muscle=0, grades={"fibrillations": "2+", "sharp_waves": "1+", "comment": "tapir"})
+    desk.act("grade", muscle="m1", grades={"fibrillations": "2+", "sharp_waves": "1+"})
+    desk.act("comment", muscle="m1", value="tapir")
     desk.post("/muscles", muscle="walrus", side="right")
-    desk.post("/grades", muscle=1, grades=ALL_NORMAL)
-    desk.post("/conclusion", text="zebra")
+    desk.act("grade", muscle="m2", grades=ALL_NORMAL)
+    desk.act("conclusion", value="zebra")
     return desk.clinic.folder
 
 
@@ -71,8 +72,8 @@ def table(path):
 
 
 def test_one_touch_writes_a_valid_data_set_with_the_same_samples_and_nothing_personal(own):
-    assert own.post("/sign", examiner="Lovelace").is_success
-    assert own.post("/diagnosis", diagnosis="myopathic").is_success
+    assert own.act("sign", examiner="Lovelace").is_success
+    assert own.act("diagnosis", value="myopathic").is_success
     folder = Path(own.client.post("/api/export", json={}).json()["folder"])
     assert errors_in(folder) == []
     for before, after in zip(cases_in(own.clinic.folder)[0].sites, cases_in(folder)[0].sites, strict=True):
@@ -107,7 +108,7 @@ def test_exporting_again_adds_and_follows_a_corrected_code(own, desk, tmp_path):
     assert exported(desk, folder).simulated == 1
     assert exported(own, folder).sites == 2
     assert list(folder.glob("sub-*")) == [before]
-    own.post("/details", subject="Babbage")
+    own.act("subject", value="Babbage")
     exported(own, folder)
     assert not before.exists()
     exported(desk, folder, simulated=True)
@@ -146,7 +147,7 @@ def test_a_folder_of_other_files_is_refused(own):
 def test_studies_and_their_export_teach_the_same(own, tmp_path, run):
     with pytest.raises(InputError, match="final diagnosis"):
         rows_of(own.clinic.folder)
-    own.post("/diagnosis", diagnosis="myopathic")
+    own.act("diagnosis", value="myopathic")
     run("export", own.clinic.folder, "--bids", folder := own.clinic.folder / "bids")
     answers = []
     for source in (own.clinic.folder, folder):
@@ -179,8 +180,8 @@ def test_evaluate_scores_the_suggestions_before_any_diagnosis_is_known(own, run)
 
 
 def test_a_patients_muscle_that_was_graded_normal_is_no_example_of_the_disease(own):
-    own.post("/diagnosis", diagnosis="neurogenic")
-    own.post("/grades", muscle=0, grades=ALL_NORMAL)
+    own.act("diagnosis", value="neurogenic")
+    own.act("grade", muscle="m1", grades=ALL_NORMAL)
     with pytest.raises(InputError, match="holds no study"):
         rows_of(own.clinic.folder)
 
@@ -195,27 +196,27 @@ def test_exporting_again_writes_only_what_changed_and_tells_its_progress(own, tm
     own.act("grade", muscle="m1", grades=ALL_NORMAL)
     exported(own, folder)
     before = written(folder)
-    own.client.post(f"/api/studies/{first}/conclusion", json={"text": "No part of an export."})
+    own.act("conclusion", study=first, value="No part of an export.")
     done = export([own.clinic.folder], folder, progress=lambda _, *step: steps.append(step))
     assert (done.unchanged, written(folder), steps) == (2, before, [(1, 2), (2, 2)])
     own.act("grade", muscle="m1", grades={"duration": "increased"})
     assert exported(own, folder).unchanged == 1
     assert {path.parent.name for path, time in written(folder).items() if before[path] != time} == {"beh"}
-    own.client.post(f"/api/studies/{first}/edit", json={"epoch": "epoch-001", "unit": 1, "action": "reject"})
+    own.act("judge_unit", study=first, site="epoch-001", unit=1, verdict="reject")
     assert exported(own, folder).unchanged == 1
     next(folder.rglob("*.bdf")).unlink()
     assert (exported(own, folder).unchanged, len(list(folder.rglob("*.bdf")))) == (1, 2)
 
 
 def test_a_later_study_with_no_diagnosis_leaves_the_subjects(own, tmp_path):
-    own.post("/diagnosis", diagnosis="myopathic")
+    own.act("diagnosis", value="myopathic")
     first = own.name
     own.start("Lovelace")
     own.act("grade", muscle="m1", grades=ALL_NORMAL)
     for source in (own.clinic.folder, own.folder):
         export([source], tmp_path / "set", progress=no_progress)
         assert [row["diagnosis"] for row in table(tmp_path / "set/participants.tsv")] == ["myopathic"]
-    own.client.post(f"/api/studies/{first}/diagnosis", json={"diagnosis": ""})
+    own.act("diagnosis", study=first, value="")
     exported(own, tmp_path / "set")
     assert [row["diagnosis"] for row in table(tmp_path / "set/participants.tsv")] == ["n/a"]
 

@@ -64,7 +64,7 @@ def test_a_start_reads_only_the_studies_that_have_changed(desk, monkeypatch):
     assert (restarted.client.get("/api/studies").json(), restarted.get().status_code) == (before, 200)
     assert read == [desk.name]
 
-    desk.client.post(f"/api/studies/{first}/details", json={"subject": "Corrected"})
+    desk.act("subject", study=first, value="Corrected")
     assert restarted.client.get("/api/search?words=corrected").json()["studies"][0]["answer"] == "myopathic"
     (desk.clinic.folder / "catalogue.json").write_text("{")
     assert len(Desk(desk.clinic.folder).client.get("/api/studies").json()) == 4

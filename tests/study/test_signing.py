@@ -29,17 +29,17 @@ def row(desk, at=0):
 
 def test_the_examiners_grades_are_kept_and_shown_apart_from_the_suggestions(desk):
     assert row(desk)["graded"][1] == {"grade": "1 site", "symbol": "1 site?", "suggested": True, "abnormal": True}
-    desk.post("/grades", muscle=0, grades=ALL_NORMAL)
+    desk.act("grade", muscle="m1", grades=ALL_NORMAL)
     after = row(Desk(desk.clinic.folder))
     assert [each["symbol"] for each in after["graded"]] == [*"N0000NNNNN", "full"]
     assert (after["caution"], after["answer"]) == ("", "myopathic")
-    desk.post("/grades", muscle=0, grades={"fibrillations": ""})
+    desk.act("grade", muscle="m1", grades={"fibrillations": ""})
     assert row(desk)["graded"][1]["suggested"]
 
 
 def test_a_muscle_with_no_signal_can_be_graded_and_its_fibrillations_rule_out_normal(desk):
     desk.post("/muscles", muscle="lumbar paraspinal", side="left")
-    desk.post("/grades", muscle=2, grades={"fibrillations": "2+", "other_discharges": "myotonic, cramp"})
+    desk.act("grade", muscle="m3", grades={"fibrillations": "2+", "other_discharges": "myotonic, cramp"})
     desk.post("/muscles", muscle="soleus", side="left")
     assert [row(desk, 2)[key] for key in ("answer", "innervation")] == [
         "abnormal: myopathic or neurogenic",
@@ -53,71 +53,62 @@ def test_a_muscle_with_no_signal_can_be_graded_and_its_fibrillations_rule_out_no
         {"grades": {"fibrillations": "5+"}},
         {"grades": {"size": "normal"}},
         {"grades": {"other_discharges": "none, cramp"}},
-        {"muscle": 9},
+        {"muscle": "m9"},
     ],
 )
 def test_a_wrong_grade_changes_nothing(desk, change):
-    assert desk.post("/grades", **{"muscle": 0, "grades": {"duration": "normal"}, **change}).status_code == 400
+    assert desk.act("grade", **{"muscle": "m1", "grades": {"duration": "normal"}, **change}).status_code == 400
     assert row(desk)["grades"] == {}
 
 
-def test_nothing_that_another_window_wrote_is_overwritten_unseen(desk):
-    desk.post("/conclusion", text="First", replacing="")
-    answer = desk.post("/conclusion", text="Second", replacing="")
-    assert (answer.status_code, answer.json()["current"]) == (409, "First")
-    desk.post("/grades", muscle=0, grades={"duration": "normal"})
-    assert (
-        desk.post("/grades", muscle=0, grades={"duration": "increased"}, replacing={"duration": ""}).status_code == 409
-    )
-    before = {"subject": "=cmd()", "age": 44, "notes": ""}
-    assert desk.post("/details", **{**before, "age": 9}, replacing=before).status_code == 200
-    assert desk.post("/details", **{**before, "subject": "P2"}, replacing=before).status_code == 200
-    assert desk.post("/details", **{**before, "age": 50}, replacing=before).status_code == 409
+def test_a_corrected_age_reaches_the_finding(desk):
+    desk.act("age", value=9)
+    desk.act("subject", value="P2")
     study = desk.get().json()
     assert (study["details"]["subject"], study["diagnosis"]["age"], study["known"]) == ("P2", 9, False)
-    assert desk.post("/details", subject="P2", age="old").json()["error"].startswith("The age must be a whole number")
+    assert desk.act("age", value="old").json()["error"].startswith("The age must be a whole number")
 
 
 def test_a_discharge_is_renamed_or_added_and_that_can_be_undone(desk):
     before = desk.get().json()
-    desk.post("/discharge", epoch="epoch-006", discharge=0, kind="end_plate")
-    desk.post("/discharge", epoch="epoch-006", kind="myokymic", start_s=1, end_s=2)
+    desk.act("judge_discharge", site="epoch-006", discharge=0, verdict="accept", name="end_plate")
+    desk.act("add_discharge", site="epoch-006", name="myokymic", start_s=1, end_s=2)
     renamed, added = desk.get().json()["rests"][0]["discharges"]
     assert (renamed["kind"], renamed["edit"]) == ("end_plate", "renamed (automatically fibrillation)")
     assert (added["standing"], 1 <= added["times_s"][0] <= 2) == ("confirmed", True)
     assert "added and" in desk.get("/report").text
-    assert desk.post("/discharge", epoch="epoch-001", kind="myokymic").status_code == 400
-    assert desk.post("/discharge", epoch="epoch-006", kind="myokymic", start_s=99).status_code == 400
-    desk.post("/undo", muscle=0)
-    desk.post("/undo", muscle=0)
+    assert desk.act("add_discharge", site="epoch-001", name="myokymic").status_code == 400
+    assert desk.act("add_discharge", site="epoch-006", name="myokymic", start_s=99).status_code == 400
+    desk.undo()
+    desk.undo()
     assert but_for_its_history(desk.get().json()) == but_for_its_history(before)
 
 
 def test_signing_locks_a_study_and_fixes_its_report_and_a_change_is_a_dated_amendment(desk, run, tmp_path):
     folder = desk.clinic.folder / desk.first
-    desk.post("/conclusion", text="A myopathy.")
-    assert desk.post("/sign", examiner="Examiner A").status_code == 200
+    concluded = desk.act("conclusion", value="A myopathy.").json()["revision"]
+    assert desk.act("sign", examiner="Examiner A").status_code == 200
     signed = desk.get("/report.pdf").content
     assert "Signed by Examiner A on 20" in pages(signed)[0]
     assert desk.client.get("/api/state").json()["study"] is Desk(desk.clinic.folder).clinic.open_name is None
-    for route, body in {
-        "conclusion": {"text": "x"},
-        "grades": {"muscle": 0, "grades": ALL_NORMAL},
-        "details": {"subject": "x"},
-        "edit": {"epoch": "epoch-001", "unit": 1, "action": "reject"},
-        "discard": {"epoch": "epoch-001"},
-        "undo": {},
-        "open": {},
+    for kind, fields in {
+        "conclusion": {"value": "x"},
+        "grade": {"muscle": "m1", "grades": ALL_NORMAL},
+        "subject": {"value": "x"},
+        "judge_unit": {"site": "epoch-001", "unit": 1, "verdict": "reject"},
+        "discard_site": {"site": "epoch-001"},
+        "undo": {"of": concluded},
         "sign": {"examiner": "B"},
     }.items():
-        assert "signed and locked" in desk.post(f"/{route}", **body).json()["error"], route
+        assert "signed and locked" in desk.act(kind, **fields).json()["error"], kind
+    assert "signed and locked" in desk.post("/open").json()["error"]
     assert run("diagnose", folder, "--report", tmp_path / "r.pdf").status == 0
     assert (tmp_path / "r.pdf").read_bytes() == signed
 
-    desk.post("/amend", reason="A biopsy came back.")
-    desk.post("/conclusion", text="A myositis.")
+    desk.act("amend", reason="A biopsy came back.")
+    desk.act("conclusion", value="A myositis.")
     assert "an amendment is under way" in desk.get("/report").text
-    desk.post("/sign", examiner="Examiner B")
+    desk.act("sign", examiner="Examiner B")
     amended = pages(desk.get("/report.pdf").content)[0]
     assert all(
         each in amended for each in ("Amended by Examiner B on 20", "biopsy", "from “A myopathy.” to “A myositis.”")
@@ -155,7 +146,7 @@ def test_each_step_keeps_its_range_through_a_restart(desk):
 
 
 def test_a_protocol_leads_from_muscle_to_muscle_and_an_earlier_study_stands_beside_todays(desk, emg):
-    desk.post("/grades", muscle=0, grades={"duration": "decreased"})
+    desk.act("grade", muscle="m1", grades={"duration": "decreased"})
     desk.client.post("/api/protocols", json={"name": "Arm", "muscles": ["biceps", "supinator"]})
     desk.client.post("/api/studies", json={"subject": "=CMD()", "muscle": "biceps", "side": "left", "protocol": "Arm"})
     desk.take_in([emg.recording])
