@@ -16,8 +16,8 @@ from needlemg.analysis.editing.log import Request
 from needlemg.errors import InputError
 from needlemg.examination.grades import COMMENT
 from needlemg.measurement.spontaneous.kinds import Kind
+from needlemg.screens.bedside import positions
 from needlemg.screens.bedside.live import Live
-from needlemg.screens.released import positions
 from needlemg.study.actions import details, muscles, signing, sites
 from needlemg.study.actions.base import Age, FinalDiagnosis, Name, Reason, Text
 from needlemg.study.log import locked

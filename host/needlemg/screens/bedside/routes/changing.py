@@ -6,10 +6,9 @@ import threading
 from fastapi import FastAPI
 from typing_extensions import TypedDict
 
-from needlemg.screens.bedside import bodies, importing
+from needlemg.screens.bedside import bodies, importing, positions
 from needlemg.screens.bedside.live import Live
 from needlemg.screens.editor.routes import Done, done
-from needlemg.screens.released import positions
 from needlemg.study.bids.export import export
 
 _DATA_SET = "bids"  # in the folder of studies

@@ -5,11 +5,10 @@ from fastapi.responses import Response
 from typing_extensions import TypedDict
 
 from needlemg.errors import InputError
-from needlemg.screens.bedside import bodies, protocols, site_recording
+from needlemg.screens.bedside import bodies, positions, protocols, site_recording
 from needlemg.screens.bedside.answers import lists
 from needlemg.screens.bedside.flow import ExaminationPlace, Stage
 from needlemg.screens.bedside.live import Live
-from needlemg.screens.released import positions
 from needlemg.study.actions.details import Start
 from needlemg.study.actions.muscles import AddMuscle, RenameMuscle
 

@@ -6,10 +6,10 @@ from fastapi import FastAPI, Query
 from fastapi.responses import HTMLResponse, Response
 
 from needlemg.examination import summary
+from needlemg.screens.bedside import positions
 from needlemg.screens.bedside.answers import jitter, lists, sites
 from needlemg.screens.bedside.answers.study import HistoryLine, StudyView, history, study_view
 from needlemg.screens.bedside.live import Live
-from needlemg.screens.released import positions
 from needlemg.study import reports
 
 _LISTED = 30  # studies for a search
