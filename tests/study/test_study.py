@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import secrets
 import shutil
 from concurrent.futures import ThreadPoolExecutor, wait
 from types import SimpleNamespace
@@ -53,16 +54,25 @@ def api(clinic):
 
     def call(path="", **body):
         url = f"/api/studies/{clinic.open_name}{path}"
-        return client.post(url, json=body) if body or path == "/undo" else client.get(url)
+        return client.post(url, json=body) if body else client.get(url)
 
     return call
 
 
-def test_edits_change_the_finding_as_the_command_line_sees_it_and_undo_restores_it(api, clinic, run):
+@pytest.fixture
+def act(api):
+    def call(kind, **fields):
+        return api(
+            "/actions", id=secrets.token_hex(8), seen=api("/revision").json(), actions=[{"kind": kind, **fields}]
+        )
+
+    return call
+
+
+def test_edits_change_the_finding_as_the_command_line_sees_it_and_undo_restores_it(api, act, clinic, run):
     before = api().json()
-    first = {"epoch": "epoch-001", "unit": 1}
-    api("/edit", **first, action="cursors", cursors=[400, 600])
-    api("/edit", epoch="epoch-002", unit=1, action="reject")
+    act("move_cursors", site="epoch-001", unit=1, cursors=[400, 600])
+    act("judge_unit", site="epoch-002", unit=1, verdict="reject")
     after = api().json()
     assert after["sites"][0]["units"][0]["duration_ms"] == 10
     assert after["diagnosis"]["unit_count"] == before["diagnosis"]["unit_count"] - 1
@@ -74,9 +84,10 @@ def test_edits_change_the_finding_as_the_command_line_sees_it_and_undo_restores_
     report = api("/report").text
     assert "cursors moved, duration 10.0 ms" in report
     assert "../&lt;b&gt;P1" in report
-    api("/edit", epoch="epoch-002", unit=1, action="accept")
+    act("judge_unit", site="epoch-002", unit=1, verdict="accept")
     assert api().json()["diagnosis"]["unit_count"] == before["diagnosis"]["unit_count"]
-    assert [api("/undo").status_code for _ in range(4)] == [200, 200, 200, 400]
+    undone = [act("undo", of=before["revision"] + edit).status_code for edit in (3, 2, 1, 1)]
+    assert undone == [200, 200, 200, 400]
     assert but_for_its_history(api().json()) == but_for_its_history(before)
 
 
@@ -103,16 +114,16 @@ def test_merging_a_split_unit_gives_it_back_whole(clinic):
 @pytest.mark.parametrize(
     "edit",
     [
-        {"unit": 99, "action": "reject"},
-        {"action": "cursors", "cursors": [500, 400]},
-        {"action": "cursors", "cursors": [0, 9999]},
-        {"action": "merge", "other": 1},
-        {"epoch": "../x", "action": "accept"},
-        {"action": "delete"},
+        {"kind": "judge_unit", "unit": 99, "verdict": "reject"},
+        {"kind": "move_cursors", "cursors": [500, 400]},
+        {"kind": "move_cursors", "cursors": [0, 9999]},
+        {"kind": "merge_units", "other": 1},
+        {"kind": "judge_unit", "site": "../x", "verdict": "accept"},
+        {"kind": "judge_unit", "verdict": "delete"},
     ],
 )
-def test_a_wrong_edit_changes_nothing(api, edit):
-    assert api("/edit", **{"epoch": "epoch-001", "unit": 1, **edit}).status_code == 400
+def test_a_wrong_edit_changes_nothing(api, act, edit):
+    assert act(**{"site": "epoch-001", "unit": 1, **edit}).status_code == 400
     assert api().json()["edits"] == 0
 
 
@@ -203,19 +214,19 @@ def test_the_live_warnings(emg, change, words):
     assert [warning[: len(start)] for warning, start in zip(found, words, strict=True)] == words
 
 
-def test_an_edit_that_cannot_be_saved_is_never_shown(api, monkeypatch):
+def test_an_edit_that_cannot_be_saved_is_never_shown(api, act, monkeypatch):
     def full_disk(*_):
         raise OSError(28, "No space left on device")
 
     before = api().json()
     monkeypatch.setattr("needlemg.formats.files.write_text", full_disk)
-    assert "No space" in api("/edit", epoch="epoch-001", unit=1, action="reject").json()["error"]
+    assert "No space" in act("judge_unit", site="epoch-001", unit=1, verdict="reject").json()["error"]
     assert api().json() == before
 
 
-def test_the_study_in_memory_is_the_study_on_disk(api, clinic, emg):
+def test_the_study_in_memory_is_the_study_on_disk(api, act, clinic, emg):
     take_in(clinic, clinic.open_name, [emg.recording])
-    api("/edit", epoch="epoch-006", unit=1, action="merge", other=2)
+    act("merge_units", site="epoch-006", unit=1, other=2)
     restarted = client_of(Clinic(clinic.folder, clinic.model))
     assert restarted.get(f"/api/studies/{clinic.open_name}").json() == api().json()
     study = Study.open(clinic.folder / clinic.open_name)  # as another process would
