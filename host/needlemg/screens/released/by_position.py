@@ -214,8 +214,16 @@ def _unit_edit(body: Edit) -> Action:
 
 
 def _judged(study: Study, site: str, position: int, verdict: Literal["accept", "reject"], name: Kind | None) -> Action:
-    discharge = positions.discharge_at(study, site, position)
+    discharge = _discharge_at(study, site, position)
     return edits.JudgeDischarge(site=site, discharge=discharge, verdict=verdict, name=name)
+
+
+def _discharge_at(study: Study, site_id: str, position: int) -> int:
+    sites = {site.id: site for _, site in study.state.sites()}
+    known = study.reviewed(site_id).discharge_ids if site_id in sites else []
+    if position not in range(len(known)):
+        raise InputError("Choose a discharge at rest, and accept or reject it.")
+    return known[position]
 
 
 def _check(current: Mapping[str, Any], changes: Mapping[str, Any], replacing: Mapping[str, Any]) -> None:

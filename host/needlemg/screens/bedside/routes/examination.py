@@ -118,7 +118,7 @@ def _add_lists(app: FastAPI, live: Live) -> None:
         return lists.muscles(clinic.model)
 
     @app.get("/api/protocols")
-    def saved(shipped: bool = False) -> list[lists.ProtocolView]:
+    def saved(*, shipped: bool = False) -> list[lists.ProtocolView]:
         listed = (protocols.offered if shipped else protocols.saved)(clinic.folder)
         return [{"name": name, "muscles": muscles} for name, muscles in listed.items()]
 

@@ -25,7 +25,7 @@ def _add_lists(app: FastAPI, live: Live) -> None:
     clinic = live.clinic
 
     @app.get("/api/search")
-    def search(words: Annotated[str, Query(max_length=200)] = "", binned: bool = False) -> lists.FoundStudies:
+    def search(words: Annotated[str, Query(max_length=200)] = "", *, binned: bool = False) -> lists.FoundStudies:
         if binned:
             return lists.binned(clinic.folder, words.split(), _LISTED)
         return lists.found(clinic.catalogue, words.split(), _LISTED)
