@@ -169,7 +169,7 @@ def test_a_clock_that_jumps_is_named(emg, truth):
     analysis = needlemg.analyze(
         emg.recording, firings={u: np.where(own > 2.5, own + 0.04, own) for u, own in truth.items()}
     )
-    assert re.search(r"From 2\.[56] to 3\.9 s, most marks lack", " ".join(analysis.warnings))
+    assert re.search(r"From 2\.[56] to 3\.9 s, most firings lack", " ".join(analysis.warnings))
 
 
 @pytest.mark.parametrize("units", [(1.1, 1.2), (1, "1")])

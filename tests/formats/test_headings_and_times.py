@@ -107,7 +107,7 @@ def test_times_that_cannot_be_used_are_warned_of(matlab, other, words):
 def test_marks_are_not_taken_for_the_record_beside_them(run, record_path, tmp_path):
     run("convert", record_path, tmp_path / "a.hea")
     (tmp_path / "a.eaf").touch()
-    assert run("analyze", tmp_path / "a.eaf").failed(2, "holds marks")
+    assert run("analyze", tmp_path / "a.eaf").failed(2, "holds firings")
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def about_units(
     pattern: Interference | None,
     step: str | None,
     *,
-    marked: bool,
+    imported: bool,
 ) -> Iterator[str]:
     if steadiness.jumped([unit.firings_s * signal.rate_hz for unit in units]):
         yield "The needle moved to a new site: the units before and after are listed apart."
@@ -74,8 +74,8 @@ def about_units(
         yield "No motor units were found: the muscle is at rest, or the signal is only noise, mains or a flat line."
     elif step == "strong":
         return  # no units are expected
-    elif not decomposable and marked:
-        yield f"The marked units explain only {explained:.0%} of the signal, and do not count toward a finding."
+    elif not decomposable and imported:
+        yield f"The imported units explain only {explained:.0%} of the signal, and do not count toward a finding."
     elif not decomposable:
         yield f"The effort is too high to decompose: units explain {explained:.0%} of the signal, and do not count."
     elif not units:

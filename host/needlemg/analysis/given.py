@@ -17,10 +17,10 @@ from needlemg.measurement.averaging import spread
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import CLOCK_NOTE, SAMPLES_PER_MS, Recording
 
-_MIN_CONSISTENCY = 0.25  # of a unit's shape; marks that fall at random give an average that explains no firing
+_MIN_CONSISTENCY = 0.25  # of a unit's shape; firings that fall at random give an average that explains no firing
 _MIN_JUDGED_FIRINGS = 8
-_SOUGHT_SAMPLES = 200 * SAMPLES_PER_MS  # either side of the marks, for where their potentials lie
-_NEAR_MS = 2  # of a mark, where its potential is expected
+_SOUGHT_SAMPLES = 200 * SAMPLES_PER_MS  # either side of the firings, for where their potentials lie
+_NEAR_MS = 2  # of a firing, where its potential is expected
 _STANDS_OUT = 8  # times the median size of the average
 _BETTER_CLOCK = 1.5  # times the power of the averages, for the file's clock to be preferred to the recording's
 
@@ -31,16 +31,16 @@ def fitted(given: Mapping[int, ArrayLike], recording: Recording, signal: Signal)
     Raises InputError if they cannot be this recording's.
     """
     span = checks.Span(recording.name, recording.seconds, recording.rate_hz)
-    firings = checks.checked(given, "The marks", span)
+    firings = checks.checked(given, "The firings", span)
     if not firings:
-        raise InputError("The marks hold no firing.")
+        raise InputError("No firing was given.")
     firings = _on_the_recordings_clock(firings, recording, signal)
     times_s = checks.pooled(firings)
     if outside := np.count_nonzero((times_s < 0) | (times_s > recording.seconds)):
         remedy = checks.other_unit(times_s, span) or _about_lag(signal, firings)
         remedy = remedy or "They may be another recording's, or begin at another moment."
         raise InputError(
-            f"The marks do not fit {recording.name}, which lasts {recording.seconds:.2f} s: "
+            f"The firings do not fit {recording.name}, which lasts {recording.seconds:.2f} s: "
             f"{outside} of {len(times_s)} lie outside it, as they run from {times_s[0]:.6g} to {times_s[-1]:.6g}. "
             f"{remedy} {firings.assumption}".strip()
         )
@@ -48,14 +48,14 @@ def fitted(given: Mapping[int, ArrayLike], recording: Recording, signal: Signal)
 
 
 def _on_the_recordings_clock(firings: Firings, recording: Recording, signal: Signal) -> Firings:
-    """Where the recording's file has a clock that does not start at 0, the marks may be on that clock."""
+    """Where the recording's file has a clock that does not start at 0, the firings may be on that clock."""
     try:
         start_s = float(recording.notes.get(CLOCK_NOTE, 0))
     except ValueError:
         start_s = 0
     if firings.ours or not start_s:
         return firings
-    note = f"The marks were read on the clock of the recording's file, which starts at {start_s:g} s."
+    note = f"The firings were read on the clock of the recording's file, which starts at {start_s:g} s."
     trains_s = {unit: train_s - start_s for unit, train_s in firings.items()}
     shifted = dataclasses.replace(firings, trains_s=trains_s, notes=(*firings.notes, note))
 
@@ -73,26 +73,24 @@ def _on_the_potentials(firings: Firings, signal: Signal) -> Firings:
     notes, trains_s = list(firings.notes), firings.trains_s
     if any(own_s.any() for own_s in firings.uncertainty_s.values()):
         trains_s = realignment.aligned(signal, trains_s, firings.uncertainty_s)
-        notes.append("The uncertain marks were aligned with their potentials before the units were measured.")
+        notes.append("The uncertain firings were aligned with their potentials before the units were measured.")
     real_s = realignment.without_false_doublets(signal, trains_s)
     if counts := [
         f"{len(own) - len(real_s[unit])} of unit {unit}"
         for unit, own in trains_s.items()
         if len(own) > len(real_s[unit])
     ]:
-        notes.append(
-            f"Some firings were doubled, by a mark nearby with no potential, and were counted once: {listed(counts)}."
-        )
+        notes.append(f"Some firings were doubled, with no second potential, and were counted once: {listed(counts)}.")
     if astray := realignment.stretch_astray(signal, real_s):
         notes.append(
-            f"From {astray[0]:.1f} to {astray[1]:.1f} s, most marks lack the potential that their unit has elsewhere. "
+            f"From {astray[0]:.1f} to {astray[1]:.1f} s, most firings lack the potential their unit has elsewhere. "
             "Their clock may jump there, or the needle may have moved. Check that before you use the measurements."
         )
     return dataclasses.replace(firings, trains_s=real_s, notes=tuple(notes))
 
 
 def check_on_potentials(signal: Signal, units: Sequence[MotorUnit], firings: Firings, name: str) -> None:
-    """Raises InputError if no unit's marks fall on like potentials."""
+    """Raises InputError if no unit's firings fall on like potentials."""
     judged = [unit for unit in units if len(unit.firings_s) >= _MIN_JUDGED_FIRINGS]
     if not judged or any(map(_on_potentials, judged)):
         return
@@ -100,12 +98,12 @@ def check_on_potentials(signal: Signal, units: Sequence[MotorUnit], firings: Fir
         "They may be another recording's or channel's, have another rate or clock, or mix several units."
     )
     raise InputError(
-        f"The marks do not fit {name}: no unit's marks fall on like potentials. {how} {firings.assumption}".strip()
+        f"The firings do not fit {name}: no unit's firings fall on like potentials. {how} {firings.assumption}".strip()
     )
 
 
 def _about_lag(signal: Signal, firings: Firings) -> str:
-    """Say how far the longest train's potentials lie from its marks, or return "" if they lie at no one distance."""
+    """Say how far the longest train's potentials lie from its firings, or return "" if they lie at no one distance."""
     unit = max(firings, key=lambda each: len(firings[each]))
     train = firings[unit] * signal.rate_hz
     train = train[(train >= 0) & (train < len(signal.usable))]
@@ -116,12 +114,12 @@ def _about_lag(signal: Signal, firings: Firings) -> str:
     lag_ms = (int(sizes_uv.argmax()) - _SOUGHT_SAMPLES) / SAMPLES_PER_MS
     if sizes_uv.max() <= 2 * _STANDS_OUT * np.median(sizes_uv) or abs(lag_ms) <= _NEAR_MS:
         return ""
-    return f"The potentials of unit {unit} lie {abs(lag_ms):.1f} ms {'after' if lag_ms > 0 else 'before'} its marks."
+    return f"The potentials of unit {unit} lie {abs(lag_ms):.1f} ms {'after' if lag_ms > 0 else 'before'} its firings."
 
 
-def about_marks(units: Sequence[MotorUnit], firings: Firings) -> list[str]:
+def about_firings(units: Sequence[MotorUnit], firings: Firings) -> list[str]:
     astray = [str(unit.id) for unit in units if len(unit.firings_s) >= _MIN_JUDGED_FIRINGS and not _on_potentials(unit)]
-    doubt = f"The marks of unit {', '.join(astray)} do not fall on like potentials. Check them."
+    doubt = f"The firings of unit {', '.join(astray)} do not fall on like potentials. Check them."
     return [*firings.notes, *([doubt] if astray else [])]
 
 

@@ -113,11 +113,11 @@ def _analyze(
         return _at_rest(recording, chosen.name, duration_rule)
     signal, hum_uv = prepare(recording, chosen.name)
     pattern = pattern_of(signal, chosen.name)
-    marked = None if firings is None else given.fitted(firings, recording, signal)
-    if marked:
-        trains = [train_s * signal.rate_hz for train_s in marked.values()]
-        units = measure_units(signal, trains, chosen.name, duration_rule, list(marked))
-        given.check_on_potentials(signal, units, marked, recording.name)
+    imported = None if firings is None else given.fitted(firings, recording, signal)
+    if imported:
+        trains = [train_s * signal.rate_hz for train_s in imported.values()]
+        units = measure_units(signal, trains, chosen.name, duration_rule, list(imported))
+        given.check_on_potentials(signal, units, imported, recording.name)
     else:
         trains = _sorted(signal, chosen, wanted=not pattern or activity_uv(pattern) < sorted_below_uv)
         units = measure_units(signal, trains, chosen.name, duration_rule)
@@ -129,8 +129,8 @@ def _analyze(
     step = recording.notes.get(STEP_NOTE)
     warnings = (
         *cautions.about_signal(recording, signal, hum_uv),
-        *(given.about_marks(units, marked) if marked else ()),
-        *cautions.about_units(signal, units, moved, explained, decomposable, pattern, step, marked=bool(marked)),
+        *(given.about_firings(units, imported) if imported else ()),
+        *cautions.about_units(signal, units, moved, explained, decomposable, pattern, step, imported=bool(imported)),
     )
     facts = _facts(recording, signal)
     return Analysis(
@@ -142,7 +142,7 @@ def _analyze(
         decomposable,
         warnings=warnings,
         interference=pattern,
-        firings_given=bool(marked),
+        firings_given=bool(imported),
         **facts,
     )
 

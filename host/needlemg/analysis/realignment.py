@@ -1,4 +1,4 @@
-"""Moves imported marks onto their potentials, and finds the marks that have no potential under them."""
+"""Moves imported firings onto their potentials, and finds the firings that have no potential under them."""
 
 from collections.abc import Iterator, Mapping
 
@@ -12,28 +12,28 @@ from needlemg.measurement.averaging import spread
 from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
 
 _HALF = 3 * SAMPLES_PER_MS  # of the spike that is matched
-_ROUNDS = 3  # each sharpens the templates, and so places the marks better in the next
+_ROUNDS = 3  # each sharpens the templates, and so places the firings better in the next
 _AVERAGED_FIRINGS = 200
 _TRIED_FIRINGS, _TRIED_SPIKES = 60, 6
 _MIN_AVERAGED_FIRINGS = 3
 _MAX_REACH = 6 * SAMPLES_PER_MS
-_DOUBLET_S = 0.010  # a mark so soon after another is checked for a potential of its own
-_MIN_CORRELATION = 0.5  # with the template, for a mark to fit
+_DOUBLET_S = 0.010  # a firing so soon after another is checked for a potential of its own
+_MIN_CORRELATION = 0.5  # with the template, for a firing to fit
 _MIN_FITTING_SHARE = 0.3
-_MIN_MISFITS, _MISFITS_A_FIT = 20, 3  # in a stretch that is astray; so under a quarter of its marks fit
+_MIN_MISFITS, _MISFITS_A_FIT = 20, 3  # in a stretch that is astray; so under a quarter of its firings fit
 _MIN_SIZE = 0.4  # of the template, for a potential to be there
 
 
 def power_of_averages(signal: Signal, trains_s: Mapping[int, Floats]) -> float:
-    """Return the summed power of the units' average spikes, which is high only where the marks are on potentials."""
+    """Return the summed power of the units' average spikes, which is high only where the firings are on potentials."""
     spikes_uv = spike_band(signal.samples_uv)
     return sum(float(np.sum(_template(spikes_uv, train_s * signal.rate_hz) ** 2)) for train_s in trains_s.values())
 
 
 def aligned(signal: Signal, trains_s: Mapping[int, Floats], uncertainty_s: Mapping[int, Floats]) -> dict[int, Floats]:
-    """Move each mark, by no more than its uncertainty, to where its unit's average fits best.
+    """Move each firing, by no more than its uncertainty, to where its unit's average fits best.
 
-    The other units' averages are subtracted first, so that a larger neighbour does not draw the mark away.
+    The other units' averages are subtracted first, so that a larger neighbour does not draw the firing away.
     """
     given = {unit: train_s * signal.rate_hz for unit, train_s in trains_s.items()}
     reaches = {unit: np.minimum(own_s * signal.rate_hz, _MAX_REACH) for unit, own_s in uncertainty_s.items()}
@@ -55,7 +55,7 @@ def aligned(signal: Signal, trains_s: Mapping[int, Floats], uncertainty_s: Mappi
 
 
 def without_false_doublets(signal: Signal, trains_s: Mapping[int, Floats]) -> dict[int, Floats]:
-    """Of two marks that are close together, leave out the one that fits worse if the unit's potential is not there."""
+    """Of two firings that are close together, leave out the worse fit if the unit's potential is not there."""
     kept_s = dict(trains_s)
     paired = {unit: _paired(train_s) for unit, train_s in trains_s.items()}
     judged = [unit for unit, own in paired.items() if own.any() and (~own).sum() >= _MIN_AVERAGED_FIRINGS]
@@ -79,7 +79,7 @@ def without_false_doublets(signal: Signal, trains_s: Mapping[int, Floats]) -> di
 
 
 def stretch_astray(signal: Signal, trains_s: Mapping[int, Floats]) -> tuple[float, float] | None:
-    """Return the start and the end of the longest run of marks that fall on nothing, while the others fit."""
+    """Return the start and the end of the longest run of firings that fall on nothing, while the others fit."""
     spikes_uv = spike_band(signal.samples_uv)
     times_s: list[Floats] = [np.zeros(0)]
     fits: list[Mask] = [np.zeros(0, bool)]
@@ -100,7 +100,7 @@ def stretch_astray(signal: Signal, trains_s: Mapping[int, Floats]) -> tuple[floa
 
 
 def _sizes(samples_uv: Floats, train: Floats, template_uv: Floats) -> Floats:
-    """Return the multiple of the template that lies under each mark."""
+    """Return the multiple of the template that lies under each firing."""
     return _spikes(samples_uv, train) @ template_uv / max(float(template_uv @ template_uv), 1e-9)
 
 
@@ -127,9 +127,9 @@ def _template(samples_uv: Floats, train: Floats) -> Floats:
 
 
 def _best_model(samples_uv: Floats, given: Floats, train: Floats, reach: Floats) -> Floats:
-    """Return the average that explains most of the unit's spikes once the marks have moved to fit it.
+    """Return the average that explains most of the unit's spikes once the firings have moved to fit it.
 
-    Very coarse marks blur their own average beyond use, so the averages that start from single spikes are tried too.
+    Very coarse firings blur their own average beyond use, so the averages that start from single spikes are tried too.
     """
     tried = slice(None, None, -(-len(given) // _TRIED_FIRINGS))
     given, train, reach = given[tried], train[tried], reach[tried]
@@ -141,7 +141,7 @@ def _best_model(samples_uv: Floats, given: Floats, train: Floats, reach: Floats)
 
 
 def _best_lags(samples_uv: Floats, train: Floats, template_uv: Floats, reach: Floats) -> tuple[Floats, Floats]:
-    """Return the lag in samples at which the template fits each mark best, and the power that it then explains."""
+    """Return the lag in samples at which the template fits each firing best, and the power that it then explains."""
     margin = int(np.ceil(reach.max())) + 2
     matches = sliding_window_view(_spikes(samples_uv, train, margin), len(template_uv), axis=1) @ template_uv
     lags = np.arange(-margin, margin + 1)

@@ -61,7 +61,7 @@ class Analysis:
     interference: Interference | None = None  # None with no muscle activity
     rest: Rest | None = None  # of a muscle that was meant to be at rest, which has no units
     signal: Readings | None = None  # of the recording as it was given; None in studies that did not store them
-    firings_given: bool = False  # by marks, and not found by `method`
+    firings_given: bool = False  # by the user, and not found by `method`
     marks: tuple[Mark, ...] = ()  # the recording's events
     edits: Mapping[int, str] = field(default_factory=dict)  # in words, by a unit's number or a discharge's position
     provenance: Provenance = field(default_factory=Provenance)
@@ -76,7 +76,7 @@ class Analysis:
 
     @property
     def headline(self) -> str:
-        by = "as marked" if self.firings_given else self.method
+        by = "firings as given" if self.firings_given else self.method
         return (
             f"{self.name}: {len(self.units)} motor units in {self.seconds:.1f} s, "
             f"explaining {self.explained:.0%} of the signal ({by})"

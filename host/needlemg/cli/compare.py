@@ -7,7 +7,7 @@ from needlemg.cli import options, terminal
 
 
 def command(
-    reference: Annotated[Path, Argument(metavar="A", help="The reference: any marks that `analyze --firings` takes.")],
+    reference: Annotated[Path, Argument(metavar="A", help="The reference: any file that `analyze --firings` takes.")],
     other: Annotated[Path, Argument(metavar="B")],
     json: options.Json = False,
     channel: Annotated[

@@ -25,7 +25,7 @@ Firings = Annotated[
     Path | None,
     Option(
         "--firings",
-        metavar="MARKS",
+        metavar="FILE",
         help="Take these firings and sort nothing: .eaf, .smr, a table, or needlemg's own.",
     ),
 ]

@@ -106,7 +106,7 @@ def _locate(path: Path) -> Path:
     if known and path.is_file():
         return path
     if path.suffix.lower() == ".eaf":
-        raise InputError(f"{path} holds marks, and no signal. Name its recording, and give these with --firings.")
+        raise InputError(f"{path} holds firings, and no signal. Name its recording, and give these with --firings.")
     if not known and (header := header_beside(path)):
         return header
     if path.is_dir():

@@ -19,7 +19,7 @@ from needlemg.sorting.pursuit.again import match_again
 Trains = dict[int, Floats]  # in seconds, by unit
 
 SAME_FIRING_S = 0.001
-_OWN_REACH_S = 0.004  # of a mark of the user's, within which a search changes nothing of that unit
+_OWN_REACH_S = 0.004  # of a firing that the user placed or removed; a search changes nothing of that unit there
 _UNMOVED_S = 0.00015
 _EXPLAINED_PIECES = 10  # of a second each; a longer recording's share is taken from so many
 
@@ -67,9 +67,9 @@ def searched_again(
     for unit, train in zip(
         units, match_again(traces.signal, [each.firings_s * rate_hz for each in units], span), strict=True
     ):
-        old_s, new_s, marks_s = unit.firings_s, train / rate_hz, own_s.get(unit.id, np.zeros(0))
-        kept_s = old_s[near(old_s, new_s, _UNMOVED_S) | near(old_s, marks_s, _OWN_REACH_S)]
-        added_s = new_s[~near(new_s, kept_s, _OWN_REACH_S) & ~near(new_s, marks_s, _OWN_REACH_S)]
+        old_s, new_s, by_hand_s = unit.firings_s, train / rate_hz, own_s.get(unit.id, np.zeros(0))
+        kept_s = old_s[near(old_s, new_s, _UNMOVED_S) | near(old_s, by_hand_s, _OWN_REACH_S)]
+        added_s = new_s[~near(new_s, kept_s, _OWN_REACH_S) & ~near(new_s, by_hand_s, _OWN_REACH_S)]
         added_s = added_s[(added_s >= 0) & (added_s < len(traces.signal.usable) / rate_hz)]
         if len(added_s) or len(kept_s) < len(old_s):
             changed[unit.id] = np.union1d(kept_s, added_s)

@@ -1,4 +1,4 @@
-"""Reads marks: each unit's firings, from whichever program wrote them."""
+"""Reads each unit's firings, from whichever program wrote them."""
 
 import json
 from pathlib import Path

@@ -27,7 +27,7 @@ _MIN_SHARED_FIRINGS = 5
 
 _GRID_WINDOW_S, _GRID_BIN_S = 15, 25e-6
 _GRID_RATES_HZ = (90, 6000)  # times on a finer grid move a potential too little to change its average
-_FINE_SHARE = 0.75  # of the recording's rate; marks at its own samples are as fine as they can be
+_FINE_SHARE = 0.75  # of the recording's rate; firings at its own samples are as fine as they can be
 _GRID_COHERENCE = ((24, 0.8), (12, 0.95))  # with so many firings, chance reaches this in under 1 of 1,000 files
 
 
@@ -134,7 +134,7 @@ def _check_seconds(firings: Firings, name: str, span: Span) -> None:
 
 
 def _without_doubles(firings: Firings, name: str) -> Firings:
-    """Keep the first of the marks that are too close for two firings. The potential may lie under either."""
+    """Keep the first of the firings that are too close for two firings. The potential may lie under either."""
     trains_s, uncertainty_s, doubled = {}, {}, {}
     for unit, train_s in firings.items():
         firsts = np.flatnonzero(np.diff(train_s, prepend=-np.inf) >= _DOUBLED_S)
@@ -154,7 +154,7 @@ def _without_doubles(firings: Firings, name: str) -> Firings:
     counts = listed([f"{count} of unit {unit}" for unit, count in doubled.items()])
     return _noted(
         firings,
-        f"Some firings were doubled, by a mark within {1000 * _DOUBLED_S:g} ms, and were counted once: {counts}.",
+        f"Some firings were doubled, within {1000 * _DOUBLED_S:g} ms, and were counted once: {counts}.",
     )
 
 

@@ -16,29 +16,29 @@ _STANDS_OUT = 2  # times the coincidences at any lag that is not near it
 
 
 def checked_pair(
-    names: tuple[str, str], marks: tuple[Firings, Firings], max_offset_s: float
+    names: tuple[str, str], firings: tuple[Firings, Firings], max_offset_s: float
 ) -> tuple[Firings, Firings, list[str]]:
     """Return both as `checked` leaves them, and the warnings. Raises InputError if they are on different clocks."""
     spans = [
-        Span(f"those of {name}", float(pooled(own).max(initial=0))) for name, own in zip(names, marks, strict=True)
+        Span(f"those of {name}", float(pooled(own).max(initial=0))) for name, own in zip(names, firings, strict=True)
     ]
-    first = checked(marks[0], f"The marks of {names[0]}", spans[1])
-    second = checked(marks[1], f"The marks of {names[1]}", spans[0])
+    first = checked(firings[0], f"The firings of {names[0]}", spans[1])
+    second = checked(firings[1], f"The firings of {names[1]}", spans[0])
     warnings = [f"{name}: {note}" for name, own in zip(names, (first, second), strict=True) for note in own.notes]
     first_s, second_s = pooled(first), pooled(second)
     lags_s = _common_lags_s(first_s, second_s, max_offset_s)
     lag_s = min(lags_s, key=abs, default=None)
     if len(lags_s) > 1 and abs(lags_s[0] - lags_s[1]) > _LARGE_OFFSET_S:
         lags = " and ".join(f"{each:.3f}" for each in lags_s)
-        warnings.append(f"The marks agree in part at each of the lags {lags} s. One file's clock may jump on the way.")
+        warnings.append(f"The firings agree in part at each of the lags {lags} s. One file's clock may jump.")
     if lag_s is not None and abs(lag_s) > _LARGE_OFFSET_S:
         raise InputError(
-            f"The marks of {names[1]} seem to be on another clock: they come {abs(lag_s):.3f} s "
+            f"The firings of {names[1]} seem to be on another clock: they come {abs(lag_s):.3f} s "
             f"{'after' if lag_s > 0 else 'before'} those of {names[0]}. Count both from the recording's first sample."
         )
     if lag_s is not None and abs(lag_s) > max_offset_s:
         warnings.append(
-            f"Many marks of the two lie {1000 * abs(lag_s):.1f} ms apart, and units pair only within "
+            f"Many firings of the two lie {1000 * abs(lag_s):.1f} ms apart, and units pair only within "
             f"{1000 * max_offset_s:g} ms. One may mark another part of each potential."
         )
     elif lag_s is None and min(len(first_s), len(second_s)) >= _MIN_COINCIDENCES:

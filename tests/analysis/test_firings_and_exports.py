@@ -1,4 +1,4 @@
-"""Marks in, a force beside the signal, and the results out to other tools."""
+"""Firings in, a force beside the signal, and the results out to other tools."""
 
 import csv
 import json
@@ -61,7 +61,7 @@ def test_a_column_for_each_unit_under_a_title_and_a_cell_that_is_no_number(tmp_p
     [
         (lambda times_s: 1000 * times_s, "seem to be in milliseconds"),
         (lambda times_s: times_s + 60, "outside it"),
-        (lambda times_s: times_s + 0.05, "ms before its marks"),
+        (lambda times_s: times_s + 0.05, "ms before its firings"),
         (lambda times_s: times_s * 0.8, "another recording's"),
     ],
 )
