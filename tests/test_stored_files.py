@@ -149,11 +149,12 @@ def test_a_study_of_format_3_under_amendment_opens_whole_and_its_signed_report_s
     assert "from “First.” to “Second.”" in desk.get("/report").text
 
 
-@pytest.mark.parametrize("version", "123")
+@pytest.mark.parametrize("version", "1234")
 def test_an_older_study_says_the_same_once_it_is_saved_and_its_file_is_kept(version, tmp_path):
     before = Study.open(shutil.copytree(STORED.parent / version / "study", tmp_path / "study"))
     after = Study.open(before.saved().folder)
     assert (after.state, after.original) == (before.state, None)
+    assert {each.provenance.sorted_by for each in after.analyses.values()} == {"0.1.0"}
     assert all(stored.as_data(after.analyses[name]) == stored.as_data(each) for name, each in before.analyses.items())
     kept = tmp_path / "study" / f"study.format-{version}.json"
     assert kept.read_bytes() == (STORED.parent / version / "study" / "study.json").read_bytes()

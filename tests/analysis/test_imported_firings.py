@@ -134,7 +134,7 @@ def is_right(analysis, right, share=0.01):
         (lambda own: np.pad(own, (0, 50 - len(own)), "edge"), "doubled"),
         (lambda own: np.r_[own, own[::3] + 0.0001], "doubled"),
         (lambda own: np.r_[own, own[1::3] - 0.0012], "doubled"),
-        (lambda own: np.r_[own, own[::3] + 0.004], "doubled, by a mark nearby with no potential"),
+        (lambda own: np.r_[own, own[::3] + 0.004], "doubled, with no second potential"),
         (lambda own: np.round(own * 2048) / 2048, "grid of 2048 Hz"),
         (lambda own: np.round(np.floor(own * 1259.26) / 1259.26, 4), "grid of 1259 Hz"),
         (lambda own: np.round(own, 3), "grid of 1000 Hz"),

@@ -11,7 +11,7 @@ import scipy.io
 import scipy.io.wavfile
 import wfdb
 
-from needlemg import InputError, Recording, analyze, read
+from needlemg import InputError, Recording, __version__, analyze, read
 from needlemg.formats import eaf
 from needlemg.formats.writing import write
 
@@ -175,10 +175,11 @@ def test_a_header_that_claims_a_huge_array_or_holds_a_pickle_is_refused(tmp_path
 @pytest.mark.parametrize("suffix", [".hea", ".edf"])
 def test_identifying_fields_are_kept_unless_left_out(run, tmp_path, suffix):
     source = wfdb_record(tmp_path, "r 1 8000\nr.dat 16 1/uV\n#name: Patient 4711\n#muscle: deltoid")
+    impersonal = {"muscle": "deltoid", "written by": f"needlemg {__version__}"}
     run("convert", source, tmp_path / f"kept{suffix}")
     run("convert", source, tmp_path / f"clean{suffix}", "--anonymize")
-    assert read(tmp_path / f"kept{suffix}").notes == {"name": "Patient 4711", "muscle": "deltoid"}
-    assert read(tmp_path / f"clean{suffix}").notes == {"muscle": "deltoid"}
+    assert read(tmp_path / f"kept{suffix}").notes == {"name": "Patient 4711", **impersonal}
+    assert read(tmp_path / f"clean{suffix}").notes == impersonal
     assert b"4711" not in (tmp_path / f"clean{suffix}").read_bytes()
 
 

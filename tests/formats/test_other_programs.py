@@ -234,7 +234,7 @@ def test_our_annotation_has_templates_that_lie_on_the_recording(run, emg, tmp_pa
     template = {
         each.tag.rpartition("}")[2]: each.text for each in ElementTree.parse(tmp_path / "a.eaf").find(".//{*}I1")
     }
-    assert (template["unit"], template["rate"], template["gain"], template["units"]) == ("1", "10000", "1000", "mV")
+    assert (template["unit"], template["rate"], template["gain"], template["units"]) == ("1", "10000", "1", "uV")
     samples_uv, index = np.array(template["data"].split(), float), int(template["index"])
     starts = np.rint(analyze(stored).units[0].firings_s[1:-1] * 10_000).astype(int) - index
     assert np.corrcoef(samples_uv, stored.samples_uv[starts[:, None] + np.arange(len(samples_uv))].mean(0))[0, 1] > 0.95

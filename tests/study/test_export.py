@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from desk import Desk
-from needlemg import read
+from needlemg import __version__, read
 from needlemg.diagnosis.training import model_file
 from needlemg.diagnosis.training.measuring import no_progress
 from needlemg.errors import InputError
@@ -31,8 +31,9 @@ def private(tmp_path_factory, myopathic_sites):
     desk = Desk(tmp_path_factory.mktemp("private") / "studies")
     desk.start("Lovelace", 97, "biceps", "left", "zebra")
     notes = {"born": "Dec 1815", "electrode": "concentric giraffe", "level": "okapi", "high-pass filter": "okapi"}
+    notes["reading warning"] = "The column Lovelace was not read."
     rest = synthesize_rest("fibrillation", amplitude_uv=150, seed=1).recording
-    desk.take_in([dataclasses.replace(myopathic_sites[0], notes=notes)])
+    desk.take_in([dataclasses.replace(myopathic_sites[0], notes=notes, marks=[(1, "zebra")])])
     desk.take_in([dataclasses.replace(rest, notes={})], at_rest=True)
     desk.act("grade", muscle="m1", grades={"fibrillations": "2+", "sharp_waves": "1+"})
     desk.act("comment", muscle="m1", value="tapir")
@@ -94,11 +95,33 @@ def test_one_touch_writes_a_valid_data_set_with_the_same_samples_and_nothing_per
     }
     written = b"".join(path.name.encode() + path.read_bytes() for path in folder.rglob("*") if path.is_file()).lower()
     study = cases_in(own.clinic.folder)[0].visit
-    for secret in (*SECRETS, study, own.get().json()["details"]["created"][:10]):
+    for secret in (*SECRETS, "epoch-", "sha256", study, own.get().json()["details"]["created"][:10]):
         assert secret.lower().encode() not in written
     assert json.loads((own.clinic.folder / "export-key.json").read_text())["subjects"] == {
         table(folder / "participants.tsv")[0]["participant_id"]: "lovelace"
     }
+
+
+def test_a_sites_files_carry_its_warnings_and_the_version(own, tmp_path):
+    exported(own, tmp_path / "set", simulated=True)
+    site = cases_in(tmp_path / "set")[0].sites[0]
+    sidecar = json.loads(site.path.with_suffix(".json").read_text())
+    assert sidecar["SoftwareVersions"] == read(site.path).notes["written by"] == f"needlemg {__version__}"
+    assert "read with a warning" in sidecar["Warnings"][0]
+    assert list(site.analysis.warnings) == sidecar["Warnings"]
+
+
+def test_a_sites_export_from_the_editor_is_what_analyze_gives_with_its_study(own, run):
+    name = own.clinic.folder / cases_in(own.clinic.folder)[0].visit
+    assert own.act("judge_unit", site="epoch-001", unit=2, verdict="reject").is_success
+    document = run("analyze", name / "epoch-001.hea", "--firings", name, "--json").json
+    assert document == own.get("/editor/epoch-001/export?ending=.json").json()
+    assert document["units"][1]["flaw"] == "rejected"
+    assert [each["name"] for each in document["provenance"]["inputs"]] == [
+        "epoch-001.hea",
+        "epoch-001.dat",
+        "study.json",
+    ]
 
 
 def test_exporting_again_adds_and_follows_a_corrected_code(own, desk, tmp_path):
