@@ -65,7 +65,7 @@ def analyze(
         raise InputError(f"Unknown duration rule {duration_rule!r}: choose {', '.join(cursors.RULES)}.")
     trains = arguments.as_trains(firings, recording)
     if isinstance(trains, SavedEdits):
-        if trains.is_of(recording) and trains.analysis.method == chosen.name:
+        if trains.is_of(recording) and chosen.name in (DEFAULT_METHOD, trains.analysis.method):
             edited = trains.result(recording)
             return edited.by_rule(duration_rule or edited.duration_rule).with_force(force)
         trains = dataclasses.replace(trains, notes=(_ONLY_FIRINGS, *trains.notes))
@@ -82,15 +82,11 @@ def analyze(
 
 
 def _provenance(recording: Recording, analysis: Analysis, firings: Firings | None) -> Provenance:
-    files = [] if firings is None else [firings.file or of_samples("firings", pooled(firings))]
-    return Provenance.of(recording).adding(
-        files,
-        method=analysis.method,
-        duration_rule=analysis.duration_rule,
-        rest=bool(analysis.rest),
-        firings=files[0].name if files else None,
-        force=None,
-    )
+    provenance = Provenance.of(recording).adding(**analysis.options)
+    if firings is None:
+        return provenance
+    file = firings.file or of_samples("firings", pooled(firings))
+    return provenance.adding([file], firings=file.name)
 
 
 def analyze_as_evidence(recording: Recording, method: str, duration_rule: str | None) -> Analysis:

@@ -92,6 +92,12 @@ class Analysis:
         return [*(f"Warning: {each}" for each in self.warnings), *self.edit_sentences, f"needlemg {__version__}"]
 
     @property
+    def options(self) -> dict[str, Any]:
+        """The options of its provenance, before any firings or force are added."""
+        chosen = {"method": self.method, "duration_rule": self.duration_rule, "rest": bool(self.rest)}
+        return {**chosen, "firings": None, "force": None}
+
+    @property
     def firings_s(self) -> dict[int, Floats]:
         return {unit.id: unit.firings_s for unit in self.units}
 

@@ -1,1 +1,1 @@
-"""Looking at a decomposition, and correcting it. These work on a signal and its units, and store nothing."""
+"""Looking at a decomposition and correcting it: the kinds of edit, their log, their effect, and the edits file."""

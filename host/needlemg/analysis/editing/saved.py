@@ -27,17 +27,11 @@ class SavedEdits(Firings):
     def result(self, recording: Recording) -> Analysis:
         """Return what the editor exports and `analyze` gives. `recording` is the one that was edited."""
         analysis, earlier = self.analysis, self.analysis.provenance
-        own = dataclasses.replace(Provenance.of(recording), sorted_by=earlier.sorted_by)
-        provenance = own.adding(
-            method=analysis.method,
-            duration_rule=analysis.duration_rule,
-            rest=bool(analysis.rest),
-            firings=None,
-            force=None,
+        imported = {name: earlier.options[name] for name in ("firings", "edits") if earlier.options.get(name)}
+        provenance = dataclasses.replace(Provenance.of(recording), sorted_by=earlier.sorted_by).adding(
+            [each for each in earlier.inputs if each.name in imported.values()],
+            **{**analysis.options, **imported},
         )
-        if analysis.firings_given:
-            given = [each for each in earlier.inputs if each.name == earlier.options.get("firings")]
-            provenance = provenance.adding(given, firings=earlier.options.get("firings"))
         if self.file:
             provenance = provenance.adding([self.file], edits=self.file.name)
         return dataclasses.replace(
