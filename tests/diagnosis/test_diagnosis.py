@@ -30,6 +30,8 @@ def test_a_finding_gives_its_votes_evidence_and_stability(analyses):
     assert tuple(result["features"]) == FEATURES
     assert result["stability"] > 0.8
     assert re.search(r"polyphasic units is increased \(\d+%; normal 0 to 20\)", result["reason"])
+    polyphasia = next(each for each in result["evidence"] if each["feature"] == "polyphasic_share")
+    assert (polyphasia["clinical"], polyphasia["borderline"]) == (True, False)
     assert diagnose(analyses[::-1]).stability == result["stability"]
 
 

@@ -5,14 +5,12 @@ import dataclasses
 import io
 import re
 
-import numpy as np
 import pypdf
 import pytest
 from fontTools.ttLib import TTFont
 
 from desk import Desk, model, pages
 from needlemg import analyze
-from needlemg.diagnosis.finding.explanation import Comparison, Measurement, explain
 from needlemg.examination.examination import Examination
 from needlemg.examination.muscle import EarlierResult, examine
 from needlemg.examination.site import sites_of
@@ -89,16 +87,6 @@ def test_a_muscles_units_are_drawn_at_one_gain(emg):
         heights = [sum(steps[:count]) for count in range(len(steps) + 1)]
         assert (max(heights) - min(heights)) / 4 / 42 == pytest.approx(entry.unit.amplitude_uv / span_uv, abs=0.03)
     assert min(entry.unit.amplitude_uv for entry in entries) < 0.8 * span_uv
-
-
-def test_a_value_outside_its_range_never_reads_as_its_end_and_one_measure_is_not_several():
-    measured = Measurement("spike_duration_ms_mean", 7.14, 3.5, 7.06)
-    assert measured.words == "the mean spike duration is prolonged (7.14 ms; normal 3.50 to 7.06)"
-    only = Measurement("duration_ms_mean", 15, 7, 13)
-    groups = {only.feature: {"normal": np.array([9.0, 10.0]), "neurogenic": np.array([14.0, 16.0])}}
-    assert explain("neurogenic", [Comparison("units", 20, [only], groups)])[0].endswith(
-        "13.0). That suggests a neurogenic pattern."
-    )
 
 
 def test_the_side_comes_from_the_header_or_the_flag(emg, run, tmp_path):

@@ -321,5 +321,7 @@ def _furthest_beyond_training(classifier: SingleEvidenceClassifier, estimate: Es
         return ""
     at = int(np.argmax(beyond))
     words, seen = WORDS[names[at]], natural(known, names)[:, at]
+    if not words.clinical:
+        return f"one of the model's technical measures, which describes {words.aspect}"
     value, trained = words.amount(natural(mean, names)[at]), words.span(seen.min(), seen.max())
     return f"the {words.name} ({value}; in training {trained})"

@@ -92,7 +92,7 @@ class NormalValue:
 
     @property
     def words(self) -> str:
-        words = self.wording
+        words = WORDS[self.feature]
         measured = "not measured" if self.mean is None else words.amount(self.mean)
         span = words.span(self.low, self.high) + words.unit
         if not self.judged:
@@ -102,7 +102,7 @@ class NormalValue:
             low, high = (words.amount(each) for each in self.outlier_limits)
             text += f" Of {self.units} units, {self.below} lie below {low} and {self.above} above {high}"
             text += ", which is too many." if self.too_many_outliers else "."
-        return text
+        return f"{text} That is borderline." if self.borderline else text
 
 
 def normal_values(norms: Norms, evidence: Evidence, healthy: Mapping[str, tuple[float, float]]) -> list[NormalValue]:

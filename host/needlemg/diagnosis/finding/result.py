@@ -92,14 +92,13 @@ class Diagnosis:
     def to_json(self) -> dict[str, Any]:
         """What `needlemg diagnose --json` prints."""
         fields = {name: value for name, value in vars(self).items() if name != "grounds"}
-        lists = {
-            name: [{**dataclasses.asdict(each), "borderline": each.borderline} for each in fields[name]]
-            for name in ("evidence", "normal_values")
-        }
+        evidence = [{**vars(each), "borderline": each.borderline, "clinical": each.clinical} for each in self.evidence]
+        values = [{**vars(each), "borderline": each.borderline} for each in self.normal_values]
         return {
             "format": 1,
             **fields,
-            **lists,
+            "evidence": evidence,
+            "normal_values": values,
             "warnings": list(self.warnings),
             "provenance": self.provenance.to_json(),
         }

@@ -1,6 +1,6 @@
 """The answer and the measurements in a clinician's words."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 LABELS = ("normal", "myopathic", "neurogenic")
@@ -16,6 +16,11 @@ def answer(remaining: Collection[str]) -> str:
     return f"abnormal: {named}" if len(remaining) > 1 and "normal" not in remaining else named
 
 
+def listed(phrases: Sequence[str]) -> str:
+    """Return the phrases as "a", "a and b" or "a, b and c"."""
+    return f"{', '.join(phrases[:-1])} and {phrases[-1]}" if phrases[1:] else phrases[0]
+
+
 def percent(probability: float) -> str:
     """Never 0 or 100, which no model can know."""
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
@@ -28,10 +33,15 @@ class Words:
     decimals: int
     low: str = "low"
     high: str = "high"
-    clinical: bool = True  # False for a technical measure, which the model reads and a clinician's report does not use
+    aspect: str = ""  # for a technical measure, what it describes in plain words; empty for a clinical measure
+
+    @property
+    def clinical(self) -> bool:
+        """Whether clinicians use this measure. A reason names only those that they do."""
+        return not self.aspect
 
     def number(self, value: float) -> str:
-        return f"{value * (100 if self.unit == '%' else 1):.{self.decimals}f}"
+        return f"{value * (100 if self.unit == '%' else 1):z.{self.decimals}f}"
 
     def rounded(self, value: float) -> float:
         """As it is shown."""
@@ -51,12 +61,17 @@ class Words:
         return f"{self.number(low)} to {self.number(high)}"
 
 
+_SIZE = "the size of the potentials"
+_DENSITY = "the density of the pattern"
+_FREQUENCIES = "the frequencies in the signal"
+_SHAPE = "the shape of the largest potentials"
+_FIRING = "the firing of the largest potentials"
 _OF_A_UNIT = {
     "duration_ms": Words("duration", " ms", 1, "short", "prolonged"),
     "spike_duration_ms": Words("spike duration", " ms", 1, "short", "prolonged"),
     "amplitude_uv": Words("amplitude", " µV", 0, "low", "increased"),
     "area_uv_ms": Words("area", " µV·ms", 0, "reduced", "increased"),
-    "spike_area_uv_ms": Words("spike area", " µV·ms", 0, "reduced", "increased", clinical=False),
+    "spike_area_uv_ms": Words("spike area", " µV·ms", 0, "reduced", "increased", aspect=_SIZE),
     "phases": Words("number of phases", "", 1, "low", "increased"),
     "turns": Words("number of turns", "", 1, "low", "increased"),
     "papers_phases": Words("number of phases beyond 25 µV", "", 1, "low", "increased"),
@@ -76,18 +91,18 @@ WORDS = {
     "firing_rate_hz": Words("firing rate", " Hz", 1),
     "turns_per_s": Words("number of turns per second", "", 0, "reduced", "increased"),
     "amplitude_per_turn_uv": Words("amplitude per turn", " µV", 0, "reduced", "increased"),
-    "rms_uv": Words("RMS amplitude", " µV", 0, "reduced", "increased", clinical=False),
-    "fullness": Words("fullness", "", 2, "reduced", "increased", clinical=False),
-    "kurtosis": Words("spikiness", "", 1, clinical=False),
-    "sharp_kurtosis": Words("spikiness above 1.2 kHz", "", 0, clinical=False),
-    "waves_per_s": Words("number of peaks per second", "", 0, "reduced", "increased", clinical=False),
-    "brief_share": Words("share of peaks under 1 ms apart", "%", 0, "reduced", "increased", clinical=False),
-    "power_80_160_hz": Words("power at 80–160 Hz", "%", 0, "reduced", "increased", clinical=False),
-    "power_320_640_hz": Words("power at 320–640 Hz", "%", 0, "reduced", "increased", clinical=False),
-    "power_640_1280_hz": Words("power at 640–1280 Hz", "%", 1, "reduced", "increased", clinical=False),
-    "power_1280_2560_hz": Words("power at 1280–2560 Hz", "%", 2, "reduced", "increased", clinical=False),
-    "spike_thickness_ms": Words("thickness of the largest spikes", " ms", 2, "reduced", "increased", clinical=False),
-    "spike_complexity": Words("complexity of the largest spikes", "", 1, "reduced", "increased", clinical=False),
-    "fast_firing_share": Words("share of firings faster than 20 Hz", "%", 0, "reduced", "increased", clinical=False),
-    "spike_mismatch": Words("change from one firing to the next", "%", 0, "reduced", "increased", clinical=False),
+    "rms_uv": Words("RMS amplitude", " µV", 0, "reduced", "increased", aspect=_SIZE),
+    "fullness": Words("fullness", "", 2, "reduced", "increased", aspect=_DENSITY),
+    "kurtosis": Words("spikiness", "", 1, aspect=_DENSITY),
+    "sharp_kurtosis": Words("spikiness above 1.2 kHz", "", 0, aspect=_DENSITY),
+    "waves_per_s": Words("number of peaks per second", "", 0, "reduced", "increased", aspect=_DENSITY),
+    "brief_share": Words("share of peaks under 1 ms apart", "%", 0, "reduced", "increased", aspect=_DENSITY),
+    "power_80_160_hz": Words("power at 80–160 Hz", "%", 0, "reduced", "increased", aspect=_FREQUENCIES),
+    "power_320_640_hz": Words("power at 320–640 Hz", "%", 0, "reduced", "increased", aspect=_FREQUENCIES),
+    "power_640_1280_hz": Words("power at 640–1280 Hz", "%", 1, "reduced", "increased", aspect=_FREQUENCIES),
+    "power_1280_2560_hz": Words("power at 1280–2560 Hz", "%", 2, "reduced", "increased", aspect=_FREQUENCIES),
+    "spike_thickness_ms": Words("thickness of the largest spikes", " ms", 2, "reduced", "increased", aspect=_SHAPE),
+    "spike_complexity": Words("complexity of the largest spikes", "", 1, "reduced", "increased", aspect=_SHAPE),
+    "fast_firing_share": Words("share of firings faster than 20 Hz", "%", 0, "reduced", "increased", aspect=_FIRING),
+    "spike_mismatch": Words("change from one firing to the next", "%", 0, "reduced", "increased", aspect=_FIRING),
 }
