@@ -56,7 +56,8 @@ def classes_in(annotation):
 
 def test_every_class_that_a_model_can_hold_has_a_stored_name():
     hints = [typing.get_type_hints(holder) for holder in (Model, *RECORDS.values())]
-    held = {each for own in hints for name, hint in own.items() if name != "reference" for each in classes_in(hint)}
+    stored = [hint for own in hints for name, hint in own.items() if name not in model_file.NOT_STORED]
+    held = {each for hint in stored for each in classes_in(hint)}
     storable = {each for each in held if dataclasses.is_dataclass(each) or issubclass(each, Voter)}
     outermost = {RECORDS["RecordingsClassifier"], RECORDS["PanelClassifier"]}
     assert storable | outermost | set(map(type, VOTERS.values())) == {*RECORDS.values(), *ESTIMATORS.values()}

@@ -15,11 +15,11 @@ from needlemg.measurement.features import MUSCLE_MEASURES
 
 SHIPPED = Path(__file__).with_name("default_model.json")
 
-_NOT_STORED = ("reference", "reference_notes", "files")  # they belong to the laboratory that applies the model
+NOT_STORED = ("reference", "reference_notes", "files")  # they belong to the laboratory that applies the model
 
 
 def save(model: Model, path: Path) -> None:
-    content = {name: _plain(value) for name, value in vars(model).items() if name not in _NOT_STORED}
+    content = {name: _plain(value) for name, value in vars(model).items() if name not in NOT_STORED}
     model_document.write(path, content)
 
 
