@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from needlemg.diagnosis.finding.explanation import Comparison, Measurement, explain
+from needlemg.diagnosis.finding.comparison import Comparison, Measurement
+from needlemg.diagnosis.finding.explanation import explain
 from needlemg.diagnosis.finding.normal_ranges import NormalValue
 
 

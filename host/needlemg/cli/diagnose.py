@@ -11,8 +11,8 @@ from needlemg.cli import options, terminal
 from needlemg.errors import InputError
 
 if TYPE_CHECKING:
-    from needlemg.diagnosis.finding.diagnosis import Diagnosis
     from needlemg.diagnosis.finding.model import Model
+    from needlemg.diagnosis.finding.result import Diagnosis
     from needlemg.examination.examination import Examination
     from needlemg.examination.muscle import ExaminedMuscle
     from needlemg.recording import Recording

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from statistics import fmean
 
-from needlemg.diagnosis.finding.diagnosis import Diagnosis
+from needlemg.diagnosis.finding.result import Diagnosis
 
 Span = tuple[float, float]
 _AXES = ("duration_ms", "amplitude_uv")

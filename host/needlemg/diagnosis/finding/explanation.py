@@ -1,119 +1,16 @@
-"""Explaining: the reason for an answer, from the measurements beside those of healthy muscles."""
+"""Explaining: the reason for an answer, in the measures that clinicians use."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
-
-import numpy as np
 
 from needlemg.diagnosis.finding.abstentions import MORE_SITES
 from needlemg.diagnosis.finding.answer import Answer
+from needlemg.diagnosis.finding.comparison import Comparison, Measurement, comparisons_of
 from needlemg.diagnosis.finding.decision import Decision
-from needlemg.diagnosis.finding.evidence import MEASURES_OF, natural
-from needlemg.diagnosis.finding.healthy_ranges import Known, known_patterns, known_units
-from needlemg.diagnosis.finding.normal_ranges import FEATURE_OF, is_borderline
 from needlemg.diagnosis.finding.words import INCONCLUSIVE, LABELS, WORDS, listed
 from needlemg.diagnosis.finding.words import answer as words_for
-from needlemg.diagnosis.reference.values import DENSE, KINDS, SPARSE, UNITS
-from needlemg.measurement.features import muscle_measures
-from needlemg.recording import Floats
 
-_ALWAYS_STATED = ("duration_ms_mean", *FEATURE_OF.values(), "turns_per_s", "amplitude_per_turn_uv")
-# A graded measure stands for another like it, which beside it would only seem to contradict it.
-_REPLACED_BY = {"duration_ms_mean": "simple_duration_ms_mean", "phases_mean": "polyphasic_share"}
-# Small in a myopathy and large after reinnervation. A reason keeps to that, whatever a few training muscles showed.
-_MEASURES_OF_SIZE = (
-    *("duration_ms_mean", "simple_duration_ms_mean", "spike_duration_ms_mean", "thickness_ms_mean"),
-    *("amplitude_uv_mean", "area_uv_ms_mean", "size_index_mean", "amplitude_per_turn_uv"),
-)
-_SIDE_OF_SIZE = {"myopathic": -1, "neurogenic": 1}
 _MOST_TELLING = 3  # of one kind of evidence, the measurements that a reason names besides those always stated
-_END_SHARE = 0.2  # of a normal range, at either end, in which a value is called low normal or high normal
-_TELLING_GAP = 0.5  # between a disease's median and the healthy one, in standard deviations
-
-
-@dataclass(frozen=True)
-class Measurement:
-    feature: str
-    value: float
-    low: float  # this and the next hold 95% of healthy muscles
-    high: float
-
-    @property
-    def outside(self) -> bool:
-        return not self.low <= self.value <= self.high
-
-    @property
-    def borderline(self) -> bool:
-        """Whether the value is `outside` its range, but only just."""
-        return is_borderline(self.value, self.low, self.high)
-
-    @property
-    def clinical(self) -> bool:
-        """Whether clinicians use this measure. The others are the model's technical measures."""
-        return WORDS[self.feature].clinical
-
-    def contradicts(self, disease: str) -> bool:
-        """Return whether the potentials are too large for a myopathy, or too small for reinnervation."""
-        side = 1 if self.value > self.high else -1
-        return self.outside and self.feature in _MEASURES_OF_SIZE and side != _SIDE_OF_SIZE[disease]
-
-    @property
-    def state(self) -> str:
-        words = WORDS[self.feature]
-        if self.outside:
-            return words.low if self.value < self.low else words.high
-        place = (self.value - self.low) / (self.high - self.low or 1)
-        if place < _END_SHARE and self.low != 0:  # a range that starts at zero has no lower limit to be near
-            return "low normal"
-        return "high normal" if place > 1 - _END_SHARE else "normal"
-
-    @property
-    def words(self) -> str:
-        words = WORDS[self.feature]
-        state = f"borderline {self.state}" if self.borderline else self.state
-        return f"the {words.name} is {state} ({words.amount(self.value)}; normal {words.span(self.low, self.high)})"
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """One kind of a muscle's measurements, beside those of the training muscles."""
-
-    kind: str
-    count: int  # of units or of recordings
-    measurements: list[Measurement]
-    groups: dict[str, dict[str, Floats]]  # by measure and then by label
-
-    @property
-    def usual(self) -> list[Measurement]:
-        """The measurements that a clinic always states."""
-        return [each for each in self.measurements if each.feature in _ALWAYS_STATED]
-
-    def toward(self, diseases: Collection[str]) -> list[Measurement]:
-        """Return the measurements that lie on the side of one of the diseases.
-
-        Those that are clearly abnormal come first and the borderline next, and within each the most telling.
-        """
-        pushes = {each: max(self._push(each, disease) for disease in diseases) for each in self.measurements}
-        pushing = (each for each in pushes if pushes[each] > 0)
-        return sorted(pushing, key=lambda each: (not each.outside, each.borderline, -pushes[each]))
-
-    def _push(self, measurement: Measurement, disease: str) -> float:
-        """How far it lies from health toward that disease; 0 in a measure that does not tell the two apart."""
-        groups = self.groups[measurement.feature]
-        if disease not in groups:
-            return 0
-        low, high = np.percentile(np.concatenate(list(groups.values())), [16, 84])
-        spread, healthy = max((high - low) / 2, 1e-9), np.median(groups["normal"])
-        gap = (np.median(groups[disease]) - healthy) / spread
-        if measurement.feature in _MEASURES_OF_SIZE:
-            gap = _SIDE_OF_SIZE[disease] * max(_SIDE_OF_SIZE[disease] * gap, _TELLING_GAP)
-        elif abs(gap) <= _TELLING_GAP:
-            return 0
-        return float(gap * np.tanh((measurement.value - healthy) / spread))
-
-    @property
-    def where(self) -> str:
-        return f"{self.count} motor units" if self.kind == UNITS else f"the {KINDS[self.kind]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +24,7 @@ class Explanation:
 
 def explanation_of(decision: Decision) -> Explanation:
     """Return the reason for a decision, and what to do next if more than one class remains."""
-    answer, at_rest, compared = decision.without_rest, decision.at_rest.abnormal, _comparisons(decision)
+    answer, at_rest, compared = decision.without_rest, decision.at_rest.abnormal, comparisons_of(decision)
     named: list[Measurement] = []
     if at_rest and "normal" in answer.classes and len(answer.classes) < len(LABELS):
         reason = f"By the contraction alone it would be {words_for(answer.classes)}."
@@ -140,32 +37,6 @@ def explanation_of(decision: Decision) -> Explanation:
         reason, next_step = explain_several(answer), MORE_SITES
     abnormal = f"{at_rest} {_abnormal_measures(answer, compared)}".strip()
     return Explanation(f"{at_rest} {reason}".strip(), next_step, named, abnormal, compared)
-
-
-def _comparisons(decision: Decision) -> list[Comparison]:
-    """Return one for each kind of evidence that tells, or none where the model has no normal subjects."""
-    model, evidence, answer, norms = decision.model, decision.by_models_rule, decision.without_rest, decision.norms
-    found = []
-    if evidence.units[1:] and any(each.kind == UNITS for each in answer.estimates):
-        known, own = known_units(model, norms), muscle_measures(evidence.units)
-        shown = [name for name in known.ranges if name in own and _REPLACED_BY.get(name) not in known.ranges]
-        stated = {each.feature: (each.low, each.high) for each in decision.normal_values}
-        found.append(_compared(UNITS, len(evidence.units), {name: own[name] for name in shown}, known, stated))
-    # The healthy ranges of a sparse pattern are those of slight effort.
-    for kind in (each.kind for each in answer.telling if each.kind == DENSE or (each.kind == SPARSE and found)):
-        names = list(MEASURES_OF[kind])
-        own = dict(zip(names, natural(evidence.mean(kind), names).tolist(), strict=True))
-        count = len(evidence.observations[kind][1])
-        found.append(_compared(kind, count, own, known_patterns(model, norms, kind, names), {}))
-    return [each for each in found if each.measurements]
-
-
-def _compared(
-    kind: str, count: int, own: Mapping[str, float], known: Known, stated: Mapping[str, tuple[float, float]]
-) -> Comparison:
-    """A range that the normal values have `stated` comes before the model's, so that a measure has only one."""
-    ranges = {name: stated.get(name, known.ranges[name]) for name in own if name in known.ranges}
-    return Comparison(kind, count, [Measurement(name, own[name], *ranges[name]) for name in ranges], known.groups)
 
 
 def explain(finding: str, compared: list[Comparison]) -> tuple[str, list[Measurement]]:

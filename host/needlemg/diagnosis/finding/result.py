@@ -7,7 +7,7 @@ from typing import Any
 
 from needlemg.analysis.provenance import Provenance
 from needlemg.diagnosis.finding.answer import Estimate
-from needlemg.diagnosis.finding.explanation import Comparison, Measurement
+from needlemg.diagnosis.finding.comparison import Comparison, Measurement
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.normal_ranges import NormalValue
 from needlemg.diagnosis.finding.placement import Chart, chart
