@@ -56,7 +56,8 @@ def spoilt(firings: cases.Firings, units: list[int], seed: int) -> tuple[cases.F
             time_s, firings[unit] = float(firings[unit][at]), np.delete(firings[unit], at)
         if kind != "missed":
             taker = other if kind == "wrong unit" else unit
-            firings[taker] = np.union1d(firings[taker], [time_s + _MISPLACED_S * (kind == "misplaced")])
+            placed_s = time_s + _MISPLACED_S if kind == "misplaced" else time_s
+            firings[taker] = np.union1d(firings[taker], [placed_s])
         errors.append((kind, unit, time_s))
     return firings, errors
 
@@ -85,8 +86,8 @@ def mending_rows(page: Any, folder: Path, recording: Recording, truth: cases.Fir
 
     write(folder / "r00108.wav", recording)
     for seed in range(3):
-        marks, errors = spoilt(analysis.firings_s, counted, seed)
-        write_table(folder / "spoilt.csv", marks)
+        with_errors, errors = spoilt(analysis.firings_s, counted, seed)
+        write_table(folder / "spoilt.csv", with_errors)
         edits = folder / f"{seed}{EDITS_ENDING}"
         options = "--firings", str(folder / "spoilt.csv"), "--edits", str(edits)
         with bedside_rig.editor(folder / "r00108.wav", *options) as (url, _):
@@ -94,17 +95,17 @@ def mending_rows(page: Any, folder: Path, recording: Recording, truth: cases.Fir
             places_s = np.sort(mend(page))
         led = near(np.array([time_s for _, _, time_s in errors]), places_s, _LED_S).sum()
         mended = dict(edits_file.read(edits))
-        yield seed, len(places_s), f"{led} of {len(errors)}", *map(accuracy, (analysis.firings_s, marks, mended))
+        yield seed, len(places_s), f"{led} of {len(errors)}", *map(accuracy, (analysis.firings_s, with_errors, mended))
 
 
 def timing_rows(page: Any, folder: Path, recording: Recording) -> Iterator[tuple[str, ...]]:
     firings = analyze(recording).firings_s
     for copies in (1, 60):
-        file, marks = folder / f"{copies}.wav", folder / f"{copies}.csv"
+        file, table = folder / f"{copies}.wav", folder / f"{copies}.csv"
         write(file, Recording(np.tile(recording.samples_uv, copies), recording.rate_hz))
         starts_s = recording.seconds * np.arange(copies)[:, None]
-        write_table(marks, {unit: (starts_s + own).ravel() for unit, own in firings.items()})
-        with bedside_rig.editor(file, "--firings", str(marks)) as (url, _):
+        write_table(table, {unit: (starts_s + own).ravel() for unit, own in firings.items()})
+        with bedside_rig.editor(file, "--firings", str(table)) as (url, _):
             page.goto(url)
             press(page)
             edits_ms = []

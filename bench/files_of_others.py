@@ -80,23 +80,8 @@ def smr(
         channels += channel("MUs", 6, 1024 + len(data), 1, 8)
         spikes = b"".join(struct.pack("<ii8x", 5 * at, code) for at, code in firings)
         data += block(1024 + len(data), firings[0][0], firings[-1][0], len(firings), spikes)
-    header = struct.pack(
-        "<h10s8shhhihhhhhid",
-        6,
-        b"(C) CED 87",
-        b"",
-        10,
-        1,
-        1,
-        1024,
-        len(waveforms) + bool(firings),
-        280,
-        0,
-        0,
-        0,
-        0,
-        1e-6,
-    )
+    count = len(waveforms) + 1 if firings else len(waveforms)
+    header = struct.pack("<h10s8shhhihhhhhid", 6, b"(C) CED 87", b"", 10, 1, 1, 1024, count, 280, 0, 0, 0, 0, 1e-6)
     return (header.ljust(512, b"\0") + channels).ljust(1024, b"\0") + data
 
 
