@@ -38,7 +38,8 @@ def stack_up() -> str:
     """As the board's file holds it. KiCad 6 has no way to set it from Python."""
     fr4 = ' (material "FR4") (epsilon_r 4.5) (loss_tangent 0.02)'
     layers = [
-        f'(layer "{name}" (type "{kind}") (thickness {mm}){fr4 * name.startswith("d")})' for name, kind, mm in _STACK
+        f'(layer "{name}" (type "{kind}") (thickness {mm}){fr4 if name.startswith("d") else ""})'
+        for name, kind, mm in _STACK
     ]
     return (
         "(stackup\n      "
