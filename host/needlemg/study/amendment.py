@@ -1,19 +1,27 @@
 """What has changed since a study was last signed."""
 
-from collections.abc import Iterator
+import difflib
+import re
+from collections.abc import Iterator, Sequence
 
+from needlemg.analysis.editing.edits import SiteEdit
 from needlemg.examination.grades import COLUMNS, COMMENT
 from needlemg.examination.sentences import capitalized
 from needlemg.study.actions.base import quoted
 from needlemg.study.actions.details import DETAIL_NAMES
-from needlemg.study.actions.sites import AddSites, SiteEdit
-from needlemg.study.log import Log
+from needlemg.study.actions.sites import AddSites
+from needlemg.study.log import StudyLog
 from needlemg.study.state import Muscle, State
 
 _HEADINGS = {column.key: column.heading.lower() for column in COLUMNS} | {COMMENT: COMMENT}
+_SHORT_TEXT = 60  # characters; up to this length, a text is quoted whole
+_CONTEXT_WORDS = 3
+_MIN_LIKENESS = 0.5  # the share of their words that two texts have in common, below which one is a rewriting
+_UNSPACED = "\u3040-\u30ff\u3400-\u9fff"  # Japanese and Chinese have no spaces, so each character counts as a word
+_WORD = re.compile(f"[{_UNSPACED}]|[^\\s{_UNSPACED}]+")
 
 
-def changes(log: Log) -> list[str]:
+def changes(log: StudyLog) -> list[str]:
     """Each value that differs, and then each action on a site that was done or undone. Empty with no amendment."""
     if not (amendment := log.state.amendment):
         return []
@@ -31,7 +39,43 @@ def changes(log: Log) -> list[str]:
 
 
 def changed(name: str, before: object, after: object) -> str:
+    """Say how a value changed. Of a long text, which the report prints anyway, only the differences are given."""
+    if isinstance(before, str | None) and isinstance(after, str) and len(after) > _SHORT_TEXT:
+        return f"{capitalized(name)}: {_differences(before or '', after)}"
+    return _from_and_to(name, before, after)
+
+
+def _from_and_to(name: str, before: object, after: object) -> str:
     return f"{capitalized(name)}: from {quoted(before)} to {quoted(after)}"
+
+
+def _differences(before: str, after: str) -> str:
+    old, new = list(_WORD.finditer(before)), list(_WORD.finditer(after))
+    if not old:
+        return "written, where there was nothing."
+    matcher = difflib.SequenceMatcher(None, [each[0] for each in old], [each[0] for each in new], autojunk=False)
+    edits = []
+    for group in matcher.get_grouped_opcodes(1):  # changes that are a word or two apart read better as one
+        differing = [each for each in group if each[0] != "equal"]
+        (_, old_start, _, new_start, _), (_, _, old_end, _, new_end) = differing[0], differing[-1]
+        removed, added = _passage(old[old_start:old_end]), _passage(new[new_start:new_end])
+        preceding = _passage(new[max(new_start - _CONTEXT_WORDS, 0) : new_start])
+        edits.append(_edit(removed, added) + (f" after {quoted(preceding)}" if preceding else " at the start"))
+    if not edits:
+        return "only the spacing changed."
+    listed, whole = "; ".join(edits) + ".", f"rewritten. It read {quoted(before)}"
+    return whole if matcher.ratio() < _MIN_LIKENESS and len(whole) < len(listed) else listed
+
+
+def _edit(removed: str, added: str) -> str:
+    if removed and added:
+        return f"replaced {quoted(removed)} with {quoted(added)}"
+    return f"removed {quoted(removed)}" if removed else f"added {quoted(added)}"
+
+
+def _passage(words: Sequence[re.Match[str]]) -> str:
+    """Return the text from the first of these words to the last, as it was typed."""
+    return words[0].string[words[0].start() : words[-1].end()] if words else ""
 
 
 def _values(before: State, after: State) -> Iterator[str]:
@@ -42,9 +86,8 @@ def _values(before: State, after: State) -> Iterator[str]:
         elif old != new and field != "diagnosis":
             yield changed(name, old, new)
     if before.plan != after.plan:
-        yield changed(
-            "protocol", *(", ".join(f"{side} {name}" for name, side in each.plan) for each in (before, after))
-        )
+        old, new = (", ".join(f"{side} {name}" for name, side in each.plan) for each in (before, after))
+        yield _from_and_to("protocol", old, new)
     known = {muscle.id: muscle for muscle in before.muscles}
     for muscle in after.muscles:
         yield from _of_muscle(known.get(muscle.id, Muscle(muscle.id, muscle.name, muscle.side, removed=True)), muscle)
@@ -54,7 +97,7 @@ def _of_muscle(before: Muscle, after: Muscle) -> Iterator[str]:
     if before.shown != after.shown:
         yield f"{'Added' if after.shown else 'Removed'} the {after.title}."
     if before.title != after.title:
-        yield changed("muscle", before.title, after.title)
+        yield _from_and_to("muscle", before.title, after.title)
     for key, heading in _HEADINGS.items():
         if before.grades.get(key) != after.grades.get(key):
             yield changed(f"{after.title}, {heading}", before.grades.get(key), after.grades.get(key))
