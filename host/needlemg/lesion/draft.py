@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from needlemg.examination.graded import GradedMuscle
 from needlemg.examination.sentences import capitalized, listing
 from needlemg.lesion.evidence import Sampled, sampled
-from needlemg.lesion.localization import Localization, named
+from needlemg.lesion.localization import MOST_TIED, Localization, named
 from needlemg.lesion.locations import LOCATIONS
 
 _SIGNS = {
@@ -33,15 +33,20 @@ def draft(table: Sequence[GradedMuscle], found: Localization) -> str:
     before: list[Sampled] = []
     for sentence, has in _SIGNS.items():
         if own := list(filter(has, graded)):
-            sentences.append(sentence.format(f"same muscle{'s' * (len(own) > 1)}" if own == before else named(own)))
+            same = "same muscles" if len(own) > 1 else "same muscle"
+            sentences.append(sentence.format(same if own == before else named(own)))
             before = own
     if (leading := found.leading) and len(leading[0].explains) > 1:
         first = leading[0]
         focal = all(LOCATIONS[each.site].focal for each in first.parts)
         if len(leading) > 1:
-            titles = listing([each.title for each in leading[:4]] + ["others"] * (len(leading) > 4), "and")
-            sentences.append(f"The muscles sampled do not distinguish between these sites: {titles}.")
+            titles = [each.title for each in leading[:MOST_TIED]]
+            if leading[MOST_TIED:]:
+                titles.append("others")
+            sentences.append(f"The muscles sampled do not distinguish between these sites: {listing(titles)}.")
         else:
-            sentences.append(f"The pattern is consistent with {'a lesion of the ' * focal}{first.title}.")
-        sentences += [f"The changes are {first.course}."] * bool(first.course)
+            cause = f"a lesion of the {first.title}" if focal else first.title
+            sentences.append(f"The pattern is consistent with {cause}.")
+        if first.course:
+            sentences.append(f"The changes are {first.course}.")
     return " ".join(map(capitalized, sentences))

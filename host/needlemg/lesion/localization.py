@@ -16,6 +16,7 @@ from needlemg.lesion.scoring import EXPECTED_SHARE, Lesion, Scored
 LIMITS = (
     "These are ranks from anatomy, and no diagnosis. They were checked on few published cases, and by no clinician."
 )
+MOST_TIED = 4  # lesions that one sentence names
 _WIDESPREAD = "widespread neurogenic disease"
 _RUNNERS_UP, _ADVISED = 3, 3
 _PARTING_SHARE = 0.3  # a muscle parts two lesions if they affect it with chances this far apart
@@ -130,7 +131,11 @@ def _title(lesion: Lesion) -> str:
 def _explained(lesion: Lesion, muscles: Sequence[Sampled]) -> list[Sampled]:
     kinds = {"neurogenic": False, "myopathic": True}
     abnormal = (each for each in muscles if each.abnormal)
-    return [each for each in abnormal if lesion.share(each.path, each.side, kinds.get(each.interpretation or "")) > 0]
+    return [
+        each
+        for each in abnormal
+        if lesion.share(each.path, each.side, myopathic=kinds.get(each.interpretation or "")) > 0
+    ]
 
 
 def _described(rank: int, lesion: Lesion, muscles: Sequence[Sampled]) -> Ranked:
@@ -168,7 +173,9 @@ def _headline(leading: Sequence[Ranked]) -> str:
         return f"One abnormal muscle, the {leading[0].explains[0]}, cannot place a lesion."
     if len(leading) == 1:
         return f"Best fit: {leading[0].title}.{course}"
-    titles = [each.title for each in leading[:4]] + [f"{len(leading) - 4} more"] * (len(leading) > 4)
+    titles = [each.title for each in leading[:MOST_TIED]]
+    if others := leading[MOST_TIED:]:
+        titles.append(f"{len(others)} more")
     return f"Tied, on the muscles sampled: {listing(titles)}.{course}"
 
 

@@ -31,7 +31,7 @@ class Lesion:
 
     parts: tuple[tuple[Location, str], ...]  # each with its side, which is empty for a disease of both
 
-    def share(self, path: MusclePath, side: str, myopathic: bool | None = None) -> float:
+    def share(self, path: MusclePath, side: str, *, myopathic: bool | None = None) -> float:
         """How often it affects that muscle: by any kind of location, or only by those that are or are not myopathic."""
         spared = 1.0
         for location, own_side in self.parts:
@@ -89,7 +89,9 @@ def _chances(lesions: Sequence[Lesion], muscles: Sequence[tuple[MusclePath, str]
     @functools.cache
     def spared_by(name: str, side: str) -> NDArray[np.float64]:
         alone = Lesion(((LOCATIONS[name], side),))
-        return 1 - np.array([[alone.share(*each, myopathic) for each in muscles] for myopathic in (False, True)])
+        return 1 - np.array(
+            [[alone.share(*each, myopathic=myopathic) for each in muscles] for myopathic in (False, True)]
+        )
 
     whole = np.ones((2, len(muscles)))
     spared = np.array(
