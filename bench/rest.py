@@ -63,10 +63,10 @@ def _reports() -> Iterator[tuple[object, ...]]:
         readers = [functools.partial(read, each) for each in sorted((data_folder() / "n2001" / subject).glob("*.hea"))]
         analyses = [analyze(reader()) for reader in readers]
         began = time.perf_counter()
-        from needlemg.report.page import render  # the first report pays for the import
+        from needlemg.report.rendering import rendered  # the first report pays for the import
 
-        page = render(Examination([examine(sites_of(analyses, readers), model, None)]))
-        yield subject, len(readers), f"{time.perf_counter() - began:.1f} s", f"{len(page.encode()) / 1e6:.2f} MB"
+        page = rendered(Examination([examine(sites_of(analyses, readers), model, None)]), ".html")
+        yield subject, len(readers), f"{time.perf_counter() - began:.1f} s", f"{len(page) / 1e6:.2f} MB"
 
 
 def main() -> None:

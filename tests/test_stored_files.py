@@ -14,7 +14,7 @@ from needlemg.analysis import stored
 from needlemg.analysis.editing import edits_file
 from needlemg.diagnosis.training import model_file
 from needlemg.diagnosis.training.measuring import no_progress
-from needlemg.report.page import render
+from needlemg.report.rendering import rendered
 from needlemg.study.actions import AnyAction
 from needlemg.study.bids.export import export
 from needlemg.study.folders import Skipped
@@ -39,7 +39,7 @@ def test_a_study_with_its_edits():
     (muscle,) = outcome.muscles.values()
     assert [(unit.id, unit.flaw) for unit in muscle.sites[0].analysis.units] == [(1, ""), (2, "rejected")]
     assert muscle.sites[0].analysis.units[0].duration_ms == 10
-    assert "merged with unit 3" in render(outcome.examination())
+    assert "merged with unit 3" in rendered(outcome.examination(), ".html").decode()
 
 
 def test_a_model():
@@ -194,3 +194,13 @@ def test_a_model_of_format_4_and_normal_values_of_format_2(myopathic_sites):
 def test_the_editors_file():
     (unit,) = edits_file.read(STORED.parent / "4" / "recording.edits.jsonl").analysis.units
     assert np.abs(unit.firings_s - 0.7).min() < 1e-6
+
+
+@pytest.mark.parametrize("release", ["3", "4"])
+def test_a_report_that_an_earlier_release_signed_is_given_byte_for_byte(release, run, tmp_path):
+    stored = STORED.parent / release / "study"
+    folder = shutil.copytree(stored, tmp_path / "study")
+    for name in ("report-1.pdf", "report-1.html"):
+        given = tmp_path / f"given-{name}"
+        assert run("diagnose", folder, "--report", given).status == 0
+        assert given.read_bytes() == (folder / name).read_bytes() == (stored / name).read_bytes()

@@ -140,7 +140,7 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(run, myopathic_site
     )
     assert "<script" not in page
     assert {source[:5] for source in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
-    assert (page.count("<img"), page.count('<section class="site">')) == (3, 6)
+    assert (page.count("<img"), len(re.findall(r'class="caption">Site \d', page))) == (3, 6)
 
 
 @pytest.mark.parametrize("pattern", ["normal", "myopathic", "neurogenic"])

@@ -10,18 +10,20 @@ import pytest
 from fontTools.ttLib import TTFont
 
 from desk import Desk, model, pages
-from needlemg import analyze
 from needlemg.examination.examination import Examination
 from needlemg.examination.muscle import EarlierResult, examine
-from needlemg.examination.site import sites_of
 from needlemg.formats.writing import write
-from needlemg.report import page, pdf, site_figures
 from needlemg.report.pdf import fonts
+from needlemg.report.rendering import rendered
 
 
 def graded(name="deltoid", comment="", earlier=""):
     muscle = examine([], model(), name, "right", grades={"duration": "normal", "comment": comment})
     return dataclasses.replace(muscle, earlier=[EarlierResult("2026-01-01", ["N"] * 10, earlier, None)])
+
+
+def as_pdf(examination):
+    return rendered(examination, ".pdf")
 
 
 def embedded(content):
@@ -40,14 +42,14 @@ def outline(font, glyph):
 
 def test_arabic_is_joined_and_is_not_lost_in_italics():
     whole = TTFont(fonts.STYLES[""])
-    subset = embedded(pdf.render(Examination([graded(earlier="ببب")], "S")))["DejaVuSansBook"]
+    subset = embedded(as_pdf(Examination([graded(earlier="ببب")], "S")))["DejaVuSansBook"]
     drawn = {outline(subset, glyph) for glyph in subset.getGlyphOrder()}
     # The letter beh at the end, the beginning and the middle of a word (Unicode's presentation forms)
     assert all(outline(whole, whole.getBestCmap()[form]) in drawn for form in (0xFE90, 0xFE91, 0xFE92))
 
 
 def test_hebrew_runs_from_right_to_left():
-    content = pdf.render(Examination([graded()], "S", conclusion="אבג"))
+    content = as_pdf(Examination([graded()], "S", conclusion="אבג"))
     (first,) = pypdf.PdfReader(io.BytesIO(content)).pages
     codes = {}
     for font in first["/Resources"]["/Font"].values():
@@ -60,7 +62,7 @@ def test_hebrew_runs_from_right_to_left():
 
 @pytest.mark.skipif(not fonts.system_font_for("李"), reason="this computer has no Chinese font")
 def test_a_chinese_name_is_printed_in_a_font_of_the_system():
-    assert "Subject: 李明" in pages(pdf.render(Examination([graded()], "李明")))[0]
+    assert "Subject: 李明" in pages(as_pdf(Examination([graded()], "李明")))[0]
 
 
 def test_a_muscles_rows_stay_on_one_page_and_its_name_keeps_its_capitals():
@@ -68,25 +70,12 @@ def test_a_muscles_rows_stay_on_one_page_and_its_name_keeps_its_capitals():
         graded(f"C7 paraspinal (EDB) {number}", f"Begins {number}. " + "Words. " * 45, f"Ends {number}.")
         for number in range(20)
     ]
-    texts = pages(pdf.render(Examination(muscles, "S")))
+    texts = pages(as_pdf(Examination(muscles, "S")))
     assert len(texts) > 1
     for number in range(20):
         (own,) = (text for text in texts if f"Begins {number}." in text)
         assert f"Right C7 paraspinal (EDB) {number} " in own
         assert f"Ends {number}." in own
-
-
-def test_a_muscles_units_are_drawn_at_one_gain(emg):
-    muscle = examine(sites_of([analyze(emg.recording)], [lambda: emg.recording]), model(), "biceps")
-    entries = muscle.diagnosis.grounds.entries
-    span_uv, report = site_figures.common_span_uv(entries), page.render(Examination([muscle]))
-    for entry in entries:
-        drawn = site_figures.potential(entry, span_uv)
-        assert drawn in report
-        steps = [int(each) for each in re.findall(r"-?\d+", re.search(r'l([-\d ]+)" transform', drawn)[1])][1::2]
-        heights = [sum(steps[:count]) for count in range(len(steps) + 1)]
-        assert (max(heights) - min(heights)) / 4 / 42 == pytest.approx(entry.unit.amplitude_uv / span_uv, abs=0.03)
-    assert min(entry.unit.amplitude_uv for entry in entries) < 0.8 * span_uv
 
 
 def test_the_side_comes_from_the_header_or_the_flag(emg, run, tmp_path):

@@ -8,13 +8,14 @@ import pytest
 from bench import bedside_rig
 from bench.bedside_rig import tap
 
+from desk import pages
 from needlemg import analyze, read
 from needlemg.diagnosis.training import model_file
 from needlemg.examination.examination import Examination
 from needlemg.examination.muscle import examine
 from needlemg.examination.site import sites_of
 from needlemg.measurement.spontaneous.kinds import KINDS
-from needlemg.report.page import render
+from needlemg.report.rendering import rendered
 from needlemg_sim import Faults, Simulator, synthesize_rest
 from needlemg_sim.synthesis.patients import site_of
 
@@ -152,6 +153,14 @@ def test_the_summary_of_six_crowded_muscles_prints_on_three_pages(page, paper):
     sites = sites_of([rest, *working], [lambda each=each: each for each in recordings])
     muscle = examine(sites, model_file.load(), "flexor digitorum profundus of the ring and little fingers", "right")
     words = "Some words of a usual length. " * 66
-    page.set_content(render(Examination([muscle] * 6, "S" * 64, "2027-01-01 10:00", words, words)))
+    page.set_content(rendered(Examination([muscle] * 6, "S" * 64, "2027-01-01 10:00", words, words), ".html").decode())
     page.evaluate("document.body.classList.add('summary-only')")
     assert 1 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper, prefer_css_page_size=False))) <= 3
+
+
+def test_a_printed_first_page_says_that_it_continues_only_when_it_does(page):
+    muscle = examine([], model_file.load(), "deltoid", "right", grades={"duration": "normal"})
+    for lines, fits in ((40, True), (70, False)):
+        page.set_content(rendered(Examination([muscle], "S", conclusion="A line.\n" * lines), ".html").decode())
+        first = pages(page.pdf(format="Letter"))[0]
+        assert ("Not signed." in first, "continues on the next page" not in first) == (fits, fits)

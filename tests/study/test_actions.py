@@ -204,8 +204,8 @@ def test_a_killed_import_leaves_nothing_and_says_so(desk, emg, monkeypatch, run,
 @pytest.fixture
 def plain_reports(monkeypatch):
     """Without the muscles' detail, which takes a second to draw."""
-    monkeypatch.setattr("needlemg.report.page._detail", lambda muscle: {"rests": [], "sites": []})
-    monkeypatch.setattr("needlemg.report.pdf.detail.add", lambda *_: None)
+    for part in ("signals", "appendix"):
+        monkeypatch.setattr(f"needlemg.report.contents.{part}.blocks", lambda _: ())
 
 
 def test_an_amendment_lists_an_edit_undone_and_another_made_and_its_report_is_signed(desk, plain_reports):
@@ -275,7 +275,11 @@ def test_signing_is_all_or_nothing_wherever_it_is_killed(desk, monkeypatch, plai
 
 def test_the_next_patient_does_not_wait_for_a_signature(desk, monkeypatch, emg):
     drawing, go_on, first = threading.Event(), threading.Event(), desk.name
-    monkeypatch.setattr(rendering, "rendered", lambda *_: (drawing.set(), go_on.wait(60), b"report")[-1])
+    monkeypatch.setattr(
+        rendering,
+        "rendered_together",
+        lambda _, suffixes: (drawing.set(), go_on.wait(60), dict.fromkeys(suffixes, b"report"))[-1],
+    )
     with ThreadPoolExecutor(1) as window:
         signing = window.submit(desk.act, "sign", examiner="A")
         assert drawing.wait(60)

@@ -13,10 +13,10 @@ import pytest
 
 import needlemg
 from desk import Desk, but_for_its_history
+from needlemg.analysis.editing.edits import JudgeUnit
 from needlemg.formats import files
 from needlemg.screens.bedside import clock
 from needlemg.screens.shared.pedal import Pedal
-from needlemg.study.actions.sites import JudgeUnit
 from needlemg.study.study import Request, Study
 from needlemg_sim import synthesize, synthesize_rest
 
@@ -33,7 +33,7 @@ def test_a_discarded_site_counts_for_nothing_keeps_its_name_and_recording_and_co
     assert [site["label"] for site in after["sites"]] == [site["label"] for site in others]
     assert after["diagnosis"]["unit_count"] < before["diagnosis"]["unit_count"]
     assert "fibrillation?" not in desk.get("/summary.csv").text
-    assert "Discarded by the examiner</b> Site 1, Rest 1" in desk.get("/report").text
+    assert "Discarded by the examiner:</b> <bdi>Site 1, Rest 1" in desk.get("/report").text
     assert "no longer there" in desk.act("discard_site", site=first["name"]).json()["error"]
     for site in others:
         desk.act("discard_site", site=site["name"])

@@ -14,7 +14,7 @@ from needlemg.examination.examination import Examination
 from needlemg.examination.grades import ALL_NORMAL
 from needlemg.examination.muscle import examine
 from needlemg.examination.site import sites_of
-from needlemg.report import pdf
+from needlemg.report.rendering import rendered
 from needlemg.screens.bedside.flow import ExaminationPlace
 from needlemg.screens.bedside.look_back import LookBack
 from needlemg.screens.shared.acquisition import Epoch
@@ -192,7 +192,7 @@ def test_a_healthy_strong_effort_is_full(data):
     assert suggestions.suggested(muscle) == {"pattern": "full"}
 
 
-def test_three_crowded_muscles_take_seven_pages_that_each_say_whose_they_are():
+def test_a_crowded_muscle_prints_every_site_on_pages_that_each_say_whose_they_are():
     recordings = [site_of("myopathic", 0, 0, step, 3) for step in ("rest", "slight", "strong")]
     analyses = [analyze(each, rest=each is recordings[0]) for each in recordings]
     accepted = tuple(dataclasses.replace(unit, grade="accepted") for unit in analyses[1].units)
@@ -200,8 +200,10 @@ def test_three_crowded_muscles_take_seven_pages_that_each_say_whose_they_are():
     sites = sites_of(analyses * 15, [lambda each=each: each for each in recordings] * 15)
     muscle = examine(sites, model_file.load(), "first dorsal interosseous", "right", grades={"comment": "A comment."})
     words = "Some words of a usual length. " * 15
-    texts = pages(pdf.render(Examination([muscle] * 3, "Ωé<b>\U0010fffd", "2027-01-01 10:00", "", words)))
-    assert ["The model knows" in text for text in texts] == [False] * 6 + [True]
+    texts = pages(rendered(Examination([muscle], "Ωé<b>\U0010fffd", "2027-01-01 10:00", "", words), ".pdf"))
+    assert all(f"{site.label} · " in " ".join(texts) for site in sites)
+    assert "10:00 · Right first dorsal interosseous" in texts[3]
+    assert sum("The model knows" in text for text in texts) == 1
     for number, text in enumerate(texts, 1):
         assert "SIMULATED · Ωé<b>[U+10FFFD] · 2027-01-01 10:00" in text
-        assert f"page {number} of 7" in text
+        assert f"page {number} of {len(texts)}" in text

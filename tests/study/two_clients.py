@@ -20,7 +20,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 from desk import SCALE, Desk
 from needlemg.analysis.editing.log import Request
-from needlemg.report import group_figures, page, rendering
+from needlemg.report import group_figures, pdf
 from needlemg.screens.bedside import catalogue
 from needlemg.study.study import Study
 from needlemg_sim import synthesize, synthesize_rest
@@ -83,8 +83,9 @@ class TwoClients(RuleBasedStateMachine):
         super().__init__()
         self.folder, self.patches = Path(tempfile.mkdtemp()), contextlib.ExitStack()
         # The report's text is real. Its figures and its PDF take seconds, and other tests look at them.
-        self.patches.enter_context(mock.patch.object(group_figures, "figures_of", lambda _: ()))
-        self.patches.enter_context(mock.patch.object(rendering, "rendered", lambda each, _: page.render(each).encode()))
+        for name in ("against_normal", "on_the_map"):
+            self.patches.enter_context(mock.patch.object(group_figures, name, lambda _: ()))
+        self.patches.enter_context(mock.patch.object(pdf, "render", lambda _: b"%PDF"))
         self.patches.enter_context(mock.patch.object(catalogue, "_fingerprint", lambda _: "one model"))
         self.patches.enter_context(Desk.reusing())
         self.desk, self.clients, self.studies = Desk(self.folder), [Client(), Client()], {}

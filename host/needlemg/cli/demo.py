@@ -25,7 +25,7 @@ def command(
     from needlemg.examination.site import sites_of
     from needlemg.formats import files, read
     from needlemg.recording import STEP_NOTE, Step
-    from needlemg.report.page import render
+    from needlemg.report.rendering import rendered
     from needlemg_sim import Simulator
     from needlemg_sim.interpreter import described
     from needlemg_sim.synthesis.patients import site_of
@@ -49,7 +49,7 @@ def command(
         progress("Finding the motor units", len(plan), len(plan) + 1)
         sites = sites_of([analyze(reader()) for reader in readers], readers)
         examination = Examination([examine(sites, model_file.load(), "biceps brachii")], f"synthetic {pattern} muscle")
-        files.write_text(out / "report.html", render(examination))
+        files.write_bytes(out / "report.html", rendered(examination, ".html"))
     terminal.say(
         f"Recorded {len(plan)} needle sites of a synthetic {pattern} muscle through the firmware, in {folder}."
     )

@@ -4,7 +4,6 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from needlemg.diagnosis.finding.jitter_study import UNTRIED
 from needlemg.examination.graded import GradedMuscle
 from needlemg.examination.muscle import ExaminedMuscle
 from needlemg.examination.suggestions import suggested
@@ -67,20 +66,11 @@ class Examination:
         return remarks
 
     @property
-    def about_jitter(self) -> str:
-        return UNTRIED if any(muscle.jitter_sites for muscle in self.muscles) else ""
-
-    @property
     def standing(self) -> str:
         """What a reader must know of a report that is not a signed one; empty for one that is."""
         if self.amending:
             return f"Not signed: an amendment is under way since {self.amending}"
         return "" if self.signed else "This copy is not the signed report." if self.signatures else "Not signed."
-
-    @property
-    def running_head(self) -> str:
-        """For every page."""
-        return " · ".join(filter(None, ["SIMULATED" * self.simulated, self.subject or "No subject code", self.date]))
 
     @property
     def simulated(self) -> bool:

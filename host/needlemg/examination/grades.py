@@ -11,7 +11,7 @@ SEVERAL = ", "  # between the grades of a column that can have several
 
 
 @dataclass(frozen=True)
-class Column:
+class GradeColumn:
     key: str
     heading: str
     short: str  # for a narrow table
@@ -25,6 +25,10 @@ class Column:
     def symbol(self, grade: str) -> str:
         return SEVERAL.join(self.grades.get(each, each) for each in grade.split(SEVERAL))
 
+    def suggested_symbol(self, grade: str) -> str:
+        """Return the symbol with the question mark that tells the software's grade from the examiner's."""
+        return f"{self.symbol(grade)}?"
+
 
 _PLUSES = {each: each for each in ("0", "1+", "2+", "3+", "4+")}
 _SIZES = {"normal": "N", "decreased": "↓", "increased": "↑"}
@@ -34,25 +38,25 @@ OTHER_DISCHARGES: dict[Kind, str] = {
     "myokymic": "myokymic",
 }
 COLUMNS = (
-    Column("insertional", "Insertional activity", "Ins", _SIZES),
-    Column("fibrillations", "Fibrillations", "Fibs", _PLUSES),
-    Column("sharp_waves", "Positive sharp waves", "PSW", _PLUSES),
-    Column("fasciculations", "Fasciculations", "Fasc", _PLUSES),
-    Column(
+    GradeColumn("insertional", "Insertional activity", "Ins", _SIZES),
+    GradeColumn("fibrillations", "Fibrillations", "Fibs", _PLUSES),
+    GradeColumn("sharp_waves", "Positive sharp waves", "PSW", _PLUSES),
+    GradeColumn("fasciculations", "Fasciculations", "Fasc", _PLUSES),
+    GradeColumn(
         "other_discharges",
         "Other discharges",
         "Other",
         {"none": "0", "complex repetitive": "CRD", "myotonic": "myotonic", "myokymic": "myokymic", "cramp": "cramp"},
         several=True,
     ),
-    Column("amplitude", "Amplitude", "Amp", {**_SIZES, "much increased": "↑↑"}),
-    Column("duration", "Duration", "Dur", {**_SIZES, "much increased": "↑↑"}),
-    Column("polyphasia", "Polyphasia", "Poly", {"normal": "N", "increased": "↑", "much increased": "↑↑"}),
-    Column("stability", "Stability", "Stab", {"normal": "N", "unstable": "unstable"}),
-    Column(
+    GradeColumn("amplitude", "Amplitude", "Amp", {**_SIZES, "much increased": "↑↑"}),
+    GradeColumn("duration", "Duration", "Dur", {**_SIZES, "much increased": "↑↑"}),
+    GradeColumn("polyphasia", "Polyphasia", "Poly", {"normal": "N", "increased": "↑", "much increased": "↑↑"}),
+    GradeColumn("stability", "Stability", "Stab", {"normal": "N", "unstable": "unstable"}),
+    GradeColumn(
         "recruitment", "Recruitment", "Recruit", {"normal": "N", "early": "early", "reduced": "↓", "much reduced": "↓↓"}
     ),
-    Column(
+    GradeColumn(
         "pattern",
         "Activation and pattern",
         "Pattern",

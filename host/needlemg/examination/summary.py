@@ -6,14 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.examination import suggestions
+from needlemg.examination.cautions import cautions_of
 from needlemg.examination.examination import Examination
 from needlemg.examination.grades import COLUMNS, COMMENT
 from needlemg.examination.muscle import EarlierResult, ExaminedMuscle
+from needlemg.examination.sentences import plural
 from needlemg.examination.site import Site
 from needlemg.formats import spreadsheet
 from needlemg.measurement.cursors import CLINICAL
 from needlemg.measurement.recruitment import units_firing
 from needlemg.measurement.spontaneous.kinds import CONFIRMED, KINDS, SUGGESTED, SYNTHETIC_ONLY
+from needlemg.version import __version__
 
 HEADINGS = (
     "Muscle",
@@ -41,7 +44,7 @@ _ARROWS = {"": "", "within": "", "below": " ↓", "above": " ↑"}
 
 
 @dataclass(frozen=True)
-class Row:
+class SummaryRow:
     """None, or empty, is not measured. A reference is "below", "within" or "above" the normal range."""
 
     muscle: str
@@ -94,15 +97,14 @@ class Row:
         polyphasia = f"{self.polyphasic_percent:.0f}%{_ARROWS[self.polyphasic_reference]}"
         if self.instability_percent is not None:
             polyphasia += f"\ninstability {self.instability_percent:.1f}%{_ARROWS[self.instability_reference]}"
-        count = _plural(self.units, "unit") + ("" if self.units_judged else ", not judged")
-        size = f"size index {self.size_index:.2f}{_ARROWS[self.size_index_reference]}; " * bool(
-            self.size_index_reference
-        )
+        count = plural(self.units, "unit") + ("" if self.units_judged else ", not judged")
+        if self.size_index_reference:
+            count = f"size index {self.size_index:.2f}{_ARROWS[self.size_index_reference]}; {count}"
         amplitude = f"{self.amplitude_uv:.0f} µV{self._mark('amplitude_uv', self.amplitude_reference)}"
-        return [f"{amplitude}\n{size}{count}", duration, polyphasia]
+        return [f"{amplitude}\n{count}", duration, polyphasia]
 
     def _mark(self, parameter: str, reference: str) -> str:
-        return ", outliers" * (parameter in self.by_outliers.split()) + _ARROWS[reference]
+        return (", outliers" if parameter in self.by_outliers.split() else "") + _ARROWS[reference]
 
     @property
     def cells(self) -> list[str]:
@@ -110,20 +112,20 @@ class Row:
         units = self._of_the_units
         recruitment = _NONE
         if self.units_firing:
-            recruitment = f"{self.fastest_unit_hz:.0f} Hz\n{_plural(round(self.units_firing), 'unit')} firing"
+            recruitment = f"{self.fastest_unit_hz:.0f} Hz\n{plural(round(self.units_firing), 'unit')} firing"
         pattern = _NONE
         if self.strong_effort_measured_as:
             remarks = [
                 self.cloud_reference and f"{self.cloud_reference} the cloud",
-                "clipped" * self.clipped,
+                "clipped" if self.clipped else "",
             ]
             pattern = f"{self.turns_per_s:.0f} turns/s of {self.amplitude_per_turn_uv:.0f} µV\n"
             pattern += "; ".join(filter(None, remarks))
-        answer = self.answer + "\nbut see activity at rest" * bool(self.caution)
+        answer = f"{self.answer}\nbut see activity at rest" if self.caution else self.answer
         return [f"{self.muscle}\n{self.side}", self.spontaneous_activity, *units, recruitment, pattern, answer]
 
 
-def row(muscle: ExaminedMuscle) -> Row:
+def row(muscle: ExaminedMuscle) -> SummaryRow:
     units = muscle.diagnosis.grounds.units
     means = _middle([(each.amplitude_uv, each.duration_ms, 100 * each.polyphasic) for each in units], 3, mean=True)
     recruitment = _middle([each for site in muscle.sites if (each := _recruitment(site))], 2)
@@ -132,7 +134,7 @@ def row(muscle: ExaminedMuscle) -> Row:
     diagnosis = muscle.diagnosis
     cloud = diagnosis.grounds.cloud
     instability = diagnosis.added_features.get("instability_median")
-    return Row(
+    return SummaryRow(
         muscle=" ".join(muscle.name.split()) or muscle.title,
         side=muscle.side,
         spontaneous_activity=_spontaneous(muscle.rests),
@@ -162,7 +164,7 @@ def row(muscle: ExaminedMuscle) -> Row:
         caution=diagnosis.caution,
         simple_duration_ms=_middle([(each.duration_ms,) for each in units if each.simple], 1, mean=True)[0],
         duration_rule=diagnosis.duration_rule,
-        normal_values_used=diagnosis.reference["words"] * diagnosis.known_muscle,
+        normal_values_used=diagnosis.reference["words"] if diagnosis.known_muscle else "",
     )
 
 
@@ -178,10 +180,18 @@ def as_csv(examination: Examination) -> str:
     }
     return spreadsheet.dumps(
         [
-            {**before, **vars(row(each)), **_graded(each), **after, "conflicts": " ".join(each.conflicts)}
+            {**before, **vars(row(each)), **_graded(each), **after, **_qualifications(each)}
             for each in examination.muscles
         ]
     )
+
+
+def _qualifications(muscle: ExaminedMuscle) -> dict[str, str]:
+    return {
+        "conflicts": " ".join(muscle.conflicts),
+        "warnings": " ".join(each.words for each in cautions_of(muscle)),
+        "needlemg_version": __version__,
+    }
 
 
 def _graded(muscle: ExaminedMuscle) -> dict[str, str]:
@@ -195,18 +205,16 @@ def measured(muscle: ExaminedMuscle) -> str:
     found, parts = row(muscle), []
     if found.units and found.shows_units:
         duration_ms = found.simple_duration_ms or found.duration_ms
-        parts.append(f"{_plural(found.units, 'unit')} of {found.amplitude_uv:.0f} µV and {duration_ms:.1f} ms")
+        parts.append(f"{plural(found.units, 'unit')} of {found.amplitude_uv:.0f} µV and {duration_ms:.1f} ms")
     if found.turns_per_s is not None:
-        parts.append(
-            f"{found.turns_per_s:.0f} turns/s of {found.amplitude_per_turn_uv:.0f} µV" + ", clipped" * found.clipped
-        )
+        pattern = f"{found.turns_per_s:.0f} turns/s of {found.amplitude_per_turn_uv:.0f} µV"
+        parts.append(f"{pattern}, clipped" if found.clipped else pattern)
     return "; ".join(parts)
 
 
 def as_earlier(muscle: ExaminedMuscle, created: str) -> EarlierResult:
-    words = "; ".join(
-        filter(None, [measured(muscle), f"suggested {muscle.answer}" * bool(muscle.sites), muscle.grades.get(COMMENT)])
-    )
+    answer = f"suggested {muscle.answer}" if muscle.sites else ""
+    words = "; ".join(filter(None, [measured(muscle), answer, muscle.grades.get(COMMENT)]))
     return EarlierResult(
         created, [cell.symbol for cell in suggestions.cells(muscle)], words, muscle.diagnosis.grounds.lead
     )
@@ -224,14 +232,13 @@ def _spontaneous(rests: list[Site]) -> str:
                 found[KINDS[kind], standing] += 1
     tense = sum(not (site.analysis.rest and site.analysis.rest.relaxed) for site in rests)
     named = [
-        f"{words}{'?' * (standing == SUGGESTED)} at {_plural(sites, 'site')}"
+        f"{words}{'?' if standing == SUGGESTED else ''} at {plural(sites, 'site')}"
         for (words, standing), sites in found.items()
     ]
     if not named and tense == len(rests):
         return "not relaxed"
-    return f"{', '.join(named) or 'none'}\n{_plural(len(rests), 'site')} examined" + f", {tense} not relaxed" * bool(
-        tense
-    )
+    examined = f"{plural(len(rests), 'site')} examined" + (f", {tense} not relaxed" if tense else "")
+    return f"{', '.join(named) or 'none'}\n{examined}"
 
 
 def _recruitment(site: Site) -> tuple[float, float] | None:
@@ -241,21 +248,6 @@ def _recruitment(site: Site) -> tuple[float, float] | None:
     return (max(rates_hz), len(steady)) if rates_hz and gentle and site.analysis.measurable else None
 
 
-def _middle(rows: list[tuple[float, ...]], columns: int, mean: bool = False) -> list[float | None]:
+def _middle(rows: list[tuple[float, ...]], columns: int, *, mean: bool = False) -> list[float | None]:
     """A mean keeps the decimals that it has beside its normal values: rounded twice, it could read differently."""
     return (np.mean(rows, 0).round(4) if mean else np.median(rows, 0).round(1)).tolist() if rows else [None] * columns
-
-
-def _plural(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def about_model(examination: Examination) -> str:
-    model = examination.muscles[0].diagnosis.grounds.model
-    tested, subjects = model.evaluation["models"]["default"], model.evaluation["subjects"]
-    return (
-        f"The model knows {subjects} subjects. {model.description} On subjects left out of training it was right for "
-        f"{tested['correct']} of {model.evaluation.get('muscles', subjects)} muscles (95% interval "
-        f"{100 * tested['interval'][0]:.0f} to {tested['interval'][1]:.0%}), wrong for {tested['wrong']}, and left "
-        f"more than one class for {tested['inconclusive']}."
-    )

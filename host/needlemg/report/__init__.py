@@ -1,1 +1,1 @@
-"""The printed report: one self-contained page."""
+"""The report: `contents/` says it once, as `blocks`, and `page` and `pdf` draw those. It holds no clinical rule."""

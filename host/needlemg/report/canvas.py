@@ -1,14 +1,21 @@
-"""Figures as images that a page can hold."""
+"""What the report's plots share: their size, their axes, and their drawing as a picture."""
 
-import base64
 import io
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from needlemg.report.blocks import Plot
 from needlemg.report.palette import MUTED
 
 PAGE_INCHES = 7.2
+_DPI = 200
+
+
+def as_plot(figure: Figure, caption: str) -> Plot:
+    """Draw the figure once for both formats, since drawing it is the slowest part of a report."""
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=_DPI, metadata={"Software": None})
+    return Plot(picture.getvalue(), figure.get_figheight() / figure.get_figwidth(), caption)
 
 
 def tidy(axes: Axes) -> Axes:
@@ -18,13 +25,3 @@ def tidy(axes: Axes) -> Axes:
     for label in (axes.xaxis.label, axes.yaxis.label):
         label.set_fontsize(7.5)
     return axes
-
-
-def data_uri(figure: Figure) -> str:
-    """An SVG, which prints sharp, and is the same for the same figure."""
-    import matplotlib
-
-    buffer = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "needlemg", "svg.fonttype": "none"}):
-        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()

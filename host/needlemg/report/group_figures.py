@@ -16,26 +16,32 @@ from needlemg.examination.muscle import ExaminedMuscle
 from needlemg.examination.unit_plot import UnitPlot, unit_plot
 from needlemg.measurement.pattern import Interference
 from needlemg.measurement.turns import WILLISON_UV
-from needlemg.report.canvas import PAGE_INCHES, tidy
+from needlemg.report.blocks import Plot
+from needlemg.report.canvas import PAGE_INCHES, as_plot, tidy
 from needlemg.report.palette import GROUP_MARKERS, GROUPS, INK
 
 _SIZE = (PAGE_INCHES / 2.4, 2.9)
 
 
-def figures_of(muscle: ExaminedMuscle) -> Iterator[tuple[Figure, str]]:
-    """Each with its caption."""
+def against_normal(muscle: ExaminedMuscle) -> Iterator[Plot]:
+    """Yield the plots that examiners know: the units' amplitudes and durations, and the turns and amplitude."""
     diagnosis = muscle.diagnosis
     if (plot := unit_plot(diagnosis)).units:
-        yield _units_against_normal(plot), f"Each unit's amplitude against its duration. {plot.caption}"
+        yield as_plot(_units_against_normal(plot), f"Each unit's amplitude against its duration. {plot.caption}")
     if patterns := diagnosis.grounds.patterns:
-        along = (
-            " More effort moves a muscle along the healthy cloud; neurogenic change lifts it, and myopathy lowers it."
-        )
-        yield _cloud(diagnosis, patterns), "Turns and amplitude." + along * bool(diagnosis.grounds.cloud)
-    if diagnosis.grounds.estimates:
-        earlier = [(each.created, each.estimate) for each in muscle.earlier]
-        placed = diagnosis.grounds.chart(earlier)
-        yield _kohonen_map(placed), f"The Kohonen map of the {KINDS[placed.kind]}. Similar muscles lie close together."
+        caption = "Turns and amplitude."
+        if diagnosis.grounds.cloud:
+            caption += " More effort moves a muscle along the healthy cloud;"
+            caption += " neurogenic change lifts it, and myopathy lowers it."
+        yield as_plot(_cloud(diagnosis, patterns), caption)
+
+
+def on_the_map(muscle: ExaminedMuscle) -> Iterator[Plot]:
+    """Yield the muscle on the Kohonen map, if any of its evidence reached a vote."""
+    if muscle.diagnosis.grounds.estimates:
+        placed = muscle.diagnosis.grounds.chart([(each.created, each.estimate) for each in muscle.earlier])
+        caption = f"{muscle.heading}, on the map of the {KINDS[placed.kind]}."
+        yield as_plot(_kohonen_map(placed), caption)
 
 
 def _units_against_normal(plot: UnitPlot) -> Figure:

@@ -18,13 +18,13 @@ def save_signed(outcome: Outcome, earlier: EarlierByMuscle) -> Study:
 
     The reports wait under hidden names until then, and are read from there if a crash comes before they are renamed.
     """
-    from needlemg.report.rendering import rendered
+    from needlemg.report.rendering import rendered_together
 
     study, number = outcome.study, len(outcome.study.state.signatures)
     examination = dataclasses.replace(outcome.examination(earlier), signed=True)
     try:
-        for suffix in _SUFFIXES:
-            files.write_bytes(_waiting(study, number, suffix), rendered(examination, suffix), OWNER_ONLY_FILE)
+        for suffix, content in rendered_together(examination, _SUFFIXES).items():
+            files.write_bytes(_waiting(study, number, suffix), content, OWNER_ONLY_FILE)
         study = study.saved()
     except Exception:
         for suffix in _SUFFIXES:

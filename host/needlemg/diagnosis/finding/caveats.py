@@ -62,7 +62,8 @@ def _about_model(
         known = model.classifier.parts(norms.muscle)[answer.lead.kind].muscles
         if known and norms.muscle not in known:
             yield f"The model learnt the {KINDS[answer.lead.kind]} from the {' and the '.join(known)}, not this muscle."
-    for name in sorted({each for each in (electrode, *(one.notes.get("electrode") for one in analyses)) if each}):
+    electrodes = sorted({each for each in (electrode, *(one.notes.get("electrode") for one in analyses)) if each})
+    for name in {frozenset(_needle(each)): each for each in electrodes}.values():  # one spelling of each needle
         if model.electrode and not _needle(name) <= _needle(model.electrode):
             yield f"The electrode is {name}, but the model knows only {model.electrode}. Its ranges may not apply."
     for rule in sorted({each.duration_rule for each in analyses if each.units}):

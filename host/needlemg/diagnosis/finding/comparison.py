@@ -64,10 +64,16 @@ class Measurement:
         return "high normal" if place > 1 - _END_SHARE else "normal"
 
     @property
-    def words(self) -> str:
-        words = WORDS[self.feature]
+    def clause(self) -> str:
+        """Such as "the mean amplitude is increased"."""
         state = f"borderline {self.state}" if self.borderline else self.state
-        return f"the {words.name} is {state} ({words.amount(self.value)}; normal {words.span(self.low, self.high)})"
+        return f"the {WORDS[self.feature].name} is {state}"
+
+    @property
+    def words(self) -> str:
+        """The `clause`, with the value and its normal range."""
+        words = WORDS[self.feature]
+        return f"{self.clause} ({words.amount(self.value)}; normal {words.span(self.low, self.high)})"
 
 
 @dataclass(frozen=True, eq=False)

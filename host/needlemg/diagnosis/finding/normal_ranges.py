@@ -8,7 +8,7 @@ import numpy as np
 
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.finding.pooling import MIN_UNITS
-from needlemg.diagnosis.finding.words import WORDS, Words
+from needlemg.diagnosis.finding.words import WORDS
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import UNITS, Value, deviations
 from needlemg.measurement.features import MIN_GRADED_UNITS
@@ -84,11 +84,6 @@ class NormalValue:
         clearly_outside = self.state != "within" and not is_borderline(self.mean, self.low, self.high)
         outliers = max(self.below or 0, self.above or 0)
         return not clearly_outside and outliers <= allowed_outliers(self.units) + 1
-
-    @property
-    def wording(self) -> Words:
-        words = WORDS[self.feature]
-        return words if self.mean is None else words.telling_apart(self.mean, self.low, self.high)
 
     @property
     def words(self) -> str:

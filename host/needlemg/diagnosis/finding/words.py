@@ -1,7 +1,7 @@
 """The answer and the measurements in a clinician's words."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 LABELS = ("normal", "myopathic", "neurogenic")
 INCONCLUSIVE = "inconclusive"
@@ -49,13 +49,6 @@ class Words:
 
     def amount(self, value: float) -> str:
         return self.number(value) + self.unit
-
-    def telling_apart(self, value: float, low: float, high: float) -> "Words":
-        """With as many more decimals as it takes for a value outside its range not to read as the range's end."""
-        words = self
-        while not low <= value <= high and words.number(value) in map(words.number, (low, high)) and words.decimals < 6:
-            words = replace(words, decimals=words.decimals + 1)
-        return words
 
     def span(self, low: float, high: float) -> str:
         return f"{self.number(low)} to {self.number(high)}"

@@ -1,4 +1,4 @@
-"""The report as a PDF: the summary, and then at most two pages a muscle."""
+"""Draws a report's blocks as a PDF."""
 
 from needlemg.report.pdf.layout import render
 

@@ -1,95 +1,166 @@
-"""The first page leads with the examiner's table, as a clinic's report does."""
+"""Draws each type of block, and breaks the pages between them."""
 
-from needlemg import __version__
-from needlemg.examination import grades, suggestions, summary
-from needlemg.examination.examination import Examination
-from needlemg.examination.muscle import ExaminedMuscle
-from needlemg.examination.sentences import capitalized
-from needlemg.lesion.localization import LIMITS, Localization
-from needlemg.lesion.muscle_map import MAP_KEY, MuscleMap
-from needlemg.report import lesion
-from needlemg.report.pdf import detail
-from needlemg.report.pdf.paper import QUIET, Cell, Paper, isolated
+import io
+from collections.abc import Sequence
+from typing import assert_never
 
-_GRADED_WIDTHS = (42, 8, 10, 10, 10, 18, 10, 9, 9, 17, 14, 17)
-_MEASURED_WIDTHS = (22, 28, 19, 21, 24, 21, 24, 23)
+from needlemg.report import blocks
+from needlemg.report.palette import INK, QUIET
+from needlemg.report.pdf import tables
+from needlemg.report.pdf.paper import Paper, Pen, isolated
+
+_HEADINGS = {1: Pen(14, "B"), 2: Pen(9.5, "B")}
+_PARAGRAPHS = {
+    "plain": Pen(8),
+    "strong": Pen(8, "B"),
+    "quiet": Pen(6.4, colour=QUIET),
+    "typed": Pen(8.5),
+    "banner": Pen(8.5, "B", "#ffffff"),
+}
+_FACTS, _BULLET, _CAPTION = Pen(8.2), Pen(7.2), Pen(7.2)
+_INDENT_MM = 3
+_OPENING_MM = 14  # of a block of text, which must follow its heading on the same page
+_PLOT_GAP_MM = 3
+_SHARE_LEFT_OF_ANCHOR = {"start": 0, "middle": 0.5, "end": 1}
 
 
-def render(examination: Examination) -> bytes:
-    paper = Paper(examination.running_head)
+def render(report: blocks.Report) -> bytes:
+    paper = Paper(report)
     paper.add_page()
-    _summary(paper, examination)
-    credits = summary.about_model(examination)
-    recorded = [each for each in examination.muscles if each.recorded]
-    for muscle in recorded:
-        detail.add(paper, muscle, paper.height_mm(credits, 6.5) if muscle is recorded[-1] else 0)
-    if recorded:
-        paper.say(credits, 6.5, colour=QUIET)
+    paper.notice = report.continued
+    _draw_all(paper, report.first_page)
+    paper.notice = ""
+    _draw_all(paper, report.summary)
+    for section in report.sections:
+        paper.running_head = [*report.running_head, section.name]
+        paper.add_page()
+        _draw_all(paper, section.blocks)
     return bytes(paper.output())
 
 
-def _summary(paper: Paper, examination: Examination) -> None:
-    paper.say("Needle EMG report", 15, "B")
-    paper.say(
-        "SIMULATED: these signals came from a simulated board, not from an examination." * examination.simulated, 9, "B"
-    )
-    paper.say("      ".join(f"{name}: {isolated(text)}" for name, text in examination.about.items()), 9)
-    paper.say(examination.referral and f"Referral: {isolated(examination.referral)}", 9)
-    paper.say(examination.notes and f"Notes: {examination.notes}")
-    headings = ["Muscle, nerve and roots", *(column.short for column in grades.COLUMNS)]
-    paper.grid(_GRADED_WIDTHS, headings, [_graded_rows(each) for each in examination.muscles if each.examined], 7.5)
-    paper.say("\n".join(examination.remarks), 7.5, "B")
-    paper.say(f"{grades.KEY} {examination.about_jitter}", 6.5, colour=QUIET)
-
-    if examination.conduction:
-        paper.heading("Nerve conduction, from another machine")
-        paper.say(examination.conduction.expandtabs(4))
-
-    paper.heading("The examiner's conclusion")
-    paper.say(examination.conclusion or "None was written.", 9)
-    for signature in examination.signatures:
-        paper.say(signature.words, style="B")
-        paper.say("\n".join(signature.changes), 7, colour=QUIET)
-    paper.say("\n".join(examination.misdated), 7.5, "B")
-    paper.say(examination.standing, style="B")
-
-    if placed := lesion.section(examination):
-        _lesion(paper, *placed)
-    if recorded := [each for each in examination.muscles if each.recorded]:
-        paper.heading("The software's measurements and suggestions")
-        rows = [[(cell.strip(), "", 1) for cell in summary.row(each).cells] for each in recorded]
-        paper.grid(_MEASURED_WIDTHS, summary.HEADINGS, [[row] for row in rows], 6.8)
-        for muscle in (each for each in recorded if each.diagnosis.grounds.abnormal_measures):
-            paper.say(f"{muscle.heading}: {muscle.diagnosis.grounds.abnormal_measures}", 7)
-        for muscle in (each for each in recorded if each.diagnosis.caution):
-            paper.say(f"{muscle.heading}: {muscle.diagnosis.caution}", 7.5, "B")
-        paper.say(summary.KEY, 6.5, colour=QUIET)
-    limits = f"needlemg {__version__} is for research and teaching, and its finding is a suggestion, not a diagnosis."
-    paper.say(limits, 6.5, colour=QUIET)
+def _draw_all(paper: Paper, contents: Sequence[blocks.AnyBlock]) -> None:
+    for at, block in enumerate(contents):
+        match block:
+            case blocks.Heading():
+                _heading(paper, block, contents[at + 1 :])
+            case blocks.Paragraph():
+                _paragraph(paper, block)
+            case blocks.Facts():
+                paper.say("      ".join(f"{name}: {isolated(text)}" for name, text in block.values.items()), _FACTS)
+                paper.ln(1)
+            case blocks.Bullets():
+                _bullets(paper, block)
+            case blocks.TextTable():
+                tables.draw(paper, block)
+            case blocks.Plots():
+                _plots(paper, block)
+            case blocks.Drawings():
+                _drawings(paper, block)
+            case _:
+                assert_never(block)
 
 
-def _lesion(paper: Paper, found: Localization, drawn: MuscleMap) -> None:
-    paper.heading("Where a lesion could lie: the software's suggestion")
-    paper.say(found.headline, style="B")
-    if found.lesions:
-        rows = [[(text, "B" * row.abnormal, 1) for text in (row.muscle, *row.marks, row.nerve)] for row in drawn.rows]
-        widths = (50, *(13 if len(root) > 2 else 8 for root in drawn.roots), 36)
-        paper.grid(widths, ["Muscle", *drawn.roots, "Nerve"], [rows], 7)
-    ranks = (f"{each.rank}. {capitalized(each.title)}. {each.words}" for each in found.lesions[: lesion.MOST_DESCRIBED])
-    paper.say("\n".join([*ranks, *found.notes]), 7.5)
-    paper.say(f"{MAP_KEY} {LIMITS}" * bool(found.lesions), 6.5, colour=QUIET)
+def _heading(paper: Paper, heading: blocks.Heading, following: Sequence[blocks.AnyBlock]) -> None:
+    pen = _HEADINGS[heading.level]
+    if heading.level > 1:
+        paper.make_room(pen.line_mm + 3 + _opening_mm(paper, following))
+        paper.ln(1.5)
+    paper.say(heading.text, pen)
+    paper.ln(0.7)
 
 
-def _graded_rows(muscle: ExaminedMuscle) -> list[list[Cell]]:
-    cells = [(each.symbol or "–", "B" * each.abnormal + "I" * each.suggested, 1) for each in suggestions.cells(muscle)]
-    rows = [[(f"{muscle.heading}\n{muscle.innervation}".strip(), "", 1), *cells]]
-    if comment := muscle.grades.get(grades.COMMENT):
-        rows.append([("", "", 1), (" ".join(comment.split()), "", len(cells))])
-    if muscle.jitter_sites:
-        rows.append(
-            [("", "", 1), (muscle.jitter.words, "B" if muscle.jitter.verdict == "increased" else "", len(cells))]
-        )
-    for each in muscle.earlier[:1]:
-        rows.append([(f"  on {each.created[:10]}", "I", 1), *((symbol or "–", "I", 1) for symbol in each.symbols)])
-        rows += [[("", "", 1), (f"Then: {' '.join(each.words.split())}", "I", len(cells))]] * bool(each.words)
-    return rows
+def _opening_mm(paper: Paper, contents: Sequence[blocks.AnyBlock]) -> float:
+    """Return how much of what follows a heading must be on its page: any key, and then the start of one block."""
+    match contents:
+        case [blocks.Paragraph(style="quiet") as key, *rest]:
+            return paper.height_mm(key.text, _PARAGRAPHS["quiet"], paper.epw) + 1 + _opening_mm(paper, rest)
+        case [blocks.TextTable() as table, *_]:
+            return tables.opening_mm(paper, table)
+        case [blocks.Plots() as plots, *_]:
+            return _plots_mm(paper, plots)
+        case [blocks.Drawings() as drawings, *_]:
+            return _first_row_mm(paper, drawings)
+    return _OPENING_MM
+
+
+def _paragraph(paper: Paper, paragraph: blocks.Paragraph) -> None:
+    pen = _PARAGRAPHS[paragraph.style]
+    if paragraph.style == "banner":
+        width_mm = paper.epw - 2 * _INDENT_MM
+        paper.set_fill_color(INK)
+        paper.rect(paper.l_margin, paper.y, paper.epw, paper.height_mm(paragraph.text, pen, width_mm) + 1, "F")
+        paper.ln(0.5)
+        paper.put(paragraph.text, pen, paper.l_margin + _INDENT_MM, width_mm)
+        paper.ln(0.5)
+    else:
+        paper.say(paragraph.text.expandtabs(4), pen)
+    paper.ln(1)
+
+
+def _bullets(paper: Paper, bullets: blocks.Bullets) -> None:
+    left_mm, width_mm = paper.l_margin + _INDENT_MM, paper.epw - _INDENT_MM
+    for item in bullets.items:
+        paper.make_room(_BULLET.line_mm)
+        paper.set_fill_color(INK)
+        paper.circle(paper.l_margin + 1, paper.y + _BULLET.line_mm / 2, 0.4, "F")
+        paper.put(f"{item.text} [{item.remark}]" if item.remark else item.text, _BULLET, left_mm, width_mm)
+        paper.ln(0.3)
+    paper.ln(0.7)
+
+
+def _plot_width_mm(paper: Paper) -> float:
+    return paper.epw / blocks.PLOTS_ACROSS - _PLOT_GAP_MM
+
+
+def _picture_mm(paper: Paper, plot: blocks.Plot) -> float:
+    return _plot_width_mm(paper) * plot.aspect
+
+
+def _plots_mm(paper: Paper, plots: blocks.Plots) -> float:
+    pen, width_mm = _PARAGRAPHS["quiet"], _plot_width_mm(paper)
+    return 1 + max(_picture_mm(paper, each) + paper.height_mm(each.caption, pen, width_mm) for each in plots.plots)
+
+
+def _plots(paper: Paper, plots: blocks.Plots) -> None:
+    height_mm, width_mm = _plots_mm(paper, plots), _plot_width_mm(paper)
+    paper.make_room(height_mm)
+    top_mm = paper.y
+    for at, plot in enumerate(plots.plots):
+        left_mm = paper.l_margin + at * (width_mm + _PLOT_GAP_MM)
+        paper.image(io.BytesIO(plot.png), left_mm, top_mm, width_mm)
+        paper.set_y(top_mm + _picture_mm(paper, plot))
+        paper.put(plot.caption, _PARAGRAPHS["quiet"], left_mm, width_mm)
+    paper.set_y(top_mm + height_mm)
+
+
+def _first_row_mm(paper: Paper, drawings: blocks.Drawings) -> float:
+    row_mm = drawings.drawings[0].height * paper.epw / blocks.PAGE_WIDTH
+    return 1 + paper.height_mm(drawings.caption, _CAPTION, paper.epw) + row_mm
+
+
+def _drawings(paper: Paper, drawings: blocks.Drawings) -> None:
+    scale, first = paper.epw / blocks.PAGE_WIDTH, drawings.drawings[0]
+    across = int(blocks.PAGE_WIDTH // first.width)
+    paper.make_room(_first_row_mm(paper, drawings))
+    paper.ln(0.8)
+    paper.say(drawings.caption, _CAPTION)
+    for start in range(0, len(drawings.drawings), across):
+        paper.make_room(scale * first.height)
+        top_mm = paper.y
+        for at, drawing in enumerate(drawings.drawings[start : start + across]):
+            _drawing(paper, drawing, paper.l_margin + at * scale * first.width, top_mm, scale)
+        paper.set_y(top_mm + scale * first.height)
+
+
+def _drawing(paper: Paper, drawing: blocks.Drawing, left_mm: float, top_mm: float, scale: float) -> None:
+    """Draw it with `scale` millimetres to each of its own units."""
+    with paper.local_context(stroke_join_style="bevel", stroke_cap_style="butt"):
+        for line in drawing.lines:
+            paper.set_draw_color(line.colour)
+            paper.set_line_width(scale * line.thickness)
+            for stroke in line.strokes:
+                paper.polyline((scale * stroke + (left_mm, top_mm)).tolist())
+    for label in drawing.labels:
+        paper.take(Pen(blocks.LABEL_SIZE * scale * paper.k, colour=label.colour))
+        shift_mm = _SHARE_LEFT_OF_ANCHOR[label.anchor] * paper.plain_width_mm(label.text)
+        paper.text(left_mm + scale * label.x - shift_mm, top_mm + scale * label.y, label.text)

@@ -1,0 +1,64 @@
+"""A measurement beside its normal range, in the words in which a clinician reads it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from needlemg.diagnosis.finding.comparison import Measurement
+from needlemg.diagnosis.finding.normal_ranges import NormalValue, allowed_outliers, is_borderline
+from needlemg.diagnosis.finding.words import WORDS
+from needlemg.examination.sentences import capitalized
+
+NOT_JUDGED = "not judged"
+
+
+@dataclass(frozen=True)
+class MeasuredValue:
+    measure: str
+    value: str
+    normal: str = ""  # empty where no range is known
+    departure: str = ""  # such as "prolonged"; empty within the range
+    borderline: bool = False  # it departs, but only just
+    judged: bool = True  # False where the range is for information alone
+
+    @property
+    def verdict(self) -> str:
+        if self.departure:
+            return f"{self.departure}, borderline" if self.borderline else self.departure
+        return "" if not self.normal else "normal" if self.judged else NOT_JUDGED
+
+
+def of_measurement(measurement: Measurement, where: str = "") -> MeasuredValue:
+    """Return one of the model's measurements. `where` follows its name."""
+    words = WORDS[measurement.feature]
+    return MeasuredValue(
+        f"{capitalized(words.name)} {where}".strip(),
+        words.amount(measurement.value),
+        words.span(measurement.low, measurement.high) + words.unit,
+        measurement.state if measurement.outside else "",
+        borderline=measurement.borderline,
+    )
+
+
+def of_normal_value(value: NormalValue) -> Iterator[MeasuredValue]:
+    """Yield the muscle's value, and then the count of its units beyond the outlier limits, where those judge it."""
+    if value.mean is None:
+        return
+    words = WORDS[value.feature]
+    yield MeasuredValue(
+        capitalized(words.name),
+        words.amount(value.mean),
+        words.span(value.low, value.high) + words.unit,
+        {"below": words.low, "above": words.high}.get(value.state, ""),
+        borderline=value.judged and is_borderline(value.mean, value.low, value.high),
+        judged=value.judged,
+    )
+    if value.outlier_limits and value.judged:
+        limits = words.span(*value.outlier_limits) + words.unit
+        allowed, most = allowed_outliers(value.units), max(value.below or 0, value.above or 0)
+        yield MeasuredValue(
+            f"Outliers among those {value.units}, beyond {limits}",
+            f"{value.below} under, {value.above} over",
+            f"at most {allowed} each",
+            "too many" if value.too_many_outliers else "",
+            borderline=most == allowed + 1,
+        )

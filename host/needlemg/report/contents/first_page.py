@@ -1,0 +1,117 @@
+"""All that the signer must know: the examiner's table, the suggested findings, the cautions and the conclusion."""
+
+from collections.abc import Iterator, Sequence
+
+from needlemg.examination import grades, suggestions
+from needlemg.examination.cautions import shared_cautions
+from needlemg.examination.examination import Examination
+from needlemg.examination.muscle import ExaminedMuscle
+from needlemg.report.blocks import (
+    AnyBlock,
+    Bullet,
+    Bullets,
+    Facts,
+    Heading,
+    Paragraph,
+    TableCell,
+    TableColumn,
+    TableRow,
+    TextTable,
+)
+from needlemg.version import __version__
+
+TITLE = "Needle EMG report"
+
+_LIMITS = (
+    f"needlemg {__version__} is for research and teaching. It is not a certified medical device, and its finding is "
+    "a suggestion, not a diagnosis."
+)
+_NOT_GRADED = "–"
+_WHOLE_WIDTH, _FINDING_WIDTH = 182, 21.5  # these and the next are in millimetres, as they are on paper
+_GRADE_WIDTHS = {  # for the column's heading, and for its longest word
+    "insertional": (6.4, 6.4),
+    "fibrillations": (8.4, 11),
+    "sharp_waves": (8.6, 11),
+    "fasciculations": (8.4, 11),
+    "other_discharges": (10.2, 17.6),
+    "amplitude": (8.4, 8.4),
+    "duration": (7.4, 7.4),
+    "polyphasia": (7.8, 7.8),
+    "stability": (8.6, 15.8),
+    "recruitment": (12.2, 12.2),
+    "pattern": (13.2, 17.9),
+}
+
+
+def blocks(examination: Examination) -> Iterator[AnyBlock]:
+    yield Heading(TITLE, 1)
+    yield Paragraph(_LIMITS, "quiet")
+    if examination.simulated:
+        yield Paragraph("SIMULATED: these signals came from a simulated board, not from an examination.", "banner")
+    yield Facts(examination.about)
+    for name, text in (("Referral", examination.referral), ("Notes", examination.notes)):
+        if text:
+            yield Facts({name: text})
+    examined = [each for each in examination.muscles if each.examined]
+    yield from _examiners_table(examined)
+    yield from (Paragraph(each, "strong") for each in examination.remarks)
+    if cautions := shared_cautions(examined):
+        yield Heading("Cautions")
+        yield Bullets([Bullet(each.text, each.where) for each in cautions])
+    yield from _conclusion(examination)
+    if examination.conduction:
+        yield Heading("Nerve conduction, from another machine")
+        yield Paragraph(examination.conduction, "typed")
+
+
+def _examiners_table(examined: Sequence[ExaminedMuscle]) -> Iterator[AnyBlock]:
+    """Yield the table, with several muscles numbered as the cautions number them."""
+    groups = [
+        list(_graded_rows(muscle, f"{number}. {muscle.heading}" if examined[1:] else muscle.heading))
+        for number, muscle in enumerate(examined, 1)
+    ]
+    if groups:
+        yield TextTable(_columns(examined), groups)
+        yield Paragraph(grades.KEY, "quiet")
+
+
+def _columns(examined: Sequence[ExaminedMuscle]) -> list[TableColumn]:
+    """Return columns that are wide enough for their grades, since "1 site?" on two lines could be read as 1+."""
+    graded = []
+    for column, cells in zip(grades.COLUMNS, zip(*map(suggestions.cells, examined), strict=True), strict=True):
+        narrow, wide = _GRADE_WIDTHS[column.key]
+        in_words = any(len(each.symbol) > len(column.short) for each in cells)
+        graded.append(TableColumn(column.short, wide if in_words else narrow))
+    left = _WHOLE_WIDTH - _FINDING_WIDTH - sum(each.width for each in graded)
+    return [TableColumn("Muscle, nerve and roots", left), *graded, TableColumn("Software's suggestion", _FINDING_WIDTH)]
+
+
+def _grade(cell: suggestions.Cell) -> TableCell:
+    quiet = cell.suggested and not cell.abnormal
+    return TableCell(cell.symbol or _NOT_GRADED, bold=cell.abnormal, italic=cell.suggested, quiet=quiet)
+
+
+def _graded_rows(muscle: ExaminedMuscle, name: str) -> Iterator[TableRow]:
+    finding = TableCell(muscle.answer, italic=True, tone=muscle.tone) if muscle.recorded else TableCell(_NOT_GRADED)
+    yield [TableCell(name, remark=muscle.innervation), *map(_grade, suggestions.cells(muscle)), finding]
+    across = len(grades.COLUMNS) + 1
+    if comment := muscle.grades.get(grades.COMMENT):
+        yield [TableCell(), TableCell(" ".join(comment.split()), span=across)]
+    if muscle.jitter_sites:
+        yield [TableCell(), TableCell(muscle.jitter.words, bold=muscle.jitter.verdict == "increased", span=across)]
+    for earlier in muscle.earlier[:1]:
+        symbols = (symbol or _NOT_GRADED for symbol in earlier.symbols)
+        yield [TableCell(text, italic=True, quiet=True) for text in (f"on {earlier.created[:10]}", *symbols)]
+        if earlier.words:
+            words = f"Then: {' '.join(earlier.words.split())}"
+            yield [TableCell(), TableCell(words, italic=True, quiet=True, span=across)]
+
+
+def _conclusion(examination: Examination) -> Iterator[AnyBlock]:
+    yield Heading("The examiner's conclusion")
+    yield Paragraph(examination.conclusion, "typed") if examination.conclusion else Paragraph("None was written.")
+    for signature in examination.signatures:
+        yield Paragraph(signature.words, "strong")
+        if signature.changes:
+            yield Bullets([Bullet(each) for each in signature.changes])
+    yield from (Paragraph(each, "strong") for each in (*examination.misdated, examination.standing) if each)

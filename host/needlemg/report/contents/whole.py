@@ -1,0 +1,23 @@
+"""The parts of the report, in their order."""
+
+from needlemg.examination.examination import Examination
+from needlemg.report.blocks import Report, Section
+from needlemg.report.contents import appendix, first_page, lesion, measurements, signals
+from needlemg.version import __version__
+
+
+def report_on(examination: Examination) -> Report:
+    recorded = [each for each in examination.muscles if each.recorded]
+    sections = [Section("muscle", each.heading, list(signals.blocks(each))) for each in recorded]
+    if recorded:
+        sections.append(Section("appendix", appendix.TITLE, list(appendix.blocks(recorded))))
+    head = ["SIMULATED" if examination.simulated else "", examination.subject or "No subject code", examination.date]
+    return Report(
+        title=f"{first_page.TITLE}: {examination.subject}" if examination.subject else first_page.TITLE,
+        running_head=[each for each in head if each],
+        footer=f"needlemg {__version__} · Not a certified medical device · page {{page}} of {{pages}}",
+        first_page=list(first_page.blocks(examination)),
+        continued="What the signer must read continues on the next page.",
+        summary=[*lesion.blocks(examination), *measurements.blocks(recorded)],
+        sections=sections,
+    )
