@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import Estimate
-from needlemg.diagnosis.finding.diagnosis import Diagnosis, diagnosis_of
+from needlemg.diagnosis.finding.diagnosis import diagnosis_of
 from needlemg.diagnosis.finding.jitter_study import JitterStudy, jitter_study
 from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.result import Diagnosis
 from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.examination.grades import is_normal, seen_at_rest

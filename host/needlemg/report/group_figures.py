@@ -8,9 +8,9 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
-from needlemg.diagnosis.finding.diagnosis import Diagnosis
 from needlemg.diagnosis.finding.evidence import natural
 from needlemg.diagnosis.finding.placement import Chart
+from needlemg.diagnosis.finding.result import Diagnosis
 from needlemg.diagnosis.reference.values import KINDS, PATTERN_MEASURES, UNITS
 from needlemg.examination.muscle import ExaminedMuscle
 from needlemg.examination.unit_plot import UnitPlot, unit_plot

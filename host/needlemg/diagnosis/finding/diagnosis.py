@@ -16,8 +16,6 @@ from needlemg.diagnosis.reference.values import ADULT_YEARS, UNITS
 from needlemg.measurement.features import FEATURES, muscle_measures
 from needlemg.measurement.spontaneous.kinds import Kind
 
-__all__ = ["Diagnosis", "diagnosis_of"]
-
 
 def diagnosis_of(
     analyses: Sequence[Analysis],
