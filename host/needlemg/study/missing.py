@@ -29,4 +29,4 @@ def missing(muscle: ExaminedMuscle) -> Iterator[str]:
     if not muscle.strong_sites:
         yield "No strong effort yet."
     if undecided := sum(each.standing == SUGGESTED for site in muscle.rests for each in site.discharges):
-        yield f"{undecided} discharge{'s' * (undecided > 1)} to confirm or reject, under Review."
+        yield f"{undecided} discharge{'s' if undecided > 1 else ''} to confirm or reject, under Review."
