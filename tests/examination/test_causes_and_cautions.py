@@ -85,6 +85,12 @@ def test_a_normal_finding_beside_large_units_says_why_on_the_first_page(data):
         assert sum(words in each for each in cautions) == 1, words
 
 
+def test_the_amplitude_per_turn_of_a_strong_effort_is_given_once_beside_the_grade_that_it_causes(data):
+    groups = clinical_groups(examined(analyze(read(data("algiers/N01/N01_RD_151.hea"))), name="deltoid"))
+    found = [(group.bears_on, each.verdict) for group in groups for each in group.values if "per turn" in each.measure]
+    assert found == [(["Recruit ↓?", "Pattern reduced?"], "increased")]
+
+
 def test_cautions_are_merged_only_where_no_number_is_lost(analysis):
     def warned(*warnings):
         return dataclasses.replace(analysis, warnings=warnings)

@@ -8,6 +8,7 @@ from desk import model, pages
 from needlemg import analyze
 from needlemg.diagnosis.finding.words import WORDS
 from needlemg.examination.examination import Examination
+from needlemg.examination.grades import COLUMNS, ONE_SITE
 from needlemg.examination.muscle import examine
 from needlemg.examination.site import sites_of
 from needlemg.report import pdf
@@ -52,6 +53,17 @@ def test_a_first_page_that_overflows_says_so_and_drops_nothing(eight, summary_of
     first, second, *_ = pages(pdf.render(summary_of(eight, "\n".join(lines))))
     assert (CONTINUES in first, CONTINUES in second) == (True, False)
     assert all(line in first + second for line in lines)
+
+
+@pytest.mark.parametrize("place", range(1, 5))
+def test_no_grade_is_broken_to_fit_its_column(summary_of, monkeypatch, place):
+    chosen = {each.key: list(each.grades)[min(place, len(each.grades) - 1)] for each in COLUMNS}
+    chosen["fibrillations"] = ONE_SITE
+    monkeypatch.setattr("needlemg.examination.suggestions.suggested", lambda muscle: {} if muscle.grades else chosen)
+    for grades, mark in (({}, "?"), (chosen, "")):
+        muscle = dataclasses.replace(examine([], model(), "deltoid", "right"), grades=grades, discarded=["Site 1"])
+        (printed,) = pages(pdf.render(summary_of([muscle], "")))
+        assert " ".join(each.symbol(chosen[each.key]) + mark for each in COLUMNS) in printed
 
 
 def test_a_normal_range_is_printed_once(eight, summary_of):

@@ -19,6 +19,7 @@ class MeasuredValue:
     departure: str = ""  # such as "prolonged"; empty within the range
     borderline: bool = False  # it departs, but only just
     judged: bool = True  # False where the range is for information alone
+    feature: str = ""  # its key in `WORDS`, where the model also compares this measure with a range of its own
 
     @property
     def verdict(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from needlemg.diagnosis.finding.comparison import Measurement
-from needlemg.diagnosis.reference.values import KINDS, UNITS
+from needlemg.diagnosis.reference.values import DENSE, KINDS, UNITS
 from needlemg.examination import summary
 from needlemg.examination.grades import COLUMNS, COUNTED
 from needlemg.examination.measured_values import MeasuredValue, of_measurement
@@ -147,7 +147,16 @@ def _ungraded(muscle: ExaminedMuscle) -> Iterator[tuple[str, Measurement]]:
         yield from ((compared.kind, each) for each in compared.measurements if each.feature not in graded)
 
 
+def _said_by_the_pattern(measurement: Measurement, muscle: ExaminedMuscle) -> bool:
+    """Return whether the suggested pattern already shows this measure against the cloud, with the same verdict."""
+    pattern, departure = suggestions_for(muscle).get("pattern"), of_measurement(measurement).departure
+    causes = pattern.causes if pattern else ()
+    return any((each.feature, each.departure) == (measurement.feature, departure) for each in causes)
+
+
 def _for_a_clinician(kind: str, measurement: Measurement, muscle: ExaminedMuscle) -> bool:
     """Return whether it is a clinical measure that the finding names, or that is judged to be outside its range."""
+    if kind == DENSE and _said_by_the_pattern(measurement, muscle):
+        return False
     judged = kind != UNITS or muscle.diagnosis.grounds.units_judged
     return measurement.clinical and (measurement in muscle.diagnosis.evidence or (judged and measurement.outside))

@@ -204,6 +204,7 @@ def _amplitude_per_turn(measured: Interference, muscle: ExaminedMuscle) -> Measu
         words.span(*healthy_uv) + words.unit,
         words.low if value_uv < healthy_uv[0] else words.high if value_uv > healthy_uv[1] else "",
         borderline=is_borderline(value_uv, *healthy_uv),
+        feature="amplitude_per_turn_uv",
     )
 
 

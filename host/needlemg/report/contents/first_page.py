@@ -33,7 +33,7 @@ _GRADE_WIDTHS = {  # for the column's heading, and for its longest word
     "fibrillations": (8.4, 11),
     "sharp_waves": (8.6, 11),
     "fasciculations": (8.4, 11),
-    "other_discharges": (10.2, 17.6),
+    "other_discharges": (10.8, 18),
     "amplitude": (8.4, 8.4),
     "duration": (7.4, 7.4),
     "polyphasia": (7.8, 7.8),
@@ -76,19 +76,26 @@ def _examiners_table(examined: Sequence[ExaminedMuscle]) -> Iterator[AnyBlock]:
 
 
 def _columns(examined: Sequence[ExaminedMuscle]) -> list[TableColumn]:
-    """Return columns that are wide enough for their grades, since "1 site?" on two lines could be read as 1+."""
+    """Return columns that are wide enough for their grades, so that no word is broken."""
+    rows = [[cell.symbol for cell in suggestions.cells(muscle)] for muscle in examined]
+    rows += [earlier.symbols for muscle in examined for earlier in muscle.earlier[:1]]
     graded = []
-    for column, cells in zip(grades.COLUMNS, zip(*map(suggestions.cells, examined), strict=True), strict=True):
+    for at, column in enumerate(grades.COLUMNS):
         narrow, wide = _GRADE_WIDTHS[column.key]
-        in_words = any(len(each.symbol) > len(column.short) for each in cells)
+        in_words = any(len(symbol) > len(column.short) for row in rows for symbol in row[at : at + 1])
         graded.append(TableColumn(column.short, wide if in_words else narrow))
     left = _WHOLE_WIDTH - _FINDING_WIDTH - sum(each.width for each in graded)
     return [TableColumn("Muscle, nerve and roots", left), *graded, TableColumn("Software's suggestion", _FINDING_WIDTH)]
 
 
+def _symbol(symbol: str) -> str:
+    """Return the symbol as it is printed. On two lines, "1 site?" could be read as 1+."""
+    return symbol.replace(grades.ONE_SITE, grades.ONE_SITE.replace(" ", "\N{NO-BREAK SPACE}")) or _NOT_GRADED
+
+
 def _grade(cell: suggestions.Cell) -> TableCell:
     quiet = cell.suggested and not cell.abnormal
-    return TableCell(cell.symbol or _NOT_GRADED, bold=cell.abnormal, italic=cell.suggested, quiet=quiet)
+    return TableCell(_symbol(cell.symbol), bold=cell.abnormal, italic=cell.suggested, quiet=quiet)
 
 
 def _graded_rows(muscle: ExaminedMuscle, name: str) -> Iterator[TableRow]:
@@ -100,7 +107,7 @@ def _graded_rows(muscle: ExaminedMuscle, name: str) -> Iterator[TableRow]:
     if muscle.jitter_sites:
         yield [TableCell(), TableCell(muscle.jitter.words, bold=muscle.jitter.verdict == "increased", span=across)]
     for earlier in muscle.earlier[:1]:
-        symbols = (symbol or _NOT_GRADED for symbol in earlier.symbols)
+        symbols = map(_symbol, earlier.symbols)
         yield [TableCell(text, italic=True, quiet=True) for text in (f"on {earlier.created[:10]}", *symbols)]
         if earlier.words:
             words = f"Then: {' '.join(earlier.words.split())}"
