@@ -97,12 +97,16 @@ def test_cautions_are_merged_only_where_no_number_is_lost(analysis):
 
     gaps = "{} samples ({} s) are missing."
     first = examined(
-        warned("Hum of 30 µV.", gaps.format(20, 0.001)), warned("Hum of 41.5 µV.", "Flat."), warned("Flat.")
+        warned("Hum of 30 µV.", gaps.format(20, 0.001)),
+        warned("Hum of 41.5 µV.", "Flat."),
+        warned("Flat.", "See unit 2."),
     )
-    second = examined(warned(gaps.format(40, 0.002), "Flat."))
+    second = examined(warned(gaps.format(40, 0.002), "Flat.", "See unit 5."))
     about_sites = {each.text: each.where for each in shared_cautions([first, second]) if "Site" in each.where}
     assert about_sites == {
-        "Hum of N µV.": "muscle 1, Site 1: N = 30; muscle 1, Site 2: N = 41.5",
+        "Hum of 30 to 41.5 µV.": "muscle 1, Site 1: 30; muscle 1, Site 2: 41.5",
+        "See unit 2.": "muscle 1, Site 3",
+        "See unit 5.": "muscle 2, Site 1",
         "20 samples (0.001 s) are missing.": "muscle 1, Site 1",
         "40 samples (0.002 s) are missing.": "muscle 2, Site 1",
         "Flat.": "muscle 1, Site 2, Site 3; muscle 2, Site 1",
@@ -117,3 +121,14 @@ def test_the_csv_carries_the_version_and_the_warnings_of_the_muscle_and_of_a_sit
     wanted = ("in µV is unknown", "monopolar", "Site 1: Clipped.", "Rest 1: The muscle is not relaxed")
     assert [each for each in wanted if each not in row["warnings"]] == []
     assert row["needlemg_version"] == __version__
+
+
+def test_a_normal_suggestion_is_not_shown_as_plainly_normal_with_a_foreign_needle_or_an_abnormal_measure(data):
+    sites = [analyze(path) for path in sorted(data("n2001/C01").glob("*.hea"))[:6]]
+    plain, monopolar = examined(*sites, name=None), examined(*sites, name=None, electrode="monopolar")
+    large_turns = examined(dataclasses.replace(analyze(data("r00108/R00108.hea")), notes={}))
+    assert [(each.finding, each.tone) for each in (plain, monopolar, large_turns)] == [
+        ("normal", "normal"),
+        ("normal", "cautioned"),
+        ("normal", "cautioned"),
+    ]

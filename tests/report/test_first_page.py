@@ -44,7 +44,7 @@ def test_eight_muscles_their_shared_cautions_and_the_conclusion_are_on_the_first
     first = pages(pdf.render(summary_of(eight, "A conclusion of a usual length. " * 12 + "Its end.")))[0]
     assert all(f"{number}. Right {name}" in first for number, name in enumerate(NAMES, 1))
     assert [first.count(each) for each in ("monopolar", "Only 14 units", "samples are clipped")] == [1, 1, 1]
-    assert all(f"muscle {number}, Site 1: N = {number}00" in first for number in range(1, 9))
+    assert all(f"muscle {number}, Site 1: {number}00" in first for number in range(1, 9))
     assert ("Its end." in first, "Not signed." in first, CONTINUES in first) == (True, True, False)
 
 

@@ -13,7 +13,7 @@ from needlemg.examination.suggestions import suggestions_for
 from needlemg.measurement.spontaneous.kinds import SYNTHETIC_ONLY
 
 _NUMBER = re.compile(r"(?<![\w.])(\d+(?:(?:\.|, )\d+)*)(?!\w)")  # or a list of numbers, such as those of units
-_VARIABLE = "N"
+_BEFORE_A_NAME = ("unit ", "units ", "line ")  # a number after these is no amount, and has no range
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Caution:
 
 @dataclass(frozen=True)
 class SharedCaution:
-    text: str  # with N for a number that differs from one place to another
+    text: str  # with the range of an amount that differs from one place to another
     where: str  # the muscles by their numbers from 1, and the sites; empty if it is about all of the only muscle
 
 
@@ -46,7 +46,7 @@ def cautions_of(muscle: ExaminedMuscle) -> list[Caution]:
 
 
 def shared_cautions(muscles: Sequence[ExaminedMuscle]) -> list[SharedCaution]:
-    """Return every caution of these muscles. Sentences that are alike, or differ in one number, are given once."""
+    """Return every caution of these muscles. Sentences that are alike, or differ in one amount, are given once."""
     alike: dict[tuple[str, ...], list[Caution]] = {}
     cautions = [each for muscle in muscles for each in cautions_of(muscle)]
     for caution in sorted(cautions, key=lambda each: (bool(each.site), _weightiest_first(each))):
@@ -97,13 +97,19 @@ def _merged(group: Sequence[Caution], muscles: Sequence[ExaminedMuscle]) -> Iter
     """Merge cautions that have the same words between their numbers."""
     pieces = [_NUMBER.split(each.text) for each in group]
     differing = [at for at, column in enumerate(zip(*pieces, strict=True)) if len(set(column)) > 1]
-    if len(differing) == 1:
+    if len(differing) == 1 and all(_is_an_amount(own, differing[0]) for own in pieces):
         (at,) = differing
-        places = (f"{_place(each, muscles)}: {_VARIABLE} = {own[at]}" for each, own in zip(group, pieces, strict=True))
-        yield SharedCaution("".join([*pieces[0][:at], _VARIABLE, *pieces[0][at + 1 :]]), "; ".join(places))
+        amounts = [own[at] for own in pieces]
+        span = f"{min(amounts, key=float)} to {max(amounts, key=float)}"
+        places = (f"{_place(each, muscles)}: {amount}" for each, amount in zip(group, amounts, strict=True))
+        yield SharedCaution("".join([*pieces[0][:at], span, *pieces[0][at + 1 :]]), "; ".join(places))
     else:
         for text in dict.fromkeys(each.text for each in group):
             yield SharedCaution(text, _places([each for each in group if each.text == text], muscles))
+
+
+def _is_an_amount(pieces: Sequence[str], at: int) -> bool:
+    return pieces[at].replace(".", "", 1).isdecimal() and not pieces[at - 1].lower().endswith(_BEFORE_A_NAME)
 
 
 def _place(caution: Caution, muscles: Sequence[ExaminedMuscle]) -> str:

@@ -90,7 +90,9 @@ class ExaminedMuscle:
         diagnosis = self.diagnosis
         if "normal" not in diagnosis.consistent_with:
             return diagnosis.finding if len(diagnosis.consistent_with) == 1 else "abnormal"
-        return "cautioned" if diagnosis.caution else diagnosis.finding
+        outside = any(each.clinical and each.outside for each in diagnosis.evidence)
+        doubted = diagnosis.finding == "normal" and (outside or diagnosis.grounds.other_needle)
+        return "cautioned" if diagnosis.caution or doubted else diagnosis.finding
 
     @property
     def _unjudged(self) -> bool:

@@ -62,10 +62,8 @@ def _about_model(
         known = model.classifier.parts(norms.muscle)[answer.lead.kind].muscles
         if known and norms.muscle not in known:
             yield f"The model learnt the {KINDS[answer.lead.kind]} from the {' and the '.join(known)}, not this muscle."
-    electrodes = sorted({each for each in (electrode, *(one.notes.get("electrode") for one in analyses)) if each})
-    for name in {frozenset(_needle(each)): each for each in electrodes}.values():  # one spelling of each needle
-        if model.electrode and not _needle(name) <= _needle(model.electrode):
-            yield f"The electrode is {name}, but the model knows only {model.electrode}. Its ranges may not apply."
+    for name in other_needles(model, analyses, electrode):
+        yield f"The electrode is {name}, but the model knows only {model.electrode}. Its ranges may not apply."
     for rule in sorted({each.duration_rule for each in analyses if each.units}):
         if rule != model.rule_for(rule):
             yield (
@@ -80,6 +78,13 @@ def _about_model(
         yield caveat
     if absent := [label for label in LABELS if label not in model.classifier.classes]:
         yield f"The model was trained on no {absent[0]} subjects, and can never suggest that."
+
+
+def other_needles(model: Model, analyses: Sequence[Analysis], electrode: str | None) -> list[str]:
+    """Return one spelling of each needle that the user or a recording names, and that the model was not trained on."""
+    named = sorted({each for each in (electrode, *(one.notes.get("electrode") for one in analyses)) if each})
+    distinct = {frozenset(_needle(each)): each for each in named}.values()
+    return [name for name in distinct if model.electrode and not _needle(name) <= _needle(model.electrode)]
 
 
 def _needle(name: str) -> set[str]:

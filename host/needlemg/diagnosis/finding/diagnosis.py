@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding import words
 from needlemg.diagnosis.finding.answer import Answer
-from needlemg.diagnosis.finding.caveats import warnings_of
+from needlemg.diagnosis.finding.caveats import other_needles, warnings_of
 from needlemg.diagnosis.finding.decision import Decision, decision_of
 from needlemg.diagnosis.finding.explanation import Explanation, explanation_of
 from needlemg.diagnosis.finding.model import Model
@@ -57,7 +57,7 @@ def diagnosis_of(
         simulated=any(analysis.notes.get("simulated") == "yes" for analysis in analyses),
         known_muscle=decision.comparable,
         cutoffs_fitted=_cutoffs_fitted(decision),
-        grounds=_grounds(decision, explanation),
+        grounds=_grounds(decision, explanation, electrode),
     )
 
 
@@ -70,7 +70,7 @@ def _cutoffs_fitted(decision: Decision) -> bool | None:
     return all(parts[each.kind].cutoffs_fitted for each in telling) if telling else None
 
 
-def _grounds(decision: Decision, explanation: Explanation) -> Grounds:
+def _grounds(decision: Decision, explanation: Explanation, electrode: str | None) -> Grounds:
     clinical = decision.by_clinical_rule
     chances_hold = decision.comparable and not decision.without_rest.barred
     return Grounds(
@@ -86,6 +86,7 @@ def _grounds(decision: Decision, explanation: Explanation) -> Grounds:
         lead=decision.answer.lead,
         comparisons=explanation.comparisons if decision.comparable else [],
         cloud=_healthy_cloud(decision),
+        other_needle=bool(other_needles(decision.model, decision.contractions, electrode)),
     )
 
 

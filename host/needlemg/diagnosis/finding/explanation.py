@@ -7,8 +7,9 @@ from needlemg.diagnosis.finding.abstentions import MORE_SITES
 from needlemg.diagnosis.finding.answer import Answer
 from needlemg.diagnosis.finding.comparison import Comparison, Measurement, comparisons_of
 from needlemg.diagnosis.finding.decision import Decision
-from needlemg.diagnosis.finding.words import INCONCLUSIVE, LABELS, WORDS, listed
+from needlemg.diagnosis.finding.words import INCONCLUSIVE, LABELS, WORDS
 from needlemg.diagnosis.finding.words import answer as words_for
+from needlemg.formats.tables.account import listed
 
 _MOST_TELLING = 3  # of one kind of evidence, the measurements that a reason names besides those always stated
 

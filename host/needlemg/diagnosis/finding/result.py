@@ -34,6 +34,7 @@ class Grounds:
     lead: Estimate | None
     comparisons: list[Comparison]
     cloud: Cloud | None  # where healthy turns and amplitudes lie, if the model knows that for this muscle and age
+    other_needle: bool  # than the one that the model was trained on
 
     @property
     def units(self) -> list[MotorUnit]:

@@ -1,6 +1,6 @@
 """The answer and the measurements in a clinician's words."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 
 LABELS = ("normal", "myopathic", "neurogenic")
@@ -14,11 +14,6 @@ def answer(remaining: Collection[str]) -> str:
         return INCONCLUSIVE
     named = " or ".join(label for label in LABELS if label in remaining)
     return f"abnormal: {named}" if len(remaining) > 1 and "normal" not in remaining else named
-
-
-def listed(phrases: Sequence[str]) -> str:
-    """Return the phrases as "a", "a and b" or "a, b and c"."""
-    return f"{', '.join(phrases[:-1])} and {phrases[-1]}" if phrases[1:] else phrases[0]
 
 
 def percent(probability: float) -> str:

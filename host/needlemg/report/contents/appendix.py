@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from needlemg.diagnosis.finding.answer import MIN_TELLING_SHARE
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.words import LABELS, VOTERS, WORDS, percent
 from needlemg.diagnosis.reference.values import KINDS
@@ -28,6 +29,7 @@ from needlemg.report.contents.measurements import VALUE_COLUMNS, value_cells
 TITLE = "Technical appendix"
 
 _PRIORS = "The probabilities take the three classes as equally likely beforehand, which in a clinic they are not."
+_UNLISTED = f"Evidence with under {MIN_TELLING_SHARE:.0%} of the weight counts, and is not listed."
 _TECHNICAL_KEY = (
     "Each range holds 19 of 20 healthy muscles, so a measure or two can lie outside by chance. The model measures a "
     "pattern from 75 to 3,500 Hz, over all the sites of that effort."
@@ -79,7 +81,7 @@ def _probabilities(muscles: Sequence[ExaminedMuscle]) -> Iterator[AnyBlock]:
     ]
     about_cutoffs = dict.fromkeys(each.diagnosis.about_cutoffs for each in muscles)
     yield Heading("Probabilities and votes")
-    yield Paragraph(" ".join([_PRIORS, *about_cutoffs]).strip(), "quiet")
+    yield Paragraph(" ".join([_PRIORS, _UNLISTED, *about_cutoffs]).strip(), "quiet")
     yield TextTable(columns, [list(_estimates(each)) for each in muscles])
 
 
