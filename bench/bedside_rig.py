@@ -58,9 +58,10 @@ def browser() -> Iterator[Any]:
     from playwright.sync_api import sync_playwright
 
     options = ["--disable-gpu", "--disable-quic"]
+    program = shutil.which("chromium") or shutil.which("chromium-headless-shell")
     with (
         sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=shutil.which("chromium"), args=options) as chromium,
+        playwright.chromium.launch(executable_path=program, args=options) as chromium,
     ):
         yield chromium
 

@@ -66,6 +66,7 @@ def test_a_force_from_a_list_gives_thresholds_and_is_named_in_the_provenance(emg
         (lambda own: needlemg.diagnose(own), r"needlemg.analyze\(each\)"),
         (lambda _: needlemg.diagnose("a folder"), "given a path"),
         (lambda _: needlemg.diagnose([], 40), "model must be the path"),
+        (lambda _: needlemg.diagnose([], muscle=3), "muscle must be a name"),
         (lambda own: needlemg.compare(own, own), "Pass an analysis"),
         (lambda _: needlemg.localize([{"muscle": "triceps"}]), "path of a study or of a table"),
         (lambda own: needlemg.read(own.samples_uv), r"Recording\(samples_uv, rate_hz\)"),
@@ -79,6 +80,13 @@ def test_a_force_from_a_list_gives_thresholds_and_is_named_in_the_provenance(emg
 def test_a_first_mistake_is_told_what_to_pass(emg, mistake, remedy):
     with pytest.raises(needlemg.InputError, match=remedy):
         mistake(emg.recording)
+
+
+@pytest.mark.parametrize("rate_hz", [np.array(20_000), np.array([[20_000.0]]), np.uint16(20_000)])
+def test_a_rate_may_be_what_numpy_loads_for_a_scalar(rate_hz):
+    assert (
+        needlemg.Recording(np.zeros(40_000), rate_hz).seconds == needlemg.Force(np.zeros(40_000), rate_hz).seconds == 2
+    )
 
 
 def test_a_path_that_lacks_its_rate_is_told_how_python_gives_one(tmp_path):

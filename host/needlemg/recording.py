@@ -1,10 +1,10 @@
 """A recording as its source gave it."""
 
+import contextlib
 import re
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -101,6 +101,7 @@ class Recording:
         samples_uv = _as_floats(self.samples_uv, "Recording takes an array of µV. For a file, use needlemg.read(path).")
         if samples_uv.ndim != 1:
             raise InputError(f"{self.name}: the samples must be one channel, not of shape {samples_uv.shape}.")
+        object.__setattr__(self, "rate_hz", _as_number(self.rate_hz, f"{self.name}: the rate must be a number of Hz"))
         check_rate(self.name, self.rate_hz, emg=self.other_unit is None)
         check_size(self.name, len(samples_uv), self.rate_hz)
         if np.isinf(samples_uv).any():
@@ -109,7 +110,6 @@ class Recording:
             raise InputError(f"Unknown polarity {self.polarity!r}: choose true or inverted.")
         object.__setattr__(self, "samples_uv", samples_uv)
         object.__setattr__(self, "marks", tuple(sorted(Mark(float(at_s), name) for at_s, name in self.marks)))
-        object.__setattr__(self, "rate_hz", float(self.rate_hz))
 
     @property
     def plain_unit(self) -> str:
@@ -141,11 +141,13 @@ class Force:
             raise InputError(f"{self.name} holds no values.")
         if np.isinf(values).any():
             raise InputError(f"{self.name} holds infinite values. Mark a lost sample with NaN.")
-        check_rate(self.name, self.rate_hz, emg=False)
-        if not isinstance(self.start_s, Real) or not np.isfinite(self.start_s):
-            raise InputError(f"{self.name}: start_s must be a number of seconds, not {self.start_s!r}.")
+        start_s = _as_number(self.start_s, f"{self.name}: start_s must be a number of seconds")
+        if not np.isfinite(start_s):
+            raise InputError(f"{self.name}: start_s must be a number of seconds, not {start_s}.")
         object.__setattr__(self, "values", values)
-        object.__setattr__(self, "rate_hz", float(self.rate_hz))
+        object.__setattr__(self, "start_s", start_s)
+        object.__setattr__(self, "rate_hz", _as_number(self.rate_hz, f"{self.name}: the rate must be a number of Hz"))
+        check_rate(self.name, self.rate_hz, emg=False)
 
     @property
     def title(self) -> str:
@@ -168,6 +170,15 @@ def quick_checksum(samples: Floats) -> int:
     return zlib.crc32(np.r_[len(samples), spread].tobytes())
 
 
+def _as_number(value: object, rule: str) -> float:
+    """An array of one element, as `loadmat` gives for a scalar, is a number too."""
+    number = np.asarray(value)
+    if number.size == 1 and number.dtype.kind not in "USc":
+        with contextlib.suppress(TypeError, ValueError):
+            return float(number.item())
+    raise InputError(f"{rule}, not {value!r}.")
+
+
 def _as_floats(values: object, remedy: str) -> Floats:
     try:
         return np.asarray(values, dtype=np.float64)
@@ -181,8 +192,6 @@ def clock_note(start_s: float) -> dict[str, str]:
 
 
 def check_rate(name: str, rate_hz: float, *, emg: bool = True) -> None:
-    if not isinstance(rate_hz, Real):
-        raise InputError(f"{name}: the rate must be a number of Hz, not {rate_hz!r}.")
     least_hz = MIN_RATE_HZ if emg else 1
     if not least_hz <= rate_hz <= MAX_RATE_HZ:
         raise InputError(

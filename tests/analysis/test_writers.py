@@ -19,8 +19,11 @@ from PIL import Image
 
 import needlemg
 from desk import create_app
+from needlemg.analysis.editing.edits import JudgeUnit
 from needlemg.analysis.editing.edits_file import SITE, EditsFile
+from needlemg.analysis.editing.log import Request
 from needlemg.analysis.exports import WRITERS
+from needlemg.formats.plausibility import about_samples
 from needlemg.formats.writing import write
 from needlemg.screens.editor.viewer import Viewer
 
@@ -183,6 +186,21 @@ def test_edits_of_another_signal_give_only_their_firings_and_say_so(edited):
     assert "made on another signal" in analysis.warnings[0]
 
 
+@pytest.mark.parametrize("ending", [".json", ".mat", None])
+def test_firings_from_an_edited_result_say_that_its_cursors_are_not_used(edited, tmp_path, ending):
+    given = needlemg.analyze(edited.record, firings=edited.edits)
+    if ending:
+        (given := tmp_path / f"out{ending}").write_bytes(edited.export(ending))
+    assert "without the editor's cursors" in " ".join(needlemg.analyze(edited.record, firings=given).warnings)
+
+
+def test_a_second_round_of_edits_does_not_call_the_first_automatic(edited, tmp_path):
+    first = needlemg.analyze(edited.record, firings=edited.edits)
+    second = EditsFile(tmp_path / "b.edits.jsonl", first.recording, first)
+    second = second.do([JudgeUnit(site=SITE, unit=REJECTED, verdict="accept")], "", Request())
+    assert second.result().edits[REJECTED] == f"{first.edits[REJECTED]}; accepted (before that rejected)"
+
+
 def test_batch_puts_the_warnings_and_the_version_beside_each_unit(edited, run, tmp_path):
     shutil.copytree(edited.record.parent, tmp_path / "archive")
     assert run("batch", tmp_path / "archive", "--out", tmp_path / "out").status == 0
@@ -202,6 +220,8 @@ def test_an_anonymous_copy_has_the_version_and_the_warnings_and_no_name(emg, run
         each.encode() in content for each in (f"needlemg {needlemg.__version__}", NO_GAIN, "read with a warning")
     )
     assert b"Surname" not in content
+    warnings = " ".join(about_samples(needlemg.read(out)))
+    assert (NO_GAIN in warnings, "read with a warning" in warnings) == (True, True)
 
 
 def as_emglab_loads(content):

@@ -7,6 +7,7 @@ import pytest
 
 from desk import model
 from needlemg import __version__, analyze, read
+from needlemg.diagnosis.finding.comparison import Measurement
 from needlemg.examination import summary
 from needlemg.examination.cautions import shared_cautions
 from needlemg.examination.examination import Examination
@@ -81,7 +82,7 @@ def test_a_normal_finding_beside_large_units_says_why_on_the_first_page(data):
     muscle = examined(analyze(read(data("r00108/R00108.hea"))), electrode="monopolar")
     cautions = [each.text for each in shared_cautions([muscle])]
     assert muscle.finding == "normal"
-    for words in ("monopolar", "too few, or of too strong an effort", "although the amplitude per turn is increased"):
+    for words in ("monopolar", "too few, or of too strong an effort"):
         assert sum(words in each for each in cautions) == 1, words
 
 
@@ -126,9 +127,25 @@ def test_the_csv_carries_the_version_and_the_warnings_of_the_muscle_and_of_a_sit
 def test_a_normal_suggestion_is_not_shown_as_plainly_normal_with_a_foreign_needle_or_an_abnormal_measure(data):
     sites = [analyze(path) for path in sorted(data("n2001/C01").glob("*.hea"))[:6]]
     plain, monopolar = examined(*sites, name=None), examined(*sites, name=None, electrode="monopolar")
-    large_turns = examined(dataclasses.replace(analyze(data("r00108/R00108.hea")), notes={}))
+    evidence = (Measurement("amplitude_per_turn_uv", 900, 200, 700),)
+    large_turns = dataclasses.replace(plain, diagnosis=dataclasses.replace(plain.diagnosis, evidence=evidence))
+    assert "although the amplitude per turn is increased" in shared_cautions([large_turns])[-1].text
     assert [(each.finding, each.tone) for each in (plain, monopolar, large_turns)] == [
         ("normal", "normal"),
         ("normal", "cautioned"),
         ("normal", "cautioned"),
     ]
+
+
+@pytest.mark.parametrize("record", ["N11/N11_LB_381", "M07/M07_RD_107", "N14/N14_RD_165"])
+def test_the_amplitude_per_turn_of_a_strong_effort_has_one_range_and_one_verdict(data, record):
+    muscle = examined(analyze(data(f"algiers/{record}.hea")), name=None)
+    (shown,) = (each for group in clinical_groups(muscle) for each in group.values if "per turn" in each.measure)
+    (compared,) = (each for own in muscle.diagnosis.grounds.comparisons for each in own.usual if "_uv" in each.feature)
+    assert (shown.normal, shown.borderline) == (f"{compared.low:.0f} to {compared.high:.0f} µV", compared.borderline)
+
+
+def test_an_abnormal_answer_that_no_clinical_measure_shows_has_a_caution(data):
+    muscle = examined(analyze(min(data("algiers/N05").glob("*.hea"))), name=None)
+    assert (muscle.diagnosis.finding, "normal" in muscle.diagnosis.consistent_with) == ("inconclusive", False)
+    assert any("rests on the model's judgement" in each.text for each in shared_cautions([muscle]))

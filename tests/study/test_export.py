@@ -124,6 +124,14 @@ def test_a_sites_export_from_the_editor_is_what_analyze_gives_with_its_study(own
     ]
 
 
+def test_analyze_says_that_a_studys_discharge_was_rejected(own, run):
+    assert own.act("judge_discharge", site="epoch-002", discharge=0, verdict="reject").is_success
+    arguments = "analyze", own.folder / "epoch-002.hea", "--firings", own.folder
+    assert run(*arguments, "--json").json["edits"] == [{"discharge": 1, "change": "rejected"}]
+    printed = run(*arguments).out
+    assert ("Discharge 1: rejected." in printed, "examiner to confirm" in printed) == (True, False)
+
+
 def test_exporting_again_adds_and_follows_a_corrected_code(own, desk, tmp_path):
     folder = tmp_path / "set"
     exported(own, folder)

@@ -34,9 +34,9 @@ MEASUREMENT_REVISION = 7  # goes up when a change to sorting or measuring moves 
 
 _MIN_USABLE_SAMPLES = RATE_HZ // 4
 _MIN_REST_SAMPLES = RATE_HZ
+_OTHER_SIGNAL = "The edits were made on another signal, or with other options."
 _ONLY_FIRINGS = (
-    "The edits were made on another signal, or with other options. Only their firings were used, and were measured "
-    "afresh, without the editor's cursors and acceptances."
+    "Only the edited firings were used. They were measured afresh, without the editor's cursors and acceptances."
 )
 
 
@@ -68,7 +68,9 @@ def analyze(
         if trains.is_of(recording) and chosen.name in (DEFAULT_METHOD, trains.analysis.method):
             edited = trains.result(recording)
             return edited.by_rule(duration_rule or edited.duration_rule).with_force(force)
-        trains = dataclasses.replace(trains, notes=(_ONLY_FIRINGS, *trains.notes))
+        trains = dataclasses.replace(trains, notes=(_OTHER_SIGNAL, *trains.notes))
+    if trains is not None and trains.edited:
+        trains = dataclasses.replace(trains, notes=(*trains.notes, _ONLY_FIRINGS))
     analysis = _analyze(recording, method, duration_rule, math.inf, rest=rest, firings=trains)
     readings = take_readings(recording.samples_uv, recording.rate_hz)
     return dataclasses.replace(

@@ -13,11 +13,12 @@ from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.residual import residual_uv
 from needlemg.conditioning import Signal, condition
 from needlemg.errors import InputError
-from needlemg.formats.trains import Firings, without_rejected
+from needlemg.formats.trains import Firings, own_firings
 from needlemg.measurement.effort import Effort, effort_of
 from needlemg.measurement.interference import MIN_PATTERN_S
 from needlemg.measurement.pattern import Interference, at_rest_json
 from needlemg.measurement.readings import Readings
+from needlemg.measurement.spontaneous.kinds import SUGGESTED
 from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import FRONT_END_NOTE, STEP_NOTE, UNKNOWN, Floats, Force, Mark, Polarity, Recording
@@ -104,7 +105,7 @@ class Analysis:
     @property
     def kept_firings(self) -> Firings:
         """The firings of the units that were not rejected, with a note for each unit that was."""
-        return without_rejected(self.firings_s, [unit.id for unit in self.units if unit.rejected])
+        return own_firings(self.firings_s, [unit.id for unit in self.units if unit.rejected], edited=bool(self.edits))
 
     def without_rejected(self) -> "Analysis":
         """Return the result for a format that cannot mark a unit as rejected. A warning names each one left out."""
@@ -113,8 +114,13 @@ class Analysis:
 
     def _edited(self) -> list[tuple[str, int, str]]:
         """Discharges are counted from 1, in the order in which they are listed."""
-        kind, first = ("discharge", 1) if self.rest else ("unit", 0)
-        return [(kind, first + key, words) for key, words in sorted(self.edits.items())]
+        if not self.rest:
+            return [("unit", number, words) for number, words in sorted(self.edits.items())]
+        return [
+            ("discharge", at + 1, "; ".join(filter(None, [self.edits.get(at), discharge.standing])))
+            for at, discharge in enumerate(self.rest.discharges)
+            if discharge.standing != SUGGESTED
+        ]
 
     def plot(self) -> "Figure":
         """The signal, its residual, each unit's firings and potential, and any force."""

@@ -101,7 +101,7 @@ def firings_in(given: Path | None, file: Path, channel: str | None, rate_hz: flo
 
 
 def _show_rest(analysis: "Analysis") -> None:
-    from needlemg.measurement.spontaneous.kinds import KINDS, SYNTHETIC_ONLY
+    from needlemg.measurement.spontaneous.kinds import KINDS, SUGGESTED, SYNTHETIC_ONLY
 
     assert analysis.rest
     rows = [
@@ -111,6 +111,7 @@ def _show_rest(analysis: "Analysis") -> None:
             f"{each.rate_hz:.1f}",
             f"{each.amplitude_uv:.0f}",
             f"{each.times_s[0]:.2f} to {each.times_s[-1]:.2f}",
+            each.standing,
         )
         for each in analysis.rest.discharges
     ]
@@ -118,8 +119,10 @@ def _show_rest(analysis: "Analysis") -> None:
     found = f"{len(rows) or 'no'} discharge{'s' if len(rows) > 1 else ''}"
     terminal.say(f"{analysis.name}: {state}, with {found} in {analysis.seconds:.1f} s.")
     if rows:
-        terminal.print_table(("suggestion", "times", "rate Hz", "amplitude µV", "seconds"), rows, [0])
-    terminal.say(f"These are for an examiner to confirm. {SYNTHETIC_ONLY}" if rows else SYNTHETIC_ONLY)
+        terminal.print_table(("discharge", "times", "rate Hz", "amplitude µV", "seconds", "standing"), rows, [0, 5])
+    if any(each.standing == SUGGESTED for each in analysis.rest.discharges):
+        terminal.say("The suggested discharges are for an examiner to confirm.")
+    terminal.say(SYNTHETIC_ONLY)
 
 
 def _show_units(analysis: "Analysis") -> None:

@@ -66,17 +66,20 @@ def _weightiest_first(caution: Caution) -> int:
 
 
 def _about_the_finding(muscle: ExaminedMuscle) -> Iterator[str]:
-    """Yield what would surprise a reader who compared a single finding with the muscle's measurements."""
+    """Yield what would surprise a reader who compared the answer with the muscle's measurements."""
     diagnosis = muscle.diagnosis
-    if diagnosis.next_step or not muscle.recorded:
+    if not muscle.recorded:
+        return
+    if diagnosis.next_step:
+        if diagnosis.grounds.abnormal_by_model_alone:
+            yield "No clinical measure is clearly abnormal, so ruling out normal rests on the model's judgement."
         return
     if diagnosis.unit_count and not diagnosis.grounds.units_judged:
         yield "The units are too few, or of too strong an effort, to be judged against their normal values."
-    outside = [each for each in diagnosis.evidence if each.clinical and each.outside]
-    normal = diagnosis.finding == "normal"
+    outside, normal = muscle.outside_their_ranges, diagnosis.finding == "normal"
     if contrary := [each.clause for each in outside if normal or each.contradicts(diagnosis.finding)]:
-        yield f"The suggestion is {diagnosis.finding}, although {listing(contrary)}."
-    if not normal and all(each.borderline or each.contradicts(diagnosis.finding) for each in outside):
+        yield f"The suggestion is {diagnosis.finding}, although {listing(list(dict.fromkeys(contrary)))}."
+    if diagnosis.grounds.abnormal_by_model_alone:
         yield f"No clinical measure is clearly {diagnosis.finding}, so the suggestion rests on the model's judgement."
 
 

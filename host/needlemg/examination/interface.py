@@ -33,6 +33,9 @@ def diagnose(
     recordings state. `reference` is a file of the laboratory's own normal values.
     """
     listed = _as_analyses(analyses)
+    for name, given in {"muscle": muscle, "electrode": electrode}.items():
+        if not isinstance(given, str | None):
+            raise InputError(f"{name} must be a name, as text, not {given!r}.")
     sites = sites_of(listed, [each.source for each in listed])
     examined = examine(sites, open_model(model, reference), muscle, electrode=electrode, age=age)
     return whole_diagnosis(examined, muscle=muscle, electrode=electrode, age=age)

@@ -57,7 +57,7 @@ def of_normal_value(value: NormalValue) -> Iterator[MeasuredValue]:
         limits = words.span(*value.outlier_limits) + words.unit
         allowed, most = allowed_outliers(value.units), max(value.below or 0, value.above or 0)
         yield MeasuredValue(
-            f"Outliers among those {value.units}, beyond {limits}",
+            f"Of those {value.units} units, outside {limits}",
             f"{value.below} under, {value.above} over",
             f"at most {allowed} each",
             "too many" if value.too_many_outliers else "",

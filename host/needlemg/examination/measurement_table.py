@@ -149,9 +149,9 @@ def _ungraded(muscle: ExaminedMuscle) -> Iterator[tuple[str, Measurement]]:
 
 def _said_by_the_pattern(measurement: Measurement, muscle: ExaminedMuscle) -> bool:
     """Return whether the suggested pattern already shows this measure against the cloud, with the same verdict."""
-    pattern, departure = suggestions_for(muscle).get("pattern"), of_measurement(measurement).departure
+    pattern, verdict = suggestions_for(muscle).get("pattern"), of_measurement(measurement).verdict
     causes = pattern.causes if pattern else ()
-    return any((each.feature, each.departure) == (measurement.feature, departure) for each in causes)
+    return any((each.feature, each.verdict) == (measurement.feature, verdict) for each in causes)
 
 
 def _for_a_clinician(kind: str, measurement: Measurement, muscle: ExaminedMuscle) -> bool:

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import Estimate
+from needlemg.diagnosis.finding.comparison import Measurement
 from needlemg.diagnosis.finding.diagnosis import diagnosis_of
 from needlemg.diagnosis.finding.jitter_study import JitterStudy, jitter_study
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.result import Diagnosis
 from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.anatomy import identify
+from needlemg.diagnosis.reference.values import UNITS
 from needlemg.examination.grades import is_normal, seen_at_rest
 from needlemg.examination.sentences import capitalized
 from needlemg.examination.site import Site
@@ -85,13 +87,20 @@ class ExaminedMuscle:
         return "no finding" if self._unjudged else self.diagnosis.answer
 
     @property
+    def outside_their_ranges(self) -> list[Measurement]:
+        """The clinical measures that the reason names as outside their ranges, and any other that clearly is."""
+        grounds = self.diagnosis.grounds
+        judged = (each for each in grounds.comparisons if each.kind != UNITS or grounds.units_judged)
+        clear = [each for compared in judged for each in compared.measurements if not each.borderline]
+        return [each for each in dict.fromkeys([*self.diagnosis.evidence, *clear]) if each.clinical and each.outside]
+
+    @property
     def tone(self) -> str:
         """The colour that the answer is shown in. Normal with a caution beside it is not plainly normal."""
         diagnosis = self.diagnosis
         if "normal" not in diagnosis.consistent_with:
             return diagnosis.finding if len(diagnosis.consistent_with) == 1 else "abnormal"
-        outside = any(each.clinical and each.outside for each in diagnosis.evidence)
-        doubted = diagnosis.finding == "normal" and (outside or diagnosis.grounds.other_needle)
+        doubted = diagnosis.finding == "normal" and (self.outside_their_ranges or diagnosis.grounds.other_needle)
         return "cautioned" if diagnosis.caution or doubted else diagnosis.finding
 
     @property

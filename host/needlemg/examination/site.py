@@ -1,7 +1,7 @@
 """A needle site: one position of the needle, with its recording and its analysis."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
 from needlemg.analysis.result import Analysis
 from needlemg.measurement.effort import step_of
@@ -16,7 +16,6 @@ class Site:
     recording: Callable[[], Recording]  # read when it is drawn, so that only one is in memory
     step: Step
     record: str = ""  # its name in a study
-    edits: Mapping[int, str] = field(default_factory=dict)  # what the examiner changed, by unit or discharge
     discharge_ids: Sequence[int] = ()  # in a study, the identity of each discharge
 
     @property

@@ -209,8 +209,5 @@ def _amplitude_per_turn(measured: Interference, muscle: ExaminedMuscle) -> Measu
 
 
 def _healthy_turn_uv(measured: Interference, muscle: ExaminedMuscle) -> tuple[float, float] | None:
-    """Return the healthy cloud's range of amplitude per turn. Beyond its fastest rate, the range there serves."""
     cloud = muscle.diagnosis.grounds.cloud
-    if not cloud or not measured.amplitude_per_turn_uv or measured.turns_per_s < cloud.least_turns_per_s:
-        return None
-    return cloud.range_uv(min(measured.turns_per_s, cloud.most_turns_per_s))
+    return cloud.normal_range_uv(measured.turns_per_s) if cloud and measured.amplitude_per_turn_uv else None

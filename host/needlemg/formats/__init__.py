@@ -87,7 +87,8 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, polarity: Polarity
     except OSError as error:
         raise InputError(f"Cannot read {error.filename or path}: {error.strerror or error}.") from error
     options.check_size(str(source), len(recording.samples_uv), recording.rate_hz)
-    given = {"rate_hz": options.rate_hz, "unit": options.unit, "channel": channel, "polarity": polarity}
+    rate_hz = None if options.rate_hz is None else float(options.rate_hz)
+    given = {"rate_hz": rate_hz, "unit": options.unit, "channel": channel, "polarity": polarity}
     read_from = ReadFrom(files, given, quick_checksum(recording.samples_uv))
     return dataclasses.replace(recording, polarity=polarity or recording.polarity, read_from=read_from)
 

@@ -16,6 +16,7 @@ class Firings(Mapping[int, Floats]):
     assumption: str = ""  # a sentence about how the times were read, for the error if they then fit no signal
     ours: bool = False  # needlemg found or saved them, so they are exact and on the recording's clock
     uncertainty_s: Mapping[int, Floats] = field(default_factory=dict)  # how far each time may be from its potential
+    edited: bool = False  # they come from a result that has edits, which firings alone cannot carry
     file: InputFile | None = None  # that they were read from
 
     def __getitem__(self, unit: int) -> Floats:
@@ -28,10 +29,12 @@ class Firings(Mapping[int, Floats]):
         return len(self.trains_s)
 
 
-def without_rejected(trains_s: Mapping[int, Floats], rejected: Collection[int]) -> Firings:
+def own_firings(trains_s: Mapping[int, Floats], rejected: Collection[int], *, edited: bool) -> Firings:
     """Return needlemg's own trains without those that an examiner rejected, and with a note that names them."""
     notes = [f"Unit {unit} was rejected in the editor, and is left out." for unit in rejected]
-    return Firings({unit: own for unit, own in trains_s.items() if unit not in rejected}, tuple(notes), ours=True)
+    return Firings(
+        {unit: own for unit, own in trains_s.items() if unit not in rejected}, tuple(notes), ours=True, edited=edited
+    )
 
 
 def of_channels(

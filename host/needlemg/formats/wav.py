@@ -51,6 +51,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
     notes = {DAMAGE_NOTE: f"The file is cut: only its first {len(values):,} samples are there."} if cut else {}
     if stale_at:
         notes[DAMAGE_NOTE] = "The file was not closed: its header announces fewer samples than it holds. All were read."
+    if ours.get(DAMAGE_NOTE):
+        notes[DAMAGE_NOTE] = f"{ours[DAMAGE_NOTE]} {notes.get(DAMAGE_NOTE, '')}".strip()
     if ours.get("front_end"):
         notes[FRONT_END_NOTE] = ours["front_end"]
     marked = [] if cut or stale_at else wav_cues.read(path, rate_hz)
@@ -137,6 +139,7 @@ def _our_comment(path: Path, comment: str) -> dict[str, Any]:
                 "rate_hz": float(fields["rate_hz"]),
                 "unit": str(fields["unit"]),
                 "front_end": str(fields.get("front_end", "")),
+                DAMAGE_NOTE: str(fields.get(DAMAGE_NOTE, "")),
             }
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"The comment that holds the scale of {path} is damaged.") from error
@@ -150,7 +153,11 @@ def write(path: Path, recording: Recording) -> None:
         soundfile.SoundFile(raw, "w", round(recording.rate_hz), 1, "FLOAT", format="WAV") as file,
     ):
         about = {"needlemg": _FORMAT, "unit": "mV", "rate_hz": recording.rate_hz}
-        about |= {name: recording.notes[name] for name in (SOFTWARE_NOTE, WARNINGS_NOTE) if name in recording.notes}
+        about |= {
+            name: recording.notes[name]
+            for name in (SOFTWARE_NOTE, WARNINGS_NOTE, DAMAGE_NOTE)
+            if name in recording.notes
+        }
         file.comment = json.dumps({**about, "front_end": recording.notes.get(FRONT_END_NOTE, "")})
         file.write(recording.samples_uv / 1000)
     if recording.marks:

@@ -58,6 +58,8 @@ def check_destination(path: Path) -> None:
 
 def anonymous(recording: Recording) -> Recording:
     notes = {name: text for name, text in recording.notes.items() if name in _IMPERSONAL_NOTES}
+    if recording.notes.get(DAMAGE_NOTE) or recording.notes.get(CORRUPT_NOTE):
+        notes[DAMAGE_NOTE] = _UNQUOTED
     nameless = [Mark(at_s, name if name == FOOT_SWITCH else "mark") for at_s, name in recording.marks]
     return dataclasses.replace(recording, notes=notes, marks=nameless)
 
@@ -72,7 +74,10 @@ def impersonal(warnings: Iterable[str], notes: Mapping[str, str]) -> tuple[str, 
 
 
 def labelled(recording: Recording, warnings: Sequence[str]) -> Recording:
-    """Return the recording with notes of needlemg's version and of the warnings, for the formats that hold notes."""
+    """Return the recording with notes of needlemg's version and of the warnings, for the formats that hold notes.
+
+    The note of warnings is for other programs. needlemg finds them again, from the samples and the other notes.
+    """
     notes = {name: text for name, text in recording.notes.items() if name != WARNINGS_NOTE}
     notes[SOFTWARE_NOTE] = f"needlemg {__version__}"
     return dataclasses.replace(recording, notes=notes | ({WARNINGS_NOTE: " ".join(warnings)} if warnings else {}))

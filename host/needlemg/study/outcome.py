@@ -66,7 +66,7 @@ def _examined(study: Study, muscle: Muscle, model: Model, age: float | None) -> 
         edited = study.reviewed(site.id)
         analysis = dataclasses.replace(edited.analysis, name=site.label)
         recording = functools.partial(read, study.folder / f"{site.id}.hea")
-        sites.append(Site(site.label, analysis, recording, site.step, site.id, analysis.edits, edited.discharge_ids))
+        sites.append(Site(site.label, analysis, recording, site.step, site.id, edited.discharge_ids))
     return dataclasses.replace(
         examine(sites, model, muscle.name, muscle.side, age=age, grades=muscle.grades),
         discarded=[site.label for site in muscle.sites if site.discarded],

@@ -29,6 +29,7 @@ from needlemg.recording import RATE_HZ, SAMPLES_PER_MS
 
 _MIN_DURATION_SAMPLES = SAMPLES_PER_MS // 2
 _MIN_STRETCH_S = 0.005
+_EARLIER = "earlier"  # the remark on edits that the analysis already had, since it came from another edits file
 _STANDINGS = {"accept": kinds.CONFIRMED, "reject": kinds.REJECTED}
 
 
@@ -58,7 +59,7 @@ def reviewed(automatic: Analysis, edits: tuple[SiteEdit, ...]) -> Reviewed:
     known = _latest.get(automatic)
     if not known or len(known.edits) > len(edits) or any(map(operator.is_not, known.edits, edits)):
         found = {unit.id: unit for unit in automatic.units}
-        earlier = {number: {"earlier": words} for number, words in automatic.edits.items()}
+        earlier = {number: {_EARLIER: words} for number, words in automatic.edits.items()}
         known = _Progress((), found, found, earlier, automatic.explained)
     units, firsts, explained = dict(known.units), dict(known.firsts), known.explained
     remarks = {number: dict(own) for number, own in known.remarks.items()}
@@ -119,15 +120,14 @@ def _apply(
     match edit:
         case JudgeUnit(verdict="accept"):
             unit = dataclasses.replace(unit, grade=ACCEPTED, flaw="")
-            remarks["verdict"] = f"accepted (automatically {automatic.flaw or automatic.grade})"
+            remarks["verdict"] = f"accepted ({_originally(remarks)} {automatic.flaw or automatic.grade})"
         case JudgeUnit():
             unit = dataclasses.replace(unit, grade="poor", flaw=REJECTED)
-            remarks["verdict"] = f"rejected (automatically {automatic.flaw or automatic.grade})"
+            remarks["verdict"] = f"rejected ({_originally(remarks)} {automatic.flaw or automatic.grade})"
         case MoveCursors():
             unit = unit.with_cursors(*edit.cursors)
-            remarks["cursors"] = (
-                f"cursors moved, duration {unit.duration_ms:.1f} ms (automatically {automatic.duration_ms:.1f})"
-            )
+            was = f"{_originally(remarks)} {automatic.duration_ms:.1f}"
+            remarks["cursors"] = f"cursors moved, duration {unit.duration_ms:.1f} ms ({was})"
         case MergeUnits():
             unit = stored.unit_from_data(edit.merged or {}, duration_rule)
             del units[edit.other]
@@ -135,6 +135,10 @@ def _apply(
             remarks.pop("cursors", None)
             remarks[f"merge {edit.other}"] = f"merged with unit {edit.other}"
     units[unit.id] = unit
+
+
+def _originally(remarks: dict[str, str]) -> str:
+    return "before that" if _EARLIER in remarks else "automatically"
 
 
 def _of_a_unit(edit: UnitEdit, analysis: Analysis, site: EditedSite) -> UnitEdit:
@@ -194,7 +198,6 @@ def _correct(
     if firsts.setdefault(unit.id, unit) is unit:
         remarks["made"] = "made by the examiner"
     elif "made" not in remarks:
-        remarks["firings"] = (
-            f"firings corrected, {len(unit.firings_s)} (automatically {len(firsts[unit.id].firings_s)})"
-        )
+        count = len(firsts[unit.id].firings_s)
+        remarks["firings"] = f"firings corrected, {len(unit.firings_s)} ({_originally(remarks)} {count})"
     units[unit.id] = unit

@@ -42,7 +42,9 @@ class SavedEdits(Firings):
 def saved_edits(corrected: Analysis, samples: str, file: InputFile | None) -> SavedEdits:
     """`file` holds the edits, and is None if there are none yet."""
     firings = corrected.kept_firings
-    return SavedEdits(firings.trains_s, firings.notes, ours=True, file=file, analysis=corrected, samples=samples)
+    return SavedEdits(
+        firings.trains_s, firings.notes, ours=True, edited=True, file=file, analysis=corrected, samples=samples
+    )
 
 
 def digest(recording: Recording) -> str:

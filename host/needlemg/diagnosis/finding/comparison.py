@@ -18,8 +18,9 @@ _ALWAYS_STATED = ("duration_ms_mean", *FEATURE_OF.values(), "turns_per_s", "ampl
 # A graded measure stands for another like it, which beside it would only seem to contradict it.
 _REPLACED_BY = {"duration_ms_mean": "simple_duration_ms_mean", "phases_mean": "polyphasic_share"}
 # Small in a myopathy and large after reinnervation. A reason keeps to that, whatever a few training muscles showed.
+# Spike duration is not among them, since a myopathy's polyphasic units lengthen it too.
 _MEASURES_OF_SIZE = (
-    *("duration_ms_mean", "simple_duration_ms_mean", "spike_duration_ms_mean", "thickness_ms_mean"),
+    *("duration_ms_mean", "simple_duration_ms_mean", "thickness_ms_mean"),
     *("amplitude_uv_mean", "area_uv_ms_mean", "size_index_mean", "amplitude_per_turn_uv"),
 )
 _SIDE_OF_SIZE = {"myopathic": -1, "neurogenic": 1}
@@ -132,13 +133,16 @@ def comparisons_of(decision: Decision) -> list[Comparison]:
         names = list(MEASURES_OF[kind])
         own = dict(zip(names, natural(evidence.mean(kind), names).tolist(), strict=True))
         count = len(evidence.observations[kind][1])
-        found.append(_compared(kind, count, own, known_patterns(model, norms, kind, names), {}))
+        cloud = decision.healthy_cloud if kind == DENSE else None
+        in_cloud_uv = cloud.normal_range_uv(own["turns_per_s"]) if cloud else None
+        stated = {"amplitude_per_turn_uv": in_cloud_uv} if in_cloud_uv else {}
+        found.append(_compared(kind, count, own, known_patterns(model, norms, kind, names), stated))
     return [each for each in found if each.measurements]
 
 
 def _compared(
     kind: str, count: int, own: Mapping[str, float], known: Known, stated: Mapping[str, tuple[float, float]]
 ) -> Comparison:
-    """A range that the normal values have `stated` comes before the model's, so that a measure has only one."""
+    """A range `stated` by the normal values or the cloud comes before the model's, so that a measure has only one."""
     ranges = {name: stated.get(name, known.ranges[name]) for name in own if name in known.ranges}
     return Comparison(kind, count, [Measurement(name, own[name], *ranges[name]) for name in ranges], known.groups)

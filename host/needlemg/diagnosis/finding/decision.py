@@ -15,6 +15,8 @@ from needlemg.diagnosis.finding.normal_ranges import NormalValue, normal_values
 from needlemg.diagnosis.finding.subject import Subject, subject_of
 from needlemg.diagnosis.finding.words import LABELS
 from needlemg.diagnosis.reference.choice import Norms, choose
+from needlemg.diagnosis.reference.cloud import Cloud
+from needlemg.diagnosis.reference.values import ADULT_YEARS
 from needlemg.measurement.cursors import CLINICAL
 from needlemg.measurement.spontaneous.kinds import Kind
 
@@ -46,6 +48,14 @@ class Decision:
             return self.without_rest
         diseases = frozenset(LABELS) - {"normal"}
         return dataclasses.replace(self.without_rest, classes=diseases, probabilities=None, stability=None)
+
+    @property
+    def healthy_cloud(self) -> Cloud | None:
+        """The model's cloud of turns and amplitude, if it applies to this signal, muscle and age."""
+        muscle, age = self.norms.muscle, self.subject.age
+        trained = not muscle or not self.model.muscles or muscle in self.model.muscles
+        adult = age is None or age >= ADULT_YEARS
+        return self.model.cloud if self.comparable and self.measurable and trained and adult else None
 
 
 def decision_of(

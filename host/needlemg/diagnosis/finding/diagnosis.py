@@ -11,8 +11,7 @@ from needlemg.diagnosis.finding.explanation import Explanation, explanation_of
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.pooling import MIN_UNITS
 from needlemg.diagnosis.finding.result import Diagnosis, Grounds
-from needlemg.diagnosis.reference.cloud import Cloud
-from needlemg.diagnosis.reference.values import ADULT_YEARS, UNITS
+from needlemg.diagnosis.reference.values import UNITS
 from needlemg.measurement.features import FEATURES, muscle_measures
 from needlemg.measurement.spontaneous.kinds import Kind
 
@@ -82,17 +81,10 @@ def _grounds(decision: Decision, explanation: Explanation, electrode: str | None
         patterns=decision.as_measured.patterns,
         chances=(decision.answer.probabilities or {}) if chances_hold else {},
         abnormal_measures=explanation.abnormal_measures,
+        abnormal_by_model_alone=explanation.abnormal_by_model_alone,
         estimates=decision.without_rest.telling if chances_hold else [],
         lead=decision.answer.lead,
         comparisons=explanation.comparisons if decision.comparable else [],
-        cloud=_healthy_cloud(decision),
+        cloud=decision.healthy_cloud,
         other_needle=bool(other_needles(decision.model, decision.contractions, electrode)),
     )
-
-
-def _healthy_cloud(decision: Decision) -> Cloud | None:
-    """Return the model's cloud of turns and amplitude, if it applies to this signal, muscle and age."""
-    model, muscle, age = decision.model, decision.norms.muscle, decision.subject.age
-    trained = not muscle or not model.muscles or muscle in model.muscles
-    adult = age is None or age >= ADULT_YEARS
-    return model.cloud if decision.comparable and decision.measurable and trained and adult else None

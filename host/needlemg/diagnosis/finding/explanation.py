@@ -20,6 +20,7 @@ class Explanation:
     next_step: str  # empty when there is a finding
     evidence: list[Measurement]  # those that the reason names, and then the technical ones that support the finding
     abnormal_measures: str  # sentences on what rules out normal; empty if it is not ruled out
+    abnormal_by_model_alone: bool  # normal is ruled out, and no clinical measure clearly shows why
     comparisons: list[Comparison]
 
 
@@ -37,7 +38,8 @@ def explanation_of(decision: Decision) -> Explanation:
     else:
         reason, next_step = explain_several(answer), MORE_SITES
     abnormal = f"{at_rest} {_abnormal_measures(answer, compared)}".strip()
-    return Explanation(f"{at_rest} {reason}".strip(), next_step, named, abnormal, compared)
+    unshown = not at_rest and "normal" not in answer.classes and not _clearly_abnormal(answer, compared)
+    return Explanation(f"{at_rest} {reason}".strip(), next_step, named, abnormal, unshown, compared)
 
 
 def explain(finding: str, compared: list[Comparison]) -> tuple[str, list[Measurement]]:
@@ -81,10 +83,16 @@ def _abnormal_measures(answer: Answer, compared: list[Comparison]) -> str:
         return ""
     named = list(dict.fromkeys(_supporting(answer.classes, compared) + _usual_and_outside(compared)))
     sentences = _sentences(compared, named)
-    if not _any_clearly_abnormal(named):
+    if not _clearly_abnormal(answer, compared):
         technical = _technical(answer.classes, compared)
         sentences.append(f"No clinical measure is clearly abnormal. Normal is ruled out by {_otherwise(technical)}.")
     return " ".join(sentences)
+
+
+def _clearly_abnormal(answer: Answer, compared: list[Comparison]) -> bool:
+    """Return whether a clinical measure clearly shows the finding, or with two diseases left, any abnormality."""
+    others = _usual_and_outside(compared) if answer.finding == INCONCLUSIVE else []
+    return _any_clearly_abnormal(_supporting(answer.classes, compared) + others)
 
 
 def _supporting(diseases: Collection[str], compared: list[Comparison]) -> list[Measurement]:
@@ -144,4 +152,4 @@ def explain_several(answer: Answer) -> str:
     first, *others = answer.consistent_with
     ruled_out = [label for label in LABELS if label not in answer.classes]
     opening = f"The measurements rule out a {ruled_out[0]} pattern. " if ruled_out else ""
-    return f"{opening}The likeliest pattern is {first}, but they also fit a {' or a '.join(others)} one."
+    return f"{opening}The likeliest pattern is {first}, but the measurements also fit a {' or a '.join(others)} one."

@@ -30,6 +30,7 @@ class Grounds:
     patterns: list[Interference]
     chances: dict[str, float]  # the probabilities; empty where an abstention sets them aside
     abnormal_measures: str  # sentences on what rules out normal; empty if it is not ruled out
+    abnormal_by_model_alone: bool  # normal is ruled out, and no clinical measure clearly shows why
     estimates: list[Estimate]  # of each kind of evidence that tells, the weightiest first
     lead: Estimate | None
     comparisons: list[Comparison]

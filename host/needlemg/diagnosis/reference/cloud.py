@@ -42,6 +42,10 @@ class Cloud:
         line = self.intercept + self.slope * np.log(turns_per_s)
         return float(np.exp(line - 2 * self.spread)), float(np.exp(line + 2 * self.spread))
 
+    def normal_range_uv(self, turns_per_s: float) -> tuple[float, float] | None:
+        """Return the range that judges a strong effort. Beyond the fastest rate, the range there serves."""
+        return None if turns_per_s < self.least_turns_per_s else self.range_uv(min(turns_per_s, self.most_turns_per_s))
+
     @classmethod
     def fit(cls, healthy: Sequence[Interference]) -> Self | None:
         points = np.array([point for each in healthy for point in each.cloud if point[0] >= _MIN_TURNS_PER_S])

@@ -9,7 +9,7 @@ from needlemg.errors import InputError
 from needlemg.formats import MAX_FILE_BYTES, eaf, spike2
 from needlemg.formats.decoding import decode
 from needlemg.formats.firings import table
-from needlemg.formats.trains import Firings, without_rejected
+from needlemg.formats.trains import Firings, own_firings
 
 TABLES = (".csv", ".tsv", ".txt", ".asc", ".ann", ".xlsx", ".xls", ".ods")
 MATLAB_MARK = "needlemg_decomposition"  # the variable that holds the format of our own .mat of a decomposition
@@ -48,7 +48,7 @@ def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -
         raise InputError(
             f"{path} is not an .eaf or .smr file, a table of firings, or the JSON or .mat of `needlemg analyze`."
         ) from error
-    return without_rejected(firings, rejected)
+    return own_firings(firings, rejected, edited=bool(document.get("edits")))
 
 
 def _of_matlab(path: Path) -> Firings:
@@ -59,4 +59,5 @@ def _of_matlab(path: Path) -> Firings:
         raise InputError(f"{path} was written by a newer needlemg. Update needlemg.")
     units = [variables["units"]] if isinstance(variables["units"], dict) else variables["units"]
     trains_s = {int(unit["id"]): np.sort(np.atleast_1d(unit["firings_s"]).astype(float)) for unit in units}
-    return without_rejected(trains_s, [int(unit["id"]) for unit in units if str(unit.get("flaw")) == _REJECTED])
+    rejected = [int(unit["id"]) for unit in units if str(unit.get("flaw")) == _REJECTED]
+    return own_firings(trains_s, rejected, edited=any(len(unit.get("edits", "")) for unit in units))

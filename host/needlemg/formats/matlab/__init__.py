@@ -27,6 +27,12 @@ from needlemg.recording import (
     clock_note,
 )
 
+_NOTES = {  # that our own files hold, by the names of their variables
+    "needlemg_front_end": FRONT_END_NOTE,
+    "needlemg_reading_warning": DAMAGE_NOTE,
+    "needlemg_written_by": SOFTWARE_NOTE,
+    "needlemg_warnings": WARNINGS_NOTE,
+}
 _FORMAT = 1
 _MIN_SIGNAL_SAMPLES = 32  # shorter vectors are settings
 _MANY_VALUES = 2_000_000
@@ -74,8 +80,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
         f"The file's `{unapplied[0]}` was not applied to its samples. Check the amplitudes." if unapplied else ""
     )
     notes = {DAMAGE_NOTE: warning} if (warning := f"{about_times} {about_scale}".strip()) else {}
-    if isinstance(front_end := variables.get("needlemg_front_end"), str):
-        notes[FRONT_END_NOTE] = front_end
+    for variable in (each for each in _NOTES if isinstance(variables.get(each), str)):
+        notes[_NOTES[variable]] = f"{variables[variable]} {notes.get(_NOTES[variable], '')}".strip()
     return Recording(
         values * scale_uv,
         rate_hz,
@@ -198,10 +204,6 @@ def write(path: Path, recording: Recording) -> None:
     if recording.marks:
         variables["marks_s"] = np.array([mark.time_s for mark in recording.marks])
         variables["mark_names"] = np.array([mark.name for mark in recording.marks], object)
-    if front_end := recording.notes.get(FRONT_END_NOTE):
-        variables["needlemg_front_end"] = front_end
-    for name, note in {"needlemg_written_by": SOFTWARE_NOTE, "needlemg_warnings": WARNINGS_NOTE}.items():
-        if note in recording.notes:
-            variables[name] = recording.notes[note]
+    variables |= {name: recording.notes[note] for name, note in _NOTES.items() if recording.notes.get(note)}
     with path.open("wb") as file:
         scipy.io.savemat(file, variables, oned_as="column")

@@ -46,7 +46,9 @@ def blocks(muscle: ExaminedMuscle) -> Iterator[AnyBlock]:
     if plots := list(group_figures.against_normal(muscle)):
         yield Plots(plots)
     edits = [
-        f"{_EDITED} {site.label}, unit {unit}: {text}" for site in muscle.sites for unit, text in site.edits.items()
+        f"{_EDITED} {site.label}, unit {unit}: {text}"
+        for site in muscle.sites
+        for unit, text in site.analysis.edits.items()
     ]
     if edits:
         yield Heading("Edits by the examiner")
@@ -83,7 +85,7 @@ def _facts(muscle: ExaminedMuscle) -> dict[str, str]:
 def _unit_name(muscle: ExaminedMuscle, entry: Entry) -> str:
     site = muscle.sites[entry.site]
     name = f"{site.label}, unit {entry.unit.id}"
-    return f"{name} {_EDITED}" if entry.unit.id in site.edits else name
+    return f"{name} {_EDITED}" if entry.unit.id in site.analysis.edits else name
 
 
 def _counted(muscle: ExaminedMuscle, entries: Sequence[Entry]) -> Iterator[AnyBlock]:
@@ -134,7 +136,7 @@ def _at_rest(site: Site) -> Iterator[Drawings]:
         )
     for at, found in enumerate(site.discharges):
         rate = f"{found.rate_hz:.1f} Hz, " if found.rate_hz else ""
-        edit = f"{_EDITED} {site.edits[at]} and " if at in site.edits else ""
+        edit = f"{_EDITED} {site.analysis.edits[at]} and " if at in site.analysis.edits else ""
         decided = found.standing != kinds.SUGGESTED
         standing = f"{found.standing} by the examiner" if decided else "suggested, and not confirmed"
         said = f"{capitalized(kinds.KINDS[found.kind])}, {rate}{found.amplitude_uv:.0f} µV: {edit}{standing}"

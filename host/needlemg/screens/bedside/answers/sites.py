@@ -114,7 +114,7 @@ def working_sites(muscle: ExaminedMuscle) -> list[WorkingSite]:
         for site in muscle.sites
     ]
     for entry in muscle.diagnosis.grounds.entries:
-        unit, edits = entry.unit, muscle.sites[entry.site].edits
+        unit, edits = entry.unit, muscle.sites[entry.site].analysis.edits
         drawn = {"waveform_uv": rounded(unit.waveform_uv), "cursors": unit.cursors}
         judged = {"excluded": entry.excluded, "edit": edits.get(unit.id)}
         sites[entry.site]["units"].append(cast(UnitView, {**unit_json(unit), **drawn, **judged}))
@@ -134,7 +134,7 @@ def resting_site(site: Site) -> RestingSite:
                 "standing": each.standing,
                 "kind": each.kind,
                 "times_s": each.times_s.tolist(),
-                "edit": site.edits.get(at),
+                "edit": site.analysis.edits.get(at),
             }
             for at, each in enumerate(site.discharges)
         ],
