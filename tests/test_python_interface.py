@@ -25,7 +25,7 @@ def test_a_diagnosis_is_what_the_command_prints(analysis, record_path, run):
     diagnosis = needlemg.diagnose(analysis, SHIPPED, muscle="biceps", age=40)
     printed = run("diagnose", record_path, "--model", SHIPPED, "--muscle", "biceps", "--age", 40, "--json").json
     assert isinstance(diagnosis, needlemg.Diagnosis)
-    assert json.loads(json.dumps(diagnosis.to_json())) == printed
+    assert diagnosis.to_json() == printed
     assert printed["summary"]["units"] == printed["unit_count"] > 0
     inputs = {each["name"]: each["sha256"] for each in printed["provenance"]["inputs"]}
     files = record_path, record_path.with_suffix(".dat"), SHIPPED
@@ -62,6 +62,7 @@ def test_a_force_from_a_list_gives_thresholds_and_is_named_in_the_provenance(emg
         (lambda own: needlemg.analyze(own, force="Force"), "read_force"),
         (lambda own: needlemg.analyze(own, force=needlemg.Force([1, 2], 100, start_s=60)), "outside the 4 s"),
         (lambda own: needlemg.analyze(own, firings=[0.1, 0.2]), "each unit's number to its times"),
+        (lambda own: needlemg.analyze(own, channel=2), "channel serves only a path"),
         (lambda own: needlemg.diagnose([own]), r"needlemg.analyze\(each\)"),
         (lambda own: needlemg.diagnose(own), r"needlemg.analyze\(each\)"),
         (lambda _: needlemg.diagnose("a folder"), "given a path"),
@@ -91,5 +92,17 @@ def test_a_rate_may_be_what_numpy_loads_for_a_scalar(rate_hz):
 
 def test_a_path_that_lacks_its_rate_is_told_how_python_gives_one(tmp_path):
     np.save(tmp_path / "bare.npy", np.zeros(20_000))
-    with pytest.raises(needlemg.InputError, match=r"needlemg.read\(path, rate_hz="):
+    with pytest.raises(needlemg.InputError, match="keywords rate_hz, unit"):
         needlemg.analyze(tmp_path / "bare.npy")
+    assert needlemg.analyze(tmp_path / "bare.npy", rate_hz=10_000, unit="uV").seconds == 2
+
+
+def test_masked_samples_are_lost_samples_and_notes_may_be_numbers():
+    recording = needlemg.Recording(np.ma.masked_greater([1, 2, 9, 3], 5), 20_000, notes={"age": 70})
+    assert (np.isnan(recording.samples_uv).tolist(), recording.notes) == ([False, False, True, False], {"age": "70"})
+
+
+@pytest.mark.parametrize(("rate_hz", "warned"), [(100, False), (80, True), (125, True)])
+def test_a_force_of_another_length_than_the_recording_is_shown_as_a_warning(analysis, rate_hz, warned):
+    shown = repr(analysis.with_force(needlemg.Force(np.arange(400), rate_hz)))
+    assert ("the thresholds are wrong" in shown) == warned

@@ -109,6 +109,7 @@ class Recording:
         if self.polarity not in (None, "true", "inverted"):
             raise InputError(f"Unknown polarity {self.polarity!r}: choose true or inverted.")
         object.__setattr__(self, "samples_uv", samples_uv)
+        object.__setattr__(self, "notes", {str(name): str(text) for name, text in self.notes.items()})
         object.__setattr__(self, "marks", tuple(sorted(Mark(float(at_s), name) for at_s, name in self.marks)))
 
     @property
@@ -181,6 +182,8 @@ def _as_number(value: object, rule: str) -> float:
 
 def _as_floats(values: object, remedy: str) -> Floats:
     try:
+        if isinstance(values, np.ma.MaskedArray):
+            return np.ma.filled(values.astype(np.float64), np.nan)
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(remedy) from error

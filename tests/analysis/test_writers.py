@@ -149,6 +149,7 @@ def test_python_the_terminal_and_the_json_give_the_editors_numbers(edited, run):
         (1, "rejected"),
         (2, "cursors"),
     ]
+    assert list(analysis.firings_s) == [2, 3]
     assert "Unit 1: rejected" in run("analyze", edited.record, "--firings", edited.edits).out
 
 
@@ -199,6 +200,20 @@ def test_a_second_round_of_edits_does_not_call_the_first_automatic(edited, tmp_p
     second = EditsFile(tmp_path / "b.edits.jsonl", first.recording, first)
     second = second.do([JudgeUnit(site=SITE, unit=REJECTED, verdict="accept")], "", Request())
     assert second.result().edits[REJECTED] == f"{first.edits[REJECTED]}; accepted (before that rejected)"
+
+
+def test_edits_that_lie_beside_a_recording_and_are_not_used_are_named(edited, run):
+    assert f"The edits in {edited.edits} were not used" in run("analyze", edited.record).err
+    assert "were not used" not in run("analyze", edited.record, "--firings", edited.edits).err
+
+
+@pytest.mark.parametrize("ending", [".edf", ".wav", ".mat"])
+def test_a_converted_file_still_says_that_samples_reached_the_converters_limits(run, tmp_path, ending):
+    samples_uv = np.tile([0.0, 30, -20, 10], 5000)
+    samples_uv[[100, 900, 1700]] = 999, 1000, -1000
+    write(tmp_path / "a.hea", needlemg.Recording(samples_uv, 20_000, limits_uv=(-1000, 1000)))
+    assert run("convert", tmp_path / "a.hea", tmp_path / f"b{ending}", "--no-firings", "--anonymize").status == 0
+    assert "3 samples were clipped in the original file." in about_samples(needlemg.read(tmp_path / f"b{ending}"))
 
 
 def test_batch_puts_the_warnings_and_the_version_beside_each_unit(edited, run, tmp_path):

@@ -149,3 +149,9 @@ def test_an_abnormal_answer_that_no_clinical_measure_shows_has_a_caution(data):
     muscle = examined(analyze(min(data("algiers/N05").glob("*.hea"))), name=None)
     assert (muscle.diagnosis.finding, "normal" in muscle.diagnosis.consistent_with) == ("inconclusive", False)
     assert any("rests on the model's judgement" in each.text for each in shared_cautions([muscle]))
+
+
+@pytest.mark.parametrize(("side", "age", "cautions"), [("left", 61, []), ("right", 71, ["side", "age"])])
+def test_a_side_or_an_age_that_a_recording_contradicts_is_a_caution(analysis, side, age, cautions):
+    muscle = examined(dataclasses.replace(analysis, notes={"side": "Left", "age": "60"}), side=side, age=age)
+    assert [each.split()[1] for each in muscle.diagnosis.warnings if "but a recording gives it" in each] == cautions

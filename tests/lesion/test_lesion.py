@@ -101,6 +101,14 @@ def test_one_abnormal_muscle_names_no_site_in_words():
     assert "consistent" not in draft(own, found)
 
 
+def test_a_myopathic_muscle_beside_a_neurogenic_one_is_counted_and_explained():
+    found = localize([Sampled("biceps", "right", NEUROGENIC), Sampled("deltoid", "right", MYOPATHIC)])
+    said = " ".join([found.headline, *found.notes])
+    assert "only one of the 2 abnormal muscles" in said
+    assert "myopathic in the right deltoid, and neurogenic in the right biceps" in said
+    assert "The abnormal muscles share" not in said
+
+
 def test_the_examiners_grade_outranks_a_suggestion_and_leaning_on_one_is_said():
     assert not localize([Sampled("triceps", "right", NORMAL, NEUROGENIC)]).lesions
     leaning = localize([*C7[1:], Sampled("triceps", "right", {}, NEUROGENIC)])

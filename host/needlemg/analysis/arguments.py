@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -17,16 +18,15 @@ from needlemg.recording import Force, Recording
 GivenFirings = Mapping[int, ArrayLike] | Analysis | str | os.PathLike[str]
 
 
-def as_recording(given: object) -> Recording:
+def as_recording(given: object, **reading: Any) -> Recording:
+    """`reading` has the keywords of `read`, which serve only a path."""
     if isinstance(given, str | os.PathLike):
         try:
-            return read(given)
+            return read(given, **reading)
         except InputError as error:
             if "--" not in str(error):
                 raise
-            raise InputError(
-                f"{error} In Python, pass needlemg.read(path, rate_hz=..., unit=..., channel=...) to analyze."
-            ) from error
+            raise InputError(f"{error} In Python, these are the keywords rate_hz, unit and channel.") from error
     if isinstance(given, list | tuple) and any(isinstance(each, Recording | str | os.PathLike) for each in given[:1]):
         raise InputError("analyze takes one recording at a time. Use [needlemg.analyze(each) for each in recordings].")
     if not isinstance(given, Recording):
@@ -34,6 +34,8 @@ def as_recording(given: object) -> Recording:
             f"analyze takes a Recording or the path of a file, not a {type(given).__name__}. "
             "For an array of samples in µV, pass needlemg.Recording(samples_uv, rate_hz)."
         )
+    if named := [name for name, value in reading.items() if value is not None]:
+        raise InputError(f"{named[0]} serves only a path. Give it to needlemg.read or needlemg.Recording instead.")
     if given.other_unit is not None:
         raise InputError(f"That channel of {given.name} is no EMG.")
     return given

@@ -12,10 +12,11 @@ from needlemg.measurement.pattern import Interference
 from needlemg.measurement.readings import Readings, voltage
 from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import Recording
+from needlemg.recording import Force, Recording
 
 HUM_UV = 25
 _ACTIVE_UV = 12  # the median size of the spike band; at rest it is a few µV
+_FORCE_SLACK_SHARE = 0.05  # of a recording's length; channels that were recorded together end closer than this
 _MIN_EXPLAINED = 0.5
 _MOVED_SHARE = 0.25  # of the units; fewer may change size for reasons of their own
 
@@ -35,14 +36,28 @@ def about_signal(recording: Recording, signal: Signal, hum_uv: float) -> Iterato
     yield from about_samples(recording)
     if signal.missing_samples:
         seconds = signal.missing_samples / recording.rate_hz
-        yield f"{signal.missing_samples} samples ({seconds:.3g} s) are missing; the gaps were left out."
+        many = f"{signal.missing_samples} samples ({_seconds(seconds)}) are missing; the gaps were left out."
+        yield "One sample is missing, and was left out." if signal.missing_samples == 1 else many
     if signal.clipped_samples:
         yield f"{signal.clipped_samples} samples are clipped."
     if signal.artefact_samples:
         seconds = signal.artefact_samples / recording.rate_hz
-        yield f"{seconds:.3g} s of saturated, flat or corrupt signal were left out."
+        yield f"{_seconds(seconds)} of saturated, flat or corrupt signal were left out."
     if hum_uv > HUM_UV:
         yield f"Mains hum of {hum_uv:.0f} µV. Check the reference electrode."
+
+
+def _seconds(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.001 else f"{1000 * seconds:.2g} ms"
+
+
+def about_force(force: Force, seconds: float) -> Iterator[str]:
+    """`seconds` is the recording's length."""
+    if abs(force.seconds - seconds) > _FORCE_SLACK_SHARE * seconds + 2 / force.rate_hz:
+        yield (
+            f"The force ends at {force.seconds:.3g} s, and the recording at {seconds:.3g} s. "
+            f"If the force's rate is not {force.rate_hz:g} Hz, the thresholds are wrong."
+        )
 
 
 def about_rest(recording: Recording, rest: Rest) -> Iterator[str]:

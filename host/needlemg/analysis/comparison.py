@@ -55,6 +55,7 @@ def compare(
         check_rate("--rate", rate_hz)
     chosen = None if channel is None else str(channel)
     of_both = _ending(other) in TABLES or _ending(reference) not in (".eaf", ".smr")
+    of_both = of_both and (_ending(other) != ".eaf" or str(channel).isdecimal())  # EMGLAB's channels have no names
     firings = _firings(reference, chosen, rate_hz), _firings(other, chosen if of_both else None, rate_hz)
     names = _name(reference, "the reference"), _name(other, "the other")
     first, second, warnings = checked_pair(names, firings, agreement.MAX_OFFSET_S)

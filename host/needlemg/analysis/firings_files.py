@@ -1,6 +1,7 @@
 """Reads firings from any file that can hold them: another program's, needlemg's own results, or an edits file."""
 
 import dataclasses
+from collections.abc import Collection
 from pathlib import Path
 
 from needlemg.errors import InputError
@@ -22,6 +23,14 @@ def read_firings(path: Path, channel: str | None, rate_hz: float | None) -> Firi
 
         return edits_file.read(path)
     return dataclasses.replace(firings.read(path, channel, rate_hz), file=input_file(path, channel))
+
+
+def edits_beside(recordings: Collection[Path]) -> list[Path]:
+    """Return the edits files that `needlemg view` has left beside these recordings, for any of their channels."""
+    known, folders = set(recordings), {each.parent for each in recordings}
+    found = sorted(edits for folder in folders for edits in folder.glob(f"*{EDITS_ENDING}"))
+    stems = {each: each.with_name(each.name.removesuffix(EDITS_ENDING) or each.name) for each in found}
+    return [edits for edits, stem in stems.items() if stem in known or stem.with_suffix("") in known]
 
 
 def read_firings_beside(path: Path, channel: str | None, rate_hz: float) -> Firings:

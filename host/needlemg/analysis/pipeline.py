@@ -27,7 +27,7 @@ from needlemg.measurement.interference import measure_interference
 from needlemg.measurement.readings import take_readings
 from needlemg.measurement.spontaneous.rest import listen
 from needlemg.measurement.units import MotorUnit, describe, with_own_pairs
-from needlemg.recording import RATE_HZ, STEP_NOTE, Floats, Force, Recording
+from needlemg.recording import RATE_HZ, STEP_NOTE, Floats, Force, Polarity, Recording
 from needlemg.sorting.methods import DEFAULT_METHOD, Method, method_named
 
 MEASUREMENT_REVISION = 7  # goes up when a change to sorting or measuring moves the features
@@ -48,15 +48,19 @@ def analyze(
     rest: bool = False,
     firings: GivenFirings | None = None,
     force: Force | None = None,
+    rate_hz: float | None = None,
+    unit: str | None = None,
+    channel: str | int | None = None,
+    polarity: Polarity | None = None,
 ) -> Analysis:
     """Measure the effort and the interference pattern, and find and measure the motor units, if there are any.
 
-    `recording` may be the path of a file that states its own rate and unit. `duration_rule` is "clinical", "1995" or
-    "1999"; by default, the method's own. With `rest`, or for a recording that an examination kept at rest, it names
-    spontaneous discharges in place of units. With `firings`, it measures those and sorts nothing, and an edits file
-    gives what the editor exports. With `force`, each unit gets its thresholds.
+    `recording` may be the path of a file, and the last four keywords are then those of `read`. `duration_rule` is
+    "clinical", "1995" or "1999"; by default, the method's own. With `rest`, or for a recording that an examination
+    kept at rest, it names spontaneous discharges in place of units. With `firings`, it measures those and sorts
+    nothing, and an edits file gives what the editor exports. With `force`, each unit gets its thresholds.
     """
-    recording = arguments.as_recording(recording)
+    recording = arguments.as_recording(recording, rate_hz=rate_hz, unit=unit, channel=channel, polarity=polarity)
     arguments.check_force(force, recording)
     if rest and (firings is not None or force):
         raise InputError("A muscle at rest has no motor units, so it takes neither firings nor a force.")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from needlemg.analysis import unit_table
+from needlemg.analysis import cautions, unit_table
 from needlemg.analysis.preparation import prepare
 from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.residual import residual_uv
@@ -70,7 +70,7 @@ class Analysis:
     recording: Recording | None = None
 
     def __repr__(self) -> str:
-        return f"<Analysis of {self.headline}>"
+        return "\n".join([f"<Analysis of {self.headline}>", *(f"Warning: {each}" for each in self.warnings)])
 
     def _repr_html_(self) -> str:
         return unit_table.as_html(self.headline, self.units, self.force, self.remarks)
@@ -100,12 +100,19 @@ class Analysis:
 
     @property
     def firings_s(self) -> dict[int, Floats]:
+        """Each unit's firing times, by its number, without the units that were rejected."""
+        return self.kept_firings.trains_s
+
+    @property
+    def all_firings_s(self) -> dict[int, Floats]:
         return {unit.id: unit.firings_s for unit in self.units}
 
     @property
     def kept_firings(self) -> Firings:
         """The firings of the units that were not rejected, with a note for each unit that was."""
-        return own_firings(self.firings_s, [unit.id for unit in self.units if unit.rejected], edited=bool(self.edits))
+        return own_firings(
+            self.all_firings_s, [unit.id for unit in self.units if unit.rejected], edited=bool(self.edits)
+        )
 
     def without_rejected(self) -> "Analysis":
         """Return the result for a format that cannot mark a unit as rejected. A warning names each one left out."""
@@ -153,7 +160,9 @@ class Analysis:
         if force is None:
             return self
         units = tuple(unit.with_thresholds(force, self.seconds) for unit in self.units)
-        return dataclasses.replace(self, units=units, force=force, provenance=self.provenance.with_force(force))
+        warnings = (*self.warnings, *cautions.about_force(force, self.seconds))
+        provenance = self.provenance.with_force(force)
+        return dataclasses.replace(self, units=units, force=force, warnings=warnings, provenance=provenance)
 
     @property
     def scale_known(self) -> bool:

@@ -39,7 +39,7 @@ _WORK = ".analyses"
 
 @dataclass
 class Outcome:
-    recordings: int = 0
+    paths: Sequence[Path] = ()
     resumed: int = 0
     subjects: int = 0
     failures: dict[Path, str] = field(default_factory=dict)
@@ -77,7 +77,7 @@ def run(
     reviewed = {path: analysis for group in groups for path, analysis in group.reviewed.items()}
     kept = {path: out / _WORK / f"{_key(path, folder, options)}.json" for group in groups for path in group.paths}
     waiting = dict.fromkeys(path for path, result in kept.items() if not result.exists() and path not in reviewed)
-    outcome = Outcome(recordings=len(kept), resumed=len(kept) - len(waiting) - len(reviewed))
+    outcome = Outcome(paths=list(kept), resumed=len(kept) - len(waiting) - len(reviewed))
     job = functools.partial(attempt, functools.partial(analysed, options=options))
     places = [path.absolute() for path in waiting]
     answers = dispatch.on_cluster(job, places, scheduler) if scheduler else dispatch.on_cores(job, places, jobs)

@@ -50,6 +50,8 @@ def command(
         if path.exists():  # it may be a recording, or somebody's own annotation
             raise InputError(f"{path} exists. Choose another name.")
     analysis = analysis_of(recording, firings=given, **chosen)
+    if not firings:
+        terminal.warn_of_unused_edits([file])
     for path in out or ():
         exports.write(path, analysis)
     if json:

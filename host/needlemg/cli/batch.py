@@ -73,8 +73,9 @@ def command(
             scheduler=scheduler,
             progress=progress,
         )
+    terminal.warn_of_unused_edits(outcome.paths)
     terminal.warn([*outcome.failures.values(), *Skipped(copies=skipped.copies).warnings])
     terminal.say(
-        f"{out / 'results.csv'}: {outcome.recordings} recordings ({outcome.resumed} from an earlier run, "
+        f"{out / 'results.csv'}: {len(outcome.paths)} recordings ({outcome.resumed} from an earlier run, "
         f"{len(outcome.failures)} failed) and {outcome.subjects} subjects."
     )

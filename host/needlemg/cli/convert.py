@@ -29,11 +29,13 @@ def command(
     is_emg = recording.other_unit is None
     annotated = firings and is_emg and out.suffix.lower() in (".edf", ".bdf")
     firings_s = _firings_in(recording) if annotated else {}
-    written = writing.anonymous(recording) if anonymize else recording
+    written = writing.with_clipping_noted(out, writing.anonymous(recording) if anonymize else recording)
     writing.write(
         out, writing.labelled(written, list(plausibility.about_samples(written)) if is_emg else []), firings_s
     )
     terminal.warn([*(plausibility.about_samples(recording) if is_emg else ()), *writing.left_out(out, recording)])
+    if anonymize and (kept := writing.typed_notes(written)):
+        terminal.say(f"These notes were kept as they were typed, so check that they name nobody: {kept}.")
     marked = f", with the firings of {len(firings_s)} motor units" if annotated else ""
     terminal.say(f"{out}: {recording.seconds:.2f} s at {recording.rate_hz:g} Hz{marked}.")
     if out.suffix.lower() == ".npy":

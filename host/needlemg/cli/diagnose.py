@@ -118,6 +118,7 @@ def _readers(paths: list[Path], reading: dict[str, Any]) -> list[Callable[[], "R
         remembering = functools.cache(reader)
         samples += len(remembering().samples_uv)
         readers.append(remembering if samples <= _KEPT_SAMPLES else reader)
+    terminal.warn_of_unused_edits(sources)
     return readers
 
 

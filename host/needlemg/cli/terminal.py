@@ -7,7 +7,8 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from pathlib import Path
 
 
 def set_up_streams() -> None:
@@ -25,6 +26,13 @@ def plain(text: object) -> str:
 
 def say(text: object = "") -> None:
     print(plain(text), flush=True)
+
+
+def warn_of_unused_edits(recordings: Collection[Path]) -> None:
+    from needlemg.analysis.firings_files import edits_beside
+
+    unused = edits_beside(recordings)
+    warn([f"The edits in {each} were not used. `needlemg analyze --firings` uses them." for each in unused])
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -125,4 +125,7 @@ def _places(cautions: Sequence[Caution], muscles: Sequence[ExaminedMuscle]) -> s
         numbers = [str(muscles.index(each.muscle) + 1) for each in cautions]
         return "every muscle" if len(numbers) == len(muscles) else f"muscles {listing(numbers)}"
     by_muscle = (list(own) for _, own in itertools.groupby(cautions, key=lambda each: each.muscle))
-    return "; ".join(", ".join([_place(first, muscles), *(each.site for each in rest)]) for first, *rest in by_muscle)
+    each_of = "at each of: " if cautions[1:] and _NUMBER.search(cautions[0].text) else ""  # so it reads as no total
+    return each_of + "; ".join(
+        ", ".join([_place(first, muscles), *(each.site for each in rest)]) for first, *rest in by_muscle
+    )

@@ -52,6 +52,8 @@ class Examination:
     def about(self) -> dict[str, str]:
         """For the top of the first page. Recordings that belong to no study have no date."""
         dated = {"Date": self.date} if self.date else {"Reported on": str(datetime.date.today())}
+        if self.signatures[1:]:
+            dated["Amended"] = self.signatures[-1].time[:16].replace("T", " ")
         given = {"Subject": self.subject, "Age": "" if self.age is None else f"{self.age:g}", **dated}
         return {name: text for name, text in given.items() if text}
 

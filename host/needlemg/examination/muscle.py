@@ -1,5 +1,6 @@
 """An examined muscle: its needle sites, the examiner's grades, and the finding that the software suggests."""
 
+import dataclasses
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -134,6 +135,9 @@ def examine(
     )
     analyses = [site.analysis for site in sites]
     name = subject_of(analyses, name).muscle
+    if side and (others := _sides_in(analyses) - {side, ""}):
+        mismatch = f"The side was given as {side}, but a recording gives it as {others.pop()}."
+        diagnosis = dataclasses.replace(diagnosis, warnings=(mismatch, *diagnosis.warnings))
     return ExaminedMuscle(
         name,
         side or _stated_side(analyses, name),
@@ -145,7 +149,12 @@ def examine(
     )
 
 
+def _sides_in(analyses: Sequence[Analysis]) -> set[str]:
+    """Return the sides that the headers give, with "" for one that is neither left nor right."""
+    return {SIDES.get(each.notes["side"].strip().lower(), "") for each in analyses if each.notes.get("side")}
+
+
 def _stated_side(analyses: Sequence[Analysis], name: str) -> str:
     """Empty unless the headers that give a side agree, and the muscle's name gives none."""
-    sides = {SIDES.get(each.notes["side"].strip().lower(), "") for each in analyses if each.notes.get("side")}
+    sides = _sides_in(analyses)
     return sides.pop() if len(sides) == 1 and not {"left", "right"} & set(name.lower().split()) else ""

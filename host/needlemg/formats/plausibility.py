@@ -7,7 +7,10 @@ import numpy as np
 from needlemg.recording import CORRUPT_NOTE, DAMAGE_NOTE, FRONT_END_NOTE, UNKNOWN, UNKNOWN_SCALE, Recording
 
 MIN_MEASURING_RATE_HZ = 8000  # a rise time of 0.25 ms needs two samples
-_CHECK_UNIT = "Check its unit. If the file holds an amplifier's output in volts, --unit says what a volt stands for."
+_CHECK_UNIT = (
+    "Check its unit. If the file holds an amplifier's output in volts, --unit says what a volt stands for, but only "
+    "when the file is read alone. For `batch`, first `convert` it with --unit."
+)
 _MAX_STEP_UV = 15
 _PLAUSIBLE_SPAN_UV = (20, 50_000)
 

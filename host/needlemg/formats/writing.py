@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from needlemg.conditioning.quality import clipped
 from needlemg.errors import InputError
 from needlemg.formats import MODULES, files, marks
 from needlemg.formats.quantising import quantise
@@ -32,6 +33,7 @@ _ONLY_READ = (".smr", ".acq", ".lvm", ".atf")
 _WRITTEN = [suffix for suffix in MODULES if suffix not in _ONLY_READ]
 _OF_ANY_UNIT = ("text", "matlab", "edf", "npy")
 _UNQUOTED = "The original file was read with a warning, which is left out here because it may quote that file."
+_CLIPPED = "samples were clipped in the original file."
 # All else is left out, since a free comment may hold anything.
 _IMPERSONAL_NOTES = (
     STEP_NOTE,
@@ -71,6 +73,22 @@ def impersonal(warnings: Iterable[str], notes: Mapping[str, str]) -> tuple[str, 
         _UNQUOTED if any(each == text or f"at line {text} of" in each for text in quoted) else each for each in warnings
     )
     return tuple(dict.fromkeys(plain))
+
+
+def typed_notes(recording: Recording) -> str:
+    """Return the notes of an `anonymous` recording that a person may have typed, for that person to check."""
+    own = (STEP_NOTE, FRONT_END_NOTE, DAMAGE_NOTE, "simulated", "calibration", "scale from")
+    return "; ".join(f"{name} {text!r}" for name, text in recording.notes.items() if name not in own)
+
+
+def with_clipping_noted(path: Path, recording: Recording) -> Recording:
+    """Only WFDB holds the converter's limits. In another format, a reading warning says that samples reached them."""
+    told = recording.notes.get(DAMAGE_NOTE, "")
+    if path.suffix.lower() in _WFDB_SUFFIXES or not recording.limits_uv or _CLIPPED in told:
+        return recording
+    if not (count := np.count_nonzero(clipped(recording))):
+        return recording
+    return dataclasses.replace(recording, notes={**recording.notes, DAMAGE_NOTE: f"{told} {count} {_CLIPPED}".strip()})
 
 
 def labelled(recording: Recording, warnings: Sequence[str]) -> Recording:

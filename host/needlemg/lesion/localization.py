@@ -89,7 +89,8 @@ def localize(graded: Sequence[GradedMuscle]) -> Localization:
             for path, side in regions.to_complete(muscles, scoring.unsampled(muscles))
         ] or advice
     notes = [*_about_the_leaders(leaders, muscles), *_about_the_regions(leaders, involved, muscles), *notes]
-    return Localization(_headline([each for each in lesions if each.rank == 1]), lesions, advice, notes, involved)
+    headline = _headline([each for each in lesions if each.rank == 1], len(abnormal))
+    return Localization(headline, lesions, advice, notes, involved)
 
 
 def named(muscles: Sequence[Sampled]) -> str:
@@ -167,8 +168,10 @@ def _described(rank: int, lesion: Lesion, muscles: Sequence[Sampled]) -> Ranked:
     )
 
 
-def _headline(leading: Sequence[Ranked]) -> str:
+def _headline(leading: Sequence[Ranked], abnormal_muscles: int) -> str:
     course = f" The changes are {leading[0].course}." if leading[0].course else ""
+    if len(leading[0].explains) < _MIN_MUSCLES <= abnormal_muscles:
+        return f"The best fit explains only one of the {abnormal_muscles} abnormal muscles, so no lesion is placed."
     if len(leading[0].explains) < _MIN_MUSCLES:
         return f"One abnormal muscle, the {leading[0].explains[0]}, cannot place a lesion."
     if len(leading) == 1:
@@ -193,7 +196,9 @@ def _about_the_leaders(leaders: Sequence[Lesion], muscles: Sequence[Sampled]) ->
     first, *others = leaders
     explained, left = _explained(first, muscles), scoring.unsampled(muscles)
     if [location.kind for location, _ in first.parts] == ["root"] and len({each.path.nerve for each in explained}) < 2:
-        yield "The abnormal muscles share one nerve. A radiculopathy needs two that differ in nerve."
+        all_explained = len(explained) == sum(each.abnormal for each in muscles)
+        which = "The abnormal muscles" if all_explained else f"The muscles that {_title(first)} explains"
+        yield f"{which} share one nerve. A radiculopathy needs two that differ in nerve."
     if hidden := [
         _title(other)
         for other in others
@@ -227,6 +232,14 @@ def _about_the_table(table: Sequence[Sampled], muscles: Sequence[Sampled]) -> It
         ],
     }
     yield from (sentence.format(listing(names)) for sentence, names in remarks.items() if names)
+    myopathic, neurogenic = (
+        [each for each in muscles if each.interpretation == kind] for kind in ("myopathic", "neurogenic")
+    )
+    if myopathic and neurogenic:
+        yield (
+            f"The changes are myopathic in the {named(myopathic)}, and neurogenic in the {named(neurogenic)}. "
+            "A lesion of nerve does not explain myopathic changes, nor a myopathy neurogenic ones."
+        )
 
 
 def _not_sampled(muscles: Sequence[Sampled]) -> Iterator[str]:

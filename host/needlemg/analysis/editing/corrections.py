@@ -35,7 +35,7 @@ def completed(edit: FiringEdit, analysis: Analysis, site: EditedSite) -> FiringE
     emptied = [number for number, train_s in changed.items() if not len(train_s)]
     remaining = dataclasses.replace(analysis, units=tuple(each for each in analysis.units if each.id not in emptied))
     units = trains.measured_again(traces, remaining, {k: each for k, each in changed.items() if k not in emptied})
-    before = analysis.firings_s
+    before = analysis.all_firings_s
     changes = tuple(_change(k, before.get(k, np.zeros(0)), after_s, units.get(k)) for k, after_s in changed.items())
     after = [*units.values(), *(each for each in analysis.units if each.id not in changed)]
     return edit.model_copy(update={"changes": changes, "explained": round(trains.explained(traces, after), 4)})
@@ -131,7 +131,7 @@ def _new_number(analysis: Analysis, site: EditedSite) -> int:
 
 
 def _same(analysis: Analysis, number: int, train_s: Floats) -> bool:
-    return np.array_equal(analysis.firings_s.get(number, np.zeros(0)), train_s)
+    return np.array_equal(analysis.all_firings_s.get(number, np.zeros(0)), train_s)
 
 
 def _change(number: int, before_s: Floats, after_s: Floats, unit: MotorUnit | None) -> Change:

@@ -10,6 +10,7 @@ from needlemg.diagnosis.finding.decision import Decision
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS, MIN_UNITS
+from needlemg.diagnosis.finding.subject import other_ages
 from needlemg.diagnosis.finding.words import INCONCLUSIVE, LABELS, VOTERS
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.choice import Norms
@@ -26,6 +27,7 @@ def warnings_of(decision: Decision, electrode: str | None) -> tuple[str, ...]:
     return (
         *filter(None, [decision.at_rest.caution]),
         *_about_answer(answer, decision.by_models_rule, norms, decision.subject.age),
+        *_about_subject(decision),
         *_about_reference(model, norms),
         *_about_model(model, answer, norms, analyses, electrode),
         *(f"{analysis.name}: {warning}" for analysis in analyses for warning in analysis.warnings),
@@ -43,6 +45,12 @@ def _about_answer(answer: Answer, evidence: Evidence, norms: Norms, age: float |
             yield f"The vote is not unanimous: {VOTERS.get(name, name)} says {vote}."
     if age is not None and age >= _OLD_YEARS and answer.finding != "myopathic" and norms.source != "laboratory":
         yield f"Potentials grow with age, and the allowance at {age:g} years has not been tested on healthy people."
+
+
+def _about_subject(decision: Decision) -> Iterator[str]:
+    age = decision.subject.age
+    if "age" not in decision.subject.disagreements and (others := other_ages(decision.contractions, age)):
+        yield f"The age was given as {age:g}, but a recording gives it as {others[0]:g}. Check whose recording it is."
 
 
 def _about_reference(model: Model, norms: Norms) -> Iterator[str]:

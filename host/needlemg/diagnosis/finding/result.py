@@ -1,6 +1,7 @@
 """One muscle's suggested finding, with all that stands beside it."""
 
 import dataclasses
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -96,7 +97,7 @@ class Diagnosis:
         fields = {name: value for name, value in vars(self).items() if name != "grounds"}
         evidence = [{**vars(each), "borderline": each.borderline, "clinical": each.clinical} for each in self.evidence]
         values = [{**vars(each), "borderline": each.borderline} for each in self.normal_values]
-        return {
+        document = {
             "format": 1,
             **fields,
             "evidence": evidence,
@@ -104,3 +105,4 @@ class Diagnosis:
             "warnings": list(self.warnings),
             "provenance": self.provenance.to_json(),
         }
+        return json.loads(json.dumps(document))  # a copy, with lists for tuples

@@ -56,6 +56,12 @@ def subject_of(analyses: Sequence[Analysis], muscle: str | None = None, age: flo
     return Subject(next(iter(years), None), muscle, disagreements, unreadable)
 
 
+def other_ages(analyses: Sequence[Analysis], age: float | None) -> list[float]:
+    """Return the ages that the recordings state and that differ from `age` by more than a birthday."""
+    stated = {_years(text) for text in _stated(analyses, "age")}
+    return sorted(each for each in stated if each is not None and age is not None and abs(each - age) > 1)
+
+
 def _stated(analyses: Sequence[Analysis], *notes: str) -> list[str]:
     texts = (analysis.notes.get(note, "").strip() for analysis in analyses for note in notes)
     return [text for text in texts if text.lower() not in _UNSTATED]
