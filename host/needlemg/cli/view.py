@@ -1,6 +1,4 @@
 import contextlib
-import os
-import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -31,6 +29,7 @@ def command(
 ) -> None:
     """See and correct the firings of one recording in a browser. The first line of output is its address."""
     from needlemg.analysis.firings_files import EDITS_ENDING
+    from needlemg.cli.edits_location import default_edits, held
     from needlemg.formats import read
     from needlemg.screens.server import serve_editor
 
@@ -38,8 +37,7 @@ def command(
     recording = read(file, **options.read_options(rate, unit, channel, polarity))
     beside = force_in(file, force, rate)
     if edits is None:
-        name = file.name + ("." + re.sub(r"[^\w-]", "_", channel) if channel else "") + EDITS_ENDING
-        edits = (file.parent if os.access(file.parent, os.W_OK) else Path()) / name
+        edits = default_edits(file, channel)
     elif not edits.name.endswith(EDITS_ENDING):
         raise InputError(f"--edits must end with {EDITS_ENDING}.")
     if firings and edits.exists():
@@ -61,5 +59,5 @@ def command(
         print(f"Each edit is saved at once, in {edits}. Ctrl-C stops the editor.", file=sys.stderr)
 
     terminal.stop_on_termination()
-    with contextlib.suppress(KeyboardInterrupt):
+    with held(edits), contextlib.suppress(KeyboardInterrupt):
         serve_editor(viewer, address, token, announce)

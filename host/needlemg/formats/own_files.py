@@ -10,13 +10,13 @@ from pydantic import ValidationError
 from needlemg.errors import InputError
 
 
-class _NewerError(InputError):
-    pass
+class UnreadableError(InputError):
+    """It already names the file, the cause and the remedy, so `reading` lets it pass."""
 
 
 def check_format(path: Path, stated: int, newest: int) -> None:
     if stated > newest:
-        raise _NewerError(f"{path} is from a newer needlemg (format {stated}). Update needlemg.")
+        raise UnreadableError(f"{path} is from a newer needlemg (format {stated}). Update needlemg.")
 
 
 @contextlib.contextmanager
@@ -24,7 +24,7 @@ def reading(path: Path, remedy: str) -> Iterator[None]:
     """Turn whatever goes wrong in the block into an InputError that names the file, the cause and the remedy."""
     try:
         yield
-    except _NewerError:
+    except UnreadableError:
         raise
     except FileNotFoundError as error:
         raise InputError(f"{path} is missing. {remedy}") from error

@@ -31,6 +31,9 @@ class StudyLog(Log[State]):
         last = max((entry.revision for entry in self.entries if isinstance(entry.action, Sign)), default=0)
         return StudyLog(self.entries[:last])
 
+    def signings(self) -> list[Sign]:
+        return [entry.action for entry in self.entries if isinstance(entry.action, Sign)]
+
     def to_undo(self, muscle: str | None = None) -> Entry | None:
         """Return what Undo would take back: in that muscle, or else in the whole study."""
         return self._first_in(muscle, self.undoable())

@@ -9,7 +9,6 @@ from needlemg.diagnosis.finding.model import Model
 from needlemg.examination.examination import Examination
 from needlemg.examination.muscle import EarlierResult, ExaminedMuscle, examine
 from needlemg.examination.site import Site
-from needlemg.formats import read
 from needlemg.study import rules
 from needlemg.study.state import Muscle
 from needlemg.study.study import Study
@@ -65,7 +64,7 @@ def _examined(study: Study, muscle: Muscle, model: Model, age: float | None) -> 
     for site in (each for each in muscle.sites if not each.discarded):
         edited = study.reviewed(site.id)
         analysis = dataclasses.replace(edited.analysis, name=site.label)
-        recording = functools.partial(read, study.folder / f"{site.id}.hea")
+        recording = functools.partial(study.recording, site.id)
         sites.append(Site(site.label, analysis, recording, site.step, site.id, edited.discharge_ids))
     return dataclasses.replace(
         examine(sites, model, muscle.name, muscle.side, age=age, grades=muscle.grades),

@@ -2,15 +2,18 @@
 
 import contextlib
 import dataclasses
+import hashlib
 from pathlib import Path
 
 from needlemg.errors import InputError
 from needlemg.formats import files
+from needlemg.study.actions.signing import Sign
 from needlemg.study.outcome import EarlierByMuscle, Outcome
 from needlemg.study.storage import OWNER_ONLY_FILE
 from needlemg.study.study import Study
 
-_SUFFIXES = (".pdf", ".html")
+_ENDS = {".pdf": b"%%EOF", ".html": b"</html>"}
+_SUFFIXES = tuple(_ENDS)
 
 
 def save_signed(outcome: Outcome, earlier: EarlierByMuscle) -> Study:
@@ -23,9 +26,10 @@ def save_signed(outcome: Outcome, earlier: EarlierByMuscle) -> Study:
     study, number = outcome.study, len(outcome.study.state.signatures)
     examination = dataclasses.replace(outcome.examination(earlier), signed=True)
     try:
-        for suffix, content in rendered_together(examination, _SUFFIXES).items():
+        contents = rendered_together(examination, _SUFFIXES)
+        for suffix, content in contents.items():
             files.write_bytes(_waiting(study, number, suffix), content, OWNER_ONLY_FILE)
-        study = study.saved()
+        study = study.with_signed_reports({suffix: _hash(content) for suffix, content in contents.items()}).saved()
     except Exception:
         for suffix in _SUFFIXES:
             files.remove(_waiting(study, number, suffix))
@@ -53,7 +57,10 @@ def signed_report(study: Study, number: int, suffix: str) -> bytes:
         raise InputError(f"The study has no signed report {number}.")
     for path in (_waiting(study, number, suffix), _fixed(study, number, suffix)):
         with contextlib.suppress(FileNotFoundError):
-            return path.read_bytes()
+            content = path.read_bytes()
+            if not _as_signed(content, study.log.signings()[number - 1], suffix):
+                raise InputError(f"{path} is no longer the report that was signed. Restore it, or amend the study.")
+            return content
     raise InputError(f"The signed report {path} is missing. Restore it, or amend the study.")
 
 
@@ -64,6 +71,17 @@ def report_of(outcome: Outcome, earlier: EarlierByMuscle, suffix: str) -> bytes:
     if outcome.study.state.signed:
         return signed_report(outcome.study, len(outcome.study.state.signatures), suffix)
     return rendered(outcome.examination(earlier), suffix)
+
+
+def _as_signed(content: bytes, signing: Sign, suffix: str) -> bool:
+    """A signature of an earlier format has no hash, so all that can be checked is that its report is whole."""
+    if suffix in signing.reports:
+        return _hash(content) == signing.reports[suffix]
+    return content.rstrip().endswith(_ENDS[suffix])
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def _fixed(study: Study, number: int, suffix: str) -> Path:

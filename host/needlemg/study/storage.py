@@ -12,9 +12,11 @@ from typing import Any
 
 from needlemg.analysis import stored
 from needlemg.analysis.result import Analysis
-from needlemg.formats import files
+from needlemg.errors import InputError
+from needlemg.formats import files, read
 from needlemg.formats.checksums import files_of_recording
 from needlemg.formats.own_files import check_format, reading
+from needlemg.recording import Recording
 from needlemg.study import migration
 from needlemg.study.log import StudyLog
 from needlemg.study.naming import FILE
@@ -59,6 +61,19 @@ def read_analysis(folder: Path, site: str, original: Original | None) -> Analysi
             return analysis
         provenance = analysis.provenance.adding(files_of_recording(folder / f"{site}.hea"))  # none was stored
         return dataclasses.replace(analysis, provenance=provenance)
+
+
+def read_recording(record: Path, analysis: Analysis | None) -> Recording:
+    """Return a site's recording. Raises InputError if its samples are not those that `analysis` was made from."""
+    recording = read(record)
+    now = {each.name: each.sha256 for each in recording.read_from.files} if recording.read_from else {}
+    for analysed in analysis.provenance.inputs if analysis else ():
+        if analysed.name != record.name and now.get(analysed.name) != analysed.sha256:  # a header may gain a comment
+            raise InputError(
+                f"{record.with_name(analysed.name)} is no longer the signal that was kept and analysed. "
+                "Restore it from a backup, or discard that site."
+            )
+    return recording
 
 
 def write(folder: Path, log: StudyLog, analyses: Mapping[str, Analysis], original: Original | None) -> None:

@@ -15,13 +15,13 @@ from needlemg.analysis.editing.edits import SiteEdit
 from needlemg.analysis.editing.log import Request
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
-from needlemg.formats import files, read
+from needlemg.formats import files
 from needlemg.recording import Recording
 from needlemg.study import amendment, naming, rules, storage
 from needlemg.study.actions.details import Start
 from needlemg.study.actions.muscles import AddMuscle
 from needlemg.study.actions.signing import Amend, Sign
-from needlemg.study.actions.sites import AddSites
+from needlemg.study.actions.sites import AddSites, check_not_discarded
 from needlemg.study.log import StudyLog
 from needlemg.study.state import State
 
@@ -71,7 +71,7 @@ class Study:
         return self.folder.name
 
     def recording(self, site: str) -> Recording:
-        return read(self.folder / f"{site}.hea")
+        return storage.read_recording(self.folder / f"{site}.hea", self.analyses.get(site))
 
     def edited_site(self, site: str) -> EditedSite:
         edits = self.state.find_site(site)[1].edits
@@ -100,6 +100,12 @@ class Study:
         rules.check(self.state, log.state, confirmed=request.confirmed)
         return dataclasses.replace(self, log=log)
 
+    def with_signed_reports(self, hashes: Mapping[str, str]) -> Self:
+        """Return the study with these hashes in its last action, which is a signature that is not saved yet."""
+        *earlier, last = self.log.entries
+        signed = last.model_copy(update={"action": last.action.model_copy(update={"reports": dict(hashes)})})
+        return dataclasses.replace(self, log=StudyLog((*earlier, signed)))
+
     def saved(self) -> Self:
         """Whole on the disk before it returns."""
         storage.write(self.folder, self.log, {site: self.analyses[site] for site in self.unwritten}, self.original)
@@ -112,9 +118,10 @@ class Study:
                 known = log.state.named(action.name, action.side)
                 return action.model_copy(update={"muscle": known.id if known else _new_muscle_id(log)})
             case SiteEdit():
+                check_not_discarded(log.state, action.site)
                 return review.completed(action, dataclasses.replace(self, log=log).edited_site(action.site))
             case Sign():
-                return action.model_copy(update={"changes": tuple(amendment.changes(log))})
+                return action.model_copy(update={"changes": tuple(amendment.changes(log)), "reports": {}})
             case Amend():
                 return action.model_copy(update={"inherited_changes": None})
         return action

@@ -26,7 +26,7 @@ from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.formats import files
-from needlemg.formats.own_files import check_format, reading
+from needlemg.formats.own_files import UnreadableError, check_format, reading
 from needlemg.recording import InputFile, Recording
 
 SITE = "epoch-001"  # what the file and the routes call the recording
@@ -152,9 +152,19 @@ def _read(path: Path) -> tuple[SavedEdits, Analysis, _Log, bytes]:
         about = json.loads(first)
         if about["kind"] == _KIND:
             check_format(path, about["format"], _FORMAT)
-        log = _Log.of(map(json.loads, lines))
+        log = _Log.of(_entry(path, number, line) for number, line in enumerate(lines, 2))
         automatic = stored.from_data({**about["analysis"], "provenance": about.get("provenance")})
         return _saved(path, content, automatic, log, about["samples"]), automatic, log, content
+
+
+def _entry(path: Path, number: int, line: bytes) -> Entry:
+    try:
+        return _Entry.model_validate_json(line)
+    except ValueError as error:
+        raise UnreadableError(
+            f"Line {number} of {path} is damaged. To keep the {number - 2} edits before it, "
+            "copy the file, and then delete that line and all after it."
+        ) from error
 
 
 def _saved(path: Path, content: bytes, automatic: Analysis, log: _Log, samples: str) -> SavedEdits:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from needlemg.analysis.editing.actions import Action
 from needlemg.analysis.editing.log import Request
 from needlemg.analysis.result import Analysis
-from needlemg.screens.bedside.answers.study import reversals
 from needlemg.screens.bedside.live import Live
-from needlemg.screens.editor.sources import OpenSite
+from needlemg.screens.editor.sources import OpenSite, offering, offering_within
 from needlemg.study import saved_edits
+from needlemg.study.actions.sites import check_not_discarded
 from needlemg.study.log import StudyLog
 
 
@@ -26,7 +26,7 @@ class SitesInEditor:
 
     def open(self, name: str, site: str) -> OpenSite:
         study = self._live.clinic.study(name)
-        muscle, _ = study.state.find_site(site)
+        check_not_discarded(study.state, site)
 
         def result() -> Analysis:
             recording = study.recording(site)
@@ -36,7 +36,7 @@ class SitesInEditor:
             edited=study.edited_site(site),
             revision=study.log.revision,
             title=f"{study.state.details.subject} · {study.state.site_words(site)}",
-            reversals=reversals(study.log, muscle.id),
+            reversals=offering(None, None) if study.state.signed else offering_within(study.log, site),
             result=result,
             signed=study.state.signed,
         )

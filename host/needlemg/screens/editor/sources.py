@@ -8,6 +8,7 @@ from typing_extensions import TypedDict
 
 from needlemg.analysis.editing.actions import Action
 from needlemg.analysis.editing.edited_site import EditedSite
+from needlemg.analysis.editing.firing_edits import ContractionEdit
 from needlemg.analysis.editing.log import Entry, Log, Request
 from needlemg.analysis.editing.review import reviewed
 from needlemg.analysis.result import Analysis
@@ -51,6 +52,16 @@ class Source(Protocol):
     def log(self, name: str) -> Log[Any]: ...
     def act(self, name: str, actions: Sequence[Action], request: Request) -> Log[Any]: ...
     def open(self, name: str, site: str) -> OpenSite: ...
+
+
+def offering_within(log: Log[Any], site: str) -> Reversals:
+    """Return what the editor's Undo and Redo offer, which is only ever an edit of the site that it shows."""
+
+    def first(entries: Sequence[Entry]) -> Entry | None:
+        own = (each for each in entries if isinstance(each.action, ContractionEdit) and each.action.site == site)
+        return next(own, None)
+
+    return offering(first(log.undoable()), first(log.redoable()))
 
 
 def offering(undo: Entry | None, redo: Entry | None) -> Reversals:

@@ -10,7 +10,7 @@ from needlemg.analysis.editing.edits_file import EditsFile, check_site
 from needlemg.analysis.editing.log import Log, Request
 from needlemg.errors import InputError
 from needlemg.recording import Force
-from needlemg.screens.editor.sources import OpenSite, offering
+from needlemg.screens.editor.sources import OpenSite, offering_within
 
 _NAME = "file"  # it stands where a study's name would in the routes
 
@@ -36,7 +36,7 @@ class Viewer:
             edited=file.site,
             revision=file.log.revision,
             title=file.recording.name,
-            reversals=offering(next(iter(file.log.undoable()), None), next(iter(file.log.redoable()), None)),
+            reversals=offering_within(file.log, site),
             result=file.result,
             force=self._force,
         )

@@ -1,6 +1,7 @@
 """Signing locks a study. A later change is a dated amendment, which is signed in its turn or cancelled."""
 
 import dataclasses
+from collections.abc import Mapping
 from typing import ClassVar, Literal
 
 from needlemg.analysis.editing.actions import Action, Target
@@ -27,6 +28,7 @@ class Sign(_OfTheReport):
     kind: Literal["sign"] = "sign"
     examiner: Name
     changes: tuple[str, ...] = ()  # since the last signature; the study lists them
+    reports: Mapping[str, str] = {}  # the SHA-256 of each file that it fixed, by ending; empty before format 5
 
     def apply(self, state: State, time: str) -> State:
         signature = Signature(self.examiner, time, state.amendment.reason if state.amendment else "", self.changes)

@@ -70,13 +70,14 @@ class DiscardSite(SiteEdit):
     def targets(self) -> list[Target]:
         return [self.target()]
 
-    def check(self, state: State) -> None:
-        if state.find_site(self.site)[1].discarded:
-            raise InputError("That site is no longer there. It may have been discarded in another window.")
-
     def apply(self, state: State, time: str) -> State:
         _, site = state.find_site(self.site)
         return state.with_site(dataclasses.replace(site, edits=(*site.edits, self), discarded=True))
 
     def words(self, state: State) -> str:
         return f"Discarded {state.site_words(self.site)}."
+
+
+def check_not_discarded(state: State, site: str) -> None:
+    if state.find_site(site)[1].discarded:
+        raise InputError("That site is no longer there. It may have been discarded in another window.")

@@ -1,6 +1,6 @@
 """Adds studies to a data set, in an order that leaves it valid wherever it is cut short."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from needlemg.formats import files
 from needlemg.study import folders, naming
 from needlemg.study.bids import layout, participants, sessions
 from needlemg.study.bids.key import Keys
+from needlemg.study.bids.lost_key import UnknownSessions
 from needlemg.study.cases import cases_of
 from needlemg.study.study import Study
 
@@ -65,6 +66,7 @@ class _Export:
         files.remove_drafts(self._folder)
         found = dict.fromkeys(study.resolve() for source in sources for study in folders.studies_in(source))
         studies = folders.distinct(found, self._skipped)
+        self._check_the_key(studies)
         for number, path in enumerate(studies, 1):
             if study := folders.opened(path, self._skipped):
                 self._take(study)
@@ -79,6 +81,17 @@ class _Export:
             participants.update(self._folder, self._latest)
         self._done.warnings += self._skipped.warnings
         return self._done
+
+    def _check_the_key(self, studies: Collection[Path]) -> None:
+        """Before anything is written, since a study that is new to the data set gets a subject's code for good."""
+        labels = {path: self._keys.session_of(path) for path in studies}
+        present = {each.name for each in self._folder.glob("sub-*/ses-*")}
+        new = [path for path, label in labels.items() if label not in present]
+        if new and present - self._keys.sessions():
+            unknown = UnknownSessions(self._folder, self._keys.sessions())
+            for study in filter(None, (folders.opened(path, folders.Skipped()) for path in new)):
+                if not study.state.simulated:  # a simulated board gives every study the same signals
+                    unknown.check(study)
 
     def _take(self, study: Study) -> None:
         if study.state.simulated and not self._simulated:

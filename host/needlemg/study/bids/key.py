@@ -39,6 +39,10 @@ class Keys:
         study = study.resolve()
         return _label_of(study.name, self._key(study.parent)["sessions"])
 
+    def sessions(self) -> set[str]:
+        """Return every session's code in the keys that have been read."""
+        return {label for key in self._known.values() for label in key["sessions"]}
+
     def _key(self, studies: Path) -> dict[str, Any]:
         if studies not in self._known:
             self._known[studies] = _read(studies / FILE)

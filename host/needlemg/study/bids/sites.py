@@ -13,10 +13,11 @@ from needlemg.analysis import stored
 from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.result import Analysis
 from needlemg.conditioning.stretches import stretches
-from needlemg.formats import files, read, writing
+from needlemg.formats import files, writing
 from needlemg.recording import FRONT_END_NOTE, STEP_NOTE, STEPS, Recording
 from needlemg.study.bids.layout import EVENT_COLUMNS, UNKNOWN, as_json, write_rows
 from needlemg.study.cases import KeptSite
+from needlemg.study.storage import read_recording
 
 ANALYSIS = "NeedlemgAnalysis"
 ENDINGS = ("_emg.bdf", "_emg.json", "_channels.tsv")  # of the files that every site has
@@ -26,7 +27,7 @@ _FILTERS = ("high-pass filter", "low-pass filter")
 
 def write(stem: Path, site: KeptSite, muscle: str, side: str) -> None:
     """`muscle` is a standard name, or empty."""
-    recording = read(site.path)
+    recording = read_recording(site.path, site.analysis)
     analysis = _anonymous(stem, site, muscle)
     notes = analysis.notes
     nameless = dataclasses.replace(recording, notes=notes, marks=())

@@ -1,0 +1,54 @@
+"""Finds the file in which `needlemg view` keeps a recording's edits, and holds it against a second editor."""
+
+import contextlib
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from needlemg.analysis.firings_files import EDITS_ENDING
+from needlemg.cli import terminal
+from needlemg.errors import DeviceError
+from needlemg.formats import MODULES, files, header_beside
+
+
+def default_edits(file: Path, channel: str | None) -> Path:
+    """Return the edits file beside the recording, or in the working folder if that one cannot be written.
+
+    A WFDB record has the same edits whether it is named by its header, by its signal file or by its bare name.
+    """
+    ending = ("." + re.sub(r"[^\w-]", "_", channel) if channel else "") + EDITS_ENDING
+    header = header_beside(file) if file.suffix.lower() not in MODULES else None
+    names = [file.name, *([header.name] if header else [])]
+    found = [path for name in names if (path := file.with_name(name + ending)).exists()]
+    beside = found[0] if found else file.with_name(names[-1] + ending)
+    if os.access(file.parent, os.W_OK):
+        return beside
+    here = Path(beside.name)
+    if found and not here.exists():
+        files.write_bytes(here, beside.read_bytes())
+        terminal.warn([f"{beside} cannot be changed, so its edits go on in a copy in the working folder."])
+    elif found:
+        terminal.warn([f"The edits in {beside} are not used, since the working folder has its own."])
+    return here
+
+
+@contextlib.contextmanager
+def held(edits: Path) -> Iterator[None]:
+    """The lock is among the temporary files, so that only looking at a recording leaves nothing beside it."""
+    name = hashlib.sha256(os.fsencode(Path.home()) + os.fsencode(edits.resolve())).hexdigest()[:32]
+    lock = FileLock(Path(tempfile.gettempdir(), f"needlemg-{name}.lock"), timeout=0)
+    try:
+        lock.acquire()
+    except Timeout as error:
+        raise DeviceError(
+            f"Another `needlemg view` is keeping its edits in {edits}. Use that one, stop it, or give other --edits."
+        ) from error
+    try:
+        yield
+    finally:
+        lock.release()
