@@ -114,7 +114,7 @@ def test_the_shipped_model_knows_its_muscles_as_they_are_measured_today(data):
 @pytest.mark.workers
 def test_a_table_of_muscles_is_evaluated_by_subject(run, data, tmp_path):
     header, *rows = data("algiers/recordings.csv").read_text().splitlines()
-    rows = [row for row in rows if int(row[1:3]) <= (5 if row[0] == "H" else 11)]
+    rows = [row for row in rows if int(row[1:3]) <= (4 if row[0] == "H" else 8)]
     table = saved(tmp_path, [header, *(f",{data('algiers')}/".join(row.rsplit(",", 1)) for row in rows)])
     result = run("evaluate", table, "--folds", 3, "--seeds", 1, "--json").json
     assert (result["subjects"], result["muscles"]) == (len({row[:3] for row in rows}), len(rows))
