@@ -21,8 +21,8 @@ from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.words import LABELS
 from needlemg.errors import InputError
 from needlemg.formats import files, spreadsheet
+from needlemg.formats.checksums import paths_of_recording
 from needlemg.formats.folders import recordings_in
-from needlemg.formats.wfdb.header import parts_of
 from needlemg.measurement.features import FEATURES
 from needlemg.version import __version__
 from needlemg.workers import dispatch
@@ -142,8 +142,7 @@ def _groups(folder: Path, out: Path, known: Sequence[Muscle], is_store: Callable
 
 def _key(path: Path, folder: Path, options: dict[str, Any]) -> str:
     """Changes with the file, a record's signal file, the options, or the program."""
-    parts = [path, *(parts_of(path) if path.suffix.lower() == ".hea" else ())]
-    states = [(each.stat().st_size, each.stat().st_mtime_ns) for each in parts if each.exists()]
+    states = [(each.stat().st_size, each.stat().st_mtime_ns) for each in paths_of_recording(path)]
     identity = [path.relative_to(folder).as_posix(), states, options, __version__, MEASUREMENT_REVISION]
     return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
 

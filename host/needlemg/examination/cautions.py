@@ -35,7 +35,7 @@ class SharedCaution:
 
 def cautions_of(muscle: ExaminedMuscle) -> list[Caution]:
     """Return the cautions about the whole muscle, such as why it has no single finding, and then its sites'."""
-    diagnosis, sites = muscle.diagnosis, [*muscle.rests, *muscle.sites, *muscle.jitter_sites]
+    diagnosis, sites = muscle.diagnosis, muscle.all_sites
     repeated = {f"{site.analysis.name}: {warning}" for site in sites for warning in site.analysis.warnings}
     whole = [*_weightiest(muscle), *(each for each in diagnosis.warnings if sites and each not in repeated)]
     whole += [*_about_the_finding(muscle), *_about_suggestions(muscle)]

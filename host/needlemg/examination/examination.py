@@ -17,12 +17,16 @@ class Signature:
     changes: Sequence[str]
 
     @property
+    def when(self) -> str:
+        """Its time to the minute, as it is printed."""
+        return self.time[:16].replace("T", " ")
+
+    @property
     def words(self) -> str:
-        when = self.time[:16].replace("T", " ")
         return (
-            f"Amended by {self.examiner} on {when}: {self.reason}"
+            f"Amended by {self.examiner} on {self.when}: {self.reason}"
             if self.reason
-            else f"Signed by {self.examiner} on {when}."
+            else f"Signed by {self.examiner} on {self.when}."
         )
 
 
@@ -53,7 +57,7 @@ class Examination:
         """For the top of the first page. Recordings that belong to no study have no date."""
         dated = {"Date": self.date} if self.date else {"Reported on": str(datetime.date.today())}
         if self.signatures[1:]:
-            dated["Amended"] = self.signatures[-1].time[:16].replace("T", " ")
+            dated["Amended"] = self.signatures[-1].when
         given = {"Subject": self.subject, "Age": "" if self.age is None else f"{self.age:g}", **dated}
         return {name: text for name, text in given.items() if text}
 

@@ -43,10 +43,9 @@ def diagnose(
 
 def whole_diagnosis(examined: ExaminedMuscle, /, files: Sequence[InputFile] = (), **options: Any) -> Diagnosis:
     """Return the diagnosis with its summary, grades and provenance. `files` and `options` add to the provenance."""
-    sites = [*examined.rests, *examined.sites, *examined.jitter_sites]
     model_files = examined.diagnosis.grounds.model.files
     named = {name: model_files[name].name if name in model_files else None for name in ("model", "reference")}
-    provenance = Provenance.joined([site.analysis.provenance for site in sites])
+    provenance = Provenance.joined([site.analysis.provenance for site in examined.all_sites])
     return dataclasses.replace(
         examined.diagnosis,
         summary=vars(summary.row(examined)),

@@ -156,7 +156,6 @@ def _said_by_the_pattern(measurement: Measurement, muscle: ExaminedMuscle) -> bo
 
 def _for_a_clinician(kind: str, measurement: Measurement, muscle: ExaminedMuscle) -> bool:
     """Return whether it is a clinical measure that the finding names, or that is judged to be outside its range."""
-    if kind == DENSE and _said_by_the_pattern(measurement, muscle):
-        return False
-    judged = kind != UNITS or muscle.diagnosis.grounds.units_judged
-    return measurement.clinical and (measurement in muscle.diagnosis.evidence or (judged and measurement.outside))
+    diagnosis = muscle.diagnosis
+    telling = measurement in diagnosis.evidence or (diagnosis.grounds.judges(kind) and measurement.outside)
+    return measurement.clinical and telling and not (kind == DENSE and _said_by_the_pattern(measurement, muscle))

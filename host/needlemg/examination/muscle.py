@@ -14,7 +14,6 @@ from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.result import Diagnosis
 from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.anatomy import identify
-from needlemg.diagnosis.reference.values import UNITS
 from needlemg.examination.grades import is_normal, seen_at_rest
 from needlemg.examination.sentences import capitalized
 from needlemg.examination.site import Site
@@ -54,6 +53,10 @@ class ExaminedMuscle:
         return capitalized(self.title)
 
     @property
+    def all_sites(self) -> list[Site]:
+        return [*self.rests, *self.sites, *self.jitter_sites]
+
+    @property
     def recorded(self) -> bool:
         return bool(self.rests or self.sites)
 
@@ -91,7 +94,7 @@ class ExaminedMuscle:
     def outside_their_ranges(self) -> list[Measurement]:
         """The clinical measures that the reason names as outside their ranges, and any other that clearly is."""
         grounds = self.diagnosis.grounds
-        judged = (each for each in grounds.comparisons if each.kind != UNITS or grounds.units_judged)
+        judged = (each for each in grounds.comparisons if grounds.judges(each.kind))
         clear = [each for compared in judged for each in compared.measurements if not each.borderline]
         return [each for each in dict.fromkeys([*self.diagnosis.evidence, *clear]) if each.clinical and each.outside]
 
@@ -125,15 +128,10 @@ def examine(
     age: float | None = None,
     grades: Mapping[str, str] | None = None,
 ) -> ExaminedMuscle:
-    diagnosis = diagnosis_of(
-        [site.analysis for site in sites],
-        model,
-        muscle=name,
-        electrode=electrode,
-        age=age,
-        graded=seen_at_rest(grades or {}),
-    )
     analyses = [site.analysis for site in sites]
+    diagnosis = diagnosis_of(
+        analyses, model, muscle=name, electrode=electrode, age=age, graded=seen_at_rest(grades or {})
+    )
     name = subject_of(analyses, name).muscle
     if side and (others := _sides_in(analyses) - {side, ""}):
         mismatch = f"The side was given as {side}, but a recording gives it as {others.pop()}."

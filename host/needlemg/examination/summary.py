@@ -176,7 +176,7 @@ def as_csv(examination: Examination) -> str:
         "age": examination.age,
         "signed": "yes" if signed else "being amended" if examination.amending else "no",
         "signed_by": signed and signed.examiner,
-        "signed_on": signed and signed.time[:16].replace("T", " "),
+        "signed_on": signed and signed.when,
     }
     return spreadsheet.dumps(
         [

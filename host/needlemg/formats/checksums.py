@@ -13,7 +13,11 @@ def input_file(path: Path, channel: str | None = None) -> InputFile:
         return InputFile(path.name, hashlib.file_digest(file, "sha256").hexdigest(), channel)
 
 
-def files_of_recording(path: Path, channel: str | None = None) -> tuple[InputFile, ...]:
-    """Return a recording's file, followed by the files in which a WFDB record keeps its samples."""
+def paths_of_recording(path: Path) -> list[Path]:
+    """Return a recording's file, followed by the files in which a WFDB record keeps its samples, if they exist."""
     parts = parts_of(path) if path.suffix.lower() == ".hea" else []
-    return tuple(input_file(each, channel) for each in dict.fromkeys([path, *parts]) if each.is_file())
+    return [each for each in dict.fromkeys([path, *parts]) if each.is_file()]
+
+
+def files_of_recording(path: Path, channel: str | None = None) -> tuple[InputFile, ...]:
+    return tuple(input_file(each, channel) for each in paths_of_recording(path))

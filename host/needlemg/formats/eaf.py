@@ -20,9 +20,9 @@ _UNIT_NAMES = {1.0: "uV", 1e3: "mV", 1e6: "V"}
 
 @dataclass(frozen=True, eq=False)
 class Templates:
-    samples_uv: Mapping[
-        int, Floats
-    ]  # by unit, all of one length, with the recording's sign and the firing in the middle
+    """All are of one length, with the recording's sign and with the firing's instant in the middle."""
+
+    samples_uv: Mapping[int, Floats]  # by unit
     rate_hz: float
     uv_per_unit: float  # of the recording's file, since EMGLAB converts no units
 

@@ -13,9 +13,8 @@ from needlemg.study import rules
 from needlemg.study.state import Muscle
 from needlemg.study.study import Study
 
-EarlierByMuscle = Mapping[
-    str, Sequence[EarlierResult]
-]  # the same muscle in the subject's earlier studies, the latest first
+# The same muscle in the subject's earlier studies, the latest first
+EarlierByMuscle = Mapping[str, Sequence[EarlierResult]]
 
 
 @dataclass(frozen=True, eq=False)

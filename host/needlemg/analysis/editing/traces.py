@@ -50,9 +50,8 @@ def firings_between(unit: MotorUnit, start_s: float, end_s: float) -> Floats:
 class Traces:
     def __init__(self, signal: Signal) -> None:
         self.signal = signal
-        self._envelopes: dict[
-            tuple[int, Band], tuple[bytes, SignalAndResidual]
-        ] = {}  # by tile, with the firings that they are for
+        # By tile, with the firings that they are for
+        self._envelopes: dict[tuple[int, Band], tuple[bytes, SignalAndResidual]] = {}
 
     @property
     def tiles(self) -> int:

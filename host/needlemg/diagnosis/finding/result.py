@@ -14,6 +14,7 @@ from needlemg.diagnosis.finding.normal_ranges import NormalValue
 from needlemg.diagnosis.finding.placement import Chart, chart
 from needlemg.diagnosis.finding.pooling import Entry, counted
 from needlemg.diagnosis.reference.cloud import Cloud
+from needlemg.diagnosis.reference.values import UNITS
 from needlemg.measurement.effort import Effort
 from needlemg.measurement.pattern import Interference
 from needlemg.measurement.units import MotorUnit
@@ -42,6 +43,10 @@ class Grounds:
     def units(self) -> list[MotorUnit]:
         """Those that count."""
         return counted(self.entries)
+
+    def judges(self, kind: str) -> bool:
+        """Return whether the measurements of that kind of evidence are judged against their ranges."""
+        return kind != UNITS or self.units_judged
 
     def chart(self, earlier: Iterable[tuple[str, Estimate | None]]) -> Chart:
         """The muscle on the Kohonen map, with its dated earlier studies."""
