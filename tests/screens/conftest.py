@@ -1,3 +1,4 @@
+import contextlib
 import shutil
 import socket
 import threading
@@ -7,7 +8,7 @@ import pytest
 import uvicorn
 from bench import bedside_rig
 
-from desk import Desk
+from desk import Desk, create_app
 
 
 @pytest.fixture(scope="module")
@@ -38,26 +39,51 @@ def page(browser):
         assert problems == []
 
 
-class Served:
-    """A desk whose routes are also served to the browser, from this process. It starts in a moment."""
+class Serving:
+    """A screen's routes and page, served from this process. It starts in a moment."""
 
-    def __init__(self, folder):
-        self.folder, self.port, self._server = folder, 0, None
-
-    def start(self):
-        self.desk, listener = Desk(self.folder), socket.create_server(("127.0.0.1", self.port))
+    def __init__(self, app, port=0):
+        listener = socket.create_server(("127.0.0.1", port))
         self.port = listener.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}/"
-        self._server = uvicorn.Server(uvicorn.Config(self.desk.app, log_level="error"))
+        self._server = uvicorn.Server(uvicorn.Config(app, log_level="error"))
         self._thread = threading.Thread(target=self._server.run, args=([listener],))
         self._thread.start()
         while not self._server.started:
             time.sleep(0.01)
-        return self.desk
 
     def stop(self):
         self._server.should_exit = True
         self._thread.join()
+
+
+class Served:
+    """A desk whose routes are also served to the browser."""
+
+    def __init__(self, folder):
+        self.folder, self.port = folder, 0
+
+    def start(self):
+        self.desk = Desk(self.folder)
+        self._serving = Serving(self.desk.app, self.port)
+        self.port, self.url = self._serving.port, self._serving.url
+        return self.desk
+
+    def stop(self):
+        self._serving.stop()
+
+
+@pytest.fixture
+def serve():
+    """Serves a `Scope` or a `Viewer` until the test ends, and gives its URL."""
+    with contextlib.ExitStack() as running:
+
+        def serve(screen):
+            serving = Serving(create_app(screen))
+            running.callback(serving.stop)
+            return serving.url
+
+        yield serve
 
 
 @pytest.fixture

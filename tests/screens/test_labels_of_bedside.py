@@ -1,0 +1,83 @@
+"""No label of the bedside screen is cut off or overlaps another; and the check itself finds such faults."""
+
+import pytest
+from labels import Tour
+
+from needlemg_sim import synthesize_rest
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture
+def examining(served, emg):
+    """A study with a site at rest and a working one, whose board has just sent a signal."""
+    desk = served.desk
+    desk.start("2026-0147", 58, "first dorsal interosseous", "right")
+    desk.take_in([synthesize_rest("fibrillation", seconds=2, amplitude_uv=150, seed=1).recording], at_rest=True)
+    desk.take_in([emg.recording])
+    desk.post("/offer", protocol="Lumbosacral radiculopathy")
+    desk.act("judge_unit", site="epoch-002", unit=2, verdict="reject")
+    desk.client.post("/api/protocols", json={"name": "Foot drop", "muscles": ["tibialis anterior"]})
+    for step in ("rest", "slight"):
+        desk.post("/go", step=step)
+        desk.stream(emg.recording.samples_uv)
+    return desk
+
+
+def test_every_label_of_the_bedside_can_be_read(page, served, examining):
+    tour = Tour(page, f"{served.url}#examine")
+
+    def visit(stop, *touched, awaited="dialog"):
+        tour.touch(*touched)
+        tour.look(stop, awaited)
+        page.keyboard.press("Escape")
+
+    tour.look("examine", "#counter")
+    visit("filters", "#setup")
+    visit("look back", "#look-back")
+    visit("jitter", "[data-step=jitter]", awaited="[data-step=jitter][aria-pressed=true]")
+    visit("chooser", "[data-step=muscle]", awaited="#listed button")
+    visit("review of a discharge", "[data-view=review]", awaited="#rename")
+    visit("replay at rest", "#listen")
+    visit("review of a unit", "#units .tile:not(:has(~ h3))", awaited="#merge")
+    visit("replay of a unit", "#listen")
+    visit("editor at the bedside", "#firings", awaited="#traces")
+    visit("studies", "[data-view=studies]", awaited=".study")
+    visit("protocols", "#protocols")
+    visit("clock", "#clock")
+    visit("summary", "[data-view=summary]", awaited="#table")
+    visit("grading", "#table tbody")
+    visit("muscle", "#add-muscle")
+    visit("details", "#correct-details")
+    visit("history", "#show-history")
+    visit("signing", "#sign")
+    examining.act("sign", examiner="Dr Okonkwo")
+    visit("amending", "#amend")
+    visit("report", "[data-view=report]", awaited="#paper")
+    examining.act("amend", reason="A grade was wrong.")
+    visit("resuming", "#resume")
+    visit("question", "[data-view=summary]", "#cancel-amendment")
+    tour.end()
+
+
+def test_the_check_finds_each_kind_of_fault_and_a_dialog_that_it_was_not_shown(page, served):
+    tour = Tour(page, f"{served.url}#studies")
+    tour.look("as it is", "#forms")
+    page.evaluate("""() => {
+      document.body = document.createElement("body");
+      document.body.innerHTML = `<div>
+        <button style="width: 2em">Spilt</button> <button style="width: 3em; overflow-wrap: anywhere">Broken</button>
+        <p style="width: 2em; overflow: hidden">Clipped</p> <select style="width: 3em"><option>Listed</option></select>
+        <p>Under</p> <p style="margin-top: -1.2em">Over</p> <canvas style="width: 300px; height: 150px"></canvas>
+        <div style="height: 2em; overflow: auto"><p style="margin-top: 9em">Reached by scrolling</p></div></div>`;
+      document.querySelector("canvas").getContext("2d").fillText("Painted", 290, 20);
+    }""")
+    assert sorted(page.evaluate("faultyLabels()")) == [
+        "“Broken” in #page is broken in the middle of a word",
+        "“Clipped” in #page is cut off",
+        "“Listed” in #page is cut off",
+        "“Painted” in #page is cut off",
+        "“Spilt” in #page is cut off",
+        "“Under” in #page overlaps “Over” in #page",
+    ]
+    assert {"grading", "player", "question", "editor", "review"} <= set(tour.missed())

@@ -1,0 +1,24 @@
+"""No label of the editor of firings is cut off or overlaps another."""
+
+import pytest
+from bench.bedside_rig import press
+from labels import Tour
+
+import needlemg
+from needlemg.analysis.editing.edits_file import EditsFile
+from needlemg.screens.editor.viewer import Viewer
+
+
+@pytest.mark.browser
+def test_every_label_of_the_editor_can_be_read(page, serve, emg, tmp_path):
+    file = EditsFile(tmp_path / "edits", emg.recording, needlemg.analyze(emg.recording))
+    tour = Tour(page, serve(Viewer(file, None)))
+    tour.look("editor", "#traces")
+    press(page, "l", "ArrowRight", "d")
+    tour.look("editor, after an edit")
+    press(page, "m")
+    tour.look("editor, merging")
+    press(page, "Escape")
+    tour.touch("#keys")
+    tour.look("editor, keys", "#editor-keys")
+    tour.end()
