@@ -218,7 +218,7 @@ class Analysis:
 def unit_json(unit: MotorUnit) -> dict[str, Any]:
     values = {name: getattr(unit, name) for name in ("id", *UNIT_KEYS)}
     rounded = {name: round(value, 4) if isinstance(value, float) else value for name, value in values.items()}
-    pairs = [dataclasses.asdict(pair) for pair in unit.pairs]
+    pairs = [pair.to_json() for pair in unit.pairs]
     return {**rounded, "pairs": pairs, "firings_s": np.round(unit.firings_s, 6).tolist()}
 
 

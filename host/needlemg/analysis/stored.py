@@ -42,7 +42,7 @@ def unit_as_data(unit: MotorUnit) -> dict[str, Any]:
         **vars(unit),
         "firings_s": unit.firings_s.tolist(),
         "waveform_uv": unit.waveform_uv.tolist(),
-        "pairs": [vars(pair) for pair in unit.pairs],
+        "pairs": [pair.to_json() for pair in unit.pairs],
     }
 
 

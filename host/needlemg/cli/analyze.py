@@ -152,6 +152,6 @@ def _show_units(analysis: "Analysis") -> None:
     for unit in analysis.units:
         for pair in unit.pairs:
             blocking = f", and {pair.blocking:.0%} of them block" if pair.blocking else ""
-            terminal.say(
-                f"Unit {unit.id}: a jitter of {pair.jitter_us:.0f} µs over {pair.discharges} discharges{blocking}."
-            )
+            judged = f" The examiner {pair.verdict}ed this pair." if pair.verdict else ""
+            measured = f"a jitter of {pair.jitter_us:.0f} µs over {pair.discharges} discharges{blocking}"
+            terminal.say(f"Unit {unit.id}: {measured}.{judged}")

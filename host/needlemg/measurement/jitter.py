@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,6 +16,7 @@ from needlemg.measurement.fibre_spikes import BEFORE, MARGIN_SAMPLES, REACH_SAMP
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats
 
 MIN_DISCHARGES = 50
+SAME_PAIR_MS = 0.1  # two measurements of one pair's interval differ by less
 
 _MAX_DISCHARGES = 300  # the first so many; more add nothing
 _MAX_INTERVAL_SAMPLES = 4 * SAMPLES_PER_MS  # a longer interval follows the firing rate
@@ -39,6 +40,11 @@ class FibrePair:
     blocking: float  # the share of them that lack one of the two spikes
     trigger_ms: float  # where the trigger peaks, from the unit's firing
     spike_ms: float  # and the other spike
+    verdict: Literal["", "accept", "reject"] = ""  # the examiner's
+
+    def to_json(self) -> dict[str, float | str]:
+        """Return its values. A pair that nobody judged has no `verdict`, so that earlier releases read it."""
+        return {name: value for name, value in vars(self).items() if value != ""}
 
 
 class _Sought(NamedTuple):

@@ -40,7 +40,6 @@ _MAX_AVERAGE_NOISE_UV = 4  # more than this hides where a small potential begins
 _MAX_AVERAGE_NOISE_SHARE = 0.015  # of the amplitude; a large potential can bear more
 _MIN_NOISE_UV = 0.1  # so that a signal with none still has a ratio to it
 _MAX_CLIPPED_SHARE = 0.3  # of the firings; the trimmed mean ignores fewer
-_SAME_PAIR_MS = 0.1
 _NEAR_RISE_MS = 1.0  # tissue slows the edge of a distant unit, and takes away its amplitude and turns
 
 
@@ -190,7 +189,7 @@ def describe(
 def with_own_pairs(unit: MotorUnit, units: Sequence[MotorUnit]) -> MotorUnit:
     """A unit that blocks may be sorted as two. Each finds the other's discharges, so only the fuller has pairs."""
     for other in (each for each in units if unit.pairs and len(each.firings_s) > len(unit.firings_s)):
-        alike = any(abs(a.interval_ms - b.interval_ms) < _SAME_PAIR_MS for a in unit.pairs for b in other.pairs)
+        alike = any(abs(a.interval_ms - b.interval_ms) < jitter.SAME_PAIR_MS for a in unit.pairs for b in other.pairs)
         together = firing.refractory_violations(np.union1d(unit.firings_s, other.firings_s))
         if alike and together < _REFRACTORY_VIOLATIONS[1]:
             return dataclasses.replace(unit, pairs=())

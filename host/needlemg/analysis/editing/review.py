@@ -20,6 +20,7 @@ from needlemg.analysis.editing.edits import (
     UnitEdit,
 )
 from needlemg.analysis.editing.firing_edits import Change, FiringEdit
+from needlemg.analysis.editing.pair_edits import JudgePair, with_pair_verdicts
 from needlemg.analysis.result import Analysis, excerpt_uv
 from needlemg.errors import InputError
 from needlemg.measurement.spontaneous import kinds
@@ -72,7 +73,8 @@ def reviewed(automatic: Analysis, edits: tuple[SiteEdit, ...]) -> Reviewed:
                 _correct(change, units, firsts, remarks.setdefault(change.unit, {}), automatic.duration_rule)
     _latest[automatic] = _Progress(edits, units, firsts, remarks, explained)
     told = {number: "; ".join(own.values()) for number, own in remarks.items() if number in units}
-    return Reviewed(dataclasses.replace(automatic, units=tuple(units.values()), explained=explained, edits=told), [])
+    analysis = dataclasses.replace(automatic, units=tuple(units.values()), explained=explained, edits=told)
+    return Reviewed(with_pair_verdicts(analysis, edits), [])
 
 
 def completed(edit: SiteEdit, site: EditedSite) -> SiteEdit:
@@ -83,6 +85,8 @@ def completed(edit: SiteEdit, site: EditedSite) -> SiteEdit:
             return _of_a_unit(edit, now.analysis, site)
         case FiringEdit():
             return corrections.completed(edit, now.analysis, site)
+        case JudgePair():
+            return edit.completed(now.analysis)
         case JudgeDischarge():
             if not now.analysis.rest or edit.discharge not in now.discharge_ids:
                 raise InputError("Choose a discharge at rest, and accept or reject it.")

@@ -1,5 +1,6 @@
 """A muscle's pairs of fibres beside the published limits of jitter. It changes no finding."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -7,11 +8,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from needlemg.analysis.result import Analysis
-from needlemg.diagnosis.finding.pooling import same_unit
+from needlemg.diagnosis.finding.jitter_pairs import ListedPair, listed_pairs
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.values import ADULT_YEARS
 from needlemg.measurement.jitter import FibrePair
-from needlemg.measurement.units import MotorUnit
 
 
 class Limits(NamedTuple):
@@ -31,13 +31,13 @@ UNTRIED = "Jitter changes no finding. It was tested on simulated fibres, and nev
 _MIN_PAIRS = 15  # that the limits' own study took
 _MAX_ABNORMAL_SHARE = 0.1
 _MIN_BLOCKING = 0.03  # a rarer lone spike is as likely another unit's
-_SAME_PAIR_MS = 0.05
 
 
 @dataclass(frozen=True)
 class JitterStudy:
-    pairs: tuple[FibrePair, ...]
+    pairs: tuple[FibrePair, ...]  # that count
     limits: Limits | None  # None where none are published for this muscle and age
+    listed: Sequence[ListedPair] = ()  # every pair, whether or not it counts
 
     @property
     def mean_us(self) -> float | None:
@@ -61,8 +61,20 @@ class JitterStudy:
 
     @property
     def words(self) -> str:
+        return " ".join(filter(None, [self._result, self._not_counted]))
+
+    @property
+    def _not_counted(self) -> str:
+        reasons = Counter(each.reason for each in self.listed if each.excluded)
+        if not reasons:
+            return ""
+        counts = (f"{count} pair{'s' if count > 1 else ''} ({reason})" for reason, count in reasons.items())
+        return f"Not counted: {', '.join(counts)}."
+
+    @property
+    def _result(self) -> str:
         if not self.pairs:
-            return "Jitter: no pair met the criteria."
+            return "Jitter: no pair counts." if self.listed else "Jitter: no pair met the criteria."
         count = f"{len(self.pairs)} pair{'s' if self.pairs[1:] else ''}"
         if not self.limits:
             return (
@@ -78,15 +90,8 @@ class JitterStudy:
 
 
 def jitter_study(analyses: Sequence[Analysis], muscle: str, age: float | None) -> JitterStudy:
-    """From the sites of the jitter step. A pair that was kept twice counts once, and a rejected unit's never."""
-    seen: list[tuple[int, MotorUnit, FibrePair]] = []
-    for site, analysis in enumerate(analyses):
-        for unit in analysis.units if analysis.measurable and analysis.scale_known else ():
-            for pair in unit.pairs if not unit.rejected else ():
-                if not any(
-                    at != site and abs(known.interval_ms - pair.interval_ms) < _SAME_PAIR_MS and same_unit(unit, other)
-                    for at, other, known in seen
-                ):
-                    seen.append((site, unit, pair))
+    """Judge the sites of the jitter step, which are in the order kept."""
+    listed = listed_pairs(analyses)
     adult = age is None or age >= ADULT_YEARS
-    return JitterStudy(tuple(pair for _, _, pair in seen), LIMITS.get(standard_name(muscle)) if adult else None)
+    limits = LIMITS.get(standard_name(muscle)) if adult else None
+    return JitterStudy(tuple(each.pair for each in listed if not each.excluded), limits, listed)

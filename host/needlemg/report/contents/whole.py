@@ -2,7 +2,7 @@
 
 from needlemg.examination.examination import Examination
 from needlemg.report.blocks import Report, Section
-from needlemg.report.contents import appendix, first_page, lesion, measurements, signals
+from needlemg.report.contents import appendix, first_page, jitter, lesion, measurements, signals
 from needlemg.version import __version__
 
 
@@ -18,6 +18,6 @@ def report_on(examination: Examination) -> Report:
         footer=f"needlemg {__version__} · Not a certified medical device · page {{page}} of {{pages}}",
         first_page=list(first_page.blocks(examination)),
         continued="What the signer must read continues on the next page.",
-        summary=[*lesion.blocks(examination), *measurements.blocks(recorded)],
+        summary=[*lesion.blocks(examination), *measurements.blocks(recorded), *jitter.blocks(examination.muscles)],
         sections=sections,
     )

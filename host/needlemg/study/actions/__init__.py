@@ -7,6 +7,7 @@ from pydantic import Field
 from needlemg.analysis.editing import edits
 from needlemg.analysis.editing.actions import Redo, Undo
 from needlemg.analysis.editing.firing_edits import ContractionEdit
+from needlemg.analysis.editing.pair_edits import JudgePair
 from needlemg.study.actions import details, muscles, signing, sites
 
 _Asked = (
@@ -26,6 +27,7 @@ _Asked = (
     | muscles.SetComment
     | sites.DiscardSite
     | ContractionEdit
+    | JudgePair
     | edits.JudgeDischarge
     | edits.AddDischarge
     | signing.Sign

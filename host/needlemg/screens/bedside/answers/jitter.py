@@ -1,18 +1,47 @@
 """A muscle's jitter: its sites, their pairs of fibres, and their superimposed sweeps."""
 
+from typing import Literal, cast
+
 from typing_extensions import TypedDict
 
 from needlemg.analysis.preparation import prepare
+from needlemg.diagnosis.finding.jitter_pairs import ListedPair
 from needlemg.diagnosis.finding.jitter_study import FULL_STUDY_PAIRS, UNTRIED
 from needlemg.examination.muscle import ExaminedMuscle
 from needlemg.examination.site import Site
 from needlemg.measurement import jitter
-from needlemg.measurement.jitter import FibrePair
+from needlemg.measurement.units import MotorUnit
 from needlemg.screens.bedside.answers.sites import SiteView, rounded, site_view
 
 
+class PairView(TypedDict):
+    """A `FibrePair`, with its place and its standing."""
+
+    jitter_us: float
+    interval_ms: float
+    discharges: int
+    blocking: float
+    trigger_ms: float
+    spike_ms: float
+    verdict: Literal["", "accept", "reject"]
+    number: int  # among the site's pairs, from 1
+    unit: int
+    position: int  # among the unit's pairs, from 0
+    excluded: str  # why it does not count; empty if it does
+
+
+class PairedUnit(TypedDict):
+    """What a replay needs of a unit."""
+
+    id: int
+    firings_s: list[float]
+    amplitude_uv: float
+    jiggle: float
+
+
 class JitterSite(SiteView):
-    pairs: list[FibrePair]
+    pairs: list[PairView]
+    units: list[PairedUnit]  # that have a pair
 
 
 class JitterView(TypedDict):
@@ -27,8 +56,12 @@ class JitterView(TypedDict):
 def jitter_view(muscle: ExaminedMuscle) -> JitterView:
     return {
         "sites": [
-            {**site_view(site), "pairs": [pair for unit in site.analysis.units for pair in unit.pairs]}
-            for site in muscle.jitter_sites
+            {
+                **site_view(site),
+                "pairs": [_pair_view(each) for each in muscle.jitter.listed if each.site == at],
+                "units": [_paired_unit(unit) for unit in site.analysis.units if unit.pairs],
+            }
+            for at, site in enumerate(muscle.jitter_sites)
         ],
         "pairs": len(muscle.jitter.pairs),
         "full_study": FULL_STUDY_PAIRS,
@@ -46,3 +79,13 @@ def sweeps(site: Site) -> list[list[list[float]]]:
         for unit in site.analysis.units
         for pair in unit.pairs
     ]
+
+
+def _pair_view(listed: ListedPair) -> PairView:
+    place = {"number": listed.number, "unit": listed.unit.id, "position": listed.position}
+    return cast(PairView, {**vars(listed.pair), **place, "excluded": listed.excluded})
+
+
+def _paired_unit(unit: MotorUnit) -> PairedUnit:
+    firings_s = unit.firings_s.round(6).tolist()
+    return {"id": unit.id, "firings_s": firings_s, "amplitude_uv": unit.amplitude_uv, "jiggle": unit.jiggle}

@@ -39,7 +39,8 @@ type Player = {
   title: string;
   raw: Float32Array;
   marks: [sample: number, text: string][];
-  unit?: Unit;
+  unit?: Schemas["PairedUnit"];
+  filters: Filters;
   kinds?: Record<string, string>;
   action?: { text(seconds: number): string; run(start: number, end: number, kind: string): Promise<unknown> };
   kind: string;
@@ -66,7 +67,7 @@ interface Dialogs extends Record<"details" | "signing" | "amending" | "resuming"
 }
 
 type ViewName = "examine" | "review" | "summary" | "report" | "studies";
-type Chosen = { site: string; unit?: number; discharge?: number };
+type Chosen = { site: string; unit?: number; discharge?: number; pair?: number };
 
 interface State {
   view: ViewName;

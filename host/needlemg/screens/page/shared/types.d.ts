@@ -32,7 +32,7 @@ type Props<Tag extends keyof HTMLElementTagNameMap> = Partial<HTMLElementTagName
 };
 
 type TraceView = "sweep" | "raster" | "trigger" | "cascade";
-type TraceSettings = { view: TraceView; uv: number } & Record<TraceView, number>;
+type TraceSettings = { view: TraceView; uv: number; delayMs: number } & Record<TraceView, number>;
 type Filters = { high: number; low: number; notch: number };
 /** What this browser remembers. */
 interface Settings {
@@ -49,7 +49,8 @@ type LiveSetup = {
   gainsUv: number[];
   filters: Filters;
   loudestUv: number;
-  maxDelayMs?: number;
+  /** What the high-pass filter is fixed for, if the user cannot choose it. */
+  highPassFixedFor?: string;
   hidesUnits?: boolean;
   hidesGoodNotices?: boolean;
   /** It is neither drawn nor played. */
@@ -79,5 +80,5 @@ interface SharedState {
   question?: { text: string; yes: string; answer(yes: boolean): void };
   toast?: { text: string; good: boolean };
   keyboard?: { layer: "letters" | "symbols"; shift?: boolean };
-  trace: { unit?: number; delayMs: number; colours: Map<number, string>; held?: boolean; cursors?: boolean };
+  trace: { unit?: number; colours: Map<number, string>; held?: boolean; cursors?: boolean };
 }

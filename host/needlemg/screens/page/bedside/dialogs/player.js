@@ -40,14 +40,15 @@ export async function openPlayer(asked, what) {
   const reply = await reported(asked);
   if (!reply.ok) return;
   const raw = new Float32Array(await reply.value.arrayBuffer());
-  const sizes = filtered(raw, state.settings.filters)
+  const { filters = state.settings.filters } = what;
+  const sizes = filtered(raw, filters)
     .outline.map((uv) => Math.abs(uv) || 0)
     .sort();
   const largestUv = what.unit?.amplitude_uv ?? sizes[Math.floor(0.98 * sizes.length)];
   const gainUv = GAIN.steps.find((uv) => (what.mode === "cascade" ? 2 : 4) * uv > largestUv) ?? Math.max(...GAIN.steps);
   update({
     dialog: { name: "player" },
-    player: { raw, kind: "", mode: "sweep", middle: raw.length, sweepMs: 500, gainUv, delayMs: 8, ...what },
+    player: { raw, filters, kind: "", mode: "sweep", middle: raw.length, sweepMs: 500, gainUv, delayMs: 8, ...what },
   });
 }
 
@@ -56,8 +57,7 @@ const change = (changes) => state.player && update({ player: { ...state.player, 
 
 /** @param {Player} shown */
 export function player(shown) {
-  const { filters } = state.settings;
-  const { kinds, action, mode } = shown;
+  const { kinds, action, mode, filters } = shown;
   const [start, end] = stretch(shown);
   const run = async () => {
     const close = closer();
@@ -141,10 +141,7 @@ function scrolling(shown) {
  */
 function play(shown) {
   const [start, end] = stretch(shown);
-  const samples = filtered(shown.raw, state.settings.filters).samples.subarray(
-    start,
-    Math.max(end, start + MIN_PLAYED_SAMPLES),
-  );
+  const samples = filtered(shown.raw, shown.filters).samples.subarray(start, Math.max(end, start + MIN_PLAYED_SAMPLES));
   const began = performance.now();
   let at = start;
   sound.replay(samples);

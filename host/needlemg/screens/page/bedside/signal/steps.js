@@ -7,16 +7,16 @@ import { GAIN } from "../../shared/views/trace.js";
 import { recordedStudy } from "../core/queries.js";
 
 const STEP_HZ = { rest: 392, slight: 494, strong: 587, jitter: 659, muscle: 330 };
+const JITTER_HIGH_PASS_HZ = 1000; // under which single fibres stand apart
+export const JITTER_DELAY_MS = 4;
 // At slight effort, a spike on a faster sweep is wiped before its unit is known.
 /** @type {Record<Step, LiveSetup["usual"]>} */
 const USUAL = {
   rest: { sweep: 10, uv: 50 },
   slight: { sweep: 50, uv: 100 },
   strong: { sweep: 100, uv: 1000 },
-  jitter: { sweep: 10, uv: 100, view: "trigger", trigger: 1 },
+  jitter: { sweep: 10, uv: 100, view: "trigger", trigger: 1, delayMs: JITTER_DELAY_MS },
 };
-const JITTER_HIGH_PASS_HZ = 1000; // under which single fibres stand apart
-const JITTER_DELAY_MS = 4;
 const LOUDEST_UV = 625; // at either range, so that a stronger effort sounds louder
 
 /** @returns {Step} Between muscles, the muscle is at rest. */
@@ -27,6 +27,7 @@ function askedStep() {
 
 export const atRest = () => askedStep() === "rest";
 export const atJitter = () => askedStep() === "jitter";
+export const jitterFilters = () => ({ ...state.settings.filters, high: JITTER_HIGH_PASS_HZ });
 
 /**
  * The sites of the muscle whose detail the study has, in the order kept.
@@ -46,14 +47,13 @@ export function startSteps() {
 
 /** @returns {LiveSetup} */
 function setup() {
-  const { filters } = state.settings;
   return {
     name: askedStep(),
     usual: USUAL[askedStep()],
     gainsUv: GAIN.steps,
-    filters: atJitter() ? { ...filters, high: JITTER_HIGH_PASS_HZ } : filters,
+    filters: atJitter() ? jitterFilters() : state.settings.filters,
+    highPassFixedFor: atJitter() ? "jitter" : undefined,
     loudestUv: LOUDEST_UV,
-    maxDelayMs: atJitter() ? JITTER_DELAY_MS : undefined,
     hidesUnits: atRest(),
     hidesGoodNotices: state.view === "examine" && !state.dialog, // the site that was kept is in sight
     suspended: Boolean(state.player),

@@ -12,7 +12,7 @@ import { atJitter, keptSites } from "../signal/steps.js";
 import { chooser } from "./chooser.js";
 import { advance, goTo, keep } from "./examine_commands.js";
 import { gauge } from "./gauge.js";
-import { jitterSite } from "./jitter.js";
+import { keptJitterSite } from "./jitter.js";
 import { patternTile, restTile, unitTile } from "./tiles.js";
 
 /** @type {Step[]} */
@@ -104,19 +104,15 @@ function counter(study) {
 function told(study) {
   const lacking = atJitter() ? study?.jitter.words || study?.jitter.untried : study?.muscles[study.muscle].missing[0];
   const missing = state.instrument?.place.step !== "rest" && lacking;
-  return h(
-    "div",
-    { id: "told" },
-    missing && h("div", { id: "missing" }, missing),
-    h("div", { id: "latest" }, latest(study)),
-  );
+  const parts = [missing && h("div", { id: "missing" }, missing), h("div", { id: "latest" }, latest(study))];
+  return h("div", { id: "told" }, atJitter() ? parts.reverse() : parts); // a pair's result comes first, and so is in sight
 }
 
 /** @param {Study | undefined} study */
 function latest(study) {
   const site = study && keptSites(study).at(-1);
   if (!study || !site) return h("p", {}, "Keep: one press of the foot switch. Next: two quick presses.");
-  if ("pairs" in site) return jitterSite(study, site);
+  if ("pairs" in site) return keptJitterSite(study, site);
   if ("units" in site) {
     const distant = site.units.filter((each) => each.excluded === "distant").length;
     const units = plural(site.units.length - distant, "unit") + (distant ? ` and ${distant} distant` : "");

@@ -9,7 +9,7 @@ import { button, select } from "../../shared/views/parts.js";
 import { read } from "../core/navigation.js";
 import { openPlayer } from "../dialogs/player.js";
 import { finding } from "./finding.js";
-import { jitterSite } from "./jitter.js";
+import { pairCommands, pairList, pairMeasures, pairPicture } from "./jitter.js";
 import { pictures } from "./review_pictures.js";
 import { changeReview, choose, selection } from "./review_selection.js";
 import { reversals, titleOf, withViewedStudy } from "./study_parts.js";
@@ -35,14 +35,14 @@ export const review = () =>
           { id: "units" },
           study.rests.map((site) => restList(study, site, selected)),
           study.sites.map((site) => unitList(study, site, selected)),
-          study.jitter.sites.map((site) => jitterSite(study, site)),
+          study.jitter.sites.map((site) => pairList(study, site, selected)),
         ),
       ),
       h(
         "div",
         { id: "inspection" },
         h("p", { id: "measures" }, measures(study, selected)),
-        pictures(study, selected),
+        selected.jitter ? pairPicture(study, selected.jitter, selected.pair) : pictures(study, selected),
         h(
           "div",
           { className: "actions" },
@@ -104,7 +104,7 @@ function unitList(study, site, selected) {
  * @param {Study} study
  * @param {Selected} selected
  */
-function measures(study, { site, unit, rest, discharge, merging, gone }) {
+function measures(study, { site, unit, rest, discharge, jitter, pair, merging, gone }) {
   if (merging) return `Touch the unit of this site to merge with unit ${unit?.id}.`;
   if (rest) {
     const standing = discharge?.edit ? `✎ ${discharge.edit}, ${discharge.standing}` : discharge?.standing;
@@ -112,7 +112,7 @@ function measures(study, { site, unit, rest, discharge, merging, gone }) {
     return `${siteText(rest)}, ${restText(rest)} · ${rest.discharges.length ? found : "no discharge found"}\n${study.synthetic_only}`;
   }
   if (gone) return "That site is left out. Undo brings it back.";
-  if (!site && study.jitter.words) return `${study.jitter.words}\n${study.jitter.untried}`;
+  if (jitter) return pairMeasures(study, jitter, pair);
   if (!site) return "Nothing yet. Keep a site under Examine, or import recordings under Studies.";
   if (!unit) return `${siteText(site)} · ${effortText(site)}\n${turnsText(site) || "No muscle activity"}`;
   const standing = unit.excluded ? `not counted: ${unit.excluded}` : unit.grade;
@@ -129,6 +129,7 @@ function measures(study, { site, unit, rest, discharge, merging, gone }) {
  */
 function commands(study, selected) {
   const { site, unit, rest, discharge, chosen } = selected;
+  if (selected.jitter) return pairCommands(study, selected.jitter, selected.pair);
   const own = site ?? rest;
   if (!own || !chosen) return h("span", { className: "spacer" });
   const replay = [

@@ -9,6 +9,8 @@ import { state, update } from "../../shared/core/store.js";
  * @property {Unit} [unit]
  * @property {RestingSite} [rest]
  * @property {Discharge} [discharge]
+ * @property {Schemas["JitterSite"]} [jitter]
+ * @property {Schemas["PairView"]} [pair]
  * @property {boolean} merging
  * @property {boolean} gone The chosen site has been discarded. No other is chosen in its place.
  */
@@ -42,26 +44,34 @@ export function selection(study) {
   const rest = study.rests.find(({ name }) => name === chosen?.site);
   const unit = site?.units.find(({ id }) => id === chosen?.unit);
   const discharge = rest?.discharges.find(({ id }) => id === chosen?.discharge);
+  const jitter = study.jitter.sites.find(({ name }) => name === chosen?.site);
+  const pair = jitter?.pairs.find((each) => each.unit === chosen?.unit && each.position === chosen?.pair);
   return {
     chosen,
     site,
     unit,
     rest,
     discharge,
+    jitter,
+    pair,
     merging: Boolean(merging && unit),
-    gone: Boolean(chosen && !site && !rest),
+    gone: Boolean(chosen && !site && !rest && !jitter),
   };
 }
 
 /**
- * A discharge that awaits a decision, or what the finding rests on: a unit, or else a site's pattern.
+ * A discharge that awaits a decision, or what the finding rests on: a unit, a site's pattern, or else a pair.
  * @param {Study} study
  * @returns {Chosen | undefined}
  */
-function firstChoice({ rests, sites, diagnosis }) {
+function firstChoice({ rests, sites, jitter, diagnosis }) {
   for (const site of rests) {
     const undecided = site.discharges.find(({ standing }) => standing === "suggested");
     if (undecided) return { site: site.name, discharge: undecided.id };
+  }
+  if (!sites.length && jitter.sites.length) {
+    const [{ name, pairs }] = jitter.sites;
+    return { site: name, unit: pairs[0]?.unit, pair: pairs[0]?.position };
   }
   if (!sites.length) return rests[0] && { site: rests[0].name, discharge: rests[0].discharges[0]?.id };
   const byUnits = diagnosis.basis.join() !== "interference";

@@ -27,7 +27,7 @@ const initial = {
     ...recalled(localStorage, "settings"),
   },
   busy: [],
-  trace: { delayMs: 8, colours: new Map() },
+  trace: { colours: new Map() },
 };
 
 /** A screen that has more state adds it as it starts. */

@@ -3,7 +3,7 @@
 import { post, reported } from "../core/server.js";
 import { once, remember, state, toast } from "../core/store.js";
 import { h } from "../core/view.js";
-import { beep } from "../signal/live.js";
+import { beep, liveSetup } from "../signal/live.js";
 import { button, form, select } from "../views/parts.js";
 import { closeButton, closer, frame } from "./frame.js";
 
@@ -22,7 +22,12 @@ function frequency(hz) {
 
 export function filters() {
   const chosen = state.settings.filters;
+  const { filters: inUse, highPassFixedFor } = liveSetup();
   const boxes = FILTERS.map(([name, label, steps]) => {
+    if (name === "high" && highPassFixedFor) {
+      const fixed = h("select", { name, disabled: true }, h("option", {}, frequency(inUse.high)));
+      return h("label", { key: "fixed" }, `${label}, fixed for ${highPassFixedFor}`, fixed);
+    }
     /** @type {[string, string][]} */
     const choices = steps.map((hz) => [`${hz}`, frequency(hz)]);
     return h(

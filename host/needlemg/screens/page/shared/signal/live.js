@@ -10,6 +10,7 @@ import { sound } from "./sound.js";
 const GOOD_HZ = 880;
 const BAD_HZ = 220;
 export const GAINS_UV = [1, 10, 100, 1e3, 1e4, 1e5].flatMap((uv) => [uv, 2 * uv, 5 * uv]);
+const DELAY_MS = 8;
 const VIEW_MS = { raster: 10, trigger: 5, cascade: 2 };
 
 export const liveTrace = new LiveTrace(
@@ -19,10 +20,10 @@ let filter = newFilter(state.settings.filters);
 /** @type {() => LiveSetup} How the screen wants its live signal, as things stand */
 export let liveSetup;
 
-/** @returns {TraceSettings} Each setup has its own gain and view, and each view of it its own sweep. */
+/** @returns {TraceSettings} Each setup has its own gain, delay and view, and each view of it its own sweep. */
 export function traceSettings() {
   const { name, usual } = liveSetup();
-  return { view: "sweep", ...VIEW_MS, ...usual, ...state.settings.steps[name] };
+  return { view: "sweep", delayMs: DELAY_MS, ...VIEW_MS, ...usual, ...state.settings.steps[name] };
 }
 
 /** @param {Partial<TraceSettings>} changes */
@@ -71,8 +72,8 @@ export function startLive(setup) {
 
 function applySettings() {
   const own = traceSettings();
-  const { unit, delayMs, colours, held, cursors } = state.trace;
-  const { filters, loudestUv, maxDelayMs = Infinity, suspended = false } = liveSetup();
+  const { unit, colours, held, cursors } = state.trace;
+  const { filters, loudestUv, suspended = false } = liveSetup();
   Object.assign(liveTrace, {
     held,
     cursorsShown: cursors,
@@ -80,7 +81,7 @@ function applySettings() {
     msPerDivision: own[own.view],
     uvPerDivision: own.uv,
     unit,
-    delayMs: Math.min(delayMs, maxDelayMs),
+    delayMs: own.delayMs,
     colours,
     note: filterText(filters),
   });

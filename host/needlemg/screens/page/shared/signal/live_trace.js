@@ -31,6 +31,9 @@ const STALE = 2 * SAMPLES_PER_S; // then a triggered picture says that it is old
 const BLANK = 1 / 80; // of the width
 const STRIP_MARGIN = 8; // pixels; a line joins each sample to the one before
 
+/** @param {number} msPerDivision After a longer delay, the potential would be off the sweep. */
+export const longestDelayMs = (msPerDivision) => (ACROSS - 2) * msPerDivision;
+
 export class LiveTrace {
   msPerDivision = 50; // at a faster sweep, a spike is wiped before its unit is known
   uvPerDivision = 100;
@@ -147,7 +150,7 @@ export class LiveTrace {
    */
   #starts(count) {
     const rows = this.view === "trigger" ? OVERLAID : ROWS;
-    const before = Math.min(this.delayMs * SAMPLES_PER_MS, 0.9 * count);
+    const before = Math.min(this.delayMs, longestDelayMs(this.msPerDivision)) * SAMPLES_PER_MS;
     if (this.view === "sweep") return null;
     if (this.view === "raster") {
       const page = count * Math.ceil((100 * SAMPLES_PER_MS) / count); // moves on ten times a second at most

@@ -4,6 +4,7 @@ import { post, reported } from "../core/server.js";
 import { openDialog, remember, state } from "../core/store.js";
 import { canvas, h } from "../core/view.js";
 import { changeTrace, changeTraceSettings, GAINS_UV, liveSetup, liveTrace, traceSettings } from "../signal/live.js";
+import { longestDelayMs } from "../signal/live_trace.js";
 import { fitted, stroke, surface, trace, voltage } from "../signal/plot.js";
 import { button, flag, select, stepper } from "./parts.js";
 
@@ -38,9 +39,12 @@ const VIEWS = [
 ];
 /** @param {Child} cover Lies over it while there is no signal */
 export function screen(cover) {
-  const triggered = ["trigger", "cascade"].includes(traceSettings().view);
+  const own = traceSettings();
+  const triggered = ["trigger", "cascade"].includes(own.view);
   const warnings = state.instrument?.warnings ?? [];
-  const delay = stepper(DELAY, state.trace.delayMs, (delayMs) => changeTrace({ delayMs }));
+  const longestMs = longestDelayMs(own[own.view]);
+  const delays = { ...DELAY, steps: DELAY.steps.filter((ms) => ms <= longestMs) };
+  const delay = stepper(delays, Math.min(own.delayMs, longestMs), (delayMs) => changeTraceSettings({ delayMs }));
   return h(
     "div",
     { id: "screen" },

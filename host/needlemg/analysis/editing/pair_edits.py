@@ -1,0 +1,67 @@
+"""The examiner's verdict on a pair of fibres, which follows the pair when its unit is merged or measured again."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Literal
+
+from needlemg.analysis.editing.actions import Target
+from needlemg.analysis.editing.edits import SiteEdit, Sites
+from needlemg.analysis.result import Analysis
+from needlemg.errors import InputError
+from needlemg.measurement.jitter import SAME_PAIR_MS
+from needlemg.measurement.units import MotorUnit
+
+
+class JudgePair(SiteEdit):
+    kind: Literal["judge_pair"] = "judge_pair"
+    unit: int
+    pair: int  # its position among the unit's pairs, from 0
+    verdict: Literal["accept", "reject"]
+    interval_ms: float = 0  # the review fills in this and the next, and knows the pair again by its interval
+    jitter_us: float = 0
+
+    @property
+    def targets(self) -> list[Target]:
+        return [self.target("unit", self.unit, "pair", self.pair)]
+
+    def words(self, state: Sites) -> str:
+        return self.said(f"{self.verdict.capitalize()}ed the pair of {self.jitter_us:g} µs in unit {self.unit}", state)
+
+    def completed(self, analysis: Analysis) -> "JudgePair":
+        """Return the edit with the values of its pair, as the site has them now."""
+        pairs = next((unit.pairs for unit in analysis.units if unit.id == self.unit), ())
+        if not analysis.for_jitter or self.pair not in range(len(pairs)):
+            raise InputError("Choose a pair of fibres at a site of the jitter step, and accept or reject it.")
+        pair = pairs[self.pair]
+        return self.model_copy(update={"interval_ms": pair.interval_ms, "jitter_us": pair.jitter_us})
+
+
+def with_pair_verdicts(analysis: Analysis, edits: Sequence[SiteEdit]) -> Analysis:
+    """Return the analysis with each judged pair marked, and with a remark on the pair's unit."""
+    verdicts = {
+        place: edit.verdict
+        for edit in edits
+        if isinstance(edit, JudgePair) and (place := _place_now(edit, analysis.units))
+    }
+    if not verdicts:
+        return analysis
+    units, remarks = {unit.id: unit for unit in analysis.units}, dict(analysis.edits)
+    for (number, position), verdict in verdicts.items():
+        pairs = list(units[number].pairs)
+        pairs[position] = dataclasses.replace(pairs[position], verdict=verdict)
+        units[number] = dataclasses.replace(units[number], pairs=tuple(pairs))
+        remark = f"pair of {pairs[position].jitter_us:g} µs {verdict}ed"
+        remarks[number] = f"{remarks[number]}; {remark}" if remarks.get(number) else remark
+    return dataclasses.replace(analysis, units=tuple(units.values()), edits=remarks)
+
+
+def _place_now(edit: JudgePair, units: Sequence[MotorUnit]) -> tuple[int, int] | None:
+    """Return the unit and the position of the judged pair. Once its own unit is gone, any unit may have the pair."""
+    own = [unit for unit in units if unit.id == edit.unit]
+    candidates = [
+        (abs(pair.interval_ms - edit.interval_ms), abs(position - edit.pair), (unit.id, position))
+        for unit in own or units
+        for position, pair in enumerate(unit.pairs)
+        if abs(pair.interval_ms - edit.interval_ms) < SAME_PAIR_MS
+    ]
+    return min(candidates)[-1] if candidates else None
