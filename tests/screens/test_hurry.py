@@ -213,8 +213,8 @@ def test_details_that_were_cancelled_overwrite_nothing_and_a_clash_is_asked_abou
     tap(other, "#details .primary")
     expect(page.locator("#details [name=subject]")).to_have_value("THEIRS")
     tap(page, "#details .primary")
-    expect(page.locator("#question")).to_contain_text("it says “40”")
-    tap(page, "#yes")
+    expect(page.locator("#details-status")).to_contain_text("it says: Age “40”")
+    tap(page, "button:text-is('Mine')")
     expect(page.locator("#who")).to_have_text("THEIRS · 41 y")
     assert state_of(desk).details.notes == "Their notes"
 
@@ -232,6 +232,9 @@ def test_two_texts_outlast_a_dead_server_and_both_tabs_and_keep_both_cuts_nothin
     page.goto("about:blank")
     desk = served.start()
     opened(page, served, "summary")
+    expect(page.locator("#conclusion")).to_have_value(texts[0])
+    expect(page.locator("#conclusion")).not_to_have_class("unsaved")
+    tap(page, "button:text-is('Restore')")
     tap(page, "text=Keep both")
     expect(page.locator("#conclusion-status")).to_contain_text("at most 2000 characters")
     assert sorted(page.input_value("#conclusion").split()) == texts

@@ -72,8 +72,10 @@ def test_text_outlasts_a_dead_server_and_a_reload_and_two_windows_settle_a_clash
         expect(page.locator("#conclusion")).to_have_value("Mine.")
         expect(page.locator("#conclusion-status")).to_contain_text("it says: “Theirs.”")
         page.tap("#sign")
-        expect(page.locator("#toast")).to_contain_text("cannot be signed")
-        page.tap("text=Keep both")
+        expect(page.locator("#sign-form .primary")).to_be_disabled()
+        tap(page, "#sign-unsaved >> text=Keep both")
+        expect(page.locator("#sign-form .primary")).to_be_enabled()
+        page.keyboard.press("Escape")
         expect(page.locator("#conclusion")).not_to_have_class("unsaved")
         assert page.request.get(f"{url}api/studies/{name}").json()["details"]["conclusion"] == "Theirs.\nMine."
 

@@ -3,12 +3,13 @@
 import asyncio
 import contextlib
 import mimetypes
+import secrets
 from collections.abc import AsyncIterator
 from pathlib import Path
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import FileResponse, JSONResponse
+from fastapi.responses import HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from pydantic import ValidationError
 
@@ -20,6 +21,7 @@ from needlemg.screens.bedside.routes import changing, examination, reading
 from needlemg.screens.bedside.sites_in_editor import SitesInEditor
 from needlemg.screens.editor.routes import add_editor_routes
 from needlemg.screens.editor.viewer import Viewer
+from needlemg.screens.identity import OwnPagesOnly, identity_of, stamped
 from needlemg.screens.released import by_position, state_keys
 from needlemg.screens.scope.answers import ScopeState
 from needlemg.screens.scope.instrument import Scope
@@ -57,11 +59,28 @@ def routed(served: Live | Scope | Viewer) -> FastAPI:
             for group in (examination, reading, changing, by_position):
                 group.add(app, served)
             screen = "bedside"
-    app.add_route("/", lambda _: FileResponse(_PAGE / screen / "index.html"))
+    run = secrets.token_hex(8)
+
+    def identity() -> str:
+        return identity_of(screen, _folder_of(served) or run)
+
+    page = (_PAGE / screen / "index.html").read_text(encoding="utf-8")
+    app.add_middleware(OwnPagesOnly, identity)
+    app.add_route("/", lambda _: HTMLResponse(stamped(page, identity())))
     for suffix, kind in _TYPES.items():
         mimetypes.add_type(kind, suffix)
     app.mount("/", StaticFiles(directory=_PAGE))
     return app
+
+
+def _folder_of(served: Live | Scope | Viewer) -> Path | None:
+    """Return the folder with which a page may carry on after a restart.
+
+    The editor has none, since its file, its options or its edits may be others at any start.
+    """
+    if isinstance(served, Viewer):
+        return None
+    return (served.folder if isinstance(served, Scope) else served.clinic.folder).absolute()
 
 
 def _add_errors(app: FastAPI) -> None:

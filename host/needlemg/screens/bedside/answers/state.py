@@ -13,6 +13,7 @@ class PlaceView(TypedDict):
     subject: str
     age: int | None
     simulated: bool  # the study
+    started_by: str  # the id of the request that started the study, by which a page knows that its request was done
     muscle: int  # its position in the study
     muscle_id: str
     muscle_title: str
@@ -50,6 +51,7 @@ def place_view(place: ExaminationPlace, study: Study | None) -> PlaceView:
         "subject": study.state.details.subject if study else "",
         "age": study.state.details.age if study else None,
         "simulated": bool(study and study.state.simulated),
+        "started_by": study.log.entries[0].request if study else "",
         "muscle": [each.id for each in study.state.muscles].index(place.muscle) if study else 0,
         "muscle_id": place.muscle,
         "muscle_title": muscle.title if muscle else "",

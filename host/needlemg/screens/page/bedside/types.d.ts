@@ -11,24 +11,39 @@ type Discharge = Schemas["DischargeView"];
 type Side = MuscleRow["side"];
 type Step = WorkingSite["step"];
 
-/** A box for text. One with `saves` sends itself; the others wait for their form's button. */
-type Field = {
-  key: string;
-  saved: string;
-  study?: Study;
-  saves?: { kind: "conclusion" } | { kind: "comment"; muscle: string };
+type FormKind =
+  "conclusion" | "comment" | "details" | "muscle" | "amendment" | "study" | "protocol" | "signature" | "import";
+/** A form's text, by the name of each field */
+type Texts = Record<string, string>;
+type FormRules = {
+  title: string;
+  labels: Texts;
+  /** The view or dialog that shows it */
+  shownIn?: string;
+  /** It is sent after a pause in the typing. The others wait for their button. */
+  savesItself?: boolean;
+  /** The fields that were not typed in go on showing what the study has. */
+  sendsOnlyChanges?: boolean;
+  /** It says how to do something, and is nothing to save. */
+  onlyOptions?: boolean;
+  saved?(study: Study, muscle?: MuscleRow): Texts;
+  actions?(texts: Texts, muscle?: string): Action[];
 };
+/** One form on the screen. `saved` is what its fields show until something is typed. */
+type Form = { kind: FormKind; saved: Texts; study?: Study; muscle?: MuscleRow };
 type Draft = {
   id: string;
-  window: string;
-  key: string;
-  text: string;
+  tab: string;
+  kind: FormKind;
+  texts: Texts;
+  typedAt: number;
   study?: string;
   subject?: string;
+  muscle?: string;
+  muscleTitle?: string;
   seen: number;
-  saves?: Field["saves"];
-  /** A request whose answer never came. It is sent again as it was. */
-  unanswered?: { id: string; text: string };
+  /** A request whose answer has not come */
+  unanswered?: { id: string; texts: Texts };
   /** The instrument has it, in revision `seen`. It is shown until the page has that revision too. */
   delivered?: boolean;
   problem?: string;
@@ -60,6 +75,7 @@ interface Settings {
 /** One that is about a study holds it as it was when the dialog opened, so it can never be about another. */
 interface Dialogs extends Record<"details" | "signing" | "amending" | "resuming" | "history", { study: Study }> {
   protocols: unknown;
+  unsaved: unknown;
   player: unknown;
   clock: { chosen: number };
   grading: { study: Study; muscle: string };

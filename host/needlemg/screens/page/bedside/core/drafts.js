@@ -1,201 +1,255 @@
-// Everything typed, until the instrument has it. A draft belongs to the study and the revision that were shown when
-// typing began. It is kept in the browser under a name of its own, so no window overwrites another's, and the drafts
-// of a window that has closed are taken up by one that is open.
+// Everything typed, until the instrument has it. A draft is one whole form, typed in one tab, for one study and the
+// revision of it that was shown. Every tab of the browser knows of every draft, but only the tab that holds a draft
+// shows it in the form or sends it. Another tab can take it over whole, and two drafts are never merged.
 
 import { send } from "../../shared/core/actions.js";
 import { newId } from "../../shared/core/server.js";
-import { recalled, state, update } from "../../shared/core/store.js";
+import { recalled, state, toast, update, watch } from "../../shared/core/store.js";
+import { FORMS } from "./forms.js";
+import { takeOlderDrafts } from "./older_drafts.js";
 
-const PREFIX = "unsaved ";
+const PREFIX = "form ";
 const PAUSE_MS = 800;
 const RETRY_MS = 3000;
-const ROLL_CALL_MS = 300;
+const NO_TAB = "";
 
-const thisWindow = newId();
-const windows = new BroadcastChannel("drafts");
-/** @type {Map<string, Promise<void>>} By draft */
+const thisTab = sessionStorage.getItem("tab") ?? newId();
+/** @type {Map<string, Promise<unknown>>} The last attempt to save each draft */
 const sending = new Map();
 let pause = 0;
 
-/**
- * The draft that a box shows, if it has one.
- * @param {Field} field
- */
-export function draftOf({ key, study }) {
-  return state.drafts.find((each) => each.key === key && !(each.delivered && study && study.revision >= each.seen));
+export function startDrafts() {
+  // The tab's name is stored only from one page to the next, because a duplicated tab gets a copy of what is stored.
+  sessionStorage.removeItem("tab");
+  addEventListener("pageshow", () => sessionStorage.removeItem("tab"));
+  addEventListener("pagehide", () => sessionStorage.setItem("tab", thisTab));
+  addEventListener("storage", ({ key }) => key?.startsWith(PREFIX) && load(key));
+  takeOlderDrafts(keep);
+  for (const key of Object.keys(localStorage)) if (key.startsWith(PREFIX)) load(key);
+  watch(() => state.instrument?.place.started_by, noteStarted);
+  flush();
+  setInterval(() => {
+    flush();
+    if (state.drafts.length) update({}); // another tab's draft may have become overdue
+  }, RETRY_MS);
 }
 
-/** @param {Field} field */
-export const textOf = (field) => draftOf(field)?.text ?? field.saved;
+/** @param {Draft} draft */
+export const isOwn = (draft) => draft.tab === thisTab;
+
+/** Returns the drafts of every tab that hold text which the instrument does not have. */
+export const unsavedDrafts = () => state.drafts.filter((each) => !each.delivered && !FORMS[each.kind].onlyOptions);
 
 /**
- * The props that make an input, a textarea or a select keep what is put in it.
- * @param {Field} field
+ * Says whether a draft waits for the examiner. Text that saves itself does not, unless its saving has failed or its
+ * tab has gone.
+ * @param {Draft} draft
  */
-export function bound(field) {
-  const draft = draftOf(field);
-  return {
-    value: textOf(field),
-    className: field.saves && draft && !draft.delivered ? "unsaved" : "",
-    /** @param {Event} event */
-    oninput: (event) => write(field, /** @type {HTMLInputElement} */ (event.target).value),
-    onblur: () => field.saves && flush(),
-  };
+export function needsAttention(draft) {
+  if (draft.problem || !FORMS[draft.kind].savesItself) return true;
+  return !isOwn(draft) && Math.abs(Date.now() - draft.typedAt) > RETRY_MS;
 }
 
 /**
- * @param {Field} field
- * @param {string} text
+ * @param {Draft} draft
+ * @param {Form} form
  */
-export function write(field, text) {
-  const { key, saves, study } = field;
-  const about = { key, saves, study: study?.name, subject: study?.details.subject, seen: study?.revision ?? 0 };
-  const draft = draftOf(field) ?? { id: newId(), window: thisWindow, ...about };
-  update({ drafts: state.drafts.filter((each) => each.key !== key || !each.delivered) });
-  keep({ ...draft, text, delivered: false });
+export const isOf = (draft, { kind, study, muscle }) =>
+  draft.kind === kind && draft.study === study?.name && draft.muscle === muscle?.id;
+
+/**
+ * Returns the draft that this tab shows in a form, if there is one.
+ * @param {Form} form
+ */
+export function draftOf(form) {
+  const shown = state.drafts.find((each) => isOwn(each) && isOf(each, form));
+  return shown?.delivered && form.study && form.study.revision >= shown.seen ? undefined : shown;
+}
+
+/**
+ * Returns the text that a form shows in each of its fields.
+ * @param {Form} form
+ */
+export const textsOf = (form) => ({ ...form.saved, ...draftOf(form)?.texts });
+
+/**
+ * @param {Form} form
+ * @param {Texts} typed The fields that have changed
+ */
+export function write(form, typed) {
+  const { kind, study, muscle, saved } = form;
+  const before = draftOf(form);
+  const { savesItself, sendsOnlyChanges } = FORMS[kind];
+  const texts = { ...(sendsOnlyChanges ? {} : saved), ...before?.texts, ...typed };
+  // While a request may have changed the study, text that looks like the study's may no longer be.
+  const settled = !savesItself && !before?.unanswered && !before?.delivered;
+  const unchanged = Object.keys(texts).filter((name) => settled && texts[name] === saved[name]);
+  if (unchanged.length === Object.keys(texts).length) return discard(before);
+  if (sendsOnlyChanges) for (const name of unchanged) delete texts[name];
+
+  const about = { kind, study: study?.name, subject: study?.details.subject, seen: study?.revision ?? 0 };
+  const ofMuscle = muscle && { muscle: muscle.id, muscleTitle: `${muscle.side} ${muscle.name}` };
+  const draft = before ?? { id: newId(), tab: thisTab, ...about, ...ofMuscle };
+  update({ drafts: state.drafts.filter((each) => !(each.delivered && isOf(each, form))) });
+  keep({ ...draft, texts, typedAt: Date.now(), delivered: false });
   clearTimeout(pause);
   pause = setTimeout(flush, PAUSE_MS);
 }
 
-/** @param {(Draft | undefined)[]} drafts */
-export function discard(...drafts) {
-  for (const draft of drafts) if (draft) localStorage.removeItem(PREFIX + draft.id);
-  update({ drafts: state.drafts.filter((each) => !drafts.some((draft) => draft?.id === each.id)) });
+/** @param {Draft | undefined} draft */
+export function discard(draft) {
+  if (!draft) return;
+  localStorage.removeItem(PREFIX + draft.id);
+  update({ drafts: state.drafts.filter((each) => each.id !== draft.id) });
 }
 
 /**
- * The examiner has read what the study says at that revision, and wants this text in its place.
+ * Makes a draft this tab's own. Whatever this tab had typed in the same form is set aside, and is offered in its turn.
+ * @param {Draft} draft
+ */
+export function takeOver(draft) {
+  for (const each of state.drafts) {
+    const sameForm = each.kind === draft.kind && each.study === draft.study && each.muscle === draft.muscle;
+    if (each.id === draft.id) keep({ ...each, tab: thisTab });
+    else if (sameForm && isOwn(each)) keep({ ...each, tab: NO_TAB });
+  }
+}
+
+/**
+ * Saves the text in place of what the study says at that revision, which the examiner has read.
  * @param {Draft} draft
  * @param {number} revision
  */
-export function insist(draft, revision, text = draft.text) {
-  keep({ ...draft, text, seen: revision, stale: false, problem: undefined });
-  flush();
+export function insist(draft, revision, texts = draft.texts) {
+  takeOver(draft);
+  keep({ ...draft, tab: thisTab, texts, seen: revision, stale: false, problem: undefined });
+  return save(draft);
 }
 
-/** Those that should have been saved, and could not be. */
-export const stuckDrafts = () => state.drafts.filter((each) => each.problem);
+/** Sends this tab's drafts that save themselves. */
+export async function flush() {
+  const due = unsavedDrafts().filter((each) => isOwn(each) && FORMS[each.kind].savesItself);
+  await Promise.all(due.map(save));
+}
 
 /**
- * Sends every draft that saves itself, or only that study's.
- * @param {string} [study]
- * @returns {Promise<boolean>} Whether they are all saved
+ * Sends one of this tab's drafts to its study.
+ * @param {Draft} draft
+ * @returns {Promise<Schemas["Done"] | undefined>} Nothing, unless all that has been typed is now saved
  */
-export async function flush(study) {
-  const due = () => state.drafts.filter((each) => each.saves && !each.delivered && (!study || each.study === study));
-  await Promise.all(due().map(({ id }) => sendInTurn(id)));
-  return !due().length;
-}
-
-export function startDrafts() {
-  windows.onmessage = ({ data }) => data === "who is open?" && windows.postMessage({ open: thisWindow });
-  const round = () => takeUpOrphans().then(() => flush());
-  convertOlderDrafts();
-  round();
-  setInterval(round, RETRY_MS);
-}
-
-/** @param {Draft} draft */
-function keep(draft) {
-  const known = state.drafts.some((each) => each.id === draft.id);
-  update({
-    drafts: known ? state.drafts.map((each) => (each.id === draft.id ? draft : each)) : [...state.drafts, draft],
-  });
-  if (draft.delivered) localStorage.removeItem(PREFIX + draft.id);
-  else localStorage.setItem(PREFIX + draft.id, JSON.stringify(draft));
-}
-
-/** @param {string} id */
-function sendInTurn(id) {
-  const turn = (sending.get(id) ?? Promise.resolve()).then(() => sendDraft(id));
+export function save({ id }) {
+  const turn = (sending.get(id) ?? Promise.resolve()).then(() => sendActions(id));
   sending.set(id, turn);
   return turn;
 }
 
 /**
+ * Sends a form that belongs to no study yet, and empties it once it is saved.
+ * @template Value
+ * @param {Form} form
+ * @param {(requestId: string) => Promise<Reply<Value>>} ask
+ */
+export async function submit(form, ask) {
+  const draft = draftOf(form);
+  if (!draft) return ask(newId());
+  const request = beginRequest(draft);
+  const reply = await ask(request.id);
+  const now = ownDraft(draft.id);
+  if (now && !reply.ok) keep(refused(now, reply));
+  else if (now && same(now.texts, request.texts)) discard(now);
+  else if (now) keep({ ...now, unanswered: undefined, problem: undefined });
+  return reply;
+}
+
+/**
+ * Empties the form with which a study was started, even if the answer to its request never comes.
+ * @param {string | undefined} requestId
+ */
+function noteStarted(requestId) {
+  const draft = state.drafts.find(({ unanswered }) => requestId && unanswered?.id === requestId);
+  if (!draft?.unanswered) return;
+  const started = `The study of ${draft.unanswered.texts.subject} was started.`;
+  if (same(draft.texts, draft.unanswered.texts)) discard(draft);
+  else if (isOwn(draft)) keep({ ...draft, unanswered: undefined, problem: `${started} Check each field of this one.` });
+  if (draft.problem) toast(started, { good: true });
+}
+
+/**
  * @param {string} id
- * @returns {Promise<void>}
+ * @returns {Promise<Schemas["Done"] | undefined>}
  */
-async function sendDraft(id) {
-  const current = () => state.drafts.find((each) => each.id === id);
-  const draft = current();
-  if (!draft?.saves || !draft.study || draft.delivered || draft.stale) return;
-  const request = draft.unanswered ?? { id: newId(), text: draft.text };
+async function sendActions(id) {
+  const draft = ownDraft(id);
+  const actions = draft && FORMS[draft.kind].actions;
+  if (!draft?.study || !actions || draft.delivered || draft.stale) return undefined;
+  const request = beginRequest(draft);
+  const study = { name: draft.study, revision: draft.seen };
+  const reply = await send(study, actions(request.texts, draft.muscle), request.id);
+  const now = ownDraft(id);
+  if (!now) return undefined;
+  if (!reply?.ok) {
+    keep(reply ? refused(now, reply) : { ...now, unanswered: undefined });
+    return undefined;
+  }
+  const delivered = same(now.texts, request.texts);
+  keep({ ...now, unanswered: undefined, problem: undefined, seen: reply.value.revision, delivered });
+  if (delivered) return reply.value;
+  return same(draft.texts, request.texts) ? undefined : sendActions(id); // what was typed while no answer came
+}
+
+/**
+ * Returns the request to send. The instrument takes a request's id for a repeat, so an id is never given to other
+ * text. Text that saves itself first repeats a request that had no answer, so as not to clash with it.
+ * @param {Draft} draft
+ */
+function beginRequest(draft) {
+  const { unanswered, texts, kind } = draft;
+  if (unanswered && (FORMS[kind].savesItself || same(unanswered.texts, texts))) return unanswered;
+  const request = { id: newId(), texts };
   keep({ ...draft, unanswered: request });
-  const reply = await send(
-    { name: draft.study, revision: draft.seen },
-    [{ ...draft.saves, value: request.text }],
-    request.id,
-  );
-  const now = current();
-  if (!now || !reply) return;
-  if (!reply.ok) {
-    keep({ ...now, unanswered: reply.answered ? undefined : request, problem: reply.error, stale: reply.stale });
-    return;
+  return request;
+}
+
+/**
+ * @param {Draft} draft
+ * @param {Refusal} refusal
+ * @returns {Draft}
+ */
+function refused(draft, { answered, error, stale }) {
+  return { ...draft, unanswered: answered ? undefined : draft.unanswered, problem: error, stale };
+}
+
+/** @param {string} id */
+const ownDraft = (id) => state.drafts.find((each) => each.id === id && isOwn(each));
+
+/**
+ * @param {Texts} one
+ * @param {Texts} other
+ */
+const same = (one, other) => Object.keys({ ...one, ...other }).every((name) => one[name] === other[name]);
+
+/** @param {Draft} draft */
+function keep(draft) {
+  show(draft);
+  if (draft.delivered || FORMS[draft.kind].onlyOptions) return localStorage.removeItem(PREFIX + draft.id);
+  try {
+    localStorage.setItem(PREFIX + draft.id, JSON.stringify(draft));
+  } catch {
+    toast("This browser cannot store what is typed. Keep this tab open until it is saved.");
   }
-  keep({
-    ...now,
-    unanswered: undefined,
-    problem: undefined,
-    seen: reply.value.revision,
-    delivered: now.text === request.text,
+}
+
+/** @param {string} key */
+function load(key) {
+  const draft = recalled(localStorage, key);
+  if (draft?.kind in FORMS) show(draft);
+  else update({ drafts: state.drafts.filter((each) => PREFIX + each.id !== key) });
+}
+
+/** @param {Draft} draft */
+function show(draft) {
+  const known = state.drafts.some((each) => each.id === draft.id);
+  update({
+    drafts: known ? state.drafts.map((each) => (each.id === draft.id ? draft : each)) : [...state.drafts, draft],
   });
-  if (draft.unanswered) await sendDraft(id); // what was typed while the instrument was away
-}
-
-/** @returns {Draft[]} */
-function othersDrafts() {
-  const keys = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
-  const stored = keys.map((key) => recalled(localStorage, key));
-  return stored.filter((draft) => draft?.id && !state.drafts.some((each) => each.id === draft.id));
-}
-
-async function takeUpOrphans() {
-  if (!othersDrafts().length) return;
-  const open = new Set();
-  /** @param {MessageEvent} message */
-  const onAnswer = ({ data }) => open.add(data.open);
-  windows.addEventListener("message", onAnswer);
-  const before = new Set(othersDrafts().map(({ window }) => window));
-  windows.postMessage("who is open?");
-  await new Promise((resolve) => setTimeout(resolve, ROLL_CALL_MS));
-  windows.removeEventListener("message", onAnswer);
-  for (const draft of othersDrafts()) {
-    if (before.has(draft.window) && !open.has(draft.window)) keep({ ...draft, window: thisWindow });
-  }
-}
-
-/** An earlier needlemg kept them by study and position, with no revision, so any saved text is asked about. */
-function convertOlderDrafts() {
-  for (const name of Object.keys(localStorage).filter((key) => key.startsWith("draft "))) {
-    const { study, subject, muscle, text } = recalled(localStorage, name) ?? {};
-    const saves = savedAs(muscle === undefined ? undefined : `m${muscle + 1}`);
-    if (study)
-      keep({ id: newId(), window: thisWindow, key: keyOf(study, saves), text, study, subject, seen: 0, saves });
-    localStorage.removeItem(name);
-  }
-}
-
-/**
- * @param {string} [muscle]
- * @returns {NonNullable<Field["saves"]>}
- */
-const savedAs = (muscle) => (muscle ? { kind: "comment", muscle } : { kind: "conclusion" });
-
-/**
- * @param {string} study
- * @param {NonNullable<Field["saves"]>} saves
- */
-const keyOf = (study, saves) => `${study} ${Object.values(saves).join(" ")}`;
-
-/**
- * A muscle's comment, or with no muscle the conclusion.
- * @param {Study} study
- * @param {MuscleRow} [muscle]
- * @returns {Field}
- */
-export function selfSaving(study, muscle) {
-  const saves = savedAs(muscle?.id);
-  const saved = muscle ? (muscle.grades.comment ?? "") : study.details.conclusion;
-  return { key: keyOf(study.name, saves), saved, study, saves };
 }

@@ -32,6 +32,15 @@ export function viewedStudy() {
 }
 
 /**
+ * Any study, whether or not this window reads it.
+ * @param {string} name
+ */
+export function studyNamed(name) {
+  if (state.reading?.name === name) return viewedStudy().value;
+  return remote(`study ${name}`, name, revision(), () => get("/api/studies/{name}", { name })).value;
+}
+
+/**
  * The study that a dialog was opened on, as it is now.
  * @param {Study} opened
  */

@@ -6,10 +6,11 @@ import { closeDialog, openDialog } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { closeButton, frame } from "../../shared/dialogs/frame.js";
 import { button } from "../../shared/views/parts.js";
-import { selfSaving } from "../core/drafts.js";
+import { formOf } from "../core/forms.js";
 import { latest } from "../core/queries.js";
-import { draftStatus, selfSavingBox } from "../views/fields.js";
+import { selfSavingBox } from "../views/fields.js";
 import { titleOf } from "../views/study_parts.js";
+import { formStatus } from "../views/unsaved.js";
 
 const SEVERAL = ", ";
 
@@ -41,7 +42,7 @@ export function grading(opened, muscleId) {
       h("div", { className: "actions" }, closeButton()),
     );
   const offered = suggestions(study, muscle);
-  const comment = selfSaving(study, muscle);
+  const comment = formOf("comment", study, muscle);
   const disabled = study.signed;
   const remove = async () => (await actAndSay(study, { kind: "remove_muscle", muscle: muscle.id })) && closeDialog();
   return frame(
@@ -75,7 +76,7 @@ export function grading(opened, muscleId) {
         { id: "grades" },
         study.columns.map((column, at) => line(study, muscle, column, muscle.graded[at])),
       ),
-      draftStatus(comment, "comment-status"),
+      formStatus(comment),
       selfSavingBox(comment, { id: "comment", rows: 1, placeholder: "Comment", ariaLabel: "Comment" }),
     ),
   );

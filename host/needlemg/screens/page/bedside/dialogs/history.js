@@ -5,9 +5,9 @@ import { get, post, reported } from "../../shared/core/server.js";
 import { h } from "../../shared/core/view.js";
 import { closeButton, frame } from "../../shared/dialogs/frame.js";
 import { button } from "../../shared/views/parts.js";
+import { dateText } from "../core/forms.js";
 import { show } from "../core/navigation.js";
 import { revision } from "../core/queries.js";
-import { dateText } from "../views/study_parts.js";
 
 /** @param {Study} study */
 export function history({ name, details }) {

@@ -5,6 +5,7 @@ import { state } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { filters } from "../../shared/dialogs/filters.js";
 import { button } from "../../shared/views/parts.js";
+import { unsavedDialog } from "../views/unsaved.js";
 import { clock } from "./clock.js";
 import { details, muscleName } from "./details.js";
 import { grading } from "./grading.js";
@@ -40,6 +41,8 @@ export function dialog() {
       return resuming(open.study);
     case "signing":
       return signing(open.study);
+    case "unsaved":
+      return unsavedDialog();
     default:
       return undefined;
   }

@@ -5,28 +5,34 @@ import { confirmed, once, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { closeButton, closer, frame } from "../../shared/dialogs/frame.js";
 import { button, form } from "../../shared/views/parts.js";
-import { discard, draftOf, textOf } from "../core/drafts.js";
+import { submit, textsOf } from "../core/drafts.js";
 import { savedProtocols, viewedStudy } from "../core/queries.js";
-import { MAX_NAME, textBox } from "../views/fields.js";
+import { linesBox, MAX_NAME, textBox } from "../views/fields.js";
+import { formStatus } from "../views/unsaved.js";
 
 export function protocols() {
   const inStudy = viewedStudy().value?.muscles.filter((each) => each.shown) ?? [];
-  const title = { key: "protocol title", saved: "" };
-  const muscles = { key: "protocol muscles", saved: [...new Set(inStudy.map(({ name }) => name))].join(", ") };
+  /** @type {Form} */
+  const typed = {
+    kind: "protocol",
+    saved: { title: "", muscles: [...new Set(inStudy.map(({ name }) => name))].join("\n") },
+  };
   const save = async () => {
     const close = closer();
-    const [name, typed] = [textOf(title), [title, muscles].map(draftOf)];
-    const listed = textOf(muscles)
-      .split(",")
+    const { title: name, muscles: lines } = textsOf(typed);
+    const muscles = lines
+      .split("\n")
       .map((each) => each.trim())
       .filter(Boolean);
-    if (!listed.length || !(await reported(post("/api/protocols", {}, { name, muscles: listed }))).ok) return;
+    if (!muscles.length) return toast("A protocol needs at least one muscle.");
+    const replaces = savedProtocols().some((each) => each.name === name.trim());
+    if (replaces && !(await confirmed(`There is a protocol called ${name} already.`, "Replace it"))) return undefined;
+    if (!(await submit(typed, () => post("/api/protocols", {}, { name, muscles }))).ok) return undefined;
     toast(`The protocol ${name} is saved.`, { good: true });
-    discard(...typed);
-    close();
+    return close();
   };
   const saved = savedProtocols().map((each) => [
-    h("span", { key: each.name }, `${each.name}: ${each.muscles.join(", ")}`),
+    h("span", { key: each.name }, `${each.name}: ${each.muscles.join("; ")}`),
     button("Remove", () => remove(each.name), { key: each.name }),
   ]);
   return frame(
@@ -35,8 +41,9 @@ export function protocols() {
       { id: "protocol-form" },
       () => once("protocol", save),
       h("div", { id: "saved-protocols", className: "whole" }, saved),
-      textBox("A new protocol's name", title, { name: "title", required: true, maxLength: MAX_NAME }, "whole"),
-      textBox("Its muscles, in order, with commas between", muscles, { name: "muscles", required: true }, "whole"),
+      textBox(typed, "title", { required: true, maxLength: MAX_NAME }, "whole"),
+      linesBox(typed, "muscles", { required: true, rows: 4 }),
+      formStatus(typed),
       h("div", { className: "actions whole" }, closeButton(), h("button", { className: "primary" }, "Save")),
     ),
   );

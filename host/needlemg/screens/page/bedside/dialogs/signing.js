@@ -1,35 +1,44 @@
 // Signing a study, and amending it.
 
-import { act } from "../../shared/core/actions.js";
-import { download, get, getFile, reported } from "../../shared/core/server.js";
-import { once, openDialog, remember, state, toast } from "../../shared/core/store.js";
+import { act, seenThrough } from "../../shared/core/actions.js";
+import { download, getFile } from "../../shared/core/server.js";
+import { closeDialog, once, openDialog, remember, state } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { closer, formButtons, frame } from "../../shared/dialogs/frame.js";
+import { closeButton, closer, formButtons, frame } from "../../shared/dialogs/frame.js";
 import { button, form } from "../../shared/views/parts.js";
-import { discard, draftOf, flush, textOf } from "../core/drafts.js";
+import { discard, draftOf, flush, isOwn, needsAttention, textsOf, unsavedDrafts } from "../core/drafts.js";
+import { formOf } from "../core/forms.js";
 import { latest } from "../core/queries.js";
 import { MAX_NAME, textBox } from "../views/fields.js";
-import { cancelling } from "./details.js";
+import { unsavedList } from "../views/unsaved.js";
+import { cancelling, savingForm } from "./details.js";
 
 const MAX_REASON = 300;
 
-/** @param {Study} shown */
-export async function openSigning({ name }) {
-  if (!(await flush(name))) return toast("Some text is not saved yet, so the study cannot be signed.");
-  const reply = await reported(get("/api/studies/{name}", { name }));
-  return reply.ok && openDialog({ name: "signing", study: reply.value });
+/** @param {Study} study */
+export function openSigning(study) {
+  flush();
+  openDialog({ name: "signing", study });
 }
 
-/** @param {Study} study As it was when the dialog opened. That revision is signed, or nothing is. */
-export function signing(study) {
-  const examiner = { key: "examiner", saved: state.settings.examiner };
+/** @param {Study} opened As it was shown. It is signed with this window's own changes since then, and no others. */
+export function signing(opened) {
+  const [study, seen] = [latest(opened), seenThrough(opened)];
   const busy = state.busy.includes(`sign ${study.name}`);
-  const changed = !busy && latest(study).revision !== study.revision;
+  const props = { id: "signing", ariaLabel: "Sign" };
+  if (study.signed && !busy) {
+    const words = `${study.signatures.at(-1)} Report has the PDF.`;
+    return frame(props, h("p", {}, words), h("div", { className: "actions" }, closeButton()));
+  }
+  /** @type {Form} */
+  const typed = { kind: "signature", saved: { examiner: state.settings.examiner } };
+  const unsaved = unsavedDrafts().filter((each) => each.study === study.name);
+  const disabled = busy || study.revision !== seen || unsaved.length > 0;
   const sign = async () => {
     const close = closer();
-    remember({ examiner: textOf(examiner) });
-    discard(draftOf(examiner));
-    if (!(await act(study, [{ kind: "sign", examiner: state.settings.examiner }]))) return;
+    remember({ examiner: textsOf(typed).examiner });
+    discard(draftOf(typed));
+    if (!(await act(opened, [{ kind: "sign", examiner: state.settings.examiner }]))) return;
     close();
     await download(
       getFile("/api/studies/{name}/report.pdf", { name: study.name, signature: study.signatures.length + 1 }),
@@ -37,21 +46,29 @@ export function signing(study) {
     );
   };
   return frame(
-    { id: "signing", ariaLabel: "Sign" },
+    props,
     form(
       { id: "sign-form" },
-      () => once(`sign ${study.name}`, sign),
+      () => disabled || once(`sign ${study.name}`, sign), // the on-screen keyboard submits past a disabled button
+      unsaved.some((each) => needsAttention(each) || !isOwn(each)) &&
+        h(
+          "div",
+          { id: "sign-unsaved", className: "statuses whole" },
+          h("p", {}, "This text is not saved, and would not be in the report. Save it or discard it before you sign."),
+          unsavedList(unsaved),
+        ),
       h("div", { id: "sign-about", className: "whole" }, whatIsSigned(study)),
-      changed &&
+      !busy &&
+        study.revision > seen &&
         h(
           "div",
           { id: "sign-changed", className: "status whole" },
-          h("span", {}, "The study has changed in another window."),
-          button("Read it again", cancelling([])),
+          h("span", {}, "The study has changed since you touched Sign."),
+          button("Read it again", closeDialog),
         ),
-      textBox("The examiner's name", examiner, { name: "examiner", required: true, maxLength: MAX_NAME }, "whole"),
-      formButtons(busy ? "Signing…" : "Sign, and save the PDF", cancelling([examiner]), {
-        disabled: busy || changed,
+      textBox(typed, "examiner", { required: true, maxLength: MAX_NAME }, "whole"),
+      formButtons(busy ? "Signing…" : "Sign, and save the PDF", cancelling(typed), {
+        disabled,
         cancelText: busy ? "Close" : "Cancel",
       }),
     ),
@@ -80,28 +97,20 @@ function whatIsSigned({ details, muscles, amendment }) {
   ];
 }
 
-/** @param {Study} study */
-export function amending(study) {
-  const reason = { key: `${study.name} reason`, saved: "" };
-  const amend = async () => {
-    const close = closer();
-    const typed = draftOf(reason);
-    if (!(await act(study, [{ kind: "amend", reason: textOf(reason) }]))) return;
-    discard(typed);
-    close();
-  };
+/** @param {Study} opened */
+export function amending(opened) {
+  const typed = formOf("amendment", latest(opened));
   return frame(
     { id: "amending", ariaLabel: "Amend" },
-    form(
-      { id: "amend-form" },
-      () => once("amend", amend),
+    savingForm(
+      typed,
+      { id: "amend-form", button: "Begin the amendment" },
       h(
         "p",
         { className: "whole" },
         "The signed report stays as it is. The next one gives this reason, the date, and what was changed.",
       ),
-      textBox("The reason", reason, { name: "reason", required: true, maxLength: MAX_REASON }, "whole"),
-      formButtons("Begin the amendment", cancelling([reason])),
+      textBox(typed, "reason", { required: true, maxLength: MAX_REASON }, "whole"),
     ),
   );
 }

@@ -5,8 +5,8 @@ import { openDialog, state } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { keyboard } from "../../shared/views/keyboard.js";
 import { button, capitalized, flag, toastBox } from "../../shared/views/parts.js";
-import { stuckDrafts } from "../core/drafts.js";
-import { read, readRecordedStudy, show, VIEWS } from "../core/navigation.js";
+import { dateText } from "../core/forms.js";
+import { readRecordedStudy, show, VIEWS } from "../core/navigation.js";
 import { viewedStudy } from "../core/queries.js";
 import { openClock } from "../dialogs/clock.js";
 import { dialog, question } from "../dialogs/index.js";
@@ -14,8 +14,8 @@ import { examine } from "./examine.js";
 import { report } from "./report.js";
 import { review } from "./review.js";
 import { studies } from "./studies.js";
-import { dateText } from "./study_parts.js";
 import { summary } from "./summary.js";
+import { unsavedButton } from "./unsaved.js";
 
 const CONTENTS = { examine, review, summary, report, studies };
 
@@ -40,7 +40,6 @@ function header() {
   const { instrument, view } = state;
   const place = instrument?.study ? instrument.place : undefined;
   const nobody = { connecting: "Connecting…", lost: NOT_RUNNING, open: "No study is being recorded" }[state.connection];
-  const [stuck] = stuckDrafts();
   const tabs = VIEWS.map((each) =>
     button(capitalized(each), () => show(each), { ariaCurrent: flag(each === view), attrs: { "data-view": each } }),
   );
@@ -48,7 +47,7 @@ function header() {
     "header",
     {},
     h("nav", {}, tabs),
-    stuck && button(`Unsaved text: ${stuck.subject}`, () => goTo(stuck), { id: "unsaved" }),
+    unsavedButton(),
     h(
       "div",
       { id: "whose" },
@@ -58,12 +57,6 @@ function header() {
     instrument?.clock.doubt && button("Set the date", openClock, { id: "doubt" }),
     (place?.simulated || (instrument?.simulated && view === "examine")) && h("span", { id: "simulated" }, "SIMULATED"),
   );
-}
-
-/** @param {Draft} draft */
-function goTo(draft) {
-  show("summary");
-  if (draft.study) read(draft.study);
 }
 
 /** Says so when this window is reading a study that is not the one being recorded. */

@@ -1,24 +1,28 @@
 // The report, inside the page, since a kiosk has no way back from another tab.
 
 import { remote } from "../../shared/core/remote.js";
-import { download, getFile } from "../../shared/core/server.js";
+import { download, getFile, NOT_RUNNING } from "../../shared/core/server.js";
 import { state, update } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { button, select } from "../../shared/views/parts.js";
+import { unsavedDrafts } from "../core/drafts.js";
+import { revision } from "../core/queries.js";
 import { withViewedStudy } from "./study_parts.js";
 
 export const report = () =>
   withViewedStudy((study) => {
     const signature = state.report.of === study.name ? state.report.signature : undefined;
     const address = { name: study.name, signature };
-    const { value, error, current } = remote("report", `${study.name} ${signature}`, `${study.revision}`, async () => {
+    // A report also shows the subject's earlier studies, so a change to any study may change it.
+    const { value, error, current } = remote("report", `${study.name} ${signature}`, revision(), async () => {
       const reply = await getFile("/api/studies/{name}/report", address);
       return reply.ok ? { ok: true, value: await reply.value.text() } : reply;
     });
-    const disabled = !value || !current;
-    const unsaved = state.drafts.some((each) => each.study === study.name && each.saves && !each.delivered);
+    const disabled = !value || !current || state.connection !== "open";
+    const unsaved = unsavedDrafts().some((each) => each.study === study.name);
     const note =
-      error ?? (disabled ? "Drawing the report…" : unsaved && "Some text is unsaved, and is not in this report.");
+      (state.connection === "lost" ? NOT_RUNNING : error) ??
+      (disabled ? "Drawing the report…" : unsaved && "Some text is unsaved, and is not in this report.");
     const file = `needlemg-${study.name}${signature ? `-${signature}` : ""}`;
     return [
       h("iframe", { id: "paper", title: "Report", srcdoc: value ?? "" }),

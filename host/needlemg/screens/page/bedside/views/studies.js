@@ -1,19 +1,20 @@
 // Starting a study, and importing into one. Beside them is the list of studies.
 
-import { newId, post, reported } from "../../shared/core/server.js";
+import { get, newId, post, reported } from "../../shared/core/server.js";
 import { once, openDialog, remember, state, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { button, form, select } from "../../shared/views/parts.js";
-import { discard, draftOf, textOf } from "../core/drafts.js";
+import { discard, draftOf, submit, textsOf, write } from "../core/drafts.js";
+import { ageFrom } from "../core/forms.js";
 import { read, show } from "../core/navigation.js";
 import { knownMuscles, offeredProtocols, viewedStudy } from "../core/queries.js";
 import { openClock } from "../dialogs/clock.js";
-import { choiceBox, MAX_NAME, MAX_TEXT, SIDES, textBox } from "./fields.js";
+import { AGE_BOX, choiceBox, MAX_NAME, MAX_TEXT, SIDES, textBox } from "./fields.js";
 import { studyList } from "./study_list.js";
 import { titleOf } from "./study_parts.js";
+import { formStatus } from "./unsaved.js";
 
 const MAX_IMPORT_MIB = 45; // the server's 64, less what base64 adds
-export const AGE_BOX = { name: "age", inputMode: "numeric", pattern: "[0-9]{1,3}", maxLength: 3 };
 
 export const muscleNames = () =>
   h(
@@ -41,72 +42,62 @@ export function studies() {
 
 function newStudy() {
   const protocols = offeredProtocols();
-  const protocol = protocols.find(({ name }) => name === state.settings.protocol);
   /** @param {string} name */
-  const field = (name, saved = "") => ({ key: `new study ${name}`, saved });
-  const [subject, age, notes, referral] = [field("subject"), field("age"), field("notes"), field("referral")];
-  const [muscle, side] = [field("muscle", protocol?.muscles[0] ?? "biceps brachii"), field("side", "right")];
-  const start = async () => {
-    const typed = [subject, age, notes, referral, muscle, side].map(draftOf);
-    const reply = await reported(
-      post(
-        "/api/studies",
-        {},
-        {
-          id: draftOf(subject)?.id, // the same until the study is made, so that asking again makes no second
-          subject: textOf(subject),
-          age: textOf(age) ? Number(textOf(age)) : null,
-          notes: textOf(notes),
-          referral: textOf(referral),
-          muscle: textOf(muscle),
-          side: /** @type {Side} */ (textOf(side)),
-          protocol: protocol?.name,
-          step: "rest",
-        },
-      ),
-    );
-    if (!reply.ok) return;
-    discard(...typed);
-    show("examine");
+  const firstMuscle = (name) => protocols.find((each) => each.name === name)?.muscles[0];
+  const protocol = firstMuscle(state.settings.protocol) ? state.settings.protocol : "";
+  const muscle = firstMuscle(protocol) ?? "biceps brachii";
+  /** @type {Form} */
+  const typed = {
+    kind: "study",
+    saved: { subject: "", age: "", muscle, side: "right", referral: "", protocol, notes: "" },
   };
-  /** @param {string} name */
-  const chooseProtocol = (name) => {
-    remember({ protocol: name });
-    if (name) discard(draftOf(muscle));
+  /** @param {Event} event */
+  const chooseProtocol = (event) => {
+    const { value } = /** @type {HTMLSelectElement} */ (event.target);
+    write(typed, { protocol: value, muscle: firstMuscle(value) ?? textsOf(typed).muscle });
   };
   return form(
     { id: "new-study" },
-    () => once("start", start),
+    () => once("start", () => start(typed)),
     h("h2", {}, "New study"),
-    textBox("Subject code", subject, { name: "subject", required: true, maxLength: MAX_NAME }),
-    textBox("Age", age, AGE_BOX),
-    textBox("First muscle", muscle, {
-      name: "muscle",
-      required: true,
-      maxLength: MAX_NAME,
-      attrs: { list: "muscles" },
-    }),
-    choiceBox("Side", side, SIDES, { name: "side" }),
-    textBox("Referral's question", referral, { name: "referral", maxLength: MAX_TEXT }),
-    h(
-      "label",
-      {},
-      "Protocol",
-      select([["", "none"], ...protocols.map(({ name }) => name)], protocol?.name ?? "", chooseProtocol, {
-        name: "protocol",
-      }),
-    ),
-    textBox("Notes", notes, { name: "notes", maxLength: MAX_TEXT }),
+    formStatus(typed),
+    textBox(typed, "subject", { required: true, maxLength: MAX_NAME }),
+    textBox(typed, "age", AGE_BOX),
+    textBox(typed, "muscle", { required: true, maxLength: MAX_NAME, attrs: { list: "muscles" } }),
+    choiceBox(typed, "side", SIDES),
+    textBox(typed, "referral", { maxLength: MAX_TEXT }),
+    choiceBox(typed, "protocol", [["", "none"], ...protocols.map(({ name }) => name)], { oninput: chooseProtocol }),
+    textBox(typed, "notes", { maxLength: MAX_TEXT }),
     h("button", { className: "primary", disabled: state.busy.includes("start") }, "Start study"),
     muscleNames(),
   );
 }
 
+/** @param {Form} typed */
+async function start(typed) {
+  const { subject, age, notes, referral, muscle, side, protocol } = textsOf(typed);
+  const about = { subject, age: ageFrom(age), notes, referral, muscle, side: /** @type {Side} */ (side), protocol };
+  const reply = await submit(typed, async (id) => {
+    const answer = await post("/api/studies", {}, { id, ...about, step: "rest" });
+    if (answer.ok || answer.answered) return answer;
+    const place = state.instrument?.place;
+    if (place?.study && place.started_by === id) return { ok: true, value: { name: place.study } };
+    return { ...answer, error: `${answer.error} The study of ${subject} may have been started: look in the list.` };
+  });
+  if (!reply.ok) return;
+  remember({ protocol });
+  // A request that is sent again only names the study that it once started, and another may have been started since.
+  const now = await get("/api/state", {});
+  if (!now.ok || now.value.study === reply.value.name) return show("examine");
+  show("summary");
+  read(reply.value.name);
+  toast(`The study of ${subject} was started, but it is no longer the one that is being recorded.`);
+}
+
 /** @param {Study} study */
 function importing(study) {
-  /** @param {string} name */
-  const field = (name) => ({ key: `${study.name} import ${name}`, saved: "" });
-  const [rate, unit, channel, atRest] = ["rate", "unit", "channel", "at rest"].map(field);
+  /** @type {Form} */
+  const typed = { kind: "import", study, saved: { at_rest: "", rate_hz: "", unit: "", channel: "" } };
   const busy = state.busy.includes("import");
   /** @type {[string, string][]} */
   const muscles = study.muscles.filter((each) => each.shown).map((each) => [each.id, titleOf(each)]);
@@ -115,14 +106,15 @@ function importing(study) {
     const input = /** @type {HTMLInputElement} */ (event.target);
     const chosen = [...(input.files ?? [])];
     input.value = "";
+    const { rate_hz, unit, channel, at_rest } = textsOf(typed);
     const about = {
-      rate_hz: Number(textOf(rate)) || null,
-      unit: textOf(unit).trim() || null,
-      channel: textOf(channel).trim() || null,
-      at_rest: Boolean(textOf(atRest)),
+      rate_hz: Number(rate_hz) || null,
+      unit: unit.trim() || null,
+      channel: channel.trim() || null,
+      at_rest: Boolean(at_rest),
     };
-    const typed = [rate, unit, channel, atRest].map(draftOf);
-    once("import", async () => (await upload(study, chosen, about)) && discard(...typed));
+    const used = draftOf(typed);
+    once("import", async () => (await upload(study, chosen, about)) && discard(used));
   };
   return form(
     { id: "import" },
@@ -130,22 +122,21 @@ function importing(study) {
     h("h2", {}, `Import into ${study.details.subject}`),
     select(muscles, study.muscle_id, (id) => read(study.name, id), { id: "imported-into", ariaLabel: "The muscle" }),
     choiceBox(
-      "",
-      atRest,
+      typed,
+      "at_rest",
       [
         ["", "working"],
         ["yes", "at rest"],
       ],
-      { name: "at_rest", ariaLabel: "The muscle was" },
+      { ariaLabel: "The muscle was" },
     ),
-    textBox("Rate, Hz", rate, {
-      name: "rate_hz",
+    textBox(typed, "rate_hz", {
       inputMode: "decimal",
       pattern: "[0-9]+([.][0-9]+)?",
       placeholder: "as in file",
     }),
-    textBox("Unit", unit, { name: "unit", placeholder: "as in file" }),
-    textBox("Channel", channel, { name: "channel", placeholder: "only one" }),
+    textBox(typed, "unit", { placeholder: "as in file" }),
+    textBox(typed, "channel", { placeholder: "only one" }),
     h("input", { id: "files", type: "file", multiple: true, hidden: true, onchange }),
     h("button", { className: "whole", disabled: busy }, busy ? "Analysing…" : "Choose recordings…"),
   );

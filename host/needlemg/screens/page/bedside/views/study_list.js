@@ -5,9 +5,9 @@ import { get, NOT_RUNNING, post, reported } from "../../shared/core/server.js";
 import { once, state, update } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { button, flag } from "../../shared/views/parts.js";
+import { dateText } from "../core/forms.js";
 import { read, readRecordedStudy, show } from "../core/navigation.js";
 import { revision } from "../core/queries.js";
-import { dateText } from "./study_parts.js";
 
 /** @typedef {Schemas["ListedStudy"] | Schemas["DamagedStudy"]} Listed */
 

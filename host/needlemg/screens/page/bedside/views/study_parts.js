@@ -6,10 +6,7 @@ import { state } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { button, capitalized } from "../../shared/views/parts.js";
 import { viewedStudy } from "../core/queries.js";
-import { discardIfSure } from "./fields.js";
 
-/** @param {string} iso */
-export const dateText = (iso) => iso.slice(0, 16).replace("T", " ");
 /** @param {{ side: string, name: string }} muscle */
 export const titleOf = ({ side, name }) => `${side} ${name}`;
 
@@ -35,18 +32,9 @@ export function withViewedStudy(view) {
   if (value) return view(value);
   const reason = state.connection === "lost" ? NOT_RUNNING : error;
   const waiting = state.reading || state.connection === "connecting";
-  const unreachable = state.drafts.filter((each) => each.problem && each.study === state.reading?.name);
   return h(
     "div",
     { className: "absent" },
     h("p", {}, reason ?? (waiting ? "Reading the study…" : "No study is open. Start one, or find one, under Studies.")),
-    unreachable.map((draft) =>
-      h(
-        "div",
-        { key: draft.id, className: "status" },
-        h("span", {}, `Unsaved, and kept in this browser: “${draft.text}”`),
-        button("Discard", () => discardIfSure(draft)),
-      ),
-    ),
   );
 }

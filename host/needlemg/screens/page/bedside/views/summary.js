@@ -5,13 +5,15 @@ import { get } from "../../shared/core/server.js";
 import { confirmed, openDialog, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { button, flag, select } from "../../shared/views/parts.js";
-import { draftOf, selfSaving, textOf, write } from "../core/drafts.js";
+import { isOf, needsAttention, textsOf, unsavedDrafts, write } from "../core/drafts.js";
+import { formOf } from "../core/forms.js";
 import { read, show } from "../core/navigation.js";
 import { gradeNormal } from "../dialogs/grading.js";
 import { openSigning } from "../dialogs/signing.js";
-import { draftStatus, MAX_TEXT, selfSavingBox } from "./fields.js";
+import { MAX_TEXT, selfSavingBox } from "./fields.js";
 import { advised, lesion } from "./lesion.js";
 import { reversals, titleOf, withViewedStudy } from "./study_parts.js";
+import { formStatus } from "./unsaved.js";
 
 /** @type {[Study["details"]["diagnosis"], string][]} */
 const DIAGNOSES = [
@@ -24,7 +26,7 @@ const DIAGNOSES = [
 
 export const summary = () =>
   withViewedStudy((study) => {
-    const conclusion = selfSaving(study);
+    const conclusion = formOf("conclusion", study);
     const about = "The examiner's conclusion";
     return [
       h(
@@ -36,7 +38,7 @@ export const summary = () =>
         lesion(study),
         h("p", { id: "key", className: "quiet" }, `Touch a row to grade it. ${study.grades_key}`),
       ),
-      draftStatus(conclusion, "conclusion-status"),
+      formStatus(conclusion),
       h(
         "div",
         { key: "conclusion", className: "actions" },
@@ -122,7 +124,7 @@ function remarks(study, muscle) {
   const lines = muscle.conflicts.map((text) => remark(warning(text)));
   if (muscle.grades.comment) lines.push(remark(muscle.grades.comment));
   if (muscle.jitter) lines.push(remark(muscle.jitter));
-  if (draftOf(selfSaving(study, muscle))?.problem)
+  if (unsavedDrafts().some((each) => isOf(each, formOf("comment", study, muscle)) && needsAttention(each)))
     lines.push(remark(warning("Its comment is unsaved. Touch the row to see it.")));
   if (muscle.kept) {
     const lacking = muscle.caution || (study.signed ? "" : (muscle.missing[0] ?? ""));
@@ -191,12 +193,12 @@ function tools(study) {
  * @param {Study} study
  */
 function draftSummary(study) {
-  const conclusion = selfSaving(study);
-  const [written, { draft }] = [textOf(conclusion), study.lesion];
+  const conclusion = formOf("conclusion", study);
+  const [written, { draft }] = [textsOf(conclusion).text, study.lesion];
   const text = `${written}\n${draft}`.trim();
   if (!draft) toast("Grade a muscle first. A summary is drafted from your own grades.");
   else if (text.length > MAX_TEXT) toast("The conclusion has no room for the draft.");
-  else if (!written.includes(draft)) write(conclusion, text);
+  else if (!written.includes(draft)) write(conclusion, { text });
 }
 
 /**

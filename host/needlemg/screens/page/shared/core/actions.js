@@ -37,6 +37,16 @@ export function send(study, actions, id = newId()) {
 }
 
 /**
+ * Returns the revision that was shown, or the last of those that this window has itself made straight after it.
+ * @param {Seen} study
+ */
+export function seenThrough({ name, revision }) {
+  let seen = revision;
+  while (ownRevisions.has(`${name} ${seen + 1}`)) seen += 1;
+  return seen;
+}
+
+/**
  * For a touch, which may follow another before the page shows what that one did. It is sent as by `send`, and what
  * went wrong is shown.
  * @param {Seen} study
@@ -47,9 +57,7 @@ export async function act(study, actions) {
   const withOwn = {
     name: study.name,
     get revision() {
-      let seen = study.revision;
-      while (ownRevisions.has(`${study.name} ${seen + 1}`)) seen += 1;
-      return seen;
+      return seenThrough(study);
     },
   };
   const reply = await send(withOwn, actions);

@@ -1,15 +1,17 @@
 // The stream from the instrument: its state, and its samples.
 
+import { SERVER, startAfresh } from "./server.js";
 import { state, update } from "./store.js";
 
 const RECONNECT_MS = 1000;
+const ANOTHER_SERVER = 4000; // the code with which it closes the stream
 
 /**
  * @param {(firstIndex: number, samplesUv: Float32Array) => void} onSamples
  * @param {(now: Instrument, before: Instrument | undefined) => void} [onInstrument] Runs before the page is drawn.
  */
 export function connect(onSamples, onInstrument) {
-  const socket = new WebSocket(`ws://${location.host}/live`);
+  const socket = new WebSocket(`ws://${location.host}/live?server=${SERVER}`);
   socket.binaryType = "arraybuffer";
   socket.onmessage = ({ data }) => {
     if (typeof data !== "string") {
@@ -20,7 +22,8 @@ export function connect(onSamples, onInstrument) {
     update({ instrument, connection: "open", connections: state.connections + (before ? 0 : 1) });
     onInstrument?.(instrument, before);
   };
-  socket.onclose = () => {
+  socket.onclose = ({ code }) => {
+    if (code === ANOTHER_SERVER) startAfresh();
     update({ connection: "lost", instrument: undefined });
     setTimeout(() => connect(onSamples, onInstrument), RECONNECT_MS);
   };

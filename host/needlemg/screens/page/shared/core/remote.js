@@ -2,6 +2,8 @@
 
 import { state, update } from "./store.js";
 
+const RETRY_MS = 1000;
+
 /**
  * The last answer in that slot. Call it while drawing: it asks when it must, and the answer draws the page again.
  * @template Value
@@ -17,14 +19,26 @@ export function remote(slot, identity, version, ask) {
   if (held.version !== wanted && !held.loading && state.connection === "open") {
     const asking = { ...held, loading: true };
     update({ remote: { ...state.remote, [slot]: asking } });
-    ask().then((reply) => {
-      if (state.remote[slot] !== asking) return;
-      // With no answer at all, what was last seen stays in sight.
-      const found = reply.ok
-        ? { value: reply.value }
-        : { value: reply.answered ? undefined : held.value, error: reply.error };
-      update({ remote: { ...state.remote, [slot]: { identity, version: wanted, loading: false, ...found } } });
-    });
+    ask().then((reply) => settle(slot, asking, wanted, reply));
   }
   return { value: /** @type {Value | undefined} */ (held.value), error: held.error, current: held.version === wanted };
+}
+
+/**
+ * @param {string} slot
+ * @param {Remote} asking
+ * @param {string} version
+ * @param {Reply<unknown>} reply
+ */
+function settle(slot, asking, version, reply) {
+  if (state.remote[slot] !== asking) return;
+  /** @param {Remote} held */
+  const hold = (held) => update({ remote: { ...state.remote, [slot]: held } });
+  const { identity } = asking;
+  if (reply.ok) return hold({ identity, version, loading: false, value: reply.value });
+  if (reply.answered) return hold({ identity, version, loading: false, error: reply.error });
+  // With no answer at all, what was last seen stays in sight until it has been asked for again.
+  const waiting = { identity, loading: true, value: asking.value, error: reply.error };
+  hold(waiting);
+  setTimeout(() => state.remote[slot] === waiting && hold({ ...waiting, loading: false }), RETRY_MS);
 }

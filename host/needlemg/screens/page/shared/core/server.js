@@ -4,6 +4,14 @@ import { toast } from "./store.js";
 
 export const NOT_RUNNING = "The instrument is not running.";
 const KEPT_FOR_DOWNLOAD_MS = 60_000;
+/** The identity of the server that served this page. Any other server refuses a request that names it. */
+export const SERVER = document.documentElement.dataset.server ?? "";
+
+/** Loads the page of the server that has taken this address. Unsaved text stays in the browser. */
+export function startAfresh() {
+  sessionStorage.clear();
+  location.replace("/");
+}
 
 /** A name that nothing else has. `crypto.randomUUID` would need HTTPS. */
 export function newId() {
@@ -70,7 +78,7 @@ export async function download(asked, name) {
  * @returns {Promise<Reply<Value>>}
  */
 async function request(path, address, options, read) {
-  const query = new URLSearchParams();
+  const query = new URLSearchParams({ server: SERVER });
   let url = path;
   for (const [name, value] of Object.entries(address ?? {})) {
     if (url.includes(`{${name}}`)) url = url.replace(`{${name}}`, encodeURIComponent(value));
@@ -80,6 +88,7 @@ async function request(path, address, options, read) {
     const response = await fetch(`${url}?${query}`, options);
     if (response.ok) return { ok: true, value: await read(response) };
     const refusal = await response.json().catch(() => ({}));
+    if (refusal.another) startAfresh();
     return { error: "The instrument could not do that.", ...refusal, ok: false, answered: true };
   } catch {
     return { ok: false, answered: false, error: "The instrument did not answer." };

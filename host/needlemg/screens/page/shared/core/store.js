@@ -122,6 +122,6 @@ export async function once(name, work) {
   }
 }
 
-/** @param {Dialog} dialog */
+/** @param {Dialog | undefined} dialog */
 export const openDialog = (dialog) => update({ dialog });
 export const closeDialog = () => update({ dialog: undefined });
