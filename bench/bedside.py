@@ -62,18 +62,10 @@ def now() -> float:
     return _ORIGIN_S + time.monotonic()
 
 
-def note_the_start(simulator: Simulator) -> list[float]:
-    """When the start command passed, which is just before sample 0 was taken."""
-    started: list[float] = []
-    receive = simulator._host.receive
-
-    def watched() -> bytes:
-        if b" start " in (data := receive()):
-            started.append(now())
-        return data
-
-    simulator._host.receive = watched  # type: ignore[method-assign]
-    return started
+def note_a_start(started: list[float], from_host: bytes) -> None:
+    """Note when a start command passes, which is just before sample 0 is taken."""
+    if b" start " in from_host:
+        started.append(now())
 
 
 def stalled_window(url: str) -> socket.socket:
@@ -88,8 +80,9 @@ def main(minutes: float) -> None:
     recordings = [read(header) for header in sorted((data_folder() / "n2001/M06").glob("*.hea"))]
     delays_s, keeping_s, memory, frame_rates = [], [], [], []
     ticks = processor_ticks()
-    with Simulator(recordings) as simulator, tempfile.TemporaryDirectory() as studies:
-        started = note_the_start(simulator)
+    started: list[float] = []
+    simulator = Simulator(recordings, on_received=lambda data: note_a_start(started, data))
+    with simulator, tempfile.TemporaryDirectory() as studies:
         with bedside_rig.server(simulator.port, Path(studies)) as (url, server), bedside_rig.touch_screen() as page:
             page.add_init_script(_PROBE)
             page.goto(f"{url}#examine")

@@ -7,7 +7,7 @@ import math
 import select
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -35,6 +35,7 @@ class Simulator:
     With `real_time=False` the board's clock runs as fast as the host reads, and waits for a slow host.
     `circuit` adds the front end's response and noise and the ADC's faults, and leaves the firmware averaging.
     With `amplifier_gain` it is a bare Pico behind a plain amplifier, and `circuit` adds only the ADC's faults.
+    `on_received` is given the host's bytes as they enter the cable, on the cable's thread.
     """
 
     def __init__(
@@ -50,6 +51,7 @@ class Simulator:
         amplifier_gain: float | None = None,
         chip: str = "RP2040",
         interpreter: str = "auto",
+        on_received: Callable[[bytes], object] | None = None,
     ) -> None:
         recordings = [recordings] if isinstance(recordings, Recording) else recordings
         faults = faults or Faults()
@@ -64,6 +66,7 @@ class Simulator:
         self._chip, self._faults, self._circuit = chip.partition("-")[0], faults, circuit
         self._real_time = real_time
         self._interpreter = interpreter
+        self._on_received = on_received
         self._damage = Damage(faults)
         with contextlib.ExitStack() as stack:
             temporary = tempfile.TemporaryDirectory(prefix="needlemg-sim-", ignore_cleanup_errors=True)
@@ -201,7 +204,8 @@ class Simulator:
                 [],
                 0.05,
             )
-            to_board = to_board or self._host.receive()
+            if not to_board and (to_board := self._host.receive()) and self._on_received:
+                self._on_received(to_board)
             try:
                 if cable[0] in readable:
                     if not (data := self._cable.recv(_CHUNK_BYTES)):

@@ -1,14 +1,19 @@
 """What the screen is told about the stream."""
 
+import itertools
+import time
+
 import numpy as np
 import pytest
 
-from needlemg.screens.shared.live_analysis import Stream
+from desk import SCALE
+from needlemg.device.timeline import Block
+from needlemg.screens.shared.live_analysis import LiveAnalysis, Stream
 from needlemg_sim import synthesize
 
 
 def analysed(samples_uv, first_index=7000):
-    site = Stream(first_index)
+    site = Stream(first_index, itertools.count(1))
     return [site.take(first_index + at, samples_uv[at : at + 1000]) for at in range(0, len(samples_uv), 1000)]
 
 
@@ -29,3 +34,21 @@ def test_each_unit_has_its_template_rate_and_count_and_a_site_has_given_enough_a
 def test_noise_is_rest_and_never_enough():
     told = analysed(np.random.default_rng(0).normal(0, 20, 130_000))[-1]
     assert (told["effort"], told["gauge"], told["enough"], told["units"]) == ("rest", 0, False, [])
+
+
+def test_no_unit_after_the_needle_has_moved_gets_the_id_of_one_before():
+    analysis, ids = LiveAnalysis(), []
+    analysis.start()
+    try:
+        for seed in (101, 102):
+            samples_uv = synthesize(seconds=3, units=3, seed=seed).recording.samples_uv
+            before = analysis.latest
+            analysis.offer(Block(0, (samples_uv / SCALE.uv_per_count + SCALE.zero_count).astype(np.int16), SCALE))
+            deadline = time.monotonic() + 120
+            while analysis.latest is before and time.monotonic() < deadline:
+                time.sleep(0.01)
+            ids.append({unit["id"] for unit in analysis.latest["units"]})
+    finally:
+        analysis.close()
+    assert all(ids)
+    assert not ids[0] & ids[1]

@@ -28,7 +28,7 @@ def test_readings_a_marked_capture_from_two_tabs_and_the_last_minute(page, run, 
         )
         page.wait_for_timeout(400)
         page.dblclick("#record")
-        expect(page.locator("#saved")).to_contain_text("1 s")
+        expect(page.locator("#saved")).to_contain_text(": 1 s")
         expect(page.locator("#dominant")).to_have_text("230.0 Hz")
         readings = [microvolts(page, name) for name in ("rms", "peak-to-peak", "hum")]
         assert readings == pytest.approx([np.hypot(500, 100) / np.sqrt(2), 1200, 100], rel=0.01)

@@ -22,7 +22,10 @@ def warnings(epoch: Epoch, *, at_rest: bool = False) -> list[str]:
     found = []
     lost, scale = epoch.codes == MISSING_CODE, epoch.board.scale
     if scale.front_end == UNKNOWN:
-        found.append("The amplifier's gain is unknown, so there will be no finding: run needlemg calibrate")
+        found.append(
+            "The amplifier's gain is unknown, so there will be no finding: "
+            "end needlemg serve, and then run needlemg calibrate"
+        )
     if lost.any():
         found.append(f"{lost.sum()} samples lost: check the cable")
     if ((epoch.codes == 0) | (epoch.codes == CODES - 1)).any():

@@ -29,7 +29,7 @@ class SignalView(TypedDict):
 class ReadingView(TypedDict):
     signal: SignalView
     clipped_share: float
-    lost_samples: int  # since the stream began
+    lost_samples: int  # since the scope started
     spectrum_hz: list[float]
     spectrum_uv: list[float]  # the amplitude of a sine
 
@@ -40,13 +40,35 @@ class CaptureView(TypedDict):
     marks: int
 
 
+class MarkView(TypedDict):
+    sample: int  # in the stream
+    name: str
+
+
+class HeldView(TypedDict):
+    moment: str  # its name, for a mark or a save
+    reading: ReadingView
+    marks: list[MarkView]
+
+
+class SavedView(TypedDict):
+    files: list[str]
+    cut_short: str  # why; empty for a recording that ended when it was asked to
+    words: str
+
+
 class ScopeView(TypedDict):
     board: str
     scale_from: str
     reading: ReadingView | None
+    lost_samples: int  # since the scope started
+    breaks: int  # how often the stream has failed. Nothing counts the samples that a break lost.
+    has_signal: bool  # whether there is any to hold or save, even with the board gone
+    marks: list[MarkView]  # that the trace can show
     capture: CaptureView | None
     folder: str
     saved: list[str]  # the latest first
+    results: list[SavedView]  # of the last recordings and saves, the latest first
 
 
 class ScopeState(InstrumentView):

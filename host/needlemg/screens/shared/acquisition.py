@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from needlemg.device.board import Board, open_board
 from needlemg.device.electrodes import Electrodes, check_electrodes
-from needlemg.device.timeline import Block
+from needlemg.device.timeline import Block, Scale
 from needlemg.errors import DeviceError, InputError
 from needlemg.recording import RATE_HZ, Recording, Step
 from needlemg.screens.shared.pedal import Pedal, Press
@@ -50,13 +50,16 @@ class Acquisition:
         sites: Sites | None,
         on_block: Callable[[Block, Epoch], None],
         on_press: Callable[[Press], None],
+        on_break: Callable[[str], None],
     ) -> None:
+        """`on_break` is told the cause whenever a stream that had begun fails."""
         self.port = port
         self.sites = sites
         self.range_uv = 2500
         self.board: Board | None = None
         self.message = "Looking for a board."
-        self._on_block, self._on_press = on_block, on_press
+        self._on_block, self._on_press, self._on_break = on_block, on_press, on_break
+        self._last_scale: Scale | None = None  # it outlasts its board, so that the controls stay as they are
         self._site = 0
         self._step: Step = "slight"
         self._notes: dict[str, str] = {}
@@ -83,17 +86,19 @@ class Acquisition:
 
     @property
     def shown_range_uv(self) -> int:
-        return board.scale.range_uv if (board := self._fixed_range_board()) else self.range_uv
+        return self._last_scale.range_uv if self._last_scale and not self.own_front_end else self.range_uv
+
+    @property
+    def own_front_end(self) -> bool:
+        """Whether the last board had needlemg's front end, which alone has two ranges and the electrode check."""
+        return not self._last_scale or self._last_scale.front_end == "needlemg"
 
     def select_range(self, range_uv: int) -> None:
         """A board with somebody's own amplifier takes no notice."""
         if range_uv != self.range_uv:
             self.range_uv = range_uv
-            if not self._fixed_range_board():
+            if self.own_front_end:
                 self._restart.set()
-
-    def _fixed_range_board(self) -> Board | None:
-        return board if (board := self.board) and board.scale.front_end != "needlemg" else None
 
     def check_electrodes(self) -> Electrodes:
         """Interrupts the stream, so that the check's tone is never shown, played or kept."""
@@ -138,6 +143,7 @@ class Acquisition:
     def _run(self) -> None:
         while not self._closing:
             self._restart.clear()
+            stream_before = self._stream_name
             try:
                 with self._port() as port, open_board(port, timeout_s=_BOARD_TIMEOUT_S) as board:
                     pedal = Pedal()
@@ -151,10 +157,13 @@ class Acquisition:
                             self._blocks.clear()
             except (DeviceError, InputError) as error:
                 self.message = "Plug in the board." if str(error).startswith("No board found") else str(error)
-                self._restart.wait(_RETRY_S)
             except Exception as error:  # this thread must outlive anything
                 self.message = f"The board could not be read: {error!r}."
-                self._restart.wait(_RETRY_S)
+            else:
+                continue
+            if self._stream_name != stream_before:
+                self._on_break(self.message)
+            self._restart.wait(_RETRY_S)
 
     @contextlib.contextmanager
     def _port(self) -> Iterator[str]:
@@ -182,7 +191,7 @@ class Acquisition:
         stream = secrets.token_hex(8)
         for block in board.blocks():
             with self._lock:
-                self.board, self._stream_name = board, stream
+                self.board, self._stream_name, self._last_scale = board, stream, board.scale
                 self._blocks.append(block)
                 while block.first_index - self._blocks[0].first_index - len(self._blocks[0].codes) > _KEPT_SAMPLES:
                     self._blocks.popleft()

@@ -19,6 +19,7 @@ class InstrumentView(TypedDict):
     pattern: str | None
     message: str
     range_uv: int
+    own_front_end: bool  # without needlemg's front end, there is one range and no electrode check
     warnings: list[str]
     heard: LiveUnits  # the live analysis, under the key that it was released with
     notice: Notice

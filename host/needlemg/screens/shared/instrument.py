@@ -4,6 +4,7 @@ import asyncio
 import struct
 import time
 
+from needlemg.device.electrodes import Electrodes
 from needlemg.device.timeline import Block
 from needlemg.screens.shared.acquisition import Acquisition, Epoch, Sites
 from needlemg.screens.shared.answers import InstrumentView, Notice
@@ -16,7 +17,7 @@ READINGS_EVERY_S = 0.4
 
 class Instrument:
     def __init__(self, port: str, sites: Sites | None) -> None:
-        self.acquisition = Acquisition(port, sites, self._on_block, self._on_press)
+        self.acquisition = Acquisition(port, sites, self._on_block, self._on_press, self._on_break)
         self.pattern: str | None = None  # of the simulated patient that the screen started
         self._analysis = LiveAnalysis()
         self._windows: set[asyncio.Queue[bytes]] = set()
@@ -52,6 +53,7 @@ class Instrument:
             "pattern": self.pattern,
             "message": "" if board else self.acquisition.message,
             "range_uv": self.acquisition.shown_range_uv,
+            "own_front_end": self.acquisition.own_front_end,
             "warnings": [],
             "heard": self._analysis.latest if board else NO_ACTIVITY,
             "notice": self._notice,
@@ -61,6 +63,9 @@ class Instrument:
         if board := self.acquisition.board:
             board.check_own_front_end("range switching")
         self.acquisition.select_range(range_uv)
+
+    def check_electrodes(self) -> Electrodes:
+        return self.acquisition.check_electrodes()
 
     def _tell(self, text: str, *, good: bool = False) -> None:
         """Tell every window, whatever it is showing."""
@@ -80,3 +85,6 @@ class Instrument:
 
     def _on_press(self, press: Press) -> None:
         """Act on the foot switch, once it is known whether it was pressed once or twice."""
+
+    def _on_break(self, cause: str) -> None:
+        """Act on the failure of a stream, such as an unplugged or silent board."""

@@ -1,7 +1,10 @@
 """Sorts the stream as it comes, on a thread of its own, and sums up its effort and its units."""
 
+import itertools
 import queue
 import threading
+from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -51,6 +54,7 @@ class LiveAnalysis:
     def __init__(self) -> None:
         self.latest = NO_ACTIVITY  # replaced whole, so that any thread may read it
         self._turn = 0
+        self._unit_ids = itertools.count(1)
         self._blocks: queue.Queue[Block | None] = queue.Queue(_BACKLOG_BLOCKS)
         self._thread = threading.Thread(target=self._run, name="needlemg-live-analysis", daemon=True)
 
@@ -77,7 +81,7 @@ class LiveAnalysis:
             if turn != self._turn:
                 stream, turn = None, self._turn
             if stream is None or not 0 <= block.first_index - stream.next_index <= _EPOCH_SAMPLES:
-                stream = Stream(block.first_index)
+                stream = Stream(block.first_index, self._unit_ids)
             try:
                 taken = stream.take(block.first_index, block.samples_uv)
                 self.latest = taken if turn == self._turn else NO_ACTIVITY
@@ -88,9 +92,11 @@ class LiveAnalysis:
 class Stream:
     """One unbroken stream."""
 
-    def __init__(self, first_index: int) -> None:
+    def __init__(self, first_index: int, unit_ids: Iterator[int]) -> None:
+        """Each stream's sorter counts from 1, so a unit takes its id from `unit_ids`, which all streams share."""
         self.next_index = self._first_index = self._summarised_at = self._steady_since = first_index
         self._sorter = LiveSorter(RATE_HZ)
+        self._ids: defaultdict[int, int] = defaultdict(lambda: next(unit_ids))  # by the sorter's number
         self._parts_uv: list[Floats] = []
         self._trains: dict[int, list[int]] = {}  # within the last epoch, as sample indices
         self._counts: dict[int, int] = {}
@@ -102,8 +108,9 @@ class Stream:
         self._parts_uv.append(samples_uv)
         if firings := self._sorter.feed(samples_uv):
             for each in firings:
-                self._trains.setdefault(each.unit, []).append(self._first_index + round(each.time_s * RATE_HZ))
-                self._counts[each.unit] = self._counts.get(each.unit, 0) + 1
+                unit = self._ids[each.unit]
+                self._trains.setdefault(unit, []).append(self._first_index + round(each.time_s * RATE_HZ))
+                self._counts[unit] = self._counts.get(unit, 0) + 1
             since = self.next_index - _MARKED_SAMPLES
             marks = sorted((at, unit) for unit, train in self._trains.items() for at in train if at > since)
             self._latest = {**self._latest, "firings": marks}

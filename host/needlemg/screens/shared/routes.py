@@ -76,7 +76,7 @@ def add_instrument_routes(
 
     @app.post("/api/electrodes")
     def check_electrodes() -> ElectrodesView:
-        found = instrument.acquisition.check_electrodes()
+        found = instrument.check_electrodes()
         return cast(ElectrodesView, {**vars(found), "text": str(found)})
 
     @app.post("/api/simulate")

@@ -4,6 +4,7 @@ import { post, reported } from "../shared/core/server.js";
 import { once, recalled, state, toast, update } from "../shared/core/store.js";
 import { h } from "../shared/core/view.js";
 import { button, form } from "../shared/views/parts.js";
+import { when } from "./hold.js";
 
 const MAX_MARK = 100;
 const STORED_NAME = "mark name";
@@ -20,11 +21,9 @@ function onMarkName(event) {
 /** @param {Schemas["ScopeView"] | undefined} scope */
 export function captureControls(scope) {
   const capture = scope?.capture;
-  const [saved] = scope?.saved ?? [];
+  const held = Boolean(state.trace.held);
   const disabled = !state.instrument?.connected;
-  const about = capture ? `${capture.seconds} s · marks: ${capture.marks}` : saved && `Saved ${saved}`;
   return [
-    h("small", { id: "saved", title: scope?.folder ?? "" }, about),
     form(
       { id: "marking" },
       mark,
@@ -36,11 +35,11 @@ export function captureControls(scope) {
         placeholder: "Its name",
         ariaLabel: "The mark's name",
       }),
-      h("button", { id: "mark", disabled }, "Mark"),
+      h("button", { id: "mark", title: "Key: Enter", disabled: disabled && !held }, "Mark"),
     ),
-    button("Save the last minute", () => once("minute", () => reported(post("/api/capture/minute", {}))), {
+    button(held ? "Save the held minute" : "Save the last minute", () => once("minute", saveMinute), {
       id: "minute",
-      disabled,
+      disabled: !scope?.has_signal,
     }),
     button(capture ? "■ Stop" : "● Record", toggleRecording, {
       id: "record",
@@ -50,7 +49,27 @@ export function captureControls(scope) {
   ];
 }
 
-export function toggleRecording() {
+/**
+ * The recording that is running, the last that was saved, and any of the last few that was cut short.
+ * @param {Schemas["ScopeView"] | undefined} scope
+ */
+export function savedList(scope) {
+  const capture = scope?.capture;
+  const results = (scope?.results ?? []).filter((each, at) => each.cut_short || at === 0);
+  return h(
+    "ul",
+    { id: "saved", title: scope?.folder ?? "" },
+    capture && h("li", {}, `Recording ${capture.name}: ${capture.seconds} s · marks: ${capture.marks}`),
+    results.map(({ words, cut_short: cutShort }) => h("li", { className: cutShort ? "missing" : "" }, words)),
+  );
+}
+
+async function saveMinute() {
+  const moment = await when();
+  if (moment) await reported(post("/api/capture/minute", {}, moment));
+}
+
+function toggleRecording() {
   const path = state.instrument?.bench.capture ? "/api/capture/stop" : "/api/capture/start";
   return once("record", () => reported(post(path, {})));
 }
@@ -58,5 +77,13 @@ export function toggleRecording() {
 /** The name stays in its box, for the next mark of the kind. */
 export async function mark() {
   const name = state.markName.trim() || "mark";
-  if ((await reported(post("/api/capture/mark", {}, { name }))).ok) toast(`Marked: ${name}`, { good: true });
+  const moment = await when();
+  const reply = moment && (await reported(post("/api/capture/mark", {}, { name, ...moment })));
+  if (!reply?.ok) return;
+  const { heldMoment } = state;
+  if (heldMoment && heldMoment.moment === moment?.moment)
+    update({ heldMoment: { ...heldMoment, marks: [...heldMoment.marks, reply.value] } });
+  const missed = state.instrument?.bench.capture && !reply.value.recorded;
+  const where = missed ? ". The recording began after that moment, and does not have the mark." : "";
+  toast(`${moment?.moment ? "Marked the held moment" : "Marked"}: ${name}${where}`, { good: !missed });
 }

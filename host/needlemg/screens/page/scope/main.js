@@ -4,14 +4,15 @@ import { connect } from "../shared/core/connection.js";
 import { ignoreDoubleTaps, listenToKeys } from "../shared/core/input.js";
 import { state, subscribe } from "../shared/core/store.js";
 import { render } from "../shared/core/view.js";
-import { GAINS_UV, onSamples, startLive } from "../shared/signal/live.js";
+import { GAINS_UV, liveTrace, onSamples, shownInstrument, startLive } from "../shared/signal/live.js";
 import { startKeyboard } from "../shared/views/keyboard.js";
-import { mark, recallMarkName, toggleRecording } from "./capture.js";
+import { mark, recallMarkName } from "./capture.js";
+import { shownMoment, toggleHold } from "./hold.js";
 import { page } from "./page.js";
 
 /** @returns {LiveSetup} */
 function setup() {
-  const rangeUv = state.instrument?.range_uv ?? 2500;
+  const rangeUv = shownInstrument()?.range_uv ?? 2500;
   return {
     name: `bench ${rangeUv}`, // browsers have stored their settings under this name
     // The trace begins with a fifth of the range in sight, or more, whatever the amplifier.
@@ -26,6 +27,7 @@ recallMarkName();
 startLive(setup);
 startKeyboard();
 ignoreDoubleTaps();
-listenToKeys({ " ": toggleRecording, Enter: mark });
+listenToKeys({ " ": toggleHold, Enter: mark });
+subscribe(() => (liveTrace.marks = shownMoment()?.marks ?? []));
 subscribe(() => render(document.body, page()));
 connect(onSamples);

@@ -4,12 +4,13 @@ import { NOT_RUNNING } from "../shared/core/server.js";
 import { state } from "../shared/core/store.js";
 import { canvas, h } from "../shared/core/view.js";
 import { filters } from "../shared/dialogs/filters.js";
-import { changeTrace } from "../shared/signal/live.js";
+import { changeTrace, shownInstrument } from "../shared/signal/live.js";
 import { measured } from "../shared/signal/plot.js";
 import { keyboard } from "../shared/views/keyboard.js";
 import { button, toastBox } from "../shared/views/parts.js";
 import { screen, traceControls } from "../shared/views/trace.js";
-import { captureControls } from "./capture.js";
+import { captureControls, savedList } from "./capture.js";
+import { canHold, shownMoment, toggleHold } from "./hold.js";
 import { drawSpectrum } from "./spectrum.js";
 
 /** @returns {Child[]} */
@@ -19,10 +20,11 @@ export function page() {
   /** @param {"held" | "cursors"} name */
   const toggle = (name) => ({ id: name, ariaPressed: `${Boolean(trace[name])}` });
   const tools = [
-    button("Hold", () => changeTrace({ held: !trace.held }), toggle("held")),
+    button("Hold", toggleHold, { ...toggle("held"), title: "Key: Space", disabled: !trace.held && !canHold() }),
     button("Cursors", () => changeTrace({ cursors: !trace.cursors }), toggle("cursors")),
   ];
-  const points = scope?.reading;
+  const reading = shownMoment()?.reading;
+  const shown = shownInstrument();
   return [
     h(
       "header",
@@ -31,23 +33,24 @@ export function page() {
       h(
         "div",
         { id: "whose" },
-        h("small", {}, scope?.board),
-        h("span", { id: "scale" }, scope?.scale_from && `Scale from ${scope.scale_from}`),
+        h("small", {}, trace.held && !instrument?.connected ? "The board is not streaming" : scope?.board),
+        h("span", { id: "scale" }, shown?.bench.scale_from && `Scale from ${shown.bench.scale_from}`),
       ),
-      instrument?.simulated && h("span", { id: "simulated" }, "SIMULATED"),
+      shown?.simulated && h("span", { id: "simulated" }, "SIMULATED"),
     ),
     h(
       "main",
       { id: "scope-view", inert: Boolean(state.dialog) },
-      screen(!instrument?.connected && waiting()),
+      screen(!instrument?.connected && !trace.held && waiting()),
       canvas(
         { id: "spectrum", ariaLabel: "The spectrum" },
         drawSpectrum,
-        `${points?.spectrum_hz ?? ""}`,
-        `${points?.spectrum_uv ?? ""}`,
-        instrument?.range_uv,
+        `${reading?.spectrum_hz ?? ""}`,
+        `${reading?.spectrum_uv ?? ""}`,
+        shown?.range_uv,
       ),
-      h("aside", {}, readings(scope?.reading), captureControls(scope)),
+      h("aside", {}, readings(reading, scope), captureControls(scope)),
+      savedList(scope),
       traceControls(tools),
     ),
     state.dialog && filters(),
@@ -66,12 +69,32 @@ function waiting() {
   );
 }
 
-/** @param {Schemas["ReadingView"] | null | undefined} reading */
-function readings(reading) {
-  if (!reading) return h("dl", { id: "readings" });
-  const { signal, clipped_share: clipped, lost_samples: lost } = reading;
-  /** @type {[id: string, name: string, value: string, wrong?: boolean][]} */
-  const rows = [
+/** @typedef {[id: string, name: string, value: string, wrong?: boolean]} Row */
+
+/**
+ * @param {Schemas["ReadingView"] | null | undefined} reading
+ * @param {Schemas["ScopeView"] | undefined} scope Its losses are those until now, even while the trace is held.
+ */
+function readings(reading, scope) {
+  const rows = reading ? signalRows(reading) : [];
+  if (scope?.has_signal) rows.push(["lost", "Samples lost", `${scope.lost_samples}`, scope.lost_samples > 0]);
+  if (scope?.breaks) rows.push(["breaks", "Breaks", `${scope.breaks}`, true]);
+  return h(
+    "dl",
+    { id: "readings" },
+    rows.map(([id, name, value, wrong]) => [
+      h("dt", {}, name),
+      h("dd", { id, className: wrong ? "missing" : "" }, value),
+    ]),
+  );
+}
+
+/**
+ * @param {Schemas["ReadingView"]} reading
+ * @returns {Row[]}
+ */
+function signalRows({ signal, clipped_share: clipped }) {
+  return [
     ["rms", "RMS", measured(signal.rms_uv)],
     ["peak-to-peak", "Peak to peak", measured(signal.peak_to_peak_uv)],
     ["dominant", "Strongest", signal.dominant_hz ? `${signal.dominant_hz.toFixed(1)} Hz` : "–"],
@@ -82,14 +105,5 @@ function readings(reading) {
     ],
     ["noise", "Noise", measured(signal.noise_uv)],
     ["clipped", "Clipping", clipped ? `${(100 * clipped).toFixed(2)}%` : "none", clipped > 0],
-    ["lost", "Samples lost", `${lost}`, lost > 0],
   ];
-  return h(
-    "dl",
-    { id: "readings" },
-    rows.map(([id, name, value, wrong]) => [
-      h("dt", {}, name),
-      h("dd", { id, className: wrong ? "missing" : "" }, value),
-    ]),
-  );
 }

@@ -4,4 +4,5 @@ type Instrument = Schemas["ScopeState"];
 
 interface State {
   markName: string;
+  heldMoment?: Schemas["HeldView"];
 }

@@ -80,5 +80,6 @@ interface SharedState {
   question?: { text: string; yes: string; answer(yes: boolean): void };
   toast?: { text: string; good: boolean };
   keyboard?: { layer: "letters" | "symbols"; shift?: boolean };
-  trace: { unit?: number; colours: Map<number, string>; held?: boolean; cursors?: boolean };
+  /** While the trace is held, `held` is the instrument as it was at that moment. */
+  trace: { unit?: number; colours: Map<number, string>; held?: Instrument; cursors?: boolean };
 }

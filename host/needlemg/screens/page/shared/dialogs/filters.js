@@ -49,10 +49,11 @@ export function filters() {
     h(
       "div",
       { className: "actions" },
-      button("Check the leads", () => once("leads", checkLeads), {
-        id: "leads",
-        disabled: state.busy.includes("leads"),
-      }),
+      state.instrument?.own_front_end !== false &&
+        button("Check the leads", () => once("leads", checkLeads), {
+          id: "leads",
+          disabled: state.busy.includes("leads"),
+        }),
       closeButton("Done", { className: "primary" }),
     ),
   );

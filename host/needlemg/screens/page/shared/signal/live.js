@@ -34,6 +34,9 @@ export function changeTraceSettings(changes) {
 /** @param {Partial<State["trace"]>} changes */
 export const changeTrace = (changes) => update({ trace: { ...state.trace, ...changes } });
 
+/** The instrument as it was when the trace was held, or else as it is. */
+export const shownInstrument = () => state.trace.held ?? state.instrument;
+
 /** @param {{ good: boolean }} news For an examiner whose eyes are on the needle */
 export const beep = ({ good }) => sound.beep(good ? GOOD_HZ : BAD_HZ);
 
@@ -75,7 +78,7 @@ function applySettings() {
   const { unit, colours, held, cursors } = state.trace;
   const { filters, loudestUv, suspended = false } = liveSetup();
   Object.assign(liveTrace, {
-    held,
+    held: Boolean(held),
     cursorsShown: cursors,
     view: own.view,
     msPerDivision: own[own.view],
@@ -83,7 +86,7 @@ function applySettings() {
     unit,
     delayMs: own.delayMs,
     colours,
-    note: filterText(filters),
+    note: held ? liveTrace.note : filterText(filters), // a held trace has the filters that it was drawn with
   });
   sound.fullScaleUv = loudestUv;
   sound.volume = state.settings.volume / 100;
@@ -96,10 +99,11 @@ function applySettings() {
  */
 function onInstrument(now, before) {
   if (!now) return;
-  colourUnits(now.heard);
+  const { held } = state.trace;
+  if (!held) colourUnits(now.heard);
   if (!before) return;
   const { hidesUnits, hidesGoodNotices } = liveSetup();
-  liveTrace.mark(hidesUnits ? [] : now.heard.firings);
+  if (!held) liveTrace.mark(hidesUnits ? [] : now.heard.firings);
   if (now.notice.number === before.notice.number) return;
   if (!now.notice.good) refuse(now.notice.text);
   else if (!hidesGoodNotices) toast(now.notice.text, { good: true });

@@ -29,6 +29,8 @@ const LONGEST = 30 * SAMPLES_PER_MS;
 const MARKED = 3 * SAMPLES_PER_MS; // either side of a firing, in its unit's colour
 const STALE = 2 * SAMPLES_PER_S; // then a triggered picture says that it is old
 const BLANK = 1 / 80; // of the width
+const MARK_NAME_PIXELS = 66; // from the top, below a warning and the delay's buttons
+const LINE_PIXELS = 14;
 const STRIP_MARGIN = 8; // pixels; a line joins each sample to the one before
 
 /** @param {number} msPerDivision After a longer delay, the potential would be off the sweep. */
@@ -49,10 +51,13 @@ export class LiveTrace {
   cursorsShown = false; // then a drag moves the nearer of them, and not the level
   cursors = [0.3, 0.7]; // as shares of the width
   note = "";
+  /** @type {{ sample: number, name: string }[]} The user's own */
+  marks = [];
   levelUv = -80;
   #ring = new Float32Array(RING).fill(NaN);
   #next = 0;
   #drawnTo = 0;
+  #passedOver = false; // samples came while it was held, perhaps of another stream
   /** @type {Map<string, { sample: number, unit: number }>} Those that the ring still holds */
   #firings = new Map();
   #look = ""; // all that the picture depends on, apart from new samples of a free-running sweep
@@ -76,10 +81,14 @@ export class LiveTrace {
    * @param {Float32Array} samplesUv
    */
   push(firstIndex, samplesUv) {
-    if (this.held) return;
-    if (firstIndex < this.#next || firstIndex - this.#next > RING) {
+    if (this.held) {
+      this.#passedOver = true;
+      return;
+    }
+    if (this.#passedOver || firstIndex < this.#next || firstIndex - this.#next > RING) {
       this.#ring.fill(NaN);
       this.forgetUnits();
+      this.#passedOver = false;
     } else {
       for (let at = this.#next; at < firstIndex; at++) this.#ring[at % RING] = NaN;
     }
@@ -109,6 +118,20 @@ export class LiveTrace {
     this.#look = "";
   }
 
+  /** One past the newest sample that it has. */
+  get endIndex() {
+    return this.#next;
+  }
+
+  /**
+   * Where a free-running sweep's newest sample ends. Time would jump there, so a sweep that is held or measured
+   * ends at the right edge.
+   * @param {number} count
+   */
+  #head(count) {
+    return this.held || this.cursorsShown ? count : this.#next % count;
+  }
+
   get triggered() {
     return this.view === "trigger" || this.view === "cascade";
   }
@@ -128,6 +151,8 @@ export class LiveTrace {
       this.view,
       this.note,
       this.unit,
+      this.held,
+      this.marks,
       this.cursorsShown && [this.cursors, this.#next], // their readings change with each sample
       starts,
       this.#silence(starts, count),
@@ -135,7 +160,9 @@ export class LiveTrace {
     const fresh = this.#next - this.#drawnTo;
     const from = this.#drawnTo % count;
     const to = from + fresh + BLANK * count;
-    if (look !== this.#look || (!starts && fresh >= count)) {
+    // A mark's name reaches beyond the strip that wipes its line.
+    const marked = fresh > 0 && this.marks.some(({ sample }) => sample >= this.#drawnTo - count);
+    if (look !== this.#look || (!starts && (fresh >= count || marked))) {
       this.#paint(count, starts, 0, count);
     } else if (!starts && fresh) {
       this.#paint(count, starts, from, Math.min(to, count));
@@ -154,7 +181,8 @@ export class LiveTrace {
     if (this.view === "sweep") return null;
     if (this.view === "raster") {
       const page = count * Math.ceil((100 * SAMPLES_PER_MS) / count); // moves on ten times a second at most
-      return Array.from({ length: ROWS }, (_, row) => this.#next - (this.#next % page) + (row - ROWS) * count);
+      const end = this.held ? this.#next : this.#next - (this.#next % page);
+      return Array.from({ length: ROWS }, (_, row) => end + (row - ROWS) * count);
     }
     if (this.unit === undefined) return this.#crossings(count, before, rows).reverse();
     const own = [...this.#firings.values()]
@@ -231,7 +259,7 @@ export class LiveTrace {
         this.#colour(pen, newest, newest + count, (at) => ((at - newest) * width) / count, y);
     } else {
       // The sweep wipes from left to right, with a short blank ahead of the newest sample.
-      const head = this.#next % count;
+      const head = this.#head(count);
       const start = this.#next - head;
       /** @param {number} at */
       const valueAt = (at) => {
@@ -255,10 +283,41 @@ export class LiveTrace {
         COLOURS.cursor,
       );
     }
+    this.#drawMarks(area, count, starts);
     if (this.cursorsShown) this.#drawCursors(area, count, starts);
-    label(pen, this.#silence(starts, count), 8, height - 26, "left", COLOURS.cursor);
-    label(pen, ["negative up", this.note].filter(Boolean).join(" · "), 8, height - 8);
+    label(pen, this.#silence(starts, count), 8, height - (this.cursorsShown ? 44 : 26), "left", COLOURS.cursor);
+    label(pen, [this.held && "HELD", "negative up", this.note].filter(Boolean).join(" · "), 8, height - 8);
     pen.restore();
+  }
+
+  /**
+   * A line and a name for each mark, in whichever sweep has its sample.
+   * @param {import("./plot.js").Surface} area
+   * @param {number} count
+   * @param {number[] | null} starts
+   */
+  #drawMarks({ pen, width, height }, count, starts) {
+    const stackedRows = starts && this.view !== "trigger";
+    const head = this.#head(count);
+    // A free-running sweep shows the end of the sweep before it, beyond its blank.
+    const sweeps = starts ?? [this.#next - head - count, this.#next - head];
+    const oldest = starts ? 0 : this.#next - count + (head < count ? BLANK * count : 0);
+    /** @type {[number, number, number][]} The left, the right and the baseline of each name so far */
+    const written = [];
+    for (const { sample, name } of this.marks) {
+      const row = sweeps.findLastIndex((start) => start <= sample && sample < start + count);
+      if (row < 0 || sample < oldest || sample >= this.#next) continue;
+      const x = Math.min(width - 1, ((sample - sweeps[row]) * width) / count);
+      const [top, bottom] = stackedRows ? [row + 1, row + 2].map((at) => (at * height) / (ROWS + 2)) : [0, height];
+      stroke(pen, COLOURS.mark, 2, () => segment(pen, x, top, x, bottom));
+      const length = pen.measureText(name).width;
+      const left = Math.max(0, x + 4 + length < width ? x + 4 : x - 4 - length);
+      let y = stackedRows ? top + 10 : MARK_NAME_PIXELS;
+      while (written.some(([from, to, at]) => Math.abs(at - y) < LINE_PIXELS && from < left + length && left < to))
+        y += LINE_PIXELS;
+      written.push([left, left + length, y]);
+      label(pen, name, left, y, "left", COLOURS.mark);
+    }
   }
 
   /** @param {number} share */
@@ -275,27 +334,17 @@ export class LiveTrace {
    */
   #drawCursors({ pen, width, height }, count, starts) {
     const places = this.cursors.map((share) => Math.round(share * (count - 1))).sort((a, b) => a - b);
-    const head = this.#next % count;
-    /** @param {number} at */
-    const index = (at) =>
-      starts ? (starts.at(-1) ?? Number.NaN) + at : this.#next - head + at - (at < head ? 0 : count);
+    const start = starts ? (starts.at(-1) ?? Number.NaN) : this.#next - count;
     for (const x of places.map((at) => (at * width) / (count - 1)))
       stroke(pen, COLOURS.cursor, 1, () => segment(pen, x, 0, x, height));
     const ms = (places[1] - places[0]) / SAMPLES_PER_MS;
-    const differenceUv = this.#sample(index(places[1])) - this.#sample(index(places[0]));
+    const differenceUv = this.#sample(start + places[1]) - this.#sample(start + places[0]);
     const parts = [
       `${ms.toFixed(2)} ms`,
       ms && `${(1000 / ms).toFixed(1)} Hz`,
       !Number.isNaN(differenceUv) && measured(differenceUv),
     ];
-    label(
-      pen,
-      `Between the cursors: ${parts.filter(Boolean).join(" · ")}`,
-      width - 8,
-      height - 8,
-      "right",
-      COLOURS.cursor,
-    );
+    label(pen, `Between the cursors: ${parts.filter(Boolean).join(" · ")}`, 8, height - 26, "left", COLOURS.cursor);
   }
 
   /**

@@ -5,7 +5,14 @@
 
 export const SAMPLES_PER_MS = 20;
 export const SAMPLES_PER_S = 1000 * SAMPLES_PER_MS;
-export const COLOURS = { text: "#e8eef4", quiet: "#9aa9b9", grid: "#1d2835", trace: "#cfdce6", cursor: "#ffc247" };
+export const COLOURS = {
+  text: "#e8eef4",
+  quiet: "#9aa9b9",
+  grid: "#1d2835",
+  trace: "#cfdce6",
+  cursor: "#ffc247",
+  mark: "#7ee787",
+};
 export const UNIT_COLOURS = ["#56b4e9", "#ff9152", "#2fc99a", "#e79ac6", "#f0e442", "#b39dff", "#8fd3d0", "#c9b79c"];
 
 /** @param {{ id: number }} unit */

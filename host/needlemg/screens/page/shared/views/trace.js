@@ -3,7 +3,15 @@
 import { post, reported } from "../core/server.js";
 import { openDialog, remember, state } from "../core/store.js";
 import { canvas, h } from "../core/view.js";
-import { changeTrace, changeTraceSettings, GAINS_UV, liveSetup, liveTrace, traceSettings } from "../signal/live.js";
+import {
+  changeTrace,
+  changeTraceSettings,
+  GAINS_UV,
+  liveSetup,
+  liveTrace,
+  shownInstrument,
+  traceSettings,
+} from "../signal/live.js";
 import { longestDelayMs } from "../signal/live_trace.js";
 import { fitted, stroke, surface, trace, voltage } from "../signal/plot.js";
 import { button, flag, select, stepper } from "./parts.js";
@@ -41,7 +49,7 @@ const VIEWS = [
 export function screen(cover) {
   const own = traceSettings();
   const triggered = ["trigger", "cascade"].includes(own.view);
-  const warnings = state.instrument?.warnings ?? [];
+  const warnings = shownInstrument()?.warnings ?? [];
   const longestMs = longestDelayMs(own[own.view]);
   const delays = { ...DELAY, steps: DELAY.steps.filter((ms) => ms <= longestMs) };
   const delay = stepper(delays, Math.min(own.delayMs, longestMs), (delayMs) => changeTraceSettings({ delayMs }));
@@ -51,7 +59,7 @@ export function screen(cover) {
     liveTrace.canvas,
     h(
       "ul",
-      { id: "warnings", ariaLive: "polite" },
+      { id: "warnings", className: triggered ? "beside-delay" : "", ariaLive: "polite" },
       warnings.map((warning) => h("li", {}, warning)),
     ),
     triggered && h("div", { className: "floating" }, delay),
@@ -65,6 +73,8 @@ export function traceControls(more) {
   const own = traceSettings();
   const rangeUv = state.instrument?.range_uv ?? 2500;
   const otherRange = () => reported(post("/api/range", {}, { range_uv: rangeUv === 2500 ? 10000 : 2500 }));
+  const range = { id: "range", ariaLabel: "Input range" };
+  const rangeText = `±${voltage(Number(rangeUv.toPrecision(3)))}`;
   /** @param {TraceView} view */
   const chooseView = (view) => {
     changeTraceSettings({ view });
@@ -77,7 +87,7 @@ export function traceControls(more) {
     stepper({ ...GAIN, steps: liveSetup().gainsUv }, own.uv, (uv) => changeTraceSettings({ uv })),
     select(VIEWS, own.view, chooseView, { id: "view", ariaLabel: "View" }),
     more,
-    button(`±${voltage(Number(rangeUv.toPrecision(3)))}`, otherRange, { id: "range", ariaLabel: "Input range" }),
+    state.instrument?.own_front_end === false ? h("output", range, rangeText) : button(rangeText, otherRange, range),
     button("Filters", () => openDialog({ name: "filters" }), { id: "setup" }),
     h(
       "label",
@@ -96,7 +106,7 @@ export function traceControls(more) {
 
 /** There are as many as there are colours; the other units are only counted. */
 function cards() {
-  const units = liveSetup().hidesUnits ? [] : (state.instrument?.heard.units ?? []);
+  const units = liveSetup().hidesUnits ? [] : (shownInstrument()?.heard.units ?? []);
   const shown = units.filter(({ id }) => state.trace.colours.has(id));
   const others = units.length - shown.length;
   return h(
