@@ -1,14 +1,12 @@
 """What a correction of firings comes to: which firings change, and the units as they then measure."""
 
 import dataclasses
-from collections.abc import Sequence
 
 import numpy as np
 
 from needlemg.analysis import stored
-from needlemg.analysis.editing import firing_edits, matching, trains
+from needlemg.analysis.editing import by_hand, firing_edits, matching, new_unit, searching, trains
 from needlemg.analysis.editing.edited_site import EditedSite
-from needlemg.analysis.editing.edits import SiteEdit
 from needlemg.analysis.editing.firing_edits import Change, FiringEdit
 from needlemg.analysis.editing.traces import Traces
 from needlemg.analysis.editing.trains import SAME_FIRING_S, Trains
@@ -17,50 +15,27 @@ from needlemg.errors import InputError
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
 
-_OVERLAP_S = 0.005  # either side of a chosen superposition
 _REASSIGNED_REACH_S = 0.002  # two units' firings are marked at different points of their spikes
-_SPIKE_REACH_S = 0.001
-_MERGED_APART_S = 0.01  # nearer firings of two units that are merged are one
 
 
-def completed(edit: FiringEdit, analysis: Analysis, site: EditedSite) -> FiringEdit:
-    """`analysis` is the site's as it is now."""
+def completed(edit: FiringEdit, analysis: Analysis, site: EditedSite, moments: by_hand.Moments) -> FiringEdit:
+    """`analysis` and `moments` are the site's as it is now."""
     if analysis.rest:
         raise InputError("A site at rest has no motor units to correct.")
     traces = site.traces()
-    changed = _trains(edit, analysis, traces, site)
+    changed = _trains(edit, analysis, traces, site, by_hand.of_all_units_s(moments))
     changed = {number: train_s for number, train_s in changed.items() if not _same(analysis, number, train_s)}
     if not changed:
-        raise InputError("That changes no firing.")
+        raise InputError("Nothing was changed: every firing would stay as it is.")
     emptied = [number for number, train_s in changed.items() if not len(train_s)]
     remaining = dataclasses.replace(analysis, units=tuple(each for each in analysis.units if each.id not in emptied))
     units = trains.measured_again(traces, remaining, {k: each for k, each in changed.items() if k not in emptied})
+    if isinstance(edit, firing_edits.SplitUnit) and unit_in(analysis, edit.unit).rejected:
+        units = {number: trains.as_rejected(unit) for number, unit in units.items()}
     before = analysis.all_firings_s
     changes = tuple(_change(k, before.get(k, np.zeros(0)), after_s, units.get(k)) for k, after_s in changed.items())
     after = [*units.values(), *(each for each in analysis.units if each.id not in changed)]
     return edit.model_copy(update={"changes": changes, "explained": round(trains.explained(traces, after), 4)})
-
-
-def merged(traces: Traces, analysis: Analysis, kept: MotorUnit, other: MotorUnit) -> MotorUnit:
-    """Both trains as one, aligned by their shapes, and averaged again from the recording."""
-    lag = np.argmax(np.correlate(other.waveform_uv, kept.waveform_uv, "full")) - (len(kept.waveform_uv) - 1)
-    added_s = np.clip(other.firings_s + lag / traces.signal.rate_hz, 0, analysis.seconds)
-    train_s = np.union1d(kept.firings_s, added_s[~trains.near(added_s, kept.firings_s, _MERGED_APART_S)])
-    remaining = dataclasses.replace(analysis, units=tuple(each for each in analysis.units if each is not other))
-    return trains.measured_again(traces, remaining, {kept.id: train_s})[kept.id]
-
-
-def placed_by_hand_s(edits: Sequence[SiteEdit]) -> dict[int, Floats]:
-    """By unit, where the user placed or took away a single firing."""
-    times_s: dict[int, list[float]] = {}
-    for edit in edits:
-        if isinstance(
-            edit,
-            firing_edits.AddFiring | firing_edits.DeleteFiring | firing_edits.MoveFiring | firing_edits.ReassignFiring,
-        ):
-            for change in edit.changes:
-                times_s.setdefault(change.unit, []).extend([*change.added_s, *change.removed_s])
-    return {number: np.sort(each) for number, each in times_s.items()}
 
 
 def unit_in(analysis: Analysis, number: int) -> MotorUnit:
@@ -70,7 +45,7 @@ def unit_in(analysis: Analysis, number: int) -> MotorUnit:
     raise InputError("That unit is no longer there. It may have been merged in another window.")
 
 
-def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, site: EditedSite) -> Trains:
+def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, site: EditedSite, by_hand_s: Floats) -> Trains:
     """Of the units that it changes. A train is empty for a unit that loses its last firing."""
     match edit:
         case firing_edits.AddFiring():
@@ -88,16 +63,16 @@ def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, site: EditedSi
             return {edit.unit: unit_in(without, edit.unit).firings_s, edit.to_unit: given_s}
         case firing_edits.MakeUnit():
             _check_usable(traces, edit.at_s)
-            train_s = matching.like_spikes_s(traces, analysis.units, edit.at_s, _SPIKE_REACH_S)
-            return {_new_number(analysis, site): train_s[(train_s >= 0) & (train_s < analysis.seconds)]}
+            return {_new_number(analysis, site): new_unit.train_s(traces, analysis.units, edit.at_s)}
         case firing_edits.SplitUnit():
             unit = unit_in(analysis, edit.unit)
             parted = trains.by_shape(traces, unit) if edit.at_s is None else unit.firings_s >= edit.at_s - SAME_FIRING_S
             if parted.all() or not parted.any():
                 raise InputError(f"That would leave one part of unit {unit.id} with no firing.")
             return {unit.id: unit.firings_s[~parted], _new_number(analysis, site): unit.firings_s[parted]}
-    span_s = (edit.at_s - _OVERLAP_S, edit.at_s + _OVERLAP_S) if isinstance(edit, firing_edits.ResolveOverlap) else None
-    return trains.searched_again(traces, analysis.units, placed_by_hand_s(site.edits), span_s)
+        case firing_edits.ResolveOverlap():
+            return searching.resolved_again(traces, analysis.units, by_hand_s, edit.at_s)
+    return searching.searched_again(traces, analysis.units, by_hand_s)
 
 
 def _without_firing(analysis: Analysis, number: int, at_s: float) -> Analysis:

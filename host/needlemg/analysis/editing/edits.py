@@ -6,8 +6,10 @@ from pydantic import StringConstraints
 
 from needlemg.analysis.editing.actions import Action, Target
 from needlemg.measurement.spontaneous.kinds import KINDS, Kind
+from needlemg.measurement.units import REJECTED
 
 SITES: Target = ("site",)  # the target of every edit begins with this
+MERGED_APART_MS = 10  # nearer firings of two units that are merged are one
 
 
 class Sites(Protocol):
@@ -64,13 +66,24 @@ class MergeUnits(UnitEdit):
     kind: Literal["merge_units"] = "merge_units"
     other: int
     merged: dict[str, Any] | None = None  # the unit as measured from both trains
+    explained: float | None = None  # the site's share afterwards; None where an earlier release did not measure it
+    dropped: int = 0  # firings
+    drops_acceptance: bool = False  # of either unit, by the examiner
+    drops_cursors: bool = False
 
     @property
     def targets(self) -> list[Target]:
         return [self.target("unit", self.unit), self.target("unit", self.other)]
 
     def words(self, state: Sites) -> str:
-        return self.said(f"Merged unit {self.other} into unit {self.unit}", state)
+        consequences = {
+            f"That dropped {counted(self.dropped)} within {MERGED_APART_MS} ms of another.": self.dropped,
+            "The merged unit is rejected, as one of the two was.": (self.merged or {}).get("flaw") == REJECTED,
+            "The earlier acceptance no longer holds.": self.drops_acceptance,
+            "Its cursors were placed afresh.": self.drops_cursors,
+        }
+        done = self.said(f"Merged unit {self.other} into unit {self.unit}", state)
+        return " ".join([done, *(sentence for sentence, holds in consequences.items() if holds)])
 
 
 class JudgeDischarge(SiteEdit):
@@ -107,3 +120,7 @@ class AddDischarge(SiteEdit):
     def words(self, state: Sites) -> str:
         where = f" of {site}" if (site := state.site_words(self.site)) else ""
         return f"Added the {KINDS[self.name]} at {self.peak_s:.2f} s{where}."
+
+
+def counted(firings: int) -> str:
+    return f"{firings} firing{'' if firings == 1 else 's'}"

@@ -1,6 +1,7 @@
 """The edits of a single recording, which `needlemg view` keeps in a file beside it.
 
-The file is JSON Lines: the automatic analysis, and then an action a line. It is only ever appended to.
+The file is JSON Lines: the automatic analysis, and then an action a line. It is only ever appended to,
+except that the number of an earlier format is raised.
 """
 
 import dataclasses
@@ -31,8 +32,9 @@ from needlemg.recording import InputFile, Recording
 
 SITE = "epoch-001"  # what the file and the routes call the recording
 
-_FORMAT = 1
+_FORMAT = 2  # in which a merge has what it dropped, and the share that is explained after it
 _KIND = "needlemg edits"
+_FORMAT_1, _FORMAT_NOW = (json.dumps({"kind": _KIND, "format": each})[:-1].encode() for each in (1, _FORMAT))
 
 
 @dataclass(frozen=True)
@@ -97,14 +99,15 @@ class EditsFile:
         if log is self.log:
             return self
         lines = "".join(f"{entry.model_dump_json()}\n" for entry in log.entries[len(self.log.entries) :]).encode()
-        if self.content:
-            self._append(lines)
+        content = self.content.replace(_FORMAT_1, _FORMAT_NOW, 1)
+        if content:
+            self._append(content, lines)
         elif os.path.lexists(self.path):
             raise self._written_by_another()
         else:
             lines = self._first_line() + lines
             files.write_bytes(self.path, lines)
-        return dataclasses.replace(self, log=log, content=self.content + lines)
+        return dataclasses.replace(self, log=log, content=content + lines)
 
     def _completed(self, log: _Log, action: Action) -> Action:
         if isinstance(action, SiteEdit):
@@ -117,14 +120,18 @@ class EditsFile:
         about = {"kind": _KIND, "format": _FORMAT, "samples": digest(self.recording), "analysis": analysis}
         return json.dumps({**about, "provenance": self.automatic.provenance.to_json()}).encode() + b"\n"
 
-    def _append(self, lines: bytes) -> None:
-        size = len(self.content)
+    def _append(self, content: bytes, lines: bytes) -> None:
+        """`content` is the file's own, with the present format. An older release then refuses it by its number."""
+        size = len(content)
         with files.retrying(lambda: self.path.open("r+b")) as file:
             if file.seek(0, os.SEEK_END) < size:
                 raise self._written_by_another()
             file.seek(size)
             if b"\n" in file.read():  # a line with no end is only what a kill or a full disk left
                 raise self._written_by_another()
+            if content != self.content:
+                file.seek(content.index(_FORMAT_NOW))
+                file.write(_FORMAT_NOW)
             file.truncate(file.seek(size))
             file.write(lines)
             file.flush()

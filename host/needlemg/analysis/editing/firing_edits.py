@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field
 
 from needlemg.analysis.editing.actions import Target
-from needlemg.analysis.editing.edits import JudgeUnit, MergeUnits, MoveCursors, SiteEdit, Sites
+from needlemg.analysis.editing.edits import JudgeUnit, MergeUnits, MoveCursors, SiteEdit, Sites, counted
+from needlemg.measurement.units import REJECTED
 from needlemg.recording import MAX_SECONDS
 
 Time = Annotated[float, Field(ge=0, le=MAX_SECONDS)]
@@ -89,7 +90,7 @@ class MakeUnit(FiringEdit):
 
     @property
     def done(self) -> str:
-        return f"Made unit {self.changes[0].unit}, with {_count(len(self.changes[0].added_s))}"
+        return f"Made unit {self.changes[0].unit}, with {counted(len(self.changes[0].added_s))}"
 
 
 class SplitUnit(FiringEdit):
@@ -100,16 +101,17 @@ class SplitUnit(FiringEdit):
     @property
     def done(self) -> str:
         new = self.changes[-1]
-        return f"Split {_count(len(new.added_s))} off unit {self.unit}, as unit {new.unit}"
+        also = ", which is rejected too" if (new.measured or {}).get("flaw") == REJECTED else ""
+        return f"Split {counted(len(new.added_s))} off unit {self.unit}, as unit {new.unit}{also}"
 
 
 class Search(FiringEdit):
-    """It leaves alone the firings that the other edits placed or took away."""
+    """It changes nothing at a moment where the user placed or took away a firing."""
 
     @property
     def outcome(self) -> str:
         added, removed = (sum(len(getattr(each, name)) for each in self.changes) for name in ("added_s", "removed_s"))
-        return f"{_count(added)} placed and {removed} taken away"
+        return f"{counted(added)} placed and {removed} taken away"
 
 
 class ResolveOverlap(Search):
@@ -143,7 +145,3 @@ ContractionEdit = (
     | ResolveOverlap
     | SearchAgain
 )
-
-
-def _count(firings: int) -> str:
-    return f"{firings} firing{'' if firings == 1 else 's'}"

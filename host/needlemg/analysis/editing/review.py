@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.analysis import stored
-from needlemg.analysis.editing import corrections
+from needlemg.analysis.editing import by_hand, corrections, merging, trains
 from needlemg.analysis.editing.edited_site import EditedSite
 from needlemg.analysis.editing.edits import (
     AddDischarge,
@@ -18,6 +18,7 @@ from needlemg.analysis.editing.edits import (
     MoveCursors,
     SiteEdit,
     UnitEdit,
+    counted,
 )
 from needlemg.analysis.editing.firing_edits import Change, FiringEdit
 from needlemg.analysis.editing.pair_edits import JudgePair, with_pair_verdicts
@@ -25,7 +26,7 @@ from needlemg.analysis.result import Analysis, excerpt_uv
 from needlemg.errors import InputError
 from needlemg.measurement.spontaneous import kinds
 from needlemg.measurement.spontaneous.rest import Discharge, Rest
-from needlemg.measurement.units import ACCEPTED, REJECTED, MotorUnit
+from needlemg.measurement.units import ACCEPTED, MotorUnit
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS
 
 _MIN_DURATION_SAMPLES = SAMPLES_PER_MS // 2
@@ -38,6 +39,7 @@ _STANDINGS = {"accept": kinds.CONFIRMED, "reject": kinds.REJECTED}
 class Reviewed:
     analysis: Analysis
     discharge_ids: list[int]  # of the analysis's discharges, in their order
+    by_hand_s: by_hand.Moments = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,7 @@ class _Progress:
     firsts: dict[int, MotorUnit]  # each as it was found or made
     remarks: dict[int, dict[str, str]]  # by unit, and then by what was changed: a few words for the reader
     explained: float
+    by_hand_s: by_hand.Moments
 
 
 _latest = weakref.WeakKeyDictionary[Analysis, _Progress]()  # so that one more edit costs the same after hundreds
@@ -61,20 +64,25 @@ def reviewed(automatic: Analysis, edits: tuple[SiteEdit, ...]) -> Reviewed:
     if not known or len(known.edits) > len(edits) or any(map(operator.is_not, known.edits, edits)):
         found = {unit.id: unit for unit in automatic.units}
         earlier = {number: {_EARLIER: words} for number, words in automatic.edits.items()}
-        known = _Progress((), found, found, earlier, automatic.explained)
-    units, firsts, explained = dict(known.units), dict(known.firsts), known.explained
+        known = _Progress((), found, found, earlier, automatic.explained, {})
+    units, firsts, explained, moments = dict(known.units), dict(known.firsts), known.explained, known.by_hand_s
     remarks = {number: dict(own) for number, own in known.remarks.items()}
     for edit in edits[len(known.edits) :]:
+        if isinstance(edit, MergeUnits):
+            explained = explained if edit.explained is None else edit.explained
+            lag_s = merging.lag_s(units[edit.unit], units[edit.other])
+            moments = by_hand.after_merge(moments, edit.unit, edit.other, lag_s)
         if isinstance(edit, UnitEdit):
             _apply(edit, units, firsts[edit.unit], remarks.setdefault(edit.unit, {}), automatic.duration_rule)
         elif isinstance(edit, FiringEdit):
             explained = edit.explained
             for change in edit.changes:
                 _correct(change, units, firsts, remarks.setdefault(change.unit, {}), automatic.duration_rule)
-    _latest[automatic] = _Progress(edits, units, firsts, remarks, explained)
+            moments = by_hand.after_correction(moments, edit, {each.id: each.firings_s for each in units.values()})
+    _latest[automatic] = _Progress(edits, units, firsts, remarks, explained, moments)
     told = {number: "; ".join(own.values()) for number, own in remarks.items() if number in units}
     analysis = dataclasses.replace(automatic, units=tuple(units.values()), explained=explained, edits=told)
-    return Reviewed(with_pair_verdicts(analysis, edits), [])
+    return Reviewed(with_pair_verdicts(analysis, edits), [], moments)
 
 
 def completed(edit: SiteEdit, site: EditedSite) -> SiteEdit:
@@ -82,9 +90,9 @@ def completed(edit: SiteEdit, site: EditedSite) -> SiteEdit:
     now = reviewed(site.automatic, site.edits)
     match edit:
         case UnitEdit():
-            return _of_a_unit(edit, now.analysis, site)
+            return _of_a_unit(edit, now, site)
         case FiringEdit():
-            return corrections.completed(edit, now.analysis, site)
+            return corrections.completed(edit, now.analysis, site, now.by_hand_s)
         case JudgePair():
             return edit.completed(now.analysis)
         case JudgeDischarge():
@@ -126,7 +134,7 @@ def _apply(
             unit = dataclasses.replace(unit, grade=ACCEPTED, flaw="")
             remarks["verdict"] = f"accepted ({_originally(remarks)} {automatic.flaw or automatic.grade})"
         case JudgeUnit():
-            unit = dataclasses.replace(unit, grade="poor", flaw=REJECTED)
+            unit = trains.as_rejected(unit)
             remarks["verdict"] = f"rejected ({_originally(remarks)} {automatic.flaw or automatic.grade})"
         case MoveCursors():
             unit = unit.with_cursors(*edit.cursors)
@@ -137,7 +145,10 @@ def _apply(
             del units[edit.other]
             remarks.pop("verdict", None)  # the merged unit is graded and measured afresh
             remarks.pop("cursors", None)
-            remarks[f"merge {edit.other}"] = f"merged with unit {edit.other}"
+            dropped = f", which dropped {counted(edit.dropped)}" if edit.dropped else ""
+            remarks[f"merge {edit.other}"] = f"merged with unit {edit.other}{dropped}"
+            if unit.rejected:
+                remarks["verdict"] = "rejected before the merge"
     units[unit.id] = unit
 
 
@@ -145,18 +156,14 @@ def _originally(remarks: dict[str, str]) -> str:
     return "before that" if _EARLIER in remarks else "automatically"
 
 
-def _of_a_unit(edit: UnitEdit, analysis: Analysis, site: EditedSite) -> UnitEdit:
-    units = {unit.id: unit for unit in analysis.units}
-    unit = corrections.unit_in(analysis, edit.unit)
+def _of_a_unit(edit: UnitEdit, now: Reviewed, site: EditedSite) -> UnitEdit:
+    unit = corrections.unit_in(now.analysis, edit.unit)
     if isinstance(edit, MoveCursors):
         onset, end = edit.cursors
         if not 0 <= onset <= end - _MIN_DURATION_SAMPLES or end >= len(unit.waveform_uv):
             raise InputError("The cursors must lie on the potential, the end at least 0.5 ms after the onset.")
     if isinstance(edit, MergeUnits):
-        if edit.other == edit.unit or edit.other not in units:
-            raise InputError("Choose another unit of the same needle site to merge with.")
-        merged = corrections.merged(site.traces(), analysis, unit, units[edit.other])
-        return edit.model_copy(update={"merged": stored.unit_as_data(merged)})
+        return merging.completed(edit, now.analysis, site.traces(), now.by_hand_s)
     return edit
 
 
@@ -201,6 +208,8 @@ def _correct(
         unit = unit.with_cursors(*before.cursors)
     if firsts.setdefault(unit.id, unit) is unit:
         remarks["made"] = "made by the examiner"
+        if unit.rejected:
+            remarks["verdict"] = "rejected before the split"
     elif "made" not in remarks:
         count = len(firsts[unit.id].firings_s)
         remarks["firings"] = f"firings corrected, {len(unit.firings_s)} ({_originally(remarks)} {count})"

@@ -72,6 +72,10 @@ class Traces:
             *(np.where(usable, filtered(each, band), np.nan)[own] for each in (signal_uv, residual_uv))
         )
 
+    def residual_energy(self, units: Sequence[MotorUnit], first: int, end: int, band: Band) -> float:
+        """Return the sum of squares of what the units leave, from sample `first` up to `end`."""
+        return float(np.nansum(self.samples(units, first, end, band).residual_uv ** 2))
+
     def stretch(self, units: Sequence[MotorUnit], start_s: float, end_s: float, columns: int, band: Band) -> DrawnSpan:
         rate_hz = self.signal.rate_hz
         first = min(max(math.floor(start_s * rate_hz), 0), len(self.signal.usable) - 1)

@@ -1,7 +1,7 @@
 """Changes to the units' trains, and the units measured again after them."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,16 +11,13 @@ from needlemg.analysis.result import Analysis
 from needlemg.conditioning.interpolation import cut_between
 from needlemg.measurement import averaging
 from needlemg.measurement.distance import steepnesses
-from needlemg.measurement.units import MotorUnit, describe
+from needlemg.measurement.units import REJECTED, MotorUnit, describe
 from needlemg.recording import RATE_HZ, Floats, Mask
 from needlemg.sorting.methods import method_named
-from needlemg.sorting.pursuit.again import match_again
 
 Trains = dict[int, Floats]  # in seconds, by unit
 
 SAME_FIRING_S = 0.001
-_OWN_REACH_S = 0.004  # of a firing that the user placed or removed; a search changes nothing of that unit there
-_UNMOVED_S = 0.00015
 _EXPLAINED_PIECES = 10  # of a second each; a longer recording's share is taken from so many
 
 
@@ -54,26 +51,8 @@ def explained(traces: Traces, units: Sequence[MotorUnit]) -> float:
     return max(0.0, 1 - left / power) if power else 0.0
 
 
-def searched_again(
-    traces: Traces, units: Sequence[MotorUnit], own_s: Mapping[int, Floats], span_s: tuple[float, float] | None
-) -> Trains:
-    """The trains that change when every firing in the span, or in the recording, is decided again.
-
-    `own_s` are the times at which the user placed or took away a firing of each unit. Those stay as they are.
-    """
-    rate_hz = traces.signal.rate_hz
-    span = span_s and (span_s[0] * rate_hz, span_s[1] * rate_hz)
-    changed = {}
-    for unit, train in zip(
-        units, match_again(traces.signal, [each.firings_s * rate_hz for each in units], span), strict=True
-    ):
-        old_s, new_s, by_hand_s = unit.firings_s, train / rate_hz, own_s.get(unit.id, np.zeros(0))
-        kept_s = old_s[near(old_s, new_s, _UNMOVED_S) | near(old_s, by_hand_s, _OWN_REACH_S)]
-        added_s = new_s[~near(new_s, kept_s, _OWN_REACH_S) & ~near(new_s, by_hand_s, _OWN_REACH_S)]
-        added_s = added_s[(added_s >= 0) & (added_s < len(traces.signal.usable) / rate_hz)]
-        if len(added_s) or len(kept_s) < len(old_s):
-            changed[unit.id] = np.union1d(kept_s, added_s)
-    return changed
+def as_rejected(unit: MotorUnit) -> MotorUnit:
+    return dataclasses.replace(unit, grade="poor", flaw=REJECTED)
 
 
 def by_shape(traces: Traces, unit: MotorUnit) -> Mask:

@@ -7,8 +7,8 @@ import weakref
 import numpy as np
 from typing_extensions import TypedDict
 
-from needlemg.analysis.editing import corrections
 from needlemg.analysis.editing.doubtful import Checkpoint, CheckpointFinder
+from needlemg.analysis.editing.review import reviewed
 from needlemg.analysis.editing.traces import Band, Traces, filtered, firings_between
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats, Force
@@ -84,7 +84,7 @@ def stretch_view(site: OpenSite, span_s: tuple[float, float], columns: int, band
     stretch = site.edited.traces().stretch(units, *span_s, columns, band)
     start_s, end_s = stretch.start_s, stretch.end_s
     column_s = max(end_s - start_s, 1e-6) / columns
-    own_s = corrections.placed_by_hand_s(site.edited.edits)
+    own_s = reviewed(site.edited.automatic, site.edited.edits).by_hand_s
     return {
         "revision": site.revision,
         "start_s": start_s,

@@ -10,6 +10,7 @@ from needlemg.analysis.editing.actions import Action
 from needlemg.analysis.editing.edited_site import EditedSite
 from needlemg.analysis.editing.firing_edits import ContractionEdit
 from needlemg.analysis.editing.log import Entry, Log, Request
+from needlemg.analysis.editing.pair_edits import JudgePair
 from needlemg.analysis.editing.review import reviewed
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
@@ -58,8 +59,11 @@ def offering_within(log: Log[Any], site: str) -> Reversals:
     """Return what the editor's Undo and Redo offer, which is only ever an edit of the site that it shows."""
 
     def first(entries: Sequence[Entry]) -> Entry | None:
-        own = (each for each in entries if isinstance(each.action, ContractionEdit) and each.action.site == site)
-        return next(own, None)
+        for entry in entries:
+            # A verdict on a pair is made in Review, but no earlier correction can be undone before it.
+            if isinstance(entry.action, ContractionEdit | JudgePair) and entry.action.site == site:
+                return entry
+        return None
 
     return offering(first(log.undoable()), first(log.redoable()))
 

@@ -1,0 +1,56 @@
+"""The train of a unit that is made from one spike of the residual."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from needlemg.analysis.editing import matching
+from needlemg.analysis.editing.traces import Band, Traces
+from needlemg.analysis.editing.trains import near
+from needlemg.errors import InputError
+from needlemg.measurement.units import MotorUnit
+from needlemg.recording import SAMPLES_PER_MS, Floats
+from needlemg.sorting.pursuit.again import match_again
+from needlemg.sorting.pursuit.rhythm import fit_rhythm
+from needlemg.sorting.pursuit.settings import MIN_UNIT_FIRINGS
+
+_SAME_SPIKE_S = 0.003
+# A faint spike may stand out in either band, and be brief or slow. Each band is given with half a template's length.
+_FAINT_TRIALS: tuple[tuple[Band, int], ...] = (
+    ("spikes", 2 * SAMPLES_PER_MS),
+    ("spikes", 3 * SAMPLES_PER_MS),
+    ("sharp", 3 * SAMPLES_PER_MS // 2),
+)
+
+
+def train_s(traces: Traces, units: Sequence[MotorUnit], at_s: float) -> Floats:
+    """Return the times of the residual's spike at `at_s` and of all like it. Raises InputError if it is alone."""
+    found_s = matching.like_spikes_s(traces, units, at_s)
+    if len(found_s) < MIN_UNIT_FIRINGS:
+        found_s = max(found_s, _faint_train_s(traces, units, at_s), key=len)
+    found_s = found_s[(found_s >= 0) & (found_s < len(traces.signal.usable) / traces.signal.rate_hz)]
+    if len(found_s) < 2:
+        raise InputError(
+            "No unit was made: no other spike is like this one. If its unit is faint, try another of its spikes."
+        )
+    return found_s
+
+
+def _faint_train_s(traces: Traces, units: Sequence[MotorUnit], at_s: float) -> Floats:
+    """Noise hides the likeness of a faint unit's spikes, and noise itself can look alike, so the rhythm must decide.
+
+    The train is empty unless it has the spike at `at_s`, and is more regular than spikes that come by chance.
+    """
+    rate_hz, length = traces.signal.rate_hz, len(traces.signal.usable)
+    span = max((at_s - matching.SOUGHT_S) * rate_hz, 0), min((at_s + matching.SOUGHT_S) * rate_hz, length)
+    known = [unit.firings_s * rate_hz for unit in units]
+    best_s: Floats = np.zeros(0)
+    best_odds = 0.0
+    for band, half in _FAINT_TRIALS:
+        seeds_s = matching.likest_spikes_s(traces, units, at_s, band, half)
+        train = match_again(traces.signal, [*known, seeds_s * rate_hz], span)[-1]
+        if len(train) >= MIN_UNIT_FIRINGS and near(np.array([at_s]), train / rate_hz, _SAME_SPIKE_S)[0]:
+            _, odds = fit_rhythm(train)
+            if odds > best_odds:
+                best_s, best_odds = train / rate_hz, odds
+    return best_s
