@@ -13,7 +13,11 @@ from needlemg import analyze
 from needlemg.analysis import stored
 from needlemg.analysis.editing.pair_edits import JudgePair, with_pair_verdicts
 from needlemg.diagnosis.finding.jitter_study import jitter_study
+from needlemg.diagnosis.training.measuring import no_progress
 from needlemg.recording import RATE_HZ, STEP_NOTE
+from needlemg.study.bids.export import export
+from needlemg.study.folders import Skipped
+from needlemg.study.sources import cases_in
 from needlemg_sim.synthesis.junctions import synthesize_pairs
 from needlemg_sim.synthesis.patients import site_of
 
@@ -73,7 +77,7 @@ def test_a_verdict_follows_its_pair_into_another_unit_and_is_stored_only_where_o
 
 
 def test_repeats_and_rejected_pairs_are_named_on_the_screen_in_the_report_and_in_an_amendment(tmp_path):
-    desk = examined(Desk(tmp_path))
+    desk = examined(Desk(tmp_path / "studies"))
     jitter = desk.get().json()["jitter"]
     first, second = jitter["sites"]
     assert sorted(pair["excluded"] for pair in second["pairs"]) == [f"repeats pair {n} of Site 1" for n in (1, 2)]
@@ -83,6 +87,9 @@ def test_repeats_and_rejected_pairs_are_named_on_the_screen_in_the_report_and_in
     assert desk.get().json()["jitter"]["pairs"] == 3
     desk.undo()
     assert desk.get().json()["jitter"] == jitter
+    assert judge(desk, first, first["pairs"][0], "reject").is_success
+    assert desk.get().json()["jitter"]["pairs"] == 1  # its repeat does not take its place
+    desk.undo()
     assert judge(desk, first, {"unit": first["pairs"][0]["unit"], "position": 5}, "reject").status_code == 400
 
     desk.act("discard_site", site=second["name"])
@@ -92,7 +99,7 @@ def test_repeats_and_rejected_pairs_are_named_on_the_screen_in_the_report_and_in
     desk.act("amend", reason="A second look")
     assert judge(desk, first, unsteady, "reject").is_success
     assert desk.act("sign", examiner="A", confirmed=True).is_success
-    desk.restart(tmp_path)
+    desk.restart(tmp_path / "studies")
     report = " ".join(pages(desk.get("/report.pdf").content))
     assert steady["jitter_us"] == pytest.approx(25, abs=5)
     for words in (
@@ -103,6 +110,9 @@ def test_repeats_and_rejected_pairs_are_named_on_the_screen_in_the_report_and_in
         "Site 2 discarded by the examiner",
     ):
         assert words in report
+    export([desk.clinic.folder], tmp_path / "set", simulated=True, progress=no_progress)
+    (site,) = cases_in(tmp_path / "set", Skipped())[0].sites
+    assert [pair.jitter_us for pair in jitter_study([site.analysis], "frontalis", 40).pairs] == [steady["jitter_us"]]
     exported = desk.get(f"/editor/{first['name']}/export?ending=.json").json()
     assert [unit["id"] for unit in exported["units"] for pair in unit["pairs"] if pair.get("verdict")] == [
         unsteady["unit"]

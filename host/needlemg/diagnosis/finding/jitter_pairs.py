@@ -78,7 +78,7 @@ def _exclusion(
     for other in of_site:
         if _sorted_twice(one, other):
             return f"{_REPEATS} {other.number}"
-    for other in earlier:
-        if not other.excluded and _kept_again(one, other):
+    for other in earlier:  # a rejected one too, so that it does not come back as its repeat
+        if _kept_again(one, other):
             return f"{_REPEATS} {other.number} of {analyses[other.site].name}"
     return ""

@@ -29,7 +29,7 @@ export function drawSpectrum(canvas, frequenciesHz, amplitudesUv, rangeUv = 2500
   }
   for (let power = Math.floor(top - 0.3); power > top - DECADES; power -= 2) {
     stroke(pen, COLOURS.grid, 1, () => segment(pen, LEFT, y(10 ** power), width, y(10 ** power)));
-    label(pen, voltage(Number(`1e${power}`)), LEFT - 4, y(10 ** power) + 4, "right");
+    label(pen, voltage(Number(`1e${power}`)), LEFT - 4, Math.max(10, y(10 ** power) + 4), "right");
   }
   if (!frequenciesHz) return;
   const amplitudes = amplitudesUv.split(",").map(Number);

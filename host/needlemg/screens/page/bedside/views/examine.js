@@ -26,7 +26,7 @@ export function examine() {
     place && steps(place, study),
     screen(!instrument?.connected && waiting()),
     place?.step === "muscle" && chooser(place, study),
-    h("aside", {}, study && counter(study), gauge(), told(study), commands(study)),
+    h("aside", {}, study && counter(study), !atJitter() && gauge(), told(study), commands(study)),
     traceControls(button("Look back", lookBack, { id: "look-back" })),
   ];
 }

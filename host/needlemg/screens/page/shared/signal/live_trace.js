@@ -29,8 +29,7 @@ const LONGEST = 30 * SAMPLES_PER_MS;
 const MARKED = 3 * SAMPLES_PER_MS; // either side of a firing, in its unit's colour
 const STALE = 2 * SAMPLES_PER_S; // then a triggered picture says that it is old
 const BLANK = 1 / 80; // of the width
-const MARK_NAME_PIXELS = 66; // from the top, below a warning and the delay's buttons
-const LINE_PIXELS = 14;
+const LINE_PIXELS = 18;
 const STRIP_MARGIN = 8; // pixels; a line joins each sample to the one before
 
 /** @param {number} msPerDivision After a longer delay, the potential would be off the sweep. */
@@ -285,7 +284,7 @@ export class LiveTrace {
     }
     this.#drawMarks(area, count, starts);
     if (this.cursorsShown) this.#drawCursors(area, count, starts);
-    label(pen, this.#silence(starts, count), 8, height - (this.cursorsShown ? 44 : 26), "left", COLOURS.cursor);
+    label(pen, this.#silence(starts, count), 8, this.#lineAbove(height, 1), "left", COLOURS.cursor);
     label(pen, [this.held && "HELD", "negative up", this.note].filter(Boolean).join(" · "), 8, height - 8);
     pen.restore();
   }
@@ -302,8 +301,8 @@ export class LiveTrace {
     // A free-running sweep shows the end of the sweep before it, beyond its blank.
     const sweeps = starts ?? [this.#next - head - count, this.#next - head];
     const oldest = starts ? 0 : this.#next - count + (head < count ? BLANK * count : 0);
-    /** @type {[number, number, number][]} The left, the right and the baseline of each name so far */
-    const written = [];
+    /** @type {[number, number, number][]} The left, the right and the baseline of the notes, and of each name so far */
+    const written = [[0, width, this.#lineAbove(height, 0)]];
     for (const { sample, name } of this.marks) {
       const row = sweeps.findLastIndex((start) => start <= sample && sample < start + count);
       if (row < 0 || sample < oldest || sample >= this.#next) continue;
@@ -312,12 +311,21 @@ export class LiveTrace {
       stroke(pen, COLOURS.mark, 2, () => segment(pen, x, top, x, bottom));
       const length = pen.measureText(name).width;
       const left = Math.max(0, x + 4 + length < width ? x + 4 : x - 4 - length);
-      let y = stackedRows ? top + 10 : MARK_NAME_PIXELS;
+      let y = stackedRows ? top + 10 : this.#lineAbove(height, this.triggered ? 2 : 1);
       while (written.some(([from, to, at]) => Math.abs(at - y) < LINE_PIXELS && from < left + length && left < to))
-        y += LINE_PIXELS;
+        y -= LINE_PIXELS;
       written.push([left, left + length, y]);
       label(pen, name, left, y, "left", COLOURS.mark);
     }
+  }
+
+  /**
+   * The baseline so many `lines` above the notes at the foot of the trace, of which the cursors' reading is one.
+   * @param {number} height
+   * @param {number} lines
+   */
+  #lineAbove(height, lines) {
+    return height - 8 - LINE_PIXELS * (this.cursorsShown ? lines + 1 : lines);
   }
 
   /** @param {number} share */
@@ -344,7 +352,7 @@ export class LiveTrace {
       ms && `${(1000 / ms).toFixed(1)} Hz`,
       !Number.isNaN(differenceUv) && measured(differenceUv),
     ];
-    label(pen, `Between the cursors: ${parts.filter(Boolean).join(" · ")}`, 8, height - 26, "left", COLOURS.cursor);
+    label(pen, `Between the cursors: ${parts.filter(Boolean).join(" · ")}`, 8, this.#lineAbove(height, 0), "left", COLOURS.cursor);
   }
 
   /**
