@@ -1,5 +1,6 @@
-"""The editor in a browser: how soon an edit shows, how it scrolls, and which planted errors its key leads to."""
+"""The editor: how soon an edit shows, how it scrolls, which errors its key leads to, and what its searches find."""
 
+import itertools
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,8 +11,12 @@ import numpy as np
 from bench import bedside_rig, cases
 from bench.bedside_rig import press
 from bench.tables import data_folder, print_table
-from needlemg import Recording, analyze
-from needlemg.analysis.editing import edits_file
+from needlemg import Analysis, InputError, Recording, analyze
+from needlemg.analysis.editing import edits_file, review
+from needlemg.analysis.editing.doubtful import CheckpointFinder
+from needlemg.analysis.editing.edited_site import EditedSite
+from needlemg.analysis.editing.edits_file import SITE
+from needlemg.analysis.editing.firing_edits import FiringEdit, MakeUnit, ResolveOverlap, SearchAgain
 from needlemg.analysis.editing.trains import near
 from needlemg.analysis.firings_files import EDITS_ENDING
 from needlemg.formats.writing import write
@@ -22,6 +27,7 @@ Error = tuple[str, int, float]  # its kind, its unit and its time
 ERRORS = ("missed",) * 6 + ("false",) * 6 + ("wrong unit",) * 4 + ("misplaced",) * 4
 _MISPLACED_S = 0.0012
 _LED_S = 0.005
+_FOUND_S = 0.001
 _EDITS = 40
 _SCREEN = {"width": 1400, "height": 850}
 
@@ -117,8 +123,62 @@ def timing_rows(page: Any, folder: Path, recording: Recording) -> Iterator[tuple
         yield f"{copies * recording.seconds:.0f} s", *(f"{each:.0f} ms" for each in figures)
 
 
+def edited(analysis: Analysis, recording: Recording, edit: FiringEdit) -> cases.Firings | None:
+    """Return the trains after the edit, or None if it is refused."""
+    try:
+        done = review.completed(edit, EditedSite(analysis, (), (), lambda: recording))
+    except InputError:
+        return None
+    return review.reviewed(analysis, (done,)).analysis.firings_s
+
+
+def resolving_row(recording: Recording, truth: cases.Firings) -> tuple[Any, ...]:
+    """Resolve each doubtful place of the sorter's own result, each time from that result."""
+    analysis = analyze(recording)
+    finder = CheckpointFinder(EditedSite(analysis, (), (), lambda: recording).traces())
+    counted = [unit.id for unit in analysis.units[: len(truth)]]
+
+    def accuracy(firings: cases.Firings) -> float:
+        return compare(truth, {unit: firings[unit] for unit in counted}).accuracy
+
+    after_s, results = 0.0, []
+    while place := finder.next(analysis.units, after_s, backward=False, only=None):
+        after_s = place.key_s
+        results.append(edited(analysis, recording, ResolveOverlap(site=SITE, at_s=place.time_s)))
+    gains = np.array([accuracy(each) - accuracy(analysis.firings_s) for each in results if each])
+    return len(results), results.count(None), np.sum(gains > 0), np.sum(gains < 0)
+
+
+def searching_rows(recording: Recording, truth: cases.Firings) -> Iterator[tuple[Any, ...]]:
+    """Search again after a share of the marks is taken away, with all the marked units and with half of them."""
+    for units, share in itertools.product((len(truth), len(truth) // 2), (0.1, 0.3, 0.6)):
+        random, marks = np.random.default_rng(0), dict(list(truth.items())[:units])
+        given = {unit: own[random.random(len(own)) >= share] for unit, own in marks.items()}
+        found = edited(analyze(recording, firings=given), recording, SearchAgain(site=SITE)) or given
+        gone = {unit: np.setdiff1d(own, given[unit]) for unit, own in marks.items()}
+        again = sum(near(gone[unit], found[unit], _FOUND_S).sum() for unit in marks)
+        false = sum((~near(found[unit], own, _FOUND_S)).sum() for unit, own in marks.items())
+        yield units, f"{share:.0%}", f"{again} of {sum(map(len, gone.values()))}", false
+
+
+def faint_rows(recording: Recording, truth: cases.Firings) -> Iterator[tuple[Any, ...]]:
+    """Make a unit at firings of each unmarked unit that the sorter finds, and then where there is none."""
+    whole = analyze(recording)
+    for unit in whole.units[len(truth) :]:
+        others = analyze(recording, firings={k: own for k, own in whole.firings_s.items() if k != unit.id})
+        results = [edited(others, recording, MakeUnit(site=SITE, at_s=at_s)) for at_s in unit.firings_s[2::4]]
+        made = [{0: each[max(each)]} for each in results if each]
+        least = min((compare({0: unit.firings_s}, each).accuracy for each in made), default=0)
+        yield f"{unit.amplitude_uv:.0f} µV", f"{len(made)} of {len(results)}", f"{least:.2f}"
+    results = [edited(whole, recording, MakeUnit(site=SITE, at_s=at_s)) for at_s in np.arange(0.3, 10, 0.4)]
+    yield "None", f"{len(results) - results.count(None)} of {len(results)}", ""
+
+
 def main() -> None:
     recording, truth = cases.r00108(data_folder(), "as recorded")
+    print_table(("Stops as found", "Unchanged", "Better", "Worse"), [resolving_row(recording, truth)])
+    print_table(("Units", "Marks taken away", "Found again", "False"), searching_rows(recording, truth))
+    print_table(("Faint unit", "Made", "Least agreement with the sorter"), faint_rows(recording, truth))
     with tempfile.TemporaryDirectory() as folder, bedside_rig.browser() as chromium:
         page = chromium.new_page(viewport=_SCREEN)
         headings = ("Recording", "An edit shows, median", "95th percentile", "A scroll's frame", "95th percentile")

@@ -64,6 +64,7 @@ def test_a_deleted_firing_shows_in_the_residual_and_the_key_leads_back_to_it(edi
     assert (place["kind"], place["time_s"]) == ("long", pytest.approx(at_s, abs=1e-4))
     assert editor.act("add_firing", unit=1, at_s=at_s + 0.001, reach_s=0.002).is_success
     assert editor.saved[1] == pytest.approx(found[1], abs=5e-5)
+    assert "already where" in editor.act("move_firing", unit=1, at_s=at_s, to_s=at_s, reach_s=0.002).json()["error"]
 
 
 def test_a_search_mends_what_the_user_did_not_mark_and_leaves_what_they_did(emg, found, tmp_path):

@@ -16,6 +16,7 @@ from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
 
 _REASSIGNED_REACH_S = 0.002  # two units' firings are marked at different points of their spikes
+_UNMOVED_S = 5e-6  # a tenth of a sample
 
 
 def completed(edit: FiringEdit, analysis: Analysis, site: EditedSite, moments: by_hand.Moments) -> FiringEdit:
@@ -54,7 +55,10 @@ def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, site: EditedSi
             return {edit.unit: unit_in(_without_firing(analysis, edit.unit, edit.at_s), edit.unit).firings_s}
         case firing_edits.MoveFiring():
             without = _without_firing(analysis, edit.unit, edit.at_s)
-            return {edit.unit: _with_firing(traces, without, edit.unit, edit.to_s, edit.reach_s)}
+            moved_s = _with_firing(traces, without, edit.unit, edit.to_s, edit.reach_s)
+            if edit.reach_s and trains.near(moved_s, unit_in(analysis, edit.unit).firings_s, _UNMOVED_S).all():
+                raise InputError("Nothing was changed: that firing is already where it fits best.")
+            return {edit.unit: moved_s}
         case firing_edits.ReassignFiring():
             if edit.to_unit == edit.unit:
                 raise InputError("Choose another unit to give the firing to.")

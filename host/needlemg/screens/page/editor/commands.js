@@ -3,14 +3,14 @@
 import { state, toast, update, watch } from "../shared/core/store.js";
 import { SAMPLES_PER_S } from "../shared/signal/plot.js";
 import * as edits from "./edits.js";
-import { change, chosenUnit, editing, look, point, site, zoom } from "./viewport.js";
+import { change, chosenUnit, editing, look, point, site, upToDate, zoom } from "./viewport.js";
 
 /**
  * @typedef {object} Command
  * @property {string[]} keys As `keyName` gives them
  * @property {string} help
  * @property {(editor: Editor) => unknown} run
- * @property {string} [button] Its words, if it has one
+ * @property {string} [button] Its words, if it has one in the row of buttons
  * @property {boolean} [edits] Such a key does not repeat when it is held.
  */
 
@@ -47,8 +47,16 @@ export const COMMANDS = {
   wider: { keys: ["-"], button: "−", help: "Zoom out", run: (e) => zoom(e, 2, focusS(e)) },
   closer: { keys: ["+", "="], button: "+", help: "Zoom in", run: (e) => zoom(e, 0.5, focusS(e)) },
   whole: { keys: ["0"], help: "The whole recording", run: (e) => look(e, 0, Infinity) },
-  larger: { keys: ["]"], help: "More gain", run: (e) => change({ gain: Math.min(2 * e.gain, MAX_GAIN) }) },
-  smaller: { keys: ["["], help: "Less gain", run: (e) => change({ gain: Math.max(e.gain / 2, 1 / MAX_GAIN) }) },
+  smaller: {
+    keys: ["["],
+    help: "Less gain",
+    run: (e) => change({ gain: Math.max(e.gain / 2, 1 / MAX_GAIN) }),
+  },
+  larger: {
+    keys: ["]"],
+    help: "More gain",
+    run: (e) => change({ gain: Math.min(2 * e.gain, MAX_GAIN) }),
+  },
   band: { keys: ["F"], help: "The next filter", run: nextBand },
   add: editCommand(["A"], "Add", "Add a firing where it fits best, near the cursor", (e) =>
     edits.add(e, { exactly: false }),
@@ -66,10 +74,10 @@ export const COMMANDS = {
   split: editCommand(["S"], "Split", "Split the unit by shape", (e) => edits.split(e, { fromCursor: false })),
   cut: editCommand(["Shift+S"], "", "Split the unit at the cursor", (e) => edits.split(e, { fromCursor: true })),
   merge: editCommand(["J"], "Merge", "Merge another unit into this one", (e) => pick(e, "merge")),
-  reject: editCommand(["X"], "", "Reject the unit, or accept a rejected one", edits.reject),
-  search: editCommand(["G"], "Search", "Search again, leaving your own marks alone", edits.search),
-  undo: editCommand(["Z", "Ctrl+Z"], "Undo", "Undo", (e) => edits.reverse(e, "undo")),
-  redo: editCommand(["Y", "Ctrl+Y", "Ctrl+Shift+Z"], "Redo", "Redo", (e) => edits.reverse(e, "redo")),
+  reject: editCommand(["X"], "Reject", "Reject the unit, or accept a rejected one", edits.reject),
+  search: editCommand(["G"], "Search", "Search again, leaving your own edits alone", edits.search),
+  undo: editCommand(["Z", "Ctrl+Z"], "", "Undo", (e) => edits.reverse(e, "undo")),
+  redo: editCommand(["Y", "Ctrl+Y", "Ctrl+Shift+Z"], "", "Redo", (e) => edits.reverse(e, "redo")),
   help: { keys: ["?"], help: "This list", run: (e) => change({ help: !e.help }) },
 };
 
@@ -85,6 +93,7 @@ export function inTurn(work) {
   const address = editing()?.address;
   waiting += 1;
   last = last
+    .then(upToDate)
     .then(() => {
       const editor = editing();
       return editor && editor.address === address && work(editor);
@@ -94,8 +103,9 @@ export function inTurn(work) {
 }
 
 /** @param {Command} command */
-export function run(command) {
+export function run(command, { byKey = false } = {}) {
   inTurn((editor) => {
+    change({ byKey });
     update({ toast: undefined });
     if (command.edits && site(editor).value?.signed) return toast("A signed study cannot be changed. Amend it first.");
     if (command.edits && editor.picking) change({ picking: undefined });
@@ -118,26 +128,37 @@ export function listenToEditorKeys() {
   /** @param {KeyboardEvent} event */
   const onKey = (event) => {
     const editor = editing();
-    if (!editor || state.question || event.altKey || event.target instanceof HTMLSelectElement) return;
+    if (!editor || state.question || event.altKey) return;
     const key = keyName(event);
     const command = Object.values(COMMANDS).find(({ keys }) => keys.includes(key));
     if (command) {
-      if (!event.repeat || !(command.edits || waiting)) run(command);
+      if (!event.repeat || !(command.edits || waiting)) run(command, { byKey: true });
     } else if (/^[1-9]$/.test(key)) {
       touchUnit(Number(key));
     } else if (key === "Enter" && (editor.picking || waiting)) {
       inTurn((now) => now.picking && edits.finishWith(now, now.picking.unit));
     } else if (key === "Escape" && (editor.picking || editor.help)) {
       change({ picking: undefined, help: false });
-    } else return;
+    } else if (!(event.target instanceof HTMLSelectElement && /^\S$/.test(key))) {
+      return; // a letter would otherwise choose from the Export list, and save a file
+    }
     event.preventDefault();
     event.stopPropagation();
   };
   addEventListener("keydown", onKey, true);
+  addEventListener("click", leaveButton, true);
   watch(
     () => state.editor?.picking?.unit ?? state.editor?.unit,
     (unit) => document.querySelector(`#edited-units [data-unit="${unit}"]`)?.scrollIntoView({ block: "nearest" }),
   );
+}
+
+/**
+ * A button that was touched does not keep the focus, since a later Enter or Space would press it again.
+ * @param {MouseEvent} event
+ */
+function leaveButton({ detail }) {
+  if (detail && editing() && document.activeElement instanceof HTMLButtonElement) document.activeElement.blur();
 }
 
 /**

@@ -3,7 +3,7 @@
 import { act } from "../shared/core/actions.js";
 import { get, reported } from "../shared/core/server.js";
 import { toast } from "../shared/core/store.js";
-import { change, chosenUnit, editing, look, point, site } from "./viewport.js";
+import { change, chosenUnit, editing, isRejected, look, point, site } from "./viewport.js";
 
 const DOUBT_SPAN_S = 0.06; // a wider view closes in to this on a doubtful place
 const FIT_REACH_S = 0.002;
@@ -104,7 +104,7 @@ export const reject = (editor) =>
   sendForUnit(editor, (about) => ({
     kind: "judge_unit",
     ...about,
-    verdict: chosenUnit(editor)?.flaw === "rejected" ? "accept" : "reject",
+    verdict: isRejected(chosenUnit(editor)) ? "accept" : "reject",
   }));
 
 /** @param {Editor} editor */
@@ -122,10 +122,7 @@ export async function search(editor) {
  * @param {"undo" | "redo"} kind
  */
 export async function reverse(editor, kind) {
-  // What the page shows may be an edit behind, when keys follow each other quickly.
-  const shown = site(editor);
-  const reply = shown.current ? undefined : await get("/api/studies/{name}/editor/{epoch}", editor.address);
-  const offered = (reply?.ok ? reply.value : shown.value)?.reversals[kind];
+  const offered = site(editor).value?.reversals[kind];
   if (offered) await send(editor, { kind, of: offered.revision });
   else toast(`There is nothing to ${kind}.`);
 }

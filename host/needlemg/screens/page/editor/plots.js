@@ -11,6 +11,7 @@ import {
   unitColour,
   voltage,
 } from "../shared/signal/plot.js";
+import { isRejected } from "./viewport.js";
 
 /** @typedef {import("../shared/signal/plot.js").Surface} Surface */
 /** @typedef {import("../shared/signal/plot.js").Scale} Scale */
@@ -18,9 +19,15 @@ import {
 
 export const ON_FIRING_S = 0.001;
 const AXIS_PIXELS = 18;
+const DIGIT_PIXELS = 8; // at the most
 const MAX_NUMBERED = 90;
+const NUMBER_PIXELS = 16;
 const MAX_RATE_HZ = 40;
 const BARS_A_HALF_LANE = 2.5;
+const REJECTED_COLOUR = "#6b7683";
+
+/** @param {EditedUnit} unit */
+const colourOf = (unit) => (isRejected(unit) ? REJECTED_COLOUR : unitColour(unit));
 
 /**
  * The lanes of the main picture, from the top.
@@ -67,7 +74,7 @@ export function drawTraces(canvas, editor, site, stretch, unit) {
     const fires = stretch.firings_s[unit.id]?.some((each) => Math.abs(each - editor.cursorS) <= ON_FIRING_S);
     const own = fires || editor.picking ? lane.signal : lane.residual;
     const around = [x(editor.cursorS - halfS), x(editor.cursorS + halfS)];
-    if (around[1] - around[0] > 20) curve(area, own, unit.template_uv, around, inLane(own), unitColour(unit));
+    if (around[1] - around[0] > 20) curve(area, own, unit.template_uv, around, inLane(own), colourOf(unit));
   }
   firings(area, lane.firings, site, stretch, x);
   if (site.force) {
@@ -94,9 +101,7 @@ export function drawTemplate(canvas, unit) {
   const peakUv = peak(unit.template_uv) || 1;
   /** @type {Scale} */
   const y = (uv) => height * (0.5 + (0.47 * uv) / peakUv);
-  stroke(pen, unitColour(unit), 1.25, () =>
-    trace(pen, (at) => unit.template_uv[at], unit.template_uv.length, width, y),
-  );
+  stroke(pen, colourOf(unit), 1.25, () => trace(pen, (at) => unit.template_uv[at], unit.template_uv.length, width, y));
 }
 
 /**
@@ -109,7 +114,7 @@ export function drawRates(canvas, unit, seconds) {
   const { pen, width, height } = surface(canvas);
   if (!unit) return;
   const topHz = Math.min(10 * Math.ceil((2 * unit.firing_rate_hz) / 10) || 10, MAX_RATE_HZ);
-  pen.fillStyle = unitColour(unit);
+  pen.fillStyle = colourOf(unit);
   for (const [timeS, rateHz] of unit.rates) {
     pen.fillRect((width * timeS) / seconds - 1, (height - 2) * (1 - Math.min(rateHz / topHz, 1)), 2, 2);
   }
@@ -186,7 +191,7 @@ function firings({ pen, width }, lane, { units }, stretch, x) {
   const rows = units.map((unit) => ({ unit, places: inSight(stretch.firings_s[unit.id]) }));
   rows.forEach(({ unit, places }, row) => {
     const top = lane.top + row * rowHeight;
-    pen.fillStyle = unitColour(unit);
+    pen.fillStyle = colourOf(unit);
     for (const place of places) pen.fillRect(place - 0.75, top, 1.5, rowHeight - 1);
     for (const place of inSight(stretch.own_s[unit.id])) {
       stroke(pen, COLOURS.text, 1, () => pen.rect(place - 4, top - 0.5, 8, rowHeight));
@@ -196,10 +201,11 @@ function firings({ pen, width }, lane, { units }, stretch, x) {
   if (marks.length > MAX_NUMBERED) return;
   const lastPlaces = [-Infinity, -Infinity, -Infinity];
   for (const { unit, place } of marks.toSorted((one, other) => one.place - other.place)) {
-    const free = lastPlaces.findIndex((each) => place - each > 14);
-    const line = free < 0 ? lastPlaces.indexOf(Math.min(...lastPlaces)) : free;
-    lastPlaces[line] = place;
-    label(pen, `${unit.id}`, place, 12 * (line + 1), "center", unitColour(unit));
+    const within = Math.min(Math.max(place, NUMBER_PIXELS / 2), width - NUMBER_PIXELS / 2);
+    const line = lastPlaces.findIndex((each) => within - each >= NUMBER_PIXELS);
+    if (line < 0) continue; // the firing still has its tick, and zooming in makes room for its number
+    lastPlaces[line] = within;
+    label(pen, `${unit.id}`, within, 12 * (line + 1), "center", colourOf(unit));
   }
 }
 
@@ -214,6 +220,7 @@ function timeAxis({ pen, width, height }, { middleS, spanS }, x) {
   for (let step = Math.ceil((middleS - spanS / 2) / stepS); step * stepS <= middleS + spanS / 2; step++) {
     const place = x(step * stepS);
     stroke(pen, COLOURS.grid, 1, () => segment(pen, place, 0, place, height - AXIS_PIXELS));
-    label(pen, `${(step * stepS).toFixed(decimals)} s`, place + 2, height - 5);
+    const time = `${(step * stepS).toFixed(decimals)} s`;
+    if (place + 2 + DIGIT_PIXELS * time.length <= width) label(pen, time, place + 2, height - 5);
   }
 }

@@ -1,5 +1,6 @@
 // The editor of firings, as the bedside's Review and `needlemg view` both show it.
 
+import { fixed, percent } from "../shared/core/figures.js";
 import { download, getFile } from "../shared/core/server.js";
 import { canvas, h } from "../shared/core/view.js";
 import { closeButton, frame } from "../shared/dialogs/frame.js";
@@ -7,7 +8,7 @@ import { button, flag, plural, select } from "../shared/views/parts.js";
 import { BANDS, COMMANDS, run, touchUnit } from "./commands.js";
 import { drawOverview, drawRates, drawTemplate, drawTraces, ON_FIRING_S } from "./plots.js";
 import { goThere, ON_TRACES } from "./pointer.js";
-import { change, chosenUnit, site, stretch } from "./viewport.js";
+import { change, chosenUnit, isRejected, site, stretch } from "./viewport.js";
 
 /** @type {[string, string][]} */
 const EXPORTS = [
@@ -21,7 +22,15 @@ const EXPORTS = [
   [".json", "needlemg's JSON"],
   [".png", "Picture"],
 ];
-const ARROWS = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓" };
+/** @type {Record<string, string>} */
+const KEY_NAMES = {
+  ArrowLeft: "←",
+  ArrowRight: "→",
+  ArrowUp: "↑",
+  ArrowDown: "↓",
+  PageUp: "Page Up",
+  PageDown: "Page Down",
+};
 
 /**
  * @param {Editor} now
@@ -34,7 +43,7 @@ export function editor(now, { closes }) {
     return frame(props, h("div", { className: "actions" }, h("b", {}, error ?? "Reading…"), closes && closeButton()));
   const seen = stretch(now);
   const unit = chosenUnit(now);
-  const compared = now.picking ? shown.units.find(({ id }) => id === now.picking?.unit) : unit;
+  const compared = now.picking && now.byKey ? shown.units.find(({ id }) => id === now.picking?.unit) : unit;
   const traces = { id: "traces", ariaLabel: "The signal, its firings and the residual", ...ON_TRACES };
   const overview = { id: "overview", ariaLabel: "The chosen unit's rate through the whole recording" };
   return frame(
@@ -50,6 +59,7 @@ export function editor(now, { closes }) {
       ),
       shown.warnings.map((each) => h("small", {}, each)),
     ),
+    h("div", { id: "editor-reversals" }, reversal("undo", shown), reversal("redo", shown)),
     h("p", { id: "editor-status", role: "status" }, status(now, unit, seen.value)),
     h("div", { id: "edits", className: "actions" }, buttons(now, shown)),
     now.help && keys(),
@@ -68,11 +78,13 @@ function heading({ address, band, help }, shown, { closes }) {
     const asked = getFile("/api/studies/{name}/editor/{epoch}/export", { ...address, ending });
     return download(asked, shown.title.replace(/[^\p{L}\p{N}-]+/gu, "_") + ending);
   };
-  const explained = `${plural(shown.units.length, "unit")}, ${Math.round(100 * shown.explained)}% explained`;
+  const explained = `${plural(shown.units.length, "unit")}, ${percent(shown.explained)} explained`;
   return h(
     "div",
     { className: "actions" },
     h("b", {}, shown.title, " ", h("small", {}, explained, shown.signed && " · signed")),
+    button("Gain −", () => run(COMMANDS.smaller), { id: "less-gain", className: "repeats", title: "Less gain ([)" }),
+    button("Gain +", () => run(COMMANDS.larger), { id: "more-gain", className: "repeats", title: "More gain (])" }),
     button(BANDS[band], () => run(COMMANDS.band), { id: "band", className: "repeats", title: "The filter (F)" }),
     select(EXPORTS, "", save, { id: "export-edited", ariaLabel: "Export" }),
     button("Keys", () => change({ help: !help }), { id: "keys", ariaPressed: `${Boolean(help)}` }),
@@ -86,21 +98,26 @@ function heading({ address, band, help }, shown, { closes }) {
  * @param {{ chosen: boolean, offered: boolean }} how It is offered as the second unit of a reassignment or a merge
  */
 function unitRow(unit, shown, { chosen, offered }) {
-  const accuracy =
-    unit.estimated_accuracy === null
-      ? ""
-      : `accuracy about ${Math.min(Math.round(100 * unit.estimated_accuracy), 99)}%`;
-  const forces = [unit.recruitment_force, unit.derecruitment_force].map((each) => each?.toPrecision(3) ?? "unknown");
+  const accuracy = unit.estimated_accuracy === null ? "" : `est. accuracy ${fixed(unit.estimated_accuracy, 2)}`;
+  const forces = [unit.recruitment_force, unit.derecruitment_force].map((each) =>
+    each === null ? "unknown" : Number(each.toPrecision(4)),
+  );
   const lines = [
     plural(unit.firings, "firing"),
-    `${Math.round(unit.amplitude_uv)} µV · ${unit.duration_ms.toFixed(1)} ms · ${unit.firing_rate_hz.toFixed(1)} Hz`,
+    `${fixed(unit.amplitude_uv)} µV · ${fixed(unit.duration_ms, 1)} ms · ${fixed(unit.firing_rate_hz, 1)} Hz`,
     unit.flaw,
     accuracy,
     shown.force && `on at ${forces[0]}, off at ${forces[1]}`,
     unit.force_note,
   ];
   const content = [
-    h("span", {}, h("b", {}, `Unit ${unit.id} `), h("small", {}, lines.filter(Boolean).join(" · "))),
+    h(
+      "span",
+      {},
+      h("b", { className: isRejected(unit) ? "rejected" : "" }, `Unit ${unit.id}`),
+      " ",
+      h("small", {}, lines.filter(Boolean).join(" · ")),
+    ),
     canvas({ className: "template" }, drawTemplate, unit),
     canvas({ className: "rates" }, drawRates, unit, shown.seconds),
   ];
@@ -113,12 +130,16 @@ function unitRow(unit, shown, { chosen, offered }) {
  * @param {EditedUnit | undefined} unit
  * @param {EditorStretch | undefined} seen
  */
-function status({ lost, picking, cursorS, words, alone }, unit, seen) {
+function status({ lost, picking, byKey, cursorS, words, alone }, unit, seen) {
   if (lost) return "needlemg is not running. Every edit that was shown is saved.";
   if (picking) {
     const merging = picking.purpose === "merge";
+    if (!byKey) {
+      const purpose = merging ? `to merge into unit ${unit?.id}` : "to give this firing to";
+      return `In the list of units, choose the one ${purpose}. ${COMMANDS[picking.purpose].button} again cancels.`;
+    }
     const what = merging ? `Merge unit ${picking.unit} into unit ${unit?.id}?` : `Give it to unit ${picking.unit}?`;
-    return `${what} Press Enter, or choose another unit. Escape cancels.`;
+    return `${what} Press Enter, or the number of another unit. Escape cancels.`;
   }
   const fires = unit && seen?.firings_s[unit.id]?.some((each) => Math.abs(each - cursorS) <= ON_FIRING_S);
   const chosen = unit ? `${fires ? "a firing of " : ""}unit ${unit.id}${alone ? " alone" : ""}` : "no unit chosen";
@@ -129,23 +150,36 @@ function status({ lost, picking, cursorS, words, alone }, unit, seen) {
  * @param {Editor} now
  * @param {EditedSite} shown
  */
-function buttons({ picking }, { signed, reversals }) {
+function buttons(now, { signed }) {
   return Object.entries(COMMANDS).map(([name, command]) => {
-    const spent = (name === "undo" || name === "redo") && !reversals[name];
     const props = {
       id: `edit-${name}`,
       title: `${command.help} (${command.keys[0]})`,
       className: command.edits ? "" : "repeats",
-      disabled: spent || Boolean(command.edits && signed),
-      ariaPressed: flag(picking?.purpose === name),
+      disabled: Boolean(command.edits && signed),
+      ariaPressed: flag(now.picking?.purpose === name),
     };
-    return command.button && button(command.button, () => run(command), props);
+    const words = name === "reject" && isRejected(chosenUnit(now)) ? "Accept" : command.button;
+    return words && button(words, () => run(command), props);
   });
+}
+
+/**
+ * Undo or Redo, with the edit that it would take back or do again.
+ * @param {"undo" | "redo"} kind
+ * @param {EditedSite} shown
+ */
+function reversal(kind, { signed, reversals }) {
+  const command = COMMANDS[kind];
+  // Only the first sentence names the edit. Any others tell what followed from it.
+  const [edit] = reversals[kind]?.words.split(/(?<=\.) (?=[A-Z])/) ?? [];
+  const props = { id: `edit-${kind}`, title: `${command.help} (${command.keys[0]})`, disabled: signed || !edit };
+  return button([h("b", {}, command.help), h("small", {}, edit ?? `Nothing to ${kind}`)], () => run(command), props);
 }
 
 function keys() {
   /** @param {string} key */
-  const spelt = (key) => key.replace(/Arrow\w+/, (name) => ARROWS[/** @type {keyof ARROWS} */ (name)]);
+  const spelt = (key) => key.replace(/\w+$/, (name) => KEY_NAMES[name] ?? name);
   const rows = Object.values(COMMANDS).map((each) =>
     h("div", {}, h("dt", {}, spelt(each.keys[0])), h("dd", {}, each.help)),
   );

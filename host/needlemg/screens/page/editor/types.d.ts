@@ -20,6 +20,8 @@ type Editor = {
   /** The keys step through the chosen unit's firings and doubtful places only. */
   alone?: boolean;
   picking?: { purpose: "reassign" | "merge"; unit: number };
+  /** The last command came from the keyboard, so a prompt may name keys. */
+  byKey?: boolean;
   words: string;
   help?: boolean;
 };

@@ -7,6 +7,7 @@ import { state, update } from "../shared/core/store.js";
 const FIRST_SPAN_S = 0.5;
 const LEAST_SPAN_S = 0.004;
 const POLL_MS = 1000;
+const WAIT_MS = 5;
 const COLUMNS = 3600;
 const SCREENS_READ = 2.5; // so that a scroll or a zoom has something to draw until the next answer comes
 const EDGE_SHARE = 0.1;
@@ -50,6 +51,13 @@ export function site({ address, revision, band }) {
   );
 }
 
+/** Waits until the site has been read as the last edit left it, which a quick key or touch can be ahead of. */
+export async function upToDate() {
+  for (let now = editing(); now && state.connection === "open" && !site(now).current; now = editing()) {
+    await new Promise((resolve) => setTimeout(resolve, WAIT_MS));
+  }
+}
+
 /** @param {Editor} editor */
 export function stretch(editor) {
   const { address, revision, band, middleS, spanS } = editor;
@@ -71,6 +79,9 @@ export function chosenUnit(editor) {
   const units = site(editor).value?.units ?? [];
   return units.find((each) => each.id === editor.unit) ?? (editor.unit === undefined ? units[0] : undefined);
 }
+
+/** @param {EditedUnit | undefined} unit */
+export const isRejected = (unit) => unit?.flaw === "rejected";
 
 /**
  * Shows that stretch, or the nearest that lies within the recording.

@@ -1,5 +1,6 @@
 // The pictures of the review: a potential, the cloud of turns, a site's raster and residual, and a stretch at rest.
 
+import { fixed, percent } from "../../shared/core/figures.js";
 import {
   COLOURS,
   fitted,
@@ -42,7 +43,7 @@ export function drawPotential(canvas, unit, firings, cursors) {
     stroke(pen, COLOURS.cursor, 12, () => segment(pen, x(cursor), height - 22, x(cursor), height));
   }
   label(pen, `5 ms, ${voltage(stepUv)}/div`, 8, 16);
-  label(pen, `${((cursors[1] - cursors[0]) / SAMPLES_PER_MS).toFixed(1)} ms`, width - 8, 16, "right", COLOURS.cursor);
+  label(pen, `${fixed((cursors[1] - cursors[0]) / SAMPLES_PER_MS, 1)} ms`, width - 8, 16, "right", COLOURS.cursor);
 }
 
 /**
@@ -118,13 +119,7 @@ export function drawRaster(canvas, site, unit, detail) {
     );
     label(pen, name, x, height - 5, "left", name === "signal" ? COLOURS.quiet : colour);
   }
-  label(
-    pen,
-    `${site.seconds.toFixed(1)} s · ${Math.round(100 * site.explained)}% explained`,
-    width - 8,
-    height - 5,
-    "right",
-  );
+  label(pen, `${fixed(site.seconds, 1)} s · ${percent(site.explained)} explained`, width - 8, height - 5, "right");
 }
 
 /**

@@ -37,7 +37,7 @@ export function finding(study) {
       plot.units.length > 0 && h("small", {}, plot.caption),
       h("ul", { id: "cautions" }, items(warnings.filter((warning) => warning !== caution))),
       Object.keys(study.chances).length > 0 && [
-        canvas({ id: "map", ariaLabel: "Kohonen map" }, drawMap, study.map),
+        canvas({ id: "kohonen-map", ariaLabel: "Kohonen map" }, drawMap, study.map),
         votes(diagnosis),
         h("small", {}, study.about_cutoffs),
       ],

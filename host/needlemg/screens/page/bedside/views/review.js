@@ -2,6 +2,7 @@
 
 import { openEditor } from "../../editor/viewport.js";
 import { act, actAndSay } from "../../shared/core/actions.js";
+import { fixed, percent } from "../../shared/core/figures.js";
 import { getFile } from "../../shared/core/server.js";
 import { h } from "../../shared/core/view.js";
 import { SAMPLES_PER_S } from "../../shared/signal/plot.js";
@@ -81,7 +82,7 @@ function unitList(study, site, selected) {
   const touch = (touched) => {
     choose(study, { site: site.name, unit: merging && unit ? unit.id : touched.id });
     if (merging && unit && touched !== unit)
-      act(study, [{ kind: "merge_units", site: site.name, unit: unit.id, other: touched.id }]);
+      actAndSay(study, { kind: "merge_units", site: site.name, unit: unit.id, other: touched.id });
   };
   return [
     h("h3", { key: site.name }, site.units.length ? siteText(site) : `${siteText(site)}: no units`),
@@ -118,8 +119,8 @@ function measures(study, { site, unit, rest, discharge, jitter, pair, merging, g
   const standing = unit.excluded ? `not counted: ${unit.excluded}` : unit.grade;
   return (
     `${siteText(site)}, unit ${unit.id} · ${standing}${unit.edit ? " · ✎ edited" : ""}\n` +
-    `${unit.duration_ms.toFixed(1)} ms · ${Math.round(unit.amplitude_uv)} µV · ${unit.phases} phases · ` +
-    `${unit.turns} turns · ${unit.firing_rate_hz.toFixed(1)} Hz · jiggle ${Math.round(100 * unit.jiggle)}%`
+    `${fixed(unit.duration_ms, 1)} ms · ${fixed(unit.amplitude_uv)} µV · ${unit.phases} phases · ` +
+    `${unit.turns} turns · ${fixed(unit.firing_rate_hz, 1)} Hz · jiggle ${percent(unit.jiggle)}`
   );
 }
 
