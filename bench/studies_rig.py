@@ -20,7 +20,9 @@ def start(
     notes: str = "",
 ) -> str:
     about = Start(subject=subject, age=age, notes=notes, created=clinic.now())
-    return clinic.start(about, [AddMuscle(name=muscle, side=side)], Request())
+    study = clinic.begun(about, [AddMuscle(name=muscle, side=side)], Request())
+    clinic.start(study)
+    return study.name
 
 
 def take_in(

@@ -37,7 +37,7 @@ def pages(content):
 
 
 def but_for_its_history(view):
-    return {key: value for key, value in view.items() if key not in ("revision", "in_study", "in_muscle")}
+    return {key: value for key, value in view.items() if key != "revision" and not key.startswith("in_")}
 
 
 class Desk:

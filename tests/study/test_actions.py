@@ -183,7 +183,7 @@ def test_the_same_file_is_never_two_sites_whatever_its_gain_or_sign(desk, myopat
 
     discarded = desk.act("discard_site", site="epoch-002").json()["revision"]  # it was in the wrong muscle
     assert desk.post("/import", files=uploaded([own]), muscle_id="m2").is_success
-    assert "never two sites" in desk.act("undo", of=discarded).json()["error"]
+    assert "is left out, since an earlier site has the same signal" in desk.act("undo", of=discarded).json()["words"][0]
 
 
 def test_a_killed_import_leaves_nothing_and_says_so(desk, emg, monkeypatch, run, tmp_path):

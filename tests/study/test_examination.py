@@ -160,7 +160,7 @@ def test_a_clock_that_cannot_be_right_is_doubted_until_it_is_set(tmp_path, monke
     )
     monkeypatch.setattr(clock.time, "time", lambda: 2e9 + clock.time.monotonic() % 1e6)  # as a network would set it
     assert restarted.clinic.clock.now().year == 2033
-    assert "newest study" in restarted.clinic.clock.doubt(datetime(2040, 1, 1).astimezone())
+    assert "newest study" in restarted.clinic.clock.doubt([(datetime(2040, 1, 1).astimezone(), "P")])
 
 
 def test_a_raspberry_pi_is_doubted_until_a_network_has_set_it(tmp_path, monkeypatch):
@@ -169,7 +169,7 @@ def test_a_raspberry_pi_is_doubted_until_a_network_has_set_it(tmp_path, monkeypa
     for name in ("sys/firmware/devicetree/base/model", "run/systemd/timesync/synchronized"):
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).write_text("Raspberry Pi 4 Model B\0")
-        doubts.append(bool(clock.Clock(tmp_path, tmp_path).doubt(None)))
+        doubts.append(bool(clock.Clock(tmp_path, tmp_path).doubt([])))
     assert doubts == [True, False]
 
 

@@ -84,9 +84,12 @@ def test_a_damaged_study_harms_no_other_and_is_named_wherever_it_is_skipped(desk
     (desk.clinic.folder / "catalogue.json").unlink()
     desk = Desk(desk.clinic.folder)
     listed = {each["name"]: each for each in desk.client.get("/api/studies").json()}
-    assert (broken in listed[broken]["error"], listed[sound]["answer"]) == (True, "graded normal")
-    assert desk.get().status_code == 200
-    assert desk.client.get(f"/api/studies/{broken}").status_code == 400
+    assert (desk.get().status_code, listed[sound]["answer"]) == (200, "graded normal")
+    if damage == "a lost analysis":  # the screen opens what is left, but nothing is learnt or given out from it
+        assert listed[broken]["lost_sites"] == 1
+    else:
+        assert broken in listed[broken]["error"]
+        assert desk.client.get(f"/api/studies/{broken}").status_code == 400
     exported = run("export", desk.clinic.folder, "--bids", tmp_path / "set", "--simulated")
     assert (exported.status, "Studies exported: 1." in exported.out, broken in exported.err) == (0, True, True)
     assert broken in desk.client.post("/api/export", json={"simulated": True}).json()["warnings"][0]

@@ -8,6 +8,7 @@ from hypothesis import Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 from two_clients import TwoClients
 
+from needlemg.errors import InputError
 from needlemg.screens.bedside.flow import ExaminationPlace, Flow
 from needlemg.screens.bedside.live import Live
 from needlemg.study import amendment, reports, rules
@@ -99,6 +100,18 @@ def a_grade_denies_a_discharge_unasked(patch):
     patch(rules, "_doubtful", lambda _: {})
 
 
+def undo_jams_once_a_discarded_signal_is_kept_again(patch):
+    real = Study.do
+
+    def do(study, *request):
+        after = real(study, *request)
+        if any(site.displaced for _, site in after.state.sites()):
+            raise InputError("One signal is never two sites.")
+        return after
+
+    patch(Study, "do", do)
+
+
 @pytest.mark.skipif("NEEDLEMG_FUZZ_ROUNDS" not in os.environ, reason="takes minutes: set NEEDLEMG_FUZZ_ROUNDS")
 @pytest.mark.parametrize(
     ("fault", "caught_by"),
@@ -113,6 +126,7 @@ def a_grade_denies_a_discharge_unasked(patch):
         (the_report_is_fixed_before_the_signature, "not those that were signed"),
         (one_signal_is_two_sites, "Keep answered"),
         (a_grade_denies_a_discharge_unasked, "with no question"),
+        (undo_jams_once_a_discarded_signal_is_kept_again, "seen everything was refused"),
     ],
     ids=lambda each: getattr(each, "__name__", ""),
 )

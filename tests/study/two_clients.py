@@ -1,7 +1,8 @@
 """Two clients, each acting on what it last saw, and a plain model of what they meant.
 
 The model is a dictionary of facts for each study. It knows nothing of actions or revisions, only that a client must
-not change a fact that has changed since it looked, and that a client who has seen everything must not be refused.
+not change a fact that has changed since it looked, that a client who has seen everything must not be refused, and that
+Undo can always go back to the beginning.
 """
 
 import contextlib
@@ -225,14 +226,34 @@ class TwoClients(RuleBasedStateMachine):
             return
         key, before, after, _ = meant
         value = before if kind == "undo" else after
-        twice = twins({**study.facts, key: value})
-        if self.send(client, {"kind": kind, "of": offered["revision"]}, [key], may_refuse=twice, insists=True):
-            assert not twice, "one signal became two sites"
+        if self.send(client, {"kind": kind, "of": offered["revision"]}, [key], insists=True):
             source, target = (study.done, study.undone) if kind == "undo" else (study.undone, study.done)
             source.remove(meant)
             target.append(meant)
             study.done.sort(key=lambda each: each[3])
             self.change(study, key, value)
+
+    @rule(number=client_numbers, forward=st.booleans())
+    def undo_can_always_go_back(self, number, forward):
+        study = self.studies[self.clients[number].study]
+        if study.signed:
+            return
+        steps = len(study.done)
+        for kind in ["undo"] * steps + ["redo"] * steps * forward:
+            self.reverse(number, True, kind)
+        assert len(study.done) == steps * forward, "Undo could not go back to the beginning, or Redo forward again"
+
+    @rule(number=client_numbers, index=picks)
+    def discard_and_keep_the_same_signal_again(self, number, index):
+        """Chance alone seldom keeps the very stretch that was discarded."""
+        self.judge(number, True, index, "reject")
+        self.keep(number, True, True)
+        client, kept = self.client(number, True), self.unkept
+        sites = counted_sites(self.studies[client.study].facts)
+        if site := next((each for each in sites if kept and sites[each][2] == digest(kept.samples_uv)), None):
+            self.act(client, {"kind": "discard_site", "site": site}, ("discarded", site), True, True)
+            self.keep(number, True, False)
+            self.undo_can_always_go_back(number, False)
 
     @rule(**who, mishap=st.sampled_from([None, None, None, OSError(28, "No space left on device"), Kill()]))
     def sign(self, number, fresh, mishap):
@@ -320,7 +341,9 @@ class TwoClients(RuleBasedStateMachine):
     def every_sample_and_word_is_where_its_author_meant_it(self):
         assert sorted(each.name for each in self.folder.glob("2*")) == sorted(self.studies)
         for name, study in self.studies.items():
-            assert facts_on_disk(self.folder / name) == study.facts, "a sample or a word is not where it was meant"
+            facts, counted = on_disk(self.folder / name)
+            assert facts == study.facts, "a sample or a word is not where it was meant"
+            assert counted == set(counted_sites(facts)), "one signal is two sites, or none"
 
     @invariant()
     def the_instrument_says_where_keep_would_go(self):
@@ -398,7 +421,8 @@ class TwoClients(RuleBasedStateMachine):
             return
         name, muscle, step = stretch.place
         study, site = self.studies[name], (muscle, step, digest(stretch.samples_uv))
-        possible = ("name", muscle) in study.facts and not twins({**study.facts, ("site", "new"): site})
+        counted = [signal for _, _, signal in counted_sites(study.facts).values()]
+        possible = ("name", muscle) in study.facts and site[2] not in counted
         assert answer.is_success == possible, f"Keep answered {answer.text}"
         if possible:
             self.change(study, ("site", answer.json()["epoch"]), site)
@@ -456,12 +480,11 @@ def digest(samples_uv):
 
 
 def counted_sites(facts):
-    return {key[1]: value for key, value in facts.items() if key[0] == "site" and ("discarded", key[1]) not in facts}
-
-
-def twins(facts):
-    signals = [signal for _, _, signal in counted_sites(facts).values()]
-    return len(set(signals)) < len(signals)
+    """Of the sites that hold one signal and are not discarded, only the first counts."""
+    by_signal = {}
+    for key in sorted(key for key in facts if key[0] == "site" and ("discarded", key[1]) not in facts):
+        by_signal.setdefault(facts[key][2], key)
+    return {key[1]: facts[key] for key in by_signal.values()}
 
 
 def conflicts(facts):
@@ -471,7 +494,8 @@ def conflicts(facts):
     return {sites[site][0] for site in confirmed & sites.keys() if facts.get(("grade", sites[site][0])) == "0"}
 
 
-def facts_on_disk(folder):
+def on_disk(folder):
+    """Return a study's facts, and the sites that count in it."""
     return _facts(folder, (folder / "study.json").read_bytes())
 
 
@@ -484,8 +508,9 @@ def _facts(folder, _):
         facts["grade", muscle.id] = muscle.grades.get("fibrillations")
         for site in muscle.sites:
             facts["site", site.id] = muscle.id, site.step, digest(study.recording(site.id).samples_uv)
-            facts["discarded", site.id] = site.discarded
+            facts["discarded", site.id] = any(each.kind == "discard_site" for each in site.edits)
             for edit in (each for each in site.edits if each.kind.startswith("judge_")):
                 what = edit.kind.removeprefix("judge_")
                 facts[what, site.id, getattr(edit, what)] = edit.verdict
-    return {key: value for key, value in facts.items() if value}
+    counted = {site.id for _, site in study.state.sites() if not site.discarded}
+    return {key: value for key, value in facts.items() if value}, counted

@@ -71,7 +71,7 @@ def command(
         from needlemg.study.outcome import outcome_of
         from needlemg.study.study import Study
 
-        outcome = outcome_of(recovered(Study.open(studies[0]), loaded), loaded, age)
+        outcome = outcome_of(recovered(Study.open(studies[0], partly=True), loaded), loaded, age)
         examination = _narrowed(outcome.examination(), muscle, side)
         fixed = outcome if outcome.study.state.signed and not (muscle or side or model or reference or age) else None
     else:

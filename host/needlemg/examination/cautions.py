@@ -37,7 +37,8 @@ def cautions_of(muscle: ExaminedMuscle) -> list[Caution]:
     """Return the cautions about the whole muscle, such as why it has no single finding, and then its sites'."""
     diagnosis, sites = muscle.diagnosis, muscle.all_sites
     repeated = {f"{site.analysis.name}: {warning}" for site in sites for warning in site.analysis.warnings}
-    whole = [*_weightiest(muscle), *(each for each in diagnosis.warnings if sites and each not in repeated)]
+    whole = [*_weightiest(muscle), *muscle.lost]
+    whole += [each for each in diagnosis.warnings if sites and each not in repeated]
     whole += [*_about_the_finding(muscle), *_about_suggestions(muscle)]
     return [
         *(Caution(text, muscle) for text in dict.fromkeys(whole) if text),

@@ -43,6 +43,7 @@ class ExaminedMuscle:
     earlier: Sequence[EarlierResult] = ()  # the latest first
     conflicts: Sequence[str] = ()  # a sentence for each grade that denies a confirmed discharge
     jitter_sites: Sequence[Site] = ()
+    lost: Sequence[str] = ()  # a sentence for each site that is left out because its file cannot be read
 
     @property
     def title(self) -> str:
@@ -62,7 +63,7 @@ class ExaminedMuscle:
 
     @property
     def examined(self) -> bool:
-        return bool(self.recorded or self.jitter_sites or self.grades or self.discarded)
+        return bool(self.recorded or self.jitter_sites or self.grades or self.discarded or self.lost)
 
     @property
     def innervation(self) -> str:

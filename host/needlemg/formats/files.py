@@ -91,18 +91,28 @@ def draft_folder(parent: Path, prefix: str) -> Iterator[Path]:
 @contextlib.contextmanager
 def replacing(path: Path, mode: int = 0o666) -> Iterator[Path]:
     """A draft to write, which takes the place of `path` only once it is complete and on the disk."""
+    with _draft_for(path, mode) as draft:
+        yield draft
+        _flush(draft)
+        move(draft, path)
+    sync_folder(path.parent)
+
+
+@contextlib.contextmanager
+def _draft_for(path: Path, mode: int) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{secrets.token_hex(4)}.draft{path.suffix}")
     draft.touch(mode, exist_ok=False)
     try:
         yield draft
-        with retrying(lambda: draft.open("rb+")) as file:
-            flush_to_drive(file.fileno())
-        move(draft, path)
     finally:
         with contextlib.suppress(OSError):  # this must not hide why the save failed
             remove(draft)
-    sync_folder(path.parent)
+
+
+def _flush(path: Path) -> None:
+    with retrying(lambda: path.open("rb+")) as file:
+        flush_to_drive(file.fileno())
 
 
 def flush_to_drive(descriptor: int) -> None:
@@ -133,6 +143,24 @@ def remove_drafts(folder: Path) -> None:
 def write_text(path: Path, text: str, mode: int = 0o666) -> None:
     with replacing(path, mode) as draft:
         retrying(lambda: draft.write_text(text, encoding="utf-8", errors="replace", newline=""))
+
+
+@contextlib.contextmanager
+def written_after(path: Path, text: str, mode: int) -> Iterator[None]:
+    """Write a lesser file only if the block, which saves a greater one, succeeds; and run the block only if it can be.
+
+    The text is on the disk before the block runs. Only its renaming is left, which needs no room. Should even that
+    fail, the file stays as it was, with a warning, since what the block did is done.
+    """
+    with _draft_for(path, mode) as draft:
+        retrying(lambda: draft.write_text(text, encoding="utf-8", newline=""))
+        _flush(draft)
+        yield
+        try:
+            move(draft, path)
+        except OSError as error:
+            logging.getLogger(__name__).warning("Warning: %s was not brought up to date: %s.", path, error.strerror)
+    sync_folder(path.parent)
 
 
 def write_bytes(path: Path, content: bytes, mode: int = 0o666) -> None:

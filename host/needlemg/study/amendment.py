@@ -9,7 +9,7 @@ from needlemg.examination.grades import COLUMNS, COMMENT
 from needlemg.examination.sentences import capitalized
 from needlemg.study.actions.base import quoted
 from needlemg.study.actions.details import DETAIL_NAMES
-from needlemg.study.actions.sites import AddSites
+from needlemg.study.actions.sites import AddSites, displacements
 from needlemg.study.log import StudyLog
 from needlemg.study.state import Muscle, State
 
@@ -35,6 +35,7 @@ def changes(log: StudyLog) -> list[str]:
         *_values(signed.state, log.state),
         *(f"Undone: {words}" for revision, words in then.items() if revision not in now),
         *(words for revision, words in now.items() if revision not in then),
+        *displacements(signed.state, log.state),
     ]
 
 

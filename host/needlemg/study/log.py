@@ -1,6 +1,6 @@
 """The list of what was done to a study. To the log of edits it adds signing, amendments, muscles and a history."""
 
-from collections.abc import Iterable
+from typing import Self
 
 from needlemg.analysis.editing.actions import Action, overlap
 from needlemg.analysis.editing.edits import SiteEdit
@@ -10,6 +10,7 @@ from needlemg.study.actions import AnyAction
 from needlemg.study.actions.details import SetDiagnosis
 from needlemg.study.actions.muscles import MuscleAction
 from needlemg.study.actions.signing import SIGNED_FOR, Amend, CancelAmendment, Sign
+from needlemg.study.actions.sites import displacements
 from needlemg.study.state import State
 
 
@@ -34,12 +35,13 @@ class StudyLog(Log[State]):
     def signings(self) -> list[Sign]:
         return [entry.action for entry in self.entries if isinstance(entry.action, Sign)]
 
-    def to_undo(self, muscle: str | None = None) -> Entry | None:
-        """Return what Undo would take back: in that muscle, or else in the whole study."""
-        return self._first_in(muscle, self.undoable())
-
-    def to_redo(self, muscle: str | None = None) -> Entry | None:
-        return self._first_in(muscle, self.redoable())
+    def then(self, action: Action, time: str, request: str, seen: int) -> Self:
+        """The entry's words also name each site that the action displaces or brings back."""
+        longer = super().then(action, time, request, seen)
+        if not (sentences := displacements(self.state, longer.state)):
+            return longer
+        last = longer.entries[-1]
+        return type(self)((*self.entries, last.model_copy(update={"words": " ".join([last.words, *sentences])})))
 
     def muscle_of(self, action: Action) -> str | None:
         """Return the muscle whose Undo offers that action."""
@@ -68,9 +70,6 @@ class StudyLog(Log[State]):
 
     def _forgets_the_undone(self, action: Action) -> bool:
         return action.undoable or isinstance(action, Sign | CancelAmendment)
-
-    def _first_in(self, muscle: str | None, entries: Iterable[Entry]) -> Entry | None:
-        return next((entry for entry in entries if muscle in (None, self.muscle_of(entry.action))), None)
 
 
 def locked(state: State) -> InputError:

@@ -118,7 +118,13 @@ def tidy(study: Study) -> None:
 def kept_spans(study: Study) -> dict[str, Span]:
     """By site, for those that count and came from a board."""
     sites = (site for _, site in study.state.sites() if not site.discarded)
-    return {site.id: span for site in sites if (span := Span.in_notes(study.analyses[site.id].notes))}
+    return {site.id: span for site in sites if (span := _span_of(study, site.id))}
+
+
+def _span_of(study: Study, site: str) -> Span | None:
+    with contextlib.suppress(InputError):  # a lost site may have lost its recording too
+        return Span.in_notes((study.analyses.get(site) or study.recording(site)).notes)
+    return None
 
 
 def _unlisted(study: Study) -> list[str]:
@@ -145,12 +151,15 @@ def _check_room(study: Study, incoming: Sequence[Incoming]) -> None:
 def _taken_in(study: Study, names: dict[str, str], to: Destination, model: Model, time: str, request: Request) -> Study:
     """`names` has what the user calls each record, which is on the disk."""
     muscle, options = study.state.muscle(to.muscle), model.analyze_options
-    if muscle.sites:  # one mean is never of two rules, so a muscle goes on with the rule that it began with
-        options["duration_rule"] = study.analyses[muscle.sites[0].id].duration_rule
+    earlier = [study.analyses[site.id] for site in muscle.sites if site.id not in study.lost]
+    if earlier:  # one mean is never of two rules, so a muscle goes on with the rule that it began with
+        options["duration_rule"] = earlier[0].duration_rule
     twins = _twins(study, names, by_samples=to.origin == "imported")
     analyses = {site: _analysed(study, site, name, options) for site, name in names.items()}
-    in_order = [*(study.analyses[site.id] for site in muscle.sites), *analyses.values()]
-    new_labels = labels(bool(each.rest) for each in in_order)[len(muscle.sites) :]
+    at_rest = [
+        study.analyses[each.id].rest if each.id in study.analyses else each.step == "rest" for each in muscle.sites
+    ]
+    new_labels = labels(map(bool, [*at_rest, *(each.rest for each in analyses.values())]))[len(muscle.sites) :]
     sites = tuple(
         NewSite(id=site, label=label, step=_step(analysis), same_signal_as=twins[site])
         for label, (site, analysis) in zip(new_labels, analyses.items(), strict=True)
@@ -177,7 +186,7 @@ def _twins(study: Study, names: dict[str, str], by_samples: bool) -> dict[str, t
     A board's signal is known by its place in the stream, since a replay may give the same samples twice.
     """
     sites = {site.id: site for _, site in study.state.sites()}
-    spans = {site: Span.in_notes(study.analyses[site].notes) for site in sites}
+    spans = {site: _span_of(study, site) for site in sites}
     prints = {}
     for site in sites if by_samples else ():
         with contextlib.suppress(InputError):  # a lost recording is no reason to refuse another
@@ -191,6 +200,7 @@ def _twins(study: Study, names: dict[str, str], by_samples: bool) -> dict[str, t
             if twin in names:
                 raise InputError(f"{name} and {names[twin]} are the same signal. Import only one of them.")
             if not sites[twin].discarded:
-                raise InputError(f"{name} is already in the study, as {study.state.site_words(twin)}.")
+                remedy = "" if by_samples else " Choose a stretch beside it, or discard that site first."
+                raise InputError(f"{name} is already in the study, as {study.state.site_words(twin)}.{remedy}")
         spans[new], prints[new] = span, own
     return twins

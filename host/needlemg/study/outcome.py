@@ -60,13 +60,17 @@ def outcome_of(study: Study, model: Model, age: float | None = None, before: Out
 
 def _examined(study: Study, muscle: Muscle, model: Model, age: float | None) -> ExaminedMuscle:
     sites = []
-    for site in (each for each in muscle.sites if not each.discarded):
+    for site in (each for each in muscle.sites if not each.discarded and each.id not in study.lost):
         edited = study.reviewed(site.id)
         analysis = dataclasses.replace(edited.analysis, name=site.label)
         recording = functools.partial(study.recording, site.id)
         sites.append(Site(site.label, analysis, recording, site.step, site.id, edited.discharge_ids))
+    examined = examine(sites, model, muscle.name, muscle.side, age=age, grades=muscle.grades)
+    warnings = (*study.losses(muscle), *examined.diagnosis.warnings)
     return dataclasses.replace(
-        examine(sites, model, muscle.name, muscle.side, age=age, grades=muscle.grades),
+        examined,
+        diagnosis=dataclasses.replace(examined.diagnosis, warnings=warnings),
+        lost=study.losses(muscle),
         discarded=[site.label for site in muscle.sites if site.discarded],
         conflicts=list(rules.conflicts(muscle).values()),
     )

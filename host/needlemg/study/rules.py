@@ -13,6 +13,8 @@ from needlemg.examination.grades import COUNTED, seen_at_rest
 from needlemg.measurement.spontaneous.kinds import KINDS, Kind
 from needlemg.study.state import Muscle, NeedleSite, State
 
+_ONE_POTENTIAL_S = 0.005  # two peaks that are closer are phases of one potential
+
 Found = dict[tuple[str, ...], str]  # a sentence for each, by what it is about
 
 
@@ -22,10 +24,14 @@ class QuestionError(InputError):
 
 def check(before: State, after: State, *, confirmed: bool) -> None:
     """Only what is new counts, since a study of an earlier format may already break a rule."""
-    if broken := _new(_forbidden(before), _forbidden(after)):
+    if broken := newly_forbidden(before, after):
         raise InputError(broken[0])
     if not confirmed and (doubtful := _new(_doubtful(before), _doubtful(after))):
         raise QuestionError(" ".join(doubtful))
+
+
+def newly_forbidden(before: State, after: State) -> list[str]:
+    return _new(_forbidden(before), _forbidden(after))
 
 
 def conflicts(muscle: Muscle) -> Found:
@@ -67,16 +73,15 @@ def _doubtful(state: State) -> Found:
 
 def _forbidden(state: State) -> Found:
     found: Found = {}
-    if state.muscles and not any(each.shown for each in state.muscles):
-        found["muscles",] = "A study needs one muscle. Rename it instead."
-    counted = {site.id: site for _, site in state.sites() if not site.discarded}
-    for site in counted.values():
-        for other in (each for each in site.same_signal_as if each in counted):
-            found[site.id, other] = (
-                f"{state.site_words(other)} and {state.site_words(site.id)} would be the same signal, "
-                "and one signal is never two sites."
-            )
-    for first, second in itertools.combinations(state.muscles, 2):
+    for _, site in state.sites():
+        added = [each for each in site.edits if isinstance(each, AddDischarge)]
+        for earlier, later in itertools.combinations(added, 2):
+            if abs(earlier.peak_s - later.peak_s) < _ONE_POTENTIAL_S:
+                found[site.id, str(earlier.discharge), str(later.discharge)] = (
+                    f"The largest potential of that stretch, at {earlier.peak_s:.2f} s, has already been added. "
+                    "Rename or confirm it under Review, or zoom in on another."
+                )
+    for first, second in itertools.combinations((each for each in state.muscles if each.shown), 2):
         if first.side == second.side and one_spelling(first.name) == one_spelling(second.name):
             found[first.id, second.id] = f"The study already has the {first.title}."
     return found

@@ -34,7 +34,8 @@ class NeedleSite:
     step: Step
     same_signal_as: tuple[str, ...] = ()  # earlier sites that hold some of its samples
     edits: tuple[SiteEdit, ...] = ()  # those in effect, in order
-    discarded: bool = False
+    discarded: bool = False  # by the examiner, or because it is displaced
+    displaced: bool = False  # left out only because an earlier site with the same signal counts again
 
 
 @dataclass(frozen=True)
@@ -98,9 +99,10 @@ class State:
         raise InputError("The study has no such muscle.")
 
     def named(self, name: str, side: str) -> Muscle | None:
-        """The muscle that goes by that name, or by another name for the same."""
+        """The muscle that goes by that name, or by another name for the same. A removed row is the last choice."""
         wanted = one_spelling(name), side
-        return next((each for each in self.muscles if (one_spelling(each.name), each.side) == wanted), None)
+        found = [each for each in self.muscles if (one_spelling(each.name), each.side) == wanted]
+        return max(found, key=lambda each: each.shown, default=None)
 
     def find_site(self, site_id: str) -> tuple[Muscle, NeedleSite]:
         for muscle, site in self.sites():
@@ -113,8 +115,20 @@ class State:
         return f"{site.label} of the {muscle.title}"
 
     def with_muscle(self, changed: Muscle) -> Self:
+        """The last row is always shown, even if Undo empties one that had been removed."""
+        if not changed.shown and not any(each.shown for each in self.muscles if each.id != changed.id):
+            changed = dataclasses.replace(changed, removed=False)
         muscles = tuple(changed if each.id == changed.id else each for each in self.muscles)
         return dataclasses.replace(self, muscles=muscles)
+
+    def with_each_signal_once(self) -> Self:
+        """Leave out each site whose signal an earlier site also holds, for as long as that site counts."""
+        state = self
+        twinned = (site for _, site in self.sites() if site.same_signal_as and (site.displaced or not site.discarded))
+        for site in sorted(twinned, key=lambda each: (len(each.id), each.id)):
+            displaced = any(other.id in site.same_signal_as and not other.discarded for _, other in state.sites())
+            state = state.with_site(dataclasses.replace(site, discarded=displaced, displaced=displaced))
+        return state
 
     def with_edit(self, edit: SiteEdit) -> Self:
         _, site = self.find_site(edit.site)

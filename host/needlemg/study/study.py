@@ -1,9 +1,11 @@
 """A study: the list of what was done to it, and the analyses of its sites. This is the one way to change one."""
 
+import contextlib
 import dataclasses
+import os
 import secrets
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Self
@@ -21,9 +23,9 @@ from needlemg.study import amendment, naming, rules, storage
 from needlemg.study.actions.details import Start
 from needlemg.study.actions.muscles import AddMuscle
 from needlemg.study.actions.signing import Amend, Sign
-from needlemg.study.actions.sites import AddSites, check_not_discarded
+from needlemg.study.actions.sites import AddSites, DiscardSite, check_not_discarded
 from needlemg.study.log import StudyLog
-from needlemg.study.state import State
+from needlemg.study.state import Muscle, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,31 +35,52 @@ class Study:
     analyses: Mapping[str, Analysis]  # the automatic values, by site
     unwritten: frozenset[str] = frozenset()  # the sites whose analysis has no file yet
     original: storage.Original | None = None  # while the file is of an earlier format
+    lost: Mapping[str, str] = field(default_factory=dict)  # by site, why its analysis cannot be read
 
     @classmethod
-    def create(cls, studies: Path, start: Start, actions: Sequence[Action], time: str, request: Request) -> Self:
-        """`actions` must add a muscle. The folder appears whole or not at all."""
+    def begun(cls, studies: Path, start: Start, actions: Sequence[Action], request: Request) -> Self:
+        """Return a study that is not on the disk yet. `actions` must add a muscle."""
         name = f"{datetime.fromisoformat(start.created):%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
-        study = cls(studies / name, StudyLog(), {}).do([start, *actions], time, request)
+        return cls(studies / name, StudyLog(), {}).do([start, *actions], start.created, request)
+
+    @contextlib.contextmanager
+    def creating(self) -> Iterator[None]:
+        """Make its folder, which appears whole or not at all, and which goes again if the block fails."""
+        studies = self.folder.parent
         files.make_private_folder(studies)
-        (draft := studies / f".new-{name}").mkdir(storage.OWNER_ONLY_FOLDER)
+        (draft := studies / f".new-{self.name}").mkdir(storage.OWNER_ONLY_FOLDER)
         try:
-            storage.write(draft, study.log, {}, None)
-            files.move(draft, study.folder)
+            storage.write(draft, self.log, {}, None)
+            files.move(draft, self.folder)
+            files.sync_folder(studies)
+            try:
+                yield
+            except Exception:
+                files.move(self.folder, draft)
+                raise
         finally:
             files.remove_folder(draft, ignore_errors=True)
-        files.sync_folder(studies)
-        return study
 
     @classmethod
-    def open(cls, folder: Path) -> Self:
-        """Never writes, whatever the format."""
+    def open(cls, folder: Path, *, partly: bool = False) -> Self:
+        """Never writes, whatever the format.
+
+        With `partly`, a site whose own file of analysis cannot be read is `lost`, and the caller must say so.
+        """
         log, original = storage.read_log(folder)
-        analyses = {site.id: storage.read_analysis(folder, site.id, original) for _, site in log.state.sites()}
-        study = cls(folder, log, analyses, frozenset(original.analyses if original else ()), original)
+        within_log = frozenset(original.analyses if original else ())
+        analyses, lost = {}, {}
+        for _, site in log.state.sites():
+            try:
+                analyses[site.id] = storage.read_analysis(folder, site.id, original)
+            except InputError as error:
+                if within_log or not partly:
+                    raise
+                lost[site.id] = str(error).replace(f"{folder}{os.sep}", "")
+        study = cls(folder, log, analyses, within_log, original, lost)
         try:
-            for _, site in log.state.sites():
-                study.reviewed(site.id)
+            for site_id in analyses:
+                study.reviewed(site_id)
         except (LookupError, TypeError, ValueError) as error:
             raise InputError(f"An edit in {folder / naming.FILE} is damaged ({error!r}).") from error
         return study
@@ -75,12 +98,25 @@ class Study:
 
     def edited_site(self, site: str) -> EditedSite:
         edits = self.state.find_site(site)[1].edits
-        return EditedSite(self.analyses[site], edits, self.log.edits_ever(site), lambda: self.recording(site))
+        return EditedSite(self._analysis(site), edits, self.log.edits_ever(site), lambda: self.recording(site))
 
     def reviewed(self, site: str) -> review.Reviewed:
         """Return the site's analysis as the examiner's edits leave it."""
         edits = self.state.find_site(site)[1].edits
-        return review.reviewed(self.analyses[site], edits)
+        return review.reviewed(self._analysis(site), edits)
+
+    def losses(self, muscle: Muscle) -> list[str]:
+        """Return a sentence for each site of that muscle that would count, if its analysis could be read."""
+        missed = (site for site in muscle.sites if site.id in self.lost and not site.discarded)
+        return [f"{site.label} is left out: {self.lost[site.id]}" for site in missed]
+
+    def restored(self) -> bool:
+        """Whether the analysis of a lost site can be read again."""
+        for site in self.lost:
+            with contextlib.suppress(InputError):
+                storage.read_analysis(self.folder, site, None)
+                return True
+        return False
 
     def site_ids_ever(self) -> set[str]:
         """Those of a cancelled amendment too, whose recordings stay."""
@@ -111,12 +147,19 @@ class Study:
         storage.write(self.folder, self.log, {site: self.analyses[site] for site in self.unwritten}, self.original)
         return dataclasses.replace(self, unwritten=frozenset(), original=None)
 
+    def _analysis(self, site: str) -> Analysis:
+        if site in self.lost:
+            raise InputError(self.lost[site])
+        return self.analyses[site]
+
     def _completed(self, log: StudyLog, action: Action) -> Action:
         """Add what only the study can say: an identity, a measurement, or the changes that are signed."""
         match action:
             case AddMuscle():
                 known = log.state.named(action.name, action.side)
                 return action.model_copy(update={"muscle": known.id if known else _new_muscle_id(log)})
+            case DiscardSite():
+                check_not_discarded(log.state, action.site)
             case SiteEdit():
                 check_not_discarded(log.state, action.site)
                 return review.completed(action, dataclasses.replace(self, log=log).edited_site(action.site))

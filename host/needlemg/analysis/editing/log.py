@@ -109,10 +109,10 @@ class Log(Generic[State]):
                 self._check_fresh(asked, seen)  # first, since it says best why a unit or a site is gone
             asked.check(log.state)
             if isinstance(asked, Reversal):
-                log._check_reversal(asked)
+                log.check_reversal(asked)
             action = completed(log, asked)
             longer = log.then(action, time, request.id, seen)
-            if longer.state != log.state:
+            if isinstance(action, Reversal) or longer.state != log.state:  # or Undo would offer the same for ever
                 self._check_fresh(action, seen)
                 log = longer
         return log
@@ -154,6 +154,21 @@ class Log(Generic[State]):
                 undone.clear()
         return undone[::-1]
 
+    def check_reversal(self, action: Reversal) -> None:
+        """An action can be taken back or done again only in its turn among those with the same target."""
+        entry, undone = self.entry(action.of), self.redoable()[::-1]
+        in_the_way = [other for other in self.in_effect if other.revision > entry.revision]
+        if isinstance(action, Undo):
+            if not entry.action.undoable or entry not in self.in_effect:
+                raise InputError("That cannot be undone, or has been already.")
+        elif entry in undone:
+            in_the_way += [other for other in undone if other.revision < entry.revision]
+        else:
+            raise InputError("That can no longer be done again.")
+        for other in in_the_way:
+            if other.action.undoable and overlap(entry.action.targets, other.action.targets):
+                raise InputError(f"Another action comes first: {other.words}")
+
     def _revisions_in_effect(self) -> set[int]:
         effective: set[int] = set()
         for entry in self.entries:
@@ -176,21 +191,6 @@ class Log(Generic[State]):
     def _check_fresh(self, action: Action, seen: int) -> None:
         if unseen := self.unseen(action, seen):
             raise StaleError(f"That was not done, since the study has changed meanwhile. {unseen.words}")
-
-    def _check_reversal(self, action: Reversal) -> None:
-        """An action can be taken back or done again only in its turn among those with the same target."""
-        entry, undone = self.entry(action.of), self.redoable()[::-1]
-        in_the_way = [other for other in self.in_effect if other.revision > entry.revision]
-        if isinstance(action, Undo):
-            if not entry.action.undoable or entry not in self.in_effect:
-                raise InputError("That cannot be undone, or has been already.")
-        elif entry in undone:
-            in_the_way += [other for other in undone if other.revision < entry.revision]
-        else:
-            raise InputError("That can no longer be done again.")
-        for other in in_the_way:
-            if other.action.undoable and overlap(entry.action.targets, other.action.targets):
-                raise InputError(f"Another action comes first: {other.words}")
 
     def _targets(self, action: Action) -> list[Target]:
         return self.entry(action.of).action.targets if isinstance(action, Reversal) else action.targets

@@ -40,6 +40,7 @@ class Upload(_Repeatable):
     unit: Name | None = None
     channel: Name | None = None
     at_rest: bool = False
+    confirmed: bool = True  # with False, a file that names another side or muscle raises a question
     muscle_id: str | None = None
     muscle: int | None = None  # its position, in place of its identity
 

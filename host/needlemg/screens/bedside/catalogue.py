@@ -5,7 +5,10 @@ The file is only a cache. It is made again when it is missing, damaged, or from 
 
 import contextlib
 import os
+import re
 import threading
+from collections.abc import Iterable
+from datetime import datetime
 from pathlib import Path
 
 import joblib
@@ -17,12 +20,16 @@ from needlemg.errors import InputError
 from needlemg.examination.grades import COMMENT
 from needlemg.formats import files
 from needlemg.study import naming, storage
+from needlemg.study.actions.details import Start
 from needlemg.study.log import StudyLog
 from needlemg.study.outcome import Outcome, outcome_of
 from needlemg.study.state import Details
 from needlemg.study.study import Study
 
 _FILE = "catalogue.json"
+_FINDINGS = ("normal", "abnormal", "myopathic", "neurogenic", "inconclusive")
+_FINDING_WORD = re.compile(rf"(?<!not )\b(?:{'|'.join(_FINDINGS)})\b")
+_MIN_LETTERS = 3  # of a word that is sought among the findings
 
 Stamp = tuple[int, int]  # of a study's file: when it was changed, and its size
 
@@ -45,10 +52,13 @@ class ListedMuscle(BaseModel):
 class Listing(BaseModel):
     stamp: Stamp
     started_by: str  # the request
+    clock_showed: datetime  # when it was begun, unless that was since corrected to an earlier date
     details: Details
+    examiners: list[str]
     simulated: bool
     signed: bool
     muscles: list[ListedMuscle]  # those that are shown
+    lost_sites: int = 0  # that the findings lack, since their files cannot be read
     findings: list[Finding] | None = None  # of those muscles; worked out when they are first asked for
 
     @classmethod
@@ -60,13 +70,29 @@ class Listing(BaseModel):
             if each.shown
         ]
         about = {"details": state.details, "simulated": state.simulated, "signed": state.signed, "muscles": muscles}
-        return cls.model_validate({"stamp": stamp, "started_by": log.entries[0].request, **about})
+        first = log.entries[0]
+        dates = [state.details.created, *([first.action.created] if isinstance(first.action, Start) else [])]
+        about["clock_showed"] = min(map(datetime.fromisoformat, dates))
+        about["examiners"] = [each.examiner for each in log.signings()]
+        return cls.model_validate({"stamp": stamp, "started_by": first.request, **about})
 
-    def matches(self, words: list[str]) -> bool:
+    def lacks(self, words: list[str]) -> list[str]:
+        """Return the words that are in none of its texts, and begin no word of the findings that it has."""
         about = self.details
-        texts = [about.subject, about.created[:16].replace("T", " "), about.notes, about.conclusion]
+        texts = [about.subject, about.created[:16].replace("T", " "), about.notes, about.conclusion, about.diagnosis]
+        texts += [about.referral, about.conduction, *self.examiners]
         text = " ".join([*texts, *(f"{each.side} {each.name} {each.comment}" for each in self.muscles)]).casefold()
-        return all(word.casefold() in text for word in words)
+        answers = [word for each in self.findings or () for word in _FINDING_WORD.findall(each.answer)]
+        return [word for word in words if word.casefold() not in text and not _begins(word, answers)]
+
+
+def names_a_finding(word: str) -> bool:
+    """Findings take long to work out, so a search asks for them only for such a word."""
+    return _begins(word, _FINDINGS)
+
+
+def _begins(word: str, findings: Iterable[str]) -> bool:
+    return len(word) >= _MIN_LETTERS and any(each.startswith(word.casefold()) for each in findings)
 
 
 class _Stored(BaseModel):
@@ -110,10 +136,10 @@ class Catalogue:
 
     def with_findings(self, name: str, listing: Listing) -> Listing | str:
         """Or why the study cannot be read."""
-        if listing.findings is not None:
+        if listing.findings is not None and not listing.lost_sites:
             return listing
         try:
-            return self.note(outcome_of(Study.open(self._folder / name), self._model), listing.stamp)
+            return self.note(outcome_of(Study.open(self._folder / name, partly=True), self._model), listing.stamp)
         except InputError as error:
             return str(error)
 
@@ -131,6 +157,7 @@ class Catalogue:
             )
             for each in examined
         ]
+        listing.lost_sites = sum(len(each.lost) for each in outcome.muscles.values())
         if self._listings.get(outcome.study.name) != listing:
             self._listings[outcome.study.name], self._unsaved = listing, True
         return listing

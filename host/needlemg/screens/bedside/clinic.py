@@ -96,14 +96,18 @@ class Clinic:
             (name for name, each in listings if isinstance(each, Listing) and each.started_by == request.id), None
         )
 
-    def start(self, start: Start, actions: Sequence[Action], request: Request) -> str:
-        """Begin a study and record into it."""
+    def begun(self, start: Start, actions: Sequence[Action], request: Request) -> Study:
+        """Return a new study, which is not on the disk until it is given to `start`."""
         start = start.model_copy(update={"date_doubted": bool(self.clock_doubt())})
-        study = Study.create(self.folder, start, actions, start.created, request)
-        self._remember(outcome_of(study, self.model), stamp_of(study.folder))
-        self._record(study)
+        return Study.begun(self.folder, start, actions, request)
+
+    def start(self, study: Study) -> None:
+        """Save a study that was just begun, and record into it."""
+        outcome = outcome_of(study, self.model)
+        with study.creating():
+            self._record(study)
+        self._remember(outcome, stamp_of(study.folder))
         self.catalogue.save()
-        return study.name
 
     def open(self, name: str) -> None:
         """Makes it the study that is being recorded."""
@@ -134,18 +138,18 @@ class Clinic:
         return (self.clock.now() - timedelta(seconds=ago_s)).isoformat(timespec="milliseconds")
 
     def clock_doubt(self) -> str:
-        newest = max((each.details.created for each in self.catalogue.known()), default=None)
-        return self.clock.doubt(datetime.fromisoformat(newest) if newest else None)
+        dated = [(each.clock_showed, each.details.subject) for each in self.catalogue.known()]
+        return self.clock.doubt(dated)
 
     def set_clock(self, moment: datetime) -> None:
         """The open study's date is corrected too, if the same clock gave it, and was in doubt or a day or more out."""
         study, shown = self.recording, self.clock.now()
         created = datetime.fromisoformat(study.state.details.created) if study else None
         by_this_clock = created is not None and self.clock.since_start(created)
-        self.clock.set(moment)
-        far_out = abs(self.clock.now() - shown) >= timedelta(days=1)
-        if study and created and by_this_clock and (study.state.details.date_doubted or far_out):
-            self.act(study.name, [SetDate(value=self.now((shown - created).total_seconds()))])
+        with self.clock.setting(moment, [each.clock_showed for each in self.catalogue.known()]):
+            far_out = abs(self.clock.now() - shown) >= timedelta(days=1)
+            if study and created and by_this_clock and (study.state.details.date_doubted or far_out):
+                self.act(study.name, [SetDate(value=self.now((shown - created).total_seconds()))])
 
     def _clear_up(self) -> None:
         """After a crash. A study that was being added to is seen to when it is first read."""
@@ -161,12 +165,13 @@ class Clinic:
         return name
 
     def _recalled(self, name: str) -> Outcome | None:
-        """None if it is not in memory, or its file has changed."""
+        """None if it is not in memory, or its file has changed, or a file that it lacked is back."""
         known = self._outcomes.get(self._checked(name))
-        return known[1] if known and known[0] == stamp_of(self.folder / name) else None
+        unchanged = known and known[0] == stamp_of(self.folder / name) and not known[1].study.restored()
+        return known[1] if known and unchanged else None
 
     def _load(self, name: str) -> Outcome:
-        stamp, stored = stamp_of(self.folder / name), Study.open(self.folder / name)
+        stamp, stored = stamp_of(self.folder / name), Study.open(self.folder / name, partly=True)
         study = new_sites.recovered(stored, self.model, self.now())
         with contextlib.suppress(OSError):  # on a full disk it is still shown, and saved with the next change
             if study is not stored:

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import time
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -23,8 +24,10 @@ class Clock:
         self._path, self._root = folder / _FILE, root
         self._boot = self._system("proc/sys/kernel/random/boot_id")
         self._set: tuple[float, float] | None = None  # the correction, and the system's idea of when it started
-        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+        self._disproved: set[datetime] = set()  # the dates of studies that were still to come when the clock was set
+        with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
             stored = json.loads(self._path.read_bytes())
+            self._disproved = set(map(datetime.fromisoformat, stored.get("disproved", ())))
             if stored["boot"] == self._boot:
                 self._set = float(stored["correction_s"]), float(stored["started_s"])
 
@@ -35,26 +38,43 @@ class Clock:
         """Whether this clock showed `moment` since the computer started."""
         return -1 <= (self.now() - moment).total_seconds() <= time.monotonic()
 
-    def doubt(self, newest_study: datetime | None) -> str:
-        """Why the clock cannot be trusted; empty if it can."""
+    def doubt(self, studies: Iterable[tuple[datetime, str]]) -> str:
+        """Why the clock cannot be trusted; empty if it can. Each study is given by its date and its subject."""
         if self._correction_s() is not None:
             return ""
         if self.now() < EARLIEST:
             return "The clock is earlier than this software."
-        if newest_study and self.now() < newest_study - _SLACK:
-            return "The clock is earlier than the newest study."
+        newest = max((each for each in studies if each[0] not in self._disproved), default=None)
+        if newest and self.now() < newest[0] - _SLACK:
+            return (
+                f"The newest study, of {newest[1]}, is dated {newest[0]:%Y-%m-%d %H:%M}, which by the clock is still "
+                "to come. If that date is the wrong one, confirm the clock as it is, once."
+            )
         if "Raspberry Pi" in self._system("sys/firmware/devicetree/base/model") and not self._kept_time():
             return "The clock has not been set since the instrument was switched on."
         return ""
 
-    def set(self, moment: datetime) -> None:
-        """A moment with no time zone is local time."""
+    @contextlib.contextmanager
+    def setting(self, moment: datetime, studies: Iterable[datetime]) -> Iterator[None]:
+        """Set the clock, unless the block fails. A moment with no time zone is local time.
+
+        The dates of `studies` that are later than it never put the clock in doubt again, even after a restart.
+        """
         if not EARLIEST.year <= moment.year <= _LATEST_YEAR or moment.astimezone() < EARLIEST:
             raise InputError(f"The date must be from {EARLIEST:%Y-%m-%d} to {_LATEST_YEAR}-12-31.")
         correction_s, started_s = moment.timestamp() - time.time(), time.time() - time.monotonic()
         stored = {"format": 1, "boot": self._boot, "correction_s": correction_s, "started_s": started_s}
-        files.write_text(self._path, json.dumps(stored), 0o600)
-        self._set = correction_s, started_s
+        disproved = {each for each in studies if each > moment.astimezone()}
+        text = json.dumps({**stored, "disproved": sorted(each.isoformat() for each in disproved)})
+        before = self._set
+        try:
+            with files.written_after(self._path, text, 0o600):
+                self._set = correction_s, started_s
+                yield
+        except Exception:
+            self._set = before
+            raise
+        self._disproved = disproved
 
     def _correction_s(self) -> float | None:
         """It lapses once the system's clock jumps, as when a network sets it."""

@@ -4,18 +4,22 @@ import contextlib
 import dataclasses
 import json
 import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
+from needlemg.analysis.editing.actions import Action
+from needlemg.analysis.editing.log import Request
 from needlemg.diagnosis.reference import anatomy
 from needlemg.errors import InputError
 from needlemg.formats import files
 from needlemg.recording import USUAL_STEPS, Step
 from needlemg.screens.bedside import protocols
 from needlemg.screens.bedside.clinic import Clinic
-from needlemg.study.actions.muscles import AddMuscle, Plan
+from needlemg.study.actions.details import Start
+from needlemg.study.actions.muscles import AddMuscle, Plan, RenameMuscle
 from needlemg.study.state import Side, State
 from needlemg.study.study import Study
 
@@ -57,11 +61,15 @@ class ExaminationPlace:
 
 NOWHERE = ExaminationPlace(None, "", "slight")
 
+_Places = dict[str | None, ExaminationPlace]  # by study; the latest is last
+
 
 class Flow:
+    """Each move is saved whole or not at all, with whatever it does to the study."""
+
     def __init__(self, clinic: Clinic) -> None:
         self._clinic, self._lock = clinic, threading.RLock()
-        self._places: dict[str | None, ExaminationPlace] = {}  # by study; the latest is last
+        self._places: _Places = {}
         self._ranges_uv = dict(_RANGES_UV)
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
             document = json.loads((clinic.folder / _FILE).read_bytes())
@@ -94,32 +102,44 @@ class Flow:
             self._ranges_uv[self.place.asked] = range_uv
             self._save(self._places)
 
+    def start(self, about: Start, first: AddMuscle, request: Request, step: Step, protocol: str) -> str:
+        """Begin a study, and record into it at that step. Returns its name."""
+        with self._lock:
+            usual = protocols.muscles_of(self._clinic.folder, protocol)
+            plan = [Plan(names=usual, side=first.side)] if protocol else []
+            study = self._clinic.begun(about, [first, *plan], request)
+            place = dataclasses.replace(self.place_in(study), step=step, protocol=protocol, usual=usual)
+            places = self._with(_offering(study.state, place))
+            with files.written_after(self._clinic.folder / _FILE, self._text(places), 0o600):
+                self._clinic.start(study)
+            self._places = places
+            return study.name
+
     def go(self, step: Stage | None = None, muscle: str | None = None) -> None:
         with self._lock:
             place = self.place
-            chosen = self._state().muscle(muscle or place.muscle)
-            self._offer(
-                dataclasses.replace(place, muscle=chosen.id, step=step or place.step, side=chosen.side, region="")
-            )
+            self._move(_going(self._state(), place, step or place.step, muscle or place.muscle))
 
     def follow(self, protocol: str) -> None:
         """The list of muscles offers that protocol's, and each gets a row. With no name, it offers the usual ones."""
         with self._lock:
             place, usual = self.place, protocols.muscles_of(self._clinic.folder, protocol)
-            if protocol != place.protocol:
-                self._clinic.act(self._name(), [Plan(names=usual if protocol else (), side=place.side)])
-            self._offer(dataclasses.replace(place, protocol=protocol, usual=usual, region=""))
+            following = dataclasses.replace(place, protocol=protocol, usual=usual, region="")
+            plan = [Plan(names=usual if protocol else (), side=place.side)] if protocol != place.protocol else []
+            self._act_and_move(plan, lambda state: _offering(state, following))
 
     def advance(self) -> None:
         """To the next step; in the list of muscles, take what it offers. A protocol goes straight to its next."""
         with self._lock:
-            place = self.place
+            place, state = self.place, self._state()
             if place.step != "muscle":
-                self.go("muscle" if place.step == "jitter" else _STAGES[_STAGES.index(place.step) + 1])
-                begun = self._state().muscle(place.muscle).begun
-                if place.step == "strong" and place.protocol and begun and self.place.offered < len(place.listed):
-                    self.advance()
-            elif place.offered < len(place.listed):
+                straight_on = place.step == "strong" and place.protocol and state.muscle(place.muscle).begun
+                step = "muscle" if place.step == "jitter" else _STAGES[_STAGES.index(place.step) + 1]
+                place = _going(state, place, step, place.muscle)
+                if not straight_on or place.offered >= len(place.listed):
+                    self._move(place)
+                    return
+            if place.offered < len(place.listed):
                 self.choose(place.listed[place.offered], place.side)
             else:
                 self.offer_side("left" if place.side == "right" else "right")
@@ -137,12 +157,19 @@ class Flow:
         if all(each.region != region for each in anatomy.MUSCLES):
             raise InputError(f"There is no region called {region}.")
         with self._lock:
-            self._offer(dataclasses.replace(self.place, region=region))
+            self._move(_offering(self._state(), dataclasses.replace(self.place, region=region)))
 
-    def choose(self, name: str, side: Side) -> None:
+    def choose(self, name: str, side: Side, *, renaming: bool = False) -> None:
+        """With `renaming`, the present muscle takes that name, and keeps its recordings."""
         with self._lock:
-            chosen = self._clinic.act(self._name(), [AddMuscle(name=name, side=side)]).state.named(name, side)
-            self.go("rest", chosen.id if chosen else None)
+            place = self.place
+
+            def at_rest_there(state: State) -> ExaminationPlace:
+                chosen = state.named(name, side)
+                return _going(state, place, "rest", chosen.id if chosen else place.muscle)
+
+            renamed = [RenameMuscle(muscle=place.muscle, name=name, side=side)] if renaming else []
+            self._act_and_move([*renamed, AddMuscle(name=name, side=side)], at_rest_there)
 
     def _name(self) -> str:
         if not (name := self._clinic.open_name):
@@ -152,21 +179,49 @@ class Flow:
     def _state(self) -> State:
         return self._clinic.study(self._name()).state
 
-    def _offer(self, place: ExaminationPlace) -> None:
-        """Go there, and offer the first listed muscle that is not yet examined."""
-        state = self._state()
-        found = (state.named(name, place.side) for name in place.listed)
-        offered = next((at for at, muscle in enumerate(found) if not (muscle and muscle.begun)), len(place.listed))
-        self._move(dataclasses.replace(place, offered=offered))
+    def _act_and_move(self, actions: Sequence[Action], placed: Callable[[State], ExaminationPlace]) -> None:
+        """`placed` gives the place from the state that the actions leave."""
+
+        def changed(study: Study) -> Study:
+            after = study.do(actions, self._clinic.now(), Request())
+            places.update(self._with(placed(after.state)))
+            if after is study:
+                self._save(places)
+                return study
+            with files.written_after(self._clinic.folder / _FILE, self._text(places), 0o600):
+                return after.saved()
+
+        places: _Places = {}
+        self._clinic.change(self._name(), changed)
+        self._places = places
 
     def _move(self, place: ExaminationPlace) -> None:
-        others = [item for item in self._places.items() if item[0] != place.study]
-        self._save(dict([*others, (place.study, place)][-_REMEMBERED:]))
+        self._save(self._with(place))
 
-    def _save(self, places: dict[str | None, ExaminationPlace]) -> None:
-        document = {"format": 2, "places": [vars(each) for each in places.values()], "ranges_uv": self._ranges_uv}
-        files.write_text(self._clinic.folder / _FILE, json.dumps(document), 0o600)
+    def _with(self, place: ExaminationPlace) -> _Places:
+        others = [item for item in self._places.items() if item[0] != place.study]
+        return dict([*others, (place.study, place)][-_REMEMBERED:])
+
+    def _save(self, places: _Places) -> None:
+        files.write_text(self._clinic.folder / _FILE, self._text(places), 0o600)
         self._places = places
+
+    def _text(self, places: _Places) -> str:
+        return json.dumps(
+            {"format": 2, "places": [vars(each) for each in places.values()], "ranges_uv": self._ranges_uv}
+        )
+
+
+def _going(state: State, place: ExaminationPlace, step: Stage, muscle: str) -> ExaminationPlace:
+    side = state.muscle(muscle).side
+    return _offering(state, dataclasses.replace(place, muscle=muscle, step=step, side=side, region=""))
+
+
+def _offering(state: State, place: ExaminationPlace) -> ExaminationPlace:
+    """Return that place, offering the first listed muscle that is not yet examined."""
+    found = (state.named(name, place.side) for name in place.listed)
+    offered = next((at for at, muscle in enumerate(found) if not (muscle and muscle.begun)), len(place.listed))
+    return dataclasses.replace(place, offered=offered)
 
 
 def _from_format_1(place: dict[str, Any]) -> dict[str, Any]:

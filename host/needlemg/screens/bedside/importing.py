@@ -3,17 +3,22 @@
 import dataclasses
 import gc
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from needlemg.analysis.editing.log import Request
+from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.errors import InputError
+from needlemg.examination.muscle import SIDES
 from needlemg.formats import read_among_many, writing
 from needlemg.formats.folders import recordings_in
 from needlemg.recording import TIME_NOTE, Recording
 from needlemg.screens.bedside.clinic import Clinic
 from needlemg.study import new_sites
+from needlemg.study.rules import QuestionError
+from needlemg.study.state import Muscle
 from needlemg.study.study import Study
 
 MAX_SECONDS = 300
@@ -22,11 +27,25 @@ Source = Callable[[Path], Sequence[Recording]]  # it gets an empty folder to wor
 
 
 def take_in(
-    clinic: Clinic, name: str, muscle: str, source: Source, *, at_rest: bool = False, request: Request | None = None
+    clinic: Clinic,
+    name: str,
+    muscle: str,
+    source: Source,
+    *,
+    at_rest: bool = False,
+    request: Request | None = None,
+    ask: bool = False,
 ) -> Study:
+    """With `ask`, a recording that names another side or muscle raises a QuestionError, and nothing is imported."""
+
     def imported(study: Study) -> Study:
+        if request and study.log.made_by(request.id):
+            return study
         with new_sites.importing(study, muscle) as scratch:
-            incoming = [_copy_of(recording, clinic.now()) for recording in source(scratch)]
+            recordings, into = source(scratch), study.state.muscle(muscle)
+            if ask and (doubts := [said for each in recordings if (said := _contradiction(each, into))]):
+                raise QuestionError(f"{' '.join(doubts)} Import into the {into.title} all the same?")
+            incoming = [_copy_of(recording, clinic.now()) for recording in recordings]
             to = new_sites.Destination(muscle, "rest" if at_rest else None, "imported")
             return new_sites.add(study, incoming, to, clinic.model, clinic.now(), request or Request())
 
@@ -58,6 +77,18 @@ def recordings_from(uploads: Mapping[str, bytes], options: dict[str, Any], folde
     if not recordings:
         raise InputError("No recording among those files. For WFDB, choose both the .hea file and its signal file.")
     return recordings
+
+
+def _contradiction(recording: Recording, muscle: Muscle) -> str:
+    """Return a sentence if its header, or failing that its name, gives another side or muscle."""
+    stated = recording.notes.get("muscle", "")
+    words = set(re.findall("[a-z]+", f"{stated} {recording.name}".lower()))
+    side = SIDES.get(recording.notes.get("side", "").strip().lower())
+    sides = {side} if side else words & {"left", "right"}
+    if sides and muscle.side not in sides:
+        return f"{recording.name} says that it is from the {sides.pop()} side."
+    own, meant = identify(stated), identify(muscle.name)
+    return f"{recording.name} says that it is from the {own.name}." if own and meant and own != meant else ""
 
 
 def _copy_of(recording: Recording, now: str) -> new_sites.Incoming:

@@ -107,14 +107,16 @@ class Live(Instrument):
             self.follow()
             return self._streaming, self.acquisition.latest(samples)
 
-    def keep(self, place: ExaminationPlace, epoch: Epoch | None, request: Request, *, whole: bool = False) -> str:
+    def keep(self, place: ExaminationPlace, epoch: Epoch | None, request: Request, *, looked_back: bool = False) -> str:
         """Into the muscle and step at which it was recorded. Returns the site."""
         name = self._check_open(place.study)
         if place.step == "muscle":
             raise InputError("Choose a muscle first.")
         if epoch is None:
             raise InputError("There is no signal to keep.")
-        study = site_recording.keep(self.clinic, name, place.muscle, place.step, epoch, request, whole=whole)
+        study = site_recording.keep(
+            self.clinic, name, place.muscle, place.step, epoch, request, looked_back=looked_back
+        )
         if not (kept := site_recording.site_kept_by(study, request)):
             raise InputError("Another request had the same id. Try again.")
         self.acquisition.move_needle()

@@ -16,7 +16,7 @@ from needlemg.screens.shared.acquisition import Epoch
 from needlemg.screens.shared.history import History, Segment
 
 _SNAPSHOTS = 2  # one for each of two windows
-_MAX_STRETCH_S = 60
+MAX_STRETCH_S = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +33,20 @@ class Snapshot:
         return [0, *itertools.accumulate(len(segment.epoch.codes) for segment in self.segments)]
 
     def stretch(self, start: int, end: int) -> Segment[ExaminationPlace]:
-        if end - start > _MAX_STRETCH_S * RATE_HZ:
-            raise InputError(f"Keep at most {_MAX_STRETCH_S} s at a time. Zoom in first.")
+        """Raises InputError unless it lies in one segment, which has a muscle to go to."""
+        if not 0 <= start < end <= self.starts()[-1]:
+            raise InputError("That stretch does not lie within the signal that Look back holds.")
+        if end - start > MAX_STRETCH_S * RATE_HZ:
+            raise InputError(f"Keep at most {MAX_STRETCH_S} s at a time. Zoom in first.")
         for segment, (first, last) in zip(self.segments, itertools.pairwise(self.starts()), strict=True):
             if first <= start < end <= last:
+                if segment.label.step == "muscle":
+                    raise InputError("That stretch was recorded between muscles. Move to a part that has a muscle.")
                 return segment.with_codes(segment.epoch.codes[start - first : end - first], end - last)
-        raise InputError("That stretch crosses a change of muscle, step or range. Choose one between the marks.")
+        raise InputError(
+            "That stretch crosses a change of muscle, step or range, or a break in the signal. "
+            "Zoom in, or move it between two marks."
+        )
 
 
 class LookBack:

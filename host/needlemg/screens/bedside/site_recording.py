@@ -16,18 +16,25 @@ from needlemg.study.actions.sites import AddSites
 from needlemg.study.same_signal import Span
 from needlemg.study.study import Study
 
-_MIN_SAMPLES = 2 * RATE_HZ
+MIN_SECONDS = 2
+_MIN_SAMPLES = MIN_SECONDS * RATE_HZ
 
 
-def keep(clinic: Clinic, name: str, muscle: str, step: Step, epoch: Epoch, request: Request, *, whole: bool) -> Study:
-    """Unless it is wanted `whole`, the part of it that an earlier site holds is left off."""
+def keep(
+    clinic: Clinic, name: str, muscle: str, step: Step, epoch: Epoch, request: Request, *, looked_back: bool
+) -> Study:
+    """A stretch from Look back is kept whole. Of the latest signal, the part that an earlier site holds is left off."""
 
     def kept(study: Study) -> Study:
         if study.log.made_by(request.id):
             return study
-        signal = epoch if whole else _not_yet_kept(study, epoch)
+        signal = epoch if looked_back else _not_yet_kept(study, epoch)
         if _received(signal) < _MIN_SAMPLES:
-            raise InputError("Under 2 s of signal so far. Wait a moment, and try again.")
+            raise InputError(
+                f"That stretch has under {MIN_SECONDS} s of signal. Zoom out, or choose one with fewer lost samples."
+                if looked_back
+                else f"Under {MIN_SECONDS} s of signal so far. Wait a moment, and try again."
+            )
         notes = {**signal.notes, **_span(signal).notes, TIME_NOTE: clinic.now(time.monotonic() - signal.ended_s)}
 
         def write(path: Path, in_study: dict[str, str]) -> None:
@@ -35,7 +42,7 @@ def keep(clinic: Clinic, name: str, muscle: str, step: Step, epoch: Epoch, reque
                 writer.append(signal.codes)
 
         incoming = new_sites.Incoming("Some of that signal", signal.board.simulated, write)
-        to = new_sites.Destination(muscle, step, "kept")
+        to = new_sites.Destination(muscle, step, "looked back" if looked_back else "kept")
         return new_sites.add(study, [incoming], to, clinic.model, clinic.now(), request)
 
     return clinic.change(name, kept)

@@ -60,6 +60,8 @@ class RemoveMuscle(MuscleAction):
     def check(self, state: State) -> None:
         if (muscle := state.muscle(self.muscle)).begun:
             raise InputError(f"The {muscle.title} has needle sites, grades or a comment, so its row stays.")
+        if not any(each.shown for each in state.muscles if each is not muscle):
+            raise InputError("A study needs one muscle. Rename it instead.")
 
     def apply(self, state: State, time: str) -> State:
         return state.with_muscle(dataclasses.replace(state.muscle(self.muscle), removed=True))

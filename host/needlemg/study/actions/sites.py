@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field
 
 from needlemg.analysis.editing.actions import Target
-from needlemg.analysis.editing.edits import SiteEdit
+from needlemg.analysis.editing.edits import SITES, SiteEdit
 from needlemg.errors import InputError
 from needlemg.recording import Step
 from needlemg.study.actions.base import Name
@@ -15,7 +15,9 @@ from needlemg.study.state import NeedleSite, State
 
 SITE_ID = r"epoch-(\d{3,6})"
 
-Origin = Literal["kept", "imported", "recovered"]
+Origin = Literal["kept", "looked back", "imported", "recovered"]
+
+STEP_WORDS = {"rest": "at rest", "slight": "at slight effort", "strong": "at strong effort", "jitter": "for jitter"}
 
 
 class NewSite(BaseModel, frozen=True):
@@ -33,18 +35,24 @@ class AddSites(MuscleAction):
 
     @property
     def targets(self) -> list[Target]:
-        return [self.target("sites", site.id) for site in self.sites]
+        """Bringing back a discarded site with the same signal would displace these, so it is a target too."""
+        twins = [(*SITES, twin) for site in self.sites for twin in site.same_signal_as]
+        return [*(self.target("sites", site.id) for site in self.sites), *twins]
 
     def apply(self, state: State, time: str) -> State:
         muscle = state.muscle(self.muscle)
         added = (NeedleSite(each.id, each.label, each.step, each.same_signal_as) for each in self.sites)
         cut_short = muscle.import_cut_short and self.origin != "imported"
         muscle = dataclasses.replace(muscle, sites=(*muscle.sites, *added), import_cut_short=cut_short)
-        return dataclasses.replace(state.with_muscle(muscle), simulated=state.simulated or self.simulated)
+        state = state.with_muscle(muscle).with_each_signal_once()
+        return dataclasses.replace(state, simulated=state.simulated or self.simulated)
 
     def words(self, state: State) -> str:
+        where = f"{', '.join(site.label for site in self.sites)} in the {state.muscle(self.muscle).title}"
+        if self.origin == "looked back":
+            return f"Kept {where}, {STEP_WORDS[self.sites[0].step]}, from Look back."
         verb = {"kept": "Kept", "imported": "Imported", "recovered": "Recovered after a crash"}[self.origin]
-        return f"{verb} {', '.join(site.label for site in self.sites)} in the {state.muscle(self.muscle).title}."
+        return f"{verb} {where}."
 
 
 class ImportCutShort(MuscleAction):
@@ -72,10 +80,23 @@ class DiscardSite(SiteEdit):
 
     def apply(self, state: State, time: str) -> State:
         _, site = state.find_site(self.site)
-        return state.with_site(dataclasses.replace(site, edits=(*site.edits, self), discarded=True))
+        site = dataclasses.replace(site, edits=(*site.edits, self), discarded=True, displaced=False)
+        return state.with_site(site).with_each_signal_once()
 
     def words(self, state: State) -> str:
         return f"Discarded {state.site_words(self.site)}."
+
+
+def displacements(before: State, after: State) -> list[str]:
+    """Return a sentence for each site that gives way to an earlier one with the same signal, or ceases to."""
+    was_displaced = {site.id for _, site in before.sites() if site.displaced}
+    sentences = []
+    for _, site in after.sites():
+        if site.displaced and site.id not in was_displaced:
+            sentences.append(f"{after.site_words(site.id)} is left out, since an earlier site has the same signal.")
+        elif site.id in was_displaced and not site.discarded:
+            sentences.append(f"{after.site_words(site.id)}, which has the same signal, counts again.")
+    return sentences
 
 
 def check_not_discarded(state: State, site: str) -> None:

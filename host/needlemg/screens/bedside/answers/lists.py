@@ -11,7 +11,7 @@ from needlemg.diagnosis.reference import anatomy, choice
 from needlemg.errors import InputError
 from needlemg.screens.bedside import protocols
 from needlemg.screens.bedside.answers.study import DetailsView, details_view
-from needlemg.screens.bedside.catalogue import Catalogue, Listing
+from needlemg.screens.bedside.catalogue import Catalogue, Listing, names_a_finding
 from needlemg.study import naming, storage
 
 
@@ -34,6 +34,7 @@ class ListedStudy(DetailsView, MuscleFinding):
     muscles: list[MuscleFinding]
     simulated: bool
     signed: bool
+    lost_sites: int  # that its findings lack, since their files cannot be read
 
 
 class DamagedStudy(TypedDict):
@@ -63,8 +64,12 @@ class ProtocolView(TypedDict):
 
 
 def found(catalogue: Catalogue, words: list[str], most: int | None) -> FoundStudies:
-    """Only those that are given have their findings worked out."""
-    matching = _matching(catalogue.studies(), words)
+    """Only those that are given, or that would match but for a finding, have their findings worked out."""
+    listings = catalogue.studies()
+    for name, each in listings.items():
+        if isinstance(each, Listing) and (lacking := each.lacks(words)) and all(map(names_a_finding, lacking)):
+            listings[name] = catalogue.with_findings(name, each)
+    matching = _matching(listings, words)
     given = [
         _listed(name, catalogue.with_findings(name, each) if isinstance(each, Listing) else each)
         for name, each in matching[:most]
@@ -104,7 +109,7 @@ def muscles(model: Model) -> list[KnownMuscle]:
 
 def _matching(listings: dict[str, Listing | str], words: list[str]) -> list[tuple[str, Listing | str]]:
     """A damaged study may be the one that is sought, so it always matches."""
-    return [(name, each) for name, each in listings.items() if isinstance(each, str) or each.matches(words)]
+    return [(name, each) for name, each in listings.items() if isinstance(each, str) or not each.lacks(words)]
 
 
 def _listed(name: str, listing: Listing | str) -> ListedStudy | DamagedStudy:
@@ -115,4 +120,12 @@ def _listed(name: str, listing: Listing | str) -> ListedStudy | DamagedStudy:
         row.update({"finding": each.finding, "answer": each.answer, "tone": each.tone})
         row.update({"known": each.known, "units": each.units})
     about = details_view(listing.details)
-    return {"name": name, **about, **rows[0], "muscles": rows, "simulated": listing.simulated, "signed": listing.signed}
+    return {
+        "name": name,
+        **about,
+        **rows[0],
+        "muscles": rows,
+        "simulated": listing.simulated,
+        "signed": listing.signed,
+        "lost_sites": listing.lost_sites,
+    }

@@ -1,10 +1,12 @@
 """A study as the page draws it: every muscle's row, and the detail of one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import cast
 
 from typing_extensions import TypedDict
 
+from needlemg.analysis.editing.actions import Action, Redo, Undo
+from needlemg.analysis.editing.edits import SiteEdit
 from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.examination import grades, suggestions, summary
@@ -14,9 +16,10 @@ from needlemg.screens.bedside.answers.finding import FindingView, finding_view
 from needlemg.screens.bedside.answers.jitter import JitterView, jitter_view
 from needlemg.screens.bedside.answers.lesion import LesionView, lesion_view
 from needlemg.screens.bedside.answers.sites import RestingSite, WorkingSite, resting_site, working_sites
-from needlemg.screens.editor.sources import Reversals, offering
-from needlemg.study import amendment, rules
+from needlemg.screens.editor.sources import Reversals, Reversible
+from needlemg.study import amendment, reversals, rules
 from needlemg.study.actions.base import FinalDiagnosis
+from needlemg.study.actions.sites import AddSites
 from needlemg.study.log import StudyLog
 from needlemg.study.missing import missing
 from needlemg.study.outcome import EarlierByMuscle, Outcome
@@ -88,6 +91,10 @@ class AmendmentView(TypedDict):
     changes: list[str]
 
 
+class StudyReversals(Reversals):
+    passed_over: str  # why a later action cannot be reversed now
+
+
 class StudyView(FindingView):
     name: str
     revision: int
@@ -105,8 +112,11 @@ class StudyView(FindingView):
     amendment: AmendmentView | None
     lesion: LesionView
     remarks: list[str]  # about the whole study
-    in_study: Reversals
-    in_muscle: Reversals
+    in_study: StudyReversals
+    in_muscle: StudyReversals
+    in_table: StudyReversals  # of grades and names, which Summary shows
+    in_sites: StudyReversals  # of the edits of this muscle's sites, which Review shows
+    last_stretch: str  # where Look back put the site that was last kept; empty if it was not kept from there
     headings: list[str]
     key: str
     synthetic_only: str
@@ -152,8 +162,11 @@ def study_view(outcome: Outcome, muscle_id: str, earlier: EarlierByMuscle, unrea
         "amendment": _amendment(log),
         "lesion": lesion_view(outcome.examination()),
         "remarks": remarks,
-        "in_study": reversals(log, None),
-        "in_muscle": reversals(log, muscle_id),
+        "in_study": _reversals(log, lambda _: True),
+        "in_muscle": _reversals(log, lambda each: log.muscle_of(each) == muscle_id),
+        "in_table": _reversals(log, lambda each: not isinstance(each, SiteEdit)),
+        "in_sites": _reversals(log, lambda each: isinstance(each, SiteEdit) and log.muscle_of(each) == muscle_id),
+        "last_stretch": _last_stretch(log),
         "headings": list(summary.HEADINGS),
         "key": summary.KEY,
         "synthetic_only": SYNTHETIC_ONLY,
@@ -182,8 +195,20 @@ def _amendment(log: StudyLog) -> AmendmentView | None:
     return {"reason": begun.reason, "begun": begun.begun, "changes": amendment.changes(log)}
 
 
-def reversals(log: StudyLog, muscle: str | None) -> Reversals:
-    return offering(None, None) if log.state.signed else offering(log.to_undo(muscle), log.to_redo(muscle))
+def _reversals(log: StudyLog, within: Callable[[Action], bool]) -> StudyReversals:
+    def shown(offer: reversals.Offer) -> Reversible | None:
+        return {"revision": offer.entry.revision, "words": offer.words} if offer.entry else None
+
+    undo, redo = reversals.offer(log, Undo, within), reversals.offer(log, Redo, within)
+    return {"undo": shown(undo), "redo": shown(redo), "passed_over": undo.passed_over or redo.passed_over}
+
+
+def _last_stretch(log: StudyLog) -> str:
+    for entry in reversed(log.in_effect):
+        if isinstance(added := entry.action, AddSites):
+            counts = not log.state.find_site(added.sites[0].id)[1].discarded
+            return added.words(log.state) if added.origin == "looked back" and counts else ""
+    return ""
 
 
 def _row(own: Muscle, muscle: ExaminedMuscle, earlier: Sequence[EarlierResult]) -> MuscleRow:
@@ -204,7 +229,7 @@ def _row(own: Muscle, muscle: ExaminedMuscle, earlier: Sequence[EarlierResult]) 
         "measured": summary.measured(muscle),
         "jitter": muscle.jitter.words if muscle.jitter_sites else "",
         "caution": muscle.diagnosis.caution,
-        "conflicts": [*muscle.conflicts, *cut_short],
+        "conflicts": [*muscle.conflicts, *cut_short, *muscle.lost],
         "kept": muscle.recorded,
         "earlier": [{"date": each.created[:10], "symbols": each.symbols, "words": each.words} for each in earlier[:1]],
         "missing": list(missing(muscle)),

@@ -33,7 +33,10 @@ def _add_actions(app: FastAPI, live: Live) -> None:
         muscle = positions.muscle_meant(live.flow, clinic.study(name), body.muscle_id, body.muscle)
         options = body.model_dump(include={"rate_hz", "unit", "channel"})
         source, request = functools.partial(importing.recordings_from, body.files, options), body.request
-        return done(importing.take_in(clinic, name, muscle, source, at_rest=body.at_rest, request=request).log, request)
+        study = importing.take_in(
+            clinic, name, muscle, source, at_rest=body.at_rest, request=request, ask=not body.confirmed
+        )
+        return done(study.log, request)
 
     @app.post("/api/studies/{name}/bin")
     def to_bin(name: str) -> None:

@@ -9,8 +9,9 @@ from needlemg.screens.bedside import bodies, positions, protocols, site_recordin
 from needlemg.screens.bedside.answers import lists
 from needlemg.screens.bedside.flow import ExaminationPlace, Stage
 from needlemg.screens.bedside.live import Live
+from needlemg.screens.bedside.look_back import MAX_STRETCH_S
 from needlemg.study.actions.details import Start
-from needlemg.study.actions.muscles import AddMuscle, RenameMuscle
+from needlemg.study.actions.muscles import AddMuscle
 
 
 class Started(TypedDict):
@@ -31,6 +32,8 @@ class SnapshotView(TypedDict):
     snapshot: int
     study: str | None
     parts: list[SegmentView]
+    shortest_s: float  # this and the next bound a stretch that can be kept
+    longest_s: float
 
 
 def add(app: FastAPI, live: Live) -> None:
@@ -52,7 +55,6 @@ def _add_moves(app: FastAPI, live: Live) -> None:
 
     @app.post("/api/studies")
     def start(body: bodies.NewStudy) -> Started:
-        protocols.muscles_of(clinic.folder, body.protocol)  # an unknown one is refused before a study is made
         about = Start(
             subject=body.subject,
             age=body.age,
@@ -65,9 +67,7 @@ def _add_moves(app: FastAPI, live: Live) -> None:
         with live.moving() as flow:
             if name := clinic.started_by(request):
                 return {"name": name}
-            name = clinic.start(about, [AddMuscle(name=body.muscle, side=body.side)], request)
-            flow.go(body.step)
-            flow.follow(body.protocol)
+            name = flow.start(about, AddMuscle(name=body.muscle, side=body.side), request, body.step, body.protocol)
         return {"name": name}
 
     @app.post("/api/clock")
@@ -105,9 +105,7 @@ def _add_moves(app: FastAPI, live: Live) -> None:
     @app.post("/api/studies/{name}/muscles")
     def choose(name: str, body: bodies.Choice) -> None:
         with live.moving(name) as flow:
-            if body.correct:
-                clinic.act(name, [RenameMuscle(muscle=flow.place.muscle, name=body.muscle, side=body.side)])
-            flow.choose(body.muscle, body.side)
+            flow.choose(body.muscle, body.side, renaming=body.correct)
 
 
 def _add_lists(app: FastAPI, live: Live) -> None:
@@ -149,7 +147,13 @@ def _add_keeping(app: FastAPI, live: Live) -> None:
             {"start": start, "muscle": titles.get(segment.label.muscle, ""), "step": segment.label.step}
             for start, segment in zip(snapshot.starts(), snapshot.segments, strict=False)
         ]
-        return {"snapshot": snapshot.number, "study": study.name if study else None, "parts": parts}
+        return {
+            "snapshot": snapshot.number,
+            "study": study.name if study else None,
+            "parts": parts,
+            "shortest_s": site_recording.MIN_SECONDS,
+            "longest_s": MAX_STRETCH_S,
+        }
 
     @app.get("/api/history/{number}", response_class=Response)
     def history(number: int) -> Response:
@@ -163,4 +167,4 @@ def _add_keeping(app: FastAPI, live: Live) -> None:
         segment = live.look_back.recalled(body.snapshot).stretch(body.start, body.end)
         if segment.label.study != name:
             raise InputError("That signal is from another study.")
-        return {"epoch": live.keep(segment.label, segment.epoch, request, whole=True)}
+        return {"epoch": live.keep(segment.label, segment.epoch, request, looked_back=True)}

@@ -1,0 +1,54 @@
+"""What a study's Undo and Redo offer. Each offer is one that the study will take, so neither can jam."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from needlemg.analysis.editing.actions import Action, Redo, Undo, overlap
+from needlemg.analysis.editing.edits import AddDischarge
+from needlemg.analysis.editing.log import Entry
+from needlemg.study import rules
+from needlemg.study.actions.muscles import RenameMuscle
+from needlemg.study.actions.sites import DiscardSite, displacements
+from needlemg.study.log import StudyLog
+
+
+@dataclass(frozen=True)
+class Offer:
+    entry: Entry | None = None
+    words: str = ""  # what the entry did, and what else reversing it would do
+    passed_over: str = ""  # why a later entry cannot be reversed now
+
+
+def offer(log: StudyLog, reversal: type[Undo | Redo], within: Callable[[Action], bool]) -> Offer:
+    """Return the next of the actions `within` a view that can be reversed.
+
+    One that would give two rows the same name is passed over, with those that must wait for it, until the name is free.
+    """
+    if log.state.signed:
+        return Offer()
+    waiting: list[Entry] = []
+    why = ""
+    for entry in log.undoable() if reversal is Undo else log.redoable():
+        if not within(entry.action):
+            continue
+        if any(overlap(entry.action.targets, each.action.targets) for each in waiting):
+            waiting.append(entry)
+            continue
+        after = log.then(reversal(of=entry.revision), "", "", 0).state if _reaches_further(log, entry) else log.state
+        if after is not log.state and (broken := rules.newly_forbidden(log.state, after)):
+            why = why or f"{reversal.__name__} passes over “{entry.words}” {broken[0]}"
+            waiting.append(entry)
+            continue
+        return Offer(entry, " ".join([_own_words(log, entry), *displacements(log.state, after)]), why)
+    return Offer(passed_over=why)
+
+
+def _reaches_further(log: StudyLog, entry: Entry) -> bool:
+    """Whether reversing it can bear on another site or row. Finding out how replays the whole log."""
+    removed = any(each.removed and each.id == log.muscle_of(entry.action) for each in log.state.muscles)
+    return removed or isinstance(entry.action, DiscardSite | RenameMuscle | AddDischarge)
+
+
+def _own_words(log: StudyLog, entry: Entry) -> str:
+    """A discard's entry may name the sites that it brought back then, which need not be those of now."""
+    return entry.action.words(log.state) if isinstance(entry.action, DiscardSite) else entry.words
