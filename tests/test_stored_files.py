@@ -163,7 +163,7 @@ def test_an_older_study_says_the_same_once_it_is_saved_and_its_file_is_kept(vers
 def test_a_study_of_format_4_with_every_kind_of_action():
     study = Study.open(STORED.parent / "4" / "study")
     kinds = {each.model_fields["kind"].default for each in get_args(get_args(AnyAction)[0])}
-    assert {entry.action.kind for entry in study.log.entries} == kinds
+    assert {entry.action.kind for entry in study.log.entries} == kinds - {"judge_pair"}  # which came with format 5
     first, second = outcome_of(study, model_file.load()).examination().muscles
     assert (first.title, first.grades, first.discarded) == (
         "left deltoid",

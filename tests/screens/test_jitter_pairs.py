@@ -7,6 +7,7 @@ import json
 import numpy as np
 import pytest
 from bench.bedside_rig import tap
+from labels import Tour
 
 from desk import Desk, pages
 from needlemg import analyze
@@ -123,7 +124,7 @@ def test_repeats_and_rejected_pairs_are_named_on_the_screen_in_the_report_and_in
 def test_a_pair_is_in_sight_when_kept_and_can_be_chosen_replayed_and_rejected(page, served):
     expect = pytest.importorskip("playwright.sync_api").expect
     examined(served.desk)
-    page.goto(served.url)
+    tour = Tour(page, served.url)
     expect(page.locator("#latest .pair").last).to_be_in_viewport(ratio=1)
     expect(page.locator("#delay")).to_have_text("Delay 4 ms")
     page.tap("#delay-up")
@@ -131,11 +132,16 @@ def test_a_pair_is_in_sight_when_kept_and_can_be_chosen_replayed_and_rejected(pa
     assert page.evaluate("import('/shared/signal/live.js').then((live) => live.liveTrace.delayMs)") == 6
     page.tap("#setup")
     expect(page.locator("[name=high]")).to_have_text("1 kHz")
+    tour.look("jitter, filters")
     page.keyboard.press("Escape")
+    tour.look("jitter, kept")
     page.get_by_role("button", name="Review").tap()
     second = page.locator("#units .pair").nth(1)
     second.tap()
     page.tap("#reject")
     expect(second).to_contain_text("not counted: rejected by the examiner")
+    tour.look("jitter, rejected")
     tap(page, "#listen")
     expect(page.locator("#replay-title")).to_contain_text("pair 2")
+    tour.look("jitter, replay")
+    assert tour.faults == {}

@@ -52,3 +52,12 @@ def test_no_unit_after_the_needle_has_moved_gets_the_id_of_one_before():
         analysis.close()
     assert all(ids)
     assert not ids[0] & ids[1]
+
+
+def test_a_unit_of_another_size_or_shape_does_not_inherit_an_id_within_one_stream():
+    sites_uv = [synthesize(seconds=5, units=3, seed=seed).recording.samples_uv for seed in (1, 51)]
+    told = analysed(np.concatenate(sites_uv))
+    before, after = ({unit["id"]: np.ptp(unit["template_uv"]) for unit in told[at]["units"]} for at in (99, -1))
+    assert sorted(before) == [1, 2, 3]
+    assert len(after) >= 3
+    assert all(after[unit] == pytest.approx(before[unit], rel=0.3) for unit in before.keys() & after.keys())

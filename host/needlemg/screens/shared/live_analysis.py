@@ -3,7 +3,7 @@
 import itertools
 import queue
 import threading
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -47,6 +47,9 @@ _SILENT_SAMPLES = 2 * RATE_HZ  # then a unit leaves the list
 _TEMPLATE_HALF, _TEMPLATE_FIRINGS = 10 * SAMPLES_PER_MS, 20
 _FASTEST_HZ = 50  # what fires faster is no voluntary unit
 _ENOUGH_FIRINGS = 20  # for an average that can be measured
+_COMPARED_SUMMARIES = 6  # a template is compared with its own of 3 s ago
+_MIN_COMPARED_FIRINGS = 10
+_MIN_CORRELATION, _MAX_SIZE_RATIO = 0.6, 1.7  # between two templates of one unit
 _GAUGE_UV = np.log([MODERATE_UV / 5, MODERATE_UV, STRONG_UV, 10 * STRONG_UV])  # its ends and its two marks
 
 
@@ -100,6 +103,7 @@ class Stream:
         self._parts_uv: list[Floats] = []
         self._trains: dict[int, list[int]] = {}  # within the last epoch, as sample indices
         self._counts: dict[int, int] = {}
+        self._templates_uv: dict[int, deque[Floats]] = {}  # of the last summaries
         self._latest = NO_ACTIVITY
 
     def take(self, first_index: int, samples_uv: Floats) -> LiveUnits:
@@ -139,6 +143,8 @@ class Stream:
             if self.next_index - train[-1] < _SILENT_SAMPLES
             and firing.rate(np.array(train) / RATE_HZ)[0] <= _FASTEST_HZ
         }
+        units = [self._unit(unit, np.array(firing_now[unit]) - start, recent_uv) for unit in sorted(firing_now)]
+        units = self._without_changed(units)
         averaged = any(len(train) >= _ENOUGH_FIRINGS for train in firing_now.values())
         return {
             "effort": effort,
@@ -147,8 +153,25 @@ class Stream:
             else 0,
             "enough": self.next_index - self._steady_since >= _EPOCH_SAMPLES - _SUMMARY_SAMPLES
             and (averaged or effort != "slight"),
-            "units": [self._unit(unit, np.array(firing_now[unit]) - start, recent_uv) for unit in sorted(firing_now)],
+            "units": units,
         }
+
+    def _without_changed(self, units: list[LiveUnit]) -> list[LiveUnit]:
+        """Retire the id of a unit whose template has changed abruptly.
+
+        When the needle moves, the sorter may follow a train onto another unit. That one then gets an id of its own.
+        """
+        self._templates_uv = {unit: own for unit, own in self._templates_uv.items() if unit in self._trains}
+        changed = set()
+        for unit in (each for each in units if len(self._trains[each["id"]]) >= _MIN_COMPARED_FIRINGS):
+            templates_uv = self._templates_uv.setdefault(unit["id"], deque(maxlen=_COMPARED_SUMMARIES + 1))
+            templates_uv.append(np.array(unit["template_uv"], float))
+            if not _alike(templates_uv[0], templates_uv[-1]):
+                changed.add(unit["id"])
+        for number, unit_id in list(self._ids.items()):
+            if unit_id in changed:
+                del self._ids[number], self._trains[unit_id]
+        return [each for each in units if each["id"] not in changed]
 
     def _unit(self, unit: int, train: Indices, recent_uv: Floats) -> LiveUnit:
         sweeps_uv = windows.cut(recent_uv, train[-_TEMPLATE_FIRINGS:] - _TEMPLATE_HALF, 2 * _TEMPLATE_HALF)[:, ::2]
@@ -159,3 +182,9 @@ class Stream:
             "rate_hz": round(firing.rate(train / RATE_HZ)[0], 1),
             "template_uv": np.median(sweeps_uv, axis=0).round().astype(int).tolist(),
         }
+
+
+def _alike(one_uv: Floats, other_uv: Floats) -> bool:
+    smaller, larger = sorted((np.ptp(one_uv), np.ptp(other_uv)))
+    norms = np.linalg.norm(one_uv) * np.linalg.norm(other_uv)
+    return bool(larger <= _MAX_SIZE_RATIO * smaller and one_uv @ other_uv >= _MIN_CORRELATION * norms)

@@ -352,7 +352,14 @@ export class LiveTrace {
       ms && `${(1000 / ms).toFixed(1)} Hz`,
       !Number.isNaN(differenceUv) && measured(differenceUv),
     ];
-    label(pen, `Between the cursors: ${parts.filter(Boolean).join(" · ")}`, 8, this.#lineAbove(height, 0), "left", COLOURS.cursor);
+    label(
+      pen,
+      `Between the cursors: ${parts.filter(Boolean).join(" · ")}`,
+      8,
+      this.#lineAbove(height, 0),
+      "left",
+      COLOURS.cursor,
+    );
   }
 
   /**
