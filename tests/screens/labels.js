@@ -31,7 +31,7 @@
     },
   });
 
-  const shown = (element) => element.checkVisibility() && !element.closest("[inert], option, datalist");
+  const shown = (element) => element.checkVisibility({ opacityProperty: true }) && !element.closest("[inert], option, datalist");
   const common = (a, b) => {
     const [left, top] = [Math.max(a.left, b.left), Math.max(a.top, b.top)];
     const [right, bottom] = [Math.min(a.right, b.right), Math.min(a.bottom, b.bottom)];

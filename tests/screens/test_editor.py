@@ -165,5 +165,5 @@ def test_a_kept_site_is_corrected_by_touch_in_review(page, served, emg):
     tap(page, "#edit-remove")
     assert "Deleted a firing of unit 1" in press(page)
     tap(page, "#editor [data-close]")
-    page.wait_for_selector("#undo[title*='Deleted a firing']")
+    page.wait_for_selector("#undo >> text=Deleted a firing")
     assert len(saved_edits.of_record(desk.folder, desk.folder / f"{SITE}.hea")[1]) == count - 1

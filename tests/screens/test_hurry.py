@@ -114,10 +114,10 @@ def test_space_never_presses_the_button_last_clicked_and_enter_presses_the_one_t
     desk.take_in(sites)
     for unit in (1, 2):
         desk.act("judge_unit", site="epoch-001", unit=unit, verdict="reject")
-    expect(page.locator("#undo")).to_have_attribute("title", re.compile("Rejected unit 2"))
+    expect(page.locator("#undo")).to_contain_text("Rejected unit 2")
     page.click("#undo")
     expect(page.locator("#toast")).to_have_text("Undone: Rejected unit 2 at Site 1 of the left biceps brachii.")
-    expect(page.locator("#undo")).to_have_attribute("title", re.compile("Rejected unit 1"))
+    expect(page.locator("#undo")).to_contain_text("Rejected unit 1")
     page.keyboard.press("Space")
     page.click("#redo")  # it is sent after anything that Space sent
     expect(page.locator("#toast")).to_contain_text("Done again: Rejected unit 2")

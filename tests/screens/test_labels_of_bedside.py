@@ -16,9 +16,12 @@ def examining(served, emg):
     desk.take_in([synthesize_rest("fibrillation", seconds=2, amplitude_uv=150, seed=1).recording], at_rest=True)
     desk.take_in([emg.recording])
     desk.post("/offer", protocol="Lumbosacral radiculopathy")
-    desk.act("judge_unit", site="epoch-002", unit=2, verdict="reject")
+    desk.act("grade", muscle="m1", grades={"fibrillations": "1+", "other_discharges": "complex repetitive"})
+    for unit in (2, 3):
+        desk.act("judge_unit", site="epoch-002", unit=unit, verdict="reject")
+    desk.undo()
     desk.client.post("/api/protocols", json={"name": "Foot drop", "muscles": ["tibialis anterior"]})
-    for step in ("rest", "slight"):
+    for step in ("rest", "strong", "muscle", "slight"):
         desk.post("/go", step=step)
         desk.stream(emg.recording.samples_uv)
     return desk
@@ -42,7 +45,9 @@ def test_every_label_of_the_bedside_can_be_read(page, served, examining):
     visit("review of a unit", "#units .tile:not(:has(~ h3))", awaited="#merge")
     visit("replay of a unit", "#listen")
     visit("editor at the bedside", "#firings", awaited="#traces")
-    visit("studies", "[data-view=studies]", awaited=".study")
+    tour.touch("[data-view=studies]")
+    page.select_option("#new-study [name=protocol]", "Lumbosacral radiculopathy")
+    visit("studies", awaited=".study")
     visit("protocols", "#protocols")
     visit("clock", "#clock")
     visit("summary", "[data-view=summary]", awaited="#table")

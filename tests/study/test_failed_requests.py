@@ -12,7 +12,11 @@ from datetime import datetime, timedelta
 
 import pytest
 
+import needlemg
 from desk import Desk
+from needlemg.analysis.editing import edits_file
+from needlemg.analysis.editing.edits import JudgeUnit
+from needlemg.analysis.editing.log import Request
 from needlemg.formats.writing import write
 from needlemg.report import rendering
 from needlemg.screens.bedside import catalogue
@@ -160,3 +164,23 @@ def test_a_request_is_done_whole_or_changes_nothing_whichever_write_fails(
             assert "No space left" in answer.json()["error"]
             assert (shown(desk), on_disk(folder)) == (before, files), f"write {nth} failed, and left a change"
     assert refusals
+
+
+@pytest.mark.parametrize("earlier", [0, 1], ids=["the first edits", "later edits"])
+def test_three_edits_of_a_viewed_recording_are_all_saved_or_none_on_a_nearly_full_disk(emg, tmp_path, earlier):
+    resource = pytest.importorskip("resource")
+    file = edits_file.EditsFile(tmp_path / "edits", emg.recording, needlemg.analyze(emg.recording))
+    edits = [JudgeUnit(site=edits_file.SITE, unit=unit, verdict="reject") for unit in (1, 1, 2, 3)]
+    file = file.do(edits[:earlier], "", Request())
+    before, limits = on_disk(tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(file.content) + 300, limits[1]))  # room for one edit and a half
+    try:
+        with pytest.raises(OSError, match="too large"):
+            file.do(edits[1:], "", Request())
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert on_disk(tmp_path) == before
+    with failing(tmp_path, 2), pytest.raises(OSError, match="No space"):
+        file.do(edits[1:], "", Request())
+    assert on_disk(tmp_path) == before
+    assert len(file.do(edits[1:], "", Request()).log.entries) == earlier + 3

@@ -25,6 +25,12 @@ _SIGNS = {
     "No abnormality was found in the {}.": lambda each: each.interpretation == "normal",
 }
 
+_TIED = "The muscles sampled do not distinguish between these sites: {}."
+_CAUSE = "The pattern is consistent with {}."
+_COURSE = "The changes are {}."
+# By these, an earlier draft's sentences are known in a conclusion.
+OPENINGS = tuple(each.partition("{}")[0] for each in (*_SIGNS, _TIED, _CAUSE, _COURSE))
+
 
 def draft(table: Sequence[GradedMuscle], found: Localization) -> str:
     """Of the examiner's own grades alone, since it may become their conclusion. `found` must be of those too."""
@@ -43,10 +49,10 @@ def draft(table: Sequence[GradedMuscle], found: Localization) -> str:
             titles = [each.title for each in leading[:MOST_TIED]]
             if leading[MOST_TIED:]:
                 titles.append("others")
-            sentences.append(f"The muscles sampled do not distinguish between these sites: {listing(titles)}.")
+            sentences.append(_TIED.format(listing(titles)))
         else:
             cause = f"a lesion of the {first.title}" if focal else first.title
-            sentences.append(f"The pattern is consistent with {cause}.")
+            sentences.append(_CAUSE.format(cause))
         if first.course:
-            sentences.append(f"The changes are {first.course}.")
+            sentences.append(_COURSE.format(first.course))
     return " ".join(map(capitalized, sentences))

@@ -123,19 +123,23 @@ class EditsFile:
     def _append(self, content: bytes, lines: bytes) -> None:
         """`content` is the file's own, with the present format. An older release then refuses it by its number."""
         size = len(content)
-        with files.retrying(lambda: self.path.open("r+b")) as file:
+        with files.retrying(lambda: self.path.open("r+b", buffering=0)) as file:
             if file.seek(0, os.SEEK_END) < size:
                 raise self._written_by_another()
             file.seek(size)
             if b"\n" in file.read():  # a line with no end is only what a kill or a full disk left
                 raise self._written_by_another()
-            if content != self.content:
-                file.seek(content.index(_FORMAT_NOW))
-                file.write(_FORMAT_NOW)
-            file.truncate(file.seek(size))
-            file.write(lines)
-            file.flush()
-            os.fsync(file.fileno())
+            try:
+                file.truncate(file.seek(size))
+                while lines:  # a nearly full disk takes some, and fails only on the rest
+                    lines = lines[file.write(lines) :]
+                if content != self.content:
+                    file.seek(content.index(_FORMAT_NOW))
+                    file.write(_FORMAT_NOW)
+                os.fsync(file.fileno())
+            except OSError:
+                file.truncate(size)  # or the whole lines among them would be read as edits
+                raise
 
     def _written_by_another(self) -> InputError:
         return InputError(f"Another program has changed {self.path}. Close both, and open the recording again.")

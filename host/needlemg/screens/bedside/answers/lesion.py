@@ -5,7 +5,7 @@ import dataclasses
 from typing_extensions import TypedDict
 
 from needlemg.examination.examination import Examination
-from needlemg.lesion.draft import draft
+from needlemg.lesion.draft import OPENINGS, draft
 from needlemg.lesion.localization import LIMITS, Localization, localize
 from needlemg.lesion.muscle_map import MAP_KEY, MuscleMap, muscle_map
 
@@ -15,6 +15,7 @@ class LesionView(TypedDict):
     map: MuscleMap
     key: str
     draft: str  # of a summary, from the examiner's own grades
+    draft_openings: list[str]  # how each sentence of any draft begins
 
 
 def lesion_view(examination: Examination) -> LesionView:
@@ -26,4 +27,5 @@ def lesion_view(examination: Examination) -> LesionView:
         "map": muscle_map(table),
         "key": f"{MAP_KEY} {LIMITS}",
         "draft": draft(own, found if own == table else localize(own)),
+        "draft_openings": list(OPENINGS),
     }

@@ -50,14 +50,22 @@ type Draft = {
   stale?: boolean;
 };
 
+/** The words on the player's button for the stretch that is shown, and what it would do or why it cannot */
+type PlayerOffer = { text: string; words?: string; refused?: boolean };
 type Player = {
   title: string;
   raw: Float32Array;
-  marks: [sample: number, text: string][];
+  /** The samples at which a unit or a discharge fires */
+  marks: number[];
+  /** What Look back's signal was recorded as, from each start to the next */
+  parts?: { start: number; muscle: string; step: string }[];
   unit?: Schemas["PairedUnit"];
   filters: Filters;
   kinds?: Record<string, string>;
-  action?: { text(seconds: number): string; run(start: number, end: number, kind: string): Promise<unknown> };
+  action?: {
+    offer(start: number, end: number): PlayerOffer;
+    run(start: number, end: number, kind: string): Promise<unknown>;
+  };
   kind: string;
   mode: "sweep" | "raster" | "cascade";
   middle: number;

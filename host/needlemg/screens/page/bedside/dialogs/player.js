@@ -59,6 +59,7 @@ const change = (changes) => state.player && update({ player: { ...state.player, 
 export function player(shown) {
   const { kinds, action, mode, filters } = shown;
   const [start, end] = stretch(shown);
+  const offer = mode === "cascade" ? undefined : action?.offer(start, end);
   const run = async () => {
     const close = closer();
     if (await action?.run(start, end, shown.kind)) close();
@@ -77,18 +78,22 @@ export function player(shown) {
     h(
       "div",
       { className: "actions" },
-      h("b", { id: "replay-title" }, shown.title),
+      h(
+        "b",
+        { id: "replay-title" },
+        shown.title,
+        offer?.words && h("span", { id: "destination", className: offer.refused ? "missing" : "" }, offer.words),
+      ),
       kinds &&
         select(Object.entries(kinds), shown.kind, (kind) => change({ kind }), {
           id: "replay-kind",
           ariaLabel: "The kind of discharge",
         }),
-      action &&
-        mode !== "cascade" &&
-        button(action.text((end - start) / SAMPLES_PER_S), () => once("replay", run), {
+      offer &&
+        button(offer.text, () => once("replay", run), {
           id: "replay-action",
           className: "primary",
-          disabled: state.busy.includes("replay"),
+          disabled: offer.refused || state.busy.includes("replay"),
         }),
       closeButton(),
     ),

@@ -18,6 +18,7 @@ const ACROSS = 10;
 const DOWN = 8;
 const ROWS = 10;
 const OUTLINE_COLUMNS = 1000;
+const LINE_PIXELS = 14;
 
 /** @type {WeakMap<Float32Array, { filters: Filters, samples: Float32Array, outline: Float32Array }>} */
 const prepared = new WeakMap();
@@ -113,10 +114,11 @@ export function drawReplay(canvas, shown, filters) {
 export function drawOverview(canvas, shown, filters) {
   const { pen, width, height } = surface(canvas);
   const { samples, outline } = filtered(shown.raw, filters);
-  const { marks, playingAt } = shown;
+  const { marks, parts, playingAt } = shown;
   const [start, end] = stretch(shown);
   /** @param {number} index */
   const x = (index) => (index * width) / samples.length;
+  const top = parts ? 2 * LINE_PIXELS : 0;
   const largest = outline.reduce((most, uv) => Math.max(most, Math.abs(uv) || 0), 50);
   pen.fillStyle = "#1b7fc466";
   pen.fillRect(x(start), 0, Math.max(2, x(end - start)), height);
@@ -126,13 +128,29 @@ export function drawOverview(canvas, shown, filters) {
       (index) => outline[index],
       outline.length,
       width,
-      (uv) => height * (0.5 + uv / largest / 2),
+      (uv) => top + (height - top) * (0.5 + uv / largest / 2),
     ),
   );
-  marks.forEach(([index, text], at) => {
-    stroke(pen, COLOURS.cursor, 1, () => segment(pen, x(index), text ? 0 : height - 6, x(index), height));
-    const room = x(marks[at + 1]?.[0] ?? samples.length) - x(index);
-    if (text && pen.measureText(text).width < room) label(pen, text, x(index) + 3, 12, "left", COLOURS.cursor);
+  for (const index of marks) stroke(pen, COLOURS.cursor, 1, () => segment(pen, x(index), height - 6, x(index), height));
+  parts?.forEach(({ start: first, muscle, step }, at) => {
+    /** @param {{ start: number } | undefined} next */
+    const room = (next) => x(next?.start ?? samples.length) - x(first);
+    const begins = muscle !== parts[at - 1]?.muscle;
+    stroke(pen, COLOURS.cursor, 1, () => segment(pen, x(first), begins ? 0 : LINE_PIXELS, x(first), height));
+    const nextMuscle = parts.slice(at).find((each) => each.muscle !== muscle);
+    if (begins) label(pen, fitted(pen, muscle, room(nextMuscle)), x(first) + 2, LINE_PIXELS - 3, "left", COLOURS.text);
+    label(pen, fitted(pen, step, room(parts[at + 1])), x(first) + 2, top - 3, "left", COLOURS.cursor);
   });
   if (playingAt !== undefined) stroke(pen, "#fff", 2, () => segment(pen, x(playingAt), 0, x(playingAt), height));
+}
+
+/**
+ * As much of a label as there is room for. The player's heading names in full the part that is shown.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {string} text
+ * @param {number} room
+ */
+function fitted(pen, text, room) {
+  const shorter = [...text].map((_, cut) => `${text.slice(0, -1 - cut).trimEnd()}…`).slice(0, -1);
+  return [text, ...shorter, text.slice(0, 1)].find((each) => pen.measureText(each).width <= room - 3) ?? "";
 }

@@ -2,12 +2,12 @@
 
 import { openDialog, state, update, watch } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { button, capitalized, flag, form, select } from "../../shared/views/parts.js";
+import { button, capitalized, flag, form } from "../../shared/views/parts.js";
 import { knownMuscles, offeredProtocols } from "../core/queries.js";
 import { advance, choose, listedMuscles, offer } from "./examine_commands.js";
 import { MAX_NAME } from "./fields.js";
 import { advised } from "./lesion.js";
-import { titleOf } from "./study_parts.js";
+import { titleOf, wrappingSelect } from "./study_parts.js";
 
 const PROTOCOL = "protocol ";
 const REGION = "region ";
@@ -81,7 +81,7 @@ function lists(place) {
       value.startsWith(REGION) ? { region: value.slice(REGION.length) } : { protocol: value.slice(PROTOCOL.length) },
     );
   const shown = place.region ? REGION + place.region : PROTOCOL + place.protocol;
-  return select(choices, shown, chosen, { id: "lists", ariaLabel: "A protocol or a region" });
+  return wrappingSelect(choices, shown, chosen, { id: "lists", ariaLabel: "A protocol or a region" });
 }
 
 /**

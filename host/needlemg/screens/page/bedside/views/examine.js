@@ -1,13 +1,13 @@
 // The examination: the steps, the trace, the units that are firing, and Keep.
 
-import { getFile, NOT_RUNNING, newId, post, reported } from "../../shared/core/server.js";
+import { NOT_RUNNING, newId, post, reported } from "../../shared/core/server.js";
 import { once, state, update } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { button, capitalized, plural, select } from "../../shared/views/parts.js";
 import { screen, traceControls } from "../../shared/views/trace.js";
 import { recordedStudy } from "../core/queries.js";
 import { gradeNormal } from "../dialogs/grading.js";
-import { openPlayer } from "../dialogs/player.js";
+import { lookBack } from "../dialogs/look_back.js";
 import { atJitter, keptSites } from "../signal/steps.js";
 import { chooser } from "./chooser.js";
 import { advance, goTo, keep } from "./examine_commands.js";
@@ -105,7 +105,8 @@ function told(study) {
   const lacking = atJitter() ? study?.jitter.words || study?.jitter.untried : study?.muscles[study.muscle].missing[0];
   const missing = state.instrument?.place.step !== "rest" && lacking;
   const parts = [missing && h("div", { id: "missing" }, missing), h("div", { id: "latest" }, latest(study))];
-  return h("div", { id: "told" }, atJitter() ? parts.reverse() : parts); // a pair's result comes first, and so is in sight
+  if (atJitter()) parts.reverse(); // a pair's result comes first, and so is in sight
+  return h("div", { id: "told" }, study?.last_stretch && h("p", { id: "last-stretch" }, study.last_stretch), parts);
 }
 
 /** @param {Study | undefined} study */
@@ -161,28 +162,4 @@ function commands(study) {
 async function gradeAndGoOn(study, muscle) {
   if (!(await gradeNormal(study, muscle))) return;
   reported(post("/api/studies/{name}/next", { name: study.name }, { muscle_id: muscle.id, step: "strong" }));
-}
-
-async function lookBack() {
-  const subject = state.instrument?.place.subject;
-  const reply = await reported(post("/api/history", {}));
-  if (!reply.ok) return;
-  const { snapshot, study: name, parts } = reply.value;
-  /** @type {Player["action"]} */
-  const action = name
-    ? {
-        text: (seconds) => `Keep these ${seconds.toFixed(1)} s`,
-        run: async (start, end) =>
-          (await reported(post("/api/studies/{name}/keep-stretch", { name }, { id: newId(), snapshot, start, end })))
-            .ok,
-      }
-    : undefined;
-  openPlayer(getFile("/api/history/{number}", { number: snapshot }), {
-    title: subject ? `Looking back: ${subject}` : "Looking back",
-    marks: parts.map(({ start, muscle, step }) => [
-      start,
-      [step === "muscle" ? "between muscles" : step, muscle].filter(Boolean).join(" · "),
-    ]),
-    action,
-  });
 }

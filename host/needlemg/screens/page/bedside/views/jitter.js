@@ -184,7 +184,7 @@ function listen(study, site, pair) {
   const unit = site.units.find(({ id }) => id === pair?.unit);
   openPlayer(getFile("/api/studies/{name}/sites/{epoch}/samples", { name: study.name, epoch: site.name }), {
     title: `${subject} · ${side} ${muscle} · ${siteText(site)}${pair ? `, pair ${pair.number}` : ""}`,
-    marks: (unit?.firings_s ?? []).map((seconds) => [seconds * SAMPLES_PER_S, ""]),
+    marks: (unit?.firings_s ?? []).map((seconds) => seconds * SAMPLES_PER_S),
     filters: jitterFilters(),
     middle: 0,
     ...(unit ? { unit, mode: "cascade", sweepMs: 1, delayMs: JITTER_DELAY_MS } : { sweepMs: 100 }),

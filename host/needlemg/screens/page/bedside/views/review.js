@@ -13,7 +13,7 @@ import { finding } from "./finding.js";
 import { pairCommands, pairList, pairMeasures, pairPicture } from "./jitter.js";
 import { pictures } from "./review_pictures.js";
 import { changeReview, choose, selection } from "./review_selection.js";
-import { reversals, titleOf, withViewedStudy } from "./study_parts.js";
+import { reversals, titleOf, withViewedStudy, wrappingSelect } from "./study_parts.js";
 import { effortText, patternTile, restText, restTile, siteText, sizeText, turnsText, unitTile } from "./tiles.js";
 
 /** @typedef {import("./review_selection.js").Selected} Selected */
@@ -27,7 +27,7 @@ export const review = () =>
       h(
         "div",
         { id: "sites" },
-        select(muscles, study.muscle_id, (id) => read(study.name, id), {
+        wrappingSelect(muscles, study.muscle_id, (id) => read(study.name, id), {
           id: "reviewed",
           ariaLabel: "The muscle to review",
         }),
@@ -44,12 +44,8 @@ export const review = () =>
         { id: "inspection" },
         h("p", { id: "measures" }, measures(study, selected)),
         selected.jitter ? pairPicture(study, selected.jitter, selected.pair) : pictures(study, selected),
-        h(
-          "div",
-          { className: "actions" },
-          commands(study, selected),
-          !study.signed && reversals(study, study.in_muscle),
-        ),
+        h("div", { className: "actions" }, commands(study, selected)),
+        !study.signed && reversals(study, study.in_sites),
       ),
       finding(study),
     ];
@@ -211,7 +207,7 @@ function listen(study, site, { unit, rest, discharge }) {
   const adding = rest && !study.signed;
   /** @type {Player["action"]} */
   const action = {
-    text: () => "Add here",
+    offer: () => ({ text: "Add here" }),
     run: (start, end, kind) => {
       const name = /** @type {Discharge["kind"]} */ (kind);
       return actAndSay(study, {
@@ -225,7 +221,7 @@ function listen(study, site, { unit, rest, discharge }) {
   };
   openPlayer(getFile("/api/studies/{name}/sites/{epoch}/samples", { name: study.name, epoch: site.name }), {
     title: `${subject} · ${side} ${muscle} · ${siteText(site)}${unit ? `, unit ${unit.id}` : ""}`,
-    marks: times.map((seconds) => [seconds * SAMPLES_PER_S, ""]),
+    marks: times.map((seconds) => seconds * SAMPLES_PER_S),
     ...(unit
       ? { unit, mode: "cascade", middle: 0, sweepMs: 2 }
       : { middle: (times[0] ?? 0) * SAMPLES_PER_S, sweepMs: 100 }),

@@ -4,7 +4,7 @@ import { remote } from "../../shared/core/remote.js";
 import { get, NOT_RUNNING, post, reported } from "../../shared/core/server.js";
 import { once, state, update } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { button, flag } from "../../shared/views/parts.js";
+import { button, flag, plural } from "../../shared/views/parts.js";
 import { dateText } from "../core/forms.js";
 import { read, readRecordedStudy, show } from "../core/navigation.js";
 import { revision } from "../core/queries.js";
@@ -34,7 +34,7 @@ export function studyList() {
       { className: "actions" },
       h("input", {
         id: "search",
-        placeholder: "Search by subject, date, muscle or words",
+        placeholder: "Search",
         ariaLabel: "Search the studies",
         maxLength: 200,
         value: words,
@@ -144,5 +144,6 @@ function described(study) {
     h("small", {}, [date, ...marks].filter(Boolean).join(" · ")),
     h("small", {}, study.muscles.map(({ side, muscle }) => `${side} ${muscle}`).join(", ")),
     h("span", {}, [...new Set(answers)].map(counted).join("; ")),
+    study.lost_sites > 0 && h("small", { className: "missing" }, `${plural(study.lost_sites, "site")} cannot be read`),
   ];
 }

@@ -1,26 +1,57 @@
 // Small parts that the views and dialogs of a study share.
 
-import { actAndSay } from "../../shared/core/actions.js";
-import { NOT_RUNNING } from "../../shared/core/server.js";
+import { act, actAndSay } from "../../shared/core/actions.js";
+import { get, NOT_RUNNING } from "../../shared/core/server.js";
 import { state } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { button, capitalized } from "../../shared/views/parts.js";
+import { button, capitalized, select } from "../../shared/views/parts.js";
 import { viewedStudy } from "../core/queries.js";
 
 /** @param {{ side: string, name: string }} muscle */
 export const titleOf = ({ side, name }) => `${side} ${name}`;
 
 /**
- * Undo and Redo. Each names the action that it shows, and says what it did.
+ * Undo and Redo, as a row of their own. Each says what it would do before it is touched, and afterwards what it did.
  * @param {Study} study
- * @param {Schemas["Reversals"]} offered
+ * @param {Schemas["StudyReversals"]} offered
  */
 export function reversals(study, offered) {
-  return /** @type {const} */ (["undo", "redo"]).map((kind) => {
+  const buttons = /** @type {const} */ (["undo", "redo"]).map((kind) => {
     const action = offered[kind];
-    const props = { id: kind, disabled: !action, title: action ? `${capitalized(kind)}: ${action.words}` : "" };
-    return button(capitalized(kind), () => action && actAndSay(study, { kind, of: action.revision }), props);
+    const content = [h("b", {}, capitalized(kind)), action && h("small", {}, action.words)];
+    const reverse = () => action && actAndSay(study, { kind, of: action.revision });
+    return button(content, reverse, { id: kind, disabled: !action });
   });
+  return h(
+    "div",
+    { id: "reversals" },
+    offered.passed_over && h("p", { className: "missing" }, offered.passed_over),
+    buttons,
+  );
+}
+
+/**
+ * A list whose chosen line may be as long as a muscle's name. A browser's own list would cut that line off.
+ * @param {[value: string, text: string][]} choices
+ * @param {string} value
+ * @param {(value: string) => unknown} choose
+ * @param {Props<"select">} props
+ */
+export function wrappingSelect(choices, value, choose, props) {
+  const chosen = h("span", { ariaHidden: "true" }, choices.find(([each]) => each === value)?.[1]);
+  return h("div", { className: "wrapping" }, chosen, select(choices, value, choose, props));
+}
+
+/**
+ * Gives a row to a muscle of the protocol, or to a suggested one. Returns the study after that, and the row's identity.
+ * @param {Study} study
+ * @param {{ name: string, side: Side }} muscle
+ */
+export async function addMuscle(study, { name, side }) {
+  if (!(await act(study, [{ kind: "add_muscle", name, side }]))) return undefined;
+  const reply = await get("/api/studies/{name}", { name: study.name });
+  const added = reply.ok && reply.value.muscles.find((each) => each.shown && each.name === name && each.side === side);
+  return added ? { study: reply.value, muscle: added.id } : undefined;
 }
 
 /**

@@ -1,18 +1,18 @@
 // The examiner's table: a row a muscle, and the conclusion.
 
 import { act, actAndSay } from "../../shared/core/actions.js";
-import { get } from "../../shared/core/server.js";
-import { confirmed, openDialog, toast } from "../../shared/core/store.js";
+import { confirmed, openDialog } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { button, flag, select } from "../../shared/views/parts.js";
-import { isOf, needsAttention, textsOf, unsavedDrafts, write } from "../core/drafts.js";
+import { isOf, needsAttention, unsavedDrafts } from "../core/drafts.js";
 import { formOf } from "../core/forms.js";
 import { read, show } from "../core/navigation.js";
 import { gradeNormal } from "../dialogs/grading.js";
 import { openSigning } from "../dialogs/signing.js";
-import { MAX_TEXT, selfSavingBox } from "./fields.js";
+import { draftSummary } from "./drafted_summary.js";
+import { selfSavingBox } from "./fields.js";
 import { advised, lesion } from "./lesion.js";
-import { reversals, titleOf, withViewedStudy } from "./study_parts.js";
+import { addMuscle, reversals, titleOf, withViewedStudy } from "./study_parts.js";
 import { formStatus } from "./unsaved.js";
 
 /** @type {[Study["details"]["diagnosis"], string][]} */
@@ -27,6 +27,7 @@ const DIAGNOSES = [
 export const summary = () =>
   withViewedStudy((study) => {
     const conclusion = formOf("conclusion", study);
+    const { undo, redo, passed_over } = study.in_table;
     const about = "The examiner's conclusion";
     return [
       h(
@@ -38,12 +39,12 @@ export const summary = () =>
         lesion(study),
         h("p", { id: "key", className: "quiet" }, `Touch a row to grade it. ${study.grades_key}`),
       ),
+      (undo || redo || passed_over) && reversals(study, study.in_table),
       formStatus(conclusion),
       h(
         "div",
         { key: "conclusion", className: "actions" },
         selfSavingBox(conclusion, { id: "conclusion", rows: 2, placeholder: about, ariaLabel: about }),
-        !study.signed && reversals(study, study.in_study),
         button("Details", () => openDialog({ name: "details", study }), {
           id: "correct-details",
           disabled: study.signed,
@@ -158,12 +159,9 @@ function remarks(study, muscle) {
  * @param {string} className
  */
 function plannedRow(study, muscle, why, className) {
-  const { name, side } = muscle;
   const open = async () => {
-    if (study.signed || !(await act(study, [{ kind: "add_muscle", name, side }]))) return;
-    const reply = await get("/api/studies/{name}", { name: study.name });
-    const added = reply.ok && reply.value.muscles.find((each) => each.name === name && each.side === side);
-    if (added) openDialog({ name: "grading", study: reply.value, muscle: added.id });
+    const added = !study.signed && (await addMuscle(study, muscle));
+    if (added) openDialog({ name: "grading", ...added });
   };
   const words = h("td", { colSpan: study.columns.length + 1 }, why);
   return touchable({ key: titleOf(muscle), className }, open, h("tr", {}, nameCell(muscle), words));
@@ -186,19 +184,6 @@ function tools(study) {
       }),
     ),
   );
-}
-
-/**
- * It goes after whatever the examiner has written.
- * @param {Study} study
- */
-function draftSummary(study) {
-  const conclusion = formOf("conclusion", study);
-  const [written, { draft }] = [textsOf(conclusion).text, study.lesion];
-  const text = `${written}\n${draft}`.trim();
-  if (!draft) toast("Grade a muscle first. A summary is drafted from your own grades.");
-  else if (text.length > MAX_TEXT) toast("The conclusion has no room for the draft.");
-  else if (!written.includes(draft)) write(conclusion, { text });
 }
 
 /**
