@@ -15,6 +15,7 @@ from needlemg.sorting.pursuit.rhythm import fit_rhythm
 from needlemg.sorting.pursuit.settings import MIN_UNIT_FIRINGS
 
 _SAME_SPIKE_S = 0.003
+_FEW_HZ = 1  # so few like spikes may be only the clearest of a faint unit
 # A faint spike may stand out in either band, and be brief or slow. Each band is given with half a template's length.
 _FAINT_TRIALS: tuple[tuple[Band, int], ...] = (
     ("spikes", 2 * SAMPLES_PER_MS),
@@ -26,9 +27,11 @@ _FAINT_TRIALS: tuple[tuple[Band, int], ...] = (
 def train_s(traces: Traces, units: Sequence[MotorUnit], at_s: float) -> Floats:
     """Return the times of the residual's spike at `at_s` and of all like it. Raises InputError if it is alone."""
     found_s = matching.like_spikes_s(traces, units, at_s)
-    if len(found_s) < MIN_UNIT_FIRINGS:
-        found_s = max(found_s, _faint_train_s(traces, units, at_s), key=len)
-    found_s = found_s[(found_s >= 0) & (found_s < len(traces.signal.usable) / traces.signal.rate_hz)]
+    seconds = len(traces.signal.usable) / traces.signal.rate_hz
+    sought_s = max(at_s - matching.SOUGHT_S, 0), min(at_s + matching.SOUGHT_S, seconds)
+    if len(found_s) < max(MIN_UNIT_FIRINGS, _FEW_HZ * (sought_s[1] - sought_s[0])):
+        found_s = max(found_s, _faint_train_s(traces, units, at_s, sought_s), key=len)
+    found_s = found_s[(found_s >= 0) & (found_s < seconds)]
     if len(found_s) < 2:
         raise InputError(
             "No unit was made: no other spike is like this one. If its unit is faint, try another of its spikes."
@@ -36,13 +39,13 @@ def train_s(traces: Traces, units: Sequence[MotorUnit], at_s: float) -> Floats:
     return found_s
 
 
-def _faint_train_s(traces: Traces, units: Sequence[MotorUnit], at_s: float) -> Floats:
+def _faint_train_s(traces: Traces, units: Sequence[MotorUnit], at_s: float, sought_s: tuple[float, float]) -> Floats:
     """Noise hides the likeness of a faint unit's spikes, and noise itself can look alike, so the rhythm must decide.
 
     The train is empty unless it has the spike at `at_s`, and is more regular than spikes that come by chance.
     """
-    rate_hz, length = traces.signal.rate_hz, len(traces.signal.usable)
-    span = max((at_s - matching.SOUGHT_S) * rate_hz, 0), min((at_s + matching.SOUGHT_S) * rate_hz, length)
+    rate_hz = traces.signal.rate_hz
+    span = sought_s[0] * rate_hz, sought_s[1] * rate_hz
     known = [unit.firings_s * rate_hz for unit in units]
     best_s: Floats = np.zeros(0)
     best_odds = 0.0

@@ -6,7 +6,7 @@ from needlemg.analysis.editing.actions import Action
 from needlemg.analysis.editing.log import Request
 from needlemg.analysis.result import Analysis
 from needlemg.screens.bedside.live import Live
-from needlemg.screens.editor.sources import OpenSite, offering, offering_within
+from needlemg.screens.editor.sources import OpenSite, offering_within
 from needlemg.study import saved_edits
 from needlemg.study.actions.sites import check_not_discarded
 from needlemg.study.log import StudyLog
@@ -36,7 +36,7 @@ class SitesInEditor:
             edited=study.edited_site(site),
             revision=study.log.revision,
             title=f"{study.state.details.subject} · {study.state.site_words(site)}",
-            reversals=offering(None, None) if study.state.signed else offering_within(study.log, site),
+            reversals={"undo": None, "redo": None} if study.state.signed else offering_within(study.log, site),
             result=result,
             signed=study.state.signed,
         )

@@ -58,18 +58,17 @@ class Source(Protocol):
 def offering_within(log: Log[Any], site: str) -> Reversals:
     """Return what the editor's Undo and Redo offer, which is only ever an edit of the site that it shows."""
 
-    def first(entries: Sequence[Entry]) -> Entry | None:
+    def first(entries: Sequence[Entry]) -> Reversible | None:
         for entry in entries:
             # A verdict on a pair is made in Review, but no earlier correction can be undone before it.
             if isinstance(entry.action, ContractionEdit | JudgePair) and entry.action.site == site:
-                return entry
+                return {"revision": entry.revision, "words": _name_of(entry, log.state.site_words(site))}
         return None
 
-    return offering(first(log.undoable()), first(log.redoable()))
+    return {"undo": first(log.undoable()), "redo": first(log.redoable())}
 
 
-def offering(undo: Entry | None, redo: Entry | None) -> Reversals:
-    def offered(entry: Entry | None) -> Reversible | None:
-        return {"revision": entry.revision, "words": entry.words} if entry else None
-
-    return {"undo": offered(undo), "redo": offered(redo)}
+def _name_of(entry: Entry, site_words: str) -> str:
+    """Return its first sentence without the site, which the editor's title names. The rest tells what followed."""
+    words = entry.words.replace(f" at {site_words}", "", 1) if site_words else entry.words
+    return f"{words.partition('. ')[0].removesuffix('.')}."

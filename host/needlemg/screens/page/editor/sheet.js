@@ -171,8 +171,7 @@ function buttons(now, { signed }) {
  */
 function reversal(kind, { signed, reversals }) {
   const command = COMMANDS[kind];
-  // Only the first sentence names the edit. Any others tell what followed from it.
-  const [edit] = reversals[kind]?.words.split(/(?<=\.) (?=[A-Z])/) ?? [];
+  const edit = reversals[kind]?.words;
   const props = { id: `edit-${kind}`, title: `${command.help} (${command.keys[0]})`, disabled: signed || !edit };
   return button([h("b", {}, command.help), h("small", {}, edit ?? `Nothing to ${kind}`)], () => run(command), props);
 }

@@ -1,5 +1,6 @@
 // A unit, a site's interference pattern or a discharge, as a small picture. With `choice`, each is a button.
 
+import { fixed } from "../../shared/core/figures.js";
 import { canvas, h } from "../../shared/core/view.js";
 import { button, flag } from "../../shared/views/parts.js";
 import { thumbnail } from "../signal/review_plots.js";
@@ -16,7 +17,7 @@ export const restText = (site) => (site.relaxed ? "relaxed" : "not relaxed");
 
 /** @param {Discharge} discharge */
 export function sizeText({ rate_hz: rateHz, amplitude_uv: amplitudeUv }) {
-  return `${rateHz ? `${rateHz.toFixed(1)} Hz · ` : ""}${Math.round(amplitudeUv)} µV`;
+  return `${rateHz ? `${fixed(rateHz, 1)} Hz · ` : ""}${fixed(amplitudeUv)} µV`;
 }
 
 /** @param {WorkingSite} site */
