@@ -88,7 +88,7 @@ def test_the_editors_undo_offers_only_the_edits_of_its_own_site(own):
     own.act("judge_unit", site="epoch-001", unit=1, verdict="reject")
     own.act("grade", muscle="m1", grades={"fibrillations": "1+"})
     offered = [own.get(f"/editor/{site}").json()["reversals"]["undo"] for site in ("epoch-001", "epoch-002")]
-    assert (offered[0]["words"].split(" at ")[0], offered[1]) == ("Rejected unit 1", None)
+    assert (offered[0]["words"], offered[1]) == ("Rejected unit 1.", None)
 
 
 def test_a_discarded_site_is_neither_shown_in_the_editor_nor_edited(own):
