@@ -1,12 +1,9 @@
 import contextlib
 import shutil
-import socket
-import threading
-import time
 
 import pytest
-import uvicorn
 from bench import bedside_rig
+from serving import Serving
 
 from desk import Desk, create_app
 
@@ -37,24 +34,6 @@ def page(browser):
         context.set_default_timeout(60_000)
         yield context.new_page()
         assert problems == []
-
-
-class Serving:
-    """A screen's routes and page, served from this process. It starts in a moment."""
-
-    def __init__(self, app, port=0):
-        listener = socket.create_server(("127.0.0.1", port))
-        self.port = listener.getsockname()[1]
-        self.url = f"http://127.0.0.1:{self.port}/"
-        self._server = uvicorn.Server(uvicorn.Config(app, log_level="error"))
-        self._thread = threading.Thread(target=self._server.run, args=([listener],))
-        self._thread.start()
-        while not self._server.started:
-            time.sleep(0.01)
-
-    def stop(self):
-        self._server.should_exit = True
-        self._thread.join()
 
 
 class Served:

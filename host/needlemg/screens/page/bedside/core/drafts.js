@@ -171,7 +171,7 @@ function noteStarted(requestId) {
   const started = `The study of ${draft.unanswered.texts.subject} was started.`;
   if (same(draft.texts, draft.unanswered.texts)) discard(draft);
   else if (isOwn(draft)) keep({ ...draft, unanswered: undefined, problem: `${started} Check each field of this one.` });
-  if (draft.problem) toast(started, { good: true });
+  if (isOwn(draft)) toast(started, { good: true });
 }
 
 /**

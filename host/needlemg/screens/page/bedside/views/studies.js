@@ -78,8 +78,6 @@ async function start(typed) {
   const reply = await submit(typed, async (id) => {
     const answer = await post("/api/studies", {}, { id, ...about, step: "rest" });
     if (answer.ok || answer.answered) return answer;
-    const place = state.instrument?.place;
-    if (place?.study && place.started_by === id) return { ok: true, value: { name: place.study } };
     return { ...answer, error: `${answer.error} The study of ${subject} may have been started: look in the list.` };
   });
   if (!reply.ok) return;
