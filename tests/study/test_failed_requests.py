@@ -166,6 +166,14 @@ def test_a_request_is_done_whole_or_changes_nothing_whichever_write_fails(
     assert refusals
 
 
+def test_an_export_that_fails_says_that_it_is_unfinished_and_the_next_finishes_it(prepared, tmp_path):
+    desk = Desk(shutil.copytree(prepared[0], tmp_path / "studies"))
+    with failing(tmp_path, 12):
+        assert "unfinished" in desk.client.post("/api/export", json={}).json()["error"]
+    assert "Studies exported: 1." in desk.client.post("/api/export", json={}).json()["words"]
+    assert len(list(tmp_path.glob("studies/bids/sub-*/ses-*"))) == 1
+
+
 @pytest.mark.parametrize("earlier", [0, 1], ids=["the first edits", "later edits"])
 def test_three_edits_of_a_viewed_recording_are_all_saved_or_none_on_a_nearly_full_disk(emg, tmp_path, earlier):
     resource = pytest.importorskip("resource")

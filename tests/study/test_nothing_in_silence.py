@@ -113,10 +113,13 @@ def test_search_finds_the_referral_the_conduction_results_the_examiner_and_the_f
     assert {words: [each["name"] for each in studies] for words, studies in found.items()} == sought
 
 
-def test_a_date_that_was_mistyped_as_2062_casts_no_doubt_on_the_clock(fresh):
+def test_a_date_that_was_mistyped_as_2062_holds_up_the_signing_of_that_study_alone(fresh, monkeypatch):
+    monkeypatch.setattr("needlemg.report.rendering.rendered_together", lambda _, ends: dict.fromkeys(ends, b"report"))
     fresh.act("created", value="2062-03-04T10:00")
-    fresh.clinic.catalogue.studies()
-    assert fresh.clinic.clock_doubt() == ""
+    asked = fresh.act("sign", examiner="E").json()
+    assert (asked["question"], "before the study of 2062-03-04 10:00" in asked["error"]) == (True, True)
+    fresh.start("Q")
+    assert fresh.act("sign", examiner="E").is_success
 
 
 def test_a_study_begun_by_a_clock_that_read_2062_is_named_and_stops_signing_only_once(fresh, monkeypatch):

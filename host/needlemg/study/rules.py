@@ -4,7 +4,7 @@ Each is judged on the state that an action would leave, so it holds whichever ac
 """
 
 import itertools
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from needlemg.analysis.editing.edits import AddDischarge, JudgeDischarge
 from needlemg.diagnosis.reference.anatomy import one_spelling
@@ -49,6 +49,8 @@ def conflicts(muscle: Muscle) -> Found:
 def misdated(state: State) -> Found:
     """Signatures and amendments that are dated before what they follow."""
     moments = [(f"Signature {number}", each.time) for number, each in enumerate(state.signatures, 1)]
+    if moments and dated_after(state, moments[0][1]):
+        moments.insert(0, ("The study", state.details.created))
     if state.amendment:
         moments.append(("The amendment", state.amendment.begun))
     return {
@@ -57,6 +59,11 @@ def misdated(state: State) -> Found:
         for (earlier, then), (later, time) in itertools.pairwise(moments)
         if datetime.fromisoformat(time) < datetime.fromisoformat(then)
     }
+
+
+def dated_after(state: State, moment: str) -> bool:
+    """Whether the study's date is later than that moment, by more than a wrong time zone could explain."""
+    return datetime.fromisoformat(state.details.created) - datetime.fromisoformat(moment) > timedelta(days=1)
 
 
 def _minute(moment: str) -> str:

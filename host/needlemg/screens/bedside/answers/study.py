@@ -134,11 +134,15 @@ class HistoryLine(TypedDict):
     words: str
 
 
-def study_view(outcome: Outcome, muscle_id: str, earlier: EarlierByMuscle, unread: Sequence[str]) -> StudyView:
+def study_view(
+    outcome: Outcome, muscle_id: str, earlier: EarlierByMuscle, unread: Sequence[str], *, now: str
+) -> StudyView:
     """`unread` are the damaged studies in which earlier results could not be looked for."""
     log, state = outcome.study.log, outcome.study.state
     own, examined = state.muscle(muscle_id), outcome.muscles[muscle_id]
     remarks = list(rules.misdated(state).values())
+    if rules.dated_after(state, now):
+        remarks.append(f"The study is dated {state.details.created[:10]}, which is still to come. Details corrects it.")
     if unread:
         remarks.append(f"Earlier results were not looked for in studies that cannot be read: {', '.join(unread)}.")
     return {

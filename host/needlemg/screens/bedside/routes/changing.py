@@ -61,6 +61,9 @@ def _add_export(app: FastAPI, live: Live) -> None:
             try:
                 progress("", 0, 0)
                 made = export([live.clinic.folder], folder, simulated=body.simulated, progress=progress)
+            except OSError as error:
+                unfinished = "The data set is unfinished, so export again before you give it out"
+                raise OSError(error.errno, f"{error.strerror or error}. {unfinished}") from error
             finally:
                 live.exporting = None
         where = f" They are in {folder}." if made.studies else ""

@@ -46,7 +46,7 @@ def _add_study(app: FastAPI, live: Live) -> None:
     def study(name: str, muscle_id: str | None = None, muscle: int | None = None) -> StudyView:
         outcome = clinic.outcome(name)
         chosen = positions.muscle_meant(live.flow, outcome.study, muscle_id, muscle)
-        return study_view(outcome, chosen, *clinic.earlier(outcome.study))
+        return study_view(outcome, chosen, *clinic.earlier(outcome.study), now=clinic.now())
 
     @app.get("/api/studies/{name}/actions")
     def what_was_done(name: str) -> list[HistoryLine]:
