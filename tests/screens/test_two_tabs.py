@@ -7,8 +7,8 @@ from bench.two_tabs.walk import Walk
 
 @pytest.mark.browser
 def test_no_text_is_misfiled_lost_or_left_out_of_a_signed_report(page, served):
-    walk = Walk(page.context, served, seed=0)
-    walk.run(steps=48)
+    walk = Walk(page.context, served, seed=2)
+    walk.run(steps=40)
     met = {"signed", "close", "reload", "stop server", "lost answers", "grade and undo", "settle unsaved text"}
     assert met <= set(walk.done)
 

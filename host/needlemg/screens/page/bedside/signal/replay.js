@@ -1,5 +1,6 @@
 // The pictures of a signal that is looked at again.
 
+import { percent } from "../../shared/core/figures.js";
 import { filterText, newFilter } from "../../shared/signal/filters.js";
 import {
   COLOURS,
@@ -101,7 +102,7 @@ export function drawReplay(canvas, shown, filters) {
   } else {
     stacked(area, at, rowStarts(shown), ROWS, sweepSamples(shown), DOWN * shown.gainUv);
   }
-  const jiggle = shown.mode === "cascade" && shown.unit && `jiggle ${Math.round(100 * shown.unit.jiggle)}%`;
+  const jiggle = shown.mode === "cascade" && shown.unit && `jiggle ${percent(shown.unit.jiggle)}`;
   const times = `${(start / SAMPLES_PER_S).toFixed(2)} to ${(end / SAMPLES_PER_S).toFixed(2)} s`;
   label(pen, [times, "negative up", filterText(filters), jiggle].filter(Boolean).join(" · "), 8, height - 8);
 }

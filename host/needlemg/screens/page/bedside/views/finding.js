@@ -1,5 +1,6 @@
 // A muscle's suggested finding, with its grounds.
 
+import { percent } from "../../shared/core/figures.js";
 import { canvas, h } from "../../shared/core/view.js";
 import { drawMap, drawUnits } from "../signal/finding_plots.js";
 
@@ -9,9 +10,9 @@ const VOTERS = { wisard: "WISARD", sofm: "Kohonen map", discriminant: "Discrimin
 const BASES = { units: "the units", interference: "the pattern" };
 
 /** @param {number} chance */
-function percent(chance) {
+function probabilityText(chance) {
   if (chance < 0.01) return "<1%";
-  return chance > 0.99 ? ">99%" : `${Math.round(100 * chance)}%`;
+  return chance > 0.99 ? ">99%" : percent(chance);
 }
 
 /** @param {string[]} texts */
@@ -51,7 +52,7 @@ function verdict({ diagnosis, known, muscles, muscle, chances: probabilities }) 
   const chances = Object.entries(probabilities).map(([name, value]) => [
     h("span", { className: remaining.includes(name) ? "" : "ruled-out" }, name),
     h("progress", { className: name, value }),
-    h("b", {}, percent(value)),
+    h("b", {}, probabilityText(value)),
   ]);
   return h(
     "div",
@@ -72,6 +73,6 @@ function votes({ votes: cast, stability }) {
       h("dt", {}, VOTERS[voter]),
       h("dd", { className: vote ?? "" }, vote ?? "tie"),
     ]),
-    stability !== null && [h("dt", {}, "In resamplings"), h("dd", {}, `${Math.round(100 * stability)}%`)],
+    stability !== null && [h("dt", {}, "In resamplings"), h("dd", {}, percent(stability))],
   );
 }

@@ -1,6 +1,7 @@
 // The sites of the jitter step: each pair of fibres, with its discharges superimposed, and the examiner's verdict.
 
 import { act, actAndSay } from "../../shared/core/actions.js";
+import { fixed } from "../../shared/core/figures.js";
 import { remote } from "../../shared/core/remote.js";
 import { get, getFile } from "../../shared/core/server.js";
 import { canvas, h } from "../../shared/core/view.js";
@@ -73,8 +74,8 @@ export function pairList(study, site, selected) {
  */
 export function pairMeasures(study, site, pair) {
   const own = pair
-    ? `${siteText(site)}, pair ${pair.number} · ${standing(pair) || "counted"}\n${pair.jitter_us.toFixed(1)} µs · ` +
-      `${pair.interval_ms.toFixed(2)} ms apart · ${pair.discharges} discharges · ${blockingText(pair)}`
+    ? `${siteText(site)}, pair ${pair.number} · ${standing(pair) || "counted"}\n${fixed(pair.jitter_us, 1)} µs · ` +
+      `${fixed(pair.interval_ms, 2)} ms apart · ${pair.discharges} discharges · ${blockingText(pair)}`
     : `${siteText(site)}: ${site.pairs.length ? "choose a pair" : NO_PAIR}.`;
   return `${own}\n${study.jitter.words}\n${study.jitter.untried}`;
 }
@@ -146,7 +147,7 @@ const pairProps = (site, pair) => ({
 function pairContent(study, site, pair) {
   return [
     canvas({ ariaLabel: "Superimposed discharges" }, drawSweeps, sweepsOf(study, site, pair), false),
-    h("b", {}, `${pair.number}: ${Math.round(pair.jitter_us)} µs`),
+    h("b", {}, `${pair.number}: ${fixed(pair.jitter_us)} µs`),
     h("small", {}, blockingText(pair)),
     standing(pair) && h("small", { className: "standing" }, standing(pair)),
   ];
@@ -159,7 +160,7 @@ function standing({ excluded, verdict }) {
 }
 
 /** @param {Pair} pair */
-const blockingText = ({ blocking }) => (blocking ? `${(100 * blocking).toFixed(1)}% block` : "no block");
+const blockingText = ({ blocking }) => (blocking ? `${fixed(100 * blocking, 1)}% block` : "no block");
 
 /**
  * @param {Study} study

@@ -30,7 +30,7 @@ export function effortText({ effort, pattern }) {
 export function turnsText({ interference, clipped }) {
   if (!interference) return "";
   const { turns_per_s: turns, amplitude_per_turn_uv: uv } = interference;
-  return `${Math.round(turns)} turns/s of ${Math.round(uv)} µV${clipped ? ", clipped" : ""}`;
+  return `${fixed(turns)} turns/s of ${fixed(uv)} µV${clipped ? ", clipped" : ""}`;
 }
 
 /**
