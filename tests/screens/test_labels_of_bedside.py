@@ -4,17 +4,21 @@ import pytest
 from labels import Tour
 
 from needlemg_sim import synthesize_rest
+from needlemg_sim.synthesis.junctions import synthesize_pairs
 
 pytestmark = pytest.mark.browser
 
 
 @pytest.fixture
 def examining(served, emg):
-    """A study with a site at rest and a working one, whose board has just sent a signal."""
+    """A study with a site at rest, a working one and one for jitter, whose board has just sent a signal."""
     desk = served.desk
     desk.start("2026-0147", 58, "first dorsal interosseous", "right")
     desk.take_in([synthesize_rest("fibrillation", seconds=2, amplitude_uv=150, seed=1).recording], at_rest=True)
     desk.take_in([emg.recording])
+    desk.post("/go", step="jitter")
+    desk.stream(synthesize_pairs([25, 60], seconds=6, seed=1)[0].samples_uv)
+    desk.post("/keep")
     desk.post("/offer", protocol="Lumbosacral radiculopathy")
     desk.act("grade", muscle="m1", grades={"fibrillations": "1+", "other_discharges": "complex repetitive"})
     for unit in (2, 3):
@@ -42,7 +46,8 @@ def test_every_label_of_the_bedside_can_be_read(page, served, examining):
     visit("chooser", "[data-step=muscle]", awaited="#listed button")
     visit("review of a discharge", "[data-view=review]", awaited="#rename")
     visit("replay at rest", "#listen")
-    visit("review of a unit", "#units .tile:not(:has(~ h3))", awaited="#merge")
+    visit("review of a pair", "#units .pair", awaited="#pair")
+    visit("review of a unit", "#units .tile", awaited="#merge")
     visit("replay of a unit", "#listen")
     visit("editor at the bedside", "#firings", awaited="#traces")
     tour.touch("[data-view=studies]")
@@ -64,6 +69,7 @@ def test_every_label_of_the_bedside_can_be_read(page, served, examining):
     visit("amending", "#amend")
     visit("report", "[data-view=report]", awaited="#paper")
     examining.act("amend", reason="A grade was wrong.")
+    visit("report of an amendment", awaited="#resume")
     visit("resuming", "#resume")
     visit("question", "[data-view=summary]", "#cancel-amendment")
     tour.end()

@@ -4,10 +4,10 @@ import { remote } from "../../shared/core/remote.js";
 import { download, getFile, NOT_RUNNING } from "../../shared/core/server.js";
 import { state, update } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
-import { button, select } from "../../shared/views/parts.js";
+import { button } from "../../shared/views/parts.js";
 import { unsavedDrafts } from "../core/drafts.js";
 import { revision } from "../core/queries.js";
-import { withViewedStudy } from "./study_parts.js";
+import { withViewedStudy, wrappingSelect } from "./study_parts.js";
 
 export const report = () =>
   withViewedStudy((study) => {
@@ -65,7 +65,7 @@ function versions(study, signature) {
   choices.unshift(["", study.signed ? "The latest report" : "The amendment so far"]);
   /** @param {string} chosen */
   const choose = (chosen) => update({ report: { of: study.name, signature: Number(chosen) || undefined } });
-  return select(choices, `${signature ?? ""}`, choose, { id: "version", ariaLabel: "Which report" });
+  return wrappingSelect(choices, `${signature ?? ""}`, choose, { id: "version", ariaLabel: "Which report" });
 }
 
 /** @param {{ summaryOnly: boolean }} how */
