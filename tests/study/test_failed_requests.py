@@ -101,7 +101,7 @@ def requests(desk, binned, earlier, resting, scratch):
 
     started = {"subject": "NEW", "muscle": "soleus", "side": "left", "step": "rest", "protocol": "Polyneuropathy"}
     return {
-        "start": lambda: ("/api/studies", started),
+        "start": lambda: ("/api/studies", {"id": "a request", **started}),
         "open": lambda: (f"/api/studies/{earlier}/open", None),
         "go": lambda: (f"{own}/go", {"step": "rest"}),
         "next": lambda: (f"{own}/next", None),
