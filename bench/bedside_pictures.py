@@ -15,7 +15,7 @@ from bench.tables import data_folder
 from needlemg.examination.grades import ALL_NORMAL
 
 _SUBJECT = "A03"
-_SITES = 3
+_SITES = 4
 _STEADY_MS = 6500  # until Keep turns green
 _UNTIL_A_TOAST_HAS_GONE_MS = 4000
 _DENERVATED = {**ALL_NORMAL, "fibrillations": "2+", "duration": "increased", "recruitment": "reduced"}
@@ -35,10 +35,10 @@ def examination(page: Any, url: str, folder: Path) -> None:
     page.goto(f"{url}#examine")
     for site in range(1, _SITES + 1):
         page.wait_for_timeout(_STEADY_MS)
+        if site == _SITES:
+            page.screenshot(path=folder / "bedside.png")
         tap(page, "#keep")
         page.wait_for_selector(f"#latest >> text=Site {site}:")
-    page.wait_for_timeout(_STEADY_MS)
-    page.screenshot(path=folder / "bedside.png")
 
     tap(page, "#look-back")
     page.wait_for_selector("#overview")
