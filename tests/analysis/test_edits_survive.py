@@ -71,6 +71,20 @@ def test_a_search_reverses_no_edit_after_its_unit_is_split_or_merged(editing, fo
     assert near(np.array([at_s]), editing.trains_s[2], _MOMENT_S)[0] == (kind == "reassign")
 
 
+@pytest.mark.parametrize(("unit", "other"), [(1, 2), (2, 1)])
+def test_a_merge_brings_back_no_deleted_firing_and_keeps_a_reassigned_one(emg, found, tmp_path, unit, other):
+    train_s = found[1]
+    editing = Editing(tmp_path, emg.recording, {1: train_s[:12], 2: train_s[10:] + 0.002})
+    deleted_s, given_s = float(train_s[11]), float(train_s[5])
+    editing.do(DeleteFiring, unit=1, at_s=deleted_s)
+    editing.do(ReassignFiring, unit=1, at_s=given_s, to_unit=2)
+    words = editing.do(MergeUnits, unit=unit, other=other)
+    assert (len(firings_at(editing, deleted_s)), len(firings_at(editing, given_s))) == (0, 1)
+    assert len(editing.trains_s[unit]) == len(train_s) - 1
+    assert "1 firing within 10 ms of another. That dropped 1 firing where one had been taken away by hand." in words
+    assert "which dropped 2 firings" in editing.analysis.edits[unit]
+
+
 def test_a_deletion_follows_a_merge_that_moves_the_firings_by_milliseconds(emg, found, tmp_path):
     first, second = found[1][found[1] < 2], found[1][found[1] >= 2]
     editing = Editing(tmp_path, emg.recording, {**found, 1: first, 9: second - 0.006})

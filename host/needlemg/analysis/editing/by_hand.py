@@ -18,6 +18,8 @@ from needlemg.recording import Floats, Mask
 # In seconds and in order, by the unit in whose row they are shown. A unit that is gone keeps its entry.
 Moments = Mapping[int, Floats]
 
+REACH_S = 0.004  # either side of such a moment, within which the user has decided on the firings
+
 _SAME_MOMENT_S = 1e-6
 _NONE = np.zeros(0)
 
@@ -44,6 +46,12 @@ def after_merge(moments: Moments, kept: int, other: int, lag_s: float) -> Moment
 def placed(moments: Moments, unit: int, train_s: Floats) -> Mask:
     """Return which of a unit's firings the user placed."""
     return near(train_s, moments.get(unit, _NONE), _SAME_MOMENT_S)
+
+
+def taken_away_s(moments: Moments, unit: int, train_s: Floats) -> Floats:
+    """Return the moments at which the user took a firing from the unit, and left none."""
+    own_s = moments.get(unit, _NONE)
+    return own_s[~near(own_s, train_s, _SAME_MOMENT_S)]
 
 
 def of_all_units_s(moments: Moments) -> Floats:

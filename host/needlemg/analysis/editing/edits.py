@@ -68,6 +68,7 @@ class MergeUnits(UnitEdit):
     merged: dict[str, Any] | None = None  # the unit as measured from both trains
     explained: float | None = None  # the site's share afterwards; None where an earlier release did not measure it
     dropped: int = 0  # firings
+    dropped_as_deleted: int = 0  # those of them that the user had taken from the other of the two units
     drops_acceptance: bool = False  # of either unit, by the examiner
     drops_cursors: bool = False
 
@@ -76,8 +77,10 @@ class MergeUnits(UnitEdit):
         return [self.target("unit", self.unit), self.target("unit", self.other)]
 
     def words(self, state: Sites) -> str:
+        doubled, deleted = self.dropped - self.dropped_as_deleted, self.dropped_as_deleted
         consequences = {
-            f"That dropped {counted(self.dropped)} within {MERGED_APART_MS} ms of another.": self.dropped,
+            f"That dropped {counted(doubled)} within {MERGED_APART_MS} ms of another.": doubled,
+            f"That dropped {counted(deleted)} where one had been taken away by hand.": deleted,
             "The merged unit is rejected, as one of the two was.": (self.merged or {}).get("flaw") == REJECTED,
             "The earlier acceptance no longer holds.": self.drops_acceptance,
             "Its cursors were placed afresh.": self.drops_cursors,

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from needlemg.analysis.editing import matching
+from needlemg.analysis.editing.by_hand import REACH_S
 from needlemg.analysis.editing.plausible import is_due, plausible_s
 from needlemg.analysis.editing.traces import Traces
 from needlemg.analysis.editing.trains import Trains, near
@@ -17,7 +18,6 @@ from needlemg.recording import Floats
 from needlemg.sorting.pursuit.again import match_again
 
 _OVERLAP_S = 0.005  # either side of a chosen superposition
-_MOMENT_S = 0.004  # either side of an edit by hand, within which a search changes no unit
 _UNMOVED_S = 0.00015
 _MAX_DUE_UNITS = 4  # that a superposition is tried with
 _BETTER_SHARE = 0.5  # of the residual's energy; more potentials always fit a little better
@@ -45,7 +45,7 @@ def resolved_again(traces: Traces, units: Sequence[MotorUnit], by_hand_s: Floats
         best = other
     if changed := _changed(traces, units, best, by_hand_s):
         return changed
-    if near(np.array([at_s]), by_hand_s, _MOMENT_S)[0]:
+    if near(np.array([at_s]), by_hand_s, REACH_S)[0]:
         raise InputError("Nothing was changed: you edited a firing here, and a search leaves your own edits alone.")
     raise InputError(
         "Nothing was changed: no other firings of these units fit better here. "
@@ -84,11 +84,11 @@ def _changed(traces: Traces, units: Sequence[MotorUnit], proposed: Sequence[Moto
     changed, seconds = {}, len(traces.signal.usable) / traces.signal.rate_hz
     for unit, proposal in zip(units, proposed, strict=True):
         old_s, new_s = unit.firings_s, proposal.firings_s
-        kept_s = old_s[near(old_s, new_s, _UNMOVED_S) | near(old_s, by_hand_s, _MOMENT_S)]
+        kept_s = old_s[near(old_s, new_s, _UNMOVED_S) | near(old_s, by_hand_s, REACH_S)]
         asked_s = new_s[~near(new_s, kept_s, _UNMOVED_S)]
-        free_s = asked_s[~near(asked_s, by_hand_s, _MOMENT_S) & (asked_s >= 0) & (asked_s < seconds)]
+        free_s = asked_s[~near(asked_s, by_hand_s, REACH_S) & (asked_s >= 0) & (asked_s < seconds)]
         # A firing that is only to be moved stays where it is if its new place is not free.
-        moving_s = np.setdiff1d(old_s[near(old_s, asked_s, _MOMENT_S)], kept_s)
+        moving_s = np.setdiff1d(old_s[near(old_s, asked_s, REACH_S)], kept_s)
         moved_s = np.array([_nearest_s(free_s, time_s) for time_s in moving_s.tolist()])
         kept_s = np.union1d(kept_s, moved_s)
         train_s = np.union1d(kept_s, plausible_s(traces, unit, kept_s, np.setdiff1d(free_s, moved_s), proposed))
@@ -99,5 +99,5 @@ def _changed(traces: Traces, units: Sequence[MotorUnit], proposed: Sequence[Moto
 
 def _nearest_s(times_s: Floats, time_s: float) -> float:
     """Return the nearest of `times_s` that is of the same moment, or else `time_s` itself."""
-    close_s = times_s[np.abs(times_s - time_s) <= _MOMENT_S].tolist()
+    close_s = times_s[np.abs(times_s - time_s) <= REACH_S].tolist()
     return min(close_s, key=lambda each: abs(each - time_s), default=time_s)
