@@ -13,6 +13,8 @@ from desk import Desk, pages
 from needlemg import analyze
 from needlemg.analysis import stored
 from needlemg.analysis.editing.pair_edits import JudgePair, with_pair_verdicts
+from needlemg.analysis.editing.trains import as_rejected
+from needlemg.diagnosis.finding.jitter_pairs import listed_pairs
 from needlemg.diagnosis.finding.jitter_study import jitter_study
 from needlemg.diagnosis.training.measuring import no_progress
 from needlemg.recording import RATE_HZ, STEP_NOTE
@@ -51,6 +53,11 @@ def examined(desk):
     return desk
 
 
+def with_units(analysis, *, rejected):
+    units = (as_rejected(unit) if unit.id in rejected else unit for unit in analysis.units)
+    return dataclasses.replace(analysis, units=tuple(units))
+
+
 def judge(desk, site, pair, verdict):
     return desk.act("judge_pair", site=site["name"], unit=pair["unit"], pair=pair["position"], verdict=verdict)
 
@@ -67,12 +74,67 @@ def test_a_pair_that_the_sorter_shows_again_in_a_poor_unit_counts_once_and_adds_
     assert study.blocking_pairs == 0
 
 
-def test_a_verdict_follows_its_pair_into_another_unit_and_is_stored_only_where_one_was_given():
+def test_rejecting_a_unit_does_not_let_its_poor_duplicate_count():
+    site = simulated_site(0)
+    better = listed_pairs([site])[1].unit
+    study = jitter_study([with_units(site, rejected={better.id})], "frontalis", 40)
+    assert [each.excluded for each in study.listed][1:] == [
+        "its unit is rejected",
+        "repeats pair 2, whose unit is rejected",
+    ]
+    assert study.blocking_pairs == 0
+
+
+def test_a_lone_pair_with_a_like_interval_and_another_jitter_is_no_repeat():
+    first, later = simulated_site(2), simulated_site(11)
+    assert len(listed_pairs([later])) > 1
+    for unit in (each for each in later.units if each.pairs):
+        assert not any(each.excluded for each in listed_pairs([first, dataclasses.replace(later, units=(unit,))]))
+
+
+def test_a_site_with_no_pair_ends_a_needle_position():
+    first, second = map(analyze, kept_twice())
+    assert [bool(each.excluded) for each in listed_pairs([first, second])] == [False, False, True, True]
+    assert not any(each.excluded for each in listed_pairs([first, dataclasses.replace(first, units=()), second]))
+
+
+def test_the_pair_of_a_rejected_unit_counts_once_when_it_is_recorded_again():
+    first, second = map(analyze, kept_twice())
+    sites = [with_units(first, rejected={unit.id for unit in first.units}), second, second]
+    assert [each.site for each in listed_pairs(sites) if not each.excluded] == [1, 1]
+
+
+def test_a_rejected_pair_stays_rejected_through_splits_and_a_merge(tmp_path):
+    desk = examined(Desk(tmp_path / "studies"))
+    site, second = desk.get().json()["jitter"]["sites"]
+    desk.act("discard_site", site=second["name"])
+    steady, unsteady = sorted(site["pairs"], key=lambda pair: pair["jitter_us"])
+    assert judge(desk, site, unsteady, "reject").is_success
+
+    def unit_of_the_rejected_pair():
+        (pairs,) = (each["pairs"] for each in desk.get().json()["jitter"]["sites"])
+        counted_us = [each["jitter_us"] for each in pairs if not each["excluded"]]
+        assert counted_us == pytest.approx([steady["jitter_us"]], 0.1)
+        (rejected,) = (each for each in pairs if each["verdict"] == "reject")
+        return rejected["unit"]
+
+    units = [unsteady["unit"]]
+    for at_s in (0.5, 1):
+        assert desk.act("split_unit", site=site["name"], unit=units[-1], at_s=at_s).is_success
+        units.append(unit_of_the_rejected_pair())
+    assert len(set(units)) == 3
+    assert desk.act("merge_units", site=site["name"], unit=units[1], other=units[2]).is_success
+    assert unit_of_the_rejected_pair() == units[1]
+
+
+def test_a_verdict_never_passes_to_an_unrelated_unit_and_is_stored_only_where_one_was_given():
     analysis = simulated_site(2)
     first, second = (unit for unit in analysis.units if unit.pairs)
     edit = JudgePair(site="s", unit=first.id, pair=0, verdict="reject").completed(analysis)
-    renumbered = dataclasses.replace(analysis, units=(second, dataclasses.replace(first, id=99)))
-    data = json.loads(json.dumps(stored.as_data(with_pair_verdicts(renumbered, [edit]))))
+    unrelated = dataclasses.replace(analysis, units=(second, dataclasses.replace(first, id=99)))
+    assert [unit.pairs[0].verdict for unit in with_pair_verdicts(unrelated, [edit]).units] == ["", ""]
+    judged = with_pair_verdicts(dataclasses.replace(analysis, units=(second, first)), [edit])
+    data = json.loads(json.dumps(stored.as_data(judged)))
     assert [unit["pairs"][0].get("verdict") for unit in data["units"]] == [None, "reject"]
     assert [unit.pairs[0].verdict for unit in stored.from_data(data).units] == ["", "reject"]
 
@@ -90,6 +152,8 @@ def test_repeats_and_rejected_pairs_are_named_on_the_screen_in_the_report_and_in
     assert desk.get().json()["jitter"] == jitter
     assert judge(desk, first, first["pairs"][0], "reject").is_success
     assert desk.get().json()["jitter"]["pairs"] == 1  # its repeat does not take its place
+    repeats = desk.get().json()["jitter"]["sites"][1]["pairs"]
+    assert "repeats pair 1 of Site 1, which is rejected" in [pair["excluded"] for pair in repeats]
     desk.undo()
     assert judge(desk, first, {"unit": first["pairs"][0]["unit"], "position": 5}, "reject").status_code == 400
 

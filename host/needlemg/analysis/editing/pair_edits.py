@@ -1,11 +1,12 @@
-"""The examiner's verdict on a pair of fibres, which follows the pair when its unit is merged or measured again."""
+"""The examiner's verdict on a pair of fibres, which follows the pair through splits and merges of its unit."""
 
 import dataclasses
 from collections.abc import Sequence
 from typing import Literal
 
 from needlemg.analysis.editing.actions import Target
-from needlemg.analysis.editing.edits import SiteEdit, Sites
+from needlemg.analysis.editing.edits import MergeUnits, SiteEdit, Sites
+from needlemg.analysis.editing.firing_edits import SplitUnit
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.measurement.jitter import SAME_PAIR_MS
@@ -40,8 +41,9 @@ def with_pair_verdicts(analysis: Analysis, edits: Sequence[SiteEdit]) -> Analysi
     """Return the analysis with each judged pair marked, and with a remark on the pair's unit."""
     verdicts = {
         place: edit.verdict
-        for edit in edits
-        if isinstance(edit, JudgePair) and (place := _place_now(edit, analysis.units))
+        for done, edit in enumerate(edits, 1)
+        if isinstance(edit, JudgePair)
+        for place in _places_now(edit, edits[done:], analysis.units)
     }
     if not verdicts:
         return analysis
@@ -55,13 +57,30 @@ def with_pair_verdicts(analysis: Analysis, edits: Sequence[SiteEdit]) -> Analysi
     return dataclasses.replace(analysis, units=tuple(units.values()), edits=remarks)
 
 
-def _place_now(edit: JudgePair, units: Sequence[MotorUnit]) -> tuple[int, int] | None:
-    """Return the unit and the position of the judged pair. Once its own unit is gone, any unit may have the pair."""
-    own = [unit for unit in units if unit.id == edit.unit]
-    candidates = [
-        (abs(pair.interval_ms - edit.interval_ms), abs(position - edit.pair), (unit.id, position))
-        for unit in own or units
+def _places_now(edit: JudgePair, later: Sequence[SiteEdit], units: Sequence[MotorUnit]) -> list[tuple[int, int]]:
+    """Return the unit and the position of the judged pair, wherever the later edits have left it.
+
+    If both parts of a split unit show it, it is rejected in both, or accepted in the one where it is most alike.
+    """
+    heirs = _heirs(edit.unit, later)
+    candidates = sorted(
+        (abs(pair.interval_ms - edit.interval_ms), abs(position - edit.pair), unit.id, position)
+        for unit in units
         for position, pair in enumerate(unit.pairs)
-        if abs(pair.interval_ms - edit.interval_ms) < SAME_PAIR_MS
-    ]
-    return min(candidates)[-1] if candidates else None
+        if unit.id in heirs and abs(pair.interval_ms - edit.interval_ms) < SAME_PAIR_MS
+    )
+    positions: dict[int, int] = {}
+    for _, _, number, position in candidates:
+        positions.setdefault(number, position)
+    return list(positions.items())[: 1 if edit.verdict == "accept" else None]
+
+
+def _heirs(unit: int, later: Sequence[SiteEdit]) -> set[int]:
+    """Return the unit, and every unit that its firings have passed to by splits and merges."""
+    heirs = {unit}
+    for edit in later:
+        if isinstance(edit, SplitUnit) and edit.unit in heirs:
+            heirs.add(edit.changes[-1].unit)
+        elif isinstance(edit, MergeUnits) and edit.other in heirs:
+            heirs.add(edit.unit)
+    return heirs

@@ -1,5 +1,6 @@
 """Every pair of fibres at a muscle's jitter sites, with the reason why any does not count."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,6 +11,8 @@ from needlemg.measurement.units import MotorUnit
 
 _REPEATS = "repeats pair"
 _UNMOVED_MS = 0.05  # a pair's interval changes less than this while the needle stays where it is
+_JITTER_ERROR = 0.91  # the relative standard error of a mean consecutive difference, times the root of its count
+_LIKE_JITTER_ERRORS = 3  # two measurements of one pair's jitter differ by fewer standard errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,7 @@ def listed_pairs(analyses: Sequence[Analysis]) -> list[ListedPair]:
     for site, analysis in enumerate(analyses):
         places = [(unit, position) for unit in analysis.units for position in range(len(unit.pairs))]
         own = [ListedPair(site, number, *place) for number, place in enumerate(places, 1)]
-        if own and not _needle_stayed(at_this_position, own):
+        if not _needle_stayed(at_this_position, own):
             at_this_position = []
         own = [replace(each, excluded=_exclusion(each, own, at_this_position, analyses)) for each in own]
         at_this_position += own
@@ -46,20 +49,43 @@ def listed_pairs(analyses: Sequence[Analysis]) -> list[ListedPair]:
 
 
 def _needle_stayed(before: Sequence[ListedPair], now: Sequence[ListedPair]) -> bool:
-    """Tell whether a site shows most of the pairs of the site before it again, or most of its own are from there."""
+    """Tell whether a site shows most of the pairs of the site before it again, or most of its own are from there.
+
+    A site with no pair shows none of them, and so ends a position.
+    """
     last = [each for each in before if each.site == before[-1].site]
     again = sum(any(_kept_again(each, earlier) for earlier in last) for each in now)
     return again > min(len(last), len(now)) / 2
 
 
 def _kept_again(one: ListedPair, earlier: ListedPair) -> bool:
-    return abs(one.pair.interval_ms - earlier.pair.interval_ms) < _UNMOVED_MS and same_unit(one.unit, earlier.unit)
+    unmoved = abs(one.pair.interval_ms - earlier.pair.interval_ms) < _UNMOVED_MS
+    return unmoved and _like_jitter(one.pair, earlier.pair) and same_unit(one.unit, earlier.unit)
+
+
+def _like_jitter(one: FibrePair, other: FibrePair) -> bool:
+    intervals = (max(pair.discharges * (1 - pair.blocking), 1) for pair in (one, other))
+    error = _JITTER_ERROR * math.sqrt(sum(1 / count for count in intervals))
+    return abs(math.log(one.jitter_us / other.jitter_us)) < _LIKE_JITTER_ERRORS * error
 
 
 def _sorted_twice(one: ListedPair, other: ListedPair) -> bool:
-    """A poor unit can be made of parts of a better one's discharges, and then shows its pair with false blocking."""
+    """A poor unit can be made of parts of a better one's discharges, and then shows its pair with false blocking.
+
+    A rejected unit has lost its own grade, and is taken for the better one.
+    """
     alike = abs(one.pair.interval_ms - other.pair.interval_ms) < SAME_PAIR_MS
-    return alike and one.unit.grade == "poor" and other.unit.grade != "poor"
+    return alike and one.unit.grade == "poor" and (other.unit.grade != "poor" or other.unit.rejected)
+
+
+def _stands_for(earlier: ListedPair, one: ListedPair) -> bool:
+    """Tell whether an earlier recording of a pair keeps this one out.
+
+    A rejected pair does, so that it does not come back as its repeat. One that was only badly recorded does not.
+    """
+    if earlier.excluded.startswith(_REPEATS):
+        return not _sorted_twice(earlier, one)
+    return not earlier.excluded or earlier.pair.verdict == "reject"
 
 
 def _exclusion(
@@ -77,8 +103,9 @@ def _exclusion(
         return ""
     for other in of_site:
         if _sorted_twice(one, other):
-            return f"{_REPEATS} {other.number}"
-    for other in earlier:  # a rejected one too, so that it does not come back as its repeat
-        if _kept_again(one, other):
-            return f"{_REPEATS} {other.number} of {analyses[other.site].name}"
+            return f"{_REPEATS} {other.number}{', whose unit is rejected' if other.unit.rejected else ''}"
+    for other in earlier:
+        if _kept_again(one, other) and _stands_for(other, one):
+            rejected = ", which is rejected" if other.pair.verdict == "reject" else ""
+            return f"{_REPEATS} {other.number} of {analyses[other.site].name}{rejected}"
     return ""
