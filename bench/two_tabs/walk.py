@@ -244,8 +244,7 @@ class Walk:
         elif choice == "Mine":
             self.ledger.give_up(texts_in(theirs) - texts_in(mine))
         tab.touch(f"{first} button", choice)
-        if choice == "Discard":
-            tab.touch("#yes")
+        tab.touch("#yes")
         return True
 
     def _set_running(self, *, running: bool) -> None:

@@ -51,11 +51,15 @@ def test_after_a_lost_answer_to_start_the_next_subject_gets_a_study_of_their_own
     page.route_web_socket("**/live*", lambda _: None)  # so that the page does not hear of the study in that way
     page.goto(f"{served.url}#studies")
     page.route("**/api/studies?*", lambda route: (route.fetch(), route.abort()), times=2)
-    fill(page, "#new-study", subject="FIRST")
+    fill(page, "#new-study", subject="FIRST", notes="First's notes")
     for _ in range(2):
         touch(page, "text=Start study")
         expect(page.locator("#study-status")).to_contain_text("The study of FIRST may have been started")
-    fill(page, "#new-study", subject="SECOND", notes="Second's notes")
+    fill(page, "#new-study", subject="SECOND")
+    touch(page, "text=Start study")
+    expect(page.locator("#question")).to_contain_text("This was typed for FIRST: Notes “First's notes”")
+    touch(page, "#no")
+    fill(page, "#new-study", notes="Second's notes")
     touch(page, "text=Start study")
     expect(page.locator("main#examine")).to_be_visible()
     assert len(served.desk.clinic.catalogue.studies()) == 2
@@ -86,7 +90,8 @@ def test_sign_lists_details_that_failed_to_save_and_a_comment_on_a_cancelled_mus
     touch(page, "#sign")
     expect(page.locator("#sign-unsaved .status")).to_have_count(2)
     touch(page, ".status:has-text('Sural') >> button:text-is('Save')")
-    expect(page.locator("#sign-unsaved .status")).to_contain_text(["Comment (P, left deltoid): “An orphan.”"])
+    expect(page.locator("#sign-unsaved .status")).to_have_count(1)
+    expect(page.locator("#sign-unsaved")).to_contain_text("Comment (P, left deltoid): “An orphan.”")
     expect(page.locator("#signing .primary")).to_be_disabled()
     touch(page, "#sign-unsaved button:text-is('Discard')", "#yes")
     with page.expect_download() as download:

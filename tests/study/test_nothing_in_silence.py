@@ -8,8 +8,10 @@ from datetime import datetime
 import pytest
 
 from desk import Desk
+from needlemg.errors import InputError
 from needlemg.formats.writing import write
 from needlemg.screens.bedside import clock
+from needlemg.study.study import Study
 from needlemg_sim import synthesize_rest
 
 
@@ -155,3 +157,35 @@ def test_a_study_opens_without_a_lost_analysis_and_says_so_until_it_is_restored(
     assert desk.post("/keep").is_success
     path.write_bytes(content)
     assert desk.get().json()["sites"] == whole["sites"]
+
+
+def test_a_file_that_comes_back_is_shown_before_it_is_signed_for(desk):
+    path = desk.folder / "epoch-002.json"
+    content = path.read_bytes()
+    path.unlink()
+    seen = desk.restart(desk.clinic.folder).get().json()["revision"]
+    shown_at = desk.clinic.revision
+    path.write_bytes(content)
+    assert "has gone or come back" in desk.act("sign", examiner="A", seen=seen).json()["error"]
+    assert desk.clinic.revision != shown_at
+    assert desk.act("sign", examiner="A", seen=seen).is_success
+
+
+def test_a_site_that_is_lost_for_good_can_be_discarded_and_then_holds_nothing_up(desk):
+    (desk.folder / "epoch-002.json").unlink()
+    assert desk.restart(desk.clinic.folder).get().json()["muscles"][0]["missed_sites"] == {"epoch-002": "Site 2"}
+    with pytest.raises(InputError, match="is missing"):
+        Study.open(desk.folder)
+    assert desk.act("discard_site", site="epoch-002").is_success
+    assert "epoch-002" not in Study.open(desk.folder).analyses
+    assert "Studies exported: 1." in desk.client.post("/api/export", json={"simulated": True}).json()["words"]
+
+
+def test_a_site_that_gave_way_to_its_twin_is_not_said_to_be_discarded(fresh, resting):
+    fresh.take_in([resting], at_rest=True)
+    discard = fresh.act("discard_site", site="epoch-001").json()["revision"]
+    fresh.take_in([resting], at_rest=True)
+    fresh.act("undo", of=discard)
+    report = fresh.get("/report").text
+    assert "Discarded by" not in report
+    assert "the same signal as an earlier site" in report

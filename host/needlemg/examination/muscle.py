@@ -39,6 +39,7 @@ class ExaminedMuscle:
     sites: list[Site]  # with the muscle working, in the order that the diagnosis has them
     diagnosis: Diagnosis
     discarded: Sequence[str] = ()  # the labels of sites that the examiner left out
+    displaced: Sequence[str] = ()  # and of those that are left out because an earlier site has the same signal
     grades: Mapping[str, str] = field(default_factory=dict)  # the examiner's own
     earlier: Sequence[EarlierResult] = ()  # the latest first
     conflicts: Sequence[str] = ()  # a sentence for each grade that denies a confirmed discharge

@@ -71,6 +71,7 @@ def _examined(study: Study, muscle: Muscle, model: Model, age: float | None) -> 
         examined,
         diagnosis=dataclasses.replace(examined.diagnosis, warnings=warnings),
         lost=study.losses(muscle),
-        discarded=[site.label for site in muscle.sites if site.discarded],
+        discarded=[site.label for site in muscle.sites if site.discarded and not site.displaced],
+        displaced=[site.label for site in muscle.sites if site.displaced],
         conflicts=list(rules.conflicts(muscle).values()),
     )

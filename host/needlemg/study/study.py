@@ -25,7 +25,7 @@ from needlemg.study.actions.muscles import AddMuscle
 from needlemg.study.actions.signing import Amend, Sign
 from needlemg.study.actions.sites import AddSites, DiscardSite, check_not_discarded
 from needlemg.study.log import StudyLog
-from needlemg.study.state import Muscle, State
+from needlemg.study.state import Muscle, NeedleSite, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +66,7 @@ class Study:
         """Never writes, whatever the format.
 
         With `partly`, a site whose own file of analysis cannot be read is `lost`, and the caller must say so.
+        A discarded site may always be lost, since nothing counts it.
         """
         log, original = storage.read_log(folder)
         within_log = frozenset(original.analyses if original else ())
@@ -74,7 +75,7 @@ class Study:
             try:
                 analyses[site.id] = storage.read_analysis(folder, site.id, original)
             except InputError as error:
-                if within_log or not partly:
+                if within_log or not (partly or site.discarded):
                     raise
                 lost[site.id] = str(error).replace(f"{folder}{os.sep}", "")
         study = cls(folder, log, analyses, within_log, original, lost)
@@ -105,10 +106,13 @@ class Study:
         edits = self.state.find_site(site)[1].edits
         return review.reviewed(self._analysis(site), edits)
 
+    def missed_sites(self, muscle: Muscle) -> list[NeedleSite]:
+        """Return the sites of that muscle that would count, if their analyses could be read."""
+        return [site for site in muscle.sites if site.id in self.lost and not site.discarded]
+
     def losses(self, muscle: Muscle) -> list[str]:
-        """Return a sentence for each site of that muscle that would count, if its analysis could be read."""
-        missed = (site for site in muscle.sites if site.id in self.lost and not site.discarded)
-        return [f"{site.label} is left out: {self.lost[site.id]}" for site in missed]
+        """Return a sentence for each of those sites."""
+        return [f"{site.label} is left out: {self.lost[site.id]}" for site in self.missed_sites(muscle)]
 
     def restored(self) -> bool:
         """Whether the analysis of a lost site can be read again."""

@@ -27,8 +27,10 @@ def _groups(muscle: ExaminedMuscle) -> Iterator[list[TableRow]]:
     for at, site in enumerate(muscle.jitter_sites):
         rows = [_row(site.label, each) for each in muscle.jitter.listed if each.site == at]
         yield rows or [_remark(site.label, "no pair met the criteria")]
-    if muscle.discarded and not muscle.recorded:  # otherwise the muscle's own pages name them
-        yield [_remark(label, "discarded by the examiner") for label in muscle.discarded]
+    left_out = [_remark(label, "discarded by the examiner") for label in muscle.discarded]
+    left_out += [_remark(label, "the same signal as an earlier site") for label in muscle.displaced]
+    if left_out and not muscle.recorded:  # otherwise the muscle's own pages name them
+        yield left_out
 
 
 def _remark(label: str, text: str) -> TableRow:

@@ -78,6 +78,7 @@ def _facts(muscle: ExaminedMuscle) -> dict[str, str]:
         "Needle sites": str(len(muscle.sites) + len(muscle.rests)),
         "Units counted": str(muscle.diagnosis.unit_count),
         "Discarded by the examiner": ", ".join(muscle.discarded),
+        "Left out, as the same signal as an earlier site": ", ".join(muscle.displaced),
     }
     return {name: text for name, text in facts.items() if text}
 

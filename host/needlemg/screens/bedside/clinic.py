@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from needlemg.analysis.editing.actions import Action
-from needlemg.analysis.editing.log import Request
+from needlemg.analysis.editing.log import Request, StaleError
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
 from needlemg.examination.muscle import EarlierResult
@@ -75,6 +75,7 @@ class Clinic:
     def act(self, name: str, actions: Sequence[Action], request: Request | None = None) -> Study:
         """All of them or none."""
         request = request or Request()
+        shown = self._outcomes.get(name)
 
         def done(study: Study) -> Study:
             if (after := study.do(actions, self.now(), request)) is study:
@@ -84,6 +85,10 @@ class Clinic:
                 if doubt := self.clock_doubt():
                     raise InputError(f"{doubt} Set the date before signing or amending.")
             if isinstance(actions[0], Sign):
+                if shown and shown[1].study.lost.keys() != study.lost.keys():
+                    raise StaleError(
+                        "That was not signed, since a site's file has gone or come back. Read the study again."
+                    )
                 outcome = outcome_of(after, self.model, before=self.outcome(name))
                 return reports.save_signed(outcome, self.earlier(after)[0])
             return after.saved()
@@ -178,7 +183,11 @@ class Clinic:
                 study, stamp = study.saved(), stamp_of(study.folder)
             new_sites.tidy(study)
             reports.tidy(study)
-        return self._remember(outcome_of(study, self.model), stamp)
+        changed_on_disk = name in self._outcomes
+        outcome = self._remember(outcome_of(study, self.model), stamp)
+        if changed_on_disk:
+            self.touch()
+        return outcome
 
     def _remember(self, outcome: Outcome, stamp: Stamp) -> Outcome:
         study = outcome.study

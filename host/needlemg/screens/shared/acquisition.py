@@ -162,8 +162,14 @@ class Acquisition:
             else:
                 continue
             if self._stream_name != stream_before:
-                self._on_break(self.message)
+                self._report_break()
             self._restart.wait(_RETRY_S)
+
+    def _report_break(self) -> None:
+        try:
+            self._on_break(self.message)
+        except Exception as error:  # this thread must outlive anything
+            self.message += f" What it had sent could not be put in order: {error!r}."
 
     @contextlib.contextmanager
     def _port(self) -> Iterator[str]:

@@ -24,6 +24,7 @@ from needlemg.study.log import StudyLog
 from needlemg.study.missing import missing
 from needlemg.study.outcome import EarlierByMuscle, Outcome
 from needlemg.study.state import Details, Muscle, Side
+from needlemg.study.study import Study
 
 
 class DetailsView(TypedDict):
@@ -74,6 +75,7 @@ class MuscleRow(TypedDict):
     jitter: str
     caution: str
     conflicts: list[str]
+    missed_sites: dict[str, str]  # the label of each site whose analysis cannot be read, by its identity
     kept: bool
     earlier: list[EarlierRow]
     missing: list[str]
@@ -153,7 +155,7 @@ def study_view(
         "muscle": state.muscles.index(own),
         "muscle_id": muscle_id,
         "simulated": state.simulated,
-        "muscles": [_row(each, outcome.muscles[each.id], earlier[each.id]) for each in state.muscles],
+        "muscles": [_row(outcome.study, each, outcome.muscles[each.id], earlier[each.id]) for each in state.muscles],
         "planned": [
             {"name": name, "side": side, "innervation": found.innervation if (found := identify(name)) else ""}
             for name, side in state.planned
@@ -215,7 +217,7 @@ def _last_stretch(log: StudyLog) -> str:
     return ""
 
 
-def _row(own: Muscle, muscle: ExaminedMuscle, earlier: Sequence[EarlierResult]) -> MuscleRow:
+def _row(study: Study, own: Muscle, muscle: ExaminedMuscle, earlier: Sequence[EarlierResult]) -> MuscleRow:
     cut_short = ["An import was cut short, and none of it was kept. Import it again."] if own.import_cut_short else []
     return {
         "id": own.id,
@@ -234,6 +236,7 @@ def _row(own: Muscle, muscle: ExaminedMuscle, earlier: Sequence[EarlierResult]) 
         "jitter": muscle.jitter.words if muscle.jitter_sites else "",
         "caution": muscle.diagnosis.caution,
         "conflicts": [*muscle.conflicts, *cut_short, *muscle.lost],
+        "missed_sites": {site.id: site.label for site in study.missed_sites(own)},
         "kept": muscle.recorded,
         "earlier": [{"date": each.created[:10], "symbols": each.symbols, "words": each.words} for each in earlier[:1]],
         "missing": list(missing(muscle)),

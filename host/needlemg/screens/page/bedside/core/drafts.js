@@ -170,7 +170,7 @@ function noteStarted(requestId) {
   if (!draft?.unanswered) return;
   const started = `The study of ${draft.unanswered.texts.subject} was started.`;
   if (same(draft.texts, draft.unanswered.texts)) discard(draft);
-  else if (isOwn(draft)) keep({ ...draft, unanswered: undefined, problem: `${started} Check each field of this one.` });
+  else if (isOwn(draft)) keep({ ...draft, problem: `${started} Check each field of this one.` });
   if (isOwn(draft)) toast(started, { good: true });
 }
 

@@ -1,11 +1,11 @@
 // Starting a study. Under it is the form that imports into one, and beside it the list of studies.
 
 import { get, post } from "../../shared/core/server.js";
-import { once, openDialog, remember, state, toast } from "../../shared/core/store.js";
+import { confirmed, once, openDialog, remember, state, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { button, form } from "../../shared/views/parts.js";
-import { submit, textsOf, write } from "../core/drafts.js";
-import { ageFrom } from "../core/forms.js";
+import { draftOf, submit, textsOf, write } from "../core/drafts.js";
+import { ageFrom, FORMS } from "../core/forms.js";
 import { read, show } from "../core/navigation.js";
 import { knownMuscles, offeredProtocols, viewedStudy } from "../core/queries.js";
 import { openClock } from "../dialogs/clock.js";
@@ -71,8 +71,21 @@ function newStudy() {
   );
 }
 
+/**
+ * After a Start that had no answer, asks about whatever is still in the form from another subject.
+ * @param {Form} typed
+ */
+function leftoversAreMeant(typed) {
+  const [now, sent] = [textsOf(typed), draftOf(typed)?.unanswered?.texts];
+  if (!sent || sent.subject === now.subject) return true;
+  const left = ["age", "referral", "notes"].filter((name) => now[name] && now[name] === sent[name]);
+  const words = left.map((name) => `${FORMS.study.labels[name]} “${now[name]}”`).join("; ");
+  return !left.length || confirmed(`This was typed for ${sent.subject}: ${words}`, `Use it for ${now.subject} too`);
+}
+
 /** @param {Form} typed */
 async function start(typed) {
+  if (!(await leftoversAreMeant(typed))) return;
   const { subject, age, notes, referral, muscle, side, protocol } = textsOf(typed);
   const about = { subject, age: ageFrom(age), notes, referral, muscle, side: /** @type {Side} */ (side), protocol };
   const reply = await submit(typed, async (id) => {

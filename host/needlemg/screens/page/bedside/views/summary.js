@@ -123,6 +123,9 @@ function remarks(study, muscle) {
   /** @param {string} text */
   const warning = (text) => h("span", { className: "missing" }, text);
   const lines = muscle.conflicts.map((text) => remark(warning(text)));
+  for (const [site, label] of Object.entries(study.signed ? {} : muscle.missed_sites)) {
+    lines.push(remark(button(`Discard ${label}`, () => actAndSay(study, { kind: "discard_site", site }))));
+  }
   if (muscle.grades.comment) lines.push(remark(muscle.grades.comment));
   if (muscle.jitter) lines.push(remark(muscle.jitter));
   if (unsavedDrafts().some((each) => isOf(each, formOf("comment", study, muscle)) && needsAttention(each)))

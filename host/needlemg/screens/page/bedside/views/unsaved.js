@@ -106,7 +106,8 @@ function clashOf(draft) {
     buttons: [
       FORMS[draft.kind].savesItself && button("Keep both", () => insist(draft, study.revision, both)),
       button("Mine", () => insist(draft, study.revision)),
-      button("Theirs", () => discard(draft)),
+      // A form may hold text in other fields than the one that clashes.
+      button("Theirs", () => (FORMS[draft.kind].savesItself ? discard(draft) : discardIfSure(draft))),
     ],
   };
 }
@@ -122,12 +123,13 @@ function quoted({ kind }, texts) {
 }
 
 /** @param {Draft} draft */
-function discardButton(draft) {
-  return button("Discard", async () => {
-    if (!(await confirmed(`This text is saved nowhere else: ${quoted(draft, draft.texts)}`, "Discard it"))) return;
-    // Its own tab may have added to it while the question was open.
-    if (state.drafts.some(({ id, typedAt }) => id === draft.id && typedAt === draft.typedAt)) discard(draft);
-  });
+const discardButton = (draft) => button("Discard", () => discardIfSure(draft));
+
+/** @param {Draft} draft */
+async function discardIfSure(draft) {
+  if (!(await confirmed(`This text is saved nowhere else: ${quoted(draft, draft.texts)}`, "Discard it"))) return;
+  // Its own tab may have added to it while the question was open.
+  if (state.drafts.some(({ id, typedAt }) => id === draft.id && typedAt === draft.typedAt)) discard(draft);
 }
 
 /**
