@@ -12,6 +12,7 @@ from needlemg.study.actions.details import DETAIL_NAMES
 from needlemg.study.actions.sites import AddSites, displacements
 from needlemg.study.log import StudyLog
 from needlemg.study.state import Muscle, State
+from needlemg.version import __version__
 
 _HEADINGS = {column.key: column.heading.lower() for column in COLUMNS} | {COMMENT: COMMENT}
 _SHORT_TEXT = 60  # characters; up to this length, a text is quoted whole
@@ -36,6 +37,19 @@ def changes(log: StudyLog) -> list[str]:
         *(f"Undone: {words}" for revision, words in then.items() if revision not in now),
         *(words for revision, words in now.items() if revision not in then),
         *displacements(signed.state, log.state),
+        *version_change(log),
+    ]
+
+
+def version_change(log: StudyLog) -> list[str]:
+    """Return a caution if another version signed the study last, since each reading works its results out anew."""
+    signings = log.signings()
+    if not signings or (version := signings[-1].version) == __version__:
+        return []
+    return [
+        f"The study was last signed with {f'needlemg {version}' if version else 'an earlier needlemg'}. "
+        f"The measurements, counts and findings of needlemg {__version__} may differ. "
+        "The report that was signed then stands as it was."
     ]
 
 

@@ -26,6 +26,7 @@ from needlemg.study.actions.signing import Amend, Sign
 from needlemg.study.actions.sites import AddSites, DiscardSite, check_not_discarded
 from needlemg.study.log import StudyLog
 from needlemg.study.state import Muscle, NeedleSite, State
+from needlemg.version import __version__
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,7 +169,8 @@ class Study:
                 check_not_discarded(log.state, action.site)
                 return review.completed(action, dataclasses.replace(self, log=log).edited_site(action.site))
             case Sign():
-                return action.model_copy(update={"changes": tuple(amendment.changes(log)), "reports": {}})
+                changes = tuple(amendment.changes(log))
+                return action.model_copy(update={"changes": changes, "reports": {}, "version": __version__})
             case Amend():
                 return action.model_copy(update={"inherited_changes": None})
         return action

@@ -29,6 +29,7 @@ class Sign(_OfTheReport):
     examiner: Name
     changes: tuple[str, ...] = ()  # since the last signature; the study lists them
     reports: Mapping[str, str] = {}  # the SHA-256 of each file that it fixed, by ending; empty before format 5
+    version: str = ""  # of needlemg; the study fills it in, and it is empty before format 5
 
     def apply(self, state: State, time: str) -> State:
         signature = Signature(self.examiner, time, state.amendment.reason if state.amendment else "", self.changes)

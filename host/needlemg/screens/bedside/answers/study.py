@@ -145,6 +145,8 @@ def study_view(
     remarks = list(rules.misdated(state).values())
     if rules.dated_after(state, now):
         remarks.append(f"The study is dated {state.details.created[:10]}, which is still to come. Details corrects it.")
+    if state.signed:  # an amendment has it among its changes
+        remarks += amendment.version_change(log)
     if unread:
         remarks.append(f"Earlier results were not looked for in studies that cannot be read: {', '.join(unread)}.")
     return {
