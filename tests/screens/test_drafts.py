@@ -126,6 +126,21 @@ def test_a_protocol_keeps_a_name_with_a_comma_whole(page, served):
     assert saved["muscles"] == ["biceps femoris, short head", "vastus lateralis"]
 
 
+def test_sign_quotes_a_draft_that_the_grades_have_left_behind_and_a_cut_paste_is_told_of(page, served):
+    served.desk.start("P")
+    served.desk.act("grade", muscle="m1", grades={"fibrillations": "2+"})
+    page.goto(f"{served.url}#summary")
+    touch(page, "#draft", "#sign")
+    expect(page.locator("#sign-about")).to_contain_text("Fibrillations")
+    expect(page.locator(".outdated")).to_have_count(0)
+    served.desk.act("grade", muscle="m1", grades={"fibrillations": "0"})
+    expect(page.locator("#signing .outdated")).to_contain_text("would not say: “Fibrillations")
+    touch(page, "#signing [data-close]")
+    page.fill("#conclusion", "a" * 1990)
+    page.keyboard.insert_text(" No evidence of ALS.")
+    expect(page.locator("#toast")).to_have_text("This box holds 2000 characters. The last 10 were left out.")
+
+
 def test_a_report_drops_an_earlier_study_that_proves_to_be_anothers_even_if_a_reading_is_lost(page, served):
     desk = served.desk
     earlier = desk.start("P")

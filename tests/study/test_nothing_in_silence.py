@@ -189,3 +189,13 @@ def test_a_site_that_gave_way_to_its_twin_is_not_said_to_be_discarded(fresh, res
     report = fresh.get("/report").text
     assert "Discarded by" not in report
     assert "the same signal as an earlier site" in report
+
+
+def test_a_name_that_says_the_other_side_is_refused_and_a_protocol_has_no_sides_or_synonyms(fresh):
+    started = fresh.client.post("/api/studies", json={"subject": "Q", "muscle": "Left triceps", "side": "right"})
+    for answer in (started, fresh.act("rename_muscle", muscle="m1", name="Left triceps", side="right")):
+        assert "says left, but the chosen side is right" in answer.json()["error"]
+    sided = fresh.client.post("/api/protocols", json={"name": "Arm", "muscles": ["biceps", "left deltoid"]})
+    assert "Leave the side out of “left deltoid”" in sided.json()["error"]
+    fresh.client.post("/api/protocols", json={"name": "Arm", "muscles": ["biceps", "deltoid", "Biceps brachii"]})
+    assert fresh.client.get("/api/protocols").json()[0]["muscles"] == ["biceps", "deltoid"]

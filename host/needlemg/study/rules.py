@@ -7,7 +7,7 @@ import itertools
 from datetime import datetime, timedelta
 
 from needlemg.analysis.editing.edits import AddDischarge, JudgeDischarge
-from needlemg.diagnosis.reference.anatomy import one_spelling
+from needlemg.diagnosis.reference.anatomy import one_spelling, sides_named
 from needlemg.errors import InputError
 from needlemg.examination.grades import COUNTED, seen_at_rest
 from needlemg.measurement.spontaneous.kinds import KINDS, Kind
@@ -88,6 +88,12 @@ def _forbidden(state: State) -> Found:
                     f"The largest potential of that stretch, at {earlier.peak_s:.2f} s, has already been added. "
                     "Rename or confirm it under Review, or zoom in on another."
                 )
+    for muscle in (each for each in state.muscles if each.shown):
+        for other in sides_named(muscle.name) - {muscle.side}:
+            found[muscle.id, "side"] = (
+                f"The name “{muscle.name}” says {other}, but the chosen side is {muscle.side}. "
+                "Leave the side out of the name, and choose it beside the name."
+            )
     for first, second in itertools.combinations((each for each in state.muscles if each.shown), 2):
         if first.side == second.side and one_spelling(first.name) == one_spelling(second.name):
             found[first.id, second.id] = f"The study already has the {first.title}."

@@ -159,6 +159,11 @@ def one_spelling(name: str) -> str:
     return " ".join([listed.name, *parts]) if listed else " ".join(name.casefold().split())
 
 
+def sides_named(name: str) -> set[str]:
+    """Return the sides that a muscle's name itself mentions, as "left deltoid" does."""
+    return set(re.findall(r"\b(?:left|right)\b", name.casefold()))
+
+
 def standard_name(name: str) -> str:
     """The same for every name and part of one muscle. An unlisted one keeps its own, without side or remark."""
     if found := identify(name):

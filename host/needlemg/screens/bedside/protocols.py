@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from needlemg.diagnosis.reference.anatomy import one_spelling, sides_named
 from needlemg.errors import InputError
 from needlemg.formats import files
 
@@ -83,10 +84,14 @@ def muscles_of(studies: Path, name: str) -> tuple[str, ...]:
 
 def save(studies: Path, name: str, muscles: list[str]) -> None:
     """With no muscles, the protocol is removed."""
+    if sided := next(filter(sides_named, muscles), None):
+        raise InputError(f"Leave the side out of “{sided}”. A protocol serves either side, which its study chooses.")
+    first_spellings = {one_spelling(each): each for each in reversed(muscles)}
+    muscles = [each for each in dict.fromkeys(muscles) if each in first_spellings.values()]
     protocols = saved(studies)
     if muscles and protocols.get(name, muscles) != muscles:
         raise InputError(f"There is already a protocol called {name}. Choose another name, or remove that one.")
-    protocols = {each: own for each, own in {**protocols, name: list(dict.fromkeys(muscles))}.items() if own}
+    protocols = {each: own for each, own in {**protocols, name: muscles}.items() if own}
     if len(protocols) > _MAX_PROTOCOLS:
         raise InputError(f"There can be at most {_MAX_PROTOCOLS} protocols. Remove one first.")
     files.write_text(studies / _FILE, json.dumps({"format": _FORMAT, "protocols": protocols}), 0o600)

@@ -3,7 +3,7 @@
 import { listenToEditorKeys } from "../editor/commands.js";
 import { followOtherWindows } from "../editor/viewport.js";
 import { connect } from "../shared/core/connection.js";
-import { ignoreDoubleTaps, listenToKeys } from "../shared/core/input.js";
+import { ignoreDoubleTaps, listenToKeys, warnOfCutText } from "../shared/core/input.js";
 import { state, subscribe } from "../shared/core/store.js";
 import { render } from "../shared/core/view.js";
 import { onSamples } from "../shared/signal/live.js";
@@ -21,6 +21,7 @@ startDrafts();
 startSteps();
 startKeyboard();
 ignoreDoubleTaps();
+warnOfCutText();
 listenToEditorKeys();
 followOtherWindows();
 listenToKeys({ " ": keep, Enter: advance }, () => state.view === "examine");

@@ -6,6 +6,7 @@ import { send } from "../../shared/core/actions.js";
 import { newId } from "../../shared/core/server.js";
 import { recalled, state, toast, update, watch } from "../../shared/core/store.js";
 import { FORMS } from "./forms.js";
+import { show } from "./navigation.js";
 import { takeOlderDrafts } from "./older_drafts.js";
 
 const PREFIX = "form ";
@@ -169,9 +170,12 @@ function noteStarted(requestId) {
   const draft = state.drafts.find(({ unanswered }) => requestId && unanswered?.id === requestId);
   if (!draft?.unanswered) return;
   const started = `The study of ${draft.unanswered.texts.subject} was started.`;
-  if (same(draft.texts, draft.unanswered.texts)) discard(draft);
-  else if (isOwn(draft)) keep({ ...draft, problem: `${started} Check each field of this one.` });
-  if (isOwn(draft)) toast(started, { good: true });
+  if (!same(draft.texts, draft.unanswered.texts)) {
+    if (isOwn(draft)) keep({ ...draft, problem: `${started} Check each field of this one.` });
+    return;
+  }
+  discard(draft);
+  if (isOwn(draft) && state.view === "studies") show("examine");
 }
 
 /**
@@ -230,7 +234,7 @@ const same = (one, other) => Object.keys({ ...one, ...other }).every((name) => o
 
 /** @param {Draft} draft */
 function keep(draft) {
-  show(draft);
+  hold(draft);
   if (draft.delivered || FORMS[draft.kind].onlyOptions) return localStorage.removeItem(PREFIX + draft.id);
   try {
     localStorage.setItem(PREFIX + draft.id, JSON.stringify(draft));
@@ -242,12 +246,12 @@ function keep(draft) {
 /** @param {string} key */
 function load(key) {
   const draft = recalled(localStorage, key);
-  if (draft?.kind in FORMS) show(draft);
+  if (draft?.kind in FORMS) hold(draft);
   else update({ drafts: state.drafts.filter((each) => PREFIX + each.id !== key) });
 }
 
 /** @param {Draft} draft */
-function show(draft) {
+function hold(draft) {
   const known = state.drafts.some((each) => each.id === draft.id);
   update({
     drafts: known ? state.drafts.map((each) => (each.id === draft.id ? draft : each)) : [...state.drafts, draft],

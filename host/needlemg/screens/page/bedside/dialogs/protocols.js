@@ -6,7 +6,7 @@ import { h } from "../../shared/core/view.js";
 import { closeButton, closer, frame } from "../../shared/dialogs/frame.js";
 import { button, form } from "../../shared/views/parts.js";
 import { submit, textsOf } from "../core/drafts.js";
-import { savedProtocols, viewedStudy } from "../core/queries.js";
+import { offeredProtocols, savedProtocols, viewedStudy } from "../core/queries.js";
 import { linesBox, MAX_NAME, textBox } from "../views/fields.js";
 import { formStatus } from "../views/unsaved.js";
 
@@ -25,8 +25,11 @@ export function protocols() {
       .map((each) => each.trim())
       .filter(Boolean);
     if (!muscles.length) return toast("A protocol needs at least one muscle.");
-    const replaces = savedProtocols().some((each) => each.name === name.trim());
-    if (replaces && !(await confirmed(`There is a protocol called ${name} already.`, "Replace it"))) return undefined;
+    /** @param {{ name: string }} each */
+    const named = (each) => each.name === name.trim();
+    const hidesShipped = offeredProtocols().some(named) && !savedProtocols().some(named);
+    const question = `Your protocol would take the place of the built-in ${name}, until you remove it.`;
+    if (hidesShipped && !(await confirmed(question, "Save it"))) return undefined;
     if (!(await submit(typed, () => post("/api/protocols", {}, { name, muscles }))).ok) return undefined;
     toast(`The protocol ${name} is saved.`, { good: true });
     return close();

@@ -9,6 +9,7 @@ import { button, form } from "../../shared/views/parts.js";
 import { discard, draftOf, flush, isOwn, needsAttention, textsOf, unsavedDrafts } from "../core/drafts.js";
 import { formOf } from "../core/forms.js";
 import { latest } from "../core/queries.js";
+import { outdatedDraft } from "../views/drafted_summary.js";
 import { MAX_NAME, textBox } from "../views/fields.js";
 import { unsavedList } from "../views/unsaved.js";
 import { cancelling, savingForm } from "./details.js";
@@ -57,6 +58,7 @@ export function signing(opened) {
           h("p", {}, "This text is not saved, and would not be in the report. Save it or discard it before you sign."),
           unsavedList(unsaved),
         ),
+      outdatedDraft(study),
       h("div", { id: "sign-about", className: "whole" }, whatIsSigned(study)),
       !busy &&
         study.revision > seen &&

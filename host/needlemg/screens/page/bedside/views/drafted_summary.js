@@ -1,6 +1,8 @@
 // Putting the software's draft of a summary into the conclusion, in place of any earlier draft.
 
 import { confirmed, toast } from "../../shared/core/store.js";
+import { h } from "../../shared/core/view.js";
+import { button } from "../../shared/views/parts.js";
 import { textsOf, write } from "../core/drafts.js";
 import { formOf } from "../core/forms.js";
 import { MAX_TEXT } from "./fields.js";
@@ -16,13 +18,11 @@ const SENTENCE = /\S(?:[^.?!\n]|[.?!](?=\S))*[.?!]?[ \t]*/g;
 export async function draftSummary(study) {
   const conclusion = formOf("conclusion", study);
   const written = textsOf(conclusion).text;
-  const { draft, draft_openings: openings } = study.lesion;
+  const { draft } = study.lesion;
   if (!draft) return toast("Grade a muscle first. A summary is drafted from your own grades.");
-  /** @param {string} sentence */
-  const drafted = (sentence) => openings.some((each) => sentence.startsWith(each));
-  const earlier = (written.match(SENTENCE) ?? []).filter(drafted).map((each) => each.trim());
+  const earlier = draftedIn(study, written);
   if (earlier.join(" ") === draft) return toast("The conclusion already has this draft.", { good: true });
-  const own = written.replace(SENTENCE, (sentence) => (drafted(sentence) ? "" : sentence)).trim();
+  const own = written.replace(SENTENCE, (sentence) => (isDrafted(study, sentence) ? "" : sentence)).trim();
   const text = `${own}\n${draft}`.trim();
   if (text.length > MAX_TEXT) return toast("The conclusion has no room for the draft.");
   const outdated = earlier.filter((each) => !draft.includes(each));
@@ -30,3 +30,31 @@ export async function draftSummary(study) {
   if (outdated.length && !(await confirmed(question, "Replace them"))) return undefined;
   return write(conclusion, { text });
 }
+
+/**
+ * Warns of sentences in the conclusion that read like a draft's, and that the present grades would not give.
+ * @param {Study} study
+ */
+export function outdatedDraft(study) {
+  const outdated = draftedIn(study, study.details.conclusion).filter((each) => !study.lesion.draft.includes(each));
+  if (study.signed || !outdated.length) return undefined;
+  return h(
+    "div",
+    { className: "status whole outdated" },
+    h("span", {}, `Check the conclusion against the table. A new draft would not say: “${outdated.join(" ")}”`),
+    button("Draft again", () => draftSummary(study)),
+  );
+}
+
+/**
+ * @param {Study} study
+ * @param {string} text
+ */
+const draftedIn = (study, text) =>
+  (text.match(SENTENCE) ?? []).filter((each) => isDrafted(study, each)).map((each) => each.trim());
+
+/**
+ * @param {Study} study
+ * @param {string} sentence
+ */
+const isDrafted = (study, sentence) => study.lesion.draft_openings.some((each) => sentence.startsWith(each));

@@ -52,7 +52,9 @@ function newStudy() {
   /** @param {Event} event */
   const chooseProtocol = (event) => {
     const { value } = /** @type {HTMLSelectElement} */ (event.target);
-    write(typed, { protocol: value, muscle: firstMuscle(value) ?? textsOf(typed).muscle });
+    const before = textsOf(typed);
+    const offered = before.muscle === (firstMuscle(before.protocol) ?? muscle); // one that was typed stays
+    write(typed, { protocol: value, muscle: (offered && firstMuscle(value)) || before.muscle });
   };
   return form(
     { id: "new-study" },

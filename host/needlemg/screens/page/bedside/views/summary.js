@@ -9,7 +9,7 @@ import { formOf } from "../core/forms.js";
 import { read, show } from "../core/navigation.js";
 import { gradeNormal } from "../dialogs/grading.js";
 import { openSigning } from "../dialogs/signing.js";
-import { draftSummary } from "./drafted_summary.js";
+import { draftSummary, outdatedDraft } from "./drafted_summary.js";
 import { selfSavingBox } from "./fields.js";
 import { advised, lesion } from "./lesion.js";
 import { addMuscle, reversals, titleOf, withViewedStudy } from "./study_parts.js";
@@ -34,6 +34,7 @@ export const summary = () =>
         "div",
         { id: "rows" },
         table(study),
+        outdatedDraft(study),
         tools(study),
         standing(study),
         lesion(study),

@@ -61,7 +61,8 @@ export async function act(study, actions) {
     },
   };
   const reply = await send(withOwn, actions);
-  if (reply && !reply.ok) toast(reply.error);
+  if (reply && !reply.ok)
+    toast(reply.answered ? reply.error : `${reply.error} Look whether that was done before you try again.`);
   return reply?.ok ? reply.value : undefined;
 }
 

@@ -1,6 +1,6 @@
 // Rules for every touch and key, whichever view is shown.
 
-import { closeDialog, state } from "./store.js";
+import { closeDialog, state, toast } from "./store.js";
 
 const DOUBLE_TAP_MS = 400;
 const DOUBLE_TAP_PIXELS = 24;
@@ -56,4 +56,14 @@ export function listenToKeys(commands, apply = () => true) {
   };
   addEventListener("keydown", onKey);
   addEventListener("keyup", onKey);
+}
+
+/** Says so when a box is too full for what is typed or pasted, since the browser cuts the text without a word. */
+export function warnOfCutText() {
+  addEventListener("beforeinput", ({ target, data }) => {
+    if (!isTextBox(target) || !data) return;
+    const { value, maxLength, selectionStart, selectionEnd } = /** @type {HTMLInputElement} */ (target);
+    const excess = value.length - ((selectionEnd ?? 0) - (selectionStart ?? 0)) + data.length - maxLength;
+    if (maxLength > 0 && excess > 0) toast(`This box holds ${maxLength} characters. The last ${excess} were left out.`);
+  });
 }

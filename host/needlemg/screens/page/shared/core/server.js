@@ -3,6 +3,8 @@
 import { toast } from "./store.js";
 
 export const NOT_RUNNING = "The instrument is not running.";
+/** @type {Refusal} */
+const NO_ANSWER = { ok: false, answered: false, error: "The instrument did not answer." };
 const KEPT_FOR_DOWNLOAD_MS = 60_000;
 /** The identity of the server that served this page. Any other server refuses a request that names it. */
 export const SERVER = document.documentElement.dataset.server ?? "";
@@ -88,9 +90,12 @@ async function request(path, address, options, read) {
     const response = await fetch(`${url}?${query}`, options);
     if (response.ok) return { ok: true, value: await read(response) };
     const refusal = await response.json().catch(() => ({}));
-    if (refusal.another) startAfresh();
+    if (refusal.another) {
+      startAfresh();
+      return NO_ANSWER;
+    }
     return { error: "The instrument could not do that.", ...refusal, ok: false, answered: true };
   } catch {
-    return { ok: false, answered: false, error: "The instrument did not answer." };
+    return NO_ANSWER;
   }
 }
