@@ -11,6 +11,10 @@ _RAIL_TOLERANCE = 0.002  # of the range; a saturated amplifier hovers just short
 _MIN_RAIL_UV = 200
 _FLAT_TOP_SAMPLES = 3
 _ROUNDED_COUNTS, _MAX_COUNT_SHARE = 12, 0.005
+_CREST_SAMPLES, _CREST_TOPS = 4000, 10  # how far to look on each side of a top: so many, and so many of its lengths
+_NEAR_COUNTS, _FAR_COUNTS = 3.5, 12.5  # below a crest, which is 1.9 times as wide at the second if it is a parabola
+_MIN_WIDENING = 1.5
+_COUNT_TOLERANCE = 0.01
 _BRIEF_CLIP_S = 0.002  # the tip of a potential; a longer one is a saturated amplifier
 _MIN_FLANK_SHARE = 0.1
 _MAX_RECOVERY_S = 0.1
@@ -49,7 +53,29 @@ def _is_flat_top(samples_uv: Floats, tops: Indices, extreme_uv: float) -> bool:
     falls_uv = -np.sign(extreme_uv) * np.diff(flanks_uv)
     count_uv = falls_uv[falls_uv > 0].min(initial=math.inf)
     gentle = count_uv < _MAX_COUNT_SHARE * abs(extreme_uv) and falls_uv.sum(axis=1).max() <= _ROUNDED_COUNTS * count_uv
-    return not (gentle and (falls_uv >= 0).all())
+    return not ((gentle and (falls_uv >= 0).all()) or _is_rounded_crest(samples_uv, start, length))
+
+
+def _is_rounded_crest(samples_uv: Floats, start: int, length: int) -> bool:
+    """Return whether the top widens below as a parabola does, in the converter's counts. A rail hardly widens.
+
+    This holds for a crest that is only a few counts high, and for one that flickers between two counts.
+    """
+    reach = _CREST_SAMPLES + _CREST_TOPS * length
+    first = max(start - reach, 0)
+    depths_uv = np.abs(samples_uv[first : start + reach] - samples_uv[start])
+    gaps_uv = np.diff(np.unique(depths_uv[np.isfinite(depths_uv)]))
+    if not len(gaps_uv):
+        return False
+    count_uv = gaps_uv.min()
+    if np.abs(gaps_uv / count_uv - np.rint(gaps_uv / count_uv)).max() > _COUNT_TOLERANCE:
+        return False  # the smallest gap between two levels is no count
+
+    def width(counts: float) -> int:
+        crests = stretches(depths_uv < counts * count_uv) + first
+        return int(np.diff(crests[crests[:, 1] > start][0])[0])
+
+    return width(_FAR_COUNTS) >= _MIN_WIDENING * width(_NEAR_COUNTS)
 
 
 def artefacts(samples_uv: Floats, clipped_mask: Mask, rate_hz: float) -> Mask:
