@@ -11,6 +11,7 @@ from needlemg.recording import MAX_SECONDS
 
 Time = Annotated[float, Field(ge=0, le=MAX_SECONDS)]
 Reach = Annotated[float, Field(ge=0, le=0.05)]  # within which a firing goes to where it fits best
+_MOVED_WITHIN_S = 0.002  # closer than the two firings of a doublet
 
 
 class Change(BaseModel, frozen=True):
@@ -18,6 +19,18 @@ class Change(BaseModel, frozen=True):
     added_s: tuple[float, ...]
     removed_s: tuple[float, ...]
     measured: dict[str, Any] | None  # the unit afterwards, without its firings; None if it has none left
+
+    @property
+    def moved(self) -> int:
+        """The number of removed firings that each have an added one close by."""
+        added_s, moved = sorted(self.added_s, reverse=True), 0
+        for removed_s in sorted(self.removed_s):
+            while added_s and added_s[-1] < removed_s - _MOVED_WITHIN_S:
+                added_s.pop()
+            if added_s and added_s[-1] <= removed_s + _MOVED_WITHIN_S:
+                added_s.pop()
+                moved += 1
+        return moved
 
 
 class FiringEdit(SiteEdit):
@@ -111,7 +124,9 @@ class Search(FiringEdit):
     @property
     def outcome(self) -> str:
         added, removed = (sum(len(getattr(each, name)) for each in self.changes) for name in ("added_s", "removed_s"))
-        return f"{counted(added)} placed and {removed} taken away"
+        moved = sum(each.moved for each in self.changes)
+        also = f", {moved} moved" if moved else ""
+        return f"{counted(added - moved)} placed{also} and {removed - moved} taken away"
 
 
 class ResolveOverlap(Search):

@@ -42,7 +42,7 @@ export const COMMANDS = {
   start: { keys: ["Home"], help: "The start", run: (e) => point(e, 0) },
   end: { keys: ["End"], help: "The end", run: (e) => point(e, Infinity) },
   up: { keys: ["ArrowUp"], help: "The unit above", run: (e) => stepUnit(e, -1) },
-  down: { keys: ["ArrowDown"], help: "The unit below; 1 to 9 choose those units", run: (e) => stepUnit(e, 1) },
+  down: { keys: ["ArrowDown"], help: "The unit below; a unit's number chooses it", run: (e) => stepUnit(e, 1) },
   alone: { keys: ["L"], help: "Step through this unit alone, or all again", run: (e) => change({ alone: !e.alone }) },
   wider: { keys: ["-"], button: "−", help: "Zoom out", run: (e) => zoom(e, 2, focusS(e)) },
   closer: { keys: ["+", "="], button: "+", help: "Zoom in", run: (e) => zoom(e, 0.5, focusS(e)) },
@@ -64,7 +64,7 @@ export const COMMANDS = {
   addExactly: editCommand(["Shift+A"], "", "Add a firing exactly at the cursor", (e) =>
     edits.add(e, { exactly: true }),
   ),
-  remove: editCommand(["D", "Delete", "Backspace"], "Delete", "Delete the firing", edits.remove),
+  remove: editCommand(["D", "Delete"], "Delete", "Delete the firing", edits.remove),
   fit: editCommand(["M"], "Fit", "Move the firing to where it fits best", (e) => edits.move(e, 0)),
   earlier: editCommand([",", "<"], "", "Move the firing 0.05 ms earlier", (e) => edits.move(e, -1 / SAMPLES_PER_S)),
   later: editCommand([".", ">"], "", "Move the firing 0.05 ms later", (e) => edits.move(e, 1 / SAMPLES_PER_S)),
@@ -104,13 +104,20 @@ export function inTurn(work) {
 
 /** @param {Command} command */
 export function run(command, { byKey = false } = {}) {
-  inTurn((editor) => {
-    change({ byKey });
-    update({ toast: undefined });
-    if (command.edits && site(editor).value?.signed) return toast("A signed study cannot be changed. Amend it first.");
-    if (command.edits && editor.picking) change({ picking: undefined });
-    return command.run(editor);
-  });
+  inTurn((editor) => perform(editor, command, { byKey }));
+}
+
+/**
+ * @param {Editor} editor
+ * @param {Command} command
+ * @param {{ byKey: boolean }} how
+ */
+function perform(editor, command, { byKey }) {
+  change({ byKey, typed: "" });
+  update({ toast: undefined });
+  if (command.edits && site(editor).value?.signed) return toast("A signed study cannot be changed. Amend it first.");
+  if (command.edits && editor.picking) change({ picking: undefined });
+  return command.run(editor);
 }
 
 /**
@@ -118,10 +125,56 @@ export function run(command, { byKey = false } = {}) {
  * @param {number} unit
  */
 export function touchUnit(unit) {
-  inTurn((editor) => {
-    if (!site(editor).value?.units.some(({ id }) => id === unit)) return toast(`There is no unit ${unit}.`);
-    return editor.picking ? edits.finishWith(editor, unit) : change({ unit, words: "" });
-  });
+  inTurn((editor) => takeUnit(editor, unit));
+}
+
+/**
+ * @param {Editor} editor
+ * @param {number} unit
+ */
+function takeUnit(editor, unit) {
+  const exists = site(editor).value?.units.some(({ id }) => id === unit);
+  if (exists || !editor.picking) change({ typed: "" });
+  if (!exists) return toast(`There is no unit ${unit}.`);
+  return editor.picking ? edits.finishWith(editor, unit) : change({ unit, words: "" });
+}
+
+/**
+ * A number is taken only once no other unit's begins with it. Until then it is shown, and nothing is edited.
+ * @param {Editor} editor
+ * @param {string} digit
+ */
+function typeDigit(editor, digit) {
+  update({ toast: undefined });
+  const { picking } = editor;
+  const numbers = (site(editor).value?.units ?? []).map(({ id }) => `${id}`);
+  /** @param {string} start */
+  const beginning = (start) => numbers.filter((each) => each.startsWith(start));
+  const continued = (editor.typed ?? "") + digit;
+  const typed = picking || beginning(continued).length ? continued : digit;
+  if (typed === "0") return perform(editor, COMMANDS.whole, { byKey: true });
+  const unit = Number(typed);
+  const exists = numbers.includes(typed);
+  const unfinished = beginning(typed).some((each) => each !== typed);
+  // A wrong number stays typed while an edit waits, or its next digit would be taken for a number of its own.
+  if (!unfinished && (exists || !picking)) return takeUnit(editor, unit);
+  if (exists) change(picking ? { picking: { ...picking, unit } } : { unit, words: "" });
+  return change({ typed, byKey: true });
+}
+
+/** @param {Editor} editor */
+function enter(editor) {
+  const unit = editor.typed ? Number(editor.typed) : editor.picking?.unit;
+  return unit !== undefined && takeUnit(editor, unit);
+}
+
+/**
+ * Backspace takes back a digit while a unit is being named, and otherwise deletes the firing.
+ * @param {Editor} editor
+ */
+function backspace(editor) {
+  if (editor.picking || editor.typed) return change({ typed: editor.typed?.slice(0, -1) });
+  return perform(editor, COMMANDS.remove, { byKey: true });
 }
 
 export function listenToEditorKeys() {
@@ -131,14 +184,16 @@ export function listenToEditorKeys() {
     if (!editor || state.question || event.altKey) return;
     const key = keyName(event);
     const command = Object.values(COMMANDS).find(({ keys }) => keys.includes(key));
-    if (command) {
+    if (/^\d$/.test(key)) {
+      if (!event.repeat) inTurn((now) => typeDigit(now, key));
+    } else if (key === "Backspace") {
+      if (!event.repeat) inTurn(backspace);
+    } else if (command) {
       if (!event.repeat || !(command.edits || waiting)) run(command, { byKey: true });
-    } else if (/^[1-9]$/.test(key)) {
-      touchUnit(Number(key));
-    } else if (key === "Enter" && (editor.picking || waiting)) {
-      inTurn((now) => now.picking && edits.finishWith(now, now.picking.unit));
-    } else if (key === "Escape" && (editor.picking || editor.help)) {
-      change({ picking: undefined, help: false });
+    } else if (key === "Enter" && (editor.picking || editor.typed || waiting)) {
+      inTurn(enter);
+    } else if (key === "Escape" && (editor.picking || editor.typed || editor.help)) {
+      change({ picking: undefined, typed: "", help: false });
     } else if (!(event.target instanceof HTMLSelectElement && /^\S$/.test(key))) {
       return; // a letter would otherwise choose from the Export list, and save a file
     }

@@ -17,7 +17,10 @@ const JUST_S = 0.00005;
 async function send(editor, action) {
   const seen = site(editor).value;
   const done = seen && (await act(seen, [action]));
-  if (done && editing()?.address === editor.address) change({ revision: done.revision, words: done.words.join(" ") });
+  if (done && editing()?.address === editor.address) {
+    const words = done.words.join(" ");
+    change({ revision: done.revision, words, editWords: words });
+  }
   return done;
 }
 

@@ -47,7 +47,7 @@ export const ON_TRACES = {
     const editor = editing();
     if (editor && pressed && !pressed.dragged) {
       const touched = under(editor, event);
-      inTurn(() => change({ ...touched, doubtS: undefined, picking: undefined, words: "" }));
+      inTurn(() => change({ ...touched, doubtS: undefined, picking: undefined, typed: "", words: "" }));
     }
     pressed = undefined;
   },

@@ -130,8 +130,12 @@ function unitRow(unit, shown, { chosen, offered }) {
  * @param {EditedUnit | undefined} unit
  * @param {EditorStretch | undefined} seen
  */
-function status({ lost, picking, byKey, cursorS, words, alone }, unit, seen) {
+function status({ lost, picking, byKey, typed, cursorS, words, alone }, unit, seen) {
   if (lost) return "needlemg is not running. Every edit that was shown is saved.";
+  if (picking && typed) {
+    const what = picking.purpose === "merge" ? `Merge into unit ${unit?.id}` : "Give it to";
+    return `${what}: unit ${typed}_ · Type another digit, or press Enter. Backspace corrects; Escape cancels.`;
+  }
   if (picking) {
     const merging = picking.purpose === "merge";
     if (!byKey) {
@@ -143,7 +147,7 @@ function status({ lost, picking, byKey, cursorS, words, alone }, unit, seen) {
   }
   const fires = unit && seen?.firings_s[unit.id]?.some((each) => Math.abs(each - cursorS) <= ON_FIRING_S);
   const chosen = unit ? `${fires ? "a firing of " : ""}unit ${unit.id}${alone ? " alone" : ""}` : "no unit chosen";
-  return [`${cursorS.toFixed(4)} s`, chosen, words].filter(Boolean).join(" · ");
+  return [`${cursorS.toFixed(4)} s`, chosen, typed && `typed ${typed}_`, words].filter(Boolean).join(" · ");
 }
 
 /**

@@ -22,7 +22,11 @@ type Editor = {
   picking?: { purpose: "reassign" | "merge"; unit: number };
   /** The last command came from the keyboard, so a prompt may name keys. */
   byKey?: boolean;
+  /** The digits of a unit's number that is not finished. */
+  typed?: string;
   words: string;
+  /** The words of this window's last edit, which another window's edit outdates. */
+  editWords?: string;
   help?: boolean;
 };
 

@@ -41,6 +41,7 @@ async function readRevision() {
   if (now?.address !== asked) return;
   if (reply.ok && now.lost) update({ connections: state.connections + 1 });
   const revision = reply.ok ? Math.max(reply.value, now.revision) : now.revision;
+  if (revision !== now.revision && now.words === now.editWords) change({ words: "" });
   if (revision !== now.revision || !reply.ok !== Boolean(now.lost)) change({ revision, lost: !reply.ok });
 }
 
