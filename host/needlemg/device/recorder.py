@@ -1,5 +1,6 @@
 """From a board's stream to WFDB records, for as long as it is wanted."""
 
+import contextlib
 import itertools
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -14,7 +15,7 @@ from needlemg.device.timeline import Block, Scale
 from needlemg.errors import DeviceError, InputError
 from needlemg.formats import marks
 from needlemg.formats.wfdb.writer import WfdbWriter, record_paths
-from needlemg.recording import FOOT_SWITCH, FRONT_END_NOTE, MAX_SAMPLES
+from needlemg.recording import DAMAGE_NOTE, FOOT_SWITCH, FRONT_END_NOTE, MAX_SAMPLES
 
 MAX_MARK_CHARACTERS = 100
 _MAX_MARKS = 2000  # in one file, which keeps its header readable; then the next file begins
@@ -113,9 +114,16 @@ class Capture:
                 self._writer.close()
                 self.paths = [path for path in self.paths if path.exists()]
 
+    def note_cut_short(self, cause: str) -> None:
+        """Put the cause in the last record's header, so that whoever reads that record is warned."""
+        with self._lock, contextlib.suppress(OSError):  # a full disk may be the cause, and the caller reports it
+            if self._writer.samples:
+                self._writer.note(DAMAGE_NOTE, f"The recording was cut short. {cause}")
+
     def failure(self, error: OSError) -> DeviceError:
-        """With what was saved before it."""
+        """Note the error in the record, and return it with what was saved before it."""
         cause = error if isinstance(error, DeviceError) else f"Cannot write {self._first_path}: {error.strerror}."
+        self.note_cut_short(str(cause))
         written = self._file_start + self._writer.samples
         if not written:
             return DeviceError(f"{cause}\nNothing was saved.")

@@ -68,7 +68,7 @@ class ScopeView(TypedDict):
     capture: CaptureView | None
     folder: str
     saved: list[str]  # the latest first
-    results: list[SavedView]  # of the last recordings and saves, the latest first
+    results: list[SavedView]  # of the last recordings and saves, and all that were cut short, the latest first
 
 
 class ScopeState(InstrumentView):

@@ -64,7 +64,7 @@ class Scope(Instrument):
         self._running: _Running | None = None
         self._marks: deque[_StreamMark] = deque(maxlen=_REMEMBERED_MARKS)
         self._saved: deque[str] = deque(maxlen=_LISTED)
-        self._results: deque[SavedView] = deque(maxlen=_LISTED)
+        self._results: list[SavedView] = []
 
     def close(self) -> None:
         super().close()
@@ -105,8 +105,8 @@ class Scope(Instrument):
         """One that is running goes on."""
         with self._lock:
             if not self._running:
-                epoch = self._present()
-                self._running = _Running(Capture(epoch.board, self._new_path("capture"), epoch.notes), epoch.stream)
+                epoch, path = self._present(), self._new_path(_timed_name("capture"))
+                self._running = _Running(Capture(epoch.board, path, epoch.notes), epoch.stream)
 
     def stop_capture(self) -> None:
         self._end_capture("")
@@ -134,13 +134,14 @@ class Scope(Instrument):
     def save_minute(self, held: str | None = None) -> list[Path]:
         """Save the minute before now, or before the `held` moment. Each stream in it gets a file, the oldest first."""
         moment = self._held.named(held) if held else moment_in(self._history.segments())
-        captures = [self._save(epoch) for epoch in moment.minute]
+        stem = _timed_name("minute")
+        captures = [self._save(epoch, stem) for epoch in moment.minute]
         self._announce(captures, _lost_in(moment), "")
         return [capture.paths[0] for capture in captures]
 
-    def _save(self, epoch: Epoch) -> Capture:
+    def _save(self, epoch: Epoch, stem: str) -> Capture:
         with self._lock:
-            capture, marks = Capture(epoch.board, self._new_path("minute"), epoch.notes), list(self._marks)
+            capture, marks = Capture(epoch.board, self._new_path(stem), epoch.notes), list(self._marks)
         with capture:
             capture.add(Block(epoch.first_index, epoch.codes, epoch.board.scale))
             for each in marks:
@@ -168,8 +169,7 @@ class Scope(Instrument):
             raise InputError("There is no signal yet.")
         return epoch
 
-    def _new_path(self, kind: str) -> Path:
-        stem = f"{kind}-{datetime.now():%Y%m%d-%H%M%S}"
+    def _new_path(self, stem: str) -> Path:
         names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
         return next(self.folder / name for name in names if not (self.folder / f"{name}.dat").exists())
 
@@ -182,6 +182,8 @@ class Scope(Instrument):
                 capture.close()
             except OSError as error:
                 cut_short_by = cut_short_by or _not_written(error)
+            if cut_short_by:
+                capture.note_cut_short(cut_short_by)
             self._announce([capture], capture.missing_samples, cut_short_by)
 
     def _announce(self, captures: list[Capture], lost_samples: int, cut_short_by: str) -> None:
@@ -196,7 +198,8 @@ class Scope(Instrument):
             words = f"Saved {files}" + (" The stream began again between the files." if captures[1:] else "")
         with self._lock:
             self._saved.extendleft(names)
-            self._results.appendleft({"files": names, "cut_short": cut_short_by, "words": words})
+            results: list[SavedView] = [{"files": names, "cut_short": cut_short_by, "words": words}, *self._results]
+            self._results = [each for at, each in enumerate(results) if at < _LISTED or each["cut_short"]]
         self._tell(words, good=not cut_short_by)
 
     def _on_block(self, block: Block, epoch: Epoch) -> None:
@@ -223,6 +226,10 @@ class Scope(Instrument):
     def _on_break(self, cause: str) -> None:
         self._breaks += 1
         self._end_capture(cause)
+
+
+def _timed_name(kind: str) -> str:
+    return f"{kind}-{datetime.now():%Y%m%d-%H%M%S}"
 
 
 def _lost_in(moment: Moment) -> int:

@@ -5,6 +5,7 @@ import { once, recalled, state, toast, update } from "../shared/core/store.js";
 import { h } from "../shared/core/view.js";
 import { button, form } from "../shared/views/parts.js";
 import { when } from "./hold.js";
+import { outageWords } from "./outage.js";
 
 const MAX_MARK = 100;
 const STORED_NAME = "mark name";
@@ -35,7 +36,7 @@ export function captureControls(scope) {
         placeholder: "Its name",
         ariaLabel: "The mark's name",
       }),
-      h("button", { id: "mark", title: "Key: Enter", disabled: disabled && !held }, "Mark"),
+      h("button", { id: "mark", title: "Key: Enter", disabled: held ? !scope : disabled }, "Mark"),
     ),
     button(held ? "Save the held minute" : "Save the last minute", () => once("minute", saveMinute), {
       id: "minute",
@@ -50,15 +51,17 @@ export function captureControls(scope) {
 }
 
 /**
- * The recording that is running, the last that was saved, and any of the last few that was cut short.
+ * The recording that is running, the last that was saved, and all that were cut short.
  * @param {Schemas["ScopeView"] | undefined} scope
  */
 export function savedList(scope) {
   const capture = scope?.capture;
   const results = (scope?.results ?? []).filter((each, at) => each.cut_short || at === 0);
+  const outage = outageWords();
   return h(
     "ul",
     { id: "saved", title: scope?.folder ?? "" },
+    outage && h("li", { className: "missing" }, outage),
     capture && h("li", {}, `Recording ${capture.name}: ${capture.seconds} s · marks: ${capture.marks}`),
     results.map(({ words, cut_short: cutShort }) => h("li", { className: cutShort ? "missing" : "" }, words)),
   );

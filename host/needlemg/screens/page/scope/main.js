@@ -8,6 +8,7 @@ import { GAINS_UV, liveTrace, onSamples, shownInstrument, startLive } from "../s
 import { startKeyboard } from "../shared/views/keyboard.js";
 import { mark, recallMarkName } from "./capture.js";
 import { shownMoment, toggleHold } from "./hold.js";
+import { watchForOutage } from "./outage.js";
 import { page } from "./page.js";
 
 /** @returns {LiveSetup} */
@@ -24,6 +25,7 @@ function setup() {
 }
 
 recallMarkName();
+watchForOutage();
 startLive(setup);
 startKeyboard();
 ignoreDoubleTaps();

@@ -1,6 +1,5 @@
 // The scope's whole page: the trace, its spectrum and its readings.
 
-import { NOT_RUNNING } from "../shared/core/server.js";
 import { state } from "../shared/core/store.js";
 import { canvas, h } from "../shared/core/view.js";
 import { filters } from "../shared/dialogs/filters.js";
@@ -11,6 +10,7 @@ import { button, toastBox } from "../shared/views/parts.js";
 import { screen, traceControls } from "../shared/views/trace.js";
 import { captureControls, savedList } from "./capture.js";
 import { canHold, shownMoment, toggleHold } from "./hold.js";
+import { NOT_RUNNING } from "./outage.js";
 import { drawSpectrum } from "./spectrum.js";
 
 /** @returns {Child[]} */
@@ -33,7 +33,7 @@ export function page() {
       h(
         "div",
         { id: "whose" },
-        h("small", {}, trace.held && !instrument?.connected ? "The board is not streaming" : scope?.board),
+        h("small", {}, source()),
         h("span", { id: "scale" }, shown?.bench.scale_from && `Scale from ${shown.bench.scale_from}`),
       ),
       shown?.simulated && h("span", { id: "simulated" }, "SIMULATED"),
@@ -57,6 +57,14 @@ export function page() {
     keyboard(),
     toastBox(),
   ];
+}
+
+/** The board's name, or why there is no signal where a held trace hides that. */
+function source() {
+  if (state.connection === "lost") return NOT_RUNNING;
+  return state.trace.held && !state.instrument?.connected
+    ? "The board is not streaming"
+    : state.instrument?.bench.board;
 }
 
 function waiting() {

@@ -4,5 +4,6 @@ type Instrument = Schemas["ScopeState"];
 
 interface State {
   markName: string;
+  endedRecording?: string;
   heldMoment?: Schemas["HeldView"];
 }

@@ -71,7 +71,8 @@ export function screen(cover) {
 /** @param {Child} more Stands among the controls */
 export function traceControls(more) {
   const own = traceSettings();
-  const rangeUv = state.instrument?.range_uv ?? 2500;
+  const rangeUv = shownInstrument()?.range_uv ?? 2500;
+  const fixedRange = state.trace.held || state.instrument?.own_front_end === false;
   const otherRange = () => reported(post("/api/range", {}, { range_uv: rangeUv === 2500 ? 10000 : 2500 }));
   const range = { id: "range", ariaLabel: "Input range" };
   const rangeText = `±${voltage(Number(rangeUv.toPrecision(3)))}`;
@@ -87,7 +88,7 @@ export function traceControls(more) {
     stepper({ ...GAIN, steps: liveSetup().gainsUv }, own.uv, (uv) => changeTraceSettings({ uv })),
     select(VIEWS, own.view, chooseView, { id: "view", ariaLabel: "View" }),
     more,
-    state.instrument?.own_front_end === false ? h("output", range, rangeText) : button(rangeText, otherRange, range),
+    fixedRange ? h("output", range, rangeText) : button(rangeText, otherRange, range),
     button("Filters", () => openDialog({ name: "filters" }), { id: "setup" }),
     h(
       "label",
