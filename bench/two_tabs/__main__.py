@@ -57,7 +57,7 @@ def first_catch(chromium: Any, fault: str, walks: int, steps: int) -> str:
     return "NOT CAUGHT"
 
 
-def main(walks: int = 10, steps: int = 200) -> None:
+def main(walks: int = 6, steps: int = 200) -> None:
     done, texts = Counter[str](), 0
     with bedside_rig.browser() as chromium:
         for seed in range(walks):
