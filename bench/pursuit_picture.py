@@ -10,7 +10,7 @@ from needlemg import analyze, read
 from needlemg.analysis.editing.traces import Traces, firings_between
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.sharpen import Sharpener
+from needlemg.sorting.pursuit.sharpening.sharpen import Sharpener
 
 _START_S, _END_S = 2.0, 2.09
 _NEAR_UNITS = 8

@@ -5,10 +5,10 @@ import pytest
 from bench import cases, drift
 
 from needlemg import InputError, Recording, analyze
-from needlemg.sorting.pursuit.joining import join
+from needlemg.sorting.pursuit.regrouping.joining import join
 from needlemg.sorting.pursuit.settings import HALF
-from needlemg.sorting.pursuit.stretch import Stretch
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.tracks.stretch import Stretch
+from needlemg.sorting.pursuit.tracks.track import Track
 from needlemg_sim import synthesize
 
 

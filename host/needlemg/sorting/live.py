@@ -13,7 +13,7 @@ from needlemg.measurement.distance import steepnesses
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask, Recording, check_rate
 from needlemg.sorting.live_numbers import NumberedUnit, Numbers
 from needlemg.sorting.pursuit.decomposition import Decomposition
-from needlemg.sorting.pursuit.selection import mean_spike_uv
+from needlemg.sorting.pursuit.selecting.selection import mean_spike_uv
 from needlemg.sorting.pursuit.settings import CONTEXT, SHARP_BAND
 
 _STEP_S = 0.1  # known units are followed this often, which bounds a firing's delay

@@ -12,7 +12,7 @@ import numpy as np
 from needlemg.conditioning.windows import median
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.track import MIN_LOCKED_FIRINGS, Track, most_at_one_lag
+from needlemg.sorting.pursuit.tracks.track import MIN_LOCKED_FIRINGS, Track, most_at_one_lag
 
 _SAME_SAMPLES = SAMPLES_PER_MS / 2
 _RECENT_SAMPLES = 1.5 * RATE_HZ  # in which a firing loses most of its weight

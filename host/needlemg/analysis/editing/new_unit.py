@@ -11,8 +11,8 @@ from needlemg.errors import InputError
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats
 from needlemg.sorting.pursuit.again import match_again
-from needlemg.sorting.pursuit.rhythm import fit_rhythm
 from needlemg.sorting.pursuit.settings import MIN_UNIT_FIRINGS
+from needlemg.sorting.pursuit.tracks.rhythm import fit_rhythm
 
 _SAME_SPIKE_S = 0.003
 _FEW_HZ = 1  # so few like spikes may be only the clearest of a faint unit

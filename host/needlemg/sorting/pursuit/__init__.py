@@ -8,8 +8,8 @@ from needlemg.conditioning.pieces import pieces
 from needlemg.recording import Floats
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.decomposition import Decomposition
-from needlemg.sorting.pursuit.ledger import Ledger, whole_trains
-from needlemg.sorting.pursuit.subtraction import without_units
+from needlemg.sorting.pursuit.selecting.ledger import Ledger, whole_trains
+from needlemg.sorting.pursuit.sharpening.subtraction import without_units
 
 
 def sort(signal: Signal) -> list[Floats]:

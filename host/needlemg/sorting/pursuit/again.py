@@ -6,11 +6,11 @@ from needlemg.conditioning import Signal
 from needlemg.conditioning.pieces import pieces
 from needlemg.recording import RATE_HZ, Floats
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.sharpen import Sharpener
-from needlemg.sorting.pursuit.stretch import Stretch
-from needlemg.sorting.pursuit.subtraction import without_units
-from needlemg.sorting.pursuit.sweep import sweep
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.matching.sweep import sweep
+from needlemg.sorting.pursuit.sharpening.sharpen import Sharpener
+from needlemg.sorting.pursuit.sharpening.subtraction import without_units
+from needlemg.sorting.pursuit.tracks.stretch import Stretch
+from needlemg.sorting.pursuit.tracks.track import Track
 
 _AROUND_SAMPLES = 2 * RATE_HZ  # of a span, from which its units' shapes and rhythms are taken
 _MIN_SHARP_ENERGY = 250  # a unit with less is sought in the slow band

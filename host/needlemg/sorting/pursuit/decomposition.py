@@ -7,19 +7,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from needlemg.recording import Floats, Mask
-from needlemg.sorting.pursuit import attempts, settings, sway
-from needlemg.sorting.pursuit.exchange import exchange
-from needlemg.sorting.pursuit.joining import join
-from needlemg.sorting.pursuit.pruning import prune
-from needlemg.sorting.pursuit.retracing import retrace
-from needlemg.sorting.pursuit.seeds import new_tracks
-from needlemg.sorting.pursuit.selection import select
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.matching.sweep import sweep
+from needlemg.sorting.pursuit.regrouping import attempts
+from needlemg.sorting.pursuit.regrouping.exchange import exchange
+from needlemg.sorting.pursuit.regrouping.joining import join
+from needlemg.sorting.pursuit.regrouping.pruning import prune
+from needlemg.sorting.pursuit.regrouping.splitting import split
+from needlemg.sorting.pursuit.seeding import new_tracks
+from needlemg.sorting.pursuit.selecting.retracing import retrace
+from needlemg.sorting.pursuit.selecting.selection import select
 from needlemg.sorting.pursuit.settings import Band
-from needlemg.sorting.pursuit.sharpen import Sharpener
-from needlemg.sorting.pursuit.splitting import split
-from needlemg.sorting.pursuit.stretch import Stretch
-from needlemg.sorting.pursuit.sweep import sweep
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.sharpening import sway
+from needlemg.sorting.pursuit.sharpening.sharpen import Sharpener
+from needlemg.sorting.pursuit.tracks.stretch import Stretch
+from needlemg.sorting.pursuit.tracks.track import Track
 
 
 class Decomposition:

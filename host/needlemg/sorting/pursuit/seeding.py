@@ -12,8 +12,8 @@ from needlemg.conditioning.peaks import spaced
 from needlemg.recording import RATE_HZ, Floats, Indices, Mask
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import HALF
-from needlemg.sorting.pursuit.stretch import Stretch
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.tracks.stretch import Stretch
+from needlemg.sorting.pursuit.tracks.track import Track
 
 _PEAK_SPACING_SAMPLES = 30  # the phases of one spike
 _CORE = 24  # samples either side of the peak that are compared, every other one; further out lie overlaps

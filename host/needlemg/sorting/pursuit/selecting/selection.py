@@ -10,7 +10,7 @@ from needlemg.measurement.averaging import levelled_mid_mean, spread
 from needlemg.recording import RATE_HZ, Floats
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import HALF, LENGTH, Band
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.tracks.track import Track
 
 _AVERAGED_FIRINGS = 40
 

@@ -8,7 +8,7 @@ from needlemg.conditioning.compiled import compiled, compiled_in_place
 from needlemg.recording import Floats, Indices
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import LENGTH, Adaptation
-from needlemg.sorting.pursuit.vectors import add, dot
+from needlemg.sorting.pursuit.tracks.vectors import add, dot
 
 _PHASE_SAMPLES = 10  # either side, over which a template's power is summed
 _EDGE_SAMPLES = 10  # over which a template fades out, so that subtracting it leaves no step

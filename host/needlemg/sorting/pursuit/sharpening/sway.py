@@ -7,7 +7,7 @@ import numpy as np
 from needlemg.conditioning.windows import cut, median
 from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.tracks.track import Track
 
 _CELL_SAMPLES = 2 * SAMPLES_PER_MS  # short enough to fall between potentials
 _CELLS = 16  # in a step; the quieter half of them is its background

@@ -8,11 +8,11 @@ import numpy as np
 from needlemg.conditioning.compiled import compiled
 from needlemg.recording import Floats, Mask
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.needle_jump import jump_score
+from needlemg.sorting.pursuit.regrouping.needle_jump import jump_score
 from needlemg.sorting.pursuit.settings import LENGTH
-from needlemg.sorting.pursuit.template import Average
-from needlemg.sorting.pursuit.track import Track
-from needlemg.sorting.pursuit.vectors import add, dot
+from needlemg.sorting.pursuit.tracks.template import Average
+from needlemg.sorting.pursuit.tracks.track import Track
+from needlemg.sorting.pursuit.tracks.vectors import add, dot
 
 _CLUSTERING_TURNS = 8
 

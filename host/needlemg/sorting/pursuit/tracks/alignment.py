@@ -8,8 +8,8 @@ from needlemg.conditioning.compiled import compiled, compiled_in_place
 from needlemg.recording import Floats
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import LENGTH, MAX_LAG
-from needlemg.sorting.pursuit.track import Track
-from needlemg.sorting.pursuit.vectors import add, correlate, dot
+from needlemg.sorting.pursuit.tracks.track import Track
+from needlemg.sorting.pursuit.tracks.vectors import add, correlate, dot
 
 
 class Alignment(NamedTuple):

@@ -11,9 +11,9 @@ import numpy as np
 from needlemg.conditioning.windows import median
 from needlemg.recording import Floats
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.alignment import align
-from needlemg.sorting.pursuit.rhythm import density
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.tracks.alignment import align
+from needlemg.sorting.pursuit.tracks.rhythm import density
+from needlemg.sorting.pursuit.tracks.track import Track
 
 _SEAM_FIRINGS = 9  # either side, that give a unit's rate there
 _OWN_RATE_SPREAD, _OTHER_RATE_SPREAD = 0.08, 0.25  # of the ratio of those rates: for one unit, and for two

@@ -7,7 +7,7 @@ import numpy as np
 
 from needlemg.recording import Floats
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.tracks.track import Track
 
 
 @dataclass(eq=False)

@@ -7,11 +7,11 @@ import numpy as np
 from needlemg.conditioning.compiled import compiled
 from needlemg.recording import RATE_HZ, Floats, Indices
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.alignment import align
-from needlemg.sorting.pursuit.likeness import likeness
-from needlemg.sorting.pursuit.rhythm import Rhythm, density
-from needlemg.sorting.pursuit.stretch import Stretch
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.tracks.alignment import align
+from needlemg.sorting.pursuit.tracks.likeness import likeness
+from needlemg.sorting.pursuit.tracks.rhythm import Rhythm, density
+from needlemg.sorting.pursuit.tracks.stretch import Stretch
+from needlemg.sorting.pursuit.tracks.track import Track
 
 _RUN_FIRINGS = 5  # of one unit in a row; of longer runs, only the likeliest is kept
 _NONE = -1

@@ -8,7 +8,7 @@ from needlemg.conditioning.compiled import compiled_in_place
 from needlemg.recording import Floats, Indices, Mask
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import LENGTH, REACH, SLOTS
-from needlemg.sorting.pursuit.vectors import add, copy, correlate
+from needlemg.sorting.pursuit.tracks.vectors import add, copy, correlate
 
 LAGS = 2 * REACH  # the places in a window at which a template can begin
 WINDOW = LENGTH + LAGS

@@ -11,12 +11,12 @@ from needlemg.conditioning.interpolation import subtract
 from needlemg.conditioning.windows import with_zeros
 from needlemg.recording import Floats, Mask
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.rhythm import Rhythm, density, local_interval
-from needlemg.sorting.pursuit.search import CELL_SAMPLES, residual_cost
+from needlemg.sorting.pursuit.matching.search import CELL_SAMPLES, residual_cost
 from needlemg.sorting.pursuit.settings import HALF, LENGTH
-from needlemg.sorting.pursuit.stretch import Stretch
-from needlemg.sorting.pursuit.track import Track
-from needlemg.sorting.pursuit.vectors import add, copy, correlate, dot
+from needlemg.sorting.pursuit.tracks.rhythm import Rhythm, density, local_interval
+from needlemg.sorting.pursuit.tracks.stretch import Stretch
+from needlemg.sorting.pursuit.tracks.track import Track
+from needlemg.sorting.pursuit.tracks.vectors import add, copy, correlate, dot
 
 _MIN_GAIN = 0.35  # of the template, for a place to be worth scoring
 _NEAR_SAMPLES = 2 * settings.USUAL_INTERVALS[1]  # of the firings before a longer pause, only the likeliest is tried

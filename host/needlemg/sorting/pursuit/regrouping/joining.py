@@ -4,10 +4,10 @@ import itertools
 from typing import NamedTuple
 
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.alignment import align, clashes
-from needlemg.sorting.pursuit.needle_jump import jump_score
-from needlemg.sorting.pursuit.stretch import Stretch
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.regrouping.needle_jump import jump_score
+from needlemg.sorting.pursuit.tracks.alignment import align, clashes
+from needlemg.sorting.pursuit.tracks.stretch import Stretch
+from needlemg.sorting.pursuit.tracks.track import Track
 
 
 class _Union(NamedTuple):

@@ -2,7 +2,7 @@
 
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import HALF
-from needlemg.sorting.pursuit.track import Track
+from needlemg.sorting.pursuit.tracks.track import Track
 
 
 def prune(tracks: list[Track]) -> list[Track]:

@@ -8,11 +8,12 @@ import numpy as np
 
 from needlemg.conditioning.compiled import compiled
 from needlemg.recording import SAMPLES_PER_MS, Floats, Indices, Mask
-from needlemg.sorting.pursuit import settings, template
-from needlemg.sorting.pursuit.likeness import greatest_change, shape_score
-from needlemg.sorting.pursuit.rhythm import Rhythm, fit_rhythm
+from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import LENGTH, Adaptation
-from needlemg.sorting.pursuit.stretch import Stretch
+from needlemg.sorting.pursuit.tracks import template
+from needlemg.sorting.pursuit.tracks.likeness import greatest_change, shape_score
+from needlemg.sorting.pursuit.tracks.rhythm import Rhythm, fit_rhythm
+from needlemg.sorting.pursuit.tracks.stretch import Stretch
 
 _LOCK_SAMPLES = SAMPLES_PER_MS  # more than a fibre jitters
 MIN_LOCKED_FIRINGS = 3

@@ -4,7 +4,7 @@ So the stretch is decomposed several times, and the best tracks of all the attem
 """
 
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.track import MIN_LOCKED_FIRINGS, Track
+from needlemg.sorting.pursuit.tracks.track import MIN_LOCKED_FIRINGS, Track
 
 _REACH_SAMPLES = 60  # between the centres of two tracks of one unit
 _SAME_SHARE = 0.3  # of a track's firings, that a kept one may have

@@ -8,13 +8,13 @@ from needlemg.conditioning.compiled import compiled_in_place
 from needlemg.conditioning.windows import with_zeros
 from needlemg.recording import Floats, Indices
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.rhythm import Rhythm, firing_cost
-from needlemg.sorting.pursuit.search import EXCLUDED, LAGS, NO_UNIT, WINDOW, Search, new_search, solve
+from needlemg.sorting.pursuit.matching.search import EXCLUDED, LAGS, NO_UNIT, WINDOW, Search, new_search, solve
 from needlemg.sorting.pursuit.settings import HALF, LENGTH, REACH, SLOTS, Adaptation
-from needlemg.sorting.pursuit.stretch import Stretch
-from needlemg.sorting.pursuit.template import Average, Firings, expect
-from needlemg.sorting.pursuit.track import Track
-from needlemg.sorting.pursuit.vectors import add, differentiate, dot
+from needlemg.sorting.pursuit.tracks.rhythm import Rhythm, firing_cost
+from needlemg.sorting.pursuit.tracks.stretch import Stretch
+from needlemg.sorting.pursuit.tracks.template import Average, Firings, expect
+from needlemg.sorting.pursuit.tracks.track import Track
+from needlemg.sorting.pursuit.tracks.vectors import add, differentiate, dot
 
 _MARGIN = WINDOW  # of zeros around the signal, so that no window leaves it
 _BEYOND = -1  # the start of a firing that lies outside the signal

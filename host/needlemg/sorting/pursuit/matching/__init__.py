@@ -1,0 +1,1 @@
+"""Stage 3 decides, at each spike, which of the known units have fired."""

@@ -1,0 +1,1 @@
+"""Stage 4 splits, joins, exchanges and drops tracks wherever that raises their total score."""

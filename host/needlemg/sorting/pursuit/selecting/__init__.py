@@ -1,0 +1,1 @@
+"""Stage 5 chooses the tracks that are motor units, and completes their trains."""
