@@ -143,7 +143,7 @@ def rows(data: Path, paths: Sequence[Path]) -> Iterator[tuple[str, str]]:
         [
             (pair.accuracy, own.units[pair.other - 1].estimated_accuracy)
             for pair, own in pairs
-            if pair.other and pair.accuracy > 0.2
+            if pair.other and pair.accuracy > 0.2 and own.units[pair.other - 1].estimated_accuracy is not None
         ]
     )
     figures = f"{stats.spearmanr(true, estimated).statistic:.2f}; {np.median(np.abs(true - estimated)):.2f}"

@@ -130,6 +130,11 @@ def test_a_unit_seen_at_two_sites_counts_once(emg, myopathic_sites):
     assert len(counted(entries)) == 3 + len(counted(pool(analyses[2:])))
 
 
+def voluntary(train):
+    """Return a regular train with each firing moved by up to 15 ms, so that it is no fibrillation."""
+    return train + np.random.default_rng(0).integers(-300, 300, len(train))
+
+
 def test_a_busy_baseline_does_not_lengthen_a_large_potential():
     potential_uv = np.interp(np.arange(241), [0, 80, 100, 130, 240], [0, 900, -2000, 600, 0])  # 12 ms
     random = np.random.default_rng(3)
@@ -137,7 +142,7 @@ def test_a_busy_baseline_does_not_lengthen_a_large_potential():
     for _ in range(10):
         background = np.convolve(random.normal(size=200_000), np.hanning(80), "same")
         samples_uv = 120 * background / background.std()
-        train = np.arange(2000, 198_000, 2500)
+        train = voluntary(np.arange(2000, 198_000, 2500))
         samples_uv[train[:, None] + np.arange(-100, 141)] += potential_uv
         signal = condition(needlemg.Recording(samples_uv, 20_000, polarity="true"))
         (unit,) = measure_units(signal, [train.astype(float)], "pursuit", "1995")
@@ -169,7 +174,7 @@ def test_noise_does_not_lengthen_a_potential():
 @pytest.mark.parametrize(("rise_ms", "grade"), [(0.5, "good"), (2, "fair")])
 def test_a_distant_unit_is_not_graded_good(rise_ms, grade):
     samples_uv = np.random.default_rng(0).normal(0, 2, 100_000)
-    train = np.arange(1000, 99_000, 2500)
+    train = voluntary(np.arange(1000, 99_000, 2500))
     samples_uv[train[:, None] + np.arange(-250, 251)] += drawn((8, 0), (12 - rise_ms, 150), (12, -300), (15, 0))
     signal = condition(needlemg.Recording(samples_uv, 20_000, polarity="true"))
     assert measure_units(signal, [1.0 * train], "pursuit", "1995")[0].grade == grade

@@ -51,7 +51,7 @@ def test_two_real_recordings_added_together_keep_their_units(data):
     found = [(pair, analysis) for agreement, analysis in sums for pair in agreement.pairs]
     assert Agreement(tuple(pair for pair, _ in found)).accuracy >= 0.8
     estimates = [(pair.accuracy, own.units[pair.other - 1].estimated_accuracy) for pair, own in found if pair.other]
-    assert stats.spearmanr(*np.transpose(estimates)).statistic > 0.6
+    assert stats.spearmanr(*np.array(estimates, float).T, nan_policy="omit").statistic > 0.6
 
 
 def test_the_two_faint_units_of_r00108_are_found_and_not_counted(data):

@@ -11,6 +11,9 @@ REFRACTORY_S = 0.02  # in a steady contraction a unit does not fire again this s
 SHORT_INTERVAL, LONG_INTERVAL, PAUSE_INTERVAL = 0.6, 1.6, 4.5
 _NEAR_INTERVALS = 4  # either side
 _MAX_RATE_CHANGE = 1.4  # from the unit's usual rate, that those intervals are believed for
+_FIBRILLATION_CV = 0.03  # of the intervals; N2001's voluntary units begin at 0.036
+_SLOW_HZ, _SLOW_FIBRILLATION_CV = 4, 0.06  # a unit is least steady when slow: under 5 Hz, N2001's begin at 0.065
+_MIN_REGULAR_INTERVALS, _MIN_REGULAR_SHARE = 5, 0.7  # fewer can be that regular by chance
 
 
 def usual_interval(train: Floats) -> tuple[float, float]:
@@ -42,6 +45,15 @@ def rate(firings_s: Floats) -> tuple[float, float]:
     if not len(steady_s):
         return 0.0, 0.0
     return float(1 / steady_s.mean()), float(steady_s.std() / steady_s.mean())
+
+
+def like_a_fibrillation(firings_s: Floats) -> bool:
+    """Say whether a train is more regular than a voluntary motor unit can be."""
+    rate_hz, interval_cv = rate(firings_s)
+    if interval_cv >= (_SLOW_FIBRILLATION_CV if rate_hz < _SLOW_HZ else _FIBRILLATION_CV):
+        return False
+    _, share = usual_interval(firings_s)
+    return share >= _MIN_REGULAR_SHARE and round(share * (len(firings_s) - 1)) >= _MIN_REGULAR_INTERVALS
 
 
 def refractory_violations(firings_s: Floats) -> float:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from needlemg.measurement.effort import Effort
 from needlemg.measurement.pattern import Interference
-from needlemg.measurement.units import MotorUnit
+from needlemg.measurement.units import FIBRILLATION, MotorUnit
 
 Pattern = Literal["full", "reduced", "discrete", "poor activation"]
 
@@ -20,7 +20,8 @@ _MAX_VIOLATIONS = 0.1
 
 def units_firing(units: Sequence[MotorUnit]) -> list[MotorUnit]:
     """Steadily, and near the needle."""
-    return [each for each in units if len(each.firings_s) >= STEADY_FIRINGS and not each.distant]
+    near = [each for each in units if not each.distant and each.flaw != FIBRILLATION]
+    return [each for each in near if len(each.firings_s) >= STEADY_FIRINGS]
 
 
 def fastest_rate_hz(units: Sequence[MotorUnit]) -> float:

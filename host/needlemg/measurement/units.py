@@ -8,7 +8,7 @@ import numpy as np
 
 from needlemg.conditioning import Signal
 from needlemg.conditioning.windows import cut, median, robust_deviation
-from needlemg.measurement import cursors, firing, jitter
+from needlemg.measurement import cursors, firing, jitter, short_intervals
 from needlemg.measurement.accuracy import estimated_accuracy
 from needlemg.measurement.averaging import Average
 from needlemg.measurement.distance import Steepness
@@ -20,6 +20,7 @@ from needlemg.recording import SAMPLES_PER_MS, Floats, Force
 MIN_AMPLITUDE_UV = 50  # the selection rules of Pattichis et al. 1995
 DURATION_LIMITS_MS = (1, 40)
 CLIPPED, DISTANT = "clipped", "distant"
+FIBRILLATION = "regular, like a fibrillation"
 REJECTED = "rejected"  # the flaw of a unit that an examiner has said does not count
 ACCEPTED = "accepted"  # the grade of a unit that an examiner has said counts
 
@@ -29,9 +30,6 @@ _FLANK_FROM = 12 * SAMPLES_PER_MS  # noise is taken from windows of that length,
 _FLANK_STEP = 6 * SAMPLES_PER_MS
 _HISS_SAMPLES = 10  # a mean over 0.5 ms keeps a third of white noise
 _MIN_FIRINGS = 5  # fewer give no trimmed mean
-_MIN_INTERVAL_CV = 0.03  # a fibrillation is steadier; N2001's voluntary units begin at 0.035
-_MIN_REGULAR_FIRINGS = 6  # fewer can be that regular by chance
-_FIBRILLATION_MS = 5  # at the longest
 # (worst for "good", worst for "fair")
 _SHAPE_CONSISTENCY = (0.9, 0.65)
 _REFRACTORY_VIOLATIONS = (0.02, 0.1)
@@ -53,7 +51,7 @@ class MotorUnit(Parameters):
     interval_cv: float
     jiggle: float
     shape_consistency: float  # the share of a typical firing's spike that the average accounts for
-    refractory_violations: float
+    refractory_violations: float  # its own doublets are none
     signal_to_noise: float  # amplitude over the RMS of what surrounds a firing
     grade: str  # "good", "fair" or "poor"; a poor unit does not count toward a finding
     flaw: str  # why it is poor
@@ -61,7 +59,7 @@ class MotorUnit(Parameters):
     cursors_by_examiner: bool = False
     distant: bool = False  # found, and too far from the needle to count
     clinical_counts: bool = False  # of phases and turns; otherwise they are counted as the papers do
-    estimated_accuracy: float | None = None  # of its train; this and the next are None in studies that lack them
+    estimated_accuracy: float | None = None  # of its train; this and the next are None where they cannot be judged
     instability: float | None = None
     pairs: tuple[jitter.FibrePair, ...] = ()
     recruitment_force: float | None = None  # this and the rest are its `force.Thresholds`
@@ -131,7 +129,8 @@ def describe(
     parameters = measure(average.waveform_uv, onset, end, clinical=duration_rule == cursors.CLINICAL)
     firings_s = train / signal.rate_hz
     rate_hz, interval_cv = firing.rate(firings_s)
-    violations = firing.refractory_violations(firings_s)
+    intervals = short_intervals.examine(signal.samples_uv, firings_s)
+    violations = firing.refractory_violations(intervals.without_doublets_s)
     consistency, jiggle = _scatter(average, noise)
     noise_uv = max(noise.near_uv, _MIN_NOISE_UV)
     signal_to_noise = parameters.amplitude_uv / noise_uv
@@ -139,6 +138,7 @@ def describe(
     inconsistent = consistency < _SHAPE_CONSISTENCY[1]
     distant = not average.published and steepness.is_distant(buried=inconsistent)
     flaws = {
+        FIBRILLATION: firing.like_a_fibrillation(firings_s),
         DISTANT: distant,
         CLIPPED: around.any(axis=1).mean() > _MAX_CLIPPED_SHARE,
         "too few firings": len(train) < _MIN_FIRINGS,
@@ -147,9 +147,6 @@ def describe(
         or end == len(average.waveform_uv) - 1
         or not DURATION_LIMITS_MS[0] < parameters.duration_ms < DURATION_LIMITS_MS[1],
         "fires too soon": violations > _REFRACTORY_VIOLATIONS[1],
-        "brief and regular, like a fibrillation": len(train) >= _MIN_REGULAR_FIRINGS
-        and interval_cv < _MIN_INTERVAL_CV
-        and parameters.duration_ms < _FIBRILLATION_MS,
         "inconsistent shape": inconsistent,
         "too close to the noise": signal_to_noise < _SIGNAL_TO_NOISE[1],
         "noisy average": noise_uv / len(average.sweeps_uv) ** 0.5
@@ -180,7 +177,7 @@ def describe(
         average_error_uv=error_uv,
         distant=distant,
         clinical_counts=duration_rule == cursors.CLINICAL,
-        estimated_accuracy=estimated_accuracy(firings_s, consistency, steepness.slope_uv_ms / noise_uv),
+        estimated_accuracy=estimated_accuracy(intervals, consistency, steepness.slope_uv_ms / noise_uv),
         instability=instability(average.waveform_uv, average.sweeps_uv) if not average.published else None,
         pairs=jitter.pairs(signal, train, average.waveform_uv),
     )

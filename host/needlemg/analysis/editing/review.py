@@ -26,6 +26,7 @@ from needlemg.analysis.result import Analysis, excerpt_uv
 from needlemg.errors import InputError
 from needlemg.measurement.spontaneous import kinds
 from needlemg.measurement.spontaneous.rest import Discharge, Rest
+from needlemg.measurement.twins import with_twins_noticed
 from needlemg.measurement.units import ACCEPTED, MotorUnit
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS
 
@@ -81,7 +82,9 @@ def reviewed(automatic: Analysis, edits: tuple[SiteEdit, ...]) -> Reviewed:
             moments = by_hand.after_correction(moments, edit, {each.id: each.firings_s for each in units.values()})
     _latest[automatic] = _Progress(edits, units, firsts, remarks, explained, moments)
     told = {number: "; ".join(own.values()) for number, own in remarks.items() if number in units}
-    analysis = dataclasses.replace(automatic, units=tuple(units.values()), explained=explained, edits=told)
+    trains_changed = any(isinstance(edit, FiringEdit | MergeUnits) for edit in edits)
+    edited = with_twins_noticed(list(units.values())) if trains_changed else tuple(units.values())
+    analysis = dataclasses.replace(automatic, units=edited, explained=explained, edits=told)
     return Reviewed(with_pair_verdicts(analysis, edits), [], moments)
 
 

@@ -1,0 +1,94 @@
+"""What is said of a train that is half a unit, two units, very short, full of doublets, or too regular."""
+
+import numpy as np
+import pytest
+
+import needlemg
+from editing import Editing
+from needlemg.analysis import unit_table
+from needlemg.analysis.editing.edits import MergeUnits
+from needlemg.analysis.editing.firing_edits import SplitUnit
+from needlemg.analysis.pipeline import measure_units
+from needlemg.conditioning import condition
+from needlemg.measurement.recruitment import units_firing
+
+RATE_HZ, SECONDS = 20_000, 10
+TIMES_MS = np.arange(-200, 201) / 20
+BIPHASIC_UV = -500 * TIMES_MS / 0.4 * np.exp(-0.5 * (TIMES_MS / 0.4) ** 2) + 80 * np.exp(-0.5 * (TIMES_MS / 2) ** 2)
+TRIPHASIC_UV = -500 * (1 - (TIMES_MS / 0.5) ** 2) * np.exp(-0.5 * (TIMES_MS / 0.5) ** 2)
+
+
+def train_s(rate_hz, variation=0.12, seed=0):
+    intervals_s = np.random.default_rng(seed).normal(1, variation, 300) / rate_hz
+    times_s = np.rint(np.cumsum(intervals_s) * RATE_HZ) / RATE_HZ
+    return times_s[times_s < SECONDS - 0.1]
+
+
+def recording_of(*units):
+    samples_uv = np.random.default_rng(9).normal(0, 4, SECONDS * RATE_HZ)
+    for waveform_uv, times_s in units:
+        for at in np.rint(times_s * RATE_HZ).astype(int):
+            samples_uv[at - 200 : at + 201] += waveform_uv
+    return needlemg.Recording(samples_uv, RATE_HZ, polarity="true")
+
+
+def measured(recording, *trains_s):
+    return measure_units(condition(recording), [each * RATE_HZ for each in trains_s], "pursuit", "clinical")
+
+
+def test_two_whole_units_are_both_trusted():
+    first_s, second_s = train_s(10), train_s(12, seed=1)
+    units = measured(recording_of((BIPHASIC_UV, first_s), (TRIPHASIC_UV, second_s)), first_s, second_s)
+    assert min(unit.estimated_accuracy for unit in units) > 0.95
+
+
+@pytest.mark.parametrize("parts", [(slice(0, 48), slice(48, 96)), (slice(0, 96, 2), slice(1, 96, 2))])
+def test_each_half_of_a_unit_is_estimated_at_a_half(parts):
+    times_s = train_s(10)[:96]
+    units = measured(recording_of((BIPHASIC_UV, times_s)), *(times_s[part] for part in parts))
+    assert [unit.estimated_accuracy for unit in units] == [0.5, 0.5]
+
+
+def test_the_estimate_follows_a_split_and_a_merge_in_the_editor(tmp_path):
+    times_s = train_s(10)[:96]
+    editing = Editing(tmp_path, recording_of((BIPHASIC_UV, times_s)), {1: times_s})
+    editing.do(SplitUnit, unit=1, at_s=times_s[72])
+    assert [unit.estimated_accuracy for unit in editing.analysis.units] == [0.75, 0.25]
+    editing.do(MergeUnits, unit=1, other=2)
+    assert editing.analysis.units[0].estimated_accuracy > 0.95
+
+
+def test_two_units_as_one_train_fire_too_soon_and_are_not_trusted():
+    first_s, second_s = train_s(10), train_s(12, seed=1)
+    (unit,) = measured(recording_of((BIPHASIC_UV, first_s), (TRIPHASIC_UV, second_s)), np.union1d(first_s, second_s))
+    assert unit.estimated_accuracy < 0.65
+    assert unit.flaw == "fires too soon"
+
+
+@pytest.mark.parametrize(("second_uv", "own"), [(BIPHASIC_UV, True), (TRIPHASIC_UV, False)])
+def test_a_doublet_is_no_error_only_if_it_has_the_units_shape(second_uv, own):
+    firsts_s = train_s(10)
+    seconds_s = firsts_s[::6] + 0.01
+    (unit,) = measured(recording_of((BIPHASIC_UV, firsts_s), (second_uv, seconds_s)), np.union1d(firsts_s, seconds_s))
+    assert unit.flaw == ("" if own else "fires too soon")
+    assert unit.estimated_accuracy > 0.95 if own else unit.estimated_accuracy < 0.87
+
+
+@pytest.mark.parametrize("firings", [1, 12])
+def test_a_short_train_has_no_estimate(firings):
+    times_s = train_s(10)[:firings]
+    units = measured(recording_of((BIPHASIC_UV, times_s)), times_s)
+    assert units[0].estimated_accuracy is None
+    headings, (row,) = unit_table.of_units(units)
+    assert row[headings.index("est. accuracy")] == "–"
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "variation", "counts"), [(6, 0.008, False), (3, 0.04, False), (6, 0.045, True), (3.5, 0.15, True)]
+)
+def test_a_train_as_regular_as_a_fibrillation_does_not_count_however_long_its_potential(rate_hz, variation, counts):
+    times_s = train_s(rate_hz, variation)
+    (unit,) = measured(recording_of((BIPHASIC_UV, times_s)), times_s)
+    assert unit.duration_ms > 5
+    assert unit.flaw == ("" if counts else "regular, like a fibrillation")
+    assert bool(units_firing([unit])) == counts
