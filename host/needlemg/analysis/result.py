@@ -38,7 +38,7 @@ _UNLISTED = (
     "clinical_counts",
     "pairs",
 )
-UNIT_KEYS = tuple(field.name for field in dataclasses.fields(MotorUnit) if field.name not in _UNLISTED)
+UNIT_KEYS = (*(each.name for each in dataclasses.fields(MotorUnit) if each.name not in _UNLISTED), "duration_uncertain")
 
 _EXCERPT_MARGIN_S = 0.5  # enough to tell the hum
 

@@ -27,7 +27,7 @@ Table = tuple[list[str], list[list[str]]]  # headings and rows; the last column 
 
 
 def of_units(units: Sequence[MotorUnit]) -> Table:
-    rows = [[str(unit.id), str(len(unit.firings_s)), *_cells(unit, _COLUMNS), unit.quality] for unit in units]
+    rows = [[str(unit.id), str(len(unit.firings_s)), *_cells(unit, _COLUMNS), quality_of(unit)] for unit in units]
     return ["unit", "firings", *(heading for heading, _, _ in _COLUMNS), "quality"], rows
 
 
@@ -41,6 +41,10 @@ def as_html(headline: str, units: Sequence[MotorUnit], force: Force | None, rema
     if force:
         parts += [f"<p>Thresholds, in {html.escape(force.title)}:</p>", _html_table(*of_thresholds(units))]
     return "\n".join([*parts, *(f"<p>{html.escape(each)}</p>" for each in remarks)])
+
+
+def quality_of(unit: MotorUnit) -> str:
+    return f"{unit.quality}; duration uncertain" if not unit.flaw and unit.duration_uncertain else unit.quality
 
 
 def _cells(unit: MotorUnit, columns: tuple[tuple[str, str, str], ...]) -> list[str]:

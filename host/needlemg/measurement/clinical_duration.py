@@ -22,6 +22,7 @@ _AMPLITUDE_SAMPLES = 2.5  # so that hiss adds nothing to the size
 _TURNING_SAMPLES = 5  # the slope is taken as an RMS over this, so that a peak is not flat
 _VOTE_LIMITS = (-0.7, 1.5)  # of one sample: a spike after a quiet gap belongs only if the gap is under twice its length
 _TIE_VOTES = 7  # ends that score within about this of the best share the answer
+_BASELINE_ERRORS = 2  # standard errors of the average, by which the true baseline may lie higher or lower
 
 
 def by_clinical(waveform_uv: Floats) -> tuple[int, int]:
@@ -40,6 +41,15 @@ def by_clinical(waveform_uv: Floats) -> tuple[int, int]:
     departure = np.maximum(far**2 + ndimage.uniform_filter1d(steep**2, _TURNING_SAMPLES), 1e-9) ** 0.5
     votes = np.clip(np.log(departure), *_VOTE_LIMITS)
     return peak - _reach(votes[peak::-1]), peak + _reach(votes[peak:])
+
+
+def duration_range_ms(waveform_uv: Floats, error_uv: float) -> float:
+    """Return how far the duration ranges over the baselines that the average's standard error allows.
+
+    The noise of a busy baseline is slow, so it lifts or lowers a whole tail, which then ends much later or sooner.
+    """
+    placed = [by_clinical(waveform_uv + errors * error_uv) for errors in (-_BASELINE_ERRORS, 0, _BASELINE_ERRORS)]
+    return float(np.ptp([end - onset for onset, end in placed])) / SAMPLES_PER_MS
 
 
 def _reach(votes: Floats) -> int:

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
+from needlemg.analysis.unit_table import quality_of
 from needlemg.diagnosis.finding.pooling import Entry
 from needlemg.examination import suggestions
 from needlemg.examination.muscle import ExaminedMuscle
@@ -173,5 +174,5 @@ def _unit_table(muscle: ExaminedMuscle) -> TextTable:
 def _unit_row(muscle: ExaminedMuscle, entry: Entry) -> TableRow:
     unit = entry.unit
     values = (f"{getattr(unit, name):.{decimals}f}" for name, (_, _, decimals) in _UNIT_COLUMNS.items())
-    texts = _unit_name(muscle, entry), str(len(unit.firings_s)), *values, entry.excluded or unit.grade
+    texts = _unit_name(muscle, entry), str(len(unit.firings_s)), *values, entry.excluded or quality_of(unit)
     return [TableCell(text, quiet=bool(entry.excluded), italic=bool(entry.excluded)) for text in texts]

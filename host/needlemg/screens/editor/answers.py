@@ -27,6 +27,7 @@ class EditorUnit(TypedDict):
     firing_rate_hz: float
     amplitude_uv: float
     duration_ms: float
+    duration_uncertain: bool | None
     estimated_accuracy: float | None
     template_uv: list[float]
     rates: list[list[float]]  # (s, Hz); of a long train, the slowest and the fastest in each column
@@ -130,6 +131,7 @@ def _unit(unit: MotorUnit, seconds: float, force: Force | None, band: Band) -> E
         "firing_rate_hz": unit.firing_rate_hz,
         "amplitude_uv": unit.amplitude_uv,
         "duration_ms": unit.duration_ms,
+        "duration_uncertain": unit.duration_uncertain,
         "estimated_accuracy": unit.estimated_accuracy,
         "template_uv": template_uv.astype(np.float64).round(1).tolist(),
         "rates": _rates(unit.firings_s, seconds),

@@ -34,6 +34,7 @@ class UnitView(TypedDict):
     firings_s: list[float]
     firing_rate_hz: float
     duration_ms: float
+    duration_uncertain: bool | None
     amplitude_uv: float
     phases: int
     turns: int

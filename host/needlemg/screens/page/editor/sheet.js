@@ -105,7 +105,7 @@ function unitRow(unit, shown, { chosen, offered }) {
   const lines = [
     plural(unit.firings, "firing"),
     `${fixed(unit.amplitude_uv)} µV · ${fixed(unit.duration_ms, 1)} ms · ${fixed(unit.firing_rate_hz, 1)} Hz`,
-    unit.flaw,
+    unit.flaw || (unit.duration_uncertain && "duration uncertain"),
     accuracy,
     shown.force && `on at ${forces[0]}, off at ${forces[1]}`,
     unit.force_note,

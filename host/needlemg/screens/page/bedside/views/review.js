@@ -113,8 +113,9 @@ function measures(study, { site, unit, rest, discharge, jitter, pair, merging, g
   if (!site) return "Nothing yet. Keep a site under Examine, or import recordings under Studies.";
   if (!unit) return `${siteText(site)} · ${effortText(site)}\n${turnsText(site) || "No muscle activity"}`;
   const standing = unit.excluded ? `not counted: ${unit.excluded}` : unit.grade;
+  const uncertain = unit.duration_uncertain && !unit.excluded ? " · duration uncertain" : "";
   return (
-    `${siteText(site)}, unit ${unit.id} · ${standing}${unit.edit ? " · ✎ edited" : ""}\n` +
+    `${siteText(site)}, unit ${unit.id} · ${standing}${uncertain}${unit.edit ? " · ✎ edited" : ""}\n` +
     `${fixed(unit.duration_ms, 1)} ms · ${fixed(unit.amplitude_uv)} µV · ${unit.phases} phases · ` +
     `${unit.turns} turns · ${fixed(unit.firing_rate_hz, 1)} Hz · jiggle ${percent(unit.jiggle)}`
   );
