@@ -67,7 +67,7 @@ def train_s(pattern: str, seconds: float, random: np.random.Generator) -> Floats
 def planted(data: Path, given: Sequence[Donor], pattern: str, seed: int) -> tuple[Recording, Floats]:
     """Return a recording with one donor's train added to it, and that train."""
     random = np.random.default_rng([seed, PATTERNS.index(pattern)])
-    donor = given[random.integers(len(given))]
+    donor = given[int(random.integers(len(given)))]
     hosts = [path for path in recordings(data) if path.parent.name != donor.subject]
     samples_uv = condition(read(hosts[random.integers(len(hosts))])).samples_uv.astype(np.float32)
     times_s = train_s(pattern, len(samples_uv) / RATE_HZ, random)
