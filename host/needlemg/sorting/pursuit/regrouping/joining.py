@@ -32,21 +32,21 @@ def join(tracks: list[Track], stretch: Stretch) -> list[Track]:
 
 def _union(longer: Track, shorter: Track, tracks: list[Track], stretch: Stretch) -> _Union:
     clash_share = (clashes(longer, shorter) - 1) / len(shorter.train)
-    if clash_share > settings.MAX_CLASHES:
+    # Firings that come too soon mean two units only if there is a rhythm to break. A unit that fires irregularly or in
+    # doublets, once split, has halves that clash.
+    clashing = clash_share > settings.MAX_CLASHES
+    if clashing and max(longer.rhythm_score, shorter.rhythm_score) > 0:
         return _Union(0, longer)
     alignment = align(longer, shorter)
-    if alignment.likeness < settings.JOIN_LIKENESS:
+    if alignment.likeness < (settings.TWIN_LIKENESS if clashing else settings.JOIN_LIKENESS):
         return _Union(0, longer)
     both = longer.plus(shorter.apart_from(longer, settings.SAME_FIRING).shifted(alignment.lag, stretch))
     gain = both.score - longer.score - shorter.score
-    rhythm_gain = both.rhythm_score - longer.rhythm_score - shorter.rhythm_score
-    # Only a unit itself fills its own gaps, however its shape may change from firing to firing.
-    gain += settings.FILLING_WEIGHT * max(0, rhythm_gain)
     if clash_share <= settings.TURN_CLASHES:
         # A unit's rate changes with the effort, so two rhythms one after the other are no sign of two units.
-        gain += max(0, -rhythm_gain)
+        gain += max(0, longer.rhythm_score + shorter.rhythm_score - both.rhythm_score)
         gain += settings.TURN_SCORE * max(0, alignment.likeness - settings.TURN_LIKENESS) / (1 - settings.TURN_LIKENESS)
     earlier, later = sorted((longer, shorter), key=lambda each: each.train[0])
-    if earlier.train[-1] < later.train[0] + settings.JUMP_SAMPLES:
+    if gain > 0 and earlier.train[-1] < later.train[0] + settings.JUMP_SAMPLES:
         gain -= jump_score(earlier, later, (each for each in tracks if each not in (longer, shorter)))
     return _Union(gain, both)
