@@ -34,6 +34,7 @@ MECHANISMS: dict[str, dict[str, object]] = {
     "Splitting by shape": {"settings.REGULAR_SCORE": -math.inf},
     "Leeway for a split on trial": {"settings.SPLIT_LEEWAY": 0},
     "Exchanging firings": {"decomposition.exchange": _unchanged},
+    "Joining tracks that fill each other's gaps": {"settings.FILLING_WEIGHT": 0},
     "Joining tracks that take turns": {"settings.TURN_CLASHES": -math.inf},
     "Joining twins that keep no rhythm": {"settings.TWIN_LIKENESS": math.inf},
     "Noticing a needle's jump": {

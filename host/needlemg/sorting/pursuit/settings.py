@@ -124,6 +124,7 @@ MAX_LAG = 112  # between two tracks of one unit, which may be centred on differe
 TURN_CLASHES = 0.03  # of the firings; two tracks with fewer take turns
 TURN_LIKENESS = 0.75  # from here up, two like tracks that take turns are ever less likely to be two units,
 TURN_SCORE = 25.0  # by this much if they are the same
+FILLING_WEIGHT = 0.6  # by which the rhythm that two tracks gain as one counts again
 JOIN_LIKENESS = 0.44  # of two tracks that are worth scoring as one
 CLASH_SHARE = 0.35  # of the usual interval; nearer firings are two units'
 MAX_CLASHES = 0.25  # of the firings; with more, two tracks are not scored as one,

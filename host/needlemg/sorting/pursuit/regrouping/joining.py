@@ -42,9 +42,12 @@ def _union(longer: Track, shorter: Track, tracks: list[Track], stretch: Stretch)
         return _Union(0, longer)
     both = longer.plus(shorter.apart_from(longer, settings.SAME_FIRING).shifted(alignment.lag, stretch))
     gain = both.score - longer.score - shorter.score
+    rhythm_gain = both.rhythm_score - longer.rhythm_score - shorter.rhythm_score
+    # Only a unit itself fills its own gaps, however its shape may change from firing to firing.
+    gain += settings.FILLING_WEIGHT * max(0, rhythm_gain)
     if clash_share <= settings.TURN_CLASHES:
         # A unit's rate changes with the effort, so two rhythms one after the other are no sign of two units.
-        gain += max(0, longer.rhythm_score + shorter.rhythm_score - both.rhythm_score)
+        gain += max(0, -rhythm_gain)
         gain += settings.TURN_SCORE * max(0, alignment.likeness - settings.TURN_LIKENESS) / (1 - settings.TURN_LIKENESS)
     earlier, later = sorted((longer, shorter), key=lambda each: each.train[0])
     if gain > 0 and earlier.train[-1] < later.train[0] + settings.JUMP_SAMPLES:
