@@ -41,6 +41,7 @@ def test_a_closed_tabs_new_study_is_offered_whole_and_never_joins_another(page, 
     expect(page.locator("#study-status")).to_contain_text("“SECOND”; Age “50”")
     touch(page, "#study-status >> text=Restore", "text=Start study")
     expect(page.locator("#who")).to_have_text("SECOND · 50 y")
+    expect(page.locator("main#examine")).to_be_visible()
     second = details_of(served.desk)["SECOND"]
     assert (second.notes, second.referral) == ("", "")
     touch(page, "#unsaved")
