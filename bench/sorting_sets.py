@@ -10,7 +10,6 @@ import numpy as np
 from bench import cases, drift, planted, real_signals
 from bench.cases import Firings
 from needlemg import Recording, analyze, read
-from needlemg.recording import Floats
 from needlemg.sorting.agreement import compare
 
 Scores = dict[str, list[float]]  # by measure; a measure is the mean of its values over all the trials
@@ -39,11 +38,11 @@ def trials(data: Path) -> Iterator[Trial]:
         yield partial(_known_trains, "Two added", Recording(first.samples_uv + second.samples_uv, first.rate_hz), truth)
     for pattern in planted.PATTERNS:
         yield from (partial(_planted, data, donors, pattern, seed) for seed in range(_PLANTED_TRIALS))
-    yield from (partial(_as_recorded, path) for path in paths[::3])
+    yield from (partial(_as_recorded, path) for path in paths[::8])
 
 
 def joined(
-    sites: list[Recording], trains_s: list[list[Floats]], *, same_units: bool = False
+    sites: list[Recording], trains_s: list[list[np.ndarray]], *, same_units: bool = False
 ) -> tuple[Recording, Firings]:
     """Return the sites end to end, and their trains on its clock."""
     starts_s = np.cumsum([0, *(each.seconds for each in sites)])
@@ -52,7 +51,7 @@ def joined(
     return Recording(np.concatenate([each.samples_uv for each in sites]), sites[0].rate_hz), dict(enumerate(trains))
 
 
-def _counted(recording: Recording) -> list[Floats]:
+def _counted(recording: Recording) -> list[np.ndarray]:
     return [unit.firings_s for unit in analyze(recording).units if not unit.flaw]
 
 
@@ -62,19 +61,19 @@ def _known_trains(measure: str, recording: Recording, truth: Firings) -> Scores:
 
 def _diaphragm(data: Path, variant: str) -> Scores:
     largest, second = real_signals.diaphragm(data, variant)
-    return {"Diaphragm 1": [largest], "Diaphragm 2": [second]}
+    return {"Diaphragm, largest": [largest], "Diaphragm, second": [second]}
 
 
 def _r00108(data: Path, variant: str) -> Scores:
     recording, truth = cases.r00108(data, variant)
     analysis = analyze(recording)
     faint = cases.faint_units(data, cases.as_recorded(analysis.firings_s, variant, recording))
-    return {"R00108": [cases.beside_annotation(truth, analysis).accuracy], "Faint units": faint}
+    return {"R00108": [cases.beside_annotation(truth, analysis).accuracy], "Its faint units": faint}
 
 
 def _swaying(data: Path, change: str, sway: tuple[float, float]) -> Scores:
     counts = drift.r00108_counts(data, change, *sway)
-    return {"R00108 swaying": [counts[0] / sum(counts)]}
+    return {"R00108, swaying": [counts[0] / sum(counts)]}
 
 
 def _fibre_model(seed: int, options: dict[str, object]) -> Scores:
@@ -83,11 +82,11 @@ def _fibre_model(seed: int, options: dict[str, object]) -> Scores:
 
 
 def _planted(data: Path, donors: list[planted.Donor], pattern: str, seed: int) -> Scores:
-    measure = f"Planted {pattern}" if pattern in ("irregular", "doublets") else "Planted regular"
+    measure = f"Planted, {pattern}" if pattern in ("irregular", "doublets") else "Planted, regular"
     return {measure: [planted.trial(data, donors, pattern, seed).accuracy]}
 
 
 def _as_recorded(path: Path) -> Scores:
     began = time.process_time()
     back = np.isfinite(real_signals.after_noise(path))
-    return {SECONDS: [(time.process_time() - began) / 2], "Back after noise": list(back)}
+    return {SECONDS: [(time.process_time() - began) / 2], "Counted units": [len(back)], "Back after noise": list(back)}

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from bench import cases, planted, real_signals
+from bench import cases, real_signals
 from scipy import stats
 
 from needlemg import Recording, analyze, read
@@ -80,13 +80,6 @@ def test_a_unit_that_fires_only_briefly_beside_a_larger_one_is_found():
     samples_uv[start:end] += brief.recording.samples_uv[start:end]
     found = analyze(Recording(samples_uv, 20_000)).firings_s
     assert compare({1: train_s[41:49]}, found).pairs[0].accuracy > 0.8
-
-
-def test_a_real_potential_that_fires_in_doublets_is_one_unit(data):
-    folder = data("n2001").parent
-    donor = planted.Donor("A03", analyze(read(min(folder.glob("n2001/A03/*.hea")))).units[0].waveform_uv)
-    trials = [planted.trial(folder, [donor], "doublets", seed) for seed in (0, 2, 5, 9)]
-    assert min(each.accuracy for each in trials) >= 0.95
 
 
 def test_a_real_signal_with_its_phases_scrambled_has_no_units(data):

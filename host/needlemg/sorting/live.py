@@ -15,7 +15,6 @@ from needlemg.sorting.live_numbers import NumberedUnit, Numbers
 from needlemg.sorting.pursuit.decomposition import Decomposition
 from needlemg.sorting.pursuit.selecting.selection import mean_spike_uv
 from needlemg.sorting.pursuit.settings import CONTEXT, SHARP_BAND
-from needlemg.sorting.pursuit.tracks.track import Track
 
 _STEP_S = 0.1  # known units are followed this often, which bounds a firing's delay
 _LEARNING_STEPS = 2  # new units are learnt every so many steps
@@ -47,7 +46,7 @@ class LiveSorter:
         self._steps = 0
         self._decomposition = Decomposition(SHARP_BAND)
         self._numbers = Numbers()
-        self._reported: dict[Track, NumberedUnit] = {}  # all times are in samples at 20 kHz
+        self._reported: dict[int, NumberedUnit] = {}  # by a track's identity; all times are in samples at 20 kHz
 
     def feed(self, samples_uv: ArrayLike) -> list[Firing]:
         """The next block of any length, in µV, with NaN for a lost sample. Returns the firings that are now sure."""
@@ -60,7 +59,7 @@ class LiveSorter:
             self._recent_uv = np.concatenate([self._recent_uv, step_uv])[-round(_WINDOW_S * self._rate_hz) :]
             self._steps += 1
             with _libraries().limit(limits=1):  # on such small products, more threads only spin
-                self._follow()
+                self._decomposition.follow(*self._stretch(_STEP_S + (_EDGE_SAMPLES + CONTEXT) / RATE_HZ))
                 if self._steps % _LEARNING_STEPS == 0:
                     self._learn()
             firings += self._new_firings()
@@ -77,10 +76,6 @@ class LiveSorter:
         signal = condition(Recording(samples_uv, self._rate_hz, polarity="true"))
         return signal.samples_uv, signal.usable, self._now - len(samples_uv) * RATE_HZ / self._rate_hz
 
-    def _follow(self) -> None:
-        followed = self._decomposition.follow(*self._stretch(_STEP_S + (_EDGE_SAMPLES + CONTEXT) / RATE_HZ))
-        self._reported = {followed[track]: unit for track, unit in self._reported.items() if track in followed}
-
     def _learn(self) -> None:
         samples_uv, usable, first = self._stretch(_WINDOW_S)
         if np.count_nonzero(usable) >= _MIN_WINDOW_SAMPLES:
@@ -93,13 +88,14 @@ class LiveSorter:
             numbered = self._numbers.assign(known, near, self._now)
             # A unit that has been silent is reported when it comes back, unless learning has since found it unreliable.
             trusted = (each for each in numbered if each in near or each.train[-1] <= first)
-            self._reported = {each: numbered[each] for each in trusted}
+            self._reported = {each.identities[0]: numbered[each] for each in trusted}
 
     def _new_firings(self) -> list[Firing]:
         firings = []
-        for track, unit in self._reported.items():
-            sure = (track.misfits < _MAX_MISFIT) & (track.train < self._now - _EDGE_SAMPLES)
-            firings += [Firing(unit.number, max(time, 0) / RATE_HZ) for time in unit.take(track.train[sure])]
+        for track in self._decomposition.units_ever:
+            if unit := self._reported.get(track.identities[0]):
+                sure = (track.misfits < _MAX_MISFIT) & (track.train < self._now - _EDGE_SAMPLES)
+                firings += [Firing(unit.number, max(time, 0) / RATE_HZ) for time in unit.take(track.train[sure])]
         return firings
 
 

@@ -27,6 +27,7 @@ def sort(signal: Signal) -> list[Floats]:
         if sharp.units:
             left_uv = without_units(samples_uv, [each.train - first for each in sharp.units_ever])
             slow.learn(left_uv, usable, first, beside=sharp.units_ever)
+            sharp.take_pieces_from(slow)
             slow_ledger.enter(slow.units_ever, slow.units, start, end)
         sharp_ledger.enter(sharp.units_ever, sharp.units, start, end)
     return whole_trains(sharp_ledger, slow_ledger)

@@ -35,17 +35,15 @@ class _Spikes:
     spreads: Floats  # the squared distance to the furthest of them
 
 
-def new_tracks(known: list[Track], unexplained: Stretch, spread: float, max_tracks: int) -> list[Track]:
+def new_tracks(known: list[Track], unexplained: Stretch, spread: float) -> list[Track]:
     """The tightest first. `spread` is how far the copies of a shape may differ, as a share of its energy."""
     active = [each for each in known if each.train[-1] > unexplained.first]
-    if len(active) >= max_tracks:
-        return []
     largest = max((each.energy for each in active), default=0)
     min_energy = min(max(settings.MIN_SEED_SHARE * largest, settings.MIN_SEED_ENERGY), settings.AMPLE_SEED_ENERGY)
     min_firings = settings.MIN_LATE_SEED_HZ * len(unexplained.sharp) / RATE_HZ if active else 0
     found: list[Track] = []
     for seed in _recurring_shapes(unexplained, spread, min_energy, min_firings):
-        if len(active) + len(found) >= max_tracks:
+        if len(active) + len(found) >= settings.MAX_TRACKS:
             break
         # The other spikes of a long potential are inside its template, and seed none of their own.
         locked = any(seed.locked_to(each, HALF) or each.locked_to(seed, HALF) for each in found)

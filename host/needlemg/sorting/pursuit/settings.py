@@ -16,9 +16,7 @@ REACH = 36  # either side of a spike, in which firings are chosen together
 SLOTS = 4  # potentials that may overlap there
 CONTEXT = 4 * HALF  # by which a stretch overlaps the last; in the first half of it nothing is decided
 BLOCK_SAMPLES = 15 * RATE_HZ  # a longer signal goes in blocks, so that time is linear and memory bounded
-
-# In each round, how far a new shape's copies may differ, as a share of its energy. With None it takes no new ones.
-Rounds = tuple[float | None, ...]
+MAX_TRACKS = 30  # more than one needle can tell apart
 
 
 class Band(NamedTuple):
@@ -27,13 +25,13 @@ class Band(NamedTuple):
     high_pass_hz: float  # below it, the tails of all units outweigh the spikes
     low_pass_hz: float
     spike_deviations: float  # of the background; a higher peak may be a firing
-    rounds: Rounds
+    # In each round, how far a new shape's copies may differ, as a share of its energy. With None it takes no new ones.
+    rounds: tuple[float | None, ...]
     evidence_a_firing: float  # that a unit needs; slow waves of the background look alike by chance, so they need more
-    max_tracks: int  # that it follows at once; time grows with their square
 
 
-SHARP_BAND = Band(250.0, 4800.0, 3.3, (0.03, 0.12, 0.3, None, None), 0.0, 30)
-SLOW_BAND = Band(200.0, 1800.0, 2.7, (0.12, 0.3, None), 0.5, 6)
+SHARP_BAND = Band(250.0, 4800.0, 3.3, (0.03, 0.12, 0.3, None, None), 0.0)
+SLOW_BAND = Band(200.0, 1800.0, 2.7, (0.12, 0.3, None), 0.5)
 
 # 1. Sharpening
 QUIET_SHARE = 0.4  # of the signal, that is taken as its background
@@ -119,26 +117,32 @@ REGULAR_SCORE = 0.3  # for each firing, from its rhythm; a track with more is no
 SPLIT_LEEWAY = 0.9  # for each firing, while there are rounds left in which the parts can join again
 JUMP_SAMPLES = 300 * SAMPLES_PER_MS  # two intervals of a slow unit
 JUMP_SCORE = 20.0  # against a unit going on, for each other track that ends where another begins
-CONFUSABLE_LIKENESS = 0.85  # of two tracks that may have changed places
+EXCHANGE_LIKENESS = 0.85  # of two tracks that may have changed places
 MAX_LAG = 112  # between two tracks of one unit, which may be centred on different spikes of its potential
 TURN_CLASHES = 0.03  # of the firings; two tracks with fewer take turns
 TURN_LIKENESS = 0.75  # from here up, two like tracks that take turns are ever less likely to be two units,
 TURN_SCORE = 25.0  # by this much if they are the same
 FILLING_WEIGHT = 0.6  # by which the rhythm that two tracks gain as one counts again
+CARRY_ON_SCORE = 20.0  # for a track that begins just as another ends, and carries on its rhythm while most others go on
 JOIN_LIKENESS = 0.44  # of two tracks that are worth scoring as one
 CLASH_SHARE = 0.35  # of the usual interval; nearer firings are two units'
-MAX_CLASHES = 0.25  # of the firings; with more, two tracks are not scored as one,
-TWIN_LIKENESS = 0.95  # unless neither keeps a rhythm and they are this alike
+MAX_CLASHES = 0.25  # of the firings; with more, two tracks are not scored as one
 MAX_TRACK_MISFIT = 0.8  # a template that leaves more is matching noise
 MIN_TRACK_SCORE = -1.0  # for each firing; a track that is only begun may still improve
 
-# 4. Regrouping: further attempts
-QUICK_MEMORY_SAMPLES = 120 * SAMPLES_PER_MS  # a track that adapts with no longer a memory changes quickly
-CONFUSABLE_TRACKS = 3  # that change quickly and look like another; with fewer, one attempt is made
-AGREEING_ATTEMPTS = 3  # in a row, after which no more are made
-SAME_TRACK_AGREEMENT = 0.8
-MAX_ATTEMPTS = 8
-SPREAD_RANGE = 3.0  # the most by which an attempt multiplies or divides the spreads of its rounds
+# 4. Regrouping: further attempts, where so many tracks adapt with so short a memory
+CHANGING_TRACKS = 3
+QUICK_MEMORY_SAMPLES = 120 * SAMPLES_PER_MS
+AGREEMENT_WEIGHT = 0.05  # the share by which a track's score grows for each attempt that finds it
+FURTHER_ROUNDS = (
+    (0.02, 0.08, 0.3, None, None),
+    (0.05, 0.2, 0.3, None, None),
+    (0.01, 0.05, 0.15, 0.3, None),
+    (0.1, 0.1, 0.3, None, None),
+    (0.04, 0.15, 0.25, None, None),
+    (0.015, 0.1, 0.2, None, None),
+    (0.03, 0.06, 0.12, 0.3, None),
+)
 
 # 5. Selection: which tracks are motor units
 MIN_UNIT_FIRINGS = 6
@@ -147,7 +151,7 @@ UNIT_EVIDENCE = 3.0  # that a unit needs, besides what its band asks for each fi
 MAX_UNIT_MISFIT = 0.4  # worse, and it is a mixture
 SATELLITE_SAMPLES = 40 * SAMPLES_PER_MS  # the longest potential
 
-# 5. Selection: retracing a faint unit
+# 6. Retracing
 FAINT_ENERGY = 800.0  # a unit with less has its whole train chosen again
 RETRACING_WEIGHT = 0.6  # of a firing's score, which makes too much of a background that is itself like spikes
 RETRACING_BONUS = 3.5  # for each firing, since the unit is known to be there
@@ -156,6 +160,7 @@ RETRACING_BONUS = 3.5  # for each firing, since the unit is known to be there
 KEPT_FIRINGS = 40  # of each track, for its rhythm and its shape
 UNIT_MEMORY_SAMPLES = 30 * RATE_HZ  # of a unit's silence; by then the needle is elsewhere
 TRACK_MEMORY_SAMPLES = RATE_HZ  # the same, of a track that never passed for a unit
-SAME_UNIT_LIKENESS = 0.7  # of a block's track and a unit of the blocks before
+SAME_UNIT_LIKENESS = 0.7  # of a block's track and a unit of the blocks before,
+GOING_ON_LIKENESS = 0.05  # which counts this much more if the track was that unit in the last block
 MIN_BLOCK_SHARE = 0.12  # of the blocks of the units beside it; a train in fewer is a unit only if it is the largest
 SHAPE_RENEWAL = 0.5  # the share of a unit's running shape that each block replaces

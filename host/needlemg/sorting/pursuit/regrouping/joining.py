@@ -32,13 +32,10 @@ def join(tracks: list[Track], stretch: Stretch) -> list[Track]:
 
 def _union(longer: Track, shorter: Track, tracks: list[Track], stretch: Stretch) -> _Union:
     clash_share = (clashes(longer, shorter) - 1) / len(shorter.train)
-    # Firings that come too soon mean two units only if there is a rhythm to break. A unit that fires irregularly or in
-    # doublets, once split, has halves that clash.
-    clashing = clash_share > settings.MAX_CLASHES
-    if clashing and max(longer.rhythm_score, shorter.rhythm_score) > 0:
+    if clash_share > settings.MAX_CLASHES:
         return _Union(0, longer)
     alignment = align(longer, shorter)
-    if alignment.likeness < (settings.TWIN_LIKENESS if clashing else settings.JOIN_LIKENESS):
+    if alignment.likeness < settings.JOIN_LIKENESS:
         return _Union(0, longer)
     both = longer.plus(shorter.apart_from(longer, settings.SAME_FIRING).shifted(alignment.lag, stretch))
     gain = both.score - longer.score - shorter.score
@@ -50,6 +47,6 @@ def _union(longer: Track, shorter: Track, tracks: list[Track], stretch: Stretch)
         gain += max(0, -rhythm_gain)
         gain += settings.TURN_SCORE * max(0, alignment.likeness - settings.TURN_LIKENESS) / (1 - settings.TURN_LIKENESS)
     earlier, later = sorted((longer, shorter), key=lambda each: each.train[0])
-    if gain > 0 and earlier.train[-1] < later.train[0] + settings.JUMP_SAMPLES:
+    if earlier.train[-1] < later.train[0] + settings.JUMP_SAMPLES:
         gain -= jump_score(earlier, later, (each for each in tracks if each not in (longer, shorter)))
     return _Union(gain, both)

@@ -21,7 +21,7 @@ _MAX_BREAK_SCORE = 3.0  # of one track, whose firings may be wrong
 
 
 def jump_score(earlier: Track, later: Track, others: Iterable[Track]) -> float:
-    """Against `later` being the same unit as `earlier`, which ends about where it begins."""
+    """Against `later` being the same unit as `earlier`, which ends about where it begins; negative if in favour."""
     if min(len(earlier.train), len(later.train)) < settings.MIN_TRACK_FIRINGS:
         return 0
     moment, near = later.train[0], settings.JUMP_SAMPLES
@@ -29,6 +29,8 @@ def jump_score(earlier: Track, later: Track, others: Iterable[Track]) -> float:
     ending = [each for each in pieces if each.train[0] < moment - 2 * near and abs(each.train[-1] - moment) < near]
     beginning = [each for each in pieces if abs(each.train[0] - moment) < near and each.train[-1] > moment + near]
     going_on = sum(each.train[0] < moment - near and each.train[-1] > moment + near for each in pieces)
+    if going_on > len(ending) and _rhythm_break(earlier, later) < 0:
+        return -settings.CARRY_ON_SCORE
     if not ending or not beginning or sum(_break_score(each, [later, *beginning]) for each in (earlier, *ending)) <= 0:
         return 0
     return settings.JUMP_SCORE * min(len(ending), len(beginning)) / (1 + going_on)

@@ -14,7 +14,8 @@ from needlemg.sorting.pursuit.tracks.track import Track
 class _Account:
     shape: Floats  # a running mean over the blocks
     parts: list[Floats] = field(default_factory=list)
-    end: int = 0  # of the last block that had it
+    identity: int = 0  # of the track that was last entered in it
+    end: int = 0  # of that block
     passed: int = 0  # its firings in the blocks in which it passed for a unit
     energy: float = 0.0
 
@@ -37,7 +38,7 @@ class Ledger:
         self._accounts: list[_Account] = []
 
     def enter(self, tracks: list[Track], passed: list[Track], start: int, end: int) -> None:
-        """The firings from `start` to `end` of tracks that were ever units, of which some `passed` in this block."""
+        """The firings from `start` to `end` of tracks that have identities, of which some `passed` in this block."""
         trains = {each: each.train[(each.train > start - settings.CONTEXT / 2) & (each.train < end)] for each in tracks}
         tracks = [each for each in tracks if len(trains[each])]
         recent = [each for each in self._accounts if start - each.end < settings.UNIT_MEMORY_SAMPLES]
@@ -55,7 +56,7 @@ class Ledger:
                 account, lag = _Account(track.average.shape.copy()), 0
                 self._accounts.append(account)
             account.parts.append(trains[track] + lag)
-            account.end = end
+            account.identity, account.end = track.identities[0], end
             if track in passed:
                 account.passed += len(trains[track])
                 account.energy = track.energy
@@ -74,7 +75,10 @@ class Ledger:
 def _match(track: Track, account: _Account) -> _Match:
     shape = track.average.shape
     likenesses = 2 * np.correlate(shape, account.shape, "same") / (shape @ shape + account.shape @ account.shape + 1e-9)
-    return _Match(float(likenesses.max()), int(likenesses.argmax()) - len(shape) // 2)
+    likeness = float(likenesses.max())
+    if account.identity in track.identities:
+        likeness += settings.GOING_ON_LIKENESS
+    return _Match(likeness, int(likenesses.argmax()) - len(shape) // 2)
 
 
 def whole_trains(sharp: Ledger, slow: Ledger) -> list[Floats]:

@@ -24,7 +24,8 @@ class Track:
     train: Floats  # in samples, in order
     shapes: Floats  # (firings, LENGTH): each as it would look alone and on time
     misfits: Floats
-    was_unit: bool = False  # it has passed for a unit, so it is remembered through a silence
+    # It gets one when it first passes for a unit. The oldest is first; it has several if such tracks were joined.
+    identities: tuple[int, ...] = ()
 
     @cached_property
     def average(self) -> template.Average:
@@ -74,14 +75,14 @@ class Track:
         return self.parted(np.arange(len(self.train)) >= greatest_change(self.shapes))
 
     def parted(self, leaving: Mask) -> tuple["Track", "Track"]:
-        """Return what stays, and what leaves as a track that has not yet passed for a unit."""
-        return self.only(~leaving), self.only(leaving).marked(was_unit=False)
+        """What stays keeps the identities."""
+        return self.only(~leaving), self.only(leaving).identified_as(())
 
     def only(self, kept: Mask | Indices | slice) -> "Track":
-        return Track(self.train[kept], self.shapes[kept], self.misfits[kept], self.was_unit)
+        return Track(self.train[kept], self.shapes[kept], self.misfits[kept], self.identities)
 
-    def marked(self, *, was_unit: bool) -> "Track":
-        return self if was_unit == self.was_unit else dataclasses.replace(self, was_unit=was_unit)
+    def identified_as(self, identities: tuple[int, ...]) -> "Track":
+        return self if identities == self.identities else dataclasses.replace(self, identities=identities)
 
     def apart_from(self, other: "Track", reach: float) -> "Track":
         """Without the firings that are within `reach` of the other's."""
@@ -93,7 +94,7 @@ class Track:
             np.concatenate([self.train, other.train]),
             np.concatenate([self.shapes, other.shapes]),
             np.concatenate([self.misfits, other.misfits]),
-            self.was_unit or other.was_unit,
+            tuple(sorted(self.identities + other.identities)),
         )
         return both.only(np.argsort(both.train))
 
@@ -103,7 +104,7 @@ class Track:
             return self
         shapes = stretch.shapes_at(self.train - lag)  # for the part of the window that is new
         shapes[:, max(lag, 0) : LENGTH + min(lag, 0)] = self.shapes[:, max(-lag, 0) : LENGTH - max(lag, 0)]
-        return Track(self.train - lag, shapes, self.misfits, self.was_unit)
+        return Track(self.train - lag, shapes, self.misfits, self.identities)
 
     def locked_to(self, other: "Track", reach: float) -> bool:
         """Whether it fires at a fixed lag from `other`, as another spike of the same potential does."""
