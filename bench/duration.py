@@ -1,22 +1,35 @@
 """The clinical duration on real units. A published biceps has 7.1 to 12.7 ms, and outliers beyond 4.2 and 16.4."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import joblib
 import numpy as np
 
+from bench import planted
 from bench.findings import by, evidence_of
 from bench.tables import data_folder, print_table
 from needlemg import MotorUnit, Recording, analyze, read
+from needlemg.analysis.pipeline import measure_units
+from needlemg.analysis.preparation import prepare
+from needlemg.analysis.residual import residual_uv
+from needlemg.conditioning import condition
+from needlemg.conditioning.interpolation import subtract
 from needlemg.diagnosis.finding.evidence import gather
 from needlemg.diagnosis.training.alterations import filtered, scaled, with_noise
+from needlemg.measurement.clinical_duration import by_clinical
+from needlemg.measurement.cursors import CLINICAL
+from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask
 from needlemg.sorting.agreement import compare
+from needlemg.sorting.methods import DEFAULT_METHOD
 
 _CHANGES = {"Gain × 0.7": scaled(0.7), "10 µV of noise": with_noise(10), "A 20 Hz high-pass": filtered(20)}
 _SAME_UNIT = 0.7  # of a part's firings, that are among those of a unit of the whole recording
 _AGREEING_MS = 3
+_CLEAN_SHARE = 0.005  # of the amplitude; an average with a smaller standard error is taken as the truth
+_PLANTINGS = 3  # of each potential
+_R00108_UV, _SIZE_EXPONENT = 1400, 0.66  # its background is scaled to be as busy for a planted unit as for its own
 
 
 def row(folder: Path) -> list[object]:
@@ -54,17 +67,57 @@ def parts_row(name: str, paths: Sequence[Path], parts: int) -> list[object]:
     pairs = [pair for some in each_path for pair in some]
     apart_ms = np.array([abs(one.duration_ms - other.duration_ms) for one, other in pairs])
     marked = np.array([bool(one.duration_uncertain or other.duration_uncertain) for one, other in pairs])
-    differing = (f"{np.sum(apart_ms[own] > _AGREEING_MS)} of {own.sum()}" for own in (marked, ~marked))
-    return [name, f"{np.median(apart_ms):.1f}", f"{apart_ms.max():.1f}", *differing]
+    return [name, f"{np.median(apart_ms):.1f}", f"{apart_ms.max():.1f}", *_far_off(apart_ms, marked)]
+
+
+def _far_off(apart_ms: Floats, marked: Mask) -> list[str]:
+    return [f"{np.sum(apart_ms[own] > _AGREEING_MS)} of {own.sum()}" for own in (marked, ~marked)]
+
+
+def background_uv(path: Path) -> Floats:
+    """Return what is left of a recording once its units are taken out."""
+    recording = read(path)
+    return residual_uv(prepare(recording, DEFAULT_METHOD)[0], analyze(recording).units)
+
+
+def planted_in(background_uv: Floats, waveform_uv: Floats, random: np.random.Generator) -> MotorUnit:
+    """Return a potential as it is measured from 4.5 s of known firings on that background."""
+    samples_uv = background_uv.astype(np.float32)
+    train = RATE_HZ * (random.uniform(0, 4.5) + np.cumsum(random.normal(0.1, 0.012, 45)))
+    subtract(samples_uv, train, -waveform_uv)
+    signal = condition(Recording(samples_uv, RATE_HZ, polarity="true"))
+    return measure_units(signal, [train], DEFAULT_METHOD, CLINICAL)[0]
+
+
+def planted_rows(data: Path) -> Iterator[list[object]]:
+    """Yield the errors in real potentials of known duration, on N2001's backgrounds and on R00108's busy one."""
+    paths, random = planted.recordings(data)[::4], np.random.default_rng(0)
+    units = [unit for path in paths for unit in analyze(read(path)).units if not unit.flaw]
+    clean = [unit for unit in units if unit.average_error_uv < _CLEAN_SHARE * unit.amplitude_uv] * _PLANTINGS
+    quiet_uv, busy_uv = [background_uv(path) for path in paths], background_uv(data / "r00108/R00108.hea")
+    backgrounds: dict[str, Callable[[MotorUnit], Floats]] = {
+        "N2001's": lambda _: quiet_uv[random.integers(len(quiet_uv))],
+        "R00108's": lambda unit: busy_uv * (unit.amplitude_uv / _R00108_UV) ** _SIZE_EXPONENT,
+    }
+    true_ms = np.array([np.ptp(by_clinical(unit.waveform_uv)) / SAMPLES_PER_MS for unit in clean])
+    for name, background in backgrounds.items():
+        found = [planted_in(background(unit), unit.waveform_uv, random) for unit in clean]
+        errors_ms = np.array([unit.duration_ms for unit in found]) - true_ms
+        biases = (f"{errors_ms[own].mean():+.1f}" for own in (true_ms > 0, true_ms < 7, true_ms > 12))
+        marked = np.array([unit.duration_uncertain for unit in found])
+        yield [name, f"{np.abs(errors_ms).mean():.1f}", *biases, *_far_off(np.abs(errors_ms), marked)]
 
 
 def main() -> None:
+    biases = ("Bias, ms", "If under 7 ms", "If over 12 ms")
+    far_off = (f"Over {_AGREEING_MS} ms, if marked", "If not marked")
+    print_table(("Background", "Mean error, ms", *biases, *far_off), planted_rows(data_folder()))
     folders = [*sorted(data_folder().glob("n2001/[ACM][0-9][0-9]")), data_folder() / "r00108"]
     headings = ("Subject", "Units", "Duration, ms", "Simple units", "Outliers", "Median thickness, ms", *_CHANGES)
     print_table(headings, joblib.Parallel(n_jobs=-1)(map(joblib.delayed(row), folders)))
     r00108, n2001 = [data_folder() / "r00108/R00108.hea"], sorted(data_folder().glob("n2001/[ACM]*/*.hea"))
     sets = (("R00108's halves", r00108, 2), ("R00108's thirds", r00108, 3), ("N2001's halves", n2001, 2))
-    columns = ("Parts", "Median difference, ms", "Largest", f"Over {_AGREEING_MS} ms, if marked", "If not marked")
+    columns = ("Parts", "Median difference, ms", "Largest", *far_off)
     print_table(columns, (parts_row(*each) for each in sets))
 
 

@@ -97,6 +97,9 @@ def _of_the_units(
         values = list(judged or _without_a_range(key, row))
         if key == "duration":
             values.append(MeasuredValue(f"Mean duration of all units{_by_rule(row)}", f"{row.duration_ms:.1f} ms"))
+            if row.uncertain_durations:
+                count = f"{row.uncertain_durations} of {row.units}"
+                values.append(MeasuredValue("Units whose duration a busy baseline leaves uncertain", count))
         yield _group(offered, [key], values)
 
 

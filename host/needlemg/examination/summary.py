@@ -77,6 +77,7 @@ class SummaryRow:
     size_index: float | None
     size_index_reference: str
     by_outliers: str  # the parameters whose mean is within its range, while too many single units are not
+    uncertain_durations: int  # of its units
 
     @property
     def shows_units(self) -> bool:
@@ -92,6 +93,8 @@ class SummaryRow:
         if self.simple_duration_ms:
             mark = self._mark("duration_ms", self.duration_reference)
             duration = f"{self.simple_duration_ms:.1f} ms{mark}\nall units {self.duration_ms:.1f}"
+        if self.uncertain_durations:
+            duration += f"; {self.uncertain_durations} uncertain"
         if self.duration_rule != CLINICAL:
             duration += f"; {self.duration_rule} rule"
         polyphasia = f"{self.polyphasic_percent:.0f}%{_ARROWS[self.polyphasic_reference]}"
@@ -158,6 +161,7 @@ def row(muscle: ExaminedMuscle) -> SummaryRow:
         size_index=_middle([(each.size_index,) for each in units], 1, mean=True)[0],
         size_index_reference=muscle.against_normal("size_index"),
         by_outliers=" ".join(e.parameter for e in diagnosis.normal_values if e.departure and e.state == "within"),
+        uncertain_durations=sum(bool(each.duration_uncertain) for each in units),
         jitter=muscle.jitter.words if muscle.jitter_sites else "",
         clipped=any(site.analysis.clipped_samples for site in muscle.strong_sites),
         answer=muscle.answer,
@@ -206,6 +210,8 @@ def measured(muscle: ExaminedMuscle) -> str:
     if found.units and found.shows_units:
         duration_ms = found.simple_duration_ms or found.duration_ms
         parts.append(f"{plural(found.units, 'unit')} of {found.amplitude_uv:.0f} µV and {duration_ms:.1f} ms")
+        if found.uncertain_durations:
+            parts.append(f"{plural(found.uncertain_durations, 'duration')} uncertain")
     if found.turns_per_s is not None:
         pattern = f"{found.turns_per_s:.0f} turns/s of {found.amplitude_per_turn_uv:.0f} µV"
         parts.append(f"{pattern}, clipped" if found.clipped else pattern)

@@ -34,6 +34,8 @@ def unit_plot(diagnosis: Diagnosis) -> UnitPlot:
     caption = "The star is the mean amplitude, and the simple units' mean duration."
     if len(mean_box) == 2:
         caption += " The box is normal for the star."
+    if uncertain := sum(bool(each.duration_uncertain) for each in counted):
+        caption += f" The duration is uncertain in {uncertain} of {len(counted)}."
     any_amplitude_uv = 0.0, max([1000.0, *(each[1] for each in (*units, *mean_box))])
     if limits[0]:
         caption += f" The paler area holds the normal {'values' if limits[1] else 'durations'} of single simple units."

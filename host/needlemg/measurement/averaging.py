@@ -1,5 +1,6 @@
 """Each unit's potential, averaged on the wide-band signal."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,7 +21,7 @@ _BASELINE_WINDOW_UV = 10
 _END_SAMPLES = 4 * SAMPLES_PER_MS  # at each end, taken as baseline
 _MAX_SWEEPS = 120  # averaging more gains nothing, and would blur a drifting shape
 _RUN_SWEEPS = 20
-_FIRST_SWEEPS = 20  # for a rough average that only has to be subtracted
+_FITTING_ROUNDS = 2  # in the first, a unit's mean still holds the potentials of the units after it
 _AROUND_SAMPLES = 2 * HALF + 8  # a potential further from a firing than this cannot reach its sweep
 
 
@@ -58,8 +59,9 @@ def peeled(
 ) -> list[Average]:
     """Our average: each firing is aligned between samples, with the other units' potentials subtracted.
 
-    A unit whose size drifts is averaged where it is sharpest. `known` are further units, which need no new average:
-    each is a train and its waveform.
+    The potentials to subtract are fitted together, by least squares, one unit at a time. A unit whose size drifts is
+    averaged where it is sharpest. `known` are further units, which need no new average: each is a train and its
+    waveform.
     """
     length = 2 * HALF + 1
     courses = [steadiness.sizes(samples_uv, train) for train in trains]
@@ -73,16 +75,17 @@ def peeled(
     for train, waveform_uv in known:
         places = excerpts.place_of(train)
         subtract(excerpts.samples_uv, places[places >= 0], waveform_uv)
-    residual_uv, first_uv = excerpts.samples_uv, []
-    for train, course, firings in zip(trains, courses, chosen, strict=True):
-        sweeps_uv = cut_between(residual_uv, excerpts.place_of(spread(firings, _FIRST_SWEEPS)) - HALF, length)
-        first_uv.append(levelled_mid_mean(sweeps_uv))
-        subtract(
-            residual_uv, excerpts.place_of(train), first_uv[-1], None if course is None else steadiness.gains(course)
-        )
+    residual_uv, starts = excerpts.samples_uv, [excerpts.place_of(firings) - HALF for firings in chosen]
+    places = [excerpts.place_of(train) for train in trains]
+    gains = [None if course is None else steadiness.gains(course) for course in courses]
+    fitted_uv = np.zeros((len(trains), length), np.float32)
+    for _, unit in itertools.product(range(_FITTING_ROUNDS), range(len(trains))):
+        missing_uv = _levelled(cut_between(residual_uv, starts[unit], length).mean(axis=0))
+        subtract(residual_uv, places[unit], missing_uv, gains[unit])
+        fitted_uv[unit] += missing_uv
     averages = []
-    for firings, rough_uv in zip(chosen, first_uv, strict=True):
-        sweeps_uv = _levelled(cut_between(residual_uv, excerpts.place_of(firings) - HALF, length) + rough_uv)
+    for own_starts, own_uv in zip(starts, fitted_uv, strict=True):
+        sweeps_uv = _levelled(cut_between(residual_uv, own_starts, length) + own_uv)
         waveform_uv = _levelled(_mid_mean(sweeps_uv)).astype(np.float64)
         averages.append(Average(waveform_uv, sweeps_uv, published=False))
     return averages

@@ -58,7 +58,7 @@ def _beginning_1999(waveform_uv: Floats, threshold_uv: float) -> int:
 def place(rule: str, waveform_uv: Floats, error_uv: float | None) -> tuple[int, int]:
     """`error_uv` is the average's standard error; None for a published method, which takes no account of noise."""
     if rule == CLINICAL:
-        return by_clinical(waveform_uv)
+        return by_clinical(waveform_uv, error_uv or 0)
     seen_uv = waveform_uv if error_uv is None else outline(waveform_uv) / widening(error_uv)
     return by_1995(seen_uv) if rule == "1995" else by_1999(seen_uv)
 

@@ -1,7 +1,6 @@
 """A motor unit: its firings, its averaged potential, and how far they can be trusted."""
 
 import dataclasses
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,7 +11,7 @@ from needlemg.conditioning.windows import cut, median, robust_deviation
 from needlemg.measurement import cursors, firing, jitter, short_intervals
 from needlemg.measurement.accuracy import estimated_accuracy
 from needlemg.measurement.averaging import Average
-from needlemg.measurement.clinical_duration import duration_range_ms
+from needlemg.measurement.clinical_duration import hides_the_tails
 from needlemg.measurement.distance import Steepness
 from needlemg.measurement.force import thresholds
 from needlemg.measurement.instability import instability
@@ -40,7 +39,6 @@ _MAX_AVERAGE_NOISE_UV = 4  # more than this hides where a small potential begins
 _MAX_AVERAGE_NOISE_SHARE = 0.015  # of the amplitude; a large potential can bear more
 _MIN_NOISE_UV = 0.1  # so that a signal with none still has a ratio to it
 _MAX_CLIPPED_SHARE = 0.3  # of the firings; the trimmed mean ignores fewer
-_CERTAIN_DURATION_MS = 3  # the most that the baseline's noise may move a duration that is not marked as uncertain
 _NEAR_RISE_MS = 1.0  # tissue slows the edge of a distant unit, and takes away its amplitude and turns
 
 
@@ -90,13 +88,13 @@ class MotorUnit(Parameters):
 
     @property
     def duration_uncertain(self) -> bool | None:
-        """Whether the baseline's noise could move the duration by over 3 ms.
+        """Whether the baseline's noise hides where the potential begins and ends.
 
         It is None unless the clinical rule placed the cursors, on an average whose standard error is known.
         """
         if not self.clinical_counts or self.cursors_by_examiner or not self.average_error_uv:
             return None
-        return _duration_range_ms(self) > _CERTAIN_DURATION_MS
+        return hides_the_tails(self.waveform_uv, self.average_error_uv)
 
     @property
     def papers_phases(self) -> int:
@@ -130,11 +128,6 @@ class MotorUnit(Parameters):
             return counted.with_cursors(*self.cursors)
         placed = cursors.place(duration_rule, self.waveform_uv, None if published else self.average_error_uv)
         return counted.with_cursors(*placed, by_examiner=False)
-
-
-@functools.lru_cache(256)  # a screen asks about the same units again after every edit
-def _duration_range_ms(unit: MotorUnit) -> float:
-    return duration_range_ms(unit.waveform_uv, unit.average_error_uv)
 
 
 def describe(

@@ -11,6 +11,7 @@ from needlemg.report.blocks import PAGE_WIDTH, Drawing, Label, Polyline
 from needlemg.report.palette import CURSOR, INK, MAGNIFIED, MUTED, PALE, QUIET
 from needlemg.report.traces import STEPS_1_2_5, Frame, strokes, uprights
 
+UNCERTAIN = "?"  # after a duration
 CURSOR_GAIN_UV = 100  # a division: the gain at which examiners judge where a potential begins and ends
 STRIP_MS = 20  # of each potential, where all are drawn at one gain
 _FINEST_GAIN_UV, _FASTEST_SWEEP_MS = 10, 5
@@ -51,9 +52,10 @@ def potential(unit: MotorUnit, title: str, *, counted: bool) -> Drawing:
     shares = (shown_uv - middle_uv) / (_TALL * graticule.gain_uv)
     lines.append(Polyline(_within_the_frame(shares, _FRAME), INK if counted else MUTED, 0.9))
     foot, right = _FRAME.top + _FRAME.height + 9, _FRAME.left + _FRAME.width
+    doubt = UNCERTAIN if unit.duration_uncertain else ""
     labels = [
         Label(_FRAME.left, _FRAME.top - 2, title, INK),
-        Label(_FRAME.left, foot, f"{unit.amplitude_uv:.0f} µV, {unit.duration_ms:.1f} ms", INK),
+        Label(_FRAME.left, foot, f"{unit.amplitude_uv:.0f} µV, {unit.duration_ms:.1f} ms{doubt}", INK),
         Label(right, foot, f"{graticule.gain_uv}/div", QUIET, "end"),
     ]
     return Drawing(_WIDTH, _HEIGHT, lines, labels)

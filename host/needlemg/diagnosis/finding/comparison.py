@@ -126,6 +126,8 @@ def comparisons_of(decision: Decision) -> list[Comparison]:
     if evidence.units[1:] and any(each.kind == UNITS for each in answer.estimates):
         known, own = known_units(model, norms), muscle_measures(evidence.units)
         shown = [name for name in known.ranges if name in own and _REPLACED_BY.get(name) not in known.ranges]
+        uncertain = [each.feature for each in decision.normal_values if each.uncertain]
+        shown = [name for name in shown if name not in uncertain]
         stated = {each.feature: (each.low, each.high) for each in decision.normal_values}
         found.append(_compared(UNITS, len(evidence.units), {name: own[name] for name in shown}, known, stated))
     # The healthy ranges of a sparse pattern are those of slight effort.

@@ -12,6 +12,7 @@ from needlemg.diagnosis.finding.words import WORDS
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import UNITS, Value, deviations
 from needlemg.measurement.features import MIN_GRADED_UNITS
+from needlemg.measurement.units import MotorUnit
 
 # Each graded parameter, and the muscle's measure that stands for it
 FEATURE_OF = {
@@ -54,6 +55,7 @@ class NormalValue:
     above: int | None
     too_many_outliers: bool | None
     judged: bool  # False where it is for information alone
+    uncertain: bool = False  # it is not judged, because the answer would rest on uncertain durations
 
     @property
     def feature(self) -> str:
@@ -90,6 +92,8 @@ class NormalValue:
         words = WORDS[self.feature]
         measured = "not measured" if self.mean is None else words.amount(self.mean)
         span = words.span(self.low, self.high) + words.unit
+        if self.uncertain:
+            return f"The {words.name} is about {measured}. A busy baseline leaves it too uncertain to judge."
         if not self.judged:
             return f"The {words.name} is {measured}. For information only, the reference range is {span}."
         text = f"The {words.name} is {measured}, and normal is {span}."
@@ -107,8 +111,27 @@ def normal_values(norms: Norms, evidence: Evidence, healthy: Mapping[str, tuple[
     """
     if norms.source == "none":
         return []
-    units, found = evidence.units, []
+    units = evidence.units
     enough = len(units) >= MIN_UNITS and UNITS in evidence.observations
+    values = _values(norms, units, healthy, enough=enough)
+    certain = _values(norms, [unit for unit in units if not unit.duration_uncertain], healthy, enough=enough)
+    return [
+        _unless_uncertain(value, of_certain) if value.parameter == "duration_ms" else value
+        for value, of_certain in zip(values, certain, strict=True)
+    ]
+
+
+def _unless_uncertain(value: NormalValue, of_certain: NormalValue) -> NormalValue:
+    """Leave a duration unjudged, unless the units whose durations are certain give the same answer by themselves."""
+    if not value.judged or (of_certain.judged and of_certain.departure == value.departure):
+        return value
+    return dataclasses.replace(value, judged=False, too_many_outliers=None, uncertain=True)
+
+
+def _values(
+    norms: Norms, units: Sequence[MotorUnit], healthy: Mapping[str, tuple[float, float]], *, enough: bool
+) -> list[NormalValue]:
+    found = []
     stated = {each.measure: each for each in norms.values if each.kind == UNITS}
     own_values = {
         "amplitude_uv": [unit.amplitude_uv for unit in units],

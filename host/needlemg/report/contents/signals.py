@@ -25,7 +25,7 @@ from needlemg.report.blocks import (
     TableRow,
     TextTable,
 )
-from needlemg.report.potential_figures import CURSOR_GAIN_UV, STRIP_MS, at_one_gain, graticule_for, potential
+from needlemg.report.potential_figures import CURSOR_GAIN_UV, STRIP_MS, UNCERTAIN, at_one_gain, graticule_for, potential
 
 _EDITED = "✎"
 _UNIT_COLUMNS = {  # by the unit's attribute: the heading, its width, and the decimals
@@ -119,6 +119,8 @@ def _about_cursors(muscle: ExaminedMuscle, entries: Sequence[Entry]) -> str:
     key = f"Negative is up. The orange cursors are by the {muscle.diagnosis.duration_rule} duration rule."
     if any(graticule_for(each.unit).gain_uv > CURSOR_GAIN_UV for each in entries):
         key += f" A pale blue line is the same potential at {CURSOR_GAIN_UV} µV a division."
+    if any(each.unit.duration_uncertain for each in entries):
+        key += f" “{UNCERTAIN}” follows a duration that a busy baseline leaves uncertain."
     return key
 
 

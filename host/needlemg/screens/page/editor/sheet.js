@@ -102,10 +102,11 @@ function unitRow(unit, shown, { chosen, offered }) {
   const forces = [unit.recruitment_force, unit.derecruitment_force].map((each) =>
     each === null ? "unknown" : Number(each.toPrecision(4)),
   );
+  const duration = `${fixed(unit.duration_ms, 1)} ms${unit.duration_uncertain ? " (uncertain)" : ""}`;
   const lines = [
     plural(unit.firings, "firing"),
-    `${fixed(unit.amplitude_uv)} µV · ${fixed(unit.duration_ms, 1)} ms · ${fixed(unit.firing_rate_hz, 1)} Hz`,
-    unit.flaw || (unit.duration_uncertain && "duration uncertain"),
+    `${fixed(unit.amplitude_uv)} µV · ${duration} · ${fixed(unit.firing_rate_hz, 1)} Hz`,
+    unit.flaw,
     accuracy,
     shown.force && `on at ${forces[0]}, off at ${forces[1]}`,
     unit.force_note,

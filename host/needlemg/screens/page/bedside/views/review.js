@@ -113,7 +113,7 @@ function measures(study, { site, unit, rest, discharge, jitter, pair, merging, g
   if (!site) return "Nothing yet. Keep a site under Examine, or import recordings under Studies.";
   if (!unit) return `${siteText(site)} · ${effortText(site)}\n${turnsText(site) || "No muscle activity"}`;
   const standing = unit.excluded ? `not counted: ${unit.excluded}` : unit.grade;
-  const uncertain = unit.duration_uncertain && !unit.excluded ? " · duration uncertain" : "";
+  const uncertain = unit.duration_uncertain ? " · duration uncertain" : "";
   return (
     `${siteText(site)}, unit ${unit.id} · ${standing}${uncertain}${unit.edit ? " · ✎ edited" : ""}\n` +
     `${fixed(unit.duration_ms, 1)} ms · ${fixed(unit.amplitude_uv)} µV · ${unit.phases} phases · ` +
