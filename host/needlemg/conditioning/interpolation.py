@@ -16,7 +16,8 @@ _WEIGHTS = (_LANCZOS / _LANCZOS.sum(axis=1, keepdims=True)).astype(np.float32)
 def cut_between(samples: Floats, starts: Floats, length: int) -> Floats:
     """As `windows.cut`, in single precision."""
     rows = np.empty((len(starts), length), np.float32)
-    source = np.require(samples, np.float32, ["C_CONTIGUOUS", "WRITEABLE"])
+    ready = samples.dtype == np.float32 and samples.flags.carray  # any other kind would be compiled for anew
+    source = samples if ready else np.array(samples, np.float32, order="C")
     _cut(source, np.array(starts, np.float64), rows, np.empty(length + _TAPS, np.float32))
     return rows
 

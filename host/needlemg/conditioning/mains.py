@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from needlemg.conditioning.windows import median
+from needlemg.conditioning.windows import hann, median
 from needlemg.recording import RATE_HZ, Floats, Spectrum
 
 _MAINS_HZ = (50, 60)
@@ -32,10 +32,10 @@ def _steady_hum(samples_uv: Floats) -> Floats:
     coarse = samples_uv[: len(samples_uv) // _BLOCK_SAMPLES * _BLOCK_SAMPLES].reshape(-1, _BLOCK_SAMPLES)
     coarse = coarse @ np.full(_BLOCK_SAMPLES, 1 / _BLOCK_SAMPLES, np.float32)
     coarse_s = (np.arange(len(coarse)) * _BLOCK_SAMPLES + (_BLOCK_SAMPLES - 1) / 2) / RATE_HZ
-    taper = np.hanning(len(coarse))
+    taper = hann(len(coarse))
     tapered = (coarse - coarse.mean()) * taper * 2 / taper.sum()
     size = fft.next_fast_len(4 * len(coarse), real=True)
-    spectrum = np.abs(fft.rfft(tapered.astype(np.float32), size))
+    spectrum = np.abs(fft.rfft(tapered.astype(np.float32, copy=False), size))
     bins_hz = fft.rfftfreq(size, _BLOCK_SAMPLES / RATE_HZ)
 
     def floor(at_hz: float) -> float:

@@ -87,12 +87,11 @@ def artefacts(samples_uv: Floats, clipped_mask: Mask, rate_hz: float) -> Mask:
     clips = clips[glitches | (np.diff(clips)[:, 0] > _BRIEF_CLIP_S * rate_hz)]
     clips[:, 1] += np.minimum(2 * np.diff(clips)[:, 0], round(_MAX_RECOVERY_S * rate_hz))
     clips[:, 0] -= round(_BRIEF_CLIP_S * rate_hz)
-    steps_uv = np.abs(np.diff(samples_uv))
-    flats = stretches(steps_uv == 0)
+    flats = stretches(samples_uv[1:] == samples_uv[:-1])
     flats = flats[np.diff(flats)[:, 0] >= max(_DROPOUT_S * rate_hz, _BESIDE_SAMPLES)]
     flats = flats[(np.diff(flats)[:, 0] >= _FLAT_S * rate_hz) | _amid_noise(samples_uv, flats)]
     flats[:, 1] += 1
-    return mask_of(np.concatenate([clips, flats, _garbage(steps_uv)]), len(samples_uv))
+    return mask_of(np.concatenate([clips, flats, _garbage(samples_uv)]), len(samples_uv))
 
 
 def _amid_noise(samples_uv: Floats, flats: Indices) -> Mask:
@@ -104,7 +103,9 @@ def _amid_noise(samples_uv: Floats, flats: Indices) -> Mask:
     return (noisy | (flats == [0, len(samples_uv) - 1])).all(axis=1)
 
 
-def _garbage(steps_uv: Floats) -> Indices:
+def _garbage(samples_uv: Floats) -> Indices:
     size = _GARBAGE_WINDOW_SAMPLES
-    wild = (steps_uv > _GARBAGE_STEP_UV)[: len(steps_uv) // size * size].reshape(-1, size).mean(axis=1) > 0.5
+    steps_uv = np.diff(samples_uv.astype(np.float32))
+    large = (steps_uv > _GARBAGE_STEP_UV) | (steps_uv < -_GARBAGE_STEP_UV)
+    wild = large[: len(large) // size * size].reshape(-1, size).sum(axis=1, dtype=np.int16) > size // 2
     return (stretches(wild) + np.array([-2, 2])) * size

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from needlemg.conditioning.stretches import stretches
 from needlemg.recording import RATE_HZ, Floats, Mask
 
 _ZERO_CROSSINGS = 10  # of the interpolating sinc, either side
@@ -20,7 +21,9 @@ def bridge(samples: Floats, holes: Mask) -> Floats:
         return samples
     bridged = np.where(holes, 0.0, samples)
     if not holes.all():
-        bridged[holes] = np.interp(np.flatnonzero(holes), np.flatnonzero(~holes), samples[~holes])
+        beside = np.unique(stretches(holes) - [1, 0])
+        beside = beside[(beside >= 0) & (beside < len(samples))]
+        bridged[holes] = np.interp(np.flatnonzero(holes), beside, samples[beside])
     return bridged
 
 
@@ -37,8 +40,10 @@ def resample(samples: Floats, rate_hz: float) -> tuple[Floats, float]:
     bank = bank.astype(np.result_type(samples, np.float32))
     length = -(-len(samples) * ratio.numerator // ratio.denominator)
     rows = sliding_window_view(np.pad(samples, (reach, len(bank)), "edge"), len(bank))[::step]
-    parts = [np.ascontiguousarray(rows[start : start + _ROWS]) @ bank for start in range(0, len(rows), _ROWS)]
-    return np.concatenate(parts).ravel()[:length], rate_hz * ratio.numerator / ratio.denominator
+    result = np.empty((len(rows), bank.shape[1]), bank.dtype)
+    for start in range(0, len(rows), _ROWS):
+        np.matmul(np.ascontiguousarray(rows[start : start + _ROWS]), bank, out=result[start : start + _ROWS])
+    return result.ravel()[:length], rate_hz * ratio.numerator / ratio.denominator
 
 
 @functools.lru_cache(4)

@@ -7,10 +7,12 @@ from typing import Self
 import numpy as np
 from scipy import fft
 
+from needlemg.conditioning.windows import hann
 from needlemg.recording import Floats
 
 _PIECE_S = 4  # a sine is taken as steady for this long
 _NOISE_BINS = 1.5  # the Hann window's equivalent noise bandwidth
+_TOGETHER = 4  # pieces, which the processor transforms in the time of one
 _FIRST_BIN = 2  # below it lies only what the window spreads from 0 Hz
 
 
@@ -26,15 +28,14 @@ class Spectrum:
         """NaN is a lost sample."""
         count = max(1, round(len(samples) / rate_hz / _PIECE_S))
         length = fft.prev_fast_len(max(len(samples) // count, 1), real=True)
-        window = np.hanning(length + 1)[:-1].astype(np.float32)
+        window = hann(length + 1)[:-1]
         power, total_weight = np.zeros(length // 2 + 1), 0.0
-        for start in range(0, count * length, length):
-            piece = samples[start : start + length].astype(np.float32)
-            present = ~np.isnan(piece)
-            if (weight := float(window @ present)) > 0:
-                tapered = np.where(present, piece - piece[present].mean(), 0) * window
-                power += 4 * np.abs(fft.rfft(tapered)) ** 2
-                total_weight += weight**2
+        for first in range(0, count, _TOGETHER):
+            tapered = np.zeros((_TOGETHER, length), np.float32)
+            for row, piece in zip(tapered, range(first, count), strict=False):
+                row[:] = samples[piece * length : (piece + 1) * length]
+                total_weight += _taper(row, window) ** 2
+            power += 4 * np.square(np.abs(fft.rfft(tapered))).sum(axis=0)
         return cls(power / (total_weight or 1), rate_hz / length)
 
     @property
@@ -63,6 +64,18 @@ class Spectrum:
     def _bins(self, low_hz: float, high_hz: float) -> slice:
         first = max(_FIRST_BIN, round(low_hz / self.bin_hz))
         return slice(first, max(first, round(min(high_hz / self.bin_hz, len(self.power)))) + 1)
+
+
+def _taper(piece: Floats, window: Floats) -> float:
+    """Centre and taper a piece in place, with zeros for its lost samples. Return the window's sum over the others."""
+    lost = np.isnan(piece)
+    piece[lost] = 0
+    if lost.all():
+        return 0.0
+    piece -= piece.sum() / (len(piece) - np.count_nonzero(lost))
+    piece[lost] = 0
+    piece *= window
+    return float(window.sum() - window[lost].sum())
 
 
 def sine_fit(samples: Floats, rate_hz: float, frequencies_hz: Sequence[float]) -> Floats:

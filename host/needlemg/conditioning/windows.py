@@ -1,5 +1,6 @@
 """Cutting windows out of a signal, taking their median, and filtering it."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,14 @@ def _sliding(samples: NDArray[Any], length: int) -> NDArray[Any]:
     samples = np.ascontiguousarray(samples)
     shape = (*samples.shape[:-1], samples.shape[-1] - length + 1, length)
     return np.ndarray(shape, samples.dtype, samples, strides=(*samples.strides, samples.itemsize))
+
+
+@functools.lru_cache(8)
+def hann(length: int) -> Floats:
+    """Return numpy's Hann window in single precision. Its cosines take half as long as the spectrum that it is for."""
+    window = np.hanning(length).astype(np.float32)
+    window.flags.writeable = False
+    return window
 
 
 def median(values: NDArray[Any]) -> float:

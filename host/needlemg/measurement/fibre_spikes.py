@@ -66,7 +66,7 @@ def peaks(waveform_uv: Floats) -> list[int]:
     tops = np.flatnonzero((inner_uv > upright_uv[:-2]) & (inner_uv >= upright_uv[2:])) + 1
     least_uv = max(_MIN_SPIKE_UV / 5, _MIN_SPIKE_SHARE * upright_uv.max())
     margin = MAX_WANDER_SAMPLES + 2 * _MAX_RISE_SAMPLES
-    return [top for top in tops.tolist() if upright_uv[top] >= least_uv and margin <= top < len(upright_uv) - margin]
+    return [top for top in tops[upright_uv[tops] >= least_uv].tolist() if margin <= top < len(upright_uv) - margin]
 
 
 def spikes(sweeps_uv: Floats, places: list[int]) -> list[Spike]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from needlemg.conditioning.windows import cut
 from needlemg.recording import Floats
 
 REFRACTORY_S = 0.02  # in a steady contraction a unit does not fire again this soon
@@ -18,23 +17,25 @@ _MIN_REGULAR_INTERVALS, _MIN_REGULAR_SHARE = 5, 0.7  # fewer can be that regular
 
 def usual_interval(train: Floats) -> tuple[float, float]:
     """The commonest interval, and the share of intervals within 30% of it; zeros for under three firings."""
-    intervals = np.sort(np.diff(train))
+    intervals = np.sort(train[1:] - train[:-1])
     if len(intervals) < 2:
         return 0.0, 0.0
-    starts, ends = np.searchsorted(intervals, [0.7 * intervals, 1.3 * intervals], "right")
-    best = int(np.argmax(ends - starts))
+    starts, ends = intervals.searchsorted(0.7 * intervals, "right"), intervals.searchsorted(1.3 * intervals, "right")
+    best = (ends - starts).argmax()
     usual = intervals[min((starts[best] + ends[best]) // 2, len(intervals) - 1)]
-    return float(usual), float((ends - starts)[best] / len(intervals))
+    return float(usual), float((ends[best] - starts[best]) / len(intervals))
 
 
 def relative_intervals(train: Floats) -> Floats:
     """Each as a multiple of the median of those around it; none for under three firings."""
-    intervals, (usual, _) = np.diff(train), usual_interval(train)
+    intervals, (usual, _) = train[1:] - train[:-1], usual_interval(train)
     if not usual:
         return np.zeros(0)
-    mirrored = np.pad(intervals, _NEAR_INTERVALS, "reflect")
-    near = np.sort(cut(mirrored, np.arange(len(intervals)), 2 * _NEAR_INTERVALS + 1))[:, _NEAR_INTERVALS]
-    return intervals / np.clip(near, usual / _MAX_RATE_CHANGE, usual * _MAX_RATE_CHANGE)
+    last = len(intervals) - 1
+    around = np.arange(len(intervals))[:, None] + np.arange(-_NEAR_INTERVALS, _NEAR_INTERVALS + 1)
+    mirrored = last - np.abs(around % (2 * last) - last)
+    near = np.sort(intervals[mirrored])[:, _NEAR_INTERVALS]
+    return intervals / near.clip(usual / _MAX_RATE_CHANGE, usual * _MAX_RATE_CHANGE)
 
 
 def rate(firings_s: Floats) -> tuple[float, float]:
@@ -44,7 +45,8 @@ def rate(firings_s: Floats) -> tuple[float, float]:
     steady_s = intervals_s[np.abs(intervals_s - usual_s) < 0.6 * usual_s]
     if not len(steady_s):
         return 0.0, 0.0
-    return float(1 / steady_s.mean()), float(steady_s.std() / steady_s.mean())
+    mean_s = float(steady_s.mean())
+    return 1 / mean_s, float(steady_s.std()) / mean_s
 
 
 def like_a_fibrillation(firings_s: Floats) -> bool:

@@ -33,10 +33,12 @@ def instability(waveform_uv: Floats, sweeps_uv: Floats) -> float | None:
     energy = float(spike @ spike)
     if not energy:
         return None
-    whole, _ = np.linalg.qr(np.column_stack([spike, np.gradient(spike)]))
-    changes = []
-    for start in starts:
-        steps = np.diff(sweeps_uv[:, start - _REACH : start - _REACH + len(_FILTER)] @ _FILTER, axis=0)
-        changes.append(median(np.square(steps).sum(axis=1) - np.square(steps @ whole).sum(axis=1)) / 2 / energy)
-    own, baseline = changes[0], float(np.mean(changes[1:]))
+    shift = np.gradient(spike)
+    shift -= spike * (shift @ spike) / energy
+    whole = np.column_stack([spike / energy**0.5, shift / np.linalg.norm(shift)])  # a change of size, and of time
+    windows_uv = np.stack([sweeps_uv[:, start - _REACH : start - _REACH + len(_FILTER)] for start in starts])
+    steps = np.diff(windows_uv @ _FILTER, axis=1)
+    changes = np.einsum("wdn,wdn->wd", steps, steps) - np.square(steps @ whole).sum(axis=-1)
+    own, *flanks = (median(each) / 2 / energy for each in changes)
+    baseline = sum(flanks) / len(flanks)
     return round(max(own - baseline, 0) ** 0.5, 4) if baseline <= _MAX_BASELINE**2 else None

@@ -53,9 +53,10 @@ def measure_interference(signal: Signal) -> Interference | None:
 
 def muscle_band(samples_uv: Floats) -> tuple[Floats, Spectrum]:
     """At PATTERN_RATE_HZ: the band that is measured, and its high part as an analytic signal."""
-    level_uv = np.linspace(samples_uv[:20].mean(), samples_uv[-20:].mean(), len(samples_uv), dtype=np.float32)
     size = fft.next_fast_len(-(-len(samples_uv) // 2), real=True)
-    spectrum = fft.rfft(samples_uv.astype(np.float32) - level_uv, 2 * size)[: size // 2 + 1]
+    first_uv, last_uv = np.float32(samples_uv[:20].mean()), np.float32(samples_uv[-20:].mean())
+    level_uv = first_uv + (last_uv - first_uv) / (len(samples_uv) - 1) * np.arange(len(samples_uv), dtype=np.float32)
+    spectrum = fft.rfft(samples_uv.astype(np.float32, copy=False) - level_uv, 2 * size)[: size // 2 + 1]
     spectrum = mains.without_harmonics(spectrum, PATTERN_RATE_HZ / size)
     band, sharp_band = _gains(size)
     length = len(samples_uv) // 2
@@ -89,8 +90,9 @@ def _piece(samples_uv: Floats, usable: Mask) -> Interference | None:
     if (
         max(kurtosis, sharp_kurtosis) < _NOISE_KURTOSIS
         or median(np.ptp(epochs_uv, axis=1)) < _MIN_SPAN_UV
-        or min(mains.beat_share(each * each, PATTERN_RATE_HZ) for each in (sharp_uv, band_uv * usable))
-        > _MAINS_BEAT_SHARE
+        or all(
+            mains.beat_share(each * each, PATTERN_RATE_HZ) > _MAINS_BEAT_SHARE for each in (sharp_uv, band_uv * usable)
+        )
     ):
         return None
 
@@ -133,7 +135,7 @@ def _kurtosis(epochs: Floats) -> float:
 
 
 def _octave_shares(epochs_uv: Floats) -> list[float]:
-    tapered = epochs_uv.reshape(len(epochs_uv), -1, _SPECTRUM_SAMPLES) * np.hanning(_SPECTRUM_SAMPLES).astype("f4")
+    tapered = epochs_uv.reshape(len(epochs_uv), -1, _SPECTRUM_SAMPLES) * windows.hann(_SPECTRUM_SAMPLES)
     spectra = (np.abs(fft.rfft(tapered)) ** 2).sum(axis=1)
     powers = np.add.reduceat(spectra, _OCTAVES_HZ * _SPECTRUM_SAMPLES // PATTERN_RATE_HZ, axis=1)[:, :-1] + 1e-9
     return np.median(powers / powers.sum(axis=1, keepdims=True), axis=0).tolist()

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from needlemg.conditioning.pieces import PIECE_S
 from needlemg.conditioning.spectrum import Spectrum, sine_fit
+from needlemg.conditioning.windows import median
 from needlemg.recording import Floats
 
 _MAINS_HZ = (50, 60)
@@ -20,6 +20,7 @@ _MIN_HUM_UV = 0.05
 _NOISE_SECONDS = 3  # taken one at a time, from the start to the end
 _CLIPPED_SD, _CLIPPING_ROUNDS = 3, 12
 _LEFT_BY_CLIPPING = 0.9848  # of Gaussian noise's deviation, when clipping at three of them has settled
+_PIECE_SAMPLES = 2**15  # summed at a time, to stay in the processor's cache
 _PURE_SHARE = 0.95  # of the RMS, for the signal to be called a sine
 
 
@@ -60,9 +61,10 @@ def voltage(uv: float) -> str:
 
 def take_readings(samples_uv: Floats, rate_hz: float, spectrum: Spectrum | None = None) -> Readings:
     """NaN is a lost sample, and takes no part. `spectrum` is theirs, if it is at hand."""
-    offset_uv, rms_uv = _mean_and_deviation(samples_uv, round(PIECE_S * rate_hz))
-    if not rms_uv:
-        return Readings(0.0, 0.0, offset_uv, None, 0.0, None, 0.0, 0.0)
+    lowest_uv, highest_uv = (float(each.reduce(samples_uv, initial=np.nan)) for each in (np.fmin, np.fmax))
+    if not highest_uv > lowest_uv:
+        return Readings(0.0, 0.0, 0.0 if math.isnan(lowest_uv) else lowest_uv, None, 0.0, None, 0.0, 0.0)
+    offset_uv, rms_uv = _mean_and_deviation(samples_uv, (lowest_uv + highest_uv) / 2)
     spectrum = spectrum or Spectrum.of(samples_uv, rate_hz)
     dominant_hz, dominant_uv = spectrum.peak()
     mains_hz, hum_uv = _hum(spectrum, rms_uv)
@@ -73,7 +75,7 @@ def take_readings(samples_uv: Floats, rate_hz: float, spectrum: Spectrum | None 
         choices.add((*hum_hz, dominant_hz))
     return Readings(
         rms_uv=round(rms_uv, 4),
-        peak_to_peak_uv=round(float(np.fmax.reduce(samples_uv) - np.fmin.reduce(samples_uv)), 4),
+        peak_to_peak_uv=round(highest_uv - lowest_uv, 4),
         offset_uv=round(offset_uv, 4),
         dominant_hz=round(dominant_hz, 2) or None,
         dominant_uv=round(dominant_uv, 4),
@@ -83,14 +85,16 @@ def take_readings(samples_uv: Floats, rate_hz: float, spectrum: Spectrum | None 
     )
 
 
-def _mean_and_deviation(samples_uv: Floats, piece: int) -> tuple[float, float]:
-    """Piece by piece, so that a long recording is not copied."""
-    pieces_uv = [samples_uv[start : start + piece] for start in range(0, len(samples_uv), piece)]
-    count = sum(int(np.count_nonzero(~np.isnan(each))) for each in pieces_uv)
-    if not count or np.fmax.reduce(samples_uv) == np.fmin.reduce(samples_uv):
-        return float(np.fmax.reduce(samples_uv)) if count else 0.0, 0.0
-    mean_uv = sum(float(np.nansum(each)) for each in pieces_uv) / count
-    return mean_uv, math.sqrt(sum(float(np.nansum((each - mean_uv) ** 2)) for each in pieces_uv) / count)
+def _mean_and_deviation(samples_uv: Floats, middle_uv: float) -> tuple[float, float]:
+    """The sums are taken about `middle_uv`, so that a large offset costs no precision."""
+    count, total_uv, squares = 0, 0.0, 0.0
+    for start in range(0, len(samples_uv), _PIECE_SAMPLES):
+        piece_uv = samples_uv[start : start + _PIECE_SAMPLES] - np.float64(middle_uv)
+        lost = np.isnan(piece_uv)
+        piece_uv[lost] = 0
+        count += len(piece_uv) - int(np.count_nonzero(lost))
+        total_uv, squares = total_uv + float(piece_uv.sum()), squares + float(piece_uv @ piece_uv)
+    return middle_uv + total_uv / count, math.sqrt(max(squares / count - (total_uv / count) ** 2, 0))
 
 
 def _stands_out(spectrum: Spectrum, at_hz: float, amplitude_uv: float) -> bool:
@@ -117,7 +121,9 @@ def _noise_uv(samples_uv: Floats, rate_hz: float, sines_hz: list[float]) -> floa
     starts = np.linspace(0, len(samples_uv) - length, min(_NOISE_SECONDS, len(samples_uv) // length)).astype(int)
     left = [(piece := samples_uv[start : start + length]) - sine_fit(piece, rate_hz, sines_hz) for start in starts]
     present = [each[~np.isnan(each)] for each in left]
-    kept_uv = np.concatenate([each - np.median(each) for each in present if len(each)] or [np.zeros(1)])
+    kept_uv = np.sort(np.concatenate([each - median(each) for each in present if len(each)] or [np.zeros(1)]))
     for _ in range(_CLIPPING_ROUNDS):
-        kept_uv = kept_uv[np.abs(kept_uv - kept_uv.mean()) <= _CLIPPED_SD * kept_uv.std() + 1e-9]
+        mean_uv = kept_uv.mean()
+        reach_uv = _CLIPPED_SD * math.sqrt(max(kept_uv @ kept_uv / len(kept_uv) - mean_uv**2, 0)) + 1e-9
+        kept_uv = kept_uv[kept_uv.searchsorted(mean_uv - reach_uv) : kept_uv.searchsorted(mean_uv + reach_uv, "right")]
     return float(kept_uv.std()) / _LEFT_BY_CLIPPING

@@ -27,6 +27,7 @@ ACCEPTED = "accepted"  # the grade of a unit that an examiner has said counts
 
 _MAX_SIMPLE_PHASES, _MAX_SIMPLE_TURNS = 4, 5
 _SPIKE_HALF = 50  # jiggle and shape are judged over 5 ms
+_SMOOTHING = cursors.smoothed(np.eye(2 * _SPIKE_HALF))  # of that many samples, as a matrix, which is faster
 _FLANK_FROM = 12 * SAMPLES_PER_MS  # noise is taken from windows of that length, which begin this far from the spike
 _FLANK_STEP = 6 * SAMPLES_PER_MS
 _HISS_SAMPLES = 10  # a mean over 0.5 ms keeps a third of white noise
@@ -216,9 +217,9 @@ def _noise(average: Average) -> _Noise:
     middle = len(average.waveform_uv) // 2
     starts = np.arange(0, middle - _FLANK_FROM, _FLANK_STEP)
     starts = np.concatenate([starts, 2 * middle - 2 * _SPIKE_HALF - starts])
-    flanks = starts[:, None] + np.arange(0, 2 * _SPIKE_HALF, _HISS_SAMPLES)
-    taken = flanks[..., None] + np.arange(_HISS_SAMPLES)
-    left_uv = average.sweeps_uv.take(taken, axis=1) - average.waveform_uv[taken].astype(average.sweeps_uv.dtype)
+    left_uv = average.sweeps_uv - average.waveform_uv.astype(average.sweeps_uv.dtype)
+    left_uv = np.stack([left_uv[:, start : start + 2 * _SPIKE_HALF] for start in starts], axis=1)
+    left_uv = left_uv.reshape(*left_uv.shape[:2], -1, _HISS_SAMPLES)
     # Hiss averages away. Counting it would cost a noisy amplifier its small units, and so lengthen the mean.
     slow_uv = left_uv @ np.full(_HISS_SAMPLES, 1 / _HISS_SAMPLES, left_uv.dtype)
     single_uv = left_uv[..., 0] - slow_uv.mean(axis=-1, keepdims=True)
@@ -236,7 +237,7 @@ def _scatter(average: Average, noise: _Noise) -> tuple[float, float]:
         each[..., spike] - each[..., spike].mean(axis=-1, keepdims=True)
         for each in (average.waveform_uv, average.sweeps_uv)
     )
-    misfits_uv = cursors.smoothed(spikes_uv - spike_uv)
+    misfits_uv = (spikes_uv - spike_uv) @ _SMOOTHING
     consistency = max(0.0, float(1 - median((misfits_uv**2).sum(axis=1)) / max(spike_uv @ spike_uv, 1e-9)))
     if len(spikes_uv) < 2:
         return consistency, 0.0
