@@ -58,6 +58,22 @@ def test_the_estimate_follows_a_split_and_a_merge_in_the_editor(tmp_path):
     assert editing.analysis.units[0].estimated_accuracy > 0.95
 
 
+@pytest.mark.parametrize(("size", "reported", "trusted"), [(0, False, True), (0.6, False, False), (0.5, True, False)])
+def test_a_train_that_stops_is_trusted_only_if_its_potential_stops_too(size, reported, trusted):
+    early_s, late_s = np.array_split(train_s(10), 2)
+    other_s, changed_uv = train_s(12, seed=1), size * np.interp(0.8 * TIMES_MS, TIMES_MS, BIPHASIC_UV)
+    recording = recording_of((BIPHASIC_UV, early_s), (changed_uv, late_s), (1.3 * BIPHASIC_UV, other_s))
+    units = measured(recording, other_s, early_s, *([late_s] if reported else []))
+    assert len(units[1].firings_s) == len(early_s)
+    assert (units[1].estimated_accuracy > 0.95) == trusted
+
+
+def test_the_plain_variation_keeps_every_interval_but_a_pause():
+    times_s = np.cumsum([0.1, *[0.05, 0.15] * 20, 0.6])
+    (unit,) = needlemg.analyze(recording_of((BIPHASIC_UV, times_s)), firings={1: times_s}).to_json()["units"]
+    assert unit["plain_interval_cv"] == pytest.approx(0.5, abs=0.01)
+
+
 def test_two_units_as_one_train_fire_too_soon_and_are_not_trusted():
     first_s, second_s = train_s(10), train_s(12, seed=1)
     (unit,) = measured(recording_of((BIPHASIC_UV, first_s), (TRIPHASIC_UV, second_s)), np.union1d(first_s, second_s))

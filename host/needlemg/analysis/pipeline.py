@@ -25,6 +25,7 @@ from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.effort import STRONG_UV, activity_uv
 from needlemg.measurement.interference import measure_interference
 from needlemg.measurement.readings import take_readings
+from needlemg.measurement.silences import with_losses_noticed
 from needlemg.measurement.spontaneous.rest import listen
 from needlemg.measurement.twins import with_twins_noticed
 from needlemg.measurement.units import MotorUnit, describe, with_own_pairs
@@ -202,4 +203,4 @@ def measure_units(
     largest_first = sorted(range(len(trains)), key=lambda at: -np.ptp(averages[at].waveform_uv))
     order = zip(numbers, range(len(trains)), strict=True) if numbers else enumerate(largest_first, 1)
     units = [describe(number, trains[at], averages[at], signal, duration_rule, steep[at]) for number, at in order]
-    return with_twins_noticed([with_own_pairs(unit, units) for unit in units])
+    return with_twins_noticed([with_losses_noticed(with_own_pairs(unit, units), units, signal) for unit in units])

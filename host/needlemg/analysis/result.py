@@ -38,7 +38,11 @@ _UNLISTED = (
     "clinical_counts",
     "pairs",
 )
-UNIT_KEYS = (*(each.name for each in dataclasses.fields(MotorUnit) if each.name not in _UNLISTED), "duration_uncertain")
+UNIT_KEYS = (
+    *(each.name for each in dataclasses.fields(MotorUnit) if each.name not in _UNLISTED),
+    "duration_uncertain",
+    "plain_interval_cv",
+)
 
 _EXCERPT_MARGIN_S = 0.5  # enough to tell the hum
 

@@ -2,7 +2,8 @@
 
 A missed firing leaves a long interval, and a false one a short interval; and errors are the commoner, the less a unit's
 firings look like their average, and the less its steepest edge stands out. The weights are a logistic regression on
-pairs of N2001 recordings added together. `twins` lowers the estimate of a unit that is reported as two.
+pairs of N2001 recordings added together. `twins` lowers the estimate of a unit that is reported as two, and
+`silences` that of a unit that was lost for a time.
 """
 
 import math

@@ -98,6 +98,11 @@ class MotorUnit(Parameters):
         return hides_the_tails(self.waveform_uv, self.average_error_uv)
 
     @property
+    def plain_interval_cv(self) -> float | None:
+        """The variation of all its intervals up to 500 ms. Unlike `interval_cv`, it takes every firing as verified."""
+        return firing.plain_interval_cv(self.firings_s)
+
+    @property
     def papers_phases(self) -> int:
         return measure(self.waveform_uv, *self.cursors).phases
 

@@ -11,6 +11,7 @@ from needlemg.analysis.result import Analysis
 from needlemg.conditioning.interpolation import cut_between
 from needlemg.measurement import averaging
 from needlemg.measurement.distance import steepnesses
+from needlemg.measurement.silences import with_losses_noticed
 from needlemg.measurement.units import REJECTED, MotorUnit, describe
 from needlemg.recording import RATE_HZ, Floats, Mask
 from needlemg.sorting.methods import method_named
@@ -32,13 +33,14 @@ def measured_again(traces: Traces, analysis: Analysis, changed: Trains) -> dict[
         known = [(unit.firings_s * signal.rate_hz, unit.waveform_uv) for unit in others]
         averages = averaging.peeled(signal.samples_uv, signal.usable, trains, known)
     steep = steepnesses([each.waveform_uv for each in averages] + [each.waveform_uv for each in others])
-    return {
-        number: dataclasses.replace(
+    units = [
+        dataclasses.replace(
             describe(number, train, average, signal, analysis.duration_rule, steepness),
             firings_s=changed[number],
         )
         for number, train, average, steepness in zip(changed, trains, averages, steep, strict=False)
-    }
+    ]
+    return {unit.id: with_losses_noticed(unit, [*units, *others], signal) for unit in units}
 
 
 def explained(traces: Traces, units: Sequence[MotorUnit]) -> float:
