@@ -79,10 +79,11 @@ def test_a_muscle_with_no_normal_values_keeps_its_measurements(analysis):
 
 
 def test_a_normal_finding_beside_large_units_says_why_on_the_first_page(data):
-    muscle = examined(analyze(read(data("r00108/R00108.hea"))), electrode="monopolar")
+    unnamed = dataclasses.replace(read(data("r00108/R00108.hea")), notes={})
+    muscle = examined(analyze(unnamed), electrode="facial needle")
     cautions = [each.text for each in shared_cautions([muscle])]
     assert muscle.finding == "normal"
-    for words in ("monopolar", "too few, or of too strong an effort"):
+    for words in ("facial needle", "too few, or of too strong an effort"):
         assert sum(words in each for each in cautions) == 1, words
 
 
@@ -126,11 +127,11 @@ def test_the_csv_carries_the_version_and_the_warnings_of_the_muscle_and_of_a_sit
 
 def test_a_normal_suggestion_is_not_shown_as_plainly_normal_with_a_foreign_needle_or_an_abnormal_measure(data):
     sites = [analyze(path) for path in sorted(data("n2001/C01").glob("*.hea"))[:6]]
-    plain, monopolar = examined(*sites, name=None), examined(*sites, name=None, electrode="monopolar")
+    plain, facial = examined(*sites, name=None), examined(*sites, name=None, electrode="facial needle")
     evidence = (Measurement("amplitude_per_turn_uv", 900, 200, 700),)
     large_turns = dataclasses.replace(plain, diagnosis=dataclasses.replace(plain.diagnosis, evidence=evidence))
     assert "although the amplitude per turn is increased" in shared_cautions([large_turns])[-1].text
-    assert [(each.finding, each.tone) for each in (plain, monopolar, large_turns)] == [
+    assert [(each.finding, each.tone) for each in (plain, facial, large_turns)] == [
         ("normal", "normal"),
         ("normal", "cautioned"),
         ("normal", "cautioned"),

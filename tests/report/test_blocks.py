@@ -46,10 +46,10 @@ def shown_in_html(report):
 def report():
     recordings = [site_of("myopathic", 0, 0, step, 3) for step in ("rest", "slight", "strong")]
     analyses = [analyze(each, rest=each is recordings[0]) for each in recordings]
-    units = [dataclasses.replace(unit, grade="accepted") for unit in analyses[1].units[:1] * 10]
+    units = [dataclasses.replace(unit, grade="accepted") for unit in analyses[1].units * 2]
     analyses[1] = dataclasses.replace(analyses[1], units=(*units, *analyses[1].units))
     sites = sites_of(analyses, [lambda each=each: each for each in recordings])
-    recorded = examine(sites, model(), "biceps", "right", electrode="monopolar", grades={"comment": MARKUP})
+    recorded = examine(sites, model(), "biceps", "right", electrode="facial needle", grades={"comment": MARKUP})
     graded = examine([], model(), "deltoid", "right", grades={"fibrillations": "2+"})
     graded = dataclasses.replace(graded, earlier=[EarlierResult("2026-01-01", ["N"] * 11, "Normal then.", None)])
     signatures = [Signature(MARKUP, "2027-01-01T10:00", "A reason.", ["A change."])]

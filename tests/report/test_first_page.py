@@ -20,13 +20,13 @@ NAMES = ("deltoid", "biceps", "triceps", "pronator teres", "FDI", "vastus latera
 
 @pytest.fixture(scope="module")
 def eight(emg):
-    """Eight muscles of 14 units each, recorded with the wrong needle, and each clipped to its own extent."""
+    """Eight muscles of 14 units each, recorded with another needle, and each clipped to its own extent."""
     analysis = analyze(emg.recording)
     units = [dataclasses.replace(analysis.units[0], id=at) for at in range(14)]
     muscles = []
     for at, name in enumerate(NAMES, 1):
         own = dataclasses.replace(analysis, units=units, warnings=(f"{at}00 samples are clipped.",))
-        muscles.append(examine(sites_of([own], [analysis.source]), model(), name, "right", electrode="monopolar"))
+        muscles.append(examine(sites_of([own], [analysis.source]), model(), name, "right", electrode="facial needle"))
     return muscles
 
 
@@ -43,7 +43,7 @@ def summary_of(monkeypatch):
 def test_eight_muscles_their_shared_cautions_and_the_conclusion_are_on_the_first_page(eight, summary_of):
     first = pages(pdf.render(summary_of(eight, "A conclusion of a usual length. " * 12 + "Its end.")))[0]
     assert all(f"{number}. Right {name}" in first for number, name in enumerate(NAMES, 1))
-    assert [first.count(each) for each in ("monopolar", "Only 14 units", "samples are clipped")] == [1, 1, 1]
+    assert [first.count(each) for each in ("facial needle", "Only 14 units", "samples are clipped")] == [1, 1, 1]
     assert all(f"muscle {number}, Site 1: {number}00" in first for number in range(1, 9))
     assert ("Its end." in first, "Not signed." in first, CONTINUES in first) == (True, True, False)
 

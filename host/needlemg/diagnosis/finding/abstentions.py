@@ -68,11 +68,11 @@ def about_measuring(analyses: Sequence[Analysis]) -> Iterator[Abstention]:
 
 
 def about_muscle(norms: Norms, model: Model) -> Iterator[Abstention]:
-    """Abstain when this muscle and age have no normal values, or the model cannot judge this muscle."""
+    """Abstain when this muscle, age and needle have no normal values, or the model cannot judge this muscle."""
     if norms.source == "none":
         yield Abstention(
             f"{norms.words} It gets its measurements, and no finding.",
-            "A finding needs this laboratory's own normal values for this muscle and age.",
+            "A finding needs this laboratory's own normal values for this muscle, age and needle.",
         )
     elif not model.classifier.serves(norms.muscle):
         yield Abstention(

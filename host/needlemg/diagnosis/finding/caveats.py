@@ -1,6 +1,5 @@
 """Warning: what a reader should know before trusting one muscle's finding."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from needlemg.analysis.pipeline import MEASUREMENT_REVISION
@@ -17,19 +16,17 @@ from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import KINDS, UNITS
 
 _OLD_YEARS = 60
-_NEEDLE_SPELLINGS = {"cne": "concentric", "coaxial": "concentric"}
-_NEEDLE_IDLE_WORDS = {"needle", "electrode", "mm"}
 
 
-def warnings_of(decision: Decision, electrode: str | None) -> tuple[str, ...]:
-    """Return every warning for a muscle, its recordings' included. `electrode` is the needle that the user named."""
+def warnings_of(decision: Decision) -> tuple[str, ...]:
+    """Return every warning for a muscle, its recordings' included."""
     model, answer, norms, analyses = decision.model, decision.answer, decision.norms, decision.contractions
     return (
         *filter(None, [decision.at_rest.caution]),
         *_about_answer(answer, decision.by_models_rule, norms, decision.subject.age),
         *_about_subject(decision),
         *_about_reference(model, norms),
-        *_about_model(model, answer, norms, analyses, electrode),
+        *_about_model(model, answer, norms, analyses, decision.other_needles),
         *(f"{analysis.name}: {warning}" for analysis in analyses for warning in analysis.warnings),
     )
 
@@ -61,7 +58,7 @@ def _about_reference(model: Model, norms: Norms) -> Iterator[str]:
 
 
 def _about_model(
-    model: Model, answer: Answer, norms: Norms, analyses: Sequence[Analysis], electrode: str | None
+    model: Model, answer: Answer, norms: Norms, analyses: Sequence[Analysis], other_needles: Sequence[str]
 ) -> Iterator[str]:
     named = {standard_name(each.notes["muscle"]) for each in analyses if each.notes.get("muscle")}
     if others := sorted(named - {norms.muscle}):
@@ -70,7 +67,7 @@ def _about_model(
         known = model.classifier.parts(norms.muscle)[answer.lead.kind].muscles
         if known and norms.muscle not in known:
             yield f"The model learnt the {KINDS[answer.lead.kind]} from the {' and the '.join(known)}, not this muscle."
-    for name in other_needles(model, analyses, electrode):
+    for name in other_needles:
         yield f"The electrode is {name}, but the model knows only {model.electrode}. Its ranges may not apply."
     for rule in sorted({each.duration_rule for each in analyses if each.units}):
         if rule != model.rule_for(rule):
@@ -86,15 +83,3 @@ def _about_model(
         yield caveat
     if absent := [label for label in LABELS if label not in model.classifier.classes]:
         yield f"The model was trained on no {absent[0]} subjects, and can never suggest that."
-
-
-def other_needles(model: Model, analyses: Sequence[Analysis], electrode: str | None) -> list[str]:
-    """Return one spelling of each needle that the user or a recording names, and that the model was not trained on."""
-    named = sorted({each for each in (electrode, *(one.notes.get("electrode") for one in analyses)) if each})
-    distinct = {frozenset(_needle(each)): each for each in named}.values()
-    return [name for name in distinct if model.electrode and not _needle(name) <= _needle(model.electrode)]
-
-
-def _needle(name: str) -> set[str]:
-    words = re.findall(r"[^\W\d_]+", name.split("(")[0].lower())
-    return {_NEEDLE_SPELLINGS.get(word, word) for word in words} - _NEEDLE_IDLE_WORDS

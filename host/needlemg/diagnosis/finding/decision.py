@@ -11,6 +11,7 @@ from needlemg.diagnosis.finding.at_rest import AtRest, at_rest
 from needlemg.diagnosis.finding.evidence import Evidence, gather
 from needlemg.diagnosis.finding.healthy_ranges import known_units
 from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.needles import norms_for_needles, other_needles
 from needlemg.diagnosis.finding.normal_ranges import NormalValue, normal_values
 from needlemg.diagnosis.finding.subject import Subject, subject_of
 from needlemg.diagnosis.finding.words import LABELS
@@ -29,6 +30,7 @@ class Decision:
     subject: Subject
     norms: Norms
     contractions: list[Analysis]  # the analyses that are neither of rest nor for jitter
+    other_needles: list[str]  # than the model's, as the user or the recordings name them
     as_measured: Evidence  # by the analyses' own duration rule; it is what the examiner is shown
     by_models_rule: Evidence  # which the classifier reads
     by_clinical_rule: Evidence  # which the normal values judge
@@ -59,12 +61,20 @@ class Decision:
 
 
 def decision_of(
-    analyses: Sequence[Analysis], model: Model, *, muscle: str | None, age: float | None, graded: Mapping[Kind, bool]
+    analyses: Sequence[Analysis],
+    model: Model,
+    *,
+    muscle: str | None,
+    electrode: str | None,
+    age: float | None,
+    graded: Mapping[Kind, bool],
 ) -> Decision:
     """Decide which classes remain for one muscle. `graded` is what the examiner's table says of activity at rest."""
     subject = subject_of(analyses, muscle, age)
-    norms = choose(subject.muscle, subject.age, model.reference, model.muscles)
     contractions = [each for each in analyses if not each.rest and not each.for_jitter]
+    needles = other_needles(model.electrode, contractions, electrode)
+    norms = choose(subject.muscle, subject.age, model.reference, model.muscles)
+    norms = norms_for_needles(norms, model.electrode, needles)
     as_measured, by_models_rule, by_clinical_rule = _by_each_rule(contractions, model)
     if unmeasurable := next(abstentions.about_measuring(contractions), None):
         answer, values = Answer(abstention=unmeasurable), []
@@ -79,6 +89,7 @@ def decision_of(
         subject=subject,
         norms=norms,
         contractions=contractions,
+        other_needles=needles,
         as_measured=as_measured,
         by_models_rule=by_models_rule,
         by_clinical_rule=by_clinical_rule,

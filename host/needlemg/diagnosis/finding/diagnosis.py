@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding import words
 from needlemg.diagnosis.finding.answer import Answer
-from needlemg.diagnosis.finding.caveats import other_needles, warnings_of
+from needlemg.diagnosis.finding.caveats import warnings_of
 from needlemg.diagnosis.finding.decision import Decision, decision_of
 from needlemg.diagnosis.finding.explanation import Explanation, explanation_of
 from needlemg.diagnosis.finding.model import Model
@@ -26,9 +26,9 @@ def diagnosis_of(
     graded: Mapping[Kind, bool] | None = None,
 ) -> Diagnosis:
     """Return one muscle's diagnosis. `graded` is what the examiner's table says of activity at rest."""
-    decision = decision_of(analyses, model, muscle=muscle, age=age, graded=graded or {})
+    decision = decision_of(analyses, model, muscle=muscle, electrode=electrode, age=age, graded=graded or {})
     explanation = explanation_of(decision)
-    warnings = warnings_of(decision, electrode)
+    warnings = warnings_of(decision)
 
     answer, units = decision.answer, decision.as_measured.units
     measures = muscle_measures(units) if units[1:] else {}
@@ -56,7 +56,7 @@ def diagnosis_of(
         simulated=any(analysis.notes.get("simulated") == "yes" for analysis in analyses),
         known_muscle=decision.comparable,
         cutoffs_fitted=_cutoffs_fitted(decision),
-        grounds=_grounds(decision, explanation, electrode),
+        grounds=_grounds(decision, explanation),
     )
 
 
@@ -69,7 +69,7 @@ def _cutoffs_fitted(decision: Decision) -> bool | None:
     return all(parts[each.kind].cutoffs_fitted for each in telling) if telling else None
 
 
-def _grounds(decision: Decision, explanation: Explanation, electrode: str | None) -> Grounds:
+def _grounds(decision: Decision, explanation: Explanation) -> Grounds:
     clinical = decision.by_clinical_rule
     chances_hold = decision.comparable and not decision.without_rest.barred
     return Grounds(
@@ -86,5 +86,5 @@ def _grounds(decision: Decision, explanation: Explanation, electrode: str | None
         lead=decision.answer.lead,
         comparisons=explanation.comparisons if decision.comparable else [],
         cloud=decision.healthy_cloud,
-        other_needle=bool(other_needles(decision.model, decision.contractions, electrode)),
+        other_needle=bool(decision.other_needles),
     )

@@ -1,0 +1,46 @@
+"""The needles that a muscle was recorded with, beside the one that a model was trained on."""
+
+import re
+from collections.abc import Sequence
+
+from needlemg.analysis.result import Analysis
+from needlemg.diagnosis.reference.choice import Norms
+
+_SPELLINGS = {"cne": "concentric", "coaxial": "concentric", "unipolar": "monopolar", "fiber": "fibre", "sfemg": "fibre"}
+_IDLE_WORDS = {"needle", "electrode", "mm"}
+# By the word that names each. They record from different volumes of muscle, so their potentials cannot be compared.
+_KINDS = {
+    "concentric": "a concentric needle",
+    "monopolar": "a monopolar needle",
+    "fibre": "a single-fibre needle",
+    "macro": "a macro needle",
+    "wire": "a wire electrode",
+    "surface": "a surface electrode",
+}
+
+
+def other_needles(trained: str | None, analyses: Sequence[Analysis], given: str | None) -> list[str]:
+    """Return one spelling of each needle that the user or a recording names, and that is not the `trained` one."""
+    named = sorted({each for each in (given, *(one.notes.get("electrode") for one in analyses)) if each})
+    distinct = {frozenset(_words(each)): each for each in named}.values()
+    return [name for name in distinct if trained and not set(_words(name)) <= set(_words(trained))]
+
+
+def norms_for_needles(norms: Norms, trained: str | None, used: Sequence[str]) -> Norms:
+    """Return no normal values for another kind of needle than the `trained` one, unless they are the laboratory's."""
+    known = _kind(trained or "")
+    other = next((kind for kind in map(_kind, used) if kind not in ("", known)), "")
+    if not known or not other or norms.source in ("laboratory", "none"):
+        return norms
+    words = f"The muscle was recorded with {other}, and the model knows the potentials of {known} only."
+    return Norms("none", words, norms.muscle)
+
+
+def _kind(name: str) -> str:
+    """Return the first kind that the name gives, since a reference electrode may follow. It is empty for none."""
+    return next((_KINDS[word] for word in _words(name) if word in _KINDS), "")
+
+
+def _words(name: str) -> list[str]:
+    words = re.findall(r"[^\W\d_]+", name.split("(")[0].lower())
+    return [_SPELLINGS.get(word, word) for word in words if word not in _IDLE_WORDS]
