@@ -5,7 +5,7 @@ import functools
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import joblib
 import numpy as np
@@ -13,7 +13,9 @@ import numpy as np
 from bench.tables import data_folder, print_table
 from needlemg import Recording, read
 from needlemg.analysis.pipeline import analyze_as_evidence
+from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import Answer
+from needlemg.diagnosis.finding.classifiers.combined_evidence import CombinedEvidenceClassifier
 from needlemg.diagnosis.finding.decision import decide
 from needlemg.diagnosis.finding.evidence import Evidence, gather
 from needlemg.diagnosis.finding.model import Model
@@ -42,6 +44,7 @@ TABLES = ("n2001/subjects.csv", "algiers/recordings.csv")
 SEEDS = 5
 AS_RECORDED = "As recorded"
 
+_JOINED_SITES = 6
 _SET_HEADINGS = ("Right alone", "Wrong alone", "True class remains", "A class ruled out", "Patients called normal")
 
 Variants = dict[str, dict[int, Evidence]]  # by change, then by position in the cohort
@@ -79,8 +82,12 @@ ALGIERS_CHANGES = {
 }
 
 
+def analysis_of(path: Path, change: Callable[[Recording], Recording] = lambda each: each) -> Analysis:
+    return analyze_as_evidence(change(read(path)), "pursuit", None)
+
+
 def evidence_of(paths: Sequence[Path], change: Callable[[Recording], Recording] = lambda each: each) -> Evidence:
-    return gather([analyze_as_evidence(change(read(path)), "pursuit", None) for path in paths])
+    return gather([analysis_of(path, change) for path in paths])
 
 
 def variants(cohort: Cohort, laboratory_number: int, changes: dict[str, Any]) -> Variants:
@@ -180,6 +187,27 @@ def other_muscle_rows(cohort: Cohort, recorded: dict[int, Evidence]) -> Iterator
             yield f"{trained} to {tested}", words, *set_cells(cohort, answers), balanced
 
 
+def without_quantiles(model: Model) -> Model:
+    whole = cast(CombinedEvidenceClassifier, model.classifier)
+    parts = [dataclasses.replace(each, spread=None) for each in whole.classifiers]
+    return dataclasses.replace(model, classifier=dataclasses.replace(whole, classifiers=parts))
+
+
+def early_disease_rows(cohort: Cohort, held_out: dict[int, Model]) -> Iterator[tuple[object, ...]]:
+    """Each held-out patient's first sites are joined with as many of each control's, as if half were spared."""
+    folders = {at: data_folder() / "n2001" / cohort.subjects[at].removeprefix("1/") for at in held_out}
+    sites = {at: [analysis_of(path) for path in expand([own])[:_JOINED_SITES]] for at, own in folders.items()}
+    controls = [own for at, own in sites.items() if cohort.labels[at] == "normal"]
+    plain = {at: without_quantiles(model) for at, model in held_out.items()}
+    for label in ("myopathic", "neurogenic"):
+        patients = {at: own for at, own in sites.items() if cohort.labels[at] == label}
+        joined = [{at: gather([*own, *spared[: len(own)]]) for at, own in patients.items()} for spared in controls]
+        for name, used in (("With", held_out), ("Without", plain)):
+            findings = [each.finding for muscles in joined for each in answers_of(cohort, used, muscles).values()]
+            outcomes = Counter(metrics.outcome(label, each) for each in findings)
+            yield label, name, *(outcomes[each] for each in metrics.OUTCOMES)
+
+
 def report_n2001(cohort: Cohort, muscles: Variants, fast: dict[int, Evidence]) -> None:
     held_out, rows = models(cohort.examples or [], [[at] for at in muscles[AS_RECORDED]]), []
     for name, changed in muscles.items():
@@ -188,6 +216,8 @@ def report_n2001(cohort: Cohort, muscles: Variants, fast: dict[int, Evidence]) -
         remains = sum(cohort.labels[at] in each.classes for at, each in answers.items())
         rows.append((name, *(outcomes[each] for each in metrics.OUTCOMES), remains))
     print_table(("N2001", "Right", "More than one class", "Wrong", "True class remains"), rows)
+    headings = ("Half spared", "Quantiles", "Right", "More than one class", "Wrong")
+    print_table(headings, early_disease_rows(cohort, held_out))
     halved = answers_of(cohort, held_out, {at: each for at, each in fast.items() if cohort.labels[at] != "neurogenic"})
     votes = Counter(vote for each in halved.values() for one in each.estimates for vote in one.votes.values())
     print("Controls and myopathies at half the length:", Counter(each.finding for each in halved.values()), votes)

@@ -191,6 +191,12 @@ def test_a_model_of_format_4_and_normal_values_of_format_2(myopathic_sites):
     assert "laboratory's own" in result.reference["words"]
 
 
+def test_a_model_of_format_5(myopathic_sites):
+    result = needlemg.diagnose(map(needlemg.analyze, myopathic_sites), STORED.parent / "5" / "model.json")
+    assert result.consistent_with[0] == "myopathic"
+    assert result.grounds.model.classifier.parts("")["units"].spread
+
+
 def test_the_editors_file():
     (unit,) = edits_file.read(STORED.parent / "4" / "recording.edits.jsonl").analysis.units
     assert np.abs(unit.firings_s - 0.7).min() < 1e-6

@@ -10,7 +10,8 @@ from needlemg.diagnosis.models.novelty import Novelty
 from needlemg.diagnosis.reference.values import DENSE, PATTERN_MEASURES
 from needlemg.diagnosis.training import metrics
 from needlemg.diagnosis.training.cohort import Example
-from needlemg.diagnosis.training.fitting import MISSES, fit_model
+from needlemg.diagnosis.training.fitting import fit_model
+from needlemg.diagnosis.training.held_out import MISSES
 
 LABELS = list(MISSES)
 MEANS = np.pad([[0, 0, 0], [-2, 0, 1], [2, 1, 0]], ((0, 0), (0, len(PATTERN_MEASURES) - 3)))

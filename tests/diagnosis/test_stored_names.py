@@ -16,10 +16,11 @@ from needlemg.diagnosis.training.stored_names import ESTIMATORS, RECORDS
 
 STORED = Path(__file__).parents[1] / "stored"
 FIELDS = {
-    "RecordingsClassifier": "classes classifiers healthy_units conformal",
+    "RecordingsClassifier": "classes classifiers healthy_units conformal gentle_correlation",
     "PanelClassifier": "panel known labels muscles effort",
     "Classifier": "kind muscles general odds cutoffs novelty projection wisard sofm known labels measures "
-    "cutoffs_fitted allows_for_age",
+    "cutoffs_fitted allows_for_age spread",
+    "Spread": "quantiles odds share",
     "Odds": "discriminant healthy calibration",
     "BlendedDiscriminant": "centres spreads weights offsets means whitenings shape_share",
     "Envelope": "label lows highs slopes_below slopes_above",
@@ -69,7 +70,7 @@ def test_a_class_with_no_stored_name_is_not_saved(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("path", [STORED / "4" / "model.json", model_file.SHIPPED], ids=["stored", "shipped"])
-def test_a_model_of_format_4_is_saved_as_it_was_read(path, tmp_path):
+@pytest.mark.parametrize("path", [STORED / "5" / "model.json", model_file.SHIPPED], ids=["stored", "shipped"])
+def test_a_model_of_format_5_is_saved_as_it_was_read(path, tmp_path):
     model_file.save(model_file.load(path), tmp_path / "m.json")
     assert (tmp_path / "m.json").read_text() == path.read_text()

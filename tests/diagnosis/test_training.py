@@ -189,16 +189,16 @@ def test_a_model_file_is_plain_data_with_its_description_and_evaluation(model_te
     model = model_file.load(tmp_path / "m.json")
     assert (model.description, model.evaluation["models"]["default"]["correct"]) == ("Our lab", 18)
     assert model.classifier.panel.vote(ROWS).tolist() == LABELS.tolist()
-    assert json.loads(model_text)["format"] == 4
+    assert json.loads(model_text)["format"] == 5
     assert '"s1"' not in model_text
 
 
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda text: text[:5000], "damaged"),
+        (lambda text: text[:5000], "is damaged"),
         (lambda text: text.replace('"rows":8', '"rows":9'), "checksum"),
-        (lambda text: text.replace('"format":1', '"format":4', 1), "newer"),
+        (lambda text: text.replace('"format":5', '"format":6', 1), "a newer needlemg"),
         (lambda text: "[]", "not a needlemg model"),
     ],
 )

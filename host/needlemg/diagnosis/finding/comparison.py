@@ -9,9 +9,9 @@ from needlemg.diagnosis.finding.decision import Decision
 from needlemg.diagnosis.finding.evidence import MEASURES_OF, natural
 from needlemg.diagnosis.finding.healthy_ranges import Known, known_patterns, known_units
 from needlemg.diagnosis.finding.normal_ranges import FEATURE_OF, is_borderline
+from needlemg.diagnosis.finding.quantiles import means_and_quantiles
 from needlemg.diagnosis.finding.words import WORDS
 from needlemg.diagnosis.reference.values import DENSE, KINDS, SPARSE, UNITS
-from needlemg.measurement.features import muscle_measures
 from needlemg.recording import Floats
 
 _ALWAYS_STATED = ("duration_ms_mean", *FEATURE_OF.values(), "turns_per_s", "amplitude_per_turn_uv")
@@ -21,6 +21,7 @@ _REPLACED_BY = {"duration_ms_mean": "simple_duration_ms_mean", "phases_mean": "p
 # Spike duration is not among them, since a myopathy's polyphasic units lengthen it too.
 _MEASURES_OF_SIZE = (
     *("duration_ms_mean", "simple_duration_ms_mean", "thickness_ms_mean"),
+    *("thickness_ms_p15", "thickness_ms_p50", "size_index_p85"),
     *("amplitude_uv_mean", "area_uv_ms_mean", "size_index_mean", "amplitude_per_turn_uv"),
 )
 _SIDE_OF_SIZE = {"myopathic": -1, "neurogenic": 1}
@@ -124,7 +125,7 @@ def comparisons_of(decision: Decision) -> list[Comparison]:
     model, evidence, answer, norms = decision.model, decision.by_models_rule, decision.without_rest, decision.norms
     found = []
     if evidence.units[1:] and any(each.kind == UNITS for each in answer.estimates):
-        known, own = known_units(model, norms), muscle_measures(evidence.units)
+        known, own = known_units(model, norms), means_and_quantiles(evidence.units)
         shown = [name for name in known.ranges if name in own and _REPLACED_BY.get(name) not in known.ranges]
         uncertain = [each.feature for each in decision.normal_values if each.uncertain]
         shown = [name for name in shown if name not in uncertain]

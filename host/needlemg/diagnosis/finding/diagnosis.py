@@ -10,9 +10,10 @@ from needlemg.diagnosis.finding.decision import Decision, decision_of
 from needlemg.diagnosis.finding.explanation import Explanation, explanation_of
 from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.finding.pooling import MIN_UNITS
+from needlemg.diagnosis.finding.quantiles import means_and_quantiles
 from needlemg.diagnosis.finding.result import Diagnosis, Grounds
 from needlemg.diagnosis.reference.values import UNITS
-from needlemg.measurement.features import FEATURES, muscle_measures
+from needlemg.measurement.features import FEATURES
 from needlemg.measurement.spontaneous.kinds import Kind
 
 
@@ -31,7 +32,7 @@ def diagnosis_of(
     warnings = warnings_of(decision)
 
     answer, units = decision.answer, decision.as_measured.units
-    measures = muscle_measures(units) if units[1:] else {}
+    measures = means_and_quantiles(units) if units[1:] else {}
     return Diagnosis(
         finding=answer.finding,
         consistent_with=answer.consistent_with,

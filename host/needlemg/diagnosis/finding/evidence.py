@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.analysis.result import Analysis
-from needlemg.diagnosis.finding.pooling import Entry, counted, pool
+from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS, TOO_STRONG, Entry, counted, pool
 from needlemg.diagnosis.reference.values import DENSE, PATTERN_MEASURES, SPARSE, UNITS
 from needlemg.measurement.effort import EFFORTS, MODERATE_UV, STRONG_UV, Effort, activity_uv
 from needlemg.measurement.pattern import Interference
-from needlemg.measurement.units import MotorUnit
+from needlemg.measurement.units import ACCEPTED, MotorUnit
 from needlemg.recording import Floats, Mask
 
 UNIT_MEASURES = (
@@ -76,7 +76,11 @@ def gather(analyses: Sequence[Analysis]) -> Evidence:
     }
 
     # Stronger effort recruits larger units, which would look neurogenic.
-    if (levels_uv < STRONG_UV).any() and np.median(levels_uv[levels_uv < STRONG_UV]) < MODERATE_UV:
+    gentle_uv = np.sort(levels_uv[levels_uv < STRONG_UV])
+    slight = len(gentle_uv) > 0 and np.median(gentle_uv) < MODERATE_UV
+    if not slight and (quieter := _without_the_busiest(entries, analyses, gentle_uv)):
+        entries, slight = quieter, True
+    if slight:
         gentle = [not each.interference or activity_uv(each.interference) < STRONG_UV for each in analyses]
         units = [entry.unit for entry in entries if not entry.excluded and gentle[entry.site]]
         observations[UNITS] = logarithms(_with_instabilities(units), UNIT_MEASURES), np.ones(len(units))
@@ -91,6 +95,25 @@ def gather(analyses: Sequence[Analysis]) -> Evidence:
             kind: _ordered(*observations[kind]) for kind in MEASURES_OF if len(observations.get(kind, [()])[0])
         },
     )
+
+
+def _without_the_busiest(entries: list[Entry], analyses: Sequence[Analysis], gentle_uv: Floats) -> list[Entry] | None:
+    """Return the entries with the busiest recordings left out, so that most of the others are at slight effort.
+
+    `gentle_uv` are the activities below a strong effort, in rising order. Unless a full study remains, it gives None.
+    """
+    if not (slight := int((gentle_uv < MODERATE_UV).sum())):
+        return None
+    most_uv = gentle_uv[: 2 * slight - 1][-1]
+    busy = [bool(each.interference and activity_uv(each.interference) > most_uv) for each in analyses]
+    if sum(not entry.excluded and not busy[entry.site] for entry in entries) < FULL_STUDY_UNITS:
+        return None
+    return [
+        dataclasses.replace(entry, excluded=entry.excluded or TOO_STRONG)
+        if busy[entry.site] and entry.unit.grade != ACCEPTED
+        else entry
+        for entry in entries
+    ]
 
 
 def _with_instabilities(units: list[MotorUnit]) -> list[MotorUnit]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from needlemg.diagnosis.finding.evidence import logarithm, natural
 from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.quantiles import measure_of
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import UNITS, deviations
 from needlemg.recording import Floats
@@ -13,9 +14,10 @@ from needlemg.recording import Floats
 Range = tuple[float, float]
 
 _MIN_HEALTHY = 2
-# In logarithms. A swaying needle adds about this, so a few subjects who happen to agree do not narrow health to less.
-_LEAST_SPREADS = {"instability_median": 0.15}
-_ONLY_TOO_HIGH = ("instability_median", "polyphasic_share")
+# In logarithms, so that a few subjects who happen to agree do not narrow health to less. A swaying needle adds about
+# the first. The second is half the step from four turns to five, since a quantile of counts moves in such steps.
+_LEAST_SPREADS = {"instability_median": 0.15, "turns_p85": 0.11}
+_ONLY_TOO_HIGH = ("instability_median", "polyphasic_share", "turns_p85")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ def known_patterns(model: Model, norms: Norms, kind: str, names: list[str]) -> K
 
 
 def _known(model: Model, norms: Norms, kind: str, names: list[str], rows: Floats, labels: list[str]) -> Known:
-    plain = [name.removesuffix("_mean") for name in names]
+    plain = [measure_of(name) for name in names]
     adjusted, known = model.classifier.adjustment(kind, norms, plain), Known({}, {})
     members = {label: np.array(labels) == label for label in set(labels)}
     for name, measure, column, offset, margin in zip(

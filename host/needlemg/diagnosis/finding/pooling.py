@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 FULL_STUDY_UNITS = 20  # Pattichis et al. 1995
 MIN_UNITS = 10  # for a finding; see "How many units" in docs/evaluation.md
+TOO_STRONG = "effort too high"  # why a unit does not count
 
 # Squared distance as a share of the energy. In N2001, 2 of 88,000 pairs from different subjects are this close.
 _SAME_UNIT = 0.08
@@ -48,7 +49,7 @@ def pool(analyses: Sequence["Analysis"]) -> list[Entry]:
                 excluded = ""
                 shapes.append((site, unit, _shape(unit)))
             elif not analysis.decomposable or _strong_step(analysis):
-                excluded = "effort too high"
+                excluded = TOO_STRONG
             elif not (excluded := unit.flaw):
                 shape = _shape(unit)
                 for seen_at, seen, known in shapes:

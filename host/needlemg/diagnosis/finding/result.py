@@ -77,7 +77,7 @@ class Diagnosis:
     warnings: tuple[str, ...]
     simulated: bool
     known_muscle: bool  # False if there are no normal values to judge it by
-    cutoffs_fitted: bool | None  # on held-out subjects; otherwise those that rule a class out are constants
+    cutoffs_fitted: bool | None  # on held-out subjects; otherwise some that rule a class out are constants
     grounds: Grounds
     # The examination fills in these four; see `examination.interface.whole_diagnosis`.
     summary: dict[str, Any] = dataclasses.field(default_factory=dict)
@@ -95,7 +95,7 @@ class Diagnosis:
             return ""
         if self.cutoffs_fitted:
             return "The cut-offs that rule a class out were fitted on subjects held out of training."
-        return "The cut-offs that rule a class out are fixed values: too few subjects were known to fit them."
+        return "Most cut-offs that rule a class out are fixed values: too few subjects were known to fit them."
 
     def to_json(self) -> dict[str, Any]:
         """What `needlemg diagnose --json` prints."""

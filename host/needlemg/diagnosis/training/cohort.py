@@ -13,13 +13,14 @@ from needlemg.analysis.result import Analysis
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.evidence import Evidence, Observations, gather
 from needlemg.diagnosis.finding.model import PAPERS_RULE
+from needlemg.diagnosis.finding.quantiles import means_and_quantiles
 from needlemg.diagnosis.finding.subject import subject_of
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.training.measuring import measure, no_progress
 from needlemg.diagnosis.training.table import Row, check_classes
 from needlemg.errors import InputError
 from needlemg.measurement.cursors import CLINICAL
-from needlemg.measurement.features import features, muscle_measures, unit_table
+from needlemg.measurement.features import features, unit_table
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
 from needlemg.sorting.methods import DEFAULT_METHOD
@@ -36,7 +37,7 @@ class Example:
 
     @functools.cached_property
     def unit_measures(self) -> dict[str, float]:
-        return muscle_measures(self.evidence.units)
+        return means_and_quantiles(self.evidence.units)
 
     def copies(self, kind: str) -> list[Observations]:
         return [each.observations[kind] for each in (self.evidence, *self.altered) if kind in each.observations]

@@ -15,7 +15,10 @@ from needlemg.diagnosis.models.conformal import Cutoffs
 from needlemg.diagnosis.models.novelty import Novelty
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.values import DENSE, PATTERN_MEASURES, UNITS
-from needlemg.diagnosis.training.fitting import healthy_range, usual_cutoffs
+from needlemg.diagnosis.training.cases import healthy_range
+from needlemg.diagnosis.training.held_out import usual_cutoffs
+
+LAST_FORMAT = 3  # a file of format 4 needs no migration: it only lacks fields that have defaults
 
 # By the names that formats 2 and 3 have for them
 RECORDS = {"Reach": Novelty} | dict.fromkeys(("Jury", "Judge", "Weigher", "Scorer", "Classifier"), SimpleNamespace)

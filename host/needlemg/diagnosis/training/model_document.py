@@ -10,7 +10,7 @@ from typing import Any
 from needlemg.errors import InputError
 from needlemg.formats import files
 
-FORMAT = 4
+FORMAT = 5
 
 _KIND = "needlemg model"
 _MAX_BYTES = 64 << 20

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from needlemg.diagnosis.finding.model import Model
+from needlemg.diagnosis.finding.quantiles import QUANTILES
 from needlemg.diagnosis.models.voter import Voter
 from needlemg.diagnosis.training import migration, model_document, stored_names
 from needlemg.measurement.features import MUSCLE_MEASURES
@@ -35,12 +36,12 @@ def _shipped() -> Model:
 
 def _load(path: Path) -> Model:
     file_format, content = model_document.read(path)
-    is_current = file_format == model_document.FORMAT
+    is_current = file_format > migration.LAST_FORMAT
     with model_document.reading(path):
         fields = _revived(content, stored_names.RECORDS if is_current else stored_names.RECORDS | migration.RECORDS)
         model = Model(**fields) if is_current else migration.from_earlier_format(fields)
         model = dataclasses.replace(model, features=model.features.reshape(-1, len(model.feature_names)))
-        if not set(model.feature_names) <= set(MUSCLE_MEASURES) or len(model.labels) != len(model.features):
+        if not set(model.feature_names) <= {*MUSCLE_MEASURES, *QUANTILES} or len(model.labels) != len(model.features):
             raise ValueError("its features are not needlemg's")
         model.classifier.try_out()
     return model

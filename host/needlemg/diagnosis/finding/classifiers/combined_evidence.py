@@ -11,8 +11,9 @@ from needlemg.diagnosis.finding.classifiers.adjustment import adjustment
 from needlemg.diagnosis.finding.classifiers.probabilities import classify
 from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
 from needlemg.diagnosis.finding.classifiers.single_evidence import SingleEvidenceClassifier
-from needlemg.diagnosis.finding.evidence import Evidence, natural
+from needlemg.diagnosis.finding.evidence import MEASURES_OF, Evidence, natural
 from needlemg.diagnosis.finding.normal_ranges import NormalValue
+from needlemg.diagnosis.finding.pooling import MIN_UNITS
 from needlemg.diagnosis.finding.words import LABELS
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import UNITS
@@ -24,6 +25,7 @@ class CombinedEvidenceClassifier:
     classifiers: list[SingleEvidenceClassifier]
     healthy_units: dict[str, float]  # each measure's mean over the healthy training muscles
     conformal: bool = True  # False for a file from before the cutoffs were set that way
+    gentle_correlation: float = 1.0  # between the errors of the units and of their pattern; 1 where it is not known
 
     def parts(self, muscle: str) -> dict[str, SingleEvidenceClassifier]:
         """The muscle's own, or else the general ones."""
@@ -37,8 +39,8 @@ class CombinedEvidenceClassifier:
         self, evidence: Evidence, norms: Norms, values: Sequence[NormalValue]
     ) -> tuple[Answer, list[Abstention]]:
         parts = self.parts(norms.muscle)
-        adjustments = {kind: self.adjustment(kind, norms, part.measures) for kind, part in parts.items()}
-        answer = classify(self.classes, parts, adjustments, evidence)
+        adjustments = {kind: self.adjustment(kind, norms, MEASURES_OF[kind]) for kind in parts}
+        answer = classify(self.classes, parts, adjustments, evidence, self.gentle_correlation)
         return answer, [
             *abstentions.about_effort(evidence, {each.kind: each.share for each in answer.estimates}),
             *abstentions.about_signal(evidence, answer),
@@ -65,6 +67,7 @@ class CombinedEvidenceClassifier:
             raise ValueError("it has no classifier")
         for classifier in self.classifiers:
             row = np.zeros(len(classifier.columns))
-            classifier.cutoffs.remaining(classifier.odds.of(row[None], np.ones(1)))
+            rows = np.zeros((MIN_UNITS, len(MEASURES_OF[classifier.kind])))
+            classifier.cutoffs.remaining(classifier.log_odds(rows, np.ones(len(rows))))
             classifier.novelty.score(row)
             classifier.votes(classifier.position(row))

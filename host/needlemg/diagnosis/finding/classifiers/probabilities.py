@@ -12,6 +12,7 @@ from needlemg.diagnosis.finding.classifiers.protocol import Adjustment
 from needlemg.diagnosis.finding.classifiers.single_evidence import SingleEvidenceClassifier
 from needlemg.diagnosis.finding.evidence import Evidence
 from needlemg.diagnosis.models.conformal import Cutoffs
+from needlemg.diagnosis.reference.values import SPARSE, UNITS
 from needlemg.recording import Floats
 
 _MIN_TO_RESAMPLE = 3
@@ -22,8 +23,9 @@ def classify(
     classifiers: Mapping[str, SingleEvidenceClassifier],
     adjustments: Mapping[str, Adjustment],
     evidence: Evidence,
+    gentle_correlation: float,
 ) -> Answer:
-    """The classifiers and their adjustments are by kind of evidence."""
+    """Both mappings are by kind of evidence. An adjustment is for every measure of its kind."""
     shares = evidence.shares(list(classifiers))
     if not shares:
         return Answer()
@@ -31,20 +33,21 @@ def classify(
     estimates, odds, resampled, at_margins = [], {}, {}, {}
     for kind in sorted(shares, key=lambda kind: -shares[kind]):
         classifier, adjusted, (rows, weights) = classifiers[kind], adjustments[kind], evidence.observations[kind]
-        rows = rows[:, classifier.columns] - adjusted.offset
-        mean = np.average(rows, axis=0, weights=weights)
-        odds[kind] = classifier.odds.of(rows, weights)
+        rows = rows - adjusted.offset
+        mean = np.average(rows[:, classifier.columns], axis=0, weights=weights)
+        odds[kind] = classifier.log_odds(rows, weights)
         draws = random.multinomial(len(weights), weights / weights.sum(), RESAMPLINGS) * weights.mean()
-        resampled[kind] = classifier.odds.of(rows, weights, draws)
-        at_margins[kind] = np.stack([classifier.odds.of(rows + side * adjusted.margin, weights) for side in (-1, 1)])
+        resampled[kind] = classifier.log_odds(rows, weights, draws)
+        at_margins[kind] = np.stack([classifier.log_odds(rows + side * adjusted.margin, weights) for side in (-1, 1)])
         cast = {**classifier.votes(classifier.position(mean)), "discriminant": int(odds[kind].argmax())}
         votes = {name: None if each is None else classes[each] for name, each in cast.items()}
         estimates.append(Estimate(kind, shares[kind], by_label(classes, softmax(odds[kind])), votes, mean))
 
-    probabilities = combined(shares, odds)
+    counts = _counts(shares, gentle_correlation)
+    probabilities = combined(counts, odds)
     stability = None
     if any(len(evidence.observations[kind][1]) >= _MIN_TO_RESAMPLE for kind in shares):
-        stability = float(np.mean(combined(shares, resampled).argmax(axis=-1) == probabilities.argmax()))
+        stability = float(np.mean(combined(counts, resampled).argmax(axis=-1) == probabilities.argmax()))
     own = [dataclasses.astuple(classifiers[kind].cutoffs) for kind in shares]
     cutoffs = Cutoffs(*np.average(own, axis=0, weights=list(shares.values())))
 
@@ -52,10 +55,22 @@ def classify(
         return tuple(np.array(classes)[cutoffs.remaining(chances)].tolist())
 
     answer = Answer(by_label(classes, probabilities), frozenset(remaining(probabilities)), estimates, stability)
-    others = {label for chances in combined(shares, at_margins) for label in remaining(chances)} - answer.classes
+    others = {label for chances in combined(counts, at_margins) for label in remaining(chances)} - answer.classes
     return answer.widened(abstentions.about_rough_normal_values(others))
 
 
-def combined(shares: Mapping[str, float], odds: Mapping[str, Floats]) -> Floats:
-    """Probabilities from a mean of the log odds, and not their sum, since the kinds of evidence are not independent."""
-    return softmax(sum(shares[kind] * own for kind, own in odds.items()), axis=-1)
+def _counts(shares: Mapping[str, float], gentle_correlation: float) -> dict[str, float]:
+    """Return the weight of each kind's log odds. It is its share, since the kinds of evidence are not independent.
+
+    Where the units and their pattern err apart, the mean of the two has less variance, and counts that much more.
+    """
+    if UNITS not in shares or SPARSE not in shares:
+        return dict(shares)
+    part = shares[UNITS] / (shares[UNITS] + shares[SPARSE])
+    variance = 1 - 2 * part * (1 - part) * (1 - gentle_correlation)
+    return {**shares, UNITS: shares[UNITS] / variance, SPARSE: shares[SPARSE] / variance}
+
+
+def combined(counts: Mapping[str, float], odds: Mapping[str, Floats]) -> Floats:
+    """Return probabilities from the weighted log odds of each kind of evidence."""
+    return softmax(sum(counts[kind] * own for kind, own in odds.items()), axis=-1)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.diagnosis.finding.evidence import MEASURES_OF
+from needlemg.diagnosis.finding.pooling import MIN_UNITS
+from needlemg.diagnosis.finding.quantiles import observed_quantiles
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration
 from needlemg.diagnosis.models.conformal import Cutoffs
@@ -43,6 +45,26 @@ class Odds:
 
 
 @dataclass(frozen=True, eq=False)
+class Spread:
+    """A second opinion on a muscle's units, from a few of their quantiles."""
+
+    quantiles: list[str]
+    odds: Odds  # for which one muscle's quantiles are one observation
+    share: float  # of the units' log odds
+
+    def added_to(self, log_odds: Floats, rows: Floats, resampled: Floats | None = None) -> Floats:
+        """Blend its log odds into those from the single units, whose `rows` have every one of their measures."""
+        if len(rows) < MIN_UNITS:
+            return log_odds
+        if resampled is None:
+            own = self.odds.of(observed_quantiles(rows, self.quantiles)[None], np.ones(1))
+        else:
+            drawn = np.stack([np.repeat(rows, counts, axis=0) for counts in resampled.astype(int)])
+            own = self.odds.of(observed_quantiles(drawn, self.quantiles), np.ones(len(drawn)), np.eye(len(drawn)))
+        return (1 - self.share) * log_odds + self.share * own
+
+
+@dataclass(frozen=True, eq=False)
 class SingleEvidenceClassifier:
     kind: str  # of evidence
     muscles: list[str]  # those that it knows; empty if nothing named them
@@ -58,11 +80,17 @@ class SingleEvidenceClassifier:
     measures: list[str]  # those of its kind's that it uses
     cutoffs_fitted: bool  # False where the subjects were too few, and some are constants
     allows_for_age: bool = True
+    spread: Spread | None = None  # only for units, and not in a model file before format 5
 
     @property
     def columns(self) -> list[int]:
         """Of its measures, in an observation."""
         return [MEASURES_OF[self.kind].index(name) for name in self.measures]
+
+    def log_odds(self, rows: Floats, weights: Floats, resampled: Floats | None = None) -> Floats:
+        """Return what `Odds.of` does, from observations that have every measure of its kind."""
+        log_odds = self.odds.of(rows[:, self.columns], weights, resampled)
+        return self.spread.added_to(log_odds, rows, resampled) if self.spread else log_odds
 
     def position(self, means: Floats) -> Floats:
         """Muscles as the voters see them."""

@@ -1,0 +1,98 @@
+"""Training muscles as one kind of evidence sees them, and the odds that are fitted with or without each subject."""
+
+import dataclasses
+import functools
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.diagnosis.finding.classifiers.single_evidence import Odds
+from needlemg.diagnosis.finding.evidence import Observations
+from needlemg.diagnosis.models.blended import BlendedDiscriminant
+from needlemg.diagnosis.models.calibration import Calibration
+from needlemg.diagnosis.models.envelope import Envelope
+from needlemg.diagnosis.reference.values import DENSE, SPARSE, UNITS
+from needlemg.diagnosis.training.cohort import Example
+from needlemg.recording import Floats, Indices, Mask
+
+# Of the healthy range, in standard deviations. A pattern's is wider, since effort moves its measures together.
+_HEALTHY_WIDTHS = {UNITS: 1.5, SPARSE: 2.5, DENSE: 2.0}
+_LEAST_SPREAD = 0.25  # of single observations, that muscles are taken to differ by
+_INNER_FOLDS = 8
+_OTHER_MUSCLES = 0.2  # the weight that they have in a muscle's own classifier
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    example: Example
+    label: int
+    copies: Sequence[Observations]  # as recorded, then each altered copy; all adjusted for age
+
+    @property
+    def muscle(self) -> str:
+        return self.example.muscle
+
+    @functools.cached_property
+    def means(self) -> list[Floats]:
+        return [np.average(rows, axis=0, weights=weights) for rows, weights in self.copies]
+
+    def narrowed(self, columns: list[int]) -> "Case":
+        return dataclasses.replace(self, copies=[(rows[:, columns], weights) for rows, weights in self.copies])
+
+
+def healthy_range(kind: str, means: Floats, labels: Indices, weights: Floats, normal: int, spreads: Floats) -> Envelope:
+    """`spreads` are those of single observations."""
+    return Envelope.fit(means, labels, weights, normal, _HEALTHY_WIDTHS[kind], _LEAST_SPREAD * spreads)
+
+
+def normal_in(classes: list[str]) -> int | None:
+    return classes.index("normal") if "normal" in classes else None
+
+
+def held_out_odds(kind: str, cases: list[Case], muscles: list[str], classes: list[str], seed: int) -> dict[Case, Odds]:
+    """For each case, odds that were fitted without its subject."""
+    held_out: dict[Case, Odds] = {}
+    for held, muscle in itertools.product(_folds(cases, seed), muscles):
+        fitted = fitted_odds(kind, list(itertools.compress(cases, ~held)), muscle, normal_in(classes))
+        held_out |= {case: fitted for case in itertools.compress(cases, held) if muscle in ("", case.muscle)}
+    return held_out
+
+
+def _weight(case: Case, muscle: str) -> float:
+    return (1 if muscle in ("", case.muscle) else _OTHER_MUSCLES) / len(case.copies)
+
+
+def means_of(cases: Sequence[Case], muscle: str) -> tuple[Floats, Indices, Floats]:
+    """Of every copy: its mean observation, its class and its weight."""
+    rows = [(mean, case.label, _weight(case, muscle)) for case in cases for mean in case.means]
+    means, labels, weights = map(np.array, zip(*rows, strict=True))
+    return means, labels, weights
+
+
+def observations_of(cases: Sequence[Case]) -> tuple[Floats, Indices]:
+    parts = [(rows, np.full(len(rows), case.label)) for case in cases for rows, _ in case.copies]
+    return np.concatenate([rows for rows, _ in parts]), np.concatenate([labels for _, labels in parts])
+
+
+def fitted_odds(kind: str, cases: Sequence[Case], muscle: str, normal: int | None) -> Odds:
+    # A muscle counts as the root of its observations: more than one, and far less than all.
+    counts = [each / max(each.sum(), 1) ** 0.5 * _weight(case, muscle) for case in cases for _, each in case.copies]
+    discriminant = BlendedDiscriminant.fit(*observations_of(cases), np.concatenate(counts))
+    healthy = None if normal is None else healthy_range(kind, *means_of(cases, muscle), normal, discriminant.spreads)
+    return Odds(discriminant, healthy, Calibration())
+
+
+def calibrated(odds: Odds, shape_share: float, calibration: Calibration) -> Odds:
+    return Odds(dataclasses.replace(odds.discriminant, shape_share=shape_share), odds.healthy, calibration)
+
+
+def _folds(cases: Sequence[Case], seed: int) -> list[Mask]:
+    """Which cases each leaves out. Subjects are dealt out class by class; none if a fold would lose a class."""
+    labels = np.array([case.label for case in cases])
+    names, firsts, own = np.unique([case.example.subject for case in cases], return_index=True, return_inverse=True)
+    order = np.lexsort([np.random.default_rng(seed).permutation(len(names)), labels[firsts]])
+    fold_of = (np.argsort(order) % _INNER_FOLDS)[own]
+    folds = [fold_of == each for each in np.unique(fold_of)]
+    return folds if all(set(labels[~held]) == set(labels) for held in folds) else []

@@ -1,0 +1,81 @@
+"""Fits the opinion that a few quantiles of a muscle's units give, and chooses them on subjects who are held out."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from needlemg.diagnosis.finding.classifiers.single_evidence import Odds, Spread
+from needlemg.diagnosis.finding.pooling import MIN_UNITS
+from needlemg.diagnosis.finding.quantiles import QUANTILES, observed_quantiles
+from needlemg.diagnosis.models.calibration import Calibration
+from needlemg.diagnosis.reference.values import UNITS
+from needlemg.diagnosis.training.cases import Case, calibrated, fitted_odds, held_out_odds, normal_in
+
+_CHOICES = (
+    ["thickness_ms_p50", "size_index_p85"],
+    ["thickness_ms_p15", "size_index_p85"],
+    ["thickness_ms_p50", "size_index_p85", "turns_p85"],
+    ["thickness_ms_p15", "size_index_p85", "turns_p85"],
+    ["thickness_ms_p15", "size_index_p85", "turns_p85", "spike_duration_ms_p85"],
+)
+_SHARE = 0.5  # of the units' log odds
+_SHAPE_SHARE = 0.6
+_DRAWN_UNITS = 40
+_SPARED_UNITS = (0, 4, 8, 12, 16, 20)  # of those, in each of the draws from a patient's muscle
+
+
+def fit_spreads(
+    cases: Sequence[Case], muscles: list[str], classes: list[str], seed: int
+) -> tuple[dict[str, Spread], dict[Case, Spread]]:
+    """Return a spread for each of `muscles`, and for each case one that was fitted without its subject.
+
+    Both are empty without healthy subjects, or if too few muscles have enough units for any to be held out.
+    """
+    cases = [case for case in cases if len(case.copies[0][0]) >= MIN_UNITS]
+    normal = normal_in(classes)
+    if normal is None or len({case.label for case in cases}) < len(classes):
+        return {}, {}
+    random, healthy = np.random.default_rng(seed), [case for case in cases if case.label == normal]
+    drawn = [_drawn(case, healthy, random) for case in cases]
+    trials = []
+    for names in _CHOICES:
+        narrowed = [case.narrowed([list(QUANTILES).index(name) for name in names]) for case in drawn]
+        if not (held_out := held_out_odds(UNITS, narrowed, muscles, classes, seed)):
+            return {}, {}
+        trials.append((*_calibration(held_out, seed), names, narrowed, held_out))
+    calibration, _, names, narrowed, held_out = min(trials, key=lambda trial: trial[1])
+
+    def spread(odds: Odds) -> Spread:
+        return Spread(names, calibrated(odds, _SHAPE_SHARE, calibration), _SHARE)
+
+    return (
+        {muscle: spread(fitted_odds(UNITS, narrowed, muscle, normal)) for muscle in muscles},
+        {case: spread(held_out[own]) for case, own in zip(cases, narrowed, strict=True) if own in held_out},
+    )
+
+
+def _drawn(case: Case, healthy: list[Case], random: np.random.Generator) -> Case:
+    """Return the case with the quantiles of random draws from each copy's units, as a copy each.
+
+    Up to half of a patient's units are replaced by a healthy muscle's, since a few patients show no early disease.
+    """
+    donors = [case] if case in healthy else [each for each in healthy if each.muscle == case.muscle] or healthy
+    draws = []
+    for at, (rows, _) in enumerate(case.copies):
+        for spared in _SPARED_UNITS:
+            copies = donors[random.integers(len(donors))].copies
+            healthy_rows, _ = copies[at % len(copies)]
+            draws.append([*random.choice(rows, _DRAWN_UNITS - spared), *random.choice(healthy_rows, spared)])
+    quantiles = observed_quantiles(np.array(draws), list(QUANTILES))
+    return dataclasses.replace(case, copies=[(row[None], np.ones(1)) for row in quantiles])
+
+
+def _calibration(held_out: dict[Case, Odds], seed: int) -> tuple[Calibration, float]:
+    """Return the calibration that fits every held-out draw, and the loss that it leaves."""
+    scores, labels = [], []
+    for case, odds in held_out.items():
+        blend = dataclasses.replace(odds.discriminant, shape_share=_SHAPE_SHARE)
+        scores += list(blend.scores(np.array([row for row, _ in case.copies])))
+        labels += [case.label] * len(case.copies)
+    return Calibration.fit(scores, [np.ones(1)] * len(scores), labels, seed, repeats=len(scores) / len(held_out))
