@@ -48,12 +48,15 @@ def test_the_mark_is_shown_until_the_examiner_places_the_cursors():
     assert [row[-1] for row in rows] == [f"{quiet.grade}; duration uncertain", quiet.grade]
 
 
-@pytest.mark.parametrize(("uncertain", "departure"), [(0, "above"), (4, "above"), (20, "")])
-def test_long_durations_are_judged_only_if_the_certain_ones_are_long_too(uncertain, departure):
+@pytest.mark.parametrize(
+    ("uncertain", "certain_ms", "departure"), [(0, 18, "above"), (4, 18, "above"), (20, 18, ""), (8, 10, "")]
+)
+def test_long_durations_are_judged_only_if_the_certain_ones_are_long_too(uncertain, certain_ms, departure):
     analysis = needlemg.analyze(synthesize("normal", units=1, seed=0).recording)
     long = dataclasses.replace(analysis.units[0], duration_ms=18.0, phases=3, turns=3)
     busy = dataclasses.replace(long, average_error_uv=long.amplitude_uv / 10)
-    evidence = SimpleNamespace(units=[busy] * uncertain + [long] * (20 - uncertain), observations={UNITS})
+    certain = dataclasses.replace(long, duration_ms=certain_ms)
+    evidence = SimpleNamespace(units=[busy] * uncertain + [certain] * (20 - uncertain), observations={UNITS})
     values = normal_values(choose("biceps brachii", 30, (), ()), evidence, {})
     (value,) = (each for each in values if each.parameter == "duration_ms")
     assert (value.departure, value.uncertain) == (departure, not departure)

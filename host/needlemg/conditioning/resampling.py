@@ -21,7 +21,7 @@ def bridge(samples: Floats, holes: Mask) -> Floats:
         return samples
     bridged = np.where(holes, 0.0, samples)
     if not holes.all():
-        beside = np.unique(stretches(holes) - [1, 0])
+        beside = np.unique(stretches(holes) - np.array([1, 0]))
         beside = beside[(beside >= 0) & (beside < len(samples))]
         bridged[holes] = np.interp(np.flatnonzero(holes), beside, samples[beside])
     return bridged

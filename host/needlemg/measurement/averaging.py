@@ -76,12 +76,12 @@ def peeled(
         places = excerpts.place_of(train)
         subtract(excerpts.samples_uv, places[places >= 0], waveform_uv)
     residual_uv, starts = excerpts.samples_uv, [excerpts.place_of(firings) - HALF for firings in chosen]
-    places = [excerpts.place_of(train) for train in trains]
+    placed = [excerpts.place_of(train) for train in trains]
     gains = [None if course is None else steadiness.gains(course) for course in courses]
     fitted_uv = np.zeros((len(trains), length), np.float32)
     for _, unit in itertools.product(range(_FITTING_ROUNDS), range(len(trains))):
         missing_uv = _levelled(cut_between(residual_uv, starts[unit], length).mean(axis=0))
-        subtract(residual_uv, places[unit], missing_uv, gains[unit])
+        subtract(residual_uv, placed[unit], missing_uv, gains[unit])
         fitted_uv[unit] += missing_uv
     averages = []
     for own_starts, own_uv in zip(starts, fitted_uv, strict=True):

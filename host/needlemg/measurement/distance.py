@@ -22,7 +22,7 @@ class Steepness(NamedTuple):
     share: float  # of the steepest unit's
 
     def is_distant(self, *, buried: bool = False) -> bool:
-        """A unit is `buried` if its average accounts for little of what is seen at each firing."""
+        """A unit is `buried` if it is too close to the noise, or its average accounts for little of each firing."""
         slow = self.slope_uv_ms < _NEAR_SLOPE_UV_MS and self.share < _NEAR_SLOPE_SHARE
         return slow or (buried and self.share < _BURIED_SLOPE_SHARE)
 

@@ -153,7 +153,8 @@ def describe(
     signal_to_noise = parameters.amplitude_uv / noise_uv
     around = cut(signal.clipped, train.astype(np.int64) - 2 * _SPIKE_HALF, 4 * _SPIKE_HALF)
     inconsistent = consistency < _SHAPE_CONSISTENCY[1]
-    distant = not average.published and steepness.is_distant(buried=inconsistent)
+    faint = signal_to_noise < _SIGNAL_TO_NOISE[1]
+    distant = not average.published and steepness.is_distant(buried=inconsistent or faint)
     flaws = {
         FIBRILLATION: firing.like_a_fibrillation(firings_s),
         DISTANT: distant,
@@ -165,7 +166,7 @@ def describe(
         or not DURATION_LIMITS_MS[0] < parameters.duration_ms < DURATION_LIMITS_MS[1],
         "fires too soon": violations > _REFRACTORY_VIOLATIONS[1],
         "inconsistent shape": inconsistent,
-        "too close to the noise": signal_to_noise < _SIGNAL_TO_NOISE[1],
+        "too close to the noise": faint,
         "noisy average": noise_uv / len(average.sweeps_uv) ** 0.5
         > max(_MAX_AVERAGE_NOISE_UV, _MAX_AVERAGE_NOISE_SHARE * parameters.amplitude_uv),
     }

@@ -122,9 +122,17 @@ def normal_values(norms: Norms, evidence: Evidence, healthy: Mapping[str, tuple[
 
 
 def _unless_uncertain(value: NormalValue, of_certain: NormalValue) -> NormalValue:
-    """Leave a duration unjudged, unless the units whose durations are certain give the same answer by themselves."""
-    if not value.judged or (of_certain.judged and of_certain.departure == value.departure):
+    """Leave a duration unjudged, unless the units whose durations are certain give the same answer by themselves.
+
+    Their mean may also lie just across a limit, since a departure that is so near it is called borderline.
+    """
+    if not value.judged:
         return value
+    if of_certain.judged and value.mean is not None and of_certain.mean is not None:
+        near = abs(value.mean - of_certain.mean) <= BORDERLINE_SHARE * (value.high - value.low)
+        same_outliers = of_certain.too_many_outliers == value.too_many_outliers
+        if of_certain.departure == value.departure or (near and same_outliers):
+            return value
     return dataclasses.replace(value, judged=False, too_many_outliers=None, uncertain=True)
 
 
