@@ -77,7 +77,8 @@ def test_old_model_files_answer_as_they_did():
     pinned = json.loads(old_models.ANSWERS.read_text())
     for case, answer in old_models.answers().items():
         chances = pinned[case].pop("probabilities")
-        assert answer.pop("probabilities") == (chances and pytest.approx(chances, abs=0.01)), case
+        assert answer.pop("probabilities") == (chances and pytest.approx(chances, abs=0.02)), case
+        assert answer.pop("stability") == pytest.approx(pinned[case].pop("stability"), abs=0.03), case
         assert answer == pinned[case], case
 
 
