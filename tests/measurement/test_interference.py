@@ -60,7 +60,8 @@ def test_hum_wander_gaps_and_the_sorting_method_leave_the_pattern_alone(strong):
     )
 
 
-def test_effort_is_measured_from_the_signal(strong, emg):
+def test_effort_is_measured_from_the_signal(emg):
+    strong = synthesize(seconds=3, effort=0.9, seed=1).recording
     rest = synthesize(seconds=2, units=0, distant_units=0).recording
     assert [analyze(each).effort for each in (rest, emg.recording, strong)] == ["rest", "slight", "strong"]
 

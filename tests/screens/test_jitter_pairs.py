@@ -68,14 +68,24 @@ def test_like_pairs_at_different_needle_positions_all_count():
     assert "Not counted" not in study.words
 
 
+def with_poor_duplicate(site):
+    """A sorter can give a few of a unit's discharges to another unit, in which one of the fibres seems to block."""
+    original = listed_pairs([site])[1].unit
+    blocking = tuple(dataclasses.replace(pair, blocking=0.3) for pair in original.pairs)
+    duplicate = dataclasses.replace(original, id=len(site.units) + 1, grade="poor", pairs=blocking)
+    return dataclasses.replace(site, units=(*site.units, duplicate))
+
+
 def test_a_pair_that_the_sorter_shows_again_in_a_poor_unit_counts_once_and_adds_no_blocking():
-    study = jitter_study([simulated_site(0)], "frontalis", 40)  # it has two pairs, and neither blocks
+    study = jitter_study(
+        [with_poor_duplicate(simulated_site(0))], "frontalis", 40
+    )  # it has two pairs, and neither blocks
     assert [each.excluded for each in study.listed] == ["", "", "repeats pair 2"]
     assert study.blocking_pairs == 0
 
 
 def test_rejecting_a_unit_does_not_let_its_poor_duplicate_count():
-    site = simulated_site(0)
+    site = with_poor_duplicate(simulated_site(0))
     better = listed_pairs([site])[1].unit
     study = jitter_study([with_units(site, rejected={better.id})], "frontalis", 40)
     assert [each.excluded for each in study.listed][1:] == [

@@ -32,7 +32,7 @@ from needlemg.measurement.units import MotorUnit, describe, with_own_pairs
 from needlemg.recording import RATE_HZ, STEP_NOTE, Floats, Force, Polarity, Recording
 from needlemg.sorting.methods import DEFAULT_METHOD, Method, method_named
 
-MEASUREMENT_REVISION = 7  # goes up when a change to sorting or measuring moves the features
+MEASUREMENT_REVISION = 8  # goes up when a change to sorting or measuring moves the features
 
 _MIN_USABLE_SAMPLES = RATE_HZ // 4
 _MIN_REST_SAMPLES = RATE_HZ

@@ -2,23 +2,30 @@
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
+from typing import TypeVar
 
 PIECE_S = 60
 
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, of how much
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+_Part = TypeVar("_Part")
 
 
 def pieces(length: int, longest: int, doing: str, multiple: int = 1) -> Iterator[tuple[int, int]]:
     """The start and the end of each of some nearly equal pieces. Each start is a multiple of `multiple`."""
     count = max(1, -(-length // longest))
     edges = [at * length // count // multiple * multiple for at in range(count)]
-    for done, piece in enumerate(itertools.pairwise([*edges, length])):
+    return reported(list(itertools.pairwise([*edges, length])), doing)
+
+
+def reported(parts: Sequence[_Part], doing: str) -> Iterator[_Part]:
+    """Give each part in turn, and say how many are done to whoever is showing progress."""
+    for done, part in enumerate(parts):
         if progress := _progress.get():
-            progress(doing, done, count)
-        yield piece
+            progress(doing, done, len(parts))
+        yield part
 
 
 @contextlib.contextmanager

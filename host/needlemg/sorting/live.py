@@ -1,6 +1,7 @@
 """The default method, run causally on a stream."""
 
 import functools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,15 +13,20 @@ from needlemg.errors import InputError
 from needlemg.measurement.distance import steepnesses
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask, Recording, check_rate
 from needlemg.sorting.live_numbers import NumberedUnit, Numbers
-from needlemg.sorting.pursuit.decomposition import Decomposition
-from needlemg.sorting.pursuit.selecting.selection import mean_spike_uv
-from needlemg.sorting.pursuit.settings import CONTEXT, SHARP_BAND
+from needlemg.sorting.live_tracks import LiveTracks
+from needlemg.sorting.pursuit.blocks.moves import sudden_moves
+from needlemg.sorting.pursuit.blocks.seams import MAX_BREAK_SCORE, break_score
+from needlemg.sorting.pursuit.selecting.selection import mean_spike_uv, select
+from needlemg.sorting.pursuit.settings import CONTEXT, PAUSE_SAMPLES, SHARP_BAND
+from needlemg.sorting.pursuit.tracks.track import Track
 
 _STEP_S = 0.1  # known units are followed this often, which bounds a firing's delay
 _LEARNING_STEPS = 2  # new units are learnt every so many steps
 _WINDOW_S = 2.5  # from which they are learnt: some twenty firings of a slow unit
 _SPREADS = (0.08, 0.25)  # one of which each round of learning takes, in turn
 _MIN_WINDOW_SAMPLES = 0.85 * RATE_HZ
+_AFTER_MOVE_SAMPLES = round(0.6 * RATE_HZ)  # in which the units at a new site have fired a few times
+_MOVE_CROSSING_SHARE = 0.3  # less than for a whole recording, since in so short a time a sway can look like a move
 _EDGE_SAMPLES = 12 * SAMPLES_PER_MS  # the newest wait for the rest of their potential, and the filters
 _MAX_MISFIT = 0.45  # a worse firing is more often false than true
 
@@ -44,9 +50,10 @@ class LiveSorter:
         self._waiting_uv: Floats = np.zeros(0)
         self._recent_uv: Floats = np.zeros(0)
         self._steps = 0
-        self._decomposition = Decomposition(SHARP_BAND)
+        self._tracks = LiveTracks()
         self._numbers = Numbers()
-        self._reported: dict[int, NumberedUnit] = {}  # by a track's identity; all times are in samples at 20 kHz
+        self._numbered: dict[Track, NumberedUnit] = {}  # all times are in samples at 20 kHz
+        self._reported: set[NumberedUnit] = set()
 
     def feed(self, samples_uv: ArrayLike) -> list[Firing]:
         """The next block of any length, in µV, with NaN for a lost sample. Returns the firings that are now sure."""
@@ -59,8 +66,9 @@ class LiveSorter:
             self._recent_uv = np.concatenate([self._recent_uv, step_uv])[-round(_WINDOW_S * self._rate_hz) :]
             self._steps += 1
             with _libraries().limit(limits=1):  # on such small products, more threads only spin
-                self._decomposition.follow(*self._stretch(_STEP_S + (_EDGE_SAMPLES + CONTEXT) / RATE_HZ))
+                self._follow()
                 if self._steps % _LEARNING_STEPS == 0:
+                    self._notice_new_site()
                     self._learn()
             firings += self._new_firings()
         self._waiting_uv = waiting_uv[whole:].copy()
@@ -76,27 +84,45 @@ class LiveSorter:
         signal = condition(Recording(samples_uv, self._rate_hz, polarity="true"))
         return signal.samples_uv, signal.usable, self._now - len(samples_uv) * RATE_HZ / self._rate_hz
 
+    def _follow(self) -> None:
+        followed = self._tracks.follow(*self._stretch(_STEP_S + (_EDGE_SAMPLES + CONTEXT) / RATE_HZ))
+        self._numbered = {followed[track]: unit for track, unit in self._numbered.items() if track in followed}
+
+    def _notice_new_site(self) -> None:
+        """Forget the units, and the signal until then, if the needle has left them."""
+        samples_uv, usable, first = self._stretch(_WINDOW_S)
+        moves = sudden_moves(samples_uv, usable, margin=_AFTER_MOVE_SAMPLES, crossing_share=_MOVE_CROSSING_SHARE)
+        if moves and _stop_at(first + moves[-1], self._numbered):
+            self._recent_uv = self._recent_uv[round(moves[-1] * self._rate_hz / RATE_HZ) :]
+            self._tracks, self._numbered = LiveTracks(), {}
+            self._numbers.retire()
+
     def _learn(self) -> None:
         samples_uv, usable, first = self._stretch(_WINDOW_S)
         if np.count_nonzero(usable) >= _MIN_WINDOW_SAMPLES:
             spread = _SPREADS[self._steps // _LEARNING_STEPS % len(_SPREADS)]
-            self._decomposition.learn(samples_uv, usable, first, rounds=(spread,))
-            units = self._decomposition.units
+            self._tracks.learn(samples_uv, usable, first, spread, self._numbered)
+            units = select(self._tracks.tracks, SHARP_BAND, samples_uv, first, beside=())
             steep = steepnesses([mean_spike_uv(each, samples_uv, first) for each in units])
             near = [each for each, own in zip(units, steep, strict=True) if not own.is_distant()]
-            known = self._decomposition.units_ever
-            numbered = self._numbers.assign(known, near, self._now)
+            self._numbered = self._numbers.assign(self._tracks.tracks, near, self._now)
             # A unit that has been silent is reported when it comes back, unless learning has since found it unreliable.
-            trusted = (each for each in numbered if each in near or each.train[-1] <= first)
-            self._reported = {each.identities[0]: numbered[each] for each in trusted}
+            self._reported = {unit for each, unit in self._numbered.items() if each in near or each.train[-1] <= first}
 
     def _new_firings(self) -> list[Firing]:
         firings = []
-        for track in self._decomposition.units_ever:
-            if unit := self._reported.get(track.identities[0]):
+        for track, unit in self._numbered.items():
+            if unit in self._reported:
                 sure = (track.misfits < _MAX_MISFIT) & (track.train < self._now - _EDGE_SAMPLES)
                 firings += [Firing(unit.number, max(time, 0) / RATE_HZ) for time in unit.take(track.train[sure])]
         return firings
+
+
+def _stop_at(move: float, units: Iterable[Track]) -> bool:
+    """Say whether the units that were firing until a move stopped there, or lost their rhythms to like units."""
+    parts = ((each.rhythm, each.train[each.train < move], each.train[each.train >= move]) for each in units)
+    firing = [each for each in parts if (each[1] > move - PAUSE_SAMPLES).any()]
+    return sum(break_score(*each) for each in firing) > MAX_BREAK_SCORE
 
 
 @functools.cache

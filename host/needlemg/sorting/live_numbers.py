@@ -11,6 +11,7 @@ import numpy as np
 
 from needlemg.conditioning.windows import median
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats
+from needlemg.sorting.live_tracks import KEPT_FIRINGS
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.tracks.track import MIN_LOCKED_FIRINGS, Track, most_at_one_lag
 
@@ -24,6 +25,7 @@ class NumberedUnit:
     firings: Floats  # its latest, as they were first seen
     not_before: float  # earlier ones were returned already, if under another number
     lag: float = 0.0  # from its track's times to its own, since a track may come to centre on another spike
+    retired: bool = False  # the needle has left it, so it is kept only to tell which firings were returned
 
     def take(self, train: Floats) -> list[float]:
         """Those of its track's firings that have not been returned."""
@@ -37,7 +39,7 @@ class NumberedUnit:
 
     def note(self, train: Floats) -> None:
         later = train[train + self.lag > self.firings[-1] + settings.SAME_FIRING] + self.lag
-        self.firings = np.concatenate([self.firings, later])[-settings.KEPT_FIRINGS :]
+        self.firings = np.concatenate([self.firings, later])[-KEPT_FIRINGS:]
 
 
 class _Claim(NamedTuple):
@@ -52,13 +54,18 @@ class Numbers:
         self._units: list[NumberedUnit] = []
         self._given = 0
 
+    def retire(self) -> None:
+        """Give none of the numbers so far to a track again."""
+        for unit in self._units:
+            unit.retired = True
+
     def assign(self, tracks: list[Track], sure: list[Track], now: float) -> dict[Track, NumberedUnit]:
         """Of `tracks`, only those that are `sure` to be units can get a new number."""
         self._units = [each for each in self._units if now - each.firings[-1] < settings.UNIT_MEMORY_SAMPLES]
         claims = [claim for track in tracks for unit in self._units if (claim := _claim(track, unit))]
         assigned: dict[Track, NumberedUnit] = {}
         for claim in sorted(claims, key=lambda each: -np.exp((each.held - now) / _RECENT_SAMPLES).sum()):
-            if claim.track not in assigned and claim.unit not in assigned.values():
+            if claim.track not in assigned and claim.unit not in assigned.values() and not claim.unit.retired:
                 claim.unit.lag = claim.lag
                 assigned[claim.track] = claim.unit
                 if claim.track not in sure:  # so that it is still known after a long doubt

@@ -27,11 +27,11 @@ def match_again(signal: Signal, trains: list[Floats], span: tuple[float, float] 
             if not waiting or not usable.any():
                 break
             stretch = Stretch(Sharpener.fit(samples_uv, usable, band, None)[1], first)
-            tracks = [
-                track for at, train in waiting.items() if (track := _track(at, train, stretch)).energy >= min_energy
-            ]
-            found = {track.identities[0]: track.train for track in _swept(tracks, stretch, band, start, end)}
-            for at in (track.identities[0] for track in tracks):
+            tracks = {
+                at: track for at, train in waiting.items() if (track := _track(train, stretch)).energy >= min_energy
+            }
+            found = {at: track.train for at, track in _swept(tracks, stretch, band, start, end).items()}
+            for at in tracks:
                 old, new = trains[at], found.get(at, np.zeros(0))
                 trains[at] = np.union1d(old[(old < start) | (old >= end)], new[(new >= start) & (new < end)])
                 del waiting[at]
@@ -39,17 +39,20 @@ def match_again(signal: Signal, trains: list[Floats], span: tuple[float, float] 
     return trains
 
 
-def _track(number: int, train: Floats, stretch: Stretch) -> Track:
-    return Track(train, stretch.shapes_at(train), np.zeros(len(train), np.float32), (number,))
+def _track(train: Floats, stretch: Stretch) -> Track:
+    return Track(train, stretch.shapes_at(train), np.zeros(len(train), np.float32))
 
 
-def _swept(tracks: list[Track], stretch: Stretch, band: settings.Band, start: float, end: float) -> list[Track]:
+def _swept(
+    tracks: dict[int, Track], stretch: Stretch, band: settings.Band, start: float, end: float
+) -> dict[int, Track]:
     spikes = stretch.spikes(band)
-    firings = np.rint(np.concatenate([[], *(each.train for each in tracks)]) - stretch.first).astype(np.int64)
+    firings = np.rint(np.concatenate([[], *(each.train for each in tracks.values())]) - stretch.first).astype(np.int64)
     alone = spikes.searchsorted(firings - settings.HALF // 4) == spikes.searchsorted(firings + settings.HALF // 4)
     spikes = np.union1d(spikes, firings[alone & (firings < len(stretch.sharp))])  # a false firing may lie on no spike
     spikes = spikes[(spikes + stretch.first > start - settings.REACH) & (spikes + stretch.first < end + settings.REACH)]
     # With no spike to visit, a sweep only frees each firing's shape of those that overlap it.
     for visited in (spikes[:0], spikes, spikes[::-1].copy()):
-        tracks, _ = sweep(tracks, stretch, visited)
+        swept, _ = sweep(list(tracks.values()), stretch, visited)
+        tracks = {at: swept[each] for at, each in tracks.items() if each in swept}
     return tracks

@@ -12,7 +12,7 @@ from needlemg.conditioning.peaks import spaced
 from needlemg.recording import RATE_HZ, Floats, Indices, Mask
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import HALF
-from needlemg.sorting.pursuit.tracks.stretch import Stretch
+from needlemg.sorting.pursuit.tracks.stretch import Stretch, peak_centres
 from needlemg.sorting.pursuit.tracks.track import Track
 
 _PEAK_SPACING_SAMPLES = 30  # the phases of one spike
@@ -35,15 +35,17 @@ class _Spikes:
     spreads: Floats  # the squared distance to the furthest of them
 
 
-def new_tracks(known: list[Track], unexplained: Stretch, spread: float) -> list[Track]:
+def new_tracks(known: list[Track], unexplained: Stretch, spread: float, max_tracks: int) -> list[Track]:
     """The tightest first. `spread` is how far the copies of a shape may differ, as a share of its energy."""
     active = [each for each in known if each.train[-1] > unexplained.first]
+    if len(active) >= max_tracks:
+        return []
     largest = max((each.energy for each in active), default=0)
     min_energy = min(max(settings.MIN_SEED_SHARE * largest, settings.MIN_SEED_ENERGY), settings.AMPLE_SEED_ENERGY)
     min_firings = settings.MIN_LATE_SEED_HZ * len(unexplained.sharp) / RATE_HZ if active else 0
     found: list[Track] = []
     for seed in _recurring_shapes(unexplained, spread, min_energy, min_firings):
-        if len(active) + len(found) >= settings.MAX_TRACKS:
+        if len(active) + len(found) >= max_tracks:
             break
         # The other spikes of a long potential are inside its template, and seed none of their own.
         locked = any(seed.locked_to(each, HALF) or each.locked_to(seed, HALF) for each in found)
@@ -88,8 +90,7 @@ def _spikes(sharp: Floats, min_energy: float) -> _Spikes | None:
     peaks = peaks[(windows.cut(sharp, peaks - HALF // 2, HALF) ** 2).sum(axis=1) > min_energy]
     if len(peaks) <= _NEIGHBOURS:
         return None
-    before, top, after = np.abs(windows.cut(sharp, peaks - 1, 3)).T
-    centres = peaks + np.clip(0.5 * (before - after) / np.minimum(before - 2 * top + after, -1e-6), -1, 1)
+    centres = peak_centres(sharp, peaks)
     wide = cut_between(sharp, centres - _CORE - _SLIDE, 2 * (_CORE + _SLIDE))
     cores = np.ascontiguousarray(wide[:, _SLIDE:-_SLIDE:2])
     neighbours, distances = _nearest_neighbours(cores.T.copy())

@@ -16,7 +16,9 @@ REACH = 36  # either side of a spike, in which firings are chosen together
 SLOTS = 4  # potentials that may overlap there
 CONTEXT = 4 * HALF  # by which a stretch overlaps the last; in the first half of it nothing is decided
 BLOCK_SAMPLES = 15 * RATE_HZ  # a longer signal goes in blocks, so that time is linear and memory bounded
-MAX_TRACKS = 30  # more than one needle can tell apart
+
+# In each round, how far a new shape's copies may differ, as a share of its energy. With None it takes no new ones.
+Rounds = tuple[float | None, ...]
 
 
 class Band(NamedTuple):
@@ -25,13 +27,13 @@ class Band(NamedTuple):
     high_pass_hz: float  # below it, the tails of all units outweigh the spikes
     low_pass_hz: float
     spike_deviations: float  # of the background; a higher peak may be a firing
-    # In each round, how far a new shape's copies may differ, as a share of its energy. With None it takes no new ones.
-    rounds: tuple[float | None, ...]
+    rounds: Rounds
     evidence_a_firing: float  # that a unit needs; slow waves of the background look alike by chance, so they need more
+    max_tracks: int  # that it follows at once; time grows with their square
 
 
-SHARP_BAND = Band(250.0, 4800.0, 3.3, (0.03, 0.12, 0.3, None, None), 0.0)
-SLOW_BAND = Band(200.0, 1800.0, 2.7, (0.12, 0.3, None), 0.5)
+SHARP_BAND = Band(250.0, 4800.0, 3.3, (0.03, 0.12, 0.3, None, None), 0.0, 30)
+SLOW_BAND = Band(200.0, 1800.0, 2.7, (0.12, 0.3, None), 0.5, 6)
 
 # 1. Sharpening
 QUIET_SHARE = 0.4  # of the signal, that is taken as its background
@@ -101,7 +103,8 @@ MAX_GAIN_CHANGE = 0.35  # with more, one template would pass for its neighbours
 BAD_MISFIT = 0.28  # worse than a unit's own variability, so the spike may be another's
 
 # 4. Regrouping: the score of a track
-UNIT_COST = 12.0  # of one more unit
+RHYTHM_WEIGHT = 1.3  # beside the shapes', since a slight move changes a unit's shape but not its rhythm
+UNIT_COST = 25.0  # of one more unit
 CHANCE_RATE = 10 / RATE_HZ  # of spikes that keep no rhythm
 SHAPE_MEMORY_SAMPLES = 400.0 * SAMPLES_PER_MS  # of a steady unit; a moving one is predicted by its last firing or two
 STRANGER_SHARE = 0.5  # of a spike's energy: how far from it another unit's spike usually is
@@ -114,35 +117,23 @@ LOCKED_SHARE = 0.4  # of a track's firings, at one lag from another's; chance gi
 MIN_TRACK_FIRINGS = 4  # fewer can look alike by chance
 SAME_FIRING = 5 * SAMPLES_PER_MS  # nearer firings are one potential
 REGULAR_SCORE = 0.3  # for each firing, from its rhythm; a track with more is no mixture of two
-SPLIT_LEEWAY = 0.9  # for each firing, while there are rounds left in which the parts can join again
-JUMP_SAMPLES = 300 * SAMPLES_PER_MS  # two intervals of a slow unit
-JUMP_SCORE = 20.0  # against a unit going on, for each other track that ends where another begins
-EXCHANGE_LIKENESS = 0.85  # of two tracks that may have changed places
+SPLIT_LEEWAY = 13.0  # by which the parts may score less, while there are rounds left in which they can join again
+CLUSTER_LEEWAY = 0.9  # the same, for each firing besides, if they are parted by shape and so have gaps to fill
+CONFUSABLE_LIKENESS = 0.85  # of two tracks that may be taken for each other
 MAX_LAG = 112  # between two tracks of one unit, which may be centred on different spikes of its potential
-TURN_CLASHES = 0.03  # of the firings; two tracks with fewer take turns
-TURN_LIKENESS = 0.75  # from here up, two like tracks that take turns are ever less likely to be two units,
-TURN_SCORE = 25.0  # by this much if they are the same
-FILLING_WEIGHT = 0.6  # by which the rhythm that two tracks gain as one counts again
-CARRY_ON_SCORE = 20.0  # for a track that begins just as another ends, and carries on its rhythm while most others go on
 JOIN_LIKENESS = 0.44  # of two tracks that are worth scoring as one
 CLASH_SHARE = 0.35  # of the usual interval; nearer firings are two units'
-MAX_CLASHES = 0.25  # of the firings; with more, two tracks are not scored as one
+MAX_CLASHES = 0.25  # of the firings; with more, two tracks are not scored as one,
+TWIN_LIKENESS = 0.95  # unless they are this alike
 MAX_TRACK_MISFIT = 0.8  # a template that leaves more is matching noise
 MIN_TRACK_SCORE = -1.0  # for each firing; a track that is only begun may still improve
 
-# 4. Regrouping: further attempts, where so many tracks adapt with so short a memory
-CHANGING_TRACKS = 3
-QUICK_MEMORY_SAMPLES = 120 * SAMPLES_PER_MS
-AGREEMENT_WEIGHT = 0.05  # the share by which a track's score grows for each attempt that finds it
-FURTHER_ROUNDS = (
-    (0.02, 0.08, 0.3, None, None),
-    (0.05, 0.2, 0.3, None, None),
-    (0.01, 0.05, 0.15, 0.3, None),
-    (0.1, 0.1, 0.3, None, None),
-    (0.04, 0.15, 0.25, None, None),
-    (0.015, 0.1, 0.2, None, None),
-    (0.03, 0.06, 0.12, 0.3, None),
-)
+# 4. Regrouping: further attempts
+QUICK_MEMORY_SAMPLES = 120 * SAMPLES_PER_MS  # a track that adapts with no longer a memory changes quickly
+CONFUSABLE_TRACKS = 3  # that change quickly and look like another; with fewer, one attempt is made
+AGREEING_ATTEMPTS = 4.0  # that must find each such track; one that finds half of it counts as a half
+MAX_ATTEMPTS = 12
+SPREAD_RANGE = 3.0  # the most by which an attempt multiplies or divides the spreads of its rounds
 
 # 5. Selection: which tracks are motor units
 MIN_UNIT_FIRINGS = 6
@@ -151,16 +142,21 @@ UNIT_EVIDENCE = 3.0  # that a unit needs, besides what its band asks for each fi
 MAX_UNIT_MISFIT = 0.4  # worse, and it is a mixture
 SATELLITE_SAMPLES = 40 * SAMPLES_PER_MS  # the longest potential
 
-# 6. Retracing
+# 5. Selection: retracing a faint unit
 FAINT_ENERGY = 800.0  # a unit with less has its whole train chosen again
 RETRACING_WEIGHT = 0.6  # of a firing's score, which makes too much of a background that is itself like spikes
 RETRACING_BONUS = 3.5  # for each firing, since the unit is known to be there
 
-# From one stretch to the next
-KEPT_FIRINGS = 40  # of each track, for its rhythm and its shape
+# Blocks: where the needle moved
+MOVE_SIDE_SAMPLES = 2 * RATE_HZ  # either side of a moment, whose spikes say whether the needle moved then
+RECURRING_DISTANCE = 0.2  # from the most alike of those, as a share of a spike's energy; overlaps and noise are further
+SLIGHT_DISTANCE = 0.015  # the same, of a difference that does not matter
+SIZE_POWER = 0.4  # of a spike's size, that counts there; a swaying needle changes sizes more than shapes
+MOVE_CROSSING_SHARE = 0.4  # of the links that would cross a moment; with fewer, the needle moved
+
+# Blocks: which of their units are the same
+SAME_UNIT_LIKENESS = 0.7  # of a block's unit and one of the blocks before
+SAME_SITE_CORRELATION = 0.955  # of the shapes of the three closest pairs, either side of a move that was only a nudge
+NUDGED_CORRELATION = 0.91  # which is enough if the units also keep their rhythms
 UNIT_MEMORY_SAMPLES = 30 * RATE_HZ  # of a unit's silence; by then the needle is elsewhere
-TRACK_MEMORY_SAMPLES = RATE_HZ  # the same, of a track that never passed for a unit
-SAME_UNIT_LIKENESS = 0.7  # of a block's track and a unit of the blocks before,
-GOING_ON_LIKENESS = 0.05  # which counts this much more if the track was that unit in the last block
 MIN_BLOCK_SHARE = 0.12  # of the blocks of the units beside it; a train in fewer is a unit only if it is the largest
-SHAPE_RENEWAL = 0.5  # the share of a unit's running shape that each block replaces

@@ -48,13 +48,14 @@ class _Spans(NamedTuple):
     counts: Indices
 
 
-def sweep(tracks: list[Track], stretch: Stretch, spikes: Indices) -> tuple[list[Track], Stretch]:
-    """The tracks after a visit to each of `spikes` in turn, and the signal less the firings that fit well.
+def sweep(tracks: list[Track], stretch: Stretch, spikes: Indices) -> tuple[dict[Track, Track], Stretch]:
+    """Visit each of `spikes` in turn. Return what each track has become, and the signal less the firings that fit well.
 
-    Firings beyond the stretch stay, and tell a unit's shape and rhythm.
+    A track that has lost all its firings is left out. Firings beyond the stretch stay, since they tell a unit's shape
+    and rhythm.
     """
     if not tracks:
-        return [], stretch
+        return {}, stretch
     units, potentials = _tables(tracks, stretch.first - _MARGIN, len(spikes))
     residual = with_zeros(stretch.sharp, _MARGIN)
     spans = _Spans(np.zeros(len(tracks), np.int64), np.zeros(len(tracks), np.int64))
@@ -63,11 +64,11 @@ def sweep(tracks: list[Track], stretch: Stretch, spikes: Indices) -> tuple[list[
     _visit(units, potentials, residual, spikes + _MARGIN, new_search(len(tracks)), spans)
     _observe_all(units, potentials, residual, slope)
     _put_back_misfits(units, potentials, residual)
-    swept = []
+    swept = {}
     for track, times, rows, count in zip(tracks, units.times, units.rows, units.counts, strict=True):
         if count:
             train, own = times[:count] + stretch.first - _MARGIN, rows[:count]
-            swept.append(Track(train, potentials.shapes[own], potentials.misfits[own], track.identities))
+            swept[track] = Track(train, potentials.shapes[own], potentials.misfits[own])
     return swept, Stretch(residual[_MARGIN:-_MARGIN], stretch.first)
 
 

@@ -1,39 +1,66 @@
-"""Where several like units change quickly, each decomposition confuses some of them, but seldom the same ones.
+"""Decomposes a stretch again and again where one attempt is likely to confuse its units.
 
-So the stretch is decomposed several times, and the best tracks of all the attempts are kept.
+That is so where several like units change quickly. Each attempt then confuses some of them, but seldom the same ones,
+so the tracks on which most attempts agree are kept.
 """
 
+from collections.abc import Callable
+
 from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.settings import Rounds
+from needlemg.sorting.pursuit.tracks.alignment import align
 from needlemg.sorting.pursuit.tracks.track import MIN_LOCKED_FIRINGS, Track
 
 _REACH_SAMPLES = 60  # between the centres of two tracks of one unit
 _SAME_SHARE = 0.3  # of a track's firings, that a kept one may have
 _TAKEN_SHARE = 0.5  # and that all the kept ones may
+_GOLDEN_SHARE = 0.618  # steps of this size spread any number of points evenly over a range
 
 
-def more_are_needed(tracks: list[Track]) -> bool:
-    changing = sum(each.adaptation.memory <= settings.QUICK_MEMORY_SAMPLES for each in tracks)
-    return changing >= settings.CHANGING_TRACKS
+def until_agreed(attempt: Callable[[Rounds], list[Track]], rounds: Rounds) -> list[Track]:
+    """Make attempts until several agree on each track that could be confused, and return the tracks that they back."""
+    attempts = [best := attempt(rounds)]
+    if len(_confusable(best)) < settings.CONFUSABLE_TRACKS:
+        return best
+    while len(attempts) < settings.MAX_ATTEMPTS:
+        attempts.append(attempt(_varied(rounds, len(attempts))))
+        support = {track: sum(_agreement(track, each) for each in attempts) for tracks in attempts for track in tracks}
+        best = _without_copies(sorted(support, key=lambda track: -track.score * support[track]))
+        if all(support[each] >= settings.AGREEING_ATTEMPTS for each in _confusable(best)):
+            break
+    return best
 
 
-def best_tracks(attempts: list[list[Track]]) -> list[Track]:
-    """The best first, passing over any whose firings a better one has. Of like scores, the commoner track is better."""
-    worths = {
-        track: track.score * (1 + settings.AGREEMENT_WEIGHT * sum(_agreement(track, each) ** 2 for each in attempts))
-        for attempt in attempts
-        for track in attempt
-    }
+def _confusable(tracks: list[Track]) -> list[Track]:
+    """Return the tracks that change quickly and look like another."""
+    changing = (each for each in tracks if each.adaptation.memory <= settings.QUICK_MEMORY_SAMPLES)
+    return [
+        each
+        for each in changing
+        if any(other is not each and align(each, other).likeness > settings.CONFUSABLE_LIKENESS for other in tracks)
+    ]
+
+
+def _varied(rounds: Rounds, number: int) -> Rounds:
+    """Return the rounds with tighter or looser seeds, so that each attempt begins with other tracks."""
+    position = (0.5 + number * _GOLDEN_SHARE) % 1
+    factor = settings.SPREAD_RANGE ** (2 * position - 1)
+    loosest = max(spread for spread in rounds if spread is not None)
+    return tuple(None if spread is None else min(spread * factor, loosest) for spread in rounds)
+
+
+def _without_copies(best_first: list[Track]) -> list[Track]:
+    """Return the tracks without any whose firings a better one has."""
     kept: list[Track] = []
-    for track in sorted(worths, key=lambda each: -worths[each]):
+    for track in best_first:
         counts = (track.firings_locked_to(each, _REACH_SAMPLES) for each in kept)
         shared = [count for count in counts if count > MIN_LOCKED_FIRINGS]
         if max(shared, default=0) < _SAME_SHARE * len(track.train) and sum(shared) < _TAKEN_SHARE * len(track.train):
-            taken = {identity for each in kept for identity in each.identities}
-            kept.append(track.identified_as(tuple(each for each in track.identities if each not in taken)))
+            kept.append(track)
     return kept
 
 
-def _agreement(track: Track, attempt: list[Track]) -> float:
-    """With the attempt's nearest track: the firings that both have, over those that either has."""
-    counts = ((track.firings_locked_to(each, _REACH_SAMPLES), len(track.train) + len(each.train)) for each in attempt)
+def _agreement(track: Track, others: list[Track]) -> float:
+    """Return the firings that a track shares with the nearest of the others, over those that either has."""
+    counts = ((track.firings_locked_to(each, _REACH_SAMPLES), len(track.train) + len(each.train)) for each in others)
     return max((shared / max(total - shared, 1) for shared, total in counts), default=0)

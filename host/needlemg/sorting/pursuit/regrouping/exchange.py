@@ -26,18 +26,17 @@ def exchange(tracks: list[Track], stretch: Stretch) -> list[Track]:
 
 def _exchanged(one: Track, other: Track, stretch: Stretch) -> tuple[Track, Track]:
     alignment = align(one, other)
-    if alignment.likeness <= settings.EXCHANGE_LIKENESS:
+    if alignment.likeness <= settings.CONFUSABLE_LIKENESS:
         return one, other
     aligned = other.shifted(alignment.lag, stretch)
     both = one.plus(aligned)
     owners = _deal(both.train, both.shapes, (one.rhythm, aligned.rhythm))
     if np.array_equal(both.train[owners == 0], one.train) or owners.all() or not owners.any():
         return one, other
-    first = both.only(owners == 0).identified_as(one.identities)
-    second = both.only(owners == 1).identified_as(aligned.identities)
+    first, second = both.parted(owners == 1)
     gain = first.score + second.score - one.score - other.score
-    rhythm_gain = first.rhythm_score + second.rhythm_score - one.rhythm_score - other.rhythm_score
-    if gain <= max(rhythm_gain, 0):  # the shapes must gain too: any two mixtures can be dealt into better rhythms
+    shape_gain = first.shape_score + second.shape_score - one.shape_score - other.shape_score
+    if min(gain, shape_gain) <= 0:  # the shapes must gain too: any two mixtures can be dealt into better rhythms
         return one, other
     return first, second.shifted(-alignment.lag, stretch)
 

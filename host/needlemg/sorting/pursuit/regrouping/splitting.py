@@ -8,7 +8,6 @@ import numpy as np
 from needlemg.conditioning.compiled import compiled
 from needlemg.recording import Floats, Mask
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.regrouping.needle_jump import jump_score
 from needlemg.sorting.pursuit.settings import LENGTH
 from needlemg.sorting.pursuit.tracks.template import Average
 from needlemg.sorting.pursuit.tracks.track import Track
@@ -18,8 +17,8 @@ _CLUSTERING_TURNS = 8
 
 
 class _Proposal(NamedTuple):
-    parts: tuple[Track, Track]  # the one that fires first, and the other
-    bonus: float  # to their score
+    parts: tuple[Track, Track]
+    leeway: float  # by which they may score less than the whole, since matching them again may yet improve them
 
 
 def split(tracks: list[Track], tried: Collection[Track], *, on_trial: bool) -> list[Track]:
@@ -29,26 +28,25 @@ def split(tracks: list[Track], tried: Collection[Track], *, on_trial: bool) -> l
         if track in tried or not track.divisible:
             parts.append(track)
         else:
-            parts += _best_parts(track, _proposals(track, tracks, on_trial))
+            parts += _best_parts(track, on_trial=on_trial)
     return parts
 
 
-def _proposals(track: Track, tracks: list[Track], on_trial: bool) -> Iterator[_Proposal]:
-    others = (each for each in tracks if each is not track)
-    yield _Proposal(track.halves, jump_score(*track.halves, others))
+def _proposals(track: Track) -> Iterator[_Proposal]:
+    yield _Proposal(track.halves, settings.SPLIT_LEEWAY)
     if track.rhythm_score < settings.REGULAR_SCORE * len(track.train):
         sides = _two_clusters(track.shapes, track.average)
         if min(np.count_nonzero(sides), np.count_nonzero(~sides)) >= settings.MIN_TRACK_FIRINGS:
-            leeway = settings.SPLIT_LEEWAY * len(track.train) if on_trial else 0
+            leeway = settings.SPLIT_LEEWAY + settings.CLUSTER_LEEWAY * len(track.train)
             yield _Proposal(track.parted(sides != sides[0]), leeway)
 
 
-def _best_parts(track: Track, proposals: Iterator[_Proposal]) -> list[Track]:
+def _best_parts(track: Track, *, on_trial: bool) -> list[Track]:
     best, best_score = [track], track.score
-    for (older, newer), bonus in proposals:
-        score = older.score + newer.score + bonus
+    for (one, other), leeway in _proposals(track):
+        score = one.score + other.score + (leeway if on_trial else 0)
         if score > best_score:
-            best, best_score = [older, newer], score
+            best, best_score = [one, other], score
     return best
 
 

@@ -23,11 +23,11 @@ _NEAR_SAMPLES = 2 * settings.USUAL_INTERVALS[1]  # of the firings before a longe
 _NONE = -1
 
 
-def retrace(units: list[Track], tracks: list[Track], stretch: Stretch) -> dict[Track, Track]:
-    """What becomes of the faint ones among `units`, which are among `tracks`."""
+def retrace(units: list[Track], tracks: list[Track], stretch: Stretch) -> list[Track]:
+    """Return `units`, which are among `tracks`, with the faint ones retraced."""
     faint = [each for each in units if each.energy < settings.FAINT_ENERGY]
     if not faint:
-        return {}
+        return units
     residual = Stretch(stretch.sharp.copy(), stretch.first)
     for track in tracks:
         subtract(residual.sharp, track.train - stretch.first, track.average.shape)
@@ -36,7 +36,7 @@ def retrace(units: list[Track], tracks: list[Track], stretch: Stretch) -> dict[T
         subtract(residual.sharp, track.train - stretch.first, -track.average.shape)
         retraced[track] = _retraced(track, residual)
         subtract(residual.sharp, retraced[track].train - stretch.first, track.average.shape)
-    return retraced
+    return [retraced.get(each, each) for each in units]
 
 
 def _retraced(track: Track, alone: Stretch) -> Track:

@@ -8,7 +8,7 @@ from needlemg.measurement.averaging import levelled_mid_mean, spread
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
 _HALF_SAMPLES = 8 * SAMPLES_PER_MS  # what lies further out is too slow to pass the filter
-_AVERAGED_FIRINGS = 40
+_AVERAGED_FIRINGS = 100  # with fewer, the average's own error is as large as a faint unit
 _RAMP = np.minimum(1, np.arange(_HALF_SAMPLES + 1) * 3 / _HALF_SAMPLES)
 _TAPER = np.concatenate([_RAMP, _RAMP[-2::-1]])
 

@@ -88,7 +88,10 @@ def _first_guess(train: Floats) -> Rhythm:
     """Of some of the train's own intervals, the one that best explains the others."""
     guess = Rhythm(_FIRST_GUESS_SAMPLES, settings.VARIATION, settings.MISSED_SHARE, 3 * settings.IRREGULAR_SHARE)
     best, highest = guess.interval, -1.0
-    for candidate in range(1, len(train), len(train) // _GUESSES + 1):
+    for first in range(1, len(train), len(train) // _GUESSES + 1):
+        # Evenly spaced candidates could all be the short intervals of a unit that fires a doublet every few firings.
+        doublet = train[first] - train[first - 1] < settings.USUAL_INTERVALS[0]
+        candidate = min(first + 1, len(train) - 1) if doublet else first
         usual, likelihood = _within(train[candidate] - train[candidate - 1], settings.USUAL_INTERVALS), 1.0
         for at in range(1, len(train), len(train) // _GUESS_INTERVALS + 1):
             likelihood *= 1e3 * density(guess, usual, train[at] - train[at - 1])

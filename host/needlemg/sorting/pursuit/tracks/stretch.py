@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from needlemg.conditioning import windows
 from needlemg.conditioning.interpolation import cut_between
 from needlemg.conditioning.peaks import spaced
 from needlemg.recording import Floats, Indices
@@ -33,3 +34,9 @@ class Stretch:
         shapes = cut_between(self.sharp, places - HALF, LENGTH)
         shapes[~inside] = 0
         return shapes
+
+
+def peak_centres(sharp: Floats, peaks: Indices) -> Floats:
+    """Return where each peak lies between samples, from a parabola through its three highest."""
+    before, top, after = np.abs(windows.cut(sharp, peaks - 1, 3)).T
+    return peaks + np.clip(0.5 * (before - after) / np.minimum(before - 2 * top + after, -1e-6), -1, 1)

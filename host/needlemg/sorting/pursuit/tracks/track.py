@@ -1,6 +1,5 @@
 """A track is what may be one motor unit: when it fired, and how it looked each time."""
 
-import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,8 +23,6 @@ class Track:
     train: Floats  # in samples, in order
     shapes: Floats  # (firings, LENGTH): each as it would look alone and on time
     misfits: Floats
-    # It gets one when it first passes for a unit. The oldest is first; it has several if such tracks were joined.
-    identities: tuple[int, ...] = ()
 
     @cached_property
     def average(self) -> template.Average:
@@ -63,7 +60,7 @@ class Track:
     @property
     def score(self) -> float:
         """Log odds that these spikes are one unit's and not chance, from their rhythm and their shapes."""
-        return self.rhythm_score + self.shape_score - settings.UNIT_COST
+        return settings.RHYTHM_WEIGHT * self.rhythm_score + self.shape_score - settings.UNIT_COST
 
     @property
     def divisible(self) -> bool:
@@ -75,14 +72,10 @@ class Track:
         return self.parted(np.arange(len(self.train)) >= greatest_change(self.shapes))
 
     def parted(self, leaving: Mask) -> tuple["Track", "Track"]:
-        """What stays keeps the identities."""
-        return self.only(~leaving), self.only(leaving).identified_as(())
+        return self.only(~leaving), self.only(leaving)
 
     def only(self, kept: Mask | Indices | slice) -> "Track":
-        return Track(self.train[kept], self.shapes[kept], self.misfits[kept], self.identities)
-
-    def identified_as(self, identities: tuple[int, ...]) -> "Track":
-        return self if identities == self.identities else dataclasses.replace(self, identities=identities)
+        return Track(self.train[kept], self.shapes[kept], self.misfits[kept])
 
     def apart_from(self, other: "Track", reach: float) -> "Track":
         """Without the firings that are within `reach` of the other's."""
@@ -94,7 +87,6 @@ class Track:
             np.concatenate([self.train, other.train]),
             np.concatenate([self.shapes, other.shapes]),
             np.concatenate([self.misfits, other.misfits]),
-            tuple(sorted(self.identities + other.identities)),
         )
         return both.only(np.argsort(both.train))
 
@@ -104,7 +96,7 @@ class Track:
             return self
         shapes = stretch.shapes_at(self.train - lag)  # for the part of the window that is new
         shapes[:, max(lag, 0) : LENGTH + min(lag, 0)] = self.shapes[:, max(-lag, 0) : LENGTH - max(lag, 0)]
-        return Track(self.train - lag, shapes, self.misfits, self.identities)
+        return Track(self.train - lag, shapes, self.misfits)
 
     def locked_to(self, other: "Track", reach: float) -> bool:
         """Whether it fires at a fixed lag from `other`, as another spike of the same potential does."""

@@ -1,0 +1,70 @@
+"""Says which units of one stretch are the same as those of an earlier one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from needlemg.recording import Floats
+from needlemg.sorting.pursuit import settings
+from needlemg.sorting.pursuit.blocks.seams import break_score
+from needlemg.sorting.pursuit.sharpening.sharpen import Sharpener
+from needlemg.sorting.pursuit.tracks.rhythm import Rhythm
+from needlemg.sorting.pursuit.tracks.track import Track
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """A unit as one stretch has it."""
+
+    train: Floats
+    rhythm: Rhythm
+    shape: Floats  # under the sharpener
+    sharpener: Sharpener
+
+    @classmethod
+    def of(cls, track: Track, sharpener: Sharpener) -> Self:
+        return cls(track.train, track.rhythm, track.average.shape, sharpener)
+
+
+class Match(NamedTuple):
+    earlier: Sighting
+    later: Sighting
+    likeness: float
+    correlation: float  # their likeness, apart from their sizes
+    lag: float  # by which the shape comes later in the later one's window
+
+
+def recognise(earlier: Sequence[Sighting], later: Sequence[Sighting]) -> list[Match]:
+    """Pair them one to one by their shapes, the most alike first."""
+    pairs: list[Match] = []
+    for match in sorted((_match(old, new) for old in earlier for new in later), key=lambda each: -each.likeness):
+        free = all(match.earlier is not each.earlier and match.later is not each.later for each in pairs)
+        if free and match.likeness >= settings.SAME_UNIT_LIKENESS:
+            pairs.append(match)
+    return pairs
+
+
+def _match(earlier: Sighting, later: Sighting) -> Match:
+    """Compare their shapes, after putting each through the other's filter so that both have been through the same."""
+    old = np.convolve(earlier.shape, later.sharpener.taps / later.sharpener.scale)
+    new = np.convolve(later.shape, earlier.sharpener.taps / earlier.sharpener.scale)
+    likenesses = 2 * np.correlate(new, old, "full") / (old @ old + new @ new + 1e-30)
+    best = int(likenesses[1:-1].argmax()) + 1
+    before, top, after = likenesses[best - 1 : best + 2]
+    between = 0.5 * (before - after) / min(before - 2 * top + after, -1e-9)
+    correlation = top * (old @ old + new @ new) / (2 * np.sqrt((old @ old) * (new @ new)) + 1e-30)
+    return Match(earlier, later, float(top), float(correlation), best - (len(old) - 1) + float(between))
+
+
+def at_one_site(pairs: list[Match]) -> bool:
+    """Say whether the needle is among the same units after a move, as it is after a nudge.
+
+    Some of them must look as they did, apart from their size. They may differ more if the units keep their rhythms.
+    """
+    if not pairs:
+        return False
+    correlation = float(np.mean(sorted(each.correlation for each in pairs)[-3:]))
+    keep_rhythms = sum(break_score(each.earlier.rhythm, each.earlier.train, each.later.train) for each in pairs) < 0
+    return correlation >= (settings.NUDGED_CORRELATION if keep_rhythms else settings.SAME_SITE_CORRELATION)

@@ -1,0 +1,66 @@
+"""Cutting a recording into blocks, and putting its units together again."""
+
+import numpy as np
+import pytest
+from bench import cases, sorting_sets
+
+from needlemg import Recording, analyze, read
+from needlemg.analysis.preparation import prepare
+from needlemg.sorting.agreement import compare
+from needlemg.sorting.pursuit.blocks.cutting import cut
+from needlemg_sim import synthesize
+
+
+def blocks_of(recording):
+    return cut(prepare(recording, "pursuit")[0])
+
+
+def moves_s(recording):
+    return [block.start / 20_000 for block in blocks_of(recording) if block.after_move]
+
+
+def test_blocks_end_at_each_move_and_cover_the_recording():
+    blocks = blocks_of(synthesize(seconds=30, units=4, moves_s=[4, 25], seed=2).recording)
+    assert [block.start / 20_000 for block in blocks] == pytest.approx([0, 4, 14.5, 25], abs=0.15)
+    assert [block.after_move for block in blocks] == [False, True, False, True]
+    assert [block.end for block in blocks] == [*(block.start for block in blocks[1:]), 600_000]
+
+
+@pytest.mark.parametrize("options", [{}, {"drift_mm": 0.3}, {"bursts": (1.6, 3)}])
+def test_a_sway_or_a_pause_is_no_move(options):
+    assert moves_s(synthesize(seconds=10, units=4, seed=3, **options).recording) == []
+
+
+def test_real_sites_joined_into_one_file_keep_their_own_units(data):
+    sites = [read(path) for path in sorted(data("n2001/C04").glob("*.hea"))[:3]]
+    counted = [[unit.firings_s for unit in analyze(each).units if not unit.flaw] for each in sites]
+    recording, truth = sorting_sets.joined(sites, counted)
+    pairs = compare(truth, analyze(recording).firings_s).pairs[: len(truth)]
+    assert len(pairs) >= 6
+    assert np.mean([pair.accuracy for pair in pairs]) > 0.95
+
+
+def test_a_needle_that_goes_back_to_a_site_finds_the_same_units():
+    here, there = (synthesize(seconds=4, units=3, distant_units=0, seed=seed) for seed in (4, 5))
+    samples_uv = np.concatenate([each.recording.samples_uv for each in (here, there, here)])
+    truth = {unit: np.concatenate([train, train + 8]) for unit, train in cases.truth_of(here).items()}
+    analysis = analyze(Recording(samples_uv, 20_000))
+    assert len(analysis.units) == 6
+    assert min(pair.accuracy for pair in compare(truth, analysis.firings_s).pairs[:3]) > 0.95
+
+
+def test_a_unit_keeps_its_timing_from_block_to_block():
+    emg = synthesize(seconds=32, units=3, distant_units=0, seed=6)
+    found = analyze(emg.recording).firings_s
+    for pair in compare(cases.truth_of(emg), found).pairs:
+        true_s, found_s = cases.truth_of(emg)[pair.reference], found[pair.other]
+        errors_s = found_s - true_s[np.abs(found_s[:, None] - true_s).argmin(axis=1)]
+        assert np.ptp([np.median(third) for third in np.array_split(errors_s, 3)]) < 25e-6
+
+
+def test_a_block_with_no_usable_sample_is_passed_over():
+    emg = synthesize(seconds=45, units=2, distant_units=0, seed=7)
+    samples_uv = emg.recording.samples_uv.copy()
+    samples_uv[280_000:620_000] = np.nan
+    units = analyze(Recording(samples_uv, 20_000)).units
+    assert [(unit.firings_s[0] < 1, unit.firings_s[-1] > 44) for unit in units] == [(True, True)] * 2
