@@ -22,7 +22,8 @@ def sudden_moves(samples_uv: Floats, usable: Mask, *, margin: int, crossing_shar
 
     None is within `margin` of another, or of an end of the signal.
     """
-    side, candidates = settings.MOVE_SIDE_SAMPLES, []
+    side = settings.MOVE_SIDE_SAMPLES
+    candidates: list[tuple[float, int]] = []
     for start in range(margin, len(usable) - margin, side):
         first, last = max(start - side, 0), start + 2 * side
         times, cores = _steepest_spikes(samples_uv[first:last], usable[first:last])
