@@ -251,12 +251,13 @@ def about_agreement(answer: Answer) -> Iterator[Abstention]:
 
 
 def about_normal_values(values: Sequence[NormalValue], answer: Answer) -> Iterator[Abstention]:
-    """Leave a disease beside normal when a clinic's own rule calls the durations abnormal."""
+    """Leave a disease beside normal when a clinic's own rule calls the durations abnormal, even uncertain ones."""
     for value in values if answer.finding == "normal" else ():
-        if value.parameter == "duration_ms" and value.departure:
-            short = value.departure == "below"
+        if value.parameter == "duration_ms" and value.possible_departure:
+            short = value.possible_departure == "below"
+            verb = "may be" if value.uncertain else "are"
             yield Abstention(
-                f"The units are {'shorter' if short else 'longer'} than the normal values allow.",
+                f"The units {verb} {'shorter' if short else 'longer'} than the normal values allow.",
                 "Check the cursors, and record more sites.",
                 leaves=("myopathic" if short else "neurogenic",),
             )

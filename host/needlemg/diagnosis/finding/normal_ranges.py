@@ -76,6 +76,14 @@ class NormalValue:
         return ("below" if (self.below or 0) > (self.above or 0) else "above") if self.too_many_outliers else ""
 
     @property
+    def possible_departure(self) -> str:
+        """The `departure` that there would be if uncertain durations were judged as they were measured."""
+        if not self.uncertain:
+            return self.departure
+        too_many = max(self.below or 0, self.above or 0) > allowed_outliers(self.units)
+        return dataclasses.replace(self, judged=True, too_many_outliers=too_many).departure
+
+    @property
     def borderline(self) -> bool:
         """Whether there is a `departure`, and neither the value nor the count of outliers does more than just pass.
 
