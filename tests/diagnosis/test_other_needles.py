@@ -25,6 +25,10 @@ def test_a_monopolar_recording_gets_its_measurements_and_no_finding(run, data):
     ("electrode", "finding"),
     [
         ("Monopolar 37 mm", "inconclusive"),
+        ("EMG needle (monopolar)", "inconclusive"),
+        ("needle (mono polar)", "inconclusive"),
+        ("Teca mono-polar 37 mm", "inconclusive"),
+        ("EMG needle (co-axial)", "myopathic"),
         ("single-fiber", "inconclusive"),
         ("Ag/AgCl surface electrodes", "inconclusive"),
         ("concentric needle, surface ground", "myopathic"),

@@ -6,7 +6,13 @@ from collections.abc import Sequence
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.reference.choice import Norms
 
-_SPELLINGS = {"cne": "concentric", "coaxial": "concentric", "unipolar": "monopolar", "fiber": "fibre", "sfemg": "fibre"}
+_SPELLINGS = {  # patterns, in which a space stands for a hyphen, a space or nothing
+    "concentric": "cne|co axial|con centric",
+    "monopolar": "(mono|uni) polar",
+    "fibre": "sf emg|(single )?fib(re|er)",
+    "macro": "macro emg",
+    "wire": "(fine|hook) wire",
+}
 _IDLE_WORDS = {"needle", "electrode", "mm"}
 # By the word that names each. They record from different volumes of muscle, so their potentials cannot be compared.
 _KINDS = {
@@ -22,8 +28,8 @@ _KINDS = {
 def other_needles(trained: str | None, analyses: Sequence[Analysis], given: str | None) -> list[str]:
     """Return one spelling of each needle that the user or a recording names, and that is not the `trained` one."""
     named = sorted({each for each in (given, *(one.notes.get("electrode") for one in analyses)) if each})
-    distinct = {frozenset(_words(each)): each for each in named}.values()
-    return [name for name in distinct if trained and not set(_words(name)) <= set(_words(trained))]
+    distinct = {_telling_words(each): each for each in named}
+    return [name for words, name in distinct.items() if trained and not words <= _telling_words(trained)]
 
 
 def norms_for_needles(norms: Norms, trained: str | None, used: Sequence[str]) -> Norms:
@@ -41,6 +47,14 @@ def _kind(name: str) -> str:
     return next((_KINDS[word] for word in _words(name) if word in _KINDS), "")
 
 
+def _telling_words(name: str) -> frozenset[str]:
+    """Return the words before any bracket, and the word for the kind of needle wherever that stands."""
+    kinds = [word for word in _words(name) if word in _KINDS]
+    return frozenset([*_words(name.split("(")[0]), *kinds[:1]])
+
+
 def _words(name: str) -> list[str]:
-    words = re.findall(r"[^\W\d_]+", name.split("(")[0].lower())
-    return [_SPELLINGS.get(word, word) for word in words if word not in _IDLE_WORDS]
+    text = " ".join(re.findall(r"[^\W\d_]+", name.lower()))
+    for word, spellings in _SPELLINGS.items():
+        text = re.sub(rf"\b({spellings.replace(' ', ' ?')})\b", word, text)
+    return [word for word in text.split() if word not in _IDLE_WORDS]
