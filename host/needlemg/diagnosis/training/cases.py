@@ -15,7 +15,7 @@ from needlemg.diagnosis.models.calibration import Calibration
 from needlemg.diagnosis.models.envelope import Envelope
 from needlemg.diagnosis.reference.values import DENSE, SPARSE, UNITS
 from needlemg.diagnosis.training.cohort import Example
-from needlemg.recording import Floats, Indices, Mask
+from needlemg.recording import Floats, Indices
 
 # Of the healthy range, in standard deviations. A pattern's is wider, since effort moves its measures together.
 _HEALTHY_WIDTHS = {UNITS: 1.5, SPARSE: 2.5, DENSE: 2.0}
@@ -42,6 +42,9 @@ class Case:
         return dataclasses.replace(self, copies=[(rows[:, columns], weights) for rows, weights in self.copies])
 
 
+Fold = tuple[list[Case], list[Case]]  # the cases to train on, and those that are held out
+
+
 def healthy_range(kind: str, means: Floats, labels: Indices, weights: Floats, normal: int, spreads: Floats) -> Envelope:
     """`spreads` are those of single observations."""
     return Envelope.fit(means, labels, weights, normal, _HEALTHY_WIDTHS[kind], _LEAST_SPREAD * spreads)
@@ -53,10 +56,15 @@ def normal_in(classes: list[str]) -> int | None:
 
 def held_out_odds(kind: str, cases: list[Case], muscles: list[str], classes: list[str], seed: int) -> dict[Case, Odds]:
     """For each case, odds that were fitted without its subject."""
+    return odds_by_fold(kind, folds_of(cases, seed), muscles, classes)
+
+
+def odds_by_fold(kind: str, folds: Sequence[Fold], muscles: list[str], classes: list[str]) -> dict[Case, Odds]:
+    """For each case that a fold holds out, odds that were fitted on that fold's training cases."""
     held_out: dict[Case, Odds] = {}
-    for held, muscle in itertools.product(_folds(cases, seed), muscles):
-        fitted = fitted_odds(kind, list(itertools.compress(cases, ~held)), muscle, normal_in(classes))
-        held_out |= {case: fitted for case in itertools.compress(cases, held) if muscle in ("", case.muscle)}
+    for (training, held), muscle in itertools.product(folds, muscles):
+        fitted = fitted_odds(kind, training, muscle, normal_in(classes))
+        held_out |= {case: fitted for case in held if muscle in ("", case.muscle)}
     return held_out
 
 
@@ -88,11 +96,13 @@ def calibrated(odds: Odds, shape_share: float, calibration: Calibration) -> Odds
     return Odds(dataclasses.replace(odds.discriminant, shape_share=shape_share), odds.healthy, calibration)
 
 
-def _folds(cases: Sequence[Case], seed: int) -> list[Mask]:
-    """Which cases each leaves out. Subjects are dealt out class by class; none if a fold would lose a class."""
+def folds_of(cases: Sequence[Case], seed: int) -> list[Fold]:
+    """Deal the subjects out to folds, class by class. There are none if a fold would lose a class."""
     labels = np.array([case.label for case in cases])
     names, firsts, own = np.unique([case.example.subject for case in cases], return_index=True, return_inverse=True)
     order = np.lexsort([np.random.default_rng(seed).permutation(len(names)), labels[firsts]])
     fold_of = (np.argsort(order) % _INNER_FOLDS)[own]
     folds = [fold_of == each for each in np.unique(fold_of)]
-    return folds if all(set(labels[~held]) == set(labels) for held in folds) else []
+    if any(set(labels[~held]) != set(labels) for held in folds):
+        return []
+    return [(list(itertools.compress(cases, ~held)), list(itertools.compress(cases, held))) for held in folds]

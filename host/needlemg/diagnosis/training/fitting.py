@@ -9,7 +9,7 @@ import numpy as np
 
 from needlemg.diagnosis.finding.classifiers.adjustment import following
 from needlemg.diagnosis.finding.classifiers.combined_evidence import CombinedEvidenceClassifier
-from needlemg.diagnosis.finding.classifiers.single_evidence import Odds, SingleEvidenceClassifier, Spread
+from needlemg.diagnosis.finding.classifiers.single_evidence import Odds, QuantileClassifier, SingleEvidenceClassifier
 from needlemg.diagnosis.finding.evidence import MEASURES_OF
 from needlemg.diagnosis.finding.model import Model, healthy_means
 from needlemg.diagnosis.finding.pooling import MIN_UNITS
@@ -33,7 +33,7 @@ from needlemg.diagnosis.training.cases import (
 )
 from needlemg.diagnosis.training.cohort import Example
 from needlemg.diagnosis.training.held_out import HeldOut, error_correlation, fit_cutoffs
-from needlemg.diagnosis.training.spread import fit_spreads
+from needlemg.diagnosis.training.quantile_fitting import fit_quantile_classifiers
 from needlemg.measurement.features import MUSCLE_MEASURES
 from needlemg.recording import Floats
 
@@ -137,20 +137,22 @@ def _classifiers(
     narrowed = _narrowed(cases, kind, measures)
     held_out = held_out_odds(kind, narrowed, muscles, classes, seed)
     _, share, calibration = _calibration(held_out, seed)
-    spreads, held_out_spreads = fit_spreads(cases, muscles, classes, seed) if kind == UNITS else ({}, {})
+    by_quantiles, held_out_by_quantiles = (
+        fit_quantile_classifiers(cases, muscles, classes, seed) if kind == UNITS else ({}, {})
+    )
     log_odds: HeldOut = {}
     for whole, case in zip(cases, narrowed, strict=True):
         if case in held_out:
             found = [calibrated(held_out[case], share, calibration).of(*copy) for copy in case.copies]
-            if spread := held_out_spreads.get(whole):
-                found = [spread.added_to(own, rows) for own, (rows, _) in zip(found, whole.copies, strict=True)]
+            if second := held_out_by_quantiles.get(whole):
+                found = [second.added_to(own, rows) for own, (rows, _) in zip(found, whole.copies, strict=True)]
             log_odds[case.example] = np.array(found)
     cutoffs, fitted = fit_cutoffs(log_odds, classes)
     classifiers = []
     for muscle in muscles:
         odds = calibrated(fitted_odds(kind, narrowed, muscle, normal_in(classes)), share, calibration)
         classifiers.append(
-            _classifier(kind, measures, narrowed, muscle, odds, spreads.get(muscle), cutoffs, fitted, seed)
+            _classifier(kind, measures, narrowed, muscle, odds, by_quantiles.get(muscle), cutoffs, fitted, seed)
         )
     return classifiers, log_odds
 
@@ -173,7 +175,7 @@ def _classifier(
     cases: list[Case],
     muscle: str,
     odds: Odds,
-    spread: Spread | None,
+    by_quantiles: QuantileClassifier | None,
     cutoffs: Cutoffs,
     cutoffs_fitted: bool,
     seed: int,
@@ -206,7 +208,7 @@ def _classifier(
         labels=np.array([case.label for case in own]),
         measures=measures,
         cutoffs_fitted=cutoffs_fitted,
-        spread=spread,
+        spread=by_quantiles,
     )
 
 

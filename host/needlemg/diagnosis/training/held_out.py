@@ -52,7 +52,7 @@ def fit_cutoffs(held_out: HeldOut, classes: list[str]) -> tuple[Cutoffs, bool]:
 
 
 def error_correlation(first: HeldOut, second: HeldOut) -> float:
-    """Return the correlation, within the classes, of two kinds' log odds. It is 1 if the subjects are too few."""
+    """Return the correlation, within the classes, of two kinds' log odds. It is 1 where it cannot be told."""
     both = [each for each in first if each in second and len(first[each]) == len(second[each])]
     if len({each.subject for each in both}) < _MIN_CORRELATED_SUBJECTS:
         return 1.0
@@ -64,4 +64,6 @@ def error_correlation(first: HeldOut, second: HeldOut) -> float:
         for label in set(labels):
             rows[labels == label] -= rows[labels == label].mean(axis=0)
         errors.append(rows.ravel())
-    return round(max(float(np.corrcoef(errors)[0, 1]), _LEAST_CORRELATION), 4)
+    with np.errstate(invalid="ignore", divide="ignore"):  # log odds that never vary have no correlation
+        correlation = float(np.corrcoef(errors)[0, 1])
+    return round(max(correlation, _LEAST_CORRELATION), 4) if np.isfinite(correlation) else 1.0

@@ -18,7 +18,7 @@ from needlemg.diagnosis.reference.values import DENSE, PATTERN_MEASURES, UNITS
 from needlemg.diagnosis.training.cases import healthy_range
 from needlemg.diagnosis.training.held_out import usual_cutoffs
 
-LAST_FORMAT = 3  # a file of format 4 needs no migration: it only lacks fields that have defaults
+LAST_MIGRATED_FORMAT = 3  # a file of format 4 needs no migration: it only lacks fields that have defaults
 
 # By the names that formats 2 and 3 have for them
 RECORDS = {"Reach": Novelty} | dict.fromkeys(("Jury", "Judge", "Weigher", "Scorer", "Classifier"), SimpleNamespace)

@@ -36,7 +36,7 @@ def _shipped() -> Model:
 
 def _load(path: Path) -> Model:
     file_format, content = model_document.read(path)
-    is_current = file_format > migration.LAST_FORMAT
+    is_current = file_format > migration.LAST_MIGRATED_FORMAT
     with model_document.reading(path):
         fields = _revived(content, stored_names.RECORDS if is_current else stored_names.RECORDS | migration.RECORDS)
         model = Model(**fields) if is_current else migration.from_earlier_format(fields)

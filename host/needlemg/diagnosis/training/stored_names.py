@@ -5,7 +5,7 @@ of an estimator's parameters and fitted attributes, so renaming one of those nee
 """
 
 from needlemg.diagnosis.finding.classifiers.combined_evidence import CombinedEvidenceClassifier
-from needlemg.diagnosis.finding.classifiers.single_evidence import Odds, SingleEvidenceClassifier, Spread
+from needlemg.diagnosis.finding.classifiers.single_evidence import Odds, QuantileClassifier, SingleEvidenceClassifier
 from needlemg.diagnosis.finding.classifiers.voting_panel import VotingPanelClassifier
 from needlemg.diagnosis.models.blended import BlendedDiscriminant
 from needlemg.diagnosis.models.calibration import Calibration
@@ -30,7 +30,7 @@ RECORDS: dict[str, type] = {
     "PanelClassifier": VotingPanelClassifier,
     "Classifier": SingleEvidenceClassifier,
     "Odds": Odds,
-    "Spread": Spread,
+    "Spread": QuantileClassifier,
     "BlendedDiscriminant": BlendedDiscriminant,
     "Envelope": Envelope,
     "Calibration": Calibration,

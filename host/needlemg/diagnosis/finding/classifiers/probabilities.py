@@ -23,7 +23,7 @@ def classify(
     classifiers: Mapping[str, SingleEvidenceClassifier],
     adjustments: Mapping[str, Adjustment],
     evidence: Evidence,
-    gentle_correlation: float,
+    error_correlation: float,
 ) -> Answer:
     """Both mappings are by kind of evidence. An adjustment is for every measure of its kind."""
     shares = evidence.shares(list(classifiers))
@@ -43,11 +43,11 @@ def classify(
         votes = {name: None if each is None else classes[each] for name, each in cast.items()}
         estimates.append(Estimate(kind, shares[kind], by_label(classes, softmax(odds[kind])), votes, mean))
 
-    counts = _counts(shares, gentle_correlation)
-    probabilities = combined(counts, odds)
+    kind_weights = _kind_weights(shares, error_correlation)
+    probabilities = combined(kind_weights, odds)
     stability = None
     if any(len(evidence.observations[kind][1]) >= _MIN_TO_RESAMPLE for kind in shares):
-        stability = float(np.mean(combined(counts, resampled).argmax(axis=-1) == probabilities.argmax()))
+        stability = float(np.mean(combined(kind_weights, resampled).argmax(axis=-1) == probabilities.argmax()))
     own = [dataclasses.astuple(classifiers[kind].cutoffs) for kind in shares]
     cutoffs = Cutoffs(*np.average(own, axis=0, weights=list(shares.values())))
 
@@ -55,22 +55,22 @@ def classify(
         return tuple(np.array(classes)[cutoffs.remaining(chances)].tolist())
 
     answer = Answer(by_label(classes, probabilities), frozenset(remaining(probabilities)), estimates, stability)
-    others = {label for chances in combined(counts, at_margins) for label in remaining(chances)} - answer.classes
+    others = {label for chances in combined(kind_weights, at_margins) for label in remaining(chances)} - answer.classes
     return answer.widened(abstentions.about_rough_normal_values(others))
 
 
-def _counts(shares: Mapping[str, float], gentle_correlation: float) -> dict[str, float]:
+def _kind_weights(shares: Mapping[str, float], error_correlation: float) -> dict[str, float]:
     """Return the weight of each kind's log odds. It is its share, since the kinds of evidence are not independent.
 
-    Where the units and their pattern err apart, the mean of the two has less variance, and counts that much more.
+    Where the units and their pattern err apart, the mean of the two has less variance, and weighs that much more.
     """
     if UNITS not in shares or SPARSE not in shares:
         return dict(shares)
     part = shares[UNITS] / (shares[UNITS] + shares[SPARSE])
-    variance = 1 - 2 * part * (1 - part) * (1 - gentle_correlation)
+    variance = 1 - 2 * part * (1 - part) * (1 - error_correlation)
     return {**shares, UNITS: shares[UNITS] / variance, SPARSE: shares[SPARSE] / variance}
 
 
-def combined(counts: Mapping[str, float], odds: Mapping[str, Floats]) -> Floats:
+def combined(kind_weights: Mapping[str, float], odds: Mapping[str, Floats]) -> Floats:
     """Return probabilities from the weighted log odds of each kind of evidence."""
-    return softmax(sum(counts[kind] * own for kind, own in odds.items()), axis=-1)
+    return softmax(sum(kind_weights[kind] * own for kind, own in odds.items()), axis=-1)

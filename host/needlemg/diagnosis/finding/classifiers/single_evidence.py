@@ -45,7 +45,7 @@ class Odds:
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class QuantileClassifier:
     """A second opinion on a muscle's units, from a few of their quantiles."""
 
     quantiles: list[str]
@@ -80,7 +80,7 @@ class SingleEvidenceClassifier:
     measures: list[str]  # those of its kind's that it uses
     cutoffs_fitted: bool  # False where the subjects were too few, and some are constants
     allows_for_age: bool = True
-    spread: Spread | None = None  # only for units, and not in a model file before format 5
+    spread: QuantileClassifier | None = None  # only for units, and not in a model file before format 5
 
     @property
     def columns(self) -> list[int]:

@@ -11,10 +11,11 @@ from needlemg.diagnosis.finding.evidence import UNIT_MEASURES, Evidence, gather,
 from needlemg.diagnosis.finding.quantiles import QUANTILES, means_and_quantiles, measure_of, observed_quantiles
 from needlemg.diagnosis.finding.words import LABELS
 from needlemg.diagnosis.reference.values import UNITS
+from needlemg.diagnosis.training import quantile_fitting
 from needlemg.diagnosis.training.cases import Case
 from needlemg.diagnosis.training.cohort import Example
 from needlemg.diagnosis.training.held_out import error_correlation, fit_cutoffs
-from needlemg.diagnosis.training.spread import fit_spreads
+from needlemg.diagnosis.training.quantile_fitting import fit_quantile_classifiers
 
 THICKNESS = UNIT_MEASURES.index("thickness_ms")
 
@@ -57,11 +58,23 @@ def muscle(random, label):
 def test_a_few_changed_units_show_a_disease_that_leaves_the_means_alone():
     random = np.random.default_rng(0)
     cases = [Case(example(at, LABELS[at % 3]), at % 3, [(muscle(random, at % 3), np.ones(40))]) for at in range(12)]
-    spreads, held_out = fit_spreads(cases, [""], list(LABELS), seed=0)
-    assert [spreads[""].added_to(np.zeros(3), muscle(random, at % 3)).argmax() for at in range(9)] == [0, 1, 2] * 3
+    fitted, held_out = fit_quantile_classifiers(cases, [""], list(LABELS), seed=0)
+    assert [fitted[""].added_to(np.zeros(3), muscle(random, at % 3)).argmax() for at in range(9)] == [0, 1, 2] * 3
     assert held_out.keys() == set(cases)
-    assert not spreads[""].added_to(np.zeros(3), muscle(random, 2)[:9]).any()
-    assert fit_spreads(cases[:3], [""], list(LABELS), seed=0) == ({}, {})
+    assert not fitted[""].added_to(np.zeros(3), muscle(random, 2)[:9]).any()
+    assert fit_quantile_classifiers(cases[:3], [""], list(LABELS), seed=0) == ({}, {})
+
+
+def test_a_held_out_healthy_muscle_lends_no_units_to_the_classifier_that_judges_it(monkeypatch):
+    monkeypatch.setattr(quantile_fitting, "_CHOICES", [["thickness_ms_p15", "size_index_p85"]])
+    random = np.random.default_rng(0)
+    cases = [Case(example(at, LABELS[at % 3]), at % 3, [(muscle(random, at % 3), np.ones(40))]) for at in range(9)]
+    changed = dataclasses.replace(cases[0], copies=[(cases[0].copies[0][0] + 1, np.ones(40))])
+    before, after = (
+        fit_quantile_classifiers([own, *cases[1:]], [""], list(LABELS), seed=0)[1][own].odds.discriminant
+        for own in (cases[0], changed)
+    )
+    assert after.centres == pytest.approx(before.centres)
 
 
 @pytest.mark.parametrize(("strays_to", "ruled_out"), [((0.8, 0.1, 0.1), True), ((0.15, 0.05, 0.8), False)])
@@ -81,6 +94,7 @@ def test_two_kinds_of_evidence_count_for_more_only_as_far_as_their_errors_differ
     first, second = ({each: own + random.normal(0, 0.5, (2, 3)) for each, own in shared.items()} for _ in range(2))
     assert error_correlation(first, second) == pytest.approx(1 / 1.25, abs=0.03)
     assert error_correlation({each: first[each] for each in examples[:11]}, second) == 1
+    assert error_correlation({each: np.zeros((2, 3)) for each in examples}, second) == 1
 
 
 @pytest.mark.parametrize(("slight_sites", "counted"), [(3, 25), (2, None)])

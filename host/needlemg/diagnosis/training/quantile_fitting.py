@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from needlemg.diagnosis.finding.classifiers.single_evidence import Odds, Spread
+from needlemg.diagnosis.finding.classifiers.single_evidence import Odds, QuantileClassifier
 from needlemg.diagnosis.finding.pooling import MIN_UNITS
 from needlemg.diagnosis.finding.quantiles import QUANTILES, observed_quantiles
 from needlemg.diagnosis.models.calibration import Calibration
 from needlemg.diagnosis.reference.values import UNITS
-from needlemg.diagnosis.training.cases import Case, calibrated, fitted_odds, held_out_odds, normal_in
+from needlemg.diagnosis.training.cases import Case, calibrated, fitted_odds, folds_of, normal_in, odds_by_fold
 
 _CHOICES = (
     ["thickness_ms_p50", "size_index_p85"],
@@ -25,10 +25,10 @@ _DRAWN_UNITS = 40
 _SPARED_UNITS = (0, 4, 8, 12, 16, 20)  # of those, in each of the draws from a patient's muscle
 
 
-def fit_spreads(
+def fit_quantile_classifiers(
     cases: Sequence[Case], muscles: list[str], classes: list[str], seed: int
-) -> tuple[dict[str, Spread], dict[Case, Spread]]:
-    """Return a spread for each of `muscles`, and for each case one that was fitted without its subject.
+) -> tuple[dict[str, QuantileClassifier], dict[Case, QuantileClassifier]]:
+    """Return a classifier for each of `muscles`, and for each case one that was fitted without its subject.
 
     Both are empty without healthy subjects, or if too few muscles have enough units for any to be held out.
     """
@@ -36,23 +36,39 @@ def fit_spreads(
     normal = normal_in(classes)
     if normal is None or len({case.label for case in cases}) < len(classes):
         return {}, {}
-    random, healthy = np.random.default_rng(seed), [case for case in cases if case.label == normal]
-    drawn = [_drawn(case, healthy, random) for case in cases]
+    random = np.random.default_rng(seed)
+    drawn = _all_drawn(cases, normal, random)
+    # Each fold draws its training cases anew, so that no held-out healthy muscle lends them its units.
+    folds = [(_all_drawn(training, normal, random), held) for training, held in folds_of(cases, seed)]
     trials = []
     for names in _CHOICES:
-        narrowed = [case.narrowed([list(QUANTILES).index(name) for name in names]) for case in drawn]
-        if not (held_out := held_out_odds(UNITS, narrowed, muscles, classes, seed)):
+        narrowed = _narrowed(drawn, names)
+        narrowed_folds = [
+            (list(_narrowed(training, names).values()), [narrowed[case] for case in held]) for training, held in folds
+        ]
+        if not (held_out := odds_by_fold(UNITS, narrowed_folds, muscles, classes)):
             return {}, {}
         trials.append((*_calibration(held_out, seed), names, narrowed, held_out))
     calibration, _, names, narrowed, held_out = min(trials, key=lambda trial: trial[1])
 
-    def spread(odds: Odds) -> Spread:
-        return Spread(names, calibrated(odds, _SHAPE_SHARE, calibration), _SHARE)
+    def classifier(odds: Odds) -> QuantileClassifier:
+        return QuantileClassifier(names, calibrated(odds, _SHAPE_SHARE, calibration), _SHARE)
 
     return (
-        {muscle: spread(fitted_odds(UNITS, narrowed, muscle, normal)) for muscle in muscles},
-        {case: spread(held_out[own]) for case, own in zip(cases, narrowed, strict=True) if own in held_out},
+        {muscle: classifier(fitted_odds(UNITS, list(narrowed.values()), muscle, normal)) for muscle in muscles},
+        {case: classifier(held_out[own]) for case, own in narrowed.items() if own in held_out},
     )
+
+
+def _narrowed(drawn: dict[Case, Case], names: list[str]) -> dict[Case, Case]:
+    columns = [list(QUANTILES).index(name) for name in names]
+    return {case: own.narrowed(columns) for case, own in drawn.items()}
+
+
+def _all_drawn(cases: Sequence[Case], normal: int, random: np.random.Generator) -> dict[Case, Case]:
+    """Return the draws from each case. Only the healthy muscles among these cases lend their units."""
+    healthy = [case for case in cases if case.label == normal]
+    return {case: _drawn(case, healthy, random) for case in cases}
 
 
 def _drawn(case: Case, healthy: list[Case], random: np.random.Generator) -> Case:
