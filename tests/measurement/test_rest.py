@@ -58,4 +58,4 @@ def test_a_fibrillation_during_effort_is_not_counted_as_a_small_motor_unit(seed)
     working = synthesize("normal", seconds=8, units=2, seed=seed).recording
     fibres = synthesize_rest("fibrillation", seconds=8, amplitude_uv=250, seed=seed).recording
     units = needlemg.analyze(needlemg.Recording(working.samples_uv + fibres.samples_uv, 20_000)).units
-    assert sorted(unit.flaw for unit in units if not unit.distant) == ["", "", "regular, like a fibrillation"]
+    assert sorted(unit.flaw for unit in units if not unit.distant) == ["", "", "brief and regular, like a fibrillation"]

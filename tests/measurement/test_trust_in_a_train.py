@@ -8,6 +8,7 @@ from editing import Editing
 from needlemg.analysis import unit_table
 from needlemg.analysis.editing.edits import MergeUnits
 from needlemg.analysis.editing.firing_edits import SplitUnit
+from needlemg.analysis.editing.trains import as_rejected
 from needlemg.analysis.pipeline import measure_units
 from needlemg.conditioning import condition
 from needlemg.measurement.recruitment import units_firing
@@ -108,3 +109,9 @@ def test_a_train_as_regular_as_a_fibrillation_does_not_count_however_long_its_po
     assert unit.duration_ms > 5
     assert unit.flaw == ("" if counts else "regular, like a fibrillation")
     assert bool(units_firing([unit])) == counts
+
+
+def test_a_rejected_fibrillation_is_still_no_unit_firing():
+    times_s = train_s(6, 0.005)
+    (unit,) = measured(recording_of((BIPHASIC_UV, times_s)), times_s)
+    assert units_firing([as_rejected(unit)]) == []

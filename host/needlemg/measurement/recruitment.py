@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import Literal
 
 from needlemg.measurement.effort import Effort
+from needlemg.measurement.firing import like_a_fibrillation
 from needlemg.measurement.pattern import Interference
-from needlemg.measurement.units import FIBRILLATION, MotorUnit
+from needlemg.measurement.units import MotorUnit
 
 Pattern = Literal["full", "reduced", "discrete", "poor activation"]
 
@@ -20,7 +21,7 @@ _MAX_VIOLATIONS = 0.1
 
 def units_firing(units: Sequence[MotorUnit]) -> list[MotorUnit]:
     """Steadily, and near the needle."""
-    near = [each for each in units if not each.distant and each.flaw != FIBRILLATION]
+    near = [each for each in units if not each.distant and not like_a_fibrillation(each.firings_s)]
     return [each for each in near if len(each.firings_s) >= STEADY_FIRINGS]
 
 

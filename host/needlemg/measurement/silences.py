@@ -11,6 +11,7 @@ import numpy as np
 from needlemg.conditioning import Signal, windows
 from needlemg.conditioning.interpolation import subtract
 from needlemg.measurement.averaging import spread
+from needlemg.measurement.companions import at_its_site, companions
 from needlemg.measurement.firing import PAUSE_INTERVAL, usual_interval
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats
@@ -24,7 +25,7 @@ _IN_ITS_PLACE = 0.9  # of another unit's firings; with fewer in the silences, th
 
 
 def with_losses_noticed(unit: MotorUnit, units: Sequence[MotorUnit], signal: Signal) -> MotorUnit:
-    """Lower a unit's estimated accuracy for the firings that it seems to have lost. `units` are all of the site's."""
+    """Lower a unit's estimated accuracy for the firings that it seems to have lost. `units` are all that were found."""
     if unit.estimated_accuracy is None:
         return unit
     train = unit.firings_s * signal.rate_hz
@@ -35,6 +36,9 @@ def with_losses_noticed(unit: MotorUnit, units: Sequence[MotorUnit], signal: Sig
         return unit
     silences = zip(edges[:-1][silent], edges[1:][silent], strict=True)
     due = np.concatenate([np.arange(start + interval / 2, end - 1.5 * interval, interval) for start, end in silences])
+    due = due[at_its_site(companions(unit, units), due / signal.rate_hz)]
+    if not len(due):
+        return unit
     beside = [
         other
         for other in units

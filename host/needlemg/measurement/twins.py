@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from needlemg.measurement.averaging import spread
+from needlemg.measurement.companions import at_different_sites, companions
 from needlemg.measurement.distance import slopes_uv_ms
 from needlemg.measurement.firing import REFRACTORY_S
 from needlemg.measurement.units import MotorUnit
@@ -15,6 +16,7 @@ from needlemg.recording import SAMPLES_PER_MS, Floats
 _SPIKE_HALF = 5 * SAMPLES_PER_MS
 _SAME_SHAPE = 0.99  # a likeness that one of N2001's 5,800 pairs of units reaches
 _SIMILAR_SHAPE = 0.85  # enough for two trains that also avoid each other, as the parts of a drifting unit do
+_SIMILAR_AT_TWO_SITES = 0.96  # where any two trains avoid each other
 _MAX_TOGETHER = 0.05  # of the shorter train's firings; two units at 10 Hz have 0.4 by chance
 _COMPARED_FIRINGS = 200
 
@@ -22,10 +24,12 @@ _COMPARED_FIRINGS = 200
 def with_twins_noticed(units: Sequence[MotorUnit]) -> tuple[MotorUnit, ...]:
     """Lower each twin's estimated accuracy to at most its share of the firings that it and its twins hold."""
     spikes = {unit: _spike(unit) for unit in units}
+    beside = {unit: companions(unit, units) for unit in units}
     firings = {unit: len(unit.firings_s) for unit in units}
     for shorter, longer in itertools.combinations(sorted(units, key=lambda unit: len(unit.firings_s)), 2):
         likeness = _likeness(spikes[shorter], spikes[longer])
-        if likeness >= _SAME_SHAPE or (likeness >= _SIMILAR_SHAPE and _together(shorter, longer) < _MAX_TOGETHER):
+        similar = _SIMILAR_AT_TWO_SITES if at_different_sites(beside[shorter], beside[longer]) else _SIMILAR_SHAPE
+        if likeness >= _SAME_SHAPE or (likeness >= similar and _together(shorter, longer) < _MAX_TOGETHER):
             firings[shorter] += len(longer.firings_s)
             firings[longer] += len(shorter.firings_s)
     return tuple(_at_most(unit, round(len(unit.firings_s) / firings[unit], 3)) for unit in units)

@@ -21,10 +21,10 @@ from needlemg.recording import SAMPLES_PER_MS, Floats, Force
 MIN_AMPLITUDE_UV = 50  # the selection rules of Pattichis et al. 1995
 DURATION_LIMITS_MS = (1, 40)
 CLIPPED, DISTANT = "clipped", "distant"
-FIBRILLATION = "regular, like a fibrillation"
 REJECTED = "rejected"  # the flaw of a unit that an examiner has said does not count
 ACCEPTED = "accepted"  # the grade of a unit that an examiner has said counts
 
+_BRIEF_MS = 5
 _MAX_SIMPLE_PHASES, _MAX_SIMPLE_TURNS = 4, 5
 _SPIKE_HALF = 50  # jiggle and shape are judged over 5 ms
 _SMOOTHING = cursors.smoothed(np.eye(2 * _SPIKE_HALF))  # of that many samples, as a matrix, which is faster
@@ -155,8 +155,10 @@ def describe(
     inconsistent = consistency < _SHAPE_CONSISTENCY[1]
     faint = signal_to_noise < _SIGNAL_TO_NOISE[1]
     distant = not average.published and steepness.is_distant(buried=inconsistent or faint)
+    too_regular = firing.like_a_fibrillation(firings_s)
     flaws = {
-        FIBRILLATION: firing.like_a_fibrillation(firings_s),
+        "brief and regular, like a fibrillation": too_regular and parameters.duration_ms < _BRIEF_MS,
+        "regular, like a fibrillation": too_regular,
         DISTANT: distant,
         CLIPPED: around.any(axis=1).mean() > _MAX_CLIPPED_SHARE,
         "too few firings": len(train) < _MIN_FIRINGS,

@@ -1,0 +1,35 @@
+"""The units that fire at the same time as a unit. Where they are all silent too, the needle may be at another site."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from needlemg.measurement.averaging import spread
+from needlemg.measurement.units import MotorUnit
+from needlemg.recording import Floats, Mask
+
+_NEAR_S = 0.25  # a unit is firing at a time if it has a firing this near
+_COMPANION_SHARE = 0.25  # of a unit's firings, at which a companion is firing
+_PRESENT_SHARE = 0.25  # of a unit's companions; where no more are firing, nothing shows that the needle is at its site
+_COMPARED_FIRINGS = 50
+
+
+def companions(unit: MotorUnit, units: Sequence[MotorUnit]) -> set[MotorUnit]:
+    times_s = spread(unit.firings_s, _COMPARED_FIRINGS)
+    return {other for other in units if other.id != unit.id and _firing(other, times_s).mean() >= _COMPANION_SHARE}
+
+
+def at_its_site(own_companions: set[MotorUnit], times_s: Floats) -> Mask:
+    """Say at which of the times the needle was at a unit's site. With no companion to tell, it always was."""
+    if not own_companions:
+        return np.ones(len(times_s), bool)
+    return np.mean([_firing(each, times_s) for each in own_companions], axis=0) > _PRESENT_SHARE
+
+
+def at_different_sites(own_companions: set[MotorUnit], others_companions: set[MotorUnit]) -> bool:
+    fewer = min(len(own_companions), len(others_companions))
+    return fewer > 0 and len(own_companions & others_companions) <= _PRESENT_SHARE * fewer
+
+
+def _firing(unit: MotorUnit, times_s: Floats) -> Mask:
+    return unit.firings_s.searchsorted(times_s - _NEAR_S) < unit.firings_s.searchsorted(times_s + _NEAR_S)
