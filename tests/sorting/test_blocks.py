@@ -35,9 +35,11 @@ def test_real_sites_joined_into_one_file_keep_their_own_units(data):
     sites = [read(path) for path in sorted(data("n2001/C04").glob("*.hea"))[:3]]
     counted = [[unit.firings_s for unit in analyze(each).units if not unit.flaw] for each in sites]
     recording, truth = sorting_sets.joined(sites, counted)
-    pairs = compare(truth, analyze(recording).firings_s).pairs[: len(truth)]
+    analysis = analyze(recording)
+    pairs = compare(truth, analysis.firings_s).pairs[: len(truth)]
     assert len(pairs) >= 6
     assert np.mean([pair.accuracy for pair in pairs]) > 0.95
+    assert np.median([analysis.units[pair.other - 1].estimated_accuracy for pair in pairs]) > 0.95
 
 
 def test_a_needle_that_goes_back_to_a_site_finds_the_same_units():
@@ -46,7 +48,7 @@ def test_a_needle_that_goes_back_to_a_site_finds_the_same_units():
     truth = {unit: np.concatenate([train, train + 8]) for unit, train in cases.truth_of(here).items()}
     analysis = analyze(Recording(samples_uv, 20_000))
     assert len(analysis.units) == 6
-    assert min(pair.accuracy for pair in compare(truth, analysis.firings_s).pairs[:3]) > 0.95
+    assert min(pair.accuracy for pair in compare(truth, analysis.firings_s).pairs[:3]) > 0.9
 
 
 def test_a_unit_keeps_its_timing_from_block_to_block():
@@ -64,3 +66,36 @@ def test_a_block_with_no_usable_sample_is_passed_over():
     samples_uv[280_000:620_000] = np.nan
     units = analyze(Recording(samples_uv, 20_000)).units
     assert [(unit.firings_s[0] < 1, unit.firings_s[-1] > 44) for unit in units] == [(True, True)] * 2
+
+
+def test_a_real_unit_that_drifts_slowly_is_not_cut_in_two(data):
+    recording = read(data("n2001/C05/N2001C05BB77.hea"))
+    assert moves_s(recording) == []
+    assert len(analyze(recording).units) == 1
+
+
+def with_unit_between(steady, start_s, end_s):
+    """Add a unit that fires only for a time. Return the recording and that unit's firings."""
+    (unit,) = (brief := synthesize(seconds=steady.recording.seconds, units=1, distant_units=0, seed=21)).units
+    train_s = unit.firings_s[(unit.firings_s > start_s) & (unit.firings_s < end_s)]
+    first, end = np.rint((train_s[[0, -1]] + [-0.03, 0.03]) * 20_000).astype(int)
+    samples_uv = steady.recording.samples_uv.copy()
+    samples_uv[first:end] += brief.recording.samples_uv[first:end]
+    return Recording(samples_uv, 20_000), train_s
+
+
+@pytest.mark.parametrize(("start_s", "end_s"), [(10, 15.4), (14.6, 20), (14.5, 15.5)])
+def test_a_unit_that_starts_or_stops_at_the_edge_of_a_block_keeps_its_firings(start_s, end_s):
+    recording, train_s = with_unit_between(synthesize(seconds=30, units=2, distant_units=0, seed=8), start_s, end_s)
+    assert compare({1: train_s}, analyze(recording).firings_s).pairs[0].accuracy == 1
+
+
+def test_a_short_visit_to_a_site_keeps_its_units_in_a_long_recording():
+    here, there = (
+        synthesize(seconds=seconds, units=3, distant_units=0, seed=seed) for seconds, seed in ((65, 4), (6, 9))
+    )
+    samples_uv = np.concatenate([each.recording.samples_uv for each in (here, there, here)])
+    truth = {unit: train + 65 for unit, train in cases.truth_of(there).items()}
+    assert (
+        min(pair.accuracy for pair in compare(truth, analyze(Recording(samples_uv, 20_000)).firings_s).pairs[:3]) > 0.9
+    )

@@ -82,10 +82,11 @@ def test_a_unit_that_fires_only_briefly_beside_a_larger_one_is_found():
     assert compare({1: train_s[41:49]}, found).pairs[0].accuracy > 0.8
 
 
-def test_a_real_potential_that_fires_in_doublets_is_one_unit(data):
+@pytest.mark.parametrize("pattern", ["doublets", "irregular"])
+def test_a_real_potential_that_fires_in_doublets_or_irregularly_is_one_unit(data, pattern):
     folder = data("n2001").parent
     donor = planted.Donor("A03", analyze(read(min(folder.glob("n2001/A03/*.hea")))).units[0].waveform_uv)
-    trials = [planted.trial(folder, [donor], "doublets", seed) for seed in (0, 2, 5, 14)]
+    trials = [planted.trial(folder, [donor], pattern, seed) for seed in (0, 2, 5, 14)]
     assert min(each.accuracy for each in trials) >= 0.95
 
 

@@ -19,8 +19,8 @@ def sort(signal: Signal) -> list[Floats]:
     """Return each unit's firings, in samples."""
     ledger = Ledger()
     for block in reported(cut(signal), "Finding motor units"):
-        first, last = max(block.start - settings.CONTEXT, 0), block.end + settings.CONTEXT
-        ledger.enter(_units_of_block(signal.samples_uv[first:last], signal.usable[first:last], first), block)
+        reach = block.reach
+        ledger.enter(_units_of_block(signal.samples_uv[reach], signal.usable[reach], reach.start), block)
     return ledger.trains()
 
 

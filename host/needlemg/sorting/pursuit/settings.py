@@ -1,4 +1,4 @@
-"""Every setting of the default method, in the order of its steps.
+"""The settings that decide what the default method finds, in the order of its steps.
 
 Times are in samples at 20 kHz. An *energy* is a sum of squares of the sharpened signal, whose background has a variance
 of 1. A *misfit* is the energy that a firing's template leaves, as a share of the template's own. A *score* or a *cost*
@@ -14,7 +14,7 @@ HALF = 4 * SAMPLES_PER_MS  # of a template
 LENGTH = 2 * HALF
 REACH = 36  # either side of a spike, in which firings are chosen together
 SLOTS = 4  # potentials that may overlap there
-CONTEXT = 4 * HALF  # by which a stretch overlaps the last; in the first half of it nothing is decided
+CONTEXT = 4 * HALF  # the least by which a stretch overlaps the last; in the first half of it nothing is decided
 BLOCK_SAMPLES = 15 * RATE_HZ  # a longer signal goes in blocks, so that time is linear and memory bounded
 
 # In each round, how far a new shape's copies may differ, as a share of its energy. With None it takes no new ones.
@@ -149,10 +149,13 @@ RETRACING_BONUS = 3.5  # for each firing, since the unit is known to be there
 
 # Blocks: where the needle moved
 MOVE_SIDE_SAMPLES = 2 * RATE_HZ  # either side of a moment, whose spikes say whether the needle moved then
+SUDDEN_SIDE_SAMPLES = 1.5 * RATE_HZ  # the spikes this near must say so too, or it was only a drift
+MIN_BLOCK_SAMPLES = 2 * RATE_HZ  # in which a slow unit fires often enough to be found
+OVERLAP_SAMPLES = RATE_HZ  # by which a block reaches into the next at one site, for a unit that starts or stops there
 RECURRING_DISTANCE = 0.2  # from the most alike of those, as a share of a spike's energy; overlaps and noise are further
 SLIGHT_DISTANCE = 0.015  # the same, of a difference that does not matter
 SIZE_POWER = 0.4  # of a spike's size, that counts there; a swaying needle changes sizes more than shapes
-MOVE_CROSSING_SHARE = 0.4  # of the links that would cross a moment; with fewer, the needle moved
+MOVE_CROSSING_SHARE = 0.36  # of the links that would cross a moment; with fewer, the needle moved
 
 # Blocks: which of their units are the same
 SAME_UNIT_LIKENESS = 0.7  # of a block's unit and one of the blocks before

@@ -1,4 +1,4 @@
-"""Keeps each unit's firings over all the blocks of a recording."""
+"""Puts each unit's train together from all the blocks of a recording, and keeps each site's units apart."""
 
 from dataclasses import dataclass, field
 
@@ -11,65 +11,67 @@ from needlemg.sorting.pursuit.blocks.recognition import Match, Sighting, at_one_
 
 
 @dataclass(eq=False)
-class _Account:
-    parts: list[Floats] = field(default_factory=list)  # of its train, one for each block that has it
+class _Unit:
+    latest: Sighting
+    train: Floats
+    blocks: int = 1  # that have it
     lag: float = 0.0  # from the times of its latest sighting to its own, since each may centre on another spike
-    energy: float = 0.0  # of its latest sighting
+
+    def go_on(self, match: Match, block: Block) -> None:
+        """Add a block's firings. Where two blocks overlap, the later one takes over at its start."""
+        self.latest, self.blocks, self.lag = match.later, self.blocks + 1, self.lag + match.lag
+        earlier, later = self.train[self.train < block.start], match.later.train + self.lag
+        self.train = np.concatenate([earlier, later[later > earlier.max(initial=-np.inf) + settings.SAME_FIRING]])
 
 
-_Site = dict[Sighting, _Account]  # the units at one place of the needle, by their latest sighting
+@dataclass(eq=False)
+class _Site:
+    units: list[_Unit] = field(default_factory=list)
+
+    def recognised(self, sightings: list[Sighting], block: Block) -> list[Match]:
+        since = block.start - settings.UNIT_MEMORY_SAMPLES
+        return recognise([each.latest for each in self.units if each.latest.train[-1] > since], sightings)
+
+    def trains(self) -> list[Floats]:
+        """Return its units' trains.
+
+        Each block has a small chance of a false unit, and a long recording must not collect them. So a unit that is in
+        few blocks, beside one that is in very many, is left out unless it stands out most from the background.
+        """
+        kept = []
+        for unit in self.units:
+            beside = [
+                each for each in self.units if each.train[0] <= unit.train[-1] and unit.train[0] <= each.train[-1]
+            ]
+            lasting = unit.blocks >= settings.MIN_BLOCK_SHARE * max(each.blocks for each in beside)
+            if lasting or unit is max(beside, key=lambda each: each.latest.shape @ each.latest.shape):
+                kept.append(unit.train)
+        return kept
 
 
 class Ledger:
     def __init__(self) -> None:
-        self._accounts: list[_Account] = []
-        self._sites: list[_Site] = []  # at which the needle has lately been, the latest last
+        self._sites: list[_Site] = []
+        self._current: _Site | None = None
 
     def enter(self, sightings: list[Sighting], block: Block) -> None:
-        """Add each of a block's units to the account of the earlier unit that it is, or else to a new one."""
-        self._forget(block.start - settings.UNIT_MEMORY_SAMPLES)
-        site, matches = self._site_of(sightings, block)
-        self._sites = [*(each for each in self._sites if each and each is not site), site]
+        """Add each unit of a block to the earlier unit that it is, or else as a new one."""
+        self._current, matches = self._site_of(sightings, block)
+        units = {each.latest: each for each in self._current.units}
         for match in matches:
-            site[match.later] = site.pop(match.earlier)
-            site[match.later].lag += match.lag
-        for sighting in sightings:
-            if sighting not in site:
-                site[sighting] = _Account()
-                self._accounts.append(site[sighting])
-            account = site[sighting]
-            own = (sighting.train > block.start - settings.CONTEXT / 2) & (sighting.train < block.end)
-            account.parts.append(sighting.train[own] + account.lag)
-            account.energy = float(sighting.shape @ sighting.shape)
+            units[match.earlier].go_on(match, block)
+        recognised = {match.later for match in matches}
+        self._current.units += [_Unit(each, each.train) for each in sightings if each not in recognised]
 
-    def _forget(self, before: float) -> None:
-        self._sites = [{each: site[each] for each in site if each.train[-1] > before} for site in self._sites]
+    def trains(self) -> list[Floats]:
+        return [train for site in self._sites for train in site.trains()]
 
     def _site_of(self, sightings: list[Sighting], block: Block) -> tuple[_Site, list[Match]]:
         """Return the site that a block is at, and the units that are recognised. A move may lead back to an old one."""
-        if self._sites and not block.after_move:
-            return self._sites[-1], recognise(list(self._sites[-1]), sightings)
-        tried = [(site, recognise(list(site), sightings)) for site in self._sites]
-        known = [(site, matches) for site, matches in tried if at_one_site(matches)]
-        return max(known, key=lambda each: each[1][0].likeness) if known else ({}, [])
-
-    def trains(self) -> list[Floats]:
-        """Return each unit's whole train.
-
-        Each block has a small chance of a false unit, and a long recording must not collect them. So a train that is in
-        few of the blocks of those that fire with it is left out, unless it is the largest.
-        """
-        trains = {each: train for each in self._accounts if len(train := _whole(each.parts))}
-        kept = []
-        for account, train in trains.items():
-            beside = [each for each, other in trains.items() if other[0] <= train[-1] and train[0] <= other[-1]]
-            lasting = len(account.parts) >= settings.MIN_BLOCK_SHARE * max(len(each.parts) for each in beside)
-            if lasting or account.energy >= max(each.energy for each in beside):
-                kept.append(train)
-        return kept
-
-
-def _whole(parts: list[Floats]) -> Floats:
-    """Put the parts together. A firing that two blocks have, where they overlap, is taken once."""
-    train = np.sort(np.concatenate(parts))
-    return train[np.diff(train, prepend=-np.inf) > settings.SAME_FIRING]
+        if self._current and not block.after_move:
+            return self._current, self._current.recognised(sightings, block)
+        tried = [(site, site.recognised(sightings, block)) for site in self._sites]
+        if known := [(site, matches) for site, matches in tried if at_one_site(matches)]:
+            return max(known, key=lambda each: each[1][0].likeness)
+        self._sites.append(_Site())
+        return self._sites[-1], []

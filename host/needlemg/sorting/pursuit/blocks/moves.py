@@ -28,8 +28,9 @@ def sudden_moves(samples_uv: Floats, usable: Mask, *, margin: int, crossing_shar
         first, last = max(start - side, 0), start + 2 * side
         times, cores = _steepest_spikes(samples_uv[first:last], usable[first:last])
         moments, shares = first + (times[1:] + times[:-1]) / 2, _crossing_shares(cores)
-        sudden = (shares < crossing_share) & (moments >= start) & (moments < start + side)
-        candidates += zip(shares[sudden].tolist(), moments[sudden].astype(int).tolist(), strict=True)
+        gaps = np.flatnonzero((shares < crossing_share) & (moments >= start) & (moments < start + side))
+        if len(gaps) and _share_nearby(times, cores, gap := gaps[shares[gaps].argmin()]) < crossing_share:
+            candidates.append((shares[gap], int(moments[gap])))
     moves: list[int] = []
     for _, moment in sorted(candidates):
         if all(abs(moment - other) >= margin for other in (*moves, len(usable))):
@@ -37,10 +38,18 @@ def sudden_moves(samples_uv: Floats, usable: Mask, *, margin: int, crossing_shar
     return sorted(moves)
 
 
+def _share_nearby(times: Floats, cores: Floats, gap: int) -> float:
+    """Return the crossing share of one gap, from only the spikes that are near it."""
+    first, end = times.searchsorted(
+        [times[gap] - settings.SUDDEN_SIDE_SAMPLES, times[gap + 1] + settings.SUDDEN_SIDE_SAMPLES]
+    )
+    return float(_crossing_shares(cores[first:end])[gap - first])
+
+
 def _steepest_spikes(samples_uv: Floats, usable: Mask) -> tuple[Floats, Floats]:
     """Return their times, in order, and the slope of the signal around each."""
     slopes = (samples_uv[_SLOPE_SAMPLES:] - samples_uv[:-_SLOPE_SAMPLES]).astype(np.float32)
-    slopes *= usable[_SLOPE_SAMPLES:] & usable[:-_SLOPE_SAMPLES]
+    slopes[~(usable[_SLOPE_SAMPLES:] & usable[:-_SLOPE_SAMPLES])] = 0
     cells = np.abs(slopes[: len(slopes) // _CELL_SAMPLES * _CELL_SAMPLES]).reshape(-1, _CELL_SAMPLES)
     peaks = cells.argmax(axis=1) + _CELL_SAMPLES * np.arange(len(cells))
     peaks = peaks[(np.diff(peaks, prepend=-np.inf) > settings.HALF) & (slopes[peaks] != 0)]
@@ -60,9 +69,15 @@ def _crossing_shares(cores: Floats) -> Floats:
 
     # A spike that recurs has one link, which it shares out among the others by how like it they are.
     links = np.square(np.square(1 / (distances + settings.SLIGHT_DISTANCE)))
-    links *= (recurring / (links.sum(axis=1) + 1e-30))[:, None]
+    links /= links.sum(axis=1, keepdims=True) + 1e-30
+    links[~recurring] = 0
+
+    # The links that cross a gap are those that have begun before it, less those that have ended before it.
     forwards = np.triu(links + links.T)
-    crossing = np.cumsum(forwards.sum(axis=1) - forwards.sum(axis=0))
+    begin, end = forwards.sum(axis=1), forwards.sum(axis=0)
+    crossing = np.cumsum(begin - end)
+
+    # If nothing changed, a link would go to either side in proportion to the recurring spikes there.
     before, total = np.cumsum(recurring), max(np.count_nonzero(recurring), 1)
     expected = 2 * before * (total - before) / total
     return ((crossing + _PRIOR_LINKS) / (expected + _PRIOR_LINKS))[:-1]

@@ -12,8 +12,8 @@ from needlemg.sorting.pursuit.tracks.alignment import align
 from needlemg.sorting.pursuit.tracks.track import MIN_LOCKED_FIRINGS, Track
 
 _REACH_SAMPLES = 60  # between the centres of two tracks of one unit
-_SAME_SHARE = 0.3  # of a track's firings, that a kept one may have
-_TAKEN_SHARE = 0.5  # and that all the kept ones may
+_SAME_SHARE = 0.3  # a track is a copy if one better track has this share of its firings,
+_TAKEN_SHARE = 0.5  # or if all the better ones together have this share
 _GOLDEN_SHARE = 0.618  # steps of this size spread any number of points evenly over a range
 
 
@@ -25,7 +25,7 @@ def until_agreed(attempt: Callable[[Rounds], list[Track]], rounds: Rounds) -> li
     while len(attempts) < settings.MAX_ATTEMPTS:
         attempts.append(attempt(_varied(rounds, len(attempts))))
         support = {track: sum(_agreement(track, each) for each in attempts) for tracks in attempts for track in tracks}
-        best = _without_copies(sorted(support, key=lambda track: -track.score * support[track]))
+        best = _without_copies(sorted(support, key=lambda track: -max(track.score, 1) * support[track]))
         if all(support[each] >= settings.AGREEING_ATTEMPTS for each in _confusable(best)):
             break
     return best

@@ -18,7 +18,7 @@ class Stretch:
 
     @property
     def decided_until(self) -> float:
-        """Up to this time its firings are the last stretch's, which saw the whole of their potentials."""
+        """Up to this time a potential may be cut short, so its firing is left to the stretch before."""
         return self.first + CONTEXT / 2 if self.first > 0 else -np.inf
 
     def spikes(self, band: Band) -> Indices:
