@@ -115,3 +115,16 @@ def test_a_rejected_fibrillation_is_still_no_unit_firing():
     times_s = train_s(6, 0.005)
     (unit,) = measured(recording_of((BIPHASIC_UV, times_s)), times_s)
     assert units_firing([as_rejected(unit)]) == []
+
+
+@pytest.mark.parametrize("later_uv", [TRIPHASIC_UV, BIPHASIC_UV / 2], ids=["another shape", "another size"])
+def test_a_train_that_changes_suddenly_gets_no_estimate(later_uv):
+    times_s = train_s(10)
+    (unit,) = measured(recording_of((BIPHASIC_UV, times_s[:45]), (later_uv, times_s[45:])), times_s)
+    assert unit.estimated_accuracy is None
+
+
+def test_a_fibrillation_that_slows_down_does_not_count():
+    times_s = np.cumsum(np.linspace(0.14, 0.17, 60) * np.random.default_rng(0).normal(1, 0.005, 60))
+    (unit,) = measured(recording_of((BIPHASIC_UV, times_s)), times_s)
+    assert unit.flaw == "regular, like a fibrillation"

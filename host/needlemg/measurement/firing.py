@@ -13,6 +13,7 @@ _NEAR_INTERVALS = 4  # either side
 _MAX_RATE_CHANGE = 1.4  # from the unit's usual rate, that those intervals are believed for
 _FIBRILLATION_CV = 0.03  # of the intervals; N2001's voluntary units begin at 0.036
 _SLOW_HZ, _SLOW_FIBRILLATION_CV = 4, 0.06  # a unit is least steady when slow: under 5 Hz, N2001's begin at 0.065
+_SMOOTH_CHANGE, _MIN_SMOOTH_INTERVALS = 0.015, 12  # of an interval, from one to the next
 _MIN_REGULAR_INTERVALS, _MIN_REGULAR_SHARE = 5, 0.7  # fewer can be that regular by chance
 
 
@@ -60,10 +61,18 @@ def plain_interval_cv(firings_s: Floats) -> float | None:
 def like_a_fibrillation(firings_s: Floats) -> bool:
     """Say whether a train is more regular than a voluntary motor unit can be."""
     rate_hz, interval_cv = rate(firings_s)
-    if interval_cv >= (_SLOW_FIBRILLATION_CV if rate_hz < _SLOW_HZ else _FIBRILLATION_CV):
+    steady = interval_cv < (_SLOW_FIBRILLATION_CV if rate_hz < _SLOW_HZ else _FIBRILLATION_CV)
+    if not steady and not _changes_smoothly(np.diff(firings_s)):
         return False
     _, share = usual_interval(firings_s)
     return share >= _MIN_REGULAR_SHARE and round(share * (len(firings_s) - 1)) >= _MIN_REGULAR_INTERVALS
+
+
+def _changes_smoothly(intervals_s: Floats) -> bool:
+    """Say whether each interval is nearly the same as the last, as when a fibrillation slows down."""
+    if len(intervals_s) < _MIN_SMOOTH_INTERVALS:
+        return False
+    return bool(np.median(np.abs(np.diff(intervals_s))) < _SMOOTH_CHANGE * np.median(intervals_s))
 
 
 def refractory_violations(firings_s: Floats) -> float:

@@ -38,16 +38,22 @@ def examine(samples_uv: Floats, firings_s: Floats) -> ShortIntervals:
 
 
 def _mismatch(samples_uv: Floats, firings_s: Floats, intervals: Mask, quantile: float) -> float:
-    """Return a quantile of how the firings around each of these intervals differ: 0 for copies, 1 for nothing alike."""
+    """Return a quantile of how the firings around each of these intervals differ."""
     before, after = (
-        _slopes(samples_uv, spread(each_s[intervals], _COMPARED_INTERVALS))
+        spike_slopes(samples_uv, spread(each_s[intervals], _COMPARED_INTERVALS))
         for each_s in (firings_s[:-1], firings_s[1:])
     )
+    ordered = np.sort(mismatches(before, after))
+    return float(ordered[int(quantile * len(ordered))])
+
+
+def mismatches(before: Floats, after: Floats) -> Floats:
+    """Return how each row of one differs from that of the other: 0 for copies, and 1 for nothing alike."""
     energies = np.square(before).sum(axis=1) + np.square(after).sum(axis=1)
-    mismatches = np.sort(np.square(before - after).sum(axis=1) / np.maximum(energies, 1e-9))
-    return float(mismatches[int(quantile * len(mismatches))])
+    return np.square(before - after).sum(axis=1) / np.maximum(energies, 1e-9)
 
 
-def _slopes(samples_uv: Floats, firings_s: Floats) -> Floats:
+def spike_slopes(samples_uv: Floats, firings_s: Floats) -> Floats:
+    """Return the slope of the signal around each firing, one a row."""
     sweeps_uv = cut_between(samples_uv, firings_s * RATE_HZ - _SPIKE_HALF, 2 * _SPIKE_HALF)
     return sweeps_uv[:, _SLOPE_SAMPLES:] - sweeps_uv[:, :-_SLOPE_SAMPLES]

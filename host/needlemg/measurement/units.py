@@ -16,6 +16,7 @@ from needlemg.measurement.distance import Steepness
 from needlemg.measurement.force import thresholds
 from needlemg.measurement.instability import instability
 from needlemg.measurement.parameters import Parameters, measure
+from needlemg.measurement.sudden_change import unless_changed
 from needlemg.recording import SAMPLES_PER_MS, Floats, Force
 
 MIN_AMPLITUDE_UV = 50  # the selection rules of Pattichis et al. 1995
@@ -173,6 +174,7 @@ def describe(
         > max(_MAX_AVERAGE_NOISE_UV, _MAX_AVERAGE_NOISE_SHARE * parameters.amplitude_uv),
     }
     flaw = next((name for name, found in flaws.items() if found), "")
+    accuracy = estimated_accuracy(intervals, consistency, steepness.slope_uv_ms / noise_uv)
     good = (
         consistency >= _SHAPE_CONSISTENCY[0]
         and violations <= _REFRACTORY_VIOLATIONS[0]
@@ -197,7 +199,7 @@ def describe(
         average_error_uv=error_uv,
         distant=distant,
         clinical_counts=duration_rule == cursors.CLINICAL,
-        estimated_accuracy=estimated_accuracy(intervals, consistency, steepness.slope_uv_ms / noise_uv),
+        estimated_accuracy=unless_changed(accuracy, signal.samples_uv, firings_s),
         instability=instability(average.waveform_uv, average.sweeps_uv) if not average.published else None,
         pairs=jitter.pairs(signal, train, average.waveform_uv),
     )
