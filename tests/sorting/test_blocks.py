@@ -99,3 +99,8 @@ def test_a_short_visit_to_a_site_keeps_its_units_in_a_long_recording():
     assert (
         min(pair.accuracy for pair in compare(truth, analyze(Recording(samples_uv, 20_000)).firings_s).pairs[:3]) > 0.9
     )
+
+
+def test_a_unit_that_fires_in_one_block_of_many_is_kept():
+    recording, train_s = with_unit_between(synthesize(seconds=150, units=2, distant_units=0, seed=8), 62, 70)
+    assert compare({1: train_s}, analyze(recording).firings_s).pairs[0].accuracy > 0.95

@@ -162,4 +162,5 @@ SAME_UNIT_LIKENESS = 0.7  # of a block's unit and one of the blocks before
 SAME_SITE_CORRELATION = 0.955  # of the shapes of the three closest pairs, either side of a move that was only a nudge
 NUDGED_CORRELATION = 0.91  # which is enough if the units also keep their rhythms
 UNIT_MEMORY_SAMPLES = 30 * RATE_HZ  # of a unit's silence; by then the needle is elsewhere
-MIN_BLOCK_SHARE = 0.12  # of the blocks of the units beside it; a train in fewer is a unit only if it is the largest
+MIN_BLOCK_SHARE = 0.12  # of the blocks of the units beside it; a train in fewer is a unit only if it is the largest,
+CLEAR_FIRINGS = 20  # or has this many firings and is not faint

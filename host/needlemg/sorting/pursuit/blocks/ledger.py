@@ -17,6 +17,10 @@ class _Unit:
     blocks: int = 1  # that have it
     lag: float = 0.0  # from the times of its latest sighting to its own, since each may centre on another spike
 
+    @property
+    def energy(self) -> float:
+        return float(self.latest.shape @ self.latest.shape)
+
     def go_on(self, match: Match, block: Block) -> None:
         """Add a block's firings. Where two blocks overlap, the later one takes over at its start."""
         self.latest, self.blocks, self.lag = match.later, self.blocks + 1, self.lag + match.lag
@@ -36,7 +40,7 @@ class _Site:
         """Return its units' trains.
 
         Each block has a small chance of a false unit, and a long recording must not collect them. So a unit that is in
-        few blocks, beside one that is in very many, is left out unless it stands out most from the background.
+        few blocks, beside one that is in very many, is left out unless it is clear, or is the largest.
         """
         kept = []
         for unit in self.units:
@@ -44,7 +48,8 @@ class _Site:
                 each for each in self.units if each.train[0] <= unit.train[-1] and unit.train[0] <= each.train[-1]
             ]
             lasting = unit.blocks >= settings.MIN_BLOCK_SHARE * max(each.blocks for each in beside)
-            if lasting or unit is max(beside, key=lambda each: each.latest.shape @ each.latest.shape):
+            clear = unit.energy >= settings.FAINT_ENERGY and len(unit.train) >= settings.CLEAR_FIRINGS
+            if lasting or clear or unit is max(beside, key=lambda each: each.energy):
                 kept.append(unit.train)
         return kept
 

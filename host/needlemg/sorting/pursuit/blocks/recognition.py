@@ -8,7 +8,7 @@ import numpy as np
 
 from needlemg.recording import Floats
 from needlemg.sorting.pursuit import settings
-from needlemg.sorting.pursuit.blocks.seams import break_score
+from needlemg.sorting.pursuit.blocks.seams import MAX_BREAK_SCORE, break_score
 from needlemg.sorting.pursuit.sharpening.sharpen import Sharpener
 from needlemg.sorting.pursuit.tracks.rhythm import Rhythm
 from needlemg.sorting.pursuit.tracks.track import Track
@@ -66,5 +66,6 @@ def at_one_site(pairs: list[Match]) -> bool:
     if not pairs:
         return False
     correlation = float(np.mean(sorted(each.correlation for each in pairs)[-3:]))
-    keep_rhythms = sum(break_score(each.earlier.rhythm, each.earlier.train, each.later.train) for each in pairs) < 0
+    breaks = sum(break_score(each.earlier.rhythm, each.earlier.train, each.later.train) for each in pairs)
+    keep_rhythms = breaks < -MAX_BREAK_SCORE  # one or two units can do so by chance
     return correlation >= (settings.NUDGED_CORRELATION if keep_rhythms else settings.SAME_SITE_CORRELATION)
