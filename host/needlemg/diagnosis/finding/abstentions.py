@@ -31,6 +31,7 @@ MORE_SITES = "Record more needle sites, at slight effort and at strong."
 
 _WIDER_RANGE = "Record again on a wider range, such as ±10 mV."
 _SLIGHT_OR_STRONG = "Record at slight effort for the units, or at the strongest that the subject can hold."
+_QUIETER_BASELINE = "Steady the needle and its lead, let the nearby muscles relax, and record at slight effort."
 
 _MAX_CLIPPED_UNITS = 0.2  # as a share of the units
 _MAX_CLIPPED_SHARE = 0.005  # of the time: about the tips of one large unit
@@ -40,6 +41,8 @@ _MAX_SEVERITY = 2.5  # the same, on the side where the likeliest disease lies
 _NOISE_MISMATCH, _SWELLING_KURTOSIS = 0.3, 8  # noise that swells and fades has about 0.36 and 5
 _RINGING_COMPLEXITY = 4.5  # noise in a narrow band repeats its shape, but rings as no potential does
 _OPEN_FULLNESS = 0.32  # nine in ten ALS recordings of N2001, added up to a moderate effort, are less full
+_FILLED_FULLNESS = 0.5  # noise alone has 0.67
+_MAX_SHARP_TO_WHOLE = 6  # the high band's kurtosis over the whole band's; most Algiers muscles have 2 to 4
 _POSSIBLE = 0.2  # the probability of normal at strong effort, above which that effort has not excluded it
 _PLAIN = 0.9  # the probability of a disease by the units alone
 _CONFLICTING = 0.7  # the probability of another disease by one kind of evidence
@@ -228,6 +231,35 @@ def about_pattern_alone(
             )
 
 
+def about_units_set_aside(evidence: Evidence, answer: Answer, by_units: Sequence[str]) -> Iterator[Abstention]:
+    """Leave the disease that the units point to, when the effort keeps them from being judged.
+
+    `by_units` would remain by them alone, the likeliest first. A pattern that looks normal rules out none of those.
+    """
+    fitting = by_units if answer.likeliest == "normal" else by_units[:1]
+    if diseases := [label for label in fitting if label != "normal"]:
+        yield Abstention(
+            f"The baseline is too busy for the {len(evidence.units)} units to be judged, but by themselves they fit a "
+            f"{' or a '.join(diseases)} pattern.",
+            _QUIETER_BASELINE,
+            leaves=tuple(diseases),
+        )
+
+
+def about_slow_waves(evidence: Evidence, answer: Answer) -> Iterator[Abstention]:
+    """Abstain when a pattern looks normal, with too few units to check it, but what fills it is not the near fibres."""
+    if answer.likeliest != "normal" or UNITS in evidence.observations or len(evidence.units) >= MIN_UNITS:
+        return
+    fullness = np.median([each.fullness for each in evidence.patterns])
+    sharp_to_whole = np.median([each.sharp_kurtosis / each.kurtosis for each in evidence.patterns])
+    if fullness > _FILLED_FULLNESS and sharp_to_whole > _MAX_SHARP_TO_WHOLE:
+        yield Abstention(
+            "Slow waves fill the baseline between few sharp potentials. Movement or distant activity can do that, and "
+            "makes a patient's pattern look normal.",
+            _QUIETER_BASELINE,
+        )
+
+
 def about_agreement(answer: Answer) -> Iterator[Abstention]:
     """Leave a disease that another effort shows, and the voters' classes if neither voter agrees with the finding."""
     # One effort can show a disease that the other hides. That the other looks normal is no conflict.
@@ -247,6 +279,17 @@ def about_agreement(answer: Answer) -> Iterator[Abstention]:
             f"The likeliest class is {answer.likeliest}, but neither WISARD nor the Kohonen map agrees.",
             MORE_SITES,
             leaves=tuple(set(filter(None, votes))),
+        )
+
+
+def about_outvoted_normal(answer: Answer) -> Iterator[Abstention]:
+    """Leave a disease beside normal when every voter sees it in the weightiest evidence."""
+    disease, *others = set(answer.votes.values()) or {None}
+    if answer.finding == "normal" and answer.lead and disease and disease != "normal" and not others:
+        yield Abstention(
+            f"The evidence conflicts: by the {KINDS[answer.lead.kind]} alone, every voter says {disease}.",
+            MORE_SITES,
+            leaves=(disease,),
         )
 
 

@@ -14,6 +14,7 @@ from needlemg.diagnosis.finding.words import INCONCLUSIVE, LABELS, VOTERS
 from needlemg.diagnosis.reference.anatomy import standard_name
 from needlemg.diagnosis.reference.choice import Norms
 from needlemg.diagnosis.reference.values import KINDS, UNITS
+from needlemg.formats.tables.account import listed
 
 _OLD_YEARS = 60
 
@@ -37,9 +38,14 @@ def _about_answer(answer: Answer, evidence: Evidence, norms: Norms, age: float |
         yield f"Only {units} units were measured; a full study has {FULL_STUDY_UNITS}."
     if answer.finding == INCONCLUSIVE:
         return
-    for name, vote in answer.votes.items():
-        if vote not in (answer.finding, None):
-            yield f"The vote is not unanimous: {VOTERS.get(name, name)} says {vote}."
+    others = {name: vote for name, vote in answer.votes.items() if vote not in (answer.finding, None)}
+    if said := [f"{VOTERS.get(name, name)} says {vote}" for name, vote in others.items()]:
+        opening = (
+            "No voter agrees on the weightiest evidence"
+            if len(others) == len(answer.votes)
+            else "The vote is not unanimous"
+        )
+        yield f"{opening}: {listed(said)}."
     if age is not None and age >= _OLD_YEARS and answer.finding != "myopathic" and norms.source != "laboratory":
         yield f"Potentials grow with age, and the allowance at {age:g} years has not been tested on healthy people."
 
@@ -53,8 +59,8 @@ def _about_subject(decision: Decision) -> Iterator[str]:
 def _about_reference(model: Model, norms: Norms) -> Iterator[str]:
     yield from (f"Normal values: {note}" for note in model.reference_notes)
     if model.reference and norms.source != "laboratory":
-        listed = ", ".join(sorted({repr(each.muscle or "unnamed") for each in model.reference}))
-        yield f"No row of the laboratory's normal values serves this muscle and age. They are for {listed}."
+        muscles = ", ".join(sorted({repr(each.muscle or "unnamed") for each in model.reference}))
+        yield f"No row of the laboratory's normal values serves this muscle and age. They are for {muscles}."
 
 
 def _about_model(

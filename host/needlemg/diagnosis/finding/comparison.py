@@ -11,7 +11,7 @@ from needlemg.diagnosis.finding.healthy_ranges import Known, known_patterns, kno
 from needlemg.diagnosis.finding.normal_ranges import FEATURE_OF, is_borderline
 from needlemg.diagnosis.finding.quantiles import means_and_quantiles
 from needlemg.diagnosis.finding.words import WORDS
-from needlemg.diagnosis.reference.values import DENSE, KINDS, SPARSE, UNITS
+from needlemg.diagnosis.reference.values import DENSE, KINDS, PATTERN_MEASURES, SPARSE, UNITS
 from needlemg.recording import Floats
 
 _ALWAYS_STATED = ("duration_ms_mean", *FEATURE_OF.values(), "turns_per_s", "amplitude_per_turn_uv")
@@ -26,6 +26,7 @@ _MEASURES_OF_SIZE = (
 )
 _SIDE_OF_SIZE = {"myopathic": -1, "neurogenic": 1}
 _END_SHARE = 0.2  # of a normal range, at either end, in which a value is called low normal or high normal
+_NEAR_LOW_LIMIT = 0.8  # as a share of it; a pattern's ranges are lopsided, so their width says little at that end
 _TELLING_GAP = 0.5  # between a disease's median and the healthy one, in standard deviations
 
 
@@ -43,7 +44,8 @@ class Measurement:
     @property
     def borderline(self) -> bool:
         """Whether the value is `outside` its range, but only just."""
-        return is_borderline(self.value, self.low, self.high)
+        far_below = self.feature in PATTERN_MEASURES and self.value < _NEAR_LOW_LIMIT * self.low
+        return is_borderline(self.value, self.low, self.high) and not far_below
 
     @property
     def clinical(self) -> bool:

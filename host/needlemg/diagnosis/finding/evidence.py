@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from needlemg.analysis.result import Analysis
-from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS, TOO_STRONG, Entry, counted, pool
+from needlemg.diagnosis.finding.pooling import FULL_STUDY_UNITS, MIN_UNITS, TOO_STRONG, Entry, counted, pool
 from needlemg.diagnosis.reference.values import DENSE, PATTERN_MEASURES, SPARSE, UNITS
 from needlemg.measurement.effort import EFFORTS, MODERATE_UV, STRONG_UV, Effort, activity_uv
 from needlemg.measurement.pattern import Interference
@@ -48,6 +48,11 @@ class Evidence:
         """Those that count."""
         return counted(self.entries)
 
+    @property
+    def units_set_aside(self) -> Observations | None:
+        """Those that count, where they are enough for a finding but the effort keeps them from being judged."""
+        return _of_units(self.units) if UNITS not in self.observations and len(self.units) >= MIN_UNITS else None
+
     def mean(self, kind: str) -> Floats:
         rows, weights = self.observations[kind]
         return np.average(rows, axis=0, weights=weights)
@@ -83,7 +88,7 @@ def gather(analyses: Sequence[Analysis]) -> Evidence:
     if slight:
         gentle = [not each.interference or activity_uv(each.interference) < STRONG_UV for each in analyses]
         units = [entry.unit for entry in entries if not entry.excluded and gentle[entry.site]]
-        observations[UNITS] = logarithms(_with_instabilities(units), UNIT_MEASURES), np.ones(len(units))
+        observations[UNITS] = _of_units(units)
     efforts = sorted((each.effort for each in active), key=EFFORTS.index)
     return Evidence(
         entries=entries,
@@ -114,6 +119,10 @@ def _without_the_busiest(entries: list[Entry], analyses: Sequence[Analysis], gen
         else entry
         for entry in entries
     ]
+
+
+def _of_units(units: list[MotorUnit]) -> Observations:
+    return logarithms(_with_instabilities(units), UNIT_MEASURES), np.ones(len(units))
 
 
 def _with_instabilities(units: list[MotorUnit]) -> list[MotorUnit]:

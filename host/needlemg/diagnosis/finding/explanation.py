@@ -37,6 +37,8 @@ def explanation_of(decision: Decision) -> Explanation:
         reason, next_step = answer.abstention.reason, answer.abstention.next_step
     else:
         reason, next_step = explain_several(answer), MORE_SITES
+    if not at_rest and (why := explain_likelier_ruled_out(answer)):
+        reason = f"{reason} {why}"
     abnormal = f"{at_rest} {_abnormal_measures(answer, compared)}".strip()
     unshown = not at_rest and "normal" not in answer.classes and not _clearly_abnormal(answer, compared)
     return Explanation(f"{at_rest} {reason}".strip(), next_step, named, abnormal, unshown, compared)
@@ -153,3 +155,16 @@ def explain_several(answer: Answer) -> str:
     ruled_out = [label for label in LABELS if label not in answer.classes]
     opening = f"The measurements rule out a {ruled_out[0]} pattern. " if ruled_out else ""
     return f"{opening}The likeliest pattern is {first}, but the measurements also fit a {' or a '.join(others)} one."
+
+
+def explain_likelier_ruled_out(answer: Answer) -> str:
+    """Why a class is ruled out although a less likely one remains; empty if none is."""
+    if not (chances := answer.probabilities):
+        return ""
+    kept = answer.consistent_with[-1]
+    likelier = [label for label in LABELS if label not in answer.classes and chances[label] > chances[kept]]
+    if not likelier:
+        return ""
+    brought_back = answer.abstention and kept in answer.abstention.leaves
+    why = f"That is why {kept} remains" if brought_back else f"Each class has its own cut-off, so {kept} remains"
+    return f"{why}, although {likelier[0]}, which its probability rules out, is likelier."

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import softmax
 
 from needlemg.diagnosis.finding import abstentions
 from needlemg.diagnosis.finding.answer import Abstention, Answer
@@ -46,9 +47,22 @@ class CombinedEvidenceClassifier:
             *abstentions.about_signal(evidence, answer),
             *abstentions.about_training(evidence, answer, parts, self.classes),
             *abstentions.about_pattern_alone(evidence, answer, parts, norms.muscle),
+            *abstentions.about_units_set_aside(evidence, answer, self._left_by_units_set_aside(evidence, norms)),
+            *abstentions.about_slow_waves(evidence, answer),
             *abstentions.about_agreement(answer),
+            *abstentions.about_outvoted_normal(answer),
             *abstentions.about_normal_values(values, answer),
         ]
+
+    def _left_by_units_set_aside(self, evidence: Evidence, norms: Norms) -> list[str]:
+        """Return the classes that would remain by those units alone, the likeliest first."""
+        part, set_aside = self.parts(norms.muscle).get(UNITS), evidence.units_set_aside
+        if not part or not set_aside:
+            return []
+        rows, weights = set_aside
+        odds = part.log_odds(rows - self.adjustment(UNITS, norms, MEASURES_OF[UNITS]).offset, weights)
+        kept = part.cutoffs.remaining(softmax(odds))
+        return [self.classes[at] for at in np.argsort(-odds) if kept[at]]
 
     def adjustment(self, kind: str, norms: Norms, names: Sequence[str]) -> Adjustment:
         part = self.parts(norms.muscle)[kind]
