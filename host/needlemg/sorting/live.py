@@ -15,7 +15,7 @@ from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask, Recording,
 from needlemg.sorting.live_numbers import NumberedUnit, Numbers
 from needlemg.sorting.live_tracks import LiveTracks
 from needlemg.sorting.pursuit.blocks.moves import sudden_moves
-from needlemg.sorting.pursuit.blocks.seams import MAX_BREAK_SCORE, break_score
+from needlemg.sorting.pursuit.blocks.seams import break_score
 from needlemg.sorting.pursuit.selecting.selection import mean_spike_uv, select
 from needlemg.sorting.pursuit.settings import CONTEXT, PAUSE_SAMPLES, SHARP_BAND
 from needlemg.sorting.pursuit.tracks.track import Track
@@ -25,8 +25,10 @@ _LEARNING_STEPS = 2  # new units are learnt every so many steps
 _WINDOW_S = 2.5  # from which they are learnt: some twenty firings of a slow unit
 _SPREADS = (0.08, 0.25)  # one of which each round of learning takes, in turn
 _MIN_WINDOW_SAMPLES = 0.85 * RATE_HZ
-_AFTER_MOVE_SAMPLES = round(0.6 * RATE_HZ)  # in which the units at a new site have fired a few times
-_MOVE_CROSSING_SHARE = 0.3  # less than for a whole recording, since in so short a time a sway can look like a move
+_AFTER_MOVE_SAMPLES = round(0.4 * RATE_HZ)  # in which the units at a new site have fired a few times
+_MOVE_CROSSING_SHARE = 0.42  # more than for a whole recording, since here the rhythms must break too
+_BREAK_SCORE = 1.5  # that the units must average; a sway breaks a few rhythms, and a new site nearly all
+_MIN_BREAK_SCORE = 5.0  # of all together, so that one unit's pause proves nothing
 _EDGE_SAMPLES = 12 * SAMPLES_PER_MS  # the newest wait for the rest of their potential, and the filters
 _MAX_MISFIT = 0.45  # a worse firing is more often false than true
 
@@ -122,7 +124,7 @@ def _stop_at(move: float, units: Iterable[Track]) -> bool:
     """Say whether the units that were firing until a move stopped there, or lost their rhythms to like units."""
     parts = ((each.rhythm, each.train[each.train < move], each.train[each.train >= move]) for each in units)
     firing = [each for each in parts if (each[1] > move - PAUSE_SAMPLES).any()]
-    return sum(break_score(*each) for each in firing) > MAX_BREAK_SCORE
+    return sum(break_score(*each) for each in firing) > max(_MIN_BREAK_SCORE, _BREAK_SCORE * len(firing))
 
 
 @functools.cache
