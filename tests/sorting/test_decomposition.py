@@ -68,7 +68,7 @@ def test_the_two_faint_units_of_r00108_are_found_and_not_counted(data):
 def test_the_faint_units_hold_under_a_harmless_change(data, variant):
     recording, _ = cases.r00108(data("r00108").parent, variant)
     found = cases.as_recorded(analyze(recording).firings_s, variant, recording)
-    assert min(cases.faint_units(data("r00108").parent, found)) >= 0.8  # two wrong firings of twenty
+    assert min(cases.faint_units(data("r00108").parent, found)) >= 0.85
 
 
 def test_a_unit_that_fires_only_briefly_beside_a_larger_one_is_found():
