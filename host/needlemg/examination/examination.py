@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from needlemg.examination.conduction import ConductionResult
 from needlemg.examination.graded import GradedMuscle
 from needlemg.examination.muscle import ExaminedMuscle
 from needlemg.examination.suggestions import suggested
@@ -45,7 +46,9 @@ class Examination:
     misdated: Sequence[str] = ()  # a sentence for each signature that is dated before what it follows
     of_a_simulation: bool = False  # even if it has no signal
     referral: str = ""
-    conduction: str = ""  # from another machine
+    conduction: str = ""  # free text about nerve conduction, which is printed and not reasoned from
+    conduction_results: Sequence[ConductionResult] = ()
+    weeks: float | None = None  # since the symptoms began
 
     @property
     def table(self) -> list[GradedMuscle]:

@@ -13,7 +13,7 @@ _WORD = re.compile(r"[^\W_]+")
 _AROUND_A_SIDE = " .,:;-–_"
 _A_LEG = re.compile(r"(?<![a-z])[RL]L[EL](?![a-z])", re.IGNORECASE)  # as RLE is the right lower extremity
 _ARM_NERVES_AND_ROOTS = re.compile(r"\b(median|ulnar|radial|axillary|musculocutaneous|C[5-8]|T1)\b", re.IGNORECASE)
-_NEED_NO_SIDE = {row["name"] for row in anatomy.rows() if row["segment"] in ("head", "trunk")}
+_NEED_NO_SIDE = {row["name"] for row in anatomy.rows() if row["zone"] in ("head", "trunk")} | {"diaphragm"}
 
 
 class Named(NamedTuple):

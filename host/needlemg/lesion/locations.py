@@ -68,14 +68,14 @@ def _path(row: dict[str, str]) -> MusclePath:
     stated = dict(_figures(";".join(row[each] for each in ("affected by roots", "affected by plexus", "last branch"))))
     in_health = stated.pop(_HEALTH, _ABNORMAL_IN_HEALTH)
     shares = {
-        location.name: location.segments[row["segment"]]
+        location.name: location.segments[row["zone"]]
         for location in LOCATIONS.values()
-        if row["segment"] in location.segments
+        if row["zone"] in location.segments
     }
     for last, share in stated.items():
         shares |= {name: max(share, shares.get(name, 0)) for name in _toward_the_cord(last)}
     nerves = [_toward_the_cord(name)[-1] for name in stated if LOCATIONS[name].kind == "nerve"]
-    return MusclePath(row["name"], row["segment"], shares, in_health, next(iter(nerves), ""), _EASE[row["advised"]])
+    return MusclePath(row["name"], row["zone"], shares, in_health, next(iter(nerves), ""), _EASE[row["advised"]])
 
 
 _ROWS = csv.DictReader(Path(__file__).with_name("locations.csv").read_text("utf-8-sig").splitlines())

@@ -1,0 +1,68 @@
+"""Nerve conduction: the studies that needlemg knows, and the results that an examiner enters from another machine."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, get_args
+
+FibreKind = Literal["sensory", "motor"]
+Verdict = Literal["normal", "reduced", "absent", "slowed", "block"]
+Segment = Literal["wrist", "elbow", "spiral groove", "fibular head", "ankle", "throughout"]
+
+THROUGHOUT: Segment = "throughout"
+WITH_A_SEGMENT: tuple[Verdict, ...] = ("slowed", "block")
+
+
+@dataclass(frozen=True)
+class NerveStudy:
+    """The sensory or the motor study of one nerve."""
+
+    nerve: str
+    kind: FibreKind
+    zone: str  # the part of the body from which the response is recorded, as in muscles.csv
+    segments: tuple[Segment, ...]  # across which this study can show slowing or a block
+
+
+@dataclass(frozen=True)
+class ConductionResult:
+    """One row of the conduction table. A study that is both reduced and slowed has a row for each."""
+
+    nerve: str
+    side: str  # empty if it is not stated
+    kind: FibreKind
+    result: Verdict
+    segment: Segment | Literal[""] = ""  # only for slowing and a block
+    latency_ms: float | None = None  # the three numbers are printed, and never judged
+    amplitude: float | None = None  # in µV for a sensory response, and in mV for a motor one
+    velocity_m_s: float | None = None
+
+    @property
+    def title(self) -> str:
+        """The study's name, such as "right median sensory"."""
+        return f"{self.side} {self.nerve} {self.kind}".strip()
+
+    @property
+    def words(self) -> str:
+        """The result as it is printed, such as "slowed at the wrist"."""
+        if not self.segment:
+            return self.result
+        return f"{self.result} {THROUGHOUT}" if self.segment == THROUGHOUT else f"{self.result} at the {self.segment}"
+
+
+def rows() -> list[dict[str, str]]:
+    """Return the rows of nerves.csv, whose columns docs/lesion.md explains."""
+    return list(csv.DictReader(Path(__file__).with_name("nerves.csv").read_text("utf-8-sig").splitlines()))
+
+
+def slowed_by(row: dict[str, str]) -> dict[Segment, str]:
+    """Return, for each segment that the row's study crosses, the cell that lists the lesions which slow it there."""
+    cells = {segment: row.get(f"slowed at the {segment} by", "") for segment in get_args(Segment)}
+    return {segment: cell for segment, cell in cells.items() if cell}
+
+
+def _study(row: dict[str, str]) -> NerveStudy:
+    kinds: dict[str, FibreKind] = {kind: kind for kind in get_args(FibreKind)}
+    return NerveStudy(row["nerve"], kinds[row["kind"]], row["zone"], (*slowed_by(row), THROUGHOUT))
+
+
+STUDIES = {(study.nerve, study.kind): study for study in map(_study, rows())}
