@@ -1,6 +1,7 @@
 """Nerve conduction: the studies that needlemg knows, and the results that an examiner enters from another machine."""
 
 import csv
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
@@ -11,6 +12,15 @@ Segment = Literal["wrist", "elbow", "spiral groove", "fibular head", "ankle", "t
 
 THROUGHOUT: Segment = "throughout"
 WITH_A_SEGMENT: tuple[Verdict, ...] = ("slowed", "block")
+STANDING_ALONE: tuple[Verdict, ...] = ("normal", "absent")
+
+# The limits only catch a slip of the finger, such as a velocity typed as a latency. Each number is zero or more.
+MAX_WEEKS = 5200  # a hundred years
+MAX_LATENCY_MS = 100
+MAX_AMPLITUDE = 500  # in µV or in mV
+MAX_VELOCITY_M_S = 150
+MAX_OF_NUMBER = {"latency_ms": MAX_LATENCY_MS, "amplitude": MAX_AMPLITUDE, "velocity_m_s": MAX_VELOCITY_M_S}
+AMPLITUDE_UNIT: dict[FibreKind, str] = {"sensory": "µV", "motor": "mV"}
 
 
 @dataclass(frozen=True)
@@ -66,3 +76,34 @@ def _study(row: dict[str, str]) -> NerveStudy:
 
 
 STUDIES = {(study.nerve, study.kind): study for study in map(_study, rows())}
+
+
+def problem_with(rows_of_one_study: Sequence[ConductionResult]) -> str:
+    """Return a sentence that says why these results of one study cannot stand together, or "" if they can."""
+    for index, row in enumerate(rows_of_one_study):
+        if problem := _problem_with_row(row):
+            return problem
+        for earlier in rows_of_one_study[:index]:
+            if earlier.words == row.words:
+                return f"The {row.title} study is given twice as {row.words}."
+            if earlier.result in STANDING_ALONE or row.result in STANDING_ALONE:
+                return f"The {row.title} study cannot be both {earlier.words} and {row.words}."
+    return ""
+
+
+def _problem_with_row(row: ConductionResult) -> str:
+    study = STUDIES.get((row.nerve, row.kind))
+    if study is None:
+        return f"needlemg knows no {row.kind} study of the {row.nerve} nerve."
+    segments = ", ".join(study.segments)
+    if row.result not in WITH_A_SEGMENT and row.segment:
+        return f"The {row.title} study is {row.result}, and only slowing or a block has a segment."
+    if row.result in WITH_A_SEGMENT and not row.segment:
+        return f"The result '{row.result}' of the {row.title} study needs a segment ({segments})."
+    if row.segment and row.segment not in study.segments:
+        return f"The {row.title} study does not cross the {row.segment}. Its segments are: {segments}."
+    for name, limit in MAX_OF_NUMBER.items():
+        number = getattr(row, name)
+        if number is not None and not 0 <= number <= limit:
+            return f"The {row.title} study has {number:g} as its {name}, which must be from 0 to {limit}."
+    return ""
