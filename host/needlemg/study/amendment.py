@@ -8,10 +8,11 @@ from needlemg.analysis.editing.edits import SiteEdit
 from needlemg.examination.grades import COLUMNS, COMMENT
 from needlemg.examination.sentences import capitalized
 from needlemg.study.actions.base import quoted
+from needlemg.study.actions.conduction import described
 from needlemg.study.actions.details import DETAIL_NAMES
 from needlemg.study.actions.sites import AddSites, displacements
 from needlemg.study.log import StudyLog
-from needlemg.study.state import Muscle, State
+from needlemg.study.state import Muscle, SidedStudy, State
 from needlemg.version import __version__
 
 _HEADINGS = {column.key: column.heading.lower() for column in COLUMNS} | {COMMENT: COMMENT}
@@ -100,12 +101,20 @@ def _values(before: State, after: State) -> Iterator[str]:
             yield changed(name, old[:16].replace("T", " "), new[:16].replace("T", " "))
         elif old != new and field != "diagnosis":
             yield changed(name, old, new)
-    if before.plan != after.plan:
-        old, new = (", ".join(f"{side} {name}" for name, side in each.plan) for each in (before, after))
-        yield _from_and_to("protocol", old, new)
+    if _protocol(before) != _protocol(after):
+        yield _from_and_to("protocol", _protocol(before), _protocol(after))
+    for study in dict.fromkeys(map(SidedStudy.of, (*before.conduction_results, *after.conduction_results))):
+        if before.results_of(study) != after.results_of(study):
+            old, new = described(before.results_of(study)), described(after.results_of(study))
+            yield _from_and_to(f"{study.title} conduction", old, new)
     known = {muscle.id: muscle for muscle in before.muscles}
     for muscle in after.muscles:
         yield from _of_muscle(known.get(muscle.id, Muscle(muscle.id, muscle.name, muscle.side, removed=True)), muscle)
+
+
+def _protocol(state: State) -> str:
+    muscles = [f"{side} {name}" for name, side in state.plan]
+    return ", ".join([*muscles, *(f"{each.title} conduction" for each in state.planned_studies)])
 
 
 def _of_muscle(before: Muscle, after: Muscle) -> Iterator[str]:

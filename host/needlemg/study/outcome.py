@@ -44,6 +44,8 @@ class Outcome:
             of_a_simulation=state.simulated,
             referral=about.referral,
             conduction=about.conduction,
+            conduction_results=state.conduction_results,
+            weeks=about.weeks,
         )
 
 

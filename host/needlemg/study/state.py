@@ -3,11 +3,12 @@
 import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from needlemg.analysis.editing.edits import SiteEdit
 from needlemg.diagnosis.reference.anatomy import one_spelling
 from needlemg.errors import InputError
+from needlemg.examination.conduction import STUDIES, ConductionResult, FibreKind
 from needlemg.examination.examination import Signature
 from needlemg.recording import Step
 
@@ -24,7 +25,29 @@ class Details:
     conclusion: str = ""  # the examiner's own
     diagnosis: str = ""  # the final one, once it is known; no part of the report
     referral: str = ""  # the question that the study is to answer
-    conduction: str = ""  # nerve-conduction results from another machine, as typed
+    conduction: str = ""  # nerve-conduction results from another machine, as free text
+    weeks: float | None = None  # since the symptoms began
+
+
+class SidedStudy(NamedTuple):
+    """The sensory or the motor study of one nerve, on one side."""
+
+    nerve: str
+    side: str
+    kind: FibreKind
+
+    @classmethod
+    def of(cls, row: ConductionResult) -> Self:
+        return cls(row.nerve, row.side, row.kind)
+
+    @property
+    def title(self) -> str:
+        return f"{self.side} {self.nerve} {self.kind}"
+
+    @property
+    def place_in_table(self) -> tuple[int, bool]:
+        """The table has the order of nerves.csv, and gives the right side before the left."""
+        return list(STUDIES).index((self.nerve, self.kind)), self.side == "left"
 
 
 @dataclass(frozen=True)
@@ -76,6 +99,8 @@ class State:
     details: Details = Details()
     muscles: tuple[Muscle, ...] = ()  # a muscle's position never changes
     plan: tuple[tuple[str, Side], ...] = ()  # the name and side of each muscle of the protocol
+    planned_studies: tuple[SidedStudy, ...] = ()  # the protocol's conduction studies, whether done or not
+    conduction_results: tuple[ConductionResult, ...] = ()
     simulated: bool = False
     signatures: tuple[Signature, ...] = ()  # the first, and then each amendment's
     amendment: Amendment | None = None
@@ -88,6 +113,9 @@ class State:
     def planned(self) -> list[tuple[str, Side]]:
         """The protocol's muscles that have not been chosen yet."""
         return [(name, side) for name, side in self.plan if not self.named(name, side)]
+
+    def results_of(self, study: SidedStudy) -> list[ConductionResult]:
+        return [row for row in self.conduction_results if SidedStudy.of(row) == study]
 
     def sites(self) -> Iterator[tuple[Muscle, NeedleSite]]:
         return ((muscle, site) for muscle in self.muscles for site in muscle.sites)

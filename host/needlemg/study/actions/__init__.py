@@ -8,7 +8,7 @@ from needlemg.analysis.editing import edits
 from needlemg.analysis.editing.actions import Redo, Undo
 from needlemg.analysis.editing.firing_edits import ContractionEdit
 from needlemg.analysis.editing.pair_edits import JudgePair
-from needlemg.study.actions import details, muscles, signing, sites
+from needlemg.study.actions import conduction, details, muscles, signing, sites
 
 _Asked = (
     details.SetSubject
@@ -16,6 +16,7 @@ _Asked = (
     | details.SetNotes
     | details.SetReferral
     | details.SetConduction
+    | details.SetWeeks
     | details.SetDate
     | details.SetConclusion
     | details.SetDiagnosis
@@ -25,6 +26,7 @@ _Asked = (
     | muscles.Plan
     | muscles.Grade
     | muscles.SetComment
+    | conduction.SetConductionResults
     | sites.DiscardSite
     | ContractionEdit
     | JudgePair

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, StringConstraints
 
 from needlemg.analysis.editing.actions import Target
 from needlemg.diagnosis.reference.values import MAX_AGE_YEARS
+from needlemg.examination.conduction import MAX_WEEKS
 
 MAX_TEXT = 2000  # characters
 
@@ -23,9 +24,12 @@ Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max
 Text = Annotated[str, Field(max_length=MAX_TEXT)]
 Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=300)]
 Age = Annotated[int, Field(ge=0, le=MAX_AGE_YEARS)] | None
+Weeks = Annotated[float, Field(ge=0, le=MAX_WEEKS)] | None
 Moment = Annotated[str, Field(pattern=r"^(19[7-9]|2[0-9]{2})[0-9]-"), AfterValidator(_with_offset)]
 FinalDiagnosis = Literal["", "normal", "myopathic", "neurogenic", "other"]
 
 
 def quoted(value: object) -> str:
-    return "nothing" if value in ("", None) else f"“{value}”"
+    if value in ("", None):
+        return "nothing"
+    return f"“{value:g}”" if isinstance(value, float) else f"“{value}”"

@@ -1,10 +1,10 @@
 """Starting a study, and what the examiner writes about its subject."""
 
 import dataclasses
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from needlemg.analysis.editing.actions import Action, Target
-from needlemg.study.actions.base import REPORT, Age, FinalDiagnosis, Moment, Name, Text, quoted
+from needlemg.study.actions.base import REPORT, Age, FinalDiagnosis, Moment, Name, Text, Weeks, quoted
 from needlemg.study.state import Details, State
 
 DETAIL_NAMES = {
@@ -15,7 +15,8 @@ DETAIL_NAMES = {
     "conclusion": "conclusion",
     "diagnosis": "final diagnosis",
     "referral": "referral's question",
-    "conduction": "nerve-conduction results",
+    "conduction": "notes on nerve conduction",
+    "weeks": "weeks since the symptoms began",
 }
 
 
@@ -81,6 +82,15 @@ class SetReferral(SetDetail):
 class SetConduction(SetDetail):
     kind: Literal["conduction"] = "conduction"
     value: Text
+
+
+class SetWeeks(SetDetail):
+    """Unlike the other details, it weighs the muscles' grades, so Undo takes it back as it does a grade."""
+
+    kind: Literal["weeks"] = "weeks"
+    value: Weeks
+
+    undoable: ClassVar[bool] = True
 
 
 class SetConclusion(SetDetail):

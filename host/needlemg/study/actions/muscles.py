@@ -1,15 +1,17 @@
 """The rows of the examiner's table: which muscles a study has, and their grades."""
 
 import dataclasses
+from collections.abc import Iterable
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from needlemg.analysis.editing.actions import Action, Target
 from needlemg.errors import InputError
+from needlemg.examination.conduction import STUDIES, FibreKind
 from needlemg.examination.grades import ALL_NORMAL, COLUMNS, COMMENT, SEVERAL
 from needlemg.study.actions.base import REPORT, Name, Text
-from needlemg.study.state import Muscle, Side, State
+from needlemg.study.state import Muscle, Side, SidedStudy, State
 
 MAX_MUSCLES = 40
 _COLUMNS = {column.key: column for column in COLUMNS}
@@ -88,22 +90,46 @@ class RenameMuscle(MuscleAction):
         return f"Renamed the {state.muscle(self.muscle).title} to the {self.side} {self.name}."
 
 
+class PlannedStudy(BaseModel):
+    """A conduction study as a protocol lists it, which serves either side."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    nerve: Name
+    kind: FibreKind
+
+
+PlannedStudies = Annotated[tuple[PlannedStudy, ...], Field(max_length=len(STUDIES))]
+
+
+def check_known(studies: Iterable[PlannedStudy]) -> None:
+    for each in studies:
+        if (each.nerve, each.kind) not in STUDIES:
+            raise InputError(f"needlemg knows no {each.kind} study of the {each.nerve} nerve.")
+
+
 class Plan(Action):
-    """The muscles of a protocol, which have rows before they are examined."""
+    """The muscles and the conduction studies of a protocol, which have rows before they are examined."""
 
     kind: Literal["plan"] = "plan"
     names: Annotated[tuple[Name, ...], Field(max_length=MAX_MUSCLES)]
     side: Side
+    studies: PlannedStudies = ()
 
     @property
     def targets(self) -> list[Target]:
         return [(*REPORT, "plan")]
 
+    def check(self, state: State) -> None:
+        check_known(self.studies)
+
     def apply(self, state: State, time: str) -> State:
-        return dataclasses.replace(state, plan=tuple((name, self.side) for name in self.names))
+        studies = tuple(dict.fromkeys(SidedStudy(each.nerve, self.side, each.kind) for each in self.studies))
+        return dataclasses.replace(state, plan=tuple((name, self.side) for name in self.names), planned_studies=studies)
 
     def words(self, state: State) -> str:
-        return f"Planned, on the {self.side}: {', '.join(self.names)}." if self.names else "Left the protocol."
+        planned = [*self.names, *(f"{each.nerve} {each.kind} conduction" for each in self.studies)]
+        return f"Planned, on the {self.side}: {', '.join(planned)}." if planned else "Left the protocol."
 
 
 class Grade(MuscleAction):

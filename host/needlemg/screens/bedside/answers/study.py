@@ -37,6 +37,7 @@ class DetailsView(TypedDict):
     diagnosis: FinalDiagnosis
     referral: str
     conduction: str
+    weeks: float | None
 
 
 class DetailsAndMuscle(DetailsView):
