@@ -5,7 +5,8 @@ import pytest
 from needlemg import InputError
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.examination.grades import COLUMNS
-from needlemg.examination.typed_table import VOCABULARY, read_table
+from needlemg.examination.typed_kinds import GRADES
+from needlemg.examination.typed_table import read_table
 from needlemg.lesion.evidence import sampled
 
 
@@ -17,7 +18,7 @@ def interpretation(muscle):
 def read(tmp_path):
     def read(*lines):
         (tmp_path / "table.csv").write_text("\n".join(lines), "utf-8")
-        muscles, notes = read_table(tmp_path / "table.csv")
+        muscles, notes, *_ = read_table(tmp_path / "table.csv")
         return muscles, " ".join(notes)
 
     return read
@@ -25,7 +26,7 @@ def read(tmp_path):
 
 def test_every_heading_grade_and_symbol_of_the_screen_is_read(read):
     for column in COLUMNS:
-        assert VOCABULARY.columns[column.key].words.values == tuple(column.grades)
+        assert GRADES.columns[column.key].words.values == tuple(column.grades)
         for heading, (grade, symbol) in zip(
             [column.key, column.heading, column.short] * 2, column.grades.items(), strict=False
         ):
@@ -213,3 +214,39 @@ def test_the_table_that_diagnose_writes_for_an_unnamed_muscle(run, record_path, 
     assert [each.name for each in read_table(tmp_path / "table.csv").muscles] == ["unnamed muscle"]
     assert read_table(tmp_path / "table.csv").notes == []
     assert run("localize", tmp_path / "table.csv", "--json").json["lesions"] == []
+
+
+def typed(tmp_path, *lines, **options):
+    (tmp_path / "table.csv").write_text("\n".join(lines), "utf-8")
+    return read_table(tmp_path / "table.csv", **options)
+
+
+def test_the_age_and_the_weeks_are_read_from_any_row(tmp_path):
+    table = typed(tmp_path, "muscle,fibs,Age (years),weeks", "triceps,0,67 y,", "deltoid,0,,2.5")
+    assert (table.age, table.weeks, table.notes) == (67, 2.5, [])
+
+
+@pytest.mark.parametrize("age", ["60s", "8 months", "1961"])
+def test_an_age_that_is_no_plain_number_of_years_is_only_a_note(tmp_path, age):
+    table = typed(tmp_path, "muscle,fibs,age", f"triceps,0,{age}")
+    assert (table.age, table.notes) == (None, ["The column 'age' was not used: it is no plain number of years."])
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second", "problem"),
+    [("age", 30, 70, "one subject"), ("weeks", 2, 9, "one examination"), ("weeks", "a few", "", "not a number")],
+)
+def test_an_age_or_weeks_that_could_mislead_is_refused(tmp_path, heading, first, second, problem):
+    with pytest.raises(InputError, match=problem):
+        typed(tmp_path, f"muscle,fibs,{heading}", f"triceps,0,{first}", f"deltoid,0,{second}")
+
+
+@pytest.mark.parametrize("headings", ["muscle,side,fibs,psw,age", "muscle,side"])
+def test_headings_alone_are_a_table_only_beside_nerve_conduction(tmp_path, headings):
+    assert typed(tmp_path, headings, beside_conduction=True) == ([], [], None, None)
+    with pytest.raises(InputError, match="nothing under the headings"):
+        typed(tmp_path, headings)
+
+
+def test_a_column_of_sensory_responses_points_to_the_conduction_table(tmp_path):
+    assert "with --conduction" in typed(tmp_path, "muscle,fibs,SNAP", "triceps,0,absent").notes[0]

@@ -1,4 +1,4 @@
-"""The one reader of typed tables accounts for everything, in each of the four kinds."""
+"""The one reader of typed tables accounts for everything, in each of the five kinds."""
 
 import csv
 import dataclasses
@@ -15,7 +15,8 @@ from needlemg import InputError
 from needlemg.diagnosis.reference import file as normal_values
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.diagnosis.training import table as subjects
-from needlemg.examination import typed_table
+from needlemg.examination import typed_kinds, typed_table
+from needlemg.examination.typed_conduction import read_conduction
 from needlemg.formats import firings
 from needlemg.formats.tables.vocabulary import word_key
 from needlemg.measurement.features import FEATURES
@@ -27,7 +28,7 @@ def of_firings(path):
 
 
 def of_grades(path):
-    muscles, notes = typed_table.read_table(path)
+    muscles, notes, *_ = typed_table.read_table(path)
     return [(identify(each.name).name, each.side, each.grades) for each in muscles], notes
 
 
@@ -47,6 +48,15 @@ KINDS = {
             ["triceps", "right", "2+", "increased", "reduced"],
             ["flexor carpi radialis", "right", "1+", "normal", "normal"],
             ["deltoid", "left", "0", "normal", "early"],
+        ],
+    ),
+    "conduction": (
+        read_conduction,
+        [
+            ["nerve", "side", "kind", "result", "segment", "amplitude"],
+            ["median", "right", "sensory", "slowed", "wrist", "11.5"],
+            ["fibular", "left", "motor", "block", "fibular head", "3.2"],
+            ["ulnar", "right", "motor", "slowed", "elbow", "6"],
         ],
     ),
     "normal values": (
@@ -273,16 +283,23 @@ def test_a_table_of_firings_may_be_as_large_as_the_manual_says(folder):
 
 
 @pytest.mark.parametrize(
-    "vocabulary", [typed_table, normal_values, subjects, firings.table], ids=lambda each: each.__name__
+    "vocabulary",
+    [
+        typed_kinds.GRADES,
+        typed_kinds.CONDUCTION,
+        normal_values.VOCABULARY,
+        subjects.VOCABULARY,
+        firings.table.VOCABULARY,
+    ],
+    ids=lambda each: each.title,
 )
 def test_no_spelling_in_a_vocabulary_is_shadowed_by_another(vocabulary):
-    vocabulary = vocabulary.VOCABULARY
     for column in vocabulary.columns.values():
         for heading in (each for each in (*column.headings, *column.weak_headings) if each and "*" not in each):
             meanings = vocabulary.meanings(f"{heading} 7" if column.numbered else heading, [column.written_beside])
             assert [each.column.key for each in meanings] == [column.key], heading
         if words := column.words:
-            assert not (words.exact.keys() & words.nearest.keys()) | (words.exact.keys() & vocabulary.missing)
+            assert not (words.exact.keys() & words.nearest.keys()) | (words.exact.keys() & vocabulary.missing - {""})
             assert all(words.exact[word_key(value)] == value for value in words.values)
 
 

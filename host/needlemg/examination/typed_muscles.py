@@ -68,8 +68,7 @@ def check_together(muscles: Sequence[Named], table: Table) -> None:
 
 def _without_side(name: str, table: Table) -> tuple[str, set[str]]:
     """Take the words for a side out of a muscle's name, as in "Rt triceps", "triceps (L)" and "triceps_R"."""
-    words = table.vocabulary.columns["side"].words
-    assert words
+    words = table.vocabulary.words("side")
     rest = name
     sides: set[str] = set()
     for found in reversed(list(_WORD.finditer(name))):

@@ -1,19 +1,19 @@
 """Reads an examiner's table that a person typed, a clinical machine printed, or `diagnose --csv` wrote."""
 
-import itertools
 import re
 from pathlib import Path
 from typing import NamedTuple
 
+from needlemg.diagnosis.reference.values import MAX_AGE_YEARS
+from needlemg.examination.conduction import MAX_WEEKS
 from needlemg.examination.graded import GradedMuscle
 from needlemg.examination.grades import COLUMNS, COUNTED, ONE_SITE, OTHER_DISCHARGES, SEVERAL
+from needlemg.examination.typed_kinds import GRADES, could_hold_people, expecting
 from needlemg.examination.typed_muscles import check_together, muscle_in
-from needlemg.formats.tables.account import named_rows, quoted, some
+from needlemg.formats.tables.account import named_rows, quoted
 from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.table import Field, Row, Table
-from needlemg.formats.tables.vocabulary import Vocabulary, tokens, word_key
-
-VOCABULARY = Vocabulary.load(Path(__file__).with_name("grades.toml"))
+from needlemg.formats.tables.vocabulary import tokens, word_key
 
 _OTHER = "other_discharges"
 _DISCHARGES = tuple(OTHER_DISCHARGES.values())  # each may have a column of its own
@@ -21,22 +21,31 @@ _GRADE_KEYS = (*(column.key for column in COLUMNS), *_DISCHARGES)
 _ABSENT_AS_A_DASH = dict.fromkeys((*COUNTED.values(), *_DISCHARGES), "0") | {_OTHER: "none"}
 _DASH = re.compile(r"-{1,3}")
 _BARE_PLUSES = re.compile(r"\++")
-_NAME_OR_CODE = re.compile(r"[^\W\d_a-z]\S*( \S+)?|[a-z]+\W?\d+")
+_YEARS = re.compile(r"(\d{1,3}(?:[.,]\d+)?) ?(?:y|yrs?|years?)?", re.IGNORECASE)
+
 _PLUS_GRADE = re.compile(r"(?<![\w.])([1-4] ?\+|\+[1-4](?!\d))")
 
 
 class TypedTable(NamedTuple):
     muscles: list[GradedMuscle]
     notes: list[str]  # about what was not used, or had to be interpreted
+    age: float | None = None  # in years
+    weeks: float | None = None  # since the symptoms began
 
 
-def read_table(path: Path) -> TypedTable:
-    """Raises InputError, with a line for each problem, for anything that could change where the lesion is placed."""
-    with open_table(path, VOCABULARY, suspicion=_could_hold_grades_or_people) as table:
+def read_table(path: Path, *, beside_conduction: bool = False) -> TypedTable:
+    """Raises InputError, with a line for each problem, for anything that could change where the lesion is placed.
+
+    `beside_conduction` says that a table of nerve conduction is given too. This table then needs no rows.
+    """
+    with (
+        expecting(GRADES, path),
+        open_table(path, GRADES, suspicion=_could_hold_grades_or_people, may_be_empty=beside_conduction) as table,
+    ):
         graded, suggested = _grade_columns(table, by_software=False), _grade_columns(table, by_software=True)
-        if not graded and not suggested:
-            table.refuse_header("the header has no grades, such as fibrillations.")
         rows = list(table.rows())
+        if not graded and not suggested and (rows or not beside_conduction):
+            table.refuse_header("the header has no grades, such as fibrillations.")
         dashes = _dashes(table, list(graded.values()))
         grades = [(_grades(row, graded, dashes), _grades(row, suggested, {})) for row in rows]
         if table.fields("measurements") and suggested:
@@ -47,7 +56,22 @@ def read_table(path: Path) -> TypedTable:
             names = [(each.name, each.side) for each in named]
             if empty := [row.number for row, own in zip(rows, grades, strict=True) if not any(own)]:
                 table.account.note(f"Nothing is graded in {named_rows(empty)}, so that counts as not examined.")
-    return TypedTable([GradedMuscle(*name, *own) for name, own in zip(names, grades, strict=True)], table.account.notes)
+        for field in table.fields("conduction_results"):
+            field.used = beside_conduction
+        age = _age(table)
+        weeks = [row.value(table.field("weeks"), (0, MAX_WEEKS)) for row in rows]
+    muscles = [GradedMuscle(*name, *own) for name, own in zip(names, grades, strict=True)]
+    return TypedTable(muscles, table.account.notes, age, next((each for each in weeks if each is not None), None))
+
+
+def _age(table: Table) -> float | None:
+    """Return the age in years. One such as "60s" or "8 months" is left unused, and so gets a note."""
+    for field in table.fields("age"):
+        cell = next((cell for cell in field.cells.tolist() if not table.is_missing(cell)), "")
+        if (found := _YEARS.fullmatch(cell)) and (age := float(found[1].replace(",", "."))) <= MAX_AGE_YEARS:
+            field.used = True
+            return age
+    return None
 
 
 def _grade_columns(table: Table, *, by_software: bool) -> dict[str, Field]:
@@ -61,7 +85,7 @@ def _grade_columns(table: Table, *, by_software: bool) -> dict[str, Field]:
 def _as_in_the_study(table: Table, rows: list[Row]) -> list[tuple[str, str]]:
     """Return the muscles and sides of needlemg's own table, which may name a muscle that the anatomy does not list."""
     for field in table.all_fields:
-        field.used |= field.heading in ("subject", "date", "age", "graded_comment")
+        field.used |= field.heading in ("subject", "date", "graded_comment")
     return [(row.text(table.field("muscle")), row.word(table.field("side"))) for row in rows]
 
 
@@ -73,8 +97,7 @@ def _dashes(table: Table, graded: list[Field]) -> dict[str, str]:
     """
     keys = {field.key: {word_key(cell) for cell in field.cells.tolist()} for field in graded}
     at_rest = {key for column, own in keys.items() if column in _ABSENT_AS_A_DASH and column != _OTHER for key in own}
-    pluses = VOCABULARY.columns["fibrillations"].words
-    assert pluses
+    pluses = GRADES.words("fibrillations")
     in_signs = any(map(_BARE_PLUSES.fullmatch, at_rest)) and not any(pluses.exact.get(key) == "0" for key in at_rest)
     absent = _ABSENT_AS_A_DASH if in_signs else {}
     meanings = {}
@@ -116,17 +139,12 @@ def _could_hold_grades_or_people(table: Table, field: Field) -> str:
     if not field.counts_rows and (grade := next(filter(_is_like_a_grade, cells), None)):
         headings = ", ".join(column.key for column in COLUMNS)
         return f"It holds {quoted(grade)}, which may be a grade. Head it with one of {headings} or comment."
-    groups = list(dict.fromkeys(cells))
-    in_blocks = len(groups) == len(list(itertools.groupby(cells))) < len(field.cells) and bool(field.cells[0])
-    like_people = all(_NAME_OR_CODE.fullmatch(each) or (in_blocks and each.isdecimal()) for each in groups)
-    if len(groups) > 1 and like_people and (in_blocks or len(groups) <= len(cells) / 2):
-        return f"It parts the rows into {some(groups)}, which may be people. If they are not, head it comment."
-    return ""
+    return could_hold_people(table, field)
 
 
 def _is_like_a_grade(cell: str) -> bool:
     """Whether a cell is a grade or a side, or is a remark that holds a grade or the name of a discharge."""
-    if _PLUS_GRADE.search(cell) or any(word in VOCABULARY.telling - {"side", "left", "right"} for word in tokens(cell)):
+    if _PLUS_GRADE.search(cell) or any(word in GRADES.telling - {"side", "left", "right"} for word in tokens(cell)):
         return True
     parts = [part for part in (cell, *cell.split("/")) if word_key(part) not in ("yes", "no")]
-    return any(part in column.words for column in VOCABULARY.columns.values() if column.words for part in parts)
+    return any(part in column.words for column in GRADES.columns.values() if column.words for part in parts)

@@ -21,7 +21,7 @@ def localize(path: str | os.PathLike[str]) -> localization.Localization:
             f"localize takes the path of a study or of a table of grades, not a {type(path).__name__}. "
             'Save a table first, as a DataFrame does with to_csv("grades.csv", index=False), and pass its path.'
         )
-    muscles, notes = (_muscles_of_study(Path(path)), []) if Path(path).is_dir() else read_table(Path(path))
+    muscles, notes = (_muscles_of_study(Path(path)), []) if Path(path).is_dir() else read_table(Path(path))[:2]
     found = localization.localize(muscles)
     return dataclasses.replace(found, notes=[*notes, *found.notes])
 

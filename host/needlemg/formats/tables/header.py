@@ -49,6 +49,8 @@ def header_of(source: Source, vocabulary: Vocabulary) -> Header | None:
     elif at and _completes(head[at - 1][1], head[at][1], vocabulary):
         first = at - 1
     headings, left_over = _joined(head[first][1] if first < last else [], head[last][1], vocabulary)
+    if any(each.column.foreign for heading in headings[:_TRIED_CELLS] for each in vocabulary.meanings(heading)):
+        return None
     titles = [*head[:first], *([(head[first][0], left_over)] if any(left_over) else [])]
     body = [cells for _, cells in head[last + 1 :] if not COMMENT.match(cells[0])]
     headings = _without_blanks_at_the_end(headings)

@@ -28,13 +28,18 @@ _MAX_NAMED_COLUMNS = 12  # that one reason covers; more are given as a range
 
 @contextlib.contextmanager
 def open_table(
-    path: Path, vocabulary: Vocabulary, *, suspicion: Suspicion | None = None, namer: Namer | None = None
+    path: Path,
+    vocabulary: Vocabulary,
+    *,
+    suspicion: Suspicion | None = None,
+    namer: Namer | None = None,
+    may_be_empty: bool = False,
 ) -> Iterator[Table]:
     """Yield the table. When the block ends, its problems are raised together, or its notes are in `table.account`."""
     account = Account(path)
     header = _header(sources_of(path, vocabulary), vocabulary, account, namer)
     table = Table(vocabulary, header, body_of(header, vocabulary, account), account)
-    if not len(table.row_numbers):
+    if not len(table.row_numbers) and not may_be_empty:
         table.refuse_header("there is nothing under the headings.")
     yield table
     account_for_titles(header, account)
@@ -49,6 +54,15 @@ def is_table(path: Path, vocabulary: Vocabulary) -> bool:
     with path.open("rb") as file:
         sources = text_sources(path, decode(file.read(_TRIED_BYTES)))
     return any(header.known > 1 for source in sources if (header := header_of(source, vocabulary)))
+
+
+def columns_in(path: Path, vocabulary: Vocabulary) -> set[str]:
+    """Return the keys of the vocabulary's columns that a file has, which are none if it is no such table."""
+    try:
+        header = _header(sources_of(path, vocabulary), vocabulary, Account(path), None)
+    except InputError:
+        return set()
+    return {each.column.key for heading in header.headings for each in vocabulary.meanings(heading)}
 
 
 def _header(sources: list[Source], vocabulary: Vocabulary, account: Account, namer: Namer | None) -> Header:

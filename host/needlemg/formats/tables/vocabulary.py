@@ -63,6 +63,7 @@ class Column:
     unless_constant: bool = False  # a refused column is harmless if every cell is the same
     may_hide: str = ""  # the key of a column whose words make an unused one an error
     unused: str = ""  # the column cannot change the answer, and this says why
+    foreign: bool = False  # a row of headings with this column belongs to another kind of table
     written_beside: str = ""  # needlemg writes the column itself, and it is known only beside this heading
 
 
@@ -87,9 +88,11 @@ class Vocabulary:
     _by_heading: Mapping[str, Sequence[Meaning]]
 
     @classmethod
-    def load(cls, path: Path) -> Self:
+    def load(cls, path: Path, borrowed: Sequence[Column] = ()) -> Self:
+        """`borrowed` are columns of another vocabulary. A heading that both have means this vocabulary's own column."""
         data = tomllib.loads(path.read_text("utf-8"))
         columns = {key: _column(key, entry, data) for key, entry in data["columns"].items()}
+        columns |= {column.key: column for column in borrowed}
         by_heading: dict[str, list[Meaning]] = {}
         for column in columns.values():
             for spelling in dict.fromkeys((column.key, *column.headings, *column.weak_headings)):
@@ -98,6 +101,12 @@ class Vocabulary:
         limits = data["title"], data["expected"], data["anchors"], data["max_rows"], data["max_mib"]
         missing = frozenset(map(word_key, ("", *data["missing"])))
         return cls(*limits, missing, frozenset(data.get("telling", ())), columns, by_heading)
+
+    def words(self, key: str) -> Words:
+        """Return the values of a column that has a list of them."""
+        words = self.columns[key].words
+        assert words
+        return words
 
     def meanings(self, heading: str, beside: Sequence[str] = ()) -> list[Meaning]:
         """Return nothing for an unknown heading, and several meanings for a heading such as "Fibs/PSWs".
