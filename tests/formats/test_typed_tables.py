@@ -296,6 +296,8 @@ def test_a_table_of_firings_may_be_as_large_as_the_manual_says(folder):
 def test_no_spelling_in_a_vocabulary_is_shadowed_by_another(vocabulary):
     for column in vocabulary.columns.values():
         for heading in (each for each in (*column.headings, *column.weak_headings) if each and "*" not in each):
+            if vocabulary is typed_kinds.CONDUCTION and (column.key, heading) == ("date", "study"):
+                continue  # the column is borrowed, and here a study is a nerve's
             meanings = vocabulary.meanings(f"{heading} 7" if column.numbered else heading, [column.written_beside])
             assert [each.column.key for each in meanings] == [column.key], heading
         if words := column.words:

@@ -2,14 +2,13 @@ import csv
 import dataclasses
 import json
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import mne
 import numpy as np
 import pytest
 
+from bids_check import errors_in
 from desk import Desk
 from needlemg import __version__, read
 from needlemg.diagnosis.training import model_file
@@ -58,12 +57,6 @@ def rows_of(folder):
 
 def exported(desk, folder, **options):
     return export([desk.clinic.folder], folder, progress=no_progress, **options)
-
-
-def errors_in(folder):
-    validator = Path(sys.executable).with_name("bids-validator-deno")
-    found = json.loads(subprocess.run([validator, folder, "--json"], capture_output=True, text=True).stdout)
-    return [each for each in found["issues"]["issues"] if each["severity"] == "error"]
 
 
 def table(path):

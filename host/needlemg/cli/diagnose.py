@@ -29,7 +29,9 @@ def command(
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Write the report: a PDF for .pdf, and otherwise HTML.")
     ] = None,
-    csv: Annotated[Path | None, Option(metavar="FILE", help="Write the summary table.")] = None,
+    csv: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the summary table, and any nerve conduction beside it.")
+    ] = None,
     json: options.Json = False,
     muscle: options.Muscle = None,
     side: Annotated[
@@ -61,7 +63,6 @@ def command(
     # These take seconds, so a file is refused first.
     from needlemg.diagnosis.finding.subject import check_age
     from needlemg.diagnosis.interface import open_model
-    from needlemg.examination import summary
 
     check_age(age)
     fixed = None
@@ -77,19 +78,35 @@ def command(
     else:
         named = {"name": muscle, "side": side or "", "electrode": electrode, "age": age}
         examination = _from_recordings(readers, paths[0].resolve().stem, loaded, named)
+    tables = _tables(examination, csv) if csv else {}
     if report:
         from needlemg.report.rendering import rendered
         from needlemg.study.reports import report_of
 
         suffix = ".pdf" if report.suffix.lower() == ".pdf" else ".html"
         files.write_bytes(report, report_of(fixed, {}, suffix) if fixed else rendered(examination, suffix))
-    if csv:
-        files.write_text(csv, summary.as_csv(examination))
+    for path, text in tables.items():
+        files.write_text(path, text)
     if json:
         given = {"muscle": muscle, "electrode": electrode, "age": age, **({"side": side} if side else {})}
         terminal.print_json(_as_json(examination, studies[0] if studies else None, given))
     else:
         show(examination, report)
+        for path in list(tables)[1:]:
+            terminal.say(f"The conduction table: {path}")
+
+
+def _tables(examination: "Examination", csv: Path) -> dict[Path, str]:
+    """Return the text of each file that --csv writes. For table.csv, nerve conduction is table.conduction.csv."""
+    from needlemg.examination import summary
+
+    tables = {csv: summary.as_csv(examination)}
+    if examination.conduction_results:
+        beside = csv.with_name(f"{csv.stem}.conduction.csv")
+        if beside.exists():
+            raise InputError(f"{beside} exists, and the conduction table would replace it. Choose another name.")
+        tables[beside] = summary.conduction_as_csv(examination)
+    return tables
 
 
 def _narrowed(examination: "Examination", name: str | None, side: str | None) -> "Examination":
@@ -147,21 +164,28 @@ def _as_json(examination: "Examination", study: Path | None, given: dict[str, An
 
     files = [input_file(study / FILE)] if study else []
     muscles = [whole_diagnosis(each, files, **given) for each in examination.muscles]
+    entered = {"conduction_results": list(map(vars, examination.conduction_results)), "weeks": examination.weeks}
+    of_the_study = entered if examination.conduction_results or examination.weeks is not None else {}
     if len(muscles) == 1:
-        return muscles[0].to_json()
+        return muscles[0].to_json() | of_the_study
     return {
         "format": 1,
         "muscles": [each.to_json() for each in muscles],
         "conclusion": examination.conclusion,
         "provenance": Provenance.joined([each.provenance for each in muscles]).to_json(),
+        **of_the_study,
     }
 
 
 def show(examination: "Examination", report: Path | None) -> None:
-    for muscle in examination.muscles:
+    for muscle in () if examination.conduction_alone else examination.muscles:
         if len(examination.muscles) > 1:
             terminal.say(f"== {muscle.title}")
         _show_muscle(muscle)
+    if examination.conduction_results:
+        terminal.say("Nerve conduction, as the examiner judged it on another machine:")
+        for words in examination.conduction_words:
+            terminal.say(f"  {words}")
     if examination.conclusion:
         terminal.say(f"The examiner's conclusion: {examination.conclusion}")
     for signature in examination.signatures:

@@ -78,6 +78,19 @@ def _study(row: dict[str, str]) -> NerveStudy:
 STUDIES = {(study.nerve, study.kind): study for study in map(_study, rows())}
 
 
+def by_study(results: Sequence[ConductionResult]) -> list[list[ConductionResult]]:
+    """Return the rows of each study, with the studies in the order in which they first appear."""
+    grouped: dict[str, list[ConductionResult]] = {}
+    for row in results:
+        grouped.setdefault(row.title, []).append(row)
+    return list(grouped.values())
+
+
+def result_words(rows_of_one_study: Sequence[ConductionResult]) -> str:
+    """Return a study's results as one phrase, such as "reduced and slowed at the wrist"."""
+    return " and ".join(row.words for row in rows_of_one_study)
+
+
 def problem_with(rows_of_one_study: Sequence[ConductionResult]) -> str:
     """Return a sentence that says why these results of one study cannot stand together, or "" if they can."""
     for index, row in enumerate(rows_of_one_study):

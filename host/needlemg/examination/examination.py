@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from needlemg.examination.conduction import ConductionResult
+from needlemg.examination.conduction import ConductionResult, by_study, result_words
 from needlemg.examination.graded import GradedMuscle
 from needlemg.examination.muscle import ExaminedMuscle
 from needlemg.examination.suggestions import suggested
@@ -56,19 +56,34 @@ class Examination:
         return [GradedMuscle(each.name, each.side, each.grades, suggested(each)) for each in self.muscles]
 
     @property
+    def conduction_alone(self) -> bool:
+        """Whether it has results of nerve conduction, and no muscle was examined."""
+        return bool(self.conduction_results) and not any(each.examined for each in self.muscles)
+
+    @property
+    def conduction_words(self) -> list[str]:
+        """Each conduction study with its results, such as "right median sensory: slowed at the wrist"."""
+        return [f"{rows[0].title}: {result_words(rows)}" for rows in by_study(self.conduction_results)]
+
+    @property
     def about(self) -> dict[str, str]:
         """For the top of the first page. Recordings that belong to no study have no date."""
         dated = {"Date": self.date} if self.date else {"Reported on": str(datetime.date.today())}
         if self.signatures[1:]:
             dated["Amended"] = self.signatures[-1].when
         given = {"Subject": self.subject, "Age": "" if self.age is None else f"{self.age:g}", **dated}
+        if self.weeks is not None:
+            given["Symptoms for"] = f"{self.weeks:g} {'week' if self.weeks == 1 else 'weeks'}"
         return {name: text for name, text in given.items() if text}
 
     @property
     def remarks(self) -> list[str]:
         """What must be read with the examiner's table."""
         remarks = [f"Conflict: {each}" for muscle in self.muscles for each in muscle.conflicts]
-        if left := [*(each.title for each in self.muscles if not each.examined), *self.planned]:
+        if self.conduction_alone:
+            remarks.append("No muscle was examined with the needle.")
+        chosen = [each for each in self.muscles if each.name or not self.conduction_results]  # a study has a blank row
+        if left := [*(each.title for each in chosen if not each.examined), *self.planned]:
             remarks.append(f"Not examined: {', '.join(left)}.")
         if self.age is None and any(each.diagnosis.age is not None for each in self.muscles):
             remarks.append("The study gives no age. The normal values are for the age in its recordings' headers.")

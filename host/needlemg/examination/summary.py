@@ -1,12 +1,13 @@
 """What the software measured: a row a muscle."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from needlemg.examination import suggestions
 from needlemg.examination.cautions import cautions_of
+from needlemg.examination.conduction import ConductionResult
 from needlemg.examination.examination import Examination
 from needlemg.examination.grades import COLUMNS, COMMENT
 from needlemg.examination.muscle import EarlierResult, ExaminedMuscle
@@ -182,12 +183,19 @@ def as_csv(examination: Examination) -> str:
         "signed_by": signed and signed.examiner,
         "signed_on": signed and signed.when,
     }
+    last = {"weeks": examination.weeks, "conduction_results": "; ".join(examination.conduction_words)}
     return spreadsheet.dumps(
         [
-            {**before, **vars(row(each)), **_graded(each), **after, **_qualifications(each)}
+            {**before, **vars(row(each)), **_graded(each), **after, **_qualifications(each), **last}
             for each in examination.muscles
         ]
     )
+
+
+def conduction_as_csv(examination: Examination) -> str:
+    """Return the conduction table, in the columns that `localize --conduction` reads."""
+    columns = [each.name for each in fields(ConductionResult)]
+    return spreadsheet.dumps([vars(each) for each in examination.conduction_results], columns)
 
 
 def _qualifications(muscle: ExaminedMuscle) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""All that the signer must know: the examiner's table, the suggested findings, the cautions and the conclusion."""
+"""All that the signer must know: the examiner's tables, the suggested findings, the cautions and the conclusion."""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,9 +18,8 @@ from needlemg.report.blocks import (
     TableRow,
     TextTable,
 )
+from needlemg.report.contents import conduction
 from needlemg.version import __version__
-
-TITLE = "Needle EMG report"
 
 _LIMITS = (
     f"needlemg {__version__} is for research and teaching. It is not a certified medical device, and its finding is "
@@ -43,8 +42,14 @@ _GRADE_WIDTHS = {  # for the column's heading, and for its longest word
 }
 
 
+def title(examination: Examination) -> str:
+    if examination.conduction_alone:
+        return "Nerve conduction report"
+    return "Nerve conduction and needle EMG report" if examination.conduction_results else "Needle EMG report"
+
+
 def blocks(examination: Examination) -> Iterator[AnyBlock]:
-    yield Heading(TITLE, 1)
+    yield Heading(title(examination), 1)
     yield Paragraph(_LIMITS, "quiet")
     if examination.simulated:
         yield Paragraph("SIMULATED: these signals came from a simulated board, not from an examination.", "banner")
@@ -53,6 +58,10 @@ def blocks(examination: Examination) -> Iterator[AnyBlock]:
         if text:
             yield Facts({name: text})
     examined = [each for each in examination.muscles if each.examined]
+    if examination.conduction_results:
+        yield from conduction.blocks(examination.conduction_results)
+        if examined:
+            yield Heading("Needle EMG")
     yield from _examiners_table(examined)
     yield from (Paragraph(each, "strong") for each in examination.remarks)
     if cautions := shared_cautions(examined):
@@ -60,7 +69,8 @@ def blocks(examination: Examination) -> Iterator[AnyBlock]:
         yield Bullets([Bullet(each.text, each.where) for each in cautions])
     yield from _conclusion(examination)
     if examination.conduction:
-        yield Heading("Nerve conduction, from another machine")
+        subject = "Notes on the nerve conduction" if examination.conduction_results else "Nerve conduction"
+        yield Heading(f"{subject}, from another machine")
         yield Paragraph(examination.conduction, "typed")
 
 

@@ -12,8 +12,9 @@ def report_on(examination: Examination) -> Report:
     if recorded:
         sections.append(Section("appendix", appendix.TITLE, list(appendix.blocks(recorded))))
     head = ["SIMULATED" if examination.simulated else "", examination.subject or "No subject code", examination.date]
+    title = first_page.title(examination)
     return Report(
-        title=f"{first_page.TITLE}: {examination.subject}" if examination.subject else first_page.TITLE,
+        title=f"{title}: {examination.subject}" if examination.subject else title,
         running_head=[each for each in head if each],
         footer=f"needlemg {__version__} · Not a certified medical device · page {{page}} of {{pages}}",
         first_page=list(first_page.blocks(examination)),

@@ -102,12 +102,13 @@ class _Export:
             for muscle in study.state.muscles
             if muscle.import_cut_short
         ]
-        if not (cases := cases_of(study)):
+        cases, details = cases_of(study), study.state.details
+        if not cases and not study.state.conduction_results:
             self._done.empty += 1
             self._withdraw(study.folder)
             return
-        subject, label = self._keys.labels_for(study.folder, cases[0].subject)
-        session = sessions.Session(subject, label, cases, study.state.simulated)
+        subject, label = self._keys.labels_for(study.folder, " ".join(details.subject.casefold().split()))
+        session = sessions.Session(subject, label, cases, study.state)
         if session.is_in(self._folder):
             self._done.unchanged += 1
         else:
@@ -116,7 +117,7 @@ class _Export:
             except InputError as error:  # one of its recordings cannot be read
                 self._skipped.damaged[study.folder] = str(error)
                 return
-        diagnosis = cases[0].diagnosis or self._latest.get(subject, {}).get("diagnosis", "")
+        diagnosis = details.diagnosis or self._latest.get(subject, {}).get("diagnosis", "")
         self._latest[subject] = {**session.about, "diagnosis": diagnosis}
         self._exported.add(label)
         self._done.studies += 1

@@ -5,9 +5,10 @@ import io
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from needlemg.errors import InputError
+from needlemg.examination.conduction import FibreKind, Segment, Verdict
 from needlemg.examination.grades import COLUMNS
 from needlemg.formats import files
 from needlemg.version import __version__
@@ -15,14 +16,17 @@ from needlemg.version import __version__
 FORMAT = 1
 DESCRIPTION = "dataset_description.json"
 PARTICIPANTS = "participants.tsv"
-MUSCLES = "task-examination_beh"  # the end of the name of each session's table
+MUSCLES = "task-examination_beh"  # this and the next end the names of a session's tables
+CONDUCTION = "task-conduction_beh"
 UNKNOWN = "n/a"
 MAX_AGE = 89
+MAX_WEEKS = 52 * MAX_AGE  # more would tell a greater age
 SUBJECT_COLUMNS = {
     "age": {"Description": f"At the examination. Any greater age is given as {MAX_AGE}.", "Units": "year"},
     "diagnosis": {"Description": "The final diagnosis: normal, myopathic, neurogenic or other."},
     "simulated": {"Description": "Whether the signals came from a simulated board."},
 }
+_WEEKS = {"Description": f"Since the symptoms began. Any more are given as {MAX_WEEKS}.", "Units": "week"}
 MUSCLE_COLUMNS: dict[str, dict[str, str]] = {
     "muscle_number": {"Description": "Its place in the examination, as in the files' acq label."},
     "muscle": {"Description": "Its standard name; n/a for one that needlemg does not list."},
@@ -32,6 +36,20 @@ MUSCLE_COLUMNS: dict[str, dict[str, str]] = {
         each.key: {"Description": f"{each.heading}, as the examiner graded it: {'; '.join(each.grades)}."}
         for each in COLUMNS
     },
+    "weeks": _WEEKS,
+}
+CONDUCTION_COLUMNS: dict[str, dict[str, str]] = {
+    "nerve": {"Description": "The nerve that was studied, on another machine."},
+    "side": MUSCLE_COLUMNS["side"],
+    "kind": {"Description": f"Of the study: {' or '.join(get_args(FibreKind))}."},
+    "result": {"Description": f"The examiner's verdict: {'; '.join(get_args(Verdict))}. Each has its own row."},
+    "segment": {"Description": f"Where the slowing or the block is: {'; '.join(get_args(Segment))}."},
+    "latency_ms": {"Description": "The study's latency, as the examiner entered it.", "Units": "ms"},
+    "amplitude": {"Description": "The study's amplitude, as the examiner entered it, in amplitude_unit."},
+    "amplitude_unit": {"Description": "uV for a sensory study, and mV for a motor one."},
+    "velocity_m_s": {"Description": "The study's conduction velocity, as the examiner entered it.", "Units": "m/s"},
+    **SUBJECT_COLUMNS,
+    "weeks": _WEEKS,
 }
 EVENT_COLUMNS = {
     "trial_type": {"Description": "firing, gap (lost samples, stored as zeros), or a kind of discharge at rest."},
@@ -42,8 +60,8 @@ _README = """Needle EMG examinations, exported from needlemg.
 
 Each recording is one needle site, with the muscle at rest or at a slight or strong effort. Its events are the firings
 of motor units and the discharges at rest, found by the software and changed by the examiner's review. The examiner's
-grades and the final diagnosis of each muscle are in each session's beh folder. Subjects and sessions have random
-codes, and no name, date or free text is included.
+grades and the final diagnosis of each muscle are in each session's beh folder, as is any nerve conduction, which was
+measured on another machine. Subjects and sessions have random codes, and no name, date or free text is included.
 """
 
 

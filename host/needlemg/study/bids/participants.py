@@ -33,7 +33,9 @@ def update(folder: Path, latest: Mapping[str, Mapping[str, object]]) -> None:
 
 
 def _diagnoses(subject: Path) -> list[str]:
-    tables = sorted(subject.glob(f"ses-*/beh/*_{layout.MUSCLES}.tsv"))
+    tables = sorted(
+        path for end in (layout.MUSCLES, layout.CONDUCTION) for path in subject.glob(f"ses-*/beh/*_{end}.tsv")
+    )
     return [row["diagnosis"] for table in tables for row in layout.read_rows(table)[:1] if row.get("diagnosis")]
 
 

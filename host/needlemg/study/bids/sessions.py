@@ -2,48 +2,72 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from needlemg.diagnosis.reference.anatomy import identify
+from needlemg.examination.conduction import AMPLITUDE_UNIT, ConductionResult
 from needlemg.examination.grades import COLUMNS
 from needlemg.formats import files
 from needlemg.study.bids import layout, participants, sites
 from needlemg.study.cases import Case, KeptSite
+from needlemg.study.state import State
 
 DRAFT = ".exporting-"
 _DIGEST = "NeedlemgDigest"  # of what is exported, and of nothing else, so that it gives nothing away
 
 
+class _Table(NamedTuple):
+    path: Path
+    task: str
+    columns: Mapping[str, Mapping[str, str]]
+    rows: list[dict[str, object]]
+
+
 class Session:
-    def __init__(self, subject: str, label: str, cases: Sequence[Case], simulated: bool) -> None:
+    """A study that has a muscle or a conduction result. It gets a table of each of the two that it has."""
+
+    def __init__(self, subject: str, label: str, cases: Sequence[Case], state: State) -> None:
         self.subject, self.label, self._cases = subject, label, cases
-        age = None if cases[0].age is None else min(cases[0].age, layout.MAX_AGE)
-        self.about = {"age": age, "diagnosis": cases[0].diagnosis, "simulated": "yes" if simulated else "no"}
-        self._rows = [self._row(number, case) for number, case in enumerate(cases, 1)]
-        self._table = Path(subject, label, "beh", f"{subject}_{label}_{layout.MUSCLES}.tsv")
-        digest = hashlib.sha256(json.dumps(self._rows).encode())
+        details = state.details
+        age = cases[0].age if cases else details.age
+        age = None if age is None else min(age, layout.MAX_AGE)
+        self.about = {"age": age, "diagnosis": details.diagnosis, "simulated": "yes" if state.simulated else "no"}
+        # Without weeks a row has no such key, so that a study keeps the digest that earlier releases gave it.
+        self._weeks = {} if details.weeks is None else {"weeks": min(details.weeks, layout.MAX_WEEKS)}
+        muscles = [self._row(number, case) for number, case in enumerate(cases, 1)]
+        conduction = [self._conduction_row(each) for each in state.conduction_results]
+        stem = Path(subject, label, "beh", f"{subject}_{label}")
+        tables = [
+            _Table(Path(f"{stem}_{layout.MUSCLES}.tsv"), "examination", layout.MUSCLE_COLUMNS, muscles),
+            _Table(Path(f"{stem}_{layout.CONDUCTION}.tsv"), "conduction", layout.CONDUCTION_COLUMNS, conduction),
+        ]
+        self._tables = [each for each in tables if each.rows]
+        digest = hashlib.sha256(json.dumps([*muscles, *conduction]).encode())
         for stem, site, muscle, _ in self._sites():
             digest.update(sites.digest(stem, site, muscle))
         self._digest = digest.hexdigest()
 
     def is_in(self, folder: Path) -> bool:
         """Whether the data set has it whole, and as it is today."""
+        tables = [folder / each.path for each in self._tables]
         try:
-            stored = json.loads((folder / self._table).with_suffix(".json").read_bytes())[_DIGEST]["Description"]
+            stored = {json.loads(each.with_suffix(".json").read_bytes())[_DIGEST]["Description"] for each in tables}
         except (OSError, ValueError, LookupError, TypeError):
             return False
-        needed = [self._table, *(Path(f"{stem}{ending}") for stem, *_ in self._sites() for ending in sites.ENDINGS)]
-        return stored == self._digest and all((folder / path).is_file() for path in needed)
+        needed = [*tables, *(folder / f"{stem}{ending}" for stem, *_ in self._sites() for ending in sites.ENDINGS)]
+        return stored == {self._digest} and all(path.is_file() for path in needed)
 
     def write(self, folder: Path) -> None:
         layout.describe(folder)
         with files.draft_folder(folder, DRAFT) as draft:
             for stem, site, muscle, side in self._sites():
                 sites.write(draft / stem, site, muscle, side)
-            layout.write_rows(draft / self._table, list(layout.MUSCLE_COLUMNS), self._rows)
-            sidecar = {"TaskName": "examination", **layout.MUSCLE_COLUMNS, _DIGEST: {"Description": self._digest}}
-            files.write_text((draft / self._table).with_suffix(".json"), layout.as_json(sidecar))
+            for path, task, columns, rows in self._tables:
+                layout.write_rows(draft / path, list(columns), rows)
+                sidecar = {"TaskName": task, **columns, _DIGEST: {"Description": self._digest}}
+                files.write_text((draft / path).with_suffix(".json"), layout.as_json(sidecar))
             participants.admit(folder, self.subject, self.about)
             withdraw(folder, self.label)
             moved = Path(self.subject, self.label) if (folder / self.subject).exists() else Path(self.subject)
@@ -52,7 +76,12 @@ class Session:
 
     def _row(self, number: int, case: Case) -> dict[str, object]:
         grades = {column.key: case.grades.get(column.key) for column in COLUMNS}
-        return {"muscle_number": number, "muscle": _muscle(case), "side": case.side, **self.about, **grades}
+        named = {"muscle_number": number, "muscle": _muscle(case), "side": case.side}
+        return {**named, **self.about, **grades, **self._weeks}
+
+    def _conduction_row(self, result: ConductionResult) -> dict[str, object]:
+        unit = AMPLITUDE_UNIT[result.kind].replace("µ", "u")  # BIDS spells its units in ASCII
+        return {**vars(result), "amplitude_unit": unit, **self.about, **self._weeks}
 
     def _sites(self) -> Iterator[tuple[Path, KeptSite, str, str]]:
         """Each with the stem of its files, and its muscle and side."""
