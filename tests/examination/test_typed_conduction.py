@@ -87,6 +87,7 @@ def test_a_result_is_known_by_its_other_names_without_a_note(read, result, segme
         ("median,L,motor,slowed,forearm", "median motor: slowed throughout", "not as a place of entrapment"),
         ("median,L,motor,slowed,wrist-elbow", "median motor: slowed throughout", "not as a place of entrapment"),
         ("median,L,motor,prolonged distal latency", "median motor: slowed at the wrist", "read as the wrist"),
+        ("median,L,motor,slowed,distal (wrist)", "median motor: slowed at the wrist", "read as the wrist"),
         ("tibial,L,motor,prolonged,distal", "tibial motor: slowed at the ankle", "read as the ankle"),
         ("ulnar,L,motor,reduced,elbow", "ulnar motor: reduced", "write block"),
         ("sural,L,,absent,calf", "sural sensory: absent", "'calf', in row 2, was not used"),
@@ -153,6 +154,8 @@ def test_a_study_with_no_anatomy_or_no_result_is_left_out_with_a_note(read, row)
         (["ulnar,L,motor,slowed,below the elbow"], "the segment is 'below the elbow'"),
         (["ulnar,L,motor,slowed,wrist/elbow/axilla"], "the segment is"),
         (["ulnar,L,motor,slowed at the wrist,elbow"], "different segments"),
+        (["ulnar,L,motor,prolonged distal latency,elbow"], "different segments"),
+        (["ulnar,L,motor,slowed at the wrist,wrist and elbow"], "different segments"),
         (["sural,L,,normal", "sural,L,,reduced"], "row 2 and row 3: .* cannot be both normal and reduced"),
         (["ulnar,L,motor,normal,elbow", "ulnar,L,motor,slowed,elbow"], "cannot be both"),
         (["ulnar,L,motor,normal,wrist", "ulnar,L,motor,absent,elbow"], "cannot be both"),
@@ -215,6 +218,13 @@ def test_a_table_may_have_a_column_for_each_kind_or_each_side(read):
     )
     assert read("Ulnar SNAP,NR,normal", headings="Study,Left,Right") == (
         ["left ulnar sensory: absent", "right ulnar sensory: normal"],
+        "",
+    )
+
+
+def test_a_column_with_a_vaguer_heading_is_the_result_if_its_cells_are_results(read):
+    assert read("tibial,slowed at the ankle", headings="nerve,interpretation") == (
+        ["tibial motor: slowed at the ankle"],
         "",
     )
 

@@ -72,7 +72,7 @@ def test_a_report_of_conduction_alone_says_so_and_has_no_needle_table(alone):
     alone.act("conduction", value="The hand was warmed.")
     page = first_page(alone)
     assert all(each in page for each in ("No muscle was examined with the needle.", "The hand was warmed."))
-    assert not any(each in page for each in ("Fibs", "unnamed", "Cautions", "Needle EMG report"))
+    assert not any(each in page for each in ("Fibs", "Not examined", "Cautions", "Needle EMG report"))
 
 
 @pytest.mark.parametrize("study", ["alone", "with_a_muscle"])

@@ -82,8 +82,7 @@ class Examination:
         remarks = [f"Conflict: {each}" for muscle in self.muscles for each in muscle.conflicts]
         if self.conduction_alone:
             remarks.append("No muscle was examined with the needle.")
-        chosen = [each for each in self.muscles if each.name or not self.conduction_results]  # a study has a blank row
-        if left := [*(each.title for each in chosen if not each.examined), *self.planned]:
+        elif left := [*(each.title for each in self.muscles if not each.examined), *self.planned]:
             remarks.append(f"Not examined: {', '.join(left)}.")
         if self.age is None and any(each.diagnosis.age is not None for each in self.muscles):
             remarks.append("The study gives no age. The normal values are for the age in its recordings' headers.")

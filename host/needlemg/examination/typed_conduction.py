@@ -96,7 +96,8 @@ def _standing_together(typed: Sequence[TypedResult], account: Account) -> list[T
             rows = named_rows([first.row.number, each.row.number])
             account.note(f"The {title} study is {words} in {rows}. It counts once, with the first row's numbers.")
         elif each.place and each.result.result not in WITH_A_SEGMENT:
-            remedy = " If the amplitude falls across it, write block." if words == "reduced" else ""
+            may_be_a_block = words == "reduced" and each.result.kind == "motor"
+            remedy = " If the amplitude falls across it, write block." if may_be_a_block else ""
             unused = f"The segment {quoted(each.place.typed)}, in row {each.row.number}, was not used"
             account.note(f"{unused}: the whole {title} study counts as {words}.{remedy}")
     results = list(kept.values())

@@ -1,12 +1,15 @@
 """What a row of a typed conduction table says of its study: its results, their segments, and the numbers."""
 
+import dataclasses
 import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple, cast, get_args
 
 from needlemg.examination.conduction import (
     AMPLITUDE_UNIT,
     MAX_OF_NUMBER,
+    THROUGHOUT,
     WITH_A_SEGMENT,
     ConductionResult,
     NerveStudy,
@@ -16,7 +19,7 @@ from needlemg.examination.conduction import (
 from needlemg.examination.typed_kinds import CONDUCTION
 from needlemg.examination.typed_nerves import NamedStudy
 from needlemg.formats.tables.account import quoted
-from needlemg.formats.tables.phrases import Phrase, phrases_in
+from needlemg.formats.tables.phrases import Phrase, Phrases, phrases_in
 from needlemg.formats.tables.table import Field, Row
 from needlemg.formats.tables.vocabulary import word_key
 
@@ -36,45 +39,41 @@ class TypedResult(NamedTuple):
 
 def results_in(row: Row, field: Field, named: NamedStudy) -> list[TypedResult]:
     """Return a result for each verdict in the cell, and for each segment of slowing or a block."""
-    clauses = _clauses(row, field)
-    written = row.text(row.table.field("segment"))
-    in_column = _segments(written)
-    shared = [*(in_column or ()), *named.segments] or [place for _, places in clauses for place in places]
-    if in_column is None and any(verdict in WITH_A_SEGMENT for verdict, _ in clauses):
-        row.refuse(f"the segment is {quoted(written)}. Write one of: {', '.join(named.study.segments)}.")
-        return []
-    if in_column is None:
-        shared = [Phrase("segment", word_key(written), near=True, typed=written)]
-    in_the_cell = {place.value for _, places in clauses for place in places}
-    if in_the_cell and in_column and in_the_cell.isdisjoint({"distal", *(place.value for place in in_column)}):
-        row.refuse(f"{quoted(row.text(field))} and {quoted(written)} name different segments. Keep one.")
+    study = named.study
+    clauses = _clauses(row, field, study)
     focal = any(verdict in WITH_A_SEGMENT for verdict, _ in clauses)
+    beside = [*_segments_in_column(row, study, needed=focal), *_placed(named.segments, study)]
+    if row.failed:
+        return []
+    in_the_cell = [place for _, places in clauses for place in places]
     found: dict[ConductionResult, Phrase | None] = {}
     for verdict, places in clauses:
-        result = ConductionResult(named.study.nerve, named.side, named.study.kind, verdict)
+        result = ConductionResult(study.nerve, named.side, study.kind, verdict)
         if verdict not in WITH_A_SEGMENT:
-            found.setdefault(result, next(iter(places or ([] if focal else shared)), None))
-        elif not (places or shared):
+            found.setdefault(result, next(iter(places or ([] if focal else beside)), None))
+        elif not (beside or in_the_cell):
             found[result] = None
         else:
-            for place in places or shared:
-                segment = _segment(row, place, named.study)
-                found.setdefault(ConductionResult(result.nerve, result.side, result.kind, verdict, segment), place)
+            for place in places or beside or in_the_cell:
+                found.setdefault(dataclasses.replace(result, segment=_segment(row, place)), place)
+    used = {place.value for place in (*in_the_cell, *found.values()) if place}
+    if focal and (other := next((place for place in beside if place.value not in used), None)):
+        row.refuse(f"{quoted(row.text(field))} and {quoted(other.typed)} name different segments. Keep one.")
     return [TypedResult(row, result, place) for result, place in found.items()]
 
 
-def _clauses(row: Row, field: Field) -> list[tuple[Verdict, list[Phrase]]]:
+def _clauses(row: Row, field: Field, study: NerveStudy) -> list[tuple[Verdict, list[Phrase]]]:
     """Return each verdict of a cell such as "reduced, and slowed at the elbow", with the segments of its clause."""
     text = row.text(field)
     clauses: list[tuple[Phrase, list[Phrase]]] = []
-    for clause in _BETWEEN_CLAUSES.split(_DISTAL_LATENCY.sub(r"latency \1", text)):
+    for clause in _BETWEEN_CLAUSES.split(_DISTAL_LATENCY.sub(r"latency \1", text.replace("_", " "))):
         found = phrases_in(clause, _LISTS)
-        if found.unknown or len(found.values("segment")) > 1:
+        if (places := _one_segment(found, study)) is None:
             clauses.clear()
             break
         if clauses and not found.of("result"):  # as in "slowed at the wrist and the elbow"
-            clauses[-1][1].extend(found.of("segment"))
-        clauses += [(verdict, found.of("segment")) for verdict in found.of("result")]
+            clauses[-1][1].extend(places)
+        clauses += [(verdict, list(places)) for verdict in found.of("result")]
     if not clauses:
         row.refuse(f"{field.heading} is {quoted(text)}. Write one of: {', '.join(get_args(Verdict))}.")
     if any(verdict.value != "normal" for verdict, _ in clauses):
@@ -84,22 +83,35 @@ def _clauses(row: Row, field: Field) -> list[tuple[Verdict, list[Phrase]]]:
     return [(cast(Verdict, verdict.value), places) for verdict, places in clauses]
 
 
-def _segments(text: str) -> list[Phrase] | None:
-    """Return None for a cell that is not understood. Two segments with no "and" between them may be the ends of one."""
-    clauses = [phrases_in(clause, {"segment": _LISTS["segment"]}) for clause in _BETWEEN_CLAUSES.split(text)]
-    if any(each.unknown or len(each.values("segment")) > 1 for each in clauses):
-        return None
-    return [place for each in clauses for place in each.known]
+def _segments_in_column(row: Row, study: NerveStudy, *, needed: bool) -> list[Phrase]:
+    """A cell that is not understood is an error only if the segment is `needed`. Otherwise it stands for itself."""
+    text = row.text(row.table.field("segment"))
+    lists = {"segment": _LISTS["segment"]}
+    clauses = [_one_segment(phrases_in(clause, lists), study) for clause in _BETWEEN_CLAUSES.split(text)]
+    if None not in clauses:
+        return [place for places in clauses for place in places or ()]
+    if needed:
+        row.refuse(f"the segment is {quoted(text)}. Write one of: {', '.join(study.segments)}.")
+    return [Phrase("segment", word_key(text), near=True, typed=text)]
 
 
-def _segment(row: Row, place: Phrase, study: NerveStudy) -> Segment:
-    segment = cast(Segment, place.value)
-    if place.value == "distal":
-        segment = next((each for each in _DISTAL if each in study.segments), cast(Segment, "distal segment"))
+def _one_segment(clause: Phrases, study: NerveStudy) -> list[Phrase] | None:
+    """Return None for a clause that is not understood. Two segments with no "and" between may be the ends of one."""
+    places = _placed(clause.of("segment"), study)
+    return None if clause.unknown or len({place.value for place in places}) > 1 else places
+
+
+def _placed(places: Sequence[Phrase], study: NerveStudy) -> list[Phrase]:
+    """Return the segments, with the study's own distal segment in place of the word for it."""
+    distal = next((each for each in _DISTAL if each in study.segments), "distal segment")
+    return [place._replace(value=distal) if place.value == "distal" else place for place in places]
+
+
+def _segment(row: Row, place: Phrase) -> Segment:
     if place.near:
-        words = "throughout, and not as a place of entrapment" if segment == "throughout" else f"the {segment}"
+        words = "throughout, and not as a place of entrapment" if place.value == THROUGHOUT else f"the {place.value}"
         row.table.account.note(f"The segment {quoted(place.typed)} was read as {words}.")
-    return segment
+    return cast(Segment, place.value)  # `problem_with` refuses one that the study does not cross
 
 
 def numbers_in(row: Row, study: NerveStudy) -> dict[str, float]:
