@@ -200,6 +200,11 @@ def test_an_amplitude_is_in_microvolts_if_sensory_and_in_millivolts_if_motor(fil
     assert [each.amplitude for each in results] == [12, 4.5]
 
 
+def test_a_motor_amplitude_that_looks_like_millivolts_under_a_heading_of_microvolts_is_not_used(file):
+    (result,), (note,) = read_conduction(file("tibial,N,6.5", headings="nerve,result,Amp (µV)"))
+    assert (result.amplitude, "may be in mV" in note) == (None, True)
+
+
 def test_the_numbers_are_kept_and_no_response_is_no_number(file):
     path = file("sural,absent,NR,NR", "tibial,normal,4.1 ms,48", headings="Nerve,Result,Distal latency (ms),CV (m/s)")
     assert [(each.latency_ms, each.velocity_m_s) for each in read_conduction(path).results] == [(None, None), (4.1, 48)]

@@ -1,6 +1,5 @@
 """Reads a table of nerve conduction that a person typed, or that needlemg wrote."""
 
-import dataclasses
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, get_args
@@ -15,7 +14,7 @@ from needlemg.examination.conduction import (
 )
 from needlemg.examination.typed_kinds import CONDUCTION, could_hold_people, expecting
 from needlemg.examination.typed_nerves import study_in
-from needlemg.examination.typed_results import TypedResult, has_a_number, numbers_in, results_in
+from needlemg.examination.typed_results import TypedResult, has_a_number, results_in
 from needlemg.formats.tables.account import Account, named_rows, quoted
 from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.table import Field, Row, Table
@@ -78,9 +77,7 @@ def _results(row: Row, fields: Sequence[Field]) -> Iterator[TypedResult]:
         elif len(filled) > 1 and any(numbered):
             row.refuse("there are several results and one set of numbers. Write a row for each study.")
         else:
-            numbers = numbers_in(row, named.study)
-            for each in results_in(row, field, named):
-                yield each._replace(result=dataclasses.replace(each.result, **numbers))
+            yield from results_in(row, field, named)
 
 
 def _standing_together(typed: Sequence[TypedResult], account: Account) -> list[TypedResult]:

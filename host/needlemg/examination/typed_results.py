@@ -28,6 +28,7 @@ _BETWEEN_CLAUSES = re.compile(r"[,;&+]|\b(?:and|with|but)\b", re.IGNORECASE)
 _DISTAL_LATENCY = re.compile(r"\b(distal) (?:motor )?latency\b", re.IGNORECASE)
 _NUMBER_AND_UNIT = re.compile(r"(.*?\d)\s*([^\W\d_][^\d]*)")
 _DISTAL: tuple[Segment, ...] = ("wrist", "ankle")
+_SMALLEST_MOTOR_UV = 50  # a smaller figure in a column of µV was more likely meant in mV
 _MICROVOLTS = {"µV": 1, "mV": 1000}
 
 
@@ -46,9 +47,10 @@ def results_in(row: Row, field: Field, named: NamedStudy) -> list[TypedResult]:
     if row.failed:
         return []
     in_the_cell = [place for _, places in clauses for place in places]
+    numbers = _numbers(row, study)
     found: dict[ConductionResult, Phrase | None] = {}
     for verdict, places in clauses:
-        result = ConductionResult(study.nerve, named.side, study.kind, verdict)
+        result = ConductionResult(study.nerve, named.side, study.kind, verdict, "", *map(numbers.get, MAX_OF_NUMBER))
         if verdict not in WITH_A_SEGMENT:
             found.setdefault(result, next(iter(places or ([] if focal else beside)), None))
         elif not (beside or in_the_cell):
@@ -114,7 +116,7 @@ def _segment(row: Row, place: Phrase) -> Segment:
     return cast(Segment, place.value)  # `problem_with` refuses one that the study does not cross
 
 
-def numbers_in(row: Row, study: NerveStudy) -> dict[str, float]:
+def _numbers(row: Row, study: NerveStudy) -> dict[str, float]:
     """Return the row's latency, amplitude and velocity, as far as it has them, by their names in a result."""
     numbers: dict[str, float] = {}
     for name in MAX_OF_NUMBER:
@@ -145,6 +147,11 @@ def _number(row: Row, field: Field, study: NerveStudy) -> float:
     stated, wanted = units.get(unit, field.qualifier), AMPLITUDE_UNIT[study.kind]
     if stated not in _MICROVOLTS or stated == wanted:
         return number
+    if not unit and stated == "µV" and number < _SMALLEST_MOTOR_UV:
+        row.table.account.note(
+            f"Under {field.name}, the motor amplitude {quoted(text)} may be in mV, and was not used."
+        )
+        return math.nan
     row.table.account.note(f"Under {field.name}, {study.kind} amplitudes were converted from {stated} to {wanted}.")
     return round(number * _MICROVOLTS[stated] / _MICROVOLTS[wanted], 6)
 

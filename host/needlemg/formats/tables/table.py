@@ -13,13 +13,12 @@ from needlemg.formats.tables.account import Account, listed, quoted
 from needlemg.formats.tables.body import Body, Cells
 from needlemg.formats.tables.header import Header
 from needlemg.formats.tables.phrases import phrases_in
-from needlemg.formats.tables.vocabulary import Meaning, Vocabulary, Words, word_key
+from needlemg.formats.tables.vocabulary import Column, Meaning, Vocabulary, Words, word_key
 from needlemg.recording import Floats
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"[-+−]?\d*[.,]\d+(?:[eE][-+]?\d+)?")
 _CELLS_AT_ONCE = 10_000
-_CELLS_TRIED_AS_PHRASES = 50
 
 
 @dataclass(eq=False)
@@ -54,10 +53,11 @@ class Field:
         return bool((self.cells == np.arange(int(first), int(first) + len(self.cells)).astype(self.cells.dtype)).all())
 
 
-def _holds(cells: Cells, words: Words) -> bool:
-    """Whether some cell is one of the words, or has one among others, as "slowed at the wrist" does."""
-    among_others = (phrases_in(cell, {"": words}).known for cell in cells[:_CELLS_TRIED_AS_PHRASES])
-    return any(cell in words for cell in cells) or any(among_others)
+def _holds(cells: Cells, words: Words, column: Column) -> bool:
+    """Whether some cell is one of the words or, in a column of phrases, has one among others."""
+    if column.of_phrases:
+        return any(phrases_in(cell, {column.key: words}).known for cell in cells)
+    return any(cell in words for cell in cells)
 
 
 class Table:
@@ -81,7 +81,7 @@ class Table:
                 for at, each in enumerate(meanings)
             ]
         meaning = meanings[0] if meanings else None
-        if meaning and meaning.weak and (words := meaning.column.words) and not _holds(cells, words):
+        if meaning and meaning.weak and (words := meaning.column.words) and not _holds(cells, words, meaning.column):
             meaning = None  # a heading such as "group" may mean something else
         return [Field(heading, position, meaning, cells)]
 

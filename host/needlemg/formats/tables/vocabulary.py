@@ -57,6 +57,7 @@ class Column:
     numbered: bool = False  # its heading holds a number, as "MU 3" does
     qualifiers: Mapping[str, str] = field(default_factory=dict)  # words before or after a heading, such as a unit
     words: Words | None = None
+    of_phrases: bool = False  # a cell may hold its value among other words, as "slowed at the wrist" does
     single: str = ""  # the column must hold one value, and this says what to do if it holds several
     refused: str = ""  # the column could change the answer and cannot be used, and this says what to do
     unless_beside: str = ""  # the key of a column that makes a refused one harmless
