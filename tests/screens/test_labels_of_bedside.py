@@ -21,6 +21,10 @@ def examining(served, emg):
     desk.post("/keep")
     desk.post("/offer", protocol="Lumbosacral radiculopathy")
     desk.act("grade", muscle="m1", grades={"fibrillations": "1+", "other_discharges": "complex repetitive"})
+    ulnar = {"nerve": "ulnar", "side": "right", "fibres": "motor", "latency_ms": 3.4, "amplitude": 2.1}
+    results = [{"result": "reduced"}, *({"result": each, "segment": "elbow"} for each in ("slowed", "block"))]
+    desk.act("conduction_results", **ulnar, results=results, velocity_m_s=31)
+    desk.act("weeks", value=12)
     for unit in (2, 3):
         desk.act("judge_unit", site="epoch-002", unit=unit, verdict="reject")
     desk.undo()
@@ -57,6 +61,9 @@ def test_every_label_of_the_bedside_can_be_read(page, served, examining):
     visit("clock", "#clock")
     visit("summary", "[data-view=summary]", awaited="#table")
     visit("grading", "#table tbody")
+    visit("conduction", "#to-conduction", awaited="#conduction")
+    visit("nerves", "#add-nerve")
+    visit("nerve", "[data-nerve='right ulnar motor'] .result")
     visit("muscle", "#add-muscle")
     visit("details", "#correct-details")
     visit("history", "#show-history")

@@ -23,6 +23,16 @@ from needlemg.screens.bedside import catalogue
 from needlemg_sim import synthesize_rest
 
 GRADES = [{"kind": "grade", "muscle": "m1", "grades": {key: "1+"}} for key in ("fibrillations", "fasciculations")]
+CONDUCTION = [
+    {
+        "kind": "conduction_results",
+        "nerve": "sural",
+        "side": "left",
+        "fibres": "sensory",
+        "results": [{"result": "absent"}],
+    },
+    {"kind": "weeks", "value": 2},
+]
 CACHE = "catalogue.json"
 
 
@@ -100,6 +110,7 @@ def requests(desk, binned, earlier, resting, scratch):
         return f"{own}/import", {"files": files, "at_rest": True}
 
     started = {"subject": "NEW", "muscle": "soleus", "side": "left", "step": "rest", "protocol": "Polyneuropathy"}
+    protocol = {"name": "Mine", "muscles": ["soleus"], "studies": [{"nerve": "sural", "kind": "sensory"}]}
     return {
         "start": lambda: ("/api/studies", {"id": "a request", **started}),
         "open": lambda: (f"/api/studies/{earlier}/open", None),
@@ -112,10 +123,11 @@ def requests(desk, binned, earlier, resting, scratch):
         "keep a stretch": looking_back,
         "import": importing,
         "actions": lambda: acting(*GRADES),
+        "conduction": lambda: acting(*CONDUCTION),
         "sign": lambda: acting({"kind": "sign", "examiner": "E"}),
         "bin": lambda: (f"{own}/bin", None),
         "restore": lambda: (f"/api/studies/{binned}/restore", None),
-        "protocols": lambda: ("/api/protocols", {"name": "Mine", "muscles": ["soleus"]}),
+        "protocols": lambda: ("/api/protocols", protocol),
         "clock": lambda: ("/api/clock", {"now": f"{datetime.now() + timedelta(days=9):%Y-%m-%dT%H:%M}"}),
     }
 

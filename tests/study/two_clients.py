@@ -27,6 +27,7 @@ from needlemg.study.study import Study
 from needlemg_sim import synthesize, synthesize_rest
 
 MUSCLES = ("deltoid", "triceps brachii", "soleus")
+NERVES = (("median", "left", "sensory"), ("median", "right", "sensory"), ("median", "left", "motor"))
 SAMPLES = 40_000  # the least that can be kept
 REMEMBERED = 60  # stretches; the instrument then begins to forget, which the model does not
 client_numbers, picks = st.integers(0, 1), st.integers(0, 5)
@@ -200,6 +201,16 @@ class TwoClients(RuleBasedStateMachine):
         action = {"kind": "grade", "muscle": muscle, "grades": {"fibrillations": grade}}
         self.act(client, action, ("grade", muscle), grade, undoable=True, insists=insists)
 
+    @rule(**who, nerve=st.sampled_from(NERVES), results=st.sampled_from([(), ("normal",), ("reduced", "slowed")]))
+    def enter_conduction(self, number, fresh, nerve, results):
+        rows = [{"result": each, "segment": "wrist" if each == "slowed" else ""} for each in results]
+        action = {"kind": "conduction_results", **dict(zip(("nerve", "side", "fibres"), nerve, strict=True))}
+        self.act(self.client(number, fresh), {**action, "results": rows}, ("nerve", *nerve), results or None, True)
+
+    @rule(**who, weeks=st.sampled_from([None, 0, 6]))
+    def give_the_weeks(self, number, fresh, weeks):
+        self.act(self.client(number, fresh), {"kind": "weeks", "value": weeks}, ("weeks",), weeks, undoable=True)
+
     @rule(**who, index=picks, verdict=st.sampled_from(["accept", "reject"]))
     def judge(self, number, fresh, index, verdict):
         client = self.client(number, fresh)
@@ -290,7 +301,7 @@ class TwoClients(RuleBasedStateMachine):
                 study.place = "m1", study.place[1]
             self.lock(client.study)
 
-    @rule(number=client_numbers, index=picks, change=st.sampled_from(["write", "discard", "edit anew"]))
+    @rule(number=client_numbers, index=picks, change=st.sampled_from(["write", "discard", "edit anew", "nerve"]))
     def sign_amend_and_sign(self, number, index, change):
         """Chance alone seldom gets as far."""
         self.judge(number, True, index, "reject")
@@ -299,6 +310,8 @@ class TwoClients(RuleBasedStateMachine):
         if change == "edit anew":
             self.reverse(number, True, "undo")
             self.judge(number, True, index + 1, "reject")
+        elif change == "nerve":
+            self.enter_conduction(number, True, pick(NERVES, index), ("reduced", "slowed"))
         else:
             getattr(self, change)(number, True, index)
         self.sign(number, True, None)
@@ -513,4 +526,8 @@ def _facts(folder, _):
                 what = edit.kind.removeprefix("judge_")
                 facts[what, site.id, getattr(edit, what)] = edit.verdict
     counted = {site.id for _, site in study.state.sites() if not site.discarded}
-    return {key: value for key, value in facts.items() if value}, counted
+    for row in study.state.conduction_results:
+        key = "nerve", row.nerve, row.side, row.kind
+        facts[key] = (*facts.get(key, ()), row.result)
+    weeks = {} if study.state.details.weeks is None else {("weeks",): study.state.details.weeks}
+    return {key: value for key, value in facts.items() if value} | weeks, counted

@@ -12,7 +12,7 @@ from needlemg.study.actions.conduction import described
 from needlemg.study.actions.details import DETAIL_NAMES
 from needlemg.study.actions.sites import AddSites, displacements
 from needlemg.study.log import StudyLog
-from needlemg.study.state import Muscle, SidedStudy, State
+from needlemg.study.state import Muscle, State
 from needlemg.version import __version__
 
 _HEADINGS = {column.key: column.heading.lower() for column in COLUMNS} | {COMMENT: COMMENT}
@@ -103,7 +103,7 @@ def _values(before: State, after: State) -> Iterator[str]:
             yield changed(name, old, new)
     if _protocol(before) != _protocol(after):
         yield _from_and_to("protocol", _protocol(before), _protocol(after))
-    for study in dict.fromkeys(map(SidedStudy.of, (*before.conduction_results, *after.conduction_results))):
+    for study in dict.fromkeys([*before.entered_studies, *after.entered_studies]):
         if before.results_of(study) != after.results_of(study):
             old, new = described(before.results_of(study)), described(after.results_of(study))
             yield _from_and_to(f"{study.title} conduction", old, new)

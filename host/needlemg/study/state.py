@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self, cast
 
 from needlemg.analysis.editing.edits import SiteEdit
 from needlemg.diagnosis.reference.anatomy import one_spelling
@@ -33,12 +33,12 @@ class SidedStudy(NamedTuple):
     """The sensory or the motor study of one nerve, on one side."""
 
     nerve: str
-    side: str
+    side: Side
     kind: FibreKind
 
     @classmethod
     def of(cls, row: ConductionResult) -> Self:
-        return cls(row.nerve, row.side, row.kind)
+        return cls(row.nerve, cast(Side, row.side), row.kind)  # only a typed table leaves the side out
 
     @property
     def title(self) -> str:
@@ -113,6 +113,16 @@ class State:
     def planned(self) -> list[tuple[str, Side]]:
         """The protocol's muscles that have not been chosen yet."""
         return [(name, side) for name, side in self.plan if not self.named(name, side)]
+
+    @property
+    def entered_studies(self) -> list[SidedStudy]:
+        """The conduction studies that have a result, in the table's order."""
+        return list(dict.fromkeys(map(SidedStudy.of, self.conduction_results)))
+
+    @property
+    def studies_not_done(self) -> list[SidedStudy]:
+        """The protocol's conduction studies that have no result. Nothing is known of those nerves."""
+        return [study for study in self.planned_studies if not self.results_of(study)]
 
     def results_of(self, study: SidedStudy) -> list[ConductionResult]:
         return [row for row in self.conduction_results if SidedStudy.of(row) == study]

@@ -9,7 +9,7 @@ from needlemg.recording import Step
 from needlemg.screens.bedside.flow import Stage
 from needlemg.screens.editor.routes import RequestId
 from needlemg.study.actions.base import Age, Name, Text
-from needlemg.study.actions.muscles import MAX_MUSCLES
+from needlemg.study.actions.muscles import MAX_MUSCLES, PlannedStudies
 from needlemg.study.new_sites import MAX_SITES
 from needlemg.study.state import Side
 
@@ -84,3 +84,4 @@ class Export(BaseModel):
 class Protocol(BaseModel):
     name: Name
     muscles: Annotated[list[Name], Field(max_length=MAX_MUSCLES)]
+    studies: PlannedStudies = ()

@@ -20,6 +20,7 @@ from needlemg.errors import InputError
 from needlemg.examination.grades import COMMENT
 from needlemg.formats import files
 from needlemg.study import naming, storage
+from needlemg.study.actions.conduction import result_words
 from needlemg.study.actions.details import Start
 from needlemg.study.log import StudyLog
 from needlemg.study.outcome import Outcome, outcome_of
@@ -49,6 +50,11 @@ class ListedMuscle(BaseModel):
     begun: bool
 
 
+class ListedNerve(BaseModel):
+    title: str
+    words: str  # its results
+
+
 class Listing(BaseModel):
     stamp: Stamp
     started_by: str  # the request
@@ -58,6 +64,7 @@ class Listing(BaseModel):
     simulated: bool
     signed: bool
     muscles: list[ListedMuscle]  # those that are shown
+    nerves: list[ListedNerve]  # the conduction studies that have a result
     lost_sites: int = 0  # that the findings lack, since their files cannot be read
     findings: list[Finding] | None = None  # of those muscles; worked out when they are first asked for
 
@@ -74,6 +81,9 @@ class Listing(BaseModel):
         dates = [state.details.created, *([first.action.created] if isinstance(first.action, Start) else [])]
         about["clock_showed"] = min(map(datetime.fromisoformat, dates))
         about["examiners"] = [each.examiner for each in log.signings()]
+        about["nerves"] = [
+            ListedNerve(title=each.title, words=result_words(state.results_of(each))) for each in state.entered_studies
+        ]
         return cls.model_validate({"stamp": stamp, "started_by": first.request, **about})
 
     def lacks(self, words: list[str]) -> list[str]:
@@ -81,6 +91,9 @@ class Listing(BaseModel):
         about = self.details
         texts = [about.subject, about.created[:16].replace("T", " "), about.notes, about.conclusion, about.diagnosis]
         texts += [about.referral, about.conduction, *self.examiners]
+        texts += [f"{each.title} conduction {each.words}" for each in self.nerves]
+        if about.weeks is not None:
+            texts.append(f"{about.weeks:g} weeks")
         text = " ".join([*texts, *(f"{each.side} {each.name} {each.comment}" for each in self.muscles)]).casefold()
         answers = [word for each in self.findings or () for word in _FINDING_WORD.findall(each.answer)]
         return [word for word in words if word.casefold() not in text and not _begins(word, answers)]

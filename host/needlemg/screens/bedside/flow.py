@@ -105,10 +105,10 @@ class Flow:
     def start(self, about: Start, first: AddMuscle, request: Request, step: Step, protocol: str) -> str:
         """Begin a study, and record into it at that step. Returns its name."""
         with self._lock:
-            usual = protocols.muscles_of(self._clinic.folder, protocol)
-            plan = [Plan(names=usual, side=first.side)] if protocol else []
+            chosen = protocols.named(self._clinic.folder, protocol)
+            plan = [chosen.plan(first.side)] if protocol else []
             study = self._clinic.begun(about, [first, *plan], request)
-            place = dataclasses.replace(self.place_in(study), step=step, protocol=protocol, usual=usual)
+            place = dataclasses.replace(self.place_in(study), step=step, protocol=protocol, usual=chosen.muscles)
             places = self._with(_offering(study.state, place))
             with files.written_after(self._clinic.folder / _FILE, self._text(places), 0o600):
                 self._clinic.start(study)
@@ -123,10 +123,10 @@ class Flow:
     def follow(self, protocol: str) -> None:
         """The list of muscles offers that protocol's, and each gets a row. With no name, it offers the usual ones."""
         with self._lock:
-            place, usual = self.place, protocols.muscles_of(self._clinic.folder, protocol)
-            following = dataclasses.replace(place, protocol=protocol, usual=usual, region="")
-            plan = [Plan(names=usual if protocol else (), side=place.side)] if protocol != place.protocol else []
-            self._act_and_move(plan, lambda state: _offering(state, following))
+            place, chosen = self.place, protocols.named(self._clinic.folder, protocol)
+            following = dataclasses.replace(place, protocol=protocol, usual=chosen.muscles, region="")
+            plan = chosen.plan(place.side) if protocol else Plan(names=(), side=place.side)
+            self._act_and_move([plan] if protocol != place.protocol else [], lambda state: _offering(state, following))
 
     def advance(self) -> None:
         """To the next step; in the list of muscles, take what it offers. A protocol goes straight to its next."""

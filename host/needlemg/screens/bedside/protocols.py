@@ -1,11 +1,17 @@
-"""Lists of muscles: for the usual referrals, and those that an examiner has saved."""
+"""Lists of muscles and of conduction studies: for the usual referrals, and those that an examiner has saved."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
+
+from pydantic import BaseModel
 
 from needlemg.diagnosis.reference.anatomy import one_spelling, sides_named
 from needlemg.errors import InputError
+from needlemg.examination.conduction import FibreKind
 from needlemg.formats import files
+from needlemg.study.actions.muscles import Plan, PlannedStudy, check_known
+from needlemg.study.state import Side
 
 USUAL = (
     "biceps brachii", "deltoid", "triceps brachii", "extensor digitorum communis",
@@ -49,49 +55,83 @@ SHIPPED = {
         "thoracic paraspinal", "genioglossus",
     ),
 }  # fmt: skip
-_FILE, _FORMAT = "protocols.json", 1
+_Studies = tuple[tuple[str, FibreKind], ...]
+_HAND: _Studies = (("median", "sensory"), ("median", "motor"), ("ulnar", "sensory"), ("ulnar", "motor"))
+_FOOT: _Studies = (("sural", "sensory"), ("fibular", "motor"), ("tibial", "motor"))
+# The conduction studies of each shipped protocol, also from general knowledge
+_SHIPPED_STUDIES: dict[str, _Studies] = {
+    "Cervical radiculopathy": (*_HAND, ("radial", "sensory")),
+    "Lumbosacral radiculopathy": (*_FOOT, ("superficial fibular", "sensory")),
+    "Median neuropathy": _HAND,
+    "Ulnar neuropathy": (*_HAND, ("dorsal ulnar cutaneous", "sensory")),
+    "Radial neuropathy": (*_HAND, ("radial", "sensory"), ("radial", "motor")),
+    "Fibular neuropathy": (*_FOOT, ("superficial fibular", "sensory")),
+    "Polyneuropathy": (*_HAND, ("radial", "sensory"), *_FOOT),
+    "Myopathy": (("median", "sensory"), ("median", "motor"), ("sural", "sensory"), ("tibial", "motor")),
+    "Motor neuron disease": (*_HAND, *_FOOT),
+}
+_FILE, _FORMAT = "protocols.json", 2
 _MAX_PROTOCOLS = 50
 
 
-def saved(studies: Path) -> dict[str, list[str]]:
+class Protocol(BaseModel, frozen=True):
+    muscles: tuple[str, ...]
+    studies: tuple[PlannedStudy, ...] = ()
+
+    def plan(self, side: Side) -> Plan:
+        return Plan(names=self.muscles, side=side, studies=self.studies)
+
+
+def saved(folder: Path) -> dict[str, Protocol]:
+    """Return the examiner's own protocols, from the folder of studies."""
     try:
-        document = json.loads((studies / _FILE).read_bytes())
+        document = json.loads((folder / _FILE).read_bytes())
         if document["format"] > _FORMAT:
-            raise InputError(f"{studies / _FILE} is from a newer needlemg. Update needlemg.")
-        return {name: list(muscles) for name, muscles in document["protocols"].items()}
+            raise InputError(f"{folder / _FILE} is from a newer needlemg. Update needlemg.")
+        if document["format"] == 1:  # it had only the muscles
+            return {name: Protocol(muscles=muscles) for name, muscles in document["protocols"].items()}
+        return {name: Protocol.model_validate(each) for name, each in document["protocols"].items()}
     except FileNotFoundError:
         return {}
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InputError(f"{studies / _FILE} is damaged. Mend it, or move it away.") from error
+        raise InputError(f"{folder / _FILE} is damaged. Mend it, or move it away.") from error
 
 
-def offered(studies: Path) -> dict[str, list[str]]:
+def offered(folder: Path) -> dict[str, Protocol]:
     """A saved one hides a shipped one of the same name."""
-    own = saved(studies)
-    return own | {name: list(muscles) for name, muscles in SHIPPED.items() if name not in own}
+    own = saved(folder)
+    return own | {name: _shipped(name) for name in SHIPPED if name not in own}
 
 
-def muscles_of(studies: Path, name: str) -> tuple[str, ...]:
-    """With no name, the usual ones."""
+def named(folder: Path, name: str) -> Protocol:
+    """Return that protocol or, with no name, the usual muscles."""
     if not name:
-        return USUAL
-    if name not in (protocols := offered(studies)):
+        return Protocol(muscles=USUAL)
+    if name not in (protocols := offered(folder)):
         raise InputError(f"There is no protocol called {name}.")
-    return tuple(protocols[name])
+    return protocols[name]
 
 
-def save(studies: Path, name: str, muscles: list[str]) -> None:
-    """With no muscles, the protocol is removed."""
+def save(folder: Path, name: str, muscles: Sequence[str], studies: Sequence[PlannedStudy]) -> None:
+    """With no muscles and no conduction studies, the protocol is removed."""
     if sided := next(filter(sides_named, muscles), None):
         raise InputError(f"Leave the side out of “{sided}”. A protocol serves either side, which its study chooses.")
+    if studies and not muscles:
+        raise InputError("A protocol needs at least one muscle.")
+    check_known(studies)
     first_spellings = {one_spelling(each): each for each in reversed(muscles)}
-    muscles = [each for each in dict.fromkeys(muscles) if each in first_spellings.values()]
-    protocols = saved(studies)
-    if muscles and protocols.get(name, muscles) != muscles:
+    once_each = tuple(each for each in dict.fromkeys(muscles) if each in first_spellings.values())
+    protocol, protocols = Protocol(muscles=once_each, studies=tuple(dict.fromkeys(studies))), saved(folder)
+    if muscles and protocols.get(name, protocol) != protocol:
         raise InputError(f"There is already a protocol called {name}. Choose another name, or remove that one.")
-    protocols = {each: own for each, own in {**protocols, name: muscles}.items() if own}
-    if len(protocols) > _MAX_PROTOCOLS:
+    stored = {each: own.model_dump() for each, own in {**protocols, name: protocol}.items() if own.muscles}
+    if len(stored) > _MAX_PROTOCOLS:
         raise InputError(f"There can be at most {_MAX_PROTOCOLS} protocols. Remove one first.")
-    files.write_text(studies / _FILE, json.dumps({"format": _FORMAT, "protocols": protocols}), 0o600)
+    files.write_text(folder / _FILE, json.dumps({"format": _FORMAT, "protocols": stored}), 0o600)
+
+
+def _shipped(name: str) -> Protocol:
+    studies = tuple(PlannedStudy(nerve=nerve, kind=kind) for nerve, kind in _SHIPPED_STUDIES[name])
+    return Protocol(muscles=SHIPPED[name], studies=studies)

@@ -8,6 +8,9 @@ from needlemg.diagnosis.reference.values import MAX_AGE_YEARS
 _FIELDS = {
     "subject": "subject code",
     "rate_hz": "rate",
+    "weeks": "number of weeks",
+    "latency_ms": "latency in ms",
+    "velocity_m_s": "velocity in m/s",
     "examiner": "examiner's name",
     "range_uv": "range",
     "now": "time",

@@ -32,9 +32,9 @@ class SetConductionResults(Action):
     side: Side
     fibres: FibreKind  # the table's `kind`, which is a name that every action already uses
     results: Annotated[tuple[Result, ...], Field(max_length=_MAX_RESULTS)]
-    latency_ms: float | None = None
-    amplitude: float | None = None
-    velocity_m_s: float | None = None
+    latency_ms: Annotated[float, Field(ge=0, le=conduction.MAX_LATENCY_MS)] | None = None
+    amplitude: Annotated[float, Field(ge=0, le=conduction.MAX_AMPLITUDE)] | None = None
+    velocity_m_s: Annotated[float, Field(ge=0, le=conduction.MAX_VELOCITY_M_S)] | None = None
 
     undoable: ClassVar[bool] = True
 

@@ -10,6 +10,7 @@ from needlemg.diagnosis.finding.model import Model
 from needlemg.diagnosis.reference import anatomy, choice
 from needlemg.errors import InputError
 from needlemg.screens.bedside import protocols
+from needlemg.screens.bedside.answers.conduction import NerveView
 from needlemg.screens.bedside.answers.study import DetailsView, details_view
 from needlemg.screens.bedside.catalogue import Catalogue, Listing, names_a_finding
 from needlemg.study import naming, storage
@@ -32,6 +33,7 @@ class ListedStudy(DetailsView, MuscleFinding):
 
     name: str
     muscles: list[MuscleFinding]
+    nerves: list[str]  # the result of each conduction study, in words
     simulated: bool
     signed: bool
     lost_sites: int  # that its findings lack, since their files cannot be read
@@ -61,6 +63,7 @@ class KnownMuscle(TypedDict):
 class ProtocolView(TypedDict):
     name: str
     muscles: list[str]
+    studies: NotRequired[list[NerveView]]  # of conduction, if it has any
 
 
 def found(catalogue: Catalogue, words: list[str], most: int | None) -> FoundStudies:
@@ -107,6 +110,13 @@ def muscles(model: Model) -> list[KnownMuscle]:
     ]
 
 
+def protocol_view(name: str, protocol: protocols.Protocol) -> ProtocolView:
+    view: ProtocolView = {"name": name, "muscles": list(protocol.muscles)}
+    if protocol.studies:
+        view["studies"] = [{"nerve": each.nerve, "kind": each.kind} for each in protocol.studies]
+    return view
+
+
 def _matching(listings: dict[str, Listing | str], words: list[str]) -> list[tuple[str, Listing | str]]:
     """A damaged study may be the one that is sought, so it always matches."""
     return [(name, each) for name, each in listings.items() if isinstance(each, str) or not each.lacks(words)]
@@ -125,6 +135,7 @@ def _listed(name: str, listing: Listing | str) -> ListedStudy | DamagedStudy:
         **about,
         **rows[0],
         "muscles": rows,
+        "nerves": [each.words for each in listing.nerves],
         "simulated": listing.simulated,
         "signed": listing.signed,
         "lost_sites": listing.lost_sites,

@@ -12,6 +12,7 @@ from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.examination import grades, suggestions, summary
 from needlemg.examination.muscle import EarlierResult, ExaminedMuscle
 from needlemg.measurement.spontaneous.kinds import KINDS, SYNTHETIC_ONLY
+from needlemg.screens.bedside.answers.conduction import ConductionView, conduction_view
 from needlemg.screens.bedside.answers.finding import FindingView, finding_view
 from needlemg.screens.bedside.answers.jitter import JitterView, jitter_view
 from needlemg.screens.bedside.answers.lesion import LesionView, lesion_view
@@ -42,7 +43,7 @@ class DetailsView(TypedDict):
 
 class DetailsAndMuscle(DetailsView):
     muscle: str
-    side: str
+    side: Side
 
 
 class ColumnView(TypedDict):
@@ -107,6 +108,7 @@ class StudyView(FindingView):
     simulated: bool
     muscles: list[MuscleRow]
     planned: list[PlannedRow]
+    conduction: ConductionView
     columns: list[ColumnView]
     grades_key: str
     kinds: dict[str, str]
@@ -117,7 +119,7 @@ class StudyView(FindingView):
     remarks: list[str]  # about the whole study
     in_study: StudyReversals
     in_muscle: StudyReversals
-    in_table: StudyReversals  # of grades and names, which Summary shows
+    in_table: StudyReversals  # of grades, names, conduction results and the weeks, which Summary shows
     in_sites: StudyReversals  # of the edits of this muscle's sites, which Review shows
     last_stretch: str  # where Look back put the site that was last kept; empty if it was not kept from there
     headings: list[str]
@@ -163,6 +165,7 @@ def study_view(
             {"name": name, "side": side, "innervation": found.innervation if (found := identify(name)) else ""}
             for name, side in state.planned
         ],
+        "conduction": conduction_view(state),
         "columns": [cast(ColumnView, {**vars(each), "grades": list(each.grades)}) for each in grades.COLUMNS],
         "grades_key": grades.KEY,
         "kinds": {str(kind): words for kind, words in KINDS.items()},

@@ -118,11 +118,11 @@ def _add_lists(app: FastAPI, live: Live) -> None:
     @app.get("/api/protocols")
     def saved(*, shipped: bool = False) -> list[lists.ProtocolView]:
         listed = (protocols.offered if shipped else protocols.saved)(clinic.folder)
-        return [{"name": name, "muscles": muscles} for name, muscles in listed.items()]
+        return [lists.protocol_view(name, protocol) for name, protocol in listed.items()]
 
     @app.post("/api/protocols")
     def save(body: bodies.Protocol) -> None:
-        protocols.save(clinic.folder, body.name, body.muscles)
+        protocols.save(clinic.folder, body.name, body.muscles, body.studies)
         clinic.touch()
 
 

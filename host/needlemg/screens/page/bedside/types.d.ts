@@ -9,10 +9,20 @@ type RestingSite = Schemas["RestingSite"];
 type Unit = Schemas["UnitView"];
 type Discharge = Schemas["DischargeView"];
 type Side = MuscleRow["side"];
+type Nerve = Schemas["SidedNerve"];
 type Step = WorkingSite["step"];
 
 type FormKind =
-  "conclusion" | "comment" | "details" | "muscle" | "amendment" | "study" | "protocol" | "signature" | "import";
+  | "conclusion"
+  | "comment"
+  | "details"
+  | "muscle"
+  | "nerve"
+  | "amendment"
+  | "study"
+  | "protocol"
+  | "signature"
+  | "import";
 /** A form's text, by the name of each field */
 type Texts = Record<string, string>;
 type FormRules = {
@@ -26,11 +36,13 @@ type FormRules = {
   sendsOnlyChanges?: boolean;
   /** It says how to do something, and is nothing to save. */
   onlyOptions?: boolean;
-  saved?(study: Study, muscle?: MuscleRow): Texts;
-  actions?(texts: Texts, muscle?: string): Action[];
+  saved?(study: Study, of: FormTarget): Texts;
+  actions?(texts: Texts, of: Pick<Draft, "muscle" | "nerve">): Action[];
 };
+/** The row of a table that a form is about, if it is about one */
+type FormTarget = { muscle?: MuscleRow; nerve?: Nerve };
 /** One form on the screen. `saved` is what its fields show until something is typed. */
-type Form = { kind: FormKind; saved: Texts; study?: Study; muscle?: MuscleRow };
+type Form = { kind: FormKind; saved: Texts; study?: Study } & FormTarget;
 type Draft = {
   id: string;
   tab: string;
@@ -41,6 +53,7 @@ type Draft = {
   subject?: string;
   muscle?: string;
   muscleTitle?: string;
+  nerve?: Nerve;
   seen: number;
   /** A request whose answer has not come */
   unanswered?: { id: string; texts: Texts };
@@ -88,6 +101,8 @@ interface Dialogs extends Record<"details" | "signing" | "amending" | "resuming"
   clock: { chosen: number };
   grading: { study: Study; muscle: string };
   muscle: { study: Study; renaming?: MuscleRow };
+  nerves: { study: Study; side: Side };
+  nerve: { study: Study; nerve: Nerve };
 }
 
 type ViewName = "examine" | "review" | "summary" | "report" | "studies";

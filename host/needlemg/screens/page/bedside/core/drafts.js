@@ -7,6 +7,7 @@ import { newId } from "../../shared/core/server.js";
 import { recalled, state, toast, update, watch } from "../../shared/core/store.js";
 import { FORMS } from "./forms.js";
 import { show } from "./navigation.js";
+import { sameNerve } from "./nerves.js";
 import { takeOlderDrafts } from "./older_drafts.js";
 
 const PREFIX = "form ";
@@ -55,8 +56,18 @@ export function needsAttention(draft) {
  * @param {Draft} draft
  * @param {Form} form
  */
-export const isOf = (draft, { kind, study, muscle }) =>
-  draft.kind === kind && draft.study === study?.name && draft.muscle === muscle?.id;
+export const isOf = (draft, { kind, study, muscle, nerve }) =>
+  sameForm(draft, { kind, study: study?.name, muscle: muscle?.id, nerve });
+
+/**
+ * @param {Draft} one
+ * @param {Pick<Draft, "kind" | "study" | "muscle" | "nerve">} other
+ */
+const sameForm = (one, other) =>
+  one.kind === other.kind &&
+  one.study === other.study &&
+  one.muscle === other.muscle &&
+  sameNerve(one.nerve, other.nerve);
 
 /**
  * Returns the draft that this tab shows in a form, if there is one.
@@ -78,7 +89,7 @@ export const textsOf = (form) => ({ ...form.saved, ...draftOf(form)?.texts });
  * @param {Texts} typed The fields that have changed
  */
 export function write(form, typed) {
-  const { kind, study, muscle, saved } = form;
+  const { kind, study, muscle, nerve, saved } = form;
   const before = draftOf(form);
   const { savesItself, sendsOnlyChanges } = FORMS[kind];
   const texts = { ...(sendsOnlyChanges ? {} : saved), ...before?.texts, ...typed };
@@ -90,7 +101,7 @@ export function write(form, typed) {
 
   const about = { kind, study: study?.name, subject: study?.details.subject, seen: study?.revision ?? 0 };
   const ofMuscle = muscle && { muscle: muscle.id, muscleTitle: `${muscle.side} ${muscle.name}` };
-  const draft = before ?? { id: newId(), tab: thisTab, ...about, ...ofMuscle };
+  const draft = before ?? { id: newId(), tab: thisTab, ...about, ...ofMuscle, nerve };
   update({ drafts: state.drafts.filter((each) => !(each.delivered && isOf(each, form))) });
   keep({ ...draft, texts, typedAt: Date.now(), delivered: false });
   clearTimeout(pause);
@@ -110,9 +121,8 @@ export function discard(draft) {
  */
 export function takeOver(draft) {
   for (const each of state.drafts) {
-    const sameForm = each.kind === draft.kind && each.study === draft.study && each.muscle === draft.muscle;
     if (each.id === draft.id) keep({ ...each, tab: thisTab });
-    else if (sameForm && isOwn(each)) keep({ ...each, tab: NO_TAB });
+    else if (sameForm(each, draft) && isOwn(each)) keep({ ...each, tab: NO_TAB });
   }
 }
 
@@ -188,7 +198,7 @@ async function sendActions(id) {
   if (!draft?.study || !actions || draft.delivered || draft.stale) return undefined;
   const request = beginRequest(draft);
   const study = { name: draft.study, revision: draft.seen };
-  const reply = await send(study, actions(request.texts, draft.muscle), request.id);
+  const reply = await send(study, actions(request.texts, draft), request.id);
   const now = ownDraft(id);
   if (!now) return undefined;
   if (!reply?.ok) {

@@ -1,5 +1,7 @@
 // Each kind of form that takes typed text: its fields, what the study has in them, and the actions that save them.
 
+import { enteredIn, resultsFrom } from "./nerves.js";
+
 /** @param {string} iso */
 export const dateText = (iso) => iso.slice(0, 16).replace("T", " ");
 
@@ -16,8 +18,8 @@ export const FORMS = {
     title: "Comment",
     labels: { text: "" },
     savesItself: true,
-    saved: (_, muscle) => ({ text: muscle?.grades.comment ?? "" }),
-    actions: ({ text }, muscle = "") => [{ kind: "comment", muscle, value: text }],
+    saved: (_, { muscle }) => ({ text: muscle?.grades.comment ?? "" }),
+    actions: ({ text }, { muscle = "" }) => [{ kind: "comment", muscle, value: text }],
   },
   details: {
     title: "Details",
@@ -27,16 +29,18 @@ export const FORMS = {
       notes: "Notes",
       created: "Date and time",
       referral: "Referral's question",
-      conduction: "Nerve conduction, from another machine",
+      weeks: "Weeks since the symptoms began",
+      conduction: "Notes on nerve conduction, which are only printed",
     },
     shownIn: "details",
     sendsOnlyChanges: true,
-    saved: ({ details: { subject, age, notes, created, referral, conduction } }) => ({
+    saved: ({ details: { subject, age, notes, created, referral, weeks, conduction } }) => ({
       subject,
       age: `${age ?? ""}`,
       notes,
       created: dateText(created),
       referral,
+      weeks: `${weeks ?? ""}`,
       conduction,
     }),
     actions: (texts) => Object.entries(texts).map(([name, text]) => detailAction(name, text)),
@@ -45,11 +49,32 @@ export const FORMS = {
     title: "A muscle's name",
     labels: { muscle: "Muscle", side: "Side" },
     shownIn: "muscle",
-    saved: ({ details }, muscle) => ({ muscle: muscle?.name ?? "", side: muscle?.side ?? details.side }),
-    actions: (texts, muscle) => {
+    saved: ({ details }, { muscle }) => ({ muscle: muscle?.name ?? "", side: muscle?.side ?? details.side }),
+    actions: (texts, { muscle }) => {
       const about = { name: texts.muscle, side: /** @type {Side} */ (texts.side) };
       return [muscle ? { kind: "rename_muscle", muscle, ...about } : { kind: "add_muscle", ...about }];
     },
+  },
+  nerve: {
+    title: "Nerve conduction",
+    labels: {
+      results: "Result",
+      latency_ms: "Latency, ms",
+      sensory_amplitude: "Amplitude, µV",
+      motor_amplitude: "Amplitude, mV",
+      velocity_m_s: "Velocity, m/s",
+    },
+    shownIn: "nerve",
+    saved: (study, { nerve }) => {
+      const entered = enteredIn(study, nerve);
+      return {
+        results: entered?.words ?? "",
+        latency_ms: `${entered?.latency_ms ?? ""}`,
+        [`${nerve?.kind}_amplitude`]: `${entered?.amplitude ?? ""}`,
+        velocity_m_s: `${entered?.velocity_m_s ?? ""}`,
+      };
+    },
+    actions: (texts, { nerve }) => (nerve ? [conductionAction(nerve, texts)] : []),
   },
   amendment: {
     title: "An amendment's reason",
@@ -73,7 +98,11 @@ export const FORMS = {
   },
   protocol: {
     title: "A new protocol",
-    labels: { title: "A new protocol's name", muscles: "Its muscles, in order, one on each line" },
+    labels: {
+      title: "A new protocol's name",
+      muscles: "Its muscles, in order, one on each line",
+      studies: "Its conduction studies, if any, one on each line",
+    },
     shownIn: "protocols",
   },
   signature: { title: "Sign", labels: { examiner: "The examiner's name" }, onlyOptions: true },
@@ -88,21 +117,36 @@ export const FORMS = {
  * Returns one of a study's forms, with what the study has in its fields.
  * @param {FormKind} kind
  * @param {Study} study
- * @param {MuscleRow} [muscle]
+ * @param {FormTarget} [of]
  * @returns {Form}
  */
-export const formOf = (kind, study, muscle) => ({
-  kind,
-  study,
-  muscle,
-  saved: FORMS[kind].saved?.(study, muscle) ?? {},
-});
+export const formOf = (kind, study, of = {}) => ({ kind, study, ...of, saved: FORMS[kind].saved?.(study, of) ?? {} });
 
 /**
- * An age that is no number is sent as it was typed, so that the instrument refuses it and says why.
- * @param {string} text
+ * What is no number is sent as it was typed, so that the instrument refuses it and says why. A comma is a decimal mark,
+ * except where it could mark thousands.
  */
-export const ageFrom = (text) => (text.trim() ? /** @type {number} */ (/** @type {unknown} */ (text.trim())) : null);
+export function numberFrom(text = "") {
+  const typed = text.trim().replace(/^(\d*),(\d\d?)$/, "$1.$2");
+  return typed ? /** @type {number} */ (/** @type {unknown} */ (typed)) : null;
+}
+
+/**
+ * Returns the action that sets all that the table says of one nerve study.
+ * @param {Nerve} nerve
+ * @param {Texts} texts
+ * @returns {Action}
+ */
+export const conductionAction = ({ nerve, side, kind }, texts) => ({
+  kind: "conduction_results",
+  nerve,
+  side,
+  fibres: kind,
+  results: resultsFrom(texts.results),
+  latency_ms: numberFrom(texts.latency_ms),
+  amplitude: numberFrom(texts[`${kind}_amplitude`]),
+  velocity_m_s: numberFrom(texts.velocity_m_s),
+});
 
 /**
  * @param {string} name
@@ -110,7 +154,7 @@ export const ageFrom = (text) => (text.trim() ? /** @type {number} */ (/** @type
  * @returns {Action}
  */
 function detailAction(name, text) {
-  if (name === "age") return { kind: "age", value: ageFrom(text) };
+  if (name === "age" || name === "weeks") return { kind: name, value: numberFrom(text) };
   if (name === "created") return { kind: "created", value: text.replace(" ", "T") };
   return { kind: /** @type {"subject" | "notes" | "referral" | "conduction"} */ (name), value: text };
 }

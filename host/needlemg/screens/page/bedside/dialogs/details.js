@@ -7,7 +7,7 @@ import { form } from "../../shared/views/parts.js";
 import { discard, draftOf, save } from "../core/drafts.js";
 import { formOf } from "../core/forms.js";
 import { latest } from "../core/queries.js";
-import { AGE_BOX, choiceBox, linesBox, MAX_NAME, MAX_TEXT, SIDES, textBox } from "../views/fields.js";
+import { AGE_BOX, choiceBox, linesBox, MAX_NAME, MAX_TEXT, NUMBER_BOX, SIDES, textBox } from "../views/fields.js";
 import { muscleNames } from "../views/studies.js";
 import { titleOf } from "../views/study_parts.js";
 import { formStatus } from "../views/unsaved.js";
@@ -24,23 +24,31 @@ export const cancelling = (typed) => () => {
 };
 
 /**
- * A dialog's form, which closes once all of its text is saved.
+ * Saves a dialog's form, and closes the dialog once all of its text is saved.
  * @param {Form} typed
- * @param {{ id: string, button: string, saved?: (done: Schemas["Done"]) => void }} about
- * @param {Child[]} fields
+ * @param {string} id The form's
+ * @param {(done: Schemas["Done"]) => void} [saved]
  */
-export function savingForm(typed, { id, button, saved }, ...fields) {
-  const submit = async () => {
+export const saveAndClose = (typed, id, saved) =>
+  once(id, async () => {
     const [close, draft] = [closer(), draftOf(typed)];
     if (!draft || draft.delivered) return close();
     const done = await save(draft);
     if (!done) return undefined;
     saved?.(done);
     return close();
-  };
+  });
+
+/**
+ * A dialog's form, with its Cancel and the button that saves it.
+ * @param {Form} typed
+ * @param {{ id: string, button: string, saved?: (done: Schemas["Done"]) => void }} about
+ * @param {Child[]} fields
+ */
+export function savingForm(typed, { id, button, saved }, ...fields) {
   const disabled = state.busy.includes(id) || Boolean(draftOf(typed)?.stale);
   const buttons = formButtons(button, cancelling(typed), { disabled });
-  return form({ id }, () => once(id, submit), ...fields, formStatus(typed), buttons);
+  return form({ id }, () => saveAndClose(typed, id, saved), ...fields, formStatus(typed), buttons);
 }
 
 /** @param {Study} opened */
@@ -55,7 +63,8 @@ export function details(opened) {
       textBox(typed, "age", AGE_BOX),
       textBox(typed, "notes", { maxLength: MAX_TEXT }),
       textBox(typed, "created", DATE_BOX),
-      textBox(typed, "referral", { maxLength: MAX_TEXT }, "whole"),
+      textBox(typed, "referral", { maxLength: MAX_TEXT }),
+      textBox(typed, "weeks", NUMBER_BOX),
       linesBox(typed, "conduction", { rows: 2, maxLength: MAX_TEXT }),
     ),
   );
@@ -67,7 +76,7 @@ export function details(opened) {
  */
 export function muscleName(opened, renaming) {
   const study = latest(opened);
-  const typed = formOf("muscle", study, study.muscles.find(({ id }) => id === renaming?.id) ?? renaming);
+  const typed = formOf("muscle", study, { muscle: study.muscles.find(({ id }) => id === renaming?.id) ?? renaming });
   /** @param {Schemas["Done"]} done */
   const saved = ({ words }) =>
     words.length ? toast(words.join(" "), { good: true }) : toast("The study already has that muscle.");

@@ -42,7 +42,7 @@ export function grading(opened, muscleId) {
       h("div", { className: "actions" }, closeButton()),
     );
   const offered = suggestions(study, muscle);
-  const comment = formOf("comment", study, muscle);
+  const comment = formOf("comment", study, { muscle });
   const disabled = study.signed;
   const remove = async () => (await actAndSay(study, { kind: "remove_muscle", muscle: muscle.id })) && closeDialog();
   return frame(

@@ -10,6 +10,7 @@ import { clock } from "./clock.js";
 import { details, muscleName } from "./details.js";
 import { grading } from "./grading.js";
 import { history, resuming } from "./history.js";
+import { nerveChooser, nerveEntry } from "./nerves.js";
 import { player } from "./player.js";
 import { protocols } from "./protocols.js";
 import { amending, signing } from "./signing.js";
@@ -33,6 +34,10 @@ export function dialog() {
       return history(open.study);
     case "muscle":
       return muscleName(open.study, open.renaming);
+    case "nerve":
+      return nerveEntry(open.study, open.nerve);
+    case "nerves":
+      return nerveChooser(open.study, open.side);
     case "player":
       return state.player && player(state.player);
     case "protocols":

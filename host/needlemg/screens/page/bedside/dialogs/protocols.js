@@ -1,4 +1,4 @@
-// The examiner's saved lists of muscles.
+// The examiner's saved lists of muscles and of conduction studies.
 
 import { post, reported } from "../../shared/core/server.js";
 import { confirmed, once, toast } from "../../shared/core/store.js";
@@ -6,36 +6,60 @@ import { h } from "../../shared/core/view.js";
 import { closeButton, closer, frame } from "../../shared/dialogs/frame.js";
 import { button, form } from "../../shared/views/parts.js";
 import { submit, textsOf } from "../core/drafts.js";
+import { tabledNerves } from "../core/nerves.js";
 import { offeredProtocols, savedProtocols, viewedStudy } from "../core/queries.js";
 import { linesBox, MAX_NAME, textBox } from "../views/fields.js";
 import { formStatus } from "../views/unsaved.js";
 
+/** @param {Schemas["NerveView"]} study */
+const studyName = ({ nerve, kind }) => `${nerve} ${kind}`;
+
+/** @param {string} text */
+const linesOf = (text) =>
+  text
+    .split("\n")
+    .map((each) => each.trim())
+    .filter(Boolean);
+
 export function protocols() {
-  const inStudy = viewedStudy().value?.muscles.filter((each) => each.shown) ?? [];
+  const { value: study } = viewedStudy();
+  const inStudy = study?.muscles.filter((each) => each.shown) ?? [];
   /** @type {Form} */
   const typed = {
     kind: "protocol",
-    saved: { title: "", muscles: [...new Set(inStudy.map(({ name }) => name))].join("\n") },
+    saved: {
+      title: "",
+      muscles: [...new Set(inStudy.map(({ name }) => name))].join("\n"),
+      studies: (study ? tabledNerves(study) : []).map(studyName).join("\n"),
+    },
   };
   const save = async () => {
     const close = closer();
-    const { title: name, muscles: lines } = textsOf(typed);
-    const muscles = lines
-      .split("\n")
-      .map((each) => each.trim())
-      .filter(Boolean);
+    const texts = textsOf(typed);
+    const [name, muscles] = [texts.title, linesOf(texts.muscles)];
     if (!muscles.length) return toast("A protocol needs at least one muscle.");
+    /** @type {Schemas["NerveView"][]} */
+    const studies = [];
+    for (const line of linesOf(texts.studies)) {
+      const [, nerve, kind] = /^(.*\S)\s+(sensory|motor)$/.exec(line.toLowerCase()) ?? [];
+      if (!nerve) return toast(`Write “${line}” as a nerve and then sensory or motor, as in “median sensory”.`);
+      studies.push({ nerve, kind: /** @type {Nerve["kind"]} */ (kind) });
+    }
     /** @param {{ name: string }} each */
     const named = (each) => each.name === name.trim();
     const hidesShipped = offeredProtocols().some(named) && !savedProtocols().some(named);
     const question = `Your protocol would take the place of the built-in ${name}, until you remove it.`;
     if (hidesShipped && !(await confirmed(question, "Save it"))) return undefined;
-    if (!(await submit(typed, () => post("/api/protocols", {}, { name, muscles }))).ok) return undefined;
+    if (!(await submit(typed, () => post("/api/protocols", {}, { name, muscles, studies }))).ok) return undefined;
     toast(`The protocol ${name} is saved.`, { good: true });
     return close();
   };
   const saved = savedProtocols().map((each) => [
-    h("span", { key: each.name }, `${each.name}: ${each.muscles.join("; ")}`),
+    h(
+      "span",
+      { key: each.name },
+      `${each.name}: ${[...each.muscles, ...(each.studies ?? []).map(studyName)].join("; ")}`,
+    ),
     button("Remove", () => remove(each.name), { key: each.name }),
   ]);
   return frame(
@@ -46,6 +70,7 @@ export function protocols() {
       h("div", { id: "saved-protocols", className: "whole" }, saved),
       textBox(typed, "title", { required: true, maxLength: MAX_NAME }, "whole"),
       linesBox(typed, "muscles", { required: true, rows: 4 }),
+      linesBox(typed, "studies", { rows: 4, placeholder: "median sensory" }),
       formStatus(typed),
       h("div", { className: "actions whole" }, closeButton(), h("button", { className: "primary" }, "Save")),
     ),

@@ -78,15 +78,17 @@ export function signing(opened) {
 }
 
 /** @param {Study} study */
-function whatIsSigned({ details, muscles, amendment }) {
+function whatIsSigned({ details, muscles, conduction, amendment }) {
   const rows = muscles.filter((each) => each.shown);
   const ungraded = rows.filter((each) => each.graded.some((cell) => cell.suggested || !cell.grade)).length;
+  const [done, notDone] = [conduction.entered.length, conduction.planned.length];
   return [
     h(
       "p",
       {},
       `Signing locks the study of ${details.subject} and fixes its report. `,
-      ungraded > 0 && `Rows not wholly graded: ${ungraded} of ${rows.length}.`,
+      ungraded > 0 && `Rows not wholly graded: ${ungraded} of ${rows.length}. `,
+      done + notDone > 0 && `Conduction studies with a result: ${done} of ${done + notDone}.`,
     ),
     rows.flatMap((each) => each.conflicts).map((text) => h("p", { className: "missing" }, text)),
     h("p", { className: "signed-text", dir: "auto" }, details.conclusion || "There is no conclusion."),

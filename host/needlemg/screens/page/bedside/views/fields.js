@@ -8,6 +8,7 @@ import { FORMS } from "../core/forms.js";
 export const MAX_NAME = 64;
 export const MAX_TEXT = 2000;
 export const AGE_BOX = { inputMode: "numeric", pattern: "[0-9]{1,3}", maxLength: 3 };
+export const NUMBER_BOX = { inputMode: "decimal", maxLength: 8 };
 /** @type {Side[]} */
 export const SIDES = ["right", "left"];
 

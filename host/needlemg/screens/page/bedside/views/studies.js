@@ -5,7 +5,7 @@ import { confirmed, once, openDialog, remember, state, toast } from "../../share
 import { h } from "../../shared/core/view.js";
 import { button, form } from "../../shared/views/parts.js";
 import { draftOf, submit, textsOf, write } from "../core/drafts.js";
-import { ageFrom, FORMS } from "../core/forms.js";
+import { FORMS, numberFrom } from "../core/forms.js";
 import { read, show } from "../core/navigation.js";
 import { knownMuscles, offeredProtocols, viewedStudy } from "../core/queries.js";
 import { openClock } from "../dialogs/clock.js";
@@ -89,7 +89,7 @@ function leftoversAreMeant(typed) {
 async function start(typed) {
   if (!(await leftoversAreMeant(typed))) return;
   const { subject, age, notes, referral, muscle, side, protocol } = textsOf(typed);
-  const about = { subject, age: ageFrom(age), notes, referral, muscle, side: /** @type {Side} */ (side), protocol };
+  const about = { subject, age: numberFrom(age), notes, referral, muscle, side: /** @type {Side} */ (side), protocol };
   const reply = await submit(typed, async (id) => {
     const answer = await post("/api/studies", {}, { id, ...about, step: "rest" });
     if (answer.ok || answer.answered) return answer;

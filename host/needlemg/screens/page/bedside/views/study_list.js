@@ -135,6 +135,7 @@ function described(study) {
     study.signed && "signed",
     study.simulated && "simulated",
   ];
+  const abnormal = study.nerves.filter((each) => each !== "normal").length;
   const answers = study.muscles.flatMap(({ answer }) => answer ?? []);
   /** @param {string} answer Each once, with the number of muscles that have it */
   const counted = (answer) =>
@@ -144,6 +145,7 @@ function described(study) {
     h("small", {}, [date, ...marks].filter(Boolean).join(" · ")),
     h("small", {}, study.muscles.map(({ side, muscle }) => `${side} ${muscle}`).join(", ")),
     h("span", {}, [...new Set(answers)].map(counted).join("; ")),
+    study.nerves.length > 0 && h("span", {}, `Conduction: ${abnormal} of ${study.nerves.length} abnormal`),
     study.lost_sites > 0 && h("small", { className: "missing" }, `${plural(study.lost_sites, "site")} cannot be read`),
   ];
 }

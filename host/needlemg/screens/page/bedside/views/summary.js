@@ -1,4 +1,4 @@
-// The examiner's table: a row a muscle, and the conclusion.
+// The examiner's table: a row a muscle, the conduction table, and the conclusion.
 
 import { act, actAndSay } from "../../shared/core/actions.js";
 import { confirmed, openDialog } from "../../shared/core/store.js";
@@ -9,6 +9,7 @@ import { formOf } from "../core/forms.js";
 import { read, show } from "../core/navigation.js";
 import { gradeNormal } from "../dialogs/grading.js";
 import { openSigning } from "../dialogs/signing.js";
+import { conduction } from "./conduction.js";
 import { draftSummary, outdatedDraft } from "./drafted_summary.js";
 import { selfSavingBox } from "./fields.js";
 import { advised, lesion } from "./lesion.js";
@@ -34,6 +35,7 @@ export const summary = () =>
         "div",
         { id: "rows" },
         table(study),
+        conduction(study),
         outdatedDraft(study),
         tools(study),
         standing(study),
@@ -46,6 +48,7 @@ export const summary = () =>
         "div",
         { key: "conclusion", className: "actions" },
         selfSavingBox(conclusion, { id: "conclusion", rows: 2, placeholder: about, ariaLabel: about }),
+        button("Conduction", () => document.getElementById("conduction")?.scrollIntoView(), { id: "to-conduction" }),
         button("Details", () => openDialog({ name: "details", study }), {
           id: "correct-details",
           disabled: study.signed,
@@ -129,7 +132,7 @@ function remarks(study, muscle) {
   }
   if (muscle.grades.comment) lines.push(remark(muscle.grades.comment));
   if (muscle.jitter) lines.push(remark(muscle.jitter));
-  if (unsavedDrafts().some((each) => isOf(each, formOf("comment", study, muscle)) && needsAttention(each)))
+  if (unsavedDrafts().some((each) => isOf(each, formOf("comment", study, { muscle })) && needsAttention(each)))
     lines.push(remark(warning("Its comment is unsaved. Touch the row to see it.")));
   if (muscle.kept) {
     const lacking = muscle.caution || (study.signed ? "" : (muscle.missing[0] ?? ""));

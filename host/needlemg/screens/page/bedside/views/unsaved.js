@@ -8,6 +8,7 @@ import { button } from "../../shared/views/parts.js";
 import { discard, insist, isOf, isOwn, needsAttention, save, takeOver, unsavedDrafts } from "../core/drafts.js";
 import { FORMS, formOf } from "../core/forms.js";
 import { read, show } from "../core/navigation.js";
+import { nerveTitle } from "../core/nerves.js";
 import { studyNamed } from "../core/queries.js";
 
 /** The header's button, which is there whenever unsaved text is out of sight or its saving has failed. */
@@ -36,7 +37,7 @@ export function unsavedDialog() {
 export function unsavedList(drafts) {
   return drafts.map((draft) => {
     const { title, actions } = FORMS[draft.kind];
-    const about = [draft.subject, draft.muscleTitle].filter(Boolean).join(", ");
+    const about = [draft.subject, draft.muscleTitle, draft.nerve && nerveTitle(draft.nerve)].filter(Boolean).join(", ");
     const saveIt = () => {
       takeOver(draft);
       save(draft);
@@ -98,7 +99,7 @@ function clashOf(draft) {
   const study = draft.stale && draft.study ? studyNamed(draft.study) : undefined;
   const muscle = study?.muscles.find(({ id }) => id === draft.muscle);
   if (!study || study.signed || (draft.muscle && !muscle)) return undefined;
-  const { saved } = formOf(draft.kind, study, muscle);
+  const { saved } = formOf(draft.kind, study, { muscle, nerve: draft.nerve });
   const theirs = Object.fromEntries(Object.keys(draft.texts).map((name) => [name, saved[name]]));
   const both = { text: `${saved.text}\n${draft.texts.text}`.trim() };
   return {
@@ -119,7 +120,7 @@ function clashOf(draft) {
 function quoted({ kind }, texts) {
   const { labels, shownIn, sendsOnlyChanges } = FORMS[kind];
   const fields = Object.entries(texts).filter(([, text]) => text || sendsOnlyChanges || !shownIn);
-  return fields.map(([name, text]) => `${labels[name]} “${text}”`.trim()).join("; ");
+  return fields.map(([name, text]) => `${labels[name]} “${text}”`.trim()).join("; ") || "nothing";
 }
 
 /** @param {Draft} draft */
@@ -151,6 +152,7 @@ async function openForm(draft) {
     comment: { name: "grading", study, muscle: draft.muscle ?? "" },
     details: { name: "details", study },
     muscle: draft.muscle && !muscle ? { name: "unsaved" } : { name: "muscle", study, renaming: muscle },
+    nerve: draft.nerve && { name: "nerve", study, nerve: draft.nerve },
     amendment: { name: "amending", study },
   };
   openDialog(dialogs[kind]);
