@@ -1,6 +1,7 @@
 """Takes the manual's pictures of the bedside screen: `python -m bench.bedside_pictures [FOLDER]`.
 
-The examination replays the recordings of one N2001 subject with ALS. The table of a C7 root is model-written.
+The examination replays the recordings of one N2001 subject with ALS. The tables of a C7 root and of a carpal
+tunnel are model-written.
 """
 
 import secrets
@@ -61,20 +62,40 @@ def root_lesion(page: Any, url: str, folder: Path) -> None:
     started = page.request.post(f"{url}api/studies", data={"subject": "C7", "muscle": "deltoid", "side": "right"})
     study = f"{url}api/studies/{started.json()['name']}"
     for number, (name, grades) in enumerate(_C7_ROOT.items(), start=1):
-        actions = [
+        actions: list[dict[str, Any]] = [
             {"kind": "add_muscle", "name": name, "side": "right"},
             {"kind": "grade", "muscle": f"m{number}", "grades": grades},
         ]
-        seen = page.request.get(study).json()["revision"]
-        answer = page.request.post(
-            f"{study}/actions", data={"id": secrets.token_hex(8), "seen": seen, "actions": actions}
-        )
-        if not answer.ok:
-            raise RuntimeError(answer.text())
+        act(page, study, actions)
     tap(page, "#stop-reading")
     tap(page, "#draft")
     page.locator("#lesion").evaluate("(part) => part.scrollIntoView()")
     photograph(page, folder / "lesion.png")
+
+
+def carpal_tunnel(page: Any, url: str, folder: Path) -> None:
+    about = {"subject": "CTS", "muscle": "abductor pollicis brevis", "side": "right", "protocol": "Median neuropathy"}
+    started = page.request.post(f"{url}api/studies", data=about)
+    entry = {"kind": "conduction_results", "side": "right", "fibres": "sensory"}
+    slowed, normal = [{"result": "slowed", "segment": "wrist"}], [{"result": "normal"}]
+    actions: list[dict[str, Any]] = [
+        {"kind": "weeks", "value": 12},
+        {**entry, "nerve": "median", "results": slowed, "latency_ms": 4.6, "amplitude": 21, "velocity_m_s": 34},
+        {**entry, "nerve": "median", "side": "left", "results": normal},
+        {**entry, "nerve": "ulnar", "results": normal},
+    ]
+    act(page, f"{url}api/studies/{started.json()['name']}", actions)
+    tap(page, "#stop-reading")
+    tap(page, "#to-conduction")
+    photograph(page, folder / "bedside-conduction.png")
+
+
+def act(page: Any, study: str, actions: list[dict[str, Any]]) -> None:
+    """Do the actions to the study at that address."""
+    seen = page.request.get(study).json()["revision"]
+    answer = page.request.post(f"{study}/actions", data={"id": secrets.token_hex(8), "seen": seen, "actions": actions})
+    if not answer.ok:
+        raise RuntimeError(answer.text())
 
 
 def photograph(page: Any, path: Path) -> None:
@@ -90,6 +111,7 @@ def main(folder: Path) -> None:
     ):
         examination(page, url, folder)
         root_lesion(page, url, folder)
+        carpal_tunnel(page, url, folder)
 
 
 if __name__ == "__main__":

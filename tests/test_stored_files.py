@@ -15,6 +15,7 @@ from needlemg.analysis.editing import edits_file
 from needlemg.diagnosis.training import model_file
 from needlemg.diagnosis.training.measuring import no_progress
 from needlemg.report.rendering import rendered
+from needlemg.screens.bedside import protocols
 from needlemg.study.actions import AnyAction
 from needlemg.study.bids.export import export
 from needlemg.study.folders import Skipped
@@ -163,7 +164,8 @@ def test_an_older_study_says_the_same_once_it_is_saved_and_its_file_is_kept(vers
 def test_a_study_of_format_4_with_every_kind_of_action():
     study = Study.open(STORED.parent / "4" / "study")
     kinds = {each.model_fields["kind"].default for each in get_args(get_args(AnyAction)[0])}
-    assert {entry.action.kind for entry in study.log.entries} == kinds - {"judge_pair"}  # which came with format 5
+    since_format_5 = {"judge_pair", "conduction_results", "weeks"}
+    assert {entry.action.kind for entry in study.log.entries} == kinds - since_format_5
     first, second = outcome_of(study, model_file.load()).examination().muscles
     assert (first.title, first.grades, first.discarded) == (
         "left deltoid",
@@ -189,6 +191,23 @@ def test_a_model_of_format_4_and_normal_values_of_format_2(myopathic_sites):
     result = needlemg.diagnose(analyses, stored / "model.json", muscle="soleus", reference=stored / "reference.csv")
     assert result.consistent_with[0] == "myopathic"
     assert "laboratory's own" in result.reference["words"]
+
+
+def test_a_study_of_format_5_with_nerve_conduction():
+    examination = outcome_of(Study.open(STORED.parent / "5" / "study"), model_file.load()).examination()
+    assert [dataclasses.astuple(row) for row in examination.conduction_results] == [
+        ("median", "right", "sensory", "reduced", "", 4.8, 6, 31),
+        ("median", "right", "sensory", "slowed", "wrist", 4.8, 6, 31),
+        ("median", "left", "sensory", "normal", "", None, None, None),
+    ]
+    assert (examination.weeks, examination.conduction) == (2.5, "F waves were normal.")
+    assert examination.planned == ["right median motor conduction"]
+
+
+def test_protocols_of_format_2():
+    hand = protocols.saved(STORED.parent / "5")["Hand"]
+    assert hand.muscles == ("abductor pollicis brevis",)
+    assert [(each.nerve, each.kind) for each in hand.studies] == [("median", "sensory"), ("median", "motor")]
 
 
 def test_a_model_of_format_5(myopathic_sites):
