@@ -17,10 +17,10 @@ from pydantic import BaseModel, ValidationError
 import needlemg
 from needlemg.diagnosis.finding.model import Model
 from needlemg.errors import InputError
+from needlemg.examination.conduction import result_words
 from needlemg.examination.grades import COMMENT
 from needlemg.formats import files
 from needlemg.study import naming, storage
-from needlemg.study.actions.conduction import result_words
 from needlemg.study.actions.details import Start
 from needlemg.study.log import StudyLog
 from needlemg.study.outcome import Outcome, outcome_of

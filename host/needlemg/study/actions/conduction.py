@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from needlemg.analysis.editing.actions import Action, Target
 from needlemg.errors import InputError
 from needlemg.examination import conduction
-from needlemg.examination.conduction import ConductionResult, FibreKind, Segment, Verdict
+from needlemg.examination.conduction import ConductionResult, FibreKind, Segment, Verdict, result_words
 from needlemg.study.actions.base import REPORT, Name
 from needlemg.study.state import Side, SidedStudy, State
 
@@ -66,11 +66,6 @@ class SetConductionResults(Action):
         if not self.results:
             return f"Removed the result of the {self.study.title} study."
         return f"Entered the {self.study.title} study: {described(self.rows)}."
-
-
-def result_words(rows_of_one_study: Sequence[ConductionResult]) -> str:
-    """Return a study's results as one phrase, such as "reduced and slowed at the wrist"."""
-    return " and ".join(row.words for row in rows_of_one_study)
 
 
 def number_words(row: ConductionResult) -> str:

@@ -2,8 +2,8 @@
 
 from typing_extensions import TypedDict
 
-from needlemg.examination.conduction import STUDIES, ConductionResult, FibreKind, Segment
-from needlemg.study.actions.conduction import number_words, result_words
+from needlemg.examination.conduction import STUDIES, ConductionResult, FibreKind, Segment, result_words
+from needlemg.study.actions.conduction import number_words
 from needlemg.study.state import Side, SidedStudy, State
 
 
