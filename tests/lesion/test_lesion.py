@@ -1,23 +1,21 @@
-"""From the examiner's table to the site of the lesion."""
+"""From the examiner's table to the site of the lesion. The tables are model-written, from general knowledge."""
 
 import pytest
-from bench import lesions
-from bench.lesions import DENERVATED, MYOPATHIC, NEUROGENIC, NORMAL, table
+from bench.lesions import published
+from bench.lesions.patients import DENERVATED, MYOPATHIC, NEUROGENIC, NORMAL
+from bench.lesions.published import table
 
-from needlemg.diagnosis.reference.anatomy import identify, standard_name
-from needlemg.lesion.draft import draft
-from needlemg.lesion.evidence import Sampled
+from lesion_tables import advised, leading, left, said, studies
+from needlemg.examination.graded import GradedMuscle
+from needlemg.lesion import localization
+from needlemg.lesion.case import Case
+from needlemg.lesion.draft import OPENINGS, draft
 from needlemg.lesion.localization import localize
-from needlemg.lesion.locations import LOCATIONS, PATHS
 from needlemg.lesion.muscle_map import muscle_map
-from needlemg.screens.bedside.protocols import SHIPPED
 
 C7 = table("triceps;pronator teres;FCR;C7 paraspinal", "deltoid;biceps;FDI;APB")
-ALS = [*table("FDI;biceps;TA;vastus lateralis;thoracic paraspinal", "tongue"), Sampled("deltoid", "left", NEUROGENIC)]
-
-
-def sites(found):
-    return [each.site for each in found.leading]
+ALS = [*table("FDI;biceps;TA;vastus lateralis;thoracic paraspinal", "tongue"), *left("deltoid", "")]
+WIDESPREAD = "widespread neurogenic disease"
 
 
 @pytest.mark.parametrize(
@@ -49,151 +47,167 @@ def test_a_textbook_table_gives_its_site_first(site, abnormal, normal):
 
 
 def test_diseases_of_both_sides_and_two_lesions():
-    both = [Sampled(name, side, NEUROGENIC) for name in ("TA", "gastrocnemius") for side in ("left", "right")]
-    assert sites(localize([*both, *table("FDI", "vastus lateralis;TFL;biceps")])) == ["length-dependent neuropathy"]
-    assert sites(localize(table("deltoid;biceps;iliopsoas", "FDI", MYOPATHIC))) == ["myopathy"]
-    two = localize([*C7, *(Sampled(name, "left", DENERVATED) for name in ("TA", "TFL", "L5 paraspinal"))]).lesions[0]
+    legs = [*table("TA;gastrocnemius;FDI", "vastus lateralis;TFL;biceps"), *left("TA;gastrocnemius", "")]
+    assert leading(localize(legs)) == ["length-dependent neuropathy"]
+    assert leading(localize(table("deltoid;biceps;iliopsoas", "FDI", MYOPATHIC))) == ["myopathy"]
+    two = localize([*C7, *left("TA;TFL;L5 paraspinal", "", DENERVATED)]).lesions[0]
     assert [(part.site, part.side) for part in two.parts] == [("C7 root", "right"), ("L5 root", "left")]
+    assert two.site == "C7 root and L5 root"
 
 
-def test_six_of_the_eight_published_cases_lead_or_tie():
-    assert sum(rank == 1 for _, _, rank, _, _ in lesions.published_rows()) >= 6
+def test_a_neuropathy_of_one_leg_is_not_length_dependent():
+    one_leg = table("TA;gastrocnemius;abductor hallucis", "vastus lateralis;TFL;gluteus maximus")
+    assert "length-dependent neuropathy" in leading(localize(one_leg))
+    assert leading(localize([*one_leg, *left("", "TA;gastrocnemius")])) == ["sciatic nerve"]
 
 
-def test_its_advice_names_most_simulated_lesions_in_few_needles():
-    cases = [each for each in lesions.patients(30) if each.confirmable]
-    named, _, _, _, needles = lesions.outcome(cases, lesions.by_advice)
-    assert named >= 0.8
-    assert needles < 14
+def test_neighbouring_roots_are_one_site_whose_parts_are_the_roots():
+    found = localize(table("TA;TFL;tibialis posterior;gastrocnemius;gluteus maximus;lumbar paraspinal", "VM;FDI"))
+    assert leading(found) == ["L5 to S1 roots"]
+    assert [(each.site, each.side) for each in found.lesions[0].parts] == [("L5 root", "right"), ("S1 root", "right")]
+
+
+def test_sacral_roots_of_both_sides_with_the_sphincter_are_the_cauda_equina():
+    legs = "TA;gastrocnemius;gluteus maximus;lumbar paraspinal"
+    found = localize([*table(f"{legs};anal sphincter", "VM;FDI;biceps"), *left(legs, "VM")])
+    assert (leading(found), found.lesions[0].side) == (["cauda equina"], "both")
+    assert "urgent" in said(found)
+
+
+def test_the_same_entrapment_on_both_sides_keeps_its_own_site():
+    found = localize([*table("APB", "FDI;FPL;pronator teres"), *left("APB", "FDI;FPL")])
+    assert (leading(found), found.lesions[0].side) == (["median nerve, at the wrist"], "both")
+
+
+def test_one_stray_muscle_is_named_as_unexplained_and_not_as_a_second_lesion():
+    found = localize(own := [*C7, *table("vastus lateralis", "TA;gastrocnemius;adductor longus")])
+    assert leading(found) == ["C7 root"]
+    assert "does not explain the right vastus lateralis" in found.lines[0].words
+    assert "That does not explain the changes in the right vastus lateralis." in draft(Case.of(own))
+
+
+def test_seven_of_the_eight_published_cases_lead_or_tie():
+    assert sum(rank == 1 for _, _, rank, _, _ in published.rows()) >= 7
 
 
 def test_gold_coasts_regions_are_counted_and_the_diagnosis_is_never_claimed():
     found = localize(ALS)
-    assert (sites(found), found.regions) == (["widespread neurogenic disease"], ["cervical", "thoracic", "lumbosacral"])
+    assert (leading(found), found.regions) == ([WIDESPREAD], ["cervical", "thoracic", "lumbosacral"])
     assert "No table can diagnose" in found.notes[0]
-    reasons = " ".join(each.reason for each in localize(table("FDI;EIP;biceps;brachioradialis;TA", "")).next_muscles)
-    assert all(region in reasons for region in ("bulbar", "thoracic", "lumbosacral"))
     assert localize(table("FDI;ADM;TA;TFL", "")).regions == []  # one nerve in the arm, one root in the leg
     assert localize(table("FDI;biceps", "", DENERVATED)).regions == []
     twitching = {**NEUROGENIC, "fibrillations": "0", "fasciculations": "2+"}
     assert localize(table("FDI;biceps", "", twitching)).regions == ["cervical"]
 
 
-def test_sites_that_the_muscles_cannot_part_are_tied_and_the_advice_parts_them():
+def test_widespread_disease_in_too_few_regions_gets_advice_and_no_word_of_motor_neuron_disease():
+    found = localize(
+        table("FDI;EIP;biceps;brachioradialis;deltoid;TA;thoracic paraspinal", "", {"recruitment": "reduced"})
+    )
+    assert (leading(found), found.regions) == ([WIDESPREAD], [])
+    assert "motor neuron" not in said(found)
+    assert "lumbosacral region" in " ".join(each.reason for each in found.next_muscles)
+
+
+def test_changes_in_one_region_are_never_called_widespread():
+    arms = "FDI;APB;biceps;triceps;deltoid;cervical paraspinal"
+    found = localize([*table(arms, ""), *left(arms, "")])
+    assert WIDESPREAD not in [each.site for each in found.lesions]
+    assert "Only the cervical region was examined" in found.headline
+    assert "favours widespread" in found.next_muscles[0].reason
+
+
+def test_one_entrapment_does_not_make_stenosis_widespread():
+    legs = "TA;gastrocnemius;gluteus medius;lumbar paraspinal"
+    found = localize([*table(f"{legs};APB", "FDI;biceps;thoracic paraspinal"), *left(legs, "")])
+    assert (found.lesions[0].site, WIDESPREAD in leading(found)) == ("L5 to S1 roots", False)
+    assert "genioglossus" not in advised(found)
+
+
+def test_scattered_changes_fit_nothing():
+    normal = "biceps;infraspinatus;ADM;APB;triceps;soleus;TA;vastus medialis"
+    found = localize(table("deltoid;FDI;gastrocnemius;vastus lateralis", normal))
+    assert (found.lesions, found.lines) == ([], [])
+    assert found.headline.startswith("No lesion that needlemg knows fits")
+
+
+def test_tied_sites_share_at_most_three_lines_and_the_advice_parts_them():
     found = localize(table("FDI;ADM", ""))
-    assert {"C8 root", "lower trunk", "ulnar nerve, at or above the elbow"} <= set(sites(found))
-    assert PATHS[found.next_muscles[0].muscle].nerve != PATHS["first dorsal interosseous"].nerve
-    found = localize(table("FDI;ADM", "APB;EIP;FCU;FDP (ulnar)"))
-    assert "ulnar nerve, at the wrist" in sites(found)
-    assert "Only nerve conduction could" in " ".join(found.notes)
+    assert {"C8 root", "lower trunk", "ulnar nerve, at or above the elbow"} <= set(leading(found))
+    assert len(found.lines) == 3 < len(found.lesions)
+    assert found.next_studies[0].nerve == "ulnar"
+    assert "ulnar nerve, at the wrist" in leading(localize(table("FDI;ADM", "APB;EIP;FCU;FDP (ulnar)")))
+
+
+def test_roots_that_tie_share_a_line():
+    assert localize(table("triceps;FCR;pronator teres", "FDI")).lines[0].title == "right C6 or C7 root"
+
+
+def test_the_advice_stops_once_the_answer_is_clear():
+    whole = table("triceps;pronator teres;FCR;EDC;C7 paraspinal", "deltoid;biceps;brachioradialis;FDI;APB;EIP")
+    assert advised(localize(whole[:2]))
+    assert (leading(localize(whole)), advised(localize(whole))) == (["C7 root"], [])
 
 
 def test_a_normal_table_has_no_lesion_and_says_what_was_not_sampled():
-    found = localize([*table("", "deltoid;biceps"), Sampled("triceps", "right", {**NORMAL, "polyphasia": "increased"})])
-    assert (found.lesions, found.next_muscles) == ([], [])
-    assert all(words in " ".join(found.notes) for words in ("lumbosacral", "C8 or T1", "paraspinal", "too slight"))
+    slight = GradedMuscle("triceps", "right", {**NORMAL, "polyphasia": "increased"})
+    found = localize([*table("", "deltoid;biceps"), slight])
+    assert (found.lesions, advised(found)) == ([], [])
+    assert all(words in said(found) for words in ("lumbosacral", "C8 or T1", "paraspinal", "too slight", "entrapment"))
 
 
 def test_one_abnormal_muscle_names_no_site_in_words():
     assert not localize(table("EDB", "TA;EHL;fibularis longus;gastrocnemius")).lesions
-    found = localize(own := table("deltoid", "biceps"))
-    assert "cannot place" in found.headline
-    assert "consistent" not in draft(own, found)
+    assert "too little to place" in localize(own := table("deltoid", "biceps")).headline
+    assert "consistent" not in draft(Case.of(own))
 
 
-def test_a_myopathic_muscle_beside_a_neurogenic_one_is_counted_and_explained():
-    found = localize([Sampled("biceps", "right", NEUROGENIC), Sampled("deltoid", "right", MYOPATHIC)])
-    said = " ".join([found.headline, *found.notes])
-    assert "only one of the 2 abnormal muscles" in said
-    assert "myopathic in the right deltoid, and neurogenic in the right biceps" in said
-    assert "The abnormal muscles share" not in said
+def test_a_myopathic_muscle_beside_a_neurogenic_one_is_said_and_places_nothing():
+    found = localize([*table("biceps", ""), *table("deltoid", "", MYOPATHIC)])
+    assert not found.lesions
+    assert "myopathic in the right deltoid, and neurogenic in the right biceps" in said(found)
+
+
+@pytest.mark.parametrize(
+    ("grades", "site"),
+    [
+        ({"pattern": "discrete"}, "C7 root"),
+        ({"pattern": "reduced"}, "C7 root"),
+        ({"pattern": "reduced", "recruitment": "normal"}, None),
+        ({"pattern": "poor activation"}, None),
+        ({"other_discharges": "myotonic"}, "myopathy"),
+    ],
+)
+def test_the_pattern_and_other_discharges_are_used(grades, site):
+    found = localize(table("triceps;pronator teres;FCR;cervical paraspinal", "FDI;APB", grades))
+    assert next(iter(leading(found)), None) == site
 
 
 def test_the_examiners_grade_outranks_a_suggestion_and_leaning_on_one_is_said():
-    assert not localize([Sampled("triceps", "right", NORMAL, NEUROGENIC)]).lesions
-    leaning = localize([*C7[1:], Sampled("triceps", "right", {}, NEUROGENIC)])
-    assert "suggested grades for the right triceps" in " ".join(leaning.notes)
-    assert "suggested" not in " ".join(localize(C7).notes)
+    others = table("pronator teres", "")
+    for own in (NORMAL, {"recruitment": "normal"}):
+        suggested = {"pattern": "discrete", "recruitment": "much reduced"}
+        assert "One abnormal" in localize([GradedMuscle("triceps", "right", own, suggested), *others]).headline
+    leaning = localize([*C7[1:], GradedMuscle("triceps", "right", {}, NEUROGENIC)])
+    assert "suggested grades for the right triceps" in said(leaning)
+    assert "suggested" not in said(localize(C7))
 
 
 def test_the_map_and_the_draft():
     drawn = muscle_map(C7)
     triceps = next(row for row in drawn.rows if row.muscle == "right triceps")
     assert dict(zip(drawn.roots, triceps.marks, strict=True)) == {"C5": "", "C6": "●", "C7": "●", "C8": "(●)", "T1": ""}
-    words = draft(C7, localize(C7))
+    words = draft(Case.of(C7, studies("median sensory slowed wrist; ulnar sensory normal")))
     assert "No abnormality was found in the right deltoid, biceps, FDI and APB." in words
+    assert "abnormal in these studies: right median sensory (slowed at the wrist)." in words
+    assert "a lesion of the right C7 root, together with a lesion of the right median nerve, at the wrist." in words
+    assert all(sentence.startswith(OPENINGS) for sentence in words.split(". "))
 
 
-@pytest.mark.parametrize(
-    ("name", "muscle"),
-    [
-        ("FDI (foot)", "first dorsal interosseous pedis"),
-        ("1st dorsal interosseous (hand)", "first dorsal interosseous"),
-        ("3rd dorsal interosseous", "other interossei"),
-        ("ADM (pedis)", "abductor digiti minimi pedis"),
-        ("biceps (femoris)", "biceps femoris"),
-        ("Biceps femoris (short)", "biceps femoris, short head"),
-        ("biceps (short head)", "biceps brachii"),
-        ("extensor digitorum long", "extensor digitorum longus"),
-        ("tibialis (posterior)", "tibialis posterior"),
-        ("FDP IV", "flexor digitorum profundus, ulnar half"),
-        ("FDP (median)", "flexor digitorum profundus, median half"),
-        ("Paraspinals (L5)", "L5 paraspinal"),
-        ("L5-S1 paraspinals", "lumbar paraspinal"),
-        ("T8 paraspinal", "thoracic paraspinal"),
-        ("medial gastrocnemius", "gastrocnemius"),
-        ("tibialis anterior (TA)", "tibialis anterior"),
-        ("deltoid (second try)", "deltoid"),
-        ("biceps 2", "biceps brachii"),
-        ("APB (median, C8)", "abductor pollicis brevis"),
-        ("dorsal interosseous 5", None),
-        ("Triceps (surae)", None),
-        *((name, None) for name in ("biceps (thigh)", "pectoralis (minor)", "deltoid (EDB)", "paraspinal", "vastus")),
-    ],
-)
-def test_a_name_gives_its_own_muscle_or_none(name, muscle):
-    assert getattr(identify(name), "name", None) == muscle
-
-
-def test_the_anatomy_holds_together():
-    assert standard_name("C7 paraspinal") == standard_name("Multifidus (C7)") == "cervical paraspinal"
-    assert identify(standard_name("biceps (thigh)")) is None
-    assert all(any(site in path.shares for path in PATHS.values()) for site in LOCATIONS)
-    assert all(name in PATHS for muscles in SHIPPED.values() for name in muscles)
-
-
-TYPED = "muscle,side,fibrillations,duration\ntriceps,right,2+,increased\nFCR,R,+1,↑\nRight deltoid,,0,N\n"
-
-
-def test_a_typed_table(run, tmp_path):
-    (path := tmp_path / "t.csv").write_text(TYPED, "utf-8")
-    found = run("localize", path, "--json").json
-    assert {key: found["lesions"][0][key] for key in ("site", "side", "explains", "against")} == {
-        "site": "C7 root",
-        "side": "right",
-        "explains": ["right triceps", "right FCR"],
-        "against": [],
-    }
-    path.write_text(TYPED.replace("duration", "duration,remarks").replace("increased", "increased,painful"), "utf-8")
-    notes = ["The column 'remarks' was not used: remarks are not read as grades.", *found["notes"]]
-    assert run("localize", path, "--json").json == {**found, "notes": notes}
-    assert (found["format"], "Next: right" in run("localize", path).out) == (1, True)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "words"),
-    [
-        ("2+", "lots", ("row 2", "fibrillations", "'lots'")),
-        ("triceps", "tricpes", ("row 2", "'tricpes'", "triceps brachii")),
-        ("triceps", "vastus", ("vastus lateralis", "vastus medialis")),
-        ("fibrillations", "fibrilations", ("'fibrilations'", "Did you mean fibrillations")),
-        ("duration", "Fibs", ("twice",)),
-        ("FCR,R", "FCR,both", ("row 3", "'both'")),
-        ("FCR,R", "FCR,", ("row 3", "no side")),
-        ("deltoid,,", "deltoid,left,", ("row 4", "both sides")),
-        ("FCR", "triceps brachii", ("row 3", "twice")),
-    ],
-)
-def test_a_bad_cell_is_named(run, tmp_path, old, new, words):
-    (path := tmp_path / "t.csv").write_text(TYPED.replace(old, new), "utf-8")
-    assert run("localize", path).failed(2, *words)
+def test_an_answer_is_kept_until_the_table_changes_and_a_caller_cannot_spoil_it(monkeypatch):
+    first = localize(C7)
+    first.lesions.clear()
+    monkeypatch.setattr(localization, "Ranking", lambda _: pytest.fail("It was ranked again."))
+    assert leading(localize(list(C7))) == ["C7 root"]
+    with pytest.raises(pytest.fail.Exception):
+        localize(C7, weeks=17)

@@ -4,7 +4,7 @@ import io
 
 import pytest
 from bench.bedside_rig import tap
-from bench.lesions import NEUROGENIC, NORMAL
+from bench.lesions.patients import NEUROGENIC, NORMAL
 from pypdf import PdfReader
 
 expect = pytest.importorskip("playwright.sync_api").expect

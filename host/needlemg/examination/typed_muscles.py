@@ -44,13 +44,19 @@ def muscle_in(row: Row) -> Named:
     return Named(row, typed, name, min(sides, default=""))
 
 
+def needs_a_side(name: str) -> bool:
+    """Return whether a muscle must have a side where others have. Those of the head and the trunk need none."""
+    found = anatomy.identify(name)
+    return not found or found.name not in _NEED_NO_SIDE
+
+
 def check_together(muscles: Sequence[Named], table: Table) -> None:
     """Refuse a muscle that is there twice or lacks a side, and note each name that was interpreted."""
     first_rows: dict[tuple[str, str], int] = {}
     found = {each.name: known for each in muscles if (known := anatomy.identify(each.name))}
     with_sides = any(each.side for each in muscles)
     for row, typed, name, side in (each for each in muscles if each.name and not each.row.failed):
-        if with_sides and not side and found[name].name not in _NEED_NO_SIDE:
+        if with_sides and not side and needs_a_side(name):
             row.refuse(f"the {typed} has no side, though other muscles have. Give it one.")
         elif (first := first_rows.setdefault((anatomy.one_spelling(name), side), row.number)) != row.number:
             row.refuse(f"the {f'{side} {name}'.strip()} is there twice, here and in row {first}. Keep one row.")

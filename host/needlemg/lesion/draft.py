@@ -1,22 +1,28 @@
-"""A summary of the examiner's grades in sentences, which the examiner may make their conclusion."""
+"""A summary of the examiner's grades and conduction results in sentences, which they may make their conclusion."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Iterator, Sequence
 
-from needlemg.examination.graded import GradedMuscle
+from needlemg.examination.conduction import ConductionResult, by_study, result_words
 from needlemg.examination.sentences import capitalized, listing
-from needlemg.lesion.evidence import Sampled, sampled
-from needlemg.lesion.localization import MOST_TIED, Localization, named
-from needlemg.lesion.locations import LOCATIONS
+from needlemg.lesion import wording
+from needlemg.lesion.case import CASES_KEPT, Case
+from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.locations import PATTERNS, Disease
+from needlemg.lesion.naming import Site, is_enough
+from needlemg.lesion.ranking import Ranking
 
-_SIGNS = {
+_SIGNS: dict[str, Callable[[Sampled], bool]] = {
     "Fibrillations or positive sharp waves were seen in the {}.": lambda each: each.active,
     "Fasciculations were seen in the {}.": lambda each: each.fasciculating,
     "Motor unit potentials were large or long in the {}.": lambda each: each.large,
     "Motor unit potentials were small or short in the {}.": lambda each: each.small,
     "Polyphasia was increased in the {}.": lambda each: "increased" in each.used.get("polyphasia", ""),
-    "Recruitment was reduced in the {}.": lambda each: "reduced" in each.used.get("recruitment", ""),
+    "Motor unit potentials were unstable in the {}.": lambda each: each.used.get("stability") == "unstable",
+    "Recruitment was reduced in the {}.": lambda each: each.few_units,
     "Recruitment was early in the {}.": lambda each: each.used.get("recruitment") == "early",
     "Insertional activity was increased in the {}.": lambda each: each.used.get("insertional") == "increased",
+    "Insertional activity was decreased in the {}.": lambda each: each.used.get("insertional") == "decreased",
     "Myotonic discharges were seen in the {}.": lambda each: "myotonic" in each.used.get("other_discharges", ""),
     "Myokymic discharges were seen in the {}.": lambda each: "myokymic" in each.used.get("other_discharges", ""),
     "Complex repetitive discharges were seen in the {}.": lambda each: (
@@ -25,34 +31,63 @@ _SIGNS = {
     "No abnormality was found in the {}.": lambda each: each.interpretation == "normal",
 }
 
+_ABNORMAL_STUDIES = "Nerve conduction was abnormal in these studies: {}."
+_NORMAL_STUDIES = "Nerve conduction was normal in these studies: {}."
 _TIED = "The muscles sampled do not distinguish between these sites: {}."
 _CAUSE = "The pattern is consistent with {}."
+_UNEXPLAINED = "That does not explain the changes in the {}."
 _COURSE = "The changes are {}."
+_NOT_EXCLUDED = "The examination does not exclude {}."
 # By these, an earlier draft's sentences are known in a conclusion.
-OPENINGS = tuple(each.partition("{}")[0] for each in (*_SIGNS, _TIED, _CAUSE, _COURSE))
+OPENINGS = tuple(
+    each.partition("{}")[0]
+    for each in (*_SIGNS, _ABNORMAL_STUDIES, _NORMAL_STUDIES, _TIED, _CAUSE, _UNEXPLAINED, _COURSE, _NOT_EXCLUDED)
+)
 
 
-def draft(table: Sequence[GradedMuscle], found: Localization) -> str:
-    """Of the examiner's own grades alone, since it may become their conclusion. `found` must be of those too."""
-    graded = [each for each in sampled(table) if each.interpretation]
-    sentences: list[str] = []
+@functools.lru_cache(maxsize=CASES_KEPT)
+def draft(case: Case) -> str:
+    """Return the draft. The case should hold no suggested grade, since this may become the examiner's conclusion."""
+    examined = case.examined()
+    sentences = [*_about_the_muscles(case.table()), *_about_the_conduction(case.conduction)]
+    if examined.abnormal:
+        sentences += _about_the_lesion(Ranking(examined))
+    return " ".join(map(capitalized, sentences))
+
+
+def _about_the_muscles(table: Sequence[Sampled]) -> Iterator[str]:
     before: list[Sampled] = []
     for sentence, has in _SIGNS.items():
-        if own := list(filter(has, graded)):
+        if own := [each for each in table if each.interpretation and has(each)]:
             same = "same muscles" if len(own) > 1 else "same muscle"
-            sentences.append(sentence.format(same if own == before else named(own)))
+            yield sentence.format(same if own == before else wording.named(own))
             before = own
-    if (leading := found.leading) and len(leading[0].explains) > 1:
-        first = leading[0]
-        focal = all(LOCATIONS[each.site].focal for each in first.parts)
-        if len(leading) > 1:
-            titles = [each.title for each in leading[:MOST_TIED]]
-            if leading[MOST_TIED:]:
-                titles.append("others")
-            sentences.append(_TIED.format(listing(titles)))
-        else:
-            cause = f"a lesion of the {first.title}" if focal else first.title
-            sentences.append(_CAUSE.format(cause))
-        if first.course:
-            sentences.append(_COURSE.format(first.course))
-    return " ".join(map(capitalized, sentences))
+
+
+def _about_the_conduction(results: Sequence[ConductionResult]) -> Iterator[str]:
+    studies = by_study(results)
+    if abnormal := [f"{rows[0].title} ({result_words(rows)})" for rows in studies if rows[0].result != "normal"]:
+        yield _ABNORMAL_STUDIES.format(listing(abnormal))
+    if normal := [rows[0].title for rows in studies if rows[0].result == "normal"]:
+        yield _NORMAL_STUDIES.format(listing(normal))
+
+
+def _about_the_lesion(ranking: Ranking) -> Iterator[str]:
+    if not (ranking.is_placed and is_enough(ranking.leading[0].explains)):
+        return
+    first, *tied = ranking.leading
+    if tied:
+        yield _TIED.format(wording.tied_titles(ranking))
+    else:
+        yield _CAUSE.format(", together with ".join(map(_as_a_cause, first.named.sites)))
+        if left := wording.unexplained(first, ranking.examined):
+            yield _UNEXPLAINED.format(wording.named(left))
+    if course := wording.course(first, ranking.examined):
+        yield _COURSE.format(course)
+    if ranking.not_excluded:
+        yield _NOT_EXCLUDED.format("a more general cause")
+
+
+def _as_a_cause(site: Site) -> str:
+    is_a_diagnosis = isinstance(site.parts[0].location, Disease) or any(site.name == each.name for each in PATTERNS)
+    return site.title if is_a_diagnosis else f"a lesion of the {site.title}"

@@ -1,18 +1,21 @@
 """What one row of the examiner's table says."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.examination.graded import GradedMuscle
-from needlemg.lesion.locations import PATHS, MusclePath
+from needlemg.lesion.paths import MUSCLES, MusclePath
 
-Interpretation = Literal["normal", "neurogenic", "myopathic", "unspecific", "doubtful"]
+Interpretation = Literal["normal", "neurogenic", "myopathic", "unspecific", "doubtful", "fasciculating"]
 
 _PLUSES = ("1+", "2+", "3+", "4+")
 _LARGE = ("increased", "much increased")
-_SUGGESTED_WEIGHT, _DOUBTFUL_WEIGHT = 0.6, 0.4
+_FEW_UNITS = ("reduced", "much reduced")
+_UNREMARKABLE = {"normal", "0", "none", "full"}
+_SUGGESTED_WEIGHT, _SLIGHT_WEIGHT = 0.6, 0.4
 
 
 @dataclass(frozen=True)
@@ -26,11 +29,18 @@ class Sampled(GradedMuscle):
     @property
     def path(self) -> MusclePath:
         found = identify(self.name)
-        return PATHS[found.name if found else self.name]
+        return MUSCLES[found.name if found else self.name]
 
     @property
+    def used(self) -> dict[str, str]:
+        """The grades that count. Once the examiner has graded recruitment or the pattern, neither is suggested."""
+        judged = not self.grades.keys().isdisjoint(("recruitment", "pattern"))
+        set_aside = ("recruitment", "pattern") if judged else ()
+        return {**{key: grade for key, grade in self.suggested.items() if key not in set_aside}, **self.grades}
+
+    @functools.cached_property
     def interpretation(self) -> Interpretation | None:
-        """None for a muscle of which nothing telling was graded."""
+        """What the grades mean, or None for a muscle of which nothing telling was graded."""
         return _interpretation(self.used)
 
     @property
@@ -43,13 +53,17 @@ class Sampled(GradedMuscle):
 
     @property
     def weight(self) -> float:
-        return (_DOUBTFUL_WEIGHT if self.interpretation == "doubtful" else 1) * (
-            _SUGGESTED_WEIGHT if self.leans_on_suggestions else 1
-        )
+        """How much the muscle counts, where 1 is a clear grade of the examiner's own."""
+        weight = _SLIGHT_WEIGHT if self.interpretation in ("doubtful", "fasciculating") else 1.0
+        return weight * _SUGGESTED_WEIGHT if self.leans_on_suggestions else weight
 
     @property
     def active(self) -> bool:
         return _active(self.used)
+
+    @property
+    def very_active(self) -> bool:
+        return any(self.used.get(column) in _PLUSES[1:] for column in ("fibrillations", "sharp_waves"))
 
     @property
     def large(self) -> bool:
@@ -58,6 +72,10 @@ class Sampled(GradedMuscle):
     @property
     def small(self) -> bool:
         return _small(self.used)
+
+    @property
+    def few_units(self) -> bool:
+        return _few_units(self.used)
 
     @property
     def chronic(self) -> bool:
@@ -72,11 +90,6 @@ def sampled(table: Sequence[GradedMuscle]) -> list[Sampled]:
     return [Sampled(each.name, each.side, each.grades, each.suggested) for each in table]
 
 
-def has_a_distribution(table: Sequence[GradedMuscle]) -> bool:
-    """Return whether two muscles or more have a telling grade, since one alone cannot place a lesion."""
-    return len({each.title for each in sampled(table) if each.interpretation}) > 1
-
-
 def _active(grades: Mapping[str, str]) -> bool:
     return grades.get("fibrillations") in _PLUSES or grades.get("sharp_waves") in _PLUSES
 
@@ -89,18 +102,28 @@ def _small(grades: Mapping[str, str]) -> bool:
     return "decreased" in (grades.get("amplitude"), grades.get("duration"))
 
 
+def _few_units(grades: Mapping[str, str]) -> bool:
+    """Return whether recruitment is reduced. A pattern that is only reduced may be poor effort, so it yields to it."""
+    if grades.get("pattern") == "discrete":
+        return True
+    return grades.get("recruitment", grades.get("pattern")) in _FEW_UNITS
+
+
 def _interpretation(grades: Mapping[str, str]) -> Interpretation | None:
-    """Recruitment outranks the units' size: new units after a nerve's injury are small, and few."""
-    small = _small(grades)
+    """Recruitment outranks the units' size, because the new units after a nerve's injury are small as well as few."""
+    small, large = _small(grades), _large(grades)
     if grades.get("recruitment") == "early":
         return "myopathic"
-    if grades.get("recruitment") in ("reduced", "much reduced"):
-        return "unspecific" if small else "neurogenic"
-    if small or _large(grades):
-        return "unspecific" if small and _large(grades) else "myopathic" if small else "neurogenic"
-    if _active(grades) or "myotonic" in grades.get("other_discharges", ""):
+    if small:
+        return "unspecific" if large or _few_units(grades) else "myopathic"
+    if large or _few_units(grades):
+        return "neurogenic"
+    if "myotonic" in grades.get("other_discharges", ""):
+        return "myopathic"
+    if _active(grades):
         return "unspecific"
-    telling = {grade for column, grade in grades.items() if column != "comment"} - {"poor activation"}
-    if not telling:
-        return None
-    return "normal" if telling <= {"normal", "0", "none", "full"} else "doubtful"
+    telling = {column: grade for column, grade in grades.items() if column != "comment" and grade != "poor activation"}
+    changed = {column for column, grade in telling.items() if grade not in _UNREMARKABLE}
+    if not changed:
+        return "normal" if telling else None
+    return "fasciculating" if changed == {"fasciculations"} and grades["fasciculations"] in _PLUSES else "doubtful"

@@ -1,83 +1,106 @@
-"""The locations that a lesion can have, and how often each affects each muscle. All of it comes from two CSV files."""
+"""The locations that a lesion can have, the diseases of the whole body, and the patterns that several nerves form."""
 
-import csv
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
-from needlemg.diagnosis.reference import anatomy
+from needlemg.lesion.figures import COMMONNESS, SHARES, figures, rows
 
-_SHARES = {"usually": 0.85, "often": 0.5, "seldom": 0.15}
-_COMMONNESS = {"common": 1.0, "uncommon": 0.3, "rare": 0.1}
-_EASE = {"routinely": 1.0, "sometimes": 0.7, "never": 0.0}
-_ABNORMAL_IN_HEALTH = 0.03  # unless the muscle has a figure of its own
-_FIGURE = re.compile(r"(?P<cause>.+): (?:(?P<word>[a-z]+)|(?P<abnormal>\d+)/(?P<examined>\d+))(?: \(.+\))?")
-_HEALTH = "health"
+WIDESPREAD = "widespread neurogenic disease"
+NO_PATTERN = "no known pattern"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Location:
+    """Where a lesion can lie: a root, a part of a plexus, a nerve at one level, or the whole body."""
+
     name: str
-    kind: str  # root, plexus or nerve; or, for a disease of both sides, neurogenic or myopathic
-    beyond: str  # the next location toward the cord, whose lesion affects all that this one does
+    kind: str  # root, plexus or nerve; for a disease, neurogenic, myopathic or mixed
     commonness: float
-    segments: dict[str, float]  # for a disease, the share of each segment's muscles that it affects
+
+
+@dataclass(frozen=True, eq=False)
+class Focal(Location):
+    beyond: str  # the next location toward the cord, whose lesion affects all that this one does
+    begins_a_nerve: bool
+    next_root: str  # for a root, the neighbour below it
 
     @property
-    def focal(self) -> bool:
-        return not self.segments
+    def toward_the_cord(self) -> list["Focal"]:
+        """This location, and each that lies between it and the cord."""
+        return [self, *(FOCAL[self.beyond].toward_the_cord if self.beyond else [])]
+
+    @property
+    def nerve(self) -> str:
+        """The nerve that this location lies on, which is the fibular or the tibial below the sciatic."""
+        return next((each.name for each in self.toward_the_cord if each.begins_a_nerve), "")
 
 
-@dataclass(frozen=True)
-class MusclePath:
+@dataclass(frozen=True, eq=False)
+class Disease(Location):
+    """One form of a disease of both sides. Its four tables give, by zone, how often it causes each sign."""
+
+    form: str
+    begins_in: str  # the limb that it affects first, if that is always the same
+    muscles: dict[str, float]
+    sensory_responses: dict[str, float]
+    slowed_throughout: dict[str, float]
+    slowed_at_a_segment: dict[str, float]
+    named_only_with: str  # two findings, two regions, slowing, or never
+    counts_twice: str  # against it: asymmetry, a normal region, or nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """A way in which several separate nerves are damaged together."""
+
     name: str
-    segment: str
-    shares: dict[str, float]  # by location: how often a lesion there affects this muscle
-    in_health: float
-    nerve: str  # the location at the top of its nerve; empty where none is listed
-    ease: float  # 0 for one that is never advised, for its risk or because a neighbour says the same
+    commonness: float
+    one_disease: bool  # the name is then the answer, whichever nerves are affected
+    slowing_share: float  # how often such damage slows conduction where it lies
+    nerves: dict[str, float]
 
-    @property
-    def roots(self) -> dict[str, float]:
-        return {name: share for name, share in self.shares.items() if LOCATIONS[name].kind == "root"}
-
-
-def _figures(text: str) -> Iterator[tuple[str, float]]:
-    """From "C6 root: often; C7 root: 4/9 (source)". A count is drawn toward a half, since the series are small."""
-    for entry in filter(None, map(str.strip, text.split(";"))):
-        figure = _FIGURE.fullmatch(entry)
-        if not figure or (figure["word"] and figure["word"] not in _SHARES):
-            raise ValueError(
-                f"The anatomy has {entry!r}. Write a location, a colon, and a count or {', '.join(_SHARES)}."
-            )
-        counted = not figure["word"] and (int(figure["abnormal"]) + 1) / (int(figure["examined"]) + 2)
-        yield figure["cause"], counted or _SHARES[figure["word"]]
+    def odds(self, nerve: Location) -> float:
+        """Return how much rarer the pattern is with this nerve in it than without. It is 0 for one that it spares."""
+        return self.nerves.get(nerve.name, self.nerves.get("any other", 0))
 
 
-def _location(row: dict[str, str]) -> Location:
-    segments = dict(_figures(row["segments affected"]))
-    return Location(row["location"], row["kind"], row["lies beyond"], _COMMONNESS[row["how common"]], segments)
+def _focal(row: dict[str, str]) -> Focal:
+    return Focal(
+        row["location"],
+        row["kind"],
+        COMMONNESS[row["how common"]],
+        beyond=row["lies beyond"],
+        begins_a_nerve=row["begins a nerve"] == "yes",
+        next_root=row["next root"],
+    )
 
 
-def _toward_the_cord(name: str) -> list[str]:
-    return [name, *_toward_the_cord(LOCATIONS[name].beyond)] if name else []
+def _disease(row: dict[str, str]) -> Disease:
+    return Disease(
+        row["disease"],
+        row["kind"],
+        COMMONNESS[row["how common"]],
+        form=row["form"],
+        begins_in=row["begins in"],
+        muscles=figures(row["muscles affected"]),
+        sensory_responses=figures(row["sensory responses reduced"]),
+        slowed_throughout=figures(row["slowed throughout"]),
+        slowed_at_a_segment=figures(row["slowed at a segment"]),
+        named_only_with=row["named only with"],
+        counts_twice=row["counts twice against it"],
+    )
 
 
-def _path(row: dict[str, str]) -> MusclePath:
-    stated = dict(_figures(";".join(row[each] for each in ("affected by roots", "affected by plexus", "last branch"))))
-    in_health = stated.pop(_HEALTH, _ABNORMAL_IN_HEALTH)
-    shares = {
-        location.name: location.segments[row["zone"]]
-        for location in LOCATIONS.values()
-        if row["zone"] in location.segments
-    }
-    for last, share in stated.items():
-        shares |= {name: max(share, shares.get(name, 0)) for name in _toward_the_cord(last)}
-    nerves = [_toward_the_cord(name)[-1] for name in stated if LOCATIONS[name].kind == "nerve"]
-    return MusclePath(row["name"], row["zone"], shares, in_health, next(iter(nerves), ""), _EASE[row["advised"]])
+def _pattern(row: dict[str, str]) -> Pattern:
+    return Pattern(
+        row["pattern"],
+        COMMONNESS[row["how common"]],
+        one_disease=row["one disease"] == "yes",
+        slowing_share=SHARES[row["slows conduction"]],
+        nerves=figures(row["nerves"]),
+    )
 
 
-_ROWS = csv.DictReader(Path(__file__).with_name("locations.csv").read_text("utf-8-sig").splitlines())
-LOCATIONS = {row["location"]: _location(row) for row in _ROWS}
-PATHS = {row["name"]: _path(row) for row in anatomy.rows()}
+FOCAL = {row["location"]: _focal(row) for row in rows("locations.csv")}
+DISEASES = tuple(map(_disease, rows("diseases.csv")))
+PATTERNS = tuple(map(_pattern, rows("patterns.csv")))
+ROOTS = tuple(each for each in FOCAL.values() if each.kind == "root")  # from the highest to the lowest

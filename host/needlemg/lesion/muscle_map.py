@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from needlemg.diagnosis.reference.anatomy import identify
 from needlemg.examination.graded import GradedMuscle
 from needlemg.lesion.evidence import Sampled, sampled
-from needlemg.lesion.locations import LOCATIONS
-from needlemg.lesion.scoring import EXPECTED_SHARE
+from needlemg.lesion.figures import EXPECTED_SHARE
+from needlemg.lesion.locations import ROOTS
 
 MAP_KEY = "● abnormal; ○ normal; ◐ slight changes. A mark is in brackets where that root seldom affects the muscle."
-_MARKS = {"normal": "○", "doubtful": "◐"}
+_MARKS = {"normal": "○", "doubtful": "◐", "fasciculating": "◐"}
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class MuscleMap:
 
 def muscle_map(table: Sequence[GradedMuscle]) -> MuscleMap:
     muscles = [each for each in sampled(table) if each.listed and each.interpretation]
-    roots = [name for name in LOCATIONS if any(each.path.roots.get(name, 0) >= EXPECTED_SHARE for each in muscles)]
+    roots = [root.name for root in ROOTS if any(each.path.shares.get(root, 0) >= EXPECTED_SHARE for each in muscles)]
 
     def height(muscle: Sampled) -> float:
         shares = [muscle.path.roots.get(root, 0) for root in roots]

@@ -4,50 +4,90 @@ import itertools
 from collections.abc import Sequence
 
 from needlemg.lesion.evidence import Sampled
-from needlemg.lesion.locations import MusclePath
+from needlemg.lesion.locations import Location
+from needlemg.lesion.paths import MUSCLES, MusclePath, Path
 
-_SEGMENTS = {
+LIMBS = {"arm": ("girdle", "upper arm", "forearm", "hand"), "leg": ("thigh", "leg", "foot")}
+_ZONES = {
     "bulbar": ("head",),
-    "cervical": ("neck", "girdle", "upper arm", "forearm", "hand"),
+    "cervical": ("neck", *LIMBS["arm"]),  # the diaphragm is in the zone of the neck, whose roots supply it
     "thoracic": ("trunk",),
-    "lumbosacral": ("back", "thigh", "leg", "foot", "pelvis"),
+    "lumbosacral": ("back", "pelvis", *LIMBS["leg"]),
 }
-_LIMB_REGIONS = ("cervical", "lumbosacral")
+_REGIONS = {zone: region for region, zones in _ZONES.items() for zone in zones}
+_LIMB_OF = {"cervical": "arm", "lumbosacral": "leg"}
+_MOST_NEEDLES_IN_A_LIMB = 3  # to make its region count; elsewhere, one
 
 
-def region_of(path: MusclePath) -> str:
-    return next(region for region, segments in _SEGMENTS.items() if path.segment in segments)
+def region_of(path: Path) -> str:
+    return _REGIONS[path.zone]
+
+
+def limb_of(path: Path) -> str:
+    """Return "arm" or "leg", or "" for the head and the trunk."""
+    return next((limb for limb, zones in LIMBS.items() if path.zone in zones), "")
+
+
+def of_a_root(root: Location) -> str:
+    """Return the region of the muscles that the root supplies."""
+    return next(region_of(path) for path in MUSCLES.values() if root in path.shares)
 
 
 def involved(muscles: Sequence[Sampled]) -> list[str]:
-    """A muscle counts with chronic change beside fibrillations, positive waves or fasciculations."""
+    """Return the regions that count.
+
+    A muscle counts with chronic change beside fibrillations, positive waves or fasciculations. A region with a limb
+    needs two muscles of that limb which differ in root and in nerve, and the others need one muscle.
+    """
     counting = [each.path for each in muscles if each.chronic and (each.active or each.fasciculating)]
     found = []
-    for region in _SEGMENTS:
-        own = [path for path in counting if region_of(path) == region]
-        if any(itertools.starmap(_apart, itertools.combinations(own, 2))) if region in _LIMB_REGIONS else own:
+    for region in _ZONES:
+        own = [path for path in counting if _can_count(path, region)]
+        if any(itertools.starmap(_apart, itertools.combinations(own, 2))) if region in _LIMB_OF else own:
             found.append(region)
     return found
 
 
 def not_sampled(muscles: Sequence[Sampled]) -> list[str]:
     sampled = {region_of(each.path) for each in muscles}
-    return [region for region in _SEGMENTS if region not in sampled]
+    return [region for region in _ZONES if region not in sampled]
+
+
+def spared(muscles: Sequence[Sampled]) -> list[str]:
+    """Return the regions that were sampled well enough to call them normal.
+
+    That takes one normal muscle, or two in a region with a limb. There, one abnormal muscle among them changes nothing,
+    since a single nerve would explain it.
+    """
+    found = []
+    for region in _ZONES:
+        own = [each for each in muscles if region_of(each.path) == region]
+        abnormal, needed = sum(each.abnormal for each in own), 2 if region in _LIMB_OF else 1
+        if abnormal < needed <= len(own) - abnormal:
+            found.append(region)
+    return found
 
 
 def to_complete(muscles: Sequence[Sampled], left: Sequence[tuple[MusclePath, str]]) -> list[tuple[MusclePath, str]]:
-    """For each region that does not count yet and has had few needles, a muscle of `left` that could make it."""
+    """Return, for each region that does not count yet and has had few needles, a muscle of `left` that could help.
+
+    The limbs come first and the tongue last, since that is the order in which patients bear them best.
+    """
     counted, found = involved(muscles), []
-    for region in (each for each in _SEGMENTS if each not in counted):
-        own = [each.path for each in muscles if region_of(each.path) == region]
-        usual = (each for each in left if region_of(each[0]) == region and each[0].ease == 1)
-        if len(own) < (3 if region in _LIMB_REGIONS else 1):
+    for region in (each for each in (*_LIMB_OF, "thoracic", "bulbar") if each not in counted):
+        own = [each.path for each in muscles if _can_count(each.path, region)]
+        usual = (each for each in left if _can_count(each[0], region) and each[0].ease == 1)
+        if len(own) < (_MOST_NEEDLES_IN_A_LIMB if region in _LIMB_OF else 1):
             found += [each for each in usual if all(_apart(each[0], other) for other in own)][:1]
     return found
 
 
+def _can_count(path: MusclePath, region: str) -> bool:
+    return path.zone in (LIMBS[_LIMB_OF[region]] if region in _LIMB_OF else _ZONES[region])
+
+
 def _apart(one: MusclePath, other: MusclePath) -> bool:
-    """They differ in nerve, and have no chief root in common."""
+    """Return whether two muscles differ in nerve, and have no chief root in common."""
     ours, theirs = (
         {root for root, share in each.roots.items() if share == max(each.roots.values())} for each in (one, other)
     )

@@ -1,31 +1,33 @@
-"""Where a lesion could lie: the map of the muscles, and the first few ranks."""
+"""Where a lesion could lie: the leader and its rivals, and the map of the muscles."""
 
 from collections.abc import Iterator
 
 from needlemg.examination.examination import Examination
 from needlemg.examination.sentences import capitalized
-from needlemg.lesion.evidence import has_a_distribution
+from needlemg.lesion.findings import FIBRILLATIONS_APPEAR_WEEKS
 from needlemg.lesion.localization import LIMITS, localize
 from needlemg.lesion.muscle_map import MAP_KEY, MuscleMap, muscle_map
 from needlemg.report.blocks import AnyBlock, Heading, Paragraph, TableCell, TableColumn, TextTable
 
-_MOST_DESCRIBED = 5
-
 
 def blocks(examination: Examination) -> Iterator[AnyBlock]:
     table = examination.table
-    if not has_a_distribution(table):
+    results = examination.conduction_results
+    drawn = muscle_map(table)
+    # One muscle has no distribution. It gets this part only for the warning that it may be too early to judge it.
+    is_early = examination.weeks is not None and examination.weeks <= FIBRILLATIONS_APPEAR_WEEKS
+    if not results and len(drawn.rows) < (1 if is_early else 2):
         return
-    found = localize(table)
+    found = localize(table, results, weeks=examination.weeks, age=examination.age)
     yield Heading("Where a lesion could lie: the software's suggestion")
     notes = [*found.notes, LIMITS] if found.lesions else found.notes
     # As one group of a table, the suggestion is never on another page than what qualifies it.
     yield TextTable([TableColumn(found.headline, 1)], [[[TableCell(each)] for each in notes]])
-    if found.lesions:
-        yield _map(muscle_map(table))
-        yield Paragraph(MAP_KEY, "quiet")
-    for each in found.lesions[:_MOST_DESCRIBED]:
+    for each in found.lines:
         yield Paragraph(f"{each.rank}. {capitalized(each.title)}. {each.words}")
+    if found.lesions and drawn.rows:
+        yield _map(drawn)
+        yield Paragraph(MAP_KEY, "quiet")
 
 
 def _map(drawn: MuscleMap) -> TextTable:

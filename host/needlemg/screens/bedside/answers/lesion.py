@@ -5,6 +5,7 @@ import dataclasses
 from typing_extensions import TypedDict
 
 from needlemg.examination.examination import Examination
+from needlemg.lesion.case import Case
 from needlemg.lesion.draft import OPENINGS, draft
 from needlemg.lesion.localization import LIMITS, Localization, localize
 from needlemg.lesion.muscle_map import MAP_KEY, MuscleMap, muscle_map
@@ -20,12 +21,12 @@ class LesionView(TypedDict):
 
 def lesion_view(examination: Examination) -> LesionView:
     table = examination.table
-    found = localize(table)
+    results, weeks, age = examination.conduction_results, examination.weeks, examination.age
     own = [dataclasses.replace(each, suggested={}) for each in table]
     return {
-        "found": found,
+        "found": localize(table, results, weeks=weeks, age=age),
         "map": muscle_map(table),
         "key": f"{MAP_KEY} {LIMITS}",
-        "draft": draft(own, found if own == table else localize(own)),
+        "draft": draft(Case.of(own, results, weeks, age)),
         "draft_openings": list(OPENINGS),
     }

@@ -1,0 +1,1 @@
+"""`needlemg localize` on published cases and on simulated lesions: `python -m bench.lesions`."""

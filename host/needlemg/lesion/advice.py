@@ -1,0 +1,232 @@
+"""The muscles and the conduction studies that would tell most next, and what each result would mean."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.examination.conduction import ConductionResult
+from needlemg.lesion import regions
+from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.findings import OLD_AGE, Examined, Finding
+from needlemg.lesion.likelihood import Floats
+from needlemg.lesion.locations import NO_PATTERN, WIDESPREAD
+from needlemg.lesion.paths import MUSCLES, STUDIES, MusclePath, Path, StudyPaths
+from needlemg.lesion.ranking import Answer, Ranking
+from needlemg.lesion.search import Lesion
+
+Result = Sampled | ConductionResult
+
+_MOST_MUSCLES, _MOST_STUDIES = 3, 2
+# What a test must be expected to tell while the answer is open. Once it is clear, only its extent can be in doubt, and
+# the more the patient has borne already, the more a further test must promise.
+_WORTH_DOING_BITS, _BITS_FOR_EACH_TEST_DONE = 0.02, 0.017
+_BESIDE_THE_BEST = 0.25  # a test that would tell less than this share of the best one is not worth naming
+# These multiply a test's ease. The patient must be moved for a new limb, and few bear a needle in the tongue well.
+_IN_A_NEW_LIMB, _FIRST_IN_THE_HEAD = 0.7, 0.3
+_ALIKE = 0.9  # the cosine above which two tests are taken to tell the same
+REGIONS_OF_A_WIDESPREAD_DISEASE = 2
+_NORMAL = {"fibrillations": "0", "duration": "normal", "recruitment": "normal"}
+_NEUROGENIC = {"fibrillations": "2+", "duration": "increased", "recruitment": "reduced"}
+_MYOPATHIC = {"fibrillations": "0", "duration": "decreased", "recruitment": "early"}
+
+
+@dataclass(frozen=True, eq=False)
+class Test:
+    """A muscle or a study that has not been done, with the results that it could have."""
+
+    normal: Result
+    abnormal: tuple[Result, ...]  # where several hold, the examiner is taken to report the first
+    ease: float
+    path: Path  # of the muscle, or of the study's response
+
+
+@dataclass(frozen=True, eq=False)
+class Advised:
+    """A test that is worth doing."""
+
+    normal: Result
+    likeliest_abnormal: Result
+    region: str = ""  # set if the test is advised to show whether this region is involved
+
+
+def advised(ranking: Ranking) -> list[Advised]:
+    """Return the tests that are worth doing, the most telling first. There are none once the answer is clear."""
+    examined = ranking.examined
+    tests = [
+        *(_of_a_muscle(*each) for each in unsampled(examined)),
+        *(_of_a_study(*each) for each in _undone(examined)),
+    ]
+    found = _most_telling(ranking, tests)
+    of_regions = list(_for_the_regions(ranking))
+    muscles = (of_regions or [each for each in found if isinstance(each.normal, Sampled)])[:_MOST_MUSCLES]
+    studies = [each for each in found if isinstance(each.normal, ConductionResult)][:_MOST_STUDIES]
+    return [each for each in (*of_regions, *found) if each in muscles or each in studies]
+
+
+def unsampled(examined: Examined) -> list[tuple[MusclePath, str]]:
+    """Return the muscles that could be advised, with those of the examined side first."""
+    taken = {(each.path, each.side) for each in examined.muscles}
+    return [
+        (path, side)
+        for side in _sides(examined)
+        for path in MUSCLES.values()
+        if path.ease and not {(path, side), (path, "")} & taken
+    ]
+
+
+def _undone(examined: Examined) -> list[tuple[StudyPaths, str]]:
+    done = {(each.nerve, each.kind, each.side) for each in examined.conduction}
+    return [
+        (paths, side)
+        for side in _sides(examined)
+        for key, paths in STUDIES.items()
+        if paths.ease and not {(*key, side), (*key, "")} & done
+    ]
+
+
+def _sides(examined: Examined) -> list[str]:
+    return list(dict.fromkeys([*examined.sides, "right", "left"])) if examined.sides else [""]
+
+
+@functools.cache
+def _of_a_muscle(path: MusclePath, side: str) -> Test:
+    normal, *abnormal = (Sampled(path.name, side, grades) for grades in (_NORMAL, _NEUROGENIC, _MYOPATHIC))
+    return Test(normal, tuple(abnormal), path.ease, path)
+
+
+@functools.cache
+def _of_a_study(paths: StudyPaths, side: str) -> Test:
+    result = functools.partial(ConductionResult, paths.study.nerve, side, paths.study.kind)
+    slowed = (result("slowed", segment) for segment in paths.slowing)
+    return Test(result("normal"), (*slowed, result("reduced")), paths.ease, paths.response)
+
+
+@functools.cache
+def _findings(test: Test, age: float | None) -> list[Finding]:
+    """Return the abnormal finding that each of the test's abnormal results would be."""
+    alone = Examined((), age=age)
+    return [next(each for each in alone.adding(result).findings if each.abnormal) for result in test.abnormal]
+
+
+def _most_telling(ranking: Ranking, tests: Sequence[Test]) -> list[Advised]:
+    """Return the tests by the information that each is expected to give about which lesion it is.
+
+    Of the muscles that would tell the same, such as two of one root and nerve, only the best is given. So with studies.
+    """
+    if not tests:
+        return []
+    lesions, questions = zip(*_open_questions(ranking), strict=True)
+    weights = np.exp([each.score - ranking.answers[0].score for each in lesions])
+    members = np.array([[each == question for each in questions] for question in dict.fromkeys(questions)])
+    shares = members * (weights / weights.sum())
+    joint = np.tensordot(shares, _outcomes(ranking, lesions, tests), 1)  # by question, test and outcome
+    overall, of_questions = joint.sum(axis=0), shares.sum(axis=1)
+    bits = _bits(overall) + _bits(of_questions) - _bits(joint).sum(axis=0)
+    worth = (bits * [_ease(test, ranking.examined) for test in tests]).round(9)
+    done = len(ranking.examined.muscles) + len({each.title for each in ranking.examined.conduction})
+    least = _BITS_FOR_EACH_TEST_DONE * done if ranking.is_clear else _WORTH_DOING_BITS
+    least = max(least, _BESIDE_THE_BEST * worth.max())
+    # How a normal result would move each question's share. Tests that would move them alike tell the same.
+    moves = (joint[..., 0] - np.outer(of_questions, overall[:, 0])) / np.sqrt(of_questions)[:, None]
+    moves /= np.maximum(np.linalg.norm(moves, axis=0), np.finfo(float).tiny)
+    chosen: list[int] = []
+    for at in np.argsort(-worth, kind="stable")[: np.count_nonzero(worth >= least)]:
+        of_its_kind = [other for other in chosen if type(tests[other].normal) is type(tests[at].normal)]
+        if (moves[:, at] @ moves[:, of_its_kind] < _ALIKE).all():
+            chosen.append(at)
+    return [Advised(tests[at].normal, tests[at].abnormal[overall[at, 1:].argmax()]) for at in chosen]
+
+
+def _ease(test: Test, examined: Examined) -> float:
+    if limb := regions.limb_of(test.path):
+        return test.ease if (limb, test.normal.side) in examined.limbs else test.ease * _IN_A_NEW_LIMB
+    first_in_the_head = test.path.zone == "head" and all(each.path.zone != "head" for each in examined.findings)
+    return test.ease * _FIRST_IN_THE_HEAD if first_in_the_head else test.ease
+
+
+def _open_questions(ranking: Ranking) -> Iterator[tuple[Lesion, frozenset[object]]]:
+    """Yield each lesion that a test could usefully rule in or out, with what sets it apart from the others.
+
+    Unlike a lesion's name, that includes the roots and the second causes that have not yet been shown to be affected.
+    """
+    for answer in ranking.answers:
+        settled = ranking.is_clear and answer.explains_less_than(ranking.leading[0])
+        if settled or (answer.named.withheld and answer.named.withheld.name == NO_PATTERN):
+            continue
+        for lesion in answer.lesions:
+            if lesion.pattern and lesion.pattern.one_disease:
+                yield lesion, frozenset(answer.named.identity)
+            else:
+                parts = (part for cause in lesion.causes for part in cause.parts)
+                yield lesion, frozenset((part.location.name, part.side) for part in parts)
+
+
+def _outcomes(ranking: Ranking, lesions: Sequence[Lesion], tests: Sequence[Test]) -> Floats:
+    """Return the chance of each outcome, by lesion, test and outcome. The first outcome is the normal one."""
+    examined = ranking.examined
+    age = OLD_AGE + 1 if examined.age and examined.age > OLD_AGE else None  # no other age makes a difference
+    findings = [_findings(test, age) for test in tests]
+    flat = [each for own in findings for each in own]
+    chances = ranking.likelihood.chances([each.positions for each in lesions], flat)
+    spared = np.ones((len(lesions), len(tests), max(map(len, findings))))
+    rows, columns = zip(*((row, column) for row, own in enumerate(findings) for column in range(len(own))), strict=True)
+    spared[:, rows, columns] = (1 - chances) ** [examined.weight_if_normal(each.path) for each in flat]
+    none_so_far = spared.cumprod(axis=2)
+    return np.concatenate([none_so_far[..., -1:], none_so_far / spared - none_so_far], axis=2)
+
+
+def _bits(chances: Floats) -> Floats:
+    return -(chances * np.log2(np.maximum(chances, np.finfo(float).tiny))).sum(axis=-1)
+
+
+def _for_the_regions(ranking: Ranking) -> Iterator[Advised]:
+    """Where widespread disease leads alone and too few regions count, what is left to learn is its spread."""
+    muscles = ranking.examined.muscles
+    if is_widespread(ranking) and len(regions.involved(muscles)) < REGIONS_OF_A_WIDESPREAD_DISEASE:
+        for path, side in regions.to_complete(muscles, unsampled(ranking.examined)):
+            test = _of_a_muscle(path, side)
+            yield Advised(test.normal, test.abnormal[0], regions.region_of(path))
+
+
+def is_widespread(ranking: Ranking) -> bool:
+    """Return whether widespread neurogenic disease leads alone."""
+    leader = ranking.sole_leader
+    return leader is not None and any(site.name == WIDESPREAD for site in leader.named.sites)
+
+
+def reason(test: Advised, ranking: Ranking) -> str:
+    """Say what each result would mean. The whole table is ranked again with that result, so that this is true of it."""
+    if test.region:
+        return f"It would help to show whether the {test.region} region is involved."
+    result = test.likeliest_abnormal
+    if_abnormal, if_normal = (Ranking(ranking.examined.adding(each)) for each in (result, test.normal))
+    condition = f"If {result.words if isinstance(result, ConductionResult) else 'abnormal'}"
+    favoured, otherwise = _favoured(if_abnormal), _favoured(if_normal)
+    if favoured and otherwise and favoured.named.identity != otherwise.named.identity:
+        return f"{condition}, it favours {favoured.named.short_title}. If normal, {otherwise.named.short_title}."
+    if favoured and not otherwise:
+        return f"{condition}, it favours {favoured.named.short_title}. If normal, no site stands out yet."
+    if otherwise and not favoured:
+        return f"If normal, it favours {otherwise.named.short_title}. {condition}, no site stands out yet."
+    if not favoured:
+        return "No site stands out yet, and this would narrow the choice."
+    return f"It would help to tell {favoured.named.short_title} from {_most_moved(favoured, if_abnormal, if_normal)}."
+
+
+def _favoured(ranking: Ranking) -> Answer | None:
+    return ranking.first if ranking.is_placed else None
+
+
+def _most_moved(leader: Answer, *outcomes: Ranking) -> str:
+    """Name the rival whose share differs most between the outcomes of a test."""
+    shares = [
+        {each.named.identity: np.exp(each.score - ranking.answers[0].score) for each in ranking.answers}
+        for ranking in outcomes
+    ]
+    rivals = (each for ranking in outcomes for each in ranking.answers if each.named.identity != leader.named.identity)
+    named = max(rivals, key=lambda each: np.ptp([own.get(each.named.identity, 0) for own in shares])).named
+    if named.withheld:
+        return "scattered changes" if named.withheld.name == NO_PATTERN else "a wider disease"
+    return named.short_title or "a chance finding"

@@ -1,0 +1,125 @@
+"""The causes that a lesion is made of, how common each is, and how often each reaches a finding."""
+
+import functools
+import statistics
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from needlemg.lesion.figures import EXPECTED_SHARE
+from needlemg.lesion.findings import Finding, Look
+from needlemg.lesion.locations import DISEASES, FOCAL, ROOTS, Disease, Focal, Location
+from needlemg.lesion.paths import Path
+
+# Beside a typical one of its roots alone, a lesion is this common with a second root, and with each root after that.
+_SECOND_ROOT, _FURTHER_ROOT = 0.2, 0.5
+# Beside the same lesion on one side, it is this common on both. What presses on several roots is often in the midline.
+_ONE_ROOT_ON_BOTH_SIDES, _SEVERAL_ON_BOTH_SIDES = 0.1, 0.3
+# How often a muscle that each kind of disease affects has each look, beside how often it has its usual look.
+_LOOKS: dict[str, dict[Look, float]] = {
+    "neurogenic": {"neurogenic": 1.0, "myopathic": 0.02, "either": 1.0},
+    "myopathic": {"neurogenic": 0.05, "myopathic": 1.0, "either": 1.0},
+    "mixed": {"neurogenic": 0.7, "myopathic": 0.7, "either": 1.0},
+}
+
+
+class Part(NamedTuple):
+    """One location on one side. The side is empty for a disease, and where the table states no side."""
+
+    location: Location
+    side: str
+
+    def share(self, finding: Finding) -> float:
+        """Return how often this part affects the finding. A finding of the wrong look is out of its reach."""
+        on_the_other_side = self.side and finding.side and self.side != finding.side
+        if on_the_other_side or _look(self.location, finding.look) < EXPECTED_SHARE:
+            return 0.0
+        return finding.path.shares.get(self.location, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Cause:
+    """One thing that has gone wrong: at one location, in neighbouring roots, or in the whole body."""
+
+    parts: tuple[Part, ...]
+    commonness: float
+
+    @property
+    def location(self) -> Location:
+        """The first of its locations. They are all of one kind."""
+        return self.parts[0].location
+
+    @functools.cached_property
+    def sides(self) -> frozenset[str]:
+        return frozenset(part.side for part in self.parts)
+
+    @property
+    def is_a_disease(self) -> bool:
+        return isinstance(self.location, Disease)
+
+
+def _look(location: Location, look: Look) -> float:
+    return _LOOKS.get(location.kind, _LOOKS["neurogenic"])[look]
+
+
+def runs_of_roots() -> Iterator[tuple[Focal, ...]]:
+    """Yield every run of one or more neighbouring roots."""
+    for first in ROOTS:
+        run: tuple[Focal, ...] = (first,)
+        yield run
+        while run[-1].next_root:
+            run = (*run, FOCAL[run[-1].next_root])
+            yield run
+
+
+def _of_roots(run: Sequence[Focal], sides: Sequence[str]) -> Cause:
+    commonness = statistics.geometric_mean(root.commonness for root in run)
+    if len(run) > 1:
+        commonness *= _SECOND_ROOT * _FURTHER_ROOT ** (len(run) - 2)
+    if len(sides) > 1:
+        commonness *= _SEVERAL_ON_BOTH_SIDES if len(run) > 1 else _ONE_ROOT_ON_BOTH_SIDES
+    return Cause(tuple(Part(root, side) for side in sides for root in run), commonness)
+
+
+def _all_causes() -> Iterator[Cause]:
+    for sides in (("right",), ("left",), ("",), ("right", "left")):
+        yield from (_of_roots(run, sides) for run in runs_of_roots())
+    for side in ("right", "left", ""):
+        yield from (Cause((Part(each, side),), each.commonness) for each in FOCAL.values() if each.kind != "root")
+    yield from (Cause((Part(disease, ""),), disease.commonness) for disease in DISEASES)
+
+
+CAUSES = tuple(_all_causes())
+_COLUMNS = {location: column for column, location in enumerate((*FOCAL.values(), *DISEASES))}
+
+
+class Reach:
+    """How often each of some causes, when it is severe, makes a finding abnormal."""
+
+    def __init__(self, causes: Sequence[Cause]) -> None:
+        self._parts = {side: np.array([_parts_on(cause, side) for cause in causes]) for side in ("right", "left", "")}
+        self._looks = {look: np.array([_look(cause.location, look) for cause in causes]) for look in get_args(Look)}
+
+    def of(self, findings: Sequence[Finding]) -> NDArray[np.float64]:
+        """Return the shares by cause and finding. The parts of a cause act independently."""
+        log_spared = np.array([_log_spared(each.path) for each in findings]).T
+        shares = np.empty((len(self._parts[""]), len(findings)))
+        for side, parts in self._parts.items():
+            own = [column for column, each in enumerate(findings) if each.side == side]
+            shares[:, own] = -np.expm1(parts @ log_spared[:, own])
+        return shares * np.array([self._looks[each.look] for each in findings]).T
+
+
+@functools.cache
+def _parts_on(cause: Cause, side: str) -> NDArray[np.float64]:
+    """Return the number of the cause's parts that are at each location and could affect that side."""
+    own = [_COLUMNS[part.location] for part in cause.parts if part.side == side or not (part.side and side)]
+    return np.bincount(own, minlength=len(_COLUMNS)).astype(float)
+
+
+@functools.cache
+def _log_spared(path: Path) -> NDArray[np.float64]:
+    return np.log1p([-path.shares.get(location, 0.0) for location in _COLUMNS])

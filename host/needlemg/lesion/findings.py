@@ -1,0 +1,135 @@
+"""The needle's grades and the conduction results, as one list of findings that the likelihood can weigh."""
+
+import dataclasses
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from needlemg.examination.conduction import THROUGHOUT, ConductionResult, by_study
+from needlemg.lesion import regions
+from needlemg.lesion.evidence import Sampled
+from needlemg.lesion.paths import STUDIES, Path
+
+Look = Literal["neurogenic", "myopathic", "either"]
+
+FIBRILLATIONS_APPEAR_WEEKS = 3.0  # until then, a denervated muscle may still be quiet
+RESPONSES_FALL_WEEKS = 1.5  # until then, a nerve conducts normally beyond its lesion
+OLD_AGE = 60
+
+_TOO_EARLY_WEIGHT = 0.25
+_UNSTATED_WEIGHT = 0.5  # for the slowing that an examiner did not report beside another abnormal result
+# Beside a lesser change, a healthy person is this likely to have a marked one: a whole neurogenic or myopathic picture,
+# fibrillations of 2+ or more, or an absent response.
+_MARKED = 0.5
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that was looked for, and was found normal or abnormal."""
+
+    path: Path
+    side: str
+    name: str  # of the muscle, as the examiner has it, or of the study
+    abnormal: bool
+    by_chance: float  # how often it is abnormal in this way with no lesion
+    weight: float = 1.0
+    look: Look = "either"
+    clear: bool = True  # a slight change, or a result that is only implied, is weighed and names nothing
+
+    @property
+    def title(self) -> str:
+        return f"{self.side} {self.name}".strip()
+
+
+@dataclass(frozen=True)
+class Examined:
+    """All that is known of one subject. Each muscle is in the anatomy, has a telling grade, and is there once."""
+
+    muscles: Sequence[Sampled]
+    conduction: Sequence[ConductionResult] = ()
+    weeks: float | None = None
+    age: float | None = None
+
+    @functools.cached_property
+    def findings(self) -> list[Finding]:
+        of_studies = (finding for results in by_study(self.conduction) for finding in self.of_a_study(results))
+        return [*map(self.of_a_muscle, self.muscles), *of_studies]
+
+    @functools.cached_property
+    def abnormal(self) -> list[Finding]:
+        """The findings that are clearly abnormal, which a lesion has to explain."""
+        return [each for each in self.findings if each.abnormal and each.clear]
+
+    @property
+    def sides(self) -> list[str]:
+        """The sides that were examined, in the order in which they first appear."""
+        return list(dict.fromkeys(each.side for each in self.findings if each.side))
+
+    @functools.cached_property
+    def limbs(self) -> set[tuple[str, str]]:
+        """The arms and legs that were examined, each with its side."""
+        return {(limb, each.side) for each in self.findings if (limb := regions.limb_of(each.path))}
+
+    def is_within(self, weeks: float) -> bool:
+        """Return whether the symptoms are known to have begun no more than that many weeks ago."""
+        return self.weeks is not None and self.weeks <= weeks
+
+    def adding(self, result: Sampled | ConductionResult) -> "Examined":
+        """Return what would be known after one more muscle or study."""
+        if isinstance(result, Sampled):
+            return dataclasses.replace(self, muscles=[*self.muscles, result])
+        return dataclasses.replace(self, conduction=[*self.conduction, result])
+
+    def weight_if_normal(self, path: Path) -> float:
+        """Return how much a normal result counts, which is little while a lesion's signs have had no time to appear."""
+        if path.sign == "slowing":
+            return 1.0
+        delay_weeks = FIBRILLATIONS_APPEAR_WEEKS if path.sign == "muscle" else RESPONSES_FALL_WEEKS
+        return _TOO_EARLY_WEIGHT if self.is_within(delay_weeks) else 1.0
+
+    def may_be_of_old_age(self, path: Path) -> bool:
+        """Return whether age could explain the loss of this response, which it cannot if the other side's is normal."""
+        if self.age is None or self.age <= OLD_AGE or path.in_health_over_60 == path.in_health:
+            return False
+        return not any(
+            STUDIES[each.nerve, each.kind].response is path for each in self.conduction if each.result == "normal"
+        )
+
+    def of_a_muscle(self, muscle: Sampled) -> Finding:
+        path, meaning = muscle.path, muscle.interpretation
+        abnormal = meaning not in ("normal", "fasciculating")
+        look: Look = meaning if meaning in ("neurogenic", "myopathic") else "either"
+        return Finding(
+            path,
+            muscle.side,
+            muscle.name,
+            abnormal,
+            by_chance=path.in_health * _MARKED if look != "either" or muscle.very_active else path.in_health,
+            weight=muscle.weight if abnormal else muscle.weight * self.weight_if_normal(path),
+            look=look,
+            clear=meaning not in ("doubtful", "fasciculating"),
+        )
+
+    def of_a_study(self, results: Sequence[ConductionResult]) -> Iterator[Finding]:
+        """Yield what the rows of one study say of the response's size, and of each segment.
+
+        A study that is only called slowed says nothing of the size, and an absent response says nothing of slowing.
+        """
+        paths, side = STUDIES[results[0].nerve, results[0].kind], results[0].side
+        verdicts = {each.result for each in results}
+        slowed = {each.segment for each in results if each.segment}
+
+        def finding(path: Path, *, abnormal: bool) -> Finding:
+            stated = abnormal or verdicts == {"normal"}
+            weight = 1.0 if abnormal else self.weight_if_normal(path) if stated else _UNSTATED_WEIGHT
+            if abnormal and self.may_be_of_old_age(path):
+                return Finding(path, side, path.name, abnormal, path.in_health_over_60, clear=False)
+            by_chance = path.in_health * _MARKED if "absent" in verdicts else path.in_health
+            return Finding(path, side, path.name, abnormal, by_chance, weight, clear=stated)
+
+        if verdicts & {"normal", "reduced", "absent"}:
+            yield finding(paths.response, abnormal=verdicts != {"normal"})
+        for segment, path in paths.slowing.items():
+            if segment in slowed or not ("absent" in verdicts or THROUGHOUT in slowed):
+                yield finding(path, abnormal=segment in slowed)

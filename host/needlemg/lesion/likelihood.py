@@ -1,0 +1,203 @@
+"""The one rule that scores every lesion: its prior weight, times the chance of all the findings if it were there.
+
+Each cause makes each finding abnormal independently, and a finding is normal only if no cause, and no chance, has
+made it abnormal. docs/lesion.md explains the rule.
+"""
+
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from needlemg.lesion import regions
+from needlemg.lesion.causes import CAUSES, Cause, Reach
+from needlemg.lesion.figures import EXPECTED_SHARE
+from needlemg.lesion.findings import Examined, Finding
+from needlemg.lesion.locations import PATTERNS, Disease, Pattern
+from needlemg.lesion.paths import STUDIES, Sign
+
+Floats = NDArray[np.float64]
+
+ARRANGEMENTS: tuple[Pattern | None, ...] = (None, *PATTERNS)  # two nerves or more always form one of the patterns
+
+_UNRELATED_CAUSE = 0.05  # a cause is this much rarer beside another, unrelated one than it is alone
+_UNEXPECTED_DISEASE = 0.2
+_SLOWING_SHARE = 0.85  # of single nerve lesions, at a place where slowing can be measured
+_PARTIAL_SHARE = 0.1  # of the lesions that damage fibres
+_MYELIN_ONLY_SHARE = 0.35  # of the lesions that slow conduction
+_STILL_UNEXPLAINED = 0.3
+_SLIGHTEST_REACH = 0.04  # a cause that affects a finding less often than this does not explain it
+
+
+class _Degree(NamedTuple):
+    """How badly a cause has damaged its location. Each figure multiplies the anatomy's shares for one sign."""
+
+    muscle: float
+    sensory: float
+    motor: float
+    slowing: float
+
+
+_DEGREES = np.array(
+    [
+        _Degree(muscle=1.0, sensory=1.0, motor=1.0, slowing=1.0),  # many fibres are lost
+        _Degree(muscle=0.5, sensory=1.0, motor=0.4, slowing=1.0),  # some are
+        _Degree(muscle=1.0, sensory=1.0, motor=1.0, slowing=0.0),  # the same two, with no slowing
+        _Degree(muscle=0.5, sensory=1.0, motor=0.4, slowing=0.0),
+        _Degree(muscle=0.0, sensory=0.3, motor=0.0, slowing=1.0),  # only the myelin is damaged
+    ]
+)
+_CAN_SLOW = {
+    location
+    for study in STUDIES.values()
+    for segment, path in study.slowing.items()
+    for location, share in path.shares.items()
+    if share >= EXPECTED_SHARE
+}
+
+
+@functools.cache
+def _priors(cause: Cause) -> Floats:
+    """Return the cause's prior weight, by degree and by the arrangement of the lesion that it is part of."""
+
+    def by_degree(pattern: Pattern | None) -> list[float]:
+        if cause.is_a_disease:  # its forms are its degrees
+            return [1, 0, 0, 0, 0]
+        losses = (1 - _PARTIAL_SHARE, _PARTIAL_SHARE)
+        if cause.location not in _CAN_SLOW:
+            return [*losses, 0, 0, 0]
+        slowing = pattern.slowing_share if pattern else _SLOWING_SHARE
+        with_slowing = (each * slowing * (1 - _MYELIN_ONLY_SHARE) for each in losses)
+        return [*with_slowing, *(each * (1 - slowing) for each in losses), slowing * _MYELIN_ONLY_SHARE]
+
+    def weight(pattern: Pattern | None) -> float:
+        in_the_pattern = pattern and cause.location.kind == "nerve"
+        return pattern.odds(cause.location) if pattern and in_the_pattern else cause.commonness * _UNRELATED_CAUSE
+
+    return np.array([np.multiply(by_degree(pattern), weight(pattern)) for pattern in ARRANGEMENTS]).T
+
+
+@functools.cache
+def _on_sides(sides: frozenset[str]) -> tuple[list[Cause], Reach]:
+    """Return the causes that lie on no other side than these."""
+    causes = [each for each in CAUSES if each.is_a_disease or each.sides <= (sides or {""})]
+    return causes, Reach(causes)
+
+
+class Likelihood:
+    """The rule, for one subject's findings. A lesion is given as a row of positions in `causes`.
+
+    Each cause's degree is summed over as if it were the only cause, which is exact where causes share no finding.
+    """
+
+    def __init__(self, examined: Examined) -> None:
+        possible, self._reach = _on_sides(frozenset(examined.sides))
+        findings = examined.findings
+        shares = self._reach.of(findings)
+        to_explain = [column for column, each in enumerate(findings) if each.abnormal and each.clear]
+        self._rows = np.flatnonzero(shares[:, to_explain].max(axis=1) >= _SLIGHTEST_REACH)
+        abnormal_sides = {each.side for each in examined.abnormal}
+        self._rows = np.array(
+            [row for row in self._rows if len(possible[row].sides) < 2 or possible[row].sides <= abnormal_sides], int
+        )
+        self.causes = [possible[row] for row in self._rows]
+        shares = shares[self._rows]
+        # By cause: which abnormal findings it can reach, and then which it often reaches.
+        self.covers = np.hstack(
+            [shares[:, to_explain] >= least for least in (_SLIGHTEST_REACH, EXPECTED_SHARE)], dtype=float
+        )
+        kinds = [each.location.kind for each in self.causes]
+        self._is_a_nerve, self._is_generalized = np.isin(kinds, "nerve"), np.isin(kinds, ("neurogenic", "mixed"))
+
+        abnormal = np.array([each.abnormal for each in findings])
+        self._weights = np.array([each.weight for each in findings])[abnormal]
+        self._by_chance = np.array([each.by_chance for each in findings])[abnormal]
+        by_degree = shares[:, None, :] * _DEGREES[:, _signs(findings)]
+        of_the_normal = np.log1p(-by_degree[..., ~abnormal]) @ self._weights_of_the_normal(examined)[..., None]
+        alone = of_the_normal[..., 0] + self._of_the_abnormal(1 - by_degree[..., abnormal], self._by_chance)
+        alone[by_degree[..., to_explain].max(axis=2) == 0] = -np.inf  # in that degree the cause would explain nothing
+        best = alone.max(axis=1, keepdims=True)
+        weighted = np.exp(alone - best)[..., None] * np.array([_priors(each) for each in self.causes])
+        degrees = weighted[..., 0] / weighted[..., 0].sum(axis=1, keepdims=True)
+        self._severity = degrees @ _DEGREES
+        self._spared = 1 - (shares * self._severity[:, _signs(findings)])[:, abnormal]
+        with np.errstate(divide="ignore"):
+            in_all = best + np.log(weighted.sum(axis=1))
+        self._own = in_all - self._of_the_abnormal(self._spared, self._by_chance)[:, None]
+        self._own[[_is_unexpected(each, examined) for each in self.causes]] += np.log(_UNEXPECTED_DISEASE)
+
+    def _weights_of_the_normal(self, examined: Examined) -> Floats:
+        """Return how much each normal finding counts against each cause.
+
+        A finding counts twice against a symmetric disease if its like on the other side is abnormal, and twice
+        against a widespread one if its whole region is normal.
+        """
+        normal = [each for each in examined.findings if not each.abnormal]
+        abnormal_paths = {each.path for each in examined.abnormal}
+        normal_regions = regions.spared(examined.muscles)
+        twice = {
+            "asymmetry": [each.path in abnormal_paths for each in normal],
+            "a normal region": [
+                each.path.sign == "muscle" and regions.region_of(each.path) in normal_regions for each in normal
+            ],
+        }
+        weights = np.tile([each.weight for each in normal], (len(self.causes), 1))
+        for row, cause in enumerate(self.causes):
+            if isinstance(cause.location, Disease) and cause.location.counts_twice:
+                weights[row, np.array(twice[cause.location.counts_twice], bool)] *= 2
+        return weights
+
+    def _of_the_abnormal(self, spared: Floats, by_chance: Floats | float) -> Floats:
+        return np.log(1 - spared * (1 - by_chance)) @ self._weights
+
+    @property
+    def of_no_lesion(self) -> float:
+        """The score of finding the table as it is in a healthy person."""
+        return float(np.log(self._by_chance) @ self._weights)
+
+    def scores(self, lesions: NDArray[np.intp]) -> tuple[Floats, Floats]:
+        """Return the logarithm of each lesion's score in each of the `ARRANGEMENTS`, and of its promise.
+
+        The promise is its best score if the findings that it leaves unexplained cost little, since a further cause may
+        explain them. By its score alone, the first nerve of four would lose to a disease that explains them all badly.
+        """
+        spared = self._spared[lesions].prod(axis=1)
+        first = np.log([pattern.commonness if pattern else 1 / _UNRELATED_CAUSE for pattern in ARRANGEMENTS])
+        own = self._own[lesions].sum(axis=1) + first
+        promise = self._of_the_abnormal(spared, _STILL_UNEXPLAINED) + own.max(axis=1)
+        scores = self._of_the_abnormal(spared, self._by_chance)[:, None] + own
+        several_nerves = self._is_a_nerve[lesions].sum(axis=1) > 1
+        scores[several_nerves, 0] = scores[~several_nerves, 1:] = -np.inf
+        # Two generalized diseases of the nerves would only stand in for one whose form the anatomy lacks.
+        two_diseases = self._is_generalized[lesions].sum(axis=1) > 1
+        scores[two_diseases] = promise[two_diseases] = -np.inf
+        return scores, promise
+
+    def chances(self, lesions: Sequence[Sequence[int]], findings: Sequence[Finding]) -> Floats:
+        """Return the chance that each lesion would give each of these findings, which have not been looked for yet."""
+        shares = self._reach.of(findings)[self._rows] * self._severity[:, _signs(findings)]
+        members = np.zeros((len(lesions), len(self.causes)))
+        for row, causes in enumerate(lesions):
+            members[row, list(causes)] = 1
+        return 1 - np.exp(members @ np.log1p(-shares)) * [1 - each.by_chance for each in findings]
+
+
+def _is_unexpected(cause: Cause, examined: Examined) -> bool:
+    """Return whether the cause is a disease that this examiner does not seem to be looking for.
+
+    Examiners look where the symptoms are, so a disease of the nerves is rarer among those examined in one limb only,
+    or not in the limb in which it begins, or without the conduction studies that would show it.
+    """
+    if not isinstance(disease := cause.location, Disease):
+        return False
+    if disease.begins_in and all(limb != disease.begins_in for limb, _ in examined.limbs):
+        return True
+    if disease.named_only_with == "slowing":
+        return not examined.conduction
+    return disease.kind == "neurogenic" and len(examined.limbs) < 2
+
+
+def _signs(findings: Sequence[Finding]) -> list[int]:
+    return [get_args(Sign).index(each.path.sign) for each in findings]
