@@ -137,3 +137,26 @@ def test_a_new_protocol_takes_the_studys_nerves(page, desk):
     touch(page, "#protocol-form .primary")
     expect(page.locator("dialog")).to_have_count(0)
     assert desk.client.get("/api/protocols").json()[0]["studies"] == [{"nerve": "median", "kind": "sensory"}]
+
+
+def test_both_kinds_of_advice_are_shown_in_their_order_and_a_touch_opens_the_advised_study(page, desk):
+    desk.act("grade", muscle="m1", grades={"fibrillations": "2+", "duration": "increased", "recruitment": "reduced"})
+    found = desk.get().json()["lesion"]["found"]
+    muscle, nerve = found["next_muscles"][0], found["next_studies"][0]
+    reasons = [each["reason"] for each in sorted((muscle, nerve), key=lambda each: each["order"])]
+    title = f"{nerve['side']} {nerve['nerve']} {nerve['kind']}"
+    expect(page.locator("#table .advised")).to_contain_text(reasons)
+    touch(page, f"#table .advised >> text={title} conduction")
+    expect(page.locator("#nerve h2")).to_contain_text(title.capitalize())
+
+    touch(page, "[data-view=examine]", "[data-step=muscle]")
+    expect(page.locator("#advised, #advised-nerve")).to_contain_text(reasons)
+    touch(page, "#advised-nerve", result("normal"))
+    expect(page.locator("dialog")).to_have_count(0)
+    assert entered(desk) == {title: ("normal", "")}
+
+
+def test_conduction_alone_places_a_lesion(page, desk):
+    touch(page, f"{ULNAR} >> text=Normal", f"{MEDIAN} .result", result("slowed at the wrist"), SAVE)
+    expect(page.locator("#lesion b").first).to_contain_text("1. Right median nerve, at the wrist")
+    expect(page.locator("#map")).to_have_count(0)

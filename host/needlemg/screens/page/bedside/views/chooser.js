@@ -4,10 +4,10 @@ import { openDialog, state, update, watch } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { button, capitalized, flag, form } from "../../shared/views/parts.js";
 import { knownMuscles, offeredProtocols } from "../core/queries.js";
+import { advice } from "./advice.js";
 import { advance, choose, listedMuscles, offer } from "./examine_commands.js";
 import { MAX_NAME } from "./fields.js";
-import { advised } from "./lesion.js";
-import { titleOf, wrappingSelect } from "./study_parts.js";
+import { wrappingSelect } from "./study_parts.js";
 
 const PROTOCOL = "protocol ";
 const REGION = "region ";
@@ -27,7 +27,7 @@ watch(
  */
 export function chooser(place, study) {
   const { names, offered } = listedMuscles(place);
-  const next = state.muscleSearch ? undefined : advised(study);
+  const next = state.muscleSearch ? [] : advice(study);
   const renaming = study?.muscles[study.muscle];
   return h(
     "div",
@@ -56,15 +56,24 @@ export function chooser(place, study) {
     h(
       "div",
       { id: "listed" },
-      next &&
-        button([`Suggested: ${titleOf(next)}`, h("small", {}, next.reason)], () => choose(next.name, next.side), {
-          key: `suggested ${titleOf(next)}`,
-          id: "advised",
-        }),
+      study && next.map((each) => suggestion(study, each)),
       names.map((name, at) => entry(name, place.side, study, { offered: at === offered })),
     ),
     h("small", {}, "By foot: one press moves on through the list, and two quick presses choose."),
   );
+}
+
+/**
+ * @param {Study} study
+ * @param {import("./advice.js").Advised} advised
+ */
+function suggestion(study, advised) {
+  const content = [`Suggested: ${advised.title}`, h("small", {}, advised.reason)];
+  const [id, take] =
+    "muscle" in advised
+      ? ["advised", () => choose(advised.muscle.name, advised.muscle.side)]
+      : ["advised-nerve", () => openDialog({ name: "nerve", study, nerve: advised.nerve })];
+  return button(content, take, { key: `suggested ${advised.title}`, id });
 }
 
 /** @param {ExaminationPlace} place */

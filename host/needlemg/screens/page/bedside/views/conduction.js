@@ -7,6 +7,7 @@ import { button, capitalized, plural } from "../../shared/views/parts.js";
 import { isOf, unsavedDrafts } from "../core/drafts.js";
 import { conductionAction, formOf } from "../core/forms.js";
 import { enteredIn, nerveTitle, sameNerve, tabledNerves } from "../core/nerves.js";
+import { advice } from "./advice.js";
 import { SIDES } from "./fields.js";
 
 /** @param {Study} study */
@@ -60,9 +61,11 @@ function cell(study, nerve) {
   const entered = enteredIn(study, nerve);
   const planned = study.conduction.planned.some((each) => sameNerve(each, nerve));
   const unsaved = unsavedDrafts().some((each) => isOf(each, formOf("nerve", study, { nerve })));
-  const words = entered?.words ?? (planned ? "In the protocol, and not done" : "–");
+  const advised = advice(study).some((each) => "nerve" in each && sameNerve(each.nerve, nerve));
   const content = [
-    h("span", { className: entered ? (entered.abnormal ? "outside" : "") : "quiet" }, words),
+    entered && h("span", { className: entered.abnormal ? "outside" : "" }, entered.words),
+    advised && h("span", { className: "missing" }, "Suggested"),
+    !entered && !advised && h("span", { className: "quiet" }, planned ? "In the protocol, and not done" : "–"),
     entered?.numbers && h("small", {}, entered.numbers),
     unsaved && h("small", { className: "missing" }, "Its entry is unsaved."),
   ];

@@ -19,7 +19,7 @@ export async function draftSummary(study) {
   const conclusion = formOf("conclusion", study);
   const written = textsOf(conclusion).text;
   const { draft } = study.lesion;
-  if (!draft) return toast("Grade a muscle first. A summary is drafted from your own grades.");
+  if (!draft) return toast("Grade a muscle or enter a nerve first. A summary is drafted from your own results.");
   const earlier = draftedIn(study, written);
   if (earlier.join(" ") === draft) return toast("The conclusion already has this draft.", { good: true });
   const own = written.replace(SENTENCE, (sentence) => (isDrafted(study, sentence) ? "" : sentence)).trim();

@@ -3,20 +3,19 @@
 import { h } from "../../shared/core/view.js";
 import { capitalized } from "../../shared/views/parts.js";
 
-const MOST_DESCRIBED = 5;
-
 /** @param {Study} study */
-export function lesion({ lesion: { found, map, key } }) {
-  if (map.rows.length < 2) return undefined;
-  const placed = found.lesions.length > 0;
-  const ranks = found.lesions
-    .slice(0, MOST_DESCRIBED)
-    .map(({ rank, title, words }) => h("p", {}, h("b", {}, `${rank}. ${capitalized(title)}. `), words));
+export function lesion({ lesion: { found, map, key }, conduction }) {
+  if (!map.rows.length && !conduction.entered.length) return undefined;
+  const { lines = [] } = found;
+  const placed = lines.length > 0;
+  const ranks = lines.map(({ rank, title, words }) =>
+    h("p", {}, h("b", {}, `${rank}. ${capitalized(title)}. `), words),
+  );
   return h(
     "section",
     { id: "lesion" },
     h("h2", {}, found.headline),
-    placed && drawn(map),
+    placed && map.rows.length > 0 && drawn(map),
     ranks,
     found.notes.map((text) => h("p", { className: "quiet" }, text)),
     placed && h("p", { className: "quiet" }, key),
@@ -42,13 +41,4 @@ function drawn({ roots, rows }) {
       ),
     ),
   );
-}
-
-/**
- * The muscle that would tell most next, if any would.
- * @param {Study | undefined} study
- */
-export function advised(study) {
-  const [first] = study && !study.signed ? study.lesion.found.next_muscles : [];
-  return first && { name: first.muscle, side: /** @type {Side} */ (first.side), reason: first.reason };
 }

@@ -9,10 +9,11 @@ import { formOf } from "../core/forms.js";
 import { read, show } from "../core/navigation.js";
 import { gradeNormal } from "../dialogs/grading.js";
 import { openSigning } from "../dialogs/signing.js";
+import { advice } from "./advice.js";
 import { conduction } from "./conduction.js";
 import { draftSummary, outdatedDraft } from "./drafted_summary.js";
 import { selfSavingBox } from "./fields.js";
-import { advised, lesion } from "./lesion.js";
+import { lesion } from "./lesion.js";
 import { addMuscle, reversals, titleOf, withViewedStudy } from "./study_parts.js";
 import { formStatus } from "./unsaved.js";
 
@@ -62,15 +63,15 @@ export const summary = () =>
 
 /** @param {Study} study */
 function table(study) {
-  const next = advised(study);
-  const planned = study.planned.filter((each) => !next || titleOf(each) !== titleOf(next));
+  const next = advice(study);
+  const planned = study.planned.filter((each) => next.every(({ title }) => title !== titleOf(each)));
   const headings = study.columns.map(({ short, heading }) => h("th", { title: heading }, short));
   return h(
     "table",
     { id: "table" },
     h("thead", {}, h("tr", {}, h("th", {}, "Muscle"), headings)),
     study.muscles.filter((each) => each.shown).map((each) => row(study, each)),
-    next && plannedRow(study, { ...next, innervation: "Suggested next" }, next.reason, "advised"),
+    next.map((each, at) => advisedRow(study, each, at ? "Suggested too" : "Suggested next")),
     planned.map((each) => plannedRow(study, each, "In the protocol, and not examined", "planned")),
   );
 }
@@ -172,6 +173,19 @@ function plannedRow(study, muscle, why, className) {
   };
   const words = h("td", { colSpan: study.columns.length + 1 }, why);
   return touchable({ key: titleOf(muscle), className }, open, h("tr", {}, nameCell(muscle), words));
+}
+
+/**
+ * @param {Study} study
+ * @param {import("./advice.js").Advised} advised
+ * @param {string} remark
+ */
+function advisedRow(study, advised, remark) {
+  const { title, reason } = advised;
+  if ("muscle" in advised) return plannedRow(study, { ...advised.muscle, innervation: remark }, reason, "advised");
+  const cells = [h("td", {}, title, h("small", {}, remark)), h("td", { colSpan: study.columns.length + 1 }, reason)];
+  const open = () => openDialog({ name: "nerve", study, nerve: advised.nerve });
+  return touchable({ key: title, className: "advised" }, open, h("tr", {}, cells));
 }
 
 /** @param {Study} study */
