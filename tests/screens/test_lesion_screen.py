@@ -28,7 +28,7 @@ def test_from_a_shipped_protocol_by_its_advice_to_a_drafted_and_signed_report(pa
         ).is_success
 
     act(kind="grade", muscle="m1", grades=NORMAL)
-    for muscle, name in (("m2", "triceps brachii"), ("m3", "pronator teres")):
+    for muscle, name in (("m2", "triceps brachii"), ("m3", "pronator teres"), ("m4", "extensor digitorum communis")):
         act(kind="add_muscle", name=name, side="right")
         act(kind="grade", muscle=muscle, grades=NEUROGENIC)
     advice = desk.client.get(route).json()["lesion"]["found"]["next_muscles"][0]
@@ -39,7 +39,7 @@ def test_from_a_shipped_protocol_by_its_advice_to_a_drafted_and_signed_report(pa
 
     tap(page, "[data-view=summary]")
     expect(page.locator("#lesion h2")).to_contain_text("right C7 root")
-    expect(page.locator("#map tbody tr")).to_have_count(3)
+    expect(page.locator("#map tbody tr")).to_have_count(4)
     expect(page.locator("#conclusion")).to_have_value("")
     page.fill("#conclusion", "Mine.")
     for _ in range(2):
