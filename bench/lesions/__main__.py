@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import joblib
 
-from bench.lesions import examining, patients, published, speed
+from bench.lesions import examining, growing, patients, published, speed
 from bench.lesions.examining import Outcome
 from bench.lesions.patients import KINDS, Patient
 from bench.tables import print_table
@@ -17,7 +17,10 @@ _PATIENTS, _OF_A_SPECIAL_KIND = 2000, 300
 _SEED = 2027  # not one of those with which the rule's constants were chosen
 _Way = Callable[[Patient], Examined]
 _WAYS: dict[str, _Way] = {"By needle": examining.by_needle, "With conduction": examining.with_conduction}
-_HEADINGS = ("Is first", "Leads or ties", "Leads alone", "A wrong one leads alone", "Of those, a part of the true one")
+_FOCAL = ("One root, plexus or nerve", "Several roots", "Several nerves")
+_MARGINS = (1, 3, 10, 30, 100)
+_SHARES = ("Is first", "Leads or ties", "Leads alone", "A wrong one leads alone", "That is a part of the true one")
+_HEADINGS = ("Examined", "Lesions", "Patients", *_SHARES, "Needles", "Studies")
 
 
 def _outcome(patient: Patient, way: _Way) -> Outcome:
@@ -29,7 +32,7 @@ def _outcomes(cases: Sequence[Patient], way: _Way) -> list[Outcome]:
 
 
 def _cells(outcomes: Sequence[Outcome]) -> list[str]:
-    *shares, _, needles, studies = map(statistics.fmean, zip(*map(dataclasses.astuple, outcomes), strict=True))
+    *shares, _, _, needles, studies = map(statistics.fmean, zip(*map(dataclasses.astuple, outcomes), strict=True))
     return [str(len(outcomes)), *(f"{each:.1%}" for each in shares), f"{needles:.1f}", f"{studies:.1f}"]
 
 
@@ -37,22 +40,29 @@ def _confirmable(kind: Callable[[random.Random], Patient], count: int) -> list[P
     return [each for each in patients.drawn(kind, count, _SEED) if each.confirmable]
 
 
-def main_rows(false_alarms: list[tuple[str, str]]) -> Iterator[tuple[str, ...]]:
-    """Yield a row for each kind of lesion and way of examining, and add to the list of false alarms."""
+def _trade_off(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """Yield the shares of right and wrong answers, had the first been named whenever it led by each of the margins."""
+    for margin in _MARGINS:
+        named = [each.is_first for each in outcomes if each.margin > margin]
+        yield f"{sum(named) / len(outcomes):.0%}; {named.count(False) / len(outcomes):.1%}"
+
+
+def print_main_tables() -> None:
     groups = {name: _confirmable(kind, round(_PATIENTS * share)) for name, (kind, share) in KINDS.items()}
+    rows, false_alarms, trade_offs = [], [], []
     for way_name, way in _WAYS.items():
         outcomes = {name: _outcomes(cases, way) for name, cases in groups.items()}
-        yield way_name, "All", *_cells([each for own in outcomes.values() for each in own])
-        for name, own in outcomes.items():
-            yield way_name, name, *_cells(own)
-        focal = [
-            each for name in ("One root, plexus or nerve", "Several roots", "Several nerves") for each in outcomes[name]
-        ]
+        everyone = [each for own in outcomes.values() for each in own]
+        rows += [(way_name, name, *_cells(own)) for name, own in {"All": everyone, **outcomes}.items()]
+        focal = [each for name in _FOCAL for each in outcomes[name]]
         false_alarms.append((way_name, f"{sum(each.called_widespread for each in focal)} of {len(focal)}"))
-    everyone = [each for cases in groups.values() for each in cases]
-    yield "A fixed list", "All", *_cells(_outcomes(everyone, examining.by_a_fixed_list))
-    singles = groups["One root, plexus or nerve"]
-    yield "Every muscle of the limb", "One root, plexus or nerve", *_cells(_outcomes(singles, examining.exhaustively))
+        trade_offs.append((way_name, *_trade_off(everyone)))
+    fixed = _outcomes([each for cases in groups.values() for each in cases], examining.by_a_fixed_list)
+    rows.append(("A fixed list", "All", *_cells(fixed)))
+    rows.append(("Every muscle of the limb", _FOCAL[0], *_cells(_outcomes(groups[_FOCAL[0]], examining.exhaustively))))
+    print_table(_HEADINGS, rows)
+    print_table(("Examined", "Lesions of roots, plexus or nerves with widespread disease first"), false_alarms)
+    print_table(("Right; wrong, at a margin of", *map(str, _MARGINS)), trade_offs)
 
 
 def special_rows() -> Iterator[tuple[str, ...]]:
@@ -77,7 +87,10 @@ def special_rows() -> Iterator[tuple[str, ...]]:
 if __name__ == "__main__":
     print_table(("30 muscles and 10 studies", "Median, s", "Longest, s", "Asked again, s"), speed.rows())
     print_table(("The authors' site", "Our first", "Rank of theirs", "Tied first", "Source"), published.rows())
-    headings, alarms = ("Examined", "Lesions", "Patients", *_HEADINGS, "Needles", "Studies"), list[tuple[str, str]]()
-    print_table(headings, main_rows(alarms))
-    print_table(("Examined", "Lesions of roots, plexus or nerves with widespread disease first"), alarms)
-    print_table(headings, special_rows())
+    print_main_tables()
+    print_table(_HEADINGS, special_rows())
+    spoilt = [each for table in growing.unfinished_tables(_PATIENTS, _SEED) for each in growing.spoilt_leads(table)]
+    print_table(
+        ("Explained muscles added", "Leads that became ties with an answer that explains less"),
+        [(len(spoilt), sum(spoilt))],
+    )

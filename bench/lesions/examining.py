@@ -1,5 +1,6 @@
 """A simulated examiner, who begins with a fixed list for each limb that has symptoms and then follows the advice."""
 
+import math
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,8 +10,7 @@ from needlemg.examination.conduction import ConductionResult, FibreKind
 from needlemg.lesion import advice, regions
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.findings import Examined
-from needlemg.lesion.locations import WIDESPREAD
-from needlemg.lesion.naming import CAUDA_EQUINA, side_of
+from needlemg.lesion.naming import CAUDA_EQUINA, is_enough, side_of
 from needlemg.lesion.paths import MUSCLES
 from needlemg.lesion.ranking import Answer, Ranking
 from needlemg.screens.bedside.protocols import SHIPPED
@@ -105,7 +105,7 @@ def _wanted(patient: Patient, examined: Examined) -> Iterator[advice.Result]:
     ranking = Ranking(examined) if examined.abnormal else None
     if ranking:
         yield from (each.normal for each in advice.advised(ranking))
-    if not (ranking and ranking.is_placed):
+    if not (ranking and ranking.is_placed and is_enough(ranking.leading[0].explains)):
         yield from listed(*patient.limbs[0], MOST_NEEDLES)
 
 
@@ -116,6 +116,7 @@ class Outcome:
     leads_alone: bool
     a_wrong_one_leads_alone: bool
     a_part_leads_alone: bool  # it is counted as wrong too
+    margin: float  # how many times the first answer outscores the second
     called_widespread: bool  # it is the first answer, alone or tied
     needles: int
     studies: int
@@ -131,10 +132,16 @@ def outcome(patient: Patient, examined: Examined) -> Outcome:
         leads_alone=right and alone,
         a_wrong_one_leads_alone=alone and not right,
         a_part_leads_alone=alone and not right and set(leading[0].named.parts) < set(patient.parts),
-        called_widespread=bool(leading) and any(site.name == WIDESPREAD for site in leading[0].named.sites),
+        margin=_margin(ranking) if ranking and leading else 0,
+        called_widespread=bool(leading) and leading[0].named.is_widespread,
         needles=len(examined.muscles),
         studies=len(examined.conduction),
     )
+
+
+def _margin(ranking: Ranking) -> float:
+    first = ranking.leading[0]
+    return math.exp(first.score - max(each.score for each in ranking.answers if each is not first))
 
 
 def is_right(answer: Answer, patient: Patient) -> bool:

@@ -114,7 +114,7 @@ def test_changes_in_one_region_are_never_called_widespread():
     found = localize([*table(arms, ""), *left(arms, "")])
     assert WIDESPREAD not in [each.site for each in found.lesions]
     assert "Only the cervical region was examined" in found.headline
-    assert "favours widespread" in found.next_muscles[0].reason
+    assert advised(found)[0] == "tibialis anterior"
 
 
 def test_one_entrapment_does_not_make_stenosis_widespread():

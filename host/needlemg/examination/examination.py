@@ -43,6 +43,7 @@ class Examination:
     amending: str = ""  # when an amendment began, and why
     age: float | None = None  # as it was given for the subject
     planned: Sequence[str] = ()  # muscles of the protocol that were never chosen
+    planned_studies: Sequence[str] = ()  # conduction studies of the protocol that have no result
     misdated: Sequence[str] = ()  # a sentence for each signature that is dated before what it follows
     of_a_simulation: bool = False  # even if it has no signal
     referral: str = ""
@@ -82,7 +83,8 @@ class Examination:
         remarks = [f"Conflict: {each}" for muscle in self.muscles for each in muscle.conflicts]
         if self.conduction_alone:
             remarks.append("No muscle was examined with the needle.")
-        elif left := [*(each.title for each in self.muscles if not each.examined), *self.planned]:
+        muscles = [*(each.title for each in self.muscles if not each.examined), *self.planned]
+        if left := [*([] if self.conduction_alone else muscles), *self.planned_studies]:
             remarks.append(f"Not examined: {', '.join(left)}.")
         if self.age is None and any(each.diagnosis.age is not None for each in self.muscles):
             remarks.append("The study gives no age. The normal values are for the age in its recordings' headers.")

@@ -19,10 +19,9 @@ from needlemg.lesion.search import Lesion
 Result = Sampled | ConductionResult
 
 _MOST_MUSCLES, _MOST_STUDIES = 3, 2
-# What a test must be expected to tell while the answer is open. Once it is clear, only its extent can be in doubt, and
-# the more the patient has borne already, the more a further test must promise.
-_WORTH_DOING_BITS, _BITS_FOR_EACH_TEST_DONE = 0.02, 0.017
-_BESIDE_THE_BEST = 0.25  # a test that would tell less than this share of the best one is not worth naming
+# What a test must be expected to tell: while the answer is open, and once it is clear and only its extent is in doubt.
+_WORTH_DOING_BITS, _BITS_AFTER_TEN_NEEDLES = 0.01, 0.2
+_BESIDE_THE_BEST = 0.1  # a test that would tell less than this share of the best one is not worth naming
 # These multiply a test's ease. The patient must be moved for a new limb, and few bear a needle in the tongue well.
 _IN_A_NEW_LIMB, _FIRST_IN_THE_HEAD = 0.7, 0.3
 _ALIKE = 0.9  # the cosine above which two tests are taken to tell the same
@@ -118,15 +117,14 @@ def _most_telling(ranking: Ranking, tests: Sequence[Test]) -> list[Advised]:
     if not tests:
         return []
     lesions, questions = zip(*_open_questions(ranking), strict=True)
-    weights = np.exp([each.score - ranking.answers[0].score for each in lesions])
+    weights = np.array([ranking.stake(each) for each in lesions])
     members = np.array([[each == question for each in questions] for question in dict.fromkeys(questions)])
     shares = members * (weights / weights.sum())
     joint = np.tensordot(shares, _outcomes(ranking, lesions, tests), 1)  # by question, test and outcome
     overall, of_questions = joint.sum(axis=0), shares.sum(axis=1)
     bits = _bits(overall) + _bits(of_questions) - _bits(joint).sum(axis=0)
     worth = (bits * [_ease(test, ranking.examined) for test in tests]).round(9)
-    done = len(ranking.examined.muscles) + len({each.title for each in ranking.examined.conduction})
-    least = _BITS_FOR_EACH_TEST_DONE * done if ranking.is_clear else _WORTH_DOING_BITS
+    least = _BITS_AFTER_TEN_NEEDLES * ranking.burden if ranking.is_clear else _WORTH_DOING_BITS
     least = max(least, _BESIDE_THE_BEST * worth.max())
     # How a normal result would move each question's share. Tests that would move them alike tell the same.
     moves = (joint[..., 0] - np.outer(of_questions, overall[:, 0])) / np.sqrt(of_questions)[:, None]
@@ -152,7 +150,7 @@ def _open_questions(ranking: Ranking) -> Iterator[tuple[Lesion, frozenset[object
     Unlike a lesion's name, that includes the roots and the second causes that have not yet been shown to be affected.
     """
     for answer in ranking.answers:
-        settled = ranking.is_clear and answer.explains_less_than(ranking.leading[0])
+        settled = ranking.is_clear and ranking.is_set_aside(answer)
         if settled or (answer.named.withheld and answer.named.withheld.name == NO_PATTERN):
             continue
         for lesion in answer.lesions:
@@ -182,26 +180,51 @@ def _bits(chances: Floats) -> Floats:
 
 
 def _for_the_regions(ranking: Ranking) -> Iterator[Advised]:
-    """Where widespread disease leads alone and too few regions count, what is left to learn is its spread."""
-    muscles = ranking.examined.muscles
-    if is_widespread(ranking) and len(regions.involved(muscles)) < REGIONS_OF_A_WIDESPREAD_DISEASE:
-        for path, side in regions.to_complete(muscles, unsampled(ranking.examined)):
-            test = _of_a_muscle(path, side)
-            yield Advised(test.normal, test.abnormal[0], regions.region_of(path))
+    """Where widespread disease is the likeliest answer and too few regions count, its spread is what to learn next."""
+    examined, withheld = ranking.examined, ranking.answers[0].named.withheld
+    wanted = regions.to_complete(examined.muscles, unsampled(examined))
+    if withheld and withheld.name == WIDESPREAD:  # it cannot even be named yet, so one muscle elsewhere will do
+        abnormal = {regions.region_of(each.path) for each in examined.abnormal}.difference(
+            regions.spared(examined.muscles)
+        )
+        wanted = [
+            (path, side) for path, side in wanted if regions.region_of(path) not in abnormal and path.zone != "head"
+        ][:1]
+    elif not is_widespread(ranking) or len(regions.involved(examined.muscles)) >= REGIONS_OF_A_WIDESPREAD_DISEASE:
+        return
+    for path, side in wanted:
+        test = _of_a_muscle(path, side)
+        yield Advised(test.normal, test.abnormal[0], regions.region_of(path))
 
 
 def is_widespread(ranking: Ranking) -> bool:
     """Return whether widespread neurogenic disease leads alone."""
     leader = ranking.sole_leader
-    return leader is not None and any(site.name == WIDESPREAD for site in leader.named.sites)
+    return leader is not None and leader.named.is_widespread
 
 
-def reason(test: Advised, ranking: Ranking) -> str:
-    """Say what each result would mean. The whole table is ranked again with that result, so that this is true of it."""
-    if test.region:
-        return f"It would help to show whether the {test.region} region is involved."
+def with_reasons(ranking: Ranking) -> list[tuple[Advised, str]]:
+    """Return the advised tests, each with what its results would mean.
+
+    The whole table is ranked again with each result, so that the reason is true of it. A test that could not change
+    which answer is first is given only if it is the best muscle or the best study.
+    """
+    found: list[tuple[Advised, str]] = []
+    for test in advised(ranking):
+        if test.region:
+            found.append((test, f"It would help to show whether the {test.region} region is involved."))
+            continue
+        outcomes = [Ranking(ranking.examined.adding(each)) for each in (test.likeliest_abnormal, test.normal)]
+        if reason := _what_each_result_favours(test, *outcomes):
+            found.append((test, reason))
+        elif all(type(other.normal) is not type(test.normal) for other, _ in found):
+            found.append((test, _what_it_would_weigh(*outcomes)))
+    return found
+
+
+def _what_each_result_favours(test: Advised, if_abnormal: Ranking, if_normal: Ranking) -> str:
+    """Return "" if the same answer would be first either way."""
     result = test.likeliest_abnormal
-    if_abnormal, if_normal = (Ranking(ranking.examined.adding(each)) for each in (result, test.normal))
     condition = f"If {result.words if isinstance(result, ConductionResult) else 'abnormal'}"
     favoured, otherwise = _favoured(if_abnormal), _favoured(if_normal)
     if favoured and otherwise and favoured.named.identity != otherwise.named.identity:
@@ -210,7 +233,11 @@ def reason(test: Advised, ranking: Ranking) -> str:
         return f"{condition}, it favours {favoured.named.short_title}. If normal, no site stands out yet."
     if otherwise and not favoured:
         return f"If normal, it favours {otherwise.named.short_title}. {condition}, no site stands out yet."
-    if not favoured:
+    return ""
+
+
+def _what_it_would_weigh(if_abnormal: Ranking, if_normal: Ranking) -> str:
+    if not (favoured := _favoured(if_normal)):
         return "No site stands out yet, and this would narrow the choice."
     return f"It would help to tell {favoured.named.short_title} from {_most_moved(favoured, if_abnormal, if_normal)}."
 

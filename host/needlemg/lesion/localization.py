@@ -138,8 +138,7 @@ def _ranked(rank: int, answer: Answer, examined: Examined) -> Ranked:
 
 def _advice(ranking: Ranking) -> tuple[list[Advice], list[StudyAdvice]]:
     muscles, studies = [], []
-    for order, test in enumerate(advice.advised(ranking), 1):
-        reason = advice.reason(test, ranking)
+    for order, (test, reason) in enumerate(advice.with_reasons(ranking), 1):
         if isinstance(test.normal, ConductionResult):
             studies.append(StudyAdvice(test.normal.nerve, test.normal.side, test.normal.kind, reason, order))
         else:

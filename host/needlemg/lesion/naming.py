@@ -1,6 +1,7 @@
 """The name of a lesion: the parts that the findings call for, put together as a neurophysiologist would."""
 
 import functools
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from needlemg.lesion import regions
 from needlemg.lesion.causes import Cause, Part
 from needlemg.lesion.figures import EXPECTED_SHARE
 from needlemg.lesion.findings import Examined, Finding
-from needlemg.lesion.locations import FOCAL, ROOTS, Disease, Focal, Location, Pattern
+from needlemg.lesion.locations import FOCAL, ROOTS, WIDESPREAD, Disease, Focal, Location, Pattern
 from needlemg.lesion.search import Lesion
 
 CAUDA_EQUINA = "cauda equina"
@@ -43,6 +44,14 @@ class Named:
     @property
     def parts(self) -> list[Part]:
         return [part for site in self.sites for part in site.parts]
+
+    @property
+    def is_widespread(self) -> bool:
+        return any(each.name == WIDESPREAD for each in self.sites)
+
+    def share(self, finding: Finding) -> float:
+        """Return how often a severe lesion of all these parts would affect the finding."""
+        return 1 - math.prod(1 - part.share(finding) for part in self.parts)
 
     @property
     def title(self) -> str:

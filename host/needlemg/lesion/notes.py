@@ -8,7 +8,7 @@ from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.figures import EXPECTED_SHARE
 from needlemg.lesion.findings import FIBRILLATIONS_APPEAR_WEEKS, OLD_AGE, RESPONSES_FALL_WEEKS, Examined
 from needlemg.lesion.locations import FOCAL
-from needlemg.lesion.naming import CAUDA_EQUINA, Site
+from needlemg.lesion.naming import CAUDA_EQUINA, Site, is_enough
 from needlemg.lesion.paths import MUSCLES
 from needlemg.lesion.ranking import Answer, Ranking
 from needlemg.lesion.wording import named
@@ -26,7 +26,7 @@ def about_the_answer(ranking: Ranking) -> Iterator[str]:
         yield "Needle EMG often cannot tell a root from the plexus. Sensory nerve conduction can: a root spares it."
     elif "root" in kinds and not tied:
         yield from _against_the_plexus(first, examined)
-    if not examined.muscles:
+    if not (examined.muscles and is_enough(first.explains)):
         yield from not_examined(examined)
     if advice.is_widespread(ranking):
         yield from _about_the_regions(examined)

@@ -6,16 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from needlemg.lesion import regions
+from needlemg.lesion.figures import EXPECTED_SHARE
 from needlemg.lesion.findings import Examined, Finding
 from needlemg.lesion.likelihood import Likelihood
-from needlemg.lesion.locations import NO_PATTERN, Disease
+from needlemg.lesion.locations import NO_PATTERN, WIDESPREAD, Disease
 from needlemg.lesion.naming import Named, Namer, is_enough
 from needlemg.lesion.search import Lesion, likeliest
 
 _TIE = 10  # answers whose scores differ by less than this factor are tied
-_CLOSER_TIE = 3  # for an answer that explains less than the first, or that is only a variant of it
+_CLOSER_TIE = 4  # for an answer that explains less than the first, or that is only a variant of it
 _RIVAL = 20  # an answer that is within this factor of the first is still shown
-_CLEAR_SHARE = 0.96  # of all the answers' scores together
+# Every needle hurts, so the doubt that is worth another grows with the square of the number so far.
+_DOUBT_AFTER_TEN_NEEDLES = 0.07  # the rivals' share of the stakes at which the answer is then clear
+_FEWEST_NEEDLES_COUNTED = 3
+_STAKE_OF_WIDESPREAD_DISEASE = 10  # to miss it is this much worse than to miss any other lesion
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,23 @@ class Answer:
         more_sites = len(self.named.sites) > len(other.named.sites)
         return ours > theirs or ours < theirs or (more_sites and set(self.explains) <= set(other.explains))
 
+    def is_outdone_by(self, other: "Answer") -> bool:
+        """Return whether the other answer explains more, and scores clearly better.
+
+        This answer gets no credit for explaining the rest better. Otherwise more abnormal muscles, which both explain,
+        could make up for the one that it cannot reach. Widespread disease is never given that help.
+        """
+        if not self.explains_less_than(other):
+            return False
+        ratios = (self.named.share(each) / max(other.named.share(each), EXPECTED_SHARE) for each in self.explains)
+        credit = 1 if other.named.is_widespread else math.prod(max(each, 1) for each in ratios)
+        return not self.is_within(_CLOSER_TIE / credit, other)
+
+    def ties_with(self, first: "Answer") -> bool:
+        return self.is_within(_CLOSER_TIE if self.is_a_variant_of(first) else _TIE, first) and not self.is_outdone_by(
+            first
+        )
+
 
 class Ranking:
     """The answers for a subject who has an abnormal finding, the likeliest first."""
@@ -60,35 +82,30 @@ class Ranking:
         self.answers = sorted(answers, key=lambda each: -each.score)
         self._nameable = [each for each in self.answers if each.named.sites and not each.named.withheld]
 
-    @property
+    @functools.cached_property
     def first(self) -> Answer | None:
-        """The likeliest answer that names a site, whether or not it can be told from the others."""
-        return self._nameable[0] if self._nameable else None
+        """The likeliest answer that names a site and is not outdone, whether or not it can be told from the others."""
+        near = [each for each in self._nameable if each.is_within(_CLOSER_TIE, self._nameable[0])]
+        return next((each for each in near if not any(map(each.is_outdone_by, near))), None)
 
     @functools.cached_property
     def leading(self) -> list[Answer]:
         """The first answer and those that tie with it."""
-        if not (first := self.first):
-            return []
-        return [
-            each
-            for each in self._nameable
-            if each.is_within(
-                _CLOSER_TIE if each.explains_less_than(first) or each.is_a_variant_of(first) else _TIE, first
-            )
-        ]
+        first = self.first
+        return (
+            [first, *(each for each in self._nameable if each is not first and each.ties_with(first))] if first else []
+        )
 
     @property
     def runners_up(self) -> list[Answer]:
-        """The answers that do not tie with the first, but come near, explain as much and name no more sites."""
+        """The answers that do not tie with the first, but come near and name no more sites."""
         if not (first := self.first):
             return []
         return [
             each
             for each in self._nameable
             if each not in self.leading
-            and each.is_within(_RIVAL, first)
-            and len(each.explains) >= len(first.explains)
+            and each.is_within(_RIVAL if len(each.explains) >= len(first.explains) else _CLOSER_TIE, first)
             and len(each.named.sites) <= len(first.named.sites)
         ]
 
@@ -132,5 +149,39 @@ class Ranking:
         """Whether one answer leads so far that all its rivals together count for little."""
         if not (leader := self.sole_leader):
             return False
-        rivals = (each for each in self.answers if not each.explains_less_than(leader))
-        return sum(math.exp(each.score - leader.score) for each in rivals) <= 1 / _CLEAR_SHARE
+        rivals = (each for each in self.answers if not self.is_set_aside(each))
+        stakes = {each: sum(map(self.stake, each.lesions)) for each in rivals}
+        return 1 - stakes[leader] / sum(stakes.values()) <= _DOUBT_AFTER_TEN_NEEDLES * self.burden
+
+    def is_set_aside(self, answer: Answer) -> bool:
+        """Return whether the answer explains less than the first and scores far less, so no test need exclude it."""
+        return (
+            self.first is not None and answer.explains_less_than(self.first) and not answer.is_within(_TIE, self.first)
+        )
+
+    @property
+    def burden(self) -> float:
+        """How much a further test must be worth, beside what it must be after ten needles."""
+        return (max(len(self.examined.muscles), _FEWEST_NEEDLES_COUNTED) / 10) ** 2
+
+    def stake(self, lesion: Lesion) -> float:
+        """Return how much it would matter to overlook the lesion: its score beside the best, times the harm."""
+        share = math.exp(lesion.score - self.answers[0].score)
+        return share * self._harm_of_missing_widespread_disease if _is_widespread(lesion) else share
+
+    @functools.cached_property
+    def _harm_of_missing_widespread_disease(self) -> float:
+        """The harm keeps the question of widespread disease open, until a region is found spared.
+
+        It never lifts the disease above all the other answers, since no test would then seem worth doing.
+        """
+        if regions.spared(self.examined.muscles):
+            return 1
+        totals = {True: 0.0, False: 0.0}
+        for lesion in (lesion for each in self.answers for lesion in each.lesions):
+            totals[_is_widespread(lesion)] += math.exp(lesion.score - self.answers[0].score)
+        return max(1, min(_STAKE_OF_WIDESPREAD_DISEASE, totals[False] / totals[True])) if totals[True] else 1
+
+
+def _is_widespread(lesion: Lesion) -> bool:
+    return any(cause.location.name == WIDESPREAD for cause in lesion.causes)

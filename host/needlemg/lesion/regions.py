@@ -16,6 +16,7 @@ _ZONES = {
 }
 _REGIONS = {zone: region for region, zones in _ZONES.items() for zone in zones}
 _LIMB_OF = {"cervical": "arm", "lumbosacral": "leg"}
+_FIRST_AFFECTED = ("hand", "leg")  # the zones in which a widespread disease most often shows
 _MOST_NEEDLES_IN_A_LIMB = 3  # to make its region count; elsewhere, one
 
 
@@ -76,7 +77,10 @@ def to_complete(muscles: Sequence[Sampled], left: Sequence[tuple[MusclePath, str
     counted, found = involved(muscles), []
     for region in (each for each in (*_LIMB_OF, "thoracic", "bulbar") if each not in counted):
         own = [each.path for each in muscles if _can_count(each.path, region)]
-        usual = (each for each in left if _can_count(each[0], region) and each[0].ease == 1)
+        usual = sorted(
+            (each for each in left if _can_count(each[0], region) and each[0].ease == 1),
+            key=lambda each: each[0].zone not in _FIRST_AFFECTED,
+        )
         if len(own) < (_MOST_NEEDLES_IN_A_LIMB if region in _LIMB_OF else 1):
             found += [each for each in usual if all(_apart(each[0], other) for other in own)][:1]
     return found

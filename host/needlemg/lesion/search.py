@@ -11,7 +11,7 @@ from needlemg.lesion.causes import Cause
 from needlemg.lesion.likelihood import ARRANGEMENTS, Floats, Likelihood
 from needlemg.lesion.locations import Pattern
 
-_EXTENDED = 20  # the sets of each size to which a further cause is added
+_EXTENDED = 15  # the sets of each size to which a further cause is added
 _KEPT = 80
 _NEGLIGIBLE = math.log(500)  # a lesion that scores this much less than the best is dropped
 

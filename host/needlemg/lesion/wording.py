@@ -87,7 +87,7 @@ def unexplained(answer: Answer, examined: Examined) -> list[Finding]:
 def spared(answer: Answer, examined: Examined) -> list[Finding]:
     """Return the normal findings that the answer often makes abnormal."""
     normal = (each for each in examined.findings if each.clear and not each.abnormal)
-    return [each for each in normal if any(part.share(each) >= EXPECTED_SHARE for part in answer.named.parts)]
+    return [each for each in normal if answer.named.share(each) >= EXPECTED_SHARE]
 
 
 def reasons(answers: Sequence[Answer], examined: Examined) -> str:
@@ -130,7 +130,9 @@ def headline(ranking: Ranking) -> str:
         return _too_little(examined)
     first = ranking.leading[0]
     if len(ranking.leading) == 1:
-        sentences = [f"Best fit{'' if ranking.sole_leader else ' so far'}: {first.named.title}."]
+        # A runner-up that explains less is shown only when it scores nearly as well.
+        is_narrow = any(each.explains_less_than(first) for each in ranking.runners_up)
+        sentences = [f"Best fit{'' if ranking.sole_leader and not is_narrow else ' so far'}: {first.named.title}."]
     elif len(_by_family(ranking.leading)) > MOST_LINES:
         sentences = [f"Too little was sampled to choose among {len(ranking.leading)} sites."]
     else:

@@ -39,10 +39,8 @@ class Outcome:
             state.signatures,
             amending=f"{state.amendment.begun[:10]}: {state.amendment.reason}" if state.amendment else "",
             age=self.age,
-            planned=[
-                *(f"{side} {name}" for name, side in state.planned),
-                *(f"{study.title} conduction" for study in state.studies_not_done),
-            ],
+            planned=[f"{side} {name}" for name, side in state.planned],
+            planned_studies=[f"{study.title} conduction" for study in state.studies_not_done],
             misdated=list(rules.misdated(state).values()),
             of_a_simulation=state.simulated,
             referral=about.referral,

@@ -23,10 +23,11 @@ def lesion_view(examination: Examination) -> LesionView:
     table = examination.table
     results, weeks, age = examination.conduction_results, examination.weeks, examination.age
     own = [dataclasses.replace(each, suggested={}) for each in table]
+    drawn = muscle_map(table)
     return {
         "found": localize(table, results, weeks=weeks, age=age),
-        "map": muscle_map(table),
-        "key": f"{MAP_KEY} {LIMITS}",
+        "map": drawn,
+        "key": f"{MAP_KEY} {LIMITS}" if drawn.rows else LIMITS,
         "draft": draft(Case.of(own, results, weeks, age)),
         "draft_openings": list(OPENINGS),
     }

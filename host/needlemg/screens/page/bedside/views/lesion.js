@@ -15,9 +15,9 @@ export function lesion({ lesion: { found, map, key }, conduction }) {
     "section",
     { id: "lesion" },
     h("h2", {}, found.headline),
-    placed && map.rows.length > 0 && drawn(map),
     ranks,
     found.notes.map((text) => h("p", { className: "quiet" }, text)),
+    placed && map.rows.length > 0 && drawn(map),
     placed && h("p", { className: "quiet" }, key),
   );
 }
