@@ -16,6 +16,8 @@ from needlemg.lesion.search import Lesion, likeliest
 
 _TIE = 10  # answers whose scores differ by less than this factor are tied
 _CLOSER_TIE = 4  # for an answer that explains less than the first, or that is only a variant of it
+# Even a finding that two answers explain equally often moves their scores a little, since each sums over degrees.
+_LEAST_CREDIT = 1.1
 _RIVAL = 20  # an answer that is within this factor of the first is still shown
 # Every needle hurts, so the doubt that is worth another grows with the square of the number so far.
 _DOUBT_AFTER_TEN_NEEDLES = 0.07  # the rivals' share of the stakes at which the answer is then clear
@@ -55,7 +57,7 @@ class Answer:
         if not self.explains_less_than(other):
             return False
         ratios = (self.named.share(each) / max(other.named.share(each), EXPECTED_SHARE) for each in self.explains)
-        credit = 1 if other.named.is_widespread else math.prod(max(each, 1) for each in ratios)
+        credit = 1 if other.named.is_widespread else math.prod(max(each, _LEAST_CREDIT) for each in ratios)
         return not self.is_within(_CLOSER_TIE / credit, other)
 
     def ties_with(self, first: "Answer") -> bool:
