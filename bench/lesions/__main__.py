@@ -1,11 +1,9 @@
-"""Prints the tables of docs/lesion.md. It takes about five minutes on two cores."""
+"""Prints the tables of docs/lesion.md. It takes about five minutes."""
 
 import dataclasses
 import random
 import statistics
 from collections.abc import Callable, Iterator, Sequence
-
-import joblib
 
 from bench.lesions import examining, growing, patients, published, speed
 from bench.lesions.examining import Outcome
@@ -23,12 +21,8 @@ _SHARES = ("Is first", "Leads or ties", "Leads alone", "A wrong one leads alone"
 _HEADINGS = ("Examined", "Lesions", "Patients", *_SHARES, "Needles", "Studies")
 
 
-def _outcome(patient: Patient, way: _Way) -> Outcome:
-    return examining.outcome(patient, way(patient))
-
-
 def _outcomes(cases: Sequence[Patient], way: _Way) -> list[Outcome]:
-    return joblib.Parallel(n_jobs=-1)(joblib.delayed(_outcome)(each, way) for each in cases)
+    return [examining.outcome(each, way(each)) for each in cases]
 
 
 def _cells(outcomes: Sequence[Outcome]) -> list[str]:
