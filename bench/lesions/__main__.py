@@ -67,6 +67,10 @@ def special_rows() -> Iterator[tuple[str, ...]]:
         "Widespread disease, with symptoms in one limb": widespread,
         "The same, in an arm and a leg": [dataclasses.replace(each, limbs=both_limbs) for each in widespread],
         "Patchy or early widespread disease, in one limb": _confirmable(patients.early_widespread, _OF_A_SPECIAL_KIND),
+        "Several nerves, with no sign of which": [
+            dataclasses.replace(each, shows_weak_muscles=False)
+            for each in _confirmable(patients.several_nerves, _OF_A_SPECIAL_KIND)
+        ],
         "One mild lesion, of half as many muscles": [
             mild for each in singles if (mild := dataclasses.replace(each, severity=0.5)).confirmable
         ],

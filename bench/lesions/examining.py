@@ -17,7 +17,7 @@ from needlemg.screens.bedside.protocols import SHIPPED
 
 MOST_NEEDLES, MORE_FOR_EACH_OTHER_LIMB, MOST_STUDIES = 16, 6, 10
 _SCREEN = 8  # muscles of a further limb, after which the examiner gives up looking for an abnormal one
-_REGIONS = {"arm": "cervical", "leg": "lumbosacral"}
+_REGIONS = {limb: region for region, limb in regions.LIMB_OF.items()}
 _FIXED = {
     "arm": (
         *SHIPPED["Cervical radiculopathy"],
@@ -72,7 +72,7 @@ def _weak_muscles(patient: Patient) -> list[Sampled]:
         for part in nerves
     )
     weak = dict.fromkeys((chance.choice(names), part.side) for names, part in zip(own, nerves, strict=True))
-    return [patient.muscle(*each) for each in weak] if len(nerves) > 1 else []
+    return [patient.muscle(*each) for each in weak] if len(nerves) > 1 and patient.shows_weak_muscles else []
 
 
 def _by_advice(patient: Patient, examined: Examined, most_studies: int) -> Examined:
@@ -146,7 +146,7 @@ def _margin(ranking: Ranking) -> float:
 
 def is_right(answer: Answer, patient: Patient) -> bool:
     """Return whether the site and the side are the patient's. Entrapments must also be of the right nerves."""
-    site, *others = answer.named.sites
+    site, *others = answer.named.components
     if others:
         return False
     if patient.site == "entrapments" or site.name == CAUDA_EQUINA:

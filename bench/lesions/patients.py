@@ -34,6 +34,7 @@ class Patient:
     limbs: tuple[tuple[str, str], ...]  # that have symptoms, each with its side
     slowed: frozenset[Location]  # where the damage slows conduction
     seed: int
+    shows_weak_muscles: bool = True  # whether the examiner can tell which of several nerves are affected
     severity: float = 1.0  # multiplies the share of muscles and motor responses that are affected
 
     def _is_affected(self, path: Path, side: str, chance: random.Random) -> bool:
@@ -103,9 +104,8 @@ def _share(part: Part, path: Path, side: str) -> float:
 
 def _limbs_of(location: Location) -> list[str]:
     """Return the limb of each muscle that the location often affects. The paraspinals go with their limb."""
-    limb_of = {"cervical": "arm", "lumbosacral": "leg"}
     own = (regions.region_of(path) for path in _ADVISABLE if path.shares.get(location, 0) >= 0.5)
-    return [limb_of[region] for region in own if region in limb_of]
+    return [regions.LIMB_OF[region] for region in own if region in regions.LIMB_OF]
 
 
 def _patient(site: str, parts: list[Part], chance: random.Random, slowing: float = _SLOWING) -> Patient:

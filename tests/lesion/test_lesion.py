@@ -8,10 +8,11 @@ from bench.lesions.published import table
 from lesion_tables import advised, leading, left, said, studies
 from needlemg.examination.graded import GradedMuscle
 from needlemg.lesion import localization
-from needlemg.lesion.case import Case
 from needlemg.lesion.draft import OPENINGS, draft
 from needlemg.lesion.localization import localize
 from needlemg.lesion.muscle_map import muscle_map
+from needlemg.lesion.paths import MUSCLES
+from needlemg.lesion.workup import Workup
 
 C7 = table("triceps;pronator teres;FCR;C7 paraspinal", "deltoid;biceps;FDI;APB")
 ALS = [*table("FDI;biceps;TA;vastus lateralis;thoracic paraspinal", "tongue"), *left("deltoid", "")]
@@ -83,7 +84,7 @@ def test_one_stray_muscle_is_named_as_unexplained_and_not_as_a_second_lesion():
     found = localize(own := [*C7, *table("vastus lateralis", "TA;gastrocnemius;adductor longus")])
     assert leading(found) == ["C7 root"]
     assert "does not explain the right vastus lateralis" in found.lines[0].words
-    assert "That does not explain the changes in the right vastus lateralis." in draft(Case.of(own))
+    assert "That does not explain the changes in the right vastus lateralis." in draft(Workup.of(own))
 
 
 def test_seven_of_the_eight_published_cases_lead_or_tie():
@@ -124,6 +125,61 @@ def test_one_entrapment_does_not_make_stenosis_widespread():
     assert "genioglossus" not in advised(found)
 
 
+STENOSIS = [
+    *table("TA;gastrocnemius;vastus lateralis;gluteus medius;lumbar paraspinal", ""),
+    *left("TA;gastrocnemius;vastus lateralis", ""),
+]
+
+
+@pytest.mark.parametrize(
+    ("muscles", "results"),
+    [
+        ([], studies("median motor reduced")),
+        (table("FDI", "", DENERVATED), []),
+        (table("thoracic paraspinal", "", DENERVATED), []),
+        ([GradedMuscle("tongue", "right", {}, NEUROGENIC)], []),
+        (table("APB", ""), studies("median sensory slowed wrist")),
+        (table("APB;FDI", ""), studies("median sensory slowed wrist; ulnar motor slowed elbow")),
+    ],
+)
+def test_one_doubtful_finding_elsewhere_does_not_make_stenosis_widespread(muscles, results):
+    found = localize([*STENOSIS, *muscles], results)
+    assert not any(WIDESPREAD in each.site for each in found.lesions)
+    assert any("L4 to S1 roots" in each for each in leading(found))
+    assert "genioglossus" not in advised(found)
+
+
+def test_motor_responses_alone_are_not_widespread_disease():
+    found = localize(
+        [], studies("median motor reduced; tibial motor reduced; sural sensory normal; median sensory normal")
+    )
+    assert WIDESPREAD not in leading(found)
+    assert "share one nerve" not in said(localize([], studies("median motor reduced; ulnar motor reduced")))
+
+
+@pytest.mark.parametrize("muscles", ["FDI;TA;thoracic paraspinal", "FDI;biceps;deltoid;tongue"])
+def test_three_regions_or_a_limb_with_the_tongue_are_widespread(muscles):
+    assert localize(table(muscles, "")).lesions[0].site == WIDESPREAD
+
+
+@pytest.mark.filterwarnings("error")
+def test_disease_of_every_muscle_is_widespread_and_nothing_else():
+    every = ";".join(MUSCLES)
+    found = localize([*table(every, ""), *left(every, "")])
+    assert (leading(found), "No table can diagnose" in said(found)) == ([WIDESPREAD], True)
+
+
+def test_small_units_with_a_reduced_pattern_are_a_myopathy():
+    grades = {"amplitude": "decreased", "duration": "decreased", "pattern": "reduced"}
+    own = table("deltoid;biceps;vastus lateralis;iliopsoas", "", grades)
+    assert leading(localize(own)) == ["myopathy"]
+    assert "Recruitment" not in draft(Workup.of(own))
+
+
+def test_the_levels_of_one_nerve_share_a_title():
+    assert localize(table("FDI;ADM", "APB;EIP;FCU;FDP (ulnar)")).lines[0].title.startswith("right ulnar nerve (at ")
+
+
 def test_scattered_changes_fit_nothing():
     normal = "biceps;infraspinatus;ADM;APB;triceps;soleus;TA;vastus medialis"
     found = localize(table("deltoid;FDI;gastrocnemius;vastus lateralis", normal))
@@ -159,7 +215,7 @@ def test_a_normal_table_has_no_lesion_and_says_what_was_not_sampled():
 def test_one_abnormal_muscle_names_no_site_in_words():
     assert not localize(table("EDB", "TA;EHL;fibularis longus;gastrocnemius")).lesions
     assert "too little to place" in localize(own := table("deltoid", "biceps")).headline
-    assert "consistent" not in draft(Case.of(own))
+    assert "consistent" not in draft(Workup.of(own))
 
 
 def test_a_myopathic_muscle_beside_a_neurogenic_one_is_said_and_places_nothing():
@@ -172,7 +228,7 @@ def test_a_myopathic_muscle_beside_a_neurogenic_one_is_said_and_places_nothing()
     ("grades", "site"),
     [
         ({"pattern": "discrete"}, "C7 root"),
-        ({"pattern": "reduced"}, "C7 root"),
+        ({"pattern": "reduced"}, None),
         ({"pattern": "reduced", "recruitment": "normal"}, None),
         ({"pattern": "poor activation"}, None),
         ({"other_discharges": "myotonic"}, "myopathy"),
@@ -197,7 +253,7 @@ def test_the_map_and_the_draft():
     drawn = muscle_map(C7)
     triceps = next(row for row in drawn.rows if row.muscle == "right triceps")
     assert dict(zip(drawn.roots, triceps.marks, strict=True)) == {"C5": "", "C6": "●", "C7": "●", "C8": "(●)", "T1": ""}
-    words = draft(Case.of(C7, studies("median sensory slowed wrist; ulnar sensory normal")))
+    words = draft(Workup.of(C7, studies("median sensory slowed wrist; ulnar sensory normal")))
     assert "No abnormality was found in the right deltoid, biceps, FDI and APB." in words
     assert "abnormal in these studies: right median sensory (slowed at the wrist)." in words
     assert "a lesion of the right C7 root, together with a lesion of the right median nerve, at the wrist." in words

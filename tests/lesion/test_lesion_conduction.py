@@ -81,6 +81,19 @@ def test_absent_sural_responses_count_for_little_over_60_unless_the_other_side_i
     assert leading(localize(muscles, one_side, age=75)) == ["lumbosacral plexus"]
 
 
+def test_age_does_not_turn_a_polyneuropathy_into_a_lesion_of_the_plexus():
+    lost = "sural sensory absent; superficial fibular sensory absent; median sensory reduced; ulnar sensory reduced"
+    results = [*studies(f"{lost}; radial sensory reduced"), *studies("sural sensory absent", "left")]
+    assert "length-dependent neuropathy" in leading(localize([], results, age=61))
+
+
+def test_a_root_does_not_explain_a_block():
+    results = studies(
+        "median motor block throughout; ulnar motor block throughout; median sensory normal; ulnar sensory normal"
+    )
+    assert not any("root" in each for each in leading(localize(table("APB;FDI", ""), results)))
+
+
 def test_in_the_first_three_weeks_a_quiet_muscle_is_weak_evidence():
     muscles = table("TA;fibularis longus", "tibialis posterior;TFL;gluteus medius;lumbar paraspinal", DENERVATED)
     late, early = (localize(muscles, weeks=each) for each in (12, 2))

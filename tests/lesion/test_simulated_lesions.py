@@ -46,8 +46,7 @@ def entered(muscles, advised, result):
     if hasattr(advised, "nerve"):
         verdict, _, segment = result.replace(" at the ", " ").partition(" ")
         return localize(muscles, [ConductionResult(advised.nerve, advised.side, advised.kind, verdict, segment)])
-    myopathic = "myopathy" in advised.reason.partition(". ")[0]
-    grades = NORMAL if result == "normal" else MYOPATHIC if myopathic else NEUROGENIC
+    grades = {"normal": NORMAL, "myopathic": MYOPATHIC, "neurogenic": NEUROGENIC}[result]
     return localize([*muscles, Sampled(advised.muscle, advised.side, grades)])
 
 

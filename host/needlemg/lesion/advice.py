@@ -26,6 +26,7 @@ _BESIDE_THE_BEST = 0.1  # a test that would tell less than this share of the bes
 _IN_A_NEW_LIMB, _FIRST_IN_THE_HEAD = 0.7, 0.3
 _ALIKE = 0.9  # the cosine above which two tests are taken to tell the same
 REGIONS_OF_A_WIDESPREAD_DISEASE = 2
+_TINY = np.finfo(float).tiny
 _NORMAL = {"fibrillations": "0", "duration": "normal", "recruitment": "normal"}
 _NEUROGENIC = {"fibrillations": "2+", "duration": "increased", "recruitment": "reduced"}
 _MYOPATHIC = {"fibrillations": "0", "duration": "decreased", "recruitment": "early"}
@@ -127,8 +128,8 @@ def _most_telling(ranking: Ranking, tests: Sequence[Test]) -> list[Advised]:
     least = _BITS_AFTER_TEN_NEEDLES * ranking.burden if ranking.is_clear else _WORTH_DOING_BITS
     least = max(least, _BESIDE_THE_BEST * worth.max())
     # How a normal result would move each question's share. Tests that would move them alike tell the same.
-    moves = (joint[..., 0] - np.outer(of_questions, overall[:, 0])) / np.sqrt(of_questions)[:, None]
-    moves /= np.maximum(np.linalg.norm(moves, axis=0), np.finfo(float).tiny)
+    moves = (joint[..., 0] - np.outer(of_questions, overall[:, 0])) / np.sqrt(np.maximum(of_questions, _TINY))[:, None]
+    moves /= np.maximum(np.linalg.norm(moves, axis=0), _TINY)
     chosen: list[int] = []
     for at in np.argsort(-worth, kind="stable")[: np.count_nonzero(worth >= least)]:
         of_its_kind = [other for other in chosen if type(tests[other].normal) is type(tests[at].normal)]
@@ -176,7 +177,7 @@ def _outcomes(ranking: Ranking, lesions: Sequence[Lesion], tests: Sequence[Test]
 
 
 def _bits(chances: Floats) -> Floats:
-    return -(chances * np.log2(np.maximum(chances, np.finfo(float).tiny))).sum(axis=-1)
+    return -(chances * np.log2(np.maximum(chances, _TINY))).sum(axis=-1)
 
 
 def _for_the_regions(ranking: Ranking) -> Iterator[Advised]:
@@ -184,12 +185,8 @@ def _for_the_regions(ranking: Ranking) -> Iterator[Advised]:
     examined, withheld = ranking.examined, ranking.answers[0].named.withheld
     wanted = regions.to_complete(examined.muscles, unsampled(examined))
     if withheld and withheld.name == WIDESPREAD:  # it cannot even be named yet, so one muscle elsewhere will do
-        abnormal = {regions.region_of(each.path) for each in examined.abnormal}.difference(
-            regions.spared(examined.muscles)
-        )
-        wanted = [
-            (path, side) for path, side in wanted if regions.region_of(path) not in abnormal and path.zone != "head"
-        ][:1]
+        settled = (*regions.affected(examined.muscles), *regions.spared(examined.muscles), "bulbar")
+        wanted = [(path, side) for path, side in wanted if regions.region_of(path) not in settled][:1]
     elif not is_widespread(ranking) or len(regions.involved(examined.muscles)) >= REGIONS_OF_A_WIDESPREAD_DISEASE:
         return
     for path, side in wanted:
@@ -225,7 +222,7 @@ def with_reasons(ranking: Ranking) -> list[tuple[Advised, str]]:
 def _what_each_result_favours(test: Advised, if_abnormal: Ranking, if_normal: Ranking) -> str:
     """Return "" if the same answer would be first either way."""
     result = test.likeliest_abnormal
-    condition = f"If {result.words if isinstance(result, ConductionResult) else 'abnormal'}"
+    condition = f"If {result.words if isinstance(result, ConductionResult) else result.interpretation}"
     favoured, otherwise = _favoured(if_abnormal), _favoured(if_normal)
     if favoured and otherwise and favoured.named.identity != otherwise.named.identity:
         return f"{condition}, it favours {favoured.named.short_title}. If normal, {otherwise.named.short_title}."

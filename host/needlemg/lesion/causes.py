@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from needlemg.lesion.figures import EXPECTED_SHARE
-from needlemg.lesion.findings import Finding, Look
+from needlemg.lesion.findings import Change, Finding
 from needlemg.lesion.locations import DISEASES, FOCAL, ROOTS, Disease, Focal, Location
 from needlemg.lesion.paths import Path
 
@@ -18,8 +18,8 @@ from needlemg.lesion.paths import Path
 _SECOND_ROOT, _FURTHER_ROOT = 0.2, 0.5
 # Beside the same lesion on one side, it is this common on both. What presses on several roots is often in the midline.
 _ONE_ROOT_ON_BOTH_SIDES, _SEVERAL_ON_BOTH_SIDES = 0.1, 0.3
-# How often a muscle that each kind of disease affects has each look, beside how often it has its usual look.
-_LOOKS: dict[str, dict[Look, float]] = {
+# How often a muscle that each kind of disease affects has each change, beside how often it has its usual change.
+_CHANGES: dict[str, dict[Change, float]] = {
     "neurogenic": {"neurogenic": 1.0, "myopathic": 0.02, "either": 1.0},
     "myopathic": {"neurogenic": 0.05, "myopathic": 1.0, "either": 1.0},
     "mixed": {"neurogenic": 0.7, "myopathic": 0.7, "either": 1.0},
@@ -33,9 +33,9 @@ class Part(NamedTuple):
     side: str
 
     def share(self, finding: Finding) -> float:
-        """Return how often this part affects the finding. A finding of the wrong look is out of its reach."""
+        """Return how often this part affects the finding. The wrong kind of change is out of its reach."""
         on_the_other_side = self.side and finding.side and self.side != finding.side
-        if on_the_other_side or _look(self.location, finding.look) < EXPECTED_SHARE:
+        if on_the_other_side or _share_of_change(self.location, finding.change) < EXPECTED_SHARE:
             return 0.0
         return finding.path.shares.get(self.location, 0.0)
 
@@ -61,8 +61,8 @@ class Cause:
         return isinstance(self.location, Disease)
 
 
-def _look(location: Location, look: Look) -> float:
-    return _LOOKS.get(location.kind, _LOOKS["neurogenic"])[look]
+def _share_of_change(location: Location, change: Change) -> float:
+    return _CHANGES.get(location.kind, _CHANGES["neurogenic"])[change]
 
 
 def runs_of_roots() -> Iterator[tuple[Focal, ...]]:
@@ -101,7 +101,10 @@ class Reach:
 
     def __init__(self, causes: Sequence[Cause]) -> None:
         self._parts = {side: np.array([_parts_on(cause, side) for cause in causes]) for side in ("right", "left", "")}
-        self._looks = {look: np.array([_look(cause.location, look) for cause in causes]) for look in get_args(Look)}
+        self._changes = {
+            change: np.array([_share_of_change(cause.location, change) for cause in causes])
+            for change in get_args(Change)
+        }
 
     def of(self, findings: Sequence[Finding]) -> NDArray[np.float64]:
         """Return the shares by cause and finding. The parts of a cause act independently."""
@@ -110,7 +113,7 @@ class Reach:
         for side, parts in self._parts.items():
             own = [column for column, each in enumerate(findings) if each.side == side]
             shares[:, own] = -np.expm1(parts @ log_spared[:, own])
-        return shares * np.array([self._looks[each.look] for each in findings]).T
+        return shares * np.array([self._changes[each.change] for each in findings]).T
 
 
 @functools.cache

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from needlemg.examination.conduction import ConductionResult, by_study, result_words
 from needlemg.examination.sentences import capitalized, listing
 from needlemg.lesion import wording
-from needlemg.lesion.case import CASES_KEPT, Case
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.locations import PATTERNS, Disease
-from needlemg.lesion.naming import Site, is_enough
+from needlemg.lesion.naming import Component, is_enough
 from needlemg.lesion.ranking import Ranking
+from needlemg.lesion.workup import WORKUPS_KEPT, Workup
 
 _SIGNS: dict[str, Callable[[Sampled], bool]] = {
     "Fibrillations or positive sharp waves were seen in the {}.": lambda each: each.active,
@@ -19,7 +19,9 @@ _SIGNS: dict[str, Callable[[Sampled], bool]] = {
     "Motor unit potentials were small or short in the {}.": lambda each: each.small,
     "Polyphasia was increased in the {}.": lambda each: "increased" in each.used.get("polyphasia", ""),
     "Motor unit potentials were unstable in the {}.": lambda each: each.used.get("stability") == "unstable",
-    "Recruitment was reduced in the {}.": lambda each: each.few_units,
+    "Recruitment was reduced in the {}.": lambda each: "reduced" in each.used.get("recruitment", ""),
+    "The interference pattern was reduced in the {}.": lambda each: each.used.get("pattern") == "reduced",
+    "The interference pattern was discrete in the {}.": lambda each: each.used.get("pattern") == "discrete",
     "Recruitment was early in the {}.": lambda each: each.used.get("recruitment") == "early",
     "Insertional activity was increased in the {}.": lambda each: each.used.get("insertional") == "increased",
     "Insertional activity was decreased in the {}.": lambda each: each.used.get("insertional") == "decreased",
@@ -45,11 +47,11 @@ OPENINGS = tuple(
 )
 
 
-@functools.lru_cache(maxsize=CASES_KEPT)
-def draft(case: Case) -> str:
-    """Return the draft. The case should hold no suggested grade, since this may become the examiner's conclusion."""
-    examined = case.examined()
-    sentences = [*_about_the_muscles(case.table()), *_about_the_conduction(case.conduction)]
+@functools.lru_cache(maxsize=WORKUPS_KEPT)
+def draft(workup: Workup) -> str:
+    """Return the draft. The workup should hold no suggested grade, since this may become the examiner's conclusion."""
+    examined = workup.examined()
+    sentences = [*_about_the_muscles(workup.table()), *_about_the_conduction(workup.conduction)]
     if examined.abnormal:
         sentences += _about_the_lesion(Ranking(examined))
     return " ".join(map(capitalized, sentences))
@@ -79,7 +81,7 @@ def _about_the_lesion(ranking: Ranking) -> Iterator[str]:
     if tied:
         yield _TIED.format(wording.tied_titles(ranking))
     else:
-        yield _CAUSE.format(", together with ".join(map(_as_a_cause, first.named.sites)))
+        yield _CAUSE.format(", together with ".join(map(_as_a_cause, first.named.components)))
         if left := wording.unexplained(first, ranking.examined):
             yield _UNEXPLAINED.format(wording.named(left))
     if course := wording.course(first, ranking.examined):
@@ -88,6 +90,6 @@ def _about_the_lesion(ranking: Ranking) -> Iterator[str]:
         yield _NOT_EXCLUDED.format("a more general cause")
 
 
-def _as_a_cause(site: Site) -> str:
+def _as_a_cause(site: Component) -> str:
     is_a_diagnosis = isinstance(site.parts[0].location, Disease) or any(site.name == each.name for each in PATTERNS)
     return site.title if is_a_diagnosis else f"a lesion of the {site.title}"

@@ -74,10 +74,6 @@ class Sampled(GradedMuscle):
         return _small(self.used)
 
     @property
-    def few_units(self) -> bool:
-        return _few_units(self.used)
-
-    @property
     def chronic(self) -> bool:
         return self.large and self.interpretation == "neurogenic"
 
@@ -103,10 +99,8 @@ def _small(grades: Mapping[str, str]) -> bool:
 
 
 def _few_units(grades: Mapping[str, str]) -> bool:
-    """Return whether recruitment is reduced. A pattern that is only reduced may be poor effort, so it yields to it."""
-    if grades.get("pattern") == "discrete":
-        return True
-    return grades.get("recruitment", grades.get("pattern")) in _FEW_UNITS
+    """Return whether few units fire. A pattern that is only reduced may be poor effort, or a myopathy's."""
+    return grades.get("recruitment") in _FEW_UNITS or grades.get("pattern") == "discrete"
 
 
 def _interpretation(grades: Mapping[str, str]) -> Interpretation | None:

@@ -11,7 +11,7 @@ from needlemg.lesion import regions
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.paths import STUDIES, Path
 
-Look = Literal["neurogenic", "myopathic", "either"]
+Change = Literal["neurogenic", "myopathic", "either"]
 
 FIBRILLATIONS_APPEAR_WEEKS = 3.0  # until then, a denervated muscle may still be quiet
 RESPONSES_FALL_WEEKS = 1.5  # until then, a nerve conducts normally beyond its lesion
@@ -34,7 +34,7 @@ class Finding:
     abnormal: bool
     by_chance: float  # how often it is abnormal in this way with no lesion
     weight: float = 1.0
-    look: Look = "either"
+    change: Change = "either"
     clear: bool = True  # a slight change, or a result that is only implied, is weighed and names nothing
 
     @property
@@ -99,15 +99,15 @@ class Examined:
     def of_a_muscle(self, muscle: Sampled) -> Finding:
         path, meaning = muscle.path, muscle.interpretation
         abnormal = meaning not in ("normal", "fasciculating")
-        look: Look = meaning if meaning in ("neurogenic", "myopathic") else "either"
+        change: Change = meaning if meaning in ("neurogenic", "myopathic") else "either"
         return Finding(
             path,
             muscle.side,
             muscle.name,
             abnormal,
-            by_chance=path.in_health * _MARKED if look != "either" or muscle.very_active else path.in_health,
+            by_chance=path.in_health * _MARKED if change != "either" or muscle.very_active else path.in_health,
             weight=muscle.weight if abnormal else muscle.weight * self.weight_if_normal(path),
-            look=look,
+            change=change,
             clear=meaning not in ("doubtful", "fasciculating"),
         )
 
@@ -130,6 +130,7 @@ class Examined:
 
         if verdicts & {"normal", "reduced", "absent"}:
             yield finding(paths.response, abnormal=verdicts != {"normal"})
-        for segment, path in paths.slowing.items():
+        is_blocked = any((each.result, each.segment) == ("block", THROUGHOUT) for each in results)
+        for segment, path in (paths.slowing | ({THROUGHOUT: paths.block_throughout} if is_blocked else {})).items():
             if segment in slowed or not ("absent" in verdicts or THROUGHOUT in slowed):
                 yield finding(path, abnormal=segment in slowed)

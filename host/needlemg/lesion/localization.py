@@ -10,10 +10,10 @@ from typing import Any
 from needlemg.examination.conduction import ConductionResult
 from needlemg.examination.graded import GradedMuscle
 from needlemg.lesion import advice, notes, regions, wording
-from needlemg.lesion.case import CASES_KEPT, Case
 from needlemg.lesion.findings import Examined
 from needlemg.lesion.naming import side_of
 from needlemg.lesion.ranking import Answer, Ranking
+from needlemg.lesion.workup import WORKUPS_KEPT, Workup
 
 LIMITS = (
     "These are ranks from anatomy, and no diagnosis. They were checked on few published cases, and by no clinician."
@@ -94,13 +94,13 @@ def localize(
 
     `weeks` is the time since the symptoms began, and `age` is in years.
     """
-    return copy.deepcopy(_localized(Case.of(graded, conduction, weeks, age)))
+    return copy.deepcopy(_localized(Workup.of(graded, conduction, weeks, age)))
 
 
-@functools.lru_cache(maxsize=CASES_KEPT)
-def _localized(case: Case) -> Localization:
-    examined = case.examined()
-    about_the_table = list(notes.about_the_table(case.table(), examined))
+@functools.lru_cache(maxsize=WORKUPS_KEPT)
+def _localized(workup: Workup) -> Localization:
+    examined = workup.examined()
+    about_the_table = list(notes.about_the_table(workup.table(), examined))
     unplaced = [*about_the_table, *notes.not_examined(examined)]
     if not examined.abnormal:
         return Localization(wording.headline_of_no_abnormality(examined), [], [], unplaced, [])
@@ -125,7 +125,7 @@ def _ranked(rank: int, answer: Answer, examined: Examined) -> Ranked:
     against = (*wording.unexplained(answer, examined), *wording.spared(answer, examined))
     return Ranked(
         rank=rank,
-        site=" and ".join(dict.fromkeys(each.name for each in answer.named.sites)),
+        site=" and ".join(dict.fromkeys(each.name for each in answer.named.components)),
         side=side_of(answer.named.parts),
         parts=[LesionPart(part.location.name, side_of([part])) for part in answer.named.parts],
         title=answer.named.title,

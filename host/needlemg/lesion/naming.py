@@ -21,33 +21,33 @@ _ORDER = {location.name: position for position, location in enumerate(FOCAL.valu
 
 
 @dataclass(frozen=True)
-class Site:
+class Component:
     """One named thing in a lesion, such as a nerve, a run of roots, or several nerves in a pattern."""
 
     name: str
     side: str  # left, right or both; empty if the table states none
     title: str
     parts: tuple[Part, ...]
-    identity: str  # the same for sites that are one answer
-    family: str  # the same for sites that are so alike that they can share a line
+    identity: str  # the same for components that are one answer
+    family: str  # the same for components that are so alike that they can share a line
 
 
 @dataclass(frozen=True)
 class Named:
-    sites: tuple[Site, ...]
+    components: tuple[Component, ...]
     withheld: Disease | None  # a disease of the lesion that the findings are too few to name
 
     @property
     def identity(self) -> tuple[str, ...]:
-        return (*sorted(each.identity for each in self.sites), self.withheld.name if self.withheld else "")
+        return (*sorted(each.identity for each in self.components), self.withheld.name if self.withheld else "")
 
     @property
     def parts(self) -> list[Part]:
-        return [part for site in self.sites for part in site.parts]
+        return [part for component in self.components for part in component.parts]
 
     @property
     def is_widespread(self) -> bool:
-        return any(each.name == WIDESPREAD for each in self.sites)
+        return any(each.name == WIDESPREAD for each in self.components)
 
     def share(self, finding: Finding) -> float:
         """Return how often a severe lesion of all these parts would affect the finding."""
@@ -55,12 +55,12 @@ class Named:
 
     @property
     def title(self) -> str:
-        return " with ".join(each.title for each in self.sites)
+        return " with ".join(each.title for each in self.components)
 
     @property
     def short_title(self) -> str:
         """The title without the nerves of a pattern that is one disease."""
-        return " with ".join(each.name if each.identity == each.name else each.title for each in self.sites)
+        return " with ".join(each.name if each.identity == each.name else each.title for each in self.components)
 
 
 class Namer:
@@ -68,7 +68,7 @@ class Namer:
 
     def __init__(self, examined: Examined) -> None:
         self._abnormal = examined.abnormal
-        self._spared_regions = regions.spared(examined.muscles)
+        self._examined = examined
         self._cover = functools.cache(self._find_cover)
         self._may_be_named = functools.cache(self._meets_its_condition)
         self._shortened = functools.cache(self._without_needless_roots)
@@ -79,8 +79,9 @@ class Namer:
 
     def named(self, lesion: Lesion) -> Named:
         """Leave out each root that explains nothing more, and each second cause that rests on one finding."""
-        withheld = next((each.location for each in lesion.causes if not self._may_be_named(each)), None)
-        causes = [each for each in lesion.causes if self._may_be_named(each)]
+        of_nerves = self._cover(tuple(each.parts[0] for each in lesion.causes if each.location.kind == "nerve"))
+        causes = [each for each in lesion.causes if not each.is_a_disease or self._may_be_named(each, of_nerves)]
+        withheld = next((each.location for each in lesion.causes if each not in causes), None)
         nerves = tuple(each.parts[0] for each in causes if lesion.pattern and each.location.kind == "nerve")
         groups = [each.parts for each in causes if each.parts[0] not in nerves] + ([nerves] if nerves else [])
         waiting = sorted(groups, key=lambda parts: -len(self._cover(parts)))
@@ -88,10 +89,13 @@ class Namer:
         while waiting:  # from the group that explains least
             group = waiting.pop()
             of_the_others = frozenset().union(*map(self._cover, (*waiting, *kept)))
+            if any(each[0].location.name == WIDESPREAD for each in (*waiting, *kept)):
+                # It can affect any muscle that it reaches, so how often it does is no reason for a second cause.
+                of_the_others |= {(at, EXPECTED_SHARE) for at, _ in of_the_others}
             if not (waiting or kept) or is_enough(self._findings(self._cover(group) - of_the_others)):
                 kept.append(self._shortened(group, of_the_others))
-        sites = _sites(frozenset(part for group in kept for part in group), lesion.pattern)
-        by_size = sorted(sites, key=lambda site: -len(self._cover(site.parts)))
+        components = _components(frozenset(part for group in kept for part in group), lesion.pattern)
+        by_size = sorted(components, key=lambda component: -len(self._cover(component.parts)))
         return Named(tuple(by_size), withheld if isinstance(withheld, Disease) else None)
 
     def _findings(self, cover: _Cover) -> list[Finding]:
@@ -103,21 +107,29 @@ class Namer:
         shares = enumerate(map(parts[0].share, self._abnormal))
         return frozenset((at, least) for at, share in shares for least in (0.0, EXPECTED_SHARE) if share > least)
 
-    def _meets_its_condition(self, cause: Cause) -> bool:
-        """Return whether the findings are enough to name the cause, which for a disease diseases.csv decides."""
-        if not isinstance(disease := cause.location, Disease):
-            return True
-        own = self.explained(cause.parts)
-        if disease.begins_in and disease.begins_in not in {regions.limb_of(each.path) for each in own}:
-            return False
-        spared = self._spared_regions if disease.muscles else []
-        counted = {
-            "two findings": {each.title for each in own},
-            "two regions": {regions.region_of(each.path) for each in own}.difference(spared),
-            "slowing": {each.title for each in own if each.path.sign == "slowing"},
-            "never": set(),
+    def _meets_its_condition(self, cause: Cause, of_nerves: _Cover) -> bool:
+        """Return whether the findings are enough to name a disease. `of_nerves` is what single nerves explain."""
+        disease, own = cause.location, self.explained(cause.parts)
+        assert isinstance(disease, Disease)
+        # A response that age alone could have reduced still shows that the limb is not spared.
+        limbs = {
+            regions.limb_of(each.path)
+            for each in self._examined.findings
+            if each.abnormal and cause.parts[0].share(each)
         }
-        return len(counted[disease.named_only_with]) > 1
+        if disease.begins_in and disease.begins_in not in limbs:
+            return False
+        titles = {each.title for each in own} - {each.title for each in self._findings(of_nerves)}
+        conditions = {
+            "two findings": len({each.title for each in own}) > 1,
+            "two regions": len({regions.region_of(each.path) for each in own}) > 1,
+            "widespread muscles": regions.are_widespread(
+                [each for each in self._examined.muscles if each.title in titles]
+            ),
+            "slowing": len({each.title for each in own if each.path.sign == "slowing"}) > 1,
+            "never": False,
+        }
+        return conditions[disease.named_only_with]
 
     def _without_needless_roots(self, parts: tuple[Part, ...], of_the_others: _Cover) -> tuple[Part, ...]:
         """Take a root from either end of a run, or one of its sides, for as long as the rest explain as much."""
@@ -144,25 +156,25 @@ def side_of(parts: Iterable[Part]) -> str:
 
 
 @functools.lru_cache(maxsize=4096)
-def _sites(unordered: frozenset[Part], pattern: Pattern | None) -> tuple[Site, ...]:
+def _components(unordered: frozenset[Part], pattern: Pattern | None) -> tuple[Component, ...]:
     parts = sorted(
         unordered, key=lambda part: (_ORDER.get(part.location.name, -1), part.location.name, part.side != "right")
     )
-    sites = [_of_roots(run) for run in _runs([each for each in parts if each.location.kind == "root"])]
+    components = [_of_roots(run) for run in _runs([each for each in parts if each.location.kind == "root"])]
     others = [each for each in parts if each.location.kind != "root"]
     nerves = [each for each in others if each.location.kind == "nerve"]
     if pattern and len({each.location for each in nerves}) > 1:
-        sites.append(_of_a_pattern(pattern, nerves))
+        components.append(_of_a_pattern(pattern, nerves))
         others = [each for each in others if each not in nerves]
-    return (*sites, *_by_location(others))
+    return (*components, *_by_location(others))
 
 
-def _by_location(parts: Sequence[Part]) -> Iterator[Site]:
+def _by_location(parts: Sequence[Part]) -> Iterator[Component]:
     for location in dict.fromkeys(each.location for each in parts):
         own = tuple(each for each in parts if each.location is location)
         side = side_of(own)
         title = location.name if isinstance(location, Disease) else with_side(location.name, side)
-        yield Site(location.name, side, title, own, title, f"{side} {_family(location)}")
+        yield Component(location.name, side, title, own, title, f"{side} {_family(location)}")
 
 
 def _family(location: Location) -> str:
@@ -175,10 +187,10 @@ def with_side(name: str, side: str) -> str:
     return f"{name}, on both sides" if side == _BOTH else f"{side} {name}".strip()
 
 
-def _of_a_pattern(pattern: Pattern, nerves: Sequence[Part]) -> Site:
+def _of_a_pattern(pattern: Pattern, nerves: Sequence[Part]) -> Component:
     title = f"{pattern.name} ({listing([each.title for each in _by_location(nerves)])})"
     identity = pattern.name if pattern.one_disease else title
-    return Site(pattern.name, side_of(nerves), title, tuple(nerves), identity, "several nerves")
+    return Component(pattern.name, side_of(nerves), title, tuple(nerves), identity, "several nerves")
 
 
 def _runs(roots: Sequence[Part]) -> list[list[Part]]:
@@ -198,11 +210,13 @@ def _levels(run: Sequence[Part]) -> str:
     return first if first == last else f"{first.removesuffix(' root')} to {last}s"
 
 
-def _of_roots(run: Sequence[Part]) -> Site:
+def _of_roots(run: Sequence[Part]) -> Component:
     name, side = _levels(run), side_of(run)
     by_side = [(own, _levels(each)) for own in ("right", "left") for each in _runs([p for p in run if p.side == own])]
     alike = all(levels == name for _, levels in by_side)
     title = with_side(name, side) if alike else listing([f"{own} {levels}" for own, levels in by_side])
     if side == _BOTH and run[-1].location is ROOTS[-1]:  # the lowest sacral roots are reached only in the midline
         name = title = CAUDA_EQUINA
-    return Site(name, side, title, tuple(run), with_side(name, side), f"{side} {regions.of_a_root(run[0].location)}")
+    return Component(
+        name, side, title, tuple(run), with_side(name, side), f"{side} {regions.of_a_root(run[0].location)}"
+    )

@@ -8,7 +8,7 @@ from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.figures import EXPECTED_SHARE
 from needlemg.lesion.findings import FIBRILLATIONS_APPEAR_WEEKS, OLD_AGE, RESPONSES_FALL_WEEKS, Examined
 from needlemg.lesion.locations import FOCAL
-from needlemg.lesion.naming import CAUDA_EQUINA, Site, is_enough
+from needlemg.lesion.naming import CAUDA_EQUINA, Component, is_enough
 from needlemg.lesion.paths import MUSCLES
 from needlemg.lesion.ranking import Answer, Ranking
 from needlemg.lesion.wording import named
@@ -17,7 +17,7 @@ from needlemg.lesion.wording import named
 def about_the_answer(ranking: Ranking) -> Iterator[str]:
     """Yield the notes on a lesion that has been placed."""
     examined, (first, *tied) = ranking.examined, ranking.leading
-    for site in first.named.sites:
+    for site in first.named.components:
         yield from _about_a_site(site, examined)
     if [part.location.kind for part in first.named.parts] == ["root"]:
         yield from _about_a_root(first, examined)
@@ -32,7 +32,7 @@ def about_the_answer(ranking: Ranking) -> Iterator[str]:
         yield from _about_the_regions(examined)
 
 
-def _about_a_site(site: Site, examined: Examined) -> Iterator[str]:
+def _about_a_site(site: Component, examined: Examined) -> Iterator[str]:
     if site.name == "multiple mononeuropathies":
         yield "Multiple mononeuropathies can mean a vasculitis, which is treatable and should be looked for soon."
     roots = {part.location for part in site.parts if part.location.kind == "root"}
@@ -46,7 +46,7 @@ def _about_a_site(site: Site, examined: Examined) -> Iterator[str]:
 
 def _about_a_root(root: Answer, examined: Examined) -> Iterator[str]:
     titles = {each.title for each in root.explains}
-    if len({each.path.nerve for each in examined.muscles if each.title in titles}) < 2:
+    if len({each.path.nerve for each in examined.muscles if each.title in titles}) == 1:
         which = f"muscles that the {root.named.title} explains"
         if len(root.explains) == len(examined.abnormal):
             which = "abnormal muscles"
@@ -70,7 +70,7 @@ def _against_the_plexus(root: Answer, examined: Examined) -> Iterator[str]:
         if each.side in sides and any(each.path.shares.get(location, 0) >= EXPECTED_SHARE for location in smallest)
     ]
     if telling and not examined.is_within(RESPONSES_FALL_WEEKS):
-        yield f"A root spares sensory responses and the plexus does not, so the normal {named(telling)} support a root."
+        yield f"A root spares sensory responses, so it is favoured over the plexus by the normal {named(telling)}."
 
 
 def _about_the_regions(examined: Examined) -> Iterator[str]:

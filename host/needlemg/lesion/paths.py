@@ -47,6 +47,7 @@ class StudyPaths:
     study: NerveStudy
     response: Path
     slowing: dict[Segment, Path]
+    block_throughout: Path  # which, unlike slowing, the loss of fibres cannot cause
     ease: float
 
 
@@ -99,7 +100,13 @@ def _study(row: dict[str, str], study: NerveStudy) -> StudyPaths:
         segment: Path(name, "slowing", study.zone, shares, in_health, in_health, is_focal=segment != THROUGHOUT)
         for segment, shares in slowed.items()
     }
-    return StudyPaths(study, response, slowing, _EASE[row["advised"]])
+    of_myelin = {
+        location: share
+        for location, share in slowed[THROUGHOUT].items()
+        if location.kind in ("nerve", "plexus") or (isinstance(location, Disease) and location.slowed_at_a_segment)
+    }
+    block = Path(name, "slowing", study.zone, of_myelin, in_health, in_health)
+    return StudyPaths(study, response, slowing, block, _EASE[row["advised"]])
 
 
 MUSCLES = {row["name"]: _muscle(row) for row in anatomy.rows()}

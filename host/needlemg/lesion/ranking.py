@@ -39,13 +39,13 @@ class Answer:
 
     def explains_less_than(self, other: "Answer") -> bool:
         """Return whether the other answer explains all that this one does and more, with no more sites."""
-        simpler = len(self.named.sites) < len(other.named.sites)
+        simpler = len(self.named.components) < len(other.named.components)
         return not self.named.withheld and not simpler and set(self.explains) < set(other.explains)
 
     def is_a_variant_of(self, other: "Answer") -> bool:
         """Return whether it differs from the other only in extent, or only by a further site that explains no more."""
         ours, theirs = set(self.named.parts), set(other.named.parts)
-        more_sites = len(self.named.sites) > len(other.named.sites)
+        more_sites = len(self.named.components) > len(other.named.components)
         return ours > theirs or ours < theirs or (more_sites and set(self.explains) <= set(other.explains))
 
     def is_outdone_by(self, other: "Answer") -> bool:
@@ -61,9 +61,8 @@ class Answer:
         return not self.is_within(_CLOSER_TIE / credit, other)
 
     def ties_with(self, first: "Answer") -> bool:
-        return self.is_within(_CLOSER_TIE if self.is_a_variant_of(first) else _TIE, first) and not self.is_outdone_by(
-            first
-        )
+        factor = _CLOSER_TIE if self.is_a_variant_of(first) else _TIE
+        return self.is_within(factor, first) and not self.is_outdone_by(first)
 
 
 class Ranking:
@@ -82,7 +81,7 @@ class Ranking:
             for named, own in by_name.values()
         )
         self.answers = sorted(answers, key=lambda each: -each.score)
-        self._nameable = [each for each in self.answers if each.named.sites and not each.named.withheld]
+        self._nameable = [each for each in self.answers if each.named.components and not each.named.withheld]
 
     @functools.cached_property
     def first(self) -> Answer | None:
@@ -108,7 +107,7 @@ class Ranking:
             for each in self._nameable
             if each not in self.leading
             and each.is_within(_RIVAL if len(each.explains) >= len(first.explains) else _CLOSER_TIE, first)
-            and len(each.named.sites) <= len(first.named.sites)
+            and len(each.named.components) <= len(first.named.components)
         ]
 
     @property
@@ -118,7 +117,7 @@ class Ranking:
         near = (
             each
             for each in self.answers
-            if not first or (each.is_within(_TIE, first) and each.named.sites != first.named.sites)
+            if not first or (each.is_within(_TIE, first) and each.named.components != first.named.components)
         )
         return next((each.named.withheld for each in near if each.named.withheld), None)
 
@@ -129,7 +128,7 @@ class Ranking:
             return False
         best = self.answers[0]
         near = (each.named for each in self.answers if each.is_within(_CLOSER_TIE, best))
-        if any(each.withheld and each.withheld.name == NO_PATTERN and not each.sites for each in near):
+        if any(each.withheld and each.withheld.name == NO_PATTERN and not each.components for each in near):
             return True
         return not best.named.withheld and 2 * len(best.explains) <= len(self.examined.abnormal)
 
@@ -138,7 +137,9 @@ class Ranking:
         """Whether the leading answers should be shown. On one finding, the first must stand well clear of all else."""
         if not (first := self.first) or self.nothing_fits:
             return False
-        return is_enough(first.explains) or not any(e is not first and e.is_within(_TIE, first) for e in self.answers)
+        return is_enough(first.explains) or not any(
+            each is not first and each.is_within(_RIVAL, first) for each in self.answers
+        )
 
     @property
     def sole_leader(self) -> Answer | None:

@@ -15,7 +15,7 @@ _ZONES = {
     "lumbosacral": ("back", "pelvis", *LIMBS["leg"]),
 }
 _REGIONS = {zone: region for region, zones in _ZONES.items() for zone in zones}
-_LIMB_OF = {"cervical": "arm", "lumbosacral": "leg"}
+LIMB_OF = {"cervical": "arm", "lumbosacral": "leg"}
 _FIRST_AFFECTED = ("hand", "leg")  # the zones in which a widespread disease most often shows
 _MOST_NEEDLES_IN_A_LIMB = 3  # to make its region count; elsewhere, one
 
@@ -44,7 +44,7 @@ def involved(muscles: Sequence[Sampled]) -> list[str]:
     found = []
     for region in _ZONES:
         own = [path for path in counting if _can_count(path, region)]
-        if any(itertools.starmap(_apart, itertools.combinations(own, 2))) if region in _LIMB_OF else own:
+        if any(itertools.starmap(_apart, itertools.combinations(own, 2))) if region in LIMB_OF else own:
             found.append(region)
     return found
 
@@ -52,6 +52,25 @@ def involved(muscles: Sequence[Sampled]) -> list[str]:
 def not_sampled(muscles: Sequence[Sampled]) -> list[str]:
     sampled = {region_of(each.path) for each in muscles}
     return [region for region in _ZONES if region not in sampled]
+
+
+def are_widespread(abnormal: Sequence[Sampled]) -> bool:
+    """Return whether these abnormal muscles lie in three regions, or make two regions abnormal beyond doubt."""
+    return len({region_of(each.path) for each in abnormal}) > 2 or len(affected(abnormal)) > 1
+
+
+def affected(muscles: Sequence[Sampled]) -> list[str]:
+    """Return the regions that are abnormal beyond doubt.
+
+    That takes two abnormal muscles. In a region with no limb, one will do if the examiner has graded it neurogenic.
+    """
+    found = []
+    for region in _ZONES:
+        own = [each for each in muscles if each.abnormal and region_of(each.path) == region]
+        graded = any(each.interpretation == "neurogenic" and not each.leans_on_suggestions for each in own)
+        if len(own) > 1 or (graded and region not in LIMB_OF):
+            found.append(region)
+    return found
 
 
 def spared(muscles: Sequence[Sampled]) -> list[str]:
@@ -63,7 +82,7 @@ def spared(muscles: Sequence[Sampled]) -> list[str]:
     found = []
     for region in _ZONES:
         own = [each for each in muscles if region_of(each.path) == region]
-        abnormal, needed = sum(each.abnormal for each in own), 2 if region in _LIMB_OF else 1
+        abnormal, needed = sum(each.abnormal for each in own), 2 if region in LIMB_OF else 1
         if abnormal < needed <= len(own) - abnormal:
             found.append(region)
     return found
@@ -75,19 +94,19 @@ def to_complete(muscles: Sequence[Sampled], left: Sequence[tuple[MusclePath, str
     The limbs come first and the tongue last, since that is the order in which patients bear them best.
     """
     counted, found = involved(muscles), []
-    for region in (each for each in (*_LIMB_OF, "thoracic", "bulbar") if each not in counted):
+    for region in (each for each in (*LIMB_OF, "thoracic", "bulbar") if each not in counted):
         own = [each.path for each in muscles if _can_count(each.path, region)]
         usual = sorted(
             (each for each in left if _can_count(each[0], region) and each[0].ease == 1),
             key=lambda each: each[0].zone not in _FIRST_AFFECTED,
         )
-        if len(own) < (_MOST_NEEDLES_IN_A_LIMB if region in _LIMB_OF else 1):
+        if len(own) < (_MOST_NEEDLES_IN_A_LIMB if region in LIMB_OF else 1):
             found += [each for each in usual if all(_apart(each[0], other) for other in own)][:1]
     return found
 
 
 def _can_count(path: MusclePath, region: str) -> bool:
-    return path.zone in (LIMBS[_LIMB_OF[region]] if region in _LIMB_OF else _ZONES[region])
+    return path.zone in (LIMBS[LIMB_OF[region]] if region in LIMB_OF else _ZONES[region])
 
 
 def _apart(one: MusclePath, other: MusclePath) -> bool:

@@ -32,8 +32,8 @@ class Group:
 
     @property
     def title(self) -> str:
-        if len(self.answers) > 1 and (of_roots := _of_roots(self.answers)):
-            return of_roots
+        if len(self.answers) > 1 and (shared := _of_roots(self.answers) or _of_one_nerve(self.answers)):
+            return shared
         titles = [each.named.title for each in self.answers[:_MOST_TITLES]]
         others = len(self.answers) - len(titles)
         return listing([*titles, f"{others} more"] if others else titles, "or")
@@ -41,7 +41,7 @@ class Group:
 
 def _of_roots(answers: Sequence[Answer]) -> str:
     """Return one title for answers that differ only in which roots of one region they name, or else ""."""
-    sites = [site for each in answers for site in each.named.sites]
+    sites = [site for each in answers for site in each.named.components]
     locations = {part.location for site in sites for part in site.parts}
     levels = [root.name.removesuffix(" root") for root in ROOTS if root in locations]
     if len({site.family for site in sites}) > 1 or len(levels) < len(locations):
@@ -50,6 +50,14 @@ def _of_roots(answers: Sequence[Answer]) -> str:
         return with_side(f"{listing(levels, 'or')} root", sites[0].side)
     roots = with_side(f"roots from {levels[0]} to {levels[-1]}", sites[0].side)
     return f"one or more {roots} (most likely {answers[0].named.title})"
+
+
+def _of_one_nerve(answers: Sequence[Answer]) -> str:
+    """Return one title for answers that are levels of one nerve, or else ""."""
+    if any(len(each.named.parts) > 1 for each in answers):
+        return ""
+    nerves, _, levels = zip(*(each.named.title.partition(", ") for each in answers), strict=True)
+    return f"{nerves[0]} ({listing(levels, 'or')})" if len(set(nerves)) == 1 and all(levels) else ""
 
 
 def named(things: Iterable[_Sided]) -> str:
@@ -76,7 +84,7 @@ def tied_titles(ranking: Ranking) -> str:
 def _by_family(answers: Sequence[Answer]) -> list[list[Answer]]:
     families: dict[frozenset[str], list[Answer]] = {}
     for each in answers:
-        families.setdefault(frozenset(site.family for site in each.named.sites), []).append(each)
+        families.setdefault(frozenset(site.family for site in each.named.components), []).append(each)
     return list(families.values())
 
 
@@ -102,7 +110,8 @@ def reasons(answers: Sequence[Answer], examined: Examined) -> str:
         sentence: [each for each in first if all(each in own for own in others)]
         for sentence, (first, *others) in sentences.items()
     }
-    return " ".join(sentence.format(named(own)) for sentence, own in common.items() if own)
+    said = " ".join(sentence.format(named(own)) for sentence, own in common.items() if own)
+    return said or f"The likeliest of them explains the {named(answers[0].explains)}."
 
 
 def course(answer: Answer, examined: Examined) -> str:
@@ -117,7 +126,7 @@ def headline_of_no_abnormality(examined: Examined) -> str:
     if twitching := [each for each in examined.muscles if each.fasciculating]:
         return f"There are fasciculations with no denervation, in the {named(twitching)}. They place no lesion."
     if not examined.findings:
-        return "Nothing has been graded yet, so there is no lesion to place."
+        return "No muscle that the anatomy lists has been graded, so there is no lesion to place."
     what = "graded muscle or conduction study" if examined.muscles else "conduction study"
     return f"No {what if examined.conduction else 'graded muscle'} is clearly abnormal, so there is no lesion to place."
 
@@ -162,6 +171,6 @@ def _too_little(examined: Examined) -> str:
     abnormal = examined.abnormal
     if len({each.title for each in abnormal}) > 1:
         return f"Too little was sampled to place the cause of the changes in the {named(abnormal)}."
-    looks = {"myopathic": "myopathic muscle", "neurogenic": "abnormal muscle", "either": "abnormal muscle"}
-    what = looks[abnormal[0].look] if abnormal[0].path.sign == "muscle" else "abnormal result"
+    changes = {"myopathic": "myopathic muscle", "neurogenic": "abnormal muscle", "either": "abnormal muscle"}
+    what = changes[abnormal[0].change] if abnormal[0].path.sign == "muscle" else "abnormal result"
     return f"One {what}, the {abnormal[0].title}, is too little to place a lesion."

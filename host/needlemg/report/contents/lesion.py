@@ -16,7 +16,7 @@ def blocks(examination: Examination) -> Iterator[AnyBlock]:
     drawn = muscle_map(table)
     # One muscle has no distribution. It gets this part only for the warning that it may be too early to judge it.
     is_early = examination.weeks is not None and examination.weeks <= FIBRILLATIONS_APPEAR_WEEKS
-    if not results and len(drawn.rows) < (1 if is_early else 2):
+    if not (results or len(drawn.rows) > 1 or (is_early and any(each.used for each in table))):
         return
     found = localize(table, results, weeks=examination.weeks, age=examination.age)
     yield Heading("Where a lesion could lie: the software's suggestion")

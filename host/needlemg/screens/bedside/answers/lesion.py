@@ -5,10 +5,10 @@ import dataclasses
 from typing_extensions import TypedDict
 
 from needlemg.examination.examination import Examination
-from needlemg.lesion.case import Case
 from needlemg.lesion.draft import OPENINGS, draft
 from needlemg.lesion.localization import LIMITS, Localization, localize
 from needlemg.lesion.muscle_map import MAP_KEY, MuscleMap, muscle_map
+from needlemg.lesion.workup import Workup
 
 
 class LesionView(TypedDict):
@@ -28,6 +28,6 @@ def lesion_view(examination: Examination) -> LesionView:
         "found": localize(table, results, weeks=weeks, age=age),
         "map": drawn,
         "key": f"{MAP_KEY} {LIMITS}" if drawn.rows else LIMITS,
-        "draft": draft(Case.of(own, results, weeks, age)),
+        "draft": draft(Workup.of(own, results, weeks, age)),
         "draft_openings": list(OPENINGS),
     }

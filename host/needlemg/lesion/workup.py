@@ -9,7 +9,7 @@ from needlemg.examination.graded import GradedMuscle
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.findings import Examined
 
-CASES_KEPT = 64
+WORKUPS_KEPT = 64
 
 
 class _Row(NamedTuple):
@@ -20,8 +20,8 @@ class _Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Case:
-    """Two cases are equal if their tables, conduction results, weeks and ages are."""
+class Workup:
+    """Two workups are equal if their tables, conduction results, weeks and ages are."""
 
     rows: tuple[_Row, ...]
     conduction: tuple[ConductionResult, ...]
@@ -35,7 +35,7 @@ class Case:
         conduction: Sequence[ConductionResult] = (),
         weeks: float | None = None,
         age: float | None = None,
-    ) -> "Case":
+    ) -> "Workup":
         rows = (_Row(m.name, m.side, frozenset(m.grades.items()), frozenset(m.suggested.items())) for m in table)
         return cls(tuple(rows), tuple(conduction), weeks, age)
 
