@@ -60,6 +60,31 @@ def test_slowing_throughout_many_nerves_is_a_demyelinating_polyneuropathy():
     assert leading(localize(QUIET_LEG, studies(results))) == ["demyelinating polyneuropathy"]
 
 
+ALS_LIKE = [*table("FDI;EDC;TA;gastrocnemius", "APB;thoracic paraspinal"), *left("APB", "FDI")]
+
+
+def test_blocks_in_motor_nerves_are_not_taken_for_motor_neuron_disease():
+    results = studies("ulnar motor block throughout; median sensory normal; ulnar sensory normal; sural sensory normal")
+    found = localize(ALS_LIKE, [*results, *studies("median motor block throughout", "left")])
+    assert leading(found) == ["multifocal motor neuropathy"]
+
+
+def test_widespread_disease_does_not_explain_slowing_in_many_nerves():
+    slowed = "; ".join(f"{nerve} motor slowed throughout" for nerve in ("median", "ulnar", "fibular"))
+    results = studies(f"{slowed}; sural sensory absent; radial sensory normal")
+    found = localize(table("TA;gastrocnemius;vastus lateralis;FDI;biceps", ""), results)
+    assert found.lesions[0].site == "demyelinating polyneuropathy"
+    assert not any("widespread" in each.site for each in found.lesions)
+
+
+def test_an_absent_sural_response_is_no_entrapment_of_the_fibular_nerve():
+    results = [
+        *studies("median sensory slowed wrist; ulnar motor slowed elbow"),
+        *studies("sural sensory absent", "left"),
+    ]
+    assert not any("fibular" in each.title for each in localize([], results, age=54).lesions)
+
+
 def test_lost_sensory_responses_count_against_widespread_neurogenic_disease():
     muscles = [*table("TA;gastrocnemius;FDI;APB;EIP;FCR", ""), *left("TA;FDI;EIP", "")]
 
@@ -67,7 +92,10 @@ def test_lost_sensory_responses_count_against_widespread_neurogenic_disease():
         results = "; ".join(f"{nerve} sensory {result}" for nerve in ("sural", "median", "ulnar"))
         return localize(muscles, studies(results)).lesions[0].site
 
-    assert (first("normal"), first("absent")) == ("widespread neurogenic disease", "length-dependent neuropathy")
+    assert (first("normal"), first("absent")) == (
+        "widespread neurogenic disease",
+        "generalized sensorimotor neuropathy",
+    )
 
 
 def test_absent_sural_responses_count_for_little_over_60_unless_the_other_side_is_normal():

@@ -11,7 +11,7 @@ from needlemg.lesion import regions
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.findings import OLD_AGE, Examined, Finding
 from needlemg.lesion.likelihood import Floats
-from needlemg.lesion.locations import NO_PATTERN, WIDESPREAD
+from needlemg.lesion.locations import NO_PATTERN, WIDESPREAD, Disease
 from needlemg.lesion.paths import MUSCLES, STUDIES, MusclePath, Path, StudyPaths
 from needlemg.lesion.ranking import Answer, Ranking
 from needlemg.lesion.search import Lesion
@@ -149,13 +149,15 @@ def _open_questions(ranking: Ranking) -> Iterator[tuple[Lesion, frozenset[object
     """Yield each lesion that a test could usefully rule in or out, with what sets it apart from the others.
 
     Unlike a lesion's name, that includes the roots and the second causes that have not yet been shown to be affected.
+    For a disease the name is enough, since its extent changes nothing.
     """
     for answer in ranking.answers:
         settled = ranking.is_clear and ranking.is_set_aside(answer)
         if settled or (answer.named.withheld and answer.named.withheld.name == NO_PATTERN):
             continue
+        is_a_disease = any(isinstance(part.location, Disease) for part in answer.named.parts)
         for lesion in answer.lesions:
-            if lesion.pattern and lesion.pattern.one_disease:
+            if is_a_disease or (lesion.pattern and lesion.pattern.one_disease):
                 yield lesion, frozenset(answer.named.identity)
             else:
                 parts = (part for cause in lesion.causes for part in cause.parts)

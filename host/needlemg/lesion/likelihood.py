@@ -194,7 +194,7 @@ def _is_unexpected(cause: Cause, examined: Examined) -> bool:
         return False
     if disease.begins_in and all(limb != disease.begins_in for limb, _ in examined.limbs):
         return True
-    if disease.named_only_with == "slowing":
+    if disease.named_only_with in ("sensory loss", "slowing"):
         return not examined.conduction
     return disease.kind == "neurogenic" and len(examined.limbs) < 2
 

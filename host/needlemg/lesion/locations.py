@@ -44,7 +44,7 @@ class Disease(Location):
     sensory_responses: dict[str, float]
     slowed_throughout: dict[str, float]
     slowed_at_a_segment: dict[str, float]
-    named_only_with: str  # two findings, two regions, widespread muscles, slowing, or never
+    named_only_with: str  # two findings, two regions, widespread muscles, sensory loss, slowing, or never
     counts_twice: str  # against it: asymmetry, a normal region, or nothing
 
 

@@ -126,6 +126,7 @@ class Namer:
             "widespread muscles": regions.are_widespread(
                 [each for each in self._examined.muscles if each.title in titles]
             ),
+            "sensory loss": sum(each.path.sign == "sensory" for each in own) > 1,
             "slowing": len({each.title for each in own if each.path.sign == "slowing"}) > 1,
             "never": False,
         }

@@ -80,9 +80,11 @@ def _about_the_regions(examined: Examined) -> Iterator[str]:
         yield f"{which} enough muscles with both chronic change and ongoing denervation to count as involved."
         return
     missing = f" Not sampled: {listing(left)}." if (left := regions.not_sampled(examined.muscles)) else ""
+    if uncounted := [each for each in regions.with_an_abnormal_muscle(examined.muscles) if each not in involved]:
+        missing += f" Too few muscles have both large units and denervation to count: {listing(uncounted)}."
     if not any(each.kind == "sensory" for each in examined.conduction):
         missing += " No sensory conduction was entered, so a neuropathy has not been looked for."
-    elif lost := [each for each in examined.abnormal if each.path.sign in ("sensory", "slowing")]:
+    if lost := [each for each in examined.abnormal if each.path.sign in ("sensory", "slowing")]:
         missing += f" Motor neuron disease would not explain the {named(lost)}."
     yield (
         f"Of Gold Coast's four regions, {len(involved)} would count: {listing(involved)}.{missing} No table can "

@@ -16,7 +16,8 @@ _EASE = {"routinely": 1.0, "sometimes": 0.7, "never": 0.0}
 _ABNORMAL_IN_HEALTH: dict[Sign, float] = {"muscle": 0.03, "sensory": 0.03, "motor": 0.03, "slowing": 0.0003}
 # A motor response falls only once many fibres are lost, and a muscle that loses one root still has its others.
 _MOTOR_SHARE, _MOTOR_SHARE_OF_A_ROOT = 0.7, 0.3
-_SLOWED_BY_LOST_FIBRES = 0.1  # the share of reduced responses that an examiner also calls slowed throughout
+_OF_A_WHOLE_NERVE = 0.1  # of the nerve lesions that reduce a response, those that also slow or block it throughout
+_SLOWED_THROUGHOUT_IN_HEALTH = 0.005  # a cold limb does that, and so does the loss of the fastest fibres
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class StudyPaths:
     study: NerveStudy
     response: Path
     slowing: dict[Segment, Path]
-    block_throughout: Path  # which, unlike slowing, the loss of fibres cannot cause
+    block_throughout: Path  # which, unlike slowing, only a disease of the myelin causes in many nerves
     ease: float
 
 
@@ -86,27 +87,36 @@ def _response(row: dict[str, str], name: str) -> Path:
 
 
 def _study(row: dict[str, str], study: NerveStudy) -> StudyPaths:
-    name, in_health = f"{study.nerve} {study.kind} study", _ABNORMAL_IN_HEALTH["slowing"]
+    name = f"{study.nerve} {study.kind} study"
     response = _response(row, name)
-    at_a_segment = _by_disease(lambda each: each.slowed_at_a_segment, study.zone)
-    slowed = {
-        segment: at_a_segment | {FOCAL[location]: share for location, share in figures(cell).items()}
+
+    def by_disease(table: Callable[[Disease], Mapping[str, float]]) -> dict[Location, float]:
+        """A disease that reduces no sensory response slows none either."""
+        return _by_disease(
+            lambda each: table(each) if study.kind == "motor" or each.sensory_responses else {}, study.zone
+        )
+
+    def path(shares: dict[Location, float], in_health: float, *, is_focal: bool = False) -> Path:
+        return Path(name, "slowing", study.zone, shares, in_health, in_health, is_focal=is_focal)
+
+    slowing = {
+        segment: path(
+            by_disease(lambda each: each.slowed_at_a_segment)
+            | {FOCAL[at]: share for at, share in figures(cell).items()},
+            _ABNORMAL_IN_HEALTH["slowing"],
+            is_focal=True,
+        )
         for segment, cell in conduction.slowed_by(row).items()
     }
-    # A nerve that has lost its fastest fibres conducts a little more slowly along its whole length.
-    by_lost_fibres = {each: share * _SLOWED_BY_LOST_FIBRES for each, share in response.shares.items()}
-    slowed[THROUGHOUT] = by_lost_fibres | _by_disease(lambda each: each.slowed_throughout, study.zone)
-    slowing = {
-        segment: Path(name, "slowing", study.zone, shares, in_health, in_health, is_focal=segment != THROUGHOUT)
-        for segment, shares in slowed.items()
+    of_the_nerve = {
+        each: share * _OF_A_WHOLE_NERVE for each, share in response.shares.items() if each.kind in ("nerve", "plexus")
     }
-    of_myelin = {
-        location: share
-        for location, share in slowed[THROUGHOUT].items()
-        if location.kind in ("nerve", "plexus") or (isinstance(location, Disease) and location.slowed_at_a_segment)
+    throughout = of_the_nerve | by_disease(lambda each: each.slowed_throughout)
+    slowing[THROUGHOUT] = path(throughout, _SLOWED_THROUGHOUT_IN_HEALTH)
+    blocking = {
+        each: share for each, share in throughout.items() if not isinstance(each, Disease) or each.slowed_at_a_segment
     }
-    block = Path(name, "slowing", study.zone, of_myelin, in_health, in_health)
-    return StudyPaths(study, response, slowing, block, _EASE[row["advised"]])
+    return StudyPaths(study, response, slowing, path(blocking, _ABNORMAL_IN_HEALTH["slowing"]), _EASE[row["advised"]])
 
 
 MUSCLES = {row["name"]: _muscle(row) for row in anatomy.rows()}

@@ -178,7 +178,7 @@ class Ranking:
 
         It never lifts the disease above all the other answers, since no test would then seem worth doing.
         """
-        if regions.spared(self.examined.muscles):
+        if regions.spared(self.examined.muscles) or not any(each.abnormal for each in self.examined.muscles):
             return 1
         totals = {True: 0.0, False: 0.0}
         for lesion in (lesion for each in self.answers for lesion in each.lesions):

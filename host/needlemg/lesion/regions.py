@@ -54,9 +54,14 @@ def not_sampled(muscles: Sequence[Sampled]) -> list[str]:
     return [region for region in _ZONES if region not in sampled]
 
 
+def with_an_abnormal_muscle(muscles: Sequence[Sampled]) -> list[str]:
+    abnormal = {region_of(each.path) for each in muscles if each.abnormal}
+    return [region for region in _ZONES if region in abnormal]
+
+
 def are_widespread(abnormal: Sequence[Sampled]) -> bool:
     """Return whether these abnormal muscles lie in three regions, or make two regions abnormal beyond doubt."""
-    return len({region_of(each.path) for each in abnormal}) > 2 or len(affected(abnormal)) > 1
+    return len(with_an_abnormal_muscle(abnormal)) > 2 or len(affected(abnormal)) > 1
 
 
 def affected(muscles: Sequence[Sampled]) -> list[str]:

@@ -13,6 +13,7 @@ from needlemg.lesion.naming import is_enough, with_side
 from needlemg.lesion.ranking import Answer, Ranking
 
 MOST_LINES = 3
+_FEW_TESTS = 6  # muscles and studies together
 _MOST_TITLES = 3  # that one line spells out
 
 
@@ -127,6 +128,8 @@ def headline_of_no_abnormality(examined: Examined) -> str:
         return f"There are fasciculations with no denervation, in the {named(twitching)}. They place no lesion."
     if not examined.findings:
         return "No muscle that the anatomy lists has been graded, so there is no lesion to place."
+    if of_age := [each for each in examined.findings if each.abnormal and examined.may_be_of_old_age(each.path)]:
+        return f"Age alone could explain the {named(of_age)}. Nothing else is clearly abnormal, so no lesion is placed."
     what = "graded muscle or conduction study" if examined.muscles else "conduction study"
     return f"No {what if examined.conduction else 'graded muscle'} is clearly abnormal, so there is no lesion to place."
 
@@ -141,7 +144,9 @@ def headline(ranking: Ranking) -> str:
     if len(ranking.leading) == 1:
         # A runner-up that explains less is shown only when it scores nearly as well.
         is_narrow = any(each.explains_less_than(first) for each in ranking.runners_up)
-        sentences = [f"Best fit{'' if ranking.sole_leader and not is_narrow else ' so far'}: {first.named.title}."]
+        is_early = not ranking.is_clear and len({each.title for each in examined.findings}) < _FEW_TESTS
+        is_settled = ranking.sole_leader and not is_narrow and not is_early
+        sentences = [f"Best fit{'' if is_settled else ' so far'}: {first.named.title}."]
     elif len(_by_family(ranking.leading)) > MOST_LINES:
         sentences = [f"Too little was sampled to choose among {len(ranking.leading)} sites."]
     else:
@@ -173,4 +178,6 @@ def _too_little(examined: Examined) -> str:
         return f"Too little was sampled to place the cause of the changes in the {named(abnormal)}."
     changes = {"myopathic": "myopathic muscle", "neurogenic": "abnormal muscle", "either": "abnormal muscle"}
     what = changes[abnormal[0].change] if abnormal[0].path.sign == "muscle" else "abnormal result"
+    if any(each.abnormal and each.title != abnormal[0].title for each in examined.findings):
+        what = f"clearly {what}"
     return f"One {what}, the {abnormal[0].title}, is too little to place a lesion."
