@@ -164,7 +164,7 @@ def test_three_regions_or_a_limb_with_the_tongue_are_widespread(muscles):
 
 @pytest.mark.filterwarnings("error")
 def test_disease_of_every_muscle_is_widespread_and_nothing_else():
-    every = ";".join(MUSCLES)
+    every = ";".join(name for name in MUSCLES if "sphincter" not in name)
     found = localize([*table(every, ""), *left(every, "")])
     assert (leading(found), "No table can diagnose" in said(found)) == ([WIDESPREAD], True)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from needlemg.lesion.figures import EXPECTED_SHARE
+from needlemg.lesion.figures import EXPECTED_SHARE, SLIGHTEST_SHARE
 from needlemg.lesion.findings import Change, Finding
 from needlemg.lesion.locations import DISEASES, FOCAL, ROOTS, Disease, Focal, Location
 from needlemg.lesion.paths import Path
@@ -33,11 +33,12 @@ class Part(NamedTuple):
     side: str
 
     def share(self, finding: Finding) -> float:
-        """Return how often this part affects the finding. The wrong kind of change is out of its reach."""
+        """Return how often this part affects the finding, or 0 if that is too seldom or is the wrong kind of change."""
         on_the_other_side = self.side and finding.side and self.side != finding.side
         if on_the_other_side or _share_of_change(self.location, finding.change) < EXPECTED_SHARE:
             return 0.0
-        return finding.path.shares.get(self.location, 0.0)
+        share = finding.path.shares.get(self.location, 0.0)
+        return share if share >= SLIGHTEST_SHARE else 0.0
 
 
 @dataclass(frozen=True, eq=False)

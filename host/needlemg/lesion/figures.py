@@ -6,6 +6,7 @@ from pathlib import Path
 
 SHARES = {"nearly always": 0.98, "usually": 0.85, "often": 0.5, "seldom": 0.15, "rarely": 0.05, "very rarely": 0.01}
 COMMONNESS = {"common": 1.0, "fairly common": 0.5, "uncommon": 0.3, "rare": 0.1, "very rare": 0.03}
+SLIGHTEST_SHARE = 0.06  # a lesion that affects something less often than this does not explain it
 EXPECTED_SHARE = 0.3  # what a lesion affects this often is expected to be abnormal
 
 _FIGURE = re.compile(r"(?P<name>.+): (?:(?P<word>[a-z ]*[a-z])|(?P<abnormal>\d+)/(?P<examined>\d+))(?: \(.+\))?")

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from needlemg.lesion import regions
 from needlemg.lesion.causes import CAUSES, Cause, Reach
-from needlemg.lesion.figures import EXPECTED_SHARE
+from needlemg.lesion.figures import EXPECTED_SHARE, SLIGHTEST_SHARE
 from needlemg.lesion.findings import Examined, Finding
 from needlemg.lesion.locations import PATTERNS, Disease, Pattern
 from needlemg.lesion.paths import STUDIES, Sign
@@ -28,7 +28,6 @@ _SLOWING_SHARE = 0.85  # of single nerve lesions, at a place where slowing can b
 _PARTIAL_SHARE = 0.1  # of the lesions that damage fibres
 _MYELIN_ONLY_SHARE = 0.35  # of the lesions that slow conduction
 _STILL_UNEXPLAINED = 0.3
-_SLIGHTEST_REACH = 0.04  # a cause that affects a finding less often than this does not explain it
 
 
 class _Degree(NamedTuple):
@@ -97,7 +96,7 @@ class Likelihood:
         findings = examined.findings
         shares = self._reach.of(findings)
         to_explain = [column for column, each in enumerate(findings) if each.abnormal and each.clear]
-        self._rows = np.flatnonzero(shares[:, to_explain].max(axis=1) >= _SLIGHTEST_REACH)
+        self._rows = np.flatnonzero(shares[:, to_explain].max(axis=1) >= SLIGHTEST_SHARE)
         abnormal_sides = {each.side for each in examined.abnormal}
         self._rows = np.array(
             [row for row in self._rows if len(possible[row].sides) < 2 or possible[row].sides <= abnormal_sides], int
@@ -106,7 +105,7 @@ class Likelihood:
         shares = shares[self._rows]
         # By cause: which abnormal findings it can reach, and then which it often reaches.
         self.covers = np.hstack(
-            [shares[:, to_explain] >= least for least in (_SLIGHTEST_REACH, EXPECTED_SHARE)], dtype=float
+            [shares[:, to_explain] >= least for least in (SLIGHTEST_SHARE, EXPECTED_SHARE)], dtype=float
         )
         kinds = [each.location.kind for each in self.causes]
         self._is_a_nerve, self._is_generalized = np.isin(kinds, "nerve"), np.isin(kinds, ("neurogenic", "mixed"))

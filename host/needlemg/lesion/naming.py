@@ -120,6 +120,7 @@ class Namer:
         if disease.begins_in and disease.begins_in not in limbs:
             return False
         titles = {each.title for each in own} - {each.title for each in self._findings(of_nerves)}
+        slowed = [each for each in own if each.path.sign == "slowing"]
         conditions = {
             "two findings": len({each.title for each in own}) > 1,
             "two regions": len({regions.region_of(each.path) for each in own}) > 1,
@@ -127,7 +128,8 @@ class Namer:
                 [each for each in self._examined.muscles if each.title in titles]
             ),
             "sensory loss": sum(each.path.sign == "sensory" for each in own) > 1,
-            "slowing": len({each.title for each in own if each.path.sign == "slowing"}) > 1,
+            # Slowing only at the places where nerves are trapped shows no disease of the myelin.
+            "slowing": len({each.title for each in slowed}) > 1 and not all(each.path.is_focal for each in slowed),
             "never": False,
         }
         return conditions[disease.named_only_with]

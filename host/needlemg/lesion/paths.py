@@ -16,7 +16,7 @@ _EASE = {"routinely": 1.0, "sometimes": 0.7, "never": 0.0}
 _ABNORMAL_IN_HEALTH: dict[Sign, float] = {"muscle": 0.03, "sensory": 0.03, "motor": 0.03, "slowing": 0.0003}
 # A motor response falls only once many fibres are lost, and a muscle that loses one root still has its others.
 _MOTOR_SHARE, _MOTOR_SHARE_OF_A_ROOT = 0.7, 0.3
-_OF_A_WHOLE_NERVE = 0.1  # of the nerve lesions that reduce a response, those that also slow or block it throughout
+_OF_A_WHOLE_NERVE = 0.12  # of the nerve lesions that reduce a response, those that also slow or block it throughout
 _SLOWED_THROUGHOUT_IN_HEALTH = 0.005  # a cold limb does that, and so does the loss of the fastest fibres
 
 

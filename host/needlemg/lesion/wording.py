@@ -149,6 +149,12 @@ def headline(ranking: Ranking) -> str:
         sentences = [f"Best fit{'' if is_settled else ' so far'}: {first.named.title}."]
     elif len(_by_family(ranking.leading)) > MOST_LINES:
         sentences = [f"Too little was sampled to choose among {len(ranking.leading)} sites."]
+        if common := [
+            each.title
+            for each in first.named.components
+            if all(each.identity in other.named.identity for other in ranking.leading)
+        ]:
+            sentences.append(f"Each includes {listing(common)}.")
     else:
         sentences = [f"Tied, on what was sampled: {tied_titles(ranking)}."]
     if not is_enough(first.explains):
