@@ -64,13 +64,14 @@ def test_a_study_is_known_by_its_other_names_without_a_note(read, nerve, kind, s
         ("No response", "-", ["absent"]),
         ("mildly low", "", ["reduced"]),
         ("prolonged", "Guyon's canal", ["slowed at the wrist"]),
+        ("prolonged latency", "elbow", ["slowed at the elbow"]),
         ("reduced velocity", "across the elbow", ["slowed at the elbow"]),
-        ("conduction block at the elbow", "", ["block at the elbow"]),
+        ("conduction block at the elbow", "", ["blocked at the elbow"]),
         ("diffusely slowed", "", ["slowed throughout"]),
         ("reduced and slowed", "elbow", ["reduced", "slowed at the elbow"]),
-        ("slowed with block", "cubital tunnel", ["slowed at the elbow", "block at the elbow"]),
+        ("slowed with block", "cubital tunnel", ["slowed at the elbow", "blocked at the elbow"]),
         ("slowed", "wrist and elbow", ["slowed at the wrist", "slowed at the elbow"]),
-        ("slowed at the wrist; block at the elbow", "", ["slowed at the wrist", "block at the elbow"]),
+        ("slowed at the wrist; block at the elbow", "", ["slowed at the wrist", "blocked at the elbow"]),
         ("normal amplitude; delayed", "wrist", ["slowed at the wrist"]),
     ],
 )
@@ -88,6 +89,8 @@ def test_a_result_is_known_by_its_other_names_without_a_note(read, result, segme
         ("median,L,motor,slowed,wrist-elbow", "median motor: slowed throughout", "not as a place of entrapment"),
         ("median,L,motor,prolonged distal latency", "median motor: slowed at the wrist", "read as the wrist"),
         ("median,L,motor,slowed,distal (wrist)", "median motor: slowed at the wrist", "read as the wrist"),
+        ("median,L,SNAP,Prolonged peak latency", "median sensory: slowed at the wrist", "as slowed at the wrist"),
+        ("sural,L,,delayed onset latency", "sural sensory: slowed at the ankle", "as slowed at the ankle"),
         ("tibial,L,motor,prolonged,distal", "tibial motor: slowed at the ankle", "read as the ankle"),
         ("ulnar,L,motor,reduced,elbow", "ulnar motor: reduced", "write block"),
         ("sural,L,,absent,calf", "sural sensory: absent", "'calf', in row 2, was not used"),
@@ -150,6 +153,8 @@ def test_a_study_with_no_anatomy_or_no_result_is_left_out_with_a_note(read, row)
         (["left sural,R,,absent"], "both sides"),
         (["sural,L,,absent", "tibial,,,normal"], "row 3: the tibial motor study has no side"),
         (["median,L,motor,slowed"], r"needs a segment \(wrist, elbow, throughout\)"),
+        (["MABC,L,,prolonged peak latency"], "needs a segment"),
+        (["peroneal (TA),L,,absent", "peroneal (TA),L,,block,fibular head"], "cannot be both absent and blocked"),
         (["median,L,motor,slowed,ankle"], "does not cross the ankle"),
         (["ulnar,L,motor,slowed,below the elbow"], "the segment is 'below the elbow'"),
         (["ulnar,L,motor,slowed,wrist/elbow/axilla"], "the segment is"),
@@ -253,3 +258,35 @@ def test_one_workbook_may_hold_both_tables(tmp_path):
     book.save(path := tmp_path / "both.xlsx")
     assert [each.title for each in read_table(path).muscles] == ["left triceps"]
     assert read_conduction(path).results == [ConductionResult("sural", "left", "sensory", "absent")]
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", " | ", "   "])
+@pytest.mark.parametrize("nerve", ["sural", "superficial peroneal"])
+@pytest.mark.parametrize("latency", ["Peak Lat", "Peak Lat (ms)"])
+def test_a_heading_of_several_known_words_is_not_cut_at_its_spaces(file, separator, nerve, latency):
+    headings = separator.join(["Nerve", "Side", latency, "Interpretation"])
+    (result,), notes = read_conduction(file(separator.join([nerve, "Rt", "4.8", "low"]), headings=headings))
+    assert (result.side, result.latency_ms, result.result, notes) == ("right", 4.8, "reduced", [])
+
+
+@pytest.mark.parametrize("numbers", ["3.5,,", ",12,", ",,40"])
+def test_an_absent_response_can_have_no_number_above_zero(read, numbers):
+    headings = "nerve,result,latency,amplitude,velocity"
+    assert read("sural,absent,0,0,0", headings=headings) == (["sural sensory: absent"], "")
+    with pytest.raises(InputError, match="row 2: the sural sensory study is absent, so it cannot have a latency"):
+        read(f"sural,absent,{numbers}", headings=headings)
+
+
+@pytest.mark.parametrize(
+    ("at_the_foot", "at_the_leg", "expected"),
+    [
+        ("absent", "conduction block at fibular head", ["reduced", "blocked at the fibular head"]),
+        ("absent", "normal", ["reduced"]),
+        ("absent", "low", ["reduced"]),
+        ("normal", "slowed at fibular head", ["slowed at the fibular head"]),
+    ],
+)
+def test_results_from_two_recording_sites_are_joined_with_a_note(read, at_the_foot, at_the_leg, expected):
+    results, notes = read(f"peroneal (EDB),L,,{at_the_foot}", f"peroneal (TA),L,,{at_the_leg}")
+    assert results == [f"left fibular motor: {each}" for each in expected]
+    assert f"is {at_the_foot} in row 2, and not at its other recording site" in notes

@@ -250,3 +250,13 @@ def test_headings_alone_are_a_table_only_beside_nerve_conduction(tmp_path, headi
 
 def test_a_column_of_sensory_responses_points_to_the_conduction_table(tmp_path):
     assert "with --conduction" in typed(tmp_path, "muscle,fibs,SNAP", "triceps,0,absent").notes[0]
+
+
+def test_initials_that_two_muscles_share_get_both_as_suggestions(read):
+    with pytest.raises(InputError, match=r"Did you mean 'pronator teres' or .*'tibialis posterior'"):
+        read("muscle,fibs", "PT,2+")
+
+
+def test_tabs_part_a_table_whose_unknown_heading_has_known_words(read):
+    muscles, _ = read("muscle\tfibs\tneedle size and duration", "deltoid\t2+\t")
+    assert [each.grades for each in muscles] == [{"fibrillations": "2+"}]

@@ -342,3 +342,12 @@ def test_the_notes_reach_the_user(run, record_path, tmp_path):
     rows += [[f"s{at}", ["normal", "myopathic"][at % 2], "A", *[str(1 + at % 2 + at / 10)] * 14] for at in range(6)]
     (tmp_path / "subjects.csv").write_text(as_text(rows))
     assert "'clinic'" in run("evaluate", tmp_path / "subjects.csv", "--only", "kmeans", "--seeds", 1).err
+
+
+@each_kind
+@pytest.mark.parametrize("separator", ["\t", "|", "   "])
+def test_an_unused_heading_made_of_known_words_does_not_make_spaces_the_separator(folder, kind, separator):
+    headings, *rows = KINDS[kind][1]
+    lines = [[*headings, f"remark on {headings[0]} {headings[1]}"], *([*row, "fine"] for row in rows)]
+    with_commas = outcome(folder, kind, lines)
+    assert outcome(folder, kind, "\n".join(map(separator.join, lines))) == with_commas

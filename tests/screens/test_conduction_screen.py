@@ -64,13 +64,13 @@ def test_any_nerve_of_either_side_is_added_with_only_its_own_segments_and_can_be
     expect(page.locator("#nerve h2")).to_contain_text("Left tibial motor")
     expect(page.locator("#nerve [data-result^=block]")).to_have_text(["at the ankle", "throughout"])
     page.get_by_label("Amplitude, mV").fill("2")
-    touch(page, result("absent"), result("block at the ankle"), SAVE)
+    touch(page, result("absent"), result("blocked at the ankle"), SAVE)
     touch(page, "[data-nerve='left tibial motor'] .result")
-    assert entered(desk) == {"left tibial motor": ("block at the ankle", "2 mV")}
+    assert entered(desk) == {"left tibial motor": ("blocked at the ankle", "2 mV")}
     touch(page, "#remove-nerve")
     expect(page.locator("#conduction")).not_to_contain_text("tibial")
     touch(page, "#undo")
-    expect(page.locator("#conduction")).to_contain_text("block at the ankle")
+    expect(page.locator("#conduction")).to_contain_text("blocked at the ankle")
 
 
 def test_a_double_tap_on_normal_enters_one_nerve_and_opens_nothing(page, desk):
@@ -132,11 +132,12 @@ def test_a_new_protocol_takes_the_studys_nerves(page, desk):
     page.fill("[name=title]", "Hand")
     page.fill("[name=studies]", "Median sensory\nulnar")
     touch(page, "#protocol-form .primary")
-    expect(page.locator("#toast")).to_contain_text("Write “ulnar” as a nerve and then sensory or motor")
-    page.fill("[name=studies]", "Median sensory")
+    expect(page.locator("#protocol")).to_contain_text("Write “ulnar sensory” or “ulnar motor”")
+    page.fill("[name=studies]", "Median sensory\nSural")
     touch(page, "#protocol-form .primary")
     expect(page.locator("dialog")).to_have_count(0)
-    assert desk.client.get("/api/protocols").json()[0]["studies"] == [{"nerve": "median", "kind": "sensory"}]
+    studies = desk.client.get("/api/protocols").json()[0]["studies"]
+    assert studies == [{"nerve": "median", "kind": "sensory"}, {"nerve": "sural", "kind": "sensory"}]
 
 
 def test_both_kinds_of_advice_are_shown_in_their_order_and_a_touch_opens_the_advised_study(page, desk):
@@ -160,3 +161,23 @@ def test_conduction_alone_places_a_lesion(page, desk):
     touch(page, f"{ULNAR} >> text=Normal", f"{MEDIAN} .result", result("slowed at the wrist"), SAVE)
     expect(page.locator("#lesion b").first).to_contain_text("1. Right median nerve, at the wrist")
     expect(page.locator("#map")).to_have_count(0)
+
+
+def test_an_absent_response_with_a_number_is_refused_and_the_number_is_kept(page, desk):
+    touch(page, f"{MEDIAN} .result")
+    page.fill("[name=latency_ms]", "3.5")
+    touch(page, result("absent"), SAVE)
+    expect(page.locator("#nerve-status")).to_contain_text("is absent, so it cannot have a latency")
+    expect(page.locator("[name=latency_ms]")).to_have_value("3.5")
+    assert entered(desk) == {}
+
+
+def test_the_report_saves_the_conduction_table_as_its_own_csv(page, desk):
+    touch(page, f"{MEDIAN} .result", result("reduced"), result("blocked throughout"), SAVE)
+    expect(page.locator(MEDIAN)).to_have_text("reduced and blocked throughout")
+    touch(page, "[data-view=report]")
+    with page.expect_download() as download:
+        touch(page, "#conduction-csv")
+    expect(page.locator("#conduction-csv")).to_be_in_viewport(ratio=1)
+    assert download.value.suggested_filename.endswith(".conduction.csv")
+    assert "median,right,sensory,block,throughout" in download.value.path().read_text("utf-8-sig")

@@ -21,7 +21,7 @@ SIGNED = "There is mild denervation in the right C7 myotome. Sensory conduction 
         ),
         (SIGNED, SIGNED.replace(". ", ".\n"), "only the spacing changed."),
         ("", SIGNED, "written, where there was nothing."),
-        ("A normal study.", SIGNED, "rewritten. It read “A normal study.”"),
+        ("A normal study.", SIGNED, f"from “A normal study.” to “{SIGNED}”"),
         (SIGNED, "", f"from “{SIGNED}” to nothing"),
         (
             "轻度失神经。" + "感觉传导正常。" * 9,
@@ -32,3 +32,8 @@ SIGNED = "There is mild denervation in the right C7 myotome. Sensory conduction 
 )
 def test_a_long_text_is_not_printed_again_and_only_its_changes_are_given(before, after, words):
     assert changed("conclusion", before, after) == f"Conclusion: {words}"
+
+
+def test_a_text_with_many_changes_is_given_whole_as_it_was_and_as_it_is():
+    after = SIGNED.replace("mild", "severe").replace("C7", "L5").replace("three", "six")
+    assert changed("conclusion", SIGNED, after) == f"Conclusion: from “{SIGNED}” to “{after}”"

@@ -82,7 +82,7 @@ def test_diagnose_writes_the_conduction_table_beside_the_summary_and_both_read_b
     assert read_conduction(tmp_path / "table.conduction.csv") == (ROWS, [])
     table = read_table(tmp_path / "table.csv", beside_conduction=True)
     assert (table.age, table.weeks, table.notes) == (97, 12, [])
-    assert "with --conduction" in read_table(tmp_path / "table.csv").notes[0]
+    assert "not used. Give their own table too, with --conduction" in read_table(tmp_path / "table.csv").notes[0]
     row, *_ = csv.DictReader((tmp_path / "table.csv").read_text("utf-8-sig").splitlines())
     assert (
         row["conduction_results"] == "right median sensory: reduced and slowed at the wrist; right ulnar motor: normal"
@@ -132,3 +132,8 @@ def test_a_changed_result_is_exported_again_and_an_unchanged_study_is_not(alone,
     enter(alone, [absent := dataclasses.replace(ROWS[2], result="absent", amplitude=None)])
     assert unchanged() == 0
     assert read_conduction(next((tmp_path / "bids").rglob("*_beh.tsv"))).results[-1] == absent
+
+
+def test_a_muscle_with_no_signal_is_said_to_be_judged_against_no_normal_values(with_a_muscle):
+    rows = csv.DictReader(with_a_muscle.get("/summary.csv").content.decode("utf-8-sig").splitlines())
+    assert {row["normal_values_used"] for row in rows} == {""}

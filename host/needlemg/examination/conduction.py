@@ -56,7 +56,8 @@ class ConductionResult:
         """The result as it is printed, such as "slowed at the wrist"."""
         if not self.segment:
             return self.result
-        return f"{self.result} {THROUGHOUT}" if self.segment == THROUGHOUT else f"{self.result} at the {self.segment}"
+        participle = "blocked" if self.result == "block" else self.result
+        return f"{participle} {THROUGHOUT}" if self.segment == THROUGHOUT else f"{participle} at the {self.segment}"
 
 
 def rows() -> list[dict[str, str]]:
@@ -119,4 +120,9 @@ def _problem_with_row(row: ConductionResult) -> str:
         number = getattr(row, name)
         if number is not None and not 0 <= number <= limit:
             return f"The {row.title} study has {number:g} as its {name}, which must be from 0 to {limit}."
+    if row.result == "absent" and any(getattr(row, name) for name in MAX_OF_NUMBER):
+        return (
+            f"The {row.title} study is absent, so it cannot have a latency, an amplitude or a velocity above zero. "
+            "Remove the numbers, or change the result."
+        )
     return ""

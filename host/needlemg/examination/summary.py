@@ -169,7 +169,7 @@ def row(muscle: ExaminedMuscle) -> SummaryRow:
         caution=diagnosis.caution,
         simple_duration_ms=_middle([(each.duration_ms,) for each in units if each.simple], 1, mean=True)[0],
         duration_rule=diagnosis.duration_rule,
-        normal_values_used=diagnosis.reference["words"] if diagnosis.known_muscle else "",
+        normal_values_used=diagnosis.reference["words"] if diagnosis.known_muscle and muscle.sites else "",
     )
 
 

@@ -1,11 +1,13 @@
 """Reads a table of nerve conduction that a person typed, or that needlemg wrote."""
 
+import dataclasses
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, get_args
 
 from needlemg.examination.conduction import (
     MAX_OF_NUMBER,
+    STANDING_ALONE,
     THROUGHOUT,
     WITH_A_SEGMENT,
     ConductionResult,
@@ -44,10 +46,13 @@ def read_conduction(path: Path) -> TypedConduction:
             if with_sides and not each.result.side:
                 each.row.refuse(f"the {each.result.title} study has no side, though other studies have. Give it one.")
             by_study.setdefault(each.result.title, []).append(each)
-        kept = {id(each) for rows in by_study.values() for each in _standing_together(rows, table.account)}
+        studies = [_as_of_one_site(rows, table.account) for rows in by_study.values()]
+        kept = [each for rows in studies for each in _standing_together(rows, table.account)]
         if not len(table.row_numbers):
             table.account.note("The table of nerve conduction has nothing under its headings.")
-    return TypedConduction([each.result for each in typed if id(each) in kept], table.account.notes)
+    return TypedConduction(
+        [each.result for each in sorted(kept, key=lambda each: each.row.number)], table.account.notes
+    )
 
 
 def _result_columns(table: Table) -> list[Field]:
@@ -78,6 +83,26 @@ def _results(row: Row, fields: Sequence[Field]) -> Iterator[TypedResult]:
             row.refuse("there are several results and one set of numbers. Write a row for each study.")
         else:
             yield from results_in(row, field, named)
+
+
+def _as_of_one_site(typed: list[TypedResult], account: Account) -> list[TypedResult]:
+    """Join the results from a study's usual recording site and from another, which may differ and both be true."""
+    sites = [[each.result for each in typed if each.at_another_site == other] for other in (False, True)]
+    verdicts = {each.result.result for each in typed}
+    if not all(sites) or len(verdicts) == 1 or verdicts.isdisjoint(STANDING_ALONE) or any(map(problem_with, sites)):
+        return typed
+    joined = []
+    for each in typed:
+        title, words = each.result.title, each.result.words
+        differs = f"The {title} study is {words} in row {each.row.number}, and not at its other recording site"
+        if each.result.result == "normal":
+            account.note(f"{differs}. Only the abnormal result counts.")
+        elif each.result.result == "absent":
+            account.note(f"{differs}. needlemg knows one site for each study, so that row counts as reduced.")
+            joined.append(each._replace(result=dataclasses.replace(each.result, result="reduced")))
+        else:
+            joined.append(each)
+    return joined
 
 
 def _standing_together(typed: Sequence[TypedResult], account: Account) -> list[TypedResult]:
@@ -116,7 +141,7 @@ def _is_normal_elsewhere(own: TypedResult, typed: Sequence[TypedResult]) -> bool
 def _slowed_beside_an_entrapment(typed: Sequence[TypedResult]) -> str:
     """An entrapment can slow the forearm or the leg too, which would read as a demyelinating neuropathy."""
     focal = [each.result for each in typed if each.result.segment not in ("", THROUGHOUT)]
-    for _, result, place in typed:
+    for _, result, place, _ in typed:
         if focal and place and place.near and result.words == f"slowed {THROUGHOUT}":
             return (
                 f"The {result.title} study is {focal[0].words}, which may be what slows {quoted(place.typed)} too. "

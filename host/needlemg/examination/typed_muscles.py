@@ -38,10 +38,18 @@ def muscle_in(row: Row) -> Named:
     if name:
         name = _agreeing_with(innervation.strip(), name, row)
     elif row.cell(table.field("muscle")):
-        near = anatomy.near_names(typed)
+        near = _with_the_initials(typed) or anatomy.near_names(typed)
         remedy = f"Did you mean {' or '.join(map(repr, near))}?" if near else "Write its name in full."
         row.refuse(f"no muscle is called {quoted(typed)}. {remedy}")
     return Named(row, typed, name, min(sides, default=""))
+
+
+def _with_the_initials(typed: str) -> list[str]:
+    """Return the muscles whose initials these may be, in either order, as "PT" is also the posterior tibial."""
+    letters = "".join(_WORD.findall(typed.lower()))
+    initials = {each.name: "".join(word[0] for word in _WORD.findall(each.name)) for each in anatomy.MUSCLES}
+    orders = (letters, letters[::-1]) if len(letters) > 1 else ()
+    return list(dict.fromkeys(name for order in orders for name, own in initials.items() if own == order))
 
 
 def needs_a_side(name: str) -> bool:

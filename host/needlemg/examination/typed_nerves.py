@@ -25,6 +25,7 @@ class NamedStudy(NamedTuple):
     study: NerveStudy
     side: str
     segments: list[Phrase]  # that its name gives, as "ulnar motor, across the elbow" does
+    at_another_site: bool  # it is not recorded from the usual place, as "fibular (tibialis anterior)" is not
 
 
 def study_in(row: Row, of_the_column: str, *, needed: bool) -> NamedStudy | None:
@@ -44,7 +45,8 @@ def study_in(row: Row, of_the_column: str, *, needed: bool) -> NamedStudy | None
         row.table.account.note(f"{quoted(typed)}, in row {row.number}, has no result, so it counts as not examined.")
         return None
     study = _study(row, found, typed)
-    return NamedStudy(study, side, found.of("segment")) if study and not row.failed else None
+    at_another_site = any(each.near for each in found.of("kind"))
+    return NamedStudy(study, side, found.of("segment"), at_another_site) if study and not row.failed else None
 
 
 def _side(row: Row, found: Phrases, typed: str) -> str:

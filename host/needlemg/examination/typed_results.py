@@ -36,12 +36,13 @@ class TypedResult(NamedTuple):
     row: Row
     result: ConductionResult
     place: Phrase | None  # the segment that the row names, even if its result has no use for one
+    at_another_site: bool  # as in a `NamedStudy`
 
 
 def results_in(row: Row, field: Field, named: NamedStudy) -> list[TypedResult]:
     """Return a result for each verdict in the cell, and for each segment of slowing or a block."""
     study = named.study
-    clauses = _clauses(row, field, study)
+    clauses = _clauses(row, field, named)
     focal = any(verdict in WITH_A_SEGMENT for verdict, _ in clauses)
     beside = [*_segments_in_column(row, study, needed=focal), *_placed(named.segments, study)]
     if row.failed:
@@ -61,16 +62,16 @@ def results_in(row: Row, field: Field, named: NamedStudy) -> list[TypedResult]:
     used = {place.value for place in (*in_the_cell, *found.values()) if place}
     if focal and (other := next((place for place in beside if place.value not in used), None)):
         row.refuse(f"{quoted(row.text(field))} and {quoted(other.typed)} name different segments. Keep one.")
-    return [TypedResult(row, result, place) for result, place in found.items()]
+    return [TypedResult(row, result, place, named.at_another_site) for result, place in found.items()]
 
 
-def _clauses(row: Row, field: Field, study: NerveStudy) -> list[tuple[Verdict, list[Phrase]]]:
+def _clauses(row: Row, field: Field, named: NamedStudy) -> list[tuple[Verdict, list[Phrase]]]:
     """Return each verdict of a cell such as "reduced, and slowed at the elbow", with the segments of its clause."""
     text = row.text(field)
     clauses: list[tuple[Phrase, list[Phrase]]] = []
     for clause in _BETWEEN_CLAUSES.split(_DISTAL_LATENCY.sub(r"latency \1", text.replace("_", " "))):
         found = phrases_in(clause, _LISTS)
-        if (places := _one_segment(found, study)) is None:
+        if (places := _one_segment(found, named.study)) is None:
             clauses.clear()
             break
         if clauses and not found.of("result"):  # as in "slowed at the wrist and the elbow"
@@ -82,7 +83,25 @@ def _clauses(row: Row, field: Field, study: NerveStudy) -> list[tuple[Verdict, l
         clauses = [(verdict, places) for verdict, places in clauses if not (verdict.near and verdict.value == "normal")]
     for verdict in (verdict for verdict, _ in clauses if verdict.near):
         row.table.account.note(f"Under {field.name}, {quoted(verdict.typed)} was read as {verdict.value}.")
+    if not (named.segments or row.text(row.table.field("segment"))):
+        clauses = [(verdict, places or _place_of_a_latency(row, verdict, named.study)) for verdict, places in clauses]
     return [(cast(Verdict, verdict.value), places) for verdict, places in clauses]
+
+
+def _place_of_a_latency(row: Row, verdict: Phrase, study: NerveStudy) -> list[Phrase]:
+    """Return the study's distal segment for a prolonged latency, which is measured across that segment."""
+    distal = _distal_segment(study)
+    if not distal or verdict.value != "slowed" or "latency" not in verdict.typed.lower():
+        return []
+    row.table.account.note(
+        f"{quoted(verdict.typed)}, in row {row.number}, was read as slowed at the {distal}. "
+        f"If the whole nerve is slow, write slowed {THROUGHOUT}."
+    )
+    return [Phrase("segment", distal, near=False, typed=verdict.typed)]
+
+
+def _distal_segment(study: NerveStudy) -> Segment | None:
+    return next((each for each in _DISTAL if each in study.segments), None)
 
 
 def _segments_in_column(row: Row, study: NerveStudy, *, needed: bool) -> list[Phrase]:
@@ -105,7 +124,7 @@ def _one_segment(clause: Phrases, study: NerveStudy) -> list[Phrase] | None:
 
 def _placed(places: Sequence[Phrase], study: NerveStudy) -> list[Phrase]:
     """Return the segments, with the study's own distal segment in place of the word for it."""
-    distal = next((each for each in _DISTAL if each in study.segments), "distal segment")
+    distal = _distal_segment(study) or "distal segment"
     return [place._replace(value=distal) if place.value == "distal" else place for place in places]
 
 

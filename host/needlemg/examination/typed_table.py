@@ -22,7 +22,11 @@ _ABSENT_AS_A_DASH = dict.fromkeys((*COUNTED.values(), *_DISCHARGES), "0") | {_OT
 _DASH = re.compile(r"-{1,3}")
 _BARE_PLUSES = re.compile(r"\++")
 _YEARS = re.compile(r"(\d{1,3}(?:[.,]\d+)?) ?(?:y|yrs?|years?)?", re.IGNORECASE)
-
+_CONDUCTION_NOT_USED = (
+    "This study has nerve conduction results, and they were not used. Give their own table too, "
+    "with --conduction FILE. "
+    "Save conduction CSV, in the bedside's Report, writes that table, and so does diagnose --csv."
+)
 _PLUS_GRADE = re.compile(r"(?<![\w.])([1-4] ?\+|\+[1-4](?!\d))")
 
 
@@ -57,7 +61,9 @@ def read_table(path: Path, *, beside_conduction: bool = False) -> TypedTable:
             if empty := [row.number for row, own in zip(rows, grades, strict=True) if not any(own)]:
                 table.account.note(f"Nothing is graded in {named_rows(empty)}, so that counts as not examined.")
         for field in table.fields("conduction_results"):
-            field.used = beside_conduction
+            field.used = True
+            if not beside_conduction and any(row.text(field) for row in rows):
+                table.account.note(_CONDUCTION_NOT_USED)
         age = _age(table)
         weeks = [row.value(table.field("weeks"), (0, MAX_WEEKS)) for row in rows]
     muscles = [GradedMuscle(*name, *own) for name, own in zip(names, grades, strict=True)]

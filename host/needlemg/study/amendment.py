@@ -19,6 +19,7 @@ _HEADINGS = {column.key: column.heading.lower() for column in COLUMNS} | {COMMEN
 _SHORT_TEXT = 60  # characters; up to this length, a text is quoted whole
 _CONTEXT_WORDS = 3
 _MIN_LIKENESS = 0.5  # the share of their words that two texts have in common, below which one is a rewriting
+_MAX_LONG_EDITS = 2  # more are listed only if their list is under half as long as the text
 _UNSPACED = "\u3040-\u30ff\u3400-\u9fff"  # Japanese and Chinese have no spaces, so each character counts as a word
 _WORD = re.compile(f"[{_UNSPACED}]|[^\\s{_UNSPACED}]+")
 
@@ -55,10 +56,10 @@ def version_change(log: StudyLog) -> list[str]:
 
 
 def changed(name: str, before: object, after: object) -> str:
-    """Say how a value changed. Of a long text, which the report prints anyway, only the differences are given."""
-    if isinstance(before, str | None) and isinstance(after, str) and len(after) > _SHORT_TEXT:
-        return f"{capitalized(name)}: {_differences(before or '', after)}"
-    return _from_and_to(name, before, after)
+    """Say how a value changed. Of a long text, which the report prints anyway, small differences are given alone."""
+    is_long = isinstance(before, str | None) and isinstance(after, str) and len(after) > _SHORT_TEXT
+    differences = _differences(str(before or ""), str(after)) if is_long else ""
+    return f"{capitalized(name)}: {differences}" if differences else _from_and_to(name, before, after)
 
 
 def _from_and_to(name: str, before: object, after: object) -> str:
@@ -66,6 +67,7 @@ def _from_and_to(name: str, before: object, after: object) -> str:
 
 
 def _differences(before: str, after: str) -> str:
+    """Return "" if so much has changed that the two texts are easier to read whole."""
     old, new = list(_WORD.finditer(before)), list(_WORD.finditer(after))
     if not old:
         return "written, where there was nothing."
@@ -79,8 +81,9 @@ def _differences(before: str, after: str) -> str:
         edits.append(_edit(removed, added) + (f" after {quoted(preceding)}" if preceding else " at the start"))
     if not edits:
         return "only the spacing changed."
-    listed, whole = "; ".join(edits) + ".", f"rewritten. It read {quoted(before)}"
-    return whole if matcher.ratio() < _MIN_LIKENESS and len(whole) < len(listed) else listed
+    listed = "; ".join(edits) + "."
+    is_hard_to_follow = len(edits) > _MAX_LONG_EDITS and len(listed) > len(after) / 2
+    return "" if is_hard_to_follow or matcher.ratio() < _MIN_LIKENESS else listed
 
 
 def _edit(removed: str, added: str) -> str:

@@ -32,6 +32,7 @@ class Header:
     known: int  # how many of the headings the vocabulary knows
     misfits: int  # how many of the first rows have more cells than there are headings
     named: bool = False  # the headings are a `Namer`'s, and not the file's
+    ragged: bool = False  # one of the first rows has more or fewer cells than there are headings
 
 
 def header_of(source: Source, vocabulary: Vocabulary) -> Header | None:
@@ -57,7 +58,27 @@ def header_of(source: Source, vocabulary: Vocabulary) -> Header | None:
     if body and all(len(_without_blanks_at_the_end(cells)) == len(headings) + 1 for cells in body) and _count(body):
         headings = ["", *headings]  # R's write.table gives its row numbers no heading
     misfits = sum(any(cells[len(headings) :]) for cells in body)
-    return Header(source, headings, head[last][0], titles, _known(headings, vocabulary), misfits)
+    ragged = any(len(cells) != len(headings) for cells in body)
+    return Header(source, headings, head[last][0], titles, _known(headings, vocabulary), misfits, ragged=ragged)
+
+
+def best_header(headers: Sequence[Header], vocabulary: Vocabulary) -> Header:
+    """Return the reading whose known headings take up most of their row, and of equals the first.
+
+    Letters are counted, and not headings, since a cut at each space makes two known headings of "Peak Lat".
+    Spaces also give way to an earlier separator that parts the headings, unless they fit every row.
+    """
+
+    def rank(header: Header) -> tuple[int, int]:
+        known = [each for each in header.headings[:_TRIED_CELLS] if _known([each], vocabulary)]
+        letters = len("".join(tokens(" ".join(known))))
+        return (letters if len(known) > 1 else len(known)), -header.misfits  # an uncut row may pass for one heading
+
+    def gives_way(header: Header, earlier: Header) -> bool:
+        return header.source.spaced and header.ragged and earlier.row == header.row and len(earlier.headings) > 1
+
+    fitting = [each for at, each in enumerate(headers) if not any(gives_way(each, other) for other in headers[:at])]
+    return max(fitting, key=rank)
 
 
 def named_header(source: Source, vocabulary: Vocabulary, namer: Namer) -> Header | None:

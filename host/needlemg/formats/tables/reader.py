@@ -12,7 +12,7 @@ from needlemg.formats.decoding import decode
 from needlemg.formats.tables import workbook
 from needlemg.formats.tables.account import Account, listed, quoted, some
 from needlemg.formats.tables.body import account_for_titles, body_of
-from needlemg.formats.tables.header import Header, Namer, header_of, is_blank, is_number, named_header
+from needlemg.formats.tables.header import Header, Namer, best_header, header_of, is_blank, is_number, named_header
 from needlemg.formats.tables.sources import Source, sources_of, text_sources
 from needlemg.formats.tables.table import Field, Table
 from needlemg.formats.tables.vocabulary import Vocabulary, tokens
@@ -76,7 +76,7 @@ def _header(sources: list[Source], vocabulary: Vocabulary, account: Account, nam
         raise InputError(f"{account.path}, row 1: expected a header with {vocabulary.expected}. {found}".strip())
     if len(sheets := [header.source.sheet for header in headers if header.source.sheet]) > 1:
         raise InputError(f"{account.path} has {vocabulary.title} on each of the sheets {some(sheets)}. Keep one.")
-    header = max(headers, key=lambda each: (each.known, -each.misfits))
+    header = best_header(headers, vocabulary)
     if others := [source.sheet for source in sources if source.sheet != header.source.sheet]:
         account.note(f"Only the sheet {quoted(header.source.sheet)} was read, and not {some(others)}.")
     if header.named:

@@ -5,11 +5,12 @@ from typing import Annotated
 from pydantic import Base64Bytes, BaseModel, Field, NaiveDatetime
 
 from needlemg.analysis.editing.log import Request
+from needlemg.examination.conduction import STUDIES, FibreKind
 from needlemg.recording import Step
 from needlemg.screens.bedside.flow import Stage
 from needlemg.screens.editor.routes import RequestId
 from needlemg.study.actions.base import Age, Name, Text
-from needlemg.study.actions.muscles import MAX_MUSCLES, PlannedStudies
+from needlemg.study.actions.muscles import MAX_MUSCLES
 from needlemg.study.new_sites import MAX_SITES
 from needlemg.study.state import Side
 
@@ -81,7 +82,12 @@ class Export(BaseModel):
     simulated: bool = False
 
 
+class ProtocolStudy(BaseModel, extra="forbid"):
+    nerve: Name
+    kind: FibreKind | None = None  # a nerve that has only one study needs none
+
+
 class Protocol(BaseModel):
     name: Name
     muscles: Annotated[list[Name], Field(max_length=MAX_MUSCLES)]
-    studies: PlannedStudies = ()
+    studies: Annotated[tuple[ProtocolStudy, ...], Field(max_length=len(STUDIES))] = ()

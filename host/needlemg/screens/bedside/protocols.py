@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from needlemg.diagnosis.reference.anatomy import one_spelling, sides_named
 from needlemg.errors import InputError
-from needlemg.examination.conduction import FibreKind
+from needlemg.examination.conduction import STUDIES, FibreKind
 from needlemg.formats import files
 from needlemg.study.actions.muscles import Plan, PlannedStudy, check_known
 from needlemg.study.state import Side
@@ -130,6 +130,17 @@ def save(folder: Path, name: str, muscles: Sequence[str], studies: Sequence[Plan
     if len(stored) > _MAX_PROTOCOLS:
         raise InputError(f"There can be at most {_MAX_PROTOCOLS} protocols. Remove one first.")
     files.write_text(folder / _FILE, json.dumps({"format": _FORMAT, "protocols": stored}), 0o600)
+
+
+def planned_study(nerve: str, kind: FibreKind | None) -> PlannedStudy:
+    """Return the study that a line of a protocol names. A nerve that has only one study needs no kind."""
+    kinds = [kind] if kind else [each.kind for each in STUDIES.values() if each.nerve == nerve]
+    if not kinds:
+        nerves = ", ".join(dict.fromkeys(each.nerve for each in STUDIES.values()))
+        raise InputError(f"needlemg knows no nerve called “{nerve}”. The nerves are: {nerves}.")
+    if len(kinds) > 1:
+        raise InputError(f"The {nerve} nerve has two studies. Write “{nerve} sensory” or “{nerve} motor”.")
+    return PlannedStudy(nerve=nerve, kind=kinds[0])
 
 
 def _shipped(name: str) -> Protocol:

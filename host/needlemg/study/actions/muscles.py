@@ -99,9 +99,6 @@ class PlannedStudy(BaseModel):
     kind: FibreKind
 
 
-PlannedStudies = Annotated[tuple[PlannedStudy, ...], Field(max_length=len(STUDIES))]
-
-
 def check_known(studies: Iterable[PlannedStudy]) -> None:
     for each in studies:
         if (each.nerve, each.kind) not in STUDIES:
@@ -114,7 +111,7 @@ class Plan(Action):
     kind: Literal["plan"] = "plan"
     names: Annotated[tuple[Name, ...], Field(max_length=MAX_MUSCLES)]
     side: Side
-    studies: PlannedStudies = ()
+    studies: Annotated[tuple[PlannedStudy, ...], Field(max_length=len(STUDIES))] = ()
 
     @property
     def targets(self) -> list[Target]:

@@ -122,7 +122,8 @@ def _add_lists(app: FastAPI, live: Live) -> None:
 
     @app.post("/api/protocols")
     def save(body: bodies.Protocol) -> None:
-        protocols.save(clinic.folder, body.name, body.muscles, body.studies)
+        studies = [protocols.planned_study(each.nerve, each.kind) for each in body.studies]
+        protocols.save(clinic.folder, body.name, body.muscles, studies)
         clinic.touch()
 
 

@@ -91,3 +91,7 @@ def _add_reports(app: FastAPI, live: Live) -> None:
     @app.get("/api/studies/{name}/summary.csv", response_class=Response)
     def table(name: str) -> Response:
         return Response(summary.as_csv(clinic.outcome(name).examination()), media_type="text/csv")
+
+    @app.get("/api/studies/{name}/conduction.csv", response_class=Response)
+    def conduction_table(name: str) -> Response:
+        return Response(summary.conduction_as_csv(clinic.outcome(name).examination()), media_type="text/csv")

@@ -53,5 +53,8 @@ export function toggled(text, touched) {
 export const resultsFrom = (text) =>
   phrasesOf(text).map((phrase) => {
     const [result, ...segment] = phrase.replace(" at the ", " ").split(" ");
-    return /** @type {Schemas["Result"]} */ ({ result, segment: segment.join(" ") });
+    return /** @type {Schemas["Result"]} */ ({
+      result: result === "blocked" ? "block" : result,
+      segment: segment.join(" "),
+    });
   });

@@ -93,7 +93,7 @@ export function nerveEntry(opened, nerve) {
         choice("absent", "absent"),
       ),
       bySegment("slowed"),
-      bySegment("block"),
+      bySegment("blocked"),
     ),
   );
 }

@@ -21,6 +21,13 @@ const linesOf = (text) =>
     .map((each) => each.trim())
     .filter(Boolean);
 
+/** @param {string} line A nerve, and then its kind, which the server supplies for a nerve that has only one study */
+function studyFrom(line) {
+  const words = line.toLowerCase().split(/\s+/);
+  const kind = /** @type {const} */ (["sensory", "motor"]).find((each) => words.length > 1 && each === words.at(-1));
+  return { nerve: (kind ? words.slice(0, -1) : words).join(" "), kind };
+}
+
 export function protocols() {
   const { value: study } = viewedStudy();
   const inStudy = study?.muscles.filter((each) => each.shown) ?? [];
@@ -38,13 +45,7 @@ export function protocols() {
     const texts = textsOf(typed);
     const [name, muscles] = [texts.title, linesOf(texts.muscles)];
     if (!muscles.length) return toast("A protocol needs at least one muscle.");
-    /** @type {Schemas["NerveView"][]} */
-    const studies = [];
-    for (const line of linesOf(texts.studies)) {
-      const [, nerve, kind] = /^(.*\S)\s+(sensory|motor)$/.exec(line.toLowerCase()) ?? [];
-      if (!nerve) return toast(`Write “${line}” as a nerve and then sensory or motor, as in “median sensory”.`);
-      studies.push({ nerve, kind: /** @type {Nerve["kind"]} */ (kind) });
-    }
+    const studies = linesOf(texts.studies).map(studyFrom);
     /** @param {{ name: string }} each */
     const named = (each) => each.name === name.trim();
     const hidesShipped = offeredProtocols().some(named) && !savedProtocols().some(named);

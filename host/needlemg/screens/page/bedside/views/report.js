@@ -24,6 +24,7 @@ export const report = () =>
       (state.connection === "lost" ? NOT_RUNNING : error) ??
       (disabled ? "Drawing the report…" : unsaved && "Some text is unsaved, and is not in this report.");
     const file = `needlemg-${study.name}${signature ? `-${signature}` : ""}`;
+    const conducted = study.conduction.entered.length > 0;
     return [
       h("iframe", { id: "paper", title: "Report", srcdoc: value ?? "" }),
       h(
@@ -43,9 +44,17 @@ export const report = () =>
         }),
         !signature &&
           button(
-            "Save CSV",
+            conducted ? "Save muscles CSV" : "Save CSV",
             () => download(getFile("/api/studies/{name}/summary.csv", { name: study.name }), `${file}.csv`),
             { id: "csv", disabled },
+          ),
+        !signature &&
+          conducted &&
+          button(
+            "Save conduction CSV",
+            () =>
+              download(getFile("/api/studies/{name}/conduction.csv", { name: study.name }), `${file}.conduction.csv`),
+            { id: "conduction-csv", disabled },
           ),
         h("span", { id: "drawing" }, note),
       ),
