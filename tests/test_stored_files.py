@@ -201,7 +201,7 @@ def test_a_study_of_format_5_with_nerve_conduction():
         ("median", "left", "sensory", "normal", "", None, None, None),
     ]
     assert (examination.weeks, examination.conduction) == (2.5, "F waves were normal.")
-    assert examination.planned == ["right median motor conduction"]
+    assert examination.planned_studies == ["right median motor conduction"]
 
 
 def test_protocols_of_format_2():

@@ -146,7 +146,7 @@ def test_a_planned_study_that_was_not_done_has_no_result_and_is_named_as_not_exa
     desk.post("/offer", protocol="Median neuropathy")
     enter(desk, SLOWED)
     assert table(desk) == [("right median sensory", "slowed at the wrist")]
-    assert [each for each in examination(desk).planned if "conduction" in each] == [
+    assert examination(desk).planned_studies == [
         "right median motor conduction",
         "right ulnar sensory conduction",
         "right ulnar motor conduction",
