@@ -42,7 +42,9 @@ def test_three_entrapments_are_each_named(localized):
 
 
 def test_a_weak_thenar_muscle_gets_median_conduction_first(localized):
-    first = localized("carpal-tunnel").next_studies[0]
+    found = localized("carpal-tunnel")
+    first = found.next_studies[0]
+    assert "carpal tunnel syndrome" in said(found)
     assert (first.nerve, first.order) == ("median", 1)
 
 

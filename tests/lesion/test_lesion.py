@@ -255,7 +255,7 @@ def test_the_map_and_the_draft():
     assert dict(zip(drawn.roots, triceps.marks, strict=True)) == {"C5": "", "C6": "●", "C7": "●", "C8": "(●)", "T1": ""}
     words = draft(Workup.of(C7, studies("median sensory slowed wrist; ulnar sensory normal")))
     assert "No abnormality was found in the right deltoid, biceps, FDI and APB." in words
-    assert "abnormal in these studies: right median sensory (slowed at the wrist)." in words
+    assert "abnormal in the right median sensory study (slowed at the wrist)." in words
     assert "a lesion of the right C7 root, together with a lesion of the right median nerve, at the wrist." in words
     assert all(sentence.startswith(OPENINGS) for sentence in words.split(". "))
 

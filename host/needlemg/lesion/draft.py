@@ -33,8 +33,8 @@ _SIGNS: dict[str, Callable[[Sampled], bool]] = {
     "No abnormality was found in the {}.": lambda each: each.interpretation == "normal",
 }
 
-_ABNORMAL_STUDIES = "Nerve conduction was abnormal in these studies: {}."
-_NORMAL_STUDIES = "Nerve conduction was normal in these studies: {}."
+_ABNORMAL_STUDIES = "Nerve conduction was abnormal in the {}."
+_NORMAL_STUDIES = "Nerve conduction was normal in the {}."
 _TIED = "The muscles sampled do not distinguish between these sites: {}."
 _CAUSE = "The pattern is consistent with {}."
 _UNEXPLAINED = "That does not explain the changes in the {}."
@@ -68,9 +68,9 @@ def _about_the_muscles(table: Sequence[Sampled]) -> Iterator[str]:
 
 def _about_the_conduction(results: Sequence[ConductionResult]) -> Iterator[str]:
     studies = by_study(results)
-    if abnormal := [f"{rows[0].title} ({result_words(rows)})" for rows in studies if rows[0].result != "normal"]:
+    if abnormal := [f"{rows[0].title} study ({result_words(rows)})" for rows in studies if rows[0].result != "normal"]:
         yield _ABNORMAL_STUDIES.format(listing(abnormal))
-    if normal := [rows[0].title for rows in studies if rows[0].result == "normal"]:
+    if normal := [f"{rows[0].title} study" for rows in studies if rows[0].result == "normal"]:
         yield _NORMAL_STUDIES.format(listing(normal))
 
 
@@ -90,6 +90,8 @@ def _about_the_lesion(ranking: Ranking) -> Iterator[str]:
         yield _NOT_EXCLUDED.format("a more general cause")
 
 
-def _as_a_cause(site: Component) -> str:
-    is_a_diagnosis = isinstance(site.parts[0].location, Disease) or any(site.name == each.name for each in PATTERNS)
-    return site.title if is_a_diagnosis else f"a lesion of the {site.title}"
+def _as_a_cause(component: Component) -> str:
+    is_a_diagnosis = isinstance(component.parts[0].location, Disease) or any(
+        component.name == each.name for each in PATTERNS
+    )
+    return component.title if is_a_diagnosis else f"a lesion of the {component.title}"

@@ -22,6 +22,7 @@ class Focal(Location):
     beyond: str  # the next location toward the cord, whose lesion affects all that this one does
     begins_a_nerve: bool
     next_root: str  # for a root, the neighbour below it
+    syndrome: str  # the name by which a referring doctor knows its lesion, if it has one
 
     @property
     def toward_the_cord(self) -> list["Focal"]:
@@ -71,6 +72,7 @@ def _focal(row: dict[str, str]) -> Focal:
         beyond=row["lies beyond"],
         begins_a_nerve=row["begins a nerve"] == "yes",
         next_root=row["next root"],
+        syndrome=row["syndrome"],
     )
 
 

@@ -7,7 +7,7 @@ from needlemg.lesion import advice, regions
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.figures import EXPECTED_SHARE
 from needlemg.lesion.findings import FIBRILLATIONS_APPEAR_WEEKS, OLD_AGE, RESPONSES_FALL_WEEKS, Examined
-from needlemg.lesion.locations import FOCAL
+from needlemg.lesion.locations import FOCAL, Focal
 from needlemg.lesion.naming import CAUDA_EQUINA, Component, is_enough
 from needlemg.lesion.paths import MUSCLES
 from needlemg.lesion.ranking import Answer, Ranking
@@ -17,8 +17,8 @@ from needlemg.lesion.wording import named
 def about_the_answer(ranking: Ranking) -> Iterator[str]:
     """Yield the notes on a lesion that has been placed."""
     examined, (first, *tied) = ranking.examined, ranking.leading
-    for site in first.named.components:
-        yield from _about_a_site(site, examined)
+    for component in first.named.components:
+        yield from _about_a_component(component, examined)
     if [part.location.kind for part in first.named.parts] == ["root"]:
         yield from _about_a_root(first, examined)
     kinds = {part.location.kind for each in ranking.leading for part in each.named.parts}
@@ -32,12 +32,15 @@ def about_the_answer(ranking: Ranking) -> Iterator[str]:
         yield from _about_the_regions(examined)
 
 
-def _about_a_site(site: Component, examined: Examined) -> Iterator[str]:
-    if site.name == "multiple mononeuropathies":
+def _about_a_component(component: Component, examined: Examined) -> Iterator[str]:
+    if component.name == "multiple mononeuropathies":
         yield "Multiple mononeuropathies can mean a vasculitis, which is treatable and should be looked for soon."
-    roots = {part.location for part in site.parts if part.location.kind == "root"}
-    lumbosacral = len(roots) > 1 and regions.of_a_root(site.parts[0].location) == "lumbosacral"
-    if site.name == CAUDA_EQUINA or (lumbosacral and site.side == "both"):
+    for location in dict.fromkeys(part.location for part in component.parts):
+        if isinstance(location, Focal) and location.syndrome:
+            yield f"With the usual symptoms, {location.syndrome} is the name for a lesion of the {location.name}."
+    roots = {part.location for part in component.parts if part.location.kind == "root"}
+    lumbosacral = len(roots) > 1 and regions.of_a_root(component.parts[0].location) == "lumbosacral"
+    if component.name == CAUDA_EQUINA or (lumbosacral and component.side == "both"):
         yield (
             "Several lumbosacral roots on both sides point to the spinal canal, as in lumbar stenosis or another "
             "lesion of the cauda equina. With new symptoms of the bladder or the bowel, that is urgent."
@@ -84,6 +87,8 @@ def _about_the_regions(examined: Examined) -> Iterator[str]:
         missing += f" Too few muscles have both large units and denervation to count: {listing(uncounted)}."
     if not any(each.kind == "sensory" for each in examined.conduction):
         missing += " No sensory conduction was entered, so a neuropathy has not been looked for."
+    if not any(each.kind == "motor" for each in examined.conduction):
+        missing += " No motor conduction was entered, so a treatable conduction block has not been looked for."
     if lost := [each for each in examined.abnormal if each.path.sign in ("sensory", "slowing")]:
         missing += f" Motor neuron disease would not explain the {named(lost)}."
     yield (

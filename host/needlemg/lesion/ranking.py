@@ -73,8 +73,7 @@ class Ranking:
         self.likelihood = Likelihood(examined)
         namer = Namer(examined)
         by_name: dict[tuple[str, ...], tuple[Named, list[Lesion]]] = {}
-        for lesion in likeliest(self.likelihood):
-            named = namer.named(lesion)
+        for lesion, named in _named_lesions(self.likelihood, namer):
             by_name.setdefault(named.identity, (named, []))[1].append(lesion)
         answers = (
             Answer(named, own, np.logaddexp.reduce([each.score for each in own]), namer.explained(named.parts))
@@ -184,6 +183,22 @@ class Ranking:
         for lesion in (lesion for each in self.answers for lesion in each.lesions):
             totals[_is_widespread(lesion)] += math.exp(lesion.score - self.answers[0].score)
         return max(1, min(_STAKE_OF_WIDESPREAD_DISEASE, totals[False] / totals[True])) if totals[True] else 1
+
+
+def _named_lesions(likelihood: Likelihood, namer: Namer) -> list[tuple[Lesion, Named]]:
+    """Return the likeliest lesions with their names.
+
+    A disease that cannot be named may score so well that the search drops the rivals of the best lesion that can be.
+    That lesion would then seem to lead alone, so the search is made again without such diseases.
+    """
+    found = [(each, namer.named(each)) for each in likeliest(likelihood)]
+    best = found[0][1].withheld
+    if not best or best.name == NO_PATTERN:
+        return found
+    known = {(lesion.positions, lesion.pattern) for lesion, _ in found}
+    others = likeliest(likelihood, without={named.withheld.name for _, named in found if named.withheld})
+    found += [(each, namer.named(each)) for each in others if (each.positions, each.pattern) not in known]
+    return sorted(found, key=lambda each: -each[0].score)
 
 
 def _is_widespread(lesion: Lesion) -> bool:

@@ -1,7 +1,7 @@
 """Finds the likeliest lesions among all sets of causes, by adding one cause at a time to the most promising sets."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,17 +26,22 @@ class Lesion:
     score: float  # the logarithm of its prior weight times the chance of the findings
 
 
-def likeliest(likelihood: Likelihood) -> list[Lesion]:
-    """Return the lesions that are worth considering, the likeliest first. One of them is no lesion at all."""
+def likeliest(likelihood: Likelihood, without: Collection[str] = ()) -> list[Lesion]:
+    """Return the lesions that are worth considering, the likeliest first. One of them is no lesion at all.
+
+    `without` names the locations that none of them may have.
+    """
     found: list[Lesion] = []
     best = likelihood.of_no_lesion
-    sets = np.arange(len(likelihood.causes))[:, None]
+    allowed = np.array([each.location.name not in without for each in likelihood.causes], bool)
+    sets = np.flatnonzero(allowed)[:, None]
     while len(sets):
         scores, promise = likelihood.scores(sets)
         best = max(best, scores.max())
         found += _lesions(likelihood, sets, scores, best - _NEGLIGIBLE)
         rows = np.argsort(-promise, kind="stable")[:_EXTENDED]
         sets = _extended(likelihood, sets[rows[promise[rows] > best - _NEGLIGIBLE]])
+        sets = sets[allowed[sets].all(axis=1)]
     kept = sorted((each for each in found if each.score > best - _NEGLIGIBLE), key=lambda each: -each.score)[:_KEPT]
     return sorted([*kept, Lesion((), (), None, likelihood.of_no_lesion)], key=lambda each: -each.score)
 

@@ -42,14 +42,14 @@ class Group:
 
 def _of_roots(answers: Sequence[Answer]) -> str:
     """Return one title for answers that differ only in which roots of one region they name, or else ""."""
-    sites = [site for each in answers for site in each.named.components]
-    locations = {part.location for site in sites for part in site.parts}
+    components = [component for each in answers for component in each.named.components]
+    locations = {part.location for component in components for part in component.parts}
     levels = [root.name.removesuffix(" root") for root in ROOTS if root in locations]
-    if len({site.family for site in sites}) > 1 or len(levels) < len(locations):
+    if len({component.family for component in components}) > 1 or len(levels) < len(locations):
         return ""
     if all(len({part.location for part in each.named.parts}) == 1 for each in answers):
-        return with_side(f"{listing(levels, 'or')} root", sites[0].side)
-    roots = with_side(f"roots from {levels[0]} to {levels[-1]}", sites[0].side)
+        return with_side(f"{listing(levels, 'or')} root", components[0].side)
+    roots = with_side(f"roots from {levels[0]} to {levels[-1]}", components[0].side)
     return f"one or more {roots} (most likely {answers[0].named.title})"
 
 
@@ -85,7 +85,7 @@ def tied_titles(ranking: Ranking) -> str:
 def _by_family(answers: Sequence[Answer]) -> list[list[Answer]]:
     families: dict[frozenset[str], list[Answer]] = {}
     for each in answers:
-        families.setdefault(frozenset(site.family for site in each.named.components), []).append(each)
+        families.setdefault(frozenset(component.family for component in each.named.components), []).append(each)
     return list(families.values())
 
 
