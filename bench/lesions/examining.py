@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from bench.lesions.patients import Patient
 from needlemg.examination.conduction import ConductionResult, FibreKind
 from needlemg.lesion import advice, regions
+from needlemg.lesion.answers import Answer
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.findings import Examined
 from needlemg.lesion.naming import CAUDA_EQUINA, is_enough, side_of
 from needlemg.lesion.paths import MUSCLES
-from needlemg.lesion.ranking import Answer, Ranking
+from needlemg.lesion.ranking import Ranking
 from needlemg.screens.bedside.protocols import SHIPPED
 
 MOST_NEEDLES, MORE_FOR_EACH_OTHER_LIMB, MOST_STUDIES = 16, 6, 10

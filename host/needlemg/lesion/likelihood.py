@@ -23,11 +23,11 @@ Floats = NDArray[np.float64]
 ARRANGEMENTS: tuple[Pattern | None, ...] = (None, *PATTERNS)  # two nerves or more always form one of the patterns
 
 _UNRELATED_CAUSE = 0.05  # a cause is this much rarer beside another, unrelated one than it is alone
-_UNEXPECTED_DISEASE = 0.2
+_UNEXPECTED_DISEASE = 0.2  # a disease that the examiner does not seem to be looking for is this much rarer
 _SLOWING_SHARE = 0.85  # of single nerve lesions, at a place where slowing can be measured
 _PARTIAL_SHARE = 0.1  # of the lesions that damage fibres
 _MYELIN_ONLY_SHARE = 0.35  # of the lesions that slow conduction
-_STILL_UNEXPLAINED = 0.3
+_STILL_UNEXPLAINED = 0.3  # the chance that the search allows a finding which a further cause may yet explain
 
 
 class _Degree(NamedTuple):
@@ -51,7 +51,7 @@ _DEGREES = np.array(
 _CAN_SLOW = {
     location
     for study in STUDIES.values()
-    for segment, path in study.slowing.items()
+    for path in study.slowing.values()
     for location, share in path.shares.items()
     if share >= EXPECTED_SHARE
 }
@@ -72,8 +72,9 @@ def _priors(cause: Cause) -> Floats:
         return [*with_slowing, *(each * (1 - slowing) for each in losses), slowing * _MYELIN_ONLY_SHARE]
 
     def weight(pattern: Pattern | None) -> float:
-        in_the_pattern = pattern and cause.location.kind == "nerve"
-        return pattern.odds(cause.location) if pattern and in_the_pattern else cause.commonness * _UNRELATED_CAUSE
+        if pattern and cause.location.kind == "nerve":
+            return pattern.odds(cause.location)
+        return cause.commonness * _UNRELATED_CAUSE
 
     return np.array([np.multiply(by_degree(pattern), weight(pattern)) for pattern in ARRANGEMENTS]).T
 
@@ -94,38 +95,42 @@ class Likelihood:
     def __init__(self, examined: Examined) -> None:
         possible, self._reach = _on_sides(frozenset(examined.sides))
         findings = examined.findings
+        self._abnormal = np.array([each.abnormal for each in findings])
+        self._to_explain = np.array([each.abnormal and each.clear for each in findings])
+        self._weights = np.array([each.weight for each in findings])[self._abnormal]
+        self._by_chance = np.array([each.by_chance for each in findings])[self._abnormal]
+
+        # A cause is considered only if it reaches an abnormal finding, and one of both sides only if both have one.
         shares = self._reach.of(findings)
-        to_explain = [column for column, each in enumerate(findings) if each.abnormal and each.clear]
-        self._rows = np.flatnonzero(shares[:, to_explain].max(axis=1) >= SLIGHTEST_SHARE)
         abnormal_sides = {each.side for each in examined.abnormal}
-        self._rows = np.array(
-            [row for row in self._rows if len(possible[row].sides) < 2 or possible[row].sides <= abnormal_sides], int
-        )
+        on_its_sides = [len(each.sides) < 2 or each.sides <= abnormal_sides for each in possible]
+        self._rows = np.flatnonzero((shares[:, self._to_explain].max(axis=1) >= SLIGHTEST_SHARE) & on_its_sides)
         self.causes = [possible[row] for row in self._rows]
         shares = shares[self._rows]
+
         # By cause: which abnormal findings it can reach, and then which it often reaches.
-        self.covers = np.hstack(
-            [shares[:, to_explain] >= least for least in (SLIGHTEST_SHARE, EXPECTED_SHARE)], dtype=float
-        )
+        reached = [shares[:, self._to_explain] >= least for least in (SLIGHTEST_SHARE, EXPECTED_SHARE)]
+        self.covers = np.hstack(reached, dtype=float)
         kinds = [each.location.kind for each in self.causes]
         self._is_a_nerve, self._is_generalized = np.isin(kinds, "nerve"), np.isin(kinds, ("neurogenic", "mixed"))
 
-        abnormal = np.array([each.abnormal for each in findings])
-        self._weights = np.array([each.weight for each in findings])[abnormal]
-        self._by_chance = np.array([each.by_chance for each in findings])[abnormal]
-        by_degree = shares[:, None, :] * _DEGREES[:, _signs(findings)]
-        of_the_normal = np.log1p(-by_degree[..., ~abnormal]) @ self._weights_of_the_normal(examined)[..., None]
-        alone = of_the_normal[..., 0] + self._of_the_abnormal(1 - by_degree[..., abnormal], self._by_chance)
-        alone[by_degree[..., to_explain].max(axis=2) == 0] = -np.inf  # in that degree the cause would explain nothing
-        best = alone.max(axis=1, keepdims=True)
-        weighted = np.exp(alone - best)[..., None] * np.array([_priors(each) for each in self.causes])
-        degrees = weighted[..., 0] / weighted[..., 0].sum(axis=1, keepdims=True)
-        self._severity = degrees @ _DEGREES
-        self._spared = 1 - (shares * self._severity[:, _signs(findings)])[:, abnormal]
-        with np.errstate(divide="ignore"):
-            in_all = best + np.log(weighted.sum(axis=1))
-        self._own = in_all - self._of_the_abnormal(self._spared, self._by_chance)[:, None]
+        # A lesion's score has a term for each of its causes, and one for the abnormal findings, which they share.
+        alone, self._severity = self._summed_over_degrees(shares, examined)
+        self._spared = 1 - (shares * self._severity[:, _signs(findings)])[:, self._abnormal]
+        self._own = alone - self._of_the_abnormal(self._spared, self._by_chance)[:, None]
         self._own[[_is_unexpected(each, examined) for each in self.causes]] += np.log(_UNEXPECTED_DISEASE)
+
+    def _summed_over_degrees(self, shares: Floats, examined: Examined) -> tuple[Floats, Floats]:
+        """Return each cause's log score by arrangement, were it the only cause, and its expected degree for each sign."""
+        by_degree = shares[:, None, :] * _DEGREES[:, _signs(examined.findings)]
+        of_the_normal = np.log1p(-by_degree[..., ~self._abnormal]) @ self._weights_of_the_normal(examined)[..., None]
+        fits = of_the_normal[..., 0] + self._of_the_abnormal(1 - by_degree[..., self._abnormal], self._by_chance)
+        fits[by_degree[..., self._to_explain].max(axis=2) == 0] = -np.inf  # in that degree it would explain nothing
+        best = fits.max(axis=1, keepdims=True)
+        weighted = np.exp(fits - best)[..., None] * np.array([_priors(each) for each in self.causes])
+        degrees = weighted[..., 0] / weighted[..., 0].sum(axis=1, keepdims=True)
+        with np.errstate(divide="ignore"):  # a nerve has no weight in a pattern that spares it
+            return best + np.log(weighted.sum(axis=1)), degrees @ _DEGREES
 
     def _weights_of_the_normal(self, examined: Examined) -> Floats:
         """Return how much each normal finding counts against each cause.

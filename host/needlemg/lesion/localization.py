@@ -9,10 +9,11 @@ from typing import Any
 
 from needlemg.examination.conduction import ConductionResult
 from needlemg.examination.graded import GradedMuscle
-from needlemg.lesion import advice, notes, regions, wording
+from needlemg.lesion import notes, reasons, regions, wording
+from needlemg.lesion.answers import Answer
 from needlemg.lesion.findings import Examined
 from needlemg.lesion.naming import side_of
-from needlemg.lesion.ranking import Answer, Ranking
+from needlemg.lesion.ranking import Ranking
 from needlemg.lesion.workup import WORKUPS_KEPT, Workup
 
 LIMITS = (
@@ -138,7 +139,7 @@ def _ranked(rank: int, answer: Answer, examined: Examined) -> Ranked:
 
 def _advice(ranking: Ranking) -> tuple[list[Advice], list[StudyAdvice]]:
     muscles, studies = [], []
-    for order, (test, reason) in enumerate(advice.with_reasons(ranking), 1):
+    for order, (test, reason) in enumerate(reasons.with_reasons(ranking), 1):
         if isinstance(test.normal, ConductionResult):
             studies.append(StudyAdvice(test.normal.nerve, test.normal.side, test.normal.kind, reason, order))
         else:

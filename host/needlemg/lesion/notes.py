@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from needlemg.examination.sentences import listing
 from needlemg.lesion import advice, regions
+from needlemg.lesion.answers import Answer
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.figures import EXPECTED_SHARE
 from needlemg.lesion.findings import FIBRILLATIONS_APPEAR_WEEKS, OLD_AGE, RESPONSES_FALL_WEEKS, Examined
 from needlemg.lesion.locations import FOCAL, Focal
 from needlemg.lesion.naming import CAUDA_EQUINA, Component, is_enough
 from needlemg.lesion.paths import MUSCLES
-from needlemg.lesion.ranking import Answer, Ranking
+from needlemg.lesion.ranking import Ranking
 from needlemg.lesion.wording import named
 
 

@@ -1,68 +1,21 @@
-"""From scored lesions to answers: which leads, which tie with it, and whether anything can be said at all."""
+"""Which answer leads, which tie with it, and whether anything can be said at all."""
 
 import functools
 import math
-from dataclasses import dataclass
-
-import numpy as np
 
 from needlemg.lesion import regions
-from needlemg.lesion.figures import EXPECTED_SHARE
-from needlemg.lesion.findings import Examined, Finding
+from needlemg.lesion.answers import CLOSER_TIE, TIE, Answer, answers_of
+from needlemg.lesion.findings import Examined
 from needlemg.lesion.likelihood import Likelihood
 from needlemg.lesion.locations import NO_PATTERN, WIDESPREAD, Disease
-from needlemg.lesion.naming import Named, Namer, is_enough
-from needlemg.lesion.search import Lesion, likeliest
+from needlemg.lesion.naming import is_enough
+from needlemg.lesion.search import Lesion
 
-_TIE = 10  # answers whose scores differ by less than this factor are tied
-_CLOSER_TIE = 4  # for an answer that explains less than the first, or that is only a variant of it
-# Even a finding that two answers explain equally often moves their scores a little, since each sums over degrees.
-_LEAST_CREDIT = 1.1
 _RIVAL = 20  # an answer that is within this factor of the first is still shown
 # Every needle hurts, so the doubt that is worth another grows with the square of the number so far.
 _DOUBT_AFTER_TEN_NEEDLES = 0.07  # the rivals' share of the stakes at which the answer is then clear
 _FEWEST_NEEDLES_COUNTED = 3
 _STAKE_OF_WIDESPREAD_DISEASE = 10  # to miss it is this much worse than to miss any other lesion
-
-
-@dataclass(frozen=True, eq=False)
-class Answer:
-    """All the lesions that have one name."""
-
-    named: Named  # the likeliest of them
-    lesions: list[Lesion]
-    score: float  # the logarithm of the sum of their scores
-    explains: list[Finding]
-
-    def is_within(self, factor: float, of: "Answer") -> bool:
-        return self.score > of.score - math.log(factor)
-
-    def explains_less_than(self, other: "Answer") -> bool:
-        """Return whether the other answer explains all that this one does and more, with no more sites."""
-        simpler = len(self.named.components) < len(other.named.components)
-        return not self.named.withheld and not simpler and set(self.explains) < set(other.explains)
-
-    def is_a_variant_of(self, other: "Answer") -> bool:
-        """Return whether it differs from the other only in extent, or only by a further site that explains no more."""
-        ours, theirs = set(self.named.parts), set(other.named.parts)
-        more_sites = len(self.named.components) > len(other.named.components)
-        return ours > theirs or ours < theirs or (more_sites and set(self.explains) <= set(other.explains))
-
-    def is_outdone_by(self, other: "Answer") -> bool:
-        """Return whether the other answer explains more, and scores clearly better.
-
-        This answer gets no credit for explaining the rest better. Otherwise more abnormal muscles, which both explain,
-        could make up for the one that it cannot reach. Widespread disease is never given that help.
-        """
-        if not self.explains_less_than(other):
-            return False
-        ratios = (self.named.share(each) / max(other.named.share(each), EXPECTED_SHARE) for each in self.explains)
-        credit = 1 if other.named.is_widespread else math.prod(max(each, _LEAST_CREDIT) for each in ratios)
-        return not self.is_within(_CLOSER_TIE / credit, other)
-
-    def ties_with(self, first: "Answer") -> bool:
-        factor = _CLOSER_TIE if self.is_a_variant_of(first) else _TIE
-        return self.is_within(factor, first) and not self.is_outdone_by(first)
 
 
 class Ranking:
@@ -71,21 +24,13 @@ class Ranking:
     def __init__(self, examined: Examined) -> None:
         self.examined = examined
         self.likelihood = Likelihood(examined)
-        namer = Namer(examined)
-        by_name: dict[tuple[str, ...], tuple[Named, list[Lesion]]] = {}
-        for lesion, named in _named_lesions(self.likelihood, namer):
-            by_name.setdefault(named.identity, (named, []))[1].append(lesion)
-        answers = (
-            Answer(named, own, np.logaddexp.reduce([each.score for each in own]), namer.explained(named.parts))
-            for named, own in by_name.values()
-        )
-        self.answers = sorted(answers, key=lambda each: -each.score)
+        self.answers = answers_of(self.likelihood, examined)
         self._nameable = [each for each in self.answers if each.named.components and not each.named.withheld]
 
     @functools.cached_property
     def first(self) -> Answer | None:
         """The likeliest answer that names a site and is not outdone, whether or not it can be told from the others."""
-        near = [each for each in self._nameable if each.is_within(_CLOSER_TIE, self._nameable[0])]
+        near = [each for each in self._nameable if each.is_within(CLOSER_TIE, self._nameable[0])]
         return next((each for each in near if not any(map(each.is_outdone_by, near))), None)
 
     @functools.cached_property
@@ -105,7 +50,7 @@ class Ranking:
             each
             for each in self._nameable
             if each not in self.leading
-            and each.is_within(_RIVAL if len(each.explains) >= len(first.explains) else _CLOSER_TIE, first)
+            and each.is_within(_RIVAL if len(each.explains) >= len(first.explains) else CLOSER_TIE, first)
             and len(each.named.components) <= len(first.named.components)
         ]
 
@@ -116,7 +61,7 @@ class Ranking:
         near = (
             each
             for each in self.answers
-            if not first or (each.is_within(_TIE, first) and each.named.components != first.named.components)
+            if not first or (each.is_within(TIE, first) and each.named.components != first.named.components)
         )
         return next((each.named.withheld for each in near if each.named.withheld), None)
 
@@ -126,7 +71,7 @@ class Ranking:
         if len({each.title for each in self.examined.abnormal}) < 2:
             return False
         best = self.answers[0]
-        near = (each.named for each in self.answers if each.is_within(_CLOSER_TIE, best))
+        near = (each.named for each in self.answers if each.is_within(CLOSER_TIE, best))
         if any(each.withheld and each.withheld.name == NO_PATTERN and not each.components for each in near):
             return True
         return not best.named.withheld and 2 * len(best.explains) <= len(self.examined.abnormal)
@@ -158,7 +103,7 @@ class Ranking:
     def is_set_aside(self, answer: Answer) -> bool:
         """Return whether the answer explains less than the first and scores far less, so no test need exclude it."""
         return (
-            self.first is not None and answer.explains_less_than(self.first) and not answer.is_within(_TIE, self.first)
+            self.first is not None and answer.explains_less_than(self.first) and not answer.is_within(TIE, self.first)
         )
 
     @property
@@ -183,22 +128,6 @@ class Ranking:
         for lesion in (lesion for each in self.answers for lesion in each.lesions):
             totals[_is_widespread(lesion)] += math.exp(lesion.score - self.answers[0].score)
         return max(1, min(_STAKE_OF_WIDESPREAD_DISEASE, totals[False] / totals[True])) if totals[True] else 1
-
-
-def _named_lesions(likelihood: Likelihood, namer: Namer) -> list[tuple[Lesion, Named]]:
-    """Return the likeliest lesions with their names.
-
-    A disease that cannot be named may score so well that the search drops the rivals of the best lesion that can be.
-    That lesion would then seem to lead alone, so the search is made again without such diseases.
-    """
-    found = [(each, namer.named(each)) for each in likeliest(likelihood)]
-    best = found[0][1].withheld
-    if not best or best.name == NO_PATTERN:
-        return found
-    known = {(lesion.positions, lesion.pattern) for lesion, _ in found}
-    others = likeliest(likelihood, without={named.withheld.name for _, named in found if named.withheld})
-    found += [(each, namer.named(each)) for each in others if (each.positions, each.pattern) not in known]
-    return sorted(found, key=lambda each: -each[0].score)
 
 
 def _is_widespread(lesion: Lesion) -> bool:

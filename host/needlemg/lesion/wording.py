@@ -6,11 +6,12 @@ from typing import Protocol
 
 from needlemg.examination.sentences import listing
 from needlemg.lesion import regions
+from needlemg.lesion.answers import Answer
 from needlemg.lesion.figures import EXPECTED_SHARE
 from needlemg.lesion.findings import Examined, Finding
 from needlemg.lesion.locations import NO_PATTERN, ROOTS, Disease
 from needlemg.lesion.naming import is_enough, with_side
-from needlemg.lesion.ranking import Answer, Ranking
+from needlemg.lesion.ranking import Ranking
 
 MOST_LINES = 3
 _FEW_TESTS = 6  # muscles and studies together
