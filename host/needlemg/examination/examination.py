@@ -85,7 +85,8 @@ class Examination:
             remarks.append("No muscle was examined with the needle.")
         muscles = [*(each.title for each in self.muscles if not each.examined), *self.planned]
         if left := [*([] if self.conduction_alone else muscles), *self.planned_studies]:
-            remarks.append(f"Not examined: {', '.join(left)}.")
+            joint = "; " if any("," in each for each in left) else ", "  # a muscle's name may have a comma of its own
+            remarks.append(f"Not examined: {joint.join(left)}.")
         if self.age is None and any(each.diagnosis.age is not None for each in self.muscles):
             remarks.append("The study gives no age. The normal values are for the age in its recordings' headers.")
         return remarks
