@@ -121,7 +121,7 @@ class Likelihood:
         self._own[[_is_unexpected(each, examined) for each in self.causes]] += np.log(_UNEXPECTED_DISEASE)
 
     def _summed_over_degrees(self, shares: Floats, examined: Examined) -> tuple[Floats, Floats]:
-        """Return each cause's log score by arrangement, were it the only cause, and its expected degree for each sign."""
+        """Return each cause's log score by arrangement, were it the only one, and its expected degree by sign."""
         by_degree = shares[:, None, :] * _DEGREES[:, _signs(examined.findings)]
         of_the_normal = np.log1p(-by_degree[..., ~self._abnormal]) @ self._weights_of_the_normal(examined)[..., None]
         fits = of_the_normal[..., 0] + self._of_the_abnormal(1 - by_degree[..., self._abnormal], self._by_chance)
