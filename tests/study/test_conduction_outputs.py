@@ -137,3 +137,12 @@ def test_a_changed_result_is_exported_again_and_an_unchanged_study_is_not(alone,
 def test_a_muscle_with_no_signal_is_said_to_be_judged_against_no_normal_values(with_a_muscle):
     rows = csv.DictReader(with_a_muscle.get("/summary.csv").content.decode("utf-8-sig").splitlines())
     assert {row["normal_values_used"] for row in rows} == {""}
+
+
+def test_a_study_and_its_two_csv_files_are_localized_alike(with_a_muscle, run, tmp_path):
+    folder, table = tmp_path / "studies" / with_a_muscle.name, tmp_path / "table.csv"
+    assert run("diagnose", folder, "--csv", table).status == 0
+    of_the_study = run("localize", folder, "--json").json
+    assert of_the_study["lesions"][0]["site"] == "median nerve, at the wrist"
+    assert run("localize", table, "--conduction", tmp_path / "table.conduction.csv", "--json").json == of_the_study
+    assert run("localize", folder, "--conduction", tmp_path / "table.conduction.csv").failed(2, "results of its own")
