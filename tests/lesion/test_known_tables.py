@@ -51,7 +51,7 @@ def test_a_weak_thenar_muscle_gets_median_conduction_first(localized):
 @pytest.mark.parametrize(("name", "words"), [("one-muscle", "One abnormal"), ("one-myopathic-muscle", "One myopathic")])
 def test_one_muscle_is_too_little_and_gets_the_next(localized, name, words):
     found = localized(name)
-    assert (found.lesions, found.headline.startswith(words), bool(found.next_muscles)) == ([], True, True)
+    assert (found.lines, found.headline.startswith(words), bool(found.next_muscles)) == ([], True, True)
     assert "motor neuron" not in said(found)
 
 

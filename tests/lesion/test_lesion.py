@@ -214,7 +214,9 @@ def test_a_normal_table_has_no_lesion_and_says_what_was_not_sampled():
 
 def test_one_abnormal_muscle_names_no_site_in_words():
     assert not localize(table("EDB", "TA;EHL;fibularis longus;gastrocnemius")).lesions
-    assert "too little to place" in localize(own := table("deltoid", "biceps")).headline
+    found = localize(own := table("deltoid", "biceps"))
+    assert ("too little to place" in found.headline, found.lines) == (True, [])
+    assert "axillary nerve" in leading(found)  # programs written for earlier releases still get the candidates
     assert "consistent" not in draft(Workup.of(own))
 
 

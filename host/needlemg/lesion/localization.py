@@ -108,12 +108,12 @@ def _localized(workup: Workup) -> Localization:
     ranking = Ranking(examined)
     next_muscles, next_studies = _advice(ranking)
     groups = wording.groups(ranking) if ranking.is_placed else []
-    ranked = sorted(
-        ((group.rank, each) for group in groups for each in group.answers), key=lambda each: (each[0], -each[1].score)
-    )
+    ranks = {each: group.rank for group in groups for each in group.answers}
+    # Where too little was sampled to place a lesion, programs still get the candidates, as earlier releases gave them.
+    listed = [each for each in (*ranking.leading, *ranking.runners_up) if each in ranks] or ranking.candidates
     return Localization(
         headline=wording.headline(ranking),
-        lesions=[_ranked(rank, answer, examined) for rank, answer in ranked],
+        lesions=[_ranked(ranks.get(each, 1), each, examined) for each in listed],
         lines=[Line(group.rank, group.title, wording.reasons(group.answers, examined)) for group in groups],
         next_muscles=next_muscles,
         next_studies=next_studies,

@@ -86,6 +86,12 @@ class Ranking:
         )
 
     @property
+    def candidates(self) -> list[Answer]:
+        """The leading answers, placed or not, unless nothing fits or a chance finding is likelier than any."""
+        best = self.answers[0].named
+        return [] if self.nothing_fits or not (best.components or best.withheld) else self.leading
+
+    @property
     def sole_leader(self) -> Answer | None:
         """The first answer, if it leads alone on enough findings, and no wider disease is as likely."""
         alone = self.is_placed and len(self.leading) == 1 and not self.not_excluded

@@ -20,12 +20,12 @@ def blocks(examination: Examination) -> Iterator[AnyBlock]:
         return
     found = localize(table, results, weeks=examination.weeks, age=examination.age)
     yield Heading("Where a lesion could lie: the software's suggestion")
-    notes = [*found.notes, LIMITS] if found.lesions else found.notes
+    notes = [*found.notes, LIMITS] if found.lines else found.notes
     # As one group of a table, the suggestion is never on another page than what qualifies it.
     yield TextTable([TableColumn(found.headline, 1)], [[[TableCell(each)] for each in notes]])
     for each in found.lines:
         yield Paragraph(f"{each.rank}. {capitalized(each.title)}. {each.words}")
-    if found.lesions and drawn.rows:
+    if found.lines and drawn.rows:
         yield _map(drawn)
         yield Paragraph(MAP_KEY, "quiet")
 
