@@ -69,11 +69,12 @@ def _examined(study: Study, muscle: Muscle, model: Model, age: float | None) -> 
         recording = functools.partial(study.recording, site.id)
         sites.append(Site(site.label, analysis, recording, site.step, site.id, edited.discharge_ids))
     examined = examine(sites, model, muscle.name, muscle.side, age=age, grades=muscle.grades)
-    warnings = (*study.losses(muscle), *examined.diagnosis.warnings)
+    lost = study.losses(muscle)
+    warnings = (*lost, *examined.diagnosis.warnings)
     return dataclasses.replace(
         examined,
         diagnosis=dataclasses.replace(examined.diagnosis, warnings=warnings),
-        lost=study.losses(muscle),
+        lost=lost,
         discarded=[site.label for site in muscle.sites if site.discarded and not site.displaced],
         displaced=[site.label for site in muscle.sites if site.displaced],
         conflicts=list(rules.conflicts(muscle).values()),
