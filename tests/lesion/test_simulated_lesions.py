@@ -36,7 +36,7 @@ def test_what_a_reason_says_would_be_favoured_is_first_once_that_result_is_enter
                 continue
             for result, favoured in ((claim[1], claim[2]), ("normal", claim[3])):
                 after = entered(examined.muscles, each, result)
-                first = after.lesions[0].title if after.lines else "no lesion stands out yet"
+                first = after.lesions[0].title if after.lines else "nothing stands out yet"
                 assert first == favoured or re.sub(r" \(.*?\)", "", first) == favoured
                 checked += 1
     assert checked > 20

@@ -36,15 +36,15 @@ def _what_each_result_favours(test: Advised, if_abnormal: Ranking, if_normal: Ra
     if favoured and otherwise and favoured.named.identity != otherwise.named.identity:
         return f"{condition}, it favours {favoured.named.short_title}. If normal, {otherwise.named.short_title}."
     if favoured and not otherwise:
-        return f"{condition}, it favours {favoured.named.short_title}. If normal, no lesion stands out yet."
+        return f"{condition}, it favours {favoured.named.short_title}. If normal, nothing stands out yet."
     if otherwise and not favoured:
-        return f"If normal, it favours {otherwise.named.short_title}. {condition}, no lesion stands out yet."
+        return f"If normal, it favours {otherwise.named.short_title}. {condition}, nothing stands out yet."
     return ""
 
 
 def _what_it_would_weigh(if_abnormal: Ranking, if_normal: Ranking) -> str:
     if not (favoured := _favoured(if_normal)):
-        return "No lesion stands out yet, and this would narrow the choice."
+        return "Nothing stands out yet, and this would narrow the choice."
     return f"It would help to tell {favoured.named.short_title} from {_most_moved(favoured, if_abnormal, if_normal)}."
 
 
