@@ -1,10 +1,11 @@
 """Nerve conduction: the studies that needlemg knows, and the results that an examiner enters from another machine."""
 
-import csv
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
+
+from needlemg.diagnosis.reference.anatomy import rows_of
 
 FibreKind = Literal["sensory", "motor"]
 Verdict = Literal["normal", "reduced", "absent", "slowed", "block"]
@@ -62,7 +63,7 @@ class ConductionResult:
 
 def rows() -> list[dict[str, str]]:
     """Return the rows of nerves.csv, whose columns docs/lesion.md explains."""
-    return list(csv.DictReader(Path(__file__).with_name("nerves.csv").read_text("utf-8-sig").splitlines()))
+    return rows_of(Path(__file__).with_name("nerves.csv"))
 
 
 def slowed_by(row: dict[str, str]) -> dict[Segment, str]:

@@ -1,8 +1,9 @@
 """Reads the CSV files of the anatomy, and the figures in their cells."""
 
-import csv
 import re
 from pathlib import Path
+
+from needlemg.diagnosis.reference.anatomy import rows_of
 
 SHARES = {"nearly always": 0.98, "usually": 0.85, "often": 0.5, "seldom": 0.15, "rarely": 0.05, "very rarely": 0.01}
 COMMONNESS = {"common": 1.0, "fairly common": 0.5, "uncommon": 0.3, "rare": 0.1, "very rare": 0.03}
@@ -14,7 +15,7 @@ _FIGURE = re.compile(r"(?P<name>.+): (?:(?P<word>[a-z ]*[a-z])|(?P<abnormal>\d+)
 
 def rows(file_name: str) -> list[dict[str, str]]:
     """Return the rows of one of this package's CSV files."""
-    return list(csv.DictReader(Path(__file__).with_name(file_name).read_text("utf-8-sig").splitlines()))
+    return rows_of(Path(__file__).with_name(file_name))
 
 
 def figures(cell: str) -> dict[str, float]:

@@ -77,9 +77,14 @@ def _words(name: str) -> frozenset[str]:
     return frozenset(_SYNONYMS.get(word, word) for word in found) - _IDLE_WORDS
 
 
+def rows_of(path: Path) -> list[dict[str, str]]:
+    """Return the rows of one of the anatomy's CSV files, which may have been saved by a spreadsheet."""
+    return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+
+
 def rows() -> list[dict[str, str]]:
     """Of muscles.csv. docs/lesion.md explains its columns."""
-    return list(csv.DictReader(Path(__file__).with_name("muscles.csv").read_text("utf-8-sig").splitlines()))
+    return rows_of(Path(__file__).with_name("muscles.csv"))
 
 
 def _anatomy(row: dict[str, str]) -> Anatomy:
