@@ -60,6 +60,13 @@ class ConductionResult:
         participle = "blocked" if self.result == "block" else self.result
         return f"{participle} {THROUGHOUT}" if self.segment == THROUGHOUT else f"{participle} at the {self.segment}"
 
+    @property
+    def printed_numbers(self) -> dict[str, str]:
+        """The numbers that were given, by name, each with its unit, such as "4.8 ms"."""
+        units = {"latency_ms": "ms", "amplitude": AMPLITUDE_UNIT[self.kind], "velocity_m_s": "m/s"}
+        numbers = {name: getattr(self, name) for name in units}
+        return {name: f"{number:g} {units[name]}" for name, number in numbers.items() if number is not None}
+
 
 def rows() -> list[dict[str, str]]:
     """Return the rows of nerves.csv, whose columns docs/lesion.md explains."""
@@ -106,10 +113,15 @@ def problem_with(rows_of_one_study: Sequence[ConductionResult]) -> str:
     return ""
 
 
+def problem_with_name(nerve: str, kind: str) -> str:
+    """Return a sentence if there is no such study, and otherwise ""."""
+    return "" if (nerve, kind) in STUDIES else f"needlemg knows no {kind} study of the {nerve} nerve."
+
+
 def _problem_with_row(row: ConductionResult) -> str:
-    study = STUDIES.get((row.nerve, row.kind))
-    if study is None:
-        return f"needlemg knows no {row.kind} study of the {row.nerve} nerve."
+    if problem := problem_with_name(row.nerve, row.kind):
+        return problem
+    study = STUDIES[row.nerve, row.kind]
     segments = ", ".join(study.segments)
     if row.result not in WITH_A_SEGMENT and row.segment:
         return f"The {row.title} study is {row.result}, and only slowing or a block has a segment."

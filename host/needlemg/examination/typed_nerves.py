@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 from typing import NamedTuple, get_args
 
-from needlemg.examination.conduction import STUDIES, FibreKind, NerveStudy
+from needlemg.examination.conduction import STUDIES, FibreKind, NerveStudy, problem_with_name
 from needlemg.examination.typed_kinds import CONDUCTION
 from needlemg.formats.tables.account import listed, quoted
 from needlemg.formats.tables.phrases import Phrase, Phrases, phrases_in
@@ -80,7 +80,7 @@ def _only_study(row: Row, nerve: str, kind: str, typed: str, *, near: bool) -> N
         (nerve, kind), near = _parted(branch), True
     fitting = [each for each in STUDIES.values() if each.nerve == nerve and kind in ("", each.kind)]
     if not fitting:
-        row.refuse(f"needlemg knows no {kind} study of the {nerve} nerve. Check the nerve and the kind.")
+        row.refuse(f"{problem_with_name(nerve, kind)} Check the nerve and the kind.")
         return None
     if len(fitting) > 1:
         row.refuse(f"the {nerve} nerve has a sensory and a motor study. Say which, under kind.")

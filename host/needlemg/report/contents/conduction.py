@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
-from needlemg.examination.conduction import AMPLITUDE_UNIT, ConductionResult, by_study, result_words
+from needlemg.examination.conduction import ConductionResult, by_study, result_words
 from needlemg.examination.sentences import capitalized
 from needlemg.report.blocks import AnyBlock, Heading, Paragraph, TableCell, TableColumn, TableRow, TextTable
 
@@ -16,7 +16,7 @@ _WHOLE_WIDTH, _NERVE_WIDTH, _SIDE_WIDTH, _NUMBER_WIDTH = 182, 58, 14, 19  # in m
 
 def blocks(results: Sequence[ConductionResult]) -> Iterator[AnyBlock]:
     """Yield a table with a row for each study, and a column for each number that any study has."""
-    numbers = [name for name in _NUMBER_HEADINGS if any(getattr(each, name) is not None for each in results)]
+    numbers = [name for name in _NUMBER_HEADINGS if any(name in each.printed_numbers for each in results)]
     columns = [
         TableColumn("Nerve", _NERVE_WIDTH),
         TableColumn("Side", _SIDE_WIDTH),
@@ -32,11 +32,9 @@ def blocks(results: Sequence[ConductionResult]) -> Iterator[AnyBlock]:
 def _row(rows_of_one_study: Sequence[ConductionResult], numbers: Sequence[str]) -> TableRow:
     first = rows_of_one_study[0]
     abnormal = first.result != "normal"
-    units = {"latency_ms": "ms", "amplitude": AMPLITUDE_UNIT[first.kind], "velocity_m_s": "m/s"}
-    values = {name: getattr(first, name) for name in numbers}
     return [
         TableCell(capitalized(f"{first.nerve} {first.kind}"), bold=abnormal),
         TableCell(first.side or _NOT_GIVEN, bold=abnormal),
         TableCell(result_words(rows_of_one_study), bold=abnormal, tone="abnormal" if abnormal else ""),
-        *(TableCell(_NOT_GIVEN if value is None else f"{value:g} {units[name]}") for name, value in values.items()),
+        *(TableCell(first.printed_numbers.get(name, _NOT_GIVEN)) for name in numbers),
     ]

@@ -70,8 +70,7 @@ class SetConductionResults(Action):
 
 def number_words(row: ConductionResult) -> str:
     """Return the numbers that were given, each with its unit, such as "4.8 ms, 12 µV"."""
-    numbers = {"ms": row.latency_ms, conduction.AMPLITUDE_UNIT[row.kind]: row.amplitude, "m/s": row.velocity_m_s}
-    return ", ".join(f"{number:g} {unit}" for unit, number in numbers.items() if number is not None)
+    return ", ".join(row.printed_numbers.values())
 
 
 def described(rows_of_one_study: Sequence[ConductionResult]) -> str:

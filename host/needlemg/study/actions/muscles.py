@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from needlemg.analysis.editing.actions import Action, Target
 from needlemg.errors import InputError
-from needlemg.examination.conduction import STUDIES, FibreKind
+from needlemg.examination.conduction import STUDIES, FibreKind, problem_with_name
 from needlemg.examination.grades import ALL_NORMAL, COLUMNS, COMMENT, SEVERAL
 from needlemg.study.actions.base import REPORT, Name, Text
 from needlemg.study.state import Muscle, Side, SidedStudy, State
@@ -101,8 +101,8 @@ class PlannedStudy(BaseModel):
 
 def check_known(studies: Iterable[PlannedStudy]) -> None:
     for each in studies:
-        if (each.nerve, each.kind) not in STUDIES:
-            raise InputError(f"needlemg knows no {each.kind} study of the {each.nerve} nerve.")
+        if problem := problem_with_name(each.nerve, each.kind):
+            raise InputError(problem)
 
 
 class Plan(Action):
