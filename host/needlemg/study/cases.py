@@ -29,11 +29,16 @@ class Case:
     sites: Sequence[KeptSite]
 
 
+def subject_key(study: Study) -> str:
+    """Return the subject's code in a form that is the same however its capitals and spaces were typed."""
+    return " ".join(study.state.details.subject.casefold().split())
+
+
 def cases_of(study: Study) -> list[Case]:
     """A muscle with neither a site nor a grade is none. Discarded sites are left out."""
     about = study.state.details
     age = subject_of(list(study.analyses.values()), age=about.age).age
-    subject = " ".join(about.subject.casefold().split())
+    subject = subject_key(study)
     cases = []
     for muscle in (each for each in study.state.muscles if each.begun):
         sites = [

@@ -13,7 +13,7 @@ from needlemg.study import folders, naming
 from needlemg.study.bids import layout, participants, sessions
 from needlemg.study.bids.key import Keys
 from needlemg.study.bids.lost_key import UnknownSessions
-from needlemg.study.cases import cases_of
+from needlemg.study.cases import cases_of, subject_key
 from needlemg.study.study import Study
 
 _LOCK = ".export.lock"  # BIDS takes no notice of a name that begins with a point
@@ -107,7 +107,7 @@ class _Export:
             self._done.empty += 1
             self._withdraw(study.folder)
             return
-        subject, label = self._keys.labels_for(study.folder, " ".join(details.subject.casefold().split()))
+        subject, label = self._keys.labels_for(study.folder, subject_key(study))
         session = sessions.Session(subject, label, cases, study.state)
         if session.is_in(self._folder):
             self._done.unchanged += 1
