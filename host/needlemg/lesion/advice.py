@@ -11,7 +11,7 @@ from needlemg.lesion import regions
 from needlemg.lesion.evidence import Sampled
 from needlemg.lesion.findings import OLD_AGE, Examined, Finding
 from needlemg.lesion.likelihood import Floats
-from needlemg.lesion.locations import NO_PATTERN, WIDESPREAD, Disease
+from needlemg.lesion.locations import NO_PATTERN, WIDESPREAD
 from needlemg.lesion.paths import MUSCLES, STUDIES, MusclePath, Path, StudyPaths
 from needlemg.lesion.ranking import Ranking
 from needlemg.lesion.search import Lesion
@@ -54,12 +54,13 @@ class Advised:
 def advised(ranking: Ranking) -> list[Advised]:
     """Return the tests that are worth doing, the most telling first. There are none once the answer is clear."""
     examined = ranking.examined
+    left = unsampled(examined)
     tests = [
-        *(_of_a_muscle(*each) for each in unsampled(examined)),
+        *(_of_a_muscle(*each) for each in left),
         *(_of_a_study(*each) for each in _undone(examined)),
     ]
     found = _most_telling(ranking, tests)
-    of_regions = list(_for_the_regions(ranking))
+    of_regions = _for_the_regions(ranking, left)
     muscles = (of_regions or [each for each in found if isinstance(each.normal, Sampled)])[:_MOST_MUSCLES]
     studies = [each for each in found if isinstance(each.normal, ConductionResult)][:_MOST_STUDIES]
     return [each for each in (*of_regions, *found) if each in muscles or each in studies]
@@ -155,9 +156,8 @@ def _open_questions(ranking: Ranking) -> Iterator[tuple[Lesion, frozenset[object
         settled = ranking.is_clear and ranking.is_set_aside(answer)
         if settled or (answer.named.withheld and answer.named.withheld.name == NO_PATTERN):
             continue
-        is_a_disease = any(isinstance(part.location, Disease) for part in answer.named.parts)
         for lesion in answer.lesions:
-            if is_a_disease or (lesion.pattern and lesion.pattern.one_disease):
+            if answer.named.has_a_disease or (lesion.pattern and lesion.pattern.one_disease):
                 yield lesion, frozenset(answer.named.identity)
             else:
                 parts = (part for cause in lesion.causes for part in cause.parts)
@@ -182,18 +182,18 @@ def _bits(chances: Floats) -> Floats:
     return -(chances * np.log2(np.maximum(chances, _TINY))).sum(axis=-1)
 
 
-def _for_the_regions(ranking: Ranking) -> Iterator[Advised]:
+def _for_the_regions(ranking: Ranking, left: Sequence[tuple[MusclePath, str]]) -> list[Advised]:
     """Where widespread disease is the likeliest answer and too few regions count, its spread is what to learn next."""
-    examined, withheld = ranking.examined, ranking.answers[0].named.withheld
-    wanted = regions.to_complete(examined.muscles, unsampled(examined))
+    muscles, withheld = ranking.examined.muscles, ranking.answers[0].named.withheld
     if withheld and withheld.name == WIDESPREAD:  # it cannot even be named yet, so one muscle elsewhere will do
-        settled = (*regions.affected(examined.muscles), *regions.spared(examined.muscles), "bulbar")
-        wanted = [(path, side) for path, side in wanted if regions.region_of(path) not in settled][:1]
-    elif not is_widespread(ranking) or len(regions.involved(examined.muscles)) >= REGIONS_OF_A_WIDESPREAD_DISEASE:
-        return
-    for path, side in wanted:
-        test = _of_a_muscle(path, side)
-        yield Advised(test.normal, test.abnormal[0], regions.region_of(path))
+        settled = (*regions.affected(muscles), *regions.spared(muscles), "bulbar")
+        wanted = [each for each in regions.to_complete(muscles, left) if regions.region_of(each[0]) not in settled][:1]
+    elif is_widespread(ranking) and len(regions.involved(muscles)) < REGIONS_OF_A_WIDESPREAD_DISEASE:
+        wanted = regions.to_complete(muscles, left)
+    else:
+        return []
+    tests = (_of_a_muscle(*each) for each in wanted)
+    return [Advised(test.normal, test.abnormal[0], regions.region_of(test.path)) for test in tests]
 
 
 def is_widespread(ranking: Ranking) -> bool:

@@ -42,6 +42,11 @@ class Finding:
         return f"{self.side} {self.name}".strip()
 
 
+def tests_behind(findings: Sequence[Finding]) -> int:
+    """Return the number of muscles and studies that the findings come from. One study can give several findings."""
+    return len({each.title for each in findings})
+
+
 @dataclass(frozen=True)
 class Examined:
     """All that is known of one subject. Each muscle is in the anatomy, has a telling grade, and is there once."""
@@ -60,6 +65,15 @@ class Examined:
     def abnormal(self) -> list[Finding]:
         """The findings that are clearly abnormal, which a lesion has to explain."""
         return [each for each in self.findings if each.abnormal and each.clear]
+
+    @property
+    def of_old_age(self) -> list[Finding]:
+        """The lost responses that age alone could explain."""
+        return [each for each in self.findings if each.abnormal and self.may_be_of_old_age(each.path)]
+
+    def muscles_among(self, findings: Sequence[Finding]) -> list[Sampled]:
+        titles = {each.title for each in findings}
+        return [each for each in self.muscles if each.title in titles]
 
     @property
     def sides(self) -> list[str]:

@@ -9,7 +9,7 @@ from needlemg.examination.sentences import listing
 from needlemg.lesion import regions
 from needlemg.lesion.causes import Cause, Part
 from needlemg.lesion.figures import EXPECTED_SHARE
-from needlemg.lesion.findings import Examined, Finding
+from needlemg.lesion.findings import Examined, Finding, tests_behind
 from needlemg.lesion.locations import FOCAL, ROOTS, WIDESPREAD, Disease, Focal, Location, Pattern
 from needlemg.lesion.search import Lesion
 
@@ -44,6 +44,10 @@ class Named:
     @property
     def parts(self) -> list[Part]:
         return [part for component in self.components for part in component.parts]
+
+    @property
+    def has_a_disease(self) -> bool:
+        return any(isinstance(part.location, Disease) for part in self.parts)
 
     @property
     def is_widespread(self) -> bool:
@@ -122,14 +126,14 @@ class Namer:
         titles = {each.title for each in own} - {each.title for each in self._findings(of_nerves)}
         slowed = [each for each in own if each.path.sign == "slowing"]
         conditions = {
-            "two findings": len({each.title for each in own}) > 1,
+            "two findings": tests_behind(own) > 1,
             "two regions": len({regions.region_of(each.path) for each in own}) > 1,
             "widespread muscles": regions.are_widespread(
                 [each for each in self._examined.muscles if each.title in titles]
             ),
             "sensory loss": sum(each.path.sign == "sensory" for each in own) > 1,
             # Slowing only at the places where nerves are trapped shows no disease of the myelin.
-            "slowing": len({each.title for each in slowed}) > 1 and not all(each.path.is_focal for each in slowed),
+            "slowing": tests_behind(slowed) > 1 and not all(each.path.is_focal for each in slowed),
             "never": False,
         }
         return conditions[disease.named_only_with]
@@ -150,7 +154,7 @@ class Namer:
 
 def is_enough(findings: Sequence[Finding]) -> bool:
     """Return whether these abnormal findings can place a lesion. That takes two, or slowing across one segment."""
-    return len({each.title for each in findings}) > 1 or any(each.path.is_focal for each in findings)
+    return tests_behind(findings) > 1 or any(each.path.is_focal for each in findings)
 
 
 def side_of(parts: Iterable[Part]) -> str:

@@ -49,8 +49,7 @@ def _about_a_component(component: Component, examined: Examined) -> Iterator[str
 
 
 def _about_a_root(root: Answer, examined: Examined) -> Iterator[str]:
-    titles = {each.title for each in root.explains}
-    if len({each.path.nerve for each in examined.muscles if each.title in titles}) == 1:
+    if len({each.path.nerve for each in examined.muscles_among(root.explains)}) == 1:
         which = f"muscles that the {root.named.title} explains"
         if len(root.explains) == len(examined.abnormal):
             which = "abnormal muscles"
@@ -148,7 +147,7 @@ def _about_the_age(examined: Examined) -> Iterator[str]:
         fact = f"Healthy people over {OLD_AGE} often have a small or absent response in the {{}}"
         if examined.age is None:
             yield f"{fact.format(named(own))}. No age was given, so that was not allowed for."
-        elif of_age := [each for each in own if examined.may_be_of_old_age(each.path)]:
+        elif of_age := examined.of_old_age:
             yield f"{fact.format(named(of_age))}, so that counts for little."
 
 

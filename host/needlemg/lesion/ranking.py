@@ -5,7 +5,7 @@ import math
 
 from needlemg.lesion import regions
 from needlemg.lesion.answers import CLOSER_TIE, TIE, Answer, answers_of
-from needlemg.lesion.findings import Examined
+from needlemg.lesion.findings import Examined, tests_behind
 from needlemg.lesion.likelihood import Likelihood
 from needlemg.lesion.locations import NO_PATTERN, WIDESPREAD, Disease
 from needlemg.lesion.naming import is_enough
@@ -68,7 +68,7 @@ class Ranking:
     @property
     def nothing_fits(self) -> bool:
         """Whether abnormal findings scattered at random are about the best answer, or no site explains most of them."""
-        if len({each.title for each in self.examined.abnormal}) < 2:
+        if tests_behind(self.examined.abnormal) < 2:
             return False
         best = self.answers[0]
         near = (each.named for each in self.answers if each.is_within(CLOSER_TIE, best))

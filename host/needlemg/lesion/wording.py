@@ -8,8 +8,8 @@ from needlemg.examination.sentences import listing
 from needlemg.lesion import regions
 from needlemg.lesion.answers import Answer
 from needlemg.lesion.figures import EXPECTED_SHARE
-from needlemg.lesion.findings import Examined, Finding
-from needlemg.lesion.locations import NO_PATTERN, ROOTS, Disease
+from needlemg.lesion.findings import Examined, Finding, tests_behind
+from needlemg.lesion.locations import NO_PATTERN, ROOTS
 from needlemg.lesion.naming import is_enough, with_side
 from needlemg.lesion.ranking import Ranking
 
@@ -118,8 +118,7 @@ def reasons(answers: Sequence[Answer], examined: Examined) -> str:
 
 def course(answer: Answer, examined: Examined) -> str:
     """Return "active", "chronic", both or neither, for the muscles that the answer explains."""
-    titles = {each.title for each in answer.explains}
-    own = [each for each in examined.muscles if each.title in titles]
+    own = examined.muscles_among(answer.explains)
     signs = {"active": any(each.active for each in own), "chronic": any(each.chronic for each in own)}
     return " and ".join(name for name, seen in signs.items() if seen)
 
@@ -129,7 +128,7 @@ def headline_of_no_abnormality(examined: Examined) -> str:
         return f"There are fasciculations with no denervation, in the {named(twitching)}. They place no lesion."
     if not examined.findings:
         return "No muscle that the anatomy lists has been graded, so there is no lesion to place."
-    if of_age := [each for each in examined.findings if each.abnormal and examined.may_be_of_old_age(each.path)]:
+    if of_age := examined.of_old_age:
         return f"Age alone could explain the {named(of_age)}. Nothing else is clearly abnormal, so no lesion is placed."
     what = "graded muscle or conduction study" if examined.muscles else "conduction study"
     return f"No {what if examined.conduction else 'graded muscle'} is clearly abnormal, so there is no lesion to place."
@@ -145,7 +144,7 @@ def headline(ranking: Ranking) -> str:
     if len(ranking.leading) == 1:
         # A runner-up that explains less is shown only when it scores nearly as well.
         is_narrow = any(each.explains_less_than(first) for each in ranking.runners_up)
-        is_early = not ranking.is_clear and len({each.title for each in examined.findings}) < _FEW_TESTS
+        is_early = not ranking.is_clear and tests_behind(examined.findings) < _FEW_TESTS
         is_settled = ranking.sole_leader and not is_narrow and not is_early
         sentences = [f"Best fit{'' if is_settled else ' so far'}: {first.named.title}."]
     elif len(_by_family(ranking.leading)) > MOST_LINES:
@@ -174,14 +173,14 @@ def _caution(ranking: Ranking) -> str:
     sampled = {regions.region_of(each.path) for each in ranking.examined.findings}
     if len(sampled) == 1:
         return f"Only the {sampled.pop()} region was examined, so a wider disease is not excluded."
-    if ranking.first and any(isinstance(part.location, Disease) for part in ranking.first.named.parts):
+    if ranking.first and ranking.first.named.has_a_disease:
         return "Another generalized disease is not yet excluded."
     return "A wider disease is not yet excluded."
 
 
 def _too_little(examined: Examined) -> str:
     abnormal = examined.abnormal
-    if len({each.title for each in abnormal}) > 1:
+    if tests_behind(abnormal) > 1:
         return f"Too little was sampled to place the cause of the changes in the {named(abnormal)}."
     changes = {"myopathic": "myopathic muscle", "neurogenic": "abnormal muscle", "either": "abnormal muscle"}
     what = changes[abnormal[0].change] if abnormal[0].path.sign == "muscle" else "abnormal result"
