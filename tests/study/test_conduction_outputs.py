@@ -146,3 +146,12 @@ def test_a_study_and_its_two_csv_files_are_localized_alike(with_a_muscle, run, t
     assert of_the_study["lesions"][0]["site"] == "median nerve, at the wrist"
     assert run("localize", table, "--conduction", tmp_path / "table.conduction.csv", "--json").json == of_the_study
     assert run("localize", folder, "--conduction", tmp_path / "table.conduction.csv").failed(2, "results of its own")
+
+
+def test_the_report_names_a_graded_muscle_that_the_localizer_left_out(tmp_path):
+    desk = Desk(tmp_path / "studies")
+    desk.start("Lovelace", 40, "deltoid", "right")
+    assert desk.post("/muscles", muscle="platysma", side="right").is_success
+    for muscle in desk.clinic.study(desk.name).state.muscles:
+        assert desk.act("grade", muscle=muscle.id, grades=ALL_NORMAL).is_success
+    assert "the anatomy does not list them: right platysma" in desk.get("/report").text

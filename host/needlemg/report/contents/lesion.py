@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from needlemg.examination.examination import Examination
 from needlemg.examination.sentences import capitalized
+from needlemg.lesion.evidence import sampled
 from needlemg.lesion.findings import FIBRILLATIONS_APPEAR_WEEKS
 from needlemg.lesion.localization import LIMITS, localize
 from needlemg.lesion.muscle_map import MAP_KEY, MuscleMap, muscle_map
@@ -13,10 +14,10 @@ from needlemg.report.blocks import AnyBlock, Heading, Paragraph, TableCell, Tabl
 def blocks(examination: Examination) -> Iterator[AnyBlock]:
     table = examination.table
     results = examination.conduction_results
-    drawn = muscle_map(table)
+    graded = {each.title for each in sampled(table) if each.interpretation}
     # One muscle has no distribution. It gets this part only for the warning that it may be too early to judge it.
     is_early = examination.weeks is not None and examination.weeks <= FIBRILLATIONS_APPEAR_WEEKS
-    if not (results or len(drawn.rows) > 1 or (is_early and any(each.used for each in table))):
+    if not (results or len(graded) > 1 or (is_early and any(each.used for each in table))):
         return
     found = localize(table, results, weeks=examination.weeks, age=examination.age)
     yield Heading("Where a lesion could lie: the software's suggestion")
@@ -25,7 +26,7 @@ def blocks(examination: Examination) -> Iterator[AnyBlock]:
     yield TextTable([TableColumn(found.headline, 1)], [[[TableCell(each)] for each in notes]])
     for each in found.lines:
         yield Paragraph(f"{each.rank}. {capitalized(each.title)}. {each.words}")
-    if found.lines and drawn.rows:
+    if found.lines and (drawn := muscle_map(table)).rows:
         yield _map(drawn)
         yield Paragraph(MAP_KEY, "quiet")
 
