@@ -104,5 +104,5 @@ def test_masked_samples_are_lost_samples_and_notes_may_be_numbers():
 
 @pytest.mark.parametrize(("rate_hz", "warned"), [(100, False), (80, True), (125, True)])
 def test_a_force_of_another_length_than_the_recording_is_shown_as_a_warning(analysis, rate_hz, warned):
-    shown = repr(analysis.with_force(needlemg.Force(np.arange(400), rate_hz)))
+    shown = repr(analysis.with_contractions(needlemg.Force(np.arange(400), rate_hz)))
     assert ("the thresholds are wrong" in shown) == warned

@@ -133,6 +133,8 @@ class Force:
     name: str = "force"
     start_s: float = 0  # of its first sample, from the recording's
     files: tuple[InputFile, ...] = field(default=(), kw_only=True, repr=False)  # that it was read from
+    mvc: float | None = field(default=None, kw_only=True)  # this and the next are as `analyze` was given them
+    offset: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         values = _as_floats(self.values, "Force takes an array. For a file, use needlemg.read_force(path, channel).")

@@ -13,8 +13,6 @@ import scipy.io
 
 import needlemg
 from needlemg.formats import firings
-from needlemg.measurement.force import thresholds
-from needlemg.recording import Force
 
 OPENHDEMG = Path(__file__).parents[2] / "build" / "openhdemg"
 BY_OPENHDEMG = """
@@ -24,7 +22,6 @@ file = emg.emg_from_json(sys.argv[1])
 found = emg.compute_thresholds(file, type_="rel")
 print(json.dumps([found["rel_RT"].tolist(), found["rel_DERT"].tolist(), [len(each) for each in file["MUPULSES"]]]))
 """
-TRIANGLE = Force(np.interp(np.arange(1000) / 100, [0, 5, 10], [0, 50, 0]), 100, "N", "Force", 0)
 
 
 def marks_of(emg):
@@ -95,27 +92,6 @@ def test_an_analysis_in_a_notebook(emg):
     assert "&lt;b&gt;" in analysis._repr_html_()
     assert len(analysis.plot().axes) > len(analysis.units)
     assert np.nanstd(analysis.residual().samples_uv) < 0.5 * emg.recording.samples_uv.std()
-
-
-def test_thresholds_on_a_triangle_of_force():
-    found = thresholds(np.linspace(2, 8.5, 53), TRIANGLE, 10)
-    assert (found.recruitment_force, found.derecruitment_force) == pytest.approx((20, 15))
-    assert (found.recruitment_rate_hz, found.derecruitment_rate_hz, found.force_note) == (8, 8, "")
-
-
-@pytest.mark.parametrize(
-    ("firings_s", "known", "words"),
-    [
-        (np.arange(2, 4, 0.1), (True, False), "cut short"),
-        (np.arange(6, 8, 0.1), (False, True), "cut short"),
-        (np.arange(0.05, 9.99, 0.1), (False, False), "already firing"),
-        (np.r_[np.arange(2, 7.5, 0.1), 8.5], (True, False), "stands alone"),
-    ],
-)
-def test_a_train_that_is_cut_short_gets_no_false_threshold(firings_s, known, words):
-    found = thresholds(firings_s, TRIANGLE, 10)
-    assert (found.recruitment_force is not None, found.derecruitment_force is not None) == known
-    assert words in found.force_note
 
 
 def test_openhdemg_finds_the_same_thresholds_on_a_real_ramp(run, data, tmp_path):

@@ -1,5 +1,8 @@
 """Takes what a caller passes to `analyze`, and says what to pass where that cannot be used."""
 
+import dataclasses
+import math
+import numbers
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -41,17 +44,29 @@ def as_recording(given: object, **reading: Any) -> Recording:
     return given
 
 
-def check_force(given: object, recording: Recording) -> None:
-    if given is not None and not isinstance(given, Force):
+def as_force(given: object, recording: Recording, mvc: float | None, offset: float | None) -> Force | None:
+    """Return the force with its maximal voluntary contraction and its offset, where those are given."""
+    if given is None:
+        if mvc is not None or offset is not None:
+            raise InputError("An MVC or an offset serves only a force. Give the force too.")
+        return None
+    if not isinstance(given, Force):
         raise InputError(
             f"force must be a Force, not a {type(given).__name__}. For an array, pass "
             'needlemg.Force(values, rate_hz, unit="N"); for a channel of a file, needlemg.read_force(path, channel).'
         )
-    if given and (given.start_s >= recording.seconds or given.seconds <= 0):
+    if given.start_s >= recording.seconds or given.seconds <= 0:
         raise InputError(
             f"The force runs from {given.start_s:g} to {given.seconds:g} s, outside the {recording.seconds:g} s of "
             f"{recording.name}. Count its start_s from the recording's first sample."
         )
+    if mvc is not None and not (isinstance(mvc, numbers.Real) and 0 < mvc < math.inf):
+        raise InputError(f"The MVC must be a number above 0, in the force's own unit, not {mvc!r}.")
+    if offset is not None and not (isinstance(offset, numbers.Real) and math.isfinite(offset)):
+        raise InputError(f"The force's offset must be a number, in the force's own unit, not {offset!r}.")
+    if mvc is None and offset is None:
+        return given
+    return dataclasses.replace(given, mvc=mvc and float(mvc), offset=None if offset is None else float(offset))
 
 
 def as_trains(given: GivenFirings | None, recording: Recording) -> Firings | None:

@@ -17,6 +17,7 @@ from needlemg.recording import Force, Recording
 HUM_UV = 25
 _ACTIVE_UV = 12  # the median size of the spike band; at rest it is a few µV
 _FORCE_SLACK_SHARE = 0.05  # of a recording's length; channels that were recorded together end closer than this
+_WINDOW_SLACK_S = 0.05  # a length that is read off a table is rounded to a tenth of a second
 _MIN_EXPLAINED = 0.5
 _MOVED_SHARE = 0.25  # of the units; fewer may change size for reasons of their own
 
@@ -49,6 +50,11 @@ def about_signal(recording: Recording, signal: Signal, hum_uv: float) -> Iterato
 
 def _seconds(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 0.001 else f"{1000 * seconds:.2g} ms"
+
+
+def about_window(recording: Recording, end_s: float | None) -> Iterator[str]:
+    if end_s is not None and end_s > recording.seconds + _WINDOW_SLACK_S:
+        yield f"The window was to end at {end_s:g} s, but the recording ends at {recording.seconds:g} s."
 
 
 def about_force(force: Force, seconds: float) -> Iterator[str]:

@@ -10,11 +10,13 @@ import numpy as np
 
 from needlemg.analysis import arguments, cautions, given
 from needlemg.analysis.arguments import GivenFirings
+from needlemg.analysis.contractions.activity import Activity
 from needlemg.analysis.editing.saved import SavedEdits
 from needlemg.analysis.preparation import pattern_of, prepare
 from needlemg.analysis.provenance import Provenance, of_samples
 from needlemg.analysis.residual import explained_share
 from needlemg.analysis.result import Analysis
+from needlemg.analysis.window import Window, chosen_window, firings_within, recording_within
 from needlemg.conditioning import Signal
 from needlemg.errors import InputError
 from needlemg.formats.firings.checks import pooled
@@ -50,6 +52,10 @@ def analyze(
     rest: bool = False,
     firings: GivenFirings | None = None,
     force: Force | None = None,
+    mvc: float | None = None,
+    force_offset: float | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
     rate_hz: float | None = None,
     unit: str | None = None,
     channel: str | int | None = None,
@@ -60,33 +66,76 @@ def analyze(
     `recording` may be the path of a file, and the last four keywords are then those of `read`. `duration_rule` is
     "clinical", "1995" or "1999"; by default, the method's own. With `rest`, or for a recording that an examination
     kept at rest, it names spontaneous discharges in place of units. With `firings`, it measures those and sorts
-    nothing, and an edits file gives what the editor exports. With `force`, each unit gets its thresholds.
+    nothing, and an edits file gives what the editor exports. With `force`, each unit gets its thresholds in
+    each contraction, and with `mvc` also as a percentage, after `force_offset` or the resting level is taken off.
+    `start_s` and `end_s` choose a window, and times are still counted from the recording's first sample.
     """
     recording = arguments.as_recording(recording, rate_hz=rate_hz, unit=unit, channel=channel, polarity=polarity)
-    arguments.check_force(force, recording)
+    force = arguments.as_force(force, recording, mvc, force_offset)
     if rest and (firings is not None or force):
         raise InputError("A muscle at rest has no motor units, so it takes neither firings nor a force.")
-    chosen = method_named(method)
     if duration_rule and duration_rule not in cursors.RULES:
         raise InputError(f"Unknown duration rule {duration_rule!r}: choose {', '.join(cursors.RULES)}.")
+    chosen, window = method_named(method), chosen_window(recording, start_s, end_s)
     trains = arguments.as_trains(firings, recording)
+    analysis = _of_channel(recording, chosen, duration_rule, window, rest=rest, trains=trains)
+    warnings = (*cautions.about_window(recording, end_s), *analysis.warnings)
+    return dataclasses.replace(analysis, warnings=warnings).with_contractions(force)
+
+
+def _of_channel(
+    recording: Recording,
+    method: Method,
+    duration_rule: str | None,
+    window: Window | None,
+    *,
+    rest: bool,
+    trains: Firings | None,
+) -> Analysis:
+    """Return one channel's result, without its contractions."""
     if isinstance(trains, SavedEdits):
-        if trains.is_of(recording) and chosen.name in (DEFAULT_METHOD, trains.analysis.method):
+        if not trains.is_of(recording) or method.name not in (DEFAULT_METHOD, trains.analysis.method):
+            trains = dataclasses.replace(trains, notes=(_OTHER_SIGNAL, *trains.notes))
+        elif not window:
             edited = trains.result(recording)
-            return edited.by_rule(duration_rule or edited.duration_rule).with_force(force)
-        trains = dataclasses.replace(trains, notes=(_OTHER_SIGNAL, *trains.notes))
+            return edited.by_rule(duration_rule or edited.duration_rule)
     if trains is not None and trains.edited:
         trains = dataclasses.replace(trains, notes=(*trains.notes, _ONLY_FIRINGS))
-    analysis = _analyze(recording, method, duration_rule, math.inf, rest=rest, firings=trains)
-    readings = take_readings(recording.samples_uv, recording.rate_hz)
-    return dataclasses.replace(
+    part, own = recording, trains
+    if window:
+        part = recording_within(recording, window)
+        if trains is not None:
+            own = firings_within(given.fitted(trains, recording, prepare(recording, method.name)[0]), window)
+    analysis = _analyze(part, method.name, duration_rule, math.inf, rest=rest, firings=own)
+    readings = take_readings(part.samples_uv, part.rate_hz)
+    analysis = dataclasses.replace(
         analysis,
         signal=readings,
         warnings=(*analysis.warnings, *cautions.about_readings(readings)),
         marks=tuple(recording.marks),
         provenance=_provenance(recording, analysis, trains),
         recording=recording,
-    ).with_force(force)
+    )
+    return _placed_in_recording(analysis, window) if window else analysis
+
+
+def _placed_in_recording(analysis: Analysis, window: Window) -> Analysis:
+    """Take a result whose times count from the window's start, and count them from the recording's first sample."""
+    units = tuple(dataclasses.replace(unit, firings_s=unit.firings_s + window.start_s) for unit in analysis.units)
+    rest = analysis.rest
+    if rest:
+        later = (dataclasses.replace(each, times_s=each.times_s + window.start_s) for each in rest.discharges)
+        rest = dataclasses.replace(rest, discharges=tuple(later))
+    return dataclasses.replace(
+        analysis,
+        units=units,
+        rest=rest,
+        window=window,
+        seconds=analysis.source().seconds,
+        marks=tuple(each for each in analysis.marks if window.start_s <= each.time_s <= window.end_s),
+        activity=analysis.activity and dataclasses.replace(analysis.activity, **window._asdict()),
+        provenance=analysis.provenance.adding(**window._asdict()),
+    )
 
 
 def _provenance(recording: Recording, analysis: Analysis, firings: Firings | None) -> Provenance:
@@ -147,6 +196,7 @@ def _analyze(
         warnings=warnings,
         interference=pattern,
         firings_given=bool(imported),
+        activity=Activity.of(signal),
         **facts,
     )
 

@@ -51,7 +51,8 @@ class Provenance:
         return dataclasses.replace(self, inputs=inputs, options={**self.options, **options})
 
     def with_force(self, force: Force) -> Self:
-        return self.adding(force.files or [of_samples(force.name, force.values)], force=force.name)
+        given = {name: each for name, each in (("mvc", force.mvc), ("force_offset", force.offset)) if each is not None}
+        return self.adding(force.files or [of_samples(force.name, force.values)], force=force.name, **given)
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -8,9 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from needlemg.analysis import cautions, unit_table
+from needlemg.analysis.contractions.activity import Activity
+from needlemg.analysis.contractions.by_unit import in_contractions
+from needlemg.analysis.contractions.finding import Contraction, Timeline, find_contractions
 from needlemg.analysis.preparation import prepare
 from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.residual import residual_uv
+from needlemg.analysis.window import Window
 from needlemg.conditioning import Signal, condition
 from needlemg.errors import InputError
 from needlemg.formats.trains import Firings, own_firings
@@ -37,6 +41,10 @@ _UNLISTED = (
     "cursors_by_examiner",
     "clinical_counts",
     "pairs",
+    "contractions",
+    "amplitudes_uv",
+    "waveforms_uv",
+    "channel_ids",
 )
 UNIT_KEYS = (
     *(each.name for each in dataclasses.fields(MotorUnit) if each.name not in _UNLISTED),
@@ -70,8 +78,12 @@ class Analysis:
     marks: tuple[Mark, ...] = ()  # the recording's events
     edits: Mapping[int, str] = field(default_factory=dict)  # in words, by a unit's number or a discharge's position
     provenance: Provenance = field(default_factory=Provenance)
-    force: Force | None = None  # this and the next are never stored
-    recording: Recording | None = None
+    window: Window | None = None  # that was analysed; None for the whole recording
+    force: Force | None = None  # this and the rest are never stored
+    recording: Recording | None = None  # all of it, even with a window
+    activity: Activity | None = None
+    timeline: Timeline | None = None  # None until `with_contractions`, and for a muscle at rest
+    channels: Mapping[str, "Analysis"] = field(default_factory=dict)  # each one's own result, if there are several
 
     def __repr__(self) -> str:
         return "\n".join([f"<Analysis of {self.headline}>", *(f"Warning: {each}" for each in self.warnings)])
@@ -80,10 +92,25 @@ class Analysis:
         return unit_table.as_html(self.headline, self.units, self.force, self.remarks)
 
     @property
+    def span(self) -> Window:
+        """The stretch that was analysed."""
+        return self.window or Window(0.0, self.seconds)
+
+    @property
+    def span_words(self) -> str:
+        if self.window:
+            return f"from {self.window.start_s:.6g} to {self.window.end_s:.6g} s"
+        return f"in {self.seconds:.1f} s"
+
+    @property
+    def contractions(self) -> tuple[Contraction, ...]:
+        return self.timeline.contractions if self.timeline else ()
+
+    @property
     def headline(self) -> str:
         by = "firings as given" if self.firings_given else self.method
         return (
-            f"{self.name}: {len(self.units)} motor units in {self.seconds:.1f} s, "
+            f"{self.name}: {len(self.units)} motor units {self.span_words}, "
             f"explaining {self.explained:.0%} of the signal ({by})"
         )
 
@@ -152,21 +179,32 @@ class Analysis:
         return self.recording
 
     def prepared(self) -> Signal:
-        """Its signal, as it was sorted and measured."""
+        """Its signal, as it was sorted and measured. It has the recording's length, and only the window is usable."""
         polarity: Polarity = "inverted" if self.inverted else "true"
-        return prepare(dataclasses.replace(self.source(), polarity=polarity), self.method)[0]
+        signal = prepare(dataclasses.replace(self.source(), polarity=polarity), self.method)[0]
+        if self.window:
+            first, end = (round(each * signal.rate_hz) for each in self.window)
+            signal.usable[:first] = signal.usable[end:] = False
+        return signal
 
     def detached(self) -> "Analysis":
         """Without its recording, for whatever holds many analyses."""
-        return dataclasses.replace(self, recording=None)
+        return dataclasses.replace(self, recording=None, channels={})
 
-    def with_force(self, force: Force | None) -> "Analysis":
-        if force is None:
+    def with_contractions(self, force: Force | None) -> "Analysis":
+        """Return the result with its contractions, and with what each unit does in each. Call this once, last."""
+        if self.rest:
             return self
-        units = tuple(unit.with_thresholds(force, self.seconds) for unit in self.units)
+        activity = self.activity or Activity.of(self.prepared())
+        timeline = find_contractions(activity, force)
+        if timeline.found_from == "signal" and not (self.units or self.interference):
+            timeline = dataclasses.replace(timeline, contractions=())
+        units = tuple(in_contractions(unit, timeline) for unit in self.units)
+        found = dataclasses.replace(self, units=units, activity=activity, timeline=timeline)
+        if force is None:
+            return found
         warnings = (*self.warnings, *cautions.about_force(force, self.seconds))
-        provenance = self.provenance.with_force(force)
-        return dataclasses.replace(self, units=units, force=force, warnings=warnings, provenance=provenance)
+        return dataclasses.replace(found, force=force, warnings=warnings, provenance=self.provenance.with_force(force))
 
     @property
     def scale_known(self) -> bool:
@@ -181,7 +219,7 @@ class Analysis:
     def effort(self) -> Effort:
         if self.rest and not self.rest.relaxed and not self.interference:
             return "slight"
-        too_short = not self.rest and self.seconds - self.missing_samples / self.rate_hz < MIN_PATTERN_S
+        too_short = not self.rest and self.span.seconds - self.missing_samples / self.rate_hz < MIN_PATTERN_S
         if not self.interference and (too_short or (self.signal and self.signal.is_a_tone)):
             return "unknown"
         return effort_of(self.interference, self.explained)
@@ -210,7 +248,11 @@ class Analysis:
             "decomposable": self.decomposable,
             "measurable": self.measurable,
             "firings_given": self.firings_given,
-            "force": self.force and {"name": self.force.name, "unit": self.force.unit, "rate_hz": self.force.rate_hz},
+            "window": self.window and self.window._asdict(),
+            "channels": list(self.channels),
+            "force": self._force_json(),
+            "contractions_from": self.timeline and self.timeline.found_from,
+            "contractions": [rounded(vars(each)) for each in self.contractions],
             "units": [unit_json(unit) for unit in self.units],
             **(self.rest.to_json() if self.rest else {}),
             "marks": [mark._asdict() for mark in self.marks],
@@ -218,12 +260,33 @@ class Analysis:
             "provenance": self.provenance.to_json(),
         }
 
+    def _force_json(self) -> dict[str, Any] | None:
+        if not (self.force and self.timeline and (scale := self.timeline.scale)):
+            return None
+        about = {"name": self.force.name, "unit": self.force.unit, "rate_hz": self.force.rate_hz}
+        return {**about, **rounded({"mvc": self.force.mvc, "offset": scale.offset, "direction": scale.direction})}
+
 
 def unit_json(unit: MotorUnit) -> dict[str, Any]:
-    values = {name: getattr(unit, name) for name in ("id", *UNIT_KEYS)}
-    rounded = {name: round(value, 4) if isinstance(value, float) else value for name, value in values.items()}
-    pairs = [pair.to_json() for pair in unit.pairs]
-    return {**rounded, "pairs": pairs, "firings_s": np.round(unit.firings_s, 6).tolist()}
+    return {
+        **rounded({name: getattr(unit, name) for name in ("id", *UNIT_KEYS)}),
+        "amplitudes_uv": rounded(unit.amplitudes_uv),
+        "channel_ids": dict(unit.channel_ids),
+        "contractions": [rounded(vars(each)) for each in unit.contractions],
+        "pairs": [pair.to_json() for pair in unit.pairs],
+        "firings_s": np.round(unit.firings_s, 6).tolist(),
+    }
+
+
+def rounded(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Round each number to four decimals. Times keep six, and a force, whose unit may be large, keeps six digits."""
+
+    def one(name: str, value: float) -> float:
+        if name.endswith(("_force", "mvc", "offset")) and "percent" not in name:
+            return float(f"{value:.6g}")
+        return round(value, 6 if name.endswith("_s") else 4)
+
+    return {name: one(name, value) if isinstance(value, float) else value for name, value in values.items()}
 
 
 def excerpt_uv(recording: Recording, analysis: Analysis, start_s: float, seconds: float) -> Floats:

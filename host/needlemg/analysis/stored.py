@@ -7,6 +7,7 @@ import numpy as np
 
 from needlemg.analysis.provenance import UNRECORDED_VERSION, Provenance
 from needlemg.analysis.result import Analysis
+from needlemg.analysis.window import Window
 from needlemg.measurement.cursors import CLINICAL
 from needlemg.measurement.jitter import FibrePair
 from needlemg.measurement.parameters import measure
@@ -16,14 +17,19 @@ from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Mark
 
-_NEVER_STORED = ("force", "recording")
-_STORED_IF_ANY = ("marks", "edits", "provenance")
+_NEVER_STORED = ("force", "recording", "activity", "timeline", "channels")
+_NEVER_STORED_OF_UNIT = (
+    *("recruitment_percent_mvc", "derecruitment_percent_mvc", "threshold_contraction", "contractions"),
+    *("channel", "amplitudes_uv", "waveforms_uv", "channel_ids"),
+)
+_STORED_IF_ANY = ("marks", "edits", "provenance", "window")
 
 
 def as_data(analysis: Analysis) -> dict[str, Any]:
     """Return all of an analysis as plain data, which `from_data` turns back."""
     optional = {
         "marks": analysis.marks,
+        "window": analysis.window,
         "edits": list(analysis.edits.items()),
         "provenance": analysis.provenance.inputs and analysis.provenance.to_json(),
     }
@@ -39,7 +45,7 @@ def as_data(analysis: Analysis) -> dict[str, Any]:
 
 def unit_as_data(unit: MotorUnit) -> dict[str, Any]:
     return {
-        **vars(unit),
+        **{name: value for name, value in vars(unit).items() if name not in _NEVER_STORED_OF_UNIT},
         "firings_s": unit.firings_s.tolist(),
         "waveform_uv": unit.waveform_uv.tolist(),
         "pairs": [pair.to_json() for pair in unit.pairs],
@@ -70,6 +76,7 @@ def from_data(data: dict[str, Any]) -> Analysis:
             **parts,
             "warnings": tuple(data["warnings"]),
             "marks": tuple(Mark(*each) for each in data.get("marks", ())),
+            "window": Window(*data["window"]) if "window" in data else None,
             "edits": dict(data.get("edits", ())),
             "provenance": Provenance.from_json(stated) if stated else Provenance(sorted_by=UNRECORDED_VERSION),
         }

@@ -22,6 +22,10 @@ def command(
     json: options.Json = False,
     firings: options.Firings = None,
     force: options.Force = None,
+    mvc: options.Mvc = None,
+    force_offset: options.ForceOffset = None,
+    start: options.Start = None,
+    end: options.End = None,
     rest: Annotated[bool, Option("--rest", help="The muscle is at rest: name its spontaneous discharges.")] = False,
     out: Annotated[
         list[Path] | None,
@@ -41,6 +45,7 @@ def command(
 
     recording = read(file, **options.read_options(rate, unit, channel, polarity))
     chosen = {"method": method, "duration_rule": duration_rule, "rest": rest, "force": force_in(file, force, rate)}
+    chosen |= {"mvc": mvc, "force_offset": force_offset, "start_s": start, "end_s": end}
     given = firings_in(firings, file, channel, recording.rate_hz)
 
     from needlemg.analysis import exports  # only now, so that a bad file is refused at once
@@ -119,7 +124,7 @@ def _show_rest(analysis: "Analysis") -> None:
     ]
     state = "relaxed" if analysis.rest.relaxed else "not relaxed"
     found = f"{len(rows) or 'no'} discharge{'s' if len(rows) > 1 else ''}"
-    terminal.say(f"{analysis.name}: {state}, with {found} in {analysis.seconds:.1f} s.")
+    terminal.say(f"{analysis.name}: {state}, with {found} {analysis.span_words}.")
     if rows:
         terminal.print_table(("discharge", "times", "rate Hz", "amplitude µV", "seconds", "standing"), rows, [0, 5])
     if any(each.standing == SUGGESTED for each in analysis.rest.discharges):

@@ -32,6 +32,16 @@ Firings = Annotated[
 Force = Annotated[
     str | None, Option("--force", metavar="CHANNEL", help="A channel of force, for each unit's thresholds.")
 ]
+Mvc = Annotated[
+    float | None,
+    Option("--mvc", metavar="VALUE", help="The maximal voluntary force above rest, in the force's own unit."),
+]
+ForceOffset = Annotated[
+    float | None,
+    Option("--force-offset", metavar="VALUE", help="The force's reading at rest; by default it is measured."),
+]
+Start = Annotated[float | None, Option("--start", metavar="S", help="Analyse from this many seconds on.")]
+End = Annotated[float | None, Option("--end", metavar="S", help="Analyse up to this many seconds.")]
 Method = Annotated[str, Option("--method", metavar="NAME", help="pursuit, sofm-lvq, sofm, euclidean or parametric.")]
 DurationRule = Annotated[
     str | None,

@@ -8,7 +8,7 @@ REFRACTORY_S = 0.02  # in a steady contraction a unit does not fire again this s
 
 # Beside the intervals around it: one with a false firing, one with a firing missed, and a pause
 SHORT_INTERVAL, LONG_INTERVAL, PAUSE_INTERVAL = 0.6, 1.6, 4.5
-_PAUSE_S = 0.5  # for the plain variation, which trusts every other interval
+PAUSE_S = 0.5  # for the plain rate and variation, which trust every other interval
 _NEAR_INTERVALS = 4  # either side
 _MAX_RATE_CHANGE = 1.4  # from the unit's usual rate, that those intervals are believed for
 _FIBRILLATION_CV = 0.03  # of the intervals; N2001's voluntary units begin at 0.036
@@ -51,11 +51,21 @@ def rate(firings_s: Floats) -> tuple[float, float]:
     return 1 / mean_s, float(steady_s.std()) / mean_s
 
 
+def plain_rate_hz(firings_s: Floats) -> float | None:
+    """Return one over the mean interval, without pauses; None if there is no such interval."""
+    intervals_s = intervals_without_pauses_s(firings_s)
+    return float(1 / intervals_s.mean()) if intervals_s.any() else None
+
+
 def plain_interval_cv(firings_s: Floats) -> float | None:
     """Return the intervals' standard deviation over their mean, without pauses; None for under two intervals."""
-    intervals_s = np.diff(firings_s)
-    intervals_s = intervals_s[intervals_s <= _PAUSE_S]
+    intervals_s = intervals_without_pauses_s(firings_s)
     return float(intervals_s.std(ddof=1) / intervals_s.mean()) if len(intervals_s) > 1 and intervals_s.any() else None
+
+
+def intervals_without_pauses_s(firings_s: Floats) -> Floats:
+    intervals_s = np.diff(firings_s)
+    return intervals_s[intervals_s <= PAUSE_S]
 
 
 def like_a_fibrillation(firings_s: Floats) -> bool:

@@ -1,8 +1,8 @@
 """A motor unit: its firings, its averaged potential, and how far they can be trusted."""
 
 import dataclasses
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from needlemg.measurement.accuracy import estimated_accuracy
 from needlemg.measurement.averaging import Average
 from needlemg.measurement.clinical_duration import hides_the_tails
 from needlemg.measurement.distance import Steepness
-from needlemg.measurement.force import thresholds
+from needlemg.measurement.in_contraction import UnitInContraction
 from needlemg.measurement.instability import instability
 from needlemg.measurement.parameters import Parameters, measure
 from needlemg.measurement.sudden_change import unless_changed
-from needlemg.recording import SAMPLES_PER_MS, Floats, Force
+from needlemg.recording import SAMPLES_PER_MS, Floats
 
 MIN_AMPLITUDE_UV = 50  # the selection rules of Pattichis et al. 1995
 DURATION_LIMITS_MS = (1, 40)
@@ -65,11 +65,19 @@ class MotorUnit(Parameters):
     estimated_accuracy: float | None = None  # of its train; this and the next are None where they cannot be judged
     instability: float | None = None
     pairs: tuple[jitter.FibrePair, ...] = ()
-    recruitment_force: float | None = None  # this and the rest are its `force.Thresholds`
+    recruitment_force: float | None = None  # this and the next six are its `Thresholds` in one contraction
     derecruitment_force: float | None = None
     recruitment_rate_hz: float | None = None
     derecruitment_rate_hz: float | None = None
     force_note: str = ""
+    recruitment_percent_mvc: float | None = None  # this and the rest are worked out afresh, and never stored
+    derecruitment_percent_mvc: float | None = None
+    threshold_contraction: int | None = None  # the contraction that its thresholds come from, counted from 1
+    contractions: tuple[UnitInContraction, ...] = ()  # an entry for every contraction of its recording
+    channel: str | None = None  # on which it is largest and was measured; this and the rest are for several channels
+    amplitudes_uv: Mapping[str, float] = field(default_factory=dict)  # on every channel
+    waveforms_uv: Mapping[str, Floats] = field(default_factory=dict)  # on every channel, on the clock of `waveform_uv`
+    channel_ids: Mapping[str, int] = field(default_factory=dict)  # its number on each channel on which it was found
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__
@@ -123,10 +131,6 @@ class MotorUnit(Parameters):
     def with_cursors(self, onset: int, end: int, *, by_examiner: bool = True) -> "MotorUnit":
         parameters = vars(measure(self.waveform_uv, onset, end, clinical=self.clinical_counts))
         return dataclasses.replace(self, cursors=(onset, end), cursors_by_examiner=by_examiner, **parameters)
-
-    def with_thresholds(self, force: Force, seconds: float) -> "MotorUnit":
-        """`seconds` is the recording's length."""
-        return dataclasses.replace(self, **vars(thresholds(self.firings_s, force, seconds)))
 
     def by_rule(self, duration_rule: str, published: bool) -> "MotorUnit":
         """Measured again from its average. Its grade stays, and so do an examiner's cursors."""

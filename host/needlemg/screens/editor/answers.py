@@ -7,17 +7,21 @@ import weakref
 import numpy as np
 from typing_extensions import TypedDict
 
+from needlemg.analysis.contractions.activity import Activity
+from needlemg.analysis.contractions.by_unit import in_contractions
+from needlemg.analysis.contractions.finding import Timeline, find_contractions
 from needlemg.analysis.editing.doubtful import Checkpoint, CheckpointFinder
 from needlemg.analysis.editing.review import reviewed
 from needlemg.analysis.editing.traces import Band, Traces, filtered, firings_between
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import SAMPLES_PER_MS, Floats, Force
+from needlemg.recording import SAMPLES_PER_MS, Floats
 from needlemg.screens.editor.sources import OpenSite, Reversals
 
 _TEMPLATE_SAMPLES = 8 * SAMPLES_PER_MS  # either side of a spike
 _RATE_COLUMNS = 250
 
 _finders = weakref.WeakKeyDictionary[Traces, CheckpointFinder]()
+_timelines = weakref.WeakKeyDictionary[Traces, Timeline]()
 
 
 class EditorUnit(TypedDict):
@@ -63,7 +67,7 @@ class StretchView(TypedDict):
 
 
 def editor_view(name: str, site_id: str, site: OpenSite, band: Band) -> EditorView:
-    analysis, force = site.analysis, site.force
+    analysis, force, timeline = site.analysis, site.force, _timeline(site)
     return {
         "name": name,
         "site": site_id,
@@ -74,7 +78,7 @@ def editor_view(name: str, site_id: str, site: OpenSite, band: Band) -> EditorVi
         "explained": analysis.explained,
         "force": force.title if force else "",
         "force_range": [float(np.nanmin(force.values)), float(np.nanmax(force.values))] if force else [],
-        "units": [_unit(unit, analysis.seconds, force, band) for unit in analysis.units],
+        "units": [_unit(unit, analysis.seconds, timeline, band) for unit in analysis.units],
         "reversals": site.reversals,
         "warnings": list(analysis.warnings),
     }
@@ -118,10 +122,16 @@ def firing_beside(site: OpenSite, at_s: float, unit: int, *, backward: bool, onl
     return Checkpoint(time_s, time_s, "firing", number, "")
 
 
+def _timeline(site: OpenSite) -> Timeline:
+    traces = site.edited.traces()
+    if traces not in _timelines:
+        _timelines[traces] = find_contractions(Activity.of(traces.signal), site.force)
+    return _timelines[traces]
+
+
 @functools.lru_cache(64)  # an edit leaves most units as they were
-def _unit(unit: MotorUnit, seconds: float, force: Force | None, band: Band) -> EditorUnit:
-    if force:
-        unit = unit.with_thresholds(force, seconds)
+def _unit(unit: MotorUnit, seconds: float, timeline: Timeline, band: Band) -> EditorUnit:
+    unit = in_contractions(unit, timeline)
     middle = len(unit.waveform_uv) // 2
     template_uv = filtered(unit.waveform_uv, band)[middle - _TEMPLATE_SAMPLES : middle + _TEMPLATE_SAMPLES + 1]
     return {

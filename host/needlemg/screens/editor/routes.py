@@ -77,5 +77,5 @@ def add_editor_routes(app: FastAPI, source: Source) -> None:
         if ending not in exports.WRITERS:
             raise InputError(f"Choose one of {', '.join(exports.WRITERS)}.")
         site = source.open(name, epoch)
-        content = exports.WRITERS[ending](site.result().with_force(site.force))
+        content = exports.WRITERS[ending](site.result().with_contractions(site.force))
         return Response(content, media_type="application/octet-stream")

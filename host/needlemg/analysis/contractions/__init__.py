@@ -1,0 +1,1 @@
+"""The contractions of a recording, and what each motor unit does in each of them."""

@@ -1,0 +1,80 @@
+"""Finds a recording's contractions: from its force, or without one from the bursts of its signal."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from needlemg.analysis.contractions.activity import Activity
+from needlemg.analysis.contractions.bursts import bursts_s
+from needlemg.analysis.contractions.force_course import course_of
+from needlemg.recording import Floats, Force
+
+_LEAST_SHOWN_S = 0.1  # of a contraction that an end of the window cuts
+
+
+@dataclass(frozen=True)
+class Contraction:
+    start_s: float
+    end_s: float
+    peak_force: float | None = None  # the force's own reading at the greatest effort
+    peak_percent_mvc: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ForceScale:
+    """A force, with what is needed to turn its readings into effort."""
+
+    force: Force
+    direction: int  # 1 if effort raises the reading, and -1 if effort lowers it
+    offset: float | None  # the reading at rest, as it was given or found; None if it is not known
+
+    def above_rest(self, readings: Floats) -> Floats:
+        """Return how far each reading lies from the resting offset, in the direction of effort."""
+        return self.direction * (readings - (self.offset or 0))
+
+    def percent_mvc(self, reading: float | None) -> float | None:
+        if reading is None or self.force.mvc is None:
+            return None
+        return float(100 * self.above_rest(np.array(reading)) / self.force.mvc)
+
+    def readings(self, start_s: float, end_s: float) -> Floats:
+        """Return the force's samples between two times, without those that were lost."""
+        first, last = (max(0, round((each - self.force.start_s) * self.force.rate_hz)) for each in (start_s, end_s))
+        values = self.force.values[first : last + 1]
+        return values[~np.isnan(values)]
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The contractions of a recording, in order, within the stretch that was analysed."""
+
+    contractions: tuple[Contraction, ...]
+    start_s: float
+    end_s: float
+    found_from: Literal["force", "signal"]
+    scale: ForceScale | None
+
+
+def find_contractions(activity: Activity, force: Force | None) -> Timeline:
+    """A force that is steady throughout shows no contraction, and the signal then decides."""
+    course = course_of(force, activity) if force else None
+    scale = None
+    if force and course:
+        scale = ForceScale(force, course.direction, course.offset if force.offset is None else force.offset)
+    by_force = _within(course.spans_s, activity) if course else []
+    contractions = tuple(_contraction(*span, scale) for span in by_force or bursts_s(activity))
+    return Timeline(contractions, activity.start_s, activity.end_s, "force" if by_force else "signal", scale)
+
+
+def _within(spans_s: list[tuple[float, float]], activity: Activity) -> list[tuple[float, float]]:
+    cut_s = [(max(start_s, activity.start_s), min(end_s, activity.end_s)) for start_s, end_s in spans_s]
+    return [(start_s, end_s) for start_s, end_s in cut_s if end_s - start_s >= _LEAST_SHOWN_S]
+
+
+def _contraction(start_s: float, end_s: float, scale: ForceScale | None) -> Contraction:
+    start_s, end_s = round(start_s, 6), round(end_s, 6)
+    if not scale or not len(readings := scale.readings(start_s, end_s)):
+        return Contraction(start_s, end_s)
+    peak = float(readings[scale.above_rest(readings).argmax()])
+    return Contraction(start_s, end_s, peak, scale.percent_mvc(peak))

@@ -1,0 +1,74 @@
+"""The force at which a motor unit begins and ceases to fire, in one contraction."""
+
+import numpy as np
+
+from needlemg.analysis.contractions.finding import Contraction, ForceScale, Timeline
+from needlemg.analysis.contractions.membership import Members
+from needlemg.measurement import firing
+from needlemg.measurement.in_contraction import Thresholds
+from needlemg.recording import Floats
+
+_RATE_INTERVALS = 3  # over which the rate at either end is taken
+_EDGE_INTERVALS = 2.5  # a train that reaches so near an end of the recording may go on beyond it
+_LEAST_INTERVAL_S = 0.1  # that a unit has near its threshold
+_TREND_S = 1.0  # over which the force is seen to rise or fall
+_TREND_SHARE = 0.03  # of its range; a smaller change is no trend
+_MAX_HYSTERESIS_SHARE = 0.3  # of its range, between the two thresholds
+
+
+def thresholds(train_s: Floats, own: Members, contraction: Contraction, timeline: Timeline) -> Thresholds:
+    """Take the force at the first and the last of the contraction's firings, as openhdemg does."""
+    firings_s, scale = train_s[own.first : own.end], timeline.scale
+    if not scale:
+        return Thresholds()
+    if len(firings_s) <= _RATE_INTERVALS:
+        return Thresholds(force_note="It has too few firings." if len(firings_s) else "It does not fire.")
+    readings = scale.force.at(firings_s[[0, -1]])
+    first, last = scale.above_rest(readings).tolist()
+    within = scale.readings(contraction.start_s, contraction.end_s)
+    span = float(np.ptp(within)) if len(within) else 0.0
+    usual_s = max(firing.usual_interval(firings_s)[0], _LEAST_INTERVAL_S)
+    edge_s, alone = _EDGE_INTERVALS * usual_s, np.diff(firings_s) > firing.PAUSE_INTERVAL * usual_s
+    before = _level(scale, max(firings_s[0] - _TREND_S, contraction.start_s), firings_s[0])
+    after = _level(scale, firings_s[-1], min(firings_s[-1] + _TREND_S, contraction.end_s))
+    begins = ends = ""
+    if firings_s[0] < timeline.start_s + edge_s:
+        begins = "It was already firing when the recording began."
+    elif own.fired_before:
+        begins = "It was already firing before the contraction began."
+    elif np.isnan(first):
+        begins = "The force is missing at its first firing."
+    elif alone[0]:
+        begins = "Its first firing stands alone, long before the others."
+    elif before > first + _TREND_SHARE * span or (last < first - _MAX_HYSTERESIS_SHARE * span and before > last):
+        begins = "Its train seems cut short: it begins at a force at which it should already have been firing."
+    if firings_s[-1] > timeline.end_s - edge_s:
+        ends = "It was still firing when the recording ended."
+    elif own.fired_after:
+        ends = "It was still firing after the contraction ended."
+    elif np.isnan(last):
+        ends = "The force is missing at its last firing."
+    elif alone[-1]:
+        ends = "Its last firing stands alone, long after the others."
+    elif after > last + _TREND_SHARE * span or last > first + _MAX_HYSTERESIS_SHARE * span:
+        ends = "Its train seems cut short: it ends while the force is rising or still high."
+    recruited, derecruited = None if begins else float(readings[0]), None if ends else float(readings[1])
+    return Thresholds(
+        recruitment_force=recruited,
+        derecruitment_force=derecruited,
+        recruitment_percent_mvc=scale.percent_mvc(recruited),
+        derecruitment_percent_mvc=scale.percent_mvc(derecruited),
+        recruitment_rate_hz=None if begins else _rate_hz(firings_s[: _RATE_INTERVALS + 1]),
+        derecruitment_rate_hz=None if ends else _rate_hz(firings_s[-_RATE_INTERVALS - 1 :]),
+        force_note=f"{begins} {ends}".strip(),
+    )
+
+
+def _level(scale: ForceScale, start_s: float, end_s: float) -> float:
+    """Return the median force above rest between two times, or minus infinity where there is none."""
+    values = scale.above_rest(scale.force.at(np.linspace(start_s, end_s, 20)))
+    return float(np.nanmedian(values)) if end_s > start_s and not np.isnan(values).all() else -np.inf
+
+
+def _rate_hz(firings_s: Floats) -> float:
+    return round(float(np.mean(1 / np.diff(firings_s))), 2)

@@ -1,0 +1,52 @@
+"""The window that `--start` and `--end` choose. It is analysed alone, and its result keeps the recording's clock."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from needlemg.errors import InputError
+from needlemg.formats.trains import Firings
+from needlemg.recording import Recording
+
+
+class Window(NamedTuple):
+    start_s: float  # both are counted from the recording's first sample
+    end_s: float
+
+    @property
+    def seconds(self) -> float:
+        return self.end_s - self.start_s
+
+
+def chosen_window(recording: Recording, start_s: float | None, end_s: float | None) -> Window | None:
+    """Return the window on whole samples, or None if it is all of the recording. Raises InputError."""
+    for name, value in (("start", start_s), ("end", end_s)):
+        if value is not None and not (isinstance(value, int | float | np.number) and 0 <= value < np.inf):
+            raise InputError(f"The window's {name} must be a number of seconds from the first sample, not {value!r}.")
+    count, rate_hz = len(recording.samples_uv), recording.rate_hz
+    first = round((start_s or 0) * rate_hz)
+    end = count if end_s is None else min(round(end_s * rate_hz), count)
+    if first >= count:
+        raise InputError(
+            f"The window starts at {start_s:g} s, but {recording.name} lasts only {recording.seconds:g} s. "
+            "Count from its first sample."
+        )
+    if end <= first:
+        raise InputError(f"The window must end after it starts, but it runs from {start_s or 0:g} to {end_s:g} s.")
+    return None if (first, end) == (0, count) else Window(first / rate_hz, end / rate_hz)
+
+
+def recording_within(recording: Recording, window: Window) -> Recording:
+    first, end = (round(each * recording.rate_hz) for each in window)
+    return dataclasses.replace(recording, samples_uv=recording.samples_uv[first:end], marks=())
+
+
+def firings_within(firings: Firings, window: Window) -> Firings:
+    """Return the firings that lie in the window, counted from its start. They must already fit the recording."""
+    inside = {unit: own[(own >= window.start_s) & (own < window.end_s)] for unit, own in firings.items()}
+    trains_s = {unit: own - window.start_s for unit, own in inside.items() if len(own)}
+    if not trains_s:
+        raise InputError(f"None of the firings lies between {window.start_s:g} and {window.end_s:g} s.")
+    notes = [f"Unit {unit} does not fire in the window, and is left out." for unit in firings if unit not in trains_s]
+    return dataclasses.replace(firings, trains_s=trains_s, notes=(*firings.notes, *notes), ours=True, uncertainty_s={})
