@@ -44,7 +44,12 @@ def command(
     from needlemg.formats import read
 
     recording = read(file, **options.read_options(rate, unit, channel, polarity))
-    chosen = {"method": method, "duration_rule": duration_rule, "rest": rest, "force": force_in(file, force, rate)}
+    chosen: dict[str, Any] = {
+        "method": method,
+        "duration_rule": duration_rule,
+        "rest": rest,
+        "force": force_in(file, force, rate),
+    }
     chosen |= {"mvc": mvc, "force_offset": force_offset, "start_s": start, "end_s": end}
     given = firings_in(firings, file, channel, recording.rate_hz)
 

@@ -78,7 +78,7 @@ def _rises(levels: Floats, power: Floats) -> list[tuple[int, int]]:
     reach = float(np.ptp(levels))
     peaks = _separate_peaks(levels, _floor(levels, reach), _LEAST_SHARE * reach)
     valleys = [_floor(levels[a : b + 1], reach) for a, b in itertools.pairwise([0, *peaks, len(levels) - 1])]
-    spans = []
+    spans: list[tuple[int, int]] = []
     for at, peak in enumerate(peaks):
         before, after = spans[-1][1] if spans else 0, peaks[at + 1] if at + 1 < len(peaks) else len(levels)
         first = peak - _cells_to_foot(levels[before : peak + 1][::-1], valleys[at], valleys, reach)
