@@ -162,7 +162,7 @@ class Analysis:
 
     def plot(self) -> "Figure":
         """The signal, its residual, each unit's firings and potential, and any force."""
-        from needlemg.analysis.picture import figure_of
+        from needlemg.analysis.figures.decomposition import figure_of
 
         title = f"{self.name}: {len(self.units)} units explain {self.explained:.0%} of the signal"
         return figure_of(title, self.prepared(), self.seconds, self.units, self.force, self.remarks)

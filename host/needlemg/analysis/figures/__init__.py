@@ -1,0 +1,1 @@
+"""Figures for a paper: their common style, how they are saved, and the figure of a decomposition."""
