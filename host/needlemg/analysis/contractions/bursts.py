@@ -1,8 +1,94 @@
-"""Finds contractions without a force, as bursts of the signal between rests."""
+"""Finds contractions without a force, as bursts of the signal between rests.
 
-from needlemg.analysis.contractions.activity import Activity
+A rest is half a second with no spike that stands out of the noise. Where some unit fires on through every rest, a rest
+is instead a stretch with a small share of the power that the signal has both before and after it.
+"""
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from needlemg.analysis.contractions.activity import CELL_S, Activity
+from needlemg.conditioning.stretches import mask_of, stretches
+from needlemg.measurement.firing import PAUSE_S
+from needlemg.recording import Floats, Indices, Mask
+
+_REST_CELLS = round(PAUSE_S / CELL_S)
+_CUT_REST_CELLS = 30  # of a rest that smoothing, or an end of the signal, has narrowed
+_NOISE_PERCENTILE = 10  # of the cells' power
+_SPIKE_RATIO = 5  # to the noise's power, for a cell to hold a spike
+_LEAST_BURST_CELLS, _LEAST_SPIKE_CELLS = 20, 4  # a heartbeat or a fasciculation has fewer
+_LEAST_CONTRAST = 2  # of the bursts' mean power to the rests'; with less, the "noise" is an interference pattern
+_MOST_NOISE_UV = 50  # RMS; a louder rest needs the contrast of a lull
+_SMOOTHING_CELLS = 30
+_NEIGHBOUR_CELLS = 501  # before and after a lull, in which the bursts beside it are sought
+_LULL_SHARE = 0.1  # of the power of the weaker of those bursts
+
+_Span = tuple[int, int]  # the first cell, and the cell after the last
 
 
 def bursts_s(activity: Activity) -> list[tuple[float, float]]:
-    """Return the start and the end of each burst. A signal that never rests is one burst."""
-    return [(activity.start_s, activity.end_s)]
+    """Return the start and the end of each burst. A signal that never rests is one burst.
+
+    Signal that is missing is passed over, since it may hide either a rest or a burst.
+    """
+    cells = np.flatnonzero(~np.isnan(activity.power_uv2))
+    power, edges_s = activity.power_uv2[cells], activity.edges_s
+    if len(cells) < _REST_CELLS:
+        return [(activity.start_s, activity.end_s)]
+    spans = [
+        (first + start, first + end)
+        for first, last in _between_silences(power)
+        for start, end in _between_lulls(power[first:last])
+    ]
+    return [
+        (
+            float(edges_s[cells[first]]) if first else activity.start_s,
+            float(edges_s[cells[end - 1] + 1]) if end < len(cells) else activity.end_s,
+        )
+        for first, end in spans
+    ]
+
+
+def _between_silences(power: Floats) -> list[_Span]:
+    spikes = power > _SPIKE_RATIO * np.percentile(power, _NOISE_PERCENTILE)
+    silences = _long(~spikes, _REST_CELLS)
+    if not len(silences):
+        return [(0, len(power))]
+    spans = [
+        each for each in _between([*silences, *_at_ends(~spikes)], len(power)) if _is_a_burst(spikes[slice(*each)])
+    ]
+    active = mask_of(np.array(spans, np.int64).reshape(-1, 2), len(power))
+    resting_uv2 = power[~active].mean()
+    contrast = _LEAST_CONTRAST if resting_uv2 < _MOST_NOISE_UV**2 else 1 / _LULL_SHARE
+    return spans if spans and power[active].mean() > contrast * resting_uv2 else [(0, len(power))]
+
+
+def _between_lulls(power: Floats) -> list[_Span]:
+    smooth = uniform_filter1d(power.astype(np.float64), _SMOOTHING_CELLS)
+    before, after = (
+        maximum_filter1d(smooth, _NEIGHBOUR_CELLS, origin=side * (_NEIGHBOUR_CELLS // 2), mode="nearest")
+        for side in (1, -1)
+    )
+    between = _long(smooth < _LULL_SHARE * np.minimum(before, after), _CUT_REST_CELLS)
+    lulls = [*between, *_at_ends(smooth < _LULL_SHARE * np.maximum(before, after))]
+    spans = _between(lulls, len(power))
+    recurs = len(between) > 0 and len(lulls) > 1  # a single lull is more often the pause of one large unit
+    return spans if recurs and all(end - first >= _REST_CELLS for first, end in spans) else [(0, len(power))]
+
+
+def _at_ends(quiet: Mask) -> list[Indices]:
+    """Return the rests that the ends of the signal have cut short."""
+    return [run for run in _long(quiet, _CUT_REST_CELLS) if run[0] == 0 or run[1] == len(quiet)]
+
+
+def _long(flagged: Mask, least_cells: int) -> Indices:
+    runs = stretches(flagged)
+    return runs[np.diff(runs)[:, 0] >= least_cells]
+
+
+def _between(rests: list[Indices], length: int) -> list[_Span]:
+    return [(first, end) for first, end in stretches(~mask_of(np.array(rests).reshape(-1, 2), length)).tolist()]
+
+
+def _is_a_burst(spikes: Mask) -> bool:
+    return len(spikes) >= _LEAST_BURST_CELLS and np.count_nonzero(spikes) >= _LEAST_SPIKE_CELLS
