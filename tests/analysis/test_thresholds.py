@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from needlemg import Force
-from needlemg.analysis.contractions.activity import Activity
 from needlemg.analysis.contractions.finding import find_contractions
 from needlemg.analysis.contractions.membership import members
 from needlemg.analysis.contractions.thresholds import thresholds
+from needlemg.measurement.activity import Activity
 
 TRIANGLE = Force(np.interp(np.arange(1000) / 100, [0, 5, 10], [0, 50, 0]), 100, "N", "Force", 0)
 

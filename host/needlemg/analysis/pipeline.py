@@ -10,7 +10,6 @@ import numpy as np
 
 from needlemg.analysis import arguments, cautions, given
 from needlemg.analysis.arguments import GivenFirings
-from needlemg.analysis.contractions.activity import Activity
 from needlemg.analysis.editing.saved import SavedEdits
 from needlemg.analysis.preparation import pattern_of, prepare
 from needlemg.analysis.provenance import Provenance, of_samples
@@ -23,6 +22,7 @@ from needlemg.formats.firings.checks import pooled
 from needlemg.formats.plausibility import coarseness
 from needlemg.formats.trains import Firings
 from needlemg.measurement import averaging, cursors, steadiness
+from needlemg.measurement.activity import Activity
 from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.effort import STRONG_UV, activity_uv
 from needlemg.measurement.interference import measure_interference

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from needlemg.analysis import cautions, unit_table
-from needlemg.analysis.contractions.activity import Activity
 from needlemg.analysis.contractions.by_unit import in_contractions
 from needlemg.analysis.contractions.finding import Contraction, Timeline, find_contractions
 from needlemg.analysis.preparation import prepare
@@ -18,6 +17,7 @@ from needlemg.analysis.window import Window
 from needlemg.conditioning import Signal, condition
 from needlemg.errors import InputError
 from needlemg.formats.trains import Firings, own_firings
+from needlemg.measurement.activity import Activity
 from needlemg.measurement.effort import Effort, effort_of
 from needlemg.measurement.interference import MIN_PATTERN_S
 from needlemg.measurement.pattern import Interference, at_rest_json

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from needlemg.analysis.contractions.activity import Activity
-from needlemg.analysis.contractions.bursts import bursts_s
 from needlemg.analysis.contractions.force_course import course_of
+from needlemg.measurement.activity import Activity
+from needlemg.measurement.bursts import bursts_s
 from needlemg.recording import Floats, Force
 
 _LEAST_SHOWN_S = 0.1  # of a contraction that an end of the window cuts

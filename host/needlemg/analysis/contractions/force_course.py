@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter
 
-from needlemg.analysis.contractions.activity import CELL_S, Activity
 from needlemg.conditioning.resampling import bridge
 from needlemg.conditioning.stretches import mask_of
 from needlemg.conditioning.windows import robust_deviation
+from needlemg.measurement.activity import CELL_S, Activity
 from needlemg.recording import Floats, Force
 
 _SMOOTHING_CELLS = 11

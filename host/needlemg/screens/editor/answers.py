@@ -7,12 +7,12 @@ import weakref
 import numpy as np
 from typing_extensions import TypedDict
 
-from needlemg.analysis.contractions.activity import Activity
 from needlemg.analysis.contractions.by_unit import in_contractions
 from needlemg.analysis.contractions.finding import Timeline, find_contractions
 from needlemg.analysis.editing.doubtful import Checkpoint, CheckpointFinder
 from needlemg.analysis.editing.review import reviewed
 from needlemg.analysis.editing.traces import Band, Traces, filtered, firings_between
+from needlemg.measurement.activity import Activity
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats
 from needlemg.screens.editor.sources import OpenSite, Reversals

@@ -7,8 +7,8 @@ is instead a stretch with a small share of the power that the signal has both be
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from needlemg.analysis.contractions.activity import CELL_S, Activity
 from needlemg.conditioning.stretches import mask_of, stretches
+from needlemg.measurement.activity import CELL_S, Activity
 from needlemg.measurement.firing import PAUSE_S
 from needlemg.recording import Floats, Indices, Mask
 
