@@ -1,0 +1,1 @@
+"""Several channels of one recording, as one result that lists each motor unit once."""

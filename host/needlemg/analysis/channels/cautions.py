@@ -1,0 +1,102 @@
+"""What a reader should know about channels that were combined, and which channels cannot be."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from needlemg.analysis.channels.coincidence import MAX_LAG_S, Link, Train
+from needlemg.analysis.channels.grouping import Group
+from needlemg.analysis.result import Analysis
+from needlemg.errors import InputError
+from needlemg.measurement.units import MotorUnit
+from needlemg.recording import CLOCK_NOTE, quick_checksum
+
+_SAME_LENGTH_S = 0.05
+
+
+def check(analyses: Mapping[str, Analysis]) -> None:
+    """Raise InputError for results that cannot be combined."""
+    if not analyses:
+        raise InputError("Give at least one channel.")
+    for name, each in analyses.items():
+        if each.source().other_unit is not None:
+            raise InputError(f"Channel {name} is no EMG. If it is a force, give it with --force.")
+        if each.rest:
+            raise InputError(
+                f"Channel {name} is of a muscle at rest, which has no units. Analyse one channel at a time."
+            )
+    ways = {name: f"{each.method} with the {each.duration_rule} rule" for name, each in analyses.items()}
+    if len(set(ways.values())) > 1:
+        listed = "; ".join(f"{name} by {way}" for name, way in ways.items())
+        raise InputError(f"The channels were analysed in different ways: {listed}. Give the method of the saved edits.")
+    starts_s = {name: float(each.notes.get(CLOCK_NOTE, 0)) for name, each in analyses.items()}
+    if max(starts_s.values()) - min(starts_s.values()) > MAX_LAG_S / 2:
+        listed = ", ".join(f"{name} at {start_s:g} s" for name, start_s in starts_s.items())
+        raise InputError(f"The channels do not start together: {listed}. Cut them so that they do.")
+
+
+def about_channels(analyses: Mapping[str, Analysis]) -> Iterator[str]:
+    seconds = {name: each.seconds for name, each in analyses.items()}
+    if max(seconds.values()) - min(seconds.values()) > _SAME_LENGTH_S:
+        listed = ", ".join(f"{name} {length:.6g} s" for name, length in seconds.items())
+        yield (
+            f"The channels differ in length: {listed}. They were taken to start together, "
+            "and contractions are found only until the shortest ends."
+        )
+    first_with: dict[int, str] = {}
+    for name, each in analyses.items():
+        samples_uv = each.source().samples_uv
+        first = first_with.setdefault(quick_checksum(samples_uv), name)
+        if first != name and np.array_equal(analyses[first].source().samples_uv, samples_uv, equal_nan=True):
+            yield f"Channels {first} and {name} hold the same samples. They may be two names for one channel."
+    judged = {name: each.inverted for name, each in analyses.items() if each.units and not each.source().polarity}
+    if len(set(judged.values())) > 1:
+        yield (
+            f"The polarity was judged for each channel, and only {', '.join(filter(judged.get, judged))} turned out "
+            "inverted. If the channels were wired alike, give --polarity."
+        )
+    yield from _of_each(analyses)
+
+
+def _of_each(analyses: Mapping[str, Analysis]) -> Iterator[str]:
+    """A warning that several channels have is given once."""
+    channels: dict[str, list[str]] = {}
+    for name, each in analyses.items():
+        for warning in dict.fromkeys(each.warnings):
+            channels.setdefault(warning, []).append(name)
+    for warning, names in channels.items():
+        own = " (by the channel's own numbers)" if _names_a_unit(warning) else ""
+        yield f"Channel{'s' if names[1:] else ''} {', '.join(names)}{own}: {warning}"
+
+
+def _names_a_unit(warning: str) -> bool:
+    return re.search(r"\b[Uu]nits? \d", warning) is not None
+
+
+def about_doubtful(doubtful: Sequence[Link], numbers: Mapping[Train, int]) -> Iterator[str]:
+    """`numbers` has the number of the unit that each train is listed under."""
+    told = set()
+    for link in doubtful:
+        first, second = sorted([numbers[link.first], numbers[link.second]])
+        if (first, second) in told or link.first.unit.rejected or link.second.unit.rejected:
+            continue
+        told.add((first, second))
+        why = "one of them may mix two units" if link.distinct else "their rhythm alone could explain that"
+        yield (
+            f"Units {first} and {second} may be one unit: {link.first} and {link.second} share {link.shared} firings. "
+            f"Both are listed, because {why}."
+        )
+
+
+def about_edits(unit: MotorUnit, group: Group, used: Train) -> Iterator[str]:
+    """Name each of the user's edits that does not hold for the listed unit, or that reaches beyond its channel."""
+    for train in group.lags_s:
+        if train.unit.rejected and not unit.rejected:
+            yield f"Unit {unit.id} is kept, as it was accepted on another channel, though {train} was rejected."
+        elif train.unit.rejected and not all(each.unit.rejected for each in group.lags_s):
+            yield f"Unit {unit.id} is rejected on every channel, because {train} was. To keep it, accept it on another."
+        elif train.given and train is not used:
+            yield f"Unit {unit.id} has the firings that were given for {used}, and not those given for {train}."
+        if train.unit.cursors_by_examiner and (train.channel, train.unit.cursors) != (unit.channel, unit.cursors):
+            yield f"Unit {unit.id} is measured on channel {unit.channel}, so the cursors of {train} were not used."

@@ -1,0 +1,101 @@
+"""Combines the results of several channels of one recording into one result, which lists each motor unit once."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from needlemg.analysis.channels import cautions
+from needlemg.analysis.channels.coincidence import Link, Train
+from needlemg.analysis.channels.grouping import Group, grouped
+from needlemg.analysis.channels.listing import edits_of, listed_unit
+from needlemg.analysis.channels.potentials import Averager, Potential
+from needlemg.analysis.channels.train_choice import Chosen, chosen_train
+from needlemg.analysis.provenance import Provenance
+from needlemg.analysis.result import Analysis
+from needlemg.measurement.activity import Activity
+
+_TRAIN_EDITS = ("firings corrected", "merged with", "made by")  # as `editing.review` words them
+_MIN_USABLE_SHARE = 0.5  # of the best channel's usable signal; a channel with less would hide the contractions
+
+
+def combined(analyses: Mapping[str, Analysis]) -> Analysis:
+    """Return one result, without contractions, from each channel's own result by the channel's name.
+
+    Raises InputError for channels that cannot be combined.
+    """
+    cautions.check(analyses)
+    groups, doubtful = grouped([train for name, each in analyses.items() for train in _trains(name, each)])
+    chosen = {group: chosen_train(group) for group in groups}
+    potentials, activities = {}, {}
+    for name, each in analyses.items():
+        potentials[name], activities[name] = _on_channel(name, each, chosen, doubtful)
+    whole = _as_one(analyses, activities)
+    units = {
+        group: listed_unit(group, chosen[group], {name: own[group] for name, own in potentials.items()}, whole.seconds)
+        for group in groups
+    }
+    largest_first = sorted(groups, key=lambda group: -units[group].amplitude_uv)
+    units = {group: dataclasses.replace(units[group], id=number) for number, group in enumerate(largest_first, 1)}
+    warnings = (
+        *cautions.about_channels(analyses),
+        *whole.warnings,
+        *cautions.about_doubtful(doubtful, {train: unit.id for group, unit in units.items() for train in group.lags_s}),
+        *(each for group, unit in units.items() for each in cautions.about_edits(unit, group, chosen[group].train)),
+    )
+    edits = {unit.id: words for group, unit in units.items() if (words := edits_of(group))}
+    return dataclasses.replace(whole, units=tuple(units.values()), warnings=warnings, edits=edits)
+
+
+def _trains(name: str, analysis: Analysis) -> Iterator[Train]:
+    for unit in analysis.units:
+        edits = analysis.edits.get(unit.id, "")
+        yield Train(name, unit, edits, given=analysis.firings_given or any(each in edits for each in _TRAIN_EDITS))
+
+
+def _on_channel(
+    name: str, analysis: Analysis, chosen: Mapping[Group, Chosen], doubtful: Sequence[Link]
+) -> tuple[dict[Group, Potential], Activity]:
+    """Return each unit's potential on one channel, and that channel's activity. Only its signal is in memory."""
+    found = {group: train for group in chosen if (train := group.fullest().get(name))}
+    potentials = {group: Potential.of(train.unit, group.lags_s[train]) for group, train in found.items()}
+    if analysis.activity and len(found) == len(chosen):
+        return potentials, analysis.activity
+    signal = analysis.prepared()
+    averager = Averager(analysis, signal)
+    pairs = [pair for link in doubtful for pair in ((link.first, link.second), (link.second, link.first))]
+    pairs = [(here, there) for here, there in pairs if here.channel == name]
+    for group in (each for each in chosen if each not in found):
+        left_in = dict.fromkeys(here for here, there in pairs if there in group.lags_s)
+        largest_uv = max(train.unit.amplitude_uv for train in group.fullest().values())
+        potentials[group] = averager.potential(chosen[group].firings_s, left_in, largest_uv)
+    return potentials, analysis.activity or Activity.of(signal)
+
+
+def _as_one(analyses: Mapping[str, Analysis], activities: Mapping[str, Activity]) -> Analysis:
+    """Return all of the result but its units. The pattern, and so the effort, is that of the most active channel."""
+    channels = list(analyses.values())
+    powers = np.array([np.nansum(each.power_uv2) for each in activities.values()])
+    usable = {name: np.count_nonzero(np.isfinite(each.power_uv2)) for name, each in activities.items()}
+    dead = [name for name, cells in usable.items() if cells < _MIN_USABLE_SHARE * max(usable.values())]
+    patterns = (channels[at].interference for at in np.argsort(-powers))
+    unscaled = next((each for each in channels if not each.scale_known), channels[0])
+    return dataclasses.replace(
+        channels[0],
+        explained=float(powers @ [each.explained for each in channels] / powers.sum()) if powers.any() else 0.0,
+        decomposable=all(each.decomposable for each in channels),
+        measurable=all(each.measurable for each in channels),
+        warnings=tuple(
+            f"Channel {name} has little usable signal, and was not used to find contractions." for name in dead
+        ),
+        seconds=max(each.seconds for each in channels),
+        missing_samples=sum(each.missing_samples for each in channels),
+        clipped_samples=sum(each.clipped_samples for each in channels),
+        notes=unscaled.notes,
+        interference=next(filter(None, patterns), None),
+        firings_given=all(each.firings_given for each in channels),
+        marks=tuple(sorted({mark for each in channels for mark in each.marks})),
+        provenance=Provenance.joined([each.provenance for each in channels]),
+        activity=Activity.summed([each for name, each in activities.items() if name not in dead]),
+        channels=dict(analyses),
+    )

@@ -1,0 +1,86 @@
+"""Each unit's potential on one channel, whether or not the sorter found the unit there."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from needlemg.analysis.channels.coincidence import Train
+from needlemg.analysis.residual import residual_uv
+from needlemg.analysis.result import Analysis
+from needlemg.conditioning import Signal, windows
+from needlemg.conditioning.interpolation import cut_between, subtract
+from needlemg.measurement import averaging
+from needlemg.measurement.distance import steepnesses
+from needlemg.measurement.units import MotorUnit, describe
+from needlemg.recording import RATE_HZ, Floats
+from needlemg.sorting.methods import method_named
+
+_MAX_SWEEPS = 120
+_MIN_SWEEPS = 5
+_MIN_STANDARD_ERRORS = 10  # from peak to peak; an average of noise alone spans about 5
+
+
+@dataclass(frozen=True, eq=False)
+class Potential:
+    waveform_uv: Floats
+    amplitude_uv: float  # 0 if the average does not stand out from its noise
+    lag_s: float = 0.0  # of the waveform's middle, after the group's clock
+    unit: MotorUnit | None = None  # as measured on this channel, if it was
+
+    @classmethod
+    def of(cls, unit: MotorUnit, lag_s: float) -> "Potential":
+        return cls(unit.waveform_uv, unit.amplitude_uv, lag_s, unit)
+
+    def centred_on(self, lag_s: float) -> Floats:
+        """Return the waveform with that lag in its middle, and with zeros where it has moved away from an end."""
+        if lag_s == self.lag_s:
+            return self.waveform_uv
+        start = np.array([1 + (lag_s - self.lag_s) * RATE_HZ])
+        return cut_between(windows.with_zeros(self.waveform_uv, 1), start, len(self.waveform_uv))[0].astype(float)
+
+
+class Averager:
+    """Averages one channel's signal, less that channel's own units, at the firings that other channels found."""
+
+    def __init__(self, analysis: Analysis, signal: Signal) -> None:
+        self._analysis, self._signal = analysis, signal
+        self._residual_uv = residual_uv(signal, analysis.units)
+        self._half = averaging.PUBLISHED_HALF if method_named(analysis.method).published else averaging.HALF
+        self._unusable = np.r_[-1, np.flatnonzero(~signal.usable), len(signal.usable)]
+
+    def potential(self, firings_s: Floats, left_in: Collection[Train], measured_above_uv: float) -> Potential:
+        """`left_in` are this channel's trains that may be the same unit. A large potential is also measured."""
+        train = averaging.spread(self._whole(firings_s * self._signal.rate_hz), _MAX_SWEEPS)
+        if len(train) < _MIN_SWEEPS:
+            return Potential(np.zeros(2 * self._half + 1), 0.0)
+        left_uv = self._residual_uv.copy() if left_in else self._residual_uv
+        for each in left_in:
+            subtract(left_uv, each.unit.firings_s * self._signal.rate_hz, -each.unit.waveform_uv)
+        sweeps_uv = windows.cut(left_uv, np.rint(train).astype(np.int64) - self._half, 2 * self._half + 1)
+        waveform_uv = averaging.levelled_mid_mean(sweeps_uv).astype(float)
+        error_uv = windows.robust_deviation((sweeps_uv - waveform_uv.astype(np.float32))[:, ::40]) / len(train) ** 0.5
+        amplitude_uv = float(np.ptp(waveform_uv))
+        if amplitude_uv <= _MIN_STANDARD_ERRORS * error_uv:
+            return Potential(waveform_uv, 0.0)
+        if amplitude_uv <= measured_above_uv:
+            return Potential(waveform_uv, amplitude_uv)
+        lag_s = (int(np.argmax(np.abs(waveform_uv))) - self._half) / RATE_HZ
+        others = [unit for unit in self._analysis.units if unit not in [each.unit for each in left_in]]
+        return Potential.of(self._measured(firings_s + lag_s, others), lag_s)
+
+    def _whole(self, train: Floats) -> Floats:
+        """Return the firings whose sweep is all usable signal."""
+        before, through = self._unusable.searchsorted([train - self._half - 1, train + self._half + 1])
+        return train[(before == through) & (before > 0) & (through < len(self._unusable))]
+
+    def _measured(self, firings_s: Floats, others: Sequence[MotorUnit]) -> MotorUnit:
+        signal, train = self._signal, firings_s * self._signal.rate_hz
+        train = train[(train >= 0) & (train < len(signal.usable))]
+        if method_named(self._analysis.method).published:
+            (average,) = averaging.published(signal.samples_uv, signal.usable, [train])
+        else:
+            known = [(unit.firings_s * signal.rate_hz, unit.waveform_uv) for unit in others]
+            (average,) = averaging.peeled(signal.samples_uv, signal.usable, [train], known)
+        steepness = steepnesses([average.waveform_uv, *(unit.waveform_uv for unit in others)])[0]
+        return describe(0, train, average, signal, self._analysis.duration_rule, steepness)
