@@ -68,8 +68,7 @@ def from_openhdemg(content):
     return rows[0]["warnings"], rows[0]["needlemg_version"], {row["needlemg_unit"] for row in rows}
 
 
-def from_picture(content):
-    text = Image.open(io.BytesIO(content)).text["Description"]
+def from_remarks(text):
     return text, text, {1, 2, 3} - {int(each) for each in re.findall(r"Unit (\d): rejected", text)}
 
 
@@ -87,7 +86,8 @@ READERS = {
     ".eaf": from_eaf,
     ".mat": from_matlab,
     ".openhdemg.json": from_openhdemg,
-    ".png": from_picture,
+    ".png": lambda content: from_remarks(Image.open(io.BytesIO(content)).text["Description"]),
+    ".methods.txt": lambda content: from_remarks(content.decode()),
     ".html": from_page,
 }
 

@@ -224,6 +224,7 @@ RESULTS = {
         lambda path: json.loads(json.loads(gzip.decompress(path.read_bytes()))["MUPULSES"])[0][0],
         lambda found: round(first_firing_s(found) * RATE_HZ),
     ),
+    ".methods.txt": (lambda path: "sampled at 20,000 Hz" in path.read_text("utf-8"), lambda _: True),
     ".png": (has_a_picture, lambda _: True),
     ".html": (lambda path: path.read_text("utf-8").count("<tr><td>"), lambda found: len(found.units)),
 }

@@ -10,6 +10,7 @@ import numpy as np
 from needlemg.analysis import cautions, unit_table
 from needlemg.analysis.contractions.by_unit import in_contractions
 from needlemg.analysis.contractions.finding import Contraction, Timeline, find_contractions
+from needlemg.analysis.methods_text import methods_paragraph
 from needlemg.analysis.preparation import prepare
 from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.residual import residual_uv
@@ -122,6 +123,11 @@ class Analysis:
     def remarks(self) -> list[str]:
         """The lines that a page or a picture prints under the result."""
         return [*(f"Warning: {each}" for each in self.warnings), *self.edit_sentences, f"needlemg {__version__}"]
+
+    @property
+    def methods(self) -> str:
+        """A paragraph for a paper's methods, which says how this result was made."""
+        return methods_paragraph([self])
 
     @property
     def options(self) -> dict[str, Any]:

@@ -23,6 +23,7 @@ WRITERS: dict[str, Callable[[Analysis], bytes]] = {
     ".openhdemg.json": openhdemg.emgfile,
     ".png": pictures.png,
     ".html": pictures.page,
+    ".methods.txt": lambda analysis: "\n".join([analysis.methods, "", *analysis.remarks, ""]).encode(errors="replace"),
 }
 
 

@@ -16,7 +16,8 @@ table {{ border-collapse: collapse }}
 td, th {{ padding: 0.15rem 0.6rem; text-align: right; border-bottom: 1px solid #ddd }}
 :is(td, th):last-child {{ text-align: left }}</style></head>
 <body><img alt="The decomposition" src="data:image/png;base64,{picture}">
-{tables}</body></html>
+{tables}
+<h2>Methods</h2><p>{methods}</p></body></html>
 """
 
 
@@ -30,4 +31,5 @@ def png(analysis: Analysis) -> bytes:
 def page(analysis: Analysis) -> bytes:
     picture = base64.b64encode(png(analysis)).decode()
     tables = unit_table.as_html(analysis.headline, analysis.units, analysis.force, analysis.remarks)
-    return _PAGE.format(title=html.escape(analysis.name), picture=picture, tables=tables).encode(errors="replace")
+    title, methods = html.escape(analysis.name), html.escape(analysis.methods)
+    return _PAGE.format(title=title, picture=picture, tables=tables, methods=methods).encode(errors="replace")
