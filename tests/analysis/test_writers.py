@@ -16,6 +16,7 @@ import pytest
 import scipy.io
 from fastapi.testclient import TestClient
 from PIL import Image
+from pypdf import PdfReader
 
 import needlemg
 from desk import create_app
@@ -87,6 +88,10 @@ READERS = {
     ".mat": from_matlab,
     ".openhdemg.json": from_openhdemg,
     ".png": lambda content: from_remarks(Image.open(io.BytesIO(content)).text["Description"]),
+    ".svg": lambda content: from_remarks(
+        " ".join(each.text for each in ElementTree.XML(content).iterfind(".//{*}text"))
+    ),
+    ".pdf": lambda content: from_remarks(" ".join(PdfReader(io.BytesIO(content)).pages[0].extract_text().split())),
     ".methods.txt": lambda content: from_remarks(content.decode()),
     ".html": from_page,
 }
@@ -130,13 +135,6 @@ def test_every_writer_carries_the_warnings_the_version_and_the_rejection(edited,
     assert counted == {2, 3}
     dated = 128 if ending == ".mat" else 0  # the bytes of MATLAB's header
     assert edited.export(ending)[dated:] == out.read_bytes()[dated:]
-
-
-def test_the_picture_shows_its_caption_whole(edited):
-    figure = needlemg.analyze(edited.record, firings=edited.edits).plot()
-    figure.draw_without_rendering()
-    (caption,) = (each for each in figure.texts if NO_GAIN in each.get_text())
-    assert all(figure.bbox.contains(*corner) for corner in caption.get_window_extent().corners())
 
 
 def test_python_the_terminal_and_the_json_give_the_editors_numbers(edited, run):

@@ -225,6 +225,8 @@ RESULTS = {
         lambda found: round(first_firing_s(found) * RATE_HZ),
     ),
     ".methods.txt": (lambda path: "sampled at 20,000 Hz" in path.read_text("utf-8"), lambda _: True),
+    ".svg": (lambda path: path.read_text("utf-8").count(">CV "), lambda found: len(found.units)),
+    ".pdf": (lambda path: pypdf.PdfReader(path).pages[0].extract_text().count("CV 0"), lambda found: len(found.units)),
     ".png": (has_a_picture, lambda _: True),
     ".html": (lambda path: path.read_text("utf-8").count("<tr><td>"), lambda found: len(found.units)),
 }
@@ -240,7 +242,7 @@ def test_an_analysis_is_written(analysing, record_path, analysis, tmp_path, endi
     of_file, of_analysis = RESULTS[ending]
     done = analysing("analyze", record_path, "--out", f"out{ending}")
     assert of_file(tmp_path / f"out{ending}") == pytest.approx(of_analysis(analysis), rel=1e-3)
-    assert done.heavy == {"numba", *(["matplotlib"] if ending in (".png", ".html") else [])}
+    assert done.heavy == {"numba", *(["matplotlib"] if ending in (".png", ".svg", ".pdf", ".html") else [])}
 
 
 def test_a_study_gives_a_pdf_and_a_table(analysing, tmp_path):

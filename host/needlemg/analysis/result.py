@@ -167,11 +167,10 @@ class Analysis:
         ]
 
     def plot(self) -> "Figure":
-        """The signal, its residual, each unit's firings and potential, and any force."""
+        """Return the figure that `--out` writes: the signal, any force, and each unit's firings and potential."""
         from needlemg.analysis.figures.decomposition import figure_of
 
-        title = f"{self.name}: {len(self.units)} units explain {self.explained:.0%} of the signal"
-        return figure_of(title, self.prepared(), self.seconds, self.units, self.force, self.remarks)
+        return figure_of(self)
 
     def residual(self) -> Recording:
         """The signal less every unit's potentials: at 20 kHz, with its true sign, and NaN where it is not usable."""

@@ -31,8 +31,8 @@ def command(
         list[Path] | None,
         Option(
             metavar="FILE",
-            help="Write .json, .csv, .firings.csv, .templates.csv, .eaf, .mat, .openhdemg.json, .png or .html; "
-            "repeatable.",
+            help="Write .json, .csv, .firings.csv, .templates.csv, .eaf, .mat, .openhdemg.json, .png, .svg, .pdf, "
+            ".html or .methods.txt; repeatable.",
         ),
     ] = None,
     rate: options.Rate = None,

@@ -21,7 +21,9 @@ WRITERS: dict[str, Callable[[Analysis], bytes]] = {
     ".eaf": emglab.annotation,
     ".mat": matlab.workspace,
     ".openhdemg.json": openhdemg.emgfile,
-    ".png": pictures.png,
+    ".png": lambda analysis: pictures.picture(analysis, "png"),
+    ".svg": lambda analysis: pictures.picture(analysis, "svg"),
+    ".pdf": lambda analysis: pictures.picture(analysis, "pdf"),
     ".html": pictures.page,
     ".methods.txt": lambda analysis: "\n".join([analysis.methods, "", *analysis.remarks, ""]).encode(errors="replace"),
 }

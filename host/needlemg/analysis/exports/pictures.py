@@ -1,13 +1,15 @@
-"""A result as a picture, and as a page with that picture and the tables."""
+"""A result as a picture, and as a page with that picture, the tables and the methods paragraph."""
 
 import base64
 import html
-import io
+from typing import TYPE_CHECKING
 
 from needlemg.analysis import unit_table
 from needlemg.analysis.result import Analysis
 
-_PICTURE_DPI = 130
+if TYPE_CHECKING:
+    from needlemg.analysis.figures.saving import Format
+
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
@@ -21,15 +23,14 @@ td, th {{ padding: 0.15rem 0.6rem; text-align: right; border-bottom: 1px solid #
 """
 
 
-def png(analysis: Analysis) -> bytes:
-    """The caption is also in the file's description, where a program can read it."""
-    about = {"Software": f"needlemg {analysis.provenance.version}", "Description": "\n".join(analysis.remarks)}
-    analysis.plot().savefig(content := io.BytesIO(), format="png", dpi=_PICTURE_DPI, metadata=about)
-    return content.getvalue()
+def picture(analysis: Analysis, format: "Format") -> bytes:
+    from needlemg.analysis.figures.saving import content_of  # Matplotlib is slow to import
+
+    return content_of(analysis.plot(), format, analysis.remarks)
 
 
 def page(analysis: Analysis) -> bytes:
-    picture = base64.b64encode(png(analysis)).decode()
+    encoded = base64.b64encode(picture(analysis, "png")).decode()
     tables = unit_table.as_html(analysis.headline, analysis.units, analysis.force, analysis.remarks)
     title, methods = html.escape(analysis.name), html.escape(analysis.methods)
-    return _PAGE.format(title=title, picture=picture, tables=tables, methods=methods).encode(errors="replace")
+    return _PAGE.format(title=title, picture=encoded, tables=tables, methods=methods).encode(errors="replace")

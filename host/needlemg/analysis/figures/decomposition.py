@@ -1,85 +1,198 @@
-"""A decomposition as one picture: the signal, its residual, the firings and any force, beside each unit's potential."""
+"""A decomposition as one figure for a paper. Every picture of a result, in any format, is this drawing.
 
-import textwrap
+All lengths here are in points. The panels on the left share the recording's time, and each unit has a row of its own.
+"""
+
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from needlemg.analysis.editing.traces import Traces
-from needlemg.conditioning import Signal
+from needlemg.analysis.figures import time_panels, unit_panels
+from needlemg.analysis.figures.caption import caption_of
+from needlemg.analysis.figures.curves import COLUMNS, smoothed_rate_hz, thinned
+from needlemg.analysis.figures.sheet import LINE_POINTS, WIDTH_POINTS, Extent, Sheet, shortened, width_of, wrapped
+from needlemg.analysis.figures.shown import Shown, drawn_units
+from needlemg.analysis.figures.style import journal_style, scale_bars
+from needlemg.analysis.window import Window
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import SAMPLES_PER_MS, Force
+from needlemg.recording import Force
 
-_COLUMNS = 1500
-_SHOWN_SAMPLES = 12 * SAMPLES_PER_MS  # either side of a unit's spike
-_CAPTION_CHARACTERS, _CAPTION_LINE_INCHES = 150, 0.16
-_INK, _GREY = "#1d2733", "#8a96a3"
-
-
-def figure_of(
-    title: str, signal: Signal, seconds: float, units: Sequence[MotorUnit], force: Force | None, remarks: Sequence[str]
-) -> Figure:
-    heights = [2.0, *([1.2] if force else []), *[0.62] * len(units)]
-    caption = [line for remark in remarks for line in textwrap.wrap(remark, _CAPTION_CHARACTERS)]
-    figure = Figure((11, 1 + sum(heights) + _CAPTION_LINE_INCHES * len(caption)), layout="constrained")
-    grid = figure.add_gridspec(len(heights), 2, width_ratios=(6, 1), height_ratios=heights)
-    rows = [figure.add_subplot(grid[0, 0])]
-    rows += [figure.add_subplot(grid[at, 0], sharex=rows[0]) for at in range(1, len(heights))]
-    _signal(rows[0], signal, seconds, units)
-    if force:
-        _force(rows[1], force, seconds, units)
-    fastest_hz = 2 * max((unit.firing_rate_hz for unit in units), default=0) or 1
-    for at, unit in enumerate(units, len(rows) - len(units)):
-        _rate(rows[at], unit, fastest_hz)
-        _potential(figure.add_subplot(grid[at, 1]), unit)
-    for axes in rows:
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.tick_params(labelbottom=axes is rows[-1], labelsize=8)
-    rows[-1].set(xlim=(0, seconds), xlabel="seconds")
-    figure.suptitle(title, x=0.01, ha="left", parse_math=False)
-    figure.supxlabel("\n".join(caption), x=0.01, ha="left", fontsize=9, parse_math=False)
-    return figure
+_EDGE, _LEFT, _RIGHT = 3, 54, 42  # the margins; the last two hold labels
+_MIDDLE = 46  # between the time panels and those beside them
+_HISTOGRAM, _VARIATION = 54, 43  # the widths of a histogram, and of the words beside it
+_ONE_POTENTIAL, _EACH_POTENTIAL, _ALL_POTENTIALS = 42, 32, 112
+_HEADING, _AXIS, _GAP = 17, 24, 4  # the heights of a panel's heading, of a time axis, and between two traces
+_TRACE, _CHANNEL_TRACE, _FORCE, _RASTER_ROW = 34, 24, 62, 8.5
+_RASTER_GAP = 13  # under the force, for the heading of the accuracies
+_ALL_UNIT_ROWS, _UNIT_ROW_LIMITS, _UNIT_GAP = 300, (26, 46), 9
+_DETAIL_S = 0.1
+_MOST_MARKED_CONTRACTIONS = 6  # with more, the marks of the thresholds would hide the force
 
 
-def _colour(unit: MotorUnit) -> tuple[float, ...] | str:
-    return _GREY if unit.flaw else tuple(colormaps["tab10"]((unit.id - 1) % 10))
+@dataclass(frozen=True)
+class _Layout:
+    time: Extent  # this and the next three are columns
+    detail: Extent
+    histogram: Extent
+    potentials: Extent
+    signals: Extent  # this and the rest are rows, and have no height where there is nothing to draw
+    force: Extent
+    raster: Extent
+    units: Extent
+
+    @classmethod
+    def of(cls, channels: int, units: int, *, with_force: bool) -> "_Layout":
+        width = min(_EACH_POTENTIAL * channels, _ALL_POTENTIALS) if channels else _ONE_POTENTIAL
+        potentials = Extent(WIDTH_POINTS - _RIGHT - width, width)
+        histogram = Extent(potentials.start - _VARIATION - _HISTOGRAM, _HISTOGRAM)
+        time = Extent(_LEFT, histogram.start - _MIDDLE - _LEFT)
+        detail = Extent(histogram.start, potentials.end - histogram.start)
+        signals = Extent(_HEADING + 2 * LINE_POINTS - 2, 2 * (_CHANNEL_TRACE * channels if channels else _TRACE))
+        force = Extent(signals.end + (_HEADING if units or with_force else 0), _FORCE if with_force else 0)
+        raster = Extent(force.end + (_RASTER_GAP if units and with_force else 0), _RASTER_ROW * units)
+        pitch = float(np.clip(_ALL_UNIT_ROWS / max(units, 1), *_UNIT_ROW_LIMITS))
+        above = _AXIS + _HEADING + (LINE_POINTS if channels else 0)
+        rows = Extent(raster.end + above, pitch * units - _UNIT_GAP) if units else Extent(raster.end, 0)
+        return cls(time, detail, histogram, potentials, signals, force, raster, rows)
 
 
-def _signal(axes: Axes, signal: Signal, seconds: float, units: Sequence[MotorUnit]) -> None:
-    stretch = Traces(signal).stretch(units, 0, seconds, _COLUMNS, "spikes")
-    times_s = np.linspace(stretch.start_s, stretch.end_s, len(stretch.signal_uv))
-    axes.plot(times_s, stretch.signal_uv, color=_GREY, linewidth=0.5, label="signal")
-    axes.plot(times_s, stretch.residual_uv, color=_INK, linewidth=0.5, label="residual")
-    axes.invert_yaxis()
-    axes.set_ylabel("µV above 200 Hz,\nnegative up", fontsize=8)
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8).set_in_layout(False)
+def figure_of(analysis: Shown) -> Figure:
+    units = drawn_units(analysis)
+    layout = _Layout.of(len(analysis.channels), len(units), with_force=analysis.force is not None)
+    contractions = analysis.timeline.contractions if analysis.timeline else ()
+    marked = units if analysis.force and len(contractions) <= _MOST_MARKED_CONTRACTIONS else []
+    labels, detail = _channel_labels(list(analysis.channels), layout), _detail_window(units, analysis.span)
+    paragraphs = caption_of(analysis, labels, with_thresholds=bool(marked))
+    caption = [line for each in paragraphs for line in wrapped(each, WIDTH_POINTS - 2 * _EDGE)]
+    caption_top = layout.units.end + _AXIS + _GAP
+    with journal_style():
+        sheet = Sheet(caption_top + LINE_POINTS * len(caption) + _EDGE)
+        firings = Extent(layout.force.start, layout.raster.end - layout.force.start)
+        for name, row in (("signal", layout.signals), ("firings", firings), ("rates", layout.units)):
+            if row.size > _GAP:
+                time_panels.shade(sheet.axes(layout.time, row, f"contractions of {name}"), contractions, analysis.span)
+        time_panels.number(sheet, layout.time, layout.signals.start, contractions, analysis.span)
+        _signals(sheet, layout, analysis, labels, detail)
+        if analysis.force:
+            _force(sheet, layout, analysis, analysis.force, marked)
+        _firings(sheet, layout, analysis, detail)
+        if units:
+            _rates(sheet, layout, analysis)
+            _histograms(sheet, layout, units)
+            _potentials(sheet, layout, units, labels)
+        sheet.lines(_EDGE, caption_top, caption)
+        for axes in sheet.figure.axes:  # Matplotlib makes ticks late, and they would then miss the style
+            axes.xaxis.get_major_ticks()
+            axes.yaxis.get_major_ticks()
+    return sheet.figure
 
 
-def _force(axes: Axes, force: Force, seconds: float, units: Sequence[MotorUnit]) -> None:
-    times_s = np.linspace(0, seconds, _COLUMNS)
-    axes.plot(times_s, force.at(times_s), color=_INK, linewidth=1)
-    axes.set_ylabel(force.title, fontsize=8, parse_math=False)
-    for unit in units:
-        ends = (unit.firings_s[0], unit.recruitment_force, "^"), (unit.firings_s[-1], unit.derecruitment_force, "v")
-        for at_s, threshold, marker in ends:
-            if threshold is not None:
-                axes.plot(at_s, threshold, marker, color=_colour(unit))
+def _channel_labels(names: Sequence[str], layout: _Layout) -> dict[str, str]:
+    """Return each channel's label: its name if all the names fit over their potentials, or else #1, #2 and so on."""
+    room = layout.potentials.size / max(len(names), 1) - 2
+    fit = all(shortened(name, room) == name for name in names)
+    return {name: name if fit else f"#{number}" for number, name in enumerate(names, 1)}
 
 
-def _rate(axes: Axes, unit: MotorUnit, fastest_hz: float) -> None:
-    axes.vlines(unit.firings_s, 0, 0.18 * fastest_hz, color=_colour(unit), linewidth=0.6)
-    rates_hz = np.minimum(1 / np.diff(unit.firings_s), fastest_hz)
-    axes.plot(unit.firings_s[1:], rates_hz, ".", color=_colour(unit), markersize=3, clip_on=False)
-    axes.set_ylim(0, fastest_hz)
-    axes.set_ylabel(f"unit {unit.id}\nHz", rotation=0, va="center", ha="right", fontsize=8)
+def _detail_window(units: Sequence[MotorUnit], span: Window) -> Window:
+    """Return the stretch around the middle one of all the firings, so that nobody chose it for its looks."""
+    firings_s = np.sort(np.concatenate([unit.firings_s for unit in units] or [[sum(span) / 2]]))
+    start_s = round(float(firings_s[len(firings_s) // 2]) - _DETAIL_S / 2, 2)
+    start_s = max(min(start_s, span.end_s - _DETAIL_S), span.start_s)
+    return Window(start_s, min(round(start_s + _DETAIL_S, 9), span.end_s))
 
 
-def _potential(axes: Axes, unit: MotorUnit) -> None:
-    middle = len(unit.waveform_uv) // 2
-    axes.plot(-unit.waveform_uv[middle - _SHOWN_SAMPLES : middle + _SHOWN_SAMPLES], color=_colour(unit), linewidth=1)
-    axes.text(1, 1, f"{unit.amplitude_uv:.0f} µV", transform=axes.transAxes, ha="right", va="top", fontsize=7)
-    axes.text(1, 0, unit.flaw, transform=axes.transAxes, ha="right", fontsize=6, color=_GREY)
-    axes.axis("off")
+def _signals(sheet: Sheet, layout: _Layout, analysis: Shown, labels: dict[str, str], detail: Window) -> None:
+    """Draw panels A and B. The detail also takes the height that the force has beside it."""
+    sheet.heading(_EDGE, _HEADING - 6, "A", "Signal and residual")
+    sheet.heading(layout.detail.start, _HEADING - 6, "B", "Detail")
+    channels = {labels[name]: each for name, each in analysis.channels.items()} or {"Signal": analysis}
+    rows = layout.signals.parts(2 * len(channels), _GAP)
+    beside = Extent(layout.signals.start, layout.force.end - layout.signals.start) if analysis.force else layout.signals
+    views = (
+        ("whole", layout.time, rows, analysis.span),
+        ("detail", layout.detail, beside.parts(2 * len(channels), _GAP), detail),
+    )
+    for at, (label, channel) in enumerate(channels.items()):
+        traces = Traces(channel.prepared())
+        for view, column, own_rows, span in views:
+            upper = sheet.axes(column, own_rows[2 * at], f"{view} signal {at + 1}")
+            lower = sheet.axes(column, own_rows[2 * at + 1], f"{view} residual {at + 1}")
+            time_panels.signal_and_residual(upper, lower, traces.stretch(channel.units, *span, COLUMNS, "spikes"), span)
+        for row, words in zip(rows[2 * at :], (label, "Residual"), strict=False):
+            sheet.text(_LEFT - _GAP, row.start + row.size / 2, words, ha="right")
+
+
+def _force(sheet: Sheet, layout: _Layout, analysis: Shown, force: Force, marked: Sequence[MotorUnit]) -> None:
+    axes = sheet.axes(layout.time, layout.force, "force")
+    time_panels.force_trace(axes, force, analysis.timeline.scale if analysis.timeline else None, analysis.span)
+    time_panels.thresholds(axes, marked)
+    fits = shortened(force.title, _FORCE) == force.title
+    lines = [force.title] if fits else [force.name, f"({force.unit})" if force.unit else ""]
+    for at, line in enumerate(filter(None, lines)):
+        x, y = _EDGE + 6 + at * LINE_POINTS, layout.force.start + _FORCE / 2
+        sheet.text(x, y, shortened(line, _FORCE), rotation=90, rotation_mode="anchor", ha="center", va="baseline")
+
+
+def _firings(sheet: Sheet, layout: _Layout, analysis: Shown, detail: Window) -> None:
+    """Draw the raster under the force and under the detail. With no unit, only their time axes are left."""
+    units = drawn_units(analysis)
+    if subjects := [name for name, there in (("force", analysis.force), ("firings", units)) if there]:
+        sheet.heading(_EDGE, layout.force.start - 5, "C", " and ".join(subjects).capitalize())
+    row = layout.raster if units else Extent(layout.raster.start, _GAP)
+    for view, column, span in (("whole", layout.time, analysis.span), ("detail", layout.detail, detail)):
+        axes = sheet.axes(column, row, f"{view} raster")
+        time_panels.raster(axes, units, span)
+        time_panels.time_axis(axes, span, column)
+    x = layout.time.end + _GAP
+    for unit, own in zip(units, row.parts(len(units)), strict=True):
+        accuracy = "unknown" if unit.estimated_accuracy is None else f"{unit.estimated_accuracy:.2f}"
+        sheet.text(_LEFT - _GAP, own.end - 1.5, f"Unit {unit.id}", ha="right", va="baseline")
+        sheet.text(x, own.end - 1.5, accuracy, va="baseline")
+    if units:
+        sheet.text(x, row.start - 2, "Est. acc.", va="baseline")
+
+
+def _unit_heading(sheet: Sheet, layout: _Layout, x: float, letter: str, words: str) -> None:
+    sheet.heading(x, layout.raster.end + _AXIS + _HEADING - 7, letter, words)
+
+
+def _rates(sheet: Sheet, layout: _Layout, analysis: Shown) -> None:
+    _unit_heading(sheet, layout, _EDGE, "D", "Smoothed firing rate (Hz)")
+    units, span = drawn_units(analysis), analysis.span
+    smooth = (smoothed_rate_hz(unit.firings_s, analysis.timeline, analysis.activity) for unit in units)
+    curves = [thinned(each, span.seconds / COLUMNS) for each in smooth]
+    limits_hz = unit_panels.rate_limits_hz(curves)
+    for unit, curve, row in zip(units, curves, layout.units.parts(len(units), _UNIT_GAP), strict=True):
+        axes = sheet.axes(layout.time, row, f"rate {unit.id}")
+        unit_panels.rate(axes, unit, curve, limits_hz, span)
+        room = _LEFT - _EDGE - 2 * _GAP - width_of(f"{limits_hz[1]:g}")
+        label = f"Unit {unit.id}"
+        sheet.text(_EDGE, row.start + row.size / 2, label if width_of(label) <= room else str(unit.id))
+    time_panels.time_axis(axes, span, layout.time)
+
+
+def _histograms(sheet: Sheet, layout: _Layout, units: Sequence[MotorUnit]) -> None:
+    _unit_heading(sheet, layout, layout.histogram.start, "E", "Intervals (count)")
+    edges_ms = unit_panels.bin_edges_ms(units)
+    for unit, row in zip(units, layout.units.parts(len(units), _UNIT_GAP), strict=True):
+        axes = sheet.axes(layout.histogram, row, f"intervals {unit.id}")
+        unit_panels.histogram(axes, unit, edges_ms)
+        axes.tick_params(labelbottom=unit is units[-1])
+        sheet.lines(layout.histogram.end + 3, row.start + row.size / 2 - LINE_POINTS, unit_panels.variation_words(unit))
+    axes.set_xlabel("Interval (ms)", labelpad=2)
+
+
+def _potentials(sheet: Sheet, layout: _Layout, units: Sequence[MotorUnit], labels: dict[str, str]) -> None:
+    _unit_heading(sheet, layout, layout.potentials.start, "F", "Potential")
+    columns, limits_ms = layout.potentials.parts(max(len(labels), 1), 2), unit_panels.shown_ms(units)
+    for label, column in zip(labels.values(), columns, strict=False):
+        sheet.text(column.start + column.size / 2, layout.units.start - _GAP, label, ha="center", va="baseline")
+    for unit, row in zip(units, layout.units.parts(len(units), _UNIT_GAP), strict=True):
+        taller = Extent(row.start - 2, row.size + _GAP + 1)  # a potential has no axis to leave room for
+        cells = [sheet.axes(column, taller, f"potential {unit.id} {at}") for at, column in enumerate(columns, 1)]
+        unit_panels.potentials(cells, unit, list(labels), limits_ms)
+        scale_bars(cells[-1], time=unit is units[-1])

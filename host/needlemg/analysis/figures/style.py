@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 
 MM_PER_INCH, POINTS_PER_INCH = 25.4, 72
 WIDTH_INCHES = 180 / MM_PER_INCH  # two columns of a journal
+FONT = "DejaVu Sans"
 TEXT_POINTS, HEADING_POINTS = 7, 9
 INK, GREY, SHADE = "#1a1a1a", "#999999", "#eeeeee"
 # Okabe and Ito 2008, without their black and their yellow, which is too pale for a thin line
@@ -22,7 +23,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
 _SETTINGS = {
     # Matplotlib brings the first font. The others are narrower, so an SVG keeps its layout where they stand in.
-    "font.sans-serif": ["DejaVu Sans", "Arial", "Helvetica"],
+    "font.sans-serif": [FONT, "Arial", "Helvetica"],
     "font.size": TEXT_POINTS,
     "axes.titlesize": TEXT_POINTS,
     "figure.titlesize": HEADING_POINTS,

@@ -1,0 +1,41 @@
+"""What the figure of a decomposition shows of a result, and how far it vouches for each train."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from needlemg.analysis.contractions.finding import Timeline
+from needlemg.analysis.figures.style import GREY, colour_of
+from needlemg.analysis.window import Window
+from needlemg.conditioning import Signal
+from needlemg.measurement.activity import Activity
+from needlemg.measurement.units import MotorUnit
+from needlemg.recording import Force
+
+LEAST_ACCURACY = 0.8  # trains estimated below this are truly about 0.7 accurate: see docs/benchmarks.md
+
+
+@dataclass(frozen=True)  # so that its members are read-only, as those of `Analysis` are
+class Shown(Protocol):
+    """What the figure needs of an `Analysis`."""
+
+    headline: str
+    remarks: list[str]
+    span: Window
+    units: tuple[MotorUnit, ...]
+    force: Force | None
+    timeline: Timeline | None
+    activity: Activity | None
+    channels: Mapping[str, "Shown"]
+
+    def prepared(self) -> Signal: ...
+
+
+def drawn_units(analysis: Shown) -> list[MotorUnit]:
+    return [unit for unit in analysis.units if not unit.rejected]
+
+
+def colour_of_train(unit: MotorUnit) -> str:
+    """Return grey unless the estimate, as it is printed, vouches for the train. The clinical grade plays no part."""
+    trusted = unit.estimated_accuracy is not None and round(unit.estimated_accuracy, 2) >= LEAST_ACCURACY
+    return colour_of(unit.id) if trusted else GREY
