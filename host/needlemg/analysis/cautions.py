@@ -73,6 +73,12 @@ def about_rest(recording: Recording, rest: Rest) -> Iterator[str]:
         yield "The file does not state its polarity, so its sign was taken as true. Give --polarity if it is not."
 
 
+def _enough_moved(units: Sequence[MotorUnit], moved: Sequence[MotorUnit]) -> bool:
+    """A flawed train may change size by mixing units, so such trains alone prove nothing beside sound ones."""
+    sound = any(not unit.flaw for unit in moved) or all(unit.flaw for unit in units)
+    return sound and len(moved) >= max(1, _MOVED_SHARE * len(units))
+
+
 def about_units(
     signal: Signal,
     units: Sequence[MotorUnit],
@@ -86,7 +92,7 @@ def about_units(
 ) -> Iterator[str]:
     if steadiness.jumped([unit.firings_s * signal.rate_hz for unit in units]):
         yield "The needle moved to a new site: the units before and after are listed apart."
-    elif decomposable and len(moved) >= max(1, _MOVED_SHARE * len(units)):
+    elif decomposable and _enough_moved(units, moved):
         listed = ("units " if moved[1:] else "unit ") + ", ".join(str(unit.id) for unit in moved)
         yield f"The needle moved, which changed the size of {listed}. Hold it still."
     if not pattern and np.count_nonzero(signal.usable) < MIN_PATTERN_S * signal.rate_hz:

@@ -17,12 +17,14 @@ from needlemg.analysis.residual import explained_share
 from needlemg.analysis.result import Analysis
 from needlemg.analysis.window import Window, chosen_window, firings_within, recording_within
 from needlemg.conditioning import Signal
+from needlemg.conditioning.stretches import mask_of
 from needlemg.errors import InputError
 from needlemg.formats.firings.checks import pooled
 from needlemg.formats.plausibility import coarseness
 from needlemg.formats.trains import Firings
 from needlemg.measurement import averaging, cursors, steadiness
 from needlemg.measurement.activity import Activity
+from needlemg.measurement.bursts import bursts_s
 from needlemg.measurement.distance import steepnesses
 from needlemg.measurement.effort import STRONG_UV, activity_uv
 from needlemg.measurement.interference import measure_interference
@@ -31,13 +33,14 @@ from needlemg.measurement.silences import with_losses_noticed
 from needlemg.measurement.spontaneous.rest import listen
 from needlemg.measurement.twins import with_twins_noticed
 from needlemg.measurement.units import MotorUnit, describe, with_own_pairs
-from needlemg.recording import RATE_HZ, STEP_NOTE, Floats, Force, Polarity, Recording
+from needlemg.recording import RATE_HZ, STEP_NOTE, Floats, Force, Mask, Polarity, Recording
 from needlemg.sorting.methods import DEFAULT_METHOD, Method, method_named
 
 MEASUREMENT_REVISION = 8  # goes up when a change to sorting or measuring moves the features
 
 _MIN_USABLE_SAMPLES = RATE_HZ // 4
 _MIN_REST_SAMPLES = RATE_HZ
+_LONG_REST_SAMPLES = 3 * RATE_HZ  # in all
 _OTHER_SIGNAL = "The edits were made on another signal, or with other options."
 _ONLY_FIRINGS = (
     "Only the edited firings were used. They were measured afresh, without the editor's cursors and acceptances."
@@ -176,8 +179,12 @@ def _analyze(
         units = measure_units(signal, trains, chosen.name, duration_rule)
 
     courses = [steadiness.sizes(signal.samples_uv, unit.firings_s * signal.rate_hz) for unit in units]
-    explained, size_uv = explained_share(signal, units, courses)
+    activity = Activity.of(signal)
+    explained, size_uv = explained_share(signal, units, courses, signal.usable)
     decomposable = not cautions.too_dense(size_uv, explained)
+    if not decomposable and (active := _without_long_rests(signal, activity)) is not None:
+        share, size_uv = explained_share(signal, units, courses, active)
+        decomposable = not cautions.too_dense(size_uv, share)
     moved = [unit for unit, course in zip(units, courses, strict=True) if course is not None]
     step = recording.notes.get(STEP_NOTE)
     warnings = (
@@ -196,9 +203,15 @@ def _analyze(
         warnings=warnings,
         interference=pattern,
         firings_given=bool(imported),
-        activity=Activity.of(signal),
+        activity=activity,
         **facts,
     )
+
+
+def _without_long_rests(signal: Signal, activity: Activity) -> Mask | None:
+    """Flag the usable samples of the bursts, or return None if there is little rest, whose noise no unit explains."""
+    bursts = mask_of(np.rint(np.array(bursts_s(activity)) * signal.rate_hz).astype(np.int64), len(signal.usable))
+    return bursts & signal.usable if np.count_nonzero(~bursts) >= _LONG_REST_SAMPLES else None
 
 
 def _sorted(signal: Signal, method: Method, wanted: bool) -> list[Floats]:

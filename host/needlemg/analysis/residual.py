@@ -10,7 +10,7 @@ from needlemg.conditioning.pieces import PIECE_S, pieces
 from needlemg.conditioning.spike_band import spike_band
 from needlemg.measurement import steadiness
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import RATE_HZ, Floats
+from needlemg.recording import RATE_HZ, Floats, Mask
 
 Courses = Sequence[Floats | None]  # of the units' sizes: see `steadiness.sizes`
 
@@ -29,11 +29,14 @@ def _less_units(signal: Signal, units: Sequence[MotorUnit], courses: Courses, st
     return left_uv
 
 
-def explained_share(signal: Signal, units: Sequence[MotorUnit], courses: Courses) -> tuple[float, float]:
-    """The share of the spike band's power that the units account for, and that band's median size in µV."""
+def explained_share(signal: Signal, units: Sequence[MotorUnit], courses: Courses, judged: Mask) -> tuple[float, float]:
+    """Return the share of the spike band's power that the units account for, and that band's median size in µV.
+
+    Both are taken over the samples that `judged` flags.
+    """
     power, left, sizes_uv = 0.0, 0.0, []
     for start, end in pieces(len(signal.usable), PIECE_S * RATE_HZ, "Measuring the units"):
-        usable = signal.usable[start:end]
+        usable = judged[start:end]
         spikes_uv = spike_band(signal.samples_uv[start:end])[usable]
         left_uv = spike_band(_less_units(signal, units, courses, start, end))[usable]
         power, left = power + float(spikes_uv @ spikes_uv), left + float(left_uv @ left_uv)

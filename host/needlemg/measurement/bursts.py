@@ -14,7 +14,7 @@ from needlemg.recording import Floats, Indices, Mask
 
 _REST_CELLS = round(PAUSE_S / CELL_S)
 _CUT_REST_CELLS = 30  # of a rest that smoothing, or an end of the signal, has narrowed
-_NOISE_PERCENTILE = 10  # of the cells' power
+_NOISE_PERCENTILE = 2  # of the half seconds, each taken at its median power
 _SPIKE_RATIO = 5  # to the noise's power, for a cell to hold a spike
 _LEAST_BURST_CELLS, _LEAST_SPIKE_CELLS = 20, 4  # a heartbeat or a fasciculation has fewer
 _LEAST_CONTRAST = 2  # of the bursts' mean power to the rests'; with less, the "noise" is an interference pattern
@@ -50,17 +50,21 @@ def bursts_s(activity: Activity) -> list[tuple[float, float]]:
 
 
 def _between_silences(power: Floats) -> list[_Span]:
-    spikes = power > _SPIKE_RATIO * np.percentile(power, _NOISE_PERCENTILE)
+    half_seconds = power[: len(power) // _REST_CELLS * _REST_CELLS].reshape(-1, _REST_CELLS)
+    noise_uv2 = np.percentile(np.median(half_seconds, axis=1), _NOISE_PERCENTILE)
+    spikes = power > _SPIKE_RATIO * noise_uv2
     silences = _long(~spikes, _REST_CELLS)
     if not len(silences):
         return [(0, len(power))]
+    resting_uv2 = power[mask_of(silences, len(power))].mean()
+    least_uv2 = resting_uv2 * (_LEAST_CONTRAST if resting_uv2 < _MOST_NOISE_UV**2 else 1 / _LULL_SHARE)
     spans = [
-        each for each in _between([*silences, *_at_ends(~spikes)], len(power)) if _is_a_burst(spikes[slice(*each)])
+        (first, end)
+        for first, end in _between([*silences, *_at_ends(~spikes)], len(power))
+        if _is_a_burst(spikes[first:end]) and power[first:end].mean() > least_uv2
     ]
-    active = mask_of(np.array(spans, np.int64).reshape(-1, 2), len(power))
-    resting_uv2 = power[~active].mean()
-    contrast = _LEAST_CONTRAST if resting_uv2 < _MOST_NOISE_UV**2 else 1 / _LULL_SHARE
-    return spans if spans and power[active].mean() > contrast * resting_uv2 else [(0, len(power))]
+    holds_them_all = spikes[mask_of(np.array(spans, np.int64).reshape(-1, 2), len(power))].sum() > spikes.sum() / 2
+    return spans if holds_them_all else [(0, len(power))]
 
 
 def _between_lulls(power: Floats) -> list[_Span]:

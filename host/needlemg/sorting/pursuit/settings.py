@@ -147,6 +147,12 @@ FAINT_ENERGY = 800.0  # a unit with less has its whole train chosen again
 RETRACING_WEIGHT = 0.6  # of a firing's score, which makes too much of a background that is itself like spikes
 RETRACING_BONUS = 3.5  # for each firing, since the unit is known to be there
 
+# Blocks: the rests between contractions
+BRIEF_REST_SAMPLES = 2 * RATE_HZ  # of a rest, that count in full toward the length of its block
+REST_WEIGHT = 0.2  # the share of the remainder that counts
+SHIFT_TO_REST_SAMPLES = 3 * RATE_HZ  # by which a block's edge may move, so as not to cut a contraction
+BURST_EDGE_SAMPLES = 0.3 * RATE_HZ  # a move this near to a contraction's start or end was made in the rest
+
 # Blocks: where the needle moved
 MOVE_SIDE_SAMPLES = 2 * RATE_HZ  # either side of a moment, whose spikes say whether the needle moved then
 SUDDEN_SIDE_SAMPLES = 1.5 * RATE_HZ  # the spikes this near must say so too, or it was only a drift
@@ -161,6 +167,10 @@ MOVE_CROSSING_SHARE = 0.36  # of the links that would cross a moment; with fewer
 SAME_UNIT_LIKENESS = 0.7  # of a block's unit and one of the blocks before
 SAME_SITE_CORRELATION = 0.955  # of the shapes of the three closest pairs, either side of a move that was only a nudge
 NUDGED_CORRELATION = 0.91  # which is enough if the units also keep their rhythms
-UNIT_MEMORY_SAMPLES = 30 * RATE_HZ  # of a unit's silence; by then the needle is elsewhere
+UNIT_MEMORY_SAMPLES = 30 * RATE_HZ  # of a unit's silence; by then the needle may be elsewhere, so the unit must be
+RETURNING_LIKENESS = 0.95  # this like its old shape, which 1 in 400 units of other N2001 sites is,
+RETURNING_AT_SITE_LIKENESS = 0.8  # or only this like it where the three closest pairs are, on average,
+UNMOVED_LIKENESS = 0.92  # this alike
+MAX_SILENT_UNITS = 50  # that are remembered for so long, which keeps the time linear
 MIN_BLOCK_SHARE = 0.12  # of the blocks of the units beside it; a train in fewer is a unit only if it is the largest,
 CLEAR_FIRINGS = 20  # or has this many firings and is not faint

@@ -33,8 +33,12 @@ class _Site:
     units: list[_Unit] = field(default_factory=list)
 
     def recognised(self, sightings: list[Sighting], block: Block) -> list[Match]:
+        """A long silence is a rest, which units come back from, unless the needle has been seen to move."""
         since = block.start - settings.UNIT_MEMORY_SAMPLES
-        return recognise([each.latest for each in self.units if each.latest.train[-1] > since], sightings)
+        recent = [each.latest for each in self.units if each.latest.train[-1] > since]
+        silent = [] if block.after_move else [each for each in self.units if each.latest.train[-1] <= since]
+        silent.sort(key=lambda each: (each.blocks, each.latest.train[-1]))
+        return recognise(recent, sightings, [each.latest for each in silent[-settings.MAX_SILENT_UNITS :]])
 
     def trains(self) -> list[Floats]:
         """Return its units' trains.
@@ -76,7 +80,9 @@ class Ledger:
         if self._current and not block.after_move:
             return self._current, self._current.recognised(sightings, block)
         tried = [(site, site.recognised(sightings, block)) for site in self._sites]
-        if known := [(site, matches) for site, matches in tried if at_one_site(matches)]:
+        if known := [
+            (site, matches) for site, matches in tried if at_one_site(matches, amid_recruitment=block.amid_recruitment)
+        ]:
             return max(known, key=lambda each: each[1][0].likeness)
         self._sites.append(_Site())
         return self._sites[-1], []

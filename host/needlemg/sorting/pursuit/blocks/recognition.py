@@ -36,12 +36,25 @@ class Match(NamedTuple):
     lag: float  # by which the shape comes later in the later one's window
 
 
-def recognise(earlier: Sequence[Sighting], later: Sequence[Sighting]) -> list[Match]:
-    """Pair them one to one by their shapes, the most alike first."""
+def recognise(earlier: Sequence[Sighting], later: Sequence[Sighting], silent: Sequence[Sighting] = ()) -> list[Match]:
+    """Pair them one to one by their shapes, the most alike first.
+
+    `silent` are earlier units that have not fired for a long time, as in a rest, and that need a closer likeness.
+    """
+    matches = sorted(
+        (_match(old, new) for old in (*earlier, *silent) for new in later), key=lambda each: -each.likeness
+    )
+    matches = [each for each in matches if each.likeness >= settings.SAME_UNIT_LIKENESS]
+    closest = [each.likeness for each in _one_to_one(matches)[:3]]
+    unmoved = bool(closest) and np.mean(closest) >= settings.UNMOVED_LIKENESS
+    needed = settings.RETURNING_AT_SITE_LIKENESS if unmoved else settings.RETURNING_LIKENESS
+    return _one_to_one([each for each in matches if each.likeness >= needed or each.earlier not in silent])
+
+
+def _one_to_one(best_first: list[Match]) -> list[Match]:
     pairs: list[Match] = []
-    for match in sorted((_match(old, new) for old in earlier for new in later), key=lambda each: -each.likeness):
-        free = all(match.earlier is not each.earlier and match.later is not each.later for each in pairs)
-        if free and match.likeness >= settings.SAME_UNIT_LIKENESS:
+    for match in best_first:
+        if all(match.earlier is not each.earlier and match.later is not each.later for each in pairs):
             pairs.append(match)
     return pairs
 
@@ -58,14 +71,17 @@ def _match(earlier: Sighting, later: Sighting) -> Match:
     return Match(earlier, later, float(top), float(correlation), best - (len(old) - 1) + float(between))
 
 
-def at_one_site(pairs: list[Match]) -> bool:
+def at_one_site(pairs: list[Match], *, amid_recruitment: bool) -> bool:
     """Say whether the needle is among the same units after a move, as it is after a nudge.
 
-    Some of them must look as they did, apart from their size. They may differ more if the units keep their rhythms.
+    Some of them must look as they did, apart from their size. They may differ more if the units keep their rhythms,
+    or near an end of a contraction, where no rhythm holds.
     """
     if not pairs:
         return False
     correlation = float(np.mean(sorted(each.correlation for each in pairs)[-3:]))
     breaks = sum(break_score(each.earlier.rhythm, each.earlier.train, each.later.train) for each in pairs)
     keep_rhythms = breaks < -MAX_BREAK_SCORE  # one or two units can do so by chance
-    return correlation >= (settings.NUDGED_CORRELATION if keep_rhythms else settings.SAME_SITE_CORRELATION)
+    return correlation >= (
+        settings.NUDGED_CORRELATION if keep_rhythms or amid_recruitment else settings.SAME_SITE_CORRELATION
+    )
