@@ -11,7 +11,7 @@ from bench import planted
 from bench.findings import by, evidence_of
 from bench.tables import data_folder, print_table
 from needlemg import MotorUnit, Recording, analyze, read
-from needlemg.analysis.pipeline import measure_units
+from needlemg.analysis.one_channel import measure_units
 from needlemg.analysis.preparation import prepare
 from needlemg.analysis.residual import residual_uv
 from needlemg.conditioning import condition

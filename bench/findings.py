@@ -12,7 +12,7 @@ import numpy as np
 
 from bench.tables import data_folder, print_table
 from needlemg import Recording, read
-from needlemg.analysis.pipeline import analyze_as_evidence
+from needlemg.analysis.one_channel import analyze_as_evidence
 from needlemg.analysis.result import Analysis
 from needlemg.diagnosis.finding.answer import Answer
 from needlemg.diagnosis.finding.classifiers.combined_evidence import CombinedEvidenceClassifier

@@ -9,7 +9,7 @@ import json
 from pathlib import Path
 
 import needlemg
-from needlemg.analysis.pipeline import analyze_as_evidence, measure_units
+from needlemg.analysis.one_channel import analyze_as_evidence, measure_units
 from needlemg.analysis.preparation import prepare
 from needlemg.diagnosis.training import model_file
 from needlemg_sim import synthesize

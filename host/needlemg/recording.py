@@ -153,6 +153,11 @@ class Force:
         check_rate(self.name, self.rate_hz, emg=False)
 
     @property
+    def unit_name(self) -> str:
+        """Its unit as a table names it."""
+        return self.unit or "unknown unit"
+
+    @property
     def title(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 

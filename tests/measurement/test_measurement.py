@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import needlemg
-from needlemg.analysis.pipeline import measure_units
+from needlemg.analysis.one_channel import measure_units
 from needlemg.conditioning import condition
 from needlemg.diagnosis.finding.pooling import counted, pool
 from needlemg.measurement import averaging, cursors, firing

@@ -9,7 +9,7 @@ from needlemg.analysis import unit_table
 from needlemg.analysis.editing.edits import MergeUnits
 from needlemg.analysis.editing.firing_edits import SplitUnit
 from needlemg.analysis.editing.trains import as_rejected
-from needlemg.analysis.pipeline import measure_units
+from needlemg.analysis.one_channel import measure_units
 from needlemg.conditioning import condition
 from needlemg.measurement.recruitment import units_firing
 

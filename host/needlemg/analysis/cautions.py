@@ -12,11 +12,10 @@ from needlemg.measurement.pattern import Interference
 from needlemg.measurement.readings import Readings, voltage
 from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import Force, Recording
+from needlemg.recording import Recording
 
 HUM_UV = 25
 _ACTIVE_UV = 12  # the median size of the spike band; at rest it is a few µV
-_FORCE_SLACK_SHARE = 0.05  # of a recording's length; channels that were recorded together end closer than this
 _WINDOW_SLACK_S = 0.05  # a length that is read off a table is rounded to a tenth of a second
 _MIN_EXPLAINED = 0.5
 _MOVED_SHARE = 0.25  # of the units; fewer may change size for reasons of their own
@@ -55,15 +54,6 @@ def _seconds(seconds: float) -> str:
 def about_window(recording: Recording, end_s: float | None) -> Iterator[str]:
     if end_s is not None and end_s > recording.seconds + _WINDOW_SLACK_S:
         yield f"The window was to end at {end_s:g} s, but the recording ends at {recording.seconds:g} s."
-
-
-def about_force(force: Force, seconds: float) -> Iterator[str]:
-    """`seconds` is the recording's length."""
-    if abs(force.seconds - seconds) > _FORCE_SLACK_SHARE * seconds + 2 / force.rate_hz:
-        yield (
-            f"The force ends at {force.seconds:.3g} s, and the recording at {seconds:.3g} s. "
-            f"If the force's rate is not {force.rate_hz:g} Hz, the thresholds are wrong."
-        )
 
 
 def about_rest(recording: Recording, rest: Rest) -> Iterator[str]:

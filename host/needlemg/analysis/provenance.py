@@ -52,7 +52,9 @@ class Provenance:
 
     def with_force(self, force: Force) -> Self:
         given = {name: each for name, each in (("mvc", force.mvc), ("force_offset", force.offset)) if each is not None}
-        return self.adding(force.files or [of_samples(force.name, force.values)], force=force.name, **given)
+        return self.adding(
+            force.files or [of_samples(force.name, force.values)], force=force.name, force_unit=force.unit, **given
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from needlemg.analysis import cautions, unit_table
+from needlemg.analysis import unit_table
 from needlemg.analysis.contractions.by_unit import in_contractions
+from needlemg.analysis.contractions.cautions import about_force
 from needlemg.analysis.contractions.finding import Contraction, Timeline, find_contractions
 from needlemg.analysis.methods_text import methods_paragraph
 from needlemg.analysis.preparation import prepare
@@ -90,7 +91,7 @@ class Analysis:
         return "\n".join([f"<Analysis of {self.headline}>", *(f"Warning: {each}" for each in self.warnings)])
 
     def _repr_html_(self) -> str:
-        return unit_table.as_html(self.headline, self.units, self.force, self.remarks)
+        return unit_table.as_html(self.headline, self.tables, self.remarks)
 
     @property
     def span(self) -> Window:
@@ -114,6 +115,11 @@ class Analysis:
             f"{self.name}: {len(self.units)} motor units {self.span_words}, "
             f"explaining {self.explained:.0%} of the signal ({by})"
         )
+
+    @property
+    def tables(self) -> list[unit_table.Table]:
+        """The tables that a terminal, a notebook or a page shows."""
+        return unit_table.tables(self.units, self.timeline)
 
     @property
     def edit_sentences(self) -> list[str]:
@@ -174,6 +180,8 @@ class Analysis:
 
     def residual(self) -> Recording:
         """The signal less every unit's potentials: at 20 kHz, with its true sign, and NaN where it is not usable."""
+        if self.channels:
+            raise InputError("Each channel has its own residual. Use analysis.channels[name].residual().")
         signal = self.prepared()
         left_uv = np.where(signal.usable, residual_uv(signal, self.units), np.nan)
         return Recording(left_uv, signal.rate_hz, name=f"{self.name} residual", polarity="true")
@@ -205,11 +213,16 @@ class Analysis:
         if timeline.found_from == "signal" and not (self.units or self.interference):
             timeline = dataclasses.replace(timeline, contractions=())
         units = tuple(in_contractions(unit, timeline) for unit in self.units)
-        found = dataclasses.replace(self, units=units, activity=activity, timeline=timeline)
-        if force is None:
-            return found
-        warnings = (*self.warnings, *cautions.about_force(force, self.seconds))
-        return dataclasses.replace(found, force=force, warnings=warnings, provenance=self.provenance.with_force(force))
+        provenance = self.provenance.with_force(force) if force else self.provenance
+        return dataclasses.replace(
+            self,
+            units=units,
+            force=force,
+            activity=activity,
+            timeline=timeline,
+            warnings=(*self.warnings, *about_force(timeline, units, self.seconds)),
+            provenance=provenance.adding(contractions_from=timeline.found_from),
+        )
 
     @property
     def scale_known(self) -> bool:

@@ -98,7 +98,7 @@ def run(
     with (
         contextlib.closing(answers),
         spreadsheet.table(out / "results.csv", COLUMNS) as add,
-        spreadsheet.table(out / "units.csv", tables.UNIT_COLUMNS) as add_unit,
+        spreadsheet.table(out / "units.csv", [*tables.unit_columns(()), *tables.ORIGIN_COLUMNS]) as add_unit,
     ):
         for path, error in damaged.items():
             outcome.failures[path] = error

@@ -1,4 +1,5 @@
 import contextlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,6 +9,7 @@ from needlemg.cli import options, terminal
 from needlemg.errors import InputError
 
 if TYPE_CHECKING:
+    from needlemg.analysis.arguments import GivenFirings
     from needlemg.analysis.result import Analysis
     from needlemg.formats.trains import Firings
     from needlemg.recording import Force, Recording
@@ -37,21 +39,16 @@ def command(
     ] = None,
     rate: options.Rate = None,
     unit: options.Unit = None,
-    channel: options.Channel = None,
+    channel: options.Channels = None,
     polarity: options.Polarity = "auto",
 ) -> None:
     """Measure one recording: its effort, its interference pattern and its motor units."""
-    from needlemg.formats import read
+    from needlemg.formats import read, read_channels
 
-    recording = read(file, **options.read_options(rate, unit, channel, polarity))
-    chosen: dict[str, Any] = {
-        "method": method,
-        "duration_rule": duration_rule,
-        "rest": rest,
-        "force": force_in(file, force, rate),
-    }
-    chosen |= {"mvc": mvc, "force_offset": force_offset, "start_s": start, "end_s": end}
-    given = firings_in(firings, file, channel, recording.rate_hz)
+    channels = read_channels(lambda each: read(file, **options.read_options(rate, unit, each, polarity)), channel or [])
+    chosen: dict[str, Any] = {"method": method, "duration_rule": duration_rule, "rest": rest}
+    chosen |= {"force": force_in(file, force, rate), "mvc": mvc, "force_offset": force_offset}
+    chosen |= {"start_s": start, "end_s": end, "firings": _firings_of(channels, firings, file, channel or [])}
 
     from needlemg.analysis import exports  # only now, so that a bad file is refused at once
 
@@ -59,8 +56,8 @@ def command(
         exports.ending_of(path)
         if path.exists():  # it may be a recording, or somebody's own annotation
             raise InputError(f"{path} exists. Choose another name.")
-    analysis = analysis_of(recording, firings=given, **chosen)
-    if not firings:
+    analysis = analysis_of(channels, **chosen)
+    if not firings and len(channels) == 1:
         terminal.warn_of_unused_edits([file])
     for path in out or ():
         exports.write(path, analysis)
@@ -89,15 +86,26 @@ def force_in(file: Path, channel: str | None, rate: float | None) -> "Force | No
         raise InputError(str(error).replace("--channel", "--force")) from error
 
 
-def analysis_of(recording: "Recording", **chosen: Any) -> "Analysis":
-    """With a bar of progress, if the recording is long."""
+def analysis_of(given: "Recording | Mapping[str, Recording]", **chosen: Any) -> "Analysis":
+    """Analyse a recording or its channels, with a bar of progress if there is much signal."""
     from needlemg.analysis.pipeline import analyze
     from needlemg.conditioning.pieces import PIECE_S, reported_to
 
     with contextlib.ExitStack() as shown:
-        if recording.seconds > PIECE_S:
+        if sum(each.seconds for each in (given.values() if isinstance(given, Mapping) else [given])) > PIECE_S:
             shown.enter_context(reported_to(shown.enter_context(terminal.progress_bar())))
-        return analyze(recording, **chosen)
+        return analyze(given, **chosen)
+
+
+def _firings_of(
+    channels: Mapping[str, "Recording"], given: Path | None, file: Path, names: list[str]
+) -> "GivenFirings | None":
+    """Return the firings of one channel. For several, return their saved edits, or the file that each is to read."""
+    if "" in channels:
+        return firings_in(given, file, names[0] if names else None, channels[""].rate_hz)
+    from needlemg.analysis.editing.beside import saved_beside  # slow to import
+
+    return given or saved_beside(file, list(channels.values()))
 
 
 def firings_in(given: Path | None, file: Path, channel: str | None, rate_hz: float) -> "Firings | None":
@@ -138,8 +146,6 @@ def _show_rest(analysis: "Analysis") -> None:
 
 
 def _show_units(analysis: "Analysis") -> None:
-    from needlemg.analysis import unit_table
-
     terminal.say(f"{analysis.headline}.")
     pattern = analysis.interference
     turns = f": {pattern.turns_per_s:.0f} turns a second, of {pattern.amplitude_per_turn_uv:.0f} µV" if pattern else ""
@@ -151,14 +157,12 @@ def _show_units(analysis: "Analysis") -> None:
             if analysis.effort == "unknown"
             else f"Effort {analysis.effort}{turns}."
         )
-    if not analysis.units:
-        return
-    headings, rows = unit_table.of_units(analysis.units)
-    terminal.print_table(headings, rows, [len(headings) - 1])
-    if analysis.force:
-        terminal.say(f"Thresholds, in {analysis.force.title}:")
-        headings, rows = unit_table.of_thresholds(analysis.units)
-        terminal.print_table(headings, rows, [len(headings) - 1])
+    for table in analysis.tables:
+        if table.title:
+            terminal.say(table.title)
+        terminal.print_table(table.headings, table.rows, [len(table.headings) - 1] if table.ends_in_words else [])
+        if table.legend:
+            terminal.say(table.legend)
     for unit in analysis.units:
         for pair in unit.pairs:
             blocking = f", and {pair.blocking:.0%} of them block" if pair.blocking else ""

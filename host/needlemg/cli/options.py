@@ -13,6 +13,10 @@ _FILE = "For a file that does not say: "
 Rate = Annotated[float | None, Option("--rate", metavar="HZ", help=_FILE + "its sampling rate.")]
 Unit = Annotated[str | None, Option("--unit", metavar="UNIT", help=_FILE + "uV, mV or V, or a multiple such as 0.5uV.")]
 Channel = Annotated[str | None, Option("--channel", metavar="NAME", help="The channel's name, or its number from 1.")]
+Channels = Annotated[
+    list[str] | None,
+    Option("--channel", metavar="NAME", help="A channel's name, or its number from 1; repeat it for several wires."),
+]
 Polarity = Annotated[
     str,
     Option(
@@ -30,7 +34,7 @@ Firings = Annotated[
     ),
 ]
 Force = Annotated[
-    str | None, Option("--force", metavar="CHANNEL", help="A channel of force, for each unit's thresholds.")
+    str | None, Option("--force", metavar="CHANNEL", help="A channel of force, for contractions and thresholds.")
 ]
 Mvc = Annotated[
     float | None,

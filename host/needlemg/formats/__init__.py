@@ -1,7 +1,9 @@
 """Reads recordings; one module a file format."""
 
+import contextlib
 import dataclasses
 import os
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -13,10 +15,13 @@ from needlemg.conditioning.stretches import mask_of, stretches
 from needlemg.errors import InputError
 from needlemg.formats.checksums import files_of_recording
 from needlemg.formats.options import ReadOptions
+from needlemg.formats.plausibility import too_large
 from needlemg.recording import START_NOTE, Force, Polarity, ReadFrom, Recording, quick_checksum
 
 MAX_FILE_BYTES = 2 << 30
 _MAX_BRIDGED_S = 0.1  # of a gap in a force
+
+Channel = str | int  # its name, or its number from 1
 
 MODULES = {
     ".hea": "wfdb.reader",
@@ -46,8 +51,25 @@ def read(
 
 
 def read_among_many(path: Path, *, polarity: Polarity | None = None, **options: Any) -> Recording:
-    """As `read`, with options that were given once for many files. A file that states its own keeps them."""
-    return _read(path, ReadOptions(**options, shared=True), polarity)
+    """As `read`, with options that were given once for many files. A file that states its own keeps them.
+
+    Only a file that holds an amplifier's output in volts, and so is far too large for a muscle, takes the unit too.
+    """
+    recording = _read(path, ReadOptions(**options, shared=True), polarity)
+    if options.get("unit") and too_large(recording):
+        with contextlib.suppress(InputError):  # the format's volts are the electrode's, so its warning stands
+            return _read(path, ReadOptions(**options, shared=True, amplified=True), polarity)
+    return recording
+
+
+def read_channels(read_one: Callable[[Any], Recording], channels: Sequence[Channel | None]) -> dict[str, Recording]:
+    """Return each of a file's channels by its name. A single channel, or none named, has the name ""."""
+    names = [str(each) for each in channels]
+    if twice := [name for at, name in enumerate(names) if name.casefold() in map(str.casefold, names[:at])]:
+        raise InputError(f"The channel {twice[0]} is named twice. Name each channel once.")
+    if not channels[1:]:
+        return {"": read_one(channels[0] if channels else None)}
+    return {name: read_one(each) for name, each in zip(names, channels, strict=True)}
 
 
 def read_other(path: str | os.PathLike[str], channel: str | int | None, rate_hz: float | None = None) -> Recording:

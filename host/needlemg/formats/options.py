@@ -40,6 +40,7 @@ class ReadOptions:
     unit: str | None = None
     channel: str | int | None = None
     shared: bool = False  # by many files, so that it is meant only for those that do not say
+    amplified: bool = False  # the unit says what a volt stands for, even though it is `shared`
     as_is: bool = False  # the channel is no EMG, so it keeps its own unit, whatever that is
     max_seconds: float = MAX_SECONDS  # for a caller that has a lower limit
 
@@ -97,10 +98,8 @@ class ReadOptions:
 
     def amplified_scale(self, name: str, stated_unit: str) -> float:
         """For recorders that store an amplifier's output as plain volts: the unit given is what a volt stands for."""
-        return self.scale(
-            name,
-            None if self.unit and uv_per_unit(stated_unit) == _UV_PER_UNIT["v"] and not self.shared else stated_unit,
-        )
+        in_volts = uv_per_unit(stated_unit) == _UV_PER_UNIT["v"]
+        return self.scale(name, None if self.unit and in_volts and (self.amplified or not self.shared) else stated_unit)
 
     def pick_channel(self, name: str, labels: Sequence[str], aliases: Sequence[str] = ()) -> int:
         """The position of the chosen channel, which is named by its label or its alias, or counted from 1."""

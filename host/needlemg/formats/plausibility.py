@@ -7,10 +7,7 @@ import numpy as np
 from needlemg.recording import CORRUPT_NOTE, DAMAGE_NOTE, FRONT_END_NOTE, UNKNOWN, UNKNOWN_SCALE, Recording
 
 MIN_MEASURING_RATE_HZ = 8000  # a rise time of 0.25 ms needs two samples
-_CHECK_UNIT = (
-    "Check its unit. If the file holds an amplifier's output in volts, --unit says what a volt stands for, but only "
-    "when the file is read alone. For `batch`, first `convert` it with --unit."
-)
+_CHECK_UNIT = "Check its unit. If the file holds an amplifier's output in volts, --unit says what a volt stands for."
 _MAX_STEP_UV = 15
 _PLAUSIBLE_SPAN_UV = (20, 50_000)
 
@@ -18,7 +15,7 @@ _PLAUSIBLE_SPAN_UV = (20, 50_000)
 def about_samples(recording: Recording) -> Iterator[str]:
     if recording.notes.get(FRONT_END_NOTE) == UNKNOWN:
         yield UNKNOWN_SCALE
-    span_uv = np.fmax.reduce(recording.samples_uv) - np.fmin.reduce(recording.samples_uv)
+    span_uv = _span_uv(recording)
     if span_uv and not np.isnan(span_uv) and not _PLAUSIBLE_SPAN_UV[0] <= span_uv <= _PLAUSIBLE_SPAN_UV[1]:
         yield f"The signal spans {span_uv:.3g} µV, an implausible amplitude for needle EMG. {_CHECK_UNIT}"
     if lines := recording.notes.get(CORRUPT_NOTE):
@@ -27,6 +24,15 @@ def about_samples(recording: Recording) -> Iterator[str]:
         yield damage
     if coarse := coarseness(recording):
         yield coarse
+
+
+def too_large(recording: Recording) -> bool:
+    """Say whether the signal spans more than any muscle gives."""
+    return _span_uv(recording) > _PLAUSIBLE_SPAN_UV[1]
+
+
+def _span_uv(recording: Recording) -> float:
+    return float(np.fmax.reduce(recording.samples_uv) - np.fmin.reduce(recording.samples_uv))
 
 
 def coarseness(recording: Recording) -> str:

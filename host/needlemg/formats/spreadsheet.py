@@ -12,11 +12,17 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 @contextlib.contextmanager
-def table(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Mapping[str, object]], None]]:
-    """A function that adds a row. The file appears when the block ends, with a byte-order mark for Excel."""
+def table(
+    path: Path, columns: Sequence[str], *, for_excel: bool = True
+) -> Iterator[Callable[[Mapping[str, object]], None]]:
+    """Yield a function that adds a row. The file appears when the block ends.
+
+    Excel needs a byte-order mark to read all but ASCII, but R takes that mark for part of the first heading unless its
+    locale is UTF-8.
+    """
     with (
         files.replacing(path) as draft,
-        draft.open("w", encoding="utf-8-sig", errors="replace", newline="") as file,
+        draft.open("w", encoding="utf-8-sig" if for_excel else "utf-8", errors="replace", newline="") as file,
     ):
         writer = csv.writer(file)
         writer.writerow(columns)

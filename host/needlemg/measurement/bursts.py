@@ -95,4 +95,4 @@ def _between(rests: list[Indices], length: int) -> list[_Span]:
 
 
 def _is_a_burst(spikes: Mask) -> bool:
-    return len(spikes) >= _LEAST_BURST_CELLS and np.count_nonzero(spikes) >= _LEAST_SPIKE_CELLS
+    return len(spikes) >= _LEAST_BURST_CELLS and int(spikes.sum()) >= _LEAST_SPIKE_CELLS

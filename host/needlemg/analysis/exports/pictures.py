@@ -31,6 +31,6 @@ def picture(analysis: Analysis, format: "Format") -> bytes:
 
 def page(analysis: Analysis) -> bytes:
     encoded = base64.b64encode(picture(analysis, "png")).decode()
-    tables = unit_table.as_html(analysis.headline, analysis.units, analysis.force, analysis.remarks)
+    tables = unit_table.as_html(analysis.headline, analysis.tables, analysis.remarks)
     title, methods = html.escape(analysis.name), html.escape(analysis.methods)
     return _PAGE.format(title=title, picture=encoded, tables=tables, methods=methods).encode(errors="replace")

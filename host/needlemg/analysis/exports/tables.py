@@ -1,46 +1,84 @@
-"""A result as CSV tables: of its units, of their firings, and of their templates."""
+"""A result as CSV tables: of its units, of each unit in each contraction, of their firings, and of their templates."""
 
+import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from needlemg.analysis.result import UNIT_KEYS, Analysis, unit_json
+from needlemg.analysis.contractions.finding import Contraction
+from needlemg.analysis.contractions.membership import contraction_of_each
+from needlemg.analysis.result import UNIT_KEYS, Analysis, rounded
 from needlemg.formats import spreadsheet
+from needlemg.measurement.in_contraction import UnitInContraction
+from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
 ORIGIN_COLUMNS = ("warnings", "needlemg_version")
-UNIT_COLUMNS = ("recording", "id", "firings", *UNIT_KEYS, "edits", *ORIGIN_COLUMNS)
+CONTRACTION_COLUMNS = (
+    *("unit", "contraction", *(each.name for each in dataclasses.fields(Contraction))),
+    *(each.name for each in dataclasses.fields(UnitInContraction) if each.name != "contraction"),
+    *("force_unit", "estimated_accuracy", "edits"),
+)
+FIRING_COLUMNS = ("unit", "time_s", "rate_hz", "force", "contraction", "force_unit", "force_percent_mvc")
+
+Row = dict[str, Any]
 
 
-def unit_rows(analysis: Analysis, recording: str) -> Iterator[dict[str, Any]]:
-    """Each row has the warnings, so that they stay with it when tables are joined or filtered."""
+def unit_columns(channels: Sequence[str]) -> list[str]:
+    """Return the columns of a table of units, without the origin's. `channels` are none unless there are several."""
+    return ["recording", "id", "firings", *UNIT_KEYS, "force_unit", *map(_amplitude_column, channels), "edits"]
+
+
+def unit_rows(analysis: Analysis, recording: str) -> Iterator[Row]:
+    """Yield a row for each unit. Each has the warnings, which so stay with it when tables are joined or filtered."""
     for unit in analysis.units:
+        values = {name: getattr(unit, name) for name in ("id", *UNIT_KEYS)}
+        amplitudes_uv = {_amplitude_column(name): round(each, 4) for name, each in unit.amplitudes_uv.items()}
         about = {"recording": recording, "firings": len(unit.firings_s), "edits": analysis.edits.get(unit.id, "")}
-        yield {**about, **unit_json(unit), **_origin(analysis)}
+        yield {**about, **rounded(values), **amplitudes_uv, "force_unit": _force_unit(analysis), **origin(analysis)}
+
+
+def contraction_rows(analysis: Analysis) -> Iterator[Row]:
+    """Yield a row for each unit in each contraction, without rejected units. With no unit, each contraction has one."""
+    analysis = analysis.without_rejected()
+    shared = {"force_unit": _force_unit(analysis), **origin(analysis)}
+    for at, contraction in enumerate(analysis.contractions):
+        about = {"contraction": at + 1, **rounded(vars(contraction)), **shared}
+        for unit in analysis.units:
+            trust = {"estimated_accuracy": unit.estimated_accuracy, "edits": analysis.edits.get(unit.id, "")}
+            yield {"unit": unit.id, **about, **rounded(vars(unit.contractions[at])), **trust}
+        if not analysis.units:
+            yield about
+
+
+def firing_rows(analysis: Analysis) -> list[Row]:
+    """Return a row for each firing, in order of time, without rejected units."""
+    rows = [row for unit in analysis.without_rejected().units for row in _firings_of(unit, analysis)]
+    return sorted(rows, key=lambda row: row["time_s"])
 
 
 def units(analysis: Analysis) -> bytes:
-    return spreadsheet.dumps(list(unit_rows(analysis, analysis.name)), UNIT_COLUMNS).encode()
+    columns = [*unit_columns(list(analysis.channels)), *ORIGIN_COLUMNS]
+    return spreadsheet.dumps(list(unit_rows(analysis, analysis.name)), columns).encode()
+
+
+def contractions(analysis: Analysis) -> bytes:
+    return spreadsheet.dumps(list(contraction_rows(analysis)), [*CONTRACTION_COLUMNS, *ORIGIN_COLUMNS]).encode()
 
 
 def firings(analysis: Analysis) -> bytes:
-    analysis, rows = analysis.without_rejected(), []
-    for unit in analysis.units:
-        columns = {"time_s": unit.firings_s.round(6), "rate_hz": np.r_[np.nan, 1 / np.diff(unit.firings_s)].round(3)}
-        if analysis.force:
-            columns["force"] = analysis.force.at(unit.firings_s)
-        for values in np.column_stack(list(columns.values())).tolist():
-            known = {name: None if np.isnan(each) else each for name, each in zip(columns, values, strict=True)}
-            rows.append({"unit": unit.id, **known})
-    rows.sort(key=lambda row: row["time_s"] or 0)
-    return _long_table(analysis, rows, ["unit", "time_s", "rate_hz", *(["force"] if analysis.force else [])])
+    columns = [each for each in FIRING_COLUMNS if analysis.force or not each.startswith("force")]
+    return _long_table(analysis.without_rejected(), firing_rows(analysis), columns)
 
 
 def templates(analysis: Analysis) -> bytes:
     analysis = analysis.without_rejected()
     columns = {"time_ms": template_times_ms(analysis)}
     columns |= {f"unit_{unit.id}_uv": unit.waveform_uv.round(2) for unit in analysis.units}
+    for unit in analysis.units:
+        columns |= {f"unit_{unit.id}_on_{name}_uv": each.round(2) for name, each in unit.waveforms_uv.items()}
     rows = [dict(zip(columns, values, strict=True)) for values in np.column_stack(list(columns.values())).tolist()]
     return _long_table(analysis, rows, list(columns))
 
@@ -50,11 +88,31 @@ def template_times_ms(analysis: Analysis) -> Floats:
     return (np.arange(length) - length // 2) / SAMPLES_PER_MS
 
 
-def _long_table(analysis: Analysis, rows: list[dict[str, Any]], columns: Sequence[str]) -> bytes:
+def _firings_of(unit: MotorUnit, analysis: Analysis) -> Iterator[Row]:
+    times_s, timeline = unit.firings_s, analysis.timeline
+    columns = {"time_s": times_s.round(6), "rate_hz": np.r_[np.nan, 1 / np.diff(times_s)].round(3)}
+    if timeline and (scale := timeline.scale):
+        columns["force"] = scale.force.at(times_s)
+        columns["force_percent_mvc"] = (100 * scale.above_rest(columns["force"]) / (scale.force.mvc or np.nan)).round(4)
+    numbers = contraction_of_each(times_s, timeline).tolist() if timeline else [0] * len(times_s)
+    for values, number in zip(np.column_stack(list(columns.values())).tolist(), numbers, strict=True):
+        known = {name: None if math.isnan(each) else each for name, each in zip(columns, values, strict=True)}
+        yield {"unit": unit.id, **known, "contraction": number or None, "force_unit": _force_unit(analysis)}
+
+
+def _amplitude_column(channel: str) -> str:
+    return f"amplitude_on_{channel}_uv"
+
+
+def _force_unit(analysis: Analysis) -> str:
+    return analysis.force.unit_name if analysis.force else ""
+
+
+def _long_table(analysis: Analysis, rows: list[Row], columns: Sequence[str]) -> bytes:
     """Only the first row has the warnings and the version, since there may be a million rows."""
-    rows = [*({**row, **_origin(analysis)} for row in rows[:1]), *rows[1:]]
+    rows = [*({**row, **origin(analysis)} for row in rows[:1]), *rows[1:]]
     return spreadsheet.dumps(rows, [*columns, *ORIGIN_COLUMNS]).encode()
 
 
-def _origin(analysis: Analysis) -> dict[str, str]:
+def origin(analysis: Analysis) -> dict[str, str]:
     return {"warnings": " ".join(analysis.warnings), "needlemg_version": analysis.provenance.version}

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from needlemg.analysis.pipeline import analyze, analyze_as_evidence
+from needlemg.analysis.one_channel import analyze_as_evidence
+from needlemg.analysis.pipeline import analyze
 from needlemg.analysis.result import Analysis
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.training.alterations import TRAINING_COPIES, altered

@@ -1,0 +1,68 @@
+"""What a reader should know about a force before trusting the thresholds that are read from it."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from needlemg.analysis.contractions.finding import ForceScale, Timeline
+from needlemg.measurement.firing import PAUSE_S
+from needlemg.measurement.units import MotorUnit
+
+_LENGTH_SLACK_SHARE = 0.05  # of a recording's length; channels that were recorded together end closer than this
+_LEAST_REST_S = 0.5  # for a rest to have a level of its own
+_DRIFT_PERCENT_MVC = 2  # between the levels of two rests
+_MOST_PERCENT_MVC = 120  # a true maximum is seldom underestimated by more
+_FIRING_SHARE = 0.8  # of the rests, through which a unit fires if the muscle was not resting
+_SURE_ACCURACY = 0.8  # a less accurate train in a rest may be only noise
+
+
+def about_force(timeline: Timeline, units: Sequence[MotorUnit], seconds: float) -> Iterator[str]:
+    """Yield the warnings about a force, if there is one. `seconds` is the length of the whole recording."""
+    if not (scale := timeline.scale):
+        return
+    force = scale.force
+    if abs(force.seconds - seconds) > _LENGTH_SLACK_SHARE * seconds + 2 / force.rate_hz:
+        yield (
+            f"The force ends at {force.seconds:.3g} s, and the recording at {seconds:.3g} s. "
+            f"If the force's rate is not {force.rate_hz:g} Hz, the thresholds are wrong."
+        )
+    if timeline.found_from == "signal" and timeline.contractions[1:]:
+        yield "The force shows no contraction, so they were found from the signal's bursts. Check the force's channel."
+    if force.mvc is not None:
+        yield from _about_percentages(timeline, scale, units)
+
+
+def _about_percentages(timeline: Timeline, scale: ForceScale, units: Sequence[MotorUnit]) -> Iterator[str]:
+    unit_name, measured = scale.force.unit_name, scale.force.offset is None
+    remedy = "Give the reading at rest with --force-offset."
+    if scale.offset is None:
+        yield f"The force is never seen at rest, so no offset was taken off the percentages of MVC. {remedy}"
+    elif measured and (firing := [str(each.id) for each in units if _fires_through_rests(each, timeline)]):
+        yield (
+            f"The force's lowest level, {scale.offset:.4g} {unit_name}, was taken off as its offset, but the muscle "
+            f"may not be at rest there, since unit {', '.join(firing)} fires on. {remedy}"
+        )
+    rests = (
+        scale.readings(start_s, end_s) for start_s, end_s in _rests_s(timeline) if end_s - start_s >= _LEAST_REST_S
+    )
+    levels = [scale.percent_mvc(float(np.median(each))) or 0 for each in rests if len(each)]
+    if levels and np.ptp(levels) > _DRIFT_PERCENT_MVC:
+        yield f"The force's resting level varies by {np.ptp(levels):.1f}% of MVC, so a percentage may be that far out."
+    highest = max((each.peak_percent_mvc or 0 for each in timeline.contractions), default=0)
+    if highest > _MOST_PERCENT_MVC:
+        yield f"The force reaches {highest:.0f}% of MVC. Give the MVC in the force's own unit ({unit_name})."
+
+
+def _rests_s(timeline: Timeline) -> list[tuple[float, float]]:
+    """Return the stretches before, between and after the contractions. Some may have no length."""
+    edges_s = [timeline.start_s, *(at_s for each in timeline.contractions for at_s in (each.start_s, each.end_s))]
+    return list(itertools.pairwise([*edges_s, timeline.end_s]))[::2]
+
+
+def _fires_through_rests(unit: MotorUnit, timeline: Timeline) -> bool:
+    if unit.rejected or (unit.estimated_accuracy or 1) < _SURE_ACCURACY:
+        return False
+    middles_s = np.array([(start_s + end_s) / 2 for start_s, end_s in _rests_s(timeline) if end_s > start_s])
+    before, after = (unit.firings_s.searchsorted(middles_s + side * PAUSE_S / 2) for side in (-1, 1))
+    return len(middles_s) > 0 and bool(np.mean(after - before > 1) >= _FIRING_SHARE)
