@@ -43,15 +43,15 @@ def test_every_recording_and_subject_is_in_one_table_and_a_bad_file_is_listed(ru
 
 
 def test_it_resumes_after_an_interruption_and_notices_a_changed_file(run, folder, tmp_path, monkeypatch):
-    analysed, real = [], archive.analysed
+    analysed, real = [], archive.tabulated
 
-    def interrupted_once(path, options):
+    def interrupted_once(path, settings):
         analysed.append(path.name)
         if len(analysed) == 5:
             raise KeyboardInterrupt
-        return real(path, options)
+        return real(path, settings)
 
-    monkeypatch.setattr(archive, "analysed", interrupted_once)
+    monkeypatch.setattr(archive, "tabulated", interrupted_once)
     arguments = ("batch", folder, "--out", tmp_path / "out", "--jobs", 1)
     assert run(*arguments).status == 130
     signal_file = folder / "=patient" / "site0.dat"
@@ -105,7 +105,14 @@ def test_a_damaged_result_of_an_earlier_run_is_made_again(run, folder, tmp_path)
     next((tmp_path / "out" / ".analyses").iterdir()).write_text("{")
     (tmp_path / "out" / ".0123abcd.draft.csv").touch()  # as a kill leaves it
     assert (run(*arguments).status, rows(tmp_path / "out")) == (0, table)
-    assert sorted(os.listdir(tmp_path / "out")) == [".analyses", "results.csv", "units.csv"]
+    assert sorted(os.listdir(tmp_path / "out")) == [
+        ".analyses",
+        "contractions.csv",
+        "firings.csv",
+        "methods.txt",
+        "results.csv",
+        "units.csv",
+    ]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")

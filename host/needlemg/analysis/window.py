@@ -9,6 +9,8 @@ from needlemg.errors import InputError
 from needlemg.formats.trains import Firings
 from needlemg.recording import Recording
 
+_LEAST_S = 0.1  # which holds one potential and its surroundings
+
 
 class Window(NamedTuple):
     start_s: float  # both are counted from the recording's first sample
@@ -19,21 +21,28 @@ class Window(NamedTuple):
         return self.end_s - self.start_s
 
 
-def chosen_window(recording: Recording, start_s: float | None, end_s: float | None) -> Window | None:
-    """Return the window on whole samples, or None if it is all of the recording. Raises InputError."""
+def check_window(start_s: float | None, end_s: float | None) -> None:
+    """Raise InputError for a window that no recording could have."""
     for name, value in (("start", start_s), ("end", end_s)):
         if value is not None and not (isinstance(value, int | float | np.number) and 0 <= value < np.inf):
             raise InputError(f"The window's {name} must be a number of seconds from the first sample, not {value!r}.")
+    if end_s is not None and end_s - (start_s or 0) < _LEAST_S:
+        raise InputError(
+            f"The window must last at least {_LEAST_S} s, but it runs from {start_s or 0:g} to {end_s:g} s."
+        )
+
+
+def chosen_window(recording: Recording, start_s: float | None, end_s: float | None) -> Window | None:
+    """Return the window on whole samples, or None if it is all of the recording. Raises InputError."""
+    check_window(start_s, end_s)
     count, rate_hz = len(recording.samples_uv), recording.rate_hz
     first = round((start_s or 0) * rate_hz)
     end = count if end_s is None else min(round(end_s * rate_hz), count)
-    if first >= count:
+    if first and first > count - _LEAST_S * rate_hz:
         raise InputError(
             f"The window starts at {start_s:g} s, but {recording.name} lasts only {recording.seconds:g} s. "
             "Count from its first sample."
         )
-    if end <= first:
-        raise InputError(f"The window must end after it starts, but it runs from {start_s or 0:g} to {end_s:g} s.")
     return None if (first, end) == (0, count) else Window(first / rate_hz, end / rate_hz)
 
 

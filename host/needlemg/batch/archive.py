@@ -1,6 +1,7 @@
 """Analyses a whole tree of recordings. Each result is kept as it comes, so that a second run resumes."""
 
 import contextlib
+import dataclasses
 import functools
 import hashlib
 import itertools
@@ -11,10 +12,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from needlemg.analysis import stored
-from needlemg.analysis.exports import tables
+import numpy as np
+
+from needlemg.analysis.editing.beside import edits_files_of
+from needlemg.analysis.methods_text import methods_paragraph
 from needlemg.analysis.pipeline import MEASUREMENT_REVISION
 from needlemg.analysis.result import Analysis
+from needlemg.batch.mvc_table import Named, mvc_by_recording
+from needlemg.batch.one_recording import Settings, Tabulated, of_study_site, tabulated
+from needlemg.batch.tidy_tables import tidy_tables
 from needlemg.conditioning.pieces import Progress
 from needlemg.diagnosis.finding.diagnosis import diagnosis_of
 from needlemg.diagnosis.finding.model import Model
@@ -26,7 +32,7 @@ from needlemg.formats.folders import recordings_in
 from needlemg.measurement.features import FEATURES
 from needlemg.version import __version__
 from needlemg.workers import dispatch
-from needlemg.workers.jobs import analysed, attempt
+from needlemg.workers.jobs import attempt
 
 COLUMNS = (
     *("kind", "subject", "recording", "finding", "reason", "unit_count", "stability", "seconds", "rate_hz"),
@@ -42,7 +48,17 @@ class Outcome:
     paths: Sequence[Path] = ()
     resumed: int = 0
     subjects: int = 0
+    edited: int = 0  # this and the next count recordings
+    with_warnings: int = 0
+    unused: list[str] = field(default_factory=list)  # warnings about options, edits and MVCs that were not used
     failures: dict[Path, str] = field(default_factory=dict)
+
+    def count(self, name: Named, result: Tabulated) -> None:
+        if result.analysis.edits:
+            self.edited += 1
+        if result.analysis.warnings:
+            self.with_warnings += 1
+        self.unused += [f"{name.recording}: {each}" for each in result.unused]
 
 
 @dataclass(frozen=True)
@@ -57,8 +73,9 @@ def run(
     folder: Path,
     out: Path,
     model: Model,
-    options: dict[str, Any],
+    settings: Settings,
     *,
+    mvc: float | Path | None = None,
     known: Sequence[Muscle] = (),
     damaged: Mapping[Path, str],
     is_store: Callable[[Path], bool],
@@ -66,39 +83,50 @@ def run(
     scheduler: str | None = None,
     progress: Progress,
 ) -> Outcome:
-    """Writes results.csv and units.csv in `out`. `options` are for `jobs.analysed`.
+    """Write results.csv, the tidy tables and methods.txt in `out`. `mvc` is one value for all, or a table of them.
 
     `known` are the muscles of the studies and data sets in `folder`, and `damaged` those that cannot be read. Any
     other folder of recordings is one muscle.
     """
-    groups = _groups(folder, out, known, is_store)
+    groups = _groups(folder, out, known, is_store, mvc if isinstance(mvc, Path) else None)
     if not groups:
         raise InputError(next(iter(damaged.values()), f"There are no recordings in {folder}."))
+    names = {
+        path: Named(group.subject or folder.resolve().name, path.relative_to(folder).as_posix())
+        for group in groups
+        for path in group.paths
+    }
+    outcome = Outcome(paths=list(names))
+    if mvc is not None:
+        values, outcome.unused = mvc_by_recording(mvc, names)
+        settings = dataclasses.replace(settings, mvc={path.absolute(): each for path, each in values.items()})
     reviewed = {path: analysis for group in groups for path, analysis in group.reviewed.items()}
-    kept = {path: out / _WORK / f"{_key(path, folder, options)}.json" for group in groups for path in group.paths}
+    kept = {path: out / _WORK / f"{_key(path, folder, settings)}.json" for path in names}
     waiting = dict.fromkeys(path for path, result in kept.items() if not result.exists() and path not in reviewed)
-    outcome = Outcome(paths=list(kept), resumed=len(kept) - len(waiting) - len(reviewed))
-    job = functools.partial(attempt, functools.partial(analysed, options=options))
+    outcome.resumed = len(kept) - len(waiting) - len(reviewed)
+    job = functools.partial(attempt, functools.partial(tabulated, settings=settings))
     places = [path.absolute() for path in waiting]
     answers = dispatch.on_cluster(job, places, scheduler) if scheduler else dispatch.on_cores(job, places, jobs)
-    done = itertools.count(1)
+    done, described = itertools.count(1), []
     files.remove_drafts(out)
 
-    def analysis_of(path: Path) -> Analysis | None:
-        if path not in waiting and (recalled := reviewed.get(path) or _recalled(kept[path])):
+    def result_of(path: Path) -> Tabulated | None:
+        if path in reviewed:
+            return of_study_site(path, reviewed[path], settings)
+        if path not in waiting and (recalled := _recalled(kept[path])):
             return recalled
         text, error = next(answers) if path in waiting else job(path)
         if text is None:
             outcome.failures[path] = error  # not kept, so that it is tried again
             return None
         files.write_text(kept[path], text)
-        return stored.from_data(json.loads(text))
+        return Tabulated.loads(text)
 
     # The tables are filled while the workers go on, so that no core waits for them at the end.
     with (
         contextlib.closing(answers),
         spreadsheet.table(out / "results.csv", COLUMNS) as add,
-        spreadsheet.table(out / "units.csv", [*tables.unit_columns(()), *tables.ORIGIN_COLUMNS]) as add_unit,
+        tidy_tables(out, settings.channels) as add_tidy,
     ):
         for path, error in damaged.items():
             outcome.failures[path] = error
@@ -106,22 +134,34 @@ def run(
         for group in groups:
             subject, paths, analyses = group.subject, group.paths, []
             for path in paths:
-                name = path.relative_to(folder).as_posix()
-                if analysis := analysis_of(path):
-                    analyses += [analysis] if subject else []
-                    add({**_recording_row(analysis), "subject": subject, "recording": name})
-                    for row in tables.unit_rows(analysis, name):
-                        add_unit(row)
+                about = {"subject": subject, "recording": names[path].recording}
+                if result := result_of(path):
+                    analyses += [result.analysis] if subject else []
+                    described.append(_without_arrays(result.analysis))
+                    outcome.count(names[path], result)
+                    add({**_recording_row(result.analysis), **about})
+                    add_tidy(names[path], result)
                 else:
-                    add({"kind": "failed", "subject": subject, "recording": name, "error": outcome.failures[path]})
+                    add({"kind": "failed", **about, "error": outcome.failures[path]})
                 progress("Analysing", next(done), len(kept))
             if subject:
                 outcome.subjects += 1
                 add({**_subject_row(analyses, len(paths) - len(analyses), model, group.about), "subject": subject})
+    files.write_text(out / "methods.txt", methods_paragraph(described) + "\n")
     return outcome
 
 
-def _groups(folder: Path, out: Path, known: Sequence[Muscle], is_store: Callable[[Path], bool]) -> list[Muscle]:
+def _without_arrays(analysis: Analysis) -> Analysis:
+    """Return only what the methods paragraph needs, since that is kept for every recording of the archive."""
+    nothing = np.zeros(0)
+    units = tuple(dataclasses.replace(unit, firings_s=nothing, waveform_uv=nothing) for unit in analysis.units)
+    return dataclasses.replace(analysis, units=units, activity=None)
+
+
+def _groups(
+    folder: Path, out: Path, known: Sequence[Muscle], is_store: Callable[[Path], bool], table: Path | None
+) -> list[Muscle]:
+    """Return each muscle's recordings. `table` is the table of MVCs, which may lie among them."""
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}.")
     if out.resolve() == folder.resolve():
@@ -135,22 +175,23 @@ def _groups(folder: Path, out: Path, known: Sequence[Muscle], is_store: Callable
         names[:] = sorted(name for name in names if name[0] != "." and Path(home, name).resolve() != out.resolve())
         if is_store(Path(home)):
             names.clear()
-        elif found := recordings_in(Path(home)):
+        elif found := [each for each in recordings_in(Path(home)) if not table or each.resolve() != table.resolve()]:
             groups.append(Muscle(Path(home).relative_to(folder).as_posix() if Path(home) != folder else None, found))
     return groups
 
 
-def _key(path: Path, folder: Path, options: dict[str, Any]) -> str:
-    """Changes with the file, a record's signal file, the options, or the program."""
-    states = [(each.stat().st_size, each.stat().st_mtime_ns) for each in paths_of_recording(path)]
-    identity = [path.relative_to(folder).as_posix(), states, options, __version__, MEASUREMENT_REVISION]
+def _key(path: Path, folder: Path, settings: Settings) -> str:
+    """Return a name that changes with the file, a record's signal file, its edits, the options, or the program."""
+    inputs = [*paths_of_recording(path), *edits_files_of(path)]
+    states = [(each.name, each.stat().st_size, each.stat().st_mtime_ns) for each in inputs]
+    identity = [path.relative_to(folder).as_posix(), states, settings.of(path), __version__, MEASUREMENT_REVISION]
     return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
 
 
-def _recalled(result: Path) -> Analysis | None:
+def _recalled(result: Path) -> Tabulated | None:
     """None for a damaged one."""
     try:
-        return stored.from_data(json.loads(result.read_bytes()))
+        return Tabulated.loads(result.read_bytes())
     except (ValueError, KeyError, TypeError):
         return None
 

@@ -4,24 +4,39 @@ from typing import Annotated
 from typer import Argument, Option
 
 from needlemg.cli import options, terminal
+from needlemg.errors import InputError
 
 
 def command(
     folder: Annotated[
         Path, Argument(metavar="FOLDER", help="Studies, an export, or folders that are each one muscle's recordings.")
     ],
-    out: Annotated[Path, Option(metavar="DIR", help="Gets results.csv and units.csv. Run again to resume.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Gets the tables and methods.txt. Run again to resume.")],
+    force: options.Force = None,
+    mvc: Annotated[
+        str | None,
+        Option(metavar="VALUE|TABLE", help="The maximal voluntary force above rest, or a table of subject and mvc."),
+    ] = None,
+    force_offset: options.ForceOffset = None,
+    start: options.Start = None,
+    end: options.End = None,
     model: options.ModelFile = None,
     reference: options.ReferenceFile = None,
     jobs: Annotated[int | None, Option(min=1, metavar="N", help="Cores to use; by default all.")] = None,
     scheduler: Annotated[str | None, Option(metavar="URL", help="Run on this Dask cluster instead.")] = None,
     rate: options.Rate = None,
     unit: options.Unit = None,
-    channel: options.Channel = None,
+    channel: options.Channels = None,
     polarity: options.Polarity = "auto",
 ) -> None:
-    """Analyse every recording and subject of an archive into one table."""
+    """Analyse every recording and subject of an archive into tables, with the edits saved beside them."""
+    if force is None and (mvc is not None or force_offset is not None):
+        raise InputError("--mvc and --force-offset serve only a force. Name its channel with --force.")
+    maximum = _value_or_table(mvc)
+
+    from needlemg.analysis.window import check_window
     from needlemg.batch import archive
+    from needlemg.batch.one_recording import Settings
     from needlemg.diagnosis.interface import open_model
     from needlemg.examination.grades import seen_at_rest
     from needlemg.sorting.methods import DEFAULT_METHOD
@@ -30,10 +45,13 @@ def command(
     from needlemg.study.sources import cases_in
 
     loaded = open_model(model, reference)
-    settings = {
-        "read": options.read_options(rate, unit, channel, polarity),
-        "analyze": loaded.analyze_options,
+    check_window(start, end)
+    reading = {
+        name: each for name, each in options.read_options(rate, unit, None, polarity).items() if name != "channel"
     }
+    settings = Settings(
+        reading, {**loaded.analyze_options, "start_s": start, "end_s": end}, channel or [], force, force_offset
+    )
     skipped = Skipped()
     known = [
         archive.Muscle(
@@ -57,7 +75,7 @@ def command(
         )
         for each in folders_in(folder)
         if others.is_theirs(each)
-        for own, paths in others.muscles_in(each, channel).items()
+        for own, paths in others.muscles_in(each, channel[0] if channel else None).items()
     ]
     terminal.stop_on_termination()
     with terminal.progress_bar() as progress:
@@ -66,6 +84,7 @@ def command(
             out,
             loaded,
             settings,
+            mvc=maximum,
             known=known,
             damaged=skipped.damaged,
             is_store=lambda each: is_store(each) or others.is_theirs(each),
@@ -73,9 +92,28 @@ def command(
             scheduler=scheduler,
             progress=progress,
         )
-    terminal.warn_of_unused_edits(outcome.paths)
-    terminal.warn([*outcome.failures.values(), *Skipped(copies=skipped.copies).warnings])
+    terminal.warn([*outcome.failures.values(), *outcome.unused, *Skipped(copies=skipped.copies).warnings])
     terminal.say(
         f"{out / 'results.csv'}: {len(outcome.paths)} recordings ({outcome.resumed} from an earlier run, "
         f"{len(outcome.failures)} failed) and {outcome.subjects} subjects."
     )
+    terminal.say("Beside it are units.csv, contractions.csv, firings.csv and methods.txt.")
+    if outcome.edited:
+        terminal.say(f"Saved edits were used in {outcome.edited} of the recordings.")
+    if outcome.with_warnings:
+        terminal.say(
+            f"There are warnings for {outcome.with_warnings} of the recordings, in each table's column `warnings`."
+        )
+
+
+def _value_or_table(given: str | None) -> float | Path | None:
+    if given is None:
+        return None
+    try:
+        return float(given)
+    except ValueError:
+        if not Path(given).is_file():
+            raise InputError(
+                f"--mvc takes a number, or a table of subject and mvc, but there is no file {given}."
+            ) from None
+        return Path(given)

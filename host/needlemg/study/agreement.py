@@ -24,7 +24,7 @@ COUNTS = ("graded", "suggested", "same", "both_abnormal", "missed", "false_alarm
 def agreement(cases: Sequence[Case], model: Model, progress: Progress) -> dict[str, dict[str, int]]:
     """Counts of muscles, for each column that has a grade. The last four are of those with a suggestion."""
     graded = [case for case in cases if case.grades and case.sites]
-    job = functools.partial(jobs.analysed, options={"read": {}, "analyze": model.analyze_options})
+    job = functools.partial(jobs.analysed, options=model.analyze_options)
     paths = [site.path for case in graded for site in case.sites]
     counts: dict[str, dict[str, int]] = {}
     with contextlib.closing(dispatch.on_cores(functools.partial(jobs.attempt, job), paths, -1)) as answers:

@@ -15,7 +15,6 @@ from threadpoolctl import threadpool_limits
 from needlemg.analysis import stored
 from needlemg.analysis.pipeline import analyze
 from needlemg.errors import InputError
-from needlemg.formats import read_among_many
 
 Result = TypeVar("Result")
 
@@ -47,5 +46,5 @@ def end_with(parent: int) -> None:
 
 
 def analysed(path: Path, options: dict[str, Any]) -> str:
-    """The stored analysis as JSON. `options` has "read" and "analyze" keywords."""
-    return json.dumps(stored.as_data(analyze(read_among_many(path, **options["read"]), **options["analyze"])))
+    """Return the stored form of a recording's automatic analysis, as JSON. `options` are keywords of `analyze`."""
+    return json.dumps(stored.as_data(analyze(path, **options)))

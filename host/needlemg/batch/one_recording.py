@@ -1,0 +1,98 @@
+"""What a worker does with one recording of an archive. It imports no model, so that workers start quickly."""
+
+import dataclasses
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+from needlemg.analysis import stored
+from needlemg.analysis.editing.beside import saved_beside
+from needlemg.analysis.exports import tables
+from needlemg.analysis.exports.tables import Row
+from needlemg.analysis.pipeline import analyze
+from needlemg.analysis.result import Analysis
+from needlemg.errors import InputError
+from needlemg.formats import read, read_among_many, read_channels, read_force
+from needlemg.recording import Force
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that every recording of an archive is analysed with."""
+
+    reading: Mapping[str, Any]  # the keywords of `read`, but for the channel
+    analyzing: Mapping[str, Any]  # keywords of `analyze`
+    channels: Sequence[str] = ()
+    force: str | None = None  # its channel
+    force_offset: float | None = None
+    mvc: Mapping[Path, float] = field(default_factory=dict)  # by each recording's absolute path
+
+    def of(self, path: Path) -> dict[str, Any]:
+        """Return all that bears on one recording, as plain data."""
+        return {**vars(self), "mvc": self.mvc.get(path.absolute())}
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """One recording's result, with the rows that only its signal and its force can give."""
+
+    analysis: Analysis
+    units: list[Row]
+    contractions: list[Row]
+    firings: list[list[Any]]  # in the order of `tables.FIRING_COLUMNS`, since there may be a million
+    unused: list[str]  # warnings about what was asked for, or was saved beside it, and could not be used
+
+    @classmethod
+    def of(cls, analysis: Analysis, unused: Sequence[str]) -> Self:
+        firings = [[row.get(name) for name in tables.FIRING_COLUMNS] for row in tables.firing_rows(analysis)]
+        rows = list(tables.unit_rows(analysis, "")), list(tables.contraction_rows(analysis))
+        return cls(analysis.detached(), *rows, firings, list(unused))
+
+    @classmethod
+    def loads(cls, text: str | bytes) -> Self:
+        """Raises ValueError, KeyError or TypeError for damaged text."""
+        document = json.loads(text)
+        return cls(**{**document, "analysis": stored.from_data(document["analysis"])})
+
+    def dumps(self) -> str:
+        return json.dumps({**vars(self), "analysis": stored.as_data(self.analysis)})
+
+
+def tabulated(path: Path, settings: Settings) -> str:
+    """Analyse a recording with the edits that are saved beside it, and return the text of its `Tabulated`."""
+    channels = read_channels(lambda each: read_among_many(path, channel=each, **settings.reading), settings.channels)
+    edits = saved_beside(path, list(channels.values()))
+    force, lacking = _force_of(path, settings)
+    mvc, offset = (settings.mvc.get(path.absolute()), settings.force_offset) if force else (None, None)
+    analysis = analyze(channels, firings=edits, force=force, mvc=mvc, force_offset=offset, **settings.analyzing)
+    return Tabulated.of(_warned(analysis, lacking), [*edits.warnings, *lacking]).dumps()
+
+
+def of_study_site(path: Path, reviewed: Analysis, settings: Settings) -> Tabulated:
+    """Tabulate a site as its examiner reviewed it. Its recording is read only to find the contractions."""
+    windowed = any(settings.analyzing.get(name) is not None for name in ("start_s", "end_s"))
+    unused = []
+    if settings.force or windowed or settings.channels[1:]:
+        unused.append("A study's site is used as it was reviewed: whole, on its one channel, and with no force.")
+    try:
+        reviewed = dataclasses.replace(reviewed, recording=read(path)).with_contractions(None)
+    except InputError as error:
+        unused.append(f"Its contractions are not known. {error}")
+    return Tabulated.of(_warned(reviewed, unused), unused)
+
+
+def _force_of(path: Path, settings: Settings) -> tuple[Force | None, list[str]]:
+    """Return the force, or a warning that says why there is none. The units are worth having without it."""
+    if settings.force is None:
+        return None, []
+    try:
+        return read_force(path, settings.force, settings.reading["rate_hz"]), []
+    except InputError as error:
+        reason = str(error).replace("--channel", "--force").replace(str(path), path.name)
+        return None, [f"Its force could not be read, so it has no thresholds. {reason}"]
+
+
+def _warned(analysis: Analysis, warnings: Sequence[str]) -> Analysis:
+    return dataclasses.replace(analysis, warnings=(*warnings, *analysis.warnings))
