@@ -82,6 +82,7 @@ def from_page(content):
 READERS = {
     ".json": from_json,
     ".csv": from_table,
+    ".contractions.csv": from_table,
     ".firings.csv": from_table,
     ".templates.csv": from_table,
     ".eaf": from_eaf,

@@ -213,6 +213,7 @@ def has_a_picture(path):
 RESULTS = {
     ".json": (lambda path: json.loads(path.read_text())["units"][0]["firings_s"][0], first_firing_s),
     ".csv": (lambda path: float(rows_of(path)[0]["amplitude_uv"]), lambda found: found.units[0].amplitude_uv),
+    ".contractions.csv": (lambda path: float(rows_of(path)[0]["first_firing_s"]), first_firing_s),
     ".firings.csv": (
         lambda path: next(float(row["time_s"]) for row in rows_of(path) if row["unit"] == "1"),
         first_firing_s,

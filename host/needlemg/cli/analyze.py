@@ -33,8 +33,8 @@ def command(
         list[Path] | None,
         Option(
             metavar="FILE",
-            help="Write .json, .csv, .firings.csv, .templates.csv, .eaf, .mat, .openhdemg.json, .png, .svg, .pdf, "
-            ".html or .methods.txt; repeatable.",
+            help="Write .json, .csv, .contractions.csv, .firings.csv, .templates.csv, .eaf, .mat, .openhdemg.json, "
+            ".png, .svg, .pdf, .html or .methods.txt; repeatable.",
         ),
     ] = None,
     rate: options.Rate = None,

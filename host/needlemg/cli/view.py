@@ -17,6 +17,8 @@ def command(
     file: Annotated[Path, Argument(metavar="FILE")],
     firings: options.Firings = None,
     force: options.Force = None,
+    mvc: options.Mvc = None,
+    force_offset: options.ForceOffset = None,
     edits: Annotated[
         Path | None, Option(metavar="FILE", help="Where the edits are kept; by default beside the recording.")
     ] = None,
@@ -28,6 +30,7 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """See and correct the firings of one recording in a browser. The first line of output is its address."""
+    from needlemg.analysis import arguments
     from needlemg.analysis.firings_files import EDITS_ENDING
     from needlemg.cli.edits_location import default_edits, held
     from needlemg.formats import read
@@ -35,7 +38,7 @@ def command(
 
     address = options.address(listen)
     recording = read(file, **options.read_options(rate, unit, channel, polarity))
-    beside = force_in(file, force, rate)
+    beside = arguments.as_force(force_in(file, force, rate), recording, mvc, force_offset)
     if edits is None:
         edits = default_edits(file, channel)
     elif not edits.name.endswith(EDITS_ENDING):

@@ -16,6 +16,7 @@ from needlemg.formats import files
 WRITERS: dict[str, Callable[[Analysis], bytes]] = {
     ".json": lambda analysis: (json.dumps(analysis.to_json()) + "\n").encode(),
     ".csv": tables.units,
+    ".contractions.csv": tables.contractions,
     ".firings.csv": tables.firings,
     ".templates.csv": tables.templates,
     ".eaf": emglab.annotation,

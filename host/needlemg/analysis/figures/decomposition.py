@@ -122,7 +122,8 @@ def _signals(sheet: Sheet, layout: _Layout, analysis: Shown, labels: dict[str, s
             upper = sheet.axes(column, own_rows[2 * at], f"{view} signal {at + 1}")
             lower = sheet.axes(column, own_rows[2 * at + 1], f"{view} residual {at + 1}")
             time_panels.signal_and_residual(upper, lower, traces.stretch(channel.units, *span, COLUMNS, "spikes"), span)
-        for row, words in zip(rows[2 * at :], (label, "Residual"), strict=False):
+        title = f"Ch. {label}" if analysis.channels else label
+        for row, words in zip(rows[2 * at :], (title, "Residual"), strict=False):
             sheet.text(_LEFT - _GAP, row.start + row.size / 2, words, ha="right")
 
 

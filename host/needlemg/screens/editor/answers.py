@@ -7,21 +7,18 @@ import weakref
 import numpy as np
 from typing_extensions import TypedDict
 
-from needlemg.analysis.contractions.by_unit import in_contractions
-from needlemg.analysis.contractions.finding import Timeline, find_contractions
 from needlemg.analysis.editing.doubtful import Checkpoint, CheckpointFinder
 from needlemg.analysis.editing.review import reviewed
 from needlemg.analysis.editing.traces import Band, Traces, filtered, firings_between
-from needlemg.measurement.activity import Activity
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats
+from needlemg.screens.editor import contractions
 from needlemg.screens.editor.sources import OpenSite, Reversals
 
 _TEMPLATE_SAMPLES = 8 * SAMPLES_PER_MS  # either side of a spike
 _RATE_COLUMNS = 250
 
 _finders = weakref.WeakKeyDictionary[Traces, CheckpointFinder]()
-_timelines = weakref.WeakKeyDictionary[Traces, Timeline]()
 
 
 class EditorUnit(TypedDict):
@@ -35,9 +32,6 @@ class EditorUnit(TypedDict):
     estimated_accuracy: float | None
     template_uv: list[float]
     rates: list[list[float]]  # (s, Hz); of a long train, the slowest and the fastest in each column
-    recruitment_force: float | None
-    derecruitment_force: float | None
-    force_note: str
 
 
 class EditorView(TypedDict):
@@ -49,6 +43,7 @@ class EditorView(TypedDict):
     seconds: float
     explained: float
     force: str  # its name and unit; empty with none
+    force_unit: str
     force_range: list[float]
     units: list[EditorUnit]
     reversals: Reversals
@@ -67,7 +62,7 @@ class StretchView(TypedDict):
 
 
 def editor_view(name: str, site_id: str, site: OpenSite, band: Band) -> EditorView:
-    analysis, force, timeline = site.analysis, site.force, _timeline(site)
+    analysis, force = site.analysis, site.force
     return {
         "name": name,
         "site": site_id,
@@ -77,10 +72,11 @@ def editor_view(name: str, site_id: str, site: OpenSite, band: Band) -> EditorVi
         "seconds": analysis.seconds,
         "explained": analysis.explained,
         "force": force.title if force else "",
+        "force_unit": force.unit if force else "",
         "force_range": [float(np.nanmin(force.values)), float(np.nanmax(force.values))] if force else [],
-        "units": [_unit(unit, analysis.seconds, timeline, band) for unit in analysis.units],
+        "units": [_unit(unit, analysis.seconds, band) for unit in analysis.units],
         "reversals": site.reversals,
-        "warnings": list(analysis.warnings),
+        "warnings": [*analysis.warnings, *contractions.found_in(site).warnings],
     }
 
 
@@ -122,16 +118,8 @@ def firing_beside(site: OpenSite, at_s: float, unit: int, *, backward: bool, onl
     return Checkpoint(time_s, time_s, "firing", number, "")
 
 
-def _timeline(site: OpenSite) -> Timeline:
-    traces = site.edited.traces()
-    if traces not in _timelines:
-        _timelines[traces] = find_contractions(Activity.of(traces.signal), site.force)
-    return _timelines[traces]
-
-
 @functools.lru_cache(64)  # an edit leaves most units as they were
-def _unit(unit: MotorUnit, seconds: float, timeline: Timeline, band: Band) -> EditorUnit:
-    unit = in_contractions(unit, timeline)
+def _unit(unit: MotorUnit, seconds: float, band: Band) -> EditorUnit:
     middle = len(unit.waveform_uv) // 2
     template_uv = filtered(unit.waveform_uv, band)[middle - _TEMPLATE_SAMPLES : middle + _TEMPLATE_SAMPLES + 1]
     return {
@@ -145,9 +133,6 @@ def _unit(unit: MotorUnit, seconds: float, timeline: Timeline, band: Band) -> Ed
         "estimated_accuracy": unit.estimated_accuracy,
         "template_uv": template_uv.astype(np.float64).round(1).tolist(),
         "rates": _rates(unit.firings_s, seconds),
-        "recruitment_force": unit.recruitment_force,
-        "derecruitment_force": unit.derecruitment_force,
-        "force_note": unit.force_note,
     }
 
 

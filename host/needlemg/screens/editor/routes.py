@@ -8,12 +8,14 @@ from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
 from needlemg.analysis import exports
+from needlemg.analysis.contractions.finding import Contraction
 from needlemg.analysis.editing.doubtful import Checkpoint
 from needlemg.analysis.editing.log import Log, Request
 from needlemg.analysis.editing.traces import Band
 from needlemg.errors import InputError
+from needlemg.measurement.in_contraction import UnitInContraction
 from needlemg.recording import MAX_SECONDS
-from needlemg.screens.editor import answers
+from needlemg.screens.editor import answers, contractions
 from needlemg.screens.editor.sources import Source
 from needlemg.study.actions import AskedAction
 
@@ -63,6 +65,14 @@ def add_editor_routes(app: FastAPI, source: Source) -> None:
         band: Band,
     ) -> answers.StretchView:
         return answers.stretch_view(source.open(name, epoch), (start_s, end_s), columns, band)
+
+    @app.get("/api/studies/{name}/editor/{epoch}/contractions")
+    def all_contractions(name: str, epoch: str) -> list[Contraction]:
+        return list(contractions.found_in(source.open(name, epoch)).timeline.contractions)
+
+    @app.get("/api/studies/{name}/editor/{epoch}/contraction")
+    def units_in_contraction(name: str, epoch: str, number: int) -> dict[int, UnitInContraction]:
+        return contractions.units_in(source.open(name, epoch), number)
 
     @app.get("/api/studies/{name}/editor/{epoch}/doubtful")
     def doubtful(name: str, epoch: str, after_s: Time, *, backward: bool, unit: int | None = None) -> Checkpoint | None:

@@ -2,6 +2,7 @@
 
 import { state, toast, update, watch } from "../shared/core/store.js";
 import { SAMPLES_PER_S } from "../shared/signal/plot.js";
+import { toContraction } from "./contractions.js";
 import * as edits from "./edits.js";
 import { change, chosenUnit, editing, look, point, site, upToDate, zoom } from "./viewport.js";
 
@@ -33,6 +34,12 @@ export const COMMANDS = {
     help: "The next doubtful place",
     run: (e) => edits.toDoubt(e, { backward: false }),
   },
+  contractionBefore: {
+    keys: ["Shift+C"],
+    help: "The contraction before",
+    run: (e) => toContraction(e, { backward: true }),
+  },
+  nextContraction: { keys: ["C"], help: "The next contraction", run: (e) => toContraction(e, { backward: false }) },
   before: { keys: ["ArrowLeft"], help: "The firing before", run: (e) => edits.toFiring(e, { backward: true }) },
   after: { keys: ["ArrowRight"], help: "The next firing", run: (e) => edits.toFiring(e, { backward: false }) },
   left: { keys: ["Shift+ArrowLeft"], help: "The cursor a little earlier", run: (e) => nudge(e, -STEP_SHARE) },

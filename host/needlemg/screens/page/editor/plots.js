@@ -25,6 +25,8 @@ const NUMBER_PIXELS = 16;
 const MAX_RATE_HZ = 40;
 const BARS_A_HALF_LANE = 2.5;
 const REJECTED_COLOUR = "#6b7683";
+const CONTRACTION_COLOUR = "#3d7fd030";
+const RATE_LABEL_PIXELS = 44;
 
 /** @param {EditedUnit} unit */
 const colourOf = (unit) => (isRejected(unit) ? REJECTED_COLOUR : unitColour(unit));
@@ -53,8 +55,9 @@ export function lanes(height, site) {
  * @param {EditedSite} site
  * @param {EditorStretch | undefined} stretch
  * @param {EditedUnit | undefined} unit That whose template is drawn at the cursor
+ * @param {Contraction[]} contractions
  */
-export function drawTraces(canvas, editor, site, stretch, unit) {
+export function drawTraces(canvas, editor, site, stretch, unit, contractions) {
   const area = surface(canvas);
   const { pen, width, height } = area;
   /** @type {Scale} */
@@ -63,6 +66,7 @@ export function drawTraces(canvas, editor, site, stretch, unit) {
   const halfUv = largestUv(site, stretch) / editor.gain;
   /** @type {(lane: Lane) => Scale} */
   const inLane = (own) => (uv) => own.top + own.height * (0.5 + uv / (2 * halfUv));
+  shade({ pen, width, height: height - AXIS_PIXELS }, contractions, x);
   timeAxis(area, editor, x);
   stroke(pen, COLOURS.cursor, 1, () => segment(pen, x(editor.cursorS), 0, x(editor.cursorS), height - AXIS_PIXELS));
   if (!stretch) return;
@@ -109,9 +113,11 @@ export function drawTemplate(canvas, unit) {
  * @param {HTMLCanvasElement} canvas
  * @param {EditedUnit | undefined} unit
  * @param {number} seconds
+ * @param {Contraction[]} contractions
  */
-export function drawRates(canvas, unit, seconds) {
+export function drawRates(canvas, unit, seconds, contractions) {
   const { pen, width, height } = surface(canvas);
+  shade({ pen, width, height }, contractions, (timeS) => (width * timeS) / seconds);
   if (!unit) return;
   const topHz = Math.min(10 * Math.ceil((2 * unit.firing_rate_hz) / 10) || 10, MAX_RATE_HZ);
   pen.fillStyle = colourOf(unit);
@@ -122,17 +128,36 @@ export function drawRates(canvas, unit, seconds) {
 }
 
 /**
- * As `drawRates`, with the stretch that is in sight.
+ * As `drawRates`, with the stretch that is in sight, and the number of each contraction that has room for one.
  * @param {HTMLCanvasElement} canvas
  * @param {EditedUnit | undefined} unit
  * @param {number} seconds
+ * @param {Contraction[]} contractions
  * @param {Editor} editor
  */
-export function drawOverview(canvas, unit, seconds, { middleS, spanS }) {
-  drawRates(canvas, unit, seconds);
+export function drawOverview(canvas, unit, seconds, contractions, { middleS, spanS }) {
+  drawRates(canvas, unit, seconds, contractions);
   const { pen, width, height } = surface(canvas, { keep: true });
+  contractions.forEach((each, at) => {
+    const left = Math.max((width * each.start_s) / seconds, RATE_LABEL_PIXELS) + 2;
+    const number = `${at + 1}`;
+    if (left + DIGIT_PIXELS * number.length < (width * each.end_s) / seconds) label(pen, number, left, 11);
+  });
   pen.fillStyle = "#ffffff30";
   pen.fillRect((width * (middleS - spanS / 2)) / seconds, 0, Math.max((width * spanS) / seconds, 2), height);
+}
+
+/**
+ * @param {Surface} area
+ * @param {Contraction[]} contractions
+ * @param {Scale} x
+ */
+function shade({ pen, width, height }, contractions, x) {
+  pen.fillStyle = CONTRACTION_COLOUR;
+  for (const each of contractions) {
+    const [left, right] = [Math.max(x(each.start_s), 0), Math.min(x(each.end_s), width)];
+    if (right > left) pen.fillRect(left, 0, right - left, height);
+  }
 }
 
 /** @param {(number | null)[]} values */

@@ -6,6 +6,7 @@ import { canvas, h } from "../shared/core/view.js";
 import { closeButton, frame } from "../shared/dialogs/frame.js";
 import { button, flag, plural, select } from "../shared/views/parts.js";
 import { BANDS, COMMANDS, run, touchUnit } from "./commands.js";
+import { entryWords, marked, placeWords, unitsAtCursor } from "./contractions.js";
 import { drawOverview, drawRates, drawTemplate, drawTraces, ON_FIRING_S } from "./plots.js";
 import { goThere, ON_TRACES } from "./pointer.js";
 import { change, chosenUnit, isRejected, site, stretch } from "./viewport.js";
@@ -15,12 +16,16 @@ const EXPORTS = [
   ["", "Export"],
   [".firings.csv", "Firings (CSV)"],
   [".csv", "Units and thresholds (CSV)"],
+  [".contractions.csv", "Units in each contraction (CSV)"],
   [".templates.csv", "Templates (CSV)"],
   [".mat", "MATLAB"],
   [".eaf", "EMGLAB"],
   [".openhdemg.json", "openhdemg"],
   [".json", "needlemg's JSON"],
-  [".png", "Picture"],
+  [".pdf", "Figure (PDF)"],
+  [".svg", "Figure (SVG)"],
+  [".png", "Figure (PNG)"],
+  [".methods.txt", "Methods paragraph"],
 ];
 /** @type {Record<string, string>} */
 const KEY_NAMES = {
@@ -44,22 +49,36 @@ export function editor(now, { closes }) {
   const seen = stretch(now);
   const unit = chosenUnit(now);
   const compared = now.picking && now.byKey ? shown.units.find(({ id }) => id === now.picking?.unit) : unit;
+  const spans = marked(now);
+  const entries = unitsAtCursor(now);
+  const busy = flag(!current || !seen.current || !entries.current);
   const traces = { id: "traces", ariaLabel: "The signal, its firings and the residual", ...ON_TRACES };
   const overview = { id: "overview", ariaLabel: "The chosen unit's rate through the whole recording" };
   return frame(
     props,
     heading(now, shown, { closes }),
-    canvas({ ...traces, ariaBusy: flag(!current || !seen.current) }, drawTraces, now, shown, seen.value, compared),
-    canvas({ ...overview, onpointerdown: goThere, onpointermove: goThere }, drawOverview, unit, shown.seconds, now),
+    canvas({ ...traces, ariaBusy: busy }, drawTraces, now, shown, seen.value, compared, spans),
+    canvas(
+      { ...overview, onpointerdown: goThere, onpointermove: goThere },
+      drawOverview,
+      unit,
+      shown.seconds,
+      spans,
+      now,
+    ),
     h(
       "div",
       { id: "edited-units" },
       shown.units.map((each) =>
-        unitRow(each, shown, { chosen: each === unit, offered: each === compared && each !== unit }),
+        unitRow(each, shown, spans, entries.value?.[each.id], {
+          chosen: each === unit,
+          offered: each === compared && each !== unit,
+        }),
       ),
       shown.warnings.map((each) => h("small", {}, each)),
     ),
     h("div", { id: "editor-reversals" }, reversal("undo", shown), reversal("redo", shown)),
+    spans.length > 0 && contractionSteps(),
     h("p", { id: "editor-status", role: "status" }, status(now, unit, seen.value)),
     h("div", { id: "edits", className: "actions" }, buttons(now, shown)),
     now.help && keys(),
@@ -95,22 +114,15 @@ function heading({ address, band, help }, shown, { closes }) {
 /**
  * @param {EditedUnit} unit
  * @param {EditedSite} shown
+ * @param {Contraction[]} spans
+ * @param {UnitInContraction | undefined} entry The unit in the contraction at the cursor
  * @param {{ chosen: boolean, offered: boolean }} how It is offered as the second unit of a reassignment or a merge
  */
-function unitRow(unit, shown, { chosen, offered }) {
+function unitRow(unit, shown, spans, entry, { chosen, offered }) {
   const accuracy = unit.estimated_accuracy === null ? "" : `est. accuracy ${fixed(unit.estimated_accuracy, 2)}`;
-  const forces = [unit.recruitment_force, unit.derecruitment_force].map((each) =>
-    each === null ? "unknown" : Number(each.toPrecision(4)),
-  );
   const duration = `${fixed(unit.duration_ms, 1)} ms${unit.duration_uncertain ? " (uncertain)" : ""}`;
-  const lines = [
-    plural(unit.firings, "firing"),
-    `${fixed(unit.amplitude_uv)} µV · ${duration} · ${fixed(unit.firing_rate_hz, 1)} Hz`,
-    unit.flaw,
-    accuracy,
-    shown.force && `on at ${forces[0]}, off at ${forces[1]}`,
-    unit.force_note,
-  ];
+  const lines = [plural(unit.firings, "firing"), `${fixed(unit.amplitude_uv)} µV · ${duration}`, unit.flaw, accuracy];
+  const where = spans.length ? `Contraction ${entry?.contraction}: ` : "";
   const content = [
     h(
       "span",
@@ -119,8 +131,9 @@ function unitRow(unit, shown, { chosen, offered }) {
       " ",
       h("small", {}, lines.filter(Boolean).join(" · ")),
     ),
+    entry && h("small", { className: "in-contraction" }, where + entryWords(entry, shown)),
     canvas({ className: "template" }, drawTemplate, unit),
-    canvas({ className: "rates" }, drawRates, unit, shown.seconds),
+    canvas({ className: "rates" }, drawRates, unit, shown.seconds, spans),
   ];
   const props = { key: unit.id, ariaCurrent: flag(chosen), className: offered ? "offered" : "" };
   return button(content, () => touchUnit(unit.id), { ...props, attrs: { "data-unit": `${unit.id}` } });
@@ -131,7 +144,8 @@ function unitRow(unit, shown, { chosen, offered }) {
  * @param {EditedUnit | undefined} unit
  * @param {EditorStretch | undefined} seen
  */
-function status({ lost, picking, byKey, typed, cursorS, words, alone }, unit, seen) {
+function status(now, unit, seen) {
+  const { lost, picking, byKey, typed, cursorS, words, alone } = now;
   if (lost) return "needlemg is not running. Every edit that was shown is saved.";
   if (picking && typed) {
     const what = picking.purpose === "merge" ? `Merge into unit ${unit?.id}` : "Give it to";
@@ -148,7 +162,9 @@ function status({ lost, picking, byKey, typed, cursorS, words, alone }, unit, se
   }
   const fires = unit && seen?.firings_s[unit.id]?.some((each) => Math.abs(each - cursorS) <= ON_FIRING_S);
   const chosen = unit ? `${fires ? "a firing of " : ""}unit ${unit.id}${alone ? " alone" : ""}` : "no unit chosen";
-  return [`${cursorS.toFixed(4)} s`, chosen, typed && `typed ${typed}_`, words].filter(Boolean).join(" · ");
+  return [`${cursorS.toFixed(4)} s`, placeWords(now), chosen, typed && `typed ${typed}_`, words]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 /**
@@ -179,6 +195,16 @@ function reversal(kind, { signed, reversals }) {
   const edit = reversals[kind]?.words;
   const props = { id: `edit-${kind}`, title: `${command.help} (${command.keys[0]})`, disabled: signed || !edit };
   return button([h("b", {}, command.help), h("small", {}, edit ?? `Nothing to ${kind}`)], () => run(command), props);
+}
+
+function contractionSteps() {
+  /** @type {(words: string, name: string) => Child} */
+  const step = (words, name) => {
+    const command = COMMANDS[name];
+    const title = `${command.help} (${command.keys[0]})`;
+    return button(words, () => run(command), { id: `edit-${name}`, title, className: "repeats" });
+  };
+  return h("div", { id: "contraction-steps" }, step("◂", "contractionBefore"), step("Contraction ▸", "nextContraction"));
 }
 
 function keys() {

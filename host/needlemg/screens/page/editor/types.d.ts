@@ -2,6 +2,8 @@
 
 type EditedSite = Schemas["EditorView"];
 type EditedUnit = Schemas["EditorUnit"];
+type Contraction = Schemas["Contraction"];
+type UnitInContraction = Schemas["UnitInContraction"];
 type EditorStretch = Schemas["StretchView"];
 
 type Editor = {

@@ -52,9 +52,23 @@ export function site({ address, revision, band }) {
   );
 }
 
+/**
+ * No edit moves the contractions, but a silent signal has one only while it has a unit.
+ * @param {Editor} editor
+ */
+export function contractions(editor) {
+  const { address } = editor;
+  const hasUnits = Boolean(site(editor).value?.units.length);
+  return remote("contractions", `${address.name} ${address.epoch}`, `${hasUnits}`, () =>
+    get("/api/studies/{name}/editor/{epoch}/contractions", address),
+  );
+}
+
 /** Waits until the site has been read as the last edit left it, which a quick key or touch can be ahead of. */
 export async function upToDate() {
-  for (let now = editing(); now && state.connection === "open" && !site(now).current; now = editing()) {
+  /** @param {Editor} editor */
+  const read = (editor) => site(editor).current && contractions(editor).current;
+  for (let now = editing(); now && state.connection === "open" && !read(now); now = editing()) {
     await new Promise((resolve) => setTimeout(resolve, WAIT_MS));
   }
 }
