@@ -10,9 +10,9 @@ from scipy import fft
 from needlemg.errors import InputError
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Recording, check_size
 from needlemg_sim.synthesis import interference
-from needlemg_sim.synthesis.fibres import FREQUENCIES_HZ, WINDOW_SAMPLES, Spectra, delayed, spectra
+from needlemg_sim.synthesis.fibres import FREQUENCIES_HZ, WINDOW_SAMPLES, Fibres, Spectra, delayed, spectra
 from needlemg_sim.synthesis.motion import Motion
-from needlemg_sim.synthesis.muscles import MUSCLES, Muscle, build_unit
+from needlemg_sim.synthesis.muscles import Muscle, build_unit, muscle_named
 
 _MIN_NEAR_UV = 70  # an examiner moves the needle until the units are crisp
 _MAX_NEAR_UV = 4000
@@ -55,11 +55,9 @@ def synthesize(
     The needle sways `drift_mm` either way. With `bursts`, units fire for so many seconds of every so many. At each
     of `moves_s` the needle jumps to a new site, which has units of its own.
     """
-    if pattern not in MUSCLES:
-        raise InputError(f"Unknown pattern {pattern!r}: choose {', '.join(MUSCLES)}.")
+    muscle = muscle_named(pattern)
     if not 0 < effort <= 1 or min(units or 0, distant_units, noise_uv, seed) < 0:
         raise InputError("Effort must be above 0 and at most 1; counts, noise and seed cannot be negative.")
-    muscle = MUSCLES[pattern]
     random = np.random.default_rng(seed)
     length = round(seconds * RATE_HZ)
     check_size("The synthetic recording", length, RATE_HZ)
@@ -78,10 +76,9 @@ def synthesize(
         else:
             centre_mm = muscle.territory_mm + random.uniform(1, 5)
             fibres = spectra(build_unit(muscle, threshold, centre_mm, random)).sum(0)[None, None]
-        rate_hz = muscle.onset_rate_hz + _RATE_SPAN_HZ * effort * (1 - threshold) + random.normal(0, 0.5)
-        times_s = nerve_impulses_s(rate_hz, seconds, random)
+        times_s = nerve_impulses_s(firing_rate_hz(muscle, effort, threshold, random), seconds, random)
         times_s = times_s[(times_s >= start_s) & (times_s < end_s) & motion.active(times_s, threshold)]
-        unit = _fire(samples_uv, fibres, times_s, motion, muscle.jitter_us, random)
+        unit = fire(samples_uv, fibres, times_s, motion, muscle.jitter_us, random)
         if order < near:
             truth.append(unit)
 
@@ -92,15 +89,30 @@ def synthesize(
 
 def near_unit(muscle: Muscle, size: float, motion: Motion, random: np.random.Generator) -> Spectra:
     """At each of the needle's stops: the sharpest fibres one by one, and all the others as a last row."""
+    unit, fibres = crisp_unit(muscle, size, random)
+    return sharpest_apart([spectra(unit, each) if each else fibres for each in motion.stops_mm], fibres)
+
+
+def crisp_unit(muscle: Muscle, size: float, random: np.random.Generator) -> tuple[Fibres, Spectra]:
+    """Draw units until one is near enough to the needle, and return its fibres with their potentials."""
     while True:
         unit = build_unit(muscle, size, muscle.territory_mm * np.sqrt(random.random()), random)
         fibres = spectra(unit)
         potential_uv = fft.irfft(fibres.sum(0))
         crisp = np.abs(np.diff(potential_uv)).max() * SAMPLES_PER_MS >= _MIN_NEAR_SLOPE_UV_MS
         if crisp and _MIN_NEAR_UV <= np.ptp(potential_uv) <= _MAX_NEAR_UV:
-            order = np.argsort(-(np.abs(fibres) @ FREQUENCIES_HZ))
-            stops = [(spectra(unit, each) if each else fibres)[order] for each in motion.stops_mm]
-            return np.array([[*each[:_JITTERING_FIBRES], each[_JITTERING_FIBRES:].sum(0)] for each in stops])
+            return unit, fibres
+
+
+def sharpest_apart(stops: Sequence[Spectra], fibres: Spectra) -> Spectra:
+    """Keep a row at each stop for each of the sharpest of `fibres`, and sum all the others into a last row."""
+    order = np.argsort(-(np.abs(fibres) @ FREQUENCIES_HZ))
+    sharpest, others = order[:_JITTERING_FIBRES], order[_JITTERING_FIBRES:]
+    return np.array([[*each[sharpest], each[others].sum(0)] for each in stops])
+
+
+def firing_rate_hz(muscle: Muscle, effort: float, threshold: float, random: np.random.Generator) -> float:
+    return muscle.onset_rate_hz + _RATE_SPAN_HZ * effort * (1 - threshold) + random.normal(0, 0.5)
 
 
 def nerve_impulses_s(rate_hz: float, seconds: float, random: np.random.Generator) -> Floats:
@@ -109,7 +121,7 @@ def nerve_impulses_s(rate_hz: float, seconds: float, random: np.random.Generator
     return times_s[(times_s > -WINDOW_SAMPLES / RATE_HZ) & (times_s < seconds)]
 
 
-def _fire(
+def fire(
     samples_uv: Floats,
     stops: Spectra,
     impulses_s: Floats,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from needlemg.errors import InputError
 from needlemg_sim.synthesis.fibres import Fibres
 
 
@@ -27,6 +28,12 @@ MUSCLES = {
     "myopathic": Muscle((22, 60), 2.0, (48, 12), 0.06, (5, 9), 25, 45, 9.0),
     "neurogenic": Muscle((110, 380), 3.6, (53, 6), 0.5, (1.8, 5.0), 35, 22, 8.5),
 }
+
+
+def muscle_named(pattern: str) -> Muscle:
+    if pattern not in MUSCLES:
+        raise InputError(f"Unknown pattern {pattern!r}: choose {', '.join(MUSCLES)}.")
+    return MUSCLES[pattern]
 
 
 def build_unit(muscle: Muscle, size: float, centre_mm: float, random: np.random.Generator) -> Fibres:
