@@ -20,11 +20,12 @@ _UNIT_NAMES = {1.0: "uV", 1e3: "mV", 1e6: "V"}
 
 @dataclass(frozen=True, eq=False)
 class Templates:
-    """All are of one length, with the recording's sign and with the firing's instant in the middle."""
+    """One channel's templates: all of one length, with that channel's sign and the firing's instant in the middle."""
 
     samples_uv: Mapping[int, Floats]  # by unit
     rate_hz: float
     uv_per_unit: float  # of the recording's file, since EMGLAB converts no units
+    channel: int
 
 
 def read(path: Path, channel: str | None = None) -> trains.Firings:
@@ -60,9 +61,15 @@ def read(path: Path, channel: str | None = None) -> trains.Firings:
 
 
 def dumps(
-    firings_s: Mapping[int, Floats], templates: Templates | None = None, channel: int = 1, remarks: Sequence[str] = ()
+    firings_s: Mapping[int, Floats],
+    templates: Sequence[Templates] = (),
+    channels: Mapping[int, int] | None = None,
+    remarks: Sequence[str] = (),
 ) -> str:
-    """Units are numbered from 1. EMGLAB reads the `remarks` as the annotation's `infotext`."""
+    """Units are numbered from 1, and are on channel 1 unless `channels` gives each unit's channel.
+
+    EMGLAB reads the `remarks` as the annotation's `infotext`.
+    """
     root = ElementTree.Element("emglab_annotation_file", xmlns=_NAMESPACE)
     ElementTree.SubElement(root, "emglab_version").text = "0.01"
     if remarks:
@@ -73,34 +80,34 @@ def dumps(
     for field in ("time", "unit", "chan"):
         ElementTree.SubElement(header, field)
     events = sorted((float(time_s), unit) for unit, times_s in firings_s.items() for time_s in times_s)
-    lines = "".join(f"{time_s:.6f} {unit} {channel}\n" for time_s, unit in events)
+    lines = "".join(f"{time_s:.6f} {unit} {channels[unit] if channels else 1}\n" for time_s, unit in events)
     ElementTree.SubElement(root, "emglab_spike_events").text = "\n" + lines
-    if templates and templates.samples_uv:
-        _add_templates(ElementTree.SubElement(root, "emglab_freeform"), templates, channel)
+    if any(each.samples_uv for each in templates):
+        _add_templates(ElementTree.SubElement(root, "emglab_freeform"), templates)
     ElementTree.indent(root, "")
     body = ElementTree.tostring(root, encoding="us-ascii", short_empty_elements=False).decode()
     return f'<?xml version="1.0" encoding="ASCII"?>\n{body}\n'
 
 
-def _add_templates(freeform: ElementTree.Element, templates: Templates, channel: int) -> None:
+def _add_templates(freeform: ElementTree.Element, templates: Sequence[Templates]) -> None:
     """Add the MATLAB structure that EMGLAB keeps templates in.
 
-    EMGLAB gives the i-th template to unit i, whatever its `unit` says, so a number that no unit has gets a flat one. It
-    divides `data` by `gain`, and takes the result to be in the signal's own unit (`emgunit.m` and `emgsignal.m`).
+    EMGLAB gives a channel's i-th template to unit i, whatever its `unit` says, so a number that no unit has gets a flat
+    one. It divides `data` by `gain`, and takes the result to be in the signal's own unit (`emgunit.m`, `emgsignal.m`).
     """
-    last = max(templates.samples_uv)
-    flat = np.zeros_like(templates.samples_uv[last])
-    unit_name = _UNIT_NAMES.get(round(templates.uv_per_unit, 6), "as recorded")
-    array = ElementTree.SubElement(freeform, "template", {"class": "struct", "size": f"1 {last}"})
-    for unit in range(1, last + 1):
-        item, samples_uv = ElementTree.SubElement(array, f"I{unit}"), templates.samples_uv.get(unit, flat)
+    slots = [(each, unit) for each in templates for unit in range(1, max(each.samples_uv) + 1)]
+    array = ElementTree.SubElement(freeform, "template", {"class": "struct", "size": f"1 {len(slots)}"})
+    for position, (own, unit) in enumerate(slots, 1):
+        item = ElementTree.SubElement(array, f"I{position}")
+        samples_uv = own.samples_uv.get(unit, np.zeros_like(own.samples_uv[max(own.samples_uv)]))
+        unit_name = _UNIT_NAMES.get(round(own.uv_per_unit, 6), "as recorded")
         fields = {
-            "chan": ("double", "1 1", str(channel)),
+            "chan": ("double", "1 1", str(own.channel)),
             "unit": ("double", "1 1", str(unit)),
-            "data": ("double", f"{len(flat)} 1", " ".join(f"{each:.1f}" for each in samples_uv)),
-            "index": ("double", "1 1", str(len(flat) // 2)),
-            "rate": ("double", "1 1", f"{templates.rate_hz:.12g}"),
-            "gain": ("double", "1 1", f"{templates.uv_per_unit:.12g}"),
+            "data": ("double", f"{len(samples_uv)} 1", " ".join(f"{each:.1f}" for each in samples_uv)),
+            "index": ("double", "1 1", str(len(samples_uv) // 2)),
+            "rate": ("double", "1 1", f"{own.rate_hz:.12g}"),
+            "gain": ("double", "1 1", f"{own.uv_per_unit:.12g}"),
             "units": ("char", f"1 {len(unit_name)}", unit_name),
         }
         for name, (kind, size, text) in fields.items():

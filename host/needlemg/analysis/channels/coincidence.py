@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from needlemg.measurement.firing import REFRACTORY_S
+from needlemg.analysis.editing.trains import near
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
 from needlemg.sorting.agreement import TOLERANCE_S
@@ -58,9 +58,12 @@ def links(trains: Sequence[Train]) -> list[Link]:
     return sorted(found, key=lambda link: -link.agreement)
 
 
-def conflicts(first_s: Floats, second_s: Floats) -> int:
-    """Count the pairs of firings, on one clock, that are too far apart to be one and too close to be one unit's."""
-    return int(np.count_nonzero(np.abs(_lags_s(first_s, second_s, REFRACTORY_S)) > SAME_FIRING_S))
+def conflicts(first_s: Floats, second_s: Floats, reach_s: float) -> int:
+    """Count the pairs of firings, on one clock, that lie within reach of each other and are not both in both trains."""
+    first_own_s = first_s[~near(first_s, second_s, SAME_FIRING_S)]
+    in_both = near(second_s, first_s, SAME_FIRING_S)
+    pairs = ((first_own_s, second_s[in_both]), (first_s, second_s[~in_both]))
+    return sum(len(near_pairs(*each, reach_s)[0]) for each in pairs)
 
 
 def _candidates(trains: Sequence[Train]) -> Iterator[tuple[Train, Train]]:

@@ -10,7 +10,7 @@ from needlemg.analysis.channels.coincidence import Link, Train
 from needlemg.analysis.channels.grouping import Group, grouped
 from needlemg.analysis.channels.listing import edits_of, listed_unit
 from needlemg.analysis.channels.potentials import Averager, Potential
-from needlemg.analysis.channels.train_choice import Chosen, chosen_train
+from needlemg.analysis.channels.train_choice import Chosen, clearest, with_gaps_filled
 from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.result import Analysis
 from needlemg.measurement.activity import Activity
@@ -26,7 +26,7 @@ def combined(analyses: Mapping[str, Analysis]) -> Analysis:
     """
     cautions.check(analyses)
     groups, doubtful = grouped([train for name, each in analyses.items() for train in _trains(name, each)])
-    chosen = {group: chosen_train(group) for group in groups}
+    chosen = dict(_chosen(groups, analyses))
     potentials, activities = {}, {}
     for name, each in analyses.items():
         potentials[name], activities[name] = _on_channel(name, each, chosen, doubtful)
@@ -51,6 +51,17 @@ def _trains(name: str, analysis: Analysis) -> Iterator[Train]:
     for unit in analysis.units:
         edits = analysis.edits.get(unit.id, "")
         yield Train(name, unit, edits, given=analysis.firings_given or any(each in edits for each in _TRAIN_EDITS))
+
+
+def _chosen(groups: Sequence[Group], analyses: Mapping[str, Analysis]) -> Iterator[tuple[Group, Chosen]]:
+    trains = {group: clearest(group) for group in groups}
+    for name, analysis in analyses.items():
+        own = [group for group, train in trains.items() if train.channel == name]
+        if any(len(group.lags_s) > 1 for group in own):
+            signal = analysis.prepared()
+            yield from ((group, with_gaps_filled(group, trains[group], signal)) for group in own)
+        else:
+            yield from ((group, Chosen(trains[group], group.firings_s(trains[group]))) for group in own)
 
 
 def _on_channel(

@@ -1,13 +1,18 @@
 """Gathers the channels' trains into groups, each of which is one motor unit. In doubt, two trains stay apart."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from needlemg.analysis.channels.coincidence import Link, Train, conflicts, links
+from needlemg.analysis.channels.coincidence import SAME_FIRING_S, Link, Train, conflicts, links
+from needlemg.analysis.editing.trains import near
+from needlemg.measurement.firing import usual_interval
 from needlemg.recording import Floats
 
-_MAX_CONFLICTS = 0.15  # for each shared firing; a train that holds two units at 10 Hz has 0.4 with either
+_TOO_SOON = 0.4  # of the unit's usual interval
+_MAX_TOO_SOON_S = 0.05
+_MAX_INTERVAL_RATIO = 1.5  # to the longer train's, since a few shared firings have intervals that span several
+_MAX_CONFLICTS = 0.45  # for each shared firing; a train that holds two units equally has 0.8 with either
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +38,24 @@ def grouped(trains: Sequence[Train]) -> tuple[list[Group], list[Link]]:
             continue
         shift_s = first.lags_s[link.first] + link.lag_s - second.lags_s[link.second]
         joined = Group(first.lags_s | {train: lag_s + shift_s for train, lag_s in second.lags_s.items()})
-        if conflicts(joined.firings_s(link.first), joined.firings_s(link.second)) > _MAX_CONFLICTS * link.shared:
-            continue
-        if all(_may_be_one(*pair, joined) for pair in itertools.product(first.lags_s, second.lags_s)):
+        if _is_one_unit(joined, link, itertools.product(first.lags_s, second.lags_s)):
             group_of.update(dict.fromkeys(joined.lags_s, joined))
     doubtful = [link for link in all_links if group_of[link.first] is not group_of[link.second]]
     return list(dict.fromkeys(group_of.values())), doubtful
 
 
-def _may_be_one(first: Train, second: Train, group: Group) -> bool:
-    """The parts of a split unit avoid each other, which two units do not. What the user left as two stays two."""
-    if first.channel == second.channel and any(each.given or each.edits for each in (first, second)):
+def _is_one_unit(group: Group, link: Link, pairs: Iterable[tuple[Train, Train]]) -> bool:
+    """A unit does not fire twice within a fraction of its interval, so trains that together do so hold two units."""
+    first_s, second_s = group.firings_s(link.first), group.firings_s(link.second)
+    of_shared_s, _ = usual_interval(first_s[near(first_s, second_s, SAME_FIRING_S)])
+    of_longer_s, _ = usual_interval(max(first_s, second_s, key=len))
+    reach_s = min(_TOO_SOON * min(of_shared_s, _MAX_INTERVAL_RATIO * of_longer_s), _MAX_TOO_SOON_S)
+    if conflicts(first_s, second_s, reach_s) > _MAX_CONFLICTS * link.shared:
         return False
-    first_s, second_s = group.firings_s(first), group.firings_s(second)
-    return conflicts(first_s, second_s) <= _MAX_CONFLICTS * min(len(first_s), len(second_s))
+    for pair in pairs:
+        if pair[0].channel == pair[1].channel and any(each.given or each.edits for each in pair):
+            return False  # what the user left as two units stays two
+        first_s, second_s = map(group.firings_s, pair)
+        if conflicts(first_s, second_s, reach_s) > _MAX_CONFLICTS * min(len(first_s), len(second_s)):
+            return False
+    return True

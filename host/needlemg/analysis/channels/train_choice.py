@@ -1,12 +1,20 @@
-"""Chooses the firings of a unit that several channels found."""
+"""Chooses the firings of a unit that several channels found: the clearest train, with its gaps filled by the others."""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from needlemg.analysis.channels.coincidence import Train
 from needlemg.analysis.channels.grouping import Group
-from needlemg.recording import Floats
+from needlemg.analysis.editing.trains import near
+from needlemg.conditioning import Signal, windows
+from needlemg.measurement.firing import REFRACTORY_S, SHORT_INTERVAL, usual_interval
+from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
 
-_UNJUDGED_ACCURACY = 0.5  # stands in for the estimate of a train that is too short to have one
+_MIN_ACCURACY_GAIN = 0.1  # a smaller difference between two estimates is no reason to leave the largest channel
+_SPIKE_HALF = 3 * SAMPLES_PER_MS
+_SLOPE_SAMPLES = 4
+_MIN_SIZE = 0.8  # beside the unit's average, of the potential at a firing that only other channels found
 
 
 class Chosen(NamedTuple):
@@ -14,12 +22,50 @@ class Chosen(NamedTuple):
     firings_s: Floats  # on the group's clock
 
 
-def chosen_train(group: Group) -> Chosen:
-    """A train that the user corrected comes first, then one that the user judged, and then the most accurate."""
-    best = max(group.lags_s, key=_rank)
-    return Chosen(best, group.firings_s(best))
+def clearest(group: Group) -> Train:
+    """A train that the user corrected comes first, then one that the user edited otherwise, and then the largest."""
+    first = max(map(_precedence, group.lags_s))
+    trains = [each for each in group.lags_s if _precedence(each) == first]
+    largest = max(trains, key=lambda each: each.unit.amplitude_uv)
+    surest = max(trains, key=lambda each: each.unit.estimated_accuracy or 0)
+    if largest.given or largest.unit.estimated_accuracy is None:
+        return largest
+    gain = (surest.unit.estimated_accuracy or 0) - largest.unit.estimated_accuracy
+    return surest if gain > _MIN_ACCURACY_GAIN else largest
 
 
-def _rank(train: Train) -> tuple[bool, bool, bool, float]:
-    accuracy = _UNJUDGED_ACCURACY if train.unit.estimated_accuracy is None else train.unit.estimated_accuracy
-    return not train.unit.rejected, train.given, bool(train.edits), accuracy * len(train.unit.firings_s)
+def _precedence(train: Train) -> tuple[bool, bool, bool]:
+    return not train.unit.rejected, train.given, bool(train.edits)
+
+
+def with_gaps_filled(group: Group, train: Train, signal: Signal) -> Chosen:
+    """Add each firing of the group's other trains that fits the rhythm, and that `train`'s own signal bears out.
+
+    A train that the user has edited stays as it is.
+    """
+    firings_s = group.firings_s(train)
+    if train.given or train.edits:
+        return Chosen(train, firings_s)
+    others = sorted(group.lags_s.keys() - {train}, key=lambda each: (-each.unit.amplitude_uv, str(each)))
+    usual_s, _ = usual_interval(max(map(group.firings_s, group.lags_s), key=len))
+    for other in (each for each in others if not each.unit.rejected):
+        offered_s = group.firings_s(other)
+        offered_s = offered_s[~near(offered_s, firings_s, max(SHORT_INTERVAL * usual_s, REFRACTORY_S))]
+        firings_s = np.union1d(firings_s, offered_s[_borne_out(offered_s + group.lags_s[train], train, signal)])
+    return Chosen(train, firings_s)
+
+
+def _borne_out(times_s: Floats, train: Train, signal: Signal) -> Mask:
+    """Whether the train's potential is in its signal at each time, or that signal is lost there and cannot tell."""
+    if not len(times_s):
+        return np.zeros(0, bool)
+    middle, starts = len(train.unit.waveform_uv) // 2, np.rint(times_s * signal.rate_hz).astype(np.int64) - _SPIKE_HALF
+    spikes_uv = np.vstack(
+        [
+            train.unit.waveform_uv[middle - _SPIKE_HALF : middle + _SPIKE_HALF],
+            windows.cut(signal.samples_uv, starts, 2 * _SPIKE_HALF),
+        ]
+    )
+    slopes = spikes_uv[:, _SLOPE_SAMPLES:] - spikes_uv[:, :-_SLOPE_SAMPLES]
+    lost = ~windows.cut(signal.usable, starts, 2 * _SPIKE_HALF).all(axis=1) | (starts >= len(signal.usable))
+    return lost | (slopes[1:] @ slopes[0] >= _MIN_SIZE * (slopes[0] @ slopes[0]))

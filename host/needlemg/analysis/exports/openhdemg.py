@@ -8,6 +8,7 @@ import numpy as np
 
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
+from needlemg.recording import Floats, Recording
 
 _MAX_OPENHDEMG_VALUES = 40_000_000  # it keeps two numbers a sample for every unit, as text
 
@@ -15,23 +16,25 @@ _MAX_OPENHDEMG_VALUES = 40_000_000  # it keeps two numbers a sample for every un
 def emgfile(analysis: Analysis) -> bytes:
     """Its own gzipped JSON, with the force at the recording's rate. It numbers the units from 0; EXTRAS has ours."""
     analysis = analysis.without_rejected()
-    samples_uv, units = analysis.source().samples_uv, analysis.units
-    if len(samples_uv) * (len(units) + 1) > _MAX_OPENHDEMG_VALUES:
+    recordings, units = [each.source() for each in analysis.channels.values() or [analysis]], analysis.units
+    rate_hz = max(each.rate_hz for each in recordings)
+    length = round(rate_hz * max(each.seconds for each in recordings))
+    if length * (len(units) + len(recordings)) > _MAX_OPENHDEMG_VALUES:
         raise InputError(f"{analysis.name} is too long for openhdemg's file. Use a .firings.csv, or cut the recording.")
-    pulses = [np.minimum(np.rint(unit.firings_s * analysis.rate_hz), len(samples_uv) - 1).astype(int) for unit in units]
-    firing = np.zeros((len(samples_uv), len(units)), np.int8)
+    pulses = [np.minimum(np.rint(unit.firings_s * rate_hz), length - 1).astype(int) for unit in units]
+    firing = np.zeros((length, len(units)), np.int8)
     for column, own in enumerate(pulses):
         firing[own, column] = 1
-    times_s = np.arange(len(samples_uv)) / analysis.rate_hz
+    times_s = np.arange(length) / rate_hz
     binary = _frame(firing)
-    plain = {"SOURCE": "CUSTOMCSV", "FILENAME": analysis.name, "FSAMP": analysis.rate_hz, "IED": 1}
+    plain = {"SOURCE": "CUSTOMCSV", "FILENAME": analysis.name, "FSAMP": rate_hz, "IED": 1}
     plain |= {
-        "EMG_LENGTH": len(samples_uv),
+        "EMG_LENGTH": length,
         "NUMBER_OF_MUS": len(units),
         "MUPULSES": [each.tolist() for each in pulses],
     }
     frames = {
-        "RAW_SIGNAL": _frame(samples_uv.round(3)[:, None]),
+        "RAW_SIGNAL": _frame(np.column_stack([_samples_uv(each, rate_hz, length) for each in recordings]).round(3)),
         "REF_SIGNAL": _frame((analysis.force.at(times_s) if analysis.force else np.zeros(0))[:, None]),
         "ACCURACY": _frame(np.array([unit.estimated_accuracy for unit in units], float)[:, None]),
         "IPTS": binary,
@@ -42,12 +45,23 @@ def emgfile(analysis: Analysis) -> bytes:
     return gzip.compress(json.dumps(document).encode(), compresslevel=3, mtime=0)
 
 
+def _samples_uv(recording: Recording, rate_hz: float, length: int) -> Floats:
+    """Its file has one rate and one length, so a slower channel is interpolated and a shorter one ends in NaN."""
+    places = np.arange(length) * (recording.rate_hz / rate_hz)
+    return np.interp(places, np.arange(len(recording.samples_uv)), recording.samples_uv, right=np.nan)
+
+
 def _extras(analysis: Analysis) -> str:
     """Return a row for each unit. A result with no unit still has a signal in µV, so it gets one for its warnings."""
     origin = [" ".join(analysis.warnings), analysis.provenance.version]
     rows = [[unit.id, unit.quality, unit.force_note, analysis.edits.get(unit.id, "")] for unit in analysis.units]
     columns = ["needlemg_unit", "quality", "force_note", "edits", "warnings", "needlemg_version"]
-    return _frame(np.array([[*row, *origin] for row in rows or [[None] * 4]], object), columns)
+    rows = [[*row, *origin] for row in rows or [[None] * 4]]
+    if names := list(analysis.channels):
+        columns += ["channel", "raw_signal_column"]
+        channels = [[unit.channel, names.index(unit.channel or "")] for unit in analysis.units] or [[None] * 2]
+        rows = [[*row, *own] for row, own in zip(rows, channels, strict=True)]
+    return _frame(np.array(rows, object), columns)
 
 
 def _frame(rows: Any, columns: list[str] | None = None) -> str:
