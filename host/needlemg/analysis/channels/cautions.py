@@ -1,7 +1,7 @@
 """What a reader should know about channels that were combined, and which channels cannot be."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -100,3 +100,15 @@ def about_edits(unit: MotorUnit, group: Group, used: Train) -> Iterator[str]:
             yield f"Unit {unit.id} has the firings that were given for {used}, and not those given for {train}."
         if train.unit.cursors_by_examiner and (train.channel, train.unit.cursors) != (unit.channel, unit.cursors):
             yield f"Unit {unit.id} is measured on channel {unit.channel}, so the cursors of {train} were not used."
+
+
+def about_left_out(units: Iterable[MotorUnit], analyses: Mapping[str, Analysis]) -> Iterator[str]:
+    """Name each unit that the user may have taken out of a channel, and that another channel has brought back."""
+    for unit in units:
+        own = analyses[unit.channel or ""]
+        if (own.firings_given or own.edits) and unit.channel not in unit.channel_ids and not unit.rejected:
+            found = " and ".join(f"unit {number} of channel {name}" for name, number in unit.channel_ids.items())
+            yield (
+                f"Unit {unit.id} is largest on channel {unit.channel}, whose edited or given firings do not have it. "
+                f"It is listed because it was found as {found}. To leave it out, reject it there."
+            )

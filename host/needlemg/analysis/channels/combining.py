@@ -42,6 +42,7 @@ def combined(analyses: Mapping[str, Analysis]) -> Analysis:
         *whole.warnings,
         *cautions.about_doubtful(doubtful, {train: unit.id for group, unit in units.items() for train in group.lags_s}),
         *(each for group, unit in units.items() for each in cautions.about_edits(unit, group, chosen[group].train)),
+        *cautions.about_left_out(units.values(), analyses),
     )
     edits = {unit.id: words for group, unit in units.items() if (words := edits_of(group))}
     return dataclasses.replace(whole, units=tuple(units.values()), warnings=warnings, edits=edits)
@@ -78,8 +79,7 @@ def _on_channel(
     pairs = [(here, there) for here, there in pairs if here.channel == name]
     for group in (each for each in chosen if each not in found):
         left_in = dict.fromkeys(here for here, there in pairs if there in group.lags_s)
-        largest_uv = max(train.unit.amplitude_uv for train in group.fullest().values())
-        potentials[group] = averager.potential(chosen[group].firings_s, left_in, largest_uv)
+        potentials[group] = averager.potential(chosen[group].firings_s, left_in, group.largest_uv())
     return potentials, analysis.activity or Activity.of(signal)
 
 

@@ -12,6 +12,7 @@ from needlemg.recording import Floats
 _TOO_SOON = 0.4  # of the unit's usual interval
 _MAX_TOO_SOON_S = 0.05
 _MAX_INTERVAL_RATIO = 1.5  # to the longer train's, since a few shared firings have intervals that span several
+_FRAGMENT_SHARE = 1 / 3  # of the longer train
 _MAX_CONFLICTS = 0.45  # for each shared firing; a train that holds two units equally has 0.8 with either
 
 
@@ -22,6 +23,12 @@ class Group:
     def firings_s(self, train: Train) -> Floats:
         """Return a train's firings on the group's clock."""
         return train.unit.firings_s - self.lags_s[train]
+
+    def longest(self) -> Train:
+        return max(self.lags_s, key=lambda each: len(each.unit.firings_s))
+
+    def largest_uv(self) -> float:
+        return max(each.unit.amplitude_uv for each in self.fullest().values())
 
     def fullest(self) -> dict[str, Train]:
         """Return the train that stands for the unit on each channel, where a sorter may have split it."""
@@ -38,10 +45,21 @@ def grouped(trains: Sequence[Train]) -> tuple[list[Group], list[Link]]:
             continue
         shift_s = first.lags_s[link.first] + link.lag_s - second.lags_s[link.second]
         joined = Group(first.lags_s | {train: lag_s + shift_s for train, lag_s in second.lags_s.items()})
+        if _is_large_fragment(link, first, second):
+            continue
         if _is_one_unit(joined, link, itertools.product(first.lags_s, second.lags_s)):
             group_of.update(dict.fromkeys(joined.lags_s, joined))
     doubtful = [link for link in all_links if group_of[link.first] is not group_of[link.second]]
     return list(dict.fromkeys(group_of.values())), doubtful
+
+
+def _is_large_fragment(link: Link, first: Group, second: Group) -> bool:
+    """A sorter loses a unit where it is small. A few large potentials may be another unit's, in a train by mistake."""
+    fragment, whole = sorted([first, second], key=lambda each: len(each.longest().unit.firings_s))
+    if fragment.fullest().keys() <= whole.fullest().keys():
+        return False  # it is a part of a split unit
+    few = link.shared < _FRAGMENT_SHARE * max(len(each.unit.firings_s) for each in (link.first, link.second))
+    return few and fragment.largest_uv() > whole.largest_uv()
 
 
 def _is_one_unit(group: Group, link: Link, pairs: Iterable[tuple[Train, Train]]) -> bool:

@@ -12,6 +12,7 @@ from needlemg.measurement.firing import REFRACTORY_S, SHORT_INTERVAL, usual_inte
 from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
 
 _MIN_ACCURACY_GAIN = 0.1  # a smaller difference between two estimates is no reason to leave the largest channel
+_MIN_LENGTH_SHARE = 0.5  # of the longest train
 _SPIKE_HALF = 3 * SAMPLES_PER_MS
 _SLOPE_SAMPLES = 4
 _MIN_SIZE = 0.8  # beside the unit's average, of the potential at a firing that only other channels found
@@ -26,6 +27,8 @@ def clearest(group: Group) -> Train:
     """A train that the user corrected comes first, then one that the user edited otherwise, and then the largest."""
     first = max(map(_precedence, group.lags_s))
     trains = [each for each in group.lags_s if _precedence(each) == first]
+    most = max(len(each.unit.firings_s) for each in trains)
+    trains = [each for each in trains if len(each.unit.firings_s) >= _MIN_LENGTH_SHARE * most]
     largest = max(trains, key=lambda each: each.unit.amplitude_uv)
     surest = max(trains, key=lambda each: each.unit.estimated_accuracy or 0)
     if largest.given or largest.unit.estimated_accuracy is None:
@@ -47,7 +50,7 @@ def with_gaps_filled(group: Group, train: Train, signal: Signal) -> Chosen:
     if train.given or train.edits:
         return Chosen(train, firings_s)
     others = sorted(group.lags_s.keys() - {train}, key=lambda each: (-each.unit.amplitude_uv, str(each)))
-    usual_s, _ = usual_interval(max(map(group.firings_s, group.lags_s), key=len))
+    usual_s, _ = usual_interval(group.longest().unit.firings_s)
     for other in (each for each in others if not each.unit.rejected):
         offered_s = group.firings_s(other)
         offered_s = offered_s[~near(offered_s, firings_s, max(SHORT_INTERVAL * usual_s, REFRACTORY_S))]
