@@ -11,13 +11,14 @@ from needlemg.analysis.result import Analysis
 from needlemg.conditioning import Signal, windows
 from needlemg.conditioning.interpolation import cut_between, subtract
 from needlemg.measurement import averaging
-from needlemg.measurement.distance import steepnesses
+from needlemg.measurement.distance import slopes_uv_ms, steepnesses
 from needlemg.measurement.units import MotorUnit, describe
 from needlemg.recording import RATE_HZ, Floats
 from needlemg.sorting.methods import method_named
 
 _MAX_SWEEPS = 120
 _MIN_SWEEPS = 5
+_NOISE_STEP = 40  # samples, between those that the noise is estimated from
 _MIN_STANDARD_ERRORS = 10  # from peak to peak; an average of noise alone spans about 5
 
 
@@ -59,13 +60,14 @@ class Averager:
             subtract(left_uv, each.unit.firings_s * self._signal.rate_hz, -each.unit.waveform_uv)
         sweeps_uv = windows.cut(left_uv, np.rint(train).astype(np.int64) - self._half, 2 * self._half + 1)
         waveform_uv = averaging.levelled_mid_mean(sweeps_uv).astype(float)
-        error_uv = windows.robust_deviation((sweeps_uv - waveform_uv.astype(np.float32))[:, ::40]) / len(train) ** 0.5
+        deviations_uv = sweeps_uv[:, ::_NOISE_STEP] - waveform_uv[::_NOISE_STEP]
+        error_uv = windows.robust_deviation(deviations_uv) / len(train) ** 0.5
         amplitude_uv = float(np.ptp(waveform_uv))
         if amplitude_uv <= _MIN_STANDARD_ERRORS * error_uv:
             return Potential(waveform_uv, 0.0)
         if amplitude_uv <= measured_above_uv:
             return Potential(waveform_uv, amplitude_uv)
-        lag_s = (int(np.argmax(np.abs(waveform_uv))) - self._half) / RATE_HZ
+        lag_s = (int(np.argmax(np.abs(slopes_uv_ms(waveform_uv)))) - self._half) / RATE_HZ
         others = [unit for unit in self._analysis.units if unit not in [each.unit for each in left_in]]
         return Potential.of(self._measured(firings_s + lag_s, others), lag_s)
 
