@@ -88,5 +88,6 @@ def test_a_third_channel_joins_two_that_never_fire_together(group):
 
 def test_a_few_firings_join_a_long_train_only_where_they_are_the_smaller(group):
     unit_s = train(np.random.default_rng(0))
-    assert group(A1=unit_s, B1=unit_s[:15], larger="A1") == (["A1 B1"], 0)
-    assert group(A1=unit_s, B1=unit_s[:15], larger="B1") == (["A1", "B1"], 1)
+    assert group(A1=unit_s, B1=unit_s[::6], larger="A1") == (["A1 B1"], 0)
+    assert group(A1=unit_s, B1=unit_s[::6], larger="B1") == (["A1", "B1"], 1)
+    assert group(A1=unit_s, B1=unit_s[:15], larger="B1") == (["A1 B1"], 0)  # as when a wire breaks

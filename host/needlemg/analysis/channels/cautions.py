@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from needlemg.analysis.channels.coincidence import MAX_LAG_S, Link, Train
+from needlemg.analysis.channels.coincidence import MAX_LAG_S, SAME_FIRING_S, Link, Train
 from needlemg.analysis.channels.grouping import Group
 from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.measurement.units import MotorUnit
-from needlemg.recording import CLOCK_NOTE, quick_checksum
+from needlemg.recording import CLOCK_NOTE, Floats, quick_checksum
 
 _SAME_LENGTH_S = 0.05
 
@@ -42,7 +42,7 @@ def about_channels(analyses: Mapping[str, Analysis]) -> Iterator[str]:
         listed = ", ".join(f"{name} {length:.6g} s" for name, length in seconds.items())
         yield (
             f"The channels differ in length: {listed}. They were taken to start together, "
-            "and contractions are found only until the shortest ends."
+            "and contractions may be missed after the shortest ends."
         )
     first_with: dict[int, str] = {}
     for name, each in analyses.items():
@@ -96,10 +96,14 @@ def about_edits(unit: MotorUnit, group: Group, used: Train) -> Iterator[str]:
             yield f"Unit {unit.id} is kept, as it was accepted on another channel, though {train} was rejected."
         elif train.unit.rejected and not all(each.unit.rejected for each in group.lags_s):
             yield f"Unit {unit.id} is rejected on every channel, because {train} was. To keep it, accept it on another."
-        elif train.given and train is not used:
+        elif train.given and not _same_firings(group.firings_s(train), group.firings_s(used)):
             yield f"Unit {unit.id} has the firings that were given for {used}, and not those given for {train}."
         if train.unit.cursors_by_examiner and (train.channel, train.unit.cursors) != (unit.channel, unit.cursors):
             yield f"Unit {unit.id} is measured on channel {unit.channel}, so the cursors of {train} were not used."
+
+
+def _same_firings(first_s: Floats, second_s: Floats) -> bool:
+    return len(first_s) == len(second_s) and np.allclose(first_s, second_s, rtol=0, atol=SAME_FIRING_S)
 
 
 def about_left_out(units: Iterable[MotorUnit], analyses: Mapping[str, Analysis]) -> Iterator[str]:

@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from needlemg.analysis.channels.coincidence import SAME_FIRING_S, Link, Train, conflicts, links
 from needlemg.analysis.editing.trains import near
 from needlemg.measurement.firing import usual_interval
@@ -12,7 +14,7 @@ from needlemg.recording import Floats
 _TOO_SOON = 0.4  # of the unit's usual interval
 _MAX_TOO_SOON_S = 0.05
 _MAX_INTERVAL_RATIO = 1.5  # to the longer train's, since a few shared firings have intervals that span several
-_FRAGMENT_SHARE = 1 / 3  # of the longer train
+_FRAGMENT_SHARE = 1 / 3  # of the longer train's firings, from the shorter's first to its last
 _MAX_CONFLICTS = 0.45  # for each shared firing; a train that holds two units equally has 0.8 with either
 
 
@@ -58,7 +60,8 @@ def _is_large_fragment(link: Link, first: Group, second: Group) -> bool:
     fragment, whole = sorted([first, second], key=lambda each: len(each.longest().unit.firings_s))
     if fragment.fullest().keys() <= whole.fullest().keys():
         return False  # it is a part of a split unit
-    few = link.shared < _FRAGMENT_SHARE * max(len(each.unit.firings_s) for each in (link.first, link.second))
+    shorter_s, longer_s = sorted([link.first.unit.firings_s, link.second.unit.firings_s], key=len)
+    few = link.shared < _FRAGMENT_SHARE * np.ptp(longer_s.searchsorted(shorter_s[[0, -1]]))
     return few and fragment.largest_uv() > whole.largest_uv()
 
 

@@ -67,7 +67,8 @@ class Averager:
             return Potential(waveform_uv, 0.0)
         if amplitude_uv <= measured_above_uv:
             return Potential(waveform_uv, amplitude_uv)
-        lag_s = (int(np.argmax(np.abs(slopes_uv_ms(waveform_uv)))) - self._half) / RATE_HZ
+        slopes = np.abs(slopes_uv_ms(waveform_uv))
+        lag_s = (int(slopes.argmax()) - len(slopes) // 2) / RATE_HZ  # a firing's instant is its steepest edge
         others = [unit for unit in self._analysis.units if unit not in [each.unit for each in left_in]]
         return Potential.of(self._measured(firings_s + lag_s, others), lag_s)
 
