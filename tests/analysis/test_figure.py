@@ -78,10 +78,10 @@ def drawn_texts(figure, monkeypatch):
         lambda plain: experiment(plain, 0, 1, force_name=None),
         lambda plain: experiment(plain, 0, 2),
         lambda plain: dataclasses.replace(experiment(plain, 1, 3, LONG, (LONG, "B")), name=LONG, warnings=(LONG,)),
-        lambda plain: experiment(plain, 2, 1, force_name=None, channels="ABCDEF"),
+        lambda plain: experiment(plain, 1, 1, force_name=None, channels=[f"wire {at}" for at in range(12)]),
         lambda plain: experiment(plain, 25, 30),
     ],
-    ids=["nothing", "only a force", "long names", "six channels", "25 units in 30 contractions"],
+    ids=["nothing", "only a force", "long names", "12 channels", "25 units in 30 contractions"],
 )
 def test_no_label_overprints_a_trace_or_another_label_or_leaves_the_page(plain, make, monkeypatch):
     figure = make(plain).plot()

@@ -1,8 +1,10 @@
 """Firings in, a force beside the signal, and the results out to other tools."""
 
 import csv
+import dataclasses
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -12,9 +14,11 @@ import pytest
 import scipy.io
 
 import needlemg
+from needlemg.analysis import exports
 from needlemg.formats import firings
 
 OPENHDEMG = Path(__file__).parents[2] / "build" / "openhdemg"
+MANUAL = Path(__file__).parents[2] / "docs" / "figures.md"
 BY_OPENHDEMG = """
 import json, sys
 import openhdemg.library as emg
@@ -94,16 +98,41 @@ def test_an_analysis_in_a_notebook(emg):
     assert np.nanstd(analysis.residual().samples_uv) < 0.5 * emg.recording.samples_uv.std()
 
 
-def test_openhdemg_finds_the_same_thresholds_on_a_real_ramp(run, data, tmp_path):
+@pytest.fixture
+def by_openhdemg(tmp_path):
+    """Runs code that imports openhdemg, and gives the JSON that it printed last."""
     if not OPENHDEMG.exists():
         pytest.skip("openhdemg is not installed: `make build/openhdemg`")
+
+    def run(code, *arguments):
+        environment = {**os.environ, "PYTHONPATH": str(OPENHDEMG), "MPLBACKEND": "Agg"}
+        command = [sys.executable, "-c", code, *arguments]
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout.splitlines()[-1])
+
+    return run
+
+
+def test_the_manuals_example_gets_a_known_delta_f_from_openhdemg(emg, by_openhdemg, tmp_path):
+    """Unit 3 rises from 6 to 16 Hz and falls again. Unit 7 begins when unit 3 is at 12 Hz, and ends at 9 Hz."""
+    times_s = np.arange(0, 10, 0.001)
+    phases = np.cumsum(np.interp(times_s, [0, 5, 10], [6, 16, 6])) / 1000
+    control_s, test_s = (np.interp(np.arange(1, 110 * share), phases * share, times_s) for share in (1, 0.8))
+    trains_s = {7: test_s[(test_s > 2.9) & (test_s < 8.55)], 3: control_s}
+    analysis = needlemg.analyze(emg.recording, firings=marks_of(emg))
+    units = tuple(dataclasses.replace(analysis.units[0], id=unit, firings_s=own) for unit, own in trains_s.items())
+    blank = {"recording": needlemg.Recording(np.zeros(20_000), 2000), "rate_hz": 2000}
+    exports.write(tmp_path / "ramp.openhdemg.json", dataclasses.replace(analysis, units=units, **blank))
+    (example,) = re.findall(r"```py\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)
+    found = by_openhdemg(f"{example}print(delta_f.set_index('needlemg_unit').dF.to_json())")
+    assert found == {"7": pytest.approx(3, abs=1), "3": None}  # openhdemg's smoothing lags and flattens the rate
+
+
+def test_openhdemg_finds_the_same_thresholds_on_a_real_ramp(run, data, by_openhdemg, tmp_path):
     options = ("--channel", "SMU", "--unit", "mV", "--force", "Force", "--out", tmp_path / "a.openhdemg.json")
     units = run("analyze", data("ramp/Ramp_Piece.smr"), *options, "--json").json["units"]
-    environment = {**os.environ, "PYTHONPATH": str(OPENHDEMG), "MPLBACKEND": "Agg"}
-    command = [sys.executable, "-c", BY_OPENHDEMG, tmp_path / "a.openhdemg.json"]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    *theirs, counts = json.loads(done.stdout.splitlines()[-1])
+    *theirs, counts = by_openhdemg(BY_OPENHDEMG, "a.openhdemg.json")
     assert counts == [len(unit["firings_s"]) for unit in units]
     ours = np.array([[unit[key] for unit in units] for key in ("recruitment_force", "derecruitment_force")], float)
     assert np.isfinite(ours).sum() >= 8

@@ -90,11 +90,11 @@ def test_keys_and_touch_step_through_the_contractions_and_the_numbers_follow(pag
     assert " · contraction 3 of 4" in press(page, "c", "c", "c")
     tap(page, "#edit-contractionBefore")
     assert " · contraction 2 of 4" in press(page)
-    thresholds = "on at 35 N (15.0% MVC), off at 35 N (15.0% MVC)"
+    thresholds = "on at 35 N (15.0% MVC) · off at 35 N (15.0% MVC)"
     assert shown(1) == f"Contraction 2: mean 10.0 Hz · plain CV 0.00 · {thresholds}"
     assert shown(2) == "Contraction 2: silent"
     press(page, "ArrowRight", "d")
-    assert "on at 45 N (20.0% MVC), off at 35 N" in shown(1)
+    assert "on at 45 N (20.0% MVC) · off at 35 N" in shown(1)
     tap(page, "#edit-nextContraction")
     assert " · contraction 4 of 4" in press(page, "c", "c")
     assert page.inner_text("#toast") == "There is no later contraction."

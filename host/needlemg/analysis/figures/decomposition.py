@@ -3,6 +3,7 @@
 All lengths here are in points. The panels on the left share the recording's time, and each unit has a row of its own.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -151,10 +152,14 @@ def _firings(sheet: Sheet, layout: _Layout, analysis: Shown, detail: Window) -> 
     x = layout.time.end + _GAP
     for unit, own in zip(units, row.parts(len(units)), strict=True):
         accuracy = "unknown" if unit.estimated_accuracy is None else f"{unit.estimated_accuracy:.2f}"
-        sheet.text(_LEFT - _GAP, own.end - 1.5, f"Unit {unit.id}", ha="right", va="baseline")
+        sheet.text(_LEFT - _GAP, own.end - 1.5, _label(unit, _LEFT - _GAP - _EDGE), ha="right", va="baseline")
         sheet.text(x, own.end - 1.5, accuracy, va="baseline")
     if units:
         sheet.text(x, row.start - 2, "Est. acc.", va="baseline")
+
+
+def _label(unit: MotorUnit, room: float) -> str:
+    return f"Unit {unit.id}" if width_of(f"Unit {unit.id}") <= room else str(unit.id)
 
 
 def _unit_heading(sheet: Sheet, layout: _Layout, x: float, letter: str, words: str) -> None:
@@ -171,8 +176,7 @@ def _rates(sheet: Sheet, layout: _Layout, analysis: Shown) -> None:
         axes = sheet.axes(layout.time, row, f"rate {unit.id}")
         unit_panels.rate(axes, unit, curve, limits_hz, span)
         room = _LEFT - _EDGE - 2 * _GAP - width_of(f"{limits_hz[1]:g}")
-        label = f"Unit {unit.id}"
-        sheet.text(_EDGE, row.start + row.size / 2, label if width_of(label) <= room else str(unit.id))
+        sheet.text(_EDGE, row.start + row.size / 2, _label(unit, room))
     time_panels.time_axis(axes, span, layout.time)
 
 
@@ -190,7 +194,8 @@ def _histograms(sheet: Sheet, layout: _Layout, units: Sequence[MotorUnit]) -> No
 def _potentials(sheet: Sheet, layout: _Layout, units: Sequence[MotorUnit], labels: dict[str, str]) -> None:
     _unit_heading(sheet, layout, layout.potentials.start, "F", "Potential")
     columns, limits_ms = layout.potentials.parts(max(len(labels), 1), 2), unit_panels.shown_ms(units)
-    for label, column in zip(labels.values(), columns, strict=False):
+    every = math.ceil(max(map(width_of, labels.values()), default=1) / columns[0].size)
+    for label, column in list(zip(labels.values(), columns, strict=False))[::every]:
         sheet.text(column.start + column.size / 2, layout.units.start - _GAP, label, ha="center", va="baseline")
     for unit, row in zip(units, layout.units.parts(len(units), _UNIT_GAP), strict=True):
         taller = Extent(row.start - 2, row.size + _GAP + 1)  # a potential has no axis to leave room for

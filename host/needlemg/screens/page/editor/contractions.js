@@ -63,18 +63,17 @@ export function unitsAtCursor(editor) {
  */
 export function entryWords(entry, shown) {
   if (!entry.firings) return "silent";
-  /** @type {(force: number | null, percent: number | null) => string} */
-  const threshold = (force, percent) => {
-    if (force === null) return "unknown";
-    const reading = `${Number(force.toPrecision(4))} ${shown.force_unit}`.trim();
+  /** @type {(name: string, force: number | null, percent: number | null) => string} */
+  const threshold = (name, force, percent) => {
+    if (force === null) return ""; // the note says why
+    const reading = `${name} at ${Number(force.toPrecision(4))} ${shown.force_unit}`.trim();
     return percent === null ? reading : `${reading} (${fixed(percent, 1)}% MVC)`;
   };
-  const on = threshold(entry.recruitment_force, entry.recruitment_percent_mvc);
-  const off = threshold(entry.derecruitment_force, entry.derecruitment_percent_mvc);
   const parts = [
     entry.firing_rate_hz === null ? "no rate" : `mean ${fixed(entry.firing_rate_hz, 1)} Hz`,
     entry.plain_interval_cv !== null && `plain CV ${fixed(entry.plain_interval_cv, 2)}`,
-    shown.force && `on at ${on}, off at ${off}`,
+    threshold("on", entry.recruitment_force, entry.recruitment_percent_mvc),
+    threshold("off", entry.derecruitment_force, entry.derecruitment_percent_mvc),
     entry.force_note,
   ];
   return parts.filter(Boolean).join(" · ");
