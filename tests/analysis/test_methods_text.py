@@ -80,6 +80,10 @@ def test_a_batch_says_in_how_many_recordings_each_thing_was_done(plain):
         assert claim in text
 
 
+def test_channels_that_came_from_no_file_are_counted(plain):
+    assert "Each of 3 channels" in dataclasses.replace(plain, channels=dict.fromkeys("ABC", plain)).methods
+
+
 def test_forces_in_different_units_are_not_put_in_one_range(plain):
     forces = [{"force": "Force", "force_unit": unit, "mvc": mvc} for unit, mvc in (("N", 217.0), ("V", 3.0))]
     assert "217" not in methods_paragraph([changed(plain, each) for each in forces])

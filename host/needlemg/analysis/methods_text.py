@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 from needlemg.analysis.provenance import Provenance
@@ -45,18 +44,27 @@ _THRESHOLDS = (
 )
 
 
-@dataclass(frozen=True)  # so that its members are read-only, as those of `Analysis` are
 class Described(Protocol):
-    """What the paragraph needs of an `Analysis`. A stored one has all of this."""
+    """What the paragraph needs of an `Analysis`. A stored one serves too."""
 
-    method: str
-    duration_rule: str
-    rate_hz: float
-    units: tuple[MotorUnit, ...]
-    rest: Rest | None
-    firings_given: bool
-    edits: Mapping[int, str]
-    provenance: Provenance
+    @property
+    def method(self) -> str: ...
+    @property
+    def duration_rule(self) -> str: ...
+    @property
+    def rate_hz(self) -> float: ...
+    @property
+    def units(self) -> tuple[MotorUnit, ...]: ...
+    @property
+    def rest(self) -> Rest | None: ...
+    @property
+    def firings_given(self) -> bool: ...
+    @property
+    def edits(self) -> Mapping[int, str]: ...
+    @property
+    def provenance(self) -> Provenance: ...
+    @property
+    def channels(self) -> Mapping[str, object]: ...
 
 
 def methods_paragraph(analyses: Sequence[Described]) -> str:
@@ -99,8 +107,8 @@ class _Study:
             yield f"Firing times were supplied{self._where(given)}, and were measured without a new decomposition."
         if partly_given := _having(automatic, "firings"):
             yield f"Firing times were supplied for some of the channels{self._where(partly_given)}."
-        if several := [each for each in self._contracting if isinstance(_option(each, "channel"), list)]:
-            counts = _range([len(_option(each, "channel")) for each in several])
+        if several := [each for each in self._contracting if _channel_count(each) > 1]:
+            counts = _range([_channel_count(each) for each in several])
             yield (
                 f"Each of {counts} channels was treated separately{self._where(several)}. Trains whose firings "
                 "coincided were taken as one unit, which was measured on the channel where it was largest."
@@ -171,6 +179,12 @@ class _Study:
 
 def _option(analysis: Described, name: str) -> Any:
     return analysis.provenance.options.get(name)
+
+
+def _channel_count(analysis: Described) -> int:
+    """Return how many channels were analysed. A stored result names them only in its options."""
+    named = _option(analysis, "channel")
+    return len(analysis.channels) or (len(named) if isinstance(named, list) else 1)
 
 
 def _having(analyses: Sequence[Described], option: str) -> list[Described]:

@@ -100,7 +100,7 @@ def _channel_labels(names: Sequence[str], layout: _Layout) -> dict[str, str]:
 
 def _detail_window(units: Sequence[MotorUnit], span: Window) -> Window:
     """Return the stretch around the middle one of all the firings, so that nobody chose it for its looks."""
-    firings_s = np.sort(np.concatenate([unit.firings_s for unit in units] or [[sum(span) / 2]]))
+    firings_s = np.sort(np.concatenate([unit.firings_s for unit in units] or [np.array([sum(span) / 2])]))
     start_s = round(float(firings_s[len(firings_s) // 2]) - _DETAIL_S / 2, 2)
     start_s = max(min(start_s, span.end_s - _DETAIL_S), span.start_s)
     return Window(start_s, min(round(start_s + _DETAIL_S, 9), span.end_s))

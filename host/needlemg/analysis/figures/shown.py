@@ -1,7 +1,6 @@
 """What the figure of a decomposition shows of a result, and how far it vouches for each train."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Protocol
 
 from needlemg.analysis.contractions.finding import Timeline
@@ -15,19 +14,25 @@ from needlemg.recording import Force
 LEAST_ACCURACY = 0.8  # trains estimated below this are truly about 0.7 accurate: see docs/benchmarks.md
 
 
-@dataclass(frozen=True)  # so that its members are read-only, as those of `Analysis` are
 class Shown(Protocol):
     """What the figure needs of an `Analysis`."""
 
-    headline: str
-    remarks: list[str]
-    span: Window
-    units: tuple[MotorUnit, ...]
-    force: Force | None
-    timeline: Timeline | None
-    activity: Activity | None
-    channels: Mapping[str, "Shown"]
-
+    @property
+    def headline(self) -> str: ...
+    @property
+    def remarks(self) -> list[str]: ...
+    @property
+    def span(self) -> Window: ...
+    @property
+    def units(self) -> tuple[MotorUnit, ...]: ...
+    @property
+    def force(self) -> Force | None: ...
+    @property
+    def timeline(self) -> Timeline | None: ...
+    @property
+    def activity(self) -> Activity | None: ...
+    @property
+    def channels(self) -> Mapping[str, "Shown"]: ...
     def prepared(self) -> Signal: ...
 
 

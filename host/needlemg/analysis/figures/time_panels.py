@@ -95,7 +95,7 @@ def thresholds(axes: Axes, units: Sequence[MotorUnit]) -> None:
         derecruited = [(each.last_firing_s, each.derecruitment_force) for each in unit.contractions]
         for points, marker in ((recruited, "^"), (derecruited, "v")):
             if known := [each for each in points if each[1] is not None]:
-                axes.plot(*np.transpose(known), marker, color=colour_of_train(unit), ms=4.5, mec="white", mew=0.3)
+                axes.plot(*np.array(known).T, marker, color=colour_of_train(unit), ms=4.5, mec="white", mew=0.3)
 
 
 def raster(axes: Axes, units: Sequence[MotorUnit], span: Window) -> None:
