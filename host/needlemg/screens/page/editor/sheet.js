@@ -204,7 +204,12 @@ function contractionSteps() {
     const title = `${command.help} (${command.keys[0]})`;
     return button(words, () => run(command), { id: `edit-${name}`, title, className: "repeats" });
   };
-  return h("div", { id: "contraction-steps" }, step("◂", "contractionBefore"), step("Contraction ▸", "nextContraction"));
+  return h(
+    "div",
+    { id: "contraction-steps" },
+    step("◂", "contractionBefore"),
+    step("Contraction ▸", "nextContraction"),
+  );
 }
 
 function keys() {
