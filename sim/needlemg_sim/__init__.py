@@ -7,16 +7,18 @@ if TYPE_CHECKING:
     from needlemg_sim.faults import Faults
     from needlemg_sim.simulator import Simulator
     from needlemg_sim.synthesis import synthesize
+    from needlemg_sim.synthesis.ramps import synthesize_ramps
     from needlemg_sim.synthesis.rest import synthesize_rest
     from needlemg_sim.synthesis.wires import synthesize_wires
 
-__all__ = ["Faults", "Simulator", "synthesize", "synthesize_rest", "synthesize_wires"]
+__all__ = ["Faults", "Simulator", "synthesize", "synthesize_ramps", "synthesize_rest", "synthesize_wires"]
 
 # Imported on first use: pytest loads this package's plugin in every project that has it installed.
 _HOMES = {
     "Faults": "faults",
     "Simulator": "simulator",
     "synthesize": "synthesis",
+    "synthesize_ramps": "synthesis.ramps",
     "synthesize_rest": "synthesis.rest",
     "synthesize_wires": "synthesis.wires",
 }

@@ -8,7 +8,8 @@ from needlemg import Recording, analyze, read
 from needlemg.analysis.preparation import prepare
 from needlemg.sorting.agreement import compare
 from needlemg.sorting.pursuit.blocks.cutting import cut
-from needlemg_sim import synthesize
+from needlemg.sorting.pursuit.blocks.rests import Omissions
+from needlemg_sim import synthesize, synthesize_ramps
 
 
 def blocks_of(recording):
@@ -104,3 +105,30 @@ def test_a_short_visit_to_a_site_keeps_its_units_in_a_long_recording():
 def test_a_unit_that_fires_in_one_block_of_many_is_kept():
     recording, train_s = with_unit_between(synthesize(seconds=150, units=2, distant_units=0, seed=8), 62, 70)
     assert compare({1: train_s}, analyze(recording).firings_s).pairs[0].accuracy > 0.95
+
+
+def test_the_edge_of_a_block_moves_into_a_rest():
+    ramps = synthesize_ramps(3, ramp_s=5, rest_s=1, units=3, seed=1)  # the middle of its 19 s is in the second ramp
+    (edge,) = (block.start / 20_000 for block in blocks_of(ramps.recording)[1:])
+    assert 5.8 < edge < 7.3 or 11.8 < edge < 13.3
+
+
+def test_long_rests_are_left_out_and_the_firings_keep_their_times():
+    ramps = synthesize_ramps(2, ramp_s=3, rest_s=10, units=3, seed=1)
+    signal = prepare(ramps.recording, "pursuit")[0]
+    assert len(Omissions.of(signal).shortened(signal).usable) / 20_000 == pytest.approx(3 + 2 * 2.7, abs=0.5)
+    assert compare(cases.truth_of(ramps), analyze(ramps.recording).firings_s).accuracy > 0.95
+
+
+def test_a_rest_that_a_unit_fires_into_is_not_left_out():
+    omissions = Omissions(np.array([[100_000, 300_000], [500_000, 600_000]]))
+    up_to_the_first_join = np.arange(0, 100_000, 2_000.0)
+    assert omissions.clear_of([up_to_the_first_join]).spans.tolist() == [[500_000, 600_000]]
+    assert omissions.restored(np.array([99_000.0, 101_000, 301_000])).tolist() == [99_000, 301_000, 601_000]
+
+
+def test_a_unit_that_comes_back_after_a_long_silence_keeps_its_number():
+    steady = synthesize(seconds=75, units=2, distant_units=0, seed=8)
+    (early, early_s), (late, late_s) = with_unit_between(steady, 2, 8), with_unit_between(steady, 65, 72)
+    recording = Recording(early.samples_uv + late.samples_uv - steady.recording.samples_uv, 20_000)
+    assert compare({1: np.concatenate([early_s, late_s])}, analyze(recording).firings_s).pairs[0].accuracy > 0.95

@@ -1,7 +1,8 @@
 """The default method: templates that adapt as they go, matched on a sharpened signal with rhythm as a prior.
 
-`blocks` cuts a recording up and puts its units together again. `decomposition` takes each block through the stages,
-which have a folder each, and `settings` has every setting. The live sorter takes the same stages.
+`blocks` shortens a recording's rests, cuts it up, and puts its units together again. `decomposition` takes each block
+through the stages, which have a folder each, and `settings` has every setting.
+The live sorter takes the same stages.
 """
 
 from needlemg.conditioning import Signal
@@ -11,12 +12,21 @@ from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.blocks.cutting import cut
 from needlemg.sorting.pursuit.blocks.ledger import Ledger
 from needlemg.sorting.pursuit.blocks.recognition import Sighting
+from needlemg.sorting.pursuit.blocks.rests import Omissions
 from needlemg.sorting.pursuit.decomposition import decompose
 from needlemg.sorting.pursuit.sharpening.subtraction import without_units
 
 
 def sort(signal: Signal) -> list[Floats]:
     """Return each unit's firings, in samples."""
+    omissions = Omissions.of(signal)
+    trains = _trains(omissions.shortened(signal))
+    if len((fewer := omissions.clear_of(trains)).spans) < len(omissions.spans):
+        omissions, trains = fewer, _trains(fewer.shortened(signal))
+    return [omissions.restored(train) for train in trains]
+
+
+def _trains(signal: Signal) -> list[Floats]:
     ledger = Ledger()
     for block in reported(cut(signal), "Finding motor units"):
         reach = block.reach

@@ -148,8 +148,9 @@ RETRACING_WEIGHT = 0.6  # of a firing's score, which makes too much of a backgro
 RETRACING_BONUS = 3.5  # for each firing, since the unit is known to be there
 
 # Blocks: the rests between contractions
-BRIEF_REST_SAMPLES = 2 * RATE_HZ  # of a rest, that count in full toward the length of its block
-REST_WEIGHT = 0.2  # the share of the remainder that counts
+BRIEF_REST_SAMPLES = 2 * RATE_HZ  # a longer rest is shortened
+REST_MARGIN_SAMPLES = RATE_HZ // 2  # of such a rest, that stay beside each contraction
+FIRINGS_IN_MARGIN = 3  # of one unit; with so many, the rest may hold more of them, and is sorted whole
 SHIFT_TO_REST_SAMPLES = 3 * RATE_HZ  # by which a block's edge may move, so as not to cut a contraction
 BURST_EDGE_SAMPLES = 0.3 * RATE_HZ  # a move this near to a contraction's start or end was made in the rest
 

@@ -1,7 +1,6 @@
 """Cuts a recording wherever the needle moved suddenly, and then into blocks that bound the time and the memory."""
 
 import itertools
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -53,16 +52,9 @@ def _amid_recruitment(moment: int, bursts: Floats) -> bool:
 
 
 def _inner_edges(start: int, end: int, bursts: Floats) -> list[int]:
-    """Cut a stretch into blocks that hold equal amounts of activity. `bursts` has the first and last sample of each.
-
-    A long rest counts for little, so that brief contractions share a block, in which their units fire often enough.
-    """
-    samples = np.concatenate([[start], bursts.ravel().clip(start, end), [end]])  # rests and bursts take turns
-    lengths = np.diff(samples)
-    lengths[::2] -= (1 - settings.REST_WEIGHT) * np.maximum(lengths[::2] - settings.BRIEF_REST_SAMPLES, 0)
-    amounts = np.concatenate([[0], np.cumsum(lengths)])
-    count = math.ceil(amounts[-1] / settings.BLOCK_SAMPLES)
-    edges = np.interp(np.linspace(0, amounts[-1], count + 1)[1:-1], amounts, samples)
+    """Cut a stretch into nearly equal blocks. `bursts` has the first and the last sample of each contraction."""
+    count = -(-(end - start) // settings.BLOCK_SAMPLES)
+    edges = np.linspace(start, end, count + 1)[1:-1]
     return [_in_a_rest(edge, bursts, start, end) for edge in edges.tolist()]
 
 

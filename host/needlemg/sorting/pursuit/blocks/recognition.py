@@ -46,7 +46,7 @@ def recognise(earlier: Sequence[Sighting], later: Sequence[Sighting], silent: Se
     )
     matches = [each for each in matches if each.likeness >= settings.SAME_UNIT_LIKENESS]
     closest = [each.likeness for each in _one_to_one(matches)[:3]]
-    unmoved = bool(closest) and np.mean(closest) >= settings.UNMOVED_LIKENESS
+    unmoved = len(closest) > 1 and np.mean(closest) >= settings.UNMOVED_LIKENESS
     needed = settings.RETURNING_AT_SITE_LIKENESS if unmoved else settings.RETURNING_LIKENESS
     return _one_to_one([each for each in matches if each.likeness >= needed or each.earlier not in silent])
 
