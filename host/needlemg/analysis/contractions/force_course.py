@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from needlemg.conditioning.resampling import bridge
-from needlemg.conditioning.stretches import mask_of
+from needlemg.conditioning.stretches import mask_of, stretches
 from needlemg.conditioning.windows import robust_deviation
 from needlemg.measurement.activity import CELL_S, Activity
 from needlemg.recording import Floats, Force
@@ -18,11 +18,12 @@ _CLEAR_SHARE = 0.1  # of the force's range; a smaller rise is a contraction only
 _LEAST_SHARE = 0.02  # of that range; a smaller rise is never one
 _FOOT_SHARE = 0.01  # of a contraction's height; it begins and ends this near to the level beside it
 _FLOOR_ROUNDS = 8
-_NOISE_DEVIATIONS = 6  # that the force's range must exceed
+_NOISE_DEVIATIONS = 6  # that a rise must exceed
 _FAR_FROM_ZERO = 0.5  # of the largest reading; a force with a smaller range may be only the wavering of a steady hold
 _MORE_ACTIVE = 1.5  # times the signal's power, between high and low force, for the two to go together
 _LEAST_CONTRACTION_CELLS = 15
-_LEAST_REST_CELLS = 30  # for the median of the rests to be a level, and not the foot of a ramp
+_JUDGED_CELLS = 30  # for the signal's mean power to be compared with another's
+_LEAST_REST_CELLS = 40  # for a rest to be a level, and not the foot of a ramp
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +40,17 @@ def course_of(force: Force, activity: Activity) -> ForceCourse:
     smooth = median_filter(readings, _SMOOTHING_CELLS, mode="nearest")
     power = np.interp(edges_s[:-1] + CELL_S / 2, activity.times_s, activity.power_uv2, np.nan, np.nan)
     reach, ratio = float(np.ptp(smooth)), _power_ratio(smooth, power)
+    least_rise = max(_LEAST_SHARE * reach, _NOISE_DEVIATIONS * robust_deviation(readings - smooth))
     with_signal = not 1 / _MORE_ACTIVE < ratio < _MORE_ACTIVE
-    if reach <= _NOISE_DEVIATIONS * robust_deviation(readings - smooth) or (
-        reach < _FAR_FROM_ZERO * np.abs(smooth).max() and not with_signal
-    ):
+    if reach <= least_rise or (reach < _FAR_FROM_ZERO * np.abs(smooth).max() and not with_signal):
         return ForceCourse([], -1 if smooth.max() < 0 else 1, None)
     lower_with_effort = ratio < 1 if with_signal else -smooth.min() > smooth.max()
     direction = -1 if lower_with_effort else 1
-    spans = _rises(direction * smooth, power)
+    spans = _rises(direction * smooth, power, least_rise)
     at_rest = ~mask_of(np.array(spans, np.int64).reshape(-1, 2), len(smooth))
     lowest = direction * float((direction * smooth).min())
-    offset = float(np.median(smooth[at_rest])) if at_rest.sum() >= _LEAST_REST_CELLS else lowest
+    level_is_seen = np.diff(stretches(at_rest)).max(initial=0) >= _LEAST_REST_CELLS
+    offset = float(np.median(smooth[at_rest])) if level_is_seen else lowest
     return ForceCourse([(float(edges_s[first]), float(edges_s[end])) for first, end in spans], direction, offset)
 
 
@@ -69,30 +70,36 @@ def _power_ratio(levels: Floats, power: Floats) -> float:
     high, low = (
         power[part & ~np.isnan(power)] for part in (levels > levels.max() - third, levels < levels.min() + third)
     )
-    enough = min(len(high), len(low)) >= 2 * _LEAST_CONTRACTION_CELLS
+    enough = min(len(high), len(low)) >= _JUDGED_CELLS
     return float(high.mean() / low.mean()) if enough and low.any() else 1.0
 
 
-def _rises(levels: Floats, power: Floats) -> list[tuple[int, int]]:
-    """Return the first cell of each contraction, and the cell after its last."""
+def _rises(levels: Floats, power: Floats, least_rise: float) -> list[tuple[int, int]]:
+    """Return the first cell of each contraction, and the cell after its last. `levels` rise with effort."""
     reach = float(np.ptp(levels))
-    peaks = _separate_peaks(levels, _floor(levels, reach), _LEAST_SHARE * reach)
-    valleys = [_floor(levels[a : b + 1], reach) for a, b in itertools.pairwise([0, *peaks, len(levels) - 1])]
+    rest = _floor(levels, reach)
+    peaks = _separate_peaks(levels, rest, least_rise)
+    floors = [_floor(levels[a : b + 1], reach) for a, b in itertools.pairwise([0, *peaks, len(levels) - 1])]
+    for end in (0, -1) if peaks else ():  # the recording may begin or end within a contraction
+        if floors[end] - rest > _VALLEY_SHARE * (levels[peaks[end]] - rest):
+            floors[end] = rest
     spans: list[tuple[int, int]] = []
     for at, peak in enumerate(peaks):
         before, after = spans[-1][1] if spans else 0, peaks[at + 1] if at + 1 < len(peaks) else len(levels)
-        first = peak - _cells_to_foot(levels[before : peak + 1][::-1], valleys[at], valleys, reach)
-        spans.append((first + 1, peak + _cells_to_foot(levels[peak:after], valleys[at + 1], valleys, reach)))
+        foot = _FOOT_SHARE * (levels[peak] - rest)
+        first = peak + 1 - _cells_above(levels[before : peak + 1][::-1], floors[at] + foot)
+        spans.append((first, peak + _cells_above(levels[peak:after], floors[at + 1] + foot)))
     resting = power[~mask_of(np.array(spans, np.int64).reshape(-1, 2), len(levels)) & ~np.isnan(power)]
     quiet = float(resting.mean()) if len(resting) else np.inf
 
-    def counts(first: int, end: int, floor: float) -> bool:
+    def is_a_contraction(first: int, end: int) -> bool:
         own = power[first:end][~np.isnan(power[first:end])]
-        active = len(own) > 0 and own.mean() > _MORE_ACTIVE * quiet
-        clear = levels[first:end].max() - floor >= _CLEAR_SHARE * reach
-        return end - first >= _LEAST_CONTRACTION_CELLS and bool(clear or active)
+        active = len(own) >= _JUDGED_CELLS and own.mean() > _MORE_ACTIVE * quiet
+        return end - first >= _LEAST_CONTRACTION_CELLS and bool(
+            active or np.ptp(levels[first:end]) >= _CLEAR_SHARE * reach
+        )
 
-    return [span for at, span in enumerate(spans) if span[1] > span[0] and counts(*span, min(valleys[at : at + 2]))]
+    return [span for span in spans if is_a_contraction(*span)]
 
 
 def _separate_peaks(levels: Floats, rest: float, least_rise: float) -> list[int]:
@@ -104,7 +111,7 @@ def _separate_peaks(levels: Floats, rest: float, least_rise: float) -> list[int]
             peaks[-1] = at if level > levels[peaks[-1]] else peaks[-1]
             if level - rest < _VALLEY_SHARE * (levels[peaks[-1]] - rest):
                 valley, climbing = level, False
-        elif level - valley >= least_rise and valley - rest < _VALLEY_SHARE * (level - rest):
+        elif level - max(valley, rest) >= least_rise and valley - rest < _VALLEY_SHARE * (level - rest):
             peaks.append(at)
             climbing = True
         else:
@@ -120,10 +127,7 @@ def _floor(levels: Floats, reach: float) -> float:
     return floor
 
 
-def _cells_to_foot(outward: Floats, floor: float, valleys: list[float], reach: float) -> int:
-    """Count the cells from a peak until the force is down at the floor, or all of them if it never comes down."""
-    height = outward[0] - min(valleys)
-    if floor - min(valleys) > _VALLEY_SHARE * height:
-        return len(outward)
-    down = np.flatnonzero(outward <= floor + _FOOT_SHARE * height)
+def _cells_above(outward: Floats, level: float) -> int:
+    """Count the cells from a peak until the force is down at a level, or all of them if it never is."""
+    down = np.flatnonzero(outward <= level)
     return int(down[0]) if len(down) else len(outward)
