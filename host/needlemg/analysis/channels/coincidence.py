@@ -80,9 +80,8 @@ def _candidates(trains: Sequence[Train]) -> Iterator[tuple[Train, Train]]:
         binned = np.bincount(owners[columns] * bins + places, minlength=len(trains) * bins).reshape(-1, bins)
         most = (binned[:, 1:] + binned[:, :-1]).max(axis=1)
         enough = most >= np.maximum(_MIN_SHARED_FIRINGS, _MIN_SHARED_SHARE * np.minimum(counts, counts[at]))
-        yield from (
-            (train, trains[other]) for other in np.flatnonzero(enough) if trains[other].channel != train.channel
-        )
+        others = [trains[other] for other in np.flatnonzero(enough).tolist()]
+        yield from ((train, other) for other in others if other.channel != train.channel)
 
 
 def _link(first: Train, second: Train) -> Link | None:

@@ -61,7 +61,7 @@ def _is_large_fragment(link: Link, first: Group, second: Group) -> bool:
     if fragment.fullest().keys() <= whole.fullest().keys():
         return False  # it is a part of a split unit
     shorter_s, longer_s = sorted([link.first.unit.firings_s, link.second.unit.firings_s], key=len)
-    few = link.shared < _FRAGMENT_SHARE * np.ptp(longer_s.searchsorted(shorter_s[[0, -1]]))
+    few = link.shared < _FRAGMENT_SHARE * int(np.ptp(longer_s.searchsorted(shorter_s[[0, -1]])))
     return few and fragment.largest_uv() > whole.largest_uv()
 
 
