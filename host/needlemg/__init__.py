@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from needlemg.analysis.comparison import compare
     from needlemg.analysis.pipeline import analyze
     from needlemg.analysis.result import Analysis
+    from needlemg.analysis.tracking.interface import track
     from needlemg.device.board import open_board
     from needlemg.diagnosis.finding.result import Diagnosis
     from needlemg.examination.interface import diagnose
@@ -38,6 +39,7 @@ __all__ = [
     "open_board",
     "read",
     "read_force",
+    "track",
 ]
 
 # Imported on first use, so that `needlemg --help` does not wait for scipy.
@@ -55,6 +57,7 @@ _HOMES = {
     "open_board": "device.board",
     "read": "formats",
     "read_force": "formats",
+    "track": "analysis.tracking.interface",
 }
 
 if not TYPE_CHECKING:

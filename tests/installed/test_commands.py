@@ -79,10 +79,12 @@ def test_analyze_finds_the_true_units_even_with_a_damaged_cache(analysing, envir
     assert damaged.stat().st_size
 
 
-@pytest.mark.parametrize("command", ["analyze", "diagnose", "view", "localize", "convert", "compare", "evaluate"])
+@pytest.mark.parametrize(
+    "command", ["analyze", "diagnose", "view", "localize", "convert", "compare", "track", "evaluate"]
+)
 def test_a_file_is_refused_before_any_heavy_library_is_loaded(installed, tmp_path, command):
     (tmp_path / "bad.csv").write_text("words,and\nmore,words\n")
-    done = installed(command, "bad.csv", *["other.hea"] * (command in ("convert", "compare")), status=2)
+    done = installed(command, "bad.csv", *["other.hea"] * (command in ("convert", "compare", "track")), status=2)
     assert ("bad.csv" in done.err, done.out, done.heavy) == (True, "", set())
 
 
@@ -122,6 +124,15 @@ def test_compare(installed, tmp_path):
     done = installed("compare", "a.json", "b.json", "--json")
     assert [done.json[key] for key in ("hits", "misses", "false_firings")] == [2, 1, 2]
     assert not done.heavy
+
+
+def test_track_follows_the_units_and_draws_them(analysing, emg, tmp_path):
+    for name, half_uv in zip("ab", np.split(emg.recording.samples_uv, 2), strict=True):
+        write(tmp_path / f"{name}.hea", needlemg.Recording(half_uv, 20_000))
+    done = analysing("track", "a.hea", "b.hea", "--json", "--out", "pairs.pdf")
+    assert sum(None not in unit["ids"] for unit in done.json["units"]) >= len(emg.units)
+    assert (tmp_path / "pairs.pdf").read_bytes().startswith(b"%PDF")
+    assert done.heavy == {"numba", "matplotlib"}
 
 
 def test_convert(installed, record_path, emg, tmp_path):

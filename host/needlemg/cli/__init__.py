@@ -15,8 +15,8 @@ from needlemg.errors import DeviceError, InputError
 from needlemg.version import __version__
 
 _COMMANDS = (
-    *("demo", "record", "scope", "sim", "analyze", "view", "diagnose", "localize", "compare", "convert", "export"),
-    *("batch", "train", "evaluate", "reference", "serve", "devices", "flash", "calibrate"),
+    *("demo", "record", "scope", "sim", "analyze", "view", "diagnose", "localize", "compare", "track", "convert"),
+    *("export", "batch", "train", "evaluate", "reference", "serve", "devices", "flash", "calibrate"),
 )
 _INTERRUPTED = 130
 

@@ -1,0 +1,31 @@
+"""Joins pairs into units that are followed through several recordings.
+
+The closest pairs are joined first, so the order of the recordings does not matter. Every two members of a group must be
+alike, so a chain of small changes cannot join two unlike units.
+"""
+
+import itertools
+
+from needlemg.analysis.tracking.comparisons import Comparisons, Member
+from needlemg.analysis.tracking.pairing import MAX_DIFFERENCE
+
+
+def groups_of(comparisons: Comparisons) -> list[tuple[Member, ...]]:
+    """Return every unit once, in groups that are in order of their first recording and their unit there."""
+    group_of: dict[Member, tuple[Member, ...]] = {each: (each,) for each in comparisons.members}
+    pairs = [(one, other) for (one, _), other in comparisons.partners.items() if one < other]
+    for one, other in sorted(pairs, key=lambda each: (comparisons.difference(*each), each)):
+        if all(_may_be_one_unit(comparisons, *two) for two in itertools.product(group_of[one], group_of[other])):
+            joined = tuple(sorted(group_of[one] + group_of[other]))
+            group_of.update(dict.fromkeys(joined, joined))
+    return sorted(set(group_of.values()))
+
+
+def _may_be_one_unit(comparisons: Comparisons, one: Member, other: Member) -> bool:
+    """They must be alike, and neither may have another partner in the other's recording."""
+    return (
+        one.recording != other.recording
+        and comparisons.difference(one, other) < MAX_DIFFERENCE
+        and comparisons.partners.get((one, other.recording), other) == other
+        and comparisons.partners.get((other, one.recording), one) == one
+    )
