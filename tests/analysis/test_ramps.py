@@ -158,7 +158,8 @@ def test_a_window_of_an_edited_recording_keeps_the_numbers_and_the_rejection(ram
     analysis = analyze(ramps.recording, firings=edits.path, start_s=5.5)
     assert analysis.firings_s.keys() == {2, 3}
     assert analysis.firings_s[2] == pytest.approx(found.firings_s[2][found.firings_s[2] > 5.5])
-    assert "Unit 1 was rejected" in " ".join(analysis.warnings)
+    assert (analysis.units[0].rejected, list(analysis.edits)) == (True, [1])
+    assert "edited by hand" in analysis.methods
 
 
 def test_a_window_that_runs_past_the_end_is_cut_with_a_warning(ramps):

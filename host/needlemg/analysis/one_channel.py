@@ -38,6 +38,7 @@ _MIN_USABLE_SAMPLES = RATE_HZ // 4
 _MIN_REST_SAMPLES = RATE_HZ
 _LONG_REST_SAMPLES = 3 * RATE_HZ  # in all
 _OTHER_SIGNAL = "The edits were made on another signal, or with other options."
+_EDITED_WHOLE = "The edits describe the whole recording, and the units were measured afresh in the window."
 _ONLY_FIRINGS = (
     "Only the edited firings were used. They were measured afresh, without the editor's cursors and acceptances."
 )
@@ -54,11 +55,11 @@ def analyze_channel(
 ) -> Analysis:
     """Return one channel's result, without its contractions."""
     if isinstance(trains, SavedEdits):
-        if not trains.is_of(recording) or method.name not in (DEFAULT_METHOD, trains.analysis.method):
-            trains = dataclasses.replace(trains, notes=(_OTHER_SIGNAL, *trains.notes))
-        elif not window:
+        if trains.is_of(recording) and method.name in (DEFAULT_METHOD, trains.analysis.method):
             edited = trains.result(recording)
-            return edited.by_rule(duration_rule or edited.duration_rule)
+            edited = edited.by_rule(duration_rule or edited.duration_rule)
+            return _edited_within(edited, window) if window else edited
+        trains = dataclasses.replace(trains, notes=(_OTHER_SIGNAL, *trains.notes))
     if trains is not None and trains.edited:
         trains = dataclasses.replace(trains, notes=(*trains.notes, _ONLY_FIRINGS))
     part, own = recording, trains
@@ -77,6 +78,21 @@ def analyze_channel(
         recording=recording,
     )
     return _placed_in_recording(analysis, window) if window else analysis
+
+
+def _edited_within(edited: Analysis, window: Window) -> Analysis:
+    """Measure the corrected trains afresh within a window. The examiner's verdicts and cursors stay."""
+    trains = Firings(edited.all_firings_s, (_EDITED_WHOLE,) if edited.edits else (), ours=True)
+    method = method_named(edited.method)
+    part = analyze_channel(edited.source(), method, edited.duration_rule, window, rest=False, trains=trains)
+    before = {unit.id: unit for unit in edited.units}
+    return dataclasses.replace(
+        part,
+        units=tuple(unit.judged_as(before[unit.id]) for unit in part.units),
+        edits={unit.id: edited.edits[unit.id] for unit in part.units if unit.id in edited.edits},
+        firings_given=edited.firings_given,
+        provenance=edited.provenance.adding(**window._asdict()),
+    )
 
 
 def _placed_in_recording(analysis: Analysis, window: Window) -> Analysis:

@@ -180,8 +180,6 @@ class Analysis:
 
     def residual(self) -> Recording:
         """The signal less every unit's potentials: at 20 kHz, with its true sign, and NaN where it is not usable."""
-        if self.channels:
-            raise InputError("Each channel has its own residual. Use analysis.channels[name].residual().")
         signal = self.prepared()
         left_uv = np.where(signal.usable, residual_uv(signal, self.units), np.nan)
         return Recording(left_uv, signal.rate_hz, name=f"{self.name} residual", polarity="true")
@@ -193,6 +191,8 @@ class Analysis:
 
     def prepared(self) -> Signal:
         """Its signal, as it was sorted and measured. It has the recording's length, and only the window is usable."""
+        if self.channels:
+            raise InputError("Each channel has its own signal and residual. Use analysis.channels[name].")
         polarity: Polarity = "inverted" if self.inverted else "true"
         signal = prepare(dataclasses.replace(self.source(), polarity=polarity), self.method)[0]
         if self.window:

@@ -69,7 +69,14 @@ def read_channels(read_one: Callable[[Any], Recording], channels: Sequence[Chann
         raise InputError(f"The channel {twice[0]} is named twice. Name each channel once.")
     if not channels[1:]:
         return {"": read_one(channels[0] if channels else None)}
-    return {name: read_one(each) for name, each in zip(names, channels, strict=True)}
+    recordings = {}
+    for name, channel in zip(names, channels, strict=True):
+        try:
+            recordings[name] = read_one(channel)
+        except InputError as error:
+            remedy = " If this channel is a force, give it with --force." if recordings else ""
+            raise InputError(f"Channel {name}: {error}{remedy}") from error
+    return recordings
 
 
 def read_other(path: str | os.PathLike[str], channel: str | int | None, rate_hz: float | None = None) -> Recording:

@@ -132,6 +132,12 @@ class MotorUnit(Parameters):
         parameters = vars(measure(self.waveform_uv, onset, end, clinical=self.clinical_counts))
         return dataclasses.replace(self, cursors=(onset, end), cursors_by_examiner=by_examiner, **parameters)
 
+    def judged_as(self, earlier: "MotorUnit") -> "MotorUnit":
+        """Return the unit with the verdict and the cursors that an examiner gave it before it was measured again."""
+        unit = self.with_cursors(*earlier.cursors) if earlier.cursors_by_examiner else self
+        judged = earlier.rejected or earlier.grade == ACCEPTED
+        return dataclasses.replace(unit, grade=earlier.grade, flaw=earlier.flaw) if judged else unit
+
     def by_rule(self, duration_rule: str, published: bool) -> "MotorUnit":
         """Measured again from its average. Its grade stays, and so do an examiner's cursors."""
         counted = dataclasses.replace(self, clinical_counts=duration_rule == cursors.CLINICAL)

@@ -69,7 +69,7 @@ def compare(reference: Mapping[int, Floats], other: Mapping[int, Floats]) -> Agr
     return Agreement(tuple(pairs))
 
 
-def _near_pairs(first: Floats, second: Floats, reach: float) -> tuple[Indices, Indices]:
+def near_pairs(first: Floats, second: Floats, reach: float) -> tuple[Indices, Indices]:
     """Positions (i, j) of every pair of times within `reach` of each other. `second` is sorted."""
     starts = np.searchsorted(second, first - reach)
     counts = np.searchsorted(second, first + reach, "right") - starts
@@ -78,7 +78,7 @@ def _near_pairs(first: Floats, second: Floats, reach: float) -> tuple[Indices, I
 
 
 def _hits(reference_s: Floats, other_s: Floats) -> tuple[int, float]:
-    rows, columns = _near_pairs(reference_s, other_s, MAX_OFFSET_S + TOLERANCE_S + _ROUNDING_S)
+    rows, columns = near_pairs(reference_s, other_s, MAX_OFFSET_S + TOLERANCE_S + _ROUNDING_S)
     if not len(rows):
         return 0, 0.0
     lags_s = other_s[columns] - reference_s[rows]

@@ -12,8 +12,7 @@ import numpy as np
 from needlemg.analysis.editing.trains import near
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
-from needlemg.sorting.agreement import TOLERANCE_S
-from needlemg.sorting.agreement import _near_pairs as near_pairs
+from needlemg.sorting.agreement import TOLERANCE_S, near_pairs
 
 MAX_LAG_S = 0.02  # 7 cm along fibres that conduct at 3.5 m/s
 SAME_FIRING_S = 0.002  # a sorter misplaces an overlapped firing by up to this

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from needlemg.analysis.editing import edits_file
 from needlemg.analysis.editing.saved import SavedEdits
 from needlemg.analysis.firings_files import edits_beside
 from needlemg.errors import InputError
@@ -29,6 +28,8 @@ def saved_beside(path: Path, channels: Sequence[Recording]) -> EditsFound:
 
     Raises InputError if an edits file is damaged, or if two hold edits of one channel.
     """
+    from needlemg.analysis.editing import edits_file  # slow to import
+
     saved = {each: edits_file.read(each) for each in edits_files_of(path)}
     of_channels, used = [], set()
     for recording in channels:

@@ -205,10 +205,7 @@ def _correct(
     kept_s = np.setdiff1d(before.firings_s, change.removed_s) if before else np.zeros(0)
     unit = stored.unit_from_data(change.measured, duration_rule)
     unit = dataclasses.replace(unit, firings_s=np.union1d(kept_s, change.added_s))
-    if before and (before.rejected or before.grade == ACCEPTED):
-        unit = dataclasses.replace(unit, grade=before.grade, flaw=before.flaw)
-    if before and before.cursors_by_examiner:
-        unit = unit.with_cursors(*before.cursors)
+    unit = unit.judged_as(before) if before else unit
     if firsts.setdefault(unit.id, unit) is unit:
         remarks["made"] = "made by the examiner"
         if unit.rejected:
