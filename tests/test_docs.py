@@ -3,13 +3,16 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pandas
 import pytest
 
 ROOT = Path(__file__).parents[1]
+TUTORIAL = ROOT / "docs" / "experiment.md"  # each of its examples goes on from the last
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -17,6 +20,7 @@ def examples(language):
     return [
         pytest.param(code, id=f"{page.stem}-{number}")
         for page in PAGES
+        if page != TUTORIAL
         for number, code in enumerate(re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
     ]
 
@@ -38,10 +42,34 @@ def run_python(code, tmp_path):
 @pytest.mark.parametrize("code", examples("sh"))
 def test_a_shell_example_runs(code, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    run_commands(code, run)
+
+
+def run_commands(code, run):
     for line in code.splitlines():
         program, *arguments = shlex.split(line)
         ran = run(*arguments)
         assert (program, ran.status) == ("needlemg", 0), ran.err
+
+
+@pytest.mark.parametrize("with_r", [False, True])
+def test_the_tutorial_goes_from_a_folder_to_its_table_and_figure(with_r, run, tmp_path, monkeypatch):
+    if with_r and not shutil.which("Rscript"):
+        pytest.skip("R is not installed")
+    monkeypatch.chdir(tmp_path)
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", TUTORIAL.read_text("utf-8"), re.DOTALL):
+        if language == "python":
+            run_python(code, tmp_path)
+        elif language == "sh":
+            run_commands(code, run)
+        elif language == "r" and with_r:
+            subprocess.run(["Rscript", "-e", code], check=True)
+    table = pandas.read_csv("table.csv")
+    assert list(table.subject) == ["S01", "S02"]
+    assert list(table.units) == [4, 4]
+    # The simulated units are recruited at 10, 30, 50 and 70% of a peak that is 20% of each subject's MVC.
+    assert list(table.recruited_percent_mvc) == pytest.approx([8, 8], abs=0.3)
+    assert b"<svg" in Path("figure.svg").read_bytes()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
