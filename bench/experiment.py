@@ -102,13 +102,14 @@ def simulated_ramps(count: int) -> tuple[Recording, Force]:
     return ramps.recording, ramps.force
 
 
-def whole_job(recording: Recording, force: Force) -> float:
-    """Analyse a recording, write its tables and its figure, and return the seconds of processor time taken."""
+def whole_job(recording: Recording, force: Force) -> tuple[float, float]:
+    """Analyse a recording, and write its tables and its figure. Return the processor's seconds after each."""
     began = time.process_time()
     analysis = analyze(recording, force=force, mvc=100)
+    analysed = time.process_time()
     for ending in (".csv", ".contractions.csv", ".firings.csv", ".svg"):
         WRITERS[ending](analysis)
-    return time.process_time() - began
+    return analysed - began, time.process_time() - began
 
 
 def peak_mb(recording: Recording, force: Force) -> float:
@@ -124,7 +125,8 @@ def growth_row(name: str, make: Callable[[int], tuple[Recording, Force]], few: i
     whole_job(*cases[0])  # so that no import is timed
     seconds = np.median([[whole_job(*each) for each in cases] for _ in range(_ROUNDS)], axis=0)
     megabytes = [peak_mb(*each) for each in cases]
-    return f"{name}, {few} and {10 * few}", f"{seconds[1] / seconds[0]:.1f}", f"{megabytes[1] / megabytes[0]:.1f}"
+    ratios = (*(seconds[1] / seconds[0]), megabytes[1] / megabytes[0])
+    return f"{name}, {few} and {10 * few}", *(f"{each:.1f}" for each in ratios)
 
 
 def main() -> None:
@@ -133,7 +135,8 @@ def main() -> None:
     print_table(("Rest", "Three contractions found", "Units followed", "Joined across sites"), rest_rows(data))
     print_table(("Thresholds", "Given", "Median error, % MVC", "Out by over 1% MVC"), [threshold_row()])
     makers = ("Simulated ramps", simulated_ramps), ("The real ramp, repeated", lambda count: repeated_ramp(data, count))
-    print_table(("Contractions", "Time", "Memory"), (growth_row(*each, few) for each in makers for few in (3, 10)))
+    headings = "Contractions", "Time to analyse", "With the tables and the figure", "Memory"
+    print_table(headings, (growth_row(*each, few) for each in makers for few in (3, 10)))
 
 
 if __name__ == "__main__":
