@@ -45,8 +45,8 @@ def experiment(plain, units, contractions, force_name="Force", channels=(), peri
     phases = np.arange(round(100 * seconds)) / 100 % period_s / period_s
     force = needlemg.Force(np.interp(phases, [0.2, 0.5, 0.8], [5, 105, 5]), 100, "N", force_name or "", mvc=400)
     result = dataclasses.replace(plain, units=tuple(made), recording=recording, seconds=seconds, activity=None)
-    result = dataclasses.replace(result, channels=dict.fromkeys(channels, result))
-    return result.with_contractions(force if force_name else None)
+    whole = result.with_contractions(force if force_name else None)
+    return dataclasses.replace(whole, channels=dict.fromkeys(channels, result))
 
 
 def panels(figure):
