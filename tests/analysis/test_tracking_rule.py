@@ -127,6 +127,13 @@ def test_a_chain_of_small_changes_joins_no_unlike_units_in_any_order(drawn):
         assert tracking.units[1].reason == "its candidate's other partners do not fit it"
 
 
+def test_a_chain_that_breaks_into_two_groups_is_warned_of(drawn):
+    steps = [drawn(np.cos(angle) * SHARP + np.sin(angle) * spike(4)) for angle in (0, 0.25, 0.55, 0.8)]
+    tracking = needlemg.track(steps)
+    assert ids(tracking) == [(1, 1, None, None), (None, None, 1, 1)]
+    assert "Unit 1 of recording 1 and unit 1 of recording 3 are followed apart" in tracking.warnings[0]
+
+
 def test_a_gain_is_carried_between_recordings_that_share_one_unit_only(drawn):
     series = drawn(2 * SHARP, 2 * DOUBLE), drawn(SHARP, TRIPLE), drawn(SHARP, DOUBLE, TRIPLE)
     tracking = needlemg.track(series)

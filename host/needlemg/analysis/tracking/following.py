@@ -8,10 +8,10 @@ import numpy as np
 
 from needlemg.analysis.result import Analysis
 from needlemg.analysis.tracking.comparisons import Comparisons, Member
-from needlemg.analysis.tracking.grouping import groups_of
+from needlemg.analysis.tracking.grouping import broken_chains, groups_of
 from needlemg.analysis.tracking.reasons import nearest_to, why_unpaired
 from needlemg.analysis.tracking.result import Tracking
-from needlemg.analysis.tracking.series_warnings import about_series
+from needlemg.analysis.tracking.series_warnings import about_broken_chain, about_series
 from needlemg.analysis.tracking.shapes import Shapes
 from needlemg.analysis.tracking.tracked import Occurrence, TrackedRecording, TrackedUnit
 from needlemg.errors import InputError
@@ -28,7 +28,8 @@ def follow(recordings: Sequence[TrackedRecording]) -> Tracking:
     scaled = [dataclasses.replace(each, gain=gain) for each, gain in zip(recordings, comparisons.gains, strict=True)]
     groups = sorted(groups_of(comparisons), key=lambda group: len(group) == 1)
     units = tuple(_tracked_unit(group, comparisons, scaled, channels) for group in groups)
-    return Tracking(tuple(scaled), units, channels, tuple(about_series(scaled, units, channels)))
+    broken = [about_broken_chain(units[one], units[other]) for one, other in broken_chains(comparisons, groups)]
+    return Tracking(tuple(scaled), units, channels, (*about_series(scaled, units, channels), *broken))
 
 
 def _shared_channels(analyses: Sequence[Analysis]) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ alike, so a chain of small changes cannot join two unlike units.
 """
 
 import itertools
+from collections.abc import Sequence
 
 from needlemg.analysis.tracking.comparisons import Comparisons, Member
 from needlemg.analysis.tracking.pairing import MAX_DIFFERENCE
@@ -29,3 +30,10 @@ def _may_be_one_unit(comparisons: Comparisons, one: Member, other: Member) -> bo
         and comparisons.partners.get((one, other.recording), other) == other
         and comparisons.partners.get((other, one.recording), one) == one
     )
+
+
+def broken_chains(comparisons: Comparisons, groups: Sequence[tuple[Member, ...]]) -> list[tuple[int, int]]:
+    """Return the indices of every two groups of several members that a pair links, but that could not be joined."""
+    index_of = {member: index for index, group in enumerate(groups) for member in group}
+    linked = {(index_of[one], index_of[other]) for (one, _), other in comparisons.partners.items()}
+    return sorted((one, other) for one, other in linked if one < other and groups[one][1:] and groups[other][1:])

@@ -36,6 +36,14 @@ def about_series(
         yield "The recordings were analysed by different methods, whose averages of one unit may differ."
 
 
+def about_broken_chain(one: TrackedUnit, other: TrackedUnit) -> str:
+    first, second = one.occurrences[0], other.occurrences[0]
+    return (
+        f"Unit {first.unit.id} of recording {first.position} and unit {second.unit.id} of recording {second.position} "
+        "are followed apart, but they may be one unit whose shape changed through the series."
+    )
+
+
 def _about_one(recording: TrackedRecording, channels: Sequence[str]) -> Iterator[str]:
     analysis = recording.analysis
     yield from (f"The edits in {each} were used." for each in recording.edits_files)
