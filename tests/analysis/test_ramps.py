@@ -210,3 +210,12 @@ def test_the_noise_of_long_rests_does_not_make_the_effort_seem_too_high(data):
     rest_uv = np.random.default_rng(0).normal(recording.samples_uv[-1], 25, 400_000)
     analysis = analyze(Recording(np.concatenate([recording.samples_uv, rest_uv]), 20_000))
     assert (analysis.explained < 0.5, analysis.decomposable) == (True, True)
+
+
+def test_a_gap_that_may_hide_the_first_firing_gives_no_threshold_and_a_warning(ramps):
+    samples_uv = ramps.recording.samples_uv.copy()
+    samples_uv[134_000:142_000] = np.nan  # from 6.7 to 7.1 s; the second unit comes in at 6.8 s
+    analysis = analyze(Recording(samples_uv, 20_000), force=ramps.force)
+    unit = min(analysis.units, key=lambda each: abs(each.recruitment_force - 21))
+    assert [each.recruitment_force is None for each in unit.contractions] == [False, True]
+    assert "Signal is missing in contraction 2." in " ".join(analysis.warnings)

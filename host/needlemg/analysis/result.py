@@ -9,7 +9,7 @@ import numpy as np
 
 from needlemg.analysis import unit_table
 from needlemg.analysis.contractions.by_unit import in_contractions
-from needlemg.analysis.contractions.cautions import about_force
+from needlemg.analysis.contractions.cautions import about_force, about_gaps
 from needlemg.analysis.contractions.finding import Contraction, Timeline, find_contractions
 from needlemg.analysis.methods_text import methods_paragraph
 from needlemg.analysis.preparation import prepare
@@ -220,7 +220,7 @@ class Analysis:
             force=force,
             activity=activity,
             timeline=timeline,
-            warnings=(*self.warnings, *about_force(timeline, units, self.seconds)),
+            warnings=(*self.warnings, *about_gaps(timeline), *about_force(timeline, units, self.seconds)),
             provenance=provenance.adding(contractions_from=timeline.found_from),
         )
 

@@ -1,4 +1,4 @@
-"""What a reader should know about a force before trusting the thresholds that are read from it."""
+"""What a reader should know before trusting the rates and the thresholds of each contraction."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -15,6 +15,17 @@ _DRIFT_PERCENT_MVC = 2  # between the levels of two rests
 _MOST_PERCENT_MVC = 120  # a true maximum is seldom underestimated by more
 _FIRING_SHARE = 0.8  # of the rests, through which a unit fires if the muscle was not resting
 _SURE_ACCURACY = 0.8  # a less accurate train in a rest may be only noise
+
+
+def about_gaps(timeline: Timeline) -> Iterator[str]:
+    """Name the contractions that have lost signal. A steady recording with no force has only the signal's warning."""
+    numbered = enumerate(timeline.contractions, 1)
+    broken = [str(number) for number, each in numbered if timeline.has_gap(each.start_s, each.end_s)]
+    if broken and (timeline.scale or timeline.contractions[1:]):
+        yield (
+            f"Signal is missing in contraction {', '.join(broken)}. An interval that spans the gap lowers the mean rate "
+            "there, and raises the plain variation."
+        )
 
 
 def about_force(timeline: Timeline, units: Sequence[MotorUnit], seconds: float) -> Iterator[str]:

@@ -6,11 +6,13 @@ from typing import Literal
 import numpy as np
 
 from needlemg.analysis.contractions.force_course import course_of
+from needlemg.conditioning.stretches import stretches
 from needlemg.measurement.activity import Activity
 from needlemg.measurement.bursts import bursts_s
 from needlemg.recording import Floats, Force
 
 _LEAST_SHOWN_S = 0.1  # of a contraction that an end of the window cuts
+_LEAST_GAP_CELLS = 3  # a few lost samples touch up to two
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,10 @@ class Timeline:
     end_s: float
     found_from: Literal["force", "signal"]
     scale: ForceScale | None
+    gaps_s: Floats  # the start and the end of each stretch of unusable signal that could hide a firing
+
+    def has_gap(self, start_s: float, end_s: float) -> bool:
+        return bool(self.gaps_s[:, 1].searchsorted(start_s, "right") < self.gaps_s[:, 0].searchsorted(end_s))
 
 
 def find_contractions(activity: Activity, force: Force | None) -> Timeline:
@@ -64,7 +70,9 @@ def find_contractions(activity: Activity, force: Force | None) -> Timeline:
         scale = ForceScale(force, course.direction, course.offset if force.offset is None else force.offset)
     by_force = _within(course.spans_s, activity) if course else []
     contractions = tuple(_contraction(*span, scale) for span in by_force or bursts_s(activity))
-    return Timeline(contractions, activity.start_s, activity.end_s, "force" if by_force else "signal", scale)
+    gaps = stretches(np.isnan(activity.power_uv2))
+    gaps_s = activity.edges_s[gaps[np.diff(gaps)[:, 0] >= _LEAST_GAP_CELLS]]
+    return Timeline(contractions, activity.start_s, activity.end_s, "force" if by_force else "signal", scale, gaps_s)
 
 
 def _within(spans_s: list[tuple[float, float]], activity: Activity) -> list[tuple[float, float]]:

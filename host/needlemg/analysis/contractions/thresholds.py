@@ -36,6 +36,8 @@ def thresholds(train_s: Floats, own: Members, contraction: Contraction, timeline
         begins = "It was already firing when the recording began."
     elif own.fired_before:
         begins = "It was already firing before the contraction began."
+    elif timeline.has_gap(firings_s[0] - edge_s, firings_s[0]):
+        begins = "Signal is missing just before its first firing."
     elif np.isnan(first):
         begins = "The force is missing at its first firing."
     elif alone[0]:
@@ -46,6 +48,8 @@ def thresholds(train_s: Floats, own: Members, contraction: Contraction, timeline
         ends = "It was still firing when the recording ended."
     elif own.fired_after:
         ends = "It was still firing after the contraction ended."
+    elif timeline.has_gap(firings_s[-1], firings_s[-1] + edge_s):
+        ends = "Signal is missing just after its last firing."
     elif np.isnan(last):
         ends = "The force is missing at its last firing."
     elif alone[-1]:
