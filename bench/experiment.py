@@ -1,6 +1,7 @@
 """Contractions and thresholds: whether they are right, whether units last through rests, and how the cost grows."""
 
 import dataclasses
+import functools
 import itertools
 import time
 import tracemalloc
@@ -134,9 +135,12 @@ def main() -> None:
     print_table(("Set", "Recordings", "One contraction"), steady_rows(data))
     print_table(("Rest", "Three contractions found", "Units followed", "Joined across sites"), rest_rows(data))
     print_table(("Thresholds", "Given", "Median error, % MVC", "Out by over 1% MVC"), [threshold_row()])
-    makers = ("Simulated ramps", simulated_ramps), ("The real ramp, repeated", lambda count: repeated_ramp(data, count))
+    makers: dict[str, Callable[[int], tuple[Recording, Force]]] = {
+        "Simulated ramps": simulated_ramps,
+        "The real ramp, repeated": functools.partial(repeated_ramp, data),
+    }
     headings = "Contractions", "Time to analyse", "With the tables and the figure", "Memory"
-    print_table(headings, (growth_row(*each, few) for each in makers for few in (3, 10)))
+    print_table(headings, (growth_row(name, make, few) for name, make in makers.items() for few in (3, 10)))
 
 
 if __name__ == "__main__":

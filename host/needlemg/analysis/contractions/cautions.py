@@ -23,8 +23,8 @@ def about_gaps(timeline: Timeline) -> Iterator[str]:
     broken = [str(number) for number, each in numbered if timeline.has_gap(each.start_s, each.end_s)]
     if broken and (timeline.scale or timeline.contractions[1:]):
         yield (
-            f"Signal is missing in contraction {', '.join(broken)}. An interval that spans the gap lowers the mean rate "
-            "there, and raises the plain variation."
+            f"Signal is missing in contraction {', '.join(broken)}. An interval that spans the gap lowers the mean "
+            "rate there, and raises the plain variation."
         )
 
 

@@ -45,7 +45,7 @@ class Omissions:
             return signal
         kept = ~mask_of(self.spans, len(signal.usable))
         usable = signal.usable[kept]
-        usable &= ~mask_of(self.joins[:, None] + [-settings.LENGTH, settings.LENGTH], len(usable))
+        usable &= ~mask_of(np.column_stack([self.joins - settings.LENGTH, self.joins + settings.LENGTH]), len(usable))
         return dataclasses.replace(
             signal, samples_uv=signal.samples_uv[kept], usable=usable, clipped=signal.clipped[kept]
         )
