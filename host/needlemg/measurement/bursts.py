@@ -49,10 +49,24 @@ def bursts_s(activity: Activity) -> list[tuple[float, float]]:
     ]
 
 
-def _between_silences(power: Floats) -> list[_Span]:
+def silences_s(activity: Activity) -> Floats:
+    """Return the start and the end of each stretch of a rest that has no spike at all, in rows."""
+    usable = ~np.isnan(activity.power_uv2)
+    if usable.sum() < _REST_CELLS:
+        return np.zeros((0, 2))
+    silent = usable & ~mask_of(activity.edges_s.searchsorted(bursts_s(activity)), len(usable))
+    silent[usable] &= ~_spikes(activity.power_uv2[usable])
+    return activity.edges_s[stretches(silent)]
+
+
+def _spikes(power: Floats) -> Mask:
+    """Flag the cells that stand out of the noise."""
     half_seconds = power[: len(power) // _REST_CELLS * _REST_CELLS].reshape(-1, _REST_CELLS)
-    noise_uv2 = np.percentile(np.median(half_seconds, axis=1), _NOISE_PERCENTILE)
-    spikes = power > _SPIKE_RATIO * noise_uv2
+    return power > _SPIKE_RATIO * np.percentile(np.median(half_seconds, axis=1), _NOISE_PERCENTILE)
+
+
+def _between_silences(power: Floats) -> list[_Span]:
+    spikes = _spikes(power)
     silences = _long(~spikes, _REST_CELLS)
     if not len(silences):
         return [(0, len(power))]

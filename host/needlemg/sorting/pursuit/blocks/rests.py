@@ -13,25 +13,24 @@ import numpy as np
 from needlemg.conditioning import Signal
 from needlemg.conditioning.stretches import mask_of
 from needlemg.measurement.activity import Activity
-from needlemg.measurement.bursts import bursts_s
+from needlemg.measurement.bursts import silences_s
 from needlemg.recording import Floats, Indices
 from needlemg.sorting.pursuit import settings
 
 
 @dataclass(frozen=True, eq=False)
 class Omissions:
-    """The middles of the long rests, which are left out."""
+    """The middles of the long stretches of rest that have no spike, which are left out."""
 
     spans: Indices  # the first sample of each, and the sample after its last
 
     @classmethod
     def of(cls, signal: Signal) -> Self:
         """A recording that fits in one block is left whole."""
-        length, margin = len(signal.usable), settings.REST_MARGIN_SAMPLES
-        if length <= settings.BLOCK_SAMPLES:
+        if len(signal.usable) <= settings.BLOCK_SAMPLES:
             return cls(np.zeros((0, 2), np.int64))
-        bursts = np.rint(np.array(bursts_s(Activity.of(signal))) * signal.rate_hz).astype(np.int64)
-        rests = np.concatenate([[0], bursts.ravel(), [length]]).reshape(-1, 2)
+        rests = np.rint(silences_s(Activity.of(signal)) * signal.rate_hz).astype(np.int64)
+        margin = settings.REST_MARGIN_SAMPLES
         return cls(rests[np.diff(rests)[:, 0] > settings.BRIEF_REST_SAMPLES] + [margin, -margin])
 
     @property
