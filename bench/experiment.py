@@ -103,6 +103,13 @@ def simulated_ramps(count: int) -> tuple[Recording, Force]:
     return ramps.recording, ramps.force
 
 
+def with_a_fast_force(count: int) -> tuple[Recording, Force]:
+    """Return simulated ramps whose force has the EMG's rate, as it has in most WFDB and text files."""
+    recording, force = simulated_ramps(count)
+    times_s = np.arange(len(recording.samples_uv)) / recording.rate_hz
+    return recording, Force(force.at(times_s), recording.rate_hz, force.unit)
+
+
 def whole_job(recording: Recording, force: Force) -> tuple[float, float]:
     """Analyse a recording, and write its tables and its figure. Return the processor's seconds after each."""
     began = time.process_time()
@@ -137,6 +144,7 @@ def main() -> None:
     print_table(("Thresholds", "Given", "Median error, % MVC", "Out by over 1% MVC"), [threshold_row()])
     makers: dict[str, Callable[[int], tuple[Recording, Force]]] = {
         "Simulated ramps": simulated_ramps,
+        "The same, with the force at 20 kHz": with_a_fast_force,
         "The real ramp, repeated": functools.partial(repeated_ramp, data),
     }
     headings = "Contractions", "Time to analyse", "With the tables and the figure", "Memory"

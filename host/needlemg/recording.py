@@ -1,6 +1,8 @@
 """A recording as its source gave it."""
 
 import contextlib
+import math
+import numbers
 import re
 import zlib
 from collections.abc import Mapping, Sequence
@@ -147,6 +149,12 @@ class Force:
         start_s = _as_number(self.start_s, f"{self.name}: start_s must be a number of seconds")
         if not np.isfinite(start_s):
             raise InputError(f"{self.name}: start_s must be a number of seconds, not {start_s}.")
+        if self.mvc is not None and not (isinstance(self.mvc, numbers.Real) and 0 < self.mvc < math.inf):
+            raise InputError(f"The MVC must be a number above 0, in the force's own unit, not {self.mvc!r}.")
+        if self.offset is not None and not (isinstance(self.offset, numbers.Real) and math.isfinite(self.offset)):
+            raise InputError(f"The force's offset must be a number, in the force's own unit, not {self.offset!r}.")
+        for name in ("mvc", "offset"):
+            object.__setattr__(self, name, None if (value := getattr(self, name)) is None else float(value))
         object.__setattr__(self, "values", values)
         object.__setattr__(self, "start_s", start_s)
         object.__setattr__(self, "rate_hz", _as_number(self.rate_hz, f"{self.name}: the rate must be a number of Hz"))
@@ -156,6 +164,10 @@ class Force:
     def unit_name(self) -> str:
         """Its unit as a table names it."""
         return self.unit or "unknown unit"
+
+    def amount(self, value: float) -> str:
+        """Return a reading with its unit, for a sentence."""
+        return f"{value:.4g} {self.unit}".strip()
 
     @property
     def title(self) -> str:
@@ -168,7 +180,10 @@ class Force:
     def at(self, times_s: Floats) -> Floats:
         """NaN more than a sample beyond its ends."""
         places = (times_s - self.start_s) * self.rate_hz
-        values = np.interp(places, np.arange(len(self.values)), self.values)
+        reached = np.clip(places, 0, len(self.values) - 1)  # so that the cost does not grow with the force's length
+        first, last = int(reached.min(initial=len(self.values) - 1)), math.ceil(reached.max(initial=0))
+        first = min(first, last)
+        values = np.interp(places, np.arange(first, last + 1), self.values[first : last + 1])
         return np.where((places >= -1) & (places <= len(self.values)), values, np.nan)
 
 

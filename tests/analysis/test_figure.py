@@ -161,7 +161,7 @@ def test_a_step_in_rate_is_smoothed_by_a_hann_window_of_400_ms():
 
 def test_a_rate_is_not_drawn_across_a_short_rest_or_lost_signal():
     firings_s = np.r_[np.linspace(1, 2, 11), np.linspace(2.4, 3.4, 11)]
-    timeline = Timeline((Contraction(0.9, 2.1), Contraction(2.3, 3.5)), 0, 4, "force", None)
+    timeline = Timeline((Contraction(0.9, 2.1), Contraction(2.3, 3.5)), 0, 4, "force", None, np.zeros((0, 2)))
     lost = Activity(np.where(np.arange(400) // 10 == 22, np.nan, 1.0), *Window(0, 4))
     assert np.interp(2.2, *smoothed_rate_hz(firings_s, None, None)) < 4
     assert np.isnan(np.interp(2.2, *smoothed_rate_hz(firings_s, timeline, None)))

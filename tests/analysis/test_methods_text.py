@@ -75,7 +75,7 @@ def test_a_batch_says_in_how_many_recordings_each_thing_was_done(plain):
         "found in 1 of the 4 recordings from the EMG",
         "in 2 of the 4 recordings as a percentage of the stated maximal voluntary contraction (200 to 340.5 N)",
         "a stated resting offset (0 N) was subtracted in 1 of the 4 recordings",
-        "the force measured at rest was subtracted in 1 of the 4 recordings",
+        "lowest reading) was subtracted in 1 of the 4 recordings",
     ):
         assert claim in text
 

@@ -13,6 +13,7 @@ from needlemg.analysis.editing.edits import JudgeUnit
 from needlemg.analysis.editing.edits_file import SITE, EditsFile
 from needlemg.analysis.editing.log import Request
 from needlemg.analysis.exports import WRITERS
+from needlemg.diagnosis.finding.evidence import gather
 from needlemg.formats.writing import write
 from needlemg_sim import synthesize, synthesize_ramps, synthesize_rest
 
@@ -219,3 +220,127 @@ def test_a_gap_that_may_hide_the_first_firing_gives_no_threshold_and_a_warning(r
     unit = min(analysis.units, key=lambda each: abs(each.recruitment_force - 21))
     assert [each.recruitment_force is None for each in unit.contractions] == [False, True]
     assert "Signal is missing in contraction 2." in " ".join(analysis.warnings)
+
+
+def test_a_unit_that_is_recruited_twice_in_one_contraction_has_the_thresholds_of_the_first_time(ramps, truth):
+    times_s = np.arange(len(ramps.force.values)) / 200
+    values = np.where((times_s > 3) & (times_s < 8), np.maximum(ramps.force.values, 20), ramps.force.values)
+    values[times_s > 5.5] *= 1.2
+    analysis = analyze(ramps.recording, firings=truth, force=Force(values, 200))
+    unit = analysis.units[2]
+    assert len(analysis.contractions) == 1
+    assert unit.derecruitment_force == pytest.approx(ramps.force.at(truth[3][truth[3] < 5][-1:])[0])
+    assert "recruited more than once" in unit.force_note
+
+
+@pytest.mark.parametrize("gap_s", [(4.3, 6.7), (5.8, 10.2)])
+def test_a_gap_in_the_force_neither_joins_nor_hides_a_contraction(ramps, truth, gap_s):
+    values = ramps.force.values.copy()
+    values[slice(*(round(200 * each) for each in gap_s))] = np.nan
+    analysis = analyze(ramps.recording, firings=truth, force=Force(values, 200))
+    assert [(round(each.start_s), round(each.end_s)) for each in analysis.contractions] == [(1, 5), (6, 10)]
+    assert f"The force is missing in the stretch from {gap_s[0]:.2f}" in " ".join(analysis.warnings)
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(1, -60), (1, 200), (-1, 55)])
+def test_a_window_that_holds_no_rest_has_the_percentages_of_the_whole(ramps, scale, offset):
+    force = Force(scale * (ramps.force.values - 5) + offset, 200)
+    analysis = analyze(ramps.recording, force=force, mvc=100, start_s=7.5, end_s=8.5)
+    assert [each.peak_percent_mvc for each in analysis.contractions] == pytest.approx([40], abs=0.5)
+
+
+def test_a_force_that_never_stays_at_rest_says_that_its_offset_is_only_its_lowest_reading(ramps, truth):
+    recording = Recording(ramps.recording.samples_uv[32_000:88_000], 20_000)
+    force = Force(ramps.force.values[320:880], 200)
+    analysis = analyze(recording, firings={3: truth[3][truth[3] < 5] - 1.6}, force=force, mvc=100)
+    assert "never stays at rest" in " ".join(analysis.warnings)
+
+
+def test_a_unit_is_judged_by_the_gaps_of_its_own_channel(ramps):
+    other = synthesize_ramps(2, ramp_s=4, rest_s=1, units=1, seed=7).recording.samples_uv
+    late = Recording(np.where(np.arange(len(other)) < 7 * 20_000, np.nan, other), 20_000)
+    analysis = analyze({"A": synthesize(seconds=11, units=1, seed=3).recording, "B": late}, force=ramps.force)
+    (unit,) = (each for each in analysis.units if each.channel == "B")
+    assert unit.recruitment_force is None
+    assert all("missing" in each.force_note for each in unit.contractions)
+
+
+def test_firings_that_are_given_for_several_channels_keep_their_numbers(ramps, truth):
+    weaker = Recording(ramps.recording.samples_uv / 2, 20_000)
+    analysis = analyze({"A": ramps.recording, "B": weaker}, firings={10 * unit: own for unit, own in truth.items()})
+    assert {unit: len(own) for unit, own in analysis.firings_s.items()} == {
+        10 * n: len(own) for n, own in truth.items()
+    }
+
+
+def test_a_brief_burst_within_a_long_rest_keeps_its_firings():
+    ramps = synthesize_ramps(2, ramp_s=3, rest_s=8, units=1, seed=1)
+    samples_uv, (unit,) = ramps.recording.samples_uv.copy(), ramps.units
+    for at in (300_000, 301_400, 302_800):
+        samples_uv[at - 512 : at + 513] += unit.template_uv
+    firings_s = analyze(Recording(samples_uv, 20_000)).units[0].firings_s
+    assert firings_s[(firings_s > 12) & (firings_s < 18)] == pytest.approx([15, 15.07, 15.14], abs=0.002)
+
+
+def test_an_edits_file_does_not_repeat_a_warning_about_the_contractions(ramps, tmp_path):
+    recording = Recording(np.where(np.arange(220_000) // 4000 == 40, np.nan, ramps.recording.samples_uv), 20_000)
+    edits = EditsFile(tmp_path / "a.edits.jsonl", recording, analyze(recording))
+    edits = edits.do([JudgeUnit(site=SITE, unit=1, verdict="reject")], "", Request())
+    for analysis in (analyze(recording, firings=edits.path), edits.result().with_contractions(None)):
+        assert sum("Signal is missing in contraction" in each for each in analysis.warnings) == 1
+    assert analyze(recording, firings=edits.path, start_s=5.1, end_s=6).units == ()
+
+
+def test_a_window_is_compared_only_within_itself(ramps, truth, tmp_path):
+    analysis = analyze(ramps.recording, start_s=5.5)
+    (path := tmp_path / "a.json").write_bytes(WRITERS[".json"](analysis))
+    for given in (analysis, path):
+        comparison = needlemg.compare(truth, given)
+        assert (comparison.accuracy > 0.95, "outside the window" in comparison.warnings[0]) == (True, True)
+
+
+def test_clipping_is_judged_against_the_length_of_the_window(ramps):
+    clipped = Recording(ramps.recording.samples_uv.clip(-60, 60), 20_000, limits_uv=(-60, 60))
+    alone = dataclasses.replace(clipped, samples_uv=clipped.samples_uv[20_000:100_000])
+    shares = [gather([each]).clipped_share for each in (analyze(alone), analyze(clipped, start_s=1, end_s=5))]
+    assert shares[1] == pytest.approx(shares[0]) != 0
+
+
+def with_stretch(force, start_s, end_s, reading):
+    values = force.values.copy()
+    values[round(200 * start_s) : round(200 * end_s)] = reading
+    return Force(values, 200, "N")
+
+
+@pytest.mark.parametrize(
+    ("start_s", "end_s", "reading"), [(5.3, 5.5, -10), (0, 0.5, -15), (10.4, 11, -60), (2.8, 3.1, 0)]
+)
+def test_a_dip_below_rest_is_not_taken_for_the_offset_and_parts_nothing(ramps, truth, start_s, end_s, reading):
+    analysis = analyze(
+        ramps.recording, firings=truth, force=with_stretch(ramps.force, start_s, end_s, reading), mvc=100
+    )
+    assert [(round(each.start_s), round(each.end_s)) for each in analysis.contractions] == [(1, 5), (6, 10)]
+    assert [each.recruitment_percent_mvc for each in analysis.units] == pytest.approx([4, 16, 28], abs=0.6)
+    assert "far below its resting level" in " ".join(analysis.warnings)
+
+
+def test_a_clipped_force_gives_no_threshold_at_its_limit(ramps, truth):
+    analysis = analyze(ramps.recording, firings=truth, force=Force(ramps.force.values.clip(max=25), 200, "N"))
+    assert [each.recruitment_force is None for each in analysis.units] == [False, False, True]
+    assert "clipped at 25 N" in " ".join(analysis.warnings)
+
+
+def test_a_force_that_dies_part_way_is_noticed(ramps, truth):
+    analysis = analyze(ramps.recording, firings=truth, force=with_stretch(ramps.force, 5.5, 11, 5))
+    assert "firings lie outside the contractions" in " ".join(analysis.warnings)
+
+
+def test_the_first_firing_after_a_rest_has_no_rate(found):
+    firsts = table(found, ".firings.csv").groupby(["unit", "contraction"]).head(1)
+    assert (len(firsts), firsts.rate_hz.isna().all()) == (6, True)
+
+
+def test_a_given_train_that_is_too_short_to_recognise_is_listed_once(ramps, truth):
+    weaker = Recording(ramps.recording.samples_uv / 2, 20_000)
+    analysis = analyze({"A": ramps.recording, "B": weaker}, firings={4: truth[1], 7: truth[3][:2]})
+    assert [unit.id for unit in analysis.units] == [4, 7]

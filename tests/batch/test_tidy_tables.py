@@ -10,6 +10,7 @@ import needlemg
 from needlemg.analysis.editing.edits import JudgeUnit
 from needlemg.analysis.editing.edits_file import SITE, EditsFile
 from needlemg.analysis.editing.log import Request
+from needlemg.cli.edits_location import default_edits, edits_of_signal
 from needlemg.formats.writing import write
 from needlemg_sim import synthesize_ramps
 
@@ -65,14 +66,14 @@ def test_each_subject_takes_its_own_mvc_from_a_table_that_may_lie_among_the_reco
     ran, _, contractions, _ = batch("--force", "Force", "--mvc", table)
     assert contractions.groupby("subject").peak_percent_mvc.mean().tolist() == pytest.approx([40, 10], abs=0.3)
     assert "'S2' in mvc.csv was used for no recording" in ran.err.replace('"', "'")
-    assert "0 failed" in ran.out
+    assert ("0 failed" in ran.out, "not converted" in ran.err) == (True, True)
 
 
 def test_a_subject_with_no_mvc_is_named_and_has_no_percentages(batch, tmp_path):
-    (table := tmp_path / "mvc.csv").write_text("subject,mvc\nS1,100\nS2,NA\n")
+    (table := tmp_path / "mvc.csv").write_text("subject,recording,mvc\nS1,,100\nS2,,100\nS2,a.edf,NA\n")
     ran, units, _, _ = batch("--force", "Force", "--mvc", table)
     assert units.recruitment_percent_mvc.isna().tolist() == [False, False, True, True]
-    assert "S2/a.edf" in ran.err
+    assert ("S2/a.edf" in ran.err, "has none for this recording" in units.warnings[3]) == (True, True)
 
 
 def test_one_mvc_for_several_subjects_gets_a_warning(batch):
@@ -82,7 +83,7 @@ def test_one_mvc_for_several_subjects_gets_a_warning(batch):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("subject,mvc\nS1,100\nS1,120\n", "already has an MVC of 100"),
+        ("subject,mvc\nS1,100\nS1,120\n", "already has another MVC"),
         ("subject,mvc\nS1,-3\n", "must be from"),
         ("subject,mvc\nX9,100\n", "No row"),
         ("subject,force\nS1,100\n", "expected a header"),
@@ -151,4 +152,20 @@ def test_a_window_applies_to_every_recording(batch):
 def test_the_unit_that_is_given_serves_an_amplifiers_volts(run, data, tmp_path):
     options = ("--channel", "SMU", "--unit", "mV", "--force", "Force", "--jobs", 1)
     run("batch", data("ramp/Ramp_Piece.smr").parent, *options, "--out", tmp_path)
-    assert pandas.read_csv(tmp_path / "units.csv").amplitude_uv[0] == pytest.approx(1175, rel=0.05)
+    largest = pandas.read_csv(tmp_path / "units.csv").iloc[0]
+    assert (largest.amplitude_uv, "stand for --unit mV" in largest.warnings) == (pytest.approx(1175, rel=0.05), True)
+
+
+def test_the_editor_finds_a_channels_edits_under_its_other_name(folder):
+    edits = reject_unit_1(path := folder / "S1" / "a.edf")
+    assert default_edits(path, "1", edits_of_signal(path, needlemg.read(path, channel=1))) == edits
+    assert edits_of_signal(path, needlemg.read(path, channel=2)) is None
+
+
+def test_a_subjects_mvc_serves_the_folders_of_its_visits(batch, folder, tmp_path):
+    (folder / "NA").mkdir()
+    for visit, subject in (("pre", "S1"), ("post", "S2")):
+        (folder / subject).rename(folder / "NA" / visit)
+    (table := tmp_path / "mvc.csv").write_text("subject,mvc\nNA,100\nNA/post,200\n")
+    peaks = batch("--force", "Force", "--mvc", table)[2].groupby("subject").peak_percent_mvc.mean()
+    assert peaks.to_dict() == pytest.approx({"NA/pre": 40, "NA/post": 20}, abs=0.3)

@@ -32,7 +32,7 @@ def own(kept, tmp_path):
 
 
 def test_a_site_whose_samples_were_replaced_is_not_edited_drawn_or_exported_until_it_is_discarded(own, tmp_path):
-    first_s = own.get("/editor/epoch-001").json()["units"][0]["rates"][0][0]
+    first_s = Study.open(own.folder).reviewed("epoch-001").analysis.units[0].firings_s[1]
     for ending in (".hea", ".dat"):
         other = (own.folder / f"epoch-002{ending}").read_bytes()
         replaced = other.replace(b"epoch-002", b"epoch-001") if ending == ".hea" else other

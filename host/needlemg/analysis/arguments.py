@@ -1,8 +1,6 @@
 """Takes what a caller passes to `analyze`, and says what to pass where that cannot be used."""
 
 import dataclasses
-import math
-import numbers
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -76,13 +74,9 @@ def as_force(given: object, recording: Recording, mvc: float | None, offset: flo
             f"The force runs from {given.start_s:g} to {given.seconds:g} s, outside the {recording.seconds:g} s of "
             f"{recording.name}. Count its start_s from the recording's first sample."
         )
-    if mvc is not None and not (isinstance(mvc, numbers.Real) and 0 < mvc < math.inf):
-        raise InputError(f"The MVC must be a number above 0, in the force's own unit, not {mvc!r}.")
-    if offset is not None and not (isinstance(offset, numbers.Real) and math.isfinite(offset)):
-        raise InputError(f"The force's offset must be a number, in the force's own unit, not {offset!r}.")
-    if mvc is None and offset is None:
-        return given
-    return dataclasses.replace(given, mvc=mvc and float(mvc), offset=None if offset is None else float(offset))
+    return dataclasses.replace(
+        given, mvc=given.mvc if mvc is None else mvc, offset=given.offset if offset is None else offset
+    )
 
 
 def firings_of_channels(

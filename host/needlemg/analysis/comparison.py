@@ -58,9 +58,31 @@ def compare(
     of_both = of_both and (_ending(other) != ".eaf" or str(channel).isdecimal())  # EMGLAB's channels have no names
     firings = _firings(reference, chosen, rate_hz), _firings(other, chosen if of_both else None, rate_hz)
     names = _name(reference, "the reference"), _name(other, "the other")
-    first, second, warnings = checked_pair(names, firings, agreement.MAX_OFFSET_S)
+    first, second, warnings = checked_pair(names, _in_shared_window(*firings), agreement.MAX_OFFSET_S)
     found = agreement.compare(first, second)
     return Comparison(found.accuracy, *found.counts, found.pairs, tuple(warnings))
+
+
+def _in_shared_window(first: Firings, second: Firings) -> tuple[Firings, Firings]:
+    """Cut both decompositions to the window that either is of, since a firing outside it was not missed."""
+    if not (windows_s := [each.window_s for each in (first, second) if each.window_s]):
+        return first, second
+    start_s, end_s = max(each[0] for each in windows_s), min(each[1] for each in windows_s)
+    if end_s <= start_s:
+        raise InputError("The two results are of windows that do not overlap. To pair their units, use `track`.")
+
+    def cut(firings: Firings) -> Firings:
+        inside = {unit: own[(own >= start_s) & (own < end_s)] for unit, own in firings.items()}
+        left_out = sum(len(firings[unit]) - len(own) for unit, own in inside.items())
+        note = f"Its {left_out} firings outside the window from {start_s:g} to {end_s:g} s were not compared."
+        trains_s = {unit: own for unit, own in inside.items() if len(own)}
+        return (
+            dataclasses.replace(firings, trains_s=trains_s, notes=(*firings.notes, note), uncertainty_s={})
+            if left_out
+            else firings
+        )
+
+    return cut(first), cut(second)
 
 
 def _firings(given: "Decomposition", channel: str | None, rate_hz: float | None) -> Firings:
@@ -75,7 +97,7 @@ def _firings(given: "Decomposition", channel: str | None, rate_hz: float | None)
             f"compare was given a {type(given).__name__}. Pass an analysis, the path of a file of firings, "
             "or a dict from each unit's number to its times in seconds."
         )
-    return given.kept_firings
+    return dataclasses.replace(given.kept_firings, window_s=given.window)
 
 
 def _ending(given: object) -> str:

@@ -92,7 +92,9 @@ class _Study:
             spans = {(_option(each, "start_s"), _option(each, "end_s")) for each in windowed}
             which = "the window from {:g} to {:g} s".format(*spans.pop()) if len(spans) == 1 else "a chosen window"
             yield f"Only {which} was analysed{self._where(windowed)}."
-        yield f"The signal was low-pass filtered at {LOW_PASS_HZ / 1000:g} kHz and processed at {RATE_HZ / 1000:g} kHz."
+        filtered = any(each.rate_hz > 2 * LOW_PASS_HZ for each in self._all)  # a slower signal has nothing above that
+        limit = f", without frequencies above {LOW_PASS_HZ / 1000:g} kHz" if filtered else ""
+        yield f"The signal was processed at {RATE_HZ / 1000:g} kHz{limit}."
         if without_hum := [each for each in self._all if each.rest or not method_named(each.method).published]:
             yield f"Any mains hum was subtracted{self._where(without_hum)}."
 
@@ -111,7 +113,8 @@ class _Study:
             counts = _range([_channel_count(each) for each in several])
             yield (
                 f"Each of {counts} channels was treated separately{self._where(several)}. Trains whose firings "
-                "coincided were taken as one unit, which was measured on the channel where it was largest."
+                "coincided were taken as one unit, which was measured on the channel where it was largest. Gaps in "
+                "a train that had not been edited were filled from the other channels."
             )
         if at_rest := [each for each in self._all if each.rest]:
             yield f"The muscle was taken to be at rest{self._where(at_rest)}, and spontaneous discharges were sought."
@@ -167,7 +170,8 @@ class _Study:
             yield f"For that percentage only, {offset} was subtracted{self._where(stated)}."
         if measured := [each for each in with_mvc if _option(each, "force_offset") is None]:
             sure = all(_option(each, "contractions_from") == "force" for each in measured)
-            offset = "the force measured at rest" if sure else "the force at rest, if the recording showed one,"
+            offset = "the force's resting level (its median between contractions, or else its lowest reading)"
+            offset += "" if sure else ", if the recording showed one,"
             yield f"For that percentage only, {offset} was subtracted{self._where(measured)}."
 
     def _where(self, some: Sequence[Described], *, of_all: bool = False) -> str:

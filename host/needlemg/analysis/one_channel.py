@@ -84,7 +84,13 @@ def _edited_within(edited: Analysis, window: Window) -> Analysis:
     """Measure the corrected trains afresh within a window. The examiner's verdicts and cursors stay."""
     trains = Firings(edited.all_firings_s, (_EDITED_WHOLE,) if edited.edits else (), ours=True)
     method = method_named(edited.method)
-    part = analyze_channel(edited.source(), method, edited.duration_rule, window, rest=False, trains=trains)
+    times_s = pooled(trains)
+    fires = bool(np.any((times_s >= window.start_s) & (times_s < window.end_s)))
+    part = analyze_channel(
+        edited.source(), method, edited.duration_rule, window, rest=False, trains=trains if fires else None
+    )
+    if not fires:  # whatever the sorter finds in the window alone is none of the examiner's units
+        part = dataclasses.replace(part, units=(), explained=0.0)
     before = {unit.id: unit for unit in edited.units}
     return dataclasses.replace(
         part,

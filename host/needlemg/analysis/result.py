@@ -10,7 +10,7 @@ import numpy as np
 from needlemg.analysis import unit_table
 from needlemg.analysis.contractions.by_unit import in_contractions
 from needlemg.analysis.contractions.cautions import about_force, about_gaps
-from needlemg.analysis.contractions.finding import Contraction, Timeline, find_contractions
+from needlemg.analysis.contractions.finding import Contraction, Timeline, find_contractions, gaps_s
 from needlemg.analysis.methods_text import methods_paragraph
 from needlemg.analysis.preparation import prepare
 from needlemg.analysis.provenance import Provenance
@@ -85,6 +85,7 @@ class Analysis:
     recording: Recording | None = None  # all of it, even with a window
     activity: Activity | None = None
     timeline: Timeline | None = None  # None until `with_contractions`, and for a muscle at rest
+    contraction_warnings: tuple[str, ...] = ()  # those of `warnings` that came with the timeline
     channels: Mapping[str, "Analysis"] = field(default_factory=dict)  # each one's own result, if there are several
 
     def __repr__(self) -> str:
@@ -205,14 +206,15 @@ class Analysis:
         return dataclasses.replace(self, recording=None, channels={})
 
     def with_contractions(self, force: Force | None) -> "Analysis":
-        """Return the result with its contractions, and with what each unit does in each. Call this once, last."""
+        """Return the result with its contractions, and with what each unit does in each."""
         if self.rest:
             return self
         activity = self.activity or Activity.of(self.prepared())
-        timeline = find_contractions(activity, force)
+        timeline = find_contractions(activity, force, self._whole_activity() if force and self.window else None)
         if timeline.found_from == "signal" and not (self.units or self.interference):
             timeline = dataclasses.replace(timeline, contractions=())
-        units = tuple(in_contractions(unit, timeline) for unit in self.units)
+        units = tuple(in_contractions(unit, self._as_seen_by(unit, timeline)) for unit in self.units)
+        warnings = (*about_gaps(timeline), *about_force(timeline, units, self.seconds))
         provenance = self.provenance.with_force(force) if force else self.provenance
         return dataclasses.replace(
             self,
@@ -220,9 +222,29 @@ class Analysis:
             force=force,
             activity=activity,
             timeline=timeline,
-            warnings=(*self.warnings, *about_gaps(timeline), *about_force(timeline, units, self.seconds)),
+            warnings=(*self.without_contractions().warnings, *warnings),
+            contraction_warnings=warnings,
             provenance=provenance.adding(contractions_from=timeline.found_from),
         )
+
+    def without_contractions(self) -> "Analysis":
+        """Return the result as it is stored. Its contractions depend on the force and the edits, so they are not."""
+        return dataclasses.replace(
+            self,
+            units=tuple(dataclasses.replace(unit, contractions=()) for unit in self.units),
+            timeline=None,
+            warnings=tuple(each for each in self.warnings if each not in self.contraction_warnings),
+            contraction_warnings=(),
+        )
+
+    def _whole_activity(self) -> Activity:
+        channels = self.channels.values() or [self]
+        return Activity.summed([Activity.of(prepare(each.source(), self.method)[0]) for each in channels])
+
+    def _as_seen_by(self, unit: MotorUnit, timeline: Timeline) -> Timeline:
+        """Return the timeline with the gaps of the channels on which a unit was found, if there are several."""
+        own = [activity for name in unit.channel_ids if (activity := self.channels[name].activity)]
+        return dataclasses.replace(timeline, gaps_s=gaps_s(Activity.summed(own))) if own else timeline
 
     @property
     def scale_known(self) -> bool:

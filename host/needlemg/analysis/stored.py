@@ -17,7 +17,7 @@ from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Mark
 
-_NEVER_STORED = ("force", "recording", "activity", "timeline", "channels")
+_NEVER_STORED = ("force", "recording", "activity", "timeline", "contraction_warnings", "channels")
 _NEVER_STORED_OF_UNIT = (
     *("recruitment_percent_mvc", "derecruitment_percent_mvc", "threshold_contraction", "contractions"),
     *("channel", "amplitudes_uv", "waveforms_uv", "channel_ids"),
@@ -35,6 +35,7 @@ def as_data(analysis: Analysis) -> dict[str, Any]:
     }
     return {
         **{name: value for name, value in vars(analysis).items() if name not in _NEVER_STORED + _STORED_IF_ANY},
+        "warnings": analysis.without_contractions().warnings,
         "units": [unit_as_data(unit) for unit in analysis.units],
         "interference": analysis.interference and analysis.interference.to_json(),
         "rest": analysis.rest and analysis.rest.to_json(),

@@ -64,6 +64,9 @@ def quality_of(unit: MotorUnit) -> str:
 
 def _of_units(units: Sequence[MotorUnit]) -> Table:
     rows = [[str(unit.id), str(len(unit.firings_s)), *_cells(unit, _OF_UNIT), quality_of(unit)] for unit in units]
+    for row, unit in zip(rows, units, strict=True):
+        if not unit.firing_rate_hz:  # it has too few firings for a trimmed rate and variation
+            row[2:4] = "–", "–"
     return Table("", ["unit", "firings", *_headings(_OF_UNIT), "quality"], rows, ends_in_words=True, legend=_VARIATION)
 
 
@@ -89,7 +92,7 @@ def _of_contractions(timeline: Timeline) -> Table:
     source = "force" if timeline.found_from == "force" else "signal's bursts"
     scale, legend = timeline.scale, ""
     if scale and scale.force.mvc is not None and scale.offset is not None:
-        offset, mvc = (f"{each:.4g} {scale.force.unit_name}" for each in (scale.offset, scale.force.mvc))
+        offset, mvc = (scale.force.amount(each) for each in (scale.offset, scale.force.mvc))
         legend = f"Percentages are of an MVC of {mvc}, after a resting offset of {offset} is taken off."
     return Table(f"Contractions, from the {source}:", ["contraction", *_headings(columns)], rows, legend=legend)
 

@@ -38,7 +38,8 @@ COLUMNS = (
     *("kind", "subject", "recording", "finding", "reason", "unit_count", "stability", "seconds", "rate_hz"),
     *("missing_samples", "clipped_samples", "explained", *FEATURES, "warnings", "error"),
     *("effort", "basis", *(f"probability_{label}" for label in LABELS), "turns_per_s", "amplitude_per_turn_uv"),
-    *("consistent_with", "answer", "reference", "duration_rule", "simple_duration_ms_mean", "needlemg_version"),
+    *("consistent_with", "answer", "reference", "duration_rule", "simple_duration_ms_mean"),
+    *("window_start_s", "window_end_s", "needlemg_version"),
 )
 _WORK = ".analyses"
 
@@ -199,6 +200,7 @@ def _recalled(result: Path) -> Tabulated | None:
 def _recording_row(analysis: Analysis) -> dict[str, Any]:
     document = analysis.to_json()
     about = {"unit_count": len(analysis.units), "warnings": " ".join(analysis.warnings)}
+    about |= {f"window_{name}": each for name, each in (document["window"] or {}).items()}
     about |= {name: document[name] for name in ("explained", "effort")}
     return {
         "kind": "recording",

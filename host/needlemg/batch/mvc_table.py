@@ -35,31 +35,40 @@ def mvc_by_recording(given: float | Path, names: Mapping[Path, Named]) -> tuple[
     if not any(rows.values()):
         example = next(iter(names.values())).subject
         raise InputError(f"No row of {given} names a subject or a recording of this folder, such as {example}.")
-    if without := list(dict.fromkeys(names[path].recording for path, row in rows.items() if not row)):
+    found = {path: value for path, row in rows.items() if row and (value := values[row])}
+    if without := list(dict.fromkeys(names[path].recording for path in names if path not in found)):
         warnings.append(f"{given.name} has no MVC for {some(without)}, whose percentages are left empty.")
     if unused := [each.recording or each.subject for each in values.keys() - set(rows.values())]:
         warnings.append(f"The MVC of {some(sorted(unused))} in {given.name} was used for no recording.")
-    return {path: values[row] for path, row in rows.items() if row}, warnings
+    return found, warnings
+
+
+def _tidied(name: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(name.split()))
 
 
 def _spellings(name: Named) -> list[Named]:
     """Return the rows that could give a recording its MVC. One that names the recording comes before its subject's."""
-    subject, recording = (unicodedata.normalize("NFC", " ".join(each.split())) for each in name)
+    subject, recording = map(_tidied, name)
     own = [Named(subject, recording), Named(subject, recording.rpartition("/")[2]), Named("", recording)]
-    return [*own, Named(subject, "")]
+    folders = subject.split("/")  # such as a subject's, and within it a visit's
+    return [*own, *(Named("/".join(folders[:count]), "") for count in range(len(folders), 0, -1))]
 
 
-def _read(path: Path) -> tuple[dict[Named, float], list[str]]:
-    values: dict[Named, float] = {}
+def _read(path: Path) -> tuple[dict[Named, float | None], list[str]]:
+    """Return each row's MVC, which is None where the row says that it is missing, and the table's notes."""
+    values: dict[Named, float | None] = {}
     with open_table(path, Vocabulary.load(_VOCABULARY)) as table:
         subject, recording, mvc = (table.field(key) for key in ("subject", "recording", "mvc"))
         table.require("mvc", *([] if recording else ["subject"]))
+        if mvc and mvc.meaning and mvc.meaning.guessed:
+            table.account.note(
+                f"The values under {mvc.name} were taken to be in the force's own unit, and not converted."
+            )
         for row in table.rows() if mvc and (subject or recording) else ():
-            name, value = Named(row.text(subject), row.text(recording)), row.value(mvc, _LIMITS)
-            if value is None:
-                continue  # its recordings are named as having no MVC
+            name, value = Named(_tidied(row.cell(subject)), row.text(recording)), row.value(mvc, _LIMITS)
             if not any(name):
                 row.refuse("it names neither a subject nor a recording.")
             elif values.setdefault(name, value) != value:
-                row.refuse(f"{name.recording or name.subject} already has an MVC of {values[name]:g}.")
+                row.refuse(f"{name.recording or name.subject} already has another MVC.")
     return values, list(table.account.notes)

@@ -17,6 +17,8 @@ from needlemg.errors import InputError
 from needlemg.formats import read, read_among_many, read_channels, read_force
 from needlemg.recording import Force
 
+_NO_MVC = "The table of MVCs has none for this recording, so its percentages are empty."
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -31,7 +33,7 @@ class Settings:
 
     def of(self, path: Path) -> dict[str, Any]:
         """Return all that bears on one recording, as plain data."""
-        return {**vars(self), "mvc": self.mvc.get(path.absolute())}
+        return {**vars(self), "mvc": [self.mvc.get(path.absolute())] if self.mvc else None}
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ class Tabulated:
     def of(cls, analysis: Analysis, unused: Sequence[str]) -> Self:
         firings = [[row.get(name) for name in tables.FIRING_COLUMNS] for row in tables.firing_rows(analysis)]
         rows = list(tables.unit_rows(analysis, "")), list(tables.contraction_rows(analysis))
-        return cls(analysis.detached(), *rows, firings, list(unused))
+        lasting = dataclasses.replace(analysis.detached(), contraction_warnings=())  # so that they too are stored
+        return cls(lasting, *rows, firings, list(unused))
 
     @classmethod
     def loads(cls, text: str | bytes) -> Self:
@@ -67,7 +70,8 @@ def tabulated(path: Path, settings: Settings) -> str:
     force, lacking = _force_of(path, settings)
     mvc, offset = (settings.mvc.get(path.absolute()), settings.force_offset) if force else (None, None)
     analysis = analyze(channels, firings=edits, force=force, mvc=mvc, force_offset=offset, **settings.analyzing)
-    return Tabulated.of(_warned(analysis, lacking), [*edits.warnings, *lacking]).dumps()
+    without_mvc = [_NO_MVC] if force and settings.mvc and mvc is None else []
+    return Tabulated.of(_warned(analysis, [*lacking, *without_mvc]), [*edits.warnings, *lacking]).dumps()
 
 
 def of_study_site(path: Path, reviewed: Analysis, settings: Settings) -> Tabulated:

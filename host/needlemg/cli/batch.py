@@ -95,7 +95,7 @@ def command(
     terminal.warn([*outcome.failures.values(), *outcome.unused, *Skipped(copies=skipped.copies).warnings])
     terminal.say(
         f"{out / 'results.csv'}: {len(outcome.paths)} recordings ({outcome.resumed} from an earlier run, "
-        f"{len(outcome.failures)} failed) and {outcome.subjects} subjects."
+        f"{len(outcome.failures)} failed) and {outcome.subjects} subject{'' if outcome.subjects == 1 else 's'}."
     )
     terminal.say("Beside it are units.csv, contractions.csv, firings.csv and methods.txt.")
     if outcome.edited:

@@ -12,19 +12,22 @@ from filelock import FileLock, Timeout
 
 from needlemg.analysis.firings_files import EDITS_ENDING
 from needlemg.cli import terminal
-from needlemg.errors import DeviceError
+from needlemg.errors import DeviceError, InputError
 from needlemg.formats import MODULES, files, header_beside
+from needlemg.recording import Recording
 
 
-def default_edits(file: Path, channel: str | None) -> Path:
+def default_edits(file: Path, channel: str | None, known: Path | None = None) -> Path:
     """Return the edits file beside the recording, or in the working folder if that one cannot be written.
 
     A WFDB record has the same edits whether it is named by its header, by its signal file or by its bare name.
+    `known` is a file that already holds this signal's edits, perhaps under another name for the channel.
     """
     ending = ("." + re.sub(r"[^\w-]", "_", channel) if channel else "") + EDITS_ENDING
     header = header_beside(file) if file.suffix.lower() not in MODULES else None
     names = [file.name, *([header.name] if header else [])]
     found = [path for name in names if (path := file.with_name(name + ending)).exists()]
+    found = found or ([known] if known else [])
     beside = found[0] if found else file.with_name(names[-1] + ending)
     if os.access(file.parent, os.W_OK):
         return beside
@@ -35,6 +38,16 @@ def default_edits(file: Path, channel: str | None) -> Path:
     elif found:
         terminal.warn([f"The edits in {beside} are not used, since the working folder has its own."])
     return here
+
+
+def edits_of_signal(file: Path, recording: Recording) -> Path | None:
+    """Return the file beside a recording that holds the edits of this channel's signal, if just one does."""
+    from needlemg.analysis.editing.beside import saved_beside  # slow to import
+
+    with contextlib.suppress(InputError):  # another channel's damaged edits must not keep this one from opening
+        (saved,) = saved_beside(file, [recording]).of_channels
+        return file.with_name(saved.file.name) if saved is not None and saved.file else None
+    return None
 
 
 @contextlib.contextmanager

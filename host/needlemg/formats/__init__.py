@@ -16,7 +16,7 @@ from needlemg.errors import InputError
 from needlemg.formats.checksums import files_of_recording
 from needlemg.formats.options import ReadOptions
 from needlemg.formats.plausibility import too_large
-from needlemg.recording import START_NOTE, Force, Polarity, ReadFrom, Recording, quick_checksum
+from needlemg.recording import DAMAGE_NOTE, START_NOTE, Force, Polarity, ReadFrom, Recording, quick_checksum
 
 MAX_FILE_BYTES = 2 << 30
 _MAX_BRIDGED_S = 0.1  # of a gap in a force
@@ -58,7 +58,13 @@ def read_among_many(path: Path, *, polarity: Polarity | None = None, **options: 
     recording = _read(path, ReadOptions(**options, shared=True), polarity)
     if options.get("unit") and too_large(recording):
         with contextlib.suppress(InputError):  # the format's volts are the electrode's, so its warning stands
-            return _read(path, ReadOptions(**options, shared=True, amplified=True), polarity)
+            scaled = _read(path, ReadOptions(**options, shared=True, amplified=True), polarity)
+            if not too_large(scaled):
+                taken = (
+                    f"Its volts are too large for a muscle, so each was taken to stand for --unit {options['unit']}."
+                )
+                said = " ".join(filter(None, [scaled.notes.get(DAMAGE_NOTE), taken]))
+                return dataclasses.replace(scaled, notes={**scaled.notes, DAMAGE_NOTE: said})
     return recording
 
 

@@ -8,6 +8,7 @@ from needlemg.recording import CORRUPT_NOTE, DAMAGE_NOTE, FRONT_END_NOTE, UNKNOW
 
 MIN_MEASURING_RATE_HZ = 8000  # a rise time of 0.25 ms needs two samples
 _CHECK_UNIT = "Check its unit. If the file holds an amplifier's output in volts, --unit says what a volt stands for."
+_JUDGED_SAMPLES = 1_000_000
 _MAX_STEP_UV = 15
 _PLAUSIBLE_SPAN_UV = (20, 50_000)
 
@@ -15,7 +16,7 @@ _PLAUSIBLE_SPAN_UV = (20, 50_000)
 def about_samples(recording: Recording) -> Iterator[str]:
     if recording.notes.get(FRONT_END_NOTE) == UNKNOWN:
         yield UNKNOWN_SCALE
-    span_uv = _span_uv(recording)
+    span_uv = np.fmax.reduce(recording.samples_uv) - np.fmin.reduce(recording.samples_uv)
     if span_uv and not np.isnan(span_uv) and not _PLAUSIBLE_SPAN_UV[0] <= span_uv <= _PLAUSIBLE_SPAN_UV[1]:
         yield f"The signal spans {span_uv:.3g} µV, an implausible amplitude for needle EMG. {_CHECK_UNIT}"
     if lines := recording.notes.get(CORRUPT_NOTE):
@@ -27,12 +28,10 @@ def about_samples(recording: Recording) -> Iterator[str]:
 
 
 def too_large(recording: Recording) -> bool:
-    """Say whether the signal spans more than any muscle gives."""
-    return _span_uv(recording) > _PLAUSIBLE_SPAN_UV[1]
-
-
-def _span_uv(recording: Recording) -> float:
-    return float(np.fmax.reduce(recording.samples_uv) - np.fmin.reduce(recording.samples_uv))
+    """Say whether the signal spans more than any muscle gives, even without its few largest samples."""
+    samples_uv = recording.samples_uv[:: len(recording.samples_uv) // _JUDGED_SAMPLES + 1]
+    samples_uv = samples_uv[~np.isnan(samples_uv)]
+    return len(samples_uv) > 0 and bool(np.ptp(np.percentile(samples_uv, [0.5, 99.5])) > _PLAUSIBLE_SPAN_UV[1])
 
 
 def coarseness(recording: Recording) -> str:

@@ -18,6 +18,7 @@ class Firings(Mapping[int, Floats]):
     uncertainty_s: Mapping[int, Floats] = field(default_factory=dict)  # how far each time may be from its potential
     edited: bool = False  # they come from a result that has edits, which firings alone cannot carry
     file: InputFile | None = None  # that they were read from
+    window_s: tuple[float, float] | None = None  # outside which no firing was sought
 
     def __getitem__(self, unit: int) -> Floats:
         return self.trains_s[unit]

@@ -16,7 +16,7 @@ class Thresholds:
     derecruitment_percent_mvc: float | None = None
     recruitment_rate_hz: float | None = None
     derecruitment_rate_hz: float | None = None
-    force_note: str = ""  # why a threshold is lacking
+    force_note: str = ""  # why a threshold is lacking, or which run of firings it is from
 
 
 @dataclass(frozen=True, kw_only=True)

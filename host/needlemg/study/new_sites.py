@@ -171,7 +171,7 @@ def _taken_in(study: Study, names: dict[str, str], to: Destination, model: Model
 
 def _analysed(study: Study, site: str, name: str, options: dict[str, Any]) -> Analysis:
     try:
-        return analyze(study.recording(site), **options).detached()
+        return analyze(study.recording(site), **options).without_contractions().detached()
     except InputError as error:
         raise InputError(str(error).replace(site, name)) from error
 

@@ -11,11 +11,11 @@ from needlemg.analysis.channels.grouping import Group, grouped
 from needlemg.analysis.channels.listing import edits_of, listed_unit
 from needlemg.analysis.channels.potentials import Averager, Potential
 from needlemg.analysis.channels.train_choice import Chosen, clearest, with_gaps_filled
+from needlemg.analysis.editing.remarks import changes_train
 from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.result import Analysis
 from needlemg.measurement.activity import Activity
 
-_TRAIN_EDITS = ("firings corrected", "merged with", "made by")  # as `editing.review` words them
 _MIN_USABLE_SHARE = 0.5  # of the best channel's usable signal; a channel with less would hide the contractions
 
 
@@ -26,6 +26,7 @@ def combined(analyses: Mapping[str, Analysis]) -> Analysis:
     """
     cautions.check(analyses)
     groups, doubtful = grouped([train for name, each in analyses.items() for train in _trains(name, each)])
+    groups = _without_copies(groups) if all(each.firings_given for each in analyses.values()) else groups
     chosen = dict(_chosen(groups, analyses))
     potentials, activities = {}, {}
     for name, each in analyses.items():
@@ -36,7 +37,10 @@ def combined(analyses: Mapping[str, Analysis]) -> Analysis:
         for group in groups
     }
     largest_first = sorted(groups, key=lambda group: -units[group].amplitude_uv)
-    units = {group: dataclasses.replace(units[group], id=number) for number, group in enumerate(largest_first, 1)}
+    units = {
+        group: dataclasses.replace(units[group], id=number)
+        for group, number in _numbers(largest_first, analyses).items()
+    }
     warnings = (
         *cautions.about_channels(analyses),
         *whole.warnings,
@@ -48,10 +52,28 @@ def combined(analyses: Mapping[str, Analysis]) -> Analysis:
     return dataclasses.replace(whole, units=tuple(units.values()), warnings=warnings, edits=edits)
 
 
+def _without_copies(groups: Sequence[Group]) -> list[Group]:
+    """A train that was given for every channel is one unit, even if it is too short to be recognised as one."""
+    kept: dict[tuple[int, int], Group] = {}
+    for group in sorted(groups, key=lambda each: -each.largest_uv()):
+        unit = next(iter(group.lags_s)).unit
+        kept.setdefault((unit.id, hash(unit.firings_s.round(4).tobytes())), group)
+    return [group for group in groups if group in kept.values()]
+
+
+def _numbers(largest_first: Sequence[Group], analyses: Mapping[str, Analysis]) -> dict[Group, int]:
+    """Number the units from 1. Firings that were given keep their numbers, if each unit has one of its own."""
+    given = {group: {train.unit.id for train in group.lags_s} for group in largest_first}
+    numbers = [number for own in given.values() for number in own]
+    if all(each.firings_given for each in analyses.values()) and len(set(numbers)) == len(numbers) == len(given):
+        return dict(sorted(zip(given, numbers, strict=True), key=lambda each: each[1]))
+    return {group: number for number, group in enumerate(largest_first, 1)}
+
+
 def _trains(name: str, analysis: Analysis) -> Iterator[Train]:
     for unit in analysis.units:
         edits = analysis.edits.get(unit.id, "")
-        yield Train(name, unit, edits, given=analysis.firings_given or any(each in edits for each in _TRAIN_EDITS))
+        yield Train(name, unit, edits, given=analysis.firings_given or changes_train(edits))
 
 
 def _chosen(groups: Sequence[Group], analyses: Mapping[str, Analysis]) -> Iterator[tuple[Group, Chosen]]:
@@ -108,5 +130,5 @@ def _as_one(analyses: Mapping[str, Analysis], activities: Mapping[str, Activity]
         marks=tuple(sorted({mark for each in channels for mark in each.marks})),
         provenance=Provenance.joined([each.provenance for each in channels]),
         activity=Activity.summed([each for name, each in activities.items() if name not in dead]),
-        channels=dict(analyses),
+        channels={name: dataclasses.replace(each, activity=activities[name]) for name, each in analyses.items()},
     )

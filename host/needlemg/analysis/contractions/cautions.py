@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from needlemg.analysis.contractions.finding import ForceScale, Timeline
+from needlemg.analysis.contractions.force_course import gaps_of_force_s
+from needlemg.analysis.contractions.membership import contraction_of_each
 from needlemg.measurement.firing import PAUSE_S
 from needlemg.measurement.units import MotorUnit
 
@@ -14,6 +16,7 @@ _LEAST_REST_S = 0.5  # for a rest to have a level of its own
 _DRIFT_PERCENT_MVC = 2  # between the levels of two rests
 _MOST_PERCENT_MVC = 120  # a true maximum is seldom underestimated by more
 _FIRING_SHARE = 0.8  # of the rests, through which a unit fires if the muscle was not resting
+_MANY_FIRINGS, _MANY_FIRINGS_SHARE = 10, 0.15
 _SURE_ACCURACY = 0.8  # a less accurate train in a rest may be only noise
 
 
@@ -38,10 +41,41 @@ def about_force(timeline: Timeline, units: Sequence[MotorUnit], seconds: float) 
             f"The force ends at {force.seconds:.3g} s, and the recording at {seconds:.3g} s. "
             f"If the force's rate is not {force.rate_hz:g} Hz, the thresholds are wrong."
         )
+    if where := _where(gaps_of_force_s(force).tolist(), timeline):
+        yield f"The force is missing {where}. A contraction there may have wrong ends or a wrong peak."
+    if where := _where(scale.course.dips_s, timeline):
+        yield f"The force goes far below its resting level {where}. That was taken for a fault, and gives no threshold."
+    if scale.course.clipped_at is not None:
+        yield f"The force is clipped at {force.amount(scale.course.clipped_at)}, so its peaks read too low."
+    if timeline.found_from == "force":
+        yield from _about_firings_at_rest(timeline, units)
     if timeline.found_from == "signal" and timeline.contractions[1:]:
         yield "The force shows no contraction, so they were found from the signal's bursts. Check the force's channel."
     if force.mvc is not None:
         yield from _about_percentages(timeline, scale, units)
+
+
+def _where(spans_s: Sequence[Sequence[float]], timeline: Timeline) -> str:
+    """Return words for the stretches that lie in what was analysed, or "" if there is none."""
+    inside = [(start_s, end_s) for start_s, end_s in spans_s if end_s > timeline.start_s and start_s < timeline.end_s]
+    more = f", and in {len(inside) - 1} more" if inside[1:] else ""
+    return f"in the stretch from {inside[0][0]:.2f} to {inside[0][1]:.2f} s{more}" if inside else ""
+
+
+def _about_firings_at_rest(timeline: Timeline, units: Sequence[MotorUnit]) -> Iterator[str]:
+    """Many firings outside the contractions mean that the force missed some, or that it has another clock."""
+    trains_s = [unit.firings_s for unit in units if _is_sure(unit)]
+    outside = sum(np.count_nonzero(contraction_of_each(each, timeline) == 0) for each in trains_s)
+    firings = sum(map(len, trains_s))
+    if outside >= max(_MANY_FIRINGS, _MANY_FIRINGS_SHARE * firings):
+        yield (
+            f"{outside} of {firings} firings lie outside the contractions that the force shows. "
+            "Check that the force was recorded throughout, and at the rate that its file states."
+        )
+
+
+def _is_sure(unit: MotorUnit) -> bool:
+    return not unit.rejected and (unit.estimated_accuracy is None or unit.estimated_accuracy >= _SURE_ACCURACY)
 
 
 def _about_percentages(timeline: Timeline, scale: ForceScale, units: Sequence[MotorUnit]) -> Iterator[str]:
@@ -49,14 +83,16 @@ def _about_percentages(timeline: Timeline, scale: ForceScale, units: Sequence[Mo
     remedy = "Give the reading at rest with --force-offset."
     if scale.offset is None:
         yield f"The force is never seen at rest, so no offset was taken off the percentages of MVC. {remedy}"
+    elif measured and not scale.course.stays_at_rest:
+        lowest = scale.force.amount(scale.offset)
+        yield f"The force never stays at rest, so its lowest reading, {lowest}, was taken off as its offset. {remedy}"
     elif measured and (firing := [str(each.id) for each in units if _fires_through_rests(each, timeline)]):
         yield (
-            f"The force's lowest level, {scale.offset:.4g} {unit_name}, was taken off as its offset, but the muscle "
-            f"may not be at rest there, since unit {', '.join(firing)} fires on. {remedy}"
+            f"The force's lowest level, {scale.force.amount(scale.offset)}, was taken off as its offset, but the "
+            f"muscle may not be at rest there, since unit {', '.join(firing)} fires on. {remedy}"
         )
-    rests = (
-        scale.readings(start_s, end_s) for start_s, end_s in _rests_s(timeline) if end_s - start_s >= _LEAST_REST_S
-    )
+    long_s = [(start_s, end_s) for start_s, end_s in _rests_s(timeline) if end_s - start_s >= _LEAST_REST_S]
+    rests = (scale.readings(*each) for each in long_s)
     levels = [scale.percent_mvc(float(np.median(each))) or 0 for each in rests if len(each)]
     if levels and np.ptp(levels) > _DRIFT_PERCENT_MVC:
         yield f"The force's resting level varies by {np.ptp(levels):.1f}% of MVC, so a percentage may be that far out."
@@ -72,7 +108,7 @@ def _rests_s(timeline: Timeline) -> list[tuple[float, float]]:
 
 
 def _fires_through_rests(unit: MotorUnit, timeline: Timeline) -> bool:
-    if unit.rejected or (unit.estimated_accuracy or 1) < _SURE_ACCURACY:
+    if not _is_sure(unit):
         return False
     middles_s = np.array([(start_s + end_s) / 2 for start_s, end_s in _rests_s(timeline) if end_s > start_s])
     before, after = (unit.firings_s.searchsorted(middles_s + side * PAUSE_S / 2) for side in (-1, 1))

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from needlemg.analysis.contractions.force_course import course_of
+from needlemg.analysis.contractions.force_course import ForceCourse, course_of
 from needlemg.conditioning.stretches import stretches
 from needlemg.measurement.activity import Activity
 from needlemg.measurement.bursts import bursts_s
@@ -28,8 +28,26 @@ class ForceScale:
     """A force, with what is needed to turn its readings into effort."""
 
     force: Force
-    direction: int  # 1 if effort raises the reading, and -1 if effort lowers it
-    offset: float | None  # the reading at rest, as it was given or found; None if it is not known
+    course: ForceCourse
+
+    @property
+    def direction(self) -> int:
+        return self.course.direction
+
+    @property
+    def offset(self) -> float | None:
+        """The reading at rest, as it was given or found; None if it is not known."""
+        return self.course.offset if self.force.offset is None else self.force.offset
+
+    def problem_at(self, time_s: float) -> str:
+        """Say what is wrong with the force at a moment, as in "missing", or return "" if it can be read there."""
+        reading = float(self.force.at(np.array(time_s)))
+        if np.isnan(reading):
+            return "missing"
+        if any(start_s <= time_s <= end_s for start_s, end_s in self.course.dips_s):
+            return "far below its resting level"
+        clipped = self.course.clipped_at is not None and np.isclose(reading, self.course.clipped_at, rtol=1e-9, atol=0)
+        return "clipped" if clipped else ""
 
     def above_rest(self, readings: Floats) -> Floats:
         """Return how far each reading lies from the resting offset, in the direction of effort."""
@@ -56,23 +74,28 @@ class Timeline:
     end_s: float
     found_from: Literal["force", "signal"]
     scale: ForceScale | None
-    gaps_s: Floats  # the start and the end of each stretch of unusable signal that could hide a firing
+    gaps_s: Floats  # of the signal, as the function of that name gives them
 
     def has_gap(self, start_s: float, end_s: float) -> bool:
         return bool(self.gaps_s[:, 1].searchsorted(start_s, "right") < self.gaps_s[:, 0].searchsorted(end_s))
 
 
-def find_contractions(activity: Activity, force: Force | None) -> Timeline:
-    """A force that is steady throughout shows no contraction, and the signal then decides."""
-    course = course_of(force, activity) if force else None
-    scale = None
-    if force and course:
-        scale = ForceScale(force, course.direction, course.offset if force.offset is None else force.offset)
-    by_force = _within(course.spans_s, activity) if course else []
+def find_contractions(activity: Activity, force: Force | None, whole: Activity | None = None) -> Timeline:
+    """A force that is steady throughout shows no contraction, and the signal then decides.
+
+    `whole` is the activity of the whole recording, where `activity` is that of a window.
+    """
+    scale = ForceScale(force, course_of(force, whole or activity)) if force else None
+    by_force = _within(scale.course.spans_s, activity) if scale else []
     contractions = tuple(_contraction(*span, scale) for span in by_force or bursts_s(activity))
+    found_from: Literal["force", "signal"] = "force" if by_force else "signal"
+    return Timeline(contractions, activity.start_s, activity.end_s, found_from, scale, gaps_s(activity))
+
+
+def gaps_s(activity: Activity) -> Floats:
+    """Return the start and the end of each stretch of unusable signal that could hide a firing, in rows."""
     gaps = stretches(np.isnan(activity.power_uv2))
-    gaps_s = activity.edges_s[gaps[np.diff(gaps)[:, 0] >= _LEAST_GAP_CELLS]]
-    return Timeline(contractions, activity.start_s, activity.end_s, "force" if by_force else "signal", scale, gaps_s)
+    return activity.edges_s[gaps[np.diff(gaps)[:, 0] >= _LEAST_GAP_CELLS]]
 
 
 def _within(spans_s: list[tuple[float, float]], activity: Activity) -> list[tuple[float, float]]:

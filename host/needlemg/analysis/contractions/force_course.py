@@ -1,133 +1,127 @@
-"""Finds contractions in a force, as its rises from a resting level and back."""
+"""Reads a force beside its EMG: which way effort moves it, where it rests, and where it cannot be believed."""
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, uniform_filter1d
 
+from needlemg.analysis.contractions.rises import CLEAR_SHARE, VALLEY_SHARE, floor_of, rises
 from needlemg.conditioning.resampling import bridge
 from needlemg.conditioning.stretches import mask_of, stretches
 from needlemg.conditioning.windows import robust_deviation
 from needlemg.measurement.activity import CELL_S, Activity
-from needlemg.recording import Floats, Force
+from needlemg.measurement.bursts import bursts_s
+from needlemg.recording import Floats, Force, Mask
 
-_SMOOTHING_CELLS = 11
-_VALLEY_SHARE = 0.25  # of the lower of two peaks; the force must fall below this between two contractions
-_CLEAR_SHARE = 0.1  # of the force's range; a smaller rise is a contraction only if the signal is active in it
-_LEAST_SHARE = 0.02  # of that range; a smaller rise is never one
-_FOOT_SHARE = 0.01  # of a contraction's height; it begins and ends this near to the level beside it
-_FLOOR_ROUNDS = 8
+_SMOOTHING_CELLS, _POWER_SMOOTHING_CELLS = 11, 30
+_LEAST_GAP_S = 0.1
+_LEAST_SHARE = 0.02  # of the force's range; a smaller rise is never a contraction
 _NOISE_DEVIATIONS = 6  # that a rise must exceed
 _FAR_FROM_ZERO = 0.5  # of the largest reading; a force with a smaller range may be only the wavering of a steady hold
-_MORE_ACTIVE = 1.5  # times the signal's power, between high and low force, for the two to go together
-_LEAST_CONTRACTION_CELLS = 15
-_JUDGED_CELLS = 30  # for the signal's mean power to be compared with another's
+_LEAST_MODULATION = 3  # of the signal's greatest power to its least, for the signal to show where the muscle rests
 _LEAST_REST_CELLS = 40  # for a rest to be a level, and not the foot of a ramp
+_LEAST_CLIPPED_S = 0.25  # for which a noisy force holds exactly its greatest reading, if it is clipped
+_LEAST_NOISE_SHARE = 1e-4  # of that reading, for the force to be noisy; rounding to 16 bits gives less
 
 
 @dataclass(frozen=True, eq=False)
 class ForceCourse:
     spans_s: list[tuple[float, float]]  # the start and the end of each contraction; none if the force is steady
     direction: int  # 1 if effort raises the reading, and -1 if effort lowers it
-    offset: float | None  # the reading at rest; None if the force is steady
+    offset: float | None = None  # the reading at rest; None if the force is steady
+    stays_at_rest: bool = False  # without that, the offset is only the force's lowest reading
+    dips_s: tuple[tuple[float, float], ...] = ()  # where it goes far to the other side of its resting level
+    clipped_at: float | None = None  # the reading beyond which its transducer does not go
 
 
 def course_of(force: Force, activity: Activity) -> ForceCourse:
-    """Look at all of the force, even if only a window of the signal was analysed, since the rests may lie outside."""
-    readings = _cells(force)
+    """`activity` is that of the whole recording, even where only a window is analysed, which may hold no rest."""
+    readings = _cells(bridge(force.values, np.isnan(force.values)), force.rate_hz)
     edges_s = force.start_s + CELL_S * np.arange(len(readings) + 1)
     smooth = median_filter(readings, _SMOOTHING_CELLS, mode="nearest")
     power = np.interp(edges_s[:-1] + CELL_S / 2, activity.times_s, activity.power_uv2, np.nan, np.nan)
-    reach, ratio = float(np.ptp(smooth)), _power_ratio(smooth, power)
-    least_rise = max(_LEAST_SHARE * reach, _NOISE_DEVIATIONS * robust_deviation(readings - smooth))
-    with_signal = not 1 / _MORE_ACTIVE < ratio < _MORE_ACTIVE
-    if reach <= least_rise or (reach < _FAR_FROM_ZERO * np.abs(smooth).max() and not with_signal):
-        return ForceCourse([], -1 if smooth.max() < 0 else 1, None)
-    lower_with_effort = ratio < 1 if with_signal else -smooth.min() > smooth.max()
-    direction = -1 if lower_with_effort else 1
-    spans = _rises(direction * smooth, power, least_rise)
-    at_rest = ~mask_of(np.array(spans, np.int64).reshape(-1, 2), len(smooth))
-    lowest = direction * float((direction * smooth).min())
-    level_is_seen = np.diff(stretches(at_rest)).max(initial=0) >= _LEAST_REST_CELLS
-    offset = float(np.median(smooth[at_rest])) if level_is_seen else lowest
-    return ForceCourse([(float(edges_s[first]), float(edges_s[end])) for first, end in spans], direction, offset)
+    reach, noise = float(np.ptp(smooth)), robust_deviation(readings - smooth)
+    missing = mask_of(edges_s.searchsorted(gaps_of_force_s(force)), len(smooth))
+    rest, direction = _by_the_signal(smooth[~missing], power[~missing]) or (None, _away_from(force.offset or 0, smooth))
+    wavers = rest is None and reach < _FAR_FROM_ZERO * np.abs(smooth - (force.offset or 0)).max()
+    if wavers or reach <= _NOISE_DEVIATIONS * noise:
+        return ForceCourse([], direction)
 
+    levels = direction * smooth
+    floor = floor_of(levels, reach) if rest is None else direction * rest
+    height = float(levels.max()) - floor
+    dips = levels < floor - CLEAR_SHARE * height
+    doubtful = dips | missing
+    if (
+        doubtful.any()
+    ):  # the signal's bursts say where the muscle worked, so that a gap or a dip joins and parts nothing
+        working = mask_of(edges_s.searchsorted(bursts_s(activity)), len(levels))
+        levels = np.where(doubtful, np.where(working, np.maximum(levels, floor + VALLEY_SHARE * height), floor), levels)
+    spans = rises(levels, power, max(_LEAST_SHARE * height, _NOISE_DEVIATIONS * noise))
 
-def _cells(force: Force) -> Floats:
-    """Return the force's mean in each cell of 10 ms, with any gap bridged."""
-    values = bridge(force.values, np.isnan(force.values))
-    count = max(1, round(len(values) / force.rate_hz / CELL_S))
-    if force.rate_hz * CELL_S < 1:
-        return np.interp((np.arange(count) + 0.5) * CELL_S * force.rate_hz, np.arange(len(values)), values)
-    firsts = np.unique(np.minimum(np.rint(np.arange(count) * CELL_S * force.rate_hz), len(values) - 1)).astype(np.int64)
-    return np.add.reduceat(values, firsts) / np.diff(firsts, append=len(values))
-
-
-def _power_ratio(levels: Floats, power: Floats) -> float:
-    """Return the signal's power in the top third of the force's range over that in the bottom third; 1 if unknown."""
-    third = np.ptp(levels) / 3
-    high, low = (
-        power[part & ~np.isnan(power)] for part in (levels > levels.max() - third, levels < levels.min() + third)
+    at_rest = ~mask_of(np.array(spans, np.int64).reshape(-1, 2), len(levels)) & ~doubtful
+    stays_at_rest = bool(np.diff(stretches(at_rest)).max(initial=0) >= _LEAST_REST_CELLS)
+    return ForceCourse(
+        [(float(edges_s[first]), float(edges_s[end])) for first, end in spans],
+        direction,
+        direction * float(np.median(levels[at_rest]) if stays_at_rest else levels.min()),
+        stays_at_rest,
+        tuple(map(tuple, edges_s[stretches(dips)].tolist())),
+        _clipped_at(force, direction),
     )
-    enough = min(len(high), len(low)) >= _JUDGED_CELLS
-    return float(high.mean() / low.mean()) if enough and low.any() else 1.0
 
 
-def _rises(levels: Floats, power: Floats, least_rise: float) -> list[tuple[int, int]]:
-    """Return the first cell of each contraction, and the cell after its last. `levels` rise with effort."""
-    reach = float(np.ptp(levels))
-    rest = _floor(levels, reach)
-    peaks = _separate_peaks(levels, rest, least_rise)
-    floors = [_floor(levels[a : b + 1], reach) for a, b in itertools.pairwise([0, *peaks, len(levels) - 1])]
-    for end in (0, -1) if peaks else ():  # the recording may begin or end within a contraction
-        if floors[end] - rest > _VALLEY_SHARE * (levels[peaks[end]] - rest):
-            floors[end] = rest
-    spans: list[tuple[int, int]] = []
-    for at, peak in enumerate(peaks):
-        before, after = spans[-1][1] if spans else 0, peaks[at + 1] if at + 1 < len(peaks) else len(levels)
-        foot = _FOOT_SHARE * (levels[peak] - rest)
-        first = peak + 1 - _cells_above(levels[before : peak + 1][::-1], floors[at] + foot)
-        spans.append((first, peak + _cells_above(levels[peak:after], floors[at + 1] + foot)))
-    resting = power[~mask_of(np.array(spans, np.int64).reshape(-1, 2), len(levels)) & ~np.isnan(power)]
-    quiet = float(resting.mean()) if len(resting) else np.inf
-
-    def is_a_contraction(first: int, end: int) -> bool:
-        own = power[first:end][~np.isnan(power[first:end])]
-        active = len(own) >= _JUDGED_CELLS and own.mean() > _MORE_ACTIVE * quiet
-        return end - first >= _LEAST_CONTRACTION_CELLS and bool(
-            active or np.ptp(levels[first:end]) >= _CLEAR_SHARE * reach
-        )
-
-    return [span for span in spans if is_a_contraction(*span)]
+def gaps_of_force_s(force: Force) -> Floats:
+    """Return the start and the end of each stretch in which the force is missing for over 0.1 s, in rows."""
+    gaps_s = force.start_s + stretches(np.isnan(force.values)) / force.rate_hz
+    return gaps_s[np.diff(gaps_s)[:, 0] > _LEAST_GAP_S]
 
 
-def _separate_peaks(levels: Floats, rest: float, least_rise: float) -> list[int]:
-    """Return the highest cell of each rise that a deep valley parts from its neighbours."""
-    peaks: list[int] = []
-    valley, climbing = min(rest, float(levels[0])), False
-    for at, level in enumerate(levels.tolist()):
-        if climbing:
-            peaks[-1] = at if level > levels[peaks[-1]] else peaks[-1]
-            if level - rest < _VALLEY_SHARE * (levels[peaks[-1]] - rest):
-                valley, climbing = level, False
-        elif level - max(valley, rest) >= least_rise and valley - rest < _VALLEY_SHARE * (level - rest):
-            peaks.append(at)
-            climbing = True
-        else:
-            valley = min(valley, level)
-    return peaks
+def _away_from(zero: float, readings: Floats) -> int:
+    """Return the side of a level to which the readings go furthest, as 1 or -1."""
+    return -1 if zero - readings.min() > readings.max() - zero else 1
 
 
-def _floor(levels: Floats, reach: float) -> float:
-    """Return the level at which a stretch lies low. Unlike its minimum, this is not moved by noise or an undershoot."""
-    floor = float(levels.min()) + _VALLEY_SHARE * reach
-    for _ in range(_FLOOR_ROUNDS):
-        floor = float(np.median(levels[levels <= floor + _FOOT_SHARE * reach]))
-    return floor
+def _by_the_signal(readings: Floats, power: Floats) -> tuple[float, int] | None:
+    """Return the force's commonest reading where the signal is quiet, and the side to which it goes where it is loud.
+
+    Return None if the signal is steady, or if the force does not follow it.
+    """
+    readings, power = readings[~np.isnan(power)], power[~np.isnan(power)]
+    if len(power) < 2 * _POWER_SMOOTHING_CELLS or not power.all():
+        return None
+    loudness = np.log(uniform_filter1d(power, _POWER_SMOOTHING_CELLS).clip(power.min()))
+    least, most = np.percentile(loudness, [2, 99.5])
+    if most - least < np.log(_LEAST_MODULATION):
+        return None
+    quiet, loud = readings[loudness < least + (most - least) / 3], readings[loudness > most - (most - least) / 3]
+    low, high = np.percentile(quiet, [10, 90])
+    if low <= np.median(loud) <= high:
+        return None
+    return _commonest(quiet), 1 if np.median(loud) > high else -1
 
 
-def _cells_above(outward: Floats, level: float) -> int:
-    """Count the cells from a peak until the force is down at a level, or all of them if it never is."""
-    down = np.flatnonzero(outward <= level)
-    return int(down[0]) if len(down) else len(outward)
+def _commonest(values: Floats) -> float:
+    """Return the middle of the narrowest range that holds a third of the values."""
+    ordered, count = np.sort(values), len(values) // 3 + 1
+    first = int((ordered[count - 1 :] - ordered[: len(ordered) - count + 1]).argmin())
+    return float(ordered[first + count // 2])
+
+
+def _clipped_at(force: Force, direction: int) -> float | None:
+    """A force with no noise, as a simulated one may be, can hold its peak exactly without being clipped."""
+    top = direction * float(np.nanmax(direction * force.values))
+    at_top: Mask = force.values == top
+    held_s = np.diff(stretches(at_top)).max(initial=0) / force.rate_hz
+    bends = np.abs(np.diff(force.values[~at_top & ~np.isnan(force.values)], 2))
+    noisy = len(bends) > 0 and np.median(bends) > _LEAST_NOISE_SHARE * abs(top)
+    return top if held_s >= _LEAST_CLIPPED_S and noisy else None
+
+
+def _cells(values: Floats, rate_hz: float) -> Floats:
+    """Return the force's mean in each cell of 10 ms."""
+    count = max(1, round(len(values) / rate_hz / CELL_S))
+    if rate_hz * CELL_S < 1:
+        return np.interp((np.arange(count) + 0.5) * CELL_S * rate_hz, np.arange(len(values)), values)
+    firsts = np.unique(np.minimum(np.rint(np.arange(count) * CELL_S * rate_hz), len(values) - 1)).astype(np.int64)
+    return np.add.reduceat(values, firsts) / np.diff(firsts, append=len(values))

@@ -1,5 +1,7 @@
 """The force at which a motor unit begins and ceases to fire, in one contraction."""
 
+import dataclasses
+
 import numpy as np
 
 from needlemg.analysis.contractions.finding import Contraction, ForceScale, Timeline
@@ -14,6 +16,7 @@ _LEAST_INTERVAL_S = 0.1  # that a unit has near its threshold
 _TREND_S = 1.0  # over which the force is seen to rise or fall
 _TREND_SHARE = 0.03  # of its range; a smaller change is no trend
 _MAX_HYSTERESIS_SHARE = 0.3  # of its range, between the two thresholds
+_RECRUITED_AGAIN = "It is recruited more than once here, and these thresholds are those of the first time."
 
 
 def thresholds(train_s: Floats, own: Members, contraction: Contraction, timeline: Timeline) -> Thresholds:
@@ -22,36 +25,43 @@ def thresholds(train_s: Floats, own: Members, contraction: Contraction, timeline
     if not scale:
         return Thresholds()
     if len(firings_s) <= _RATE_INTERVALS:
+        if timeline.has_gap(contraction.start_s, contraction.end_s):
+            return Thresholds(force_note="It has too few firings, but signal is missing.")
         return Thresholds(force_note="It has too few firings." if len(firings_s) else "It does not fire.")
-    readings = scale.force.at(firings_s[[0, -1]])
-    first, last = scale.above_rest(readings).tolist()
     within = scale.readings(contraction.start_s, contraction.end_s)
     span = float(np.ptp(within)) if len(within) else 0.0
+    if (last_of_run := _before_a_dip(firings_s, scale, _TREND_SHARE * span)) is not None:
+        first_run = Members(own.first, own.first + last_of_run + 1, own.fired_before, fired_after=False)
+        until_the_dip = dataclasses.replace(contraction, end_s=float(firings_s[last_of_run : last_of_run + 2].mean()))
+        found = thresholds(train_s, first_run, until_the_dip, timeline)
+        return dataclasses.replace(found, force_note=f"{_RECRUITED_AGAIN} {found.force_note}".strip())
+    readings = scale.force.at(firings_s[[0, -1]])
+    first, last = scale.above_rest(readings).tolist()
     usual_s = max(firing.usual_interval(firings_s)[0], _LEAST_INTERVAL_S)
     edge_s, alone = _EDGE_INTERVALS * usual_s, np.diff(firings_s) > firing.PAUSE_INTERVAL * usual_s
     before = _level(scale, max(firings_s[0] - _TREND_S, contraction.start_s), firings_s[0])
     after = _level(scale, firings_s[-1], min(firings_s[-1] + _TREND_S, contraction.end_s))
     begins = ends = ""
     if firings_s[0] < timeline.start_s + edge_s:
-        begins = "It was already firing when the recording began."
+        begins = "It was already firing when the recording or its window began."
     elif own.fired_before:
         begins = "It was already firing before the contraction began."
     elif timeline.has_gap(firings_s[0] - edge_s, firings_s[0]):
         begins = "Signal is missing just before its first firing."
-    elif np.isnan(first):
-        begins = "The force is missing at its first firing."
+    elif problem := scale.problem_at(firings_s[0]):
+        begins = f"The force is {problem} at its first firing."
     elif alone[0]:
         begins = "Its first firing stands alone, long before the others."
     elif before > first + _TREND_SHARE * span or (last < first - _MAX_HYSTERESIS_SHARE * span and before > last):
         begins = "Its train seems cut short: it begins at a force at which it should already have been firing."
     if firings_s[-1] > timeline.end_s - edge_s:
-        ends = "It was still firing when the recording ended."
+        ends = "It was still firing when the recording or its window ended."
     elif own.fired_after:
         ends = "It was still firing after the contraction ended."
     elif timeline.has_gap(firings_s[-1], firings_s[-1] + edge_s):
         ends = "Signal is missing just after its last firing."
-    elif np.isnan(last):
-        ends = "The force is missing at its last firing."
+    elif problem := scale.problem_at(firings_s[-1]):
+        ends = f"The force is {problem} at its last firing."
     elif alone[-1]:
         ends = "Its last firing stands alone, long after the others."
     elif after > last + _TREND_SHARE * span or last > first + _MAX_HYSTERESIS_SHARE * span:
@@ -66,6 +76,15 @@ def thresholds(train_s: Floats, own: Members, contraction: Contraction, timeline
         derecruitment_rate_hz=None if ends else _rate_hz(firings_s[-_RATE_INTERVALS - 1 :]),
         force_note=f"{begins} {ends}".strip(),
     )
+
+
+def _before_a_dip(firings_s: Floats, scale: ForceScale, least_dip: float) -> int | None:
+    """Return the position of the firing after which the unit first pauses while the force dips, or None."""
+    for at in np.flatnonzero(np.diff(firings_s) > firing.PAUSE_S).tolist():
+        during = scale.above_rest(scale.readings(*firings_s[at : at + 2]))
+        if at >= _RATE_INTERVALS and len(during) and during.min() < min(during[0], during[-1]) - least_dip:
+            return int(at)
+    return None
 
 
 def _level(scale: ForceScale, start_s: float, end_s: float) -> float:

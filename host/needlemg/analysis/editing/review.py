@@ -22,6 +22,7 @@ from needlemg.analysis.editing.edits import (
 )
 from needlemg.analysis.editing.firing_edits import Change, FiringEdit
 from needlemg.analysis.editing.pair_edits import JudgePair, with_pair_verdicts
+from needlemg.analysis.editing.remarks import CORRECTED, MADE, MERGED
 from needlemg.analysis.result import Analysis, excerpt_uv
 from needlemg.errors import InputError
 from needlemg.measurement.spontaneous import kinds
@@ -149,7 +150,7 @@ def _apply(
             remarks.pop("verdict", None)  # the merged unit is graded and measured afresh
             remarks.pop("cursors", None)
             dropped = f", which dropped {counted(edit.dropped)}" if edit.dropped else ""
-            remarks[f"merge {edit.other}"] = f"merged with unit {edit.other}{dropped}"
+            remarks[f"merge {edit.other}"] = f"{MERGED} {edit.other}{dropped}"
             if unit.rejected:
                 remarks["verdict"] = "rejected before the merge"
     units[unit.id] = unit
@@ -207,10 +208,10 @@ def _correct(
     unit = dataclasses.replace(unit, firings_s=np.union1d(kept_s, change.added_s))
     unit = unit.judged_as(before) if before else unit
     if firsts.setdefault(unit.id, unit) is unit:
-        remarks["made"] = "made by the examiner"
+        remarks["made"] = MADE
         if unit.rejected:
             remarks["verdict"] = "rejected before the split"
     elif "made" not in remarks:
         count = len(firsts[unit.id].firings_s)
-        remarks["firings"] = f"firings corrected, {len(unit.firings_s)} ({_originally(remarks)} {count})"
+        remarks["firings"] = f"{CORRECTED}, {len(unit.firings_s)} ({_originally(remarks)} {count})"
     units[unit.id] = unit

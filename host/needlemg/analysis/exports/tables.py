@@ -11,6 +11,7 @@ from needlemg.analysis.contractions.finding import Contraction
 from needlemg.analysis.contractions.membership import contraction_of_each
 from needlemg.analysis.result import UNIT_KEYS, Analysis, rounded
 from needlemg.formats import spreadsheet
+from needlemg.measurement.firing import PAUSE_S
 from needlemg.measurement.in_contraction import UnitInContraction
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats
@@ -95,6 +96,7 @@ def _firings_of(unit: MotorUnit, analysis: Analysis) -> Iterator[Row]:
         columns["force"] = scale.force.at(times_s)
         columns["force_percent_mvc"] = (100 * scale.above_rest(columns["force"]) / (scale.force.mvc or np.nan)).round(4)
     numbers = contraction_of_each(times_s, timeline).tolist() if timeline else [0] * len(times_s)
+    columns["rate_hz"][1:][(np.diff(numbers) != 0) & (np.diff(times_s) > PAUSE_S)] = np.nan  # a rest is no interval
     for values, number in zip(np.column_stack(list(columns.values())).tolist(), numbers, strict=True):
         known = {name: None if math.isnan(each) else each for name, each in zip(columns, values, strict=True)}
         yield {"unit": unit.id, **known, "contraction": number or None, "force_unit": _force_unit(analysis)}

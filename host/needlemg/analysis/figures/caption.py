@@ -31,8 +31,8 @@ def _firings(analysis: Shown, *, with_thresholds: bool) -> Iterator[str]:
         scale = analysis.timeline and analysis.timeline.scale
         yield f"(C) The channel {force.title}{', and the firings of each unit' if units else ''}."
         if scale and force.mvc:
-            offset = "no offset" if scale.offset is None else f"a resting offset of {scale.offset:.4g}"
-            yield f"The right axis is in percent of an MVC of {force.mvc:.6g}, with {offset} subtracted."
+            offset = "no offset" if scale.offset is None else f"a resting offset of {force.amount(scale.offset)}"
+            yield f"The right axis is in percent of an MVC of {force.amount(force.mvc)}, with {offset} subtracted."
         if with_thresholds:
             yield "▲ marks a recruitment and ▼ a derecruitment, where the train shows one."
     elif units:

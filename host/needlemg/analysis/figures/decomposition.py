@@ -18,6 +18,7 @@ from needlemg.analysis.figures.sheet import LINE_POINTS, WIDTH_POINTS, Extent, S
 from needlemg.analysis.figures.shown import Shown, drawn_units
 from needlemg.analysis.figures.style import journal_style, scale_bars
 from needlemg.analysis.window import Window
+from needlemg.measurement.firing import PAUSE_S
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Force
 
@@ -99,9 +100,10 @@ def _channel_labels(names: Sequence[str], layout: _Layout) -> dict[str, str]:
 
 
 def _detail_window(units: Sequence[MotorUnit], span: Window) -> Window:
-    """Return the stretch around the middle one of all the firings, so that nobody chose it for its looks."""
+    """Return the stretch around the middle firing of the longest run, so that nobody chose it for its looks."""
     firings_s = np.sort(np.concatenate([unit.firings_s for unit in units] or [np.array([sum(span) / 2])]))
-    start_s = round(float(firings_s[len(firings_s) // 2]) - _DETAIL_S / 2, 2)
+    run_s = max(np.split(firings_s, np.flatnonzero(np.diff(firings_s) > PAUSE_S) + 1), key=len)
+    start_s = round(float(run_s[len(run_s) // 2]) - _DETAIL_S / 2, 2)
     start_s = max(min(start_s, span.end_s - _DETAIL_S), span.start_s)
     return Window(start_s, min(round(start_s + _DETAIL_S, 9), span.end_s))
 

@@ -95,7 +95,7 @@ def gather(analyses: Sequence[Analysis]) -> Evidence:
         effort=efforts[len(efforts) // 2] if efforts else _without_pattern(analyses),
         patterns=patterns,
         clipped_share=sum(each.clipped_samples / each.rate_hz for each in active)
-        / (sum(e.seconds for e in active) or 1),
+        / (sum(each.span.seconds for each in active) or 1),
         observations={
             kind: _ordered(*observations[kind]) for kind in MEASURES_OF if len(observations.get(kind, [()])[0])
         },

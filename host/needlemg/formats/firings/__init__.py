@@ -1,5 +1,6 @@
 """Reads each unit's firings, from whichever program wrote them."""
 
+import dataclasses
 import json
 from pathlib import Path
 
@@ -40,6 +41,7 @@ def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -
         ):
             raise InputError(f"{path} repeats a unit's id, or has a firing time that is not a number.")
         rejected = [int(unit["id"]) for unit in document["units"] if unit.get("flaw") == _REJECTED]
+        window_s = (float(window["start_s"]), float(window["end_s"])) if (window := document.get("window")) else None
     except InputError:
         raise
     except OSError as error:
@@ -48,7 +50,7 @@ def read(path: Path, channel: str | None = None, rate_hz: float | None = None) -
         raise InputError(
             f"{path} is not an .eaf or .smr file, a table of firings, or the JSON or .mat of `needlemg analyze`."
         ) from error
-    return own_firings(firings, rejected, edited=bool(document.get("edits")))
+    return dataclasses.replace(own_firings(firings, rejected, edited=bool(document.get("edits"))), window_s=window_s)
 
 
 def _of_matlab(path: Path) -> Firings:

@@ -76,7 +76,7 @@ def editor_view(name: str, site_id: str, site: OpenSite, band: Band) -> EditorVi
         "force_range": [float(np.nanmin(force.values)), float(np.nanmax(force.values))] if force else [],
         "units": [_unit(unit, analysis.seconds, band) for unit in analysis.units],
         "reversals": site.reversals,
-        "warnings": [*analysis.warnings, *contractions.found_in(site).warnings],
+        "warnings": contractions.warnings_of(site),
     }
 
 

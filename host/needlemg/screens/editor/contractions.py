@@ -2,43 +2,42 @@
 
 import dataclasses
 import weakref
-from typing import NamedTuple
 
 from needlemg.analysis.contractions.by_unit import in_contractions
+from needlemg.analysis.contractions.cautions import about_force, about_gaps
 from needlemg.analysis.contractions.finding import Timeline
-from needlemg.analysis.editing.traces import Traces
+from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.measurement.activity import Activity
 from needlemg.measurement.in_contraction import UnitInContraction
 from needlemg.recording import Force
 from needlemg.screens.editor.sources import OpenSite
 
-
-class Found(NamedTuple):
-    timeline: Timeline
-    warnings: tuple[str, ...]  # about the force
-
-
 # An edit changes the contractions only by making the first unit or removing the last, so they are found once.
-_found = weakref.WeakKeyDictionary[Traces, dict[tuple[Force | None, bool], Found]]()
+_timelines = weakref.WeakKeyDictionary[Analysis, dict[tuple[Force | None, bool], Timeline]]()
 
 
-def found_in(site: OpenSite) -> Found:
+def timeline_of(site: OpenSite) -> Timeline:
     """Return what `Analysis.with_contractions` finds, which is also what Export writes."""
-    analysis, traces = site.analysis, site.edited.traces()
-    known, key = _found.setdefault(traces, {}), (site.force, bool(analysis.units))
+    analysis = site.analysis
+    known, key = _timelines.setdefault(site.edited.automatic, {}), (site.force, bool(analysis.units))
     if key not in known:
-        activity = analysis.activity or Activity.of(traces.signal)
-        bare = dataclasses.replace(analysis, units=analysis.units[:1], activity=activity, warnings=())
-        result = bare.with_contractions(site.force)
-        assert result.timeline  # a site at rest cannot be opened
-        known[key] = Found(result.timeline, result.warnings)
+        activity = analysis.activity or Activity.of(site.edited.traces().signal)
+        found = dataclasses.replace(analysis, units=analysis.units[:1], activity=activity).with_contractions(site.force)
+        assert found.timeline  # a site at rest cannot be opened
+        known[key] = found.timeline
     return known[key]
+
+
+def warnings_of(site: OpenSite) -> list[str]:
+    """Return the site's warnings, with those about its contractions and its force, as Export gives them."""
+    analysis, timeline = site.analysis.without_contractions(), timeline_of(site)
+    return [*analysis.warnings, *about_gaps(timeline), *about_force(timeline, analysis.units, analysis.seconds)]
 
 
 def units_in(site: OpenSite, number: int) -> dict[int, UnitInContraction]:
     """Return each unit's entry for the contraction with that number. Raises InputError if there is none."""
-    timeline = found_in(site).timeline
+    timeline = timeline_of(site)
     if not 1 <= number <= len(timeline.contractions):
         raise InputError(f"There is no contraction {number}.")
     # Only the two neighbours bear on an entry, so an edit costs the same however many contractions there are.

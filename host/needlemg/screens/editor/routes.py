@@ -68,7 +68,7 @@ def add_editor_routes(app: FastAPI, source: Source) -> None:
 
     @app.get("/api/studies/{name}/editor/{epoch}/contractions")
     def all_contractions(name: str, epoch: str) -> list[Contraction]:
-        return list(contractions.found_in(source.open(name, epoch)).timeline.contractions)
+        return list(contractions.timeline_of(source.open(name, epoch)).contractions)
 
     @app.get("/api/studies/{name}/editor/{epoch}/contraction")
     def units_in_contraction(name: str, epoch: str, number: int) -> dict[int, UnitInContraction]:
