@@ -56,14 +56,14 @@ model: .venv/.installed
 	$(BIN)/needlemg train "$(NEEDLEMG_DATA)/n2001/subjects.csv" "$(NEEDLEMG_DATA)/algiers/recordings.csv" \
 	  --out host/needlemg/diagnosis/training/default_model.json --description "$(MODEL_DESCRIPTION)"
 
-# These two need KiCad 6, and `board` needs gerbv too: see docs/board.md.
+# These two need KiCad 6, and `board` needs gerbv too: see docs/how-to/board.md.
 board: .venv/.installed-dev
 	$(BIN)/python -m hardware.front_end
 	$(KICAD_PYTHON) -m hardware.layout draw
 	$(MAKE) order
-	cp build/order/case/case.png docs/
+	cp build/order/case/case.png docs/images/
 	cd build/order/gerbers && gerbv --export=png --dpi=250 --antialias --border=1 --background='#0c3b26' \
-	  --output=../../../docs/board.png -f '#000000ff' *-PTH.drl -f '#000000ff' *-NPTH.drl -f '#ffffffff' *.gto \
+	  --output=../../../docs/images/board.png -f '#000000ff' *-PTH.drl -f '#000000ff' *-NPTH.drl -f '#ffffffff' *.gto \
 	  -f '#ffffffff' *.gm1 -f '#e0c070ff' *.gts -f '#4fa56cff' *.gtl -f '#3c78b4ff' *.gbl -f '#175538ff' *.g2
 
 order: .venv/.installed-dev

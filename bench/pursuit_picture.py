@@ -1,4 +1,4 @@
-"""Draws docs/pursuit.png: the steps of the default method, on a stretch of R00108."""
+"""Draws docs/images/pursuit.png: the steps of the default method, on a stretch of R00108."""
 
 from pathlib import Path
 
@@ -47,7 +47,7 @@ def main() -> None:
         axes.spines[["top", "right"]].set_visible(False)
         axes.set_ylabel("× background" if axes is sharpened else "µV")
     left.set_xlabel("ms")
-    figure.savefig(Path("docs/pursuit.png"), dpi=100)
+    figure.savefig(Path("docs/images/pursuit.png"), dpi=100)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from pathlib import Path
 
 def data_folder() -> Path:
     if not os.environ.get("NEEDLEMG_DATA"):
-        raise SystemExit("Set NEEDLEMG_DATA to the folder of public recordings: see docs/benchmarks.md.")
+        raise SystemExit("Set NEEDLEMG_DATA to the folder of public recordings: see docs/explanation/benchmarks.md.")
     return Path(os.environ["NEEDLEMG_DATA"])
 
 

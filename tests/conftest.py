@@ -52,7 +52,7 @@ def _desks_end_with_their_test():
 def data():
     """Finds a real-data file. With NEEDLEMG_DATA set, a missing one fails."""
     if not os.environ.get("NEEDLEMG_DATA"):
-        pytest.skip("NEEDLEMG_DATA is not set: see docs/benchmarks.md for the public recordings")
+        pytest.skip("NEEDLEMG_DATA is not set: see docs/explanation/benchmarks.md for the public recordings")
 
     def find(name):
         path = Path(os.environ["NEEDLEMG_DATA"], name)

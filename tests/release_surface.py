@@ -203,7 +203,9 @@ def signatures():
 
 
 def examples():
-    pages = [Path(__file__).parents[1] / "docs" / f"{name}.md" for name in ("python", "simulator", "protocol")]
+    pages = [
+        Path(__file__).parents[1] / "docs" / "reference" / f"{name}.md" for name in ("python", "simulator", "protocol")
+    ]
     return [code for page in pages for code in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)]
 
 

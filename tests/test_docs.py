@@ -12,13 +12,13 @@ import pandas
 import pytest
 
 ROOT = Path(__file__).parents[1]
-TUTORIAL = ROOT / "docs" / "experiment.md"  # each of its examples goes on from the last
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorials" / "experiment.md"  # each of its examples goes on from the last
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(language):
     return [
-        pytest.param(code, id=f"{page.stem}-{number}")
+        pytest.param(code, id=f"{page.parent.name}-{page.stem}-{number}")
         for page in PAGES
         if page != TUTORIAL
         for number, code in enumerate(re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
@@ -72,7 +72,7 @@ def test_the_tutorial_goes_from_a_folder_to_its_table_and_figure(with_r, run, tm
     assert b"<svg" in Path("figure.svg").read_bytes()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for target, _, anchor in (
         link.partition("#") for link in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text("utf-8"))

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/lesion.md. It takes about five minutes."""
+"""Prints the tables of docs/explanation/lesion.md. It takes about five minutes."""
 
 import dataclasses
 import random

@@ -1,4 +1,4 @@
-"""The needlemg firmware, for stock MicroPython on a Raspberry Pi Pico. See docs/protocol.md."""
+"""The needlemg firmware, for stock MicroPython on a Raspberry Pi Pico. See docs/reference/protocol.md."""
 
 VERSION = "0.5.0"
 PROTOCOL = 1

@@ -1,4 +1,4 @@
-"""What is bought for the case. docs/board.md says which of their dimensions are confirmed."""
+"""What is bought for the case. docs/how-to/board.md says which of their dimensions are confirmed."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""The kinds of part. docs/hardware.md says which of their figures were confirmed against a source."""
+"""The kinds of part. docs/explanation/hardware.md says which of their figures were confirmed against a source."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The footprints that KiCad 6 lacks. docs/board.md says which dimensions are confirmed."""
+"""The footprints that KiCad 6 lacks. docs/how-to/board.md says which dimensions are confirmed."""
 
 from hardware.layout.geometry import Box, Point
 

@@ -18,7 +18,7 @@ from needlemg.analysis import exports
 from needlemg.formats import firings
 
 OPENHDEMG = Path(__file__).parents[2] / "build" / "openhdemg"
-MANUAL = Path(__file__).parents[2] / "docs" / "figures.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "how-to" / "figures.md"
 BY_OPENHDEMG = """
 import json, sys
 import openhdemg.library as emg

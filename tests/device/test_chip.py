@@ -72,7 +72,7 @@ def opened(chip, sampling):
 
 
 def averaged(codes, samples):
-    """As docs/protocol.md says."""
+    """As docs/reference/protocol.md says."""
     sums = np.resize(codes, (samples, 16)).sum(axis=1, dtype=np.int64)
     weighted = np.convolve(np.r_[[sums[0]] * 4, sums], [5, -24, 294, -24, 5], "valid")
     return np.clip((weighted + 2048) // 4096, 0, 4095)

@@ -17,7 +17,8 @@ def command(
     check: Annotated[bool, Option("--check", help="Test each link with the board's test pattern.")] = False,
     electrodes: Annotated[bool, Option("--electrodes", help="Check the leads, with the needle in.")] = False,
     self_test: Annotated[
-        bool, Option("--self-test", help="Measure the rate, losses, spare time and the ADC; see docs/capture.md.")
+        bool,
+        Option("--self-test", help="Measure the rate, losses, spare time and the ADC; see docs/how-to/capture.md."),
     ] = False,
     sampling: Annotated[
         str | None, Option(metavar="averaged|plain", help="Set how each board samples, until it is set again.")

@@ -52,7 +52,7 @@ class Board:
             self._stop()
 
     def status(self) -> dict[str, Any]:
-        """The board's own account of itself: see `status` in docs/protocol.md. Ends any stream."""
+        """The board's own account of itself: see `status` in docs/reference/protocol.md. Ends any stream."""
         self._stop()
         return {name: value for name, value in self._link.ask("status").items() if name not in ("tag", "reply")}
 

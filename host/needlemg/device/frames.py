@@ -1,4 +1,4 @@
-"""The wire protocol's frames and commands. See docs/protocol.md."""
+"""The wire protocol's frames and commands. See docs/reference/protocol.md."""
 
 import struct
 import zlib

@@ -69,7 +69,7 @@ class ConductionResult:
 
 
 def rows() -> list[dict[str, str]]:
-    """Return the rows of nerves.csv, whose columns docs/lesion.md explains."""
+    """Return the rows of nerves.csv, whose columns docs/explanation/lesion.md explains."""
     return rows_of(Path(__file__).with_name("nerves.csv"))
 
 

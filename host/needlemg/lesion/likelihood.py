@@ -1,7 +1,7 @@
 """The one rule that scores every lesion: its prior weight, times the chance of all the findings if it were there.
 
 Each cause makes each finding abnormal independently, and a finding is normal only if no cause, and no chance, has
-made it abnormal. docs/lesion.md explains the rule.
+made it abnormal. docs/explanation/lesion.md explains the rule.
 """
 
 import functools

@@ -11,7 +11,7 @@ from needlemg.measurement.activity import Activity
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Force
 
-LEAST_ACCURACY = 0.8  # trains estimated below this are truly about 0.7 accurate: see docs/benchmarks.md
+LEAST_ACCURACY = 0.8  # trains estimated below this are truly about 0.7 accurate: see docs/explanation/benchmarks.md
 
 
 class Shown(Protocol):

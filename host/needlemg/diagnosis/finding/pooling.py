@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from needlemg.analysis.result import Analysis
 
 FULL_STUDY_UNITS = 20  # Pattichis et al. 1995
-MIN_UNITS = 10  # for a finding; see "How many units" in docs/evaluation.md
+MIN_UNITS = 10  # for a finding; see "How many units" in docs/explanation/evaluation.md
 TOO_STRONG = "effort too high"  # why a unit does not count
 
 # Squared distance as a share of the energy. In N2001, 2 of 88,000 pairs from different subjects are this close.

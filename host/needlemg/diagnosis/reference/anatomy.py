@@ -83,7 +83,7 @@ def rows_of(path: Path) -> list[dict[str, str]]:
 
 
 def rows() -> list[dict[str, str]]:
-    """Of muscles.csv. docs/lesion.md explains its columns."""
+    """Of muscles.csv. docs/explanation/lesion.md explains its columns."""
     return rows_of(Path(__file__).with_name("muscles.csv"))
 
 

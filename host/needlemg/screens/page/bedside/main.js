@@ -1,4 +1,4 @@
-// Starts the bedside screen. docs/architecture.md says how its parts fit together.
+// Starts the bedside screen. docs/explanation/architecture.md says how its parts fit together.
 
 import { listenToEditorKeys } from "../editor/commands.js";
 import { followOtherWindows } from "../editor/viewport.js";
