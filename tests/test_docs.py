@@ -12,15 +12,16 @@ import pandas
 import pytest
 
 ROOT = Path(__file__).parents[1]
-TUTORIAL = ROOT / "docs" / "tutorials" / "experiment.md"  # each of its examples goes on from the last
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("CONTRIBUTING.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+TUTORIALS = sorted((ROOT / "docs" / "tutorials").glob("*.md"))  # each of their examples goes on from the last
+EXPERIMENT = ROOT / "docs" / "tutorials" / "experiment.md"
 
 
 def examples(language):
     return [
         pytest.param(code, id=f"{page.parent.name}-{page.stem}-{number}")
         for page in PAGES
-        if page != TUTORIAL
+        if page not in TUTORIALS
         for number, code in enumerate(re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
     ]
 
@@ -52,18 +53,27 @@ def run_commands(code, run):
         assert (program, ran.status) == ("needlemg", 0), ran.err
 
 
-@pytest.mark.parametrize("with_r", [False, True])
-def test_the_tutorial_goes_from_a_folder_to_its_table_and_figure(with_r, run, tmp_path, monkeypatch):
-    if with_r and not shutil.which("Rscript"):
-        pytest.skip("R is not installed")
+def follow(tutorial, run, folder):
+    """Run a tutorial's examples in order, and return how many there were. Its R runs only where R is installed."""
+    runners = {"python": lambda code: run_python(code, folder), "sh": lambda code: run_commands(code, run)}
+    if shutil.which("Rscript"):
+        runners["r"] = lambda code: subprocess.run(["Rscript", "-e", code], check=True)
+    blocks = re.findall(r"```(\w+)\n(.*?)```", tutorial.read_text("utf-8"), re.DOTALL)
+    return len([runners[language](code) for language, code in blocks if language in runners])
+
+
+# The bedside's tutorial is followed by touch, which tests/screens/test_whole_examination.py does.
+@pytest.mark.parametrize(
+    "tutorial", [each for each in TUTORIALS if each.stem not in ("experiment", "bedside")], ids=lambda page: page.stem
+)
+def test_a_tutorial_can_be_followed(tutorial, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", TUTORIAL.read_text("utf-8"), re.DOTALL):
-        if language == "python":
-            run_python(code, tmp_path)
-        elif language == "sh":
-            run_commands(code, run)
-        elif language == "r" and with_r:
-            subprocess.run(["Rscript", "-e", code], check=True)
+    assert follow(tutorial, run, tmp_path) > 0
+
+
+def test_the_experiment_goes_from_a_folder_to_its_table_and_figure(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow(EXPERIMENT, run, tmp_path)
     table = pandas.read_csv("table.csv")
     assert list(table.subject) == ["S01", "S02"]
     assert list(table.units) == [4, 4]
