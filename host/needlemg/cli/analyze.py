@@ -1,3 +1,5 @@
+"""`needlemg analyze`: measures one recording, and prints or writes the result."""
+
 import contextlib
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,7 +20,7 @@ _MARKS_SHOWN = 20
 
 
 def command(
-    file: Annotated[Path, Argument(metavar="FILE")],
+    file: Annotated[Path, Argument(metavar="FILE", help="The recording.")],
     method: options.Method = "pursuit",
     duration_rule: options.DurationRule = None,
     json: options.Json = False,
@@ -28,13 +30,17 @@ def command(
     force_offset: options.ForceOffset = None,
     start: options.Start = None,
     end: options.End = None,
-    rest: Annotated[bool, Option("--rest", help="The muscle is at rest: name its spontaneous discharges.")] = False,
+    rest: Annotated[
+        bool,
+        Option("--rest", help="Take the muscle to be at rest, and name its discharges instead of finding motor units."),
+    ] = False,
     out: Annotated[
         list[Path] | None,
         Option(
             metavar="FILE",
-            help="Write .json, .csv, .contractions.csv, .firings.csv, .templates.csv, .eaf, .mat, .openhdemg.json, "
-            ".png, .svg, .pdf, .html or .methods.txt; repeatable.",
+            help="Write the result to this file, and repeat the option for more. The ending chooses the format: "
+            ".json, .csv, .contractions.csv, .firings.csv, .templates.csv, .eaf, .mat, .openhdemg.json, .png, "
+            ".svg, .pdf, .html or .methods.txt.",
         ),
     ] = None,
     rate: options.Rate = None,

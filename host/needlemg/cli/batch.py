@@ -1,3 +1,5 @@
+"""`needlemg batch`: analyses a whole archive into tables."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -9,21 +11,32 @@ from needlemg.errors import InputError
 
 def command(
     folder: Annotated[
-        Path, Argument(metavar="FOLDER", help="Studies, an export, or folders that are each one muscle's recordings.")
+        Path,
+        Argument(
+            metavar="FOLDER",
+            help="A folder of studies, an export, or a folder with a subfolder of recordings for each muscle.",
+        ),
     ],
-    out: Annotated[Path, Option(metavar="DIR", help="Gets the tables and methods.txt. Run again to resume.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the tables. Run the command again to resume.")],
     force: options.Force = None,
     mvc: Annotated[
         str | None,
-        Option(metavar="VALUE|TABLE", help="The maximal voluntary force above rest, or a table of subject and mvc."),
+        Option(
+            metavar="VALUE|TABLE",
+            help="The maximal voluntary force above rest, or a table with the columns subject and mvc.",
+        ),
     ] = None,
     force_offset: options.ForceOffset = None,
     start: options.Start = None,
     end: options.End = None,
     model: options.ModelFile = None,
     reference: options.ReferenceFile = None,
-    jobs: Annotated[int | None, Option(min=1, metavar="N", help="Cores to use; by default all.")] = None,
-    scheduler: Annotated[str | None, Option(metavar="URL", help="Run on this Dask cluster instead.")] = None,
+    jobs: Annotated[
+        int | None, Option(min=1, metavar="N", help="How many cores to use. Without this option, all are used.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="URL", help="Run on the Dask cluster at this address, instead of on this computer.")
+    ] = None,
     rate: options.Rate = None,
     unit: options.Unit = None,
     channel: options.Channels = None,

@@ -1,3 +1,5 @@
+"""`needlemg calibrate`: gives a board its scale in µV."""
+
 import dataclasses
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,15 +16,20 @@ def command(
     port: options.Port = "auto",
     gain: Annotated[float | None, Option(metavar="G", help="State the gain of your own amplifier.")] = None,
     sine_uv: Annotated[
-        float | None, Option(metavar="UV", help="Measure it, from a sine of this size, peak to peak, at its input.")
+        float | None,
+        Option(
+            metavar="UV",
+            help="Measure your amplifier's gain from a sine at its input, of this many µV from peak to peak.",
+        ),
     ] = None,
     reference_volts: Annotated[
-        float | None, Option(metavar="V", help="With either of those: the ADC's reference, if it is not 3.3 V.")
+        float | None,
+        Option(metavar="V", help="With --gain or --sine-uv: the converter's reference voltage, if it is not 3.3 V."),
     ] = None,
-    forget: Annotated[bool, Option("--forget", help="Take your own amplifier's gain off the board.")] = False,
+    forget: Annotated[bool, Option("--forget", help="Make the board forget your own amplifier's gain.")] = False,
     json: options.Json = False,
 ) -> None:
-    """Give a board its scale, which it keeps.
+    """Give a board its scale in µV. The board keeps the scale when it is unplugged.
 
     With no option it measures needlemg's own front end. The calibration lead, which joins core, cannula and
     ground, must then be plugged in, in place of any patient.

@@ -1,3 +1,5 @@
+"""`needlemg compare`: scores how well two decompositions agree."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -7,13 +9,18 @@ from needlemg.cli import options, terminal
 
 
 def command(
-    reference: Annotated[Path, Argument(metavar="A", help="The reference: any file that `analyze --firings` takes.")],
-    other: Annotated[Path, Argument(metavar="B")],
+    reference: Annotated[
+        Path, Argument(metavar="A", help="The reference decomposition: any file that `analyze --firings` takes.")
+    ],
+    other: Annotated[Path, Argument(metavar="B", help="The decomposition to score against the reference.")],
     json: options.Json = False,
     channel: Annotated[
-        str | None, Option(metavar="NAME", help="One channel, of a table or of the first .eaf or .smr file.")
+        str | None,
+        Option(metavar="NAME", help="Compare only this channel, of a table or of the first .eaf or .smr file."),
     ] = None,
-    rate: Annotated[float | None, Option(metavar="HZ", help="For a table that counts samples: their rate.")] = None,
+    rate: Annotated[
+        float | None, Option(metavar="HZ", help="The sampling rate, for a table that gives its times in samples.")
+    ] = None,
 ) -> None:
     """Score how well two decompositions of one recording agree."""
     from needlemg.analysis.comparison import compare

@@ -1,3 +1,5 @@
+"""`needlemg convert`: writes a recording in another format."""
+
 import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,10 +14,18 @@ if TYPE_CHECKING:
 
 
 def command(
-    source: Annotated[Path, Argument(metavar="IN")],
-    out: Annotated[Path, Argument(metavar="OUT", help="Its extension chooses the format.")],
-    firings: Annotated[bool, Option(help="Put the motor units' firings in an EDF or BDF file as annotations.")] = True,
-    anonymize: Annotated[bool, Option("--anonymize", help="Leave out identifying header fields.")] = False,
+    source: Annotated[Path, Argument(metavar="IN", help="The recording to read.")],
+    out: Annotated[Path, Argument(metavar="OUT", help="The file to write. Its ending chooses the format.")],
+    firings: Annotated[
+        bool,
+        Option(
+            help="Whether to put the motor units' firings into an EDF or BDF file as annotations, which is done by "
+            "default."
+        ),
+    ] = True,
+    anonymize: Annotated[
+        bool, Option("--anonymize", help="Leave out the header fields that could identify a person.")
+    ] = False,
     rate: options.Rate = None,
     unit: options.Unit = None,
     channel: options.Channel = None,

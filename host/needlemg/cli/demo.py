@@ -1,3 +1,5 @@
+"""`needlemg demo`: examines a synthetic muscle on a simulated board, and writes its report."""
+
 import functools
 import itertools
 from pathlib import Path
@@ -12,10 +14,14 @@ _SECONDS = 5
 
 
 def command(
-    pattern: Annotated[str, Option(metavar="normal|myopathic|neurogenic", help="The synthetic muscle.")] = "myopathic",
-    out: Annotated[Path, Option(metavar="DIR", help="Gets report.html and the recordings.")] = Path("needlemg-demo"),
+    pattern: Annotated[
+        str, Option(metavar="normal|myopathic|neurogenic", help="The kind of synthetic muscle to examine.")
+    ] = "myopathic",
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for report.html and the recordings.")] = Path(
+        "needlemg-demo"
+    ),
 ) -> None:
-    """Go from a simulated board to a report."""
+    """Examine a synthetic muscle on a simulated board, and write its report."""
     from needlemg.analysis.pipeline import analyze
     from needlemg.device.board import open_board
     from needlemg.device.recorder import Capture

@@ -1,3 +1,5 @@
+"""`needlemg devices`: lists the boards, and tests them."""
+
 import dataclasses
 from typing import Annotated, Any
 
@@ -12,16 +14,33 @@ _CHECK_S = 2
 
 def command(
     port: Annotated[
-        list[str] | None, Option("--port", metavar="PORT", help="Ask this port instead; repeatable.")
+        list[str] | None,
+        Option(
+            "--port",
+            metavar="PORT",
+            help="Ask this port instead of looking for boards. Repeat the option for more ports.",
+        ),
     ] = None,
-    check: Annotated[bool, Option("--check", help="Test each link with the board's test pattern.")] = False,
-    electrodes: Annotated[bool, Option("--electrodes", help="Check the leads, with the needle in.")] = False,
+    check: Annotated[
+        bool, Option("--check", help="Test the link to each board, with a pattern of samples that the board makes.")
+    ] = False,
+    electrodes: Annotated[
+        bool, Option("--electrodes", help="Check the electrodes and their leads, with the needle in the muscle.")
+    ] = False,
     self_test: Annotated[
         bool,
-        Option("--self-test", help="Measure the rate, losses, spare time and the ADC; see docs/how-to/capture.md."),
+        Option(
+            "--self-test",
+            help="Test the sampling rate, lost samples, spare processor time and the converter. See "
+            "docs/how-to/capture.md.",
+        ),
     ] = False,
     sampling: Annotated[
-        str | None, Option(metavar="averaged|plain", help="Set how each board samples, until it is set again.")
+        str | None,
+        Option(
+            metavar="averaged|plain",
+            help="Make each board average 16 conversions for a sample, or send single ones, until you set it again.",
+        ),
     ] = None,
     json: options.Json = False,
 ) -> None:

@@ -1,3 +1,5 @@
+"""`needlemg diagnose`: suggests a finding for a muscle, or for each muscle of a study."""
+
 import dataclasses
 import functools
 import textwrap
@@ -22,23 +24,39 @@ _KEPT_SAMPLES = 8_000_000  # 64 MB; recordings beyond these are read again in th
 
 def command(
     paths: Annotated[
-        list[Path], Argument(metavar="PATH...", help="One muscle's recordings, their folder, or a study.")
+        list[Path],
+        Argument(metavar="PATH...", help="The recordings of one muscle, the folder that holds them, or a study."),
     ],
     model: options.ModelFile = None,
     reference: options.ReferenceFile = None,
     report: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the report: a PDF for .pdf, and otherwise HTML.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write the report to this file. It is a PDF if the name ends in .pdf, and otherwise HTML.",
+        ),
     ] = None,
     csv: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the summary table, and any nerve conduction beside it.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write the examiner's table to this CSV file, and any nerve conduction to a second file beside it.",
+        ),
     ] = None,
     json: options.Json = False,
     muscle: options.Muscle = None,
     side: Annotated[
-        Literal["left", "right"] | None, Option(help="Of the muscle; by default, what its recordings say.")
+        Literal["left", "right"] | None,
+        Option(
+            metavar="left|right",
+            help="The muscle's side, if its recordings do not state it. In a study, --side and --muscle choose "
+            "among the muscles.",
+        ),
     ] = None,
     electrode: options.Electrode = None,
-    age: Annotated[float | None, Option(metavar="YEARS", help="For the normal values.")] = None,
+    age: Annotated[
+        float | None, Option(metavar="YEARS", help="The subject's age, which chooses the normal values.")
+    ] = None,
     rate: options.Rate = None,
     unit: options.Unit = None,
     channel: options.Channel = None,

@@ -1,3 +1,5 @@
+"""`needlemg evaluate`: scores the models on subjects that were held out of their training."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,18 +19,30 @@ _METRICS = ("CC", "FP", "FN", "SE", "SP", "RE", "PR")
 def command(
     tables: Tables,
     json: options.Json = False,
-    only: Annotated[list[str] | None, Option(metavar="MODEL", help="Evaluate just this model; repeatable.")] = None,
-    seeds: Annotated[int, Option(min=1, max=100, metavar="N", help="How many seeds to try.")] = 5,
+    only: Annotated[
+        list[str] | None, Option(metavar="MODEL", help="Evaluate only this model. Repeat the option for more models.")
+    ] = None,
+    seeds: Annotated[
+        int,
+        Option(
+            min=1, max=100, metavar="N", help="How many times to repeat the evaluation, each with another random seed."
+        ),
+    ] = 5,
     folds: Annotated[
         int | None,
         Option(
-            metavar="K", help="K folds of subjects, instead of leaving one out (10 for the recordings of over 100)."
+            metavar="K",
+            help="Hold out each of K groups of subjects in turn. Without this option each subject is held out "
+            "alone, or 10 groups are used for the recordings of over 100 subjects.",
         ),
     ] = None,
-    rules: Annotated[bool, Option("--rules", help="Also print GBML's rules, trained on every subject.")] = False,
+    rules: Annotated[
+        bool,
+        Option("--rules", help="Also print the rules that the genetics-based classifier learns from all the subjects."),
+    ] = False,
     picture: Annotated[
         Path | None,
-        Option("--map", metavar="FILE", help="Draw the published Kohonen map (.png, .svg, .pdf)."),
+        Option("--map", metavar="FILE", help="Draw the papers' Kohonen map to this .png, .svg or .pdf file."),
     ] = None,
     method: options.Method = "pursuit",
     duration_rule: options.DurationRule = None,
@@ -37,7 +51,7 @@ def command(
     channel: options.Channel = None,
     polarity: options.Polarity = "auto",
 ) -> None:
-    """Score every model on subjects left out of its training."""
+    """Score every model on subjects that were held out of its training."""
     options.check_tables(tables)
 
     from needlemg.diagnosis import preset

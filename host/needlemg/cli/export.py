@@ -1,3 +1,5 @@
+"""`needlemg export`: writes studies as a de-identified data set."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -8,9 +10,11 @@ from needlemg.errors import InputError
 
 
 def command(
-    studies: Annotated[list[Path], Argument(metavar="STUDY...", help="Studies, or folders of them.")],
-    bids: Annotated[Path, Option(metavar="DIR", help="A new folder, or an earlier export to add to.")],
-    simulated: Annotated[bool, Option("--simulated", help="Include simulated studies.")] = False,
+    studies: Annotated[list[Path], Argument(metavar="STUDY...", help="The studies to export, or folders of them.")],
+    bids: Annotated[
+        Path, Option(metavar="DIR", help="The folder to write: a new one, or an earlier export to add to.")
+    ],
+    simulated: Annotated[bool, Option("--simulated", help="Also export the simulated studies.")] = False,
 ) -> None:
     """Write studies as a de-identified EMG-BIDS data set."""
     from needlemg.study.bids.export import export

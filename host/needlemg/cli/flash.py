@@ -1,3 +1,5 @@
+"""`needlemg flash`: installs the firmware on a Pico."""
+
 import time
 from typing import Annotated
 
@@ -9,8 +11,12 @@ _BOOT_TIMEOUT_S = 150  # an emulated chip is slow to compile the firmware
 
 
 def command(
-    port: Annotated[str, Option("--port", metavar="PORT", help="A device, a pyserial URL, or auto.")] = "auto",
-    force: Annotated[bool, Option("--force", help="Set aside another program's main.py.")] = False,
+    port: Annotated[
+        str, Option("--port", metavar="PORT", help="The Pico: a serial device, a pyserial URL, or auto.")
+    ] = "auto",
+    force: Annotated[
+        bool, Option("--force", help="If the Pico has another program's main.py, rename that file instead of refusing.")
+    ] = False,
 ) -> None:
     """Install the firmware on a Pico that runs MicroPython."""
     from needlemg.device.board import open_board

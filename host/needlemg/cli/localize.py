@@ -1,3 +1,5 @@
+"""`needlemg localize`: ranks the locations where a lesion could lie."""
+
 import textwrap
 from pathlib import Path
 from typing import Annotated
@@ -9,12 +11,23 @@ from needlemg.cli import options, terminal
 
 def command(
     path: Annotated[
-        Path, Argument(metavar="STUDY_OR_TABLE", help="A study, or a CSV or .xlsx table of muscle, side and grades.")
+        Path,
+        Argument(
+            metavar="STUDY_OR_TABLE",
+            help="A study's folder, or a CSV or .xlsx table with each muscle's name, side and grades.",
+        ),
     ],
     conduction: Annotated[
-        Path | None, Option("--conduction", metavar="FILE", help="A table of nerve, side, kind, result and segment.")
+        Path | None,
+        Option(
+            "--conduction",
+            metavar="FILE",
+            help="A table of conduction studies, with the columns nerve, side, kind, result and segment.",
+        ),
     ] = None,
-    weeks: Annotated[float | None, Option("--weeks", metavar="N", help="Weeks since the symptoms began.")] = None,
+    weeks: Annotated[
+        float | None, Option("--weeks", metavar="N", help="The number of weeks since the symptoms began.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Rank the sites where a lesion could lie, and name the next muscle or nerve to examine."""

@@ -9,20 +9,34 @@ from typer import Option
 
 from needlemg.errors import InputError
 
-_FILE = "For a file that does not say: "
-Rate = Annotated[float | None, Option("--rate", metavar="HZ", help=_FILE + "its sampling rate.")]
-Unit = Annotated[str | None, Option("--unit", metavar="UNIT", help=_FILE + "uV, mV or V, or a multiple such as 0.5uV.")]
-Channel = Annotated[str | None, Option("--channel", metavar="NAME", help="The channel's name, or its number from 1.")]
+Rate = Annotated[
+    float | None, Option("--rate", metavar="HZ", help="The sampling rate, for a file that does not state it.")
+]
+Unit = Annotated[
+    str | None,
+    Option(
+        "--unit",
+        metavar="UNIT",
+        help="The voltage unit, for a file that does not state it: uV, mV or V, or a multiple such as 0.5uV.",
+    ),
+]
+Channel = Annotated[
+    str | None, Option("--channel", metavar="NAME", help="The channel to read, by its name or by its number from 1.")
+]
 Channels = Annotated[
     list[str] | None,
-    Option("--channel", metavar="NAME", help="A channel's name, or its number from 1; repeat it for several wires."),
+    Option(
+        "--channel",
+        metavar="NAME",
+        help="The channel to read, by its name or by its number from 1. Repeat it for several wires.",
+    ),
 ]
 Polarity = Annotated[
     str,
     Option(
         "--polarity",
         metavar="auto|true|inverted",
-        help="Whether samples have their true sign or are stored negative-up.",
+        help="Whether the samples have their true sign or are stored negative-up. With auto, the signal decides.",
     ),
 ]
 Firings = Annotated[
@@ -30,40 +44,91 @@ Firings = Annotated[
     Option(
         "--firings",
         metavar="FILE",
-        help="Take these firings and sort nothing: .eaf, .smr, a table, or needlemg's own.",
+        help="Use the firings in this file instead of finding them: an .eaf or .smr file, a table, or a result "
+        "or edits file of needlemg's.",
     ),
 ]
 Force = Annotated[
-    str | None, Option("--force", metavar="CHANNEL", help="A channel of force, for contractions and thresholds.")
+    str | None,
+    Option(
+        "--force",
+        metavar="CHANNEL",
+        help="The channel that holds the force, from which contractions and thresholds are found.",
+    ),
 ]
 Mvc = Annotated[
     float | None,
-    Option("--mvc", metavar="VALUE", help="The maximal voluntary force above rest, in the force's own unit."),
+    Option(
+        "--mvc",
+        metavar="VALUE",
+        help="The maximal voluntary force above rest, in the force's own unit. It adds thresholds as percentages.",
+    ),
 ]
 ForceOffset = Annotated[
     float | None,
-    Option("--force-offset", metavar="VALUE", help="The force's reading at rest; by default it is measured."),
+    Option("--force-offset", metavar="VALUE", help="The force's reading at rest. Without this option it is measured."),
 ]
-Start = Annotated[float | None, Option("--start", metavar="S", help="Analyse from this many seconds on.")]
-End = Annotated[float | None, Option("--end", metavar="S", help="Analyse up to this many seconds.")]
-Method = Annotated[str, Option("--method", metavar="NAME", help="pursuit, sofm-lvq, sofm, euclidean or parametric.")]
+Start = Annotated[
+    float | None,
+    Option("--start", metavar="S", help="Analyse only from this time on, in seconds from the first sample."),
+]
+End = Annotated[
+    float | None, Option("--end", metavar="S", help="Analyse only up to this time, in seconds from the first sample.")
+]
+Method = Annotated[
+    str,
+    Option(
+        "--method",
+        metavar="NAME",
+        help="The method of decomposition: pursuit, sofm-lvq, sofm, euclidean or parametric.",
+    ),
+]
 DurationRule = Annotated[
     str | None,
-    Option("--duration-rule", metavar="clinical|1995|1999", help="A clinic's or a paper's; by default the method's."),
+    Option(
+        "--duration-rule",
+        metavar="clinical|1995|1999",
+        help="The rule for a potential's duration: the clinical one, or that of the 1995 or the 1999 paper. "
+        "Each method has its own default.",
+    ),
 ]
-ModelFile = Annotated[Path | None, Option("--model", metavar="FILE", help="A model from `needlemg train`.")]
+ModelFile = Annotated[
+    Path | None,
+    Option("--model", metavar="FILE", help="Use this model, made by `needlemg train`, instead of the shipped one."),
+]
 ReferenceFile = Annotated[
-    Path | None, Option("--reference", metavar="FILE", help="Your own normal values, from `needlemg reference`.")
+    Path | None, Option("--reference", metavar="FILE", help="Use these normal values, made by `needlemg reference`.")
 ]
-Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
-Port = Annotated[str, Option("--port", metavar="PORT", help="A device, a pyserial URL, auto, or sim:FILE.")]
-Listen = Annotated[str, Option("--listen", metavar="HOST:PORT", help="Any address but loopback needs a token.")]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")]
+Port = Annotated[
+    str,
+    Option(
+        "--port",
+        metavar="PORT",
+        help="The board: a serial device, a pyserial URL, auto, or sim:FILE for a simulated one.",
+    ),
+]
+Listen = Annotated[
+    str,
+    Option(
+        "--listen",
+        metavar="HOST:PORT",
+        help="The address to serve on. Any address that other computers can reach needs a token.",
+    ),
+]
 Token = Annotated[
     str | None,
-    Option("--token", envvar="NEEDLEMG_TOKEN", metavar="TEXT", help="By default a new one, when one is needed."),
+    Option(
+        "--token",
+        envvar="NEEDLEMG_TOKEN",
+        metavar="TEXT",
+        help="The secret that a browser must give. If one is needed and you give none, a new one is made.",
+    ),
 ]
 Muscle = Annotated[str | None, Option("--muscle", metavar="NAME", help="The muscle that was examined.")]
-Electrode = Annotated[str | None, Option("--electrode", metavar="NAME", help="The kind of needle.")]
+Electrode = Annotated[
+    str | None, Option("--electrode", metavar="NAME", help="The kind of needle, such as concentric or monopolar.")
+]
 
 
 def read_options(rate: float | None, unit: str | None, channel: str | None, polarity: str) -> dict[str, Any]:

@@ -1,3 +1,5 @@
+"""`needlemg record`: records from a board to a file."""
+
 import contextlib
 import math
 import time
@@ -18,15 +20,27 @@ _READ_EVERY_S = 0.5
 
 
 def command(
-    out: Annotated[Path, Option(metavar="PATH", help="Writes PATH.hea and PATH.dat; past 2 hours, PATH-2 and so on.")],
-    seconds: Annotated[float | None, Option(metavar="N", help="How long to record; by default until Ctrl-C.")] = None,
+    out: Annotated[
+        Path,
+        Option(
+            metavar="PATH",
+            help="Write PATH.hea and PATH.dat. After every 2 hours, recording goes on in PATH-2 and so on.",
+        ),
+    ],
+    seconds: Annotated[
+        float | None,
+        Option(metavar="N", help="How many seconds to record. Without this option, Ctrl-C ends the recording."),
+    ] = None,
     port: options.Port = "auto",
     range_uv: Annotated[
-        int | None, Option("--range", metavar="2500|10000", help="Full scale in µV, on needlemg's own front end.")
+        int | None, Option("--range", metavar="2500|10000", help="The range in µV, on needlemg's own front end.")
     ] = None,
     muscle: options.Muscle = None,
     electrode: options.Electrode = None,
-    lsl: Annotated[str | None, Option(metavar="NAME", help="Also offer a Lab Streaming Layer stream.")] = None,
+    lsl: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Also offer the samples as a Lab Streaming Layer stream with this name."),
+    ] = None,
 ) -> None:
     """Record from a board to WFDB. Typing a character leaves a mark. Ctrl-C ends it and keeps the recording."""
     from needlemg.device.board import open_board

@@ -1,3 +1,5 @@
+"""`needlemg reference`: builds a laboratory's own normal values."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -12,17 +14,20 @@ def command(
         list[Path],
         Argument(
             metavar="SOURCE...",
-            help="Healthy subjects: studies, a folder of recordings each, a folder of either, an export, or a table.",
+            help="Healthy subjects: studies, a folder of recordings for each subject, a folder of either, an "
+            "export, or a table.",
         ),
     ],
-    out: Annotated[Path, Option(metavar="FILE", help="The CSV to write.")],
-    muscle: Annotated[str | None, Option(metavar="NAME", help="For recordings that do not name theirs.")] = None,
+    out: Annotated[Path, Option(metavar="FILE", help="The CSV file of normal values to write.")],
+    muscle: Annotated[
+        str | None, Option(metavar="NAME", help="The muscle, for recordings that do not name theirs.")
+    ] = None,
     rate: options.Rate = None,
     unit: options.Unit = None,
     channel: options.Channel = None,
     polarity: options.Polarity = "auto",
 ) -> None:
-    """Build a laboratory's own normal values, for --reference."""
+    """Build a laboratory's own normal values, for other commands to take with --reference."""
     from needlemg.diagnosis.reference import file, laboratory
     from needlemg.diagnosis.reference.values import KINDS
     from needlemg.diagnosis.training.healthy import healthy_muscles

@@ -1,3 +1,5 @@
+"""`needlemg scope`: serves the scope, which shows a board's live signal."""
+
 import contextlib
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +11,7 @@ from needlemg.cli import options, terminal
 
 def command(
     port: options.Port = "auto",
-    out: Annotated[Path, Option(metavar="DIR", help="Where recordings are saved.")] = Path(),
+    out: Annotated[Path, Option(metavar="DIR", help="The folder in which recordings are saved.")] = Path(),
     listen: options.Listen = "127.0.0.1:8721",
     token: options.Token = None,
 ) -> None:

@@ -1,3 +1,5 @@
+"""`needlemg serve`: serves the bedside screen."""
+
 import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,7 +15,9 @@ if TYPE_CHECKING:
 def command(
     port: options.Port = "auto",
     listen: options.Listen = "127.0.0.1:8720",
-    studies: Annotated[Path, Option(metavar="DIR", help="Where studies are kept.")] = Path("~/needlemg-studies"),
+    studies: Annotated[Path, Option(metavar="DIR", help="The folder in which studies are kept.")] = Path(
+        "~/needlemg-studies"
+    ),
     model: options.ModelFile = None,
     reference: options.ReferenceFile = None,
     token: options.Token = None,

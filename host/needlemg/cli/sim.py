@@ -1,3 +1,5 @@
+"""`needlemg sim`: runs a simulated board."""
+
 import contextlib
 import sys
 import time
@@ -9,49 +11,87 @@ from typer import Argument, Option
 from needlemg.cli import options, terminal
 from needlemg.errors import InputError
 
-_Chance = Annotated[float, Option(metavar="CHANCE", help="The chance of this for each byte to the host.")]
-_When = Annotated[float | None, Option(metavar="SECONDS", help="After this much of each stream.")]
-
 
 def command(
-    files: Annotated[list[Path] | None, Argument(metavar="FILE...", help="Replayed end to end, in a loop.")] = None,
+    files: Annotated[
+        list[Path] | None,
+        Argument(metavar="FILE...", help="The recordings to replay, one after another and in a loop."),
+    ] = None,
     pattern: Annotated[
         str | None,
-        Option(metavar="normal|myopathic|neurogenic", help="Replay synthetic EMG instead of files."),
+        Option(metavar="normal|myopathic|neurogenic", help="Replay synthetic EMG of this kind instead of files."),
     ] = None,
     rest: Annotated[
-        list[str] | None, Option(metavar="KIND", help="Replay a muscle at rest with this discharge; repeatable.")
+        list[str] | None,
+        Option(
+            metavar="KIND",
+            help="Replay a resting muscle with this kind of discharge. Repeat the option for more kinds.",
+        ),
     ] = None,
-    drift_mm: Annotated[float, Option(metavar="MM", help="With --pattern: how far the needle sways.")] = 0,
-    listen: Annotated[str | None, Option(metavar="HOST:PORT", help="By default 127.0.0.1:0, a free port.")] = None,
-    pty: Annotated[bool, Option("--pty", help="Appear as a pseudo-terminal.")] = False,
-    flat_out: Annotated[bool, Option("--flat-out", help="Run as fast as the host reads.")] = False,
-    circuit: Annotated[
-        bool, Option("--circuit", help="Add the front end's response and noise, and the ADC's.")
+    drift_mm: Annotated[
+        float, Option(metavar="MM", help="With --pattern: how many mm the needle sways either way.")
+    ] = 0,
+    listen: Annotated[
+        str | None,
+        Option(
+            metavar="HOST:PORT", help="The address to listen on. Without this option it is a free port of 127.0.0.1."
+        ),
+    ] = None,
+    pty: Annotated[bool, Option("--pty", help="Appear as a pseudo-terminal instead of a network port.")] = False,
+    flat_out: Annotated[
+        bool, Option("--flat-out", help="Run as fast as the host reads, instead of in real time.")
     ] = False,
-    chip: Annotated[str, Option(metavar="RP2040|RP2350|RP2350-RISCV")] = "RP2040",
-    interpreter: Annotated[str, Option(metavar="auto|micropython|cpython")] = "auto",
+    circuit: Annotated[
+        bool, Option("--circuit", help="Add the front end's frequency response and noise, and the converter's faults.")
+    ] = False,
+    chip: Annotated[str, Option(metavar="RP2040|RP2350|RP2350-RISCV", help="The chip to simulate.")] = "RP2040",
+    interpreter: Annotated[
+        str,
+        Option(
+            metavar="auto|micropython|cpython",
+            help="The Python that runs the firmware. With auto, it is MicroPython if that is installed.",
+        ),
+    ] = "auto",
     press_at: Annotated[
-        list[float] | None, Option(metavar="SECONDS", help="Press the foot switch; repeatable.")
+        list[float] | None,
+        Option(metavar="SECONDS", help="Press the foot switch at this time. Repeat the option for more presses."),
     ] = None,
-    flip: _Chance = 0,
-    drop: _Chance = 0,
-    insert: _Chance = 0,
-    stall: Annotated[list[str] | None, Option(metavar="AT:SECONDS", help="USB takes nothing; repeatable.")] = None,
-    disconnect_at: _When = None,
-    reset_at: _When = None,
-    clock_error_ppm: Annotated[float, Option(metavar="PPM", help="How fast the board's crystal runs.")] = 0,
-    gain_error: Annotated[float, Option(metavar="SHARE", help="How much too high the gain is, such as 0.03.")] = 0,
-    offset_counts: Annotated[float, Option(metavar="COUNTS", help="How far from mid-scale the zero is.")] = 0,
+    flip: Annotated[float, Option(metavar="CHANCE", help="The chance that a byte to the host is corrupted.")] = 0,
+    drop: Annotated[float, Option(metavar="CHANCE", help="The chance that a byte to the host is lost.")] = 0,
+    insert: Annotated[
+        float, Option(metavar="CHANCE", help="The chance that a stray byte follows a byte to the host.")
+    ] = 0,
+    stall: Annotated[
+        list[str] | None,
+        Option(
+            metavar="AT:SECONDS",
+            help="Stall the USB link at the time AT, for so many seconds. Repeat the option for more stalls.",
+        ),
+    ] = None,
+    disconnect_at: Annotated[
+        float | None, Option(metavar="SECONDS", help="Pull out the cable this long into each stream.")
+    ] = None,
+    reset_at: Annotated[
+        float | None, Option(metavar="SECONDS", help="Reboot the chip this long into each stream.")
+    ] = None,
+    clock_error_ppm: Annotated[
+        float, Option(metavar="PPM", help="How many parts per million too fast the board's clock runs.")
+    ] = 0,
+    gain_error: Annotated[
+        float, Option(metavar="SHARE", help="The share by which the gain is too high, such as 0.03.")
+    ] = 0,
+    offset_counts: Annotated[
+        float, Option(metavar="COUNTS", help="How many counts the zero lies from the middle of the converter's scale.")
+    ] = 0,
     amplifier_gain: Annotated[
-        float | None, Option(metavar="G", help="Be a bare Pico, behind a plain amplifier of this gain.")
+        float | None, Option(metavar="G", help="Simulate a bare Pico behind a plain amplifier of this gain.")
     ] = None,
-    hum_uv: Annotated[float, Option(metavar="UV", help="The peak of the mains hum at the input.")] = 0,
+    hum_uv: Annotated[float, Option(metavar="UV", help="The peak of the mains hum at the input, in µV.")] = 0,
     mains_hz: Annotated[float, Option(metavar="HZ", help="The hum's frequency.")] = 50,
     clips_at: Annotated[
-        str | None, Option(metavar="LOW:HIGH", help="The volts at which the amplifier's output clips.")
+        str | None, Option(metavar="LOW:HIGH", help="The two voltages at which the amplifier's output clips.")
     ] = None,
-    seed: Annotated[int, Option(help="For the faults and the synthetic EMG.")] = 0,
+    seed: Annotated[int, Option(metavar="N", help="The random seed for the faults and the synthetic EMG.")] = 0,
     rate: options.Rate = None,
     unit: options.Unit = None,
     channel: options.Channel = None,

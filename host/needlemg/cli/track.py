@@ -1,3 +1,5 @@
+"""`needlemg track`: finds the same motor units in several recordings."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,11 +13,17 @@ if TYPE_CHECKING:
 
 
 def command(
-    recordings: Annotated[list[Path], Argument(metavar="A B...", help="Recordings from one place of the needle.")],
+    recordings: Annotated[
+        list[Path], Argument(metavar="A B...", help="Two or more recordings between which the electrode did not move.")
+    ],
     method: options.Method = "pursuit",
     json: options.Json = False,
     out: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Write .json, .csv, .png, .svg or .pdf; repeatable.")
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help="Write the result to this .json, .csv, .png, .svg or .pdf file. Repeat the option for more files.",
+        ),
     ] = None,
     rate: options.Rate = None,
     unit: options.Unit = None,

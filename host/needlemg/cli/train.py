@@ -1,3 +1,5 @@
+"""`needlemg train`: trains a model on diagnosed subjects."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +12,8 @@ Tables = Annotated[
     list[Path],
     Argument(
         metavar="TABLE...",
-        help="One a laboratory: a folder of studies, an export, or a CSV of subject, label, and a path or 14 features.",
+        help="The diagnosed subjects, with one source for each laboratory: a folder of studies, an export, or "
+        "a CSV table with the columns subject, label, and either path or the 14 features.",
     ),
 ]
 
@@ -18,7 +21,12 @@ Tables = Annotated[
 def command(
     tables: Tables,
     out: Annotated[Path, Option(metavar="FILE", help="The model file to write.")],
-    description: Annotated[str, Option(metavar="TEXT", help="The data, its credit and limits; shown in reports.")] = "",
+    description: Annotated[
+        str,
+        Option(
+            metavar="TEXT", help="A description of the data, with its credit and its limits, which reports will show."
+        ),
+    ] = "",
     muscle: options.Muscle = None,
     electrode: options.Electrode = None,
     method: options.Method = "pursuit",

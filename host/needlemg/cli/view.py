@@ -1,3 +1,5 @@
+"""`needlemg view`: serves the editor of one recording's firings."""
+
 import contextlib
 import sys
 from pathlib import Path
@@ -14,13 +16,17 @@ if TYPE_CHECKING:
 
 
 def command(
-    file: Annotated[Path, Argument(metavar="FILE")],
+    file: Annotated[Path, Argument(metavar="FILE", help="The recording.")],
     firings: options.Firings = None,
     force: options.Force = None,
     mvc: options.Mvc = None,
     force_offset: options.ForceOffset = None,
     edits: Annotated[
-        Path | None, Option(metavar="FILE", help="Where the edits are kept; by default beside the recording.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="The file in which the edits are kept. Without this option it lies beside the recording.",
+        ),
     ] = None,
     listen: options.Listen = "127.0.0.1:8722",
     token: options.Token = None,
