@@ -12,7 +12,7 @@ PAGE := host/needlemg/screens/page
 PAGE_BIN := build/page/node_modules/.bin
 PAGE_TOOLS := @biomejs/biome@2.6.11 openapi-typescript@7.13.0 typescript@5.9.3
 
-.PHONY: demo test lowest lint lint-page model board order clean
+.PHONY: demo test lowest lint lint-page docs model board order clean
 
 demo: .venv/.installed
 	@$(BIN)/needlemg demo
@@ -50,6 +50,10 @@ lint-page: .venv/.installed-dev build/page/.installed
 	$(PAGE_BIN)/openapi-typescript build/page/api.json --default-non-nullable=false --output build/page/api.d.ts
 	$(PAGE_BIN)/tsc --project .ci/page
 	$(PAGE_BIN)/tsc --project .ci/page/tsconfig.scope.json
+
+# Rewrites the manual's page of options from the commands' help. A test fails while that page is out of date.
+docs: .venv/.installed
+	$(BIN)/python tests/options_page.py
 
 # Rebuilds the shipped model. NEEDLEMG_DATA is the folder that holds n2001/ and algiers/.
 model: .venv/.installed

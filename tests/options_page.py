@@ -13,8 +13,8 @@ OPENING = """\
 
 # Every option
 
-This page lists the arguments and options of each command, as `needlemg COMMAND --help` does. [The command line](commands.md) says which
-command does what, and has the rules that the commands share.
+This page lists the arguments and options of each command, as `needlemg COMMAND --help` does.
+[The command line](commands.md) says which command does what, and has the rules that the commands share.
 """
 
 
@@ -24,8 +24,6 @@ def commands():
 
 def spelling(parameter):
     value = "" if getattr(parameter, "is_flag", False) else parameter.metavar or parameter.name.upper()
-    if choices := getattr(parameter.type, "choices", None):
-        value = "|".join(choices)
     if parameter.param_type_name == "argument":
         return f"`{value}`"
     return ", ".join(f"`{f'{name} {value}'.strip()}`" for name in (*parameter.opts, *parameter.secondary_opts))

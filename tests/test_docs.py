@@ -1,4 +1,4 @@
-"""The manual's `python` and `sh` examples run, and its links lead somewhere."""
+"""The manual's `python` and `sh` examples run, its links lead somewhere, and its reference is current."""
 
 import os
 import re
@@ -11,8 +11,10 @@ from pathlib import Path
 import pandas
 import pytest
 
+import options_page
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("CONTRIBUTING.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TUTORIALS = sorted((ROOT / "docs" / "tutorials").glob("*.md"))  # each of their examples goes on from the last
 EXPERIMENT = ROOT / "docs" / "tutorials" / "experiment.md"
 
@@ -92,3 +94,32 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def test_the_page_of_options_is_current():
+    assert options_page.PAGE.read_text("utf-8") == options_page.text(), "Run `make docs`."
+
+
+def test_every_argument_and_option_has_help():
+    commands = options_page.commands().items()
+    assert [(name, each.name) for name, command in commands for each in command.params if not each.help] == []
+
+
+def test_the_index_lists_every_page_and_the_command_line_every_command():
+    docs = ROOT / "docs"
+    linked = re.findall(r"\]\(([^)#]+)", (docs / "README.md").read_text("utf-8"))
+    assert {page.relative_to(docs).as_posix() for page in docs.rglob("*.md")} - set(linked) == {"README.md"}
+    listed = re.findall(r"\(options.md#(\w+)\)", (docs / "reference" / "commands.md").read_text("utf-8"))
+    assert set(listed) == set(options_page.commands())
+
+
+def test_every_page_that_the_help_a_message_or_a_comment_names_exists():
+    kinds = (".py", ".js", ".toml", ".lib")
+    folders = ("host", "sim", "firmware", "hardware", "bench")
+    sources = [
+        ROOT / "Makefile",
+        *(path for name in folders for path in (ROOT / name).rglob("*") if path.suffix in kinds),
+    ]
+    named = {name for path in sources for name in re.findall(r"(?<![\w/])docs/[\w/-]+\.md", path.read_text("utf-8"))}
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []

@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -36,8 +37,23 @@ def test_a_public_names_arguments_and_their_order(name, known):
     assert all(each.kind == each.KEYWORD_ONLY and each.default is not each.empty for each in added)
 
 
-def test_json_keys_and_columns(tmp_path):
-    assert not lost("json", release_surface.all_keys(tmp_path))
+@pytest.fixture(scope="module")
+def keys(tmp_path_factory):
+    return release_surface.all_keys(tmp_path_factory.mktemp("keys"))
+
+
+def test_json_keys_and_columns(keys):
+    assert not lost("json", keys)
+
+
+def test_the_manual_names_every_json_key(keys):
+    """The page describes some objects as a whole, since their keys are names of features, options or subjects."""
+    wholes = {"options", "features", "added_features", "summary", "grades", "suggested_grades", "answers", "metrics"}
+    wholes |= {"intervals", "calibration", "consistent_with"}
+    page = (Path(__file__).parents[1] / "docs" / "reference" / "json.md").read_text("utf-8")
+    paths = [path.split(".") for name, own in keys.items() if not name.endswith((".csv", ".mat")) for path in own]
+    printed = {path[-1] for path in paths if not wholes & set(path[:-1])}
+    assert printed - set(re.findall(r"`\"?(\w+)", page)) == {"default"}  # which is a model's name
 
 
 def test_the_endings_of_files():
