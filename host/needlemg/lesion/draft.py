@@ -35,7 +35,8 @@ _SIGNS: dict[str, Callable[[Sampled], bool]] = {
 
 _ABNORMAL_STUDIES = "Nerve conduction was abnormal in the {}."
 _NORMAL_STUDIES = "Nerve conduction was normal in the {}."
-_TIED = "The muscles sampled do not distinguish between these sites: {}."
+_TIED = "The muscles sampled do not distinguish between these locations: {}."
+_TIED_IN_STORED_DRAFTS = "The muscles sampled do not distinguish between these sites: {}."
 _CAUSE = "The pattern is consistent with {}."
 _UNEXPLAINED = "That does not explain the changes in the {}."
 _COURSE = "The changes are {}."
@@ -43,7 +44,11 @@ _NOT_EXCLUDED = "The examination does not exclude {}."
 # By these, an earlier draft's sentences are known in a conclusion.
 OPENINGS = tuple(
     each.partition("{}")[0]
-    for each in (*_SIGNS, _ABNORMAL_STUDIES, _NORMAL_STUDIES, _TIED, _CAUSE, _UNEXPLAINED, _COURSE, _NOT_EXCLUDED)
+    for each in (
+        *_SIGNS,
+        *(_ABNORMAL_STUDIES, _NORMAL_STUDIES, _TIED, _TIED_IN_STORED_DRAFTS),
+        *(_CAUSE, _UNEXPLAINED, _COURSE, _NOT_EXCLUDED),
+    )
 )
 
 

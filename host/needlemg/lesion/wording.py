@@ -148,7 +148,7 @@ def headline(ranking: Ranking) -> str:
         is_settled = ranking.sole_leader and not is_narrow and not is_early
         sentences = [f"Best fit{'' if is_settled else ' so far'}: {first.named.title}."]
     elif len(_by_family(ranking.leading)) > MOST_LINES:
-        sentences = [f"Too little was sampled to choose among {len(ranking.leading)} sites."]
+        sentences = [f"Too little was sampled to choose among {len(ranking.leading)} locations."]
         if common := [
             each.title
             for each in first.named.components
