@@ -136,10 +136,10 @@ def moved_needle(seed: int, move_mm: float) -> tuple[Part, Part]:
 
 
 def marked(data: Path) -> Iterator[tuple[str, Counter[str]]]:
-    yield "R00108's halves, against its marks", scored(*halves(*cases.r00108(data, "as recorded")))
+    yield "R00108's halves, against its annotation", scored(*halves(*cases.r00108(data, "as recorded")))
     diaphragm, marks = read(data / "diaphragm/diaphragm.hea"), eaf.read(data / "diaphragm/diaphragm.eaf").trains_s
     breaths = (0, _BETWEEN_BREATHS_S), (_BETWEEN_BREATHS_S, diaphragm.seconds)
-    for name, truth in (("its marks", marks), ("the whole", analyze(diaphragm).firings_s)):
+    for name, truth in (("its annotation", marks), ("the whole", analyze(diaphragm).firings_s)):
         yield f"The diaphragm's two breaths, against {name}", scored(*(part_of(diaphragm, truth, *b) for b in breaths))
     ramp = read(data / "ramp/Ramp_Piece.smr", channel="SMU", unit="mV")
     yield "The ramp's halves, against the whole", scored(*halves(ramp, analyze(ramp).firings_s))

@@ -265,3 +265,8 @@ def test_emglab_gets_each_units_own_template_on_the_scale_of_its_signal(emg, tmp
         signal, half = codes[:, channel - 1] / gain, len(template) // 2  # as `emgsignal.m` scales it
         spike = np.median([signal[at - 60 : at + 61] for at in np.rint(times_s[1:] * 20_000).astype(int)], axis=0)
         assert np.abs(template[half - 60 : half + 61] - spike).max() < 0.2 * np.ptp(spike)
+
+
+def test_an_edits_file_that_was_never_written_is_explained(edited, run, tmp_path):
+    ran = run("analyze", edited.record, "--firings", tmp_path / "take.hea.edits.jsonl")
+    assert ran.failed(2, "only once you have made an edit")

@@ -19,6 +19,8 @@ def read_firings(path: Path, channel: str | None, rate_hz: float | None) -> Firi
             f"{path} is a folder. A study gives firings only to `needlemg analyze` or `view`, for one of its own sites."
         )
     if path.name.endswith(EDITS_ENDING):
+        if not path.exists():
+            raise InputError(f"There is no file {path}. `needlemg view` writes it only once you have made an edit.")
         from needlemg.analysis.editing import edits_file  # slow to import
 
         return edits_file.read(path)

@@ -173,5 +173,5 @@ def _show_units(analysis: "Analysis") -> None:
         for pair in unit.pairs:
             blocking = f", and {pair.blocking:.0%} of them block" if pair.blocking else ""
             judged = f" The examiner {pair.verdict}ed this pair." if pair.verdict else ""
-            measured = f"a jitter of {pair.jitter_us:.0f} µs over {pair.discharges} discharges{blocking}"
+            measured = f"a jitter of {pair.jitter_us:.0f} µs over {pair.discharges} firings{blocking}"
             terminal.say(f"Unit {unit.id}: {measured}.{judged}")

@@ -30,7 +30,7 @@ def command(
     ] = None,
     json: options.Json = False,
 ) -> None:
-    """Rank the sites where a lesion could lie, and name the next muscle or nerve to examine."""
+    """Rank the locations where a lesion could lie, and name the next muscle or nerve to examine."""
     from needlemg.lesion.localization import LIMITS
     from needlemg.study.localizing import localize
 

@@ -34,9 +34,9 @@ KEY = (
     f"{SYNTHETIC_ONLY} "
     "Amplitude is the mean of the counted units, and duration that of the simple ones, which have at most four phases "
     "and five turns. The size index allows for a unit's distance. "
-    "Instability is a unit's change from one discharge to the next. "
+    "Instability is a unit's change from one firing to the next. "
     "↑ and ↓ are beyond the normal range, in the mean or in too many outliers. "
-    "Recruitment is the fastest unit's rate and the units heard, at a typical site of slight effort. "
+    "Recruitment is the fastest unit's rate and the number of units firing, at a typical site of slight effort. "
     "The cloud is where healthy muscles' amplitude per turn lies."
 )
 

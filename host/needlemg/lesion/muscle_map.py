@@ -9,7 +9,7 @@ from needlemg.lesion.evidence import Sampled, sampled
 from needlemg.lesion.figures import EXPECTED_SHARE
 from needlemg.lesion.locations import ROOTS
 
-MAP_KEY = "● abnormal; ○ normal; ◐ slight changes. A mark is in brackets where that root seldom affects the muscle."
+MAP_KEY = "● abnormal; ○ normal; ◐ slight changes. A symbol is in brackets where that root seldom affects the muscle."
 _MARKS = {"normal": "○", "doubtful": "◐", "fasciculating": "◐"}
 
 

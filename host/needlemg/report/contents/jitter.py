@@ -10,7 +10,7 @@ _COLUMNS = (
     TableColumn("Pair", 32),
     TableColumn("Jitter, µs", 18, "right"),
     TableColumn("Interval, ms", 22, "right"),
-    TableColumn("Discharges", 22, "right"),
+    TableColumn("Firings", 22, "right"),
     TableColumn("Lack a spike", 22, "right"),
     TableColumn("Counted, or why not", 70),
 )

@@ -17,7 +17,7 @@ VALUE_COLUMNS = (
 
 _KEY = (
     "Simple units have at most four phases and five turns. The size index allows for a unit's distance from the "
-    "needle. Instability is a unit's change from one discharge to the next. A borderline value barely passes its "
+    "needle. Instability is a unit's change from one firing to the next. A borderline value barely passes its "
     "limit, and may round to it. The limits for polyphasia, recruitment and the pattern are needlemg's own. The "
     "appendix names the sources of the others."
 )

@@ -150,7 +150,7 @@ def _at_rest(site: Site) -> Iterator[Drawings]:
 def _contraction(muscle: ExaminedMuscle, site: Site) -> Drawings:
     analysis, pattern = site.analysis, suggestions.pattern_of(site, muscle)
     effort = f"strong effort, suggested {pattern}" if pattern else f"{analysis.effort} effort"
-    found_by = "as marked" if analysis.firings_given else analysis.method
+    found_by = "firings as given" if analysis.firings_given else analysis.method
     caption = _caption(site, effort, f"units explain {analysis.explained:.0%} ({found_by})")
     return Drawings(caption, [site_figures.trace_and_raster(site.recording(), analysis)])
 

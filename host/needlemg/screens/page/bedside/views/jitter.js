@@ -25,7 +25,7 @@ import { siteText } from "./tiles.js";
 /** @typedef {Schemas["PairView"]} Pair */
 /** @typedef {import("./review_selection.js").Selected} Selected */
 
-const NO_PAIR = "no pair. One needs two sharp, separate spikes, and 50 discharges";
+const NO_PAIR = "no pair. One needs two sharp, separate spikes, and 50 firings";
 
 /**
  * The site that was just kept, under Examine.
@@ -75,7 +75,7 @@ export function pairList(study, site, selected) {
 export function pairMeasures(study, site, pair) {
   const own = pair
     ? `${siteText(site)}, pair ${pair.number} · ${standing(pair) || "counted"}\n${fixed(pair.jitter_us, 1)} µs · ` +
-      `${fixed(pair.interval_ms, 2)} ms apart · ${pair.discharges} discharges · ${blockingText(pair)}`
+      `${fixed(pair.interval_ms, 2)} ms apart · ${pair.discharges} firings · ${blockingText(pair)}`
     : `${siteText(site)}: ${site.pairs.length ? "choose a pair" : NO_PAIR}.`;
   return `${own}\n${study.jitter.words}\n${study.jitter.untried}`;
 }
@@ -86,7 +86,7 @@ export function pairMeasures(study, site, pair) {
  * @param {Pair} [pair]
  */
 export function pairPicture(study, site, pair) {
-  const props = { id: "pair", ariaLabel: "The chosen pair's discharges, superimposed" };
+  const props = { id: "pair", ariaLabel: "The chosen pair's firings, superimposed" };
   return canvas(props, drawSweeps, pair && sweepsOf(study, site, pair), true);
 }
 
@@ -146,7 +146,7 @@ const pairProps = (site, pair) => ({
  */
 function pairContent(study, site, pair) {
   return [
-    canvas({ ariaLabel: "Superimposed discharges" }, drawSweeps, sweepsOf(study, site, pair), false),
+    canvas({ ariaLabel: "Superimposed firings" }, drawSweeps, sweepsOf(study, site, pair), false),
     h("b", {}, `${pair.number}: ${fixed(pair.jitter_us)} µs`),
     h("small", {}, blockingText(pair)),
     standing(pair) && h("small", { className: "standing" }, standing(pair)),
@@ -205,5 +205,5 @@ function drawSweeps(element, sweeps, labelled) {
     stroke(pen, `${COLOURS.trace}77`, 1, () => trace(pen, (at) => sweep[at], sweep.length, width, y));
   }
   const across = `${(sweeps[0].length / SAMPLES_PER_MS).toFixed(0)} ms across`;
-  if (labelled) label(pen, `${sweeps.length} discharges · ${across} · above 1 kHz · negative up`, 8, height - 6);
+  if (labelled) label(pen, `${sweeps.length} firings · ${across} · above 1 kHz · negative up`, 8, height - 6);
 }
