@@ -1,4 +1,6 @@
-"""The three screens, each a local server and its page: the bedside, the scope and the editor of firings.
+"""The three screens: the bedside screen, the scope and the editor of firings.
 
-`server` starts one, and `app` joins it to its routes. docs/reference/routes.md says which routes programs may rely on.
+Each screen is a local web server and a page, whose JavaScript is in `page/`. Read `server` first, which starts a
+screen, and then `app`, which joins the screen to its routes. docs/reference/routes.md says which routes programs may
+rely on.
 """

@@ -1,4 +1,4 @@
-"""Joins a screen to its routes and its page."""
+"""Builds the web application of a screen from its routes, its error responses and the files of its page."""
 
 import asyncio
 import contextlib
@@ -31,11 +31,13 @@ from needlemg.screens.shared.routes import add_instrument_routes
 from needlemg.study.rules import QuestionError
 
 _PAGE = Path(__file__).with_name("page")
-# Windows' registry may call these plain text, and a browser then refuses them.
+# The media type of each of the page's files. Windows' registry may call them plain text, which a browser refuses.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 
 
 def routed(served: Live | Scope | Viewer) -> FastAPI:
+    """Return the web application for the bedside screen, the scope or the editor, according to `served`."""
+
     @contextlib.asynccontextmanager
     async def with_board(_: FastAPI) -> AsyncIterator[None]:
         assert not isinstance(served, Viewer)
@@ -74,9 +76,9 @@ def routed(served: Live | Scope | Viewer) -> FastAPI:
 
 
 def _folder_of(served: Live | Scope | Viewer) -> Path | None:
-    """Return the folder with which a page may carry on after a restart.
+    """Return the folder by which an open page recognises its server after a restart.
 
-    The editor has none, since its file, its options or its edits may be others at any start.
+    Return None for the editor, since its file, its options or its edits may differ at any start.
     """
     if isinstance(served, Viewer):
         return None

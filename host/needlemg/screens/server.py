@@ -1,7 +1,7 @@
 """Starts the bedside screen, the scope or the editor.
 
-Each checks what is quick to check, gives its address, and only then imports and compiles the rest, which takes seconds
-on any start and half a minute on the first.
+Each server first makes the checks that are quick, and announces its address. Only then does it import and compile the
+rest of the program, which takes seconds on any start and half a minute on the first.
 """
 
 import functools
@@ -58,7 +58,7 @@ def serve(
 def serve_scope(
     port: str, address: tuple[str, int], folder: Path, token: str | None, announce: Callable[[str], None]
 ) -> None:
-    """Run the scope likewise. Its recordings go into `folder`."""
+    """Run the scope until interrupted, saving its recordings in `folder`. `announce` is as for `serve`."""
     token, sites = _token_for(address[0], token), _replayed(port)
 
     def scope() -> "Scope":
@@ -74,7 +74,7 @@ def serve_scope(
 def serve_editor(
     viewer: Callable[[], "Viewer"], address: tuple[str, int], token: str | None, announce: Callable[[str], None]
 ) -> None:
-    """Run the editor on one file likewise."""
+    """Run the editor on one file until interrupted. `announce` is as for `serve`."""
     token = _token_for(address[0], token)
     listener, url = _listen(address)
     _run(viewer, listener, address[0], token, lambda end: announce(url + end))
@@ -93,7 +93,10 @@ def _run(
     token: str | None,
     announce: Callable[[str], None],
 ) -> None:
-    """`announce` gets what must follow the URL. From then on, the socket holds a connection until it is answered."""
+    """Prepare a screen and serve it until interrupted.
+
+    `announce` is given the text to append to the URL. From then on, a connection waits until it can be answered.
+    """
 
     def prepare() -> "Starlette":
         from needlemg.analysis.warm_up import warm_up
@@ -111,7 +114,7 @@ def _run(
 
 
 def _listen(address: tuple[str, int]) -> tuple[socket.socket, str]:
-    """The socket, and its URL."""
+    """Open a listening socket, and return it with its URL."""
     host = address[0]
     try:
         listener = socket.create_server(address, family=socket.AF_INET6 if ":" in host else socket.AF_INET)
@@ -125,7 +128,10 @@ def _listen(address: tuple[str, int]) -> tuple[socket.socket, str]:
 
 
 def _replayed(port: str) -> "Sites | None":
-    """For sim:FILE or sim:FOLDER, each recording as a needle site, in real time."""
+    """Return a simulated patient for a port of sim:FILE or sim:FOLDER, or None for any other port.
+
+    Each recording is played in real time as one site.
+    """
     if not port.startswith("sim:"):
         return None
     paths = expand([Path(port.removeprefix("sim:"))])
@@ -134,7 +140,7 @@ def _replayed(port: str) -> "Sites | None":
 
 
 def _site(paths: list[Path], site: int, _: Step) -> Recording:
-    """With its true sign, as a needle would give it."""
+    """Return the recording for a site, with its true polarity, as a needle would give it."""
     recording = read(paths[site % len(paths)])
     sign = -1 if condition(recording).inverted else 1
     return Recording(sign * recording.samples_uv, recording.rate_hz, polarity="true")

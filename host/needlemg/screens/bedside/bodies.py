@@ -1,4 +1,4 @@
-"""What the bedside's routes accept."""
+"""The request bodies that the bedside's routes accept."""
 
 from typing import Annotated
 
@@ -16,7 +16,7 @@ from needlemg.study.state import Side
 
 
 class _Repeatable(BaseModel):
-    id: RequestId | None = None  # of the caller's choosing; a request that comes again with the same does nothing
+    id: RequestId | None = None  # chosen by the caller; a second request with the same id does nothing
 
     @property
     def request(self) -> Request:
@@ -43,21 +43,21 @@ class Upload(_Repeatable):
     at_rest: bool = False
     confirmed: bool = True  # with False, a file that names another side or muscle raises a question
     muscle_id: str | None = None
-    muscle: int | None = None  # its position, in place of its identity
+    muscle: int | None = None  # the muscle's position, as an alternative to `muscle_id`
 
 
 class Move(BaseModel):
     step: Stage | None = None
     muscle_id: str | None = None
-    muscle: int | None = None  # its position, in place of its identity
+    muscle: int | None = None  # the muscle's position, as an alternative to `muscle_id`
 
 
 class Intent(Move, _Repeatable):
-    """Where the window believes that the examiner is."""
+    """The muscle and the step that the window shows. The request is refused if the examination has moved on."""
 
 
 class Offer(BaseModel):
-    side: Side | None = None  # with none of these, the next muscle of the list
+    side: Side | None = None  # if no field is given, the next muscle in the list is offered
     protocol: Annotated[str, Field(max_length=64)] | None = None
     region: Name | None = None
 
@@ -65,7 +65,7 @@ class Offer(BaseModel):
 class Choice(BaseModel):
     muscle: Name
     side: Side
-    correct: bool = False  # the present muscle was wrongly named, and keeps its recordings
+    correct: bool = False  # True renames the present muscle, which keeps its recordings
 
 
 class Moment(BaseModel):
@@ -74,7 +74,7 @@ class Moment(BaseModel):
 
 class SnapshotRange(_Repeatable):
     snapshot: int
-    start: int  # this and the end are samples of the snapshot
+    start: int  # `start` and `end` are indices of samples in the snapshot
     end: int
 
 
@@ -84,7 +84,7 @@ class Export(BaseModel):
 
 class ProtocolStudy(BaseModel, extra="forbid"):
     nerve: Name
-    kind: FibreKind | None = None  # a nerve that has only one study needs none
+    kind: FibreKind | None = None  # may be left out for a nerve that has only one conduction study
 
 
 class Protocol(BaseModel):

@@ -1,6 +1,7 @@
-"""What the list of studies needs to know of each, kept in one file so that a start reads none that has not changed.
+"""Caches what the list of studies shows, so that the server need not read an unchanged study when it starts.
 
-The file is only a cache. It is made again when it is missing, damaged, or from another model or another needlemg.
+The cache is one file. It is rebuilt when it is missing or damaged, or was made with another model or another version of
+needlemg.
 """
 
 import contextlib
@@ -30,9 +31,9 @@ from needlemg.study.study import Study
 _FILE = "catalogue.json"
 _FINDINGS = ("normal", "abnormal", "myopathic", "neurogenic", "inconclusive")
 _FINDING_WORD = re.compile(rf"(?<!not )\b(?:{'|'.join(_FINDINGS)})\b")
-_MIN_LETTERS = 3  # of a word that is sought among the findings
+_MIN_LETTERS = 3  # the least length of a search word that is matched against the findings
 
-Stamp = tuple[int, int]  # of a study's file: when it was changed, and its size
+Stamp = tuple[int, int]  # the modification time and the size of a study's file
 
 
 class Finding(BaseModel):
@@ -52,21 +53,23 @@ class ListedMuscle(BaseModel):
 
 class ListedNerve(BaseModel):
     title: str
-    words: str  # its results
+    words: str  # the results of the conduction study
 
 
 class Listing(BaseModel):
+    """The facts about one study that the list of studies shows and searches."""
+
     stamp: Stamp
-    started_by: str  # the request
-    clock_showed: datetime  # when it was begun, unless that was since corrected to an earlier date
+    started_by: str  # the id of the request that started the study
+    clock_showed: datetime  # when the study was begun, or its corrected date if that is earlier
     details: Details
     examiners: list[str]
     simulated: bool
     signed: bool
-    muscles: list[ListedMuscle]  # those that are shown
+    muscles: list[ListedMuscle]  # only the muscles that are shown
     nerves: list[ListedNerve]  # the conduction studies that have a result
-    lost_sites: int = 0  # that the findings lack, since their files cannot be read
-    findings: list[Finding] | None = None  # of those muscles; worked out when they are first asked for
+    lost_sites: int = 0  # the number of sites that the findings leave out, since their files cannot be read
+    findings: list[Finding] | None = None  # one for each of `muscles`; None until they are first asked for
 
     @classmethod
     def of(cls, log: StudyLog, stamp: Stamp) -> "Listing":
@@ -87,7 +90,10 @@ class Listing(BaseModel):
         return cls.model_validate({"stamp": stamp, "started_by": first.request, **about})
 
     def lacks(self, words: list[str]) -> list[str]:
-        """Return the words that are in none of its texts, and begin no word of the findings that it has."""
+        """Return the search words that this study does not match.
+
+        A word matches if it occurs in any of the study's texts, or begins a word of one of its findings.
+        """
         about = self.details
         texts = [about.subject, about.created[:16].replace("T", " "), about.notes, about.conclusion, about.diagnosis]
         texts += [about.referral, about.conduction, *self.examiners]
@@ -100,7 +106,7 @@ class Listing(BaseModel):
 
 
 def names_a_finding(word: str) -> bool:
-    """Findings take long to work out, so a search asks for them only for such a word."""
+    """Say whether a search word could match a finding. Findings are slow to work out, so other words skip them."""
     return _begins(word, _FINDINGS)
 
 
@@ -115,7 +121,7 @@ class _Stored(BaseModel):
 
 
 def stamp_of(study: Path) -> Stamp:
-    """(0, 0) for one that has lost its file."""
+    """Return the modification time and the size of a study's file, or (0, 0) if the file is missing."""
     try:
         found = os.stat(os.path.join(study, naming.FILE))
     except OSError:
@@ -136,11 +142,14 @@ class Catalogue:
             self._listings = stored.listings if stored.made_by == self._made_by else {}
 
     def known(self) -> list[Listing]:
-        """As last seen. It never waits."""
+        """Return the listings as they were last read, without waiting for a lock or the disk."""
         return list(self._listings.values())
 
     def studies(self) -> dict[str, Listing | str]:
-        """The newest first, after those that cannot be read, which have their error in place of a listing."""
+        """Return every study's listing by name, with the newest first.
+
+        A study that cannot be read comes before the others, and has its error message in place of a listing.
+        """
         with self._lock:
             names = os.listdir(self._folder) if self._folder.is_dir() else []
             found = {name: each for name in names if not name.startswith(".") and (each := self._read(name))}
@@ -148,7 +157,7 @@ class Catalogue:
         return dict(sorted(found.items(), key=_began, reverse=True))
 
     def with_findings(self, name: str, listing: Listing) -> Listing | str:
-        """Or why the study cannot be read."""
+        """Return the listing with its findings worked out, or a message that says why the study cannot be read."""
         if listing.findings is not None and not listing.lost_sites:
             return listing
         try:
@@ -157,7 +166,10 @@ class Catalogue:
             return str(error)
 
     def note(self, outcome: Outcome, stamp: Stamp) -> Listing:
-        """Of a study as it is on the disk. `stamp` must have been taken no later than it was read."""
+        """Update and return the listing of a study, from the outcome of the study as it is on the disk.
+
+        `stamp` must have been taken no later than the study was read.
+        """
         listing = Listing.of(outcome.study.log, stamp)
         examined = (outcome.muscles[each.id] for each in outcome.study.state.muscles if each.shown)
         listing.findings = [
@@ -183,7 +195,7 @@ class Catalogue:
                 files.write_text(self._folder / _FILE, stored.model_dump_json(), storage.OWNER_ONLY_FILE)
 
     def _read(self, name: str) -> Listing | str | None:
-        """None for what is no study."""
+        """Return a study's listing, or why it cannot be read, or None if the folder is not a study."""
         stamp = stamp_of(folder := self._folder / name)
         if (listing := self._listings.get(name)) and listing.stamp == stamp:
             return listing
@@ -206,6 +218,6 @@ def _began(item: tuple[str, Listing | str]) -> tuple[bool, str, str]:
 
 
 def _fingerprint(model: Model) -> str:
-    """Changes with the model, its normal values, and any update of the program."""
+    """Return a hash that changes with the model, its normal values, and any update of the program."""
     sources = sorted(Path(needlemg.__file__).parent.rglob("*.py"))
     return str(joblib.hash((model, [(path.name, path.stat().st_mtime_ns, path.stat().st_size) for path in sources])))

@@ -1,4 +1,7 @@
-"""The studies on disk, and which one is being recorded. A study takes one change at a time, and holds up no other."""
+"""Reads and changes the studies on disk, and knows which study is being recorded.
+
+Each study has its own lock, so a study takes one change at a time and never delays another study.
+"""
 
 import contextlib
 import itertools
@@ -25,22 +28,25 @@ from needlemg.study.outcome import Outcome, outcome_of
 from needlemg.study.study import Study
 
 _OPEN_FILE = "open-study"
-_REMEMBERED = 4  # whole outcomes, beside that of the study that is being recorded
+_REMEMBERED = 4  # the number of outcomes kept in memory, besides that of the study being recorded
 
 
 class Clinic:
+    """A folder of studies, with the model that judges them and the clock that dates them."""
+
     def __init__(self, folder: Path, model: Model) -> None:
         self.folder, self.model = folder, model
         files.make_private_folder(folder)
         self.clock = Clock(folder)
         self.catalogue = Catalogue(folder, model)
-        self.recording: Study | None = None  # as it is now; reading it never waits
-        self.revision = 0  # of all the studies together: windows read theirs again when it changes
+        self.recording: Study | None = None  # the study being recorded, up to date; reading it takes no lock
+        self.revision = 0  # changes when any study changes, which tells the windows to read theirs again
         self._revisions = itertools.count(1)
         self._earlier = EarlierStudies(folder, model)
-        self._locks = defaultdict[str, threading.RLock](threading.RLock)  # by study
-        self._switching = threading.RLock()  # for which study is being recorded; never held while waiting for a study
-        self._outcomes: dict[str, tuple[Stamp, Outcome]] = {}  # the latest is last
+        self._locks = defaultdict[str, threading.RLock](threading.RLock)  # one lock for each study
+        # Guards the choice of the study being recorded; it is never held while waiting for a study's lock.
+        self._switching = threading.RLock()
+        self._outcomes: dict[str, tuple[Stamp, Outcome]] = {}  # by study, with the most recent last
         self._clear_up()
         with contextlib.suppress(OSError, ValueError):
             last = self.study((folder / _OPEN_FILE).read_text())
@@ -54,16 +60,21 @@ class Clinic:
         return self.outcome(name).study
 
     def outcome(self, name: str) -> Outcome:
+        """Return the study with the results of its muscles, from memory unless its files have changed."""
         if known := self._recalled(name):
             return known
-        with self._locks[name]:  # so that what is being written is not taken for the remains of a crash
+        with self._locks[name]:  # so that files being written are not mistaken for the remains of a crash
             return self._recalled(name) or self._load(name)
 
     def earlier(self, study: Study) -> tuple[dict[str, list[EarlierResult]], list[str]]:
+        """Return the subject's earlier results by muscle, and the names of the studies that could not be read."""
         return self._earlier.of(study.state, self.catalogue.studies())
 
     def change(self, name: str, changed: Callable[[Study], Study]) -> Study:
-        """`changed` gets the study as it is, while nothing else can change it, and returns it as saved."""
+        """Change a study under its lock, and return the result.
+
+        `changed` is given the study as it stands, and must return the study as saved.
+        """
         with self._locks[self._checked(name)]:
             before = self.outcome(name)
             after = changed(before.study)
@@ -73,7 +84,7 @@ class Clinic:
             return after
 
     def act(self, name: str, actions: Sequence[Action], request: Request | None = None) -> Study:
-        """All of them or none."""
+        """Apply the actions to a study and save it. Either all the actions take effect, or none does."""
         request = request or Request()
         shown = self._outcomes.get(name)
 
@@ -81,7 +92,7 @@ class Clinic:
             if (after := study.do(actions, self.now(), request)) is study:
                 return study
             if isinstance(actions[0], Sign | Amend):
-                self.catalogue.studies()  # the newest of them can put the clock in doubt
+                self.catalogue.studies()  # read first, since the newest study's date can put the clock in doubt
                 if doubt := self.clock_doubt():
                     raise InputError(f"{doubt} Set the date before signing or amending.")
             if isinstance(actions[0], Sign):
@@ -96,6 +107,7 @@ class Clinic:
         return self.change(name, done)
 
     def started_by(self, request: Request) -> str | None:
+        """Return the name of the study that this request has already started, if there is one."""
         listings = self.catalogue.studies().items()
         return next(
             (name for name, each in listings if isinstance(each, Listing) and each.started_by == request.id), None
@@ -115,7 +127,7 @@ class Clinic:
         self.catalogue.save()
 
     def open(self, name: str) -> None:
-        """Makes it the study that is being recorded."""
+        """Make the named study the one that is being recorded. Raise an error if it is signed."""
         with self._locks[self._checked(name)]:
             if (study := self.study(name)).state.signed:
                 raise locked(study.state)
@@ -147,7 +159,11 @@ class Clinic:
         return self.clock.doubt(dated)
 
     def set_clock(self, moment: datetime) -> None:
-        """The open study's date is corrected too, if the same clock gave it, and was in doubt or a day or more out."""
+        """Set the clock that dates the studies.
+
+        The open study's date is corrected too if this clock gave that date, and the clock was in doubt or was wrong by
+        a day or more.
+        """
         study, shown = self.recording, self.clock.now()
         created = datetime.fromisoformat(study.state.details.created) if study else None
         by_this_clock = created is not None and self.clock.since_start(created)
@@ -157,7 +173,7 @@ class Clinic:
                 self.act(study.name, [SetDate(value=self.now((shown - created).total_seconds()))])
 
     def _clear_up(self) -> None:
-        """After a crash. A study that was being added to is seen to when it is first read."""
+        """Remove what a crash left unfinished. A study that was receiving a site is repaired when it is first read."""
         for unfinished in (*self.folder.glob(".new-*"), *self.folder.glob(f"{new_sites.IMPORTING}*")):
             files.remove_folder(unfinished, ignore_errors=True)
         for scratch in list(self.folder.glob(f"*/{new_sites.IMPORTING}*")):
@@ -170,7 +186,10 @@ class Clinic:
         return name
 
     def _recalled(self, name: str) -> Outcome | None:
-        """None if it is not in memory, or its file has changed, or a file that it lacked is back."""
+        """Return the study's outcome from memory.
+
+        Return None if it is not in memory, if the study's file has changed, or if a missing file has come back.
+        """
         known = self._outcomes.get(self._checked(name))
         unchanged = known and known[0] == stamp_of(self.folder / name) and not known[1].study.restored()
         return known[1] if known and unchanged else None
@@ -178,7 +197,7 @@ class Clinic:
     def _load(self, name: str) -> Outcome:
         stamp, stored = stamp_of(self.folder / name), Study.open(self.folder / name, partly=True)
         study = new_sites.recovered(stored, self.model, self.now())
-        with contextlib.suppress(OSError):  # on a full disk it is still shown, and saved with the next change
+        with contextlib.suppress(OSError):  # on a full disk the study is still shown, and is saved with the next change
             if study is not stored:
                 study, stamp = study.saved(), stamp_of(study.folder)
             new_sites.tidy(study)
@@ -213,7 +232,7 @@ class Clinic:
         with self._switching:
             if self.open_name == name:
                 self.recording = None
-                with contextlib.suppress(OSError):  # a signed or binned study is not taken up again in any case
+                with contextlib.suppress(OSError):  # a signed or binned study is never resumed, even if this file stays
                     files.remove(self.folder / _OPEN_FILE)
                 self.touch()
 

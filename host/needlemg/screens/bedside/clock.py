@@ -1,4 +1,7 @@
-"""The date of a study. A computer with no network and no battery for its clock loses the time when switched off."""
+"""Gives studies their dates, and says when the computer's clock cannot be trusted.
+
+A computer with no network and no battery for its clock loses the time when it is switched off.
+"""
 
 import contextlib
 import json
@@ -10,21 +13,22 @@ from pathlib import Path
 from needlemg.errors import InputError
 from needlemg.formats import files
 
-EARLIEST = datetime(2026, 12, 1, tzinfo=UTC)  # this software is no older
+EARLIEST = datetime(2026, 12, 1, tzinfo=UTC)  # a clock that shows an earlier date predates this software
 _LATEST_YEAR = 2099
 _FILE = "clock.json"
-_SLACK = timedelta(hours=2)  # for a change of time zone or of summer time
+_SLACK = timedelta(hours=2)  # allows for a change of time zone or of summer time
 _STEPPED_S = 5
 
 
 class Clock:
-    """The system's time, plus the examiner's correction. Setting the system's own would need root."""
+    """The system's time, plus the examiner's correction. Setting the system's clock itself would need root."""
 
     def __init__(self, folder: Path, root: Path = Path("/")) -> None:
         self._path, self._root = folder / _FILE, root
         self._boot = self._system("proc/sys/kernel/random/boot_id")
-        self._set: tuple[float, float] | None = None  # the correction, and the system's idea of when it started
-        self._disproved: set[datetime] = set()  # the dates of studies that were still to come when the clock was set
+        # The correction in seconds, and the time at which the computer started by the system's clock.
+        self._set: tuple[float, float] | None = None
+        self._disproved: set[datetime] = set()  # the dates of studies that lay in the future when the clock was set
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
             stored = json.loads(self._path.read_bytes())
             self._disproved = set(map(datetime.fromisoformat, stored.get("disproved", ())))
@@ -35,11 +39,11 @@ class Clock:
         return datetime.fromtimestamp(time.time() + (self._correction_s() or 0)).astimezone()
 
     def since_start(self, moment: datetime) -> bool:
-        """Whether this clock showed `moment` since the computer started."""
+        """Say whether this clock has shown `moment` since the computer started."""
         return -1 <= (self.now() - moment).total_seconds() <= time.monotonic()
 
     def doubt(self, studies: Iterable[tuple[datetime, str]]) -> str:
-        """Why the clock cannot be trusted; empty if it can. Each study is given by its date and its subject."""
+        """Return why the clock cannot be trusted, or "" if it can. `studies` has each study's date and subject."""
         if self._correction_s() is not None:
             return ""
         if self.now() < EARLIEST:
@@ -56,9 +60,9 @@ class Clock:
 
     @contextlib.contextmanager
     def setting(self, moment: datetime, studies: Iterable[datetime]) -> Iterator[None]:
-        """Set the clock, unless the block fails. A moment with no time zone is local time.
+        """Set the clock to `moment`, unless the `with` block fails. A moment with no time zone is local time.
 
-        The dates of `studies` that are later than it never put the clock in doubt again, even after a restart.
+        Dates in `studies` that are later than `moment` never put the clock in doubt again, even after a restart.
         """
         if not EARLIEST.year <= moment.year <= _LATEST_YEAR or moment.astimezone() < EARLIEST:
             raise InputError(f"The date must be from {EARLIEST:%Y-%m-%d} to {_LATEST_YEAR}-12-31.")
@@ -77,13 +81,19 @@ class Clock:
         self._disproved = disproved
 
     def _correction_s(self) -> float | None:
-        """It lapses once the system's clock jumps, as when a network sets it."""
+        """Return the examiner's correction, or None if there is none.
+
+        The correction lapses once the system's clock jumps, as it does when a network sets it.
+        """
         if self._set and abs(time.time() - time.monotonic() - self._set[1]) < _STEPPED_S:
             return self._set[0]
         return None
 
     def _kept_time(self) -> bool:
-        """A Pi resumes from the time of its shutdown, which looks right and is not."""
+        """Say whether a battery or a network has given the system the right time.
+
+        Otherwise a Raspberry Pi resumes from the time of its shutdown, which looks right but is wrong.
+        """
         battery_s = self._system("sys/class/rtc/rtc0/since_epoch")
         by_battery = battery_s.isdigit() and int(battery_s) > EARLIEST.timestamp()
         return by_battery or (self._root / "run/systemd/timesync/synchronized").exists()

@@ -1,4 +1,4 @@
-"""The same muscles in a subject's earlier studies."""
+"""Finds the results for the same muscles in a subject's earlier studies."""
 
 import functools
 from collections.abc import Mapping
@@ -14,9 +14,9 @@ from needlemg.study.outcome import outcome_of
 from needlemg.study.state import State
 from needlemg.study.study import Study
 
-_SHOWN = 5  # studies for a muscle; the map has room for no more
+_SHOWN = 5  # the most earlier studies that are shown for a muscle; the map has room for no more
 
-_Key = tuple[str, str]  # a muscle's side, and its name in one spelling
+_Key = tuple[str, str]  # a muscle's side, and the standard spelling of its name
 
 
 class EarlierStudies:
@@ -27,7 +27,10 @@ class EarlierStudies:
     def of(
         self, state: State, studies: Mapping[str, Listing | str]
     ) -> tuple[dict[str, list[EarlierResult]], list[str]]:
-        """By muscle, the latest first; and the damaged studies that may have been this subject's."""
+        """Return the earlier results by muscle id, the latest first, and the names of the damaged studies.
+
+        A damaged study is named because it may have been this subject's.
+        """
         unread = [name for name, each in studies.items() if isinstance(each, str)]
         own = {name: each for name, each in studies.items() if isinstance(each, Listing) and _precedes(each, state)}
         found: dict[str, list[EarlierResult]] = {}

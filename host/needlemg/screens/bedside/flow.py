@@ -1,4 +1,7 @@
-"""Where the examiner is in each study, and each step's range. It outlasts a restart."""
+"""Tracks the muscle and the step that each study has reached, and the range for each step.
+
+Both are saved in a file, so that they outlast a restart.
+"""
 
 import contextlib
 import dataclasses
@@ -25,7 +28,7 @@ from needlemg.study.study import Study
 
 _FILE = "place.json"
 _RANGES_UV = {"rest": 2500, "slight": 2500, "strong": 10_000, "jitter": 2500}
-_REMEMBERED = 100  # studies
+_REMEMBERED = 100  # the number of studies whose place is remembered
 
 Stage = Literal[Step, "muscle"]
 _STAGES: tuple[Stage, ...] = (*USUAL_STEPS, "muscle")
@@ -36,22 +39,22 @@ class ExaminationPlace:
     """The muscle and the step that the examination of a study has reached."""
 
     study: str | None
-    muscle: str  # its identity
+    muscle: str  # the muscle's id
     step: Stage
-    side: Side = "right"  # this and the rest are what the list of muscles offers
-    offered: int = 0  # a position in `listed`; one past its end is the other side
+    side: Side = "right"  # this field and those below describe what the list of muscles offers
+    offered: int = 0  # an index into `listed`; one past its end offers the other side
     protocol: str = ""
-    usual: tuple[str, ...] = protocols.USUAL  # or the protocol's
-    region: str = ""  # whose muscles are listed instead, until one is chosen
+    usual: tuple[str, ...] = protocols.USUAL  # the usual muscles, or the protocol's if there is one
+    region: str = ""  # if set, this region's muscles are listed instead, until a muscle is chosen
 
     @property
     def where(self) -> tuple[str | None, str, Stage]:
-        """All that decides where a signal is kept."""
+        """The study, the muscle and the step, which together decide where a signal is kept."""
         return self.study, self.muscle, self.step
 
     @property
     def asked(self) -> Step:
-        """Of the muscle. Between muscles it is at rest."""
+        """The step that is asked of the muscle. While the next muscle is being chosen, this is rest."""
         return "rest" if self.step == "muscle" else self.step
 
     @property
@@ -61,11 +64,14 @@ class ExaminationPlace:
 
 NOWHERE = ExaminationPlace(None, "", "slight")
 
-_Places = dict[str | None, ExaminationPlace]  # by study; the latest is last
+_Places = dict[str | None, ExaminationPlace]  # each study's place, with the most recent last
 
 
 class Flow:
-    """Each move is saved whole or not at all, with whatever it does to the study."""
+    """Moves the examination between steps and muscles.
+
+    A move and any change that it makes to the study are saved together, or not at all.
+    """
 
     def __init__(self, clinic: Clinic) -> None:
         self._clinic, self._lock = clinic, threading.RLock()
@@ -79,7 +85,7 @@ class Flow:
             self._places = {place.study: place for place in TypeAdapter(list[ExaminationPlace]).validate_python(stored)}
 
     def place_in(self, study: Study | None) -> ExaminationPlace:
-        """Where it was left; failing that, its first muscle, at slight effort."""
+        """Return the place at which a study was left, or else its first muscle, by default at slight effort."""
         if study is None:
             return NOWHERE
         shown = [each for each in study.state.muscles if each.shown]
@@ -97,13 +103,13 @@ class Flow:
         return self._ranges_uv[self.place.asked]
 
     def select_range(self, range_uv: int) -> None:
-        """For this step, from now on. A full disk does not keep the range from changing."""
+        """Remember the range for the present step. The range changes even if a full disk prevents saving it."""
         with self._lock, contextlib.suppress(OSError):
             self._ranges_uv[self.place.asked] = range_uv
             self._save(self._places)
 
     def start(self, about: Start, first: AddMuscle, request: Request, step: Step, protocol: str) -> str:
-        """Begin a study, and record into it at that step. Returns its name."""
+        """Begin a study, start recording into it at `step`, and return its name."""
         with self._lock:
             chosen = protocols.named(self._clinic.folder, protocol)
             plan = [chosen.plan(first.side)] if protocol else []
@@ -121,7 +127,7 @@ class Flow:
             self._move(_going(self._state(), place, step or place.step, muscle or place.muscle))
 
     def follow(self, protocol: str) -> None:
-        """The list of muscles offers that protocol's, and each gets a row. With no name, it offers the usual ones."""
+        """Offer the protocol's muscles in the list, and plan a row for each. An empty name offers the usual muscles."""
         with self._lock:
             place, chosen = self.place, protocols.named(self._clinic.folder, protocol)
             following = dataclasses.replace(place, protocol=protocol, usual=chosen.muscles, region="")
@@ -129,7 +135,10 @@ class Flow:
             self._act_and_move([plan] if protocol != place.protocol else [], lambda state: _offering(state, following))
 
     def advance(self) -> None:
-        """To the next step; in the list of muscles, take what it offers. A protocol goes straight to its next."""
+        """Go to the next step or, in the list of muscles, choose the muscle that is offered.
+
+        With a protocol, the step after Strong is the protocol's next muscle, and the list is skipped.
+        """
         with self._lock:
             place, state = self.place, self._state()
             if place.step != "muscle":
@@ -160,7 +169,10 @@ class Flow:
             self._move(_offering(self._state(), dataclasses.replace(self.place, region=region)))
 
     def choose(self, name: str, side: Side, *, renaming: bool = False) -> None:
-        """With `renaming`, the present muscle takes that name, and keeps its recordings."""
+        """Go to the named muscle at rest, and add it to the study if necessary.
+
+        With `renaming`, the present muscle takes that name instead, and keeps its recordings.
+        """
         with self._lock:
             place = self.place
 
@@ -180,7 +192,10 @@ class Flow:
         return self._clinic.study(self._name()).state
 
     def _act_and_move(self, actions: Sequence[Action], placed: Callable[[State], ExaminationPlace]) -> None:
-        """`placed` gives the place from the state that the actions leave."""
+        """Apply the actions and move, as one change.
+
+        `placed` returns the new place from the state after the actions.
+        """
 
         def changed(study: Study) -> Study:
             after = study.do(actions, self._clinic.now(), Request())
@@ -218,12 +233,12 @@ def _going(state: State, place: ExaminationPlace, step: Stage, muscle: str) -> E
 
 
 def _offering(state: State, place: ExaminationPlace) -> ExaminationPlace:
-    """Return that place, offering the first listed muscle that is not yet examined."""
+    """Return `place`, changed to offer the first listed muscle that has not been examined."""
     found = (state.named(name, place.side) for name in place.listed)
     offered = next((at for at, muscle in enumerate(found) if not (muscle and muscle.begun)), len(place.listed))
     return dataclasses.replace(place, offered=offered)
 
 
 def _from_format_1(place: dict[str, Any]) -> dict[str, Any]:
-    """It held one study's place, with the muscle's position."""
+    """Convert a place from format 1 of the file, which held only one study's place and gave the muscle by position."""
     return {**place, "muscle": f"m{place['muscle'] + 1}", "usual": place.get("listed", protocols.USUAL)}

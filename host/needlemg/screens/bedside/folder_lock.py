@@ -1,4 +1,7 @@
-"""Only one server may use a folder of studies. The system releases its lock when it ends, however it ends."""
+"""Locks a folder of studies, so that only one server uses it.
+
+The operating system releases the lock when the server ends, however it ends.
+"""
 
 import contextlib
 import os
@@ -15,7 +18,10 @@ _LOCK, _HOLDER = ".server.lock", ".server"
 
 @contextlib.contextmanager
 def locked_folder(studies: Path) -> Iterator[Callable[[str], None]]:
-    """Lock the folder, and give a function by which to state the address that a second server's refusal names."""
+    """Lock the folder, and yield a function that records this server's address.
+
+    A second server is refused with a DeviceError that names that address.
+    """
     files.make_private_folder(studies)
     lock = FileLock(studies / _LOCK, timeout=0)
     try:

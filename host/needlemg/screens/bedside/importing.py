@@ -1,4 +1,4 @@
-"""Recordings that the page uploaded, into a study: all of them or none."""
+"""Imports recordings that the page uploaded into a study. Either all of them are imported, or none is."""
 
 import dataclasses
 import gc
@@ -23,7 +23,7 @@ from needlemg.study.study import Study
 
 MAX_SECONDS = 300
 
-Source = Callable[[Path], Sequence[Recording]]  # it gets an empty folder to work in
+Source = Callable[[Path], Sequence[Recording]]  # reads the recordings, given an empty folder to work in
 
 
 def take_in(
@@ -36,7 +36,10 @@ def take_in(
     request: Request | None = None,
     ask: bool = False,
 ) -> Study:
-    """With `ask`, a recording that names another side or muscle raises a QuestionError, and nothing is imported."""
+    """Import the recordings from `source` into a muscle of the named study, and return the study.
+
+    With `ask`, a recording that names another side or muscle raises a QuestionError, and nothing is imported.
+    """
 
     def imported(study: Study) -> Study:
         if request and study.log.made_by(request.id):
@@ -53,6 +56,7 @@ def take_in(
 
 
 def recordings_from(uploads: Mapping[str, bytes], options: dict[str, Any], folder: Path) -> list[Recording]:
+    """Write the uploaded files into `folder`, and return the recordings that they hold."""
     for name, content in uploads.items():
         if (
             name.startswith(".")
@@ -80,7 +84,7 @@ def recordings_from(uploads: Mapping[str, bytes], options: dict[str, Any], folde
 
 
 def _contradiction(recording: Recording, muscle: Muscle) -> str:
-    """Return a sentence if its header, or failing that its name, gives another side or muscle."""
+    """Return a warning if the recording's header or name gives another side, or its header another muscle; else ""."""
     stated = recording.notes.get("muscle", "")
     words = set(re.findall("[a-z]+", f"{stated} {recording.name}".lower()))
     side = SIDES.get(recording.notes.get("side", "").strip().lower())

@@ -1,4 +1,4 @@
-"""The bedside's instrument: it knows the study that is being recorded, and where in it the examiner is."""
+"""Joins the streaming board to the study that is being recorded, and to the examiner's place in that study."""
 
 import contextlib
 import threading
@@ -21,10 +21,12 @@ from needlemg.screens.shared.memory import give_back
 from needlemg.screens.shared.pedal import Press
 
 _EPOCH_SAMPLES = 5 * RATE_HZ
-_JITTER_SAMPLES = 10 * RATE_HZ  # for 50 discharges of a slow unit
+_JITTER_SAMPLES = 10 * RATE_HZ  # long enough for 50 firings of a slow unit
 
 
 class Live(Instrument):
+    """The instrument of the bedside screen, which saves the board's signal at the present muscle and step."""
+
     def __init__(self, clinic: Clinic, port: str, sites: Sites | None) -> None:
         super().__init__(port, sites)
         self.clinic = clinic
@@ -51,12 +53,12 @@ class Live(Instrument):
 
     @property
     def epoch_samples(self) -> int:
-        """That Keep takes at the present step."""
+        """The number of samples that Keep saves at the present step."""
         return _JITTER_SAMPLES if self._streaming.step == "jitter" else _EPOCH_SAMPLES
 
     def state(self) -> BedsideState:
-        """It waits for no study, so a window always knows where Keep would go."""
-        if self._moves.acquire(blocking=False):  # half-way through a move, the place before it still holds
+        """Return the state for the windows. This waits for no study, so a window always knows where Keep would save."""
+        if self._moves.acquire(blocking=False):  # during a move, report the place from before the move
             try:
                 self._settled = self.clinic.recording, self.flow.place
             finally:
@@ -82,7 +84,10 @@ class Live(Instrument):
 
     @contextlib.contextmanager
     def moving(self, name: str | None = None) -> Iterator[Flow]:
-        """For whatever may change the study, the muscle or the step. `name` is the study that the caller sees."""
+        """Yield the `Flow` under a lock, for any operation that may change the study, the muscle or the step.
+
+        `name` is the study that the caller sees. InputError is raised if that study is not being recorded.
+        """
         with self._moves:
             if name is not None:
                 self._check_open(name)
@@ -92,7 +97,7 @@ class Live(Instrument):
                 self.follow()
 
     def follow(self) -> None:
-        """Call it after whatever may have changed the place, as signing does."""
+        """Begin a new signal if the place has changed. Call this after anything that may change it, such as signing."""
         with self._moves:
             if self.flow.place.where != self._streaming.where:
                 self._begin()
@@ -102,13 +107,13 @@ class Live(Instrument):
         self.flow.select_range(range_uv)
 
     def present(self, name: str, samples: int) -> tuple[ExaminationPlace, Epoch | None]:
-        """The place and its latest signal, with no move between the two."""
+        """Return the present place and its latest signal, read together so that no move comes between them."""
         with self.moving(name):
             self.follow()
             return self._streaming, self.acquisition.latest(samples)
 
     def keep(self, place: ExaminationPlace, epoch: Epoch | None, request: Request, *, looked_back: bool = False) -> str:
-        """Into the muscle and step at which it was recorded. Returns the site."""
+        """Save the signal as a site of the muscle and the step at which it was recorded, and return the site's id."""
         name = self._check_open(place.study)
         if place.step == "muscle":
             raise InputError("Choose a muscle first.")
@@ -158,5 +163,5 @@ class Live(Instrument):
                 raise InputError("The step has just changed. Wait a moment, and try again.")
             else:
                 self.keep(place, epoch, Request())
-        except Exception as error:  # nobody waits on this thread, so the screen must say it
+        except Exception as error:  # no request waits on this thread, so the error must be shown as a notice
             self._tell(f"{'' if press.double else 'Not kept. '}{error}")

@@ -1,4 +1,4 @@
-"""Look back: copies of the last two minutes of signal, with the muscle and the step of each segment."""
+"""Holds the last two minutes of signal for Look back, with the muscle and the step of each segment."""
 
 import itertools
 import threading
@@ -15,7 +15,7 @@ from needlemg.screens.bedside.flow import NOWHERE, ExaminationPlace
 from needlemg.screens.shared.acquisition import Epoch
 from needlemg.screens.shared.history import History, Segment
 
-_SNAPSHOTS = 2  # one for each of two windows
+_SNAPSHOTS = 2  # the number of snapshots that are held, which is enough for two windows
 MAX_STRETCH_S = 60
 
 
@@ -33,7 +33,10 @@ class Snapshot:
         return [0, *itertools.accumulate(len(segment.epoch.codes) for segment in self.segments)]
 
     def stretch(self, start: int, end: int) -> Segment[ExaminationPlace]:
-        """Raises InputError unless it lies in one segment, which has a muscle to go to."""
+        """Return the signal from sample `start` to sample `end`.
+
+        Raise InputError if the stretch is too long, does not lie within one segment, or was recorded between muscles.
+        """
         if not 0 <= start < end <= self.starts()[-1]:
             raise InputError("That stretch does not lie within the signal that Look back holds.")
         if end - start > MAX_STRETCH_S * RATE_HZ:
@@ -54,19 +57,20 @@ class LookBack:
         self._history = History[ExaminationPlace]()
         self._place = NOWHERE
         self._snapshots: deque[Snapshot] = deque(maxlen=_SNAPSHOTS)
-        self._numbers = itertools.count(time.time_ns() // 1_000_000)  # so that none comes again after a restart
+        # Starts from the time, so that no number is reused after a restart.
+        self._numbers = itertools.count(time.time_ns() // 1_000_000)
         self._lock = threading.Lock()
 
     def add(self, place: ExaminationPlace, block: Epoch) -> None:
-        """Add a block of the stream. Nothing of one study stays once another is being recorded."""
+        """Add a block of the stream. One study's signal is dropped as soon as another study is being recorded."""
         if place.study != self._place.study:
             self._history.clear()
-        if place.where != self._place.where:  # what the list of muscles offers begins no new segment
+        if place.where != self._place.where:  # a change in what the list of muscles offers begins no new segment
             self._place = place
         self._history.add(self._place, block)
 
     def snapshot(self, study: str | None) -> Snapshot:
-        """Return a copy that stays while the examiner looks at it."""
+        """Return a copy of the recent signal, which stays unchanged while the examiner looks at it."""
         segments = self._history.segments()
         if not segments or segments[-1].label.study != study:
             raise InputError("There is no signal to look back at yet.")

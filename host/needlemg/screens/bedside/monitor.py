@@ -1,4 +1,4 @@
-"""Plain warnings about the signal that Keep would take, each with its remedy."""
+"""Warns of problems in the signal that Keep would save, and says how to remedy them."""
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from needlemg.device.timeline import MISSING_CODE, to_uv
 from needlemg.recording import RATE_HZ, UNKNOWN
 from needlemg.screens.shared.acquisition import Epoch
 
-TOO_LITTLE = "Too little effort, or no unit near the needle"  # unlike the others, it spoils nothing
+TOO_LITTLE = "Too little effort, or no unit near the needle"  # the only warning that does not spoil the signal
 _SPIKE_UV = 25
-_MIN_SPIKES = 3  # a second; one unit fires five times or more
+_MIN_SPIKES = 3  # the fewest spikes in a second of effort; even one unit fires five times a second or more
 
 
 def warnings(epoch: Epoch, *, at_rest: bool = False) -> list[str]:

@@ -1,4 +1,4 @@
-"""Finds the muscle that a request means, since a route accepts its position in place of its identity."""
+"""Finds the muscle that a request means, since a route accepts a muscle's position as well as its id."""
 
 from needlemg.errors import InputError
 from needlemg.screens.bedside.flow import Flow
@@ -12,7 +12,7 @@ def muscle_at(study: Study, position: int) -> str:
 
 
 def muscle_meant(flow: Flow, study: Study, muscle_id: str | None, position: int | None) -> str:
-    """Return the muscle that the caller names, or else the one that was last worked in."""
+    """Return the id of the muscle that the caller names, or else of the muscle that was last examined."""
     if muscle_id is not None:
         return study.state.muscle(muscle_id).id
     return flow.place_in(study).muscle if position is None else muscle_at(study, position)

@@ -1,4 +1,7 @@
-"""Lists of muscles and of conduction studies: for the usual referrals, and those that an examiner has saved."""
+"""Protocols, which are lists of muscles and conduction studies to examine.
+
+needlemg ships protocols for the usual referrals, and an examiner can save others.
+"""
 
 import json
 from collections.abc import Sequence
@@ -18,7 +21,8 @@ USUAL = (
     "first dorsal interosseous", "abductor pollicis brevis", "vastus lateralis", "tibialis anterior",
     "gastrocnemius", "trapezius", "thoracic paraspinal", "genioglossus",
 )  # fmt: skip
-# General knowledge. A screen for a root has a paraspinal muscle (Dillingham and others 2000).
+# The muscles of each shipped protocol, from general knowledge. A protocol that screens for a root lesion includes a
+# paraspinal muscle (Dillingham and others 2000).
 SHIPPED = {
     "Cervical radiculopathy": (
         "deltoid", "triceps brachii", "first dorsal interosseous", "pronator teres", "abductor pollicis brevis",
@@ -88,7 +92,7 @@ def saved(folder: Path) -> dict[str, Protocol]:
         document = json.loads((folder / _FILE).read_bytes())
         if document["format"] > _FORMAT:
             raise InputError(f"{folder / _FILE} is from a newer needlemg. Update needlemg.")
-        if document["format"] == 1:  # it had only the muscles
+        if document["format"] == 1:  # format 1 stored only the muscles
             return {name: Protocol(muscles=muscles) for name, muscles in document["protocols"].items()}
         return {name: Protocol.model_validate(each) for name, each in document["protocols"].items()}
     except FileNotFoundError:
@@ -100,13 +104,13 @@ def saved(folder: Path) -> dict[str, Protocol]:
 
 
 def offered(folder: Path) -> dict[str, Protocol]:
-    """A saved one hides a shipped one of the same name."""
+    """Return the saved and the shipped protocols. A saved protocol hides a shipped one of the same name."""
     own = saved(folder)
     return own | {name: _shipped(name) for name in SHIPPED if name not in own}
 
 
 def named(folder: Path, name: str) -> Protocol:
-    """Return that protocol or, with no name, the usual muscles."""
+    """Return the protocol with this name or, if the name is empty, a protocol of the usual muscles."""
     if not name:
         return Protocol(muscles=USUAL)
     if name not in (protocols := offered(folder)):
@@ -115,7 +119,7 @@ def named(folder: Path, name: str) -> Protocol:
 
 
 def save(folder: Path, name: str, muscles: Sequence[str], studies: Sequence[PlannedStudy]) -> None:
-    """With no muscles and no conduction studies, the protocol is removed."""
+    """Save a protocol under `name`, or remove the protocol if it is given no muscles and no conduction studies."""
     if sided := next(filter(sides_named, muscles), None):
         raise InputError(f"Leave the side out of “{sided}”. A protocol serves either side, which its study chooses.")
     if studies and not muscles:
@@ -133,7 +137,7 @@ def save(folder: Path, name: str, muscles: Sequence[str], studies: Sequence[Plan
 
 
 def planned_study(nerve: str, kind: FibreKind | None) -> PlannedStudy:
-    """Return the study that a line of a protocol names. A nerve that has only one study needs no kind."""
+    """Return the conduction study that a line of a protocol names. A nerve that has only one study needs no kind."""
     kinds = [kind] if kind else [each.kind for each in STUDIES.values() if each.nerve == nerve]
     if not kinds:
         nerves = ", ".join(dict.fromkeys(each.nerve for each in STUDIES.values()))

@@ -23,7 +23,10 @@ _MIN_SAMPLES = MIN_SECONDS * RATE_HZ
 def keep(
     clinic: Clinic, name: str, muscle: str, step: Step, epoch: Epoch, request: Request, *, looked_back: bool
 ) -> Study:
-    """A stretch from Look back is kept whole. Of the latest signal, the part that an earlier site holds is left off."""
+    """Save the signal as a new site of a muscle, and return the study.
+
+    A stretch from Look back is saved whole. From the latest signal, any part that an earlier site holds is left off.
+    """
 
     def kept(study: Study) -> Study:
         if study.log.made_by(request.id):
@@ -49,6 +52,7 @@ def keep(
 
 
 def site_kept_by(study: Study, request: Request) -> str | None:
+    """Return the id of the site that this request has already saved, if there is one."""
     actions = (entry.action for entry in study.log.made_by(request.id))
     return next((action.sites[0].id for action in actions if isinstance(action, AddSites)), None)
 

@@ -1,4 +1,4 @@
-"""Gives the editor of firings the sites of the clinic's studies, and takes every action on a study."""
+"""Gives the editor of firings access to the sites of the bedside's studies, and passes actions on to a study."""
 
 from collections.abc import Sequence
 

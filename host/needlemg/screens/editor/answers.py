@@ -1,4 +1,4 @@
-"""A site as the editor of firings shows it."""
+"""Builds the views of a site that the editor of firings draws."""
 
 import functools
 import math
@@ -15,7 +15,7 @@ from needlemg.recording import SAMPLES_PER_MS, Floats
 from needlemg.screens.editor import contractions
 from needlemg.screens.editor.sources import OpenSite, Reversals
 
-_TEMPLATE_SAMPLES = 8 * SAMPLES_PER_MS  # either side of a spike
+_TEMPLATE_SAMPLES = 8 * SAMPLES_PER_MS  # the length of a drawn template on either side of its spike
 _RATE_COLUMNS = 250
 
 _finders = weakref.WeakKeyDictionary[Traces, CheckpointFinder]()
@@ -31,7 +31,8 @@ class EditorUnit(TypedDict):
     duration_uncertain: bool | None
     estimated_accuracy: float | None
     template_uv: list[float]
-    rates: list[list[float]]  # (s, Hz); of a long train, the slowest and the fastest in each column
+    # Firing rates as (s, Hz); a long train gives only the slowest and the fastest in each column of the plot.
+    rates: list[list[float]]
 
 
 class EditorView(TypedDict):
@@ -42,7 +43,7 @@ class EditorView(TypedDict):
     title: str
     seconds: float
     explained: float
-    force: str  # its name and unit; empty with none
+    force: str  # the force channel's name and unit; empty if there is no force
     force_unit: str
     force_range: list[float]
     units: list[EditorUnit]
@@ -54,11 +55,11 @@ class StretchView(TypedDict):
     revision: int
     start_s: float
     end_s: float
-    signal_uv: list[float | None]  # evenly spread, with None where there is no usable signal
+    signal_uv: list[float | None]  # evenly spaced in time, with None where there is no usable signal
     residual_uv: list[float | None]
     force: list[float | None]
-    firings_s: dict[int, list[float]]  # by unit; zoomed out, at most one in each column
-    own_s: dict[int, list[float]]  # where the user placed or took away one
+    firings_s: dict[int, list[float]]  # by unit; when zoomed out, at most one firing in each column
+    own_s: dict[int, list[float]]  # by unit, the times at which the user added or removed a firing
 
 
 def editor_view(name: str, site_id: str, site: OpenSite, band: Band) -> EditorView:
@@ -99,13 +100,17 @@ def stretch_view(site: OpenSite, span_s: tuple[float, float], columns: int, band
 
 
 def next_checkpoint(site: OpenSite, after_s: float, *, backward: bool, only: int | None) -> Checkpoint | None:
+    """Return the next place after `after_s`, or before it if `backward`, at which the firings deserve a check."""
     traces = site.edited.traces()
     finder = _finders.get(traces) or _finders.setdefault(traces, CheckpointFinder(weakref.proxy(traces)))
     return finder.next(site.analysis.units, after_s, backward=backward, only=only)
 
 
 def firing_beside(site: OpenSite, at_s: float, unit: int, *, backward: bool, only: bool) -> Checkpoint | None:
-    """The next firing of any unit, or `only` of that one. Firings of one instant come in the order of their units."""
+    """Return the firing that follows the firing of `unit` at `at_s`, or precedes it if `backward`.
+
+    With `only`, other units are ignored. Simultaneous firings come in the order of their units.
+    """
     sign, found = -1 if backward else 1, []
     for each in site.analysis.units:
         if each.id == unit or not only:

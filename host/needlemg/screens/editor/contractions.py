@@ -1,4 +1,4 @@
-"""A site's contractions as the editor shows them: where they lie, and what each unit does in one of them."""
+"""Finds a site's contractions for the editor, and what each unit does in one contraction."""
 
 import dataclasses
 import weakref
@@ -13,12 +13,12 @@ from needlemg.measurement.in_contraction import UnitInContraction
 from needlemg.recording import Force
 from needlemg.screens.editor.sources import OpenSite
 
-# An edit changes the contractions only by making the first unit or removing the last, so they are found once.
+# A cache of each site's contractions. An edit changes them only by making the first unit or removing the last.
 _timelines = weakref.WeakKeyDictionary[Analysis, dict[tuple[Force | None, bool], Timeline]]()
 
 
 def timeline_of(site: OpenSite) -> Timeline:
-    """Return what `Analysis.with_contractions` finds, which is also what Export writes."""
+    """Return the site's contractions as `Analysis.with_contractions` finds them, which is also what Export writes."""
     analysis = site.analysis
     known, key = _timelines.setdefault(site.edited.automatic, {}), (site.force, bool(analysis.units))
     if key not in known:
@@ -40,7 +40,7 @@ def units_in(site: OpenSite, number: int) -> dict[int, UnitInContraction]:
     timeline = timeline_of(site)
     if not 1 <= number <= len(timeline.contractions):
         raise InputError(f"There is no contraction {number}.")
-    # Only the two neighbours bear on an entry, so an edit costs the same however many contractions there are.
+    # Only the neighbouring contractions affect an entry. Using just those keeps an edit fast in a long recording.
     first = max(number - 2, 0)
     near = dataclasses.replace(timeline, contractions=timeline.contractions[first : number + 1])
     entries = {unit.id: in_contractions(unit, near).contractions[number - 1 - first] for unit in site.analysis.units}

@@ -1,4 +1,4 @@
-"""The editor of firings. The bedside and `needlemg view` have the same routes, and take the same actions."""
+"""The routes of the editor of firings, which are the same for the bedside screen and for `needlemg view`."""
 
 from typing import Annotated, Any
 
@@ -28,12 +28,12 @@ class Actions(BaseModel):
     id: RequestId
     seen: int  # the revision of the study that the examiner was looking at
     actions: Annotated[list[AskedAction], Field(min_length=1, max_length=10)]
-    confirmed: bool = False  # the examiner has said yes to the question that it raised
+    confirmed: bool = False  # whether the examiner has answered yes to the question that these actions raised
 
 
 class Done(TypedDict):
-    revision: int  # that the request made; if it changed nothing, the study's own
-    words: list[str]  # what it did
+    revision: int  # the revision that the request made, or the study's present revision if nothing changed
+    words: list[str]  # a description of each thing that the request did
 
 
 def done(log: Log[Any], request: Request) -> Done:

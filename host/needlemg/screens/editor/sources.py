@@ -1,4 +1,4 @@
-"""What the editor needs of whatever holds a site: the file that `needlemg view` opened, or the bedside's studies."""
+"""Defines what the editor needs from the owner of a site: either `needlemg view`'s file or a bedside study."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ class OpenSite:
     revision: int
     title: str
     reversals: Reversals
-    result: Callable[[], Analysis]  # with its recording and its provenance, for Export
+    result: Callable[[], Analysis]  # returns the analysis with its recording and its provenance, for Export
     signed: bool = False
     force: Force | None = None
 
@@ -43,12 +43,12 @@ class OpenSite:
 
     @property
     def analysis(self) -> Analysis:
-        """As the edits leave it."""
+        """The site's analysis with the edits applied."""
         return reviewed(self.edited.automatic, self.edited.edits).analysis
 
 
 class Source(Protocol):
-    """`name` is the study's in the routes."""
+    """The owner of the sites that the editor opens. In each method, `name` is the study's name in the routes."""
 
     def log(self, name: str) -> Log[Any]: ...
     def act(self, name: str, actions: Sequence[Action], request: Request) -> Log[Any]: ...
@@ -56,11 +56,12 @@ class Source(Protocol):
 
 
 def offering_within(log: Log[Any], site: str) -> Reversals:
-    """Return what the editor's Undo and Redo offer, which is only ever an edit of the site that it shows."""
+    """Return what the editor's Undo and Redo would reverse, which is always an edit of the site that it shows."""
 
     def first(entries: Sequence[Entry]) -> Reversible | None:
         for entry in entries:
-            # A verdict on a pair is made in Review, but no earlier correction can be undone before it.
+            # A verdict on a pair is made in Review. It is offered here too, since no earlier edit can be undone before
+            # it.
             if isinstance(entry.action, ContractionEdit | JudgePair) and entry.action.site == site:
                 return {"revision": entry.revision, "words": _name_of(entry, log.state.site_words(site))}
         return None
@@ -69,6 +70,9 @@ def offering_within(log: Log[Any], site: str) -> Reversals:
 
 
 def _name_of(entry: Entry, site_words: str) -> str:
-    """Return its first sentence without the site, which the editor's title names. The rest tells what followed."""
+    """Return the first sentence of an entry's description, without the site, which the editor's title names.
+
+    The later sentences describe only the consequences of the edit.
+    """
     words = entry.words.replace(f" at {site_words}", "", 1) if site_words else entry.words
     return f"{words.partition('. ')[0].removesuffix('.')}."

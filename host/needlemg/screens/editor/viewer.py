@@ -1,4 +1,4 @@
-"""What `needlemg view` serves: one recording and its edits file."""
+"""Gives the editor of firings the one recording that `needlemg view` opened, with its edits file."""
 
 import threading
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from needlemg.errors import InputError
 from needlemg.recording import Force
 from needlemg.screens.editor.sources import OpenSite, offering_within
 
-_NAME = "file"  # it stands where a study's name would in the routes
+_NAME = "file"  # used in the routes in place of a study's name
 
 
 class Viewer:

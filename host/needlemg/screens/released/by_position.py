@@ -1,7 +1,8 @@
-"""The routes that came before actions. Each finds the identities that its caller means, and asks for an action.
+"""The routes of earlier releases that change a study, some of which name a muscle or a discharge by position.
 
-They take no revision, so they act on the study as it is. They cannot ask a question either: a grade that contradicts
-a confirmed discharge is taken, and the report shows the conflict.
+Each route finds the ids that its caller means, and asks for the equivalent action. These routes take no revision, so
+they act on the study as it stands. They cannot ask a question either: a grade that contradicts a confirmed discharge is
+accepted, and the report shows the conflict.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -25,7 +26,7 @@ from needlemg.study.study import Study
 
 
 class ConflictError(InputError):
-    """What was to be replaced has changed meanwhile."""
+    """The value that a request meant to replace has been changed since the caller read it."""
 
     def __init__(self, name: str, current: object) -> None:
         super().__init__(f"The {name.replace('_', ' ')} has been changed in another window.")
@@ -53,7 +54,7 @@ class Discarding(BaseModel):
 class Naming(BaseModel):
     epoch: Name
     kind: Kind
-    discharge: int | None = None  # with none, one is added, from `start_s` to `end_s`
+    discharge: int | None = None  # if None, a new discharge is added from `start_s` to `end_s`
     start_s: float = 0
     end_s: float | None = None
 
@@ -100,7 +101,7 @@ Act = Callable[[str, Callable[[Study], Sequence[Action]]], None]
 
 def add(app: FastAPI, live: Live) -> None:
     def act(name: str, meant: Callable[[Study], Sequence[Action]]) -> None:
-        """The study cannot change between `meant` and its actions."""
+        """Apply the actions that `meant` returns for the study, which stays locked in between."""
 
         def done(study: Study) -> Study:
             if study.state.signed:
@@ -205,7 +206,10 @@ def _add_signing(app: FastAPI, live: Live) -> None:
 
 
 def _unit_edit(body: Edit) -> Action:
-    """One that lacks its cursors or its other unit gets values that the study refuses, with the reason."""
+    """Return the action for an edit of a unit.
+
+    If the request lacks its cursors or its other unit, the action gets values that the study refuses with a reason.
+    """
     if body.action == "cursors":
         return edits.MoveCursors(site=body.epoch, unit=body.unit, cursors=body.cursors or (0, 0))
     if body.action == "merge":

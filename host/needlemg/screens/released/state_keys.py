@@ -1,4 +1,4 @@
-"""The keys that each screen's `/api/state` has only because the two screens were released with one shape of state."""
+"""Constant keys that each screen's `/api/state` keeps, because both screens were released with the same keys."""
 
 from collections.abc import Mapping
 

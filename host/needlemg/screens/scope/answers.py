@@ -1,4 +1,4 @@
-"""What every window of the scope is told as it changes: the board, its readings and the capture."""
+"""The state that is sent to every window of the scope: the board, its readings and the running recording."""
 
 from typing import cast
 
@@ -14,7 +14,7 @@ _SPECTRUM_EDGES_HZ = np.unique(np.geomspace(5, RATE_HZ / 2, 260).round())
 
 
 class SignalView(TypedDict):
-    """As `signal` in `needlemg analyze --json`."""
+    """The measurements of the signal, with the keys of `signal` in `needlemg analyze --json`."""
 
     rms_uv: float
     peak_to_peak_uv: float
@@ -29,9 +29,9 @@ class SignalView(TypedDict):
 class ReadingView(TypedDict):
     signal: SignalView
     clipped_share: float
-    lost_samples: int  # since the scope started
+    lost_samples: int  # counted since the scope started
     spectrum_hz: list[float]
-    spectrum_uv: list[float]  # the amplitude of a sine
+    spectrum_uv: list[float]  # each value is the amplitude of a sine at that frequency
 
 
 class CaptureView(TypedDict):
@@ -41,19 +41,19 @@ class CaptureView(TypedDict):
 
 
 class MarkView(TypedDict):
-    sample: int  # in the stream
+    sample: int  # the index of the marked sample in the stream
     name: str
 
 
 class HeldView(TypedDict):
-    moment: str  # its name, for a mark or a save
+    moment: str  # the name by which a request to mark or to save refers to the held moment
     reading: ReadingView
     marks: list[MarkView]
 
 
 class SavedView(TypedDict):
     files: list[str]
-    cut_short: str  # why; empty for a recording that ended when it was asked to
+    cut_short: str  # why the recording ended early; empty if it ended when it was asked to
     words: str
 
 
@@ -61,18 +61,19 @@ class ScopeView(TypedDict):
     board: str
     scale_from: str
     reading: ReadingView | None
-    lost_samples: int  # since the scope started
+    lost_samples: int  # counted since the scope started
     breaks: int  # how often the stream has failed. Nothing counts the samples that a break lost.
-    has_signal: bool  # whether there is any to hold or save, even with the board gone
-    marks: list[MarkView]  # that the trace can show
+    has_signal: bool  # whether there is any signal to hold or save, even if the board has gone
+    marks: list[MarkView]  # the marks that are recent enough for the trace to show
     capture: CaptureView | None
     folder: str
-    saved: list[str]  # the latest first
-    results: list[SavedView]  # of the last recordings and saves, and all that were cut short, the latest first
+    saved: list[str]  # the names of the files last saved, the latest first
+    # The outcomes of the last few recordings and saves, and of all that were cut short, the latest first.
+    results: list[SavedView]
 
 
 class ScopeState(InstrumentView):
-    bench: ScopeView  # under the key that it was released with
+    bench: ScopeView  # the scope's own state, under the key that it was released with
 
 
 def capture_view(capture: Capture) -> CaptureView:
@@ -80,7 +81,7 @@ def capture_view(capture: Capture) -> CaptureView:
 
 
 def reading_view(reading: Reading, lost_samples: int) -> ReadingView:
-    """Each point of the spectrum is the highest of its band, so that no line is lost."""
+    """Return a reading for the page. Each point of the spectrum is the highest in its band, so no peak is lost."""
     spectrum = reading.spectrum
     starts = np.unique((_SPECTRUM_EDGES_HZ[:-1] / spectrum.bin_hz).astype(int).clip(0, len(spectrum.power) - 1))
     amplitudes_uv = np.sqrt(np.maximum.reduceat(spectrum.power, starts))

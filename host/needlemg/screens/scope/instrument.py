@@ -1,4 +1,4 @@
-"""The scope's instrument: readings and captures, with no study or patient."""
+"""The scope's instrument, which measures the board's signal, marks moments in it and records it to files."""
 
 import itertools
 import threading
@@ -30,7 +30,7 @@ from needlemg.screens.shared.history import History
 from needlemg.screens.shared.instrument import READINGS_EVERY_S, Instrument
 
 _REMEMBERED_MARKS = 1000
-_DRAWN_SAMPLES = 11 * RATE_HZ  # a raster of the slowest sweep
+_DRAWN_SAMPLES = 11 * RATE_HZ  # the most signal that the page draws, which is a raster at the slowest sweep
 _LISTED = 3
 
 
@@ -44,7 +44,7 @@ class _StreamMark(NamedTuple):
 class _Running:
     capture: Capture
     stream: str
-    first_index: int | None = None  # in that stream, once it has a sample
+    first_index: int | None = None  # the index in the stream of the recording's first sample, once it has one
 
     def has(self, mark: _StreamMark) -> bool:
         return mark.stream == self.stream and self.first_index is not None and mark.sample >= self.first_index
@@ -102,7 +102,7 @@ class Scope(Instrument):
         return super().check_electrodes()
 
     def start_capture(self) -> None:
-        """One that is running goes on."""
+        """Start recording to a file. If a recording is already running, it carries on."""
         with self._lock:
             if not self._running:
                 epoch, path = self._present(), self._new_path(_timed_name("capture"))
@@ -112,7 +112,7 @@ class Scope(Instrument):
         self._end_capture("")
 
     def hold(self, end_index: int) -> HeldView:
-        """Keep the moment at which a window's trace ends, for that window's marks and saves."""
+        """Hold the moment at which a window's trace ends, so that the window can mark it or save its last minute."""
         moment = moment_in(self._history.segments(), end_index)
         self._held.add(moment)
         return {
@@ -150,7 +150,7 @@ class Scope(Instrument):
         return capture
 
     def _marks_before(self, epoch: Epoch) -> list[MarkView]:
-        """Return the marks that a trace can show which ends with this epoch."""
+        """Return the marks that are visible on a trace that ends with this epoch."""
         return [
             {"sample": each.sample, "name": each.name}
             for each in list(self._marks)

@@ -1,4 +1,4 @@
-"""A moment of the stream with the minute that led up to it, which a window can hold while the stream goes on."""
+"""Holds a moment of the stream, with the minute before it, for a window to use while the stream goes on."""
 
 import secrets
 import threading
@@ -14,7 +14,7 @@ from needlemg.screens.shared.acquisition import Epoch
 from needlemg.screens.shared.history import Segment
 
 _MINUTE_SAMPLES = 60 * RATE_HZ
-_HELD_MOMENTS = 8  # of 2.4 MB each
+_HELD_MOMENTS = 8  # the most moments that are held at once; each takes 2.4 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,10 @@ class Moment:
 
 
 def moment_in(segments: Sequence[Segment[None]], end_index: int | None = None) -> Moment:
-    """Return the moment at which the latest stream to have come so far reached `end_index`; by default, the present."""
+    """Return the moment at sample `end_index`, in the latest stream that has that sample.
+
+    The default is the present.
+    """
     if not segments:
         raise InputError("There is no signal to look back at yet.")
     earlier = list(segments)

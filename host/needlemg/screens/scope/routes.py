@@ -1,4 +1,4 @@
-"""The scope's captures and marks. A request that comes again starts or stops nothing more."""
+"""The scope's routes for recordings and marks. A repeated request to start or to stop has no further effect."""
 
 from fastapi import FastAPI
 from pydantic import BaseModel
@@ -13,7 +13,7 @@ class Hold(BaseModel):
 
 
 class When(BaseModel):
-    moment: str | None = None  # one that is held; by default, the present
+    moment: str | None = None  # the name of a held moment; None means the present
 
 
 class NewMark(When):
@@ -21,7 +21,7 @@ class NewMark(When):
 
 
 class Marked(MarkView):
-    recorded: bool  # whether it is in a running recording, as well as in the last minute
+    recorded: bool  # whether the mark is in a running recording, as well as in the last minute
 
 
 class Saved(TypedDict):

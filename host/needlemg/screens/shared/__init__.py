@@ -1,4 +1,4 @@
-"""What the screens share: the guard and the start of their server, and the streaming board with its routes.
+"""What the screens share: starting and guarding the server, and streaming from the board.
 
-Nothing here imports a screen.
+Read `instrument` first. Nothing here imports a screen.
 """

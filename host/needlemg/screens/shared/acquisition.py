@@ -20,22 +20,27 @@ from needlemg.errors import DeviceError, InputError
 from needlemg.recording import RATE_HZ, Recording, Step
 from needlemg.screens.shared.pedal import Pedal, Press
 
-_KEPT_SAMPLES = 13 * RATE_HZ  # the longest epoch, and time for a foot switch's event to arrive
+# The signal kept in memory: the longest epoch, plus time for a foot switch's event to arrive.
+_KEPT_SAMPLES = 13 * RATE_HZ
 _RETRY_S = 1.0
-_NEEDLE_PAUSE_S = 0.3  # lets the units just kept reach the screen before synthesis takes the processor
+# A pause that lets a new site's units reach the screen before the simulator occupies the processor.
+_NEEDLE_PAUSE_S = 0.3
 _BOARD_TIMEOUT_S = 2.0
 _CHECK_TIMEOUT_S = 15.0
 
-Sites = Callable[[int, Step], Recording]  # a simulated patient: the recording at each needle site, from 0, and step
+# A simulated patient, which returns the recording for a site (numbered from 0) and a step.
+Sites = Callable[[int, Step], Recording]
 
 
 @dataclass(frozen=True, eq=False)
 class Epoch:
+    """An unbroken run of the board's raw samples, or codes, with its position in the stream."""
+
     board: Board
     codes: NDArray[np.int16]
     notes: dict[str, str]
-    stream: str = ""  # a name that no other stream has
-    first_index: int = 0  # in that stream
+    stream: str = ""  # the unique name of the stream that the codes came from
+    first_index: int = 0  # the index of the first code in that stream
     ended_s: float = field(default_factory=time.monotonic)
 
     @property
@@ -52,14 +57,18 @@ class Acquisition:
         on_press: Callable[[Press], None],
         on_break: Callable[[str], None],
     ) -> None:
-        """`on_break` is told the cause whenever a stream that had begun fails."""
+        """Prepare to stream from `port`, or from the simulated patient `sites`.
+
+        `on_break` is called with the cause whenever a stream fails after it has begun.
+        """
         self.port = port
         self.sites = sites
         self.range_uv = 2500
         self.board: Board | None = None
         self.message = "Looking for a board."
         self._on_block, self._on_press, self._on_break = on_block, on_press, on_break
-        self._last_scale: Scale | None = None  # it outlasts its board, so that the controls stay as they are
+        # Kept after the board has gone, so that the page's controls do not change.
+        self._last_scale: Scale | None = None
         self._site = 0
         self._step: Step = "slight"
         self._notes: dict[str, str] = {}
@@ -90,18 +99,21 @@ class Acquisition:
 
     @property
     def own_front_end(self) -> bool:
-        """Whether the last board had needlemg's front end, which alone has two ranges and the electrode check."""
+        """Whether the last board had needlemg's front end, the only one with two ranges and the electrode check."""
         return not self._last_scale or self._last_scale.front_end == "needlemg"
 
     def select_range(self, range_uv: int) -> None:
-        """A board with somebody's own amplifier takes no notice."""
+        """Change the board's range. This has no effect on a board with another front end than needlemg's."""
         if range_uv != self.range_uv:
             self.range_uv = range_uv
             if self.own_front_end:
                 self._restart.set()
 
     def check_electrodes(self) -> Electrodes:
-        """Interrupts the stream, so that the check's tone is never shown, played or kept."""
+        """Measure the electrodes.
+
+        The stream is interrupted, so that the check's tone is never shown, played or kept.
+        """
         if (board := self.board) is None:
             raise InputError("There is no board to check.")
         board.check_own_front_end("electrode check")
@@ -116,13 +128,13 @@ class Acquisition:
             raise InputError(str(error)) from error
 
     def move_needle(self) -> None:
-        """A simulated patient has nobody to do this."""
+        """Move a simulated patient's needle to the next site. With a real board, do nothing."""
         if self.sites:
             self._site += 1
             self._restart.set()
 
     def begin(self, step: Step) -> None:
-        """What came before belongs to another step or muscle, and must not be kept with this one."""
+        """Begin a step, and drop the signal so far, which belongs to another step or muscle."""
         with self._lock:
             self._blocks.clear()
         self._step = step
@@ -130,7 +142,7 @@ class Acquisition:
             self._restart.set()
 
     def latest(self, samples: int, until: int | None = None) -> Epoch | None:
-        """Up to `samples` codes that end at sample `until`, or now."""
+        """Return up to `samples` codes that end at sample `until`, or at the present. Return None with no signal."""
         with self._lock:
             board, blocks, stream = self.board, list(self._blocks), self._stream_name
         if board is None or not blocks:
@@ -157,7 +169,7 @@ class Acquisition:
                             self._blocks.clear()
             except (DeviceError, InputError) as error:
                 self.message = "Plug in the board." if str(error).startswith("No board found") else str(error)
-            except Exception as error:  # this thread must outlive anything
+            except Exception as error:  # no error may end this thread
                 self.message = f"The board could not be read: {error!r}."
             else:
                 continue
@@ -168,7 +180,7 @@ class Acquisition:
     def _report_break(self) -> None:
         try:
             self._on_break(self.message)
-        except Exception as error:  # this thread must outlive anything
+        except Exception as error:  # no error may end this thread
             self.message += f" What it had sent could not be put in order: {error!r}."
 
     @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""What every window is told about a streaming board, on the bedside screen and on the scope alike."""
+"""The state of a streaming board, which is sent to every window of the bedside screen and of the scope."""
 
 from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
@@ -12,7 +12,7 @@ class Notice(TypedDict):
     good: bool
 
 
-@with_config(ConfigDict(extra="allow"))  # which lets the keys of earlier releases through
+@with_config(ConfigDict(extra="allow"))  # allowing extra keys lets those of earlier releases through
 class InstrumentView(TypedDict):
     connected: bool
     simulated: bool

@@ -17,7 +17,7 @@ _FIELDS = {
     "body": "request's body",
     "actions": "list of actions",
 }
-_RULES = {  # by the type of pydantic's error
+_RULES = {  # the wording for each type of pydantic's errors
     "missing": "is missing",
     "string_too_short": "must have at least {min_length} characters",
     "string_too_long": "can have at most {max_length} characters",
@@ -49,7 +49,8 @@ def complaint(error: Mapping[str, Any]) -> str:
         return f"There is no action of the kind {limits['tag']!r}."
     if kind == "union_tag_not_found":
         return "The kind of an action is missing."
-    path = [str(each) for each in error["loc"] if each != "value"]  # an action's value goes by the action's kind
+    # An action's `value` is named by the action's kind instead.
+    path = [str(each) for each in error["loc"] if each != "value"]
     field = next((each for each in reversed(path) if each.isidentifier()), "body")
     if field == "age":
         return f"The age must be a whole number of years, from 0 to {MAX_AGE_YEARS}."

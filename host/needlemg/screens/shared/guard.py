@@ -1,4 +1,4 @@
-"""Who may talk to the server, and how much they may say."""
+"""Decides which requests may reach the server, and limits their size."""
 
 import asyncio
 import contextlib
@@ -61,7 +61,7 @@ class Guard:
             await (answer or self._app)(scope, receive, send_with_headers)
 
     def _answer(self, request: HTTPConnection) -> Response | None:
-        """None lets the request through."""
+        """Return the refusal or the redirection for a request, or None to let the request through."""
         headers, path = request.headers, request.scope["path"]
         host = headers.get("host", "").lower()
         if not self._is_ours(host):
@@ -71,7 +71,7 @@ class Guard:
             return _refusal(403, "Requests from other sites are refused.")
         if self._token:
             if path == "/" and self._matches(request.query_params.get("token")):
-                # Into a cookie, so that it leaves the address bar.
+                # Move the token into a cookie, so that it leaves the address bar.
                 response = RedirectResponse("/")
                 response.set_cookie(_COOKIE, self._token, httponly=True, samesite="lax")
                 return response
@@ -90,7 +90,7 @@ class Guard:
         host = (host if colon and port.isdecimal() else host_and_port).strip("[]")
         if is_loopback(host):
             return True
-        # A bare address cannot be rebound by someone else's name server, as a name can.
+        # An IP address is safe to accept, since DNS rebinding works only on a name.
         return not self._local_only and (_address(host) is not None or host in self._names)
 
     def _matches(self, offered: str | None) -> bool:
@@ -98,7 +98,7 @@ class Guard:
 
 
 async def _drain(receive: Receive) -> None:
-    """A client that is still sending gets a reset in place of the answer. What it sends is thrown away."""
+    """Read and discard the rest of a request. Otherwise a client that is still sending gets a reset, not the answer."""
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(_DRAINED_S):
             while (await receive()).get("more_body"):

@@ -1,4 +1,4 @@
-"""The last two minutes of signal, in segments that each carry the label under which they were added."""
+"""Stores the last two minutes of signal, in segments that each carry a label of the caller's choice."""
 
 import dataclasses
 import itertools
@@ -26,7 +26,7 @@ class Segment(Generic[Label]):
     epoch: Epoch
 
     def with_codes(self, codes: NDArray[np.int16], later: int) -> Self:
-        """Return a segment of those codes, which end so many samples `later` than its own."""
+        """Return a segment with the same label and these codes, which end `later` samples after this segment ends."""
         ended_s = self.epoch.ended_s + later / RATE_HZ
         first_index = self.epoch.end_index + later - len(codes)
         epoch = dataclasses.replace(self.epoch, codes=codes, first_index=first_index, ended_s=ended_s)
@@ -37,7 +37,8 @@ class History(Generic[Label]):
     def __init__(self) -> None:
         self._ring: NDArray[np.int16] = np.zeros(_SAMPLES, np.int16)
         self._count = 0
-        self._starts: deque[tuple[int, Segment[Label]]] = deque()  # the count at each one's start, and its first block
+        # For each segment, the value of `_count` at its start, and its first block.
+        self._starts: deque[tuple[int, Segment[Label]]] = deque()
         self._lock = threading.Lock()
 
     def add(self, label: Label, block: Epoch) -> None:

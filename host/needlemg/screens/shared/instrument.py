@@ -1,4 +1,4 @@
-"""A streaming board and the windows that watch it: what the bedside screen and the scope have in common."""
+"""The base class of the bedside screen and the scope: a streaming board and the browser windows that watch it."""
 
 import asyncio
 import struct
@@ -11,21 +11,22 @@ from needlemg.screens.shared.answers import InstrumentView, Notice
 from needlemg.screens.shared.live_analysis import NO_ACTIVITY, LiveAnalysis
 from needlemg.screens.shared.pedal import Press
 
-_BACKLOG_BLOCKS = 60  # about a second; a stalled window then misses blocks, and nobody else notices
+# The blocks queued for a window, about a second; a stalled window then misses blocks without delaying the others.
+_BACKLOG_BLOCKS = 60
 READINGS_EVERY_S = 0.4
 
 
 class Instrument:
     def __init__(self, port: str, sites: Sites | None) -> None:
         self.acquisition = Acquisition(port, sites, self._on_block, self._on_press, self._on_break)
-        self.pattern: str | None = None  # of the simulated patient that the screen started
+        self.pattern: str | None = None  # the pattern of the simulated patient that the screen started, if any
         self._analysis = LiveAnalysis()
         self._windows: set[asyncio.Queue[bytes]] = set()
         self._notice = Notice(number=0, text="", good=False)
 
     @property
     def revision(self) -> int:
-        """Windows are told the state at once when it changes."""
+        """A number whose change makes the server send the state to the windows at once."""
         return 0
 
     def start(self) -> None:
@@ -38,7 +39,10 @@ class Instrument:
         self._analysis.close()
 
     def watch(self) -> asyncio.Queue[bytes]:
-        """Each item is the first sample's index as a float64, then float32 µV."""
+        """Return a queue that receives the stream for one window.
+
+        Each item is the first sample's index as a float64, and then the samples in µV as float32.
+        """
         self._windows.add(window := asyncio.Queue[bytes](_BACKLOG_BLOCKS))
         return window
 
@@ -68,7 +72,7 @@ class Instrument:
         return self.acquisition.check_electrodes()
 
     def _tell(self, text: str, *, good: bool = False) -> None:
-        """Tell every window, whatever it is showing."""
+        """Show a notice in every window, whatever the window is showing."""
         self._notice = Notice(number=time.time_ns() // 1_000_000, text=text, good=good)
 
     def _on_block(self, block: Block, epoch: Epoch) -> None:

@@ -1,4 +1,4 @@
-"""Sorts the stream as it comes, on a thread of its own, and sums up its effort and its units."""
+"""Sorts the stream into motor units as it arrives, on a thread of its own, and summarises the effort and the units."""
 
 import itertools
 import queue
@@ -33,24 +33,26 @@ class _Summary(TypedDict):
 
 
 class LiveUnits(_Summary):
-    firings: list[tuple[int, int]]  # the sample and the unit of each, over the last second
+    firings: list[tuple[int, int]]  # the sample index and the unit of each firing in the last second
 
 
 NO_ACTIVITY: LiveUnits = {"effort": "rest", "gauge": 0, "enough": False, "units": [], "firings": []}
 
-_BACKLOG_BLOCKS = 200  # on a computer too slow to keep up, older blocks become a gap
+# The most blocks that wait for the sorter; on a computer too slow to keep up, further blocks become a gap.
+_BACKLOG_BLOCKS = 200
 _EPOCH_SAMPLES = 5 * RATE_HZ
 _EFFORT_SAMPLES = 3 * RATE_HZ // 2
 _SUMMARY_SAMPLES = RATE_HZ // 2
-_MARKED_SAMPLES = RATE_HZ  # the slowest sweep
-_SILENT_SAMPLES = 2 * RATE_HZ  # then a unit leaves the list
+_MARKED_SAMPLES = RATE_HZ  # how far back firings are reported, which is the length of the slowest sweep
+_SILENT_SAMPLES = 2 * RATE_HZ  # a unit leaves the list after it has been silent for this long
 _TEMPLATE_HALF, _TEMPLATE_FIRINGS = 10 * SAMPLES_PER_MS, 20
-_FASTEST_HZ = 50  # what fires faster is no voluntary unit
-_ENOUGH_FIRINGS = 20  # for an average that can be measured
-_COMPARED_SUMMARIES = 6  # a template is compared with its own of 3 s ago
+_FASTEST_HZ = 50  # a train that fires faster than this is not a voluntary unit
+_ENOUGH_FIRINGS = 20  # the fewest firings that give an average that can be measured
+_COMPARED_SUMMARIES = 6  # a unit's template is compared with its template this many summaries (3 s) ago
 _MIN_COMPARED_FIRINGS = 10
-_MIN_CORRELATION, _MAX_SIZE_RATIO = 0.6, 1.7  # between two templates of one unit
-_GAUGE_UV = np.log([MODERATE_UV / 5, MODERATE_UV, STRONG_UV, 10 * STRONG_UV])  # its ends and its two marks
+_MIN_CORRELATION, _MAX_SIZE_RATIO = 0.6, 1.7  # the limits within which two templates belong to one unit
+# The activity at the effort gauge's two ends and two dividing lines.
+_GAUGE_UV = np.log([MODERATE_UV / 5, MODERATE_UV, STRONG_UV, 10 * STRONG_UV])
 
 
 class LiveAnalysis:
@@ -69,7 +71,7 @@ class LiveAnalysis:
         self._thread.join()
 
     def offer(self, block: Block) -> None:
-        """Never waits, since the stream must not."""
+        """Queue a block for analysis, or drop it if the queue is full, since the stream must never wait."""
         if not self._blocks.full():
             self._blocks.put(block)
 
@@ -88,22 +90,25 @@ class LiveAnalysis:
             try:
                 taken = stream.take(block.first_index, block.samples_uv)
                 self.latest = taken if turn == self._turn else NO_ACTIVITY
-            except Exception:  # the trace and Keep do not depend on this, and must outlive it
+            except Exception:  # the trace and Keep do not need this analysis, and must survive its failure
                 stream, self.latest = None, NO_ACTIVITY
 
 
 class Stream:
-    """One unbroken stream."""
+    """The running analysis of one unbroken stream."""
 
     def __init__(self, first_index: int, unit_ids: Iterator[int]) -> None:
-        """Each stream's sorter counts from 1, so a unit takes its id from `unit_ids`, which all streams share."""
+        """Start at sample `first_index`.
+
+        Each stream's sorter numbers its units from 1, so a unit takes its id from `unit_ids`, which all streams share.
+        """
         self.next_index = self._first_index = self._summarised_at = self._steady_since = first_index
         self._sorter = LiveSorter(RATE_HZ)
-        self._ids: defaultdict[int, int] = defaultdict(lambda: next(unit_ids))  # by the sorter's number
+        self._ids: defaultdict[int, int] = defaultdict(lambda: next(unit_ids))  # each unit's id, by the sorter's number
         self._parts_uv: list[Floats] = []
-        self._trains: dict[int, list[int]] = {}  # within the last epoch, as sample indices
+        self._trains: dict[int, list[int]] = {}  # each unit's firings in the last 5 s, as sample indices
         self._counts: dict[int, int] = {}
-        self._templates_uv: dict[int, deque[Floats]] = {}  # of the last summaries
+        self._templates_uv: dict[int, deque[Floats]] = {}  # each unit's templates in the last few summaries
         self._latest = NO_ACTIVITY
 
     def take(self, first_index: int, samples_uv: Floats) -> LiveUnits:
@@ -157,9 +162,9 @@ class Stream:
         }
 
     def _without_changed(self, units: list[LiveUnit]) -> list[LiveUnit]:
-        """Retire the id of a unit whose template has changed abruptly.
+        """Return the units without any whose template has changed abruptly, and retire the ids of those.
 
-        When the needle moves, the sorter may follow a train onto another unit. That one then gets an id of its own.
+        When the needle moves, the sorter may continue a train with another unit. That unit then gets a new id.
         """
         self._templates_uv = {unit: own for unit, own in self._templates_uv.items() if unit in self._trains}
         changed = set()

@@ -5,6 +5,9 @@ import sys
 
 
 def give_back() -> None:
-    """glibc keeps what each thread has freed, and an analysis frees tens of megabytes on whichever thread it ran."""
+    """Return freed memory to the operating system.
+
+    glibc keeps what each thread has freed, and an analysis frees tens of megabytes on whichever thread ran it.
+    """
     if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
         library.malloc_trim(0)

@@ -1,4 +1,4 @@
-"""One press of the foot switch or two, told apart on the board's own clock."""
+"""Tells a single press of the foot switch from a double press, by the board's own clock."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,7 +9,7 @@ _DOUBLE_SAMPLES = 6 * RATE_HZ // 10
 
 
 class Press(NamedTuple):
-    sample: int  # at which it began
+    sample: int  # the index of the sample at which the press began
     double: bool
 
 
@@ -22,7 +22,8 @@ class Pedal:
         self._waiting += presses
         while waiting := self._waiting:
             double = len(waiting) > 1 and waiting[1] - waiting[0] <= _DOUBLE_SAMPLES
-            if reached < (waiting[1] if double else waiting[0] + _DOUBLE_SAMPLES):  # an event outruns its samples
+            # A press can arrive before its samples do.
+            if reached < (waiting[1] if double else waiting[0] + _DOUBLE_SAMPLES):
                 return
             self._waiting = waiting[2:] if double else waiting[1:]
             yield Press(waiting[0], double=double)

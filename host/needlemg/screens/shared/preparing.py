@@ -1,4 +1,4 @@
-"""Stands in for the web application while that is imported and its analysis compiled."""
+"""Answers requests while the real web application is being imported and its analysis compiled."""
 
 import asyncio
 import threading
@@ -20,10 +20,10 @@ _SERVED_AT_ONCE = {
 
 
 class Preparing:
-    """Shows a page that says so. Every other request waits, and then goes to the application."""
+    """Serves a page that says that needlemg is preparing. Other requests wait, and then go to the application."""
 
     def __init__(self, prepare: Callable[[], Starlette]) -> None:
-        self.error: BaseException | None = None  # why there will be no application
+        self.error: BaseException | None = None  # the error that prevented the application from starting
         self._prepare = prepare
         self._prepared = Future[Starlette]()
         self._app: Starlette | None = None
@@ -48,7 +48,10 @@ class Preparing:
             await (self._app or _refuse)(scope, receive, send)
 
     async def _live(self, receive: Receive, send: Send) -> None:
-        """The server starts at once, and the application's own lifespan begins when there is one."""
+        """Handle the ASGI lifespan.
+
+        The server starts at once, and the application's lifespan begins once it is ready.
+        """
         await receive()
         self._prepared.set_running_or_notify_cancel()
         threading.Thread(target=self._work, name="needlemg-preparing", daemon=True).start()

@@ -1,4 +1,4 @@
-"""The stream and the board, for the bedside screen and the scope."""
+"""The routes that stream the signal and control the board, for both the bedside screen and the scope."""
 
 import asyncio
 import contextlib
@@ -29,7 +29,7 @@ class Range(BaseModel):
 
 @with_config(ConfigDict(extra="allow"))
 class ElectrodesView(TypedDict):
-    """With each electrode's impedance."""
+    """The result of the electrode check. It also has a key for each electrode's impedance."""
 
     problem: str
     text: str
@@ -38,7 +38,10 @@ class ElectrodesView(TypedDict):
 def add_instrument_routes(
     app: FastAPI, instrument: Instrument, state_type: type[InstrumentView], released_keys: Mapping[str, object]
 ) -> None:
-    """Add them. `state_type` is that of the instrument's state, to which the constant `released_keys` are added."""
+    """Add the routes for the stream and the board to `app`.
+
+    `state_type` is the type of the instrument's state. The constant `released_keys` are added to that state.
+    """
 
     def present_state() -> dict[str, object]:
         return {**released_keys, **instrument.state()}
@@ -48,7 +51,7 @@ def add_instrument_routes(
         await socket.accept()
         window = instrument.watch()
         sent, checked_at, revision = "", 0.0, 0
-        listening = asyncio.create_task(socket.receive())  # the page says nothing, so anything ends the stream
+        listening = asyncio.create_task(socket.receive())  # the page sends nothing, so any message ends the stream
         try:
             while not listening.done():
                 if time.monotonic() - checked_at > _STATE_EVERY_S or revision != instrument.revision:

@@ -17,11 +17,14 @@ _MAX_SOCKET_MESSAGE_BYTES = 1024
 
 
 def run(prepare: Callable[[], Starlette], listener: socket.socket, host: str, token: str | None) -> None:
-    """`prepare` runs on another thread. If it fails, the server stops and its error is raised here."""
+    """Serve the application that `prepare` returns, until the server is told to stop.
+
+    `prepare` runs on another thread. If it fails, the server stops and its error is raised here.
+    """
 
     def prepared() -> Starlette:
         app = prepare()
-        gc.freeze()  # or a full collection would walk every imported library, and hold up the trace
+        gc.freeze()  # otherwise a full collection would visit every imported library, and delay the trace
         return app
 
     preparing = Preparing(prepared)
@@ -36,7 +39,7 @@ def run(prepare: Callable[[], Starlette], listener: socket.socket, host: str, to
     with contextlib.suppress(KeyboardInterrupt):
         _Server(config, preparing).run([listener])
     if preparing.busy:
-        Console(stderr=True).show_cursor()  # which a bar of progress has hidden
+        Console(stderr=True).show_cursor()  # a progress bar has hidden the cursor
         os._exit(0)  # a compiler cannot be interrupted, and may crash if Python tidies up around it
     if preparing.error:
         raise preparing.error

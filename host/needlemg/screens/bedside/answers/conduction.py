@@ -1,4 +1,4 @@
-"""The conduction table, as the page draws it."""
+"""Builds the table of conduction studies that the page draws."""
 
 from typing_extensions import TypedDict
 
@@ -21,9 +21,9 @@ class SidedNerve(NerveView):
 
 
 class EnteredNerve(SidedNerve):
-    words: str  # its results, such as "reduced and slowed at the wrist"
+    words: str  # the study's results, such as "reduced and slowed at the wrist"
     abnormal: bool
-    numbers: str  # the next three, with their units
+    numbers: str  # the latency, the amplitude and the velocity as text, with their units
     latency_ms: float | None
     amplitude: float | None
     velocity_m_s: float | None
@@ -32,7 +32,7 @@ class EnteredNerve(SidedNerve):
 class ConductionView(TypedDict):
     known: list[KnownNerve]  # every study that can be entered, in the table's order
     entered: list[EnteredNerve]
-    planned: list[SidedNerve]  # those of the protocol that have no result
+    planned: list[SidedNerve]  # the protocol's conduction studies that have no result yet
 
 
 def conduction_view(state: State) -> ConductionView:

@@ -1,4 +1,4 @@
-"""A muscle's suggested finding, and the pictures of its grounds."""
+"""Builds the page's view of a muscle's suggested finding, with the data for the plots that support the finding."""
 
 from collections.abc import Sequence
 from typing import Any, cast
@@ -12,7 +12,7 @@ from needlemg.screens.bedside.answers.sites import rounded
 
 
 class DiagnosisView(TypedDict):
-    """As `needlemg diagnose --json` prints it."""
+    """A muscle's diagnosis, with the keys that `needlemg diagnose --json` prints."""
 
     format: int
     finding: str
@@ -43,7 +43,7 @@ class DiagnosisView(TypedDict):
 class FindingView(TypedDict):
     known: bool
     diagnosis: DiagnosisView
-    chances: dict[str, float]  # the probabilities; empty where a doubt sets them aside
+    chances: dict[str, float]  # the probability of each class; empty when there is a reason not to trust them
     about_cutoffs: str
     map: Chart
     healthy_cloud: list[list[float]]

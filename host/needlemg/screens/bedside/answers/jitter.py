@@ -1,4 +1,4 @@
-"""A muscle's jitter: its sites, their pairs of fibres, and their superimposed sweeps."""
+"""Builds the page's view of a muscle's jitter: the sites, their pairs of fibres, and the superimposed sweeps."""
 
 from typing import Literal, cast
 
@@ -15,7 +15,7 @@ from needlemg.screens.bedside.answers.sites import SiteView, rounded, site_view
 
 
 class PairView(TypedDict):
-    """A `FibrePair`, with its place and its standing."""
+    """A `FibrePair`, with its position in the site's list and whether it counts."""
 
     jitter_us: float
     interval_ms: float
@@ -24,14 +24,14 @@ class PairView(TypedDict):
     trigger_ms: float
     spike_ms: float
     verdict: Literal["", "accept", "reject"]
-    number: int  # among the site's pairs, from 1
+    number: int  # the pair's number among the site's pairs, from 1
     unit: int
-    position: int  # among the unit's pairs, from 0
-    excluded: str  # why it does not count; empty if it does
+    position: int  # the pair's index among its unit's pairs, from 0
+    excluded: str  # why the pair does not count; empty if it counts
 
 
 class PairedUnit(TypedDict):
-    """What a replay needs of a unit."""
+    """The facts that the page needs to replay a unit that has a pair of fibres."""
 
     id: int
     firings_s: list[float]
@@ -41,14 +41,14 @@ class PairedUnit(TypedDict):
 
 class JitterSite(SiteView):
     pairs: list[PairView]
-    units: list[PairedUnit]  # that have a pair
+    units: list[PairedUnit]  # only the units that have a pair
 
 
 class JitterView(TypedDict):
     sites: list[JitterSite]
-    pairs: int  # that count
+    pairs: int  # the number of pairs that count
     full_study: int
-    words: str  # empty with no site
+    words: str  # the result in words; empty if the muscle has no jitter site
     verdict: str
     untried: str
 
@@ -72,7 +72,9 @@ def jitter_view(muscle: ExaminedMuscle) -> JitterView:
 
 
 def sweeps(site: Site) -> list[list[list[float]]]:
-    """For each of its pairs in order, some discharges in µV, high-passed and lined up on the trigger."""
+    """Return some sweeps for each of the site's pairs in order, in µV, high-pass filtered and aligned on
+    the trigger.
+    """
     signal, _ = prepare(site.recording(), site.analysis.method)
     return [
         rounded(jitter.superimposed(signal, unit.firings_s * signal.rate_hz, unit.waveform_uv, pair))

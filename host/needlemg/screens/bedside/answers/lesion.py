@@ -1,4 +1,4 @@
-"""The site of the lesion, as the page draws it."""
+"""Builds the page's view of the lesion's location."""
 
 import dataclasses
 
@@ -15,8 +15,8 @@ class LesionView(TypedDict):
     found: Localization
     map: MuscleMap
     key: str
-    draft: str  # of a summary, from the examiner's own grades
-    draft_openings: list[str]  # how each sentence of any draft begins
+    draft: str  # a draft of the summary, made from the examiner's own grades
+    draft_openings: list[str]  # the words with which the sentences of any draft can begin
 
 
 def lesion_view(examination: Examination) -> LesionView:

@@ -1,4 +1,4 @@
-"""The lists of studies, muscles and protocols."""
+"""Builds the lists of studies, muscles and protocols that the page shows."""
 
 from pathlib import Path
 from typing import NotRequired
@@ -17,7 +17,7 @@ from needlemg.study import naming, storage
 
 
 class MuscleFinding(TypedDict):
-    """In the bin, a muscle has only its name and side."""
+    """A muscle's finding in the list of studies. For a study in the bin, only the muscle's name and side are given."""
 
     muscle: str
     side: str
@@ -29,14 +29,14 @@ class MuscleFinding(TypedDict):
 
 
 class ListedStudy(DetailsView, MuscleFinding):
-    """With its first muscle's finding."""
+    """A study in the list of studies. The finding of its first muscle is repeated at the top level."""
 
     name: str
     muscles: list[MuscleFinding]
     nerves: list[str]  # the result of each conduction study, in words
     simulated: bool
     signed: bool
-    lost_sites: int  # that its findings lack, since their files cannot be read
+    lost_sites: int  # the number of sites that the findings leave out, since their files cannot be read
 
 
 class DamagedStudy(TypedDict):
@@ -46,7 +46,7 @@ class DamagedStudy(TypedDict):
 
 class FoundStudies(TypedDict):
     studies: list[ListedStudy | DamagedStudy]
-    more: int  # that match, and are not given
+    more: int  # the number of further studies that match and are not listed
 
 
 class KnownMuscle(TypedDict):
@@ -56,18 +56,22 @@ class KnownMuscle(TypedDict):
     roots: str
     other_names: list[str]
     search_words: list[str]
-    spellings: list[str]  # those of its names that mean no other muscle or part
-    known: bool  # whether it gets a finding
+    spellings: list[str]  # the muscle's names that cannot mean any other muscle or part of one
+    known: bool  # whether the model gives a finding for this muscle
 
 
 class ProtocolView(TypedDict):
     name: str
     muscles: list[str]
-    studies: NotRequired[list[NerveView]]  # of conduction, if it has any
+    studies: NotRequired[list[NerveView]]  # the protocol's conduction studies, if it has any
 
 
 def found(catalogue: Catalogue, words: list[str], most: int | None) -> FoundStudies:
-    """Only those that are given, or that would match but for a finding, have their findings worked out."""
+    """Return the studies that match all the search `words`, up to `most` of them.
+
+    Findings are slow to work out. They are worked out only for the studies that are returned, and for studies whose
+    match depends on a finding.
+    """
     listings = catalogue.studies()
     for name, each in listings.items():
         if isinstance(each, Listing) and (lacking := each.lacks(words)) and all(map(names_a_finding, lacking)):
@@ -82,6 +86,7 @@ def found(catalogue: Catalogue, words: list[str], most: int | None) -> FoundStud
 
 
 def binned(studies: Path, words: list[str], most: int | None) -> FoundStudies:
+    """Return the studies in the bin that match all the search `words`, up to `most` of them, without findings."""
     listings: dict[str, Listing | str] = {}
     for folder in sorted(filter(naming.is_study, (studies / naming.BIN).glob("*")), reverse=True):
         try:
@@ -93,7 +98,7 @@ def binned(studies: Path, words: list[str], most: int | None) -> FoundStudies:
 
 
 def muscles(model: Model) -> list[KnownMuscle]:
-    """The usual ones first."""
+    """Return every muscle that needlemg knows, with the usual muscles first."""
     by_name = {each.name: each for each in anatomy.MUSCLES}
     return [
         {
@@ -118,7 +123,7 @@ def protocol_view(name: str, protocol: protocols.Protocol) -> ProtocolView:
 
 
 def _matching(listings: dict[str, Listing | str], words: list[str]) -> list[tuple[str, Listing | str]]:
-    """A damaged study may be the one that is sought, so it always matches."""
+    """Return the studies that match all the words. A damaged study always matches, since it may be the one sought."""
     return [(name, each) for name, each in listings.items() if isinstance(each, str) or not each.lacks(words)]
 
 

@@ -1,4 +1,4 @@
-"""A muscle's needle sites, with their units, discharges and signal."""
+"""Builds the page's view of a muscle's sites, with their motor units, discharges and signal."""
 
 import dataclasses
 import math
@@ -28,7 +28,7 @@ _ENVELOPE_COLUMNS = 1000
 
 @with_config(ConfigDict(extra="allow"))
 class UnitView(TypedDict):
-    """With the other keys that `needlemg analyze --json` gives a unit."""
+    """A motor unit as the page draws it. It also has the other keys that `needlemg analyze --json` gives a unit."""
 
     id: int
     firings_s: list[float]
@@ -48,7 +48,7 @@ class UnitView(TypedDict):
 
 @with_config(ConfigDict(extra="allow"))
 class InterferenceView(TypedDict):
-    """With the other measures of the pattern."""
+    """A site's interference pattern. It also has keys for the pattern's other measurements."""
 
     turns_per_s: float
     amplitude_per_turn_uv: float
@@ -67,7 +67,7 @@ class DischargeView(TypedDict):
 
 
 class SiteView(TypedDict):
-    name: str  # its identity
+    name: str  # the site's id
     label: str
     step: Step
     time: str
@@ -90,18 +90,19 @@ class RestingSite(SiteView):
 
 
 class WorkingSignal(TypedDict):
-    signal: list[list[float]]  # this and the residual are the least and the most in each column
+    signal: list[list[float]]  # the lowest and the highest sample in each column of the plot; likewise `residual`
     residual: list[list[float]]
-    firings: dict[int, list[list[float]]]  # some single ones, by unit
+    firings: dict[int, list[list[float]]]  # the waveforms of a few single firings, by unit
 
 
 class RestingSignal(TypedDict):
-    samples_uv: list[float | None]  # None where it is missing
+    samples_uv: list[float | None]  # None where a sample is missing
     close_uv: list[float | None]
     times_s: list[float]
 
 
 def working_sites(muscle: ExaminedMuscle) -> list[WorkingSite]:
+    """Return the sites at which the muscle was contracting, each with its motor units."""
     sites: list[WorkingSite] = [
         {
             **site_view(site),
@@ -143,6 +144,7 @@ def resting_site(site: Site) -> RestingSite:
 
 
 def working_signal(site: Site) -> WorkingSignal:
+    """Return the signal, the residual and some single firings of a site at which the muscle was contracting."""
     analysis = site.analysis
     signal, _ = prepare(site.recording(), analysis.method)
     left_uv = residual_uv(signal, analysis.units)
@@ -155,7 +157,7 @@ def working_signal(site: Site) -> WorkingSignal:
 
 
 def resting_signal(site: Site, position: int | None) -> RestingSignal:
-    """Of the discharge at that position, or else the site's first seconds."""
+    """Return the signal around the discharge with index `position`, or the site's first seconds if that is None."""
     if position is not None and position not in range(len(site.discharges)):
         raise InputError("The site has no such discharge.")
     found = None if position is None else site.discharges[position]
@@ -169,7 +171,7 @@ def resting_signal(site: Site, position: int | None) -> RestingSignal:
 
 
 def samples(site: Site) -> bytes:
-    """All of it, as 32-bit µV at 20 kHz with its true sign. NaN is a lost sample."""
+    """Return the site's whole signal as 32-bit floats in µV, at 20 kHz and with true polarity. NaN is a lost sample."""
     polarity: Any = "inverted" if site.analysis.inverted else "true"
     signal = condition(dataclasses.replace(site.recording(), polarity=polarity))
     return np.where(signal.usable, signal.samples_uv, np.nan).astype("<f4").tobytes()

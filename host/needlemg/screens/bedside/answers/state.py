@@ -1,4 +1,4 @@
-"""What every window of the bedside screen is told as it changes: the board, and where the examination stands."""
+"""The state that is sent to every window of the bedside screen: the board, and the progress of the examination."""
 
 from typing_extensions import TypedDict
 
@@ -12,13 +12,13 @@ class PlaceView(TypedDict):
     study: str | None
     subject: str
     age: int | None
-    simulated: bool  # the study
+    simulated: bool  # whether the study is a simulated one
     started_by: str  # the id of the request that started the study, by which a page knows that its request was done
-    muscle: int  # its position in the study
+    muscle: int  # the muscle's position in the study
     muscle_id: str
     muscle_title: str
     step: Stage
-    side: Side  # this and the rest are what the list of muscles offers
+    side: Side  # this field and those below describe what the list of muscles offers
     offered: int
     protocol: str
     region: str
@@ -36,7 +36,7 @@ class Progress(TypedDict):
 
 
 class BedsideState(InstrumentView):
-    spoiled: bool  # a warning bears on the signal that Keep would take
+    spoiled: bool  # whether a warning casts doubt on the signal that Keep would save
     study: str | None
     place: PlaceView
     clock: ClockView

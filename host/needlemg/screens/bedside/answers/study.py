@@ -1,4 +1,4 @@
-"""A study as the page draws it: every muscle's row, and the detail of one."""
+"""Builds the page's view of a study: a row for every muscle, and the detail of one muscle."""
 
 from collections.abc import Callable, Sequence
 from typing import cast
@@ -50,7 +50,7 @@ class ColumnView(TypedDict):
     key: str
     heading: str
     short: str
-    grades: list[str]  # the first is the normal one
+    grades: list[str]  # the grades that can be given, with the normal grade first
     several: bool
 
 
@@ -77,7 +77,7 @@ class MuscleRow(TypedDict):
     jitter: str
     caution: str
     conflicts: list[str]
-    missed_sites: dict[str, str]  # the label of each site whose analysis cannot be read, by its identity
+    missed_sites: dict[str, str]  # the label of each site whose analysis cannot be read, by the site's id
     kept: bool
     earlier: list[EarlierRow]
     missing: list[str]
@@ -96,14 +96,14 @@ class AmendmentView(TypedDict):
 
 
 class StudyReversals(Reversals):
-    passed_over: str  # why a later action cannot be reversed now
+    passed_over: str  # why a later action than the one offered cannot be reversed at present
 
 
 class StudyView(FindingView):
     name: str
     revision: int
     details: DetailsAndMuscle
-    muscle: int  # the position of the one whose detail this has
+    muscle: int  # the position of the muscle whose detail this view has
     muscle_id: str
     simulated: bool
     muscles: list[MuscleRow]
@@ -116,12 +116,12 @@ class StudyView(FindingView):
     signatures: list[str]
     amendment: AmendmentView | None
     lesion: LesionView
-    remarks: list[str]  # about the whole study
+    remarks: list[str]  # remarks about the whole study
     in_study: StudyReversals
     in_muscle: StudyReversals
-    in_table: StudyReversals  # of grades, names, conduction results and the weeks, which Summary shows
-    in_sites: StudyReversals  # of the edits of this muscle's sites, which Review shows
-    last_stretch: str  # where Look back put the site that was last kept; empty if it was not kept from there
+    in_table: StudyReversals  # Undo and Redo for Summary: grades, names, conduction results and the weeks
+    in_sites: StudyReversals  # Undo and Redo for Review: the edits of this muscle's sites
+    last_stretch: str  # where Look back put the latest site; empty if that site did not come from Look back
     headings: list[str]
     key: str
     synthetic_only: str
@@ -134,7 +134,7 @@ class StudyView(FindingView):
 
 class HistoryLine(TypedDict):
     revision: int
-    time: str  # empty where an earlier format did not keep it
+    time: str  # empty if the study's file is in an earlier format that did not store the time
     kind: str
     words: str
 
@@ -142,13 +142,16 @@ class HistoryLine(TypedDict):
 def study_view(
     outcome: Outcome, muscle_id: str, earlier: EarlierByMuscle, unread: Sequence[str], *, now: str
 ) -> StudyView:
-    """`unread` are the damaged studies in which earlier results could not be looked for."""
+    """Return all that the page shows of a study, with the detail of the muscle `muscle_id`.
+
+    `unread` names the damaged studies, which could not be searched for earlier results.
+    """
     log, state = outcome.study.log, outcome.study.state
     own, examined = state.muscle(muscle_id), outcome.muscles[muscle_id]
     remarks = list(rules.misdated(state).values())
     if rules.dated_after(state, now):
         remarks.append(f"The study is dated {state.details.created[:10]}, which is still to come. Details corrects it.")
-    if state.signed:  # an amendment has it among its changes
+    if state.signed:  # during an amendment, a change of version is listed among the changes instead
         remarks += amendment.version_change(log)
     if unread:
         remarks.append(f"Earlier results were not looked for in studies that cannot be read: {', '.join(unread)}.")

@@ -1,1 +1,4 @@
-"""The bedside's routes. Only those of `examination` choose where a signal is kept."""
+"""The HTTP routes of the bedside screen.
+
+Read `examination` first. Its routes are the only ones that choose where a signal is kept.
+"""

@@ -1,4 +1,4 @@
-"""Importing into a study, the bin, and the export."""
+"""The routes that import recordings into a study, move a study to or from the bin, and export the studies."""
 
 import functools
 import threading
@@ -11,7 +11,7 @@ from needlemg.screens.bedside.live import Live
 from needlemg.screens.editor.routes import Done, done
 from needlemg.study.bids.export import export
 
-_DATA_SET = "bids"  # in the folder of studies
+_DATA_SET = "bids"  # the name of the export's folder, inside the folder of studies
 
 
 class ExportDone(TypedDict):

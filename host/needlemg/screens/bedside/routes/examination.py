@@ -1,4 +1,4 @@
-"""Starting a study, moving through it, and keeping its signal."""
+"""The routes that start a study, move between its muscles and steps, and keep its signal."""
 
 from fastapi import FastAPI
 from fastapi.responses import Response
@@ -19,7 +19,7 @@ class Started(TypedDict):
 
 
 class Kept(TypedDict):
-    epoch: str  # the site's identity
+    epoch: str  # the site's id
 
 
 class SegmentView(TypedDict):
@@ -32,7 +32,7 @@ class SnapshotView(TypedDict):
     snapshot: int
     study: str | None
     parts: list[SegmentView]
-    shortest_s: float  # this and the next bound a stretch that can be kept
+    shortest_s: float  # `shortest_s` and `longest_s` limit the length of a stretch that can be kept
     longest_s: float
 
 

@@ -1,4 +1,4 @@
-"""Reading studies. Nothing here changes one, or what is being recorded."""
+"""The routes that read studies. None of them changes a study, or which study is being recorded."""
 
 from typing import Annotated
 
@@ -12,7 +12,7 @@ from needlemg.screens.bedside.answers.study import HistoryLine, StudyView, histo
 from needlemg.screens.bedside.live import Live
 from needlemg.study import reports
 
-_LISTED = 30  # studies for a search
+_LISTED = 30  # the most studies that a search returns
 
 
 def add(app: FastAPI, live: Live) -> None:
