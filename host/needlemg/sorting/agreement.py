@@ -1,4 +1,4 @@
-"""How well two decompositions of one recording agree."""
+"""Measures how well two decompositions of one recording agree."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,10 @@ _ROUNDING_S = 1e-9
 
 @dataclass(frozen=True)
 class UnitMatch:
-    """A reference unit and its partner. An unpaired unit has None for the other."""
+    """A reference unit and its partner in the other decomposition.
+
+    A unit with no partner has None on the other side.
+    """
 
     reference: int | None
     other: int | None
@@ -30,6 +33,8 @@ class UnitMatch:
 
 @dataclass(frozen=True)
 class Agreement:
+    """The result of comparing two decompositions, unit by unit."""
+
     pairs: tuple[UnitMatch, ...]
 
     @property
@@ -43,7 +48,7 @@ class Agreement:
 
     @property
     def accuracy(self) -> float:
-        """1 when neither decomposition has a firing."""
+        """The hits as a share of the hits, misses and false firings. It is 1 if neither decomposition has a firing."""
         return self.counts[0] / sum(self.counts) if sum(self.counts) else 1.0
 
     def units_reaching(self, accuracy: float) -> int:
@@ -70,7 +75,7 @@ def compare(reference: Mapping[int, Floats], other: Mapping[int, Floats]) -> Agr
 
 
 def near_pairs(first: Floats, second: Floats, reach: float) -> tuple[Indices, Indices]:
-    """Positions (i, j) of every pair of times within `reach` of each other. `second` is sorted."""
+    """Return the positions (i, j) of every pair of times within `reach` of each other. `second` must be sorted."""
     starts = np.searchsorted(second, first - reach)
     counts = np.searchsorted(second, first + reach, "right") - starts
     rows = np.repeat(np.arange(len(first)), counts)
@@ -78,6 +83,7 @@ def near_pairs(first: Floats, second: Floats, reach: float) -> tuple[Indices, In
 
 
 def _hits(reference_s: Floats, other_s: Floats) -> tuple[int, float]:
+    """Return how many firings coincide at the best constant offset between two trains, and that offset in seconds."""
     rows, columns = near_pairs(reference_s, other_s, MAX_OFFSET_S + TOLERANCE_S + _ROUNDING_S)
     if not len(rows):
         return 0, 0.0

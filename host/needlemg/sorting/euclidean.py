@@ -1,4 +1,4 @@
-"""Grouping by Euclidean distance (Christodoulou and Pattichis 1999, section II-C.2 and the discussion)."""
+"""Sorts potentials by Euclidean distance (Christodoulou and Pattichis 1999, section II-C.2 and the discussion)."""
 
 import numpy as np
 
@@ -26,7 +26,10 @@ def sort(signal: Signal) -> list[Floats]:
 
 
 def group(waveforms_uv: Floats, max_dissimilarity: float) -> Indices:
-    """A group number for each waveform. A group's average gathers its nearest waveform until one is too far."""
+    """Return a group number for each waveform.
+
+    A group takes the waveform nearest to its average until the nearest is too far. That waveform starts the next group.
+    """
     groups = np.zeros(len(waveforms_uv), np.int64)
     if not len(waveforms_uv):
         return groups
@@ -47,7 +50,10 @@ def group(waveforms_uv: Floats, max_dissimilarity: float) -> Indices:
 
 
 def _fitted(waveform_uv: Floats, reference_uv: Floats) -> Floats:
-    """Slid by up to two samples, and with its baseline corrected if that brings it closer (equation 10)."""
+    """Return the waveform aligned with the reference (equation 10).
+
+    It is slid by up to two samples, and its baseline is corrected if that brings it closer.
+    """
     padded_uv = np.pad(waveform_uv, SLIDE_SAMPLES, "edge")
     slid = [padded_uv[start : start + len(waveform_uv)] for start in range(2 * SLIDE_SAMPLES + 1)]
     best_uv = min(slid, key=lambda each: float(((each - reference_uv) ** 2).sum()))

@@ -1,4 +1,4 @@
-"""The default method, run causally on a stream."""
+"""Runs the default sorting method on a stream, using only the samples that have arrived."""
 
 import functools
 from collections.abc import Iterable
@@ -22,19 +22,22 @@ from needlemg.sorting.pursuit.tracks.track import Track
 
 _STEP_S = 0.1  # known units are followed this often, which bounds a firing's delay
 _LEARNING_STEPS = 2  # new units are learnt every so many steps
-_WINDOW_S = 2.5  # from which they are learnt: some twenty firings of a slow unit
-_SPREADS = (0.08, 0.25)  # one of which each round of learning takes, in turn
+_WINDOW_S = 2.5  # new units are learnt from this much signal, which holds some twenty firings of a slow unit
+_SPREADS = (0.08, 0.25)  # how far the copies of a new shape may differ; successive rounds of learning alternate
 _MIN_WINDOW_SAMPLES = 0.85 * RATE_HZ
-_AFTER_MOVE_SAMPLES = round(0.4 * RATE_HZ)  # in which the units at a new site have fired a few times
-_MOVE_CROSSING_SHARE = 0.42  # more than for a whole recording, since here the rhythms must break too
-_BREAK_SCORE = 1.5  # that the units must average; a sway breaks a few rhythms, and a new site nearly all
-_MIN_BREAK_SCORE = 5.0  # of all together, so that one unit's pause proves nothing
-_EDGE_SAMPLES = 12 * SAMPLES_PER_MS  # the newest wait for the rest of their potential, and the filters
-_MAX_MISFIT = 0.45  # a worse firing is more often false than true
+_AFTER_MOVE_SAMPLES = round(0.4 * RATE_HZ)  # the time in which the units at a new site fire a few times
+_MOVE_CROSSING_SHARE = 0.42  # looser than the limit for a whole recording, since here the rhythms must break too
+# The mean `break_score` that shows a new site. A sway breaks a few rhythms, and a new site nearly all.
+_BREAK_SCORE = 1.5
+_MIN_BREAK_SCORE = 5.0  # the least total over all units, so that one unit's pause proves nothing
+_EDGE_SAMPLES = 12 * SAMPLES_PER_MS  # a newer firing waits for the rest of its potential to pass the filters
+_MAX_MISFIT = 0.45  # a firing that fits worse is more often false than true
 
 
 @dataclass(frozen=True)
 class Firing:
+    """One firing of a motor unit, as the live sorter reports it."""
+
     unit: int  # from 1; a unit keeps its number, and no other ever gets it
     time_s: float  # from the first sample
 
@@ -58,7 +61,10 @@ class LiveSorter:
         self._reported: set[NumberedUnit] = set()
 
     def feed(self, samples_uv: ArrayLike) -> list[Firing]:
-        """The next block of any length, in µV, with NaN for a lost sample. Returns the firings that are now sure."""
+        """Take the next block of samples, and return the firings that have become certain.
+
+        The block may have any length. It is in µV, with NaN for a lost sample.
+        """
         block_uv = np.asarray(samples_uv, dtype=np.float64)
         if block_uv.ndim != 1 or np.isinf(block_uv).any():
             raise InputError("A block must be one channel of finite samples. Give a lost sample as NaN.")
@@ -81,7 +87,7 @@ class LiveSorter:
         return self._steps * self._step_samples * RATE_HZ / self._rate_hz
 
     def _stretch(self, seconds: float) -> tuple[Floats, Mask, float]:
-        """As much as there is of the last seconds, where it is usable, and when it begins."""
+        """Return up to the last `seconds` of conditioned signal, the mask of its usable samples, and its start time."""
         samples_uv = self._recent_uv[-round(seconds * self._rate_hz) :]
         signal = condition(Recording(samples_uv, self._rate_hz, polarity="true"))
         return signal.samples_uv, signal.usable, self._now - len(samples_uv) * RATE_HZ / self._rate_hz
@@ -91,7 +97,7 @@ class LiveSorter:
         self._numbered = {followed[track]: unit for track, unit in self._numbered.items() if track in followed}
 
     def _notice_new_site(self) -> None:
-        """Forget the units, and the signal until then, if the needle has left them."""
+        """Forget the units and the signal from before a move, if the needle has moved to a new site."""
         samples_uv, usable, first = self._stretch(_WINDOW_S)
         moves = sudden_moves(samples_uv, usable, margin=_AFTER_MOVE_SAMPLES, crossing_share=_MOVE_CROSSING_SHARE)
         if moves and _stop_at(first + moves[-1], self._numbered):
@@ -121,7 +127,7 @@ class LiveSorter:
 
 
 def _stop_at(move: float, units: Iterable[Track]) -> bool:
-    """Say whether the units that were firing until a move stopped there, or lost their rhythms to like units."""
+    """Say whether the units that were firing before a move stopped there, or their tracks passed to similar units."""
     parts = ((each.rhythm, each.train[each.train < move], each.train[each.train >= move]) for each in units)
     firing = [each for each in parts if (each[1] > move - PAUSE_SAMPLES).any()]
     return sum(break_score(*each) for each in firing) > max(_MIN_BREAK_SCORE, _BREAK_SCORE * len(firing))

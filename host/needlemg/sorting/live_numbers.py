@@ -1,4 +1,4 @@
-"""The numbers by which a stream's units are known.
+"""Gives each unit of a stream a number that lasts.
 
 Each round of learning may split, join or exchange tracks. So a unit's number does not stay with a track: it goes to the
 track that contains that unit's most recent firings.
@@ -16,19 +16,22 @@ from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.tracks.track import MIN_LOCKED_FIRINGS, Track, most_at_one_lag
 
 _SAME_SAMPLES = SAMPLES_PER_MS / 2
-_RECENT_SAMPLES = 1.5 * RATE_HZ  # in which a firing loses most of its weight
+# The time in which a firing loses most of its weight in deciding which track gets a number.
+_RECENT_SAMPLES = 1.5 * RATE_HZ
 
 
 @dataclass(eq=False)
 class NumberedUnit:
+    """A unit that has been given a number, with the recent firings by which it is recognised."""
+
     number: int
-    firings: Floats  # its latest, as they were first seen
-    not_before: float  # earlier ones were returned already, if under another number
-    lag: float = 0.0  # from its track's times to its own, since a track may come to centre on another spike
+    firings: Floats  # its latest firings, at the times at which they were first seen
+    not_before: float  # earlier firings have been returned already, perhaps under another number
+    lag: float = 0.0  # added to the track's times, since a track may come to centre on another spike
     retired: bool = False  # the needle has left it, so it is kept only to tell which firings were returned
 
     def take(self, train: Floats) -> list[float]:
-        """Those of its track's firings that have not been returned."""
+        """Return the firings of the unit's track that have not been returned before."""
         self.note(train)
         new = []
         for time in (train + self.lag).tolist():
@@ -38,6 +41,7 @@ class NumberedUnit:
         return new
 
     def note(self, train: Floats) -> None:
+        """Remember the train's new firings, without reporting them."""
         later = train[train + self.lag > self.firings[-1] + settings.SAME_FIRING] + self.lag
         self.firings = np.concatenate([self.firings, later])[-KEPT_FIRINGS:]
 
@@ -50,17 +54,19 @@ class _Claim(NamedTuple):
 
 
 class Numbers:
+    """Decides after each round of learning which track carries which unit's number."""
+
     def __init__(self) -> None:
         self._units: list[NumberedUnit] = []
         self._given = 0
 
     def retire(self) -> None:
-        """Give none of the numbers so far to a track again."""
+        """Stop giving any of the existing numbers to a track."""
         for unit in self._units:
             unit.retired = True
 
     def assign(self, tracks: list[Track], sure: list[Track], now: float) -> dict[Track, NumberedUnit]:
-        """Of `tracks`, only those that are `sure` to be units can get a new number."""
+        """Return the numbered unit that each track stands for. Only the tracks in `sure` can get a new number."""
         self._units = [each for each in self._units if now - each.firings[-1] < settings.UNIT_MEMORY_SAMPLES]
         claims = [claim for track in tracks for unit in self._units if (claim := _claim(track, unit))]
         assigned: dict[Track, NumberedUnit] = {}
@@ -68,7 +74,7 @@ class Numbers:
             if claim.track not in assigned and claim.unit not in assigned.values() and not claim.unit.retired:
                 claim.unit.lag = claim.lag
                 assigned[claim.track] = claim.unit
-                if claim.track not in sure:  # so that it is still known after a long doubt
+                if claim.track not in sure:  # so that the unit is still recognised after a long time unreported
                     claim.unit.note(claim.track.train)
         for track in (each for each in sure if each not in assigned):
             returned_until = max((each.held[-1] - each.lag for each in claims if each.track is track), default=-np.inf)

@@ -1,4 +1,4 @@
-"""The tracks that the live sorter carries from one moment to the next, at one site of the needle."""
+"""Keeps the tracks that the live sorter carries from one moment to the next, at one site of the needle."""
 
 import dataclasses
 from collections.abc import Collection
@@ -15,8 +15,8 @@ from needlemg.sorting.pursuit.sharpening.sharpen import Sharpener
 from needlemg.sorting.pursuit.tracks.stretch import Stretch
 from needlemg.sorting.pursuit.tracks.track import Track
 
-KEPT_FIRINGS = 40  # of each track, for its rhythm and its shape
-_TRACK_MEMORY_SAMPLES = RATE_HZ  # of the silence of a track that is no unit
+KEPT_FIRINGS = 40  # how many old firings each track keeps, for its rhythm and its shape
+_TRACK_MEMORY_SAMPLES = RATE_HZ  # a track that is not a unit is forgotten after this long a silence
 
 
 class LiveTracks:
@@ -25,7 +25,7 @@ class LiveTracks:
         self._sharpener: Sharpener | None = None
 
     def follow(self, samples_uv: Floats, usable: Mask, first: float) -> dict[Track, Track]:
-        """Only find the known tracks in a stretch, which may be short. Return what each has become."""
+        """Find the known tracks' firings in a stretch, which may be short. Return a map from old tracks to new."""
         if not self.tracks or not self._sharpener:
             return {}
         stretch = Stretch(self._sharpener.apply(samples_uv, usable), first)
@@ -34,9 +34,9 @@ class LiveTracks:
         return followed
 
     def learn(self, samples_uv: Floats, usable: Mask, first: float, spread: float, units: Collection[Track]) -> None:
-        """Take one round of the method over a stretch. The tracks among `units` are remembered through a silence.
+        """Run one round of the method over a stretch. The tracks among `units` are remembered through a silence.
 
-        Shapes can be compared only under one filter, so it is kept for as long as a unit is known.
+        Shapes can be compared only under one filter, so the filter is kept for as long as any unit is known.
         """
         earlier = self._sharpener if units else None
         self._sharpener, sharp = Sharpener.fit(samples_uv, usable, SHARP_BAND, earlier)

@@ -1,4 +1,4 @@
-"""The methods of sorting, by name."""
+"""Lists the sorting methods by name."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,10 +13,12 @@ DEFAULT_METHOD = "pursuit"
 
 @dataclass(frozen=True)
 class Method:
+    """A sorting method, with the rule that places its potentials' cursors by default."""
+
     name: str
     sort: Callable[[Signal], list[Floats]]
     duration_rule: str
-    published: bool  # then it gets the signal as it is, and the 1999 average
+    published: bool  # a published method gets the signal as it is, and uses the 1999 paper's average
 
 
 METHODS = {

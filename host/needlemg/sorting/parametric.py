@@ -1,4 +1,7 @@
-"""Extraction, selection and parametric pattern recognition (Pattichis et al. 1995, sections II-B to II-D)."""
+"""Sorts potentials by their measured parameters (Pattichis et al. 1995, sections II-B to II-D).
+
+The stages are extraction, selection and parametric pattern recognition.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -18,7 +21,7 @@ BASELINE_FROM_MS = 6  # before the potential's beginning
 BASELINE_MS = 3
 MIN_PHASES = 2
 MAX_RISE_TIME_MS = 1.5
-POLYPHASIC_PHASES = 4  # a potential with more is excused the rise time
+POLYPHASIC_PHASES = 4  # a potential with more phases is exempt from the limit on rise time
 MIN_SET = 3
 AMPLITUDE_RATIO = 1.5
 SPIKE_DURATION_RATIO = 1.2
@@ -39,6 +42,7 @@ def sort(signal: Signal) -> list[Floats]:
 
 
 def extract(signal: Signal) -> Iterator[Potential]:
+    """Yield each potential that crosses the extraction threshold, with its parameters."""
     from scipy import signal as filters  # slow to import, and no other method needs it
 
     samples_uv = signal.samples_uv
@@ -64,7 +68,10 @@ def is_selected(parameters: Parameters) -> bool:
 
 
 def group(potentials: list[Potential]) -> list[list[Potential]]:
-    """The five steps. Each parts or thins the sets of the step before, and drops any under three."""
+    """Group the potentials by the paper's five steps.
+
+    Each step divides or thins the sets of the step before, and drops any set of fewer than three potentials.
+    """
     steps: list[Callable[[list[Potential]], list[list[Potential]]]] = [
         lambda each: _by_ratio(each, "phases", 1),
         lambda each: _by_ratio(each, "amplitude_uv", AMPLITUDE_RATIO),

@@ -1,6 +1,6 @@
-"""Threshold segmentation (Christodoulou and Pattichis 1999, section II-B).
+"""Cuts out a segment around each peak above a threshold (Christodoulou and Pattichis 1999, section II-B).
 
-The paper works on the signal as drawn, so its peaks are the negative ones.
+The paper works on the signal as it is drawn, with negative upward, so its peaks are the negative peaks.
 """
 
 from dataclasses import dataclass

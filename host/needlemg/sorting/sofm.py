@@ -1,4 +1,7 @@
-"""A line of eight nodes, trained in one pass (Christodoulou and Pattichis 1999, section II-C.1)."""
+"""Sorts potentials with a self-organising feature map (Christodoulou and Pattichis 1999, section II-C.1).
+
+The map is a line of eight nodes, trained in one pass.
+"""
 
 import numpy as np
 
@@ -22,7 +25,7 @@ def sort(signal: Signal) -> list[Floats]:
 
 
 def learning_rates(winner: int, iteration: int, wins: int) -> Floats:
-    """Equation 3, for every node."""
+    """Return every node's learning rate, by the paper's equation 3."""
     rates = GAIN * np.exp(-((np.arange(NODES) - winner) ** 2) * iteration / 2) / np.sqrt(wins)
     return np.where(rates < MIN_LEARNING_RATE, 0, rates)
 
@@ -44,7 +47,7 @@ def learn(waveforms_uv: Floats) -> Floats:
 
 
 def classify(waveforms_uv: Floats, weights_uv: Floats) -> Indices:
-    """The winning node of each waveform, or -1 for a superposition."""
+    """Return the winning node of each waveform, or -1 for a superposition."""
     apart = np.stack([distances(waveforms_uv, node_uv) for node_uv in weights_uv], axis=1)
     winners = apart.argmin(axis=1)
     return np.where(apart.min(axis=1) < MAX_DISSIMILARITY * (weights_uv**2).sum(axis=1)[winners], winners, -1)

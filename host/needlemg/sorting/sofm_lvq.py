@@ -1,4 +1,7 @@
-"""The one-pass map, then one pass of LVQ2 (Christodoulou and Pattichis 1999, equations 4 to 6)."""
+"""Sorts potentials with the map of `sofm`, refined by one pass of learning vector quantisation (LVQ2).
+
+The source is Christodoulou and Pattichis 1999, equations 4 to 6.
+"""
 
 import numpy as np
 

@@ -8,15 +8,15 @@ from needlemg.sorting.segmentation import PEAK, Segments
 
 MIN_CLASS_MEMBERS = 3
 MAIN_SPIKE_SHARE = 1 / 15
-AREA_THRESHOLD_UV = 4  # b
-AREA_THRESHOLD_SHARE = 0.5  # a
+AREA_THRESHOLD_UV = 4  # the paper's b
+AREA_THRESHOLD_SHARE = 0.5  # the paper's a
 CLOSE_DISTANCE = 0.2
 FAR_DISTANCE = 0.5
 MIN_PEAK_UV = 30
 
 
 def firing_table(segments: Segments, classes: Indices) -> list[Floats]:
-    """Each class's firings, completed from the superimposed segments, whose class is -1."""
+    """Return each class's firings, including those found in the superimposed segments, whose class is -1."""
     valid = [each for each in np.unique(classes[classes >= 0]) if (classes == each).sum() >= MIN_CLASS_MEMBERS]
     trains = [segments.peaks[classes == each].tolist() for each in valid]
     spikes = [_main_spike(segments.waveforms_uv[classes == each].mean(axis=0)) for each in valid]
@@ -27,13 +27,16 @@ def firing_table(segments: Segments, classes: Indices) -> list[Floats]:
 
 
 def _main_spike(average_uv: Floats) -> tuple[int, Floats]:
-    """Where it starts in the segment, and its samples."""
+    """Return where an average's main spike starts in the segment, and the spike's samples."""
     large = np.flatnonzero(np.abs(average_uv) >= MAIN_SPIKE_SHARE * np.ptp(average_uv))
     return int(large[0]), average_uv[large[0] : large[-1] + 1]
 
 
 def _constituents(waveform_uv: Floats, spikes: list[tuple[int, Floats]]) -> list[tuple[int, int]]:
-    """(class, samples from the segment's peak), best match first. A class is found once in a segment."""
+    """Return (class, samples from the segment's peak) for each potential in a superposition, the best match first.
+
+    A class is found at most once in a segment.
+    """
     found: dict[int, int] = {}
     while waveform_uv.max() >= MIN_PEAK_UV and len(found) < len(spikes):
         matches = [(*_match(waveform_uv, spikes[unit]), unit) for unit in range(len(spikes)) if unit not in found]
@@ -49,13 +52,13 @@ def _constituents(waveform_uv: Floats, spikes: list[tuple[int, Floats]]) -> list
 
 
 def _match(waveform_uv: Floats, spike: tuple[int, Floats]) -> tuple[float, bool, int]:
-    """The paper's figure of merit at the best alignment, whether it passes, and that alignment."""
+    """Return the paper's figure of merit at the best alignment, whether the match is accepted, and that alignment."""
     start, spike_uv = spike
     places_uv = sliding_window_view(np.pad(waveform_uv, PEAK), len(spike_uv))[start : start + 2 * PEAK]
     best = int(np.argmax(places_uv @ spike_uv))
     difference_uv = places_uv[best] - spike_uv
     distance = (difference_uv @ difference_uv) / (spike_uv @ spike_uv)  # equation 11
-    area_uv = np.abs(difference_uv).mean()  # 12
-    threshold_uv = AREA_THRESHOLD_UV + AREA_THRESHOLD_SHARE * np.abs(spike_uv).mean()  # 13
+    area_uv = np.abs(difference_uv).mean()  # equation 12
+    threshold_uv = AREA_THRESHOLD_UV + AREA_THRESHOLD_SHARE * np.abs(spike_uv).mean()  # equation 13
     accepted = distance < CLOSE_DISTANCE or (area_uv < threshold_uv and distance < FAR_DISTANCE)
     return float(distance * area_uv / (threshold_uv * len(spike_uv))), bool(accepted), best - PEAK

@@ -1,8 +1,9 @@
-"""The default method: templates that adapt as they go, matched on a sharpened signal with rhythm as a prior.
+"""The default sorting method, which matches adaptive templates to a sharpened signal and uses rhythm as a prior.
 
-`blocks` shortens a recording's rests, cuts it up, and puts its units together again. `decomposition` takes each block
-through the stages, which have a folder each, and `settings` has every setting.
-The live sorter takes the same stages.
+Read `decomposition.py` first. It takes one block of signal through five stages: `sharpening`, `seeding`, `matching`,
+`regrouping` and `selecting`. The stages work on *tracks*, which are candidate motor units (see `tracks`). `blocks`
+shortens a recording's rests, cuts the recording into blocks, and joins the blocks' units. `settings.py` holds the
+settings, and defines *energy*, *misfit*, *score* and *cost*. The live sorter uses the same stages.
 """
 
 from needlemg.conditioning import Signal

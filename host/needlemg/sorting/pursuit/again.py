@@ -12,12 +12,15 @@ from needlemg.sorting.pursuit.sharpening.subtraction import without_units
 from needlemg.sorting.pursuit.tracks.stretch import Stretch
 from needlemg.sorting.pursuit.tracks.track import Track
 
-_AROUND_SAMPLES = 2 * RATE_HZ  # of a span, from which its units' shapes and rhythms are taken
-_MIN_SHARP_ENERGY = 250  # a unit with less is sought in the slow band
+_AROUND_SAMPLES = 2 * RATE_HZ  # the signal on each side of a span that gives the units' shapes and rhythms
+_MIN_SHARP_ENERGY = 250  # a unit with less energy is sought in the slow band
 
 
 def match_again(signal: Signal, trains: list[Floats], span: tuple[float, float] | None) -> list[Floats]:
-    """Only the firings within `span` can change, if it is given. All times are in samples."""
+    """Return the trains after matching their units to the signal again.
+
+    If `span` is given, only the firings within it can change. All times are in samples.
+    """
     trains = list(trains)
     for start, end in [span] if span else pieces(len(signal.usable), settings.BLOCK_SAMPLES, "Searching again"):
         first, last = max(int(start) - _AROUND_SAMPLES, 0), int(end) + _AROUND_SAMPLES

@@ -26,6 +26,8 @@ from needlemg.sorting.pursuit.tracks.track import Track
 
 
 class Decomposition(NamedTuple):
+    """The units of one stretch, with the filter under which they were found."""
+
     units: list[Track]
     sharpener: Sharpener
     sways: bool  # the stretch swelled and shrank as a whole
@@ -36,8 +38,8 @@ def decompose(
 ) -> Decomposition:
     """Find the units of a stretch that begins at sample `first`.
 
-    With `levelled`, a sway of the whole signal is divided out. `beside` are units that were taken out of `samples_uv`,
-    whose leavings must not pass for others.
+    With `levelled`, any swelling and shrinking of the whole signal is divided out. `beside` are units that have been
+    subtracted from `samples_uv`. What their subtraction left behind must not be taken for new units.
     """
     sharpener, sharp = Sharpener.fit(samples_uv, usable, band, None)
     background = sway.background(sharp, usable, first)
@@ -51,7 +53,7 @@ def decompose(
 
 
 def refine(tracks: list[Track], stretch: Stretch, band: Band, rounds: Rounds) -> list[Track]:
-    """Start from the known tracks. In each round, propose more, match them all to the signal, and regroup them."""
+    """Improve the known tracks. Each round proposes more tracks, matches all to the signal, and regroups them."""
     spikes = stretch.spikes(band)
     directions = itertools.cycle([spikes[::-1].copy(), spikes])  # so that templates adapt from both sides
     swept, unexplained = sweep(tracks, stretch, spikes)

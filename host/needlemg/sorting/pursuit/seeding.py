@@ -1,4 +1,4 @@
-"""New tracks: shapes that recur among the spikes that no track explains."""
+"""Stage 2 starts new tracks, called seeds, from shapes that recur among the spikes that no track explains."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,28 +15,32 @@ from needlemg.sorting.pursuit.settings import HALF
 from needlemg.sorting.pursuit.tracks.stretch import Stretch, peak_centres
 from needlemg.sorting.pursuit.tracks.track import Track
 
-_PEAK_SPACING_SAMPLES = 30  # the phases of one spike
-_CORE = 24  # samples either side of the peak that are compared, every other one; further out lie overlaps
-_SLIDE = 16  # samples; another phase may be the tallest
-_NEIGHBOURS = 4  # alike, which makes a recurring shape
-_NEARBY_SPIKES = 300  # either side, among which they are sought: some seconds
-_MAX_SPREAD_SHARE, _MIN_RADIUS_SHARE, _MAX_RADIUS_SHARE = 0.5, 0.03, 0.3  # of a spike's energy
+_PEAK_SPACING_SAMPLES = 30  # peaks that are closer than this are phases of one spike
+# How many samples on each side of the peak are compared. Only every other one is used. Overlaps lie further out.
+_CORE = 24
+_SLIDE = 16  # how many samples a spike may slide to match, since another of its phases may be the tallest
+_NEIGHBOURS = 4  # a shape recurs if this many other spikes look like it
+_NEARBY_SPIKES = 300  # neighbours are sought among this many spikes on each side, which is some seconds
+_MAX_SPREAD_SHARE, _MIN_RADIUS_SHARE, _MAX_RADIUS_SHARE = 0.5, 0.03, 0.3  # shares of a spike's energy
 _UNKNOWN_MISFIT = 0.1
 _FAR = 1e30
 
 
 @dataclass(frozen=True, eq=False)
 class _Spikes:
-    centres: Floats  # of their peaks, between samples
+    centres: Floats  # the times of the spikes' peaks, between samples
     wide: Floats  # the signal around each, with room to slide
     cores: Floats
     energies: Floats  # of the cores
     neighbours: Indices  # each spike itself, and those most like it
-    spreads: Floats  # the squared distance to the furthest of them
+    spreads: Floats  # the squared distance from each spike to its furthest neighbour
 
 
 def new_tracks(known: list[Track], unexplained: Stretch, spread: float, max_tracks: int) -> list[Track]:
-    """The tightest first. `spread` is how far the copies of a shape may differ, as a share of its energy."""
+    """Return new tracks, those with the most alike spikes first.
+
+    `spread` is how far the copies of a shape may differ, as a share of its energy.
+    """
     active = [each for each in known if each.train[-1] > unexplained.first]
     if len(active) >= max_tracks:
         return []
@@ -84,7 +88,7 @@ def _recurring_shapes(stretch: Stretch, max_spread: float, min_energy: float, mi
 
 
 def _spikes(sharp: Floats, min_energy: float) -> _Spikes | None:
-    """None if they are too few for a shape to recur."""
+    """Return the signal's spikes with their nearest neighbours, or None if they are too few for a shape to recur."""
     places = np.flatnonzero(np.abs(sharp[1:-1]) > settings.SEED_PEAK_DEVIATIONS) + 1
     peaks = spaced(places, np.abs(sharp[places]), _PEAK_SPACING_SAMPLES)
     peaks = peaks[(windows.cut(sharp, peaks - HALF // 2, HALF) ** 2).sum(axis=1) > min_energy]
@@ -99,7 +103,9 @@ def _spikes(sharp: Floats, min_energy: float) -> _Spikes | None:
 
 @compiled
 def _nearest_neighbours(columns: Floats) -> tuple[Indices, Floats]:
-    """For each column, itself and its nearest neighbours, and the squared distances to them, in order."""
+    """Return, for each column, its own index and its nearest neighbours', and their squared distances,
+    nearest first.
+    """
     spikes = columns.shape[1]
     nearest, least = np.zeros((spikes, _NEIGHBOURS + 1), np.int64), np.full((spikes, _NEIGHBOURS + 1), _FAR)
     distances = np.zeros(2 * _NEARBY_SPIKES, np.float32)
@@ -123,7 +129,7 @@ def _nearest_neighbours(columns: Floats) -> tuple[Indices, Floats]:
 
 @compiled
 def _match(wide: Floats, free: Mask, core: Floats) -> tuple[Floats, Floats]:
-    """For each free row, its least squared distance from `core`, and how far it slides for that."""
+    """Return each free row's least squared distance from `core`, and the slide in samples that gives that distance."""
     least, slides = np.full(len(wide), _FAR), np.zeros(len(wide))
     distances = np.zeros(2 * _SLIDE, np.float32)
     for spike in range(len(wide)):

@@ -1,1 +1,4 @@
-"""A recording is cut into blocks that are decomposed apart. The units of each are then recognised in the next."""
+"""Cuts a recording into blocks that are decomposed separately, and recognises the same units from block to block.
+
+Read `cutting.py` first, then `ledger.py`.
+"""

@@ -14,6 +14,8 @@ from needlemg.sorting.pursuit.blocks.moves import sudden_moves
 
 
 class Block(NamedTuple):
+    """A part of a recording that is decomposed separately. Its ends are in samples."""
+
     start: int
     end: int
     after_move: bool  # it begins where the needle moved
@@ -22,7 +24,7 @@ class Block(NamedTuple):
 
     @property
     def reach(self) -> slice:
-        """The samples that are decomposed for it. They overlap its neighbours', unless a move lies between."""
+        """The samples that are decomposed for the block. They overlap the neighbouring blocks, by less at a move."""
         before = settings.CONTEXT if self.after_move else settings.OVERLAP_SAMPLES
         after = settings.CONTEXT if self.before_move else settings.OVERLAP_SAMPLES
         return slice(max(self.start - before, 0), self.end + after)
@@ -52,7 +54,10 @@ def _amid_recruitment(moment: int, bursts: Floats) -> bool:
 
 
 def _inner_edges(start: int, end: int, bursts: Floats) -> list[int]:
-    """Cut a stretch into nearly equal blocks. `bursts` has the first and the last sample of each contraction."""
+    """Return the edges that cut a stretch into nearly equal blocks.
+
+    `bursts` has the first and the last sample of each contraction.
+    """
     count = -(-(end - start) // settings.BLOCK_SAMPLES)
     edges = np.linspace(start, end, count + 1)[1:-1]
     return [_in_a_rest(edge, bursts, start, end) for edge in edges.tolist()]

@@ -14,8 +14,8 @@ from needlemg.sorting.pursuit.blocks.recognition import Match, Sighting, at_one_
 class _Unit:
     latest: Sighting
     train: Floats
-    blocks: int = 1  # that have it
-    lag: float = 0.0  # from the times of its latest sighting to its own, since each may centre on another spike
+    blocks: int = 1  # the number of blocks in which the unit was found
+    lag: float = 0.0  # added to its latest sighting's times, since each sighting may centre on another spike
 
     @property
     def energy(self) -> float:
@@ -33,7 +33,10 @@ class _Site:
     units: list[_Unit] = field(default_factory=list)
 
     def recognised(self, sightings: list[Sighting], block: Block) -> list[Match]:
-        """A long silence is a rest, which units come back from, unless the needle has been seen to move."""
+        """Return the matches between the site's units and a block's sightings.
+
+        A unit may return after a long silence, which is taken for a rest, unless the block follows a move.
+        """
         since = block.start - settings.UNIT_MEMORY_SAMPLES
         recent = [each.latest for each in self.units if each.latest.train[-1] > since]
         silent = [] if block.after_move else [each for each in self.units if each.latest.train[-1] <= since]
@@ -41,10 +44,11 @@ class _Site:
         return recognise(recent, sightings, [each.latest for each in silent[-settings.MAX_SILENT_UNITS :]])
 
     def trains(self) -> list[Floats]:
-        """Return its units' trains.
+        """Return the trains of the site's units.
 
-        Each block has a small chance of a false unit, and a long recording must not collect them. So a unit that is in
-        few blocks, beside one that is in very many, is left out unless it is clear, or is the largest.
+        Each block has a small chance of a false unit, and a long recording must not collect false units. So a unit is
+        left out if it is in far fewer blocks than a unit that fires at the same time, unless it is clear or is the
+        largest.
         """
         kept = []
         for unit in self.units:
@@ -59,12 +63,14 @@ class _Site:
 
 
 class Ledger:
+    """Collects the units of successive blocks into whole trains, site by site."""
+
     def __init__(self) -> None:
         self._sites: list[_Site] = []
         self._current: _Site | None = None
 
     def enter(self, sightings: list[Sighting], block: Block) -> None:
-        """Add each unit of a block to the earlier unit that it is, or else as a new one."""
+        """Add each of a block's units to the earlier unit that it matches, or else record it as a new unit."""
         self._current, matches = self._site_of(sightings, block)
         units = {each.latest: each for each in self._current.units}
         for match in matches:

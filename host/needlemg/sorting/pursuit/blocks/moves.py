@@ -13,14 +13,15 @@ from needlemg.sorting.pursuit.tracks.stretch import peak_centres
 
 _CELL_SAMPLES = 20 * SAMPLES_PER_MS  # only the steepest spike of each cell is compared
 _SLOPE_SAMPLES = 4  # over which the slope is taken
-_CORE = 24  # samples either side of a spike, of which every other one is compared
-_PRIOR_LINKS = 3  # that are taken to cross any moment, so that a few spikes prove nothing
+_CORE = 24  # how many samples on each side of a spike are compared; only every other sample is used
+_PRIOR_LINKS = 3  # links that are assumed to cross every moment, so that a few spikes prove nothing
 
 
 def sudden_moves(samples_uv: Floats, usable: Mask, *, margin: int, crossing_share: float) -> list[int]:
-    """Return the samples that under `crossing_share` of the expected links cross, in order.
+    """Return the moments at which the needle moved, in samples and in order.
 
-    None is within `margin` of another, or of an end of the signal.
+    A move is a moment that is crossed by less than `crossing_share` of the expected links. No move is within `margin`
+    of another, or of an end of the signal.
     """
     side = settings.MOVE_SIDE_SAMPLES
     candidates: list[tuple[float, int]] = []
@@ -47,7 +48,7 @@ def _share_nearby(times: Floats, cores: Floats, gap: int) -> float:
 
 
 def _steepest_spikes(samples_uv: Floats, usable: Mask) -> tuple[Floats, Floats]:
-    """Return their times, in order, and the slope of the signal around each."""
+    """Return the time of the steepest spike in each cell, in order, and the slope of the signal around each spike."""
     slopes = (samples_uv[_SLOPE_SAMPLES:] - samples_uv[:-_SLOPE_SAMPLES]).astype(np.float32)
     slopes[~(usable[_SLOPE_SAMPLES:] & usable[:-_SLOPE_SAMPLES])] = 0
     cells = np.abs(slopes[: len(slopes) // _CELL_SAMPLES * _CELL_SAMPLES]).reshape(-1, _CELL_SAMPLES)

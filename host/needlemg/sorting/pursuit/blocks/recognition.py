@@ -1,4 +1,4 @@
-"""Says which units of one stretch are the same as those of an earlier one."""
+"""Decides which units of one stretch of signal are the same as units of an earlier stretch."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,11 +16,11 @@ from needlemg.sorting.pursuit.tracks.track import Track
 
 @dataclass(frozen=True, eq=False)
 class Sighting:
-    """A unit as one stretch has it."""
+    """A unit as it was found in one stretch of signal."""
 
     train: Floats
     rhythm: Rhythm
-    shape: Floats  # under the sharpener
+    shape: Floats  # its average after filtering by `sharpener`
     sharpener: Sharpener
 
     @classmethod
@@ -29,17 +29,19 @@ class Sighting:
 
 
 class Match(NamedTuple):
+    """A pairing of an earlier sighting with a later one, and how alike their shapes are."""
+
     earlier: Sighting
     later: Sighting
     likeness: float
-    correlation: float  # their likeness, apart from their sizes
-    lag: float  # by which the shape comes later in the later one's window
+    correlation: float  # the likeness when the difference in size is ignored
+    lag: float  # how many samples later the shape lies in the later sighting's window
 
 
 def recognise(earlier: Sequence[Sighting], later: Sequence[Sighting], silent: Sequence[Sighting] = ()) -> list[Match]:
-    """Pair them one to one by their shapes, the most alike first.
+    """Pair earlier and later sightings one to one by their shapes, the most alike first.
 
-    `silent` are earlier units that have not fired for a long time, as in a rest, and that need a closer likeness.
+    `silent` are earlier units that have not fired for a long time, as in a rest. They need a closer likeness.
     """
     matches = sorted(
         (_match(old, new) for old in (*earlier, *silent) for new in later), key=lambda each: -each.likeness
@@ -60,7 +62,7 @@ def _one_to_one(best_first: list[Match]) -> list[Match]:
 
 
 def _match(earlier: Sighting, later: Sighting) -> Match:
-    """Compare their shapes, after putting each through the other's filter so that both have been through the same."""
+    """Compare two sightings' shapes. Each is put through the other's filter, so that both are filtered alike."""
     old = np.convolve(earlier.shape, later.sharpener.taps / later.sharpener.scale)
     new = np.convolve(later.shape, earlier.sharpener.taps / earlier.sharpener.scale)
     likenesses = 2 * np.correlate(new, old, "full") / (old @ old + new @ new + 1e-30)

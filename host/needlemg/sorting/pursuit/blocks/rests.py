@@ -26,7 +26,7 @@ class Omissions:
 
     @classmethod
     def of(cls, signal: Signal) -> Self:
-        """A recording that fits in one block is left whole."""
+        """Find the parts of a signal to leave out. A recording that fits in one block is left whole."""
         if len(signal.usable) <= settings.BLOCK_SAMPLES:
             return cls(np.zeros((0, 2), np.int64))
         rests = np.rint(silences_s(Activity.of(signal)) * signal.rate_hz).astype(np.int64)
@@ -39,7 +39,10 @@ class Omissions:
         return self.spans[:, 1] - np.cumsum(np.diff(self.spans)[:, 0])
 
     def shortened(self, signal: Signal) -> Signal:
-        """Return the signal without them. The samples around each join are not usable, since the baseline jumps."""
+        """Return the signal without the omitted spans.
+
+        The samples around each join are unusable, since the baseline jumps there.
+        """
         if not len(self.spans):
             return signal
         kept = ~mask_of(self.spans, len(signal.usable))
@@ -50,12 +53,15 @@ class Omissions:
         )
 
     def restored(self, train: Floats) -> Floats:
-        """Return a train of the shortened signal in samples of the whole one."""
+        """Convert a train from samples of the shortened signal to samples of the whole signal."""
         omitted = np.concatenate([[0], np.cumsum(np.diff(self.spans)[:, 0])])
         return train + omitted[self.joins.searchsorted(train, "right")]
 
     def clear_of(self, trains: list[Floats]) -> Self:
-        """Return those that no train runs into. A unit can be too faint to end a rest, and yet fire in it."""
+        """Return only the omissions that no train runs into.
+
+        A unit can be too faint to end a rest, and yet fire in it.
+        """
         firing = np.zeros(len(self.spans), bool)
         for train in trains:
             before, at, after = (

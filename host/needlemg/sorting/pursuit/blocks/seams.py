@@ -1,4 +1,7 @@
-"""Whether a rhythm carries on across a move of the needle. After a nudge it does, and at a new site it does not."""
+"""Judges whether a unit's rhythm carries on across a move.
+
+It does after a nudge of the needle, but not at a new site.
+"""
 
 import numpy as np
 
@@ -7,15 +10,19 @@ from needlemg.recording import Floats
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.tracks.rhythm import Rhythm, density
 
-MAX_BREAK_SCORE = 3.0  # of one unit, whose firings may be wrong
+MAX_BREAK_SCORE = 3.0  # the most that one unit can score, since its firings may be wrong
 
-_SEAM_FIRINGS = 9  # either side, that give a unit's rate there
+_SEAM_FIRINGS = 9  # how many firings on each side of the move give a unit's rate there
 _MIN_FIRINGS = 3
-_OWN_RATE_SPREAD, _OTHER_RATE_SPREAD = 0.08, 0.25  # of the ratio of those rates: for one unit, and for two
+# The spread of the log ratio of the rates before and after a move: for one unit, and for two different units.
+_OWN_RATE_SPREAD, _OTHER_RATE_SPREAD = 0.08, 0.25
 
 
 def break_score(rhythm: Rhythm, earlier: Floats, later: Floats) -> float:
-    """Return the log odds that two trains are two units', from their rates where they meet and the gap between them."""
+    """Return the log odds that two trains belong to different units.
+
+    The evidence is their rates where they meet, and the gap between them.
+    """
     if len(later) < _MIN_FIRINGS:
         return MAX_BREAK_SCORE
     earlier = earlier[earlier < later[0] - settings.SAME_FIRING]

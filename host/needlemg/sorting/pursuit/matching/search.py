@@ -1,4 +1,4 @@
-"""The few potentials that best explain one window of the signal, chosen together."""
+"""Chooses the combination of a few potentials that best explains one window of the signal."""
 
 from typing import NamedTuple
 
@@ -15,14 +15,14 @@ WINDOW = LENGTH + LAGS
 NO_UNIT = -1
 EXCLUDED = 1000  # the cost of a unit that cannot fire here
 
-CELL_SAMPLES = 8  # the residual is judged over each three cells in a row
+CELL_SAMPLES = 8  # the residual is judged over every run of three cells of this length
 _MAX_DELAY_SAMPLES = 0.9  # beyond a sample the slope no longer stands for a delay
 _STALE_SHARE = 0.02  # of a template's energy; after a greater change its overlaps are worked out again
 _NEVER = -(2.0**100)
 
 
 class Choice(NamedTuple):
-    """Up to SLOTS potentials."""
+    """A combination of up to SLOTS potentials, each given by its unit and its lag in the window."""
 
     units: Indices  # NO_UNIT in an empty slot
     lags: Indices
@@ -33,31 +33,31 @@ class Candidates(NamedTuple):
 
     templates: Floats  # (units, LENGTH)
     slopes: Floats
-    costs: Floats  # of a firing here
+    costs: Floats  # the cost of a firing here, from the unit's rhythm
     worths: Floats  # (units, LAGS): the energy that the unit would remove alone, less its cost
-    peak_worths: Floats  # (units, 2): at its two best lags
+    peak_worths: Floats  # (units, 2): the worths at the unit's two best lags
     peak_lags: Indices
 
 
 class Overlaps(NamedTuple):
-    """Products of one template with another. Templates change slowly, so these serve for many windows."""
+    """The products of each template with each other. Templates change slowly, so the products serve many windows."""
 
     products: Floats  # (units, units, 2 × LAGS): twice the product at each lag
     known: Mask  # (units, units): which of them are up to date
-    templates: Floats  # those that they are for, with LAGS zeros either side
+    templates: Floats  # the templates that the products were made from, with LAGS zeros on each side
 
 
 class Fit(NamedTuple):
-    """Of the choice that was fitted last."""
+    """The gains, delays and residual of the choice that was fitted last."""
 
     gains: Floats  # for each slot
     delays: Floats  # in fractions of a sample, times the gain
-    left: Floats  # of the window
-    cells: Floats  # the energies of that
+    left: Floats  # the residual of the window
+    cells: Floats  # the residual's energy in each cell
 
 
 class Search(NamedTuple):
-    """All that a search works in, so that it allocates nothing."""
+    """All the arrays that a search works in, so that the search allocates nothing."""
 
     candidates: Candidates
     overlaps: Overlaps
@@ -91,7 +91,7 @@ def new_search(units: int) -> Search:
 def solve(search: Search, window: Floats) -> None:
     """Improve on `search.best`, and leave the result fitted in `search.fit`.
 
-    It builds on that choice, and then on each of the likeliest single potentials, until the result is good.
+    The search builds on the given choice, and then on each of the likeliest single potentials, until the score is good.
     """
     _weigh(search.candidates, search.overlaps, window)
     _take(search.former, search.best)
@@ -119,7 +119,7 @@ def _take(target: Choice, source: Choice) -> None:
 
 @compiled_in_place
 def _consider_trial(search: Search, window: Floats, best_score: float) -> float:
-    """Its score. It becomes the best choice if that beats `best_score`."""
+    """Return the trial's score. The trial becomes the best choice if it beats `best_score`."""
     score = _score(search.candidates, search.trial, window, search.fit)
     if score > best_score:
         _take(search.best, search.trial)
@@ -128,7 +128,7 @@ def _consider_trial(search: Search, window: Floats, best_score: float) -> float:
 
 @compiled_in_place
 def _start_from_best_peak(candidates: Candidates, trial: Choice, least_worth: float) -> bool:
-    """Make the trial the best single potential that has not been one yet. False if none is worth more than that."""
+    """Start a trial from the best single potential not yet tried. Return False if none is worth over `least_worth`."""
     worths = candidates.peak_worths
     best_unit = best_rank = 0
     for unit in range(len(worths)):
@@ -145,7 +145,10 @@ def _start_from_best_peak(candidates: Candidates, trial: Choice, least_worth: fl
 
 @compiled_in_place
 def _build_on_trial(search: Search, window: Floats, best_score: float, second_was_given: bool) -> float:
-    """Add one potential at a time, and after each let every one move while the rest hold. Returns the best score."""
+    """Add potentials to the trial one at a time, and return the best score.
+
+    After each addition, the potentials are chosen again in turn while the others are held fixed.
+    """
     trial = search.trial
     if trial.units[0] == NO_UNIT:
         return best_score
@@ -165,7 +168,10 @@ def _build_on_trial(search: Search, window: Floats, best_score: float, second_wa
 
 @compiled_in_place
 def _choose_again(search: Search, slot: int) -> None:
-    """Fill a slot of the trial with what removes most beside the others, if anything does. A unit fires once here."""
+    """Fill a slot of the trial with the potential that is worth most beside the others, or leave it empty.
+
+    A unit can fill only one slot.
+    """
     candidates, overlaps, trial = search.candidates, search.overlaps, search.trial
     worths = search.fit.left[:LAGS]  # free until the next fit
     trial.units[slot] = NO_UNIT
@@ -188,7 +194,7 @@ def _choose_again(search: Search, slot: int) -> None:
                 first = np.uint64(LAGS - trial.lags[taken])  # an unsigned index needs no test for wrapping round
                 for lag in range(LAGS):
                     worths[lag] -= overlaps.products[other, unit, first + np.uint64(lag)]
-        better = 0  # counting runs on many lags at once, which finding the best cannot
+        better = 0  # a count, with its added booleans, can be vectorised; a search for the best lag cannot
         for lag in range(LAGS):
             better += worths[lag] > best_worth
         if better:
@@ -250,7 +256,7 @@ def _score(candidates: Candidates, choice: Choice, window: Floats, fit: Fit) -> 
 
 @compiled_in_place
 def _adjust(fit: Fit, slot: int, left: Floats, template: Floats, slope: Floats) -> None:
-    """One potential's gain and delay, by least squares, while the others hold."""
+    """Fit one potential's gain and delay by least squares, while the other potentials are held fixed."""
     along = across = energy = steepness = np.float32(1e-6)
     for at in range(LENGTH):
         along += left[at] * template[at]
@@ -269,9 +275,9 @@ def _adjust(fit: Fit, slot: int, left: Floats, template: Floats, slope: Floats) 
 
 @compiled_in_place
 def residual_cost(left: Floats, cells: Floats) -> float:
-    """Each short stretch has a scale of its own (Student's t).
+    """Return the cost of a residual, in which each short stretch has its own scale (Student's t).
 
-    So an unknown potential, or the jiggle of a large one, does not outweigh the small ones beside it.
+    An unknown potential, or the jiggle of a large potential, then does not outweigh the small potentials beside it.
     """
     for cell in range(len(cells)):
         energy = np.float32(0)

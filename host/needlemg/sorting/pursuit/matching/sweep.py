@@ -16,17 +16,18 @@ from needlemg.sorting.pursuit.tracks.template import Average, Firings, expect
 from needlemg.sorting.pursuit.tracks.track import Track
 from needlemg.sorting.pursuit.tracks.vectors import add, differentiate, dot
 
-_MARGIN = WINDOW  # of zeros around the signal, so that no window leaves it
+_MARGIN = WINDOW  # zeros added at each end of the signal, so that no window runs past an end
 _BEYOND = -1  # the start of a firing that lies outside the signal
-_LARGEST_RATIO = 2.0  # of a template's energy to the window's; even a cancelling overlap leaves more
+# The greatest ratio of a template's energy to the window's. Even potentials that cancel each other leave more energy.
+_LARGEST_RATIO = 2.0
 
 
 class _Units(NamedTuple):
-    """A row for each unit. Its train is open to insertion; the rest is what the sweep expects of it."""
+    """A row for each unit: its train, with room for more firings, and the shape and rhythm that are expected of it."""
 
     counts: Indices
     times: Floats
-    rows: Indices  # of each firing, in the table of potentials
+    rows: Indices  # each firing's row in `_Potentials`
     averages: Floats  # the fields of an Average, of a Rhythm and of an Adaptation, in order
     rhythms: Floats
     adaptations: Floats
@@ -37,8 +38,8 @@ class _Potentials(NamedTuple):
 
     shapes: Floats
     misfits: Floats
-    subtracted: Floats  # from the residual
-    starts: Indices  # and where
+    subtracted: Floats  # the waveform that was subtracted from the residual
+    starts: Indices  # the sample at which that waveform begins
 
 
 class _Spans(NamedTuple):
@@ -49,10 +50,10 @@ class _Spans(NamedTuple):
 
 
 def sweep(tracks: list[Track], stretch: Stretch, spikes: Indices) -> tuple[dict[Track, Track], Stretch]:
-    """Visit each of `spikes` in turn. Return what each track has become, and the signal less the firings that fit well.
+    """Decide the firings at each of `spikes` in turn.
 
-    A track that has lost all its firings is left out. Firings beyond the stretch stay, since they tell a unit's shape
-    and rhythm.
+    Return a map from each old track to the new one, and the signal minus the firings that fit well. A track that has
+    lost all its firings is left out. Firings beyond the stretch are kept, since they show a unit's shape and rhythm.
     """
     if not tracks:
         return {}, stretch
@@ -73,7 +74,7 @@ def sweep(tracks: list[Track], stretch: Stretch, spikes: Indices) -> tuple[dict[
 
 
 def _tables(tracks: list[Track], origin: float, spikes: int) -> tuple[_Units, _Potentials]:
-    """With room for every firing that so many spikes can add."""
+    """Return the tracks as tables, with room for every firing that the given number of spikes can add."""
     counts = np.array([len(each.train) for each in tracks])
     room, rows = (len(tracks), counts.max() + spikes), counts.sum() + SLOTS * spikes
     units = _Units(
@@ -163,7 +164,7 @@ def _find_spans(units: _Units, potentials: _Potentials, start: int, spans: _Span
 
 @compiled_in_place
 def _settled(units: _Units, potentials: _Potentials, spans: _Spans, left: Floats) -> bool:
-    """Whether the firings here are on time, and leave little."""
+    """Say whether the firings in this window are on time and leave little residual, so that no search is needed."""
     explained = 0.0
     for unit in range(len(units.counts)):
         for firing in range(spans.firsts[unit], spans.firsts[unit] + spans.counts[unit]):
@@ -178,7 +179,9 @@ def _settled(units: _Units, potentials: _Potentials, spans: _Spans, left: Floats
 def _take_out(
     units: _Units, potentials: _Potentials, spans: _Spans, residual: Floats, start: int, search: Search
 ) -> None:
-    """The firings here go back into the residual, and become the choice to beat."""
+    """Remove this window's firings from their trains, add them back to the residual, and make them the
+    choice to beat.
+    """
     search.best.units.fill(NO_UNIT)
     slot = 0
     for unit in range(len(units.counts)):
@@ -200,7 +203,7 @@ def _take_out(
 def _offer_candidates(
     units: _Units, potentials: _Potentials, spans: _Spans, time: float, largest: float, search: Search
 ) -> None:
-    """Each unit's template at this moment, and what a firing would cost by its rhythm."""
+    """Give the search each unit's template at this moment, and the cost of a firing according to its rhythm."""
     candidates = search.candidates
     for unit in range(len(units.counts)):
         template, place = candidates.templates[unit], spans.firsts[unit]
@@ -216,7 +219,10 @@ def _offer_candidates(
 def _put_in(
     units: _Units, potentials: _Potentials, spans: _Spans, residual: Floats, start: int, search: Search, free_row: int
 ) -> int:
-    """The best choice joins the trains, and leaves the residual. Returns the next free row."""
+    """Insert the best choice's firings in their trains and subtract them from the residual.
+
+    Return the next free row.
+    """
     candidates, chosen = search.candidates, search.best
     for slot in range(SLOTS):
         unit = chosen.units[slot]
@@ -241,7 +247,7 @@ def _put_in(
 def _subtract(
     potentials: _Potentials, row: int, residual: Floats, template: Floats, slope: Floats, gain: float, delay: float
 ) -> None:
-    """The delay, under a sample, is made with the slope."""
+    """Subtract a scaled template from the residual. The delay is under a sample, and is applied by way of the slope."""
     subtracted, here = potentials.subtracted[row], residual[potentials.starts[row] :]
     for at in range(LENGTH):
         subtracted[at] = np.float32(gain) * template[at] - np.float32(delay) * slope[at]
@@ -250,7 +256,7 @@ def _subtract(
 
 @compiled_in_place
 def _observe(units: _Units, potentials: _Potentials, unit: int, firing: int, residual: Floats, slope: Floats) -> None:
-    """Take a firing's shape and misfit from what is left at its place. `slope` is overwritten."""
+    """Work out a firing's shape and misfit from the residual at its place. `slope` is overwritten."""
     row, spike = units.rows[unit, firing], units.averages[unit, 2]
     here, subtracted, shape = residual[potentials.starts[row] :], potentials.subtracted[row], potentials.shapes[row]
     left = np.float32(0)
@@ -264,7 +270,7 @@ def _observe(units: _Units, potentials: _Potentials, unit: int, firing: int, res
 
 @compiled_in_place
 def _observe_all(units: _Units, potentials: _Potentials, residual: Floats, slope: Floats) -> None:
-    """Again, now that each firing's neighbours are settled."""
+    """Work out every firing's shape and misfit again, once its neighbours are settled."""
     for unit in range(len(units.counts)):
         for firing in range(units.counts[unit]):
             if potentials.starts[units.rows[unit, firing]] >= _MARGIN:
@@ -273,7 +279,10 @@ def _observe_all(units: _Units, potentials: _Potentials, residual: Floats, slope
 
 @compiled_in_place
 def _put_back_misfits(units: _Units, potentials: _Potentials, residual: Floats) -> None:
-    """A spike that fits badly may be that of a unit not yet known, which must be able to seed."""
+    """Add badly fitting firings back to the residual.
+
+    They may belong to an unknown unit, which seeding must be able to find.
+    """
     for unit in range(len(units.counts)):
         for row in units.rows[unit, : units.counts[unit]]:
             if potentials.starts[row] != _BEYOND and potentials.misfits[row] > settings.BAD_MISFIT:

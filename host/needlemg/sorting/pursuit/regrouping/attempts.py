@@ -1,7 +1,7 @@
-"""Decomposes a stretch again and again where one attempt is likely to confuse its units.
+"""Decomposes a stretch several times where a single attempt is likely to confuse its units.
 
-That is so where several like units change quickly. Each attempt then confuses some of them, but seldom the same ones,
-so the tracks on which most attempts agree are kept.
+Confusion is likely where several similar units change shape quickly. Each attempt confuses some of them, but seldom the
+same ones, so the tracks on which most attempts agree are kept.
 """
 
 from collections.abc import Callable
@@ -11,14 +11,14 @@ from needlemg.sorting.pursuit.settings import Rounds
 from needlemg.sorting.pursuit.tracks.alignment import align
 from needlemg.sorting.pursuit.tracks.track import MIN_LOCKED_FIRINGS, Track
 
-_REACH_SAMPLES = 60  # between the centres of two tracks of one unit
-_SAME_SHARE = 0.3  # a track is a copy if one better track has this share of its firings,
-_TAKEN_SHARE = 0.5  # or if all the better ones together have this share
+_REACH_SAMPLES = 60  # the greatest lag between two tracks of one unit
+_SAME_SHARE = 0.3  # a track is a copy if one better track has this share of its firings
+_TAKEN_SHARE = 0.5  # a track is also a copy if all the better tracks together have this share
 _GOLDEN_SHARE = 0.618  # steps of this size spread any number of points evenly over a range
 
 
 def until_agreed(attempt: Callable[[Rounds], list[Track]], rounds: Rounds) -> list[Track]:
-    """Make attempts until several agree on each track that could be confused, and return the tracks that they back."""
+    """Make attempts until several agree on each track that could be confused, and return the best supported tracks."""
     attempts = [best := attempt(rounds)]
     if len(_confusable(best)) < settings.CONFUSABLE_TRACKS:
         return best
@@ -50,7 +50,7 @@ def _varied(rounds: Rounds, number: int) -> Rounds:
 
 
 def _without_copies(best_first: list[Track]) -> list[Track]:
-    """Return the tracks without any whose firings a better one has."""
+    """Return the tracks, leaving out any whose firings largely belong to better tracks."""
     kept: list[Track] = []
     for track in best_first:
         counts = (track.firings_locked_to(each, _REACH_SAMPLES) for each in kept)
@@ -61,6 +61,6 @@ def _without_copies(best_first: list[Track]) -> list[Track]:
 
 
 def _agreement(track: Track, others: list[Track]) -> float:
-    """Return the firings that a track shares with the nearest of the others, over those that either has."""
+    """Return a track's best agreement with any of the others: their shared firings over the firings that either has."""
     counts = ((track.firings_locked_to(each, _REACH_SAMPLES), len(track.train) + len(each.train)) for each in others)
     return max((shared / max(total - shared, 1) for shared, total in counts), default=0)

@@ -1,4 +1,4 @@
-"""Deals the firings of two like units again, all at once. A sweep cannot undo two units that have changed places."""
+"""Reassigns all the firings of two similar units at once, since a sweep cannot mend two tracks that swapped units."""
 
 import itertools
 
@@ -13,11 +13,13 @@ from needlemg.sorting.pursuit.tracks.rhythm import Rhythm, density
 from needlemg.sorting.pursuit.tracks.stretch import Stretch
 from needlemg.sorting.pursuit.tracks.track import Track
 
-_RUN_FIRINGS = 5  # of one unit in a row; of longer runs, only the likeliest is kept
+# The longest run of one unit's firings that is a separate state; of longer runs, only the likeliest is kept.
+_RUN_FIRINGS = 5
 _NONE = -1
 
 
 def exchange(tracks: list[Track], stretch: Stretch) -> list[Track]:
+    """Return the tracks, with firings reassigned within each similar pair where that raises the score."""
     tracks = list(tracks)
     for first, second in itertools.combinations(range(len(tracks)), 2):
         tracks[first], tracks[second] = _exchanged(tracks[first], tracks[second], stretch)
@@ -43,7 +45,10 @@ def _exchanged(one: Track, other: Track, stretch: Stretch) -> tuple[Track, Track
 
 @compiled
 def _deal(train: Floats, shapes: Floats, rhythms: tuple[Rhythm, Rhythm]) -> Indices:
-    """Each firing's owner, by Viterbi's algorithm. A state is a firing's owner and how many it has had in a row."""
+    """Return each firing's owner, 0 or 1, by Viterbi's algorithm.
+
+    A state is a firing's owner, and how many firings that owner has had in a row.
+    """
     states = 2 * _RUN_FIRINGS
     scores = np.full((len(train), states), -1e30)
     earlier_states = np.zeros((len(train), states), np.int64)
@@ -74,7 +79,7 @@ def _deal(train: Floats, shapes: Floats, rhythms: tuple[Rhythm, Rhythm]) -> Indi
 
 @compiled
 def _link(train: Floats, shapes: Floats, last: int, firing: int, rhythm: Rhythm) -> float:
-    """The score of `firing` as the next, after `last`, of a unit with this rhythm."""
+    """Return the score of `firing` as the next firing after `last`, for a unit with this rhythm."""
     interval, like_last = float(RATE_HZ), 0.0
     if last != _NONE:
         interval, like_last = train[firing] - train[last], likeness(shapes[firing], shapes[last])

@@ -1,4 +1,4 @@
-"""Joins the pieces of a unit, where they score more as one."""
+"""Joins tracks that are pieces of one unit, where they score more together than apart."""
 
 import itertools
 from typing import NamedTuple
@@ -15,7 +15,7 @@ class _Union(NamedTuple):
 
 
 def join(tracks: list[Track], stretch: Stretch) -> list[Track]:
-    """The best pair first, until no pair gains."""
+    """Join pairs of tracks, the best pair first, until no joining raises the score."""
     unions: dict[tuple[Track, Track], _Union] = {}
     while len(tracks) > 1:
         pairs = list(itertools.combinations(sorted(tracks, key=lambda each: -len(each.train)), 2))

@@ -18,11 +18,14 @@ _CLUSTERING_TURNS = 8
 
 class _Proposal(NamedTuple):
     parts: tuple[Track, Track]
-    leeway: float  # by which they may score less than the whole, since matching them again may yet improve them
+    leeway: float  # how much less than the whole the parts may score, since matching them again may improve them
 
 
 def split(tracks: list[Track], tried: Collection[Track], *, on_trial: bool) -> list[Track]:
-    """Those in `tried` stay as they are. Parts that are `on_trial` get the benefit of the doubt."""
+    """Return the tracks, each split in two where that scores more.
+
+    Tracks in `tried` stay as they are. With `on_trial`, a split may score a little less than the whole.
+    """
     parts = []
     for track in tracks:
         if track in tried or not track.divisible:
@@ -52,7 +55,10 @@ def _best_parts(track: Track, *, on_trial: bool) -> list[Track]:
 
 @compiled
 def _deviations(shapes: Floats, usual: Average) -> Floats:
-    """From the average. None is longer than is typical, so that an unresolved overlap does not make a cluster."""
+    """Return each shape's deviation from the average.
+
+    Each deviation is limited to the typical size, so that an unresolved overlap does not make a cluster.
+    """
     deviations, mean_logarithm = np.empty_like(shapes), 0.0
     for firing in range(len(shapes)):
         for at in range(LENGTH):
@@ -67,7 +73,7 @@ def _deviations(shapes: Floats, usual: Average) -> Floats:
 
 @compiled
 def _two_clusters(shapes: Floats, usual: Average) -> Mask:
-    """By k-means, starting from the direction in which the shapes differ most."""
+    """Divide the shapes into two clusters by k-means, starting from the direction in which they differ most."""
     deviations, sides = _deviations(shapes, usual), np.zeros(len(shapes), np.bool_)
     axis, boundary = np.zeros(LENGTH, np.float32), 0.0
     for firing in range(len(shapes)):

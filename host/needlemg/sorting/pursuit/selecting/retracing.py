@@ -1,7 +1,7 @@
-"""Chooses a faint unit's whole train at once, while the other tracks hold.
+"""Chooses a faint unit's whole train at once, while the other tracks are held fixed.
 
-A sweep decides one spike at a time, and only at the signal's peaks. So it can keep a false firing because that fits the
-false one beside it, and it passes over a firing that the background has lowered.
+A sweep decides one spike at a time, and only at the signal's peaks. So a sweep can keep two false firings that fit each
+other's rhythm, and it misses a firing whose peak the background has lowered.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ from needlemg.sorting.pursuit.tracks.stretch import Stretch
 from needlemg.sorting.pursuit.tracks.track import Track
 from needlemg.sorting.pursuit.tracks.vectors import add, copy, correlate, dot
 
-_MIN_GAIN = 0.35  # of the template, for a place to be worth scoring
+_MIN_GAIN = 0.35  # a place is scored only if it holds this share of the template
 _NEAR_SAMPLES = 2 * settings.USUAL_INTERVALS[1]  # of the firings before a longer pause, only the likeliest is tried
 _NONE = -1
 
@@ -51,7 +51,9 @@ def _retraced(track: Track, alone: Stretch) -> Track:
 
 @compiled
 def _candidates(padded: Floats, template: Floats, spike: Floats) -> tuple[Floats, Floats, Floats]:
-    """Where the template matches, the log likelihood of a firing there against none, and its misfit."""
+    """Return the places where the template matches, the score of a firing at each against no firing, and
+    each misfit.
+    """
     products = np.empty(len(padded) - LENGTH, np.float32)
     correlate(padded, template, products)
     room, energy = len(products) // 2, dot(template, template)
@@ -75,7 +77,10 @@ def _candidates(padded: Floats, template: Floats, spike: Floats) -> tuple[Floats
 
 @compiled
 def _likeliest_train(times: Floats, scores: Floats, rhythm: Rhythm, former: Floats) -> Mask:
-    """Which of the candidates, by Viterbi's algorithm. The `former` train tells how fast the unit fires just then."""
+    """Return a mask of the candidates that make the likeliest train, by Viterbi's algorithm.
+
+    The `former` train gives the unit's rate at each moment.
+    """
     totals, earlier = np.empty(len(times)), np.full(len(times), _NONE)
     first_near, best_far, last = 0, _NONE, _NONE
     for firing in range(len(times)):

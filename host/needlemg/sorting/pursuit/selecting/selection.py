@@ -1,4 +1,4 @@
-"""Which tracks are motor units."""
+"""Decides which tracks are motor units."""
 
 from collections.abc import Sequence
 
@@ -16,9 +16,9 @@ _AVERAGED_FIRINGS = 40
 
 
 def select(tracks: list[Track], band: Band, samples_uv: Floats, first: float, beside: Sequence[Track]) -> list[Track]:
-    """The largest first, of those that fire in `samples_uv`, which begin at sample `first`.
+    """Return the tracks that are motor units and fire in `samples_uv`, the largest first.
 
-    `beside` are units that are known already.
+    `samples_uv` begins at sample `first`. `beside` are units that are known already.
     """
     tracks = [each for each in tracks if len(each.train) >= settings.MIN_UNIT_FIRINGS and each.train[-1] > first]
     tracks = [each for each in tracks if _passes_for_a_unit(each, band)]
@@ -28,7 +28,10 @@ def select(tracks: list[Track], band: Band, samples_uv: Floats, first: float, be
 
 
 def _passes_for_a_unit(track: Track, band: Band) -> bool:
-    """A regular train proves a unit however faint it is, and an exactly recurring shape does however it fires."""
+    """Say whether a track is a motor unit.
+
+    A regular train is enough however faint the unit is, and an exactly recurring shape is enough however it fires.
+    """
     evidence = _regularity(track) + settings.SHAPE_WEIGHT * track.shape_score
     needed = settings.UNIT_EVIDENCE + band.evidence_a_firing * len(track.train)
     return (
@@ -37,19 +40,24 @@ def _passes_for_a_unit(track: Track, band: Band) -> bool:
 
 
 def _regularity(track: Track) -> float:
-    """Its rhythm's log odds against spikes that come by chance at its own rate, so that a slow unit loses nothing."""
+    """Return the log odds of the track's rhythm against random spikes at the same rate, so that slowness
+    costs nothing.
+    """
     intervals = np.minimum(np.diff(track.train), settings.PAUSE_SAMPLES)
     return track.rhythm_score + len(intervals) * (float(np.log(intervals.mean() * settings.CHANCE_RATE)) + 1)
 
 
 def mean_spike_uv(track: Track, samples_uv: Floats, first: float) -> Floats:
-    """Of the wide-band signal, which begins at sample `first`."""
+    """Return the track's average spike in the wide-band signal, which begins at sample `first`."""
     train = spread(track.train[track.train > first], _AVERAGED_FIRINGS) - first
     return levelled_mid_mean(windows.cut(samples_uv, np.rint(train).astype(np.int64) - HALF, LENGTH))
 
 
 def _without_satellites(largest_first: list[Track]) -> list[Track]:
-    """Of trains that keep time with each other, the largest part stands for the potential, if it is complete."""
+    """Return one track for each potential.
+
+    Where tracks fire at a fixed lag from each other, the largest stands for the potential, if its train is complete.
+    """
     kept: list[Track] = []
     for track in largest_first:
         if not any(track.locked_to(other, settings.SATELLITE_SAMPLES) for other in kept):

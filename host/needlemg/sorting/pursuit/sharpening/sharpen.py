@@ -1,4 +1,4 @@
-"""A filter, made from the signal itself, under which potentials are brief and differ most."""
+"""Designs a filter from the signal itself, under which potentials are brief and differ most from each other."""
 
 from dataclasses import dataclass
 
@@ -16,12 +16,17 @@ _TAPS = 61  # 3 ms; a longer filter smears neighbours together
 
 @dataclass(frozen=True, eq=False)
 class Sharpener:
+    """A whitening filter, with the scale that gives the filtered background a standard deviation of 1."""
+
     taps: Floats
     scale: float  # the standard deviation of the filtered background
 
     @classmethod
     def fit(cls, samples_uv: Floats, usable: Mask, band: Band, like: "Sharpener | None") -> tuple["Sharpener", Floats]:
-        """For this signal, and the signal under it. From `like` it takes the filter, and finds only the scale."""
+        """Return a sharpener for this signal, and the sharpened signal.
+
+        If `like` is given, its filter is reused, and only the scale is fitted.
+        """
         taps = like.taps if like else _whitening_taps(samples_uv, usable, band)
         sharp = cls(taps, 1).apply(samples_uv, usable)
         sizes = np.sort(np.abs(sharp[usable][::3]))
@@ -31,7 +36,7 @@ class Sharpener:
         return cls(taps, scale), sharp / scale
 
     def apply(self, samples_uv: Floats, usable: Mask) -> Floats:
-        """The filtered signal in units of `scale`; zero where not usable."""
+        """Return the filtered signal in units of `scale`, with zeros where it is not usable."""
         padded = np.pad((samples_uv - samples_uv.mean()).astype(np.float32), _TAPS // 2, "reflect", reflect_type="odd")
         return windows.filtered(padded, self.taps / self.scale) * usable
 

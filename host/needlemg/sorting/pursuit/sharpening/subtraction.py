@@ -7,13 +7,14 @@ from needlemg.measurement import steadiness
 from needlemg.measurement.averaging import levelled_mid_mean, spread
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
-_HALF_SAMPLES = 8 * SAMPLES_PER_MS  # what lies further out is too slow to pass the filter
+_HALF_SAMPLES = 8 * SAMPLES_PER_MS  # the parts of a potential further out are too slow to pass the filter
 _AVERAGED_FIRINGS = 100  # with fewer, the average's own error is as large as a faint unit
 _RAMP = np.minimum(1, np.arange(_HALF_SAMPLES + 1) * 3 / _HALF_SAMPLES)
 _TAPER = np.concatenate([_RAMP, _RAMP[-2::-1]])
 
 
 def without_units(samples_uv: Floats, trains: list[Floats]) -> Floats:
+    """Return a copy of the signal with each train's average potential subtracted at its firings."""
     left_uv = samples_uv.astype(np.float32)
     for whole in trains:
         train = whole[(whole >= 0) & (whole < len(left_uv))]

@@ -1,4 +1,7 @@
-"""A signal can swell and shrink as a whole. Then its background shows by how much, and that can be divided out."""
+"""Measures sway, in which a whole signal swells and shrinks.
+
+The background's level shows the sway, which can then be divided out.
+"""
 
 from typing import NamedTuple
 
@@ -10,13 +13,15 @@ from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.tracks.track import Track
 
 _CELL_SAMPLES = 2 * SAMPLES_PER_MS  # short enough to fall between potentials
-_CELLS = 16  # in a step; the quieter half of them is its background
+_CELLS = 16  # the cells in one step; the quieter half of them are the step's background
 _STEP_SAMPLES = _CELLS * _CELL_SAMPLES
-_SMOOTHING_STEPS = 5  # of a running median, which keeps the edges of a burst
+_SMOOTHING_STEPS = 5  # the length of a running median, which keeps the edges of a burst
 _MIN_LEVEL = 0.05
 
 
 class Background(NamedTuple):
+    """The level of a signal's background over time, relative to its median."""
+
     levels: Floats  # at each step, around 1
     first: float  # the time at which the first step begins
 
@@ -38,7 +43,9 @@ def background(sharp: Floats, usable: Mask, first: float) -> Background:
 
 
 def share(tracks: list[Track], behind: Background) -> float:
-    """How far the tracks' sizes follow the background: 1 if the whole signal sways, and 0 if only the effort does."""
+    """Return how far the tracks' sizes follow the background: 1 if the whole signal sways, and 0 if only
+    effort varies.
+    """
     covariance, variance = 0.0, 1e-9
     for track in tracks:
         levels = np.log(behind.at(track.train))

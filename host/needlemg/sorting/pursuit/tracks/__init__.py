@@ -1,1 +1,4 @@
-"""What every stage works on: a track, with its template and its rhythm, and the stretch of signal that it lies in."""
+"""The data that every stage works on. Read `track.py` first.
+
+A track is a candidate motor unit, with a template and a rhythm. A stretch is the sharpened signal that it lies in.
+"""

@@ -1,4 +1,4 @@
-"""How two tracks stand to each other: the lag that best aligns their shapes, and whether their firings clash."""
+"""Compares two tracks: finds the lag that best aligns their shapes, and counts the firings that clash."""
 
 from typing import NamedTuple
 
@@ -18,18 +18,21 @@ class Alignment(NamedTuple):
 
 
 def align(track: Track, other: Track) -> Alignment:
-    """Shapes count most where the two fire closest in time, since both may change."""
+    """Return the best alignment of two tracks.
+
+    Shapes count most where the tracks fire closest in time, since both may change.
+    """
     return Alignment(*_align(track.train, track.shapes, other.train, other.shapes, track.rhythm.interval))
 
 
 def clashes(track: Track, other: Track) -> int:
-    """How many of the other's firings are too near the first's for one unit."""
+    """Return how many firings of `other` are too near a firing of `track` to belong to the same unit."""
     return _clashes(track.train, other.train, track.rhythm.interval)
 
 
 @compiled_in_place
 def _nearest(train: Floats, time: float, at: int) -> int:
-    """The position of the firing nearest to `time`, which is `at` or later."""
+    """Return the position of the firing nearest to `time`, searching forward from position `at`."""
     while at + 1 < len(train) and train[at + 1] - time < time - train[at]:
         at += 1
     return at

@@ -1,4 +1,4 @@
-"""How alike two firings are, and how well a series of them passes for one unit's."""
+"""Scores how alike two firings are, and how well a series of firings passes for one unit's."""
 
 import numpy as np
 
@@ -9,13 +9,13 @@ from needlemg.sorting.pursuit.settings import HALF
 
 _COMPARED_SAMPLES = 48  # either side of the centre
 _FREEDOM = 4  # half the number of independent ways in which spikes differ
-_EARLIER_FIRINGS = 12  # that a shape is compared with
+_EARLIER_FIRINGS = 12  # how many earlier firings each shape is compared with
 _MOMENT_SAMPLES = 10 * SAMPLES_PER_MS  # keeps the weight of a very near firing finite
 
 
 @compiled_in_place
 def likeness(shape: Floats, other: Floats) -> float:
-    """How much likelier `shape` is from a unit that looked like `other` than from another unit (Student's t)."""
+    """Return how much likelier `shape` is from a unit that looked like `other` than from another (Student's t)."""
     energy = distance = np.float32(0)
     for at in range(HALF - _COMPARED_SAMPLES, HALF + _COMPARED_SAMPLES):
         energy += shape[at] ** 2
@@ -26,7 +26,7 @@ def likeness(shape: Floats, other: Floats) -> float:
 
 @compiled_in_place
 def shape_score(train: Floats, shapes: Floats) -> float:
-    """How well the earlier firings predict each shape, as those of a steady unit or as those of a moving one."""
+    """Return how well earlier firings predict each shape, under the better of two models: steady or changing."""
     steady_score = moving_score = 0.0
     for firing in range(1, len(train)):
         steady = steady_weights = moving = moving_weights = 0.0
@@ -42,7 +42,7 @@ def shape_score(train: Floats, shapes: Floats) -> float:
 
 @compiled_in_place
 def greatest_change(shapes: Floats) -> int:
-    """The first firing after the greatest sudden change of shape."""
+    """Return the position of the first firing after the greatest sudden change of shape."""
     run = settings.MIN_TRACK_FIRINGS
     greatest, place = -1.0, 0
     for firing in range(run, len(shapes) - run + 1):

@@ -1,4 +1,4 @@
-"""A unit's firing as a renewal process: a usual interval, firings that were missed, and irregular intervals."""
+"""Models a unit's firing as a renewal process, with a usual interval, missed firings and irregular intervals."""
 
 from typing import NamedTuple
 
@@ -8,23 +8,25 @@ from needlemg.conditioning.compiled import compiled_in_place
 from needlemg.recording import SAMPLES_PER_MS, Floats
 from needlemg.sorting.pursuit import settings
 
-_FREEDOM = 7  # of the Student's t that an interval follows, nearly in its logarithm
-_T_HEIGHT = 0.38  # of its density, at the centre
-_LONE_CHANCE = 1e-5  # in each sample, for a unit with no other firing
+_FREEDOM = 7  # the degrees of freedom of the Student's t that an interval's logarithm nearly follows
+_T_HEIGHT = 0.38  # the density of that distribution at its centre
+_LONE_CHANCE = 1e-5  # the chance of a firing in each sample, for a unit with no other firing
 _FIRST_GUESS_SAMPLES = 100.0 * SAMPLES_PER_MS
-_GUESSES, _GUESS_INTERVALS = 14, 40  # of the usual interval, and how many intervals judge each
+_GUESSES, _GUESS_INTERVALS = 14, 40  # how many guesses of the usual interval are tried, and on how many intervals
 _MAX_MISSED_SHARE, _MIN_IRREGULAR_SHARE = 0.4, 0.02
 
 
 class Rhythm(NamedTuple):
+    """The fitted model of when a unit fires."""
+
     interval: float  # the usual one, in samples
-    variation: float  # its standard deviation, as a share of it
+    variation: float  # the intervals' standard deviation, as a share of the usual interval
     missed: float  # the share of the unit's firings that the train lacks
     irregular: float  # the share of its intervals that keep no rhythm
 
 
 class _Densities(NamedTuple):
-    """Of an interval: as an irregular one, and as one, two and three usual ones."""
+    """The probability densities of an interval as an irregular one, and as one, two and three usual intervals."""
 
     irregular: float
     single: float
@@ -34,13 +36,16 @@ class _Densities(NamedTuple):
 
 @compiled_in_place
 def _relative_difference(first: float, second: float) -> float:
-    """Nearly the logarithm of their ratio, and much cheaper."""
+    """Return nearly the logarithm of the ratio of two values, at much less cost."""
     return 2 * (first - second) / (first + second)
 
 
 @compiled_in_place
 def _as_multiple(rhythm: Rhythm, ratio: float, count: int, root: float) -> float:
-    """`root` is that of `count`: the sum of several intervals varies less, as a share of it."""
+    """Return the unscaled density of an interval of `ratio` usual intervals, taken as the sum of `count` intervals.
+
+    `root` is the square root of `count`: a sum of intervals varies less in proportion to its length.
+    """
     deviations = root * _relative_difference(ratio, count) / rhythm.variation
     return root / (1 + deviations**2 / _FREEDOM) ** 4
 
@@ -60,14 +65,18 @@ def _densities(rhythm: Rhythm, usual: float, interval: float) -> _Densities:
 
 @compiled_in_place
 def density(rhythm: Rhythm, usual: float, interval: float) -> float:
-    """Of `interval`, where the unit's interval is `usual` just then."""
+    """Return the probability density of `interval`, at a moment when the unit's usual interval is `usual`."""
     parts = _densities(rhythm, usual, interval)
     return parts.irregular + parts.single + parts.double + parts.triple
 
 
 @compiled_in_place
 def local_interval(usual: float, train: Floats, before: int, after: int, ahead: int) -> float:
-    """A weighted mean of the usual interval, those before position `before`, and `ahead` of those from `after` on."""
+    """Return the unit's interval near a place in its train.
+
+    It is a weighted mean of `usual`, the intervals just before position `before`, and `ahead` intervals from position
+    `after` on.
+    """
     total, weights = usual, 1.0
     for at in range(max(before - settings.NEAR_INTERVALS, 1), min(after + ahead + 1, len(train))):
         if not before <= at <= after:
@@ -85,7 +94,10 @@ def _within(value: float, limits: tuple[float, float]) -> float:
 
 @compiled_in_place
 def _first_guess(train: Floats) -> Rhythm:
-    """Of some of the train's own intervals, the one that best explains the others."""
+    """Return a starting rhythm.
+
+    Its interval is whichever of a sample of the train's intervals best explains the rest.
+    """
     guess = Rhythm(_FIRST_GUESS_SAMPLES, settings.VARIATION, settings.MISSED_SHARE, 3 * settings.IRREGULAR_SHARE)
     best, highest = guess.interval, -1.0
     for first in range(1, len(train), len(train) // _GUESSES + 1):
@@ -102,7 +114,7 @@ def _first_guess(train: Floats) -> Rhythm:
 
 @compiled_in_place
 def _improved(rhythm: Rhythm, train: Floats) -> tuple[Rhythm, float]:
-    """One step of expectation and maximisation, and the log likelihood before it."""
+    """Return the rhythm after one step of expectation and maximisation, and the log likelihood before that step."""
     regular, firings, bias, squares, likelihood = 1e-9, 0.0, 0.0, 0.0, 0.0
     for at in range(1, len(train)):
         interval, usual = train[at] - train[at - 1], local_interval(rhythm.interval, train, at, at, 0)
@@ -129,7 +141,7 @@ def _improved(rhythm: Rhythm, train: Floats) -> tuple[Rhythm, float]:
 
 @compiled_in_place
 def fit_rhythm(train: Floats) -> tuple[Rhythm, float]:
-    """And the log odds that the train keeps it, against spikes that come by chance."""
+    """Return the rhythm that fits a train, and the log odds of that rhythm against spikes that come by chance."""
     rhythm, likelihood = _first_guess(train), 0.0
     for _ in range(3):
         rhythm, likelihood = _improved(rhythm, train)
@@ -138,7 +150,10 @@ def fit_rhythm(train: Floats) -> tuple[Rhythm, float]:
 
 @compiled_in_place
 def firing_cost(rhythm: Rhythm, train: Floats, time: float, before: int, after: int) -> float:
-    """Minus the log odds of a firing at `time`, between those before position `before` and those from `after` on."""
+    """Return minus the log odds of a firing at `time`.
+
+    Its neighbours are the firings before position `before`, and the firings from position `after` on.
+    """
     if not before and after == len(train):
         return -np.log(_LONE_CHANCE)
     usual, odds = local_interval(rhythm.interval, train, before, after, settings.NEAR_INTERVALS), 1.0

@@ -1,4 +1,4 @@
-"""The part of the signal that is being decomposed."""
+"""Holds the part of the sharpened signal that is being decomposed."""
 
 from dataclasses import dataclass
 
@@ -18,17 +18,19 @@ class Stretch:
 
     @property
     def decided_until(self) -> float:
-        """Up to this time a potential may be cut short, so its firing is left to the stretch before."""
+        """The time up to which firings are left to the previous stretch, since their potentials may be
+        cut short here.
+        """
         return self.first + CONTEXT / 2 if self.first > 0 else -np.inf
 
     def spikes(self, band: Band) -> Indices:
-        """Its peaks that may be firings, as positions in it."""
+        """Return the peaks that may be firings, as positions in the stretch."""
         places = np.flatnonzero(np.abs(self.sharp) > band.spike_deviations)
         places = places[places + self.first > self.decided_until]
         return spaced(places, np.abs(self.sharp[places]), REACH)
 
     def shapes_at(self, train: Floats) -> Floats:
-        """As the signal has them, overlaps included. A firing outside the stretch gets a flat one."""
+        """Return the signal around each firing, overlaps included. A firing outside the stretch gets zeros."""
         places = train - self.first
         inside = (places > -HALF) & (places < len(self.sharp) + HALF)
         shapes = cut_between(self.sharp, places - HALF, LENGTH)

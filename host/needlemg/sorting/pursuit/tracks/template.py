@@ -1,4 +1,4 @@
-"""A unit's expected shape at any moment: a weighted mean of its average and of its nearest firings."""
+"""Works out a unit's template, or expected shape, at any moment: a weighted mean of its average and nearest firings."""
 
 from typing import NamedTuple
 
@@ -10,21 +10,23 @@ from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import LENGTH, Adaptation
 from needlemg.sorting.pursuit.tracks.vectors import add, dot
 
-_PHASE_SAMPLES = 10  # either side, over which a template's power is summed
-_EDGE_SAMPLES = 10  # over which a template fades out, so that subtracting it leaves no step
-_SPIKE_POWER_SHARE = 0.2  # of the highest; where a template has more, it is wholly its spike
+_PHASE_SAMPLES = 10  # a template's power is summed over this many samples on each side
+_EDGE_SAMPLES = 10  # a template fades out over this many samples, so that subtracting it leaves no step
+_SPIKE_POWER_SHARE = 0.2  # a sample with this share of the template's highest power belongs wholly to the spike
 _DEVIATIONS_A_MEAN_ERROR = 1.25  # in a normal distribution
-_TRIED_FIRINGS = 40  # on which an adaptation is judged
+_TRIED_FIRINGS = 40  # about how many firings each adaptation is judged on
 
 
 class Average(NamedTuple):
+    """A unit's average shape, with two weights for each of its samples."""
+
     shape: Floats
     adapting: Floats  # how far each sample follows the nearest firings, from 0 to 1
     spike: Floats  # how far each belongs to the spike, where a fit is judged
 
 
 class Firings(NamedTuple):
-    """Of one unit. A sweep keeps all units' shapes in one table, so each firing has its row there."""
+    """The firings of one unit. A sweep keeps all units' shapes in one table, and `rows` gives each firing's row."""
 
     times: Floats
     rows: Indices
@@ -34,7 +36,10 @@ class Firings(NamedTuple):
 
 @compiled
 def _mean_deviation(shapes: Floats, centre: Floats, limits: Floats) -> tuple[Floats, Floats]:
-    """From `centre`, with its sign and without, each deviation being held within `limits`."""
+    """Return the shapes' mean signed and mean absolute deviations from `centre`.
+
+    Signed deviations are clipped at `limits`, and absolute deviations at twice `limits`.
+    """
     signed, absolute = np.zeros(LENGTH, np.float32), np.zeros(LENGTH, np.float32)
     weight = np.float32(1 / max(len(shapes), 1))
     for firing in range(len(shapes)):
@@ -48,7 +53,7 @@ def _mean_deviation(shapes: Floats, centre: Floats, limits: Floats) -> tuple[Flo
 
 @compiled
 def average(shapes: Floats) -> Average:
-    """A robust mean of aligned shapes, in which overlaps count little, faded out where it is only noise."""
+    """Return a robust mean of aligned shapes, in which overlaps count little, faded out where it is only noise."""
     limits = np.full(LENGTH, 1e9, np.float32)
     mean, _ = _mean_deviation(shapes, np.zeros(LENGTH, np.float32), limits)
     _, spread = _mean_deviation(shapes, mean, limits)
@@ -95,7 +100,7 @@ def expect(
 
 @compiled
 def best_adaptation(usual: Average, times: Floats, shapes: Floats, misfits: Floats) -> Adaptation:
-    """The one under which the other firings best predict each firing. Of equals, it is the stiffest."""
+    """Return the adaptation under which each firing is best predicted by the others. A tie goes to the stiffest."""
     template, firings = np.empty(LENGTH, np.float32), Firings(times, np.arange(len(times)), shapes, misfits)
     floor = 0.01 * dot(usual.shape, usual.shape) + 1
     best, least = settings.ADAPTATIONS[0], 1e18

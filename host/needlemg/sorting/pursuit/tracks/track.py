@@ -1,4 +1,4 @@
-"""A track is what may be one motor unit: when it fired, and how it looked each time."""
+"""Defines the track, which is a candidate motor unit: when it fired, and how it looked each time."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,12 +14,14 @@ from needlemg.sorting.pursuit.tracks.likeness import greatest_change, shape_scor
 from needlemg.sorting.pursuit.tracks.rhythm import Rhythm, fit_rhythm
 from needlemg.sorting.pursuit.tracks.stretch import Stretch
 
-_LOCK_SAMPLES = SAMPLES_PER_MS  # more than a fibre jitters
+_LOCK_SAMPLES = SAMPLES_PER_MS  # lags within this range count as the same; it is more than a fibre jitters
 MIN_LOCKED_FIRINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
+    """A candidate motor unit, with the time, the shape and the misfit of each firing."""
+
     train: Floats  # in samples, in order
     shapes: Floats  # (firings, LENGTH): each as it would look alone and on time
     misfits: Floats
@@ -34,7 +36,7 @@ class Track:
 
     @cached_property
     def misfit(self) -> float:
-        """The median."""
+        """The median of the firings' misfits."""
         return float(np.sort(self.misfits)[len(self.misfits) // 2])
 
     @cached_property
@@ -68,7 +70,7 @@ class Track:
 
     @cached_property
     def halves(self) -> tuple["Track", "Track"]:
-        """Before and after its greatest sudden change of shape. It must be `divisible`."""
+        """The track's parts before and after its greatest sudden change of shape. The track must be `divisible`."""
         return self.parted(np.arange(len(self.train)) >= greatest_change(self.shapes))
 
     def parted(self, leaving: Mask) -> tuple["Track", "Track"]:
@@ -78,11 +80,11 @@ class Track:
         return Track(self.train[kept], self.shapes[kept], self.misfits[kept])
 
     def apart_from(self, other: "Track", reach: float) -> "Track":
-        """Without the firings that are within `reach` of the other's."""
+        """Return the track without the firings that are within `reach` of a firing of `other`."""
         return self.only(other.train.searchsorted(self.train - reach) == other.train.searchsorted(self.train + reach))
 
     def plus(self, other: "Track") -> "Track":
-        """The two must be aligned."""
+        """Return a track with the firings of both tracks, which must already be aligned."""
         both = Track(
             np.concatenate([self.train, other.train]),
             np.concatenate([self.shapes, other.shapes]),
@@ -91,7 +93,7 @@ class Track:
         return both.only(np.argsort(both.train))
 
     def shifted(self, lag: int, stretch: Stretch) -> "Track":
-        """With its shapes `lag` samples later in their window, and its firings as much earlier."""
+        """Return the track with its shapes `lag` samples later in their window, and its firings as much earlier."""
         if not lag:
             return self
         shapes = stretch.shapes_at(self.train - lag)  # for the part of the window that is new
@@ -99,12 +101,12 @@ class Track:
         return Track(self.train - lag, shapes, self.misfits)
 
     def locked_to(self, other: "Track", reach: float) -> bool:
-        """Whether it fires at a fixed lag from `other`, as another spike of the same potential does."""
+        """Say whether the track fires at a fixed lag from `other`, as another spike of the same potential does."""
         needed = max(MIN_LOCKED_FIRINGS, settings.LOCKED_SHARE * len(self.train))
         return self.firings_locked_to(other, reach) >= needed
 
     def firings_locked_to(self, other: "Track", reach: float) -> int:
-        """The most that have one and the same lag, of up to `reach`, from a firing of `other`."""
+        """Return the greatest number of firings that share one lag, of up to `reach`, from firings of `other`."""
         return most_at_one_lag(self.train, other.train, float(reach))
 
 

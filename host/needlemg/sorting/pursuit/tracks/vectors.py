@@ -9,7 +9,7 @@ from needlemg.sorting.pursuit.settings import LENGTH
 
 @compiled_in_place
 def dot(first: Floats, second: Floats) -> float:
-    """Over the length of `first`."""
+    """Return the dot product, over the length of `first`."""
     total = np.float32(0)
     for at in range(len(first)):
         total += first[at] * second[at]
@@ -18,7 +18,7 @@ def dot(first: Floats, second: Floats) -> float:
 
 @compiled_in_place
 def add(target: Floats, scale: float, source: Floats) -> None:
-    """Over the length of `source`."""
+    """Add `scale` times `source` to `target`, over the length of `source`."""
     factor = np.float32(scale)
     for at in range(len(source)):
         target[at] += factor * source[at]
@@ -32,7 +32,10 @@ def copy(target: Floats, source: Floats) -> None:
 
 @compiled_in_place
 def differentiate(template: Floats, slope: Floats) -> None:
-    """By the five-point rule. Two samples at each end of `slope` stay as they are."""
+    """Write the template's derivative into `slope`, by the five-point rule.
+
+    Two samples at each end stay as they are.
+    """
     far_before, before, after, far_after = template[:-4], template[1:], template[3:], template[4:]
     inner = slope[2:]
     for at in range(LENGTH - 4):
@@ -41,7 +44,9 @@ def differentiate(template: Floats, slope: Floats) -> None:
 
 @compiled_in_place
 def correlate(signal: Floats, template: Floats, products: Floats) -> None:
-    """Twice the product at each lag. Every other sample is enough, since the sharpened signal stops at 5 kHz.
+    """Fill `products` with twice the dot product of the template and the signal at each lag.
+
+    Every other sample is enough, since the sharpened signal stops at 5 kHz.
 
     Eight taps are written out, so that they stay in registers: this is the hottest loop of the method.
     """
