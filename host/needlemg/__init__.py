@@ -1,6 +1,10 @@
-"""An open needle-EMG instrument. For research and teaching; not a certified medical device.
+"""An open needle-EMG instrument, for research and teaching. It is not a certified medical device.
 
-The names in `__all__`, and those of `needlemg.diagnosis`, are the public interface; the rest may change.
+Start with `read`, which loads a recording, and `analyze`, which finds and measures its motor units. `diagnose` says
+which pattern a muscle's recordings show, and `open_board` connects to the board that records them.
+
+The names in `__all__` and the names in `needlemg.diagnosis` are the public interface. Everything else may change. To
+learn the source, read `recording.py` first and then `analysis/pipeline.py`.
 """
 
 from importlib import import_module
@@ -42,7 +46,7 @@ __all__ = [
     "track",
 ]
 
-# Imported on first use, so that `needlemg --help` does not wait for scipy.
+# The module that defines each public name. It is imported on first use, so `needlemg --help` does not wait for scipy.
 _HOMES = {
     "Analysis": "analysis.result",
     "Diagnosis": "diagnosis.finding.result",

@@ -1,3 +1,5 @@
+"""Runs the command line for `python -m needlemg`."""
+
 from needlemg.cli import main
 
 main()

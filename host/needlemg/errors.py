@@ -1,4 +1,4 @@
-"""Errors whose message names the cause and the remedy, fit to show as it is."""
+"""The errors that needlemg raises. Each message names the cause and the remedy, and can be shown to a user as it is."""
 
 
 class InputError(ValueError):

@@ -1,3 +1,3 @@
-"""The version of needlemg. It has a module of its own, so that any other can import it without a circle."""
+"""The version of needlemg. It has a separate module so that other modules can use it without a circular import."""
 
 __version__ = "0.5.0"

@@ -1,1 +1,5 @@
-"""One recording from end to end: its result, its cautions, its edits, its stored form and its exports."""
+"""Analyses one recording from end to end, and edits, stores and exports the result.
+
+Read `pipeline.py` first, which defines `needlemg.analyze`. `one_channel.py` has the steps of the analysis, and
+`result.py` defines the `Analysis` that they return.
+"""

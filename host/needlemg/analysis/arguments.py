@@ -1,4 +1,4 @@
-"""Takes what a caller passes to `analyze`, and says what to pass where that cannot be used."""
+"""Checks and converts the arguments of `analyze`. Each error says what to pass instead."""
 
 import dataclasses
 import os
@@ -33,7 +33,7 @@ def as_channels(given: object, channel: Channel | Sequence[Channel] | None, **re
 
 
 def _as_recording(given: object, **reading: Any) -> Recording:
-    """`reading` has the keywords of `read`, which serve only a path."""
+    """Return the given Recording, or read the given path. `reading` has the keywords of `read`, for a path only."""
     if isinstance(given, str | os.PathLike):
         try:
             return read(given, **reading)
@@ -82,9 +82,10 @@ def as_force(given: object, recording: Recording, mvc: float | None, offset: flo
 def firings_of_channels(
     given: GivenFirings | None, source: object, channels: Sequence[Recording]
 ) -> tuple[Sequence[Firings | None], Sequence[str]]:
-    """Return the firings that each channel is to take, and warnings. `source` is what the channels came from.
+    """Return the given firings for each channel, and warnings. `source` is the `recording` argument of `analyze`.
 
-    Several channels of a file take the edits that are saved beside it, since one edits file holds only one channel.
+    When several channels of a file are analysed and no firings are given, each channel uses the edits that are saved
+    beside the file. The caller could not name those edits, since an edits file holds only one channel.
     """
     if given is None and channels[1:] and isinstance(source, str | os.PathLike):
         given = saved_beside(Path(source), channels)

@@ -1,4 +1,4 @@
-"""What a reader should know before trusting one recording's units."""
+"""The warnings that a reader should see before trusting the analysis of one recording."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,25 +14,29 @@ from needlemg.measurement.spontaneous.rest import Rest
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Recording
 
-HUM_UV = 25
-_ACTIVE_UV = 12  # the median size of the spike band; at rest it is a few µV
+HUM_UV = 25  # mains hum with a higher peak than this gets a warning
+_ACTIVE_UV = 12  # a spike band whose median size is above this is never quiet; at rest the size is a few µV
 _WINDOW_SLACK_S = 0.05  # a length that is read off a table is rounded to a tenth of a second
-_MIN_EXPLAINED = 0.5
-_MOVED_SHARE = 0.25  # of the units; fewer may change size for reasons of their own
+_MIN_EXPLAINED = 0.5  # the share of a dense signal's power that the units must explain
+_MOVED_SHARE = 0.25  # the share of the units that must change size to show that the needle moved; fewer prove nothing
 
 
 def too_dense(spike_band_uv: float, explained: float) -> bool:
-    """Whether the baseline is never at rest and the units account for little of it."""
+    """Say whether a signal is too dense to decompose: its baseline is never quiet, and the units explain
+    little of it.
+    """
     return explained < _MIN_EXPLAINED and spike_band_uv > _ACTIVE_UV
 
 
 def about_readings(readings: Readings) -> Iterator[str]:
+    """Yield a warning if the signal is a pure sine, which no muscle makes."""
     if readings.is_a_tone:
         size = voltage(2 * readings.dominant_uv)
         yield f"The signal is a sine of {readings.dominant_hz:.1f} Hz and {size} peak to peak, from no muscle."
 
 
 def about_signal(recording: Recording, signal: Signal, hum_uv: float) -> Iterator[str]:
+    """Yield warnings about implausible, missing, clipped or corrupt samples, and about mains hum."""
     yield from about_samples(recording)
     if signal.missing_samples:
         seconds = signal.missing_samples / recording.rate_hz
@@ -52,11 +56,13 @@ def _seconds(seconds: float) -> str:
 
 
 def about_window(recording: Recording, end_s: float | None) -> Iterator[str]:
+    """Yield a warning if the chosen window ends after the recording does."""
     if end_s is not None and end_s > recording.seconds + _WINDOW_SLACK_S:
         yield f"The window was to end at {end_s:g} s, but the recording ends at {recording.seconds:g} s."
 
 
 def about_rest(recording: Recording, rest: Rest) -> Iterator[str]:
+    """Yield warnings if a muscle at rest is not relaxed, or if its discharges were judged with an unknown polarity."""
     if not rest.relaxed:
         yield "The muscle is not relaxed: voluntary units are firing, and may hide spontaneous activity."
     if rest.discharges and not recording.polarity:
@@ -64,7 +70,11 @@ def about_rest(recording: Recording, rest: Rest) -> Iterator[str]:
 
 
 def _enough_moved(units: Sequence[MotorUnit], moved: Sequence[MotorUnit]) -> bool:
-    """A flawed train may change size by mixing units, so such trains alone prove nothing beside sound ones."""
+    """Say whether enough units changed size to show that the needle moved.
+
+    A flawed train can change size because it mixes units. So if any unit has no flaw, at least one such unit must have
+    changed size.
+    """
     sound = any(not unit.flaw for unit in moved) or all(unit.flaw for unit in units)
     return sound and len(moved) >= max(1, _MOVED_SHARE * len(units))
 
@@ -80,6 +90,10 @@ def about_units(
     *,
     imported: bool,
 ) -> Iterator[str]:
+    """Yield warnings if the needle moved, if no units were found, or if the units do not count toward a finding.
+
+    `moved` lists the units whose size changed during the recording. `imported` says that the user gave the firings.
+    """
     if steadiness.jumped([unit.firings_s * signal.rate_hz for unit in units]):
         yield "The needle moved to a new site: the units before and after are listed apart."
     elif decomposable and _enough_moved(units, moved):

@@ -26,7 +26,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Comparison:
-    accuracy: float  # the hits, over the hits, misses and false firings together
+    """The agreement between two decompositions, in total and for each pair of matched units.
+
+    A hit is a firing that both have. A miss is only in the reference, and a false firing is only in the other.
+    """
+
+    accuracy: float  # the hits, divided by the hits, misses and false firings together
     hits: int
     misses: int
     false_firings: int
@@ -48,8 +53,9 @@ def compare(
 ) -> Comparison:
     """Pair the units of two decompositions, and count the firings on which they agree.
 
-    Each is an analysis, a file of firings, or a mapping from each unit's number to its times in seconds. `channel`
-    chooses within a table or the first .eaf or .smr file, and `rate_hz` serves a table that counts samples.
+    Each decomposition is an analysis, a file of firings, or a mapping from each unit's number to its times in seconds.
+    `channel` chooses a channel within a table, or within the first .eaf or .smr file. `rate_hz` is the sampling rate
+    for a table that gives its firings as sample numbers.
     """
     if rate_hz is not None:
         check_rate("--rate", rate_hz)
@@ -64,7 +70,7 @@ def compare(
 
 
 def _in_shared_window(first: Firings, second: Firings) -> tuple[Firings, Firings]:
-    """Cut both decompositions to the window that either is of, since a firing outside it was not missed."""
+    """Cut both decompositions to the window that both analysed, since a firing outside that window was not missed."""
     if not (windows_s := [each.window_s for each in (first, second) if each.window_s]):
         return first, second
     start_s, end_s = max(each[0] for each in windows_s), min(each[1] for each in windows_s)

@@ -13,7 +13,7 @@ EDITS_ENDING = ".edits.jsonl"
 
 
 def read_firings(path: Path, channel: str | None, rate_hz: float | None) -> Firings:
-    """Return the firings unchecked. Those of an edits file are `SavedEdits`."""
+    """Read a file's firings, without checking them against a recording. An edits file gives `SavedEdits`."""
     if path.is_dir():
         raise InputError(
             f"{path} is a folder. A study gives firings only to `needlemg analyze` or `view`, for one of its own sites."
@@ -36,7 +36,10 @@ def edits_beside(recordings: Collection[Path]) -> list[Path]:
 
 
 def read_firings_beside(path: Path, channel: str | None, rate_hz: float) -> Firings:
-    """The recording's channel also chooses among the channels of a table, or of an .eaf file if it is a number."""
+    """Read the firings for a recording whose channel is `channel`.
+
+    The same channel is chosen in a table of firings. It is also chosen in an .eaf file, if the channel is a number.
+    """
     ending = path.suffix.lower()
     shared = ending in firings.TABLES or (ending == ".eaf" and str(channel).isdecimal())
     return read_firings(path, channel if shared else None, rate_hz)

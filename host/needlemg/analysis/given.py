@@ -1,4 +1,4 @@
-"""Firings that somebody else has marked, checked against the signal and moved onto its potentials."""
+"""Checks the firings that a user supplies against the signal, and aligns them with the signal's potentials."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
@@ -17,18 +17,20 @@ from needlemg.measurement.averaging import spread
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import CLOCK_NOTE, SAMPLES_PER_MS, Recording
 
-_MIN_CONSISTENCY = 0.25  # of a unit's shape; firings that fall at random give an average that explains no firing
+# The least `shape_consistency` of a real unit. Firings that fall at random give an average that explains none of them.
+_MIN_CONSISTENCY = 0.25
 _MIN_JUDGED_FIRINGS = 8
-_SOUGHT_SAMPLES = 200 * SAMPLES_PER_MS  # either side of the firings, for where their potentials lie
-_NEAR_MS = 2  # of a firing, where its potential is expected
-_STANDS_OUT = 8  # times the median size of the average
-_BETTER_CLOCK = 1.5  # times the power of the averages, for the file's clock to be preferred to the recording's
+_SOUGHT_SAMPLES = 200 * SAMPLES_PER_MS  # how far on either side of the firings their potentials are sought
+_NEAR_MS = 2  # a potential is expected within this distance of its firing
+_STANDS_OUT = 8  # a potential's peak must be more than twice this multiple of the average's median size
+# Firings are read on the file's clock only if that raises the power of the units' averages by more than this factor.
+_BETTER_CLOCK = 1.5
 
 
 def fitted(given: Mapping[int, ArrayLike], recording: Recording, signal: Signal) -> Firings:
-    """Return the firings on the recording's clock, mended where the signal shows how, with a note for each change.
+    """Return the firings on the recording's clock, corrected where the signal shows how, with a note for each change.
 
-    Raises InputError if they cannot be this recording's.
+    Raise InputError if the firings cannot belong to this recording.
     """
     span = checks.Span(recording.name, recording.seconds, recording.rate_hz)
     firings = checks.checked(given, "The firings", span)
@@ -48,7 +50,11 @@ def fitted(given: Mapping[int, ArrayLike], recording: Recording, signal: Signal)
 
 
 def _on_the_recordings_clock(firings: Firings, recording: Recording, signal: Signal) -> Firings:
-    """Where the recording's file has a clock that does not start at 0, the firings may be on that clock."""
+    """Return the firings as times from the recording's first sample.
+
+    If the recording's file has a clock that does not start at 0, the firings may have been given on that clock. They
+    are shifted when the shifted times fit the recording better.
+    """
     try:
         start_s = float(recording.notes.get(CLOCK_NOTE, 0))
     except ValueError:
@@ -70,6 +76,7 @@ def _on_the_recordings_clock(firings: Firings, recording: Recording, signal: Sig
 
 
 def _on_the_potentials(firings: Firings, signal: Signal) -> Firings:
+    """Align uncertain firings, remove false doublets, and note any stretch in which the firings have no potentials."""
     notes, trains_s = list(firings.notes), firings.trains_s
     if any(own_s.any() for own_s in firings.uncertainty_s.values()):
         trains_s = realignment.aligned(signal, trains_s, firings.uncertainty_s)
@@ -90,7 +97,7 @@ def _on_the_potentials(firings: Firings, signal: Signal) -> Firings:
 
 
 def check_on_potentials(signal: Signal, units: Sequence[MotorUnit], firings: Firings, name: str) -> None:
-    """Raises InputError if no unit's firings fall on like potentials."""
+    """Raise InputError if no unit's firings fall on potentials of a consistent shape."""
     judged = [unit for unit in units if len(unit.firings_s) >= _MIN_JUDGED_FIRINGS]
     if not judged or any(map(_on_potentials, judged)):
         return
@@ -103,7 +110,7 @@ def check_on_potentials(signal: Signal, units: Sequence[MotorUnit], firings: Fir
 
 
 def _about_lag(signal: Signal, firings: Firings) -> str:
-    """Say how far the longest train's potentials lie from its firings, or return "" if they lie at no one distance."""
+    """Return a sentence on how far the longest train's potentials lie from its firings, or "" if no lag is clear."""
     unit = max(firings, key=lambda each: len(firings[each]))
     train = firings[unit] * signal.rate_hz
     train = train[(train >= 0) & (train < len(signal.usable))]
@@ -118,6 +125,7 @@ def _about_lag(signal: Signal, firings: Firings) -> str:
 
 
 def about_firings(units: Sequence[MotorUnit], firings: Firings) -> list[str]:
+    """Return the notes on the given firings, and a warning for units whose potentials have no consistent shape."""
     astray = [str(unit.id) for unit in units if len(unit.firings_s) >= _MIN_JUDGED_FIRINGS and not _on_potentials(unit)]
     doubt = f"The firings of unit {', '.join(astray)} do not fall on like potentials. Check them."
     return [*firings.notes, *([doubt] if astray else [])]

@@ -1,4 +1,4 @@
-"""A paragraph for a paper's methods. It is written from the results' provenance, and claims only what was done."""
+"""Writes a paragraph for a paper's methods section from the results' provenance. It claims only what was done."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -45,7 +45,7 @@ _THRESHOLDS = (
 
 
 class Described(Protocol):
-    """What the paragraph needs of an `Analysis`. A stored one serves too."""
+    """The attributes of an `Analysis` that the paragraph needs. An analysis that was stored has them too."""
 
     @property
     def method(self) -> str: ...
@@ -68,7 +68,7 @@ class Described(Protocol):
 
 
 def methods_paragraph(analyses: Sequence[Described]) -> str:
-    """Return the paragraph for one result or for many. What was done to only some says in how many."""
+    """Return the paragraph for one result or for many. For a step that applied to only some, it says to how many."""
     if not analyses:
         return f"No recording was analysed with needlemg {__version__}."
     study = _Study(analyses)
@@ -77,7 +77,7 @@ def methods_paragraph(analyses: Sequence[Described]) -> str:
 
 
 class _Study:
-    """The results that a paragraph describes. Each public method gives the sentences on one subject."""
+    """The results that a paragraph describes. Each public method yields the sentences on one topic."""
 
     def __init__(self, analyses: Sequence[Described]) -> None:
         self._all = analyses
@@ -120,7 +120,10 @@ class _Study:
             yield f"The muscle was taken to be at rest{self._where(at_rest)}, and spontaneous discharges were sought."
 
     def by_hand(self) -> Iterable[str]:
-        """Supplied firings may have been corrected elsewhere, so nothing is denied of those."""
+        """Yield a sentence on manual edits.
+
+        Supplied firings may have been corrected in another program, so the paragraph never says that they were not.
+        """
         if edited := [each for each in self._all if each.edits]:
             rejected = sum(unit.rejected for each in edited for unit in each.units)
             count = {0: "", 1: ", and 1 unit was rejected"}.get(rejected, f", and {rejected} units were rejected")

@@ -1,4 +1,4 @@
-"""One channel from end to end: its effort, its interference pattern and its motor units."""
+"""The steps that analyse one channel: its effort, its interference pattern and its motor units."""
 
 import dataclasses
 import math
@@ -36,7 +36,7 @@ from needlemg.sorting.methods import DEFAULT_METHOD, Method, method_named
 
 _MIN_USABLE_SAMPLES = RATE_HZ // 4
 _MIN_REST_SAMPLES = RATE_HZ
-_LONG_REST_SAMPLES = 3 * RATE_HZ  # in all
+_LONG_REST_SAMPLES = 3 * RATE_HZ  # the total length of rest from which `_without_long_rests` leaves the rests out
 _OTHER_SIGNAL = "The edits were made on another signal, or with other options."
 _EDITED_WHOLE = "The edits describe the whole recording, and the units were measured afresh in the window."
 _ONLY_FIRINGS = (
@@ -81,7 +81,7 @@ def analyze_channel(
 
 
 def _edited_within(edited: Analysis, window: Window) -> Analysis:
-    """Measure the corrected trains afresh within a window. The examiner's verdicts and cursors stay."""
+    """Measure the edited trains again within a window. The examiner's acceptances, rejections and cursors are kept."""
     trains = Firings(edited.all_firings_s, (_EDITED_WHOLE,) if edited.edits else (), ours=True)
     method = method_named(edited.method)
     times_s = pooled(trains)
@@ -89,7 +89,7 @@ def _edited_within(edited: Analysis, window: Window) -> Analysis:
     part = analyze_channel(
         edited.source(), method, edited.duration_rule, window, rest=False, trains=trains if fires else None
     )
-    if not fires:  # whatever the sorter finds in the window alone is none of the examiner's units
+    if not fires:  # the sorter then ran on the window alone, and the units that it found are not the examiner's
         part = dataclasses.replace(part, units=(), explained=0.0)
     before = {unit.id: unit for unit in edited.units}
     return dataclasses.replace(
@@ -129,7 +129,10 @@ def _provenance(recording: Recording, analysis: Analysis, firings: Firings | Non
 
 
 def analyze_as_evidence(recording: Recording, method: str, duration_rule: str | None) -> Analysis:
-    """As `analyze`, but sparing what no model uses: the readings, and the search for units at strong effort."""
+    """Analyse a recording for a model, and skip the work that no model uses.
+
+    Unlike `analyze`, this takes no readings of the signal, finds no contractions, and seeks no units at strong effort.
+    """
     return _analyze(recording, method, duration_rule, STRONG_UV, rest=False, firings=None)
 
 
@@ -142,6 +145,10 @@ def _analyze(
     rest: bool,
     firings: Firings | None,
 ) -> Analysis:
+    """Find and measure the units, or the discharges at rest.
+
+    Units are sought only at an activity below `sorted_below_uv`.
+    """
     chosen = method_named(method)
     duration_rule = duration_rule or chosen.duration_rule
     if rest or (recording.notes.get(STEP_NOTE) == "rest" and firings is None):
@@ -188,7 +195,10 @@ def _analyze(
 
 
 def _without_long_rests(signal: Signal, activity: Activity) -> Mask | None:
-    """Flag the usable samples of the bursts, or return None if there is little rest, whose noise no unit explains."""
+    """Return a mask of the usable samples within bursts of activity, or None if the recording has little rest.
+
+    No unit explains the noise of a long rest, so that noise would lower the share of the signal that is explained.
+    """
     bursts = mask_of(np.rint(np.array(bursts_s(activity)) * signal.rate_hz).astype(np.int64), len(signal.usable))
     return bursts & signal.usable if np.count_nonzero(~bursts) >= _LONG_REST_SAMPLES else None
 
@@ -201,7 +211,7 @@ def _sorted(signal: Signal, method: Method, wanted: bool) -> list[Floats]:
 
 
 def _at_rest(recording: Recording, method: str, duration_rule: str) -> Analysis:
-    # The sign cannot be judged from the signal here: a positive sharp wave is steep the other way than a unit.
+    # The sign cannot be judged from the signal here: a positive sharp wave's steep edge is opposite to a unit's.
     signal, hum_uv = prepare(dataclasses.replace(recording, polarity=recording.polarity or "true"), DEFAULT_METHOD)
     if signal.usable.sum() < _MIN_REST_SAMPLES:
         raise InputError(f"{recording.name} has under 1 s of usable signal: too little to judge a muscle at rest.")
@@ -238,7 +248,10 @@ def _facts(recording: Recording, signal: Signal) -> dict[str, Any]:
 def measure_units(
     signal: Signal, trains: list[Floats], method: str, duration_rule: str, numbers: Sequence[int] = ()
 ) -> tuple[MotorUnit, ...]:
-    """Unless they have their `numbers`, they are numbered from 1, largest first."""
+    """Average and measure the potentials of each train, whose firings are given in samples.
+
+    The units take their ids from `numbers`. Without `numbers`, they are numbered from 1, largest first.
+    """
     published = method_named(method).published
     averages = (averaging.published if published else averaging.peeled)(signal.samples_uv, signal.usable, trains)
     steep = steepnesses([each.waveform_uv for each in averages])

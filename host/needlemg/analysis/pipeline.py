@@ -1,4 +1,4 @@
-"""`needlemg.analyze`: one recording from end to end, with its channels and its contractions."""
+"""Defines `needlemg.analyze`, which analyses one recording from end to end, with its channels and contractions."""
 
 import dataclasses
 import os
@@ -38,16 +38,22 @@ def analyze(
 ) -> Analysis:
     """Measure the effort and the interference pattern, find the contractions, and find and measure the motor units.
 
-    `recording` may be the path of a file, and the last four keywords are then those of `read`. For several channels,
-    give `channel` a list, or pass a dict from each channel's name to its recording. `duration_rule` is "clinical",
-    "1995" or "1999"; by default, the method's own.
+    `recording` is a Recording or the path of a file. With a path, `rate_hz`, `unit`, `channel` and `polarity` are
+    passed to `read`. For several channels, give `channel` a list, or pass a dict from each channel's name to its
+    Recording.
 
-    With `rest`, or for a recording that an examination kept at rest, it names spontaneous discharges in place of units.
-    With `firings`, it measures those and sorts nothing, and an edits file gives what the editor exports.
+    `method` names the sorting method. `duration_rule` is "clinical", "1995" or "1999", and defaults to the rule that
+    belongs to the method.
 
-    With `force`, each unit gets its thresholds in each contraction. `mvc` adds them as percentages, from which the
-    force's resting level, or else `force_offset`, is taken off. `start_s` and `end_s` choose a window, whose times are
-    still counted from the recording's first sample.
+    With `rest`, or for a recording that an examination saved at its Rest step, the result lists spontaneous discharges
+    in place of units. With `firings`, those firings are measured and nothing is sorted. If `firings` is an edits file,
+    the result is the same as the editor exports.
+
+    With `force`, each unit gets its recruitment and derecruitment thresholds in each contraction. With `mvc`, the
+    maximal voluntary contraction, the thresholds are also given as percentages. For the percentages, `force_offset` is
+    first subtracted from the force. It defaults to the force's resting level.
+
+    `start_s` and `end_s` choose a window to analyse. Times in the result still count from the recording's first sample.
     """
     channels = arguments.as_channels(recording, channel, rate_hz=rate_hz, unit=unit, polarity=polarity)
     shortest = min(channels.values(), key=lambda each: each.seconds)

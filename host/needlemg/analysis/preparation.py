@@ -1,4 +1,4 @@
-"""A recording as the signal that a method sorts and measures."""
+"""Turns a recording into the signal that a method sorts and measures."""
 
 import dataclasses
 
@@ -11,7 +11,10 @@ from needlemg.sorting.methods import method_named
 
 
 def prepare(recording: Recording, method: str) -> tuple[Signal, float]:
-    """The signal that `method` sorts and measures, and the peak of the mains hum that was in it, in µV."""
+    """Return the signal that `method` sorts and measures, and the peak of the recording's mains hum in µV.
+
+    The hum is subtracted, except for the methods that are taken from the papers.
+    """
     signal, peak_uv = condition(recording), 0.0
     for start, end in pieces(len(signal.usable), PIECE_S * RATE_HZ, "Removing hum"):
         hum_uv = mains.hum(signal.samples_uv[start:end])
@@ -22,7 +25,10 @@ def prepare(recording: Recording, method: str) -> tuple[Signal, float]:
 
 
 def pattern_of(signal: Signal, method: str) -> Interference | None:
-    """Of a signal from `prepare`. It is the same whatever the method, so hum comes out here if it is still in."""
+    """Measure the interference pattern of a signal from `prepare`.
+
+    The pattern must not depend on the method, so the hum is subtracted here if `prepare` left it in.
+    """
     if method_named(method).published:
         signal = dataclasses.replace(signal, samples_uv=signal.samples_uv - mains.hum(signal.samples_uv))
     return measure_interference(signal)

@@ -1,4 +1,4 @@
-"""What made a result: the version of needlemg, the files that it read, and the options that it was given."""
+"""Records what made a result: the version of needlemg, the files that it read, and the options that it was given."""
 
 import dataclasses
 import hashlib
@@ -11,14 +11,16 @@ import numpy as np
 from needlemg.recording import Floats, Force, InputFile, Recording
 from needlemg.version import __version__
 
-UNRECORDED_VERSION = "0.1.0"  # what every release that stored no provenance called itself
+UNRECORDED_VERSION = "0.1.0"  # the version number of every release that stored no provenance
 
 
 @dataclass(frozen=True)
 class Provenance:
+    """The input files, the options and the version of needlemg that made a result."""
+
     inputs: tuple[InputFile, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
-    sorted_by: str = __version__  # the version that found the units, which may have been stored since
+    sorted_by: str = __version__  # the version that found the units; for a stored result it may be an older one
 
     @classmethod
     def of(cls, recording: Recording) -> Self:
@@ -47,6 +49,7 @@ class Provenance:
         return __version__
 
     def adding(self, inputs: Iterable[InputFile] = (), **options: Any) -> Self:
+        """Return a copy with more inputs and options. A new option replaces an old one of the same name."""
         inputs = tuple(dict.fromkeys([*self.inputs, *inputs]))
         return dataclasses.replace(self, inputs=inputs, options={**self.options, **options})
 
@@ -66,5 +69,5 @@ class Provenance:
 
 
 def of_samples(name: str, samples: Floats) -> InputFile:
-    """Return an input that no file holds. Its hash is of its values, as little-endian doubles."""
+    """Describe an array that came from no file as an input. The hash is of its values, as little-endian doubles."""
     return InputFile(name, hashlib.sha256(np.ascontiguousarray(samples, "<f8").data).hexdigest(), None)

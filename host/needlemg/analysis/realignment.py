@@ -11,17 +11,19 @@ from needlemg.conditioning.spike_band import spike_band
 from needlemg.measurement.averaging import spread
 from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
 
-_HALF = 3 * SAMPLES_PER_MS  # of the spike that is matched
-_ROUNDS = 3  # each sharpens the templates, and so places the firings better in the next
+_HALF = 3 * SAMPLES_PER_MS  # half the length of the spike that is matched, in samples
+_ROUNDS = 3  # each round of alignment sharpens the templates, so the next round places the firings better
 _AVERAGED_FIRINGS = 200
 _TRIED_FIRINGS, _TRIED_SPIKES = 60, 6
 _MIN_AVERAGED_FIRINGS = 3
-_MAX_REACH = 6 * SAMPLES_PER_MS
+_MAX_REACH = 6 * SAMPLES_PER_MS  # the most uncertainty that is allowed for, in samples
 _DOUBLET_S = 0.010  # a firing so soon after another is checked for a potential of its own
-_MIN_CORRELATION = 0.5  # with the template, for a firing to fit
-_MIN_FITTING_SHARE = 0.3
-_MIN_MISFITS, _MISFITS_A_FIT = 20, 3  # in a stretch that is astray; so under a quarter of its firings fit
-_MIN_SIZE = 0.4  # of the template, for a potential to be there
+_MIN_CORRELATION = 0.5  # a firing fits if its spike's correlation with the template is above this
+_MIN_FITTING_SHARE = 0.3  # the share of a unit's firings that must fit for `stretch_astray` to use that unit
+# A stretch is reported when it has 20 firings that do not fit, after each firing that fits has cancelled 3 of them.
+# So under a quarter of the firings in a reported stretch fit.
+_MIN_MISFITS, _MISFITS_A_FIT = 20, 3
+_MIN_SIZE = 0.4  # a potential is present if it has at least this share of the template's size
 
 
 def power_of_averages(signal: Signal, trains_s: Mapping[int, Floats]) -> float:
@@ -55,7 +57,10 @@ def aligned(signal: Signal, trains_s: Mapping[int, Floats], uncertainty_s: Mappi
 
 
 def without_false_doublets(signal: Signal, trains_s: Mapping[int, Floats]) -> dict[int, Floats]:
-    """Of two firings that are close together, leave out the worse fit if the unit's potential is not there."""
+    """Return the trains without firings that were listed twice.
+
+    Of two firings that are close together, the one that fits worse is removed if the unit's potential is not there.
+    """
     kept_s = dict(trains_s)
     paired = {unit: _paired(train_s) for unit, train_s in trains_s.items()}
     judged = [unit for unit, own in paired.items() if own.any() and (~own).sum() >= _MIN_AVERAGED_FIRINGS]
@@ -79,7 +84,10 @@ def without_false_doublets(signal: Signal, trains_s: Mapping[int, Floats]) -> di
 
 
 def stretch_astray(signal: Signal, trains_s: Mapping[int, Floats]) -> tuple[float, float] | None:
-    """Return the start and the end of the longest run of firings that fall on nothing, while the others fit."""
+    """Return the start and the end, in seconds, of the worst stretch in which firings have no matching potential.
+
+    Return None if there is no such stretch. Only units whose firings fit elsewhere are considered.
+    """
     spikes_uv = spike_band(signal.samples_uv)
     times_s: list[Floats] = [np.zeros(0)]
     fits: list[Mask] = [np.zeros(0, bool)]
@@ -87,7 +95,7 @@ def stretch_astray(signal: Signal, trains_s: Mapping[int, Floats]) -> tuple[floa
         train = train_s * signal.rate_hz
         template_uv, own_uv = _template(spikes_uv, train), _spikes(spikes_uv, train)
         fit = own_uv @ template_uv > _MIN_CORRELATION * np.linalg.norm(own_uv, axis=1) * np.linalg.norm(template_uv)
-        if fit.mean() >= _MIN_FITTING_SHARE:  # otherwise the whole unit is astray, or is too faint to judge
+        if fit.mean() >= _MIN_FITTING_SHARE:  # otherwise the whole train is misplaced, or is too faint to judge
             times_s.append(train_s)
             fits.append(fit)
     order = np.argsort(pooled_s := np.concatenate(times_s))
@@ -105,12 +113,13 @@ def _sizes(samples_uv: Floats, train: Floats, template_uv: Floats) -> Floats:
 
 
 def _paired(train_s: Floats) -> Mask:
+    """Return a mask of the firings that are close enough to a neighbour to form a doublet."""
     close = np.diff(train_s) < _DOUBLET_S
     return np.r_[close, False] | np.r_[False, close]
 
 
 def _peeled(residual_uv: Floats, trains: Mapping[int, Floats]) -> Iterator[tuple[int, Floats]]:
-    """Yield each unit's template, the largest first, and take it out of the residual in place."""
+    """Yield each unit's number and template, largest first, and subtract the template from the residual in place."""
     marked = [unit for unit, train in trains.items() if len(train)]
     for unit in sorted(marked, key=lambda unit: -float(np.ptp(_template(residual_uv, trains[unit])))):
         template_uv = _template(residual_uv, trains[unit])
@@ -129,7 +138,8 @@ def _template(samples_uv: Floats, train: Floats) -> Floats:
 def _best_model(samples_uv: Floats, given: Floats, train: Floats, reach: Floats) -> Floats:
     """Return the average that explains most of the unit's spikes once the firings have moved to fit it.
 
-    Very coarse firings blur their own average beyond use, so the averages that start from single spikes are tried too.
+    Very imprecise firings give an average that is too blurred to use. So averages that are aligned on a single spike
+    are tried too.
     """
     tried = slice(None, None, -(-len(given) // _TRIED_FIRINGS))
     given, train, reach = given[tried], train[tried], reach[tried]

@@ -1,4 +1,4 @@
-"""What is left of a signal once the potentials of its units are taken out."""
+"""Computes the residual, which is the signal that is left when every unit's potentials are subtracted."""
 
 from collections.abc import Sequence
 
@@ -12,11 +12,14 @@ from needlemg.measurement import steadiness
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import RATE_HZ, Floats, Mask
 
-Courses = Sequence[Floats | None]  # of the units' sizes: see `steadiness.sizes`
+Courses = Sequence[Floats | None]  # how each unit's size changes over time: see `steadiness.sizes`
 
 
 def residual_uv(signal: Signal, units: Sequence[MotorUnit]) -> Floats:
-    """The signal less every unit's average at each of its firings, scaled where the needle moved."""
+    """Return the signal minus every unit's average at each of its firings.
+
+    Averages are scaled where the needle moved.
+    """
     courses = [steadiness.sizes(signal.samples_uv, unit.firings_s * signal.rate_hz) for unit in units]
     return _less_units(signal, units, courses, 0, len(signal.usable))
 

@@ -1,4 +1,7 @@
-"""The result of analysing one recording. The terminal, the JSON, every exported file and `batch` are drawn from it."""
+"""The result of analysing one recording.
+
+The terminal's tables, the JSON, every exported file and the tables of `needlemg batch` are all made from it.
+"""
 
 import dataclasses
 from collections.abc import Mapping
@@ -34,6 +37,7 @@ from needlemg.version import __version__
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# The fields of a unit that `UNIT_KEYS` leaves out.
 _UNLISTED = (
     "id",
     "firings_s",
@@ -54,11 +58,30 @@ UNIT_KEYS = (
     "plain_interval_cv",
 )
 
-_EXCERPT_MARGIN_S = 0.5  # enough to tell the hum
+_EXCERPT_MARGIN_S = 0.5  # the margin on each side of an excerpt, which is long enough to estimate the mains hum
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
+    """The motor units and the other measurements of one recording, as `needlemg.analyze` returns them.
+
+    `units` holds a `MotorUnit` for each unit that was found, and `firings_s` gives their firing times by each unit's
+    number. `effort` says how hard the muscle worked, `interference` describes its interference pattern, and
+    `contractions` lists its periods of effort. A muscle that was analysed at rest has no units, and `rest` holds its
+    spontaneous discharges.
+
+    Read `warnings` before you trust the numbers. `explained` is the share of the signal's power above 200 Hz that the
+    units account for. `decomposable` is False when the effort is too high for the units to be told apart, and
+    `measurable` is False when the sampling is too coarse to measure them.
+
+    `plot()` draws the result, `to_json()` returns it as plain data, and `residual()` returns the signal that the units
+    leave unexplained. `provenance` records the files and options that were used, and `methods` is a paragraph for a
+    paper. In a notebook, an analysis displays itself as tables.
+
+    Times are in seconds from the recording's first sample, even if only a window was analysed. If several channels were
+    analysed, `channels` holds each channel's own analysis by the channel's name.
+    """
+
     name: str
     method: str
     duration_rule: str
@@ -67,26 +90,29 @@ class Analysis:
     decomposable: bool  # False when the effort is too high
     measurable: bool  # False when the sampling is too coarse
     warnings: tuple[str, ...]
-    rate_hz: float  # this and the rest describe the recording as it was given
+    # The fields from `rate_hz` to `notes` describe the recording as it was given.
+    rate_hz: float
     seconds: float
     missing_samples: int
     clipped_samples: int
     inverted: bool
     notes: dict[str, str]
-    interference: Interference | None = None  # None with no muscle activity
-    rest: Rest | None = None  # of a muscle that was meant to be at rest, which has no units
-    signal: Readings | None = None  # of the recording as it was given; None in studies that did not store them
-    firings_given: bool = False  # by the user, and not found by `method`
+    interference: Interference | None = None  # None if there is no muscle activity
+    rest: Rest | None = None  # the findings in a muscle that was meant to be at rest, which has no units
+    signal: Readings | None = None  # readings of the unprocessed signal; None in studies that did not store them
+    firings_given: bool = False  # True if the user supplied the firings, so that `method` did not find them
     marks: tuple[Mark, ...] = ()  # the recording's events
-    edits: Mapping[int, str] = field(default_factory=dict)  # in words, by a unit's number or a discharge's position
+    # A description of the edits to each unit, by its number, or to each discharge, by its position in the list.
+    edits: Mapping[int, str] = field(default_factory=dict)
     provenance: Provenance = field(default_factory=Provenance)
-    window: Window | None = None  # that was analysed; None for the whole recording
-    force: Force | None = None  # this and the rest are never stored
-    recording: Recording | None = None  # all of it, even with a window
+    window: Window | None = None  # the window that was analysed, or None for the whole recording
+    # The remaining fields are never stored.
+    force: Force | None = None
+    recording: Recording | None = None  # the whole recording, even if only a window was analysed
     activity: Activity | None = None
     timeline: Timeline | None = None  # None until `with_contractions`, and for a muscle at rest
-    contraction_warnings: tuple[str, ...] = ()  # those of `warnings` that came with the timeline
-    channels: Mapping[str, "Analysis"] = field(default_factory=dict)  # each one's own result, if there are several
+    contraction_warnings: tuple[str, ...] = ()  # the entries of `warnings` that `with_contractions` added
+    channels: Mapping[str, "Analysis"] = field(default_factory=dict)  # each channel's result, if there are several
 
     def __repr__(self) -> str:
         return "\n".join([f"<Analysis of {self.headline}>", *(f"Warning: {each}" for each in self.warnings)])
@@ -96,11 +122,12 @@ class Analysis:
 
     @property
     def span(self) -> Window:
-        """The stretch that was analysed."""
+        """The part of the recording that was analysed: the window, or else the whole recording."""
         return self.window or Window(0.0, self.seconds)
 
     @property
     def span_words(self) -> str:
+        """The analysed part in words, such as "in 10.0 s" or "from 2 to 5 s"."""
         if self.window:
             return f"from {self.window.start_s:.6g} to {self.window.end_s:.6g} s"
         return f"in {self.seconds:.1f} s"
@@ -111,6 +138,7 @@ class Analysis:
 
     @property
     def headline(self) -> str:
+        """A summary of the result in one line."""
         by = "firings as given" if self.firings_given else self.method
         return (
             f"{self.name}: {len(self.units)} motor units {self.span_words}, "
@@ -138,7 +166,7 @@ class Analysis:
 
     @property
     def options(self) -> dict[str, Any]:
-        """The options of its provenance, before any firings or force are added."""
+        """The options that the provenance records, before any firings or force are added."""
         chosen = {"method": self.method, "duration_rule": self.duration_rule, "rest": bool(self.rest)}
         return {**chosen, "firings": None, "force": None}
 
@@ -149,6 +177,7 @@ class Analysis:
 
     @property
     def all_firings_s(self) -> dict[int, Floats]:
+        """Each unit's firing times, by its number, including the units that were rejected."""
         return {unit.id: unit.firings_s for unit in self.units}
 
     @property
@@ -159,12 +188,18 @@ class Analysis:
         )
 
     def without_rejected(self) -> "Analysis":
-        """Return the result for a format that cannot mark a unit as rejected. A warning names each one left out."""
+        """Return the result without its rejected units, for a format that cannot flag them.
+
+        A warning names each one.
+        """
         units = tuple(unit for unit in self.units if not unit.rejected)
         return dataclasses.replace(self, units=units, warnings=(*self.warnings, *self.kept_firings.notes))
 
     def _edited(self) -> list[tuple[str, int, str]]:
-        """Discharges are counted from 1, in the order in which they are listed."""
+        """Return the kind, the number and a description of each edited unit or discharge.
+
+        Discharges are numbered from 1, in the order in which they are listed.
+        """
         if not self.rest:
             return [("unit", number, words) for number, words in sorted(self.edits.items())]
         return [
@@ -180,18 +215,26 @@ class Analysis:
         return figure_of(self)
 
     def residual(self) -> Recording:
-        """The signal less every unit's potentials: at 20 kHz, with its true sign, and NaN where it is not usable."""
+        """Return the signal minus every unit's potentials, at 20 kHz and with its true sign.
+
+        Unusable samples are NaN.
+        """
         signal = self.prepared()
         left_uv = np.where(signal.usable, residual_uv(signal, self.units), np.nan)
         return Recording(left_uv, signal.rate_hz, name=f"{self.name} residual", polarity="true")
 
     def source(self) -> Recording:
+        """Return the recording that was analysed. Raise InputError if the analysis was stored without it."""
         if self.recording is None:
             raise InputError(f"This analysis of {self.name} was stored without its recording.")
         return self.recording
 
     def prepared(self) -> Signal:
-        """Its signal, as it was sorted and measured. It has the recording's length, and only the window is usable."""
+        """Return the signal as it was sorted and measured.
+
+        The signal has the recording's whole length, but only the window is flagged as usable. Raise InputError if the
+        analysis has several channels.
+        """
         if self.channels:
             raise InputError("Each channel has its own signal and residual. Use analysis.channels[name].")
         polarity: Polarity = "inverted" if self.inverted else "true"
@@ -202,11 +245,11 @@ class Analysis:
         return signal
 
     def detached(self) -> "Analysis":
-        """Without its recording, for whatever holds many analyses."""
+        """Return a copy without the recording and the channels' results, to save memory when many analyses are held."""
         return dataclasses.replace(self, recording=None, channels={})
 
     def with_contractions(self, force: Force | None) -> "Analysis":
-        """Return the result with its contractions, and with what each unit does in each."""
+        """Return the result with its contractions, and with each unit's measurements in each contraction."""
         if self.rest:
             return self
         activity = self.activity or Activity.of(self.prepared())
@@ -228,7 +271,9 @@ class Analysis:
         )
 
     def without_contractions(self) -> "Analysis":
-        """Return the result as it is stored. Its contractions depend on the force and the edits, so they are not."""
+        """Return the result without its contractions, which are not stored because they depend on the force and the
+        edits.
+        """
         return dataclasses.replace(
             self,
             units=tuple(dataclasses.replace(unit, contractions=()) for unit in self.units),
@@ -248,15 +293,26 @@ class Analysis:
 
     @property
     def scale_known(self) -> bool:
+        """Whether the signal's size in µV is known.
+
+        It is unknown if the board's amplifier was not recognised or stated.
+        """
         return self.notes.get(FRONT_END_NOTE) != UNKNOWN
 
     @property
     def for_jitter(self) -> bool:
-        """Then the needle was placed for pairs of spikes, so it is no evidence for a finding."""
+        """Whether the recording was made at the Jitter step.
+
+        The needle is then placed to record pairs of spikes, so the recording is not evidence for a finding.
+        """
         return self.notes.get(STEP_NOTE) == "jitter"
 
     @property
     def effort(self) -> Effort:
+        """How hard the muscle worked, as judged from the signal.
+
+        It is "unknown" for a very short signal or a pure sine.
+        """
         if self.rest and not self.rest.relaxed and not self.interference:
             return "slight"
         too_short = not self.rest and self.span.seconds - self.missing_samples / self.rate_hz < MIN_PATTERN_S
@@ -265,7 +321,7 @@ class Analysis:
         return effort_of(self.interference, self.explained)
 
     def by_rule(self, duration_rule: str) -> "Analysis":
-        """With its units measured by that rule. It needs no recording."""
+        """Return the result with its units measured by another duration rule. The recording is not needed for this."""
         if duration_rule == self.duration_rule:
             return self
         units = tuple(unit.by_rule(duration_rule, method_named(self.method).published) for unit in self.units)
@@ -273,7 +329,7 @@ class Analysis:
         return dataclasses.replace(self, units=units, duration_rule=duration_rule, provenance=provenance)
 
     def to_json(self) -> dict[str, Any]:
-        """What `needlemg analyze --json` prints."""
+        """Return the result as the plain data that `needlemg analyze --json` prints."""
         about = ("name", "rate_hz", "seconds", "missing_samples", "clipped_samples", "inverted")
         return {
             "format": 1,
@@ -319,7 +375,10 @@ def unit_json(unit: MotorUnit) -> dict[str, Any]:
 
 
 def rounded(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Round each number to four decimals. Times keep six, and a force, whose unit may be large, keeps six digits."""
+    """Round each float to four decimals, or to six if its name ends in `_s`.
+
+    A force keeps six significant digits instead, since its unit may be large.
+    """
 
     def one(name: str, value: float) -> float:
         if name.endswith(("_force", "mvc", "offset")) and "percent" not in name:
@@ -330,7 +389,10 @@ def rounded(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def excerpt_uv(recording: Recording, analysis: Analysis, start_s: float, seconds: float) -> Floats:
-    """A stretch as the analysis saw it, at 20 kHz, with NaN where it is not usable. The rest is not worked on."""
+    """Return a part of the signal as the analysis saw it, at 20 kHz, with NaN for unusable samples.
+
+    Only that part and a short margin are processed.
+    """
     first = max(0, round((start_s - _EXCERPT_MARGIN_S) * recording.rate_hz))
     part_uv = recording.samples_uv[first : round((start_s + seconds + _EXCERPT_MARGIN_S) * recording.rate_hz)]
     part = dataclasses.replace(recording, samples_uv=part_uv, polarity="inverted" if analysis.inverted else "true")

@@ -1,4 +1,4 @@
-"""The form in which studies, edits files and archives store an analysis."""
+"""Converts an analysis to and from the plain data that studies, edits files and archives store."""
 
 import dataclasses
 from typing import Any
@@ -26,7 +26,7 @@ _STORED_IF_ANY = ("marks", "edits", "provenance", "window")
 
 
 def as_data(analysis: Analysis) -> dict[str, Any]:
-    """Return all of an analysis as plain data, which `from_data` turns back."""
+    """Return the stored fields of an analysis as plain data, which `from_data` turns back into an analysis."""
     optional = {
         "marks": analysis.marks,
         "window": analysis.window,
@@ -54,7 +54,11 @@ def unit_as_data(unit: MotorUnit) -> dict[str, Any]:
 
 
 def unit_from_data(data: dict[str, Any], duration_rule: str) -> MotorUnit:
-    """An older release counted phases and turns as the papers do under either rule, so they are counted again."""
+    """Rebuild a motor unit from its stored data.
+
+    Data without `clinical_counts` has its phases and turns counted as the papers count them, whatever the rule. Under
+    the clinical rule, they are therefore counted again.
+    """
     arrays = {name: np.array(data[name], float) for name in ("firings_s", "waveform_uv")}
     pairs = tuple(FibrePair(**each) for each in data.get("pairs", ()))
     unit = MotorUnit(**{**data, **arrays, "cursors": tuple(data["cursors"]), "pairs": pairs})

@@ -1,4 +1,4 @@
-"""An analysis's units and contractions as people read them: in a terminal, a notebook or a page."""
+"""Formats the units and contractions of an analysis as tables, for a terminal, a notebook or a page."""
 
 import html
 from collections.abc import Sequence
@@ -35,6 +35,8 @@ _VARIATION = (
 
 
 class Table(NamedTuple):
+    """A table whose cells are already formatted as text. `ends_in_words` says that its last column is not numeric."""
+
     title: str
     headings: list[str]
     rows: list[list[str]]
@@ -43,7 +45,7 @@ class Table(NamedTuple):
 
 
 def tables(units: Sequence[MotorUnit], timeline: Timeline | None) -> list[Table]:
-    """Return the tables that have something to show. One contraction with no force has none of its own."""
+    """Return the tables that have any rows. The tables of contractions need a force, or more than one contraction."""
     found = [_of_units(units), _of_channels(units)]
     if timeline and (timeline.scale or timeline.contractions[1:]):
         found += [_of_contractions(timeline), _in_contractions(units, timeline)]
@@ -59,6 +61,7 @@ def as_html(headline: str, shown: Sequence[Table], remarks: Sequence[str]) -> st
 
 
 def quality_of(unit: MotorUnit) -> str:
+    """Return a unit's quality in words. For a unit with no flaw, add a remark if its duration is uncertain."""
     return f"{unit.quality}; duration uncertain" if not unit.flaw and unit.duration_uncertain else unit.quality
 
 

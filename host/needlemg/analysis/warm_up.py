@@ -1,4 +1,7 @@
-"""Has the compiled loops made or loaded now, and not while somebody waits or by several processes at once."""
+"""Compiles or loads the sorter's Numba loops in advance.
+
+Otherwise they would be compiled while a user waits, or by several processes at once.
+"""
 
 import functools
 
@@ -10,7 +13,10 @@ from needlemg.recording import RATE_HZ, Recording
 
 @functools.cache
 def warm_up() -> None:
-    """Three like units that fire loosely, and a faint one, take every path through the sorter."""
+    """Analyse a short synthetic signal that takes every path through the sorter, once in each process.
+
+    The signal has three similar units that fire irregularly, and one faint unit.
+    """
     random, times = np.random.default_rng(0), np.arange(-40, 41)
     samples_uv = random.normal(0, 4, 3 * RATE_HZ)
     for size_uv, width in ((300, 5), (350, 6), (420, 5)):

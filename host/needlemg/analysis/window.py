@@ -1,4 +1,7 @@
-"""The window that `--start` and `--end` choose. It is analysed alone, and its result keeps the recording's clock."""
+"""The window of a recording that `--start` and `--end` choose.
+
+Only the window is analysed, but times in the result still count from the recording's first sample.
+"""
 
 import dataclasses
 from typing import NamedTuple
@@ -9,11 +12,11 @@ from needlemg.errors import InputError
 from needlemg.formats.trains import Firings
 from needlemg.recording import Recording
 
-_LEAST_S = 0.1  # which holds one potential and its surroundings
+_LEAST_S = 0.1  # the shortest window, which is long enough for one potential and its surroundings
 
 
 class Window(NamedTuple):
-    start_s: float  # both are counted from the recording's first sample
+    start_s: float  # the start and the end are counted from the recording's first sample
     end_s: float
 
     @property
@@ -33,7 +36,10 @@ def check_window(start_s: float | None, end_s: float | None) -> None:
 
 
 def chosen_window(recording: Recording, start_s: float | None, end_s: float | None) -> Window | None:
-    """Return the window on whole samples, or None if it is all of the recording. Raises InputError."""
+    """Return the window, rounded to whole samples, or None if it covers the whole recording.
+
+    Raise InputError if the window is invalid, or starts too late for this recording.
+    """
     check_window(start_s, end_s)
     count, rate_hz = len(recording.samples_uv), recording.rate_hz
     first = round((start_s or 0) * rate_hz)

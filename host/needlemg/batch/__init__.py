@@ -1,1 +1,4 @@
-"""Many recordings at once, on this computer or on a cluster."""
+"""Analyses an archive, which is a folder tree of recordings, on this computer or on a cluster.
+
+This package does the work of `needlemg batch`. Read `archive.py` first.
+"""

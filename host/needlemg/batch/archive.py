@@ -1,4 +1,7 @@
-"""Analyses a whole tree of recordings. Each result is kept as it comes, so that a second run resumes."""
+"""Analyses every recording in a folder tree, and writes tables of the results.
+
+Each recording's result is saved as soon as it is ready, so a second run resumes where the first one stopped.
+"""
 
 import contextlib
 import dataclasses
@@ -41,20 +44,23 @@ COLUMNS = (
     *("consistent_with", "answer", "reference", "duration_rule", "simple_duration_ms_mean"),
     *("window_start_s", "window_end_s", "needlemg_version"),
 )
-_WORK = ".analyses"
+_WORK = ".analyses"  # the folder, inside the output folder, that holds each recording's saved result
 
 
 @dataclass
 class Outcome:
+    """A summary of one run over an archive, for the command line to report."""
+
     paths: Sequence[Path] = ()
-    resumed: int = 0
+    resumed: int = 0  # the number of recordings whose results an earlier run had saved
     subjects: int = 0
-    edited: int = 0  # this and the next count recordings
-    with_warnings: int = 0
+    edited: int = 0  # the number of recordings with edits
+    with_warnings: int = 0  # the number of recordings with warnings
     unused: list[str] = field(default_factory=list)  # warnings about options, edits and MVCs that were not used
     failures: dict[Path, str] = field(default_factory=dict)
 
     def count(self, name: Named, result: Tabulated) -> None:
+        """Add one recording's result to the totals."""
         if result.analysis.edits:
             self.edited += 1
         if result.analysis.warnings:
@@ -64,10 +70,12 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Muscle:
-    subject: str | None  # None for the loose recordings at the top, which get no finding
+    """The recordings of one muscle, which together get one finding."""
+
+    subject: str | None  # None for recordings that lie directly in the archive's top folder, which get no finding
     paths: Sequence[Path]
-    reviewed: Mapping[Path, Analysis] = field(default_factory=dict)  # what a study holds, with the examiner's edits
-    about: Mapping[str, Any] = field(default_factory=dict)  # for `diagnosis_of`
+    reviewed: Mapping[Path, Analysis] = field(default_factory=dict)  # a study's results, with the examiner's edits
+    about: Mapping[str, Any] = field(default_factory=dict)  # keywords for `diagnosis_of`
 
 
 def run(
@@ -84,10 +92,13 @@ def run(
     scheduler: str | None = None,
     progress: Progress,
 ) -> Outcome:
-    """Write results.csv, the tidy tables and methods.txt in `out`. `mvc` is one value for all, or a table of them.
+    """Analyse the recordings under `folder`, and write results.csv, the tidy tables and methods.txt in `out`.
 
-    `known` are the muscles of the studies and data sets in `folder`, and `damaged` those that cannot be read. Any
-    other folder of recordings is one muscle.
+    `mvc` is one maximal voluntary contraction for all recordings, or the path of a table of them.
+
+    `known` lists the muscles of the studies and data sets in `folder`. `damaged` gives the error for each study or data
+    set that cannot be read. `is_store` says whether a folder is a study or a data set. Any other folder of recordings
+    is taken to be one muscle.
     """
     groups = _groups(folder, out, known, is_store, mvc if isinstance(mvc, Path) else None)
     if not groups:
@@ -118,12 +129,12 @@ def run(
             return recalled
         text, error = next(answers) if path in waiting else job(path)
         if text is None:
-            outcome.failures[path] = error  # not kept, so that it is tried again
+            outcome.failures[path] = error  # a failure is not saved, so the next run tries the file again
             return None
         files.write_text(kept[path], text)
         return Tabulated.loads(text)
 
-    # The tables are filled while the workers go on, so that no core waits for them at the end.
+    # The tables are filled while the workers are still running, so that no core is idle while they are written.
     with (
         contextlib.closing(answers),
         spreadsheet.table(out / "results.csv", COLUMNS) as add,
@@ -153,7 +164,10 @@ def run(
 
 
 def _without_arrays(analysis: Analysis) -> Analysis:
-    """Return only what the methods paragraph needs, since that is kept for every recording of the archive."""
+    """Return the analysis without its large arrays, which the methods paragraph does not need.
+
+    This saves memory, since one analysis is kept for every recording of the archive.
+    """
     nothing = np.zeros(0)
     units = tuple(dataclasses.replace(unit, firings_s=nothing, waveform_uv=nothing) for unit in analysis.units)
     return dataclasses.replace(analysis, units=units, activity=None)
@@ -162,7 +176,7 @@ def _without_arrays(analysis: Analysis) -> Analysis:
 def _groups(
     folder: Path, out: Path, known: Sequence[Muscle], is_store: Callable[[Path], bool], table: Path | None
 ) -> list[Muscle]:
-    """Return each muscle's recordings. `table` is the table of MVCs, which may lie among them."""
+    """Return each muscle's recordings. `table` is the table of MVCs, which is skipped if it lies among them."""
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}.")
     if out.resolve() == folder.resolve():
@@ -182,7 +196,11 @@ def _groups(
 
 
 def _key(path: Path, folder: Path, settings: Settings) -> str:
-    """Return a name that changes with the file, a record's signal file, its edits, the options, or the program."""
+    """Return the name under which a recording's result is saved.
+
+    The name changes when the recording's files, its edits, the options or the program change, so that a result that is
+    out of date is not used.
+    """
     inputs = [*paths_of_recording(path), *edits_files_of(path)]
     states = [(each.name, each.stat().st_size, each.stat().st_mtime_ns) for each in inputs]
     identity = [path.relative_to(folder).as_posix(), states, settings.of(path), __version__, MEASUREMENT_REVISION]
@@ -190,7 +208,7 @@ def _key(path: Path, folder: Path, settings: Settings) -> str:
 
 
 def _recalled(result: Path) -> Tabulated | None:
-    """None for a damaged one."""
+    """Return the result that an earlier run saved, or None if its file is damaged."""
     try:
         return Tabulated.loads(result.read_bytes())
     except (ValueError, KeyError, TypeError):

@@ -12,11 +12,11 @@ from needlemg.formats.tables.reader import open_table
 from needlemg.formats.tables.vocabulary import Vocabulary
 
 _VOCABULARY = Path(__file__).with_name("mvc.toml")
-_LIMITS = (1e-12, 1e12)  # in the force's own unit, which may be any
+_LIMITS = (1e-12, 1e12)  # the range of an MVC, which is wide because the force may be in any unit
 
 
 class Named(NamedTuple):
-    """A recording as the tables of an archive name it, or, with no recording, all of a subject's."""
+    """The subject and the recording, as an archive's tables name them. An empty `recording` means all the subject's."""
 
     subject: str
     recording: str
@@ -48,10 +48,13 @@ def _tidied(name: str) -> str:
 
 
 def _spellings(name: Named) -> list[Named]:
-    """Return the rows that could give a recording its MVC. One that names the recording comes before its subject's."""
+    """Return the names of the rows that could give a recording its MVC, in order of preference.
+
+    A row that names the recording is preferred to a row that names only its subject.
+    """
     subject, recording = map(_tidied, name)
     own = [Named(subject, recording), Named(subject, recording.rpartition("/")[2]), Named("", recording)]
-    folders = subject.split("/")  # such as a subject's, and within it a visit's
+    folders = subject.split("/")  # a subject's folder may hold further folders, such as one for each visit
     return [*own, *(Named("/".join(folders[:count]), "") for count in range(len(folders), 0, -1))]
 
 

@@ -1,4 +1,7 @@
-"""What a worker does with one recording of an archive. It imports no model, so that workers start quickly."""
+"""The work that a worker process does on one recording of an archive.
+
+This module does not import the diagnostic model, so that workers start quickly.
+"""
 
 import dataclasses
 import json
@@ -24,38 +27,43 @@ _NO_MVC = "The table of MVCs has none for this recording, so its percentages are
 class Settings:
     """The options that every recording of an archive is analysed with."""
 
-    reading: Mapping[str, Any]  # the keywords of `read`, but for the channel
+    reading: Mapping[str, Any]  # the keywords of `read`, except for the channel
     analyzing: Mapping[str, Any]  # keywords of `analyze`
     channels: Sequence[str] = ()
-    force: str | None = None  # its channel
+    force: str | None = None  # the channel that holds the force
     force_offset: float | None = None
-    mvc: Mapping[Path, float] = field(default_factory=dict)  # by each recording's absolute path
+    mvc: Mapping[Path, float] = field(default_factory=dict)  # each recording's MVC, by its absolute path
 
     def of(self, path: Path) -> dict[str, Any]:
-        """Return all that bears on one recording, as plain data."""
+        """Return all the settings that affect one recording's result, as plain data."""
         return {**vars(self), "mvc": [self.mvc.get(path.absolute())] if self.mvc else None}
 
 
 @dataclass(frozen=True)
 class Tabulated:
-    """One recording's result, with the rows that only its signal and its force can give."""
+    """One recording's analysis, together with its rows for the tidy tables.
+
+    The rows are saved because they cannot be made again without the signal and the force.
+    """
 
     analysis: Analysis
     units: list[Row]
     contractions: list[Row]
-    firings: list[list[Any]]  # in the order of `tables.FIRING_COLUMNS`, since there may be a million
-    unused: list[str]  # warnings about what was asked for, or was saved beside it, and could not be used
+    # Each row is a list in the order of `tables.FIRING_COLUMNS`, and not a dict, since there may be a million rows.
+    firings: list[list[Any]]
+    unused: list[str]  # warnings about options and saved edits that could not be used
 
     @classmethod
     def of(cls, analysis: Analysis, unused: Sequence[str]) -> Self:
         firings = [[row.get(name) for name in tables.FIRING_COLUMNS] for row in tables.firing_rows(analysis)]
         rows = list(tables.unit_rows(analysis, "")), list(tables.contraction_rows(analysis))
-        lasting = dataclasses.replace(analysis.detached(), contraction_warnings=())  # so that they too are stored
+        # Warnings that are listed in `contraction_warnings` are not stored. Emptying that list keeps them.
+        lasting = dataclasses.replace(analysis.detached(), contraction_warnings=())
         return cls(lasting, *rows, firings, list(unused))
 
     @classmethod
     def loads(cls, text: str | bytes) -> Self:
-        """Raises ValueError, KeyError or TypeError for damaged text."""
+        """Read the text that `dumps` wrote. Raise ValueError, KeyError or TypeError if the text is damaged."""
         document = json.loads(text)
         return cls(**{**document, "analysis": stored.from_data(document["analysis"])})
 
@@ -64,7 +72,7 @@ class Tabulated:
 
 
 def tabulated(path: Path, settings: Settings) -> str:
-    """Analyse a recording with the edits that are saved beside it, and return the text of its `Tabulated`."""
+    """Analyse a recording with the edits that are saved beside it, and return its `Tabulated` as JSON."""
     channels = read_channels(lambda each: read_among_many(path, channel=each, **settings.reading), settings.channels)
     edits = saved_beside(path, list(channels.values()))
     force, lacking = _force_of(path, settings)
@@ -88,7 +96,10 @@ def of_study_site(path: Path, reviewed: Analysis, settings: Settings) -> Tabulat
 
 
 def _force_of(path: Path, settings: Settings) -> tuple[Force | None, list[str]]:
-    """Return the force, or a warning that says why there is none. The units are worth having without it."""
+    """Return the force and no warnings, or else None and a warning that says why the force could not be read.
+
+    An unreadable force is not an error, since the motor units are useful without it.
+    """
     if settings.force is None:
         return None, []
     try:

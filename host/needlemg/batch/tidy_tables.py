@@ -1,4 +1,7 @@
-"""The tables of an archive's units, contractions and firings. Every row names its subject and its recording."""
+"""Writes an archive's tidy tables, which have one row for each motor unit, contraction or firing.
+
+Every row names its subject and its recording.
+"""
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
@@ -32,6 +35,6 @@ def tidy_tables(out: Path, channels: Sequence[str]) -> Iterator[Callable[[Named,
             origin = tables.origin(result.analysis.without_rejected())
             for values in result.firings:
                 add_firing({**dict(zip(tables.FIRING_COLUMNS, values, strict=True)), **names, **origin})
-                origin = {}  # only a recording's first row has it, since there may be a million
+                origin = {}  # only a recording's first row states the origin, since there may be a million rows
 
         yield add

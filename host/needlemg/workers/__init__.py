@@ -1,1 +1,1 @@
-"""Runs one job on many files, for archives and for training."""
+"""Runs one job on many files in parallel, for `needlemg batch` and for training. Read `dispatch.py` first."""

@@ -1,4 +1,4 @@
-"""Runs one job on many files, on this computer's cores or on a Dask cluster. Answers come in the files' order."""
+"""Runs one job on many files, on this computer's cores or on a Dask cluster. Results come in the files' order."""
 
 import contextlib
 import logging
@@ -19,12 +19,16 @@ Result = TypeVar("Result")
 Answer = tuple[Result | None, str]  # (the result, "") or (None, why there is none)
 Job = Callable[[Path], Answer[Result]]
 
-_CLUSTER_ROUND = 64  # files sent at a time
-_PATIENCE_S = 10
+_CLUSTER_ROUND = 64  # the number of files that are sent to the cluster at a time
+_PATIENCE_S = 10  # how long to wait for a connection, and how often to check that the cluster still has workers
 
 
 def on_cores(job: Job[Result], paths: Sequence[Path], cores: int) -> Generator[Answer[Result]]:
-    """`cores` is as joblib's `n_jobs`. With one, the job runs in this process."""
+    """Run the job on each path, and yield the results in the order of the paths.
+
+    `cores` has the meaning of joblib's `n_jobs`. With one core, the job runs in this process. A file that crashes its
+    worker yields an error message, and the remaining files are still run.
+    """
     if paths:
         warm_up()
     done, alone = 0, False
@@ -40,27 +44,32 @@ def on_cores(job: Job[Result], paths: Sequence[Path], cores: int) -> Generator[A
                 yield answer
             alone = False
         except BrokenExecutor:
-            # Any of the files under way may have killed the worker, so only one that does it alone is blamed.
+            # Any file in progress may have killed the worker. So the next file is run alone, and is reported as the
+            # cause only if the worker dies again.
             if alone:
                 done += 1
                 yield _crashed(chosen[0])
             alone = not alone
         finally:
-            with warnings.catch_warnings(action="ignore"):  # joblib advises a caller that stops at a bad file
+            with warnings.catch_warnings(action="ignore"):  # joblib warns when a caller stops early, at a bad file
                 answers.close()
 
 
 def on_cluster(job: Job[Result], paths: Sequence[Path], scheduler: str) -> Generator[Answer[Result]]:
+    """Run the job on each path on a Dask cluster, and yield the results in the order of the paths.
+
+    Raise InputError if Dask is not installed, and DeviceError if the scheduler cannot be reached or has no workers.
+    """
     try:
         from distributed import Client, KilledWorker
     except ImportError as error:
         raise InputError("--scheduler needs Dask. Install needlemg with its `dask` extra.") from error
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks of what is reported below
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Dask logs tracebacks for errors reported below
     try:
         client = Client(scheduler, timeout=_PATIENCE_S)  # type: ignore[no-untyped-call, unused-ignore]
     except (OSError, ValueError) as error:
         raise DeviceError(f"Cannot reach a Dask scheduler at {scheduler}. Check that it is running.") from error
-    # Not through joblib, which would run the work here whenever the cluster has a single thread.
+    # This does not go through joblib, which would run the work here whenever the cluster has a single thread.
     with client:
         try:
             for start in range(0, len(paths), _CLUSTER_ROUND):
@@ -77,7 +86,7 @@ def on_cluster(job: Job[Result], paths: Sequence[Path], scheduler: str) -> Gener
 
 
 def _result(client: Any, future: Any, scheduler: str) -> Any:
-    """However long it takes, as long as there is a worker to do it."""
+    """Wait for a job's result, with no time limit. Raise DeviceError if the cluster has no workers left."""
     while True:
         with contextlib.suppress(TimeoutError):
             return future.result(timeout=_PATIENCE_S)

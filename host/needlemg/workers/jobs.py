@@ -1,4 +1,7 @@
-"""What a worker runs. Apart from `archive`, so that a worker does not import the models."""
+"""The functions that run in a worker process.
+
+They are kept apart from `batch/archive.py`, so that a worker does not import the diagnostic models.
+"""
 
 import contextlib
 import json
@@ -18,11 +21,14 @@ from needlemg.errors import InputError
 
 Result = TypeVar("Result")
 
-_WATCH_S = 0.5
+_WATCH_S = 0.5  # how often a worker checks that its parent is still running
 
 
 def attempt(job: Callable[[Path], Result], path: Path) -> tuple[Result | None, str]:
-    """(its result, "") or (None, why it failed). Raised, the error of whichever worker was quickest would win."""
+    """Run the job on one file, and return (its result, "") or (None, the reason why it failed).
+
+    Errors are returned and not raised. Otherwise the error that a user sees would depend on which worker was quickest.
+    """
     try:
         with threadpool_limits(1):  # the last digits of a sum depend on how many threads share it
             return job(path), ""
@@ -33,7 +39,7 @@ def attempt(job: Callable[[Path], Result], path: Path) -> tuple[Result | None, s
 
 
 def end_with(parent: int) -> None:
-    """Has this worker end when that process does, even if it is killed."""
+    """Make this worker exit when the process with the id `parent` ends, even if that process is killed."""
 
     def watch() -> None:
         with contextlib.suppress(psutil.NoSuchProcess):
