@@ -1,9 +1,11 @@
-"""How accurate a unit's train is likely to be, with no annotation to compare it with.
+"""Estimates how accurate a unit's train is, with no annotation to compare it with.
 
-A missed firing leaves a long interval, and a false one a short interval; and errors are the commoner, the less a unit's
-firings look like their average, and the less its steepest edge stands out. The weights are a logistic regression on
-pairs of N2001 recordings added together. `twins` lowers the estimate of a unit that is reported as two, and
-`silences` that of a unit that was lost for a time.
+A missed firing leaves a long interval, and a false firing leaves a short one. Errors are also commoner when a unit's
+firings look less like their average, and when its steepest edge stands out less from the noise. The weights of these
+signs come from a logistic regression on pairs of N2001 recordings added together.
+
+`twins` lowers the estimate for a unit that is reported as two, and `silences` lowers it for a unit that was lost for a
+time.
 """
 
 import math
@@ -22,9 +24,9 @@ from needlemg.measurement.short_intervals import ShortIntervals
 
 _INTERCEPT, _FOR_INTERVALS, _FOR_MISFIT, _FOR_STEEPNESS = -1.72, -0.38, -0.73, 0.57
 _LEAST_MISFIT = 0.01
-_UNSEEN_ERRORS = 0.01  # the share that leave no trace in the intervals
+_UNSEEN_ERRORS = 0.01  # the share of firings that are taken to be errors that leave no trace in the intervals
 _LONGEST_INTERVAL_S = 0.25  # a train that is usually slower holds only some of its unit's firings
-_MIN_USUAL_INTERVALS = 12  # with fewer near the commonest one, there is no rhythm in which an error would show
+_MIN_USUAL_INTERVALS = 12  # with fewer intervals near the commonest, there is no rhythm in which an error would show
 _WRONG_PER_SHORT_INTERVAL = 2  # two trains of one rate, when mixed, have a quarter of their intervals short
 
 

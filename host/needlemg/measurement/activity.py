@@ -1,4 +1,4 @@
-"""How active a muscle is from moment to moment, judged by the power of its signal's spikes."""
+"""Measures how active a muscle is from moment to moment, by the power of its signal's spikes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,8 +17,10 @@ _CELL_SAMPLES = round(CELL_S * RATE_HZ)
 
 @dataclass(frozen=True, eq=False)
 class Activity:
-    power_uv2: Floats  # of the signal above 200 Hz, in each cell of 10 ms; NaN where the signal is not usable
-    start_s: float  # this and the next are the ends of what was analysed, on the recording's clock
+    """The power of a signal's spikes over time, in cells of 10 ms."""
+
+    power_uv2: Floats  # the power above 200 Hz in each cell; NaN where the signal is not usable
+    start_s: float  # `start_s` and `end_s` are the ends of what was analysed, on the recording's clock
     end_s: float
 
     @classmethod

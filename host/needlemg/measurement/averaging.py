@@ -1,4 +1,4 @@
-"""Each unit's potential, averaged on the wide-band signal."""
+"""Averages each unit's potential on the wide-band signal. A *sweep* is the signal around one firing."""
 
 import itertools
 from collections.abc import Sequence
@@ -13,27 +13,32 @@ from needlemg.conditioning.interpolation import cut_between, subtract
 from needlemg.measurement import steadiness
 from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
 
-PUBLISHED_HALF = 250  # a 25 ms window (Christodoulou and Pattichis 1999)
-HALF = 22 * SAMPLES_PER_MS  # ours, with room for the longest neurogenic potentials
+PUBLISHED_HALF = 250  # half of a 25 ms window (Christodoulou and Pattichis 1999)
+HALF = 22 * SAMPLES_PER_MS  # half of our own window, which has room for the longest neurogenic potentials
 
-_BASELINE_WINDOW_SAMPLES = 2 * SAMPLES_PER_MS  # 1999
+_BASELINE_WINDOW_SAMPLES = 2 * SAMPLES_PER_MS  # from the 1999 paper
 _BASELINE_WINDOW_UV = 10
-_END_SAMPLES = 4 * SAMPLES_PER_MS  # at each end, taken as baseline
+_END_SAMPLES = 4 * SAMPLES_PER_MS  # this much of each end of a sweep is taken as its baseline
 _MAX_SWEEPS = 120  # averaging more gains nothing, and would blur a drifting shape
-_RUN_SWEEPS = 20
-_FITTING_ROUNDS = 2  # in the first, a unit's mean still holds the potentials of the units after it
+_RUN_SWEEPS = 20  # a long train is averaged from runs of this many consecutive firings
+_FITTING_ROUNDS = 2  # in the first round, a unit's mean still holds the potentials of the units after it
 _AROUND_SAMPLES = 2 * HALF + 8  # a potential further from a firing than this cannot reach its sweep
 
 
 @dataclass(frozen=True, eq=False)
 class Average:
+    """A unit's averaged potential, with the sweeps that it was made from."""
+
     waveform_uv: Floats  # the firing's instant is in the middle
-    sweeps_uv: Floats  # the single firings behind it, in order
-    published: bool  # then its cursors take no account of noise
+    sweeps_uv: Floats  # the single firings that were averaged, in order
+    published: bool  # made by the 1999 method, so its cursors take no account of noise
 
 
 def published(samples_uv: Floats, usable: Mask, trains: list[Floats]) -> list[Average]:
-    """The 1999 average: values beyond one standard deviation are left out, then the baseline is removed."""
+    """Return each train's average by the method of the 1999 paper.
+
+    Values beyond one standard deviation are left out, and then the baseline is removed.
+    """
     averages = []
     for train in trains:
         starts = np.rint(_whole(train, usable, PUBLISHED_HALF)).astype(np.int64) - PUBLISHED_HALF
@@ -57,11 +62,11 @@ def _baseline_uv(waveform_uv: Floats) -> float:
 def peeled(
     samples_uv: Floats, usable: Mask, trains: list[Floats], known: Sequence[tuple[Floats, Floats]] = ()
 ) -> list[Average]:
-    """Our average: each firing is aligned between samples, with the other units' potentials subtracted.
+    """Return each train's average, with its firings aligned between samples and the other units' potentials subtracted.
 
     The potentials to subtract are fitted together, by least squares, one unit at a time. A unit whose size drifts is
-    averaged where it is sharpest. `known` are further units, which need no new average: each is a train and its
-    waveform.
+    averaged where it is sharpest. `known` are further units that are subtracted but need no new average. Each is a
+    train and its waveform.
     """
     length = 2 * HALF + 1
     courses = [steadiness.sizes(samples_uv, train) for train in trains]
@@ -92,7 +97,9 @@ def peeled(
 
 
 class _Excerpts:
-    """A copy of just the signal around some moments, end to end. A long recording is mostly not averaged."""
+    """A copy of only the signal around some moments, joined end to end, since most of a long recording
+    is not averaged.
+    """
 
     def __init__(self, samples_uv: Floats, moments: Floats) -> None:
         apart = np.flatnonzero(np.diff(moments) > 2 * _AROUND_SAMPLES)
@@ -103,14 +110,20 @@ class _Excerpts:
         self.samples_uv = np.concatenate(parts_uv, dtype=np.float32)
 
     def place_of(self, train: Floats) -> Floats:
-        """A time that is in no excerpt goes before them all."""
+        """Return a train's times as positions in the excerpts.
+
+        A time that is in no excerpt gets a place before them all.
+        """
         excerpt = np.maximum(self._starts.searchsorted(train, "right") - 1, 0)
         inside = (train >= self._starts[excerpt]) & (train < self._ends[excerpt])
         return np.where(inside, train - self._left_out[excerpt], -_AROUND_SAMPLES)
 
 
 def _averaged_firings(train: Floats, usable: Mask) -> Floats:
-    """Of a long train, some runs in a row, since jiggle and jitter compare each discharge with the next."""
+    """Return the firings to average.
+
+    From a long train they are taken in consecutive runs, since jiggle and jitter compare each firing with the next.
+    """
     if len(train) > 2 * _MAX_SWEEPS:
         runs = _MAX_SWEEPS // _RUN_SWEEPS
         firsts = np.arange(runs) * (len(train) - _RUN_SWEEPS) // (runs - 1)
@@ -119,7 +132,7 @@ def _averaged_firings(train: Floats, usable: Mask) -> Floats:
 
 
 def _whole(train: Floats, usable: Mask, half: int) -> Floats:
-    """The firings whose window is all usable signal; all of them if that leaves none."""
+    """Return the firings whose whole window is usable signal, or all the firings if there is no such firing."""
     starts = np.rint(train).astype(np.int64) - half
     inside = (starts >= 0) & (starts + 2 * half < len(usable))
     inside &= windows.cut(usable, starts, 2 * half + 1).all(axis=1)
@@ -127,17 +140,20 @@ def _whole(train: Floats, usable: Mask, half: int) -> Floats:
 
 
 def spread(train: Floats, count: int) -> Floats:
-    """Up to `count` of its firings, taken evenly."""
+    """Return up to `count` of a train's firings, taken evenly from its whole length."""
     return train if len(train) <= count else train[np.arange(count) * (len(train) - 1) // (count - 1)]
 
 
 def levelled_mid_mean(sweeps_uv: Floats) -> Floats:
-    """A trimmed mean of single-precision sweeps, each of which loses its baseline in place."""
+    """Return a trimmed mean of single-precision sweeps. Each sweep's baseline is removed in place."""
     return _mid_mean(_levelled(sweeps_uv))
 
 
 def _levelled(sweeps_uv: Floats) -> Floats:
-    """Less the straight line between the two ends. It changes single-precision rows in place."""
+    """Subtract from each sweep the straight line between its ends.
+
+    The sweeps are single precision, and change in place.
+    """
     _level(sweeps_uv.reshape(-1, sweeps_uv.shape[-1]))
     return sweeps_uv
 

@@ -1,7 +1,7 @@
-"""Finds contractions without a force, as bursts of the signal between rests.
+"""Finds contractions in a recording that has no force channel, as bursts of the signal between rests.
 
-A rest is half a second with no spike that stands out of the noise. Where some unit fires on through every rest, a rest
-is instead a stretch with a small share of the power that the signal has both before and after it.
+A rest is half a second with no spike that stands out of the noise. Where some unit keeps firing through every rest, a
+rest is instead a *lull*: a stretch with a small share of the power that the signal has both before and after it.
 """
 
 import numpy as np
@@ -13,15 +13,16 @@ from needlemg.measurement.firing import PAUSE_S
 from needlemg.recording import Floats, Indices, Mask
 
 _REST_CELLS = round(PAUSE_S / CELL_S)
-_CUT_REST_CELLS = 30  # of a rest that smoothing, or an end of the signal, has narrowed
-_NOISE_PERCENTILE = 2  # of the half seconds, each taken at its median power
-_SPIKE_RATIO = 5  # to the noise's power, for a cell to hold a spike
+_CUT_REST_CELLS = 30  # the shortest rest, where smoothing or an end of the signal has narrowed it
+_NOISE_PERCENTILE = 2  # the noise's power is this percentile of the median powers of the half seconds
+_SPIKE_RATIO = 5  # a cell holds a spike if it has this many times the noise's power
 _LEAST_BURST_CELLS, _LEAST_SPIKE_CELLS = 20, 4  # a heartbeat or a fasciculation has fewer
-_LEAST_CONTRAST = 2  # of the bursts' mean power to the rests'; with less, the "noise" is an interference pattern
-_MOST_NOISE_UV = 50  # RMS; a louder rest needs the contrast of a lull
+# The least ratio of a burst's mean power to the rests'. With less, the "noise" is an interference pattern.
+_LEAST_CONTRAST = 2
+_MOST_NOISE_UV = 50  # in RMS; a louder rest needs as much contrast as a lull does
 _SMOOTHING_CELLS = 30
-_NEIGHBOUR_CELLS = 501  # before and after a lull, in which the bursts beside it are sought
-_LULL_SHARE = 0.1  # of the power of the weaker of those bursts
+_NEIGHBOUR_CELLS = 501  # how far before and after a lull the bursts beside it are sought
+_LULL_SHARE = 0.1  # a lull has less than this share of the power of the weaker burst beside it
 
 _Span = tuple[int, int]  # the first cell, and the cell after the last
 

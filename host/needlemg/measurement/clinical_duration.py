@@ -1,7 +1,8 @@
-"""The `clinical` rule: a potential lasts while it is steep or far from the baseline, for its size and the noise.
+"""Places a potential's cursors by the `clinical` rule.
 
-An examiner turns the gain down for a large potential, though not in proportion, and follows the slope as much as the
-level. The constants were set on N2001, so that its controls have the durations that clinics publish.
+A potential lasts while it is steep or far from the baseline, for its size and for the noise. An examiner turns the gain
+down for a large potential, though not in proportion, and follows the slope as much as the level. The constants were set
+on N2001, so that its controls have the durations that clinics publish.
 """
 
 import math
@@ -12,26 +13,33 @@ from scipy import ndimage
 from needlemg.conditioning.windows import robust_deviation
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
-_USUAL_AMPLITUDE_UV = 200  # the next three are for a potential of this size
+_USUAL_AMPLITUDE_UV = 200  # the two levels and the slope below are for a potential of this amplitude
 _ONSET_LEVEL_UV = 19
 _END_LEVEL_UV = 24  # higher, since the slow afterwave is no part of the potential
 _SLOPE_UV_PER_MS = 4.8
-_SIZE_EXPONENT = 0.66  # with 0, duration would measure mostly size; with 1, a faint unit's would be its noise
-_CLEAR_DEVIATIONS = 2.5  # of the baseline's own slope
-_NOISE_LEVEL_MS = 1.0  # that slope for this long is the level that noise reaches
-_OUTLINE_SAMPLES = 6  # of a Gaussian: keeps what lies under about 450 Hz, as the tails do
-_AMPLITUDE_SAMPLES = 2.5  # so that hiss adds nothing to the size
-_TURNING_SAMPLES = 5  # the slope is taken as an RMS over this, so that a peak is not flat
-_VOTE_LIMITS = (-0.7, 1.5)  # of one sample: a spike after a quiet gap belongs only if the gap is under twice its length
-_TIE_VOTES = 7  # ends that score within about this of the best share the answer
+# The levels grow with this power of the amplitude. With 0, duration would measure mostly size. With 1, a faint unit's
+# duration would measure its noise.
+_SIZE_EXPONENT = 0.66
+_CLEAR_DEVIATIONS = 2.5  # a slope must stand this many deviations clear of the baseline's own slope
+_NOISE_LEVEL_MS = 1.0  # noise reaches the level that the baseline's slope would give in this time
+_OUTLINE_SAMPLES = 6  # the width of a Gaussian that keeps what lies under about 450 Hz, as the tails do
+_AMPLITUDE_SAMPLES = 2.5  # the width of a Gaussian that keeps hiss from adding to the amplitude
+_TURNING_SAMPLES = 5  # the slope is taken as an RMS over this many samples, so that a peak does not count as flat
+# Each sample votes on whether the potential still lasts, within these limits. So a spike after a quiet gap belongs to
+# the potential only if the gap is under twice the spike's length.
+_VOTE_LIMITS = (-0.7, 1.5)
+_TIE_VOTES = 7  # the cursor is a weighted mean of the places whose total of votes is within about this of the best
 
 # A busy baseline leaves slow waves in an average, which look like tails. The levels rise clear of them, and the cursors
 # then allow for the tails that this hides, which are longer in a thick potential. Real potentials that are planted on
 # such baselines then keep their mean duration.
-_CLEAR_ERRORS = 10  # standard errors of the average
-_HIDDEN_VOTES_PER_MS = (96, 160)  # of thickness, at the onset and at the end, for an error as high as the end's level
-_SPIKE_SAMPLES = 5 * SAMPLES_PER_MS  # either side of the peak, for that thickness
-_CERTAIN_ERROR_SHARE = 0.1  # of the end's level; with more, the noise sets the levels more than the size does
+_CLEAR_ERRORS = 10  # the levels stand this many standard errors of the average clear of the baseline
+# What widens _TIE_VOTES for each ms of thickness, at the onset and at the end, when the error is as high as the end's
+# level.
+_HIDDEN_VOTES_PER_MS = (96, 160)
+_SPIKE_SAMPLES = 5 * SAMPLES_PER_MS  # that thickness is measured within this distance of the peak
+# With an error above this share of the end's level, the noise sets the levels more than the size does.
+_CERTAIN_ERROR_SHARE = 0.1
 
 
 def by_clinical(waveform_uv: Floats, error_uv: float = 0) -> tuple[int, int]:
@@ -72,7 +80,10 @@ def _amplitude_and_size(waveform_uv: Floats) -> tuple[float, float]:
 
 
 def _reach(votes: Floats, tie_votes: float) -> int:
-    """Where the running total is highest. A first crossing of a level would jump along a flat tail with the noise."""
+    """Return about where the running total of the votes is highest.
+
+    The first crossing of a level would not serve, since noise would make it jump along a flat tail.
+    """
     totals = np.cumsum(votes)
     weights = np.exp((totals - totals.max()) / tie_votes)
     return round(weights @ np.arange(len(votes)) / weights.sum())

@@ -1,4 +1,7 @@
-"""The units that fire at the same time as a unit. Where they are all silent too, the needle may be at another site."""
+"""Finds a unit's companions: the units that fire at the same time as it does.
+
+Where the companions are silent too, the needle may be at another site.
+"""
 
 from collections.abc import Sequence
 
@@ -9,8 +12,8 @@ from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats, Mask
 
 _NEAR_S = 0.25  # a unit is firing at a time if it has a firing this near
-_COMPANION_SHARE = 0.25  # of a unit's firings, at which a companion is firing
-_PRESENT_SHARE = 0.25  # of a unit's companions; where no more are firing, nothing shows that the needle is at its site
+_COMPANION_SHARE = 0.25  # a companion is firing at this share of a unit's firings, or more
+_PRESENT_SHARE = 0.25  # if no more than this share of a unit's companions are firing, the needle may be elsewhere
 _COMPARED_FIRINGS = 50
 
 

@@ -1,4 +1,7 @@
-"""Where a potential begins and ends. A clinic, the 1995 paper and the 1999 paper place these cursors differently."""
+"""Places the cursors that say where a potential begins and ends.
+
+There are three rules: a clinic's, the 1995 paper's and the 1999 paper's.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,13 +21,18 @@ THRESHOLD_LIMITS_UV_1999 = (10, 20)
 QUIET_MS_1999 = 1
 QUIET_HEIGHT_UV_1999 = 10
 
-# With real background added to clean N2001 recordings, fewer lengthen the potentials and more shorten them.
+# The standard errors by which a rule's levels must clear an average. With real background added to clean N2001
+# recordings, fewer lengthen the potentials and more shorten them.
 _CLEAR_ERRORS = 2.5
 _SMOOTHING_SAMPLES = 2.5  # keeps what lies under 1 kHz, as a tail does, and a third of white noise
 
 
 def by_1995(waveform_uv: Floats, around: int | None = None) -> tuple[int, int]:
-    """Outward from `around` or the largest deflection, to where the signal stays within ±10 µV for 3 ms."""
+    """Return the onset and the end by the 1995 rule.
+
+    The search goes outward from `around`, or from the largest deflection, to where the signal stays within ±10 µV for 3
+    ms.
+    """
     loud = np.flatnonzero(np.abs(waveform_uv) > QUIET_UV_1995)
     peak = int(np.argmax(np.abs(waveform_uv))) if around is None else around
     if not len(loud):
@@ -35,7 +43,10 @@ def by_1995(waveform_uv: Floats, around: int | None = None) -> tuple[int, int]:
 
 
 def by_1999(waveform_uv: Floats) -> tuple[int, int]:
-    """Inward from each end to a threshold, then back out to the first flat millisecond."""
+    """Return the onset and the end by the 1999 rule.
+
+    The search goes inward from each end to a threshold, and then back out to the first flat millisecond.
+    """
     threshold_uv = float(np.clip(AMPLITUDE_SHARE_1999 * np.ptp(waveform_uv), *THRESHOLD_LIMITS_UV_1999))
     if not (np.abs(waveform_uv) > threshold_uv).any():
         return by_1995(np.zeros_like(waveform_uv))
@@ -56,7 +67,10 @@ def _beginning_1999(waveform_uv: Floats, threshold_uv: float) -> int:
 
 
 def place(rule: str, waveform_uv: Floats, error_uv: float | None) -> tuple[int, int]:
-    """`error_uv` is the average's standard error; None for a published method, which takes no account of noise."""
+    """Return a potential's onset and end by the named rule, as positions in the waveform.
+
+    `error_uv` is the average's standard error. It is None for a published method, which takes no account of noise.
+    """
     if rule == CLINICAL:
         return by_clinical(waveform_uv, error_uv or 0)
     seen_uv = waveform_uv if error_uv is None else outline(waveform_uv) / widening(error_uv)
@@ -64,16 +78,18 @@ def place(rule: str, waveform_uv: Floats, error_uv: float | None) -> tuple[int, 
 
 
 def outline(waveform_uv: Floats) -> Floats:
-    """The potential without the ripple of noise that would carry its tails across a rule's level. Spikes stay."""
+    """Return the potential with its spikes, but without the ripple of noise that would carry its tails
+    across a level.
+    """
     smooth_uv = smoothed(waveform_uv)
     return np.where(np.abs(waveform_uv - smooth_uv) > QUIET_UV_1995, waveform_uv, smooth_uv)
 
 
 def smoothed(samples_uv: Floats) -> Floats:
-    """Along the last axis."""
+    """Return the samples smoothed along the last axis, keeping what lies under 1 kHz."""
     return ndimage.gaussian_filter1d(samples_uv, _SMOOTHING_SAMPLES, truncate=3)
 
 
 def widening(error_uv: float) -> float:
-    """How many times a rule's levels must grow to stand clear of an average with this standard error."""
+    """Return the factor by which a rule's levels must grow to stand clear of an average with this standard error."""
     return max(1.0, _CLEAR_ERRORS * error_uv / QUIET_UV_1995)

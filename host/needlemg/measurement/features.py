@@ -1,4 +1,4 @@
-"""A muscle as numbers: the mean and standard deviation of each parameter over its units."""
+"""Describes a muscle by numbers, such as the mean and the standard deviation of each parameter over its units."""
 
 from collections.abc import Sequence
 
@@ -20,14 +20,14 @@ PARAMETERS = (
 FEATURES = tuple(f"{parameter}_{statistic}" for parameter in PARAMETERS for statistic in ("mean", "sd"))
 ADDED_PARAMETERS = ("thickness_ms", "size_index")
 ALL_FEATURES = (*FEATURES, *(f"{parameter}_mean" for parameter in ADDED_PARAMETERS))
-# What a clinic grades, beside the amplitude
+# The features that a clinic grades, besides the amplitude.
 GRADED_FEATURES = ("simple_duration_ms_mean", "polyphasic_share", "instability_median")
 MUSCLE_MEASURES = (*ALL_FEATURES, *GRADED_FEATURES, "firing_rate_hz_mean", "papers_phases_mean", "papers_turns_mean")
-MIN_GRADED_UNITS = 5  # of the simple ones, or of those whose instability can be measured
+MIN_GRADED_UNITS = 5  # the fewest simple units, or units with a measured instability, that can be graded
 
 
 def muscle_measures(units: Sequence[MotorUnit]) -> dict[str, float]:
-    """Of two units or more: MUSCLE_MEASURES, without any for which too few of them serve."""
+    """Return the MUSCLE_MEASURES of two or more units. A measure is left out if too few of the units can give it."""
     found = dict(zip(ALL_FEATURES, features(unit_table(units)).tolist(), strict=True))
     if simple_ms := [unit.duration_ms for unit in units if unit.simple]:
         found["simple_duration_ms_mean"] = float(np.mean(simple_ms))
@@ -42,13 +42,13 @@ def muscle_measures(units: Sequence[MotorUnit]) -> dict[str, float]:
 
 
 def unit_table(units: Sequence[Parameters]) -> Floats:
-    """A row for each unit: PARAMETERS, then ADDED_PARAMETERS."""
+    """Return a table with a row for each unit. The columns are PARAMETERS, then ADDED_PARAMETERS."""
     names = (*PARAMETERS, *ADDED_PARAMETERS)
     return np.array([[getattr(unit, name) for name in names] for unit in units], float).reshape(-1, len(names))
 
 
 def features(table: Floats) -> Floats:
-    """ALL_FEATURES, from unit tables of shape (..., units, parameters) with two units or more.
+    """Return ALL_FEATURES from unit tables of shape (..., units, parameters), with two units or more.
 
     The standard deviation is the sample's, as in Table I of Pattichis et al. 1995.
     """

@@ -1,7 +1,7 @@
-"""The spikes of single muscle fibres within a motor unit's potential, timed in each discharge.
+"""Finds the spikes of single muscle fibres within a motor unit's potential, and times them in each firing.
 
 The criteria are those for a concentric needle (Stålberg et al. 2016; Sanders, Kouyoumdjian and Stålberg 2022): a spike
-is large and fast, stands apart, has no shoulder, and rises in parallel lines from one discharge to the next.
+is large and fast, stands apart, has no shoulder, and rises in parallel lines from one firing to the next.
 """
 
 from typing import NamedTuple
@@ -14,21 +14,25 @@ from needlemg.conditioning.windows import median, robust_deviation
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Mask
 
 HIGH_PASS_HZ = 1000
-REACH_SAMPLES = 6 * SAMPLES_PER_MS  # either side of a firing, in which spikes are sought
-BEFORE, AFTER = 6, 3  # samples around a peak by which it is timed: its rising edge and its tip
+REACH_SAMPLES = 6 * SAMPLES_PER_MS  # spikes are sought within this distance of a firing
+BEFORE, AFTER = 6, 3  # a spike is timed by this many samples around its peak: its rising edge and its tip
 
 _MIN_SPIKE_UV = 50
-_MIN_SPIKE_DEVIATIONS = 4  # of the noise, whose own peaks reach 2 near any place and would seem to jitter widely
-_MIN_SPIKE_SHARE = 0.15  # of the largest; a smaller peak may be made by the filter
-_MAX_RISE_SAMPLES = 7  # 0.3 ms, with a sample's grace
+# A spike's least height, in deviations of the noise. Noise has peaks of 2 near any place, which would seem to jitter
+# widely.
+_MIN_SPIKE_DEVIATIONS = 4
+_MIN_SPIKE_SHARE = 0.15  # a peak with less than this share of the largest may be made by the filter
+_MAX_RISE_SAMPLES = 7  # 0.3 ms, and one sample more
 _MIN_APART_SAMPLES = 8
-MAX_WANDER_SAMPLES = 9  # of a spike from its usual place
-_BLOCKED_SHARE = 0.35  # of its usual size; with less, a spike is absent
-_MAX_SIZE_SPREAD = 0.12  # from one discharge to the next, beyond what noise explains: its edges are not parallel
+MAX_WANDER_SAMPLES = 9  # how far a spike may lie from its usual place
+_BLOCKED_SHARE = 0.35  # a spike with less than this share of its usual size is absent
+# If a spike's size varies more between firings, beyond what noise explains, its edges are not parallel.
+_MAX_SIZE_SPREAD = 0.12
 _MAX_SHOULDER = 0.15  # the dip in the edge's slope, as a share of the steepest
-_MAX_MISFIT = 0.05  # of its energy, beyond noise; with more, another potential lies on it
+# If more of a spike's energy is misfit, beyond what noise explains, another potential lies on the spike.
+_MAX_MISFIT = 0.05
 
-# A Gaussian, which does not ring. It passes half at HIGH_PASS_HZ.
+# The high-pass filter subtracts a Gaussian, which does not ring. It passes half the amplitude at HIGH_PASS_HZ.
 _OFFSETS = np.arange(-15, 16)
 _LOW = 0.5 ** ((_OFFSETS * np.pi * HIGH_PASS_HZ / RATE_HZ / np.log(2)) ** 2)
 _TAPS = (_LOW / _LOW.sum() - (_OFFSETS == 0)).astype(np.float32)
@@ -36,22 +40,25 @@ MARGIN_SAMPLES = len(_TAPS) // 2
 
 
 class Spike(NamedTuple):
-    """Each array has a value for each discharge."""
+    """One fibre's spike through a train. `times`, `present` and `clean` have a value for each firing."""
 
-    times: Floats  # of its peak, in samples from the start of the sweep
+    times: Floats  # the time of its peak, in samples from the start of the sweep
     present: Mask
     clean: Mask  # present, and with nothing lying on it
-    shape_uv: Floats  # from BEFORE its peak to AFTER
-    error: float  # of a time, from noise
+    shape_uv: Floats  # its usual shape, from BEFORE samples before the peak to AFTER samples after it
+    error: float  # the standard error that noise gives each time, in samples
 
 
 def upright(samples_uv: Floats) -> Floats:
-    """High-passed, and turned so that a fibre's negative peak is a maximum. It loses MARGIN_SAMPLES at each end."""
+    """Return the signal high-passed, and inverted so that a fibre's negative peak is a maximum.
+
+    The result is shorter by MARGIN_SAMPLES at each end.
+    """
     return windows.filtered(samples_uv.astype(np.float32, copy=False), _TAPS)
 
 
 def upright_sweeps(samples_uv: Floats, train: Floats) -> Floats:
-    """REACH_SAMPLES either side of each firing."""
+    """Return the `upright` signal for REACH_SAMPLES on each side of each firing, one firing a row."""
     length = 2 * (REACH_SAMPLES + MARGIN_SAMPLES) + 1
     rows_uv = cut_between(samples_uv, train - length // 2, length)
     filtered_uv = upright(np.pad(rows_uv.ravel(), (0, 2 * MARGIN_SAMPLES)))
@@ -59,7 +66,10 @@ def upright_sweeps(samples_uv: Floats, train: Floats) -> Floats:
 
 
 def peaks(waveform_uv: Floats) -> list[int]:
-    """Where a unit's average may have spikes, as positions in a sweep. Jitter has blurred and lowered them."""
+    """Return where a unit's average may have spikes, as positions in a sweep.
+
+    In the average, jitter has blurred and lowered the spikes.
+    """
     middle, reach = len(waveform_uv) // 2, REACH_SAMPLES + MARGIN_SAMPLES
     upright_uv = upright(waveform_uv[middle - reach : middle + reach + 1])
     inner_uv = upright_uv[1:-1]
@@ -70,7 +80,7 @@ def peaks(waveform_uv: Floats) -> list[int]:
 
 
 def spikes(sweeps_uv: Floats, places: list[int]) -> list[Spike]:
-    """Those of the `peaks` at `places` that meet the criteria, in `upright_sweeps`."""
+    """Return the spikes that meet the criteria, given the `upright_sweeps` and the places that `peaks` returned."""
     gaps = np.diff(places, prepend=-np.inf, append=np.inf)
     noise_uv = robust_deviation(sweeps_uv[:, : 2 * SAMPLES_PER_MS])
     found = (

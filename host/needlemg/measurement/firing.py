@@ -1,4 +1,4 @@
-"""Statistics of a train of firings, robust to missed ones."""
+"""Works out the statistics of a train of firings. Most of them are robust to missed firings."""
 
 import numpy as np
 
@@ -6,19 +6,25 @@ from needlemg.recording import Floats
 
 REFRACTORY_S = 0.02  # in a steady contraction a unit does not fire again this soon
 
-# Beside the intervals around it: one with a false firing, one with a firing missed, and a pause
+# Limits on an interval, as a multiple of the intervals around it. An interval under the first suggests a false firing,
+# one over the second suggests a missed firing, and one over the third is a pause.
 SHORT_INTERVAL, LONG_INTERVAL, PAUSE_INTERVAL = 0.6, 1.6, 4.5
-PAUSE_S = 0.5  # for the plain rate and variation, which trust every other interval
-_NEAR_INTERVALS = 4  # either side
-_MAX_RATE_CHANGE = 1.4  # from the unit's usual rate, that those intervals are believed for
-_FIBRILLATION_CV = 0.03  # of the intervals; N2001's voluntary units begin at 0.036
-_SLOW_HZ, _SLOW_FIBRILLATION_CV = 4, 0.06  # a unit is least steady when slow: under 5 Hz, N2001's begin at 0.065
-_SMOOTH_CHANGE, _MIN_SMOOTH_INTERVALS = 0.015, 12  # of an interval, from one to the next
-_MIN_REGULAR_INTERVALS, _MIN_REGULAR_SHARE = 5, 0.7  # fewer can be that regular by chance
+PAUSE_S = 0.5  # the plain rate and variation leave out longer intervals, and trust all the rest
+_NEAR_INTERVALS = 4  # an interval is compared with this many on each side
+_MAX_RATE_CHANGE = 1.4  # the nearby intervals are believed only within this factor of the unit's usual interval
+_FIBRILLATION_CV = 0.03  # intervals that vary less are a fibrillation's; N2001's voluntary units begin at 0.036
+# The limit for a slow train. A unit is least steady when slow: under 5 Hz, N2001's units begin at 0.065.
+_SLOW_HZ, _SLOW_FIBRILLATION_CV = 4, 0.06
+# A train changes smoothly if successive intervals differ by under this share, and it has this many intervals.
+_SMOOTH_CHANGE, _MIN_SMOOTH_INTERVALS = 0.015, 12
+_MIN_REGULAR_INTERVALS, _MIN_REGULAR_SHARE = 5, 0.7  # a train with fewer intervals can be that regular by chance
 
 
 def usual_interval(train: Floats) -> tuple[float, float]:
-    """The commonest interval, and the share of intervals within 30% of it; zeros for under three firings."""
+    """Return the commonest interval, and the share of intervals within 30% of it.
+
+    Both are 0 for under three firings.
+    """
     intervals = np.sort(train[1:] - train[:-1])
     if len(intervals) < 2:
         return 0.0, 0.0
@@ -29,7 +35,7 @@ def usual_interval(train: Floats) -> tuple[float, float]:
 
 
 def relative_intervals(train: Floats) -> Floats:
-    """Each as a multiple of the median of those around it; none for under three firings."""
+    """Return each interval as a multiple of the median of its neighbours, or nothing for under three firings."""
     intervals, (usual, _) = train[1:] - train[:-1], usual_interval(train)
     if not usual:
         return np.zeros(0)
@@ -41,7 +47,10 @@ def relative_intervals(train: Floats) -> Floats:
 
 
 def rate(firings_s: Floats) -> tuple[float, float]:
-    """Firings a second, and the intervals' coefficient of variation. Pauses and misses are left out."""
+    """Return the firings a second, and the intervals' coefficient of variation.
+
+    Pauses and missed firings are left out.
+    """
     usual_s, _ = usual_interval(firings_s)
     intervals_s = np.diff(firings_s)
     steady_s = intervals_s[np.abs(intervals_s - usual_s) < 0.6 * usual_s]
@@ -86,5 +95,5 @@ def _changes_smoothly(intervals_s: Floats) -> bool:
 
 
 def refractory_violations(firings_s: Floats) -> float:
-    """The share of intervals that are too short for one unit."""
+    """Return the share of intervals that are too short for one unit."""
     return float(np.mean(np.diff(firings_s) < REFRACTORY_S)) if len(firings_s) > 1 else 0.0

@@ -1,4 +1,4 @@
-"""What one motor unit does in one contraction. `analysis/contractions/` works these values out."""
+"""Holds what one motor unit does in one contraction. `analysis/contractions/` works these values out."""
 
 from dataclasses import dataclass
 
@@ -16,18 +16,20 @@ class Thresholds:
     derecruitment_percent_mvc: float | None = None
     recruitment_rate_hz: float | None = None
     derecruitment_rate_hz: float | None = None
-    force_note: str = ""  # why a threshold is lacking, or which run of firings it is from
+    force_note: str = ""  # why a threshold is lacking, or which run of firings the thresholds come from
 
 
 @dataclass(frozen=True, kw_only=True)
 class UnitInContraction:
+    """One motor unit's firing and thresholds in one contraction."""
+
     contraction: int  # counted from 1
     firings: int
-    first_firing_s: float | None  # this and the next are None if the unit is silent
+    first_firing_s: float | None  # both times are None if the unit is silent
     last_firing_s: float | None
-    firing_rate_hz: float | None  # this and the next are from every interval but the pauses
+    firing_rate_hz: float | None  # the rate and the variation are from all the intervals except pauses
     plain_interval_cv: float | None
-    recruitment_force: float | None  # this and the rest are its `Thresholds`
+    recruitment_force: float | None  # the fields from here on are the unit's `Thresholds`
     derecruitment_force: float | None
     recruitment_percent_mvc: float | None
     derecruitment_percent_mvc: float | None

@@ -1,7 +1,7 @@
-"""How much a potential changes from one discharge to the next, which is the sign of new or failing junctions.
+"""Measures how much a potential changes from one firing to the next, which is the sign of new or failing junctions.
 
-Unlike jiggle, it leaves out what is not the muscle's: the baseline's own change, and a change of size or of timing
-of the whole potential, such as a moving needle makes.
+Unlike jiggle, instability leaves out changes that are not the muscle's. Those are the baseline's own change, and a
+change in the size or the timing of the whole potential, such as a moving needle makes.
 """
 
 import numpy as np
@@ -10,11 +10,12 @@ from needlemg.conditioning.windows import median
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
 _WINDOW_SAMPLES = 6 * SAMPLES_PER_MS
-_FLANK_STARTS = (20, 140)  # of the baseline's windows, from either end of a sweep
-_SLOPE_SAMPLES = 4  # of the Gaussian whose slope filters the sweeps: it passes about 400 to 1,500 Hz
-_STRIDE = 2  # which that band allows
+_FLANK_STARTS = (20, 140)  # where the baseline's windows start, in samples from either end of a sweep
+_SLOPE_SAMPLES = 4  # the width of the Gaussian whose slope filters the sweeps; it passes about 400 to 1,500 Hz
+_STRIDE = 2  # in that band, every other sample is enough
 _MIN_DISCHARGES = 10
-_MAX_BASELINE = 0.25  # its own change, beside the potential; with more, the difference of the two is too unsure
+# If the baseline's own change is a greater share of the potential, the difference between the two is too uncertain.
+_MAX_BASELINE = 0.25
 
 _REACH = 4 * _SLOPE_SAMPLES
 _OFFSETS = np.arange(_WINDOW_SAMPLES + 2 * _REACH)[:, None] - _REACH - np.arange(0, _WINDOW_SAMPLES, _STRIDE)
@@ -23,7 +24,10 @@ _FILTER -= _FILTER.mean(axis=1, keepdims=True)
 
 
 def instability(waveform_uv: Floats, sweeps_uv: Floats) -> float | None:
-    """As a share of the spike's RMS slope. None if the discharges are too few, or the baseline too busy."""
+    """Return a potential's change from firing to firing, as a share of its spike's RMS slope.
+
+    Return None if the firings are too few, or the baseline is too busy.
+    """
     length = len(waveform_uv)
     if len(sweeps_uv) < _MIN_DISCHARGES:
         return None

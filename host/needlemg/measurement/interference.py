@@ -1,7 +1,8 @@
-"""The interference pattern: what can be measured of a muscle's signal without telling its units apart.
+"""Measures the interference pattern: what a muscle's signal shows without its units being told apart.
 
-Everything is measured between 75 and 3,500 Hz, with the mains taken out. Every EMG amplifier passes that band, and
-below it lie hum and movement, which tell how a recording was made and not what the muscle is like.
+Everything is measured between 75 and 3,500 Hz, with the mains taken out. Every EMG amplifier passes that band. Below it
+lie hum and movement, which show how a recording was made and not what the muscle is like. An *epoch* here is half a
+second of signal.
 """
 
 import functools
@@ -19,17 +20,17 @@ from needlemg.measurement.recurrence import recurrence
 from needlemg.recording import RATE_HZ, Floats, Indices, Mask, Spectrum
 
 BAND_HZ = (75, 3500)
-PATTERN_RATE_HZ = RATE_HZ // 2  # enough for that band
+PATTERN_RATE_HZ = RATE_HZ // 2  # a sampling rate that is enough for BAND_HZ
 
 MIN_PATTERN_S = 1  # two epochs
 
-_SHARP_BAND_HZ = (1200, 2800)  # where only the nearest fibres show
-_PIECE_S = 5  # a longer signal is the mean of its pieces, so that length changes nothing
-_EPOCH_SAMPLES = PATTERN_RATE_HZ // 2  # a piece is the median of its epochs, so that one jolt changes nothing
-_PAUSE_SHARE = 0.4  # of the level of the stronger epochs; a weaker one is a pause
+_SHARP_BAND_HZ = (1200, 2800)  # only the nearest fibres show in this band
+_PIECE_S = 5  # a longer signal's measures are means over pieces of this length, so that length changes nothing
+_EPOCH_SAMPLES = PATTERN_RATE_HZ // 2  # a piece's measures are medians over epochs, so one jolt changes nothing
+_PAUSE_SHARE = 0.4  # an epoch with less than this share of the stronger epochs' level is a pause
 _SPECTRUM_SAMPLES = 250  # 40 Hz a bin
 _OCTAVES_HZ = np.array([80, 160, 320, 640, 1280, 2560, 3520])
-_WAVE_SHARE = 0.5  # of the RMS: a threshold for turns that follows the gain
+_WAVE_SHARE = 0.5  # a threshold for turns, as a share of the RMS, so that it follows the gain
 _BRIEF_SAMPLES = PATTERN_RATE_HZ // 1000  # 1 ms
 _LARGEST_PER_S = 25  # the potentials of the two or three nearest units
 _POTENTIAL_SAMPLES = PATTERN_RATE_HZ // 100  # 10 ms
@@ -40,7 +41,10 @@ _MAINS_BEAT_SHARE = 0.5
 
 
 def measure_interference(signal: Signal) -> Interference | None:
-    """None when there is no muscle activity: rest, noise, mains, or under a second of signal."""
+    """Return the measures of a signal's interference pattern.
+
+    Return None if there is no muscle activity: the signal is rest, noise or mains, or lasts under a second.
+    """
     count = max(1, round(len(signal.usable) / RATE_HZ / _PIECE_S))
     spans = pieces(len(signal.usable), -(-len(signal.usable) // count), "Measuring the pattern")
     parts = [part for start, end in spans if (part := _piece(signal.samples_uv[start:end], signal.usable[start:end]))]
@@ -52,7 +56,10 @@ def measure_interference(signal: Signal) -> Interference | None:
 
 
 def muscle_band(samples_uv: Floats) -> tuple[Floats, Spectrum]:
-    """At PATTERN_RATE_HZ: the band that is measured, and its high part as an analytic signal."""
+    """Return the band that is measured, and its high part as an analytic signal.
+
+    Both are sampled at PATTERN_RATE_HZ.
+    """
     size = fft.next_fast_len(-(-len(samples_uv) // 2), real=True)
     first_uv, last_uv = np.float32(samples_uv[:20].mean()), np.float32(samples_uv[-20:].mean())
     level_uv = first_uv + (last_uv - first_uv) / (len(samples_uv) - 1) * np.arange(len(samples_uv), dtype=np.float32)
@@ -65,7 +72,10 @@ def muscle_band(samples_uv: Floats) -> tuple[Floats, Spectrum]:
 
 @functools.lru_cache(4)
 def _gains(size: int) -> tuple[Floats, Floats]:
-    """Butterworth magnitudes. The first is halved for the halved rate, which the analytic signal's doubling undoes."""
+    """Return the Butterworth magnitudes of the whole band and of its high part.
+
+    The first is halved, since the sampling rate is halved. In the second, the analytic signal's doubling cancels that.
+    """
     hz = fft.rfftfreq(size, 1 / PATTERN_RATE_HZ) + 1e-3
     band = 1 / np.sqrt((1 + (BAND_HZ[0] / hz) ** 12) * (1 + (hz / BAND_HZ[1]) ** 8))
     sharp_band = band / np.sqrt((1 + (_SHARP_BAND_HZ[0] / hz) ** 4) * (1 + (hz / _SHARP_BAND_HZ[1]) ** 8))
@@ -142,7 +152,7 @@ def _octave_shares(epochs_uv: Floats) -> list[float]:
 
 
 def _largest_potentials(samples_uv: Floats, heights: Floats, count: int) -> tuple[float, float]:
-    """Their median thickness in ms, and their median complexity."""
+    """Return the median thickness in ms, and the median complexity, of the `count` largest potentials."""
     places = np.flatnonzero(heights >= min(1, heights.max()))
     peaks = spaced(places, heights[places], _POTENTIAL_SAMPLES)
     starts = peaks[np.argsort(-heights[peaks])[:count]] - _POTENTIAL_SAMPLES // 2

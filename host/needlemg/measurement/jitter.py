@@ -1,4 +1,4 @@
-"""Jitter: how the interval between two fibres' spikes in one motor unit varies from discharge to discharge."""
+"""Measures jitter: how the interval between two fibres' spikes in one motor unit varies from firing to firing."""
 
 import math
 from dataclasses import dataclass
@@ -18,16 +18,17 @@ from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats
 MIN_DISCHARGES = 50
 SAME_PAIR_MS = 0.1  # two measurements of one pair's interval differ by less
 
-_MAX_DISCHARGES = 300  # the first so many; more add nothing
-_MAX_INTERVAL_SAMPLES = 4 * SAMPLES_PER_MS  # a longer interval follows the firing rate
-_MIN_JITTER_US = 5  # less is a split fibre
-_MAX_FLOOR_US, _MAX_FLOOR_SHARE = 10, 0.2  # that noise alone would give; either adds under 3 µs from 20 to 100
-_OUTLIER_DEVIATIONS = 4.5  # an interval further out is to another unit's spike
-_SPIKE_MISFIT = 0.08  # of a spike's energy, for one that is found where a discharge was due
-_DUE_SHARE = 0.4  # of an interval, either side of that moment
+_MAX_DISCHARGES = 300  # only the first firings are used, since more add nothing
+_MAX_INTERVAL_SAMPLES = 4 * SAMPLES_PER_MS  # a longer interval between two spikes varies with the firing rate
+_MIN_JITTER_US = 5  # less jitter means that the two spikes come from one split fibre
+# Limits on the jitter that noise alone would give. Either limit adds under 3 µs to a jitter of 20 to 100 µs.
+_MAX_FLOOR_US, _MAX_FLOOR_SHARE = 10, 0.2
+_OUTLIER_DEVIATIONS = 4.5  # an interval further from the usual one ends at another unit's spike
+_SPIKE_MISFIT = 0.08  # the greatest misfit, as a share of its energy, of a spike that is found where a firing was due
+_DUE_SHARE = 0.4  # a firing that was due is sought within this share of an interval on each side
 _SHOWN_SWEEPS = 30
 _US_A_SAMPLE = 1e6 / RATE_HZ
-_MCD_A_DEVIATION = 2 / np.sqrt(np.pi)  # of independent normal values
+_MCD_A_DEVIATION = 2 / np.sqrt(np.pi)  # the mean consecutive difference of independent standard normal values
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,10 @@ class FibrePair:
     jitter_us: float  # the mean consecutive difference
     interval_ms: float
     discharges: int
-    blocking: float  # the share of them that lack one of the two spikes
-    trigger_ms: float  # where the trigger peaks, from the unit's firing
-    spike_ms: float  # and the other spike
-    verdict: Literal["", "accept", "reject"] = ""  # the examiner's
+    blocking: float  # the share of the firings that lack one of the two spikes
+    trigger_ms: float  # when the triggering spike peaks, counted from the unit's firing
+    spike_ms: float  # when the other spike peaks
+    verdict: Literal["", "accept", "reject"] = ""  # the examiner's verdict on the pair
 
     def to_json(self) -> dict[str, float | str]:
         """Return its values. A pair that nobody judged has no `verdict`, so that earlier releases read it."""
@@ -48,13 +49,15 @@ class FibrePair:
 
 
 class _Sought(NamedTuple):
+    """A time around which a firing is to be sought, within `reach` samples."""
+
     time: float
     reach: float
-    otherwise: float | None  # the sorter's own time, for a discharge that it found
+    otherwise: float | None  # the sorter's own time, for a firing that the sorter found
 
 
 def pairs(signal: Signal, train: Floats, waveform_uv: Floats) -> tuple[FibrePair, ...]:
-    """Of a unit with that train, in samples, and that average. Often there are none."""
+    """Return the fibre pairs of a unit, given its train in samples and its average. Often there are none."""
     if len(train) < MIN_DISCHARGES // 2 or len(places := fibre_spikes.peaks(waveform_uv)) < 2:
         return ()
     _, spikes = _discharges(signal, train, places)
@@ -65,7 +68,7 @@ def pairs(signal: Signal, train: Floats, waveform_uv: Floats) -> tuple[FibrePair
 
 
 def superimposed(signal: Signal, train: Floats, waveform_uv: Floats, pair: FibrePair) -> Floats:
-    """Some of its discharges with their true sign, lined up on the trigger, over the span of both spikes."""
+    """Return some of a pair's firings with their true sign, lined up on the trigger, over the span of both spikes."""
     sweeps_uv, spikes = _discharges(signal, train, fibre_spikes.peaks(waveform_uv))
     if not spikes:
         return sweeps_uv[:0]
@@ -77,9 +80,9 @@ def superimposed(signal: Signal, train: Floats, waveform_uv: Floats, pair: Fibre
 
 
 def _discharges(signal: Signal, train: Floats, places: list[int]) -> tuple[Floats, list[Spike]]:
-    """The high-passed sweeps, and the spikes in them.
+    """Return the high-passed sweeps of a unit's firings, and the spikes in them.
 
-    A sorter may pass over or misplace a discharge that blocks or jitters much, so those are sought again.
+    A sorter may miss or misplace a firing that blocks or jitters much, so such firings are sought again.
     """
     train = _on_usable_signal(signal, train[:_MAX_DISCHARGES])
     if len(train) < MIN_DISCHARGES // 2:
@@ -105,7 +108,7 @@ def _on_usable_signal(signal: Signal, train: Floats) -> Floats:
 
 
 def _due(train: Floats) -> list[_Sought]:
-    """Where the train seems to lack a discharge."""
+    """Return the times at which the train seems to lack a firing."""
     ratios, due = firing.relative_intervals(train), []
     for at in np.flatnonzero((ratios > firing.LONG_INTERVAL) & (ratios < firing.PAUSE_INTERVAL)).tolist():
         beats = round(ratios[at])
@@ -115,7 +118,7 @@ def _due(train: Floats) -> list[_Sought]:
 
 
 def _discharge_near(samples_uv: Floats, sought: _Sought, spikes: list[Spike]) -> float | None:
-    """When the unit fired, by the most spikes that fit; failing that, what was known before."""
+    """Return the time near `sought` at which the most spikes fit, or `sought.otherwise` if none fits."""
     first, last = round(sought.time - sought.reach), round(sought.time + sought.reach)
     misfits = []
     for spike in spikes:

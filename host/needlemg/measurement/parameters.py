@@ -1,4 +1,4 @@
-"""The parameters of one potential (Pattichis et al. 1995; rise time from Christodoulou and Pattichis 1999)."""
+"""Measures the parameters of one potential (Pattichis et al. 1995; rise time from Christodoulou and Pattichis 1999)."""
 
 import math
 from dataclasses import dataclass
@@ -9,13 +9,16 @@ from needlemg.measurement.cursors import outline
 from needlemg.measurement.turns import extremes
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
-PAPERS_LEVEL_UV = 25  # that a phase must pass, and a turn must span
-# A clinic counts by eye, at a gain that suits the potential. The level is then the larger of these two.
+PAPERS_LEVEL_UV = 25  # in the papers, a phase must pass this level, and a turn must span it
+# A clinic counts by eye, at a gain that suits the potential. Its level is 8 µV or this share of the amplitude,
+# whichever is larger.
 _CLINICAL_LEVEL_UV, _CLINICAL_LEVEL_SHARE = 8, 0.05
 
 
 @dataclass(frozen=True)
 class Parameters:
+    """The measurements of one potential between its cursors."""
+
     duration_ms: float
     spike_duration_ms: float
     amplitude_uv: float
@@ -30,9 +33,10 @@ class Parameters:
 
 
 def measure(waveform_uv: Floats, onset: int, end: int, *, clinical: bool = False) -> Parameters:
-    """Between the cursors, both included, of a 20 kHz potential with its true sign and a zero baseline.
+    """Return the parameters of a potential between the cursors `onset` and `end`, both included.
 
-    `clinical` says how phases and turns are counted: as a clinic does, or as the papers do.
+    The waveform must be at 20 kHz, with its true sign and a zero baseline. With `clinical`, phases and turns are
+    counted as a clinic does. Otherwise they are counted as the papers do.
     """
     potential_uv = waveform_uv[onset : end + 1]
     amplitude_uv = float(np.ptp(potential_uv))
@@ -65,7 +69,10 @@ def _area_uv_ms(potential_uv: Floats) -> float:
 
 
 def _turns(potential_uv: Floats, level_uv: float) -> list[tuple[int, int]]:
-    """(position, +1 for a positive peak or -1 for a negative one). The baseline stands before and after."""
+    """Return each turn as (position, +1 for a positive peak or -1 for a negative one).
+
+    The signal is taken to be at the baseline before and after the potential.
+    """
     turns = []
     direction, extreme_at, extreme_uv = 0, 0, 0.0
     places = np.concatenate([[0], extremes(potential_uv), [len(potential_uv) - 1]])
@@ -81,7 +88,11 @@ def _turns(potential_uv: Floats, level_uv: float) -> list[tuple[int, int]]:
 
 
 def _outer_positive_peaks(potential_uv: Floats, turns: list[tuple[int, int]]) -> tuple[int, int]:
-    """Outside a negative turn, the most positive point stands in for a peak too small to be a turn."""
+    """Return the positions of the first and the last positive peak.
+
+    If the outermost turn is negative, the most positive point beyond it stands for a peak that is too small to be a
+    turn.
+    """
     if not turns:
         return 0, 0
     (first, first_sign), (last, last_sign) = turns[0], turns[-1]

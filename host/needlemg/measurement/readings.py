@@ -1,4 +1,4 @@
-"""What a bench instrument reads from any signal, whether or not it comes from a muscle."""
+"""Takes the readings that a bench instrument would take from any signal, whether or not it comes from a muscle."""
 
 import math
 from dataclasses import dataclass
@@ -12,24 +12,27 @@ from needlemg.recording import Floats
 _MAINS_HZ = (50, 60)
 _MAINS_TOLERANCE = 0.01
 _MAINS_HARMONICS = 5
-_MAX_BIN_HZ = 5  # or 50 Hz cannot be told from 60
-_STANDS_OUT = 25  # times the power around it, for a sine
+_MAX_BIN_HZ = 5  # with wider bins, 50 Hz cannot be told from 60 Hz
+_STANDS_OUT = 25  # a sine has at least this many times the power of the bins around it
 _AROUND_BINS = 20
-_MIN_SHARE = 1e-4  # of the RMS; a smaller line is the arithmetic's own
+_MIN_SHARE = 1e-4  # a spectral line below this share of the RMS comes from rounding in the arithmetic
 _MIN_HUM_UV = 0.05
-_NOISE_SECONDS = 3  # taken one at a time, from the start to the end
+_NOISE_SECONDS = 3  # the noise is measured in this many single seconds, spread from the start to the end
 _CLIPPED_SD, _CLIPPING_ROUNDS = 3, 12
-_LEFT_BY_CLIPPING = 0.9848  # of Gaussian noise's deviation, when clipping at three of them has settled
+# The share of Gaussian noise's deviation that remains after repeated clipping at 3 deviations.
+_LEFT_BY_CLIPPING = 0.9848
 _PIECE_SAMPLES = 2**15  # summed at a time, to stay in the processor's cache
-_PURE_SHARE = 0.95  # of the RMS, for the signal to be called a sine
+_PURE_SHARE = 0.95  # a signal is called a sine if one sine holds this share of its RMS
 
 
 @dataclass(frozen=True)
 class Readings:
+    """The size, the strongest frequency, the hum and the noise of a signal."""
+
     rms_uv: float  # about the mean
     peak_to_peak_uv: float
     offset_uv: float  # the mean
-    dominant_hz: float | None  # of the highest peak of the spectrum; None for a flat line
+    dominant_hz: float | None  # the frequency of the spectrum's highest peak; None for a flat line
     dominant_uv: float  # that peak's amplitude
     mains_hz: float | None  # None where no hum stands out
     hum_uv: float  # the peak of the mains' fundamental
@@ -41,7 +44,7 @@ class Readings:
 
     @property
     def is_a_tone(self) -> bool:
-        """A sine that is not the mains' hum."""
+        """Whether the signal is a sine other than the mains' hum."""
         return self.is_a_sine and self.dominant_uv > 2 * self.hum_uv
 
     @property
@@ -53,14 +56,17 @@ class Readings:
 
 
 def voltage(uv: float) -> str:
-    """To four figures at most, and a tenth of a µV at least."""
+    """Return a voltage as text with its unit: in mV or V to four figures, or in µV to a tenth."""
     if abs(uv) >= 1e6:
         return f"{uv / 1e6:.4g} V"
     return f"{uv / 1000:.4g} mV" if abs(uv) >= 1000 else f"{uv:.1f} µV"
 
 
 def take_readings(samples_uv: Floats, rate_hz: float, spectrum: Spectrum | None = None) -> Readings:
-    """NaN is a lost sample, and takes no part. `spectrum` is theirs, if it is at hand."""
+    """Return the readings of a signal, ignoring lost samples, which are NaN.
+
+    Pass the signal's `spectrum` if you have it already.
+    """
     lowest_uv, highest_uv = (float(each.reduce(samples_uv, initial=np.nan)) for each in (np.fmin, np.fmax))
     if not highest_uv > lowest_uv:
         return Readings(0.0, 0.0, 0.0 if math.isnan(lowest_uv) else lowest_uv, None, 0.0, None, 0.0, 0.0)
@@ -69,7 +75,8 @@ def take_readings(samples_uv: Floats, rate_hz: float, spectrum: Spectrum | None 
     dominant_hz, dominant_uv = spectrum.peak()
     mains_hz, hum_uv = _hum(spectrum, rms_uv)
     hum_hz = tuple(mains_hz * n for n in range(1, _MAINS_HARMONICS + 1) if 0 < mains_hz * n < rate_hz / 2)
-    # Regular potentials make lines too. Taking those away would put sines between them, so the least noise counts.
+    # Regular potentials make spectral lines too, and subtracting those would add sines between the potentials. So each
+    # choice of sines is tried, and the least noise is reported.
     choices = {(), hum_hz}
     if _stands_out(spectrum, dominant_hz, dominant_uv) and all(abs(dominant_hz - each) > 0.5 for each in hum_hz):
         choices.add((*hum_hz, dominant_hz))
@@ -86,7 +93,10 @@ def take_readings(samples_uv: Floats, rate_hz: float, spectrum: Spectrum | None 
 
 
 def _mean_and_deviation(samples_uv: Floats, middle_uv: float) -> tuple[float, float]:
-    """The sums are taken about `middle_uv`, so that a large offset costs no precision."""
+    """Return the mean and the standard deviation.
+
+    The sums are taken about `middle_uv`, so that a large offset costs no precision.
+    """
     count, total_uv, squares = 0, 0.0, 0.0
     for start in range(0, len(samples_uv), _PIECE_SAMPLES):
         piece_uv = samples_uv[start : start + _PIECE_SAMPLES] - np.float64(middle_uv)
@@ -102,7 +112,7 @@ def _stands_out(spectrum: Spectrum, at_hz: float, amplitude_uv: float) -> bool:
 
 
 def _hum(spectrum: Spectrum, rms_uv: float) -> tuple[float, float]:
-    """Its frequency and amplitude; zeros if there is none."""
+    """Return the hum's frequency and amplitude, or zeros if there is no hum."""
     found = []
     for nominal_hz in _MAINS_HZ if spectrum.bin_hz <= _MAX_BIN_HZ else ():
         reach_hz = _MAINS_TOLERANCE * nominal_hz
@@ -116,7 +126,10 @@ def _hum(spectrum: Spectrum, rms_uv: float) -> tuple[float, float]:
 
 
 def _noise_uv(samples_uv: Floats, rate_hz: float, sines_hz: list[float]) -> float:
-    """Potentials are brief and large, so leaving out what lies beyond three deviations, again and again, drops them."""
+    """Return the RMS of the noise, after subtracting the given sines.
+
+    Potentials are brief and large, so they are removed by repeatedly leaving out what lies beyond three deviations.
+    """
     length = min(round(rate_hz), len(samples_uv))
     starts = np.linspace(0, len(samples_uv) - length, min(_NOISE_SECONDS, len(samples_uv) // length)).astype(int)
     left = [(piece := samples_uv[start : start + length]) - sine_fit(piece, rate_hz, sines_hz) for start in starts]

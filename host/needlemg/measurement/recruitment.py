@@ -1,4 +1,4 @@
-"""What an examiner calls the pattern at full effort. The limits are our own, as no graded recording was at hand."""
+"""Names the pattern at full effort as an examiner would. The limits are our own, as no graded recording was at hand."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -10,17 +10,19 @@ from needlemg.measurement.units import MotorUnit
 
 Pattern = Literal["full", "reduced", "discrete", "poor activation"]
 
-STEADY_FIRINGS = 10  # for a rate that can be trusted
-EARLY_UNITS = 6  # firing near the needle at slight effort; our own limit, where the N2001 controls have 2 to 4
-FULL_BASELINE = 0.33  # fullness; 19 in 20 healthy Algiers muscles at strong effort have more
-DISCRETE_BASELINE = 0.22  # with less, the baseline shows between the potentials
-TOLD_APART = 0.6  # of the signal, explained by single units
+STEADY_FIRINGS = 10  # the fewest firings for a rate that can be trusted
+# This many units firing near the needle at slight effort is early recruitment. It is our own limit: the N2001 controls
+# have 2 to 4.
+EARLY_UNITS = 6
+FULL_BASELINE = 0.33  # the fullness of a full pattern; 19 in 20 healthy Algiers muscles at strong effort have more
+DISCRETE_BASELINE = 0.22  # with less fullness, the baseline shows between the potentials
+TOLD_APART = 0.6  # units can be told apart if they explain this share of the signal
 FAST_HZ = 15  # a healthy muscle has recruited many units before one fires this fast
 _MAX_VIOLATIONS = 0.1
 
 
 def units_firing(units: Sequence[MotorUnit]) -> list[MotorUnit]:
-    """Steadily, and near the needle."""
+    """Return the units that fire steadily near the needle, leaving out any as regular as a fibrillation."""
     near = [each for each in units if not each.distant and not like_a_fibrillation(each.firings_s)]
     return [each for each in near if len(each.firings_s) >= STEADY_FIRINGS]
 
@@ -34,10 +36,11 @@ def fastest_rate_hz(units: Sequence[MotorUnit]) -> float:
 def pattern_at_full_effort(
     interference: Interference, effort: Effort, explained: float, units: Sequence[MotorUnit], too_large: bool
 ) -> Pattern:
-    """A few units firing fast mean lost units; a few firing slowly mean poor activation.
+    """Return the name of the pattern at full effort.
 
-    `too_large` says that the amplitude per turn is above the healthy cloud: large units then fill a baseline that
-    their number would not.
+    A few units firing fast mean that units have been lost. A few units firing slowly mean poor activation. `too_large`
+    says that the amplitude per turn is above the healthy cloud. The baseline is then filled by the units' size and not
+    by their number.
     """
     if interference.fullness >= FULL_BASELINE and (effort == "strong" or explained < TOLD_APART):
         return "reduced" if too_large else "full"

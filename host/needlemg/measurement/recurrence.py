@@ -1,4 +1,4 @@
-"""How the sharpest spikes of a crowded signal repeat. This needs no decomposition, so it holds at any effort.
+"""Measures how the sharpest spikes of a crowded signal repeat. This needs no decomposition, so it works at any effort.
 
 Only spikes within one firing interval are compared. Over longer times a shape changes with the hand that holds the
 needle, which says nothing of the muscle.
@@ -14,17 +14,17 @@ from needlemg.recording import Floats, Indices
 
 _SPIKES_PER_S = 100  # about six units' worth at strong effort
 _SPACING_S = 0.003
-_HALF_S = 0.002  # of the shape that is compared
+_HALF_S = 0.002  # half the length of the shape that is compared
 _SLIDE_SAMPLES = 3  # the envelope's peak wanders this far over one shape
 _LEVEL_BLOCK_S, _LEVEL_S = 0.02, 0.2  # spikes are scaled to the level around them, so that a ramp changes nothing
-_ALIKE = 0.12  # the mismatch at which a pair counts 1/e
+_ALIKE = 0.12  # the mismatch at which a pair of spikes counts as 1/e of a repeat
 _INTERVALS_S = (0.02, 0.16)  # between one unit's firings, from 50 Hz down to 6
 _FAST_S = 0.05  # above 20 Hz, which a healthy unit reaches only near full effort
-_TOGETHER = 128  # spikes compared with their successors at a time
+_TOGETHER = 128  # how many spikes are compared with their successors at a time
 
 
 def recurrence(sharp: Floats, envelope: Floats, rate_hz: float) -> tuple[float, float]:
-    """The share of repeats that come within 50 ms, and the mismatch from a typical spike to its best successor.
+    """Return the share of repeats that come within 50 ms, and the median mismatch of a spike with its best successor.
 
     A mismatch is 0 for a copy and 1 for nothing alike. `sharp` is the high band of the signal.
     """
@@ -44,7 +44,7 @@ def recurrence(sharp: Floats, envelope: Floats, rate_hz: float) -> tuple[float, 
 
 
 def spikes(sharp: Floats, envelope: Floats, rate_hz: float) -> tuple[Indices, Floats]:
-    """Where the spikes that stand out most are, and their shapes, with room to slide."""
+    """Return the positions of the spikes that stand out most, and their shapes, with a margin for sliding."""
     block = round(_LEVEL_BLOCK_S * rate_hz)
     powers = np.add.reduceat(sharp * sharp, np.arange(0, len(sharp), block)) / block
     levels = np.sqrt(ndimage.gaussian_filter1d(powers, _LEVEL_S / _LEVEL_BLOCK_S)) + np.float32(1e-6)
@@ -57,7 +57,10 @@ def spikes(sharp: Floats, envelope: Floats, rate_hz: float) -> tuple[Indices, Fl
 
 
 def mismatches(first: Floats, second: Floats) -> Floats:
-    """Between two sets of `spikes`, each pair at its best lag; shape (first, second)."""
+    """Return the mismatch of each pair from two sets of `spikes`, at the pair's best lag.
+
+    The shape is (first, second).
+    """
     shapes, others = (each[:, _SLIDE_SAMPLES:-_SLIDE_SAMPLES] for each in (first, second))
     products = np.zeros((len(first), len(second)), np.float32)
     for slide in range(2 * _SLIDE_SAMPLES + 1):

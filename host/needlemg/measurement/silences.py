@@ -1,6 +1,6 @@
-"""Whether a unit was silent or was lost, where its train starts late, stops early or pauses.
+"""Judges whether a unit was silent or the sorter lost it, where its train starts late, stops early or pauses.
 
-A unit that was lost still fires there: its potential is left over, or is reported as a unit that takes its place.
+A unit that was lost still fires there. Its potential is left in the residual, or is reported as another unit.
 """
 
 import dataclasses
@@ -16,12 +16,14 @@ from needlemg.measurement.firing import PAUSE_INTERVAL, usual_interval
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
-_SEARCHED_INTERVALS = 16  # taken evenly from the silences
+_SEARCHED_INTERVALS = 16  # how many intervals' worth of signal is searched, taken evenly from the silences
 _SPIKE_HALF = 3 * SAMPLES_PER_MS
 _SLOPE_SAMPLES, _STRIDE = 4, 2  # a difference over 0.2 ms leaves out slow waves
-_SIMILAR_SHAPE = 0.5  # low, since a unit is mostly lost because its shape changed
-_LOST_CHANCE = 0.4  # that such potentials are the unit's; set on pairs of N2001 recordings added together
-_IN_ITS_PLACE = 0.9  # of another unit's firings; with fewer in the silences, the two fire together and so are two
+_SIMILAR_SHAPE = 0.5  # the least likeness; it is low, since a unit is mostly lost because its shape changed
+_LOST_CHANCE = 0.4  # the chance that a similar potential is the unit's; set on pairs of N2001 recordings added together
+# Another unit may have taken this unit's place if this share of its firings are in the silences. With fewer, the two
+# fire together and so are different units.
+_IN_ITS_PLACE = 0.9
 
 
 def with_losses_noticed(unit: MotorUnit, units: Sequence[MotorUnit], signal: Signal) -> MotorUnit:
@@ -63,7 +65,9 @@ def _without(units: Sequence[MotorUnit], signal: Signal, starts: Floats, length:
 
 
 def _best_likenesses(rows_uv: Floats, waveform_uv: Floats) -> Floats:
-    """Return how like the waveform's spike each row gets: 1 for the same shape and size, and 0 for nothing alike."""
+    """Return each row's best likeness to the waveform's spike: 1 for the same shape and size, and 0 for
+    nothing alike.
+    """
     middle = len(waveform_uv) // 2
     spike, slopes = _slopes(waveform_uv[middle - _SPIKE_HALF : middle + _SPIKE_HALF]), _slopes(rows_uv)
     joined = np.concatenate([slopes.ravel(), np.zeros(len(spike) - 1, slopes.dtype)])

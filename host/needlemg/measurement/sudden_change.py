@@ -1,4 +1,4 @@
-"""Whether a train's potential changes at one moment. Either the needle moved, or the train passed to another unit.
+"""Detects a train whose potential changes at one moment. Either the needle moved, or the train passed to another unit.
 
 The firings cannot tell which, so such a train gets no reassuring estimate of its accuracy.
 """
@@ -9,15 +9,19 @@ from needlemg.measurement.averaging import spread
 from needlemg.measurement.short_intervals import mismatches, spike_slopes
 from needlemg.recording import Floats
 
-_RUN_FIRINGS = 7  # whose median shape leaves out overlaps
+_RUN_FIRINGS = 7  # the median shape of this many firings leaves out overlaps
 _MIN_RUNS, _MAX_RUNS = 4, 40
-_LEAST_MISMATCH = 0.05  # between two runs: 0 for copies, and 1 for nothing alike
-_SUDDEN_RATIO = 8  # to the usual mismatch, which a sway or a noisy baseline raises all through the train
+_LEAST_MISMATCH = 0.05  # the least mismatch of two runs that is a change; 0 is for copies, and 1 for nothing alike
+# A sudden change is this many times the usual mismatch, which a sway or a noisy baseline raises all through the train.
+_SUDDEN_RATIO = 8
 _REASSURING = 0.8
 
 
 def unless_changed(accuracy: float | None, samples_uv: Floats, firings_s: Floats) -> float | None:
-    """Return the estimate, or None if it cannot be trusted. A low one still warns, so it stands."""
+    """Return the estimated accuracy, or None if it is high and the potential changes suddenly.
+
+    A low estimate is kept, since it still warns the reader.
+    """
     return None if accuracy and accuracy >= _REASSURING and changes_suddenly(samples_uv, firings_s) else accuracy
 
 

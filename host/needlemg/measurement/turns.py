@@ -1,4 +1,4 @@
-"""Willison's turns: the peaks and troughs that lie further than a threshold from their neighbours."""
+"""Finds Willison's turns: the peaks and troughs that differ from their neighbours by more than a threshold."""
 
 import numpy as np
 
@@ -9,20 +9,23 @@ WILLISON_UV = 100
 
 
 def extremes(samples: Floats) -> Indices:
-    """Where the signal changes direction."""
+    """Return the positions at which the signal changes direction."""
     rising = samples[1:] > samples[:-1]
     return np.flatnonzero(rising[1:] != rising[:-1]) + 1
 
 
 def turns(samples: Floats, candidates: Indices, threshold: float) -> Indices:
-    """Those of `candidates` that are turns. They are the `extremes`, or the turns at a lower threshold."""
+    """Return the `candidates` that are turns. The candidates are the `extremes`, or the turns at a lower threshold."""
     kept = np.empty_like(candidates)
     return candidates[kept[: _keep_turns(samples[candidates].astype(np.float64), float(threshold), kept)]]
 
 
 @compiled
 def _keep_turns(values: Floats, threshold: float, kept: Indices) -> int:
-    """A small swing between two larger ones is a ripple on one slope: both of its ends go."""
+    """Write the positions of the turns into `kept`, and return their number.
+
+    A small swing between two larger swings is a ripple on one slope, so both of its ends are dropped.
+    """
     count = 0
     for at in range(len(values)):
         while count > 1:

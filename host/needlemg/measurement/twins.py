@@ -1,4 +1,7 @@
-"""One motor unit that is reported as two. Each of the twins can look faultless alone, so they are judged in pairs."""
+"""Notices twins: one motor unit that is reported as two.
+
+Each twin can look faultless alone, so units are judged in pairs.
+"""
 
 import dataclasses
 import itertools
@@ -14,10 +17,12 @@ from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
 _SPIKE_HALF = 5 * SAMPLES_PER_MS
-_SAME_SHAPE = 0.99  # a likeness that one of N2001's 5,800 pairs of units reaches
+_SAME_SHAPE = 0.99  # only one of N2001's 5,800 pairs of units reaches this likeness
 _SIMILAR_SHAPE = 0.85  # enough for two trains that also avoid each other, as the parts of a drifting unit do
-_SIMILAR_AT_TWO_SITES = 0.96  # where any two trains avoid each other
-_MAX_TOGETHER = 0.05  # of the shorter train's firings; two units at 10 Hz have 0.4 by chance
+_SIMILAR_AT_TWO_SITES = 0.96  # the likeness needed across two sites, where any two trains avoid each other
+# Two trains avoid each other if a smaller share of the shorter one's firings clash. Two units at 10 Hz have 0.4 by
+# chance.
+_MAX_TOGETHER = 0.05
 _COMPARED_FIRINGS = 200
 
 

@@ -1,4 +1,4 @@
-"""A motor unit: its firings, its averaged potential, and how far they can be trusted."""
+"""Describes a motor unit: its firings, its averaged potential, and how far they can be trusted."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
@@ -23,60 +23,66 @@ MIN_AMPLITUDE_UV = 50  # the selection rules of Pattichis et al. 1995
 DURATION_LIMITS_MS = (1, 40)
 CLIPPED, DISTANT = "clipped", "distant"
 REJECTED = "rejected"  # the flaw of a unit that an examiner has said does not count
-ACCEPTED = "accepted"  # the grade of a unit that an examiner has said counts
+ACCEPTED = "accepted"  # the quality of a unit that an examiner has said counts
 
 _BRIEF_MS = 5
 _MAX_SIMPLE_PHASES, _MAX_SIMPLE_TURNS = 4, 5
 _SPIKE_HALF = 50  # jiggle and shape are judged over 5 ms
-_SMOOTHING = cursors.smoothed(np.eye(2 * _SPIKE_HALF))  # of that many samples, as a matrix, which is faster
-_FLANK_FROM = 12 * SAMPLES_PER_MS  # noise is taken from windows of that length, which begin this far from the spike
+_SMOOTHING = cursors.smoothed(np.eye(2 * _SPIKE_HALF))  # `cursors.smoothed` as a matrix, which is faster
+_FLANK_FROM = 12 * SAMPLES_PER_MS  # noise is measured in windows of 5 ms that begin over this far from the spike
 _FLANK_STEP = 6 * SAMPLES_PER_MS
 _HISS_SAMPLES = 10  # a mean over 0.5 ms keeps a third of white noise
 _MIN_FIRINGS = 5  # fewer give no trimmed mean
-# (worst for "good", worst for "fair")
+# Each pair is the worst value for a quality of "good", and the worst for "fair".
 _SHAPE_CONSISTENCY = (0.9, 0.65)
 _REFRACTORY_VIOLATIONS = (0.02, 0.1)
 _SIGNAL_TO_NOISE = (15.0, 6.0)
-_MAX_AVERAGE_NOISE_UV = 4  # more than this hides where a small potential begins and ends
-_MAX_AVERAGE_NOISE_SHARE = 0.015  # of the amplitude; a large potential can bear more
-_MIN_NOISE_UV = 0.1  # so that a signal with none still has a ratio to it
-_MAX_CLIPPED_SHARE = 0.3  # of the firings; the trimmed mean ignores fewer
+_MAX_AVERAGE_NOISE_UV = 4  # more noise than this hides where a small potential begins and ends
+_MAX_AVERAGE_NOISE_SHARE = 0.015  # a large potential can bear noise of this share of its amplitude
+_MIN_NOISE_UV = 0.1  # a floor, so that a signal with no noise still has a ratio of signal to noise
+_MAX_CLIPPED_SHARE = 0.3  # the trimmed mean ignores clipped firings up to this share
 _NEAR_RISE_MS = 1.0  # tissue slows the edge of a distant unit, and takes away its amplitude and turns
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MotorUnit(Parameters):
+    """One motor unit, with its firing times, its averaged potential, that potential's measurements and its quality."""
+
     id: int
     firings_s: Floats
-    waveform_uv: Floats  # true sign, 20 kHz, the firing's instant in the middle
+    waveform_uv: Floats  # at 20 kHz, with its true sign and the firing's instant in the middle
     cursors: tuple[int, int]  # onset and end, as positions in waveform_uv
     firing_rate_hz: float
     interval_cv: float
     jiggle: float
     shape_consistency: float  # the share of a typical firing's spike that the average accounts for
-    refractory_violations: float  # its own doublets are none
+    refractory_violations: float  # the share of intervals that are too short for one unit, not counting its doublets
     signal_to_noise: float  # amplitude over the RMS of what surrounds a firing
-    grade: str  # "good", "fair" or "poor"; a poor unit does not count toward a finding
+    grade: str  # the quality: "good", "fair" or "poor"; a poor unit does not count toward a finding
     flaw: str  # why it is poor
     average_error_uv: float = 0.0  # the standard error of `waveform_uv`; 0 in studies that did not store it
     cursors_by_examiner: bool = False
     distant: bool = False  # found, and too far from the needle to count
-    clinical_counts: bool = False  # of phases and turns; otherwise they are counted as the papers do
-    estimated_accuracy: float | None = None  # of its train; this and the next are None where they cannot be judged
-    instability: float | None = None
+    clinical_counts: bool = False  # whether phases and turns are counted as a clinic does, or as the papers do
+    estimated_accuracy: float | None = None  # the accuracy of its train; None where that cannot be judged
+    instability: float | None = None  # the potential's change between firings; None where that cannot be judged
     pairs: tuple[jitter.FibrePair, ...] = ()
-    recruitment_force: float | None = None  # this and the next six are its `Thresholds` in one contraction
+    # From here to `derecruitment_percent_mvc`: its `Thresholds` in one contraction.
+    recruitment_force: float | None = None
     derecruitment_force: float | None = None
     recruitment_rate_hz: float | None = None
     derecruitment_rate_hz: float | None = None
     force_note: str = ""
-    recruitment_percent_mvc: float | None = None  # this and the rest are worked out afresh, and never stored
+    recruitment_percent_mvc: float | None = None  # the fields from here on are worked out afresh, and never stored
     derecruitment_percent_mvc: float | None = None
     threshold_contraction: int | None = None  # the contraction that its thresholds come from, counted from 1
     contractions: tuple[UnitInContraction, ...] = ()  # an entry for every contraction of its recording
-    channel: str | None = None  # on which it is largest and was measured; this and the rest are for several channels
-    amplitudes_uv: Mapping[str, float] = field(default_factory=dict)  # on every channel
-    waveforms_uv: Mapping[str, Floats] = field(default_factory=dict)  # on every channel, on the clock of `waveform_uv`
+    # The fields from here on are for recordings with several channels. This is the channel on which the unit is
+    # largest, and was measured.
+    channel: str | None = None
+    amplitudes_uv: Mapping[str, float] = field(default_factory=dict)  # its amplitude on every channel
+    # Its average on every channel, aligned in time with `waveform_uv`.
+    waveforms_uv: Mapping[str, Floats] = field(default_factory=dict)
     channel_ids: Mapping[str, int] = field(default_factory=dict)  # its number on each channel on which it was found
 
     __eq__ = object.__eq__
@@ -100,7 +106,7 @@ class MotorUnit(Parameters):
     def duration_uncertain(self) -> bool | None:
         """Whether the baseline's noise hides where the potential begins and ends.
 
-        It is None unless the clinical rule placed the cursors, on an average whose standard error is known.
+        The value is None unless the clinical rule placed the cursors, on an average whose standard error is known.
         """
         if not self.clinical_counts or self.cursors_by_examiner or not self.average_error_uv:
             return None
@@ -125,10 +131,14 @@ class MotorUnit(Parameters):
 
     @property
     def simple(self) -> bool:
-        """Neither polyphasic nor serrated. Such units' duration shows a myopathy best (Buchthal)."""
+        """Whether the potential is neither polyphasic nor serrated.
+
+        Simple units' duration shows a myopathy best (Buchthal).
+        """
         return not self.polyphasic and self.turns <= _MAX_SIMPLE_TURNS
 
     def with_cursors(self, onset: int, end: int, *, by_examiner: bool = True) -> "MotorUnit":
+        """Return the unit measured again between these cursors, which are positions in `waveform_uv`."""
         parameters = vars(measure(self.waveform_uv, onset, end, clinical=self.clinical_counts))
         return dataclasses.replace(self, cursors=(onset, end), cursors_by_examiner=by_examiner, **parameters)
 
@@ -139,7 +149,10 @@ class MotorUnit(Parameters):
         return dataclasses.replace(unit, grade=earlier.grade, flaw=earlier.flaw) if judged else unit
 
     def by_rule(self, duration_rule: str, published: bool) -> "MotorUnit":
-        """Measured again from its average. Its grade stays, and so do an examiner's cursors."""
+        """Return the unit measured again from its average by a duration rule.
+
+        Its quality is kept, and so are any cursors that an examiner placed.
+        """
         counted = dataclasses.replace(self, clinical_counts=duration_rule == cursors.CLINICAL)
         if self.cursors_by_examiner:
             return counted.with_cursors(*self.cursors)
@@ -150,7 +163,7 @@ class MotorUnit(Parameters):
 def describe(
     number: int, train: Floats, average: Average, signal: Signal, duration_rule: str, steepness: Steepness
 ) -> MotorUnit:
-    """`train` is in samples of `signal`."""
+    """Measure a unit from its train and its average, and judge its quality. `train` is in samples of `signal`."""
     noise = _noise(average)
     error_uv = noise.whole_uv / len(average.sweeps_uv) ** 0.5
     onset, end = cursors.place(duration_rule, average.waveform_uv, None if average.published else error_uv)
@@ -216,7 +229,11 @@ def describe(
 
 
 def with_own_pairs(unit: MotorUnit, units: Sequence[MotorUnit]) -> MotorUnit:
-    """A unit that blocks may be sorted as two. Each finds the other's discharges, so only the fuller has pairs."""
+    """Return the unit, without its fibre pairs if a unit with more firings has the same pair.
+
+    A unit that blocks may be sorted as two. Each part finds the other's firings, so only the fuller part keeps the
+    pairs.
+    """
     for other in (each for each in units if unit.pairs and len(each.firings_s) > len(unit.firings_s)):
         alike = any(abs(a.interval_ms - b.interval_ms) < jitter.SAME_PAIR_MS for a in unit.pairs for b in other.pairs)
         together = firing.refractory_violations(np.union1d(unit.firings_s, other.firings_s))
@@ -233,7 +250,7 @@ class _Noise:
 
 
 def _noise(average: Average) -> _Noise:
-    """Once for a unit, from what its single firings hold beside the average, away from the spike."""
+    """Measure the noise around a unit, from how its sweeps differ from the average away from the spike."""
     middle = len(average.waveform_uv) // 2
     starts = np.arange(0, middle - _FLANK_FROM, _FLANK_STEP)
     starts = np.concatenate([starts, 2 * middle - 2 * _SPIKE_HALF - starts])
@@ -251,7 +268,7 @@ def _noise(average: Average) -> _Noise:
 
 
 def _scatter(average: Average, noise: _Noise) -> tuple[float, float]:
-    """Shape consistency and jiggle, from how single firings differ."""
+    """Return a unit's shape consistency and its jiggle, from how its single firings differ."""
     spike = slice(len(average.waveform_uv) // 2 - _SPIKE_HALF, len(average.waveform_uv) // 2 + _SPIKE_HALF)
     spike_uv, spikes_uv = (
         each[..., spike] - each[..., spike].mean(axis=-1, keepdims=True)

@@ -1,1 +1,4 @@
-"""Activity at rest: what fires by itself, named from its shape and its rhythm. Tested on synthetic signals only."""
+"""Finds the discharges of a muscle at rest, and names them from their shape and their rhythm.
+
+It is tested on synthetic signals only. Read `rest.py` first.
+"""

@@ -1,4 +1,4 @@
-"""The kinds of spontaneous discharge, and what an examiner calls them."""
+"""Lists the kinds of spontaneous discharge, and what an examiner calls them."""
 
 from typing import Literal
 

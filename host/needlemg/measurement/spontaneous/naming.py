@@ -1,4 +1,7 @@
-"""Names one potential's repeats. Rhythm decides first, as it does for an examiner's ear; shape then chooses."""
+"""Names the discharge that one potential's repeats make.
+
+Rhythm decides first, as it does for an examiner's ear. Shape then chooses among the kinds that have that rhythm.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -16,34 +19,39 @@ Name = Kind | Literal["voluntary", "artefact", "unnamed"]
 
 _MIN_AMPLITUDE_UV = 20
 _MAX_RISE_MS = 4.0  # slower waves are the heart's, or movement
-_MAX_FIBRE_MS = 7.0  # the book's 5 ms, with a margin
+_MAX_FIBRE_MS = 7.0  # a fibre's potential lasts up to the textbook's 5 ms, and this adds a margin
 _MIN_UNIT_MS = 2.5
 _MAINS_HZ = np.array([50, 60, 100, 120, 150, 180, 300, 360])
-_MAX_FIBRILLATION_HZ = 17  # mostly up to 10
+_MAX_FIBRILLATION_HZ = 17  # most fibrillations fire at up to 10 Hz
 _MIN_VOLUNTARY_HZ = 3.6
-_REGULAR = 0.05  # variation of the intervals; a voluntary unit's is 0.10 to 0.25
-_SLOW_REGULAR = 0.09  # slower than any voluntary unit
-_CLOCKWORK = 0.015  # no voluntary unit comes near
+_REGULAR = 0.05  # the greatest variation of a fibrillation's intervals; a voluntary unit's is 0.10 to 0.25
+_SLOW_REGULAR = 0.09  # the same limit, for a train that is slower than any voluntary unit
+_CLOCKWORK = 0.015  # no voluntary unit comes near a variation this small
 _VOLUNTARY = 0.3
 _FASTER_THAN_WILL_S, _MANY = 0.04, 15
-_WAXES = 1.12  # the fastest rate of a run over its slowest
-_COMPLEX_SWINGS = 3  # from turn to turn; one fibre makes two
+_WAXES = 1.12  # the least ratio of a myotonic run's fastest rate to its slowest
+_COMPLEX_SWINGS = 3  # the fewest swings from turn to turn in a complex discharge; one fibre makes two
 _RINGING_MS = 4
 _MIN_END_PLATE_HZ = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
+    """One source of repeated potentials, and the name that it was given."""
+
     kind: Name
     times_s: Floats
     rate_hz: float
     amplitude_uv: float
-    unmistakable: bool = False  # even among voluntary units
-    fills_its_span: bool = False
+    unmistakable: bool = False  # it is reported even among voluntary units
+    fills_its_span: bool = False  # every potential within its runs is taken to be its own
 
 
 def name(potentials: Potentials, repeats: Repeats, sign_known: bool) -> list[Source]:
-    """Usually one source; more where fibres of one shape and size keep different times."""
+    """Return the named sources of a potential's repeats.
+
+    There is usually one source, but there are more where fibres of one shape and size keep different times.
+    """
     times_s = repeats.same_size / potentials.rate_hz
     shape = shape_of(potentials.sweeps_uv(repeats.same_size), potentials.noise_uv)
     if shape.amplitude_uv < _MIN_AMPLITUDE_UV or shape.rise_ms > _MAX_RISE_MS:
@@ -67,7 +75,7 @@ def name(potentials: Potentials, repeats: Repeats, sign_known: bool) -> list[Sou
 
 
 def _repetitive(potentials: Potentials, times_s: Floats, shape: Shape) -> Source | None:
-    """A complex repetitive discharge, or the mains."""
+    """Return a complex repetitive discharge, or an artefact of the mains, if the times repeat exactly as one does."""
     if not (cycle := rhythm.exact_cycle(times_s)):
         return None
     period_s, beats_s = cycle
@@ -123,7 +131,9 @@ def _steady(times_s: Floats, shape: Shape, sign_known: bool) -> Source | None:
 
 
 def _regular(times_s: Floats, shape: Shape, sign_known: bool) -> Source | None:
-    """A fibre that fires by itself."""
+    """Return a fibrillation or a positive sharp wave, if the times and the shape are those of a fibre
+    firing by itself.
+    """
     usual_s, on_time, variation = rhythm.steadiness(times_s)
     sharp_wave = shape.sharp_wave or (shape.mirrored_sharp_wave and not sign_known)
     if on_time < 0.85 or not 0.3 < 1 / usual_s < _MAX_FIBRILLATION_HZ:

@@ -15,31 +15,35 @@ from needlemg.conditioning.pieces import PIECE_S, pieces
 from needlemg.conditioning.stretches import mask_of
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats, Indices, Mask
 
-HALF_SAMPLES = 30 * SAMPLES_PER_MS  # of an average
+HALF_SAMPLES = 30 * SAMPLES_PER_MS  # half the length of an average
 
 _SHARP, _BLUNT, _BASELINE = 1.5, 8, 50  # Gaussian widths in samples: below 1.8 kHz or 330 Hz, and above 75 Hz
 _SHARP_HALF, _BLUNT_HALF = 50, 120  # samples compared either side of a peak
-_WHITE_GAIN = 0.43  # of the sharp band, for white noise
-_STANDS_OUT = 5.2  # times the noise, to start a search
-_MATCHES = 4.2  # times the noise after a matched filter
+_WHITE_GAIN = 0.43  # the sharp band's gain for white noise
+_STANDS_OUT = 5.2  # a peak of this many times the noise starts a search
+_MATCHES = 4.2  # a repeat must reach this many times the noise, after a matched filter
 _MIN_PEAK_UV = 10
 _MAX_NOISE_UV = 6  # a baseline that is never this quiet, and does not hiss, is covered by potentials
-_MAX_MISFIT = 0.15  # of a potential's energy, beyond what noise explains
+_MAX_MISFIT = 0.15  # the greatest misfit, as a share of a potential's energy, beyond what noise explains
 _SAME_SIZE = 0.28
 _MIN_GAIN = 0.15
 _AVERAGED = 200
 _MARGIN_SAMPLES = 30
-_OVERLAP_SAMPLES = RATE_HZ // 5  # of the pieces of a long signal; longer than any filter here
+_OVERLAP_SAMPLES = RATE_HZ // 5  # how far the pieces of a long signal overlap; longer than any filter here
 
 
 @dataclass(frozen=True, eq=False)
 class Repeats:
-    places: Indices  # of everything with the shape, at any size
+    """The places in a signal at which one potential's shape recurs."""
+
+    places: Indices  # every place that has the shape, at any size
     gains: Floats
-    same_size: Indices  # those of the first one's size; never empty
+    same_size: Indices  # the places at which it has the size of the first potential; never empty
 
 
 class Potentials:
+    """The potentials of a signal at rest, which are taken one shape at a time and then set aside."""
+
     def __init__(self, signal: Signal) -> None:
         self.rate_hz, self.seconds = signal.rate_hz, len(signal.samples_uv) / signal.rate_hz
         self.samples_uv, self.band_uv = np.empty_like(signal.samples_uv), np.empty_like(signal.samples_uv)
@@ -51,7 +55,7 @@ class Potentials:
         self._seeds, self._blunt_seeds = self._find_seeds(blunt_noise_uv)
 
     def _fill_band(self, usable: Mask) -> float:
-        """Sets `band_uv` and `noise_uv`, and returns the noise of the blunt band."""
+        """Set `band_uv` and `noise_uv`, and return the noise of the blunt band."""
         hiss, sharp, blunt = [], [], []
         for own, around, inner in _pieces(len(self.samples_uv)):
             sharp_uv, blunt_uv, baseline_uv = _smoothed(self.samples_uv[around], inner, _SHARP, _BLUNT, _BASELINE)
@@ -63,7 +67,7 @@ class Potentials:
         return min(1.15 * _quiet_level(blunt), self.noise_uv)
 
     def _find_seeds(self, blunt_noise_uv: float) -> tuple[Indices, set[int]]:
-        """The peaks that stand out, the highest first; and those of them that are blunt."""
+        """Return the peaks that stand out, the highest first, and the set of those peaks that are blunt."""
         found, found_heights, blunt_ones = [], [], set()
         for _, around, inner in _pieces(len(self.samples_uv)):
             blunt_uv, baseline_uv = _smoothed(self.samples_uv[around], slice(None), _BLUNT, _BASELINE)
@@ -80,10 +84,11 @@ class Potentials:
         return np.concatenate(found)[np.argsort(-np.concatenate(found_heights))], blunt_ones
 
     def left_s(self) -> Floats:
-        """The potentials that have not been set aside."""
+        """Return the times of the potentials that have not been set aside."""
         return self._seeds[self._free[self._seeds]] / self.rate_hz
 
     def next_repeats(self) -> Repeats | None:
+        """Return the repeats of the highest potential that is left, or None if none is left."""
         self._seeds = self._seeds[self._free[self._seeds]]
         if not len(self._seeds):
             return None
@@ -100,13 +105,13 @@ class Potentials:
         return repeats
 
     def sweeps_uv(self, places: Indices) -> Floats:
-        """Of the whole band, each less the straight baseline under it."""
+        """Return the wide-band signal around each place, minus the straight baseline under it."""
         sweeps = windows.cut(self.samples_uv, places[:_AVERAGED] - HALF_SAMPLES, 2 * HALF_SAMPLES + 1)
         first, last = np.median(sweeps[:, :200], axis=1), np.median(sweeps[:, -200:], axis=1)
         return sweeps - np.linspace(first, last, sweeps.shape[1], axis=1)
 
     def set_aside(self, repeats: Repeats, whole_runs_s: Sequence[Floats]) -> None:
-        """Every part of the potential at each repeat, and all that lies within the runs."""
+        """Exclude from later searches every part of the potential at each repeat, and all that lies within the runs."""
         sweeps = windows.cut(self.band_uv, repeats.same_size[:_AVERAGED] - HALF_SAMPLES, 2 * HALF_SAMPLES + 1)
         own = np.abs(np.median(sweeps, axis=0)) > max(0.6 * _MIN_PEAK_UV, self.noise_uv * (1.5 + 3 / len(sweeps)))
         own[HALF_SAMPLES] = True
@@ -138,7 +143,11 @@ class Potentials:
 
 
 def _without_false_hum(samples_uv: Floats) -> Floats:
-    """A train that keeps time has harmonics near the mains', and taking out hum leaves them between its potentials."""
+    """Return the signal without the hum that lies between its potentials.
+
+    A regular train has harmonics near the mains' harmonics. Taking out hum removes those too, which leaves a false hum
+    between the train's potentials.
+    """
     for _ in range(2):
         between_uv = samples_uv - ndimage.uniform_filter1d(samples_uv, 2000)
         limit_uv = 3 * np.median(np.abs(between_uv))
@@ -147,7 +156,7 @@ def _without_false_hum(samples_uv: Floats) -> Floats:
 
 
 def _pieces(length: int) -> Iterator[tuple[slice, slice, slice]]:
-    """Each piece; the piece with an overlap at each end; and where the first lies in the second."""
+    """Yield three slices: a piece, the piece with an overlap at each end, and where the first lies in the second."""
     for start, end in pieces(length, PIECE_S * RATE_HZ, "Looking for discharges"):
         first = max(0, start - _OVERLAP_SAMPLES)
         yield slice(start, end), slice(first, end + _OVERLAP_SAMPLES), slice(start - first, end - first)
@@ -167,6 +176,6 @@ def _block_levels(samples_uv: Floats, block: int) -> Floats:
 
 
 def _quiet_level(block_levels_uv: Sequence[Floats]) -> float:
-    """The RMS of the noise, from the quieter blocks, since a discharge may fill most of the time."""
+    """Return the RMS of the noise, from the quieter blocks, since a discharge may fill most of the time."""
     levels_uv = np.concatenate(block_levels_uv)
     return max(0.3, 1.2 * float(np.percentile(levels_uv, 15))) if len(levels_uv) else 0.3

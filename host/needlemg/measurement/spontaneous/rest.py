@@ -1,4 +1,4 @@
-"""The discharges of a muscle at rest, and whether the muscle is relaxed."""
+"""Finds the discharges of a muscle at rest, and judges whether the muscle is relaxed."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -13,21 +13,25 @@ from needlemg.recording import Floats
 
 _SHOWN_S, _CLOSE_S = 5.0, 0.05
 _MAX_SOURCES = 40  # a muscle at rest has a handful
-_BUSY_SHARE = 0.12  # of the time, with potentials that nothing accounts for
-_BUSY_SECONDS_SHARE = 0.6  # an insertion or a jolt is over sooner
-_BUSY_HZ = 12  # motor units' potentials in all; fasciculations are fewer
+_BUSY_SHARE = 0.12  # a muscle is not relaxed if potentials that nothing accounts for fill this share of the time
+# They must also occur in this share of the half seconds; an insertion or a jolt is over sooner.
+_BUSY_SECONDS_SHARE = 0.6
+_BUSY_HZ = 12  # more fasciculations a second than this, in all, are taken for voluntary firing
 _BUSY_SOURCES = 4
 _FEW = 5
-_STANDS_ALONE = 2.2  # times the amplitude of any train; two of its potentials that coincide cannot reach this
+# A fasciculation with this many times a train's amplitude cannot be two of that train's potentials coinciding.
+_STANDS_ALONE = 2.2
 
 
 @dataclass(frozen=True, eq=False)
 class Discharge:
+    """One source of spontaneous activity, with its kind and the times of its potentials."""
+
     kind: Kind
-    times_s: Floats  # of each potential; of a complex repetitive discharge, each repeat
-    rate_hz: float  # while it fires; of a myokymic discharge, within a burst
+    times_s: Floats  # the time of each potential, or of each cycle of a complex repetitive discharge
+    rate_hz: float  # the rate while it fires, or within a burst of a myokymic discharge
     amplitude_uv: float
-    standing: str = SUGGESTED  # or what the examiner decided
+    standing: str = SUGGESTED  # "suggested" until the examiner confirms or rejects it
 
     def to_json(self) -> dict[str, Any]:
         return {**vars(self), "times_s": np.round(self.times_s, 6).tolist()}
@@ -35,6 +39,8 @@ class Discharge:
 
 @dataclass(frozen=True, eq=False)
 class Rest:
+    """What was found at a site at rest: whether the muscle was relaxed, and its discharges."""
+
     relaxed: bool
     discharges: tuple[Discharge, ...]
 
@@ -48,7 +54,10 @@ class Rest:
 
 
 def shown(discharge: Discharge | None, seconds: float) -> tuple[tuple[float, float], tuple[float, float]]:
-    """The start and length, in seconds, of a stretch that shows its rhythm, and of one that shows its shape."""
+    """Return two stretches to draw, each as (start, length) in seconds.
+
+    The first shows the discharge's rhythm, and the second shows its shape.
+    """
     length_s = min(seconds, _SHOWN_S)
     times_s = discharge.times_s if discharge else np.zeros(1)
     start_s = float(np.clip(times_s[0] - 0.2, 0, seconds - length_s))
@@ -57,7 +66,10 @@ def shown(discharge: Discharge | None, seconds: float) -> tuple[tuple[float, flo
 
 
 def listen(signal: Signal, sign_known: bool) -> Rest:
-    """Take the largest potential, find its repeats, name them and set them aside; then the next."""
+    """Return the discharges in a signal, and whether the muscle is relaxed.
+
+    The largest potential's repeats are found, named and set aside, and then the next largest potential's.
+    """
     potentials = Potentials(signal)
     sources: list[naming.Source] = []
     for _ in range(_MAX_SOURCES):
@@ -76,7 +88,7 @@ def listen(signal: Signal, sign_known: bool) -> Rest:
 
 
 def _coincidence(source: naming.Source, sources: list[naming.Source]) -> bool:
-    """Whether what looks like a fasciculation may be a train's potentials that fell together."""
+    """Say whether what looks like a fasciculation may be a train's potentials that fell together."""
     return source.kind == "fasciculation" and any(
         len(source.times_s) < max(_FEW, 0.3 * len(train.times_s))
         and source.amplitude_uv < _STANDS_ALONE * train.amplitude_uv

@@ -1,4 +1,4 @@
-"""How a discharge keeps time. Every function takes sorted times in seconds."""
+"""Measures the rhythm of a discharge. Every function takes sorted times in seconds."""
 
 import numpy as np
 
@@ -16,10 +16,11 @@ _CHAIN_TOLERANCE = 0.05
 
 
 def steadiness(times_s: Floats) -> tuple[float, float, float]:
-    """The usual interval; the share of intervals that are it or, after a miss, a multiple; and their variation.
+    """Return the usual interval, the share of intervals that are on time, and the variation of those intervals.
 
-    Variation is from one interval to the next, so a slowly changing rate has none. It is about the coefficient
-    of variation when the intervals are independent.
+    An interval is on time if it is near the usual one or, after a missed potential, near a multiple of it. Variation is
+    measured from one interval to the next, so a slowly changing rate has none. It is about the coefficient of variation
+    when the intervals are independent.
     """
     usual_s, _ = usual_interval(times_s)
     if not usual_s:
@@ -34,14 +35,17 @@ def steadiness(times_s: Floats) -> tuple[float, float, float]:
 
 
 def paced(times_s: Floats) -> bool:
-    """Whether more intervals are nearly the same than irregular firing would give, however many were missed."""
+    """Say whether more intervals are nearly the same than irregular firing would give, however many were missed."""
     intervals_s = np.diff(times_s)
     share = np.mean(np.abs(intervals_s / usual_interval(times_s)[0] - 1) < 0.2)
     return bool(share > 0.36 + 1.2 / len(intervals_s) ** 0.5)
 
 
 def clockwork(times_s: Floats) -> Indices:
-    """The longest regular train that is hidden among the times, and lasts for most of them; empty if none does."""
+    """Return the indices of the longest regular train that is hidden among the times and spans most of them.
+
+    The result is empty if there is no such train.
+    """
     best: list[int] = []
     for first in range(min(len(times_s), 6)):
         for second in range(first + 1, min(len(times_s), first + 9)):
@@ -69,7 +73,7 @@ def _chain(times_s: Floats, first: int, second: int) -> tuple[list[int], int]:
 
 
 def runs(times_s: Floats) -> list[Indices]:
-    """The stretches of fast firing whose rate changes smoothly, if at all."""
+    """Return the indices of each run of fast firing whose rate changes smoothly, if at all."""
     intervals_s = np.diff(times_s)
     fast = (intervals_s > _RUN_INTERVALS_S[0]) & (intervals_s < _RUN_INTERVALS_S[1])
     smooth = fast[1:] & fast[:-1] & (np.abs(np.diff(np.log(intervals_s))) < _RUN_STEP)
@@ -78,7 +82,10 @@ def runs(times_s: Floats) -> list[Indices]:
 
 
 def exact_cycle(times_s: Floats) -> tuple[float, Floats] | None:
-    """The shortest period at which nearly every potential repeats exactly, and one time in each cycle."""
+    """Return the shortest period at which nearly every potential repeats exactly, and one time in each cycle.
+
+    Return None if there is no such period.
+    """
     if len(times_s) < _MIN_CYCLES:
         return None
     middle = len(times_s) // 2
@@ -97,7 +104,7 @@ def exact_cycle(times_s: Floats) -> tuple[float, Floats] | None:
 
 
 def burst_interval_s(times_s: Floats) -> float | None:
-    """The interval within a burst, if the times are bursts that recur steadily."""
+    """Return the interval within a burst, or None unless the times are bursts that recur steadily."""
     intervals_s = np.diff(times_s)
     ordered_s = np.sort(intervals_s)
     for cut in np.flatnonzero(ordered_s[1:] > 1.3 * ordered_s[:-1])[::-1]:

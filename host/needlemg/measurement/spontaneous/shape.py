@@ -1,4 +1,4 @@
-"""What the average of a discharge's potentials looks like."""
+"""Describes the shape of the average of a discharge's potentials."""
 
 from dataclasses import dataclass
 
@@ -10,13 +10,15 @@ from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
 
 _NEAR = 10 * SAMPLES_PER_MS
 _SPIKE = 50  # samples: a fibre's two peaks lie within 2.5 ms
-_EDGE_SHARE = 0.1  # of the amplitude: where a potential is taken to begin and end
+_EDGE_SHARE = 0.1  # a potential is taken to begin and end at this share of its amplitude
 _TURN_SHARE = 0.12
-_FIRST_SHARE = 0.07  # of the amplitude: the least that counts as its first deflection
+_FIRST_SHARE = 0.07  # the least share of the amplitude that counts as a first deflection
 
 
 @dataclass(frozen=True)
 class Shape:
+    """The features of an averaged potential by which a discharge is named."""
+
     amplitude_uv: float
     duration_ms: float
     rise_ms: float  # the amplitude over the steepest slope
@@ -28,12 +30,13 @@ class Shape:
 
 
 def shape_of(sweeps_uv: Floats, noise_uv: float) -> Shape:
-    """`noise_uv` is that of one sweep."""
+    """Return the shape of the sweeps' median. `noise_uv` is the noise of a single sweep."""
     error_uv = noise_uv * 1.25 / len(sweeps_uv) ** 0.5
     wave_uv = ndimage.gaussian_filter1d(np.median(sweeps_uv, axis=0), 1.2)
     middle = len(wave_uv) // 2
     if np.ptp(ndimage.gaussian_filter1d(wave_uv, 5)) > np.ptp(wave_uv) - 5 * error_uv > 0 and error_uv > 1:
-        wave_uv, error_uv = ndimage.gaussian_filter1d(wave_uv, 4), 0.65 * error_uv  # a slow one loses only noise
+        # Smoothing takes only noise from a slow potential.
+        wave_uv, error_uv = ndimage.gaussian_filter1d(wave_uv, 4), 0.65 * error_uv
     wave_uv = wave_uv - np.median(wave_uv[middle - 2 * _NEAR : middle - _NEAR // 3])
     near_uv = wave_uv[middle - _NEAR : middle + _NEAR + 1]
     amplitude_uv = float(np.ptp(near_uv))
@@ -54,14 +57,14 @@ def shape_of(sweeps_uv: Floats, noise_uv: float) -> Shape:
 
 
 def turns_in(cycle_uv: Floats, error_uv: float) -> Floats:
-    """When each turn of one averaged cycle comes, in ms. `error_uv` is the noise that is left in it."""
+    """Return the time of each turn of one averaged cycle, in ms. `error_uv` is the noise that is left in the cycle."""
     cycle_uv = ndimage.gaussian_filter1d(cycle_uv, 1.5)
     least_uv = max(_TURN_SHARE * float(np.ptp(cycle_uv)), 10 * error_uv)
     return turns(cycle_uv, extremes(cycle_uv), least_uv) / SAMPLES_PER_MS
 
 
 def _own(above: Mask, middle: int) -> tuple[int, int]:
-    """The first and last sample of the potential in the middle, which ends at 3 ms of baseline."""
+    """Return the first and the last sample of the potential in the middle. 3 ms of baseline ends a potential."""
     places = np.union1d(np.flatnonzero(above), [middle])
     parts = np.split(places, np.flatnonzero(np.diff(places) > 3 * SAMPLES_PER_MS) + 1)
     own = next(part for part in parts if part[-1] >= middle)
@@ -69,7 +72,7 @@ def _own(above: Mask, middle: int) -> tuple[int, int]:
 
 
 def _steepness(wave_uv: Floats) -> float:
-    """The steepest edge toward positive over the steepest toward negative."""
+    """Return the slope of the steepest edge toward positive, divided by that of the steepest toward negative."""
     slopes = ndimage.gaussian_filter1d(wave_uv, 2.5, order=1)
     return float(slopes.max() / max(-slopes.min(), 1e-9))
 
