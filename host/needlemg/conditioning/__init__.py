@@ -1,4 +1,8 @@
-"""From a recording to the signal that every method starts from: true sign, 20 kHz, flaws flagged."""
+"""Turns a recording into the signal that every method starts from: at 20 kHz, with its true sign and its flaws flagged.
+
+Read `condition` in this file first. The other modules are its steps, and signal-processing tools that the rest of the
+analysis shares.
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,23 +19,26 @@ from needlemg.recording import RATE_HZ, Floats, Indices, Mask, Recording
 LOW_PASS_HZ = 8000  # Pattichis et al. 1995
 _LOW_PASS = np.sinc(np.arange(-15, 16) * 2 * LOW_PASS_HZ / RATE_HZ) * np.hamming(31)
 _LOW_PASS /= _LOW_PASS.sum()
-_MARGIN_S = 1  # around a piece: the longest that it takes to recognise a flaw
+_MARGIN_S = 1  # the signal read on each side of a piece, which is the longest that it takes to recognise a flaw
 _EDGE_SAMPLES = 20  # how far the filters spread a flaw
 
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    samples_uv: Floats  # in single precision, which halves time and memory; bridged where not usable
+    """A recording that is ready for analysis, with masks that say which of its samples can be trusted."""
+
+    samples_uv: Floats  # single precision halves time and memory; unusable parts are bridged by straight lines
     usable: Mask  # False in gaps and artefacts
     clipped: Mask
     rate_hz: float  # 20 kHz, to within 0.05%
-    inverted: bool  # whether the recording had to be turned over
-    missing_samples: int  # this and the next two count the recording's own samples
+    inverted: bool  # whether the recording had to be inverted
+    missing_samples: int  # these three counts are in the recording's own samples, before resampling
     clipped_samples: int
     artefact_samples: int
 
 
 def condition(recording: Recording) -> Signal:
+    """Return the recording resampled to 20 kHz, low-passed and given its true sign, with its flaws flagged."""
     length, clipped = len(recording.samples_uv), quality.clipped(recording)
     ratio = ratio_to_20_khz(recording.rate_hz) if length > 1 else Fraction(1)
     longest = round(PIECE_S * recording.rate_hz)
@@ -72,9 +79,10 @@ def condition(recording: Recording) -> Signal:
 
 
 def _skew(samples_uv: Floats) -> float:
-    """A potential's steepest edge runs from positive to negative, so this is above 0 if it is drawn negative up.
+    """Return a number that is above 0 if the signal is stored with negative upward.
 
-    Each fifth of a second votes with the root of its slope's skew, so that one large artefact cannot decide.
+    The sign shows because a potential's steepest edge runs from positive to negative. Each fifth of a second adds the
+    cube root of its summed cubed slopes, so that one large artefact cannot decide.
     """
     slopes = np.diff(samples_uv)
     if not len(slopes):

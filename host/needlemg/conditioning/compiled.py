@@ -1,4 +1,4 @@
-"""Loops that Numba compiles at their first use, and keeps on the disk for the next."""
+"""Provides the decorators for loops that Numba compiles at their first use, and caches on the disk."""
 
 import functools
 import multiprocessing
@@ -16,12 +16,15 @@ _Result = TypeVar("_Result")
 
 
 def compiled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Its indices are not checked, and it must meet no NaN or infinity. Other threads run meanwhile."""
+    """Compile a function with Numba at its first call.
+
+    The function's indices are not checked, and it must meet no NaN or infinity. Other threads can run while it runs.
+    """
     return _compile(function, counts_references=True)
 
 
 def compiled_in_place(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """As `compiled`, for a loop that makes no array and returns none to Python.
+    """Compile a function as `compiled` does, for a loop that makes no array and returns none to Python.
 
     Numba then need not count the references to each array that is passed or sliced, which takes longer than the sums.
     """

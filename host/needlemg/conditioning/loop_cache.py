@@ -1,4 +1,4 @@
-"""Where compiled loops are kept. Whatever is wrong there costs a compilation, and never a result or the program."""
+"""Keeps compiled loops on the disk. A fault in the cache costs a compilation, but never a wrong result or a crash."""
 
 import functools
 import hashlib
@@ -17,6 +17,7 @@ _FEEDS_LOOPS = ("conditioning", "measurement", "sorting")  # with recording.py, 
 
 
 def cache_for(function: Callable[..., object]) -> Any:
+    """Return the cache for a function's machine code, or one that stores nothing if no folder can be written."""
     try:
         return _Cache(function)
     except (RuntimeError, OSError):  # Numba has found no folder that it can write in
@@ -42,10 +43,11 @@ class _NoCache(caching.NullCache):
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
-    """A loop's index and its machine code. What cannot be trusted counts as absent, so the next save replaces it.
+    """The files of a loop's index and its machine code. An untrustworthy file counts as absent, and is replaced.
 
-    Damaged machine code may still load and run, so it has a checksum. It also says what it was compiled from and for,
-    because Numba writes the index first: after a full disk, that can point to the code of an earlier release.
+    Damaged machine code may still load and run, so the code has a checksum. The code also records what it was compiled
+    from and for. That is needed because Numba writes the index first, so after a full disk the index can point to the
+    code of an earlier release.
     """
 
     def __init__(self, folder: str, name: str, sources: str) -> None:

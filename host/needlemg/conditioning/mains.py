@@ -1,4 +1,4 @@
-"""Mains interference: hum, and spikes locked to the mains cycle."""
+"""Finds and removes interference from the mains: hum, and spikes that are locked to the mains cycle."""
 
 import numpy as np
 from scipy import fft, ndimage
@@ -7,20 +7,23 @@ from needlemg.conditioning.windows import hann, median
 from needlemg.recording import RATE_HZ, Floats, Spectrum
 
 _MAINS_HZ = (50, 60)
-_TOLERANCE = 0.006  # of the frequency
+_TOLERANCE = 0.006  # the share by which the mains may be off its nominal frequency
 _BLOCK_SAMPLES = 10  # hum is estimated on means of this many samples: 2 kHz
 _HARMONICS = 7
-_STANDS_OUT = 5.0  # times the median amplitude of the neighbouring frequencies
+_STANDS_OUT = 5.0  # hum has at least this many times the median amplitude of the neighbouring frequencies
 _MAX_PIECE_S = 4.0  # hum is taken as steady for this long
 _LINE_HZ = 1.0  # the width of a harmonic in a few seconds of signal
-_DRIFT = 0.0006  # of the frequency, within those seconds; it widens the high harmonics
-_FLOOR_HZ = 25  # the level around a harmonic is the median over this much
-_LINE_POWER = 3.5  # times that level; chance seldom reaches it
+_DRIFT = 0.0006  # the share by which the frequency drifts in a few seconds, which widens the high harmonics
+_FLOOR_HZ = 25  # the level around a harmonic is the median over a band of this width
+_LINE_POWER = 3.5  # a harmonic has this many times the level around it, which chance seldom reaches
 _MIN_HARMONICS = 3
 
 
 def hum(samples_uv: Floats) -> Floats:
-    """The mains sinusoids in a 20 kHz signal, to subtract from it. Zero where none stands out."""
+    """Return the mains sinusoids in a 20 kHz signal, for the caller to subtract.
+
+    The result is 0 where none stands out.
+    """
     pieces = np.array_split(samples_uv, max(1, int(np.ceil(len(samples_uv) / RATE_HZ / _MAX_PIECE_S))))
     return np.concatenate([_steady_hum(piece) for piece in pieces])
 
@@ -58,13 +61,13 @@ def _steady_hum(samples_uv: Floats) -> Floats:
 
 
 def locked_to_mains(firings_s: Floats) -> bool:
-    """Whether a train keeps time with the mains, as no motor unit can."""
+    """Say whether a train keeps time with the mains, as no motor unit can."""
     intervals_s = np.diff(firings_s)
     intervals_s = intervals_s[intervals_s < 0.3]
     if len(intervals_s) < 8:
         return False
     for mains_hz in _MAINS_HZ:
-        # A rectifier makes a spike in each half cycle. Intervals, unlike phases, forgive a drifting frequency.
+        # A rectifier makes a spike in each half cycle. Intervals, unlike phases, tolerate a drifting frequency.
         half_cycles = intervals_s * 2 * mains_hz
         on_time = np.abs(half_cycles - np.rint(half_cycles)) < 0.02 + _TOLERANCE * half_cycles / 2
         # A unit fired by a stimulator is on time too, so the train must also be faster than a unit can be.
@@ -74,9 +77,9 @@ def locked_to_mains(firings_s: Floats) -> bool:
 
 
 def without_harmonics(spectrum: Spectrum, bin_hz: float) -> Spectrum:
-    """With the mains' harmonics lowered to the level around them.
+    """Return the spectrum with the mains' harmonics lowered to the level around them.
 
-    This reaches what `hum` leaves: the high harmonics of mains spikes, and hum that is not steady.
+    This removes what `hum` leaves: the high harmonics of mains spikes, and hum that is not steady.
     """
     power = spectrum.real**2 + spectrum.imag**2
     width = max(3, round(_LINE_HZ / bin_hz)) | 1
@@ -100,7 +103,9 @@ def without_harmonics(spectrum: Spectrum, bin_hz: float) -> Spectrum:
 
 
 def beat_share(power: Floats, rate_hz: float) -> float:
-    """How much of a signal's instantaneous power beats with the mains: 1 for mains spikes, near 0 for a muscle."""
+    """Return how much of a signal's instantaneous power beats with the mains: 1 for mains spikes, near 0
+    for a muscle.
+    """
     block = round(rate_hz / 1000)
     coarse = power[: len(power) // block * block].reshape(-1, block) @ np.ones(block, power.dtype)
     size = fft.next_fast_len(2 * len(coarse), real=True)

@@ -1,4 +1,4 @@
-"""The highest of several nearby places."""
+"""Picks the highest of several nearby places in a signal."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ _CELL = 8  # samples; places are sparse, so they are thinned on a coarser grid
 
 
 def spaced(places: Indices, heights: Floats, spacing: int) -> Indices:
-    """Those of `places`, in order, that have no higher one within about `spacing`. Heights are positive."""
+    """Return, in order, the `places` that have no higher place within about `spacing`. Heights must be positive."""
     if not len(places):
         return places
     cells = places // _CELL + 1
@@ -26,7 +26,7 @@ def spaced(places: Indices, heights: Floats, spacing: int) -> Indices:
 
 @compiled
 def _thin(peaks: Indices, tallest_first: Indices, distance: int, kept: Mask) -> None:
-    """Each peak that is kept removes the lower ones nearer than `distance`."""
+    """Clear `kept` for each peak that is nearer than `distance` to a higher peak that is kept."""
     for peak in tallest_first:
         for step in (-1, 1):
             other = peak + step

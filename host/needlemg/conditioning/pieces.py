@@ -1,4 +1,4 @@
-"""A long recording is worked on in pieces, which bounds the memory and lets a caller show progress."""
+"""Divides a long recording into pieces, which bounds the memory and lets a caller show progress."""
 
 import contextlib
 import itertools
@@ -14,14 +14,17 @@ _Part = TypeVar("_Part")
 
 
 def pieces(length: int, longest: int, doing: str, multiple: int = 1) -> Iterator[tuple[int, int]]:
-    """The start and the end of each of some nearly equal pieces. Each start is a multiple of `multiple`."""
+    """Yield the start and the end of each of some nearly equal pieces, and report progress under the name `doing`.
+
+    Each start is a multiple of `multiple`.
+    """
     count = max(1, -(-length // longest))
     edges = [at * length // count // multiple * multiple for at in range(count)]
     return reported(list(itertools.pairwise([*edges, length])), doing)
 
 
 def reported(parts: Sequence[_Part], doing: str) -> Iterator[_Part]:
-    """Give each part in turn, and say how many are done to whoever is showing progress."""
+    """Yield each part in turn, and report how many are done to whoever is showing progress."""
     for done, part in enumerate(parts):
         if progress := _progress.get():
             progress(doing, done, len(parts))
@@ -30,6 +33,7 @@ def reported(parts: Sequence[_Part], doing: str) -> Iterator[_Part]:
 
 @contextlib.contextmanager
 def reported_to(progress: Progress) -> Iterator[None]:
+    """Send all reports of progress to `progress`, within the `with` block."""
     token = _progress.set(progress)
     try:
         yield

@@ -7,15 +7,16 @@ import numpy as np
 from needlemg.conditioning.stretches import mask_of, stretches
 from needlemg.recording import Floats, Indices, Mask, Recording
 
-_RAIL_TOLERANCE = 0.002  # of the range; a saturated amplifier hovers just short of the last code
+_RAIL_TOLERANCE = 0.002  # a share of the range; a saturated amplifier hovers just short of the last code
 _MIN_RAIL_UV = 200
 _FLAT_TOP_SAMPLES = 3
 _ROUNDED_COUNTS, _MAX_COUNT_SHARE = 12, 0.005
-_CREST_SAMPLES, _CREST_TOPS = 4000, 10  # how far to look on each side of a top: so many, and so many of its lengths
-_NEAR_COUNTS, _FAR_COUNTS = 3.5, 12.5  # below a crest, which is 1.9 times as wide at the second if it is a parabola
+_CREST_SAMPLES, _CREST_TOPS = 4000, 10  # a top is examined for this many samples, plus this many of its lengths
+# The two depths below a crest at which its width is measured. A parabola is 1.9 times as wide at the second.
+_NEAR_COUNTS, _FAR_COUNTS = 3.5, 12.5
 _MIN_WIDENING = 1.5
 _COUNT_TOLERANCE = 0.01
-_BRIEF_CLIP_S = 0.002  # the tip of a potential; a longer one is a saturated amplifier
+_BRIEF_CLIP_S = 0.002  # a briefer clip is the tip of a potential, and a longer one is a saturated amplifier
 _MIN_FLANK_SHARE = 0.1
 _MAX_RECOVERY_S = 0.1
 _FLAT_S = 1.0
@@ -26,7 +27,7 @@ _GARBAGE_STEP_UV = 400  # no muscle keeps up this median change from each sample
 
 
 def clipped(recording: Recording) -> Mask:
-    """Samples at the converter's limits, or in flat tops at the signal's own extremes."""
+    """Return a mask of the samples that are at the converter's limits, or in flat tops at the signal's own extremes."""
     samples_uv = recording.samples_uv
     mask = np.zeros(len(samples_uv), bool)
     if recording.limits_uv:
@@ -44,7 +45,11 @@ def clipped(recording: Recording) -> Mask:
 
 
 def _is_flat_top(samples_uv: Floats, tops: Indices, extreme_uv: float) -> bool:
-    """A slow sine's peak is flat too, but by rounding alone: as far again from it, it has fallen by a few counts."""
+    """Say whether the signal's longest run at its extreme is clipped.
+
+    A slow sine's peak is flat too, but only by rounding. One run's length further out, such a peak has fallen by just a
+    few counts.
+    """
     start, stop = tops[np.diff(tops).argmax()]
     if (length := stop - start) < _FLAT_TOP_SAMPLES:
         return False
@@ -69,7 +74,7 @@ def _is_rounded_crest(samples_uv: Floats, start: int, length: int) -> bool:
         return False
     count_uv = gaps_uv.min()
     if np.abs(gaps_uv / count_uv - np.rint(gaps_uv / count_uv)).max() > _COUNT_TOLERANCE:
-        return False  # the smallest gap between two levels is no count
+        return False  # the smallest gap between two levels is not one count of the converter
 
     def width(counts: float) -> int:
         crests = stretches(depths_uv < counts * count_uv) + first
@@ -79,7 +84,7 @@ def _is_rounded_crest(samples_uv: Floats, start: int, length: int) -> bool:
 
 
 def artefacts(samples_uv: Floats, clipped_mask: Mask, rate_hz: float) -> Mask:
-    """Saturation with the recovery after it, flat lines, and bytes that were never samples."""
+    """Return a mask of saturation and the recovery after it, of flat lines, and of bytes that were never samples."""
     clips = stretches(clipped_mask)
     # The tip of a potential has flanks; a glitch leaps to the rail from the baseline and back.
     flanks_uv = np.abs(samples_uv.take(clips + np.array([-2, 1]), mode="clip")).max(axis=1)
@@ -95,7 +100,7 @@ def artefacts(samples_uv: Floats, clipped_mask: Mask, rate_hz: float) -> Mask:
 
 
 def _amid_noise(samples_uv: Floats, flats: Indices) -> Mask:
-    """Whether the signal on each side keeps changing direction, and so could not have stood still by itself."""
+    """Say for each flat run whether the signal on both sides is too noisy to have stood still by itself."""
     starts = np.clip(flats - [_BESIDE_SAMPLES, -1], 0, None)
     beside_uv = samples_uv.take((starts[..., None] + np.arange(_BESIDE_SAMPLES)).astype(np.intp), mode="clip")
     slopes = np.diff(beside_uv)

@@ -1,4 +1,4 @@
-"""To 20 kHz."""
+"""Resamples a signal to 20 kHz, the rate at which all analysis is done."""
 
 import functools
 from fractions import Fraction
@@ -9,14 +9,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 from needlemg.conditioning.stretches import stretches
 from needlemg.recording import RATE_HZ, Floats, Mask
 
-_ZERO_CROSSINGS = 10  # of the interpolating sinc, either side
+_ZERO_CROSSINGS = 10  # the interpolating sinc has this many on each side
 _KAISER_BETA = 8.0  # 80 dB of stop band
-_MIN_ROW_SAMPLES = 64  # of the result, made at once; fewer would leave the matrix product mostly overhead
-_ROWS = 512  # at a time, to stay in the processor's cache
+_MIN_ROW_SAMPLES = 64  # the output samples made at once; fewer would leave the matrix product mostly overhead
+_ROWS = 512  # rows are multiplied this many at a time, to stay in the processor's cache
 
 
 def bridge(samples: Floats, holes: Mask) -> Floats:
-    """Straight lines across `holes`, so that filters do not ring. These values are never measured."""
+    """Return the samples with straight lines across `holes`, so that filters do not ring.
+
+    The lines are never measured.
+    """
     if not holes.any():
         return samples
     bridged = np.where(holes, 0.0, samples)
@@ -32,7 +35,7 @@ def ratio_to_20_khz(rate_hz: float) -> Fraction:
 
 
 def resample(samples: Floats, rate_hz: float) -> tuple[Floats, float]:
-    """The samples at 20 kHz, and their exact rate, which an awkward `rate_hz` leaves within 0.05% of that."""
+    """Return the samples at 20 kHz, and their exact rate, which is within 0.05% of 20 kHz for an awkward `rate_hz`."""
     ratio = ratio_to_20_khz(rate_hz)
     if ratio == 1 or len(samples) < 2:
         return samples, rate_hz
@@ -48,7 +51,7 @@ def resample(samples: Floats, rate_hz: float) -> tuple[Floats, float]:
 
 @functools.lru_cache(4)
 def _filter_bank(up: int, down: int) -> tuple[Floats, int, int]:
-    """A polyphase filter as one matrix, how far it moves along the samples for each row, and how far back it begins.
+    """Return a polyphase filter as one matrix, its step along the samples for each row, and how far back it begins.
 
     scipy.signal has this filter, but takes a second to import.
     """

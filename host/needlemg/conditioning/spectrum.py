@@ -1,4 +1,4 @@
-"""A signal's spectrum, and the sines in it."""
+"""Works out a signal's spectrum, and finds the sines in it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,20 +12,23 @@ from needlemg.recording import Floats
 
 _PIECE_S = 4  # a sine is taken as steady for this long
 _NOISE_BINS = 1.5  # the Hann window's equivalent noise bandwidth
-_TOGETHER = 4  # pieces, which the processor transforms in the time of one
+_TOGETHER = 4  # the processor transforms this many pieces in the time of one
 _FIRST_BIN = 2  # below it lies only what the window spreads from 0 Hz
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Through a Hann window, averaged over pieces. A sine of amplitude A that lies on a bin has a `power` of A²."""
+    """A power spectrum, taken through a Hann window and averaged over pieces of the signal.
+
+    A sine of amplitude A that lies on a bin has a `power` of A².
+    """
 
     power: Floats
     bin_hz: float
 
     @classmethod
     def of(cls, samples: Floats, rate_hz: float) -> Self:
-        """NaN is a lost sample."""
+        """Return the spectrum of a signal, in which NaN is a lost sample."""
         count = max(1, round(len(samples) / rate_hz / _PIECE_S))
         length = fft.prev_fast_len(max(len(samples) // count, 1), real=True)
         window = hann(length + 1)[:-1]
@@ -40,18 +43,21 @@ class Spectrum:
 
     @property
     def density(self) -> Floats:
-        """Mean square for each Hz."""
+        """The mean square for each Hz, in each bin."""
         return self.power / 2 / (_NOISE_BINS * self.bin_hz)
 
     def mean_density(self, low_hz: float, high_hz: float) -> float:
         return float(self.density[self._bins(low_hz, high_hz)].mean())
 
     def floor(self, at_hz: float, within_hz: float) -> float:
-        """The median power around a frequency."""
+        """Return the median power around a frequency."""
         return float(np.median(self.power[self._bins(at_hz - within_hz, at_hz + within_hz)]))
 
     def peak(self, low_hz: float = 0, high_hz: float = np.inf) -> tuple[float, float]:
-        """The frequency and the amplitude of the largest sine in that band, between bins too; zeros if it has none."""
+        """Return the frequency and the amplitude of the largest sine in a band, or zeros if the band has none.
+
+        The frequency may lie between bins.
+        """
         bins = self._bins(low_hz, high_hz)
         if not len(band := self.power[bins]) or not band.any():
             return 0.0, 0.0
@@ -79,7 +85,10 @@ def _taper(piece: Floats, window: Floats) -> float:
 
 
 def sine_fit(samples: Floats, rate_hz: float, frequencies_hz: Sequence[float]) -> Floats:
-    """The sum of sines at about those frequencies that lies closest. Each may be a little off, or swell or fade."""
+    """Return the sum of sines, at about the given frequencies, that lies closest to the samples.
+
+    Each sine may be a little off its frequency, or may swell or fade.
+    """
     times_s = (np.arange(len(samples)) - len(samples) / 2) / rate_hz
     present = ~np.isnan(samples)
     if not len(frequencies_hz) or not present.any():

@@ -1,15 +1,15 @@
-"""The part of a signal in which potentials are spikes."""
+"""Filters a signal to the band above about 200 Hz, in which potentials are spikes."""
 
 import numpy as np
 
 from needlemg.conditioning.compiled import compiled
 from needlemg.recording import Floats
 
-_MEAN_SAMPLES = 50  # less its running mean over 2.5 ms, a signal keeps what lies above about 200 Hz
+_MEAN_SAMPLES = 50  # subtracting a running mean over 2.5 ms keeps what lies above about 200 Hz
 
 
 def spike_band(samples_uv: Floats) -> Floats:
-    """In single precision."""
+    """Return a 20 kHz signal minus its running mean over 2.5 ms, in single precision."""
     padded_uv = np.pad(samples_uv.astype(np.float32, copy=False), _MEAN_SAMPLES // 2, "symmetric")
     _less_running_mean(padded_uv)
     return padded_uv[: len(samples_uv)]

@@ -1,4 +1,4 @@
-"""Runs of flagged samples."""
+"""Converts between a mask of flagged samples and a list of their runs."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from needlemg.recording import Indices, Mask
 
 
 def stretches(mask: Mask) -> Indices:
-    """(start, end) of each run of True, the end excluded; shape (runs, 2)."""
+    """Return the (start, end) of each run of True, with the end excluded. The shape is (runs, 2)."""
     if not mask.any():
         return np.zeros((0, 2), np.int64)
     changes = np.flatnonzero(mask[1:] != mask[:-1]) + 1
@@ -14,7 +14,7 @@ def stretches(mask: Mask) -> Indices:
 
 
 def mask_of(spans: Indices, length: int) -> Mask:
-    """True inside any of `spans`, which may overlap or reach past the ends."""
+    """Return a mask that is True inside any of `spans`, which may overlap or reach past the ends."""
     mask = np.zeros(length, bool)
     for start, end in np.clip(spans, 0, length).tolist():
         mask[start:end] = True

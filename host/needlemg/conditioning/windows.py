@@ -1,4 +1,4 @@
-"""Cutting windows out of a signal, taking their median, and filtering it."""
+"""Provides fast array routines: cutting windows out of a signal, filtering it, and taking medians."""
 
 import functools
 from typing import Any
@@ -13,7 +13,7 @@ _DEVIATIONS_A_MEDIAN = 1.4826
 
 
 def cut(samples: NDArray[Any], starts: Indices, length: int) -> NDArray[Any]:
-    """Shape (starts, length). Past either end of `samples`, the end's value is repeated."""
+    """Return a row of `length` samples from each start. Past either end of `samples`, the end's value is repeated."""
     if len(starts) and starts.min() >= 0 and starts.max() <= len(samples) - length:
         return _sliding(samples, length)[starts]
     outside = (starts < 0) | (starts > len(samples) - length)
@@ -25,7 +25,7 @@ def cut(samples: NDArray[Any], starts: Indices, length: int) -> NDArray[Any]:
 
 
 def filtered(samples: Floats, taps: Floats) -> Floats:
-    """numpy's "valid" convolution as a matrix product, which is several times faster."""
+    """Return numpy's "valid" convolution, worked out as a matrix product, which is several times faster."""
     band = _sliding(with_zeros(taps[::-1], _FILTERED_TOGETHER - 1), len(taps) + _FILTERED_TOGETHER - 1)[::-1]
     rows = _sliding(with_zeros(samples, _FILTERED_TOGETHER)[_FILTERED_TOGETHER:], band.shape[1])[::_FILTERED_TOGETHER]
     matrix = np.ascontiguousarray(band.T, samples.dtype)
@@ -36,13 +36,16 @@ def filtered(samples: Floats, taps: Floats) -> Floats:
 
 
 def with_zeros(samples: Floats, count: int) -> Floats:
-    """At each end. numpy's `pad` takes longer to read its arguments than to pad."""
+    """Return the samples with `count` zeros at each end.
+
+    numpy's `pad` takes longer to read its arguments than to pad.
+    """
     zeros = np.zeros(count, samples.dtype)
     return np.concatenate([zeros, samples, zeros])
 
 
 def _sliding(samples: NDArray[Any], length: int) -> NDArray[Any]:
-    """numpy's sliding_window_view along the last axis, without its checks, which cost more than a small cut."""
+    """Return numpy's sliding_window_view along the last axis, without its checks, which cost more than a small cut."""
     samples = np.ascontiguousarray(samples)
     shape = (*samples.shape[:-1], samples.shape[-1] - length + 1, length)
     return np.ndarray(shape, samples.dtype, samples, strides=(*samples.strides, samples.itemsize))
@@ -50,18 +53,23 @@ def _sliding(samples: NDArray[Any], length: int) -> NDArray[Any]:
 
 @functools.lru_cache(8)
 def hann(length: int) -> Floats:
-    """Return numpy's Hann window in single precision. Its cosines take half as long as the spectrum that it is for."""
+    """Return numpy's Hann window in single precision.
+
+    The window is cached, since its cosines take half as long as the spectrum that it is for.
+    """
     window = np.hanning(length).astype(np.float32)
     window.flags.writeable = False
     return window
 
 
 def median(values: NDArray[Any]) -> float:
-    """numpy's, without its checks, which cost more than sorting a few hundred values."""
+    """Return the median, without numpy's checks, which cost more than sorting a few hundred values."""
     ordered = np.sort(values, axis=None)
     return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
 
 
 def robust_deviation(deviations: Floats) -> float:
-    """The standard deviation of normal values around zero, from their median size, so that outliers count little."""
+    """Return the standard deviation of normal values around zero, from their median size, so that outliers count
+    little.
+    """
     return _DEVIATIONS_A_MEDIAN * median(np.abs(deviations))
