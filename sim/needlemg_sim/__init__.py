@@ -1,4 +1,7 @@
-"""A simulated needlemg board, and synthetic needle EMG with known truth."""
+"""Provides a simulated needlemg board, and synthetic needle EMG whose true firings are known.
+
+Read `simulator.py` first for the board, and `synthesis/__init__.py` for the signals.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -13,7 +16,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Faults", "Simulator", "synthesize", "synthesize_ramps", "synthesize_rest", "synthesize_wires"]
 
-# Imported on first use: pytest loads this package's plugin in every project that has it installed.
+# These names are imported on first use, because pytest loads this package's plugin in every project that has it.
 _HOMES = {
     "Faults": "faults",
     "Simulator": "simulator",

@@ -1,4 +1,4 @@
-"""What can go wrong between the electrodes and the host."""
+"""Describes what can go wrong between the electrodes and the host, and damages the byte stream to match."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,11 @@ _MAX_CLOCK_ERROR_PPM = 100_000
 
 @dataclass(frozen=True, kw_only=True)
 class Faults:
-    """Chances are for each byte to the host. Times are seconds of sampling since each start command."""
+    """The faults that a simulated board has.
+
+    `flip`, `drop` and `insert` are chances for each byte that goes to the host. Times are seconds of sampling since
+    each start command.
+    """
 
     flip: float = 0
     drop: float = 0
@@ -21,16 +25,16 @@ class Faults:
     disconnect_at_s: float | None = None
     reset_at_s: float | None = None
     clock_error_ppm: float = 0
-    gain_error: float = 0  # of the front end, as a share; this and the next are what calibration corrects
+    gain_error: float = 0  # the front end's relative error of gain; calibration corrects it and the offset
     offset_counts: float = 0
     electrodes_ohms: tuple[float, float, float] = (10e3, 1e3, 5e3)  # core, cannula, reference; inf is a lead off
-    hum_uv: float = 0  # its peak at the input
+    hum_uv: float = 0  # the hum's peak at the input
     mains_hz: float = 50
-    clips_at_volts: tuple[float, float] | None = None  # the amplifier's output, short of the ADC's own limits
-    adc_noise_counts: float = 0  # this and the next three are what the self-test of a bare Pico finds
+    clips_at_volts: tuple[float, float] | None = None  # the limits of the amplifier's output, inside the ADC's own
+    adc_noise_counts: float = 0  # a bare Pico's self-test finds the faults from here to `self_test_wired`
     missing_codes: tuple[int, ...] = ()
-    busy_ms: int = 0  # lost with each frame of 6.4 ms
-    self_test_wired: bool = True  # whether its resistor and capacitor are fitted
+    busy_ms: int = 0  # the time that the firmware loses with each frame of 6.4 ms
+    self_test_wired: bool = True  # whether the self-test's resistor and capacitor are fitted
     seed: int = 0
 
     def __post_init__(self) -> None:

@@ -1,4 +1,4 @@
-"""From µV at the needle to the ADC's codes."""
+"""Models the front end, which turns µV at the needle into the ADC's codes."""
 
 import math
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ SELF_TEST_PIN = 7
 SELF_TEST_HZ = {"level": 250_000, "sweep": 9}
 PICO_REFERENCE_UV = 3_300_000
 _SELF_TEST_TIME_CONSTANT_S = 10e3 * 1e-6
-GAINS = (600, 150)  # by the level of RANGE_PIN
+GAINS = (600, 150)  # indexed by the level of RANGE_PIN
 REFERENCE_UV = 3_000_000
 CODES = 4096
 CALIBRATION_HZ = 500
@@ -31,26 +31,26 @@ TONE_HZ = 1250
 TONE_NA = 13.0
 SERIES_OHMS = 2200
 
-# The circuit in hardware/, to which a test holds these figures
+# These figures are those of the circuit in hardware/, and a test checks that they agree.
 _HIGH_PASS_HZ = 2.70
 _LOW_PASS_SECTIONS = ((8882, 0.612), (8652, 1.566))  # (Hz, Q)
 _LOW_PASS_POLE_HZ = 8964
-HELD_STEP = 0.09  # of half the ADC's range, in a lead that is off; two that are off share it
+HELD_STEP = 0.09  # the step in a lead that is off, as a share of half the ADC's range; two such leads share it
 ANALOGUE_NOISE_UV = 1.7
-_ANALOGUE_NOISE_BAND_HZ = 8920  # of white noise, through those filters
+_ANALOGUE_NOISE_BAND_HZ = 8920  # the equivalent bandwidth of the filters above, for white noise
 
 # All that the effective bits fall short of 12 is taken as noise. The RP2040's wide codes come on top, though its
 # datasheet's figure includes them. Each spans ten counts (erratum RP2040-E11).
 ADC_EFFECTIVE_BITS = {"RP2040": 8.7, "RP2350": 9.2}
 WIDE_CODES = {"RP2040": (512, 1536, 2560, 3584), "RP2350": ()}
 _EXTRA_COUNTS = 9
-_HUM_LOOP_S = 10  # so that its frequency is within 0.05 Hz
+_HUM_LOOP_S = 10  # hum loops over at least this long, so that its frequency is within 0.05 Hz
 _PIECE_SAMPLES = 1 << 15
 _OVERLAP_SAMPLES = 64
 
 
 def at_the_needle(recording: Recording, clock_error_ppm: float = 0) -> Floats:
-    """The recording at the instants that the ADC samples, with the sign that it was stored with."""
+    """Return the recording at the instants that the ADC samples, with the sign that it was stored with."""
     samples_uv, _ = resample(bridge(recording.samples_uv, np.isnan(recording.samples_uv)), recording.rate_hz)
     if clock_error_ppm and len(samples_uv) > 1:
         instants = np.arange(0, len(samples_uv) - 1, 1 / (1 + clock_error_ppm / 1e6))
@@ -65,7 +65,7 @@ def convert(samples_uv: Floats, gain: float) -> NDArray[np.uint16]:
 
 
 def response(frequencies_hz: Floats) -> NDArray[np.complex128]:
-    """Of the circuit, as a share of its gain."""
+    """Return the circuit's complex response at each frequency, as a share of its gain."""
     shares = 1j * frequencies_hz / (_HIGH_PASS_HZ + 1j * frequencies_hz) / (1 + 1j * frequencies_hz / _LOW_PASS_POLE_HZ)
     for corner_hz, quality in _LOW_PASS_SECTIONS:
         shares /= 1 + 1j * frequencies_hz / (corner_hz * quality) - (frequencies_hz / corner_hz) ** 2
@@ -73,7 +73,10 @@ def response(frequencies_hz: Floats) -> NDArray[np.complex128]:
 
 
 def through_circuit(samples_uv: Floats) -> Floats:
-    """Filtered as one turn of an endless loop, with the amplifiers' noise."""
+    """Return the signal filtered by the circuit, with the amplifiers' noise.
+
+    The signal is taken to repeat endlessly.
+    """
     white_uv = ANALOGUE_NOISE_UV * math.sqrt(RATE_HZ / 2 / _ANALOGUE_NOISE_BAND_HZ)
     frequencies_hz = fft.rfftfreq(len(samples_uv), 1 / RATE_HZ)
     shares = response(frequencies_hz)
@@ -83,7 +86,7 @@ def through_circuit(samples_uv: Floats) -> Floats:
 
 
 def conversions(samples_uv: Floats, gain: float, chip: str, to_a_sample: int) -> Iterator[NDArray[np.uint16]]:
-    """What the chip's ADC makes of an endless loop, at `to_a_sample` times 20 kHz, in pieces."""
+    """Yield, in pieces, the codes that the chip's ADC makes of a looped signal at `to_a_sample` times 20 kHz."""
     widths = np.ones(CODES)
     widths[list(WIDE_CODES[chip])] += _EXTRA_COUNTS
     edges = np.cumsum(widths)[:-1] * CODES / widths.sum() - 0.5
@@ -100,7 +103,10 @@ def conversions(samples_uv: Floats, gain: float, chip: str, to_a_sample: int) ->
 
 
 def with_hum(samples_uv: Floats, hum_uv: float, mains_hz: float) -> Floats:
-    """A whole number of cycles, so that the loop has no seam."""
+    """Return the signal with hum added.
+
+    The signal is repeated as needed, and holds a whole number of the hum's cycles, so that it loops with no seam.
+    """
     if not hum_uv:
         return samples_uv
     repeats = math.ceil(_HUM_LOOP_S * RATE_HZ / len(samples_uv))
@@ -110,7 +116,7 @@ def with_hum(samples_uv: Floats, hum_uv: float, mains_hz: float) -> Floats:
 
 
 def self_test_signal(source: str) -> Floats:
-    """A second at the capacitor, as a share of the supply, with 0 at mid-scale."""
+    """Return a second of the voltage at the self-test's capacitor, as a share of the supply, with 0 at mid-scale."""
     if source == "level":
         return np.zeros(RATE_HZ)
     half_s, times_s = 0.5 / SELF_TEST_HZ["sweep"], np.arange(RATE_HZ) / RATE_HZ
@@ -121,13 +127,13 @@ def self_test_signal(source: str) -> Floats:
 
 
 def check_tone(electrode_ohms: float) -> Floats:
-    """Half a second of the electrode check in one lead. With a lead off, nothing passes."""
+    """Return half a second of the electrode check's tone in one lead. With the lead off, the tone is silent."""
     amplitude_uv = 0 if math.isinf(electrode_ohms) else TONE_NA * (SERIES_OHMS + electrode_ohms) / 1000
     return amplitude_uv * np.sin(2 * np.pi * TONE_HZ * np.arange(RATE_HZ // 2) / RATE_HZ)
 
 
 def lead_readings(electrodes_ohms: tuple[float, float, float]) -> dict[int, tuple[int, list[tuple[int, int]]]]:
-    """By analogue pin: its 16-bit level, and what each other pin adds to that while it is high."""
+    """Return, for each analogue pin, its 16-bit level and what each other pin adds to that level while it is high."""
     off = [pin for pin, ohms in zip(TONE_PINS.values(), electrodes_ohms, strict=False) if math.isinf(ohms)]
     return {
         DRIVE_SENSE_PIN: (0xFD00 if any(map(math.isinf, electrodes_ohms)) else 0x8100, []),
@@ -136,7 +142,7 @@ def lead_readings(electrodes_ohms: tuple[float, float, float]) -> dict[int, tupl
 
 
 def calibration_signal() -> Floats:
-    """Two seconds of the square wave's harmonics below 10 kHz."""
+    """Return two seconds of the calibration square wave, made from its harmonics below 10 kHz."""
     phases = 2 * np.pi * CALIBRATION_HZ * np.arange(2 * RATE_HZ) / RATE_HZ
     harmonics = np.arange(1, RATE_HZ // 2 // CALIBRATION_HZ, 2)[:, None]
     return 2 * CALIBRATION_UV / np.pi * (np.sin(harmonics * phases) / harmonics).sum(axis=0)

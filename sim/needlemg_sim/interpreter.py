@@ -1,4 +1,4 @@
-"""Starts the process that is the board."""
+"""Starts the process that acts as the board, under MicroPython or CPython."""
 
 import functools
 import secrets
@@ -19,7 +19,7 @@ _BOOT_TIMEOUT_S = 30
 
 @functools.cache
 def has_micropython() -> bool:
-    """Whether a MicroPython with the viper compiler is on the PATH. Builds for 64-bit Arm have no viper."""
+    """Say whether a MicroPython with the viper compiler is on the PATH. Builds for 64-bit Arm have no viper."""
     if not shutil.which(_MICROPYTHON[0]):
         return False
     probe = "import micropython\n@micropython.viper\ndef probe(): pass"
@@ -40,7 +40,7 @@ def command(interpreter: str) -> tuple[str, ...]:
 
 
 def described(interpreter: str = "auto") -> str:
-    """Which one runs the firmware, as a sentence."""
+    """Return a sentence that says which interpreter runs the firmware."""
     if command(interpreter) == _MICROPYTHON:
         return "The firmware runs on the real MicroPython that is on the PATH."
     why = "" if interpreter == "cpython" else ", since no `micropython` with viper is on the PATH"
@@ -48,7 +48,10 @@ def described(interpreter: str = "auto") -> str:
 
 
 def boot(interpreter: str, write_settings: Callable[[int, str], Path]) -> tuple[subprocess.Popen[bytes], socket.socket]:
-    """The board's process and its USB cable. `write_settings` gets the cable's port and token."""
+    """Start the board's process, and return it with the socket that acts as its USB cable.
+
+    `write_settings` is given the cable's port and token, and returns the path of the settings file.
+    """
     token = secrets.token_hex(8)
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.settimeout(_BOOT_TIMEOUT_S)

@@ -1,4 +1,4 @@
-"""The host's end of the cable: a TCP socket or a pseudo-terminal. Neither ever blocks."""
+"""Provides the host's end of the simulated cable: a TCP socket or a pseudo-terminal. Neither ever blocks."""
 
 import os
 import socket
@@ -10,7 +10,7 @@ _CHUNK_BYTES = 4096
 
 
 class TcpPort:
-    """One host at a time; a second one is turned away, as by a busy serial port."""
+    """A TCP port that serves one host at a time. A second host is turned away, as by a busy serial port."""
 
     def __init__(self, host: str, port: int) -> None:
         try:
@@ -69,6 +69,8 @@ class TcpPort:
 
 
 class PtyPort:
+    """A pseudo-terminal, which a host opens as it would a serial port."""
+
     def __init__(self) -> None:
         if sys.platform == "win32":
             raise InputError("Windows has no pseudo-terminals. Use --listen 127.0.0.1:0.")
@@ -98,7 +100,7 @@ class PtyPort:
             return 0
 
     def hang_up(self) -> None:
-        """A terminal keeps its name only while open, so the host sees the board reboot instead."""
+        """Do nothing. A terminal keeps its name only while it is open, so the host sees the board reboot instead."""
 
     def close(self) -> None:
         os.close(self._ours)

@@ -1,4 +1,4 @@
-"""pytest fixtures: a simulated board for the tests of any project that has needlemg installed."""
+"""Provides pytest fixtures, which give a simulated board to the tests of any project that has needlemg installed."""
 
 import contextlib
 import os
@@ -15,9 +15,10 @@ if TYPE_CHECKING:
 
 @pytest.fixture
 def needlemg_simulator() -> Iterator[Callable[..., "Simulator"]]:
-    """Starts simulated boards, flat out by default, and stops them after the test.
+    """Give a function that starts simulated boards, and stop the boards after the test.
 
-    Call it with a Recording, a file, or nothing for synthetic normal EMG; keywords go to `Simulator`.
+    Call the function with a Recording, a file, or nothing for synthetic normal EMG. Keywords go to `Simulator`. By
+    default, a board runs as fast as the host reads.
     """
     from needlemg import read
     from needlemg_sim import Simulator, synthesize
@@ -33,7 +34,7 @@ def needlemg_simulator() -> Iterator[Callable[..., "Simulator"]]:
 
 @pytest.fixture
 def needlemg_board(needlemg_simulator: Callable[..., "Simulator"]) -> Iterator["Board"]:
-    """An open board that replays synthetic normal EMG."""
+    """Give an open board that replays synthetic normal EMG."""
     from needlemg import open_board
 
     with open_board(needlemg_simulator().port) as board:

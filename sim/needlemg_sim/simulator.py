@@ -1,4 +1,4 @@
-"""A simulated board that a host opens like a real one."""
+"""Provides a simulated board that a host opens like a real one."""
 
 import contextlib
 import itertools
@@ -26,15 +26,18 @@ _CHUNK_BYTES = 1 << 16
 _PRESS_S = 0.1
 _IMAGES = ("RP2040", "RP2350", "RP2350-RISCV")  # as MicroPython names them
 _AVERAGED_CONVERSIONS = 16
-_SELF_TEST_S = 7  # of noise that does not repeat
+_SELF_TEST_S = 7  # the self-test's noise lasts this long before it repeats
 
 
 class Simulator:
-    """Runs the firmware on `recordings`, joined end to end and looped. Open `port` to talk to it.
+    """Runs the firmware on `recordings`, joined end to end and looped. Open `port` to talk to the board.
 
     With `real_time=False` the board's clock runs as fast as the host reads, and waits for a slow host.
-    `circuit` adds the front end's response and noise and the ADC's faults, and leaves the firmware averaging.
-    With `amplifier_gain` it is a bare Pico behind a plain amplifier, and `circuit` adds only the ADC's faults.
+
+    `circuit` adds the front end's response and noise and the ADC's faults, and lets the firmware average its
+    conversions. With `amplifier_gain` the board is a bare Pico behind a plain amplifier, and `circuit` adds only the
+    ADC's faults.
+
     `on_received` is given the host's bytes as they enter the cable, on the cable's thread.
     """
 
@@ -72,7 +75,7 @@ class Simulator:
             temporary = tempfile.TemporaryDirectory(prefix="needlemg-sim-", ignore_cleanup_errors=True)
             self._folder = Path(stack.enter_context(temporary))
             if not circuit:
-                (self._folder / "needlemg_plain").touch()  # the firmware's own setting: replay is then exact
+                (self._folder / "needlemg_plain").touch()  # this turns the firmware's averaging off, so replay is exact
             wiring = self._bare_pico(needle_uv, amplifier_gain) if amplifier_gain else self._own_board(needle_uv)
             self._settings = {
                 "real_time": real_time,
@@ -113,7 +116,7 @@ class Simulator:
         self._resources.close()
 
     def _own_board(self, needle_uv: Floats) -> dict[str, Any]:
-        """The settings that say how the Pico is wired."""
+        """Return the settings that say how the Pico is wired on needlemg's own board."""
         faults = self._faults
         lead_off = any(map(math.isinf, faults.electrodes_ohms))
         inputs_uv = {"calibration": front_end.calibration_signal()}
@@ -137,7 +140,10 @@ class Simulator:
         }
 
     def _bare_pico(self, needle_uv: Floats, gain: float) -> dict[str, Any]:
-        """No pin but the self-test's reaches the signal. While that one is driven, the amplifier is taken to be off."""
+        """Return the settings for a bare Pico behind a plain amplifier.
+
+        Only the self-test's pin affects the signal. While that pin is driven, the amplifier is taken to be off.
+        """
         levels, faults = [0, 1], self._faults
         shares = self._amplified(needle_uv, gain, front_end.PICO_REFERENCE_UV)
         codes = self._prepare_codes("needle", levels, shares, adc_faults=self._circuit)
@@ -152,7 +158,7 @@ class Simulator:
         return {"codes": codes, "squares": squares, "analogue": {}, "grounded_pins": []}
 
     def _amplified(self, input_uv: Floats, gain: float, reference_uv: float) -> Floats:
-        """At the ADC's pin, as a share of its reference, with 0 at mid-scale."""
+        """Return the voltage at the ADC's pin, as a share of the ADC's reference, with 0 at mid-scale."""
         faults = self._faults
         shares = input_uv * (gain * (1 + faults.gain_error) / reference_uv) + faults.offset_counts / front_end.CODES
         if faults.clips_at_volts:
@@ -161,7 +167,10 @@ class Simulator:
         return shares
 
     def _prepare_codes(self, source: str, levels: list[int], shares: Floats, *, adc_faults: bool) -> dict[str, str]:
-        """A file for each rate of conversion. It serves at those levels of the range's pin."""
+        """Write a file of a source's codes for each rate of conversion, and return the paths by name.
+
+        The files serve at the given `levels` of the range pin.
+        """
         paths: dict[str, str] = {}
         whole_range = front_end.REFERENCE_UV  # as a gain, it turns shares into the front end's terms
         as_given = np.arange(front_end.CODES, dtype="<u2")
@@ -193,10 +202,13 @@ class Simulator:
         self._cable.close()
 
     def _carry(self) -> None:
+        """Carry bytes both ways between the host and the board until closed, and restart the board if
+        its process ends.
+        """
         to_host = to_board = b""
         while not self._closing.is_set():
             cable = [self._cable.fileno()]
-            # With no host, a real board's bytes fall on the floor; one that runs flat out waits instead.
+            # With no host, a board in real time loses its bytes, as a real board does. Otherwise the board waits.
             listening = not to_host and (self._real_time or bool(self._host.writers()))
             readable, _, _ = select.select(
                 ([] if to_board else self._host.readers()) + (cable if listening else []),
@@ -225,7 +237,7 @@ class Simulator:
 
 
 def _script(faults: Faults, presses_s: Sequence[float]) -> list[tuple[int, str]]:
-    """What happens to the board, by sample index."""
+    """Return the events that happen to the board, as (sample index, action) in order of time."""
     if not all(0 <= at_s < math.inf for at_s in presses_s):
         raise InputError("A foot-switch press must be at 0 seconds or later.")
     actions = [(faults.disconnect_at_s, "disconnect"), (faults.reset_at_s, "reset")]
@@ -239,6 +251,6 @@ def _script(faults: Faults, presses_s: Sequence[float]) -> list[tuple[int, str]]
 
 @contextlib.contextmanager
 def replaying(path: str) -> Iterator[str]:
-    """What the port sim:FILE opens."""
+    """Replay a file on a simulated board, and yield the board's port. This is what the port sim:FILE opens."""
     with Simulator(read(path), real_time=False) as simulator:
         yield simulator.port

@@ -1,1 +1,4 @@
-"""What lies below the firmware. These files run inside the board's interpreter, MicroPython or CPython."""
+"""Models the hardware that the firmware runs on. Read `pico.py` first.
+
+These files run inside the simulated board's interpreter, which is MicroPython or CPython.
+"""

@@ -1,4 +1,4 @@
-"""The ADC's registers, converting codes that the front-end model has prepared in files."""
+"""Models the ADC's registers. Its conversions are read from files of codes that the front-end model has prepared."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -55,20 +55,24 @@ class Adc:
             self.converted = 0
 
     def to_a_sample(self) -> int:
-        """Conversions in 50 µs."""
+        """Return how many conversions the ADC makes in one sample's 50 µs."""
         return _SAMPLE_CYCLES // self._period()
 
     def due(self) -> int:
-        """Conversions since the start, by the clock."""
+        """Return how many conversions should have been made since the start, by the clock."""
         return (self._clock.now_us - self._started_us) * _CLOCK_MHZ // self._period()
 
     def convert_until(self, total: int) -> None:
+        """Make conversions until there have been `total` since the start, and hand them to the DMA
+        channel that waits.
+        """
         now_us = self._clock.now_us
         while self.converted < total:
             channel = self._listener()
             data = self._codes.read(2 * min(total - self.converted, channel.room() if channel else 4096))
             self.converted += len(data) // 2
-            self._clock.now_us = self._started_us + self.converted * self._period() // _CLOCK_MHZ  # for an interrupt
+            # So that an interrupt sees this time.
+            self._clock.now_us = self._started_us + self.converted * self._period() // _CLOCK_MHZ
             if not data:
                 self._codes.seek(0)
             elif channel:

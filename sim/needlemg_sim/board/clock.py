@@ -1,4 +1,4 @@
-"""The board's time: the wall clock, or a count that moves only while the firmware waits."""
+"""Models the board's time, which is the wall clock or else a count that moves only while the firmware waits."""
 
 import time
 
@@ -16,7 +16,7 @@ def _wall_us() -> int:
 
 
 class Clock:
-    """Also stands in for the `time` module."""
+    """The board's clock, which also stands in for the `time` module."""
 
     def __init__(self, real_time: bool, error_ppm: float) -> None:
         self.real_time = real_time
@@ -27,7 +27,7 @@ class Clock:
         self._origin_us = _wall_us()
 
     def sleep_ms(self, ms: int) -> None:
-        if self.real_time or not self.busy():  # flat out, an idle board must not spin
+        if self.real_time or not self.busy():  # even when not in real time, an idle board must not spin
             time.sleep(ms / 1000)
         if self.real_time:
             self.read_wall_clock()

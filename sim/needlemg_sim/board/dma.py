@@ -1,4 +1,4 @@
-"""DMA channels, as far as `rp2.DMA` shows them: a count that reloads, a ring, chaining and interrupts."""
+"""Models DMA channels, as far as `rp2.DMA` shows them: a count that reloads, a ring, chaining and interrupts."""
 
 import sys
 
@@ -23,6 +23,8 @@ else:
 
 
 class Channel:
+    """One DMA channel, which stands in for `rp2.DMA`."""
+
     def __init__(self, channels: "list[Channel]") -> None:
         self.channel = len(channels)
         channels.append(self)
@@ -72,7 +74,7 @@ class Channel:
         self.busy = False
 
     def room(self) -> int:
-        """How many 16-bit transfers fit before the count runs out or the ring wraps."""
+        """Return how many 16-bit transfers fit before the count runs out or the ring wraps."""
         ctrl = self.ctrl
         if ctrl["size"] != 1 or ctrl["inc_read"] or not (ctrl["inc_write"] and ctrl["ring_sel"]):
             raise ValueError("the simulator models only 16-bit transfers from a register to a ring")

@@ -1,4 +1,4 @@
-"""Puts the parts together, offers them as the modules that the firmware imports, and boots it."""
+"""Assembles the simulated Pico, offers its parts as the modules that the firmware imports, and boots the firmware."""
 
 import json
 import os
@@ -21,7 +21,7 @@ _CTRL_D = 4
 
 
 class Reset(BaseException):
-    """The chip restarts: nothing in the firmware can catch it."""
+    """Raised when the chip restarts. Nothing in the firmware can catch it."""
 
 
 class Module:
@@ -31,6 +31,8 @@ class Module:
 
 
 class Pico:
+    """The whole simulated chip. Indexing it reads and writes registers, as `machine.mem32` does."""
+
     def __init__(self, settings: "dict[str, Any]") -> None:
         self._settings = settings
         self.clock = Clock(settings["real_time"], settings["clock_error_ppm"])
@@ -162,7 +164,7 @@ class Pico:
                 self._power_on()
 
     def _sit_at_prompt(self) -> None:
-        """Of the REPL, only the prompt and the soft reset on Ctrl-D are modelled."""
+        """Act as the REPL until Ctrl-D. Only the prompt and the soft reset are modelled."""
         self.usb.interruptible = False
         byte = bytearray(b"\r")
         while byte[0] != _CTRL_D:

@@ -1,4 +1,4 @@
-"""GPIO pins."""
+"""Models the GPIO pins and their PWM, in place of `machine.Pin` and `machine.PWM`."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""USB serial as MicroPython's rp2 port behaves, over a loopback socket to the simulator."""
+"""Models USB serial as MicroPython's rp2 port behaves, over a loopback socket to the simulator."""
 
 import select
 import socket
@@ -34,7 +34,7 @@ class Usb:
         self.write_ms = 0  # what each write costs the firmware
 
     def register(self, stream: object, events: int) -> None:
-        """Both streams are always watched."""
+        """Do nothing, since both streams are always watched."""
 
     def ipoll(self, timeout_ms: int) -> "Iterator[tuple[Usb, int]]":
         self._clock.read_wall_clock()
@@ -93,7 +93,7 @@ class Usb:
                 _unless_would_block(error)
                 if self._clock.real_time:
                     return
-                self._wait(100, to_write=True)  # flat out, time stands still for a slow host
+                self._wait(100, to_write=True)  # when not in real time, the clock stands still for a slow host
 
     def _wait(self, ms: int, *, to_write: bool) -> None:
         if hasattr(select, "poll"):

@@ -1,4 +1,7 @@
-"""Synthetic needle EMG, built up from single fibres, with known firings and templates."""
+"""Builds synthetic needle EMG from single fibres, with known firings and templates.
+
+Read `synthesize` in this file first. `fibres.py` has the model of a fibre, and `muscles.py` builds units of fibres.
+"""
 
 import itertools
 from collections.abc import Sequence
@@ -17,19 +20,23 @@ from needlemg_sim.synthesis.muscles import Muscle, build_unit, muscle_named
 _MIN_NEAR_UV = 70  # an examiner moves the needle until the units are crisp
 _MAX_NEAR_UV = 4000
 _MIN_NEAR_SLOPE_UV_MS = 130
-_JITTERING_FIBRES = 10  # the nearest; jitter is lost in the slow potentials of the others
-_RATE_SPAN_HZ = 35  # gained over the whole range of effort
+_JITTERING_FIBRES = 10  # only the nearest fibres jitter, since jitter is lost in the slow potentials of the others
+_RATE_SPAN_HZ = 35  # how much a unit's rate rises over the whole range of effort
 _INTERVAL_VARIATION = 0.13
 
 
 @dataclass(frozen=True, eq=False)
 class TrueUnit:
+    """The true firings and potential of one synthetic motor unit."""
+
     firings_s: Floats  # when the template's largest deflection occurs
     template_uv: Floats  # the noise-free mean with the needle still, at 20 kHz, with that deflection in the middle
 
 
 @dataclass(frozen=True, eq=False)
 class SyntheticEmg:
+    """A synthetic recording, with the true units that it was made from."""
+
     recording: Recording
     units: tuple[TrueUnit, ...]  # those near the needle; the distant ones are background
 
@@ -50,10 +57,11 @@ def synthesize(
     moves_s: Sequence[float] = (),
     seed: int = 0,
 ) -> SyntheticEmg:
-    """One needle site. `effort`, from 0 to 1, recruits units in order of size unless `units` sets how many.
+    """Return the synthetic EMG of one needle site, with its true units.
 
-    The needle sways `drift_mm` either way. With `bursts`, units fire for so many seconds of every so many. At each
-    of `moves_s` the needle jumps to a new site, which has units of its own.
+    `effort`, from 0 to 1, recruits units in order of size, unless `units` sets how many there are. The needle sways by
+    `drift_mm` either way. With `bursts=(active_s, period_s)`, units fire for `active_s` seconds of every `period_s`. At
+    each time in `moves_s` the needle jumps to a new site, which has units of its own.
     """
     muscle = muscle_named(pattern)
     if not 0 < effort <= 1 or min(units or 0, distant_units, noise_uv, seed) < 0:
@@ -88,7 +96,10 @@ def synthesize(
 
 
 def near_unit(muscle: Muscle, size: float, motion: Motion, random: np.random.Generator) -> Spectra:
-    """At each of the needle's stops: the sharpest fibres one by one, and all the others as a last row."""
+    """Draw a unit near the needle, and return its spectra at each of the needle's stops.
+
+    Each of the sharpest fibres has a row, and the sum of the others is the last row.
+    """
     unit, fibres = crisp_unit(muscle, size, random)
     return sharpest_apart([spectra(unit, each) if each else fibres for each in motion.stops_mm], fibres)
 
@@ -129,7 +140,7 @@ def fire(
     jitter_us: float,
     random: np.random.Generator,
 ) -> TrueUnit:
-    """Add a potential to `samples_uv` for each nerve impulse."""
+    """Add a potential to `samples_uv` for each nerve impulse, and return the unit's true firings and template."""
     for impulse in impulses_s * RATE_HZ:
         start, fibres = int(np.floor(impulse)), motion.seen(stops, impulse / RATE_HZ)
         jitters_ms = np.append(random.normal(0, jitter_us / 1000, len(fibres) - 1), 0)

@@ -1,7 +1,7 @@
-"""The potential of single muscle fibres at a concentric needle, by the line-source model.
+"""Works out the potential of single muscle fibres at a concentric needle, by the line-source model.
 
-The intracellular potential has the form 96 z³ exp(-z) mV. It leaves the end plate in both
-directions and dies at the tendons, in a medium that conducts five times better along the fibres.
+The intracellular potential has the form 96 z³ exp(-z) mV. It leaves the end plate in both directions and dies at the
+tendons, in a medium that conducts five times better along the fibres than across them.
 """
 
 from dataclasses import dataclass
@@ -17,9 +17,9 @@ FREQUENCIES_HZ = fft.rfftfreq(WINDOW_SAMPLES, 1 / RATE_HZ)
 
 _OVERSAMPLING = 2
 _ANISOTROPY = 5.0
-_CONDUCTIVITY_RATIO = 3.2  # inside the fibre, over across the muscle; sets the amplitudes
+_CONDUCTIVITY_RATIO = 3.2  # the conductivity inside a fibre over that across the muscle; it sets the amplitudes
 _CORE_MM = 0.1  # the core averages over its face, as if no fibre were closer than this
-_CANNULA_MM = 9.0  # and the cannula, which is subtracted, over this much of its shaft
+_CANNULA_MM = 9.0  # the cannula, whose signal is subtracted, averages over this much of its shaft
 _BAND_EDGE_HZ = 7000
 
 Spectra = NDArray[np.complex128]
@@ -27,6 +27,8 @@ Spectra = NDArray[np.complex128]
 
 @dataclass(frozen=True, eq=False)
 class Fibres:
+    """The geometry of some muscle fibres. Each array has a value for each fibre."""
+
     place_mm: NDArray[np.complex128]  # from the needle's core, in the plane across the muscle
     diameter_um: Floats
     end_plate_mm: Floats  # from the needle, along the muscle
@@ -36,9 +38,9 @@ class Fibres:
 
 
 def spectra(fibres: Fibres, needle_mm: complex = 0) -> Spectra:
-    """Each fibre's potential in µV, true sign, as a real FFT of WINDOW_SAMPLES; shape (fibres, bins).
+    """Return each fibre's potential in µV, with its true sign, as a real FFT of WINDOW_SAMPLES.
 
-    `needle_mm` is how far the needle has moved from its place.
+    The shape is (fibres, bins). `needle_mm` is how far the needle has moved from its place.
     """
     size = WINDOW_SAMPLES * _OVERSAMPLING
     times_ms = np.arange(size) * 1000 / (RATE_HZ * _OVERSAMPLING)
@@ -63,9 +65,9 @@ def spectra(fibres: Fibres, needle_mm: complex = 0) -> Spectra:
 
 
 def delayed(delay_ms: Floats) -> Spectra:
-    """What multiplies a spectrum to delay it; one row for each delay.
+    """Return the factors by which to multiply a spectrum to delay it, with a row for each delay.
 
-    Each bin turns by the same angle more than the last, and a product takes a fraction of an exponential's time.
+    The phase grows by the same angle from bin to bin, so a running product serves, and is faster than exponentials.
     """
     turns = np.ones((*delay_ms.shape, len(FREQUENCIES_HZ)), complex)
     turns[..., 1:] = np.exp(-2j * np.pi * delay_ms[..., None] * FREQUENCIES_HZ[1] / 1000)

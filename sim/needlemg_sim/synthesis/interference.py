@@ -1,4 +1,7 @@
-"""What a needle picks up that is not muscle. Each function gives `length` samples in µV."""
+"""Makes the signals that a needle picks up from sources other than muscle.
+
+Each function returns `length` samples in µV.
+"""
 
 import numpy as np
 from scipy import signal
@@ -20,7 +23,7 @@ def hum(length: int, peak_uv: float, mains_hz: float, random: np.random.Generato
 
 
 def mains_spikes(length: int, peak_uv: float, random: np.random.Generator) -> Floats:
-    """A dimmer's or a rectifier's ringing, once or twice in each cycle."""
+    """Return a dimmer's or a rectifier's ringing, once or twice in each cycle."""
     rate_hz = random.choice([50, 60, 100, 120]) * (1 + random.uniform(-0.002, 0.002))
     since_s = (np.arange(length) / RATE_HZ + random.random()) % (1 / rate_hz)
     ringing = np.exp(-since_s / random.uniform(0.0002, 0.001)) * np.sin(2 * np.pi * random.uniform(600, 2500) * since_s)
@@ -38,7 +41,7 @@ def heartbeat(length: int, peak_uv: float, random: np.random.Generator) -> Float
 
 
 def needle_movement(length: int, peak_uv: float, random: np.random.Generator) -> Floats:
-    """A few steps of the electrode's offset, which die away through the amplifier's high-pass filter."""
+    """Return a few steps of the electrode's offset, which die away through the amplifier's high-pass filter."""
     times_s, samples_uv = np.arange(length) / RATE_HZ, np.zeros(length)
     for at_s in random.uniform(0, times_s[-1], random.integers(1, 5)):
         since_s = np.maximum(times_s - at_s, 0)

@@ -1,4 +1,4 @@
-"""A needle placed for jitter: each unit shows the spikes of two fibres, with a known jitter between them."""
+"""Simulates a needle placed for jitter. Each unit shows the spikes of two fibres, with a known jitter between them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,15 +11,17 @@ from needlemg_sim.synthesis import nerve_impulses_s, synthesize
 from needlemg_sim.synthesis.fibres import WINDOW_SAMPLES, Fibres, delayed, spectra
 from needlemg_sim.synthesis.muscles import MUSCLES, build_unit
 
-_MCD_A_DEVIATION = 2 / np.sqrt(np.pi)  # of independent normal values
+_MCD_A_DEVIATION = 2 / np.sqrt(np.pi)  # the mean consecutive difference of independent standard normal values
 _BLOCKS_FROM_US, _BLOCKING_A_US = 80, 0.005  # a junction begins to fail at about this jitter
-_STEADY_JUNCTION_US = 12  # the first fibre's share of the pair's jitter
+_STEADY_JUNCTION_US = 12  # the part of the pair's jitter that comes from the first fibre
 
 
 @dataclass(frozen=True, eq=False)
 class TruePair:
-    firings_s: Floats  # of the nerve's impulses
-    jitter_us: float  # the mean consecutive difference of the intervals that came about
+    """The true firings, jitter and blocking of one synthetic pair of fibres."""
+
+    firings_s: Floats  # the times of the nerve's impulses
+    jitter_us: float  # the mean consecutive difference of the intervals that were drawn
     interval_ms: float
     blocking: float
 
@@ -27,7 +29,10 @@ class TruePair:
 def synthesize_pairs(
     jitters_us: Sequence[float], *, seconds: float = 10, noise_uv: float = 3, blocks: bool = True, seed: int = 0
 ) -> tuple[Recording, list[TruePair]]:
-    """One site, with a unit for each of `jitters_us`. With `blocks`, a large jitter brings blocking with it."""
+    """Return a recording of one site, and its true pairs, with a unit for each of `jitters_us`.
+
+    With `blocks`, a large jitter also causes blocking.
+    """
     random = np.random.default_rng([seed, 1])
     recording = synthesize(seconds=seconds, units=0, distant_units=4, noise_uv=noise_uv, seed=seed).recording
     padded_uv, truth = np.pad(recording.samples_uv, WINDOW_SAMPLES), []

@@ -1,4 +1,4 @@
-"""A needle that sways, and a muscle that works in bursts, as in breathing."""
+"""Simulates a needle that sways, and a muscle that works in bursts, as in breathing."""
 
 from dataclasses import dataclass
 
@@ -8,15 +8,17 @@ from needlemg.errors import InputError
 from needlemg.recording import Floats, Mask
 from needlemg_sim.synthesis.fibres import Spectra
 
-_STOPS = 9  # where potentials are worked out; between them they are interpolated
-_RECRUITMENT_SHARE = 0.15  # of a burst, by which the last unit starts later and stops sooner than the first
+_STOPS = 9  # potentials are worked out at this many positions of the needle, and interpolated between them
+_RECRUITMENT_SHARE = 0.15  # the share of a burst by which the last unit starts later, and stops sooner, than the first
 
 
 @dataclass(frozen=True)
 class Motion:
+    """How the needle sways, and when the muscle is active."""
+
     drift_mm: float
     period_s: float
-    bursts: tuple[float, float] | None  # active for this many seconds of every so many
+    bursts: tuple[float, float] | None  # (seconds of activity, seconds from one burst's start to the next)
 
     def __post_init__(self) -> None:
         if not (self.drift_mm >= 0 and self.period_s > 0):
@@ -29,7 +31,7 @@ class Motion:
         return np.linspace(-self.drift_mm, self.drift_mm, _STOPS) if self.drift_mm else np.zeros(1)
 
     def seen(self, stops: Spectra, at_s: float) -> Spectra:
-        """The fibres from where the needle is then, given them from each stop."""
+        """Return the fibres' spectra from where the needle is at `at_s`, given their spectra from each stop."""
         if len(stops) == 1:
             return stops[0]
         place = (1 + np.sin(2 * np.pi * at_s / self.period_s)) / 2 * (_STOPS - 1)
@@ -37,7 +39,7 @@ class Motion:
         return stops[below] + (place - below) * (stops[below + 1] - stops[below])
 
     def active(self, times_s: Floats, threshold: float) -> Mask:
-        """Whether a unit of this recruitment threshold, from 0 to 1, fires then."""
+        """Say at which of the times a unit with this recruitment threshold, from 0 to 1, is firing."""
         if not self.bursts:
             return np.ones(len(times_s), bool)
         through = times_s % self.bursts[1] / self.bursts[0]

@@ -1,4 +1,4 @@
-"""How the motor units of a normal, a myopathic and a neurogenic muscle are built.
+"""Builds the motor units of a normal, a myopathic and a neurogenic muscle.
 
 The figures are this project's own, chosen so that the potentials are of the size and length measured in N2001.
 """
@@ -13,11 +13,13 @@ from needlemg_sim.synthesis.fibres import Fibres
 
 @dataclass(frozen=True)
 class Muscle:
-    fibres: tuple[int, int]  # in the first and the last unit recruited
-    territory_mm: float  # radius
+    """The properties from which a muscle's units are drawn."""
+
+    fibres: tuple[int, int]  # the number of fibres in the first and in the last unit recruited
+    territory_mm: float  # the radius of a unit's territory
     diameter_um: tuple[float, float]  # mean and standard deviation
     sprouted: float  # the share of fibres taken over from lost units, whose new branches conduct slowly
-    z_per_ms: tuple[float, float]  # the range over units
+    z_per_ms: tuple[float, float]  # the range of `Fibres.z_per_ms` over units
     jitter_us: float
     recruitment: float  # units near the needle at full effort
     onset_rate_hz: float
@@ -37,7 +39,9 @@ def muscle_named(pattern: str) -> Muscle:
 
 
 def build_unit(muscle: Muscle, size: float, centre_mm: float, random: np.random.Generator) -> Fibres:
-    """A unit of `size`, from 0 to 1, whose round territory is centred `centre_mm` from the needle."""
+    """Draw the fibres of a unit of `size`, from 0 to 1, whose round territory is centred `centre_mm`
+    from the needle.
+    """
     count = max(8, round(np.interp(size, [0, 1], muscle.fibres) * random.lognormal(0, 0.45)))
     radius_mm = muscle.territory_mm * np.sqrt(random.random(count))
     places_mm = centre_mm + radius_mm * np.exp(2j * np.pi * random.random(count))

@@ -1,4 +1,4 @@
-"""The patients of the demo and of the bedside screen."""
+"""Makes the signals of the simulated patients that the demo and the bedside screen examine."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from needlemg_sim.synthesis import synthesize
 from needlemg_sim.synthesis.junctions import synthesize_pairs
 from needlemg_sim.synthesis.rest import synthesize_rest
 
-# From one needle site to the next
+# Each patient's discharges at rest, at one needle site after another.
 _AT_REST = {
     "normal": ((), ("end_plate",), ()),
     "myopathic": (("myotonic",), ("fibrillation",), ()),
@@ -22,7 +22,7 @@ _EFFORTS = {"slight": 0.12, "strong": 0.8}
 
 
 def site_of(pattern: str, seed: int, site: int, step: Step, seconds: float) -> Recording:
-    """What the needle picks up at a site, numbered from 0, at one step of the examination."""
+    """Return what the needle picks up at a site, numbered from 0, at one step of the examination."""
     if pattern not in _AT_REST:
         raise InputError(f"Unknown pattern {pattern!r}: choose {', '.join(_AT_REST)}.")
     if step == "rest":

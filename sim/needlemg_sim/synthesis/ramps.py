@@ -1,4 +1,4 @@
-"""Ramp contractions with rests between them, and the force that goes with them."""
+"""Simulates ramp contractions with rests between them, and the force that goes with them."""
 
 from dataclasses import dataclass
 
@@ -11,9 +11,9 @@ from needlemg_sim.synthesis.motion import Motion
 from needlemg_sim.synthesis.muscles import MUSCLES
 
 _FORCE_RATE_HZ = 200
-_THRESHOLD_SHARES = (0.1, 0.7)  # of the peak, between which the units are recruited
-_DERECRUITMENT_SHARE = 0.8  # of a unit's threshold
-_ONSET_RATE_HZ, _RATE_SPAN_HZ = 8, 9  # the second is gained from no force to the peak
+_THRESHOLD_SHARES = (0.1, 0.7)  # the units are recruited between these shares of the peak force
+_DERECRUITMENT_SHARE = 0.8  # a unit stops when the force falls to this share of its threshold
+_ONSET_RATE_HZ, _RATE_SPAN_HZ = 8, 9  # a unit's first rate, and its rise from no force to the peak
 _INTERVAL_VARIATION = 0.1
 _NOISE_UV, _FORCE_NOISE_SHARE = 3, 0.002
 _STILL = Motion(drift_mm=0, period_s=1, bursts=None)
@@ -21,10 +21,12 @@ _STILL = Motion(drift_mm=0, period_s=1, bursts=None)
 
 @dataclass(frozen=True, eq=False)
 class SyntheticRamps:
+    """A synthetic recording of ramp contractions, with its force and its true units."""
+
     recording: Recording
     force: Force  # in N
     units: tuple[TrueUnit, ...]  # in the order of their recruitment
-    thresholds_n: tuple[float, ...]  # above the offset
+    thresholds_n: tuple[float, ...]  # each unit's recruitment threshold, not counting the force's offset
 
 
 def synthesize_ramps(

@@ -1,4 +1,4 @@
-"""A muscle at rest: each kind of spontaneous discharge, from the fibre model, with known truth."""
+"""Simulates a muscle at rest, with each kind of spontaneous discharge built from the fibre model."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -25,12 +25,16 @@ _FIBRE_UV, _UNIT_UV = (50, 400), (150, 1500)
 
 @dataclass(frozen=True, eq=False)
 class TrueDischarge:
+    """The true kind and times of one synthetic discharge."""
+
     kind: str
-    times_s: Floats  # of each potential's largest deflection
+    times_s: Floats  # the time of each potential's largest deflection
 
 
 @dataclass(frozen=True, eq=False)
 class SyntheticRest:
+    """A synthetic recording at rest, with the true discharges that it was made from."""
+
     recording: Recording
     discharges: tuple[TrueDischarge, ...]
 
@@ -44,7 +48,9 @@ def synthesize_rest(
     mains_uv: float = 2,
     seed: int = 0,
 ) -> SyntheticRest:
-    """One needle site with a source of each of `kinds`. The seed draws shapes, rates, and sizes unless given.
+    """Return a recording of one needle site at rest, with a source of each of `kinds`.
+
+    The seed decides the shapes and the rates, and also the sizes unless `amplitude_uv` is given.
 
     A kind is one that `analyze` names at rest, "voluntary", "mains_spikes", "heartbeat" or "needle_movement".
     """

@@ -1,4 +1,7 @@
-"""When each kind of discharge fires. Each function gives the times in seconds, and each potential's relative size."""
+"""Draws the times at which each kind of discharge fires.
+
+Each public function returns the times in seconds, and each potential's relative size.
+"""
 
 from collections.abc import Callable
 

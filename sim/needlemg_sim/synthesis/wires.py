@@ -1,4 +1,4 @@
-"""Several electrodes in one muscle, which see the same fibres from different places."""
+"""Simulates several electrodes in one muscle, which record the same fibres from different places."""
 
 import dataclasses
 import itertools
@@ -36,9 +36,10 @@ def synthesize_wires(
     bursts: tuple[float, float] | None = None,
     seed: int = 0,
 ) -> tuple[SyntheticEmg, ...]:
-    """Return a recording for each place, which is so many mm across the fibres and so many along them.
+    """Return a recording for each electrode's place, which is given in mm as (across the fibres, along them).
 
-    Each place has so many `units` near it. Every recording lists all places' units, in one order, as it sees them.
+    `units` is the number of units near each place. Every recording lists the units of all the places, in the same
+    order, as they appear at that electrode.
     """
     muscle, motion, length = muscle_named(pattern), Motion(0, 1, bursts), round(seconds * RATE_HZ)
     if not 0 < effort <= 1 or min(units, noise_uv, seed) < 0:
