@@ -1,4 +1,4 @@
-// The bedside screen's names for the server's types, and its part of the store.
+// Declares the bedside screen's names for the server's types, and its part of the store.
 
 type Instrument = Schemas["BedsideState"];
 type ExaminationPlace = Schemas["PlaceView"];
@@ -23,25 +23,25 @@ type FormKind =
   | "protocol"
   | "signature"
   | "import";
-/** A form's text, by the name of each field */
+/** Holds a form's text, by the name of each field. */
 type Texts = Record<string, string>;
 type FormRules = {
   title: string;
   labels: Texts;
-  /** The view or dialog that shows it */
+  /** Names the view or the dialog that shows the form. */
   shownIn?: string;
-  /** It is sent after a pause in the typing. The others wait for their button. */
+  /** If set, the form is sent after a pause in the typing. Other forms wait for their button. */
   savesItself?: boolean;
-  /** The fields that were not typed in go on showing what the study has. */
+  /** If set, only changed fields are sent, and the other fields go on showing the study's values. */
   sendsOnlyChanges?: boolean;
-  /** It says how to do something, and is nothing to save. */
+  /** If set, the form holds only the options for a command, and has nothing to save. */
   onlyOptions?: boolean;
   saved?(study: Study, of: FormTarget): Texts;
   actions?(texts: Texts, of: Pick<Draft, "muscle" | "nerve">): Action[];
 };
-/** The row of a table that a form is about, if it is about one */
+/** Identifies the row of a table that a form is about, if it is about one. */
 type FormTarget = { muscle?: MuscleRow; nerve?: Nerve };
-/** One form on the screen. `saved` is what its fields show until something is typed. */
+/** Describes one form on the screen. `saved` is what its fields show until something is typed. */
 type Form = { kind: FormKind; saved: Texts; study?: Study } & FormTarget;
 type Draft = {
   id: string;
@@ -55,22 +55,22 @@ type Draft = {
   muscleTitle?: string;
   nerve?: Nerve;
   seen: number;
-  /** A request whose answer has not come */
+  /** This request was sent, and its answer has not come. */
   unanswered?: { id: string; texts: Texts };
-  /** The instrument has it, in revision `seen`. It is shown until the page has that revision too. */
+  /** If set, the server has saved the draft in revision `seen`. The draft is shown until the page has that revision. */
   delivered?: boolean;
   problem?: string;
   stale?: boolean;
 };
 
-/** The words on the player's button for the stretch that is shown, and what it would do or why it cannot */
+/** Holds the text of the player's button for the shown stretch, and what the button would do or why it cannot. */
 type PlayerOffer = { text: string; words?: string; refused?: boolean };
 type Player = {
   title: string;
   raw: Float32Array;
-  /** The samples at which a unit or a discharge fires */
+  /** Lists the samples at which the chosen unit fires, or the chosen discharge occurs. */
   marks: number[];
-  /** What Look back's signal was recorded as, from each start to the next */
+  /** For Look back, gives the muscle and the step of the signal from each `start` to the next. */
   parts?: { start: number; muscle: string; step: string }[];
   unit?: Schemas["PairedUnit"];
   filters: Filters;
@@ -93,7 +93,10 @@ interface Settings {
   protocol: string;
 }
 
-/** One that is about a study holds it as it was when the dialog opened, so it can never be about another. */
+/**
+ * Lists the bedside's dialogs. A dialog about a study holds that study as it was when the dialog opened, so the dialog
+ * can never switch to another study.
+ */
 interface Dialogs extends Record<"details" | "signing" | "amending" | "resuming" | "history", { study: Study }> {
   protocols: unknown;
   unsaved: unknown;
@@ -110,7 +113,9 @@ type Chosen = { site: string; unit?: number; discharge?: number; pair?: number }
 
 interface State {
   view: ViewName;
-  /** The study and muscle that this window reads. Recording into another never changes it. */
+  /**
+   * Names the study and the muscle that this window reads. Outside Examine, recording another study leaves it alone.
+   */
   reading?: { name: string; muscle?: string };
   drafts: Draft[];
   pattern: NonNullable<Schemas["Patient"]["pattern"]>;

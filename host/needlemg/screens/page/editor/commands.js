@@ -1,4 +1,4 @@
-// Everything that the editor does, with its keys. The buttons and the list of keys are made from this table.
+// Defines every command of the editor, and handles its keys. The buttons and the list of keys are made from COMMANDS.
 
 import { state, toast, update, watch } from "../shared/core/store.js";
 import { SAMPLES_PER_S } from "../shared/signal/plot.js";
@@ -17,7 +17,7 @@ import { change, chosenUnit, editing, look, point, site, upToDate, zoom } from "
 
 /** @type {Record<Editor["band"], string>} */
 export const BANDS = { sharp: "Above 1 kHz", spikes: "Above 200 Hz", wide: "As recorded" };
-const STEP_SHARE = 0.004; // of the screen, for the cursor
+const STEP_SHARE = 0.004; // the cursor's small step, as a share of the screen's width
 const MAX_GAIN = 64;
 
 /** @type {Record<string, Command>} */
@@ -93,7 +93,7 @@ let last = Promise.resolve();
 let waiting = 0;
 
 /**
- * Runs it after those before it, on the editor as they left it.
+ * Runs `work` once all earlier commands have finished, and passes it the editor as those commands left it.
  * @param {(editor: Editor) => unknown} work
  */
 export function inTurn(work) {
@@ -128,7 +128,7 @@ function perform(editor, command, { byKey }) {
 }
 
 /**
- * Chooses the unit, or gives it to a reassignment or a merge that waits for one.
+ * Chooses a unit, or uses it to finish a reassignment or a merge that is waiting for a second unit.
  * @param {number} unit
  */
 export function touchUnit(unit) {
@@ -147,7 +147,8 @@ function takeUnit(editor, unit) {
 }
 
 /**
- * A number is taken only once no other unit's begins with it. Until then it is shown, and nothing is edited.
+ * Handles one digit of a unit's number. The number is complete once no other unit's number begins with it. Until then
+ * the digits are shown, and nothing is edited.
  * @param {Editor} editor
  * @param {string} digit
  */
@@ -163,7 +164,7 @@ function typeDigit(editor, digit) {
   const unit = Number(typed);
   const exists = numbers.includes(typed);
   const unfinished = beginning(typed).some((each) => each !== typed);
-  // A wrong number stays typed while an edit waits, or its next digit would be taken for a number of its own.
+  // While an edit waits for a unit, a wrong number stays typed. Otherwise its next digit would be read as a new number.
   if (!unfinished && (exists || !picking)) return takeUnit(editor, unit);
   if (exists) change(picking ? { picking: { ...picking, unit } } : { unit, words: "" });
   return change({ typed, byKey: true });
@@ -176,7 +177,7 @@ function enter(editor) {
 }
 
 /**
- * Backspace takes back a digit while a unit is being named, and otherwise deletes the firing.
+ * Handles Backspace, which removes a digit while a unit is being named, and otherwise deletes the firing.
  * @param {Editor} editor
  */
 function backspace(editor) {
@@ -216,7 +217,7 @@ export function listenToEditorKeys() {
 }
 
 /**
- * A button that was touched does not keep the focus, since a later Enter or Space would press it again.
+ * Takes the focus from a button that was touched, since a later Enter or Space would press the button again.
  * @param {MouseEvent} event
  */
 function leaveButton({ detail }) {
@@ -224,7 +225,8 @@ function leaveButton({ detail }) {
 }
 
 /**
- * Shift is named only where it does not make the character itself. Caps Lock changes nothing.
+ * Returns a key's name as COMMANDS spells it. Shift is left out where it is part of typing a symbol, and Caps Lock is
+ * ignored.
  * @param {KeyboardEvent} event
  */
 function keyName({ key, shiftKey, ctrlKey, metaKey }) {
@@ -244,7 +246,7 @@ function editCommand(keys, button, help, run) {
 }
 
 /**
- * The cursor, if it is in sight, or else the middle.
+ * Returns the time of the cursor if it is in sight, or else of the middle of the screen.
  * @param {Editor} editor
  */
 function focusS({ cursorS, middleS, spanS }) {

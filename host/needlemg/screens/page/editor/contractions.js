@@ -1,4 +1,4 @@
-// The recording's contractions: which one the cursor is in, what each unit does there, and the step to another.
+// Finds the contraction at the editor's cursor, describes each unit in it, and steps between contractions.
 
 import { fixed } from "../shared/core/figures.js";
 import { remote } from "../shared/core/remote.js";
@@ -11,7 +11,7 @@ const NONE = [];
 const EDGE_S = 0.01;
 
 /**
- * The contractions that are worth marking. A steady recording is one from end to end, and has none of those.
+ * Returns the contractions to shade. A steady recording is one contraction from end to end, and gets no shading.
  * @param {Editor} editor
  */
 export function marked(editor) {
@@ -21,7 +21,7 @@ export function marked(editor) {
 }
 
 /**
- * The contraction that the cursor is in, or else the nearest, since a unit's first firing may come before the force rises.
+ * Returns the contraction that the cursor is in, or else the nearest, since a unit may fire before the force rises.
  * @param {Editor} editor
  */
 function atCursor(editor) {
@@ -33,7 +33,7 @@ function atCursor(editor) {
 }
 
 /**
- * Where the cursor is, for the line of status.
+ * Returns the cursor's position among the contractions in words, for the status line.
  * @param {Editor} editor
  */
 export function placeWords(editor) {
@@ -44,7 +44,7 @@ export function placeWords(editor) {
 }
 
 /**
- * What each unit does in the contraction at the cursor, by the unit's number.
+ * Returns what each unit does in the contraction at the cursor, by the unit's number.
  * @param {Editor} editor
  */
 export function unitsAtCursor(editor) {
@@ -57,7 +57,7 @@ export function unitsAtCursor(editor) {
 }
 
 /**
- * A unit's rate, variation and thresholds in one contraction.
+ * Returns a unit's rate, variation and thresholds in one contraction, as text.
  * @param {UnitInContraction} entry
  * @param {EditedSite} shown
  */
@@ -65,7 +65,7 @@ export function entryWords(entry, shown) {
   if (!entry.firings) return "silent";
   /** @type {(name: string, force: number | null, percent: number | null) => string} */
   const threshold = (name, force, percent) => {
-    if (force === null) return ""; // the note says why
+    if (force === null) return ""; // `force_note` says why
     const reading = `${name} at ${Number(force.toPrecision(4))} ${shown.force_unit}`.trim();
     return percent === null ? reading : `${reading} (${fixed(percent, 1)}% MVC)`;
   };

@@ -1,13 +1,13 @@
-// The changes that the editor asks for, and its steps from one place to the next.
+// Sends the editor's edits to the server, and steps between firings and between doubtful places.
 
 import { act } from "../shared/core/actions.js";
 import { get, reported } from "../shared/core/server.js";
 import { toast } from "../shared/core/store.js";
 import { change, chosenUnit, editing, isRejected, look, point, site } from "./viewport.js";
 
-const DOUBT_SPAN_S = 0.06; // a wider view closes in to this on a doubtful place
+const DOUBT_SPAN_S = 0.06; // a wider view zooms in to this span at a doubtful place
 const FIT_REACH_S = 0.002;
-const SEEK_S = 0.0031; // how far an edit may put a firing from where it was asked for
+const SEEK_S = 0.0031; // how far from the requested time an edit may put a firing
 const JUST_S = 0.00005;
 
 /**
@@ -25,7 +25,7 @@ async function send(editor, action) {
 }
 
 /**
- * As `send`, for an action on the chosen unit.
+ * Sends an action on the chosen unit, or asks the user to choose a unit first.
  * @param {Editor} editor
  * @param {(about: { site: string, unit: number }) => Action} action
  */
@@ -49,6 +49,7 @@ async function follow(editor, unit) {
 }
 
 /**
+ * Adds a firing of the chosen unit at the cursor.
  * @param {Editor} editor
  * @param {{ exactly: boolean }} how Or else where it fits best, close to the cursor
  */
@@ -63,6 +64,7 @@ export const remove = (editor) =>
   sendForUnit(editor, (about) => ({ kind: "delete_firing", ...about, at_s: editor.cursorS }));
 
 /**
+ * Moves the firing at the cursor by `byS` seconds.
  * @param {Editor} editor
  * @param {number} byS With 0, it goes to where it fits best.
  */
@@ -73,7 +75,7 @@ export async function move(editor, byS) {
 }
 
 /**
- * Ends a reassignment or a merge, which waited for its second unit.
+ * Finishes the reassignment or the merge that was waiting for its second unit.
  * @param {Editor} editor
  * @param {number} other
  */
@@ -96,6 +98,7 @@ export async function makeUnit(editor) {
 }
 
 /**
+ * Splits the chosen unit in two, at the cursor or by shape.
  * @param {Editor} editor
  * @param {{ fromCursor: boolean }} how Or else by shape
  */
@@ -131,6 +134,7 @@ export async function reverse(editor, kind) {
 }
 
 /**
+ * Goes to the next doubtful place, or to the one before.
  * @param {Editor} editor
  * @param {{ backward: boolean }} how
  */
@@ -158,7 +162,7 @@ export async function toFiring(editor, { backward }) {
   const reply = await reported(get("/api/studies/{name}/editor/{epoch}/firing", address));
   if (!reply.ok || !reply.value) return;
   const { time_s } = reply.value;
-  // A look at the firings around a doubtful place does not lose that place.
+  // Stepping through the firings near a doubtful place keeps that place as the start of the next search.
   const doubtS = Math.abs(time_s - (editor.doubtS ?? Infinity)) < DOUBT_SPAN_S ? editor.doubtS : undefined;
   point(editor, time_s, { unit: reply.value.unit ?? undefined, doubtS, words: "" });
 }

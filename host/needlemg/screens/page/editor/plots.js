@@ -1,4 +1,4 @@
-// The editor's pictures: the signal over its firings, residual and force; and each unit's template and rate.
+// Draws the editor's plots: the signal above its firings, residual and force, and each unit's template and rate.
 
 import {
   COLOURS,
@@ -19,7 +19,7 @@ import { isRejected } from "./viewport.js";
 
 export const ON_FIRING_S = 0.001;
 const AXIS_PIXELS = 18;
-const DIGIT_PIXELS = 8; // at the most
+const DIGIT_PIXELS = 8; // the greatest width of a digit
 const MAX_NUMBERED = 90;
 const NUMBER_PIXELS = 16;
 const MAX_RATE_HZ = 40;
@@ -32,7 +32,7 @@ const RATE_LABEL_PIXELS = 44;
 const colourOf = (unit) => (isRejected(unit) ? REJECTED_COLOUR : unitColour(unit));
 
 /**
- * The lanes of the main picture, from the top.
+ * Returns the top and the height of each horizontal lane of the main plot.
  * @param {number} height
  * @param {EditedSite} site
  * @returns {Record<"signal" | "firings" | "residual" | "force", Lane>}
@@ -109,7 +109,7 @@ export function drawTemplate(canvas, unit) {
 }
 
 /**
- * The instantaneous rate through the whole recording. A faster one than the scale's top is drawn at the top.
+ * Draws a unit's instantaneous rate through the whole recording. A rate above the scale is drawn at the top.
  * @param {HTMLCanvasElement} canvas
  * @param {EditedUnit | undefined} unit
  * @param {number} seconds
@@ -128,7 +128,7 @@ export function drawRates(canvas, unit, seconds, contractions) {
 }
 
 /**
- * As `drawRates`, with the stretch that is in sight, and the number of each contraction that has room for one.
+ * Draws the rates as `drawRates` does, highlights the stretch in sight, and numbers each contraction that has room.
  * @param {HTMLCanvasElement} canvas
  * @param {EditedUnit | undefined} unit
  * @param {number} seconds
@@ -175,7 +175,7 @@ function largestUv({ units }, stretch) {
 }
 
 /**
- * The nearest of 1, 2 and 5 times a power of ten that is not below it.
+ * Rounds a value up to 1, 2 or 5 times a power of ten.
  * @param {number} value
  */
 function round(value) {
@@ -202,7 +202,7 @@ function curve({ pen, width }, lane, values, [left, right], y, colour) {
 }
 
 /**
- * A row of ticks for each unit. When they are few, each has its unit's number over the signal.
+ * Draws a row of ticks for each unit's firings. When there are few, each also has its unit's number above the signal.
  * @param {Surface} area
  * @param {Lane} lane
  * @param {EditedSite} site

@@ -1,4 +1,4 @@
-// The mouse and the finger on the editor's pictures.
+// Handles the mouse and touch on the editor's plots.
 
 import { inTurn } from "./commands.js";
 import { lanes } from "./plots.js";
@@ -17,7 +17,7 @@ const box = (event) => /** @type {Element} */ (event.currentTarget).getBoundingC
 const across = (event) => (event.clientX - box(event).left) / box(event).width;
 
 /**
- * A drag scrolls, the wheel zooms, and a touch puts the cursor there or on the firing beside it.
+ * These handlers make a drag scroll, the wheel zoom, and a touch put the cursor there or on a nearby firing.
  * @type {Props<"canvas">}
  */
 export const ON_TRACES = {
@@ -54,7 +54,7 @@ export const ON_TRACES = {
 };
 
 /**
- * For a picture of the whole recording: a touch or a drag goes to that time.
+ * Goes to the time that was touched or dragged to, on a plot of the whole recording.
  * @param {PointerEvent} event
  */
 export function goThere(event) {
@@ -67,7 +67,8 @@ export function goThere(event) {
 }
 
 /**
- * On the residual it is the very point that was touched, so that a missed spike beside a firing can be reached.
+ * Returns the cursor's time and the unit for a touch, which snaps to a nearby firing. On the residual it does not snap,
+ * so that a missed spike beside a firing can be reached.
  * @param {Editor} editor
  * @param {PointerEvent} event
  * @returns {Partial<Editor>}

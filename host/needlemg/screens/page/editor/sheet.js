@@ -1,4 +1,4 @@
-// The editor of firings, as the bedside's Review and `needlemg view` both show it.
+// Lays out the editor of firings, for both the bedside's Review view and `needlemg view`.
 
 import { fixed, percent } from "../shared/core/figures.js";
 import { download, getFile } from "../shared/core/server.js";
@@ -186,7 +186,7 @@ function buttons(now, { signed }) {
 }
 
 /**
- * Undo or Redo, with the edit that it would take back or do again.
+ * Returns the Undo or the Redo button, which names the edit that it would take back or do again.
  * @param {"undo" | "redo"} kind
  * @param {EditedSite} shown
  */

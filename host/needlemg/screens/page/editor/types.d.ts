@@ -1,4 +1,4 @@
-// The editor's names for the server's types, and its part of the store.
+// Declares the editor's names for the server's types, and its part of the store.
 
 type EditedSite = Schemas["EditorView"];
 type EditedUnit = Schemas["EditorUnit"];
@@ -8,7 +8,7 @@ type EditorStretch = Schemas["StretchView"];
 
 type Editor = {
   address: { name: string; epoch: string };
-  /** The study's latest that this window knows of. */
+  /** This is the study's latest revision that this window knows of. */
   revision: number;
   lost?: boolean;
   band: "sharp" | "spikes" | "wide";
@@ -16,18 +16,18 @@ type Editor = {
   middleS: number;
   spanS: number;
   cursorS: number;
-  /** The doubtful place that was last gone to, from which the next is sought. */
+  /** The search for the next doubtful place starts from this time, which is that of the last one visited. */
   doubtS?: number;
   unit?: number;
-  /** The keys step through the chosen unit's firings and doubtful places only. */
+  /** If set, the keys step through only the chosen unit's firings and doubtful places. */
   alone?: boolean;
   picking?: { purpose: "reassign" | "merge"; unit: number };
-  /** The last command came from the keyboard, so a prompt may name keys. */
+  /** If set, the last command came from the keyboard, so a prompt may name keys. */
   byKey?: boolean;
-  /** The digits of a unit's number that is not finished. */
+  /** Holds the digits of a unit's number while it is being typed. */
   typed?: string;
   words: string;
-  /** The words of this window's last edit, which another window's edit outdates. */
+  /** Describes this window's last edit. The description is cleared when another window edits the study. */
   editWords?: string;
   help?: boolean;
 };

@@ -1,4 +1,4 @@
-// Where the editor is looking, and what it reads from there.
+// Tracks the stretch of signal that the editor shows, and reads the data for it from the server.
 
 import { remote } from "../shared/core/remote.js";
 import { get } from "../shared/core/server.js";
@@ -9,7 +9,9 @@ const LEAST_SPAN_S = 0.004;
 const POLL_MS = 1000;
 const WAIT_MS = 5;
 const COLUMNS = 3600;
-const SCREENS_READ = 2.5; // so that a scroll or a zoom has something to draw until the next answer comes
+// The screens' worth that is read at once, so that a scroll or a zoom has something to draw until the next answer
+// comes.
+const SCREENS_READ = 2.5;
 const EDGE_SHARE = 0.1;
 
 /**
@@ -45,7 +47,7 @@ async function readRevision() {
   if (revision !== now.revision || !reply.ok !== Boolean(now.lost)) change({ revision, lost: !reply.ok });
 }
 
-/** @param {Editor} editor */
+/** Returns the site that is being edited, as last read from the server. @param {Editor} editor */
 export function site({ address, revision, band }) {
   return remote("edited site", `${address.name} ${address.epoch}`, `${revision} ${band}`, () =>
     get("/api/studies/{name}/editor/{epoch}", { ...address, band }),
@@ -53,7 +55,7 @@ export function site({ address, revision, band }) {
 }
 
 /**
- * No edit moves the contractions, but a silent signal has one only while it has a unit.
+ * Returns the site's contractions. No edit moves them, but a silent signal has a contraction only while it has a unit.
  * @param {Editor} editor
  */
 export function contractions(editor) {
@@ -64,7 +66,7 @@ export function contractions(editor) {
   );
 }
 
-/** Waits until the site has been read as the last edit left it, which a quick key or touch can be ahead of. */
+/** Waits until the page has read the site as the last edit left it, since a quick key or touch can come before that. */
 export async function upToDate() {
   /** @param {Editor} editor */
   const read = (editor) => site(editor).current && contractions(editor).current;
@@ -73,7 +75,7 @@ export async function upToDate() {
   }
 }
 
-/** @param {Editor} editor */
+/** Returns the signal, the residual and the firings in and around the part that is shown. @param {Editor} editor */
 export function stretch(editor) {
   const { address, revision, band, middleS, spanS } = editor;
   const screenS = Math.SQRT2 ** Math.ceil(2 * Math.log2(spanS));
@@ -87,7 +89,7 @@ export function stretch(editor) {
 }
 
 /**
- * The unit that commands are about: the chosen one, or else the first.
+ * Returns the unit that commands act on: the chosen unit, or the first if none has been chosen.
  * @param {Editor} editor
  */
 export function chosenUnit(editor) {
@@ -99,7 +101,7 @@ export function chosenUnit(editor) {
 export const isRejected = (unit) => unit?.flaw === "rejected";
 
 /**
- * Shows that stretch, or the nearest that lies within the recording.
+ * Shows `spanS` seconds around `middleS`, or the nearest such stretch that lies within the recording.
  * @param {Editor} editor
  * @param {number} middleS
  */
@@ -110,7 +112,7 @@ export function look(editor, middleS, spanS = editor.spanS) {
 }
 
 /**
- * The point at `aboutS` stays where it is on the screen.
+ * Multiplies the span that is shown by `factor`. The time `aboutS` stays where it is on the screen.
  * @param {Editor} editor
  * @param {number} factor
  * @param {number} aboutS
@@ -121,7 +123,7 @@ export function zoom(editor, factor, aboutS) {
 }
 
 /**
- * Puts the cursor there, and scrolls if it would be out of sight.
+ * Puts the cursor at `timeS`, and scrolls if the cursor would be near the edge or out of sight.
  * @param {Editor} editor
  * @param {number} timeS
  * @param {Partial<Editor>} changes

@@ -1,4 +1,4 @@
-// Recording with marks, and saving the last minute.
+// The scope's controls that record, mark a moment, and save the last minute.
 
 import { post, reported } from "../shared/core/server.js";
 import { once, recalled, state, toast, update } from "../shared/core/store.js";
@@ -51,7 +51,7 @@ export function captureControls(scope) {
 }
 
 /**
- * The recording that is running, the last that was saved, and all that were cut short.
+ * Returns a list of the running recording, the last one that was saved, and all that were cut short.
  * @param {Schemas["ScopeView"] | undefined} scope
  */
 export function savedList(scope) {
@@ -77,7 +77,7 @@ function toggleRecording() {
   return once("record", () => reported(post(path, {})));
 }
 
-/** The name stays in its box, for the next mark of the kind. */
+/** Marks the present moment, or the held one. The name stays in its box, ready for the next mark of that kind. */
 export async function mark() {
   const name = state.markName.trim() || "mark";
   const moment = await when();

@@ -1,4 +1,5 @@
-// Hold: this window keeps one moment, with its readings and marks, while the stream and other windows go on.
+// The Hold button, which freezes this window at one moment with its readings and marks. The stream and other windows go
+// on.
 
 import { post, reported } from "../shared/core/server.js";
 import { state, update } from "../shared/core/store.js";
@@ -28,7 +29,7 @@ function release() {
 }
 
 /**
- * The moment that a mark or a save is of: the held one, or with no `moment` the present.
+ * Returns the moment that a mark or a save applies to. An object with no `moment` means the present.
  * @returns {Promise<{ moment?: string } | undefined>} Nothing, if the moment could not be held
  */
 export async function when() {
@@ -37,5 +38,5 @@ export async function when() {
   return reply.ok ? { moment: reply.value.moment } : undefined;
 }
 
-/** The readings and the marks of the moment that the trace shows. */
+/** Returns the readings and the marks of the moment that the trace shows. */
 export const shownMoment = () => (state.trace.held ? state.heldMoment : state.instrument?.bench);

@@ -16,7 +16,7 @@ function setup() {
   const rangeUv = shownInstrument()?.range_uv ?? 2500;
   return {
     name: `bench ${rangeUv}`, // browsers have stored their settings under this name
-    // The trace begins with a fifth of the range in sight, or more, whatever the amplifier.
+    // By default the trace shows at least a fifth of the range, whatever the amplifier.
     usual: { sweep: 10, uv: GAINS_UV.find((uv) => 20 * uv >= rangeUv) ?? 5e5 },
     gainsUv: GAINS_UV,
     filters: state.settings.filters,

@@ -10,7 +10,7 @@ export function watchForOutage() {
   watch(() => state.instrument, onInstrument);
 }
 
-/** What to say of that recording, until another is started. */
+/** Returns a message about the recording that ended when needlemg stopped, until another recording is started. */
 export function outageWords() {
   const name = state.endedRecording;
   if (!name) return undefined;
@@ -26,7 +26,7 @@ export function outageWords() {
 function onInstrument(now, before) {
   const ended = state.endedRecording;
   if (!now && before?.bench.capture) keep(before.bench.capture.name);
-  // A server that lists the recording only lost its connection to this window.
+  // If the server lists the recording, it never stopped, and only this window's connection was lost.
   else if (ended && (now?.bench.capture || now?.bench.results.some(({ files }) => files.includes(ended)))) keep();
 }
 

@@ -1,4 +1,4 @@
-// The scope's whole page: the trace, its spectrum and its readings.
+// Draws the scope's whole page: the trace, its spectrum and its readings.
 
 import { state } from "../shared/core/store.js";
 import { canvas, h } from "../shared/core/view.js";
@@ -59,7 +59,7 @@ export function page() {
   ];
 }
 
-/** The board's name, or why there is no signal where a held trace hides that. */
+/** Returns the board's name, or the reason that there is no signal, which a held trace would otherwise hide. */
 function source() {
   if (state.connection === "lost") return NOT_RUNNING;
   return state.trace.held && !state.instrument?.connected

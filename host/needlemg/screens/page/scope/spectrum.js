@@ -1,4 +1,4 @@
-// The spectrum: the amplitude of a sine at each frequency, with both axes logarithmic.
+// Draws the spectrum as the amplitude of a sine at each frequency, with both axes logarithmic.
 
 import { COLOURS, label, segment, stroke, surface, voltage } from "../shared/signal/plot.js";
 
@@ -6,7 +6,7 @@ import { COLOURS, label, segment, stroke, surface, voltage } from "../shared/sig
 
 const [LOWEST_HZ, HIGHEST_HZ] = [5, 10_000];
 const MARKED_HZ = [10, 50, 100, 500, 1000, 5000];
-const DECADES = 5; // below the range
+const DECADES = 5; // how many powers of ten the plot reaches below the board's range
 const [LEFT, BOTTOM] = [50, 14];
 
 /**

@@ -1,4 +1,4 @@
-// The scope's name for the server's state, and its part of the store.
+// Declares the scope's name for the server's state, and its part of the store.
 
 type Instrument = Schemas["ScopeState"];
 

@@ -1,4 +1,4 @@
-// The page that is shown while the server prepares. The server answers a HEAD request only once it is ready.
+// Reloads the waiting page once the server is ready. The server answers a HEAD request only when it is ready.
 
 const RETRY_MS = 1000;
 

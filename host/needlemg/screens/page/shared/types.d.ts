@@ -1,5 +1,5 @@
-// Names for the page's JSDoc. "api" is made from the server's own types by `make lint-page`.
-// Each screen adds its own fields to the interfaces here, and one that has a board says what its `Instrument` is.
+// Declares the types that the page's JSDoc uses. `make lint-page` generates the module "api" from the server's types.
+// Each screen adds its own fields to the interfaces here, and a screen that has a board defines `Instrument`.
 
 type Routes = import("api").paths;
 type Schemas = import("api").components["schemas"];
@@ -19,11 +19,14 @@ type Sent<Operation> = Operation extends { requestBody?: { content: { "applicati
 type Answer<Operation> = Operation extends { responses: { 200: { content: { "application/json": infer Json } } } }
   ? Json
   : never;
-/** `stale`: another window changed the same thing. `question`: it will be taken once it is confirmed. */
+/**
+ * Describes a request that failed. `stale` means that another window changed the same thing, and `question` that the
+ * request will be accepted once it is confirmed.
+ */
 type Refusal = { ok: false; error: string; answered: boolean; stale?: boolean; question?: boolean };
 type Reply<Value> = { ok: true; value: Value } | Refusal;
 
-/** A description of an element. See core/view.js. */
+/** Describes an element, for core/view.js to draw. */
 type Description = { tag: string; props: Record<string, unknown>; children: Child[] };
 type Child = Description | Element | string | number | false | null | undefined | Child[];
 type Props<Tag extends keyof HTMLElementTagNameMap> = Partial<HTMLElementTagNameMap[Tag]> & {
@@ -34,30 +37,30 @@ type Props<Tag extends keyof HTMLElementTagNameMap> = Partial<HTMLElementTagName
 type TraceView = "sweep" | "raster" | "trigger" | "cascade";
 type TraceSettings = { view: TraceView; uv: number; delayMs: number } & Record<TraceView, number>;
 type Filters = { high: number; low: number; notch: number };
-/** What this browser remembers. */
+/** Holds the settings that this browser remembers. */
 interface Settings {
   steps: Record<string, Partial<TraceSettings>>;
   filters: Filters;
   volume: number;
 }
 
-/** How a screen wants its live signal shown and played. */
+/** Says how a screen wants its live signal shown and played. */
 type LiveSetup = {
-  /** The trace's settings are remembered under it. */
+  /** The trace's settings are remembered under this name. */
   name: string;
   usual: Partial<TraceSettings> & { sweep: number; uv: number };
   gainsUv: number[];
   filters: Filters;
   loudestUv: number;
-  /** What the high-pass filter is fixed for, if the user cannot choose it. */
+  /** If the user cannot choose the high-pass filter, this names the purpose for which it is fixed. */
   highPassFixedFor?: string;
   hidesUnits?: boolean;
   hidesGoodNotices?: boolean;
-  /** It is neither drawn nor played. */
+  /** If set, the live signal is neither drawn nor played. */
   suspended?: boolean;
 };
 
-/** Each kind of dialog by its name, with what it holds. */
+/** Lists each kind of dialog by its name, with the data that the dialog holds. */
 interface Dialogs {
   filters: unknown;
 }
@@ -69,12 +72,12 @@ interface State extends SharedState {}
 
 interface SharedState {
   connection: "connecting" | "open" | "lost";
-  /** Goes up with each connection, after which everything is read again. */
+  /** This count goes up with each connection, which makes the page read everything again. */
   connections: number;
   instrument?: Instrument;
   remote: Record<string, Remote>;
   settings: Settings;
-  /** The names of what this window is waiting for. */
+  /** Lists the names of the work that this window is waiting for (see `once`). */
   busy: string[];
   dialog?: Dialog;
   question?: { text: string; yes: string; answer(yes: boolean): void };

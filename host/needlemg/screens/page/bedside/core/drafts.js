@@ -1,6 +1,7 @@
-// Everything typed, until the instrument has it. A draft is one whole form, typed in one tab, for one study and the
-// revision of it that was shown. Every tab of the browser knows of every draft, but only the tab that holds a draft
-// shows it in the form or sends it. Another tab can take it over whole, and two drafts are never merged.
+// Keeps typed text in the browser until the server has saved it. A draft is the text of one whole form, typed in one
+// tab, for one study and the revision of that study that was shown. Every tab of the browser knows of every draft, but
+// only the tab that owns a draft shows it in the form or sends it. Another tab can take over a whole draft, and two
+// drafts are never merged.
 
 import { send } from "../../shared/core/actions.js";
 import { newId } from "../../shared/core/server.js";
@@ -16,12 +17,15 @@ const RETRY_MS = 3000;
 const NO_TAB = "";
 
 const thisTab = sessionStorage.getItem("tab") ?? newId();
-/** @type {Map<string, Promise<unknown>>} The last attempt to save each draft */
+/**
+ * Holds the last attempt to save each draft, so that the next attempt can wait for it.
+ * @type {Map<string, Promise<unknown>>} The last attempt to save each draft
+ */
 const sending = new Map();
 let pause = 0;
 
 export function startDrafts() {
-  // The tab's name is stored only from one page to the next, because a duplicated tab gets a copy of what is stored.
+  // The tab's name is stored only between one page load and the next, because a duplicated tab would copy it.
   sessionStorage.removeItem("tab");
   addEventListener("pageshow", () => sessionStorage.removeItem("tab"));
   addEventListener("pagehide", () => sessionStorage.setItem("tab", thisTab));
@@ -39,11 +43,11 @@ export function startDrafts() {
 /** @param {Draft} draft */
 export const isOwn = (draft) => draft.tab === thisTab;
 
-/** Returns the drafts of every tab that hold text which the instrument does not have. */
+/** Returns the drafts, from every tab, whose text the server has not saved. */
 export const unsavedDrafts = () => state.drafts.filter((each) => !each.delivered && !FORMS[each.kind].onlyOptions);
 
 /**
- * Says whether a draft waits for the examiner. Text that saves itself does not, unless its saving has failed or its
+ * Says whether a draft needs the examiner to act. Text that saves itself does so only if its saving has failed or its
  * tab has gone.
  * @param {Draft} draft
  */
@@ -53,6 +57,7 @@ export function needsAttention(draft) {
 }
 
 /**
+ * Says whether a draft belongs to a form.
  * @param {Draft} draft
  * @param {Form} form
  */
@@ -85,6 +90,7 @@ export function draftOf(form) {
 export const textsOf = (form) => ({ ...form.saved, ...draftOf(form)?.texts });
 
 /**
+ * Records what was typed in a form, as this tab's draft.
  * @param {Form} form
  * @param {Texts} typed The fields that have changed
  */
@@ -93,7 +99,7 @@ export function write(form, typed) {
   const before = draftOf(form);
   const { savesItself, sendsOnlyChanges } = FORMS[kind];
   const texts = { ...(sendsOnlyChanges ? {} : saved), ...before?.texts, ...typed };
-  // While a request may have changed the study, text that looks like the study's may no longer be.
+  // While a request may have changed the study, text that matches the study as shown may still need saving.
   const settled = !savesItself && !before?.unanswered && !before?.delivered;
   const unchanged = Object.keys(texts).filter((name) => settled && texts[name] === saved[name]);
   if (unchanged.length === Object.keys(texts).length) return discard(before);
@@ -116,7 +122,8 @@ export function discard(draft) {
 }
 
 /**
- * Makes a draft this tab's own. Whatever this tab had typed in the same form is set aside, and is offered in its turn.
+ * Makes this tab the owner of a draft. Anything that this tab had typed in the same form is set aside, and is then
+ * offered for restoring.
  * @param {Draft} draft
  */
 export function takeOver(draft) {
@@ -127,7 +134,7 @@ export function takeOver(draft) {
 }
 
 /**
- * Saves the text in place of what the study says at that revision, which the examiner has read.
+ * Saves a draft over what the study says at `revision`, which the examiner has read.
  * @param {Draft} draft
  * @param {number} revision
  */
@@ -155,7 +162,7 @@ export function save({ id }) {
 }
 
 /**
- * Sends a form that belongs to no study yet, and empties it once it is saved.
+ * Sends a form that belongs to no study yet, and empties the form once it is saved.
  * @template Value
  * @param {Form} form
  * @param {(requestId: string) => Promise<Reply<Value>>} ask
@@ -208,12 +215,14 @@ async function sendActions(id) {
   const delivered = same(now.texts, request.texts);
   keep({ ...now, unanswered: undefined, problem: undefined, seen: reply.value.revision, delivered });
   if (delivered) return reply.value;
-  return same(draft.texts, request.texts) ? undefined : sendActions(id); // what was typed while no answer came
+  // Send the text that was typed while the answer was awaited.
+  return same(draft.texts, request.texts) ? undefined : sendActions(id);
 }
 
 /**
- * Returns the request to send. The instrument takes a request's id for a repeat, so an id is never given to other
- * text. Text that saves itself first repeats a request that had no answer, so as not to clash with it.
+ * Returns the request to send for a draft. The server treats a known id as a repeat, so an id is never reused for
+ * different text. A form that saves itself first repeats any unanswered request, so that the new text does not clash
+ * with that request.
  * @param {Draft} draft
  */
 function beginRequest(draft) {
@@ -242,7 +251,7 @@ const ownDraft = (id) => state.drafts.find((each) => each.id === id && isOwn(eac
  */
 const same = (one, other) => Object.keys({ ...one, ...other }).every((name) => one[name] === other[name]);
 
-/** @param {Draft} draft */
+/** Puts a draft in the store and, if it has unsaved text, in the browser's storage. @param {Draft} draft */
 function keep(draft) {
   hold(draft);
   if (draft.delivered || FORMS[draft.kind].onlyOptions) return localStorage.removeItem(PREFIX + draft.id);

@@ -1,4 +1,4 @@
-// Each kind of form that takes typed text: its fields, what the study has in them, and the actions that save them.
+// Defines each kind of form that takes typed text: its fields, their saved values, and the actions that save them.
 
 import { enteredIn, resultsFrom } from "./nerves.js";
 
@@ -114,7 +114,7 @@ export const FORMS = {
 };
 
 /**
- * Returns one of a study's forms, with what the study has in its fields.
+ * Returns one of a study's forms, with the study's saved values for its fields.
  * @param {FormKind} kind
  * @param {Study} study
  * @param {FormTarget} [of]
@@ -123,8 +123,8 @@ export const FORMS = {
 export const formOf = (kind, study, of = {}) => ({ kind, study, ...of, saved: FORMS[kind].saved?.(study, of) ?? {} });
 
 /**
- * What is no number is sent as it was typed, so that the instrument refuses it and says why. A comma is a decimal mark,
- * except where it could mark thousands.
+ * Returns a typed number for an action, or null for an empty box. The number is sent as text, so that the server can
+ * refuse one that is malformed and say why. A comma is a decimal mark, except where it could mark thousands.
  */
 export function numberFrom(text = "") {
   const typed = text.trim().replace(/^(\d*),(\d\d?)$/, "$1.$2");
@@ -132,7 +132,7 @@ export function numberFrom(text = "") {
 }
 
 /**
- * Returns the action that sets all that the table says of one nerve study.
+ * Returns the action that sets all the results and numbers of one conduction study.
  * @param {Nerve} nerve
  * @param {Texts} texts
  * @returns {Action}

@@ -1,4 +1,4 @@
-// Which view this window is on, and which study it reads.
+// Tracks which view this window shows, and which study it reads.
 
 import { state, toast, update, watch } from "../../shared/core/store.js";
 
@@ -12,6 +12,7 @@ export function show(view) {
 }
 
 /**
+ * Makes this window read the named study, and optionally one of its muscles.
  * @param {string} name
  * @param {string} [muscle]
  */
@@ -38,7 +39,10 @@ function onAddress() {
   followRecording();
 }
 
-/** Under Examine a window reads what is being recorded. Anywhere else it stays on its study until it is told not to. */
+/**
+ * Makes the Examine view read the study that is being recorded. In other views, a window stays on its study until the
+ * examiner chooses another.
+ */
 function followRecording() {
   const place = state.instrument?.place;
   const elsewhere = state.reading?.name !== place?.study || state.reading?.muscle !== place?.muscle_id;
@@ -46,6 +50,7 @@ function followRecording() {
 }
 
 /**
+ * Updates the view and the study that is read, when the server sends a new state.
  * @param {Instrument} instrument
  * @param {Instrument | undefined} before
  */

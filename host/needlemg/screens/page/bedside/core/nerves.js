@@ -1,4 +1,4 @@
-// The conduction studies of a study, and the text that stands for their results while they are being entered.
+// Looks up a study's conduction studies, and converts their results to and from the text that a form holds.
 
 const AND = " and ";
 const STANDING_ALONE = ["normal", "absent"];
@@ -7,20 +7,21 @@ const STANDING_ALONE = ["normal", "absent"];
 export const nerveTitle = ({ side, nerve, kind }) => `${side} ${nerve} ${kind}`;
 
 /**
- * Says whether the two are the same study of the same side, or are both absent.
+ * Says whether two conduction studies are the same and on the same side, or are both undefined.
  * @param {Nerve | undefined} one
  * @param {Nerve | undefined} other
  */
 export const sameNerve = (one, other) => (one && nerveTitle(one)) === (other && nerveTitle(other));
 
 /**
+ * Returns the results entered for a conduction study, if there are any.
  * @param {Study} study
  * @param {Nerve | undefined} nerve
  */
 export const enteredIn = (study, nerve) => study.conduction.entered.find((each) => sameNerve(each, nerve));
 
 /**
- * Returns the nerve studies that have a result or are in the protocol, on either side.
+ * Returns the conduction studies that have a result or are in the protocol, on either side.
  * @param {Study} study
  */
 export const tabledNerves = ({ conduction: { known, entered, planned } }) =>
@@ -35,7 +36,7 @@ export const segmentWords = (segment) => (segment === "throughout" ? segment : `
 export const phrasesOf = (text) => text.split(AND).filter(Boolean);
 
 /**
- * Returns the text with one result given or taken away. Giving one takes away those that it cannot stand beside.
+ * Returns the text with one result added or removed. Adding a result removes any that contradict it.
  * @param {string} text
  * @param {string} touched
  */

@@ -1,8 +1,11 @@
-// Unsaved text that an earlier needlemg left in this browser, which kept each field apart.
+// Converts unsaved text that an earlier version of needlemg left in this browser, where each field was stored apart.
 
 import { recalled } from "../../shared/core/store.js";
 
-/** @type {[RegExp, FormKind][]} A field's key, less its study, and the form that it is in */
+/**
+ * Each entry has the pattern of a stored key, without its study, and the form that the field belongs to.
+ * @type {[RegExp, FormKind][]} A field's key, less its study, and the form that it is in
+ */
 const FIELDS = [
   [/^conclusion$/, "conclusion"],
   [/^comment (?<muscle>m\d+)$/, "comment"],
@@ -14,7 +17,7 @@ const FIELDS = [
 ];
 
 /**
- * Gathers those fields into forms that belong to no tab, and hands each to `keep`.
+ * Gathers the separately stored fields into drafts that belong to no tab, and passes each draft to `keep`.
  * @param {(draft: Draft) => void} keep
  */
 export function takeOlderDrafts(keep) {
@@ -24,7 +27,7 @@ export function takeOlderDrafts(keep) {
   for (const name of names) {
     const stored = recalled(localStorage, name) ?? {};
     const { study, subject, text, window, seen = 0 } = stored;
-    // The earliest had only a conclusion, or a comment with its muscle's position.
+    // The earliest format had only a conclusion, or a comment with its muscle's position.
     const earliest = stored.muscle === undefined ? "conclusion" : `comment m${stored.muscle + 1}`;
     const key = stored.key?.replace(`${study} `, "") ?? earliest;
     const [pattern, kind] = FIELDS.find(([each]) => each.test(key)) ?? [];

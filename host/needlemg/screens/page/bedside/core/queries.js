@@ -1,38 +1,39 @@
-// What the bedside screen reads from the instrument: studies, muscles and protocols.
+// Reads studies, muscles and protocols from the server for the bedside screen.
 
 import { remote } from "../../shared/core/remote.js";
 import { get } from "../../shared/core/server.js";
 import { state } from "../../shared/core/store.js";
 
-/** Changes whenever any study does. */
+/** Returns a value that changes whenever any study changes. */
 export const revision = () => `${state.instrument?.revision}`;
 
 /**
+ * Returns a study, with the detail of one muscle.
  * @param {string} name
  * @param {string} [muscle] Whose detail it has; by default the one that was last worked in.
  */
 function study(name, muscle) {
   return remote("study", name, `${revision()} ${muscle}`, async () => {
     const reply = await get("/api/studies/{name}", { name, muscle_id: muscle });
-    // A muscle goes with the amendment that added it.
+    // The muscle is gone if the amendment that added it was cancelled, so ask again without it.
     return reply.ok || !muscle ? reply : get("/api/studies/{name}", { name });
   });
 }
 
-/** The study that is being recorded, with the detail of the muscle that is. */
+/** Returns the study that is being recorded, with the detail of the muscle that is being examined. */
 export function recordedStudy() {
   const place = state.instrument?.place;
   const found = place?.study ? study(place.study, place.muscle_id).value : undefined;
   return found?.muscle_id === place?.muscle_id ? found : undefined;
 }
 
-/** The study that this window reads. */
+/** Returns the study that this window reads. */
 export function viewedStudy() {
   return state.reading ? study(state.reading.name, state.reading.muscle) : { value: undefined, error: undefined };
 }
 
 /**
- * Any study, whether or not this window reads it.
+ * Returns the named study, whether or not this window reads it.
  * @param {string} name
  */
 export function studyNamed(name) {
@@ -41,7 +42,7 @@ export function studyNamed(name) {
 }
 
 /**
- * The study that a dialog was opened on, as it is now.
+ * Returns the latest revision of the study that a dialog was opened on.
  * @param {Study} opened
  */
 export function latest(opened) {

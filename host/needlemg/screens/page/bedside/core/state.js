@@ -1,4 +1,4 @@
-// The part of the store that only the bedside screen has.
+// Sets up the part of the store that only the bedside screen has.
 
 import { recalled, state, update } from "../../shared/core/store.js";
 

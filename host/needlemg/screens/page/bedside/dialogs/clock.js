@@ -1,4 +1,4 @@
-// Setting the instrument's date by touch.
+// The dialog that sets the instrument's date and time by touch.
 
 import { post, reported } from "../../shared/core/server.js";
 import { openDialog, state } from "../../shared/core/store.js";
@@ -6,7 +6,7 @@ import { h } from "../../shared/core/view.js";
 import { closeButton, closer, frame } from "../../shared/dialogs/frame.js";
 import { button } from "../../shared/views/parts.js";
 
-// The moment is worked on in UTC, only so that this browser's time zone takes no part.
+// The dialog does its arithmetic in UTC, only so that this browser's time zone has no effect.
 const PARTS = /** @type {const} */ ([
   ["FullYear", "Year", 0],
   ["Month", "Month", 1],

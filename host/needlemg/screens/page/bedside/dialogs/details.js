@@ -1,4 +1,4 @@
-// Correcting a study's details, and adding or renaming a muscle.
+// The dialogs that correct a study's details, and that add or rename a muscle.
 
 import { closeDialog, once, state, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
@@ -15,7 +15,7 @@ import { formStatus } from "../views/unsaved.js";
 const DATE_BOX = { required: true, pattern: "\\d{4}-\\d\\d-\\d\\d \\d\\d:\\d\\d", title: "As in 2027-01-31 14:05" };
 
 /**
- * Returns what Cancel does, which is to forget what this tab typed in the form.
+ * Returns the handler for Cancel, which discards what this tab typed in the form and closes the dialog.
  * @param {Form} typed
  */
 export const cancelling = (typed) => () => {
@@ -40,7 +40,7 @@ export const saveAndClose = (typed, id, saved) =>
   });
 
 /**
- * A dialog's form, with its Cancel and the button that saves it.
+ * Returns a dialog's form, with its Cancel button and the button that saves it.
  * @param {Form} typed
  * @param {{ id: string, button: string, saved?: (done: Schemas["Done"]) => void }} about
  * @param {Child[]} fields
@@ -71,6 +71,7 @@ export function details(opened) {
 }
 
 /**
+ * Returns the dialog that adds or renames a muscle.
  * @param {Study} opened
  * @param {MuscleRow} [renaming] With none, a muscle is added.
  */

@@ -1,4 +1,4 @@
-// One muscle's row of the examiner's table, as a sheet of buttons.
+// The dialog in which the examiner grades one muscle, with a row of buttons for each column of the table.
 
 import { act, actAndSay } from "../../shared/core/actions.js";
 import { get } from "../../shared/core/server.js";
@@ -83,7 +83,7 @@ export function grading(opened, muscleId) {
 }
 
 /**
- * The software's suggestions that are grades.
+ * Returns the software's suggestions for a muscle by column, leaving out any that is not a valid grade.
  * @param {Study} study
  * @param {MuscleRow} muscle
  */
@@ -98,6 +98,7 @@ function suggestions(study, muscle) {
 }
 
 /**
+ * Returns the row of buttons for one column of grades.
  * @param {Study} study
  * @param {MuscleRow} muscle
  * @param {Schemas["ColumnView"]} column
@@ -120,8 +121,8 @@ function line(study, muscle, column, cell) {
 }
 
 /**
- * Gives a grade or takes it away. Where a column can have several, the others are read when this touch's turn comes,
- * so that they include one that was touched a moment ago.
+ * Gives a grade or takes it away. If the column can hold several grades, the others are read from the server just
+ * before the request is sent, so that they include any that was touched a moment ago.
  * @param {Study} study
  * @param {MuscleRow} muscle
  * @param {Schemas["ColumnView"]} column

@@ -1,4 +1,4 @@
-// All that was done to a study; and taking it up again.
+// Two dialogs: the history of a study, and the question that is asked before recording into a study again.
 
 import { remote } from "../../shared/core/remote.js";
 import { get, post, reported } from "../../shared/core/server.js";

@@ -1,4 +1,4 @@
-// The dialog that is open. None is modal in the browser's sense, since the on-screen keyboard must stay within reach.
+// Chooses the dialog to draw. No dialog is modal in the browser's sense, since the on-screen keyboard must stay usable.
 
 import { editor } from "../../editor/sheet.js";
 import { state } from "../../shared/core/store.js";
@@ -53,7 +53,7 @@ export function dialog() {
   }
 }
 
-/** It lies over any dialog. */
+/** Returns the open question, if there is one. It is drawn over any dialog. */
 export function question() {
   if (!state.question) return undefined;
   const { text, yes, answer } = state.question;

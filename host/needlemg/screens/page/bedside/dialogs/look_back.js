@@ -1,4 +1,4 @@
-// Look back: the last two minutes in the player, which says where a stretch would go before it is kept.
+// Look back, which opens the last two minutes in the player, and says where a stretch would be saved before it is kept.
 
 import { getFile, newId, post, reported } from "../../shared/core/server.js";
 import { state } from "../../shared/core/store.js";
@@ -12,7 +12,10 @@ export async function lookBack() {
   const reply = await reported(post("/api/history", {}));
   if (!reply.ok) return;
   const { snapshot, study: name, parts } = reply.value;
-  /** @type {Map<string, string>} By stretch, so that one whose answer was lost is kept once, and says that it was */
+  /**
+   * Each stretch keeps its request id, so a repeat after a lost answer keeps the stretch only once.
+   * @type {Map<string, string>} By stretch, so that one whose answer was lost is kept once, and says that it was
+   */
   const ids = new Map();
   /** @type {Player["action"]} */
   const action = name
@@ -36,7 +39,7 @@ export async function lookBack() {
 }
 
 /**
- * Where the stretch would go, or why it cannot be kept and what to do.
+ * Returns the words that say where a stretch would be saved, or why it cannot be kept and what to do.
  * @param {Schemas["SnapshotView"]} snapshot
  * @param {number} start
  * @param {number} end

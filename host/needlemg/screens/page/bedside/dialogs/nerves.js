@@ -1,4 +1,4 @@
-// Choosing a conduction study, and entering its results.
+// The dialogs that choose a conduction study and enter its results.
 
 import { openDialog } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
@@ -38,7 +38,8 @@ export function nerveChooser(opened, side) {
 }
 
 /**
- * The results and the numbers are one form, so that one action saves them and one Undo takes them back.
+ * Returns the dialog for one conduction study. The results and the numbers are one form, so that one action saves them
+ * and one Undo takes them back.
  * @param {Study} opened
  * @param {Nerve} nerve
  */

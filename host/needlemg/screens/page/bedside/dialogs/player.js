@@ -1,4 +1,4 @@
-// Looking and listening again: at the last two minutes, or at a kept site.
+// The player, a dialog that shows and plays either the last two minutes of signal or a site that was kept.
 
 import { reported } from "../../shared/core/server.js";
 import { once, state, update, watch } from "../../shared/core/store.js";
@@ -20,7 +20,7 @@ const LONG_SWEEP = {
 const MODE_MS = { sweep: 50, raster: 10, cascade: 2 };
 const MIN_PLAYED_SAMPLES = 5 * SAMPLES_PER_S;
 
-/** @type {{ x: number, y: number, middle: number } | undefined} Where a drag began */
+/** This is set when a drag begins. @type {{ x: number, y: number, middle: number } | undefined} Where a drag began */
 let grabbed;
 
 watch(
@@ -33,6 +33,7 @@ watch(
 );
 
 /**
+ * Opens the player on a signal, once the signal has arrived.
  * @param {Promise<Reply<Blob>>} asked 32-bit µV
  * @param {Pick<Player, "title" | "marks"> & Partial<Player>} what By default it opens on the end.
  */
@@ -122,6 +123,7 @@ export function player(shown) {
 }
 
 /**
+ * Returns the handlers that scroll the signal when it is dragged.
  * @param {Player} shown
  * @returns {Props<"canvas">}
  */
@@ -141,7 +143,8 @@ function scrolling(shown) {
 }
 
 /**
- * From the start of what is shown. The picture stays where it is, since that is the stretch that would be kept.
+ * Plays the signal from the start of what is shown. The picture does not scroll, since it shows the stretch that would
+ * be kept.
  * @param {Player} shown
  */
 function play(shown) {

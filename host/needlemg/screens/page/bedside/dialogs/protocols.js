@@ -1,4 +1,4 @@
-// The examiner's saved lists of muscles and of conduction studies.
+// The dialog that saves and removes the examiner's protocols, which are lists of muscles and conduction studies.
 
 import { post, reported } from "../../shared/core/server.js";
 import { confirmed, once, toast } from "../../shared/core/store.js";

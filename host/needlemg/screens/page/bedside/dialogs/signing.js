@@ -1,4 +1,4 @@
-// Signing a study, and amending it.
+// The dialogs that sign a study and begin an amendment.
 
 import { act, seenThrough } from "../../shared/core/actions.js";
 import { download, getFile } from "../../shared/core/server.js";
@@ -22,7 +22,10 @@ export function openSigning(study) {
   openDialog({ name: "signing", study });
 }
 
-/** @param {Study} opened As it was shown. It is signed with this window's own changes since then, and no others. */
+/**
+ * Returns the dialog that signs a study.
+ * @param {Study} opened As it was shown. It is signed with this window's own changes since then, and no others.
+ */
 export function signing(opened) {
   const [study, seen] = [latest(opened), seenThrough(opened)];
   const busy = state.busy.includes(`sign ${study.name}`);
@@ -50,7 +53,8 @@ export function signing(opened) {
     props,
     form(
       { id: "sign-form" },
-      () => disabled || once(`sign ${study.name}`, sign), // the on-screen keyboard submits past a disabled button
+      // The on-screen keyboard can submit the form even while its button is disabled.
+      () => disabled || once(`sign ${study.name}`, sign),
       unsaved.some((each) => needsAttention(each) || !isOwn(each)) &&
         h(
           "div",

@@ -1,11 +1,11 @@
-// The pictures of a finding: its units against the normal values, and the Kohonen map.
+// Draws the plots of a finding: the muscle's units against the normal values, and the Kohonen map.
 
 import { COLOURS, label, segment, stroke, surface, voltage } from "../../shared/signal/plot.js";
 
 /** @typedef {import("../../shared/signal/plot.js").Scale} Scale */
 
 /**
- * Each unit's amplitude, on a logarithmic scale, against its duration, over the normal boxes.
+ * Draws each unit's amplitude, on a logarithmic scale, against its duration, over boxes that show the normal values.
  * @param {HTMLCanvasElement} canvas
  * @param {Study["unit_plot"]} plot
  */
@@ -67,7 +67,7 @@ export function drawMap(canvas, map) {
   }
   const crowded = map.known.length > map.nodes.length ** 2;
   map.known.forEach(([name, row, column], at) => {
-    const nudge = crowded ? 0.3 * Math.sqrt((0.618 * at) % 1) : 0; // so that those on one node can all be seen
+    const nudge = crowded ? 0.3 * Math.sqrt((0.618 * at) % 1) : 0; // spreads out the muscles that share a node
     pen.beginPath();
     pen.arc(
       ...centre(row + nudge * Math.sin(at), column + nudge * Math.cos(at)),

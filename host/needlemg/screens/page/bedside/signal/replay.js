@@ -1,4 +1,4 @@
-// The pictures of a signal that is looked at again.
+// Draws the signal in the player, and the overview under it.
 
 import { percent } from "../../shared/core/figures.js";
 import { filterText, newFilter } from "../../shared/signal/filters.js";
@@ -25,7 +25,7 @@ const LINE_PIXELS = 14;
 const prepared = new WeakMap();
 
 /**
- * With its outline, which has the lowest and the highest value in each column.
+ * Returns the filtered signal with its outline, which has the lowest and the highest value in each column.
  * @param {Float32Array} raw
  * @param {Filters} filters
  */
@@ -45,11 +45,11 @@ export function filtered(raw, filters) {
 
 /** @param {Player} shown */
 export const sweepSamples = (shown) => ACROSS * shown.sweepMs * SAMPLES_PER_MS;
-/** @param {Player} shown */
+/** Returns the number of samples that the player shows at once. @param {Player} shown */
 export const span = (shown) => Math.min(shown.raw.length, sweepSamples(shown) * (shown.mode === "raster" ? ROWS : 1));
 
 /**
- * The first sample that is shown, and one past the last.
+ * Returns the index of the first sample that is shown, and one past the index of the last.
  * @param {Player} shown
  */
 export function stretch(shown) {
@@ -146,7 +146,7 @@ export function drawOverview(canvas, shown, filters) {
 }
 
 /**
- * As much of a label as there is room for. The player's heading names in full the part that is shown.
+ * Returns as much of a label as fits in `room` pixels. The player's heading gives the shown part's name in full.
  * @param {CanvasRenderingContext2D} pen
  * @param {string} text
  * @param {number} room

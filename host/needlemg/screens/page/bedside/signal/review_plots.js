@@ -1,4 +1,5 @@
-// The pictures of the review: a potential, the cloud of turns, a site's raster and residual, and a stretch at rest.
+// Draws the plots of the Review view: a potential, the cloud of turns, a site's firings and residual, and signal at
+// rest.
 
 import { fixed, percent } from "../../shared/core/figures.js";
 import {
@@ -47,7 +48,8 @@ export function drawPotential(canvas, unit, firings, cursors) {
 }
 
 /**
- * Amplitude a turn, on a logarithmic scale, against turns a second. A point is half a second of signal.
+ * Draws the amplitude per turn, on a logarithmic scale, against turns per second. Each point is half a second of
+ * signal.
  * @param {HTMLCanvasElement} canvas
  * @param {Study} study
  * @param {WorkingSite} site

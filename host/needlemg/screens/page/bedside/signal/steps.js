@@ -1,4 +1,4 @@
-// How each step of the examination shows the live signal, and the beeps that tell of a step or a Keep.
+// Sets how each step of the examination shows the live signal, and beeps after a change of step or a Keep.
 
 import { state, watch } from "../../shared/core/store.js";
 import { beep, changeTrace, liveTrace, startLive } from "../../shared/signal/live.js";
@@ -7,9 +7,9 @@ import { GAIN } from "../../shared/views/trace.js";
 import { recordedStudy } from "../core/queries.js";
 
 const STEP_HZ = { rest: 392, slight: 494, strong: 587, jitter: 659, muscle: 330 };
-const JITTER_HIGH_PASS_HZ = 1000; // under which single fibres stand apart
+const JITTER_HIGH_PASS_HZ = 1000; // this filter separates the spikes of single fibres
 export const JITTER_DELAY_MS = 4;
-// At slight effort, a spike on a faster sweep is wiped before its unit is known.
+// Each step's default trace. At slight effort, a faster sweep would wipe a spike before its unit is known.
 /** @type {Record<Step, LiveSetup["usual"]>} */
 const USUAL = {
   rest: { sweep: 10, uv: 50 },
@@ -17,9 +17,9 @@ const USUAL = {
   strong: { sweep: 100, uv: 1000 },
   jitter: { sweep: 10, uv: 100, view: "trigger", trigger: 1, delayMs: JITTER_DELAY_MS },
 };
-const LOUDEST_UV = 625; // at either range, so that a stronger effort sounds louder
+const LOUDEST_UV = 625; // the same at either range, so that a stronger effort sounds louder
 
-/** @returns {Step} Between muscles, the muscle is at rest. */
+/** Returns the step that is asked of the muscle. @returns {Step} Between muscles, the muscle is at rest. */
 function askedStep() {
   const step = state.instrument?.place.step ?? "slight";
   return step === "muscle" ? "rest" : step;
@@ -30,7 +30,7 @@ export const atJitter = () => askedStep() === "jitter";
 export const jitterFilters = () => ({ ...state.settings.filters, high: JITTER_HIGH_PASS_HZ });
 
 /**
- * The sites of the muscle whose detail the study has, in the order kept.
+ * Returns the sites of the muscle whose detail `study` has, in the order in which they were kept.
  * @param {Study} study
  */
 export function keptSites(study) {
@@ -55,7 +55,7 @@ function setup() {
     highPassFixedFor: atJitter() ? "jitter" : undefined,
     loudestUv: LOUDEST_UV,
     hidesUnits: atRest(),
-    hidesGoodNotices: state.view === "examine" && !state.dialog, // the site that was kept is in sight
+    hidesGoodNotices: state.view === "examine" && !state.dialog, // Examine already shows the site that was kept
     suspended: Boolean(state.player),
   };
 }
@@ -75,7 +75,7 @@ function onInstrument(now, before) {
 }
 
 /**
- * After a Keep, a high beep means a relaxed muscle, new units or a pattern to judge.
+ * Beeps after a Keep. A high beep means a relaxed muscle, new units, new pairs of fibres, or a pattern to judge.
  * @param {Study | undefined} now
  * @param {Study | undefined} before
  */

@@ -1,4 +1,4 @@
-// What to examine next: the muscle and the conduction study that would tell most.
+// Suggests what to examine next: the muscle and the conduction study that would be most informative.
 
 import { nerveTitle } from "../core/nerves.js";
 
@@ -8,7 +8,7 @@ import { nerveTitle } from "../core/nerves.js";
  */
 
 /**
- * Returns at most one of each, and the one that would tell more comes first.
+ * Returns at most one muscle and one conduction study, with the more informative first.
  * @param {Study | undefined} study
  * @returns {Advised[]}
  */

@@ -1,4 +1,4 @@
-// The list of muscles, between one muscle and the next.
+// The list from which the examiner chooses the next muscle.
 
 import { openDialog, state, update, watch } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
@@ -12,7 +12,8 @@ import { wrappingSelect } from "./study_parts.js";
 const PROTOCOL = "protocol ";
 const REGION = "region ";
 
-// A search ends when the examiner moves on, or the foot switch does, so that what is offered is always in sight.
+// Clear the search whenever the examination moves on, by touch or by foot, so that the offered muscle is always
+// visible.
 watch(
   () => ["study", "muscle_id", "step", "offered"].map((key) => Reflect.get(state.instrument?.place ?? {}, key)).join(),
   () => {

@@ -1,4 +1,4 @@
-// The conduction table: a row for each nerve study, with a column for each side.
+// The table of conduction studies, with a row for each conduction study and a column for each side.
 
 import { act } from "../../shared/core/actions.js";
 import { openDialog } from "../../shared/core/store.js";

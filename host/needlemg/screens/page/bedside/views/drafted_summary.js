@@ -1,4 +1,4 @@
-// Putting the software's draft of a summary into the conclusion, in place of any earlier draft.
+// Puts the software's draft of a summary into the conclusion, in place of any earlier draft.
 
 import { confirmed, toast } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
@@ -7,12 +7,12 @@ import { textsOf, write } from "../core/drafts.js";
 import { formOf } from "../core/forms.js";
 import { MAX_TEXT } from "./fields.js";
 
-/** A full stop within a word or a number ends no sentence. */
+/** Matches one sentence. A full stop within a word or a number does not end a sentence. */
 const SENTENCE = /\S(?:[^.?!\n]|[.?!](?=\S))*[.?!]?[ \t]*/g;
 
 /**
- * The draft goes after whatever the examiner has written. They may have reworded an earlier draft's sentences, or
- * written the like themselves, so they are shown those that would go.
+ * Adds the draft after whatever the examiner has written, and removes any earlier draft. The examiner may have reworded
+ * a drafted sentence, or written a similar one, so they are first shown the sentences that would be lost.
  * @param {Study} study
  */
 export async function draftSummary(study) {
@@ -32,7 +32,7 @@ export async function draftSummary(study) {
 }
 
 /**
- * Warns of sentences in the conclusion that read like a draft's, and that the present grades would not give.
+ * Returns a warning if the conclusion has sentences that look drafted, and that the present grades would not give.
  * @param {Study} study
  */
 export function outdatedDraft(study) {

@@ -1,4 +1,4 @@
-// The examination: the steps, the trace, the units that are firing, and Keep.
+// The Examine view: the steps, the live trace, the units that are firing, and the Keep button.
 
 import { NOT_RUNNING, newId, post, reported } from "../../shared/core/server.js";
 import { once, state, update } from "../../shared/core/store.js";
@@ -56,7 +56,7 @@ function steps(place, study) {
 function waiting() {
   const { instrument, connection } = state;
   const forBoard = instrument && !instrument.simulated;
-  // A board that comes unplugged must not invite a simulated patient into a real examination.
+  // Do not offer a simulated patient when the board comes unplugged during a real examination.
   const mayOffer = forBoard && (!instrument.study || instrument.place.simulated);
   const patterns = /** @type {const} */ (["myopathic", "normal", "neurogenic", "myasthenic"]);
   return h(
@@ -100,12 +100,15 @@ function counter(study) {
   );
 }
 
-/** @param {Study | undefined} study */
+/**
+ * Returns the panel that says what the muscle still lacks, and what the latest site showed.
+ * @param {Study | undefined} study
+ */
 function told(study) {
   const lacking = atJitter() ? study?.jitter.words || study?.jitter.untried : study?.muscles[study.muscle].missing[0];
   const missing = state.instrument?.place.step !== "rest" && lacking;
   const parts = [missing && h("div", { id: "missing" }, missing), h("div", { id: "latest" }, latest(study))];
-  if (atJitter()) parts.reverse(); // a pair's result comes first, and so is in sight
+  if (atJitter()) parts.reverse(); // put a pair's result first, so that it is visible
   return h("div", { id: "told" }, study?.last_stretch && h("p", { id: "last-stretch" }, study.last_stretch), parts);
 }
 

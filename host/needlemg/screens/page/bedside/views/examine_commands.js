@@ -1,11 +1,12 @@
-// Keep and Next, by touch or by key. Each names the study, muscle and step that this window shows.
+// The commands of the Examine view, such as Keep and Next. Each request names what this window shows, so that the
+// server can refuse a request that is out of date.
 
 import { NOT_RUNNING, newId, post, reported } from "../../shared/core/server.js";
 import { once, state, update } from "../../shared/core/store.js";
 import { refuse } from "../../shared/signal/live.js";
 import { knownMuscles } from "../core/queries.js";
 
-/** The place that is being recorded. Without one, it says why. */
+/** Returns the place that is being recorded. If there is none, it tells the examiner why and returns nothing. */
 function recording() {
   const place = state.instrument?.place;
   if (place?.study) return { ...place, name: place.study };
@@ -62,8 +63,9 @@ export async function choose(muscle, side) {
 }
 
 /**
- * What the list shows, and the position of the one that Next takes. In a search, every word must begin a word of the
- * muscle's names, nerve or roots; what was typed comes last, unless it is only another name of a listed muscle.
+ * Returns the muscles that the list shows, and the index of the muscle that Next chooses. In a search, every typed word
+ * must begin a word of the muscle's names, nerve or roots. The typed text itself is listed last, unless it is a name of
+ * a known muscle.
  * @param {ExaminationPlace} place
  */
 export function listedMuscles(place) {

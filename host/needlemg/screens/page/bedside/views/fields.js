@@ -1,4 +1,4 @@
-// The boxes of a form, whose text is a draft until it is saved.
+// The input boxes of a form. Their text is a draft (core/drafts.js) until it is saved.
 
 import { h } from "../../shared/core/view.js";
 import { options } from "../../shared/views/parts.js";
@@ -38,7 +38,7 @@ export const choiceBox = (form, name, choices, props = {}) =>
   h("label", {}, FORMS[form.kind].labels[name], h("select", { ...bound(form, name), ...props }, options(choices)));
 
 /**
- * A box that saves itself. A signed study shows what was signed, whatever is unsaved.
+ * Returns a text box that saves itself. In a signed study the box shows the signed text, and not any unsaved text.
  * @param {Form} form
  * @param {Props<"textarea">} props
  */
@@ -51,7 +51,7 @@ export function selfSavingBox(form, props) {
 }
 
 /**
- * Returns the props that make an input, a textarea or a select keep what is put in it.
+ * Returns the props that make an input, a textarea or a select show the form's draft and write to it.
  * @param {Form} form
  * @param {string} name
  */

@@ -1,4 +1,4 @@
-// A muscle's suggested finding, with its grounds.
+// The panel that shows a muscle's suggested finding and the evidence for it.
 
 import { percent } from "../../shared/core/figures.js";
 import { canvas, h } from "../../shared/core/view.js";

@@ -4,11 +4,11 @@ import { state } from "../../shared/core/store.js";
 import { h } from "../../shared/core/view.js";
 import { atRest } from "../signal/steps.js";
 
-// At the Strong step the effort is taken to be full, and little activity is a finding.
+// At the Strong step the effort is assumed to be full, so the gauge describes the amount of activity instead.
 const ACTIVITY = { rest: "none", slight: "sparse", moderate: "moderate", strong: "dense", unknown: "unknown" };
 
 export function gauge() {
-  if (atRest() || !state.instrument?.connected) return undefined; // what fires at rest is no effort
+  if (atRest() || !state.instrument?.connected) return undefined; // activity at rest is not effort
   const { effort, gauge: share } = state.instrument.heard;
   const strong = state.instrument.place.step === "strong";
   return h(

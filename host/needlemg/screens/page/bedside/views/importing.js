@@ -1,4 +1,4 @@
-// Importing recordings into a muscle of a study.
+// The form that imports recordings into a muscle of a study.
 
 import { newId, post } from "../../shared/core/server.js";
 import { confirmed, once, state, toast } from "../../shared/core/store.js";
@@ -9,7 +9,7 @@ import { read } from "../core/navigation.js";
 import { choiceBox, textBox } from "./fields.js";
 import { addMuscle, titleOf, wrappingSelect } from "./study_parts.js";
 
-const MAX_IMPORT_MIB = 45; // the server's 64, less what base64 adds
+const MAX_IMPORT_MIB = 45; // the server's limit of 64 MiB, less what Base64 adds
 
 /** @param {Study} study */
 export function importing(study) {
@@ -58,7 +58,8 @@ export function importing(study) {
 }
 
 /**
- * The study's muscles, and then the protocol's others. One of those joins the study when it is chosen.
+ * Returns a list of the study's muscles, and then the protocol's other muscles. Choosing one of the protocol's adds it
+ * to the study.
  * @param {Study} study
  */
 function muscleChoice(study) {
@@ -75,7 +76,8 @@ function muscleChoice(study) {
 }
 
 /**
- * It asks first if a file names another side or muscle. It says when it has ended, and leaves the examiner where they are.
+ * Uploads the files, and says whether they were imported. It asks first if a file names another side or muscle. It
+ * reports the result in a message, and does not change the view.
  * @param {Study} study
  * @param {File[]} chosen
  * @param {Omit<Schemas["Upload"], "files">} about

@@ -1,4 +1,4 @@
-// The sites of the jitter step: each pair of fibres, with its discharges superimposed, and the examiner's verdict.
+// Shows the sites of the Jitter step: each pair of fibres, with its firings superimposed, and the examiner's verdict.
 
 import { act, actAndSay } from "../../shared/core/actions.js";
 import { fixed } from "../../shared/core/figures.js";
@@ -28,7 +28,7 @@ import { siteText } from "./tiles.js";
 const NO_PAIR = "no pair. One needs two sharp, separate spikes, and 50 firings";
 
 /**
- * The site that was just kept, under Examine.
+ * Returns the Examine view's summary of a jitter site that was just kept.
  * @param {Study} study
  * @param {JitterSite} site
  */
@@ -42,7 +42,7 @@ export function keptJitterSite(study, site) {
 }
 
 /**
- * A site's part of the list under Review.
+ * Returns a jitter site's entries in the list of the Review view.
  * @param {Study} study
  * @param {JitterSite} site
  * @param {Selected} selected

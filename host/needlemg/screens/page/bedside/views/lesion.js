@@ -1,4 +1,4 @@
-// Where a lesion could lie: the muscles against their roots and nerves, and the ranked sites.
+// Shows where a lesion could lie: the ranked locations, and a table of the muscles against their roots and nerves.
 
 import { h } from "../../shared/core/view.js";
 import { capitalized } from "../../shared/views/parts.js";

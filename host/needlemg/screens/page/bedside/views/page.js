@@ -1,4 +1,4 @@
-// The whole page: its header, the view, and whatever lies over it.
+// Draws the whole bedside page: its header, the present view, and any dialog, keyboard or message over the view.
 
 import { NOT_RUNNING } from "../../shared/core/server.js";
 import { openDialog, state } from "../../shared/core/store.js";
@@ -59,7 +59,7 @@ function header() {
   );
 }
 
-/** Says so when this window is reading a study that is not the one being recorded. */
+/** Returns a bar that names the study that this window reads, if another study or none is being recorded. */
 function readingBar() {
   const { value: study } = viewedStudy();
   if (!state.reading || state.reading.name === state.instrument?.study) return undefined;

@@ -1,4 +1,4 @@
-// The report, inside the page, since a kiosk has no way back from another tab.
+// The Report view. The report is shown inside the page, since a kiosk has no way back from another tab.
 
 import { remote } from "../../shared/core/remote.js";
 import { download, getFile, NOT_RUNNING } from "../../shared/core/server.js";
@@ -62,7 +62,7 @@ export const report = () =>
   });
 
 /**
- * The choice of an earlier signed report, where there is one.
+ * Returns a list from which to choose an earlier signed report, if there is one.
  * @param {Study} study
  * @param {number | undefined} signature
  */

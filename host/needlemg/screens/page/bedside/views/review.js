@@ -1,4 +1,4 @@
-// The review: choose a unit or a discharge, judge it, move its cursors, and watch the finding follow.
+// The Review view, in which the examiner judges units and discharges, moves cursors, and sees the finding change.
 
 import { openEditor } from "../../editor/viewport.js";
 import { act, actAndSay } from "../../shared/core/actions.js";

@@ -1,4 +1,4 @@
-// The two pictures of what is chosen in the review, and the dragging of a unit's cursors.
+// The two plots of what is chosen in the Review view, and the handlers that drag a unit's cursors.
 
 import { act } from "../../shared/core/actions.js";
 import { remote } from "../../shared/core/remote.js";

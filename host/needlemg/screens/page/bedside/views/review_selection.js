@@ -1,4 +1,4 @@
-// What is chosen in the review. The store holds identities, so a change to the study never moves the choice.
+// Tracks what is chosen in the Review view. The store holds ids, so a change to the study never moves the choice.
 
 import { state, update } from "../../shared/core/store.js";
 
@@ -35,6 +35,7 @@ export const changeReview = (study, changes) =>
 export const choose = (study, selected) => update({ review: { of: muscleKey(study), selected } });
 
 /**
+ * Returns the chosen site, unit, discharge or pair, looked up in the study by id.
  * @param {Study} study
  * @returns {Selected}
  */
@@ -60,7 +61,8 @@ export function selection(study) {
 }
 
 /**
- * A discharge that awaits a decision, or what the finding rests on: a unit, a site's pattern, or else a pair.
+ * Returns the default choice. That is a discharge that awaits a decision, or else what the finding rests on: a unit, a
+ * site's pattern, or a pair of fibres.
  * @param {Study} study
  * @returns {Chosen | undefined}
  */

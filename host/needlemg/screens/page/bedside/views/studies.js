@@ -1,4 +1,4 @@
-// Starting a study. Under it is the form that imports into one, and beside it the list of studies.
+// The Studies view: the form that starts a study, the form that imports into one, and the list of studies.
 
 import { get, post } from "../../shared/core/server.js";
 import { confirmed, once, openDialog, remember, state, toast } from "../../shared/core/store.js";
@@ -53,7 +53,8 @@ function newStudy() {
   const chooseProtocol = (event) => {
     const { value } = /** @type {HTMLSelectElement} */ (event.target);
     const before = textsOf(typed);
-    const offered = before.muscle === (firstMuscle(before.protocol) ?? muscle); // one that was typed stays
+    // A muscle that the examiner typed is not replaced.
+    const offered = before.muscle === (firstMuscle(before.protocol) ?? muscle);
     write(typed, { protocol: value, muscle: (offered && firstMuscle(value)) || before.muscle });
   };
   return form(
@@ -74,7 +75,8 @@ function newStudy() {
 }
 
 /**
- * After a Start that had no answer, asks about whatever is still in the form from another subject.
+ * Says whether to go on with starting a study. If an earlier Start for another subject had no answer, it first asks
+ * about any text that is left in the form from that subject.
  * @param {Form} typed
  */
 function leftoversAreMeant(typed) {
@@ -97,7 +99,8 @@ async function start(typed) {
   });
   if (!reply.ok) return;
   remember({ protocol });
-  // A request that is sent again only names the study that it once started, and another may have been started since.
+  // A repeated request only returns the name of the study that it first started. Another study may have been started
+  // since.
   const now = await get("/api/state", {});
   if (!now.ok || now.value.study === reply.value.name) return show("examine");
   show("summary");

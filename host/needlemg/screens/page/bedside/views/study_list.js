@@ -1,4 +1,4 @@
-// Finding a study to read, the bin, and the export.
+// The list of studies, with its search, the bin and the export.
 
 import { remote } from "../../shared/core/remote.js";
 import { get, NOT_RUNNING, post, reported } from "../../shared/core/server.js";
@@ -24,7 +24,8 @@ export function studyList() {
     .map((each) => ({ each }));
   /** @type {({ each: Listed } | State["list"]["moved"][number])[]} */
   const lines = [...rows];
-  // A study that was just moved leaves a note in its place, so that the next one does not slide under the finger.
+  // A study that was just binned or restored leaves a note in its place, so that the next row does not slide under the
+  // finger.
   for (const note of [...moved].sort((a, b) => a.at - b.at)) lines.splice(note.at, 0, note);
   return h(
     "div",

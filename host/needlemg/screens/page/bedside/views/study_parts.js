@@ -11,7 +11,7 @@ import { viewedStudy } from "../core/queries.js";
 export const titleOf = ({ side, name }) => `${side} ${name}`;
 
 /**
- * Undo and Redo, as a row of their own. Each says what it would do before it is touched, and afterwards what it did.
+ * Returns the row of Undo and Redo buttons. Each button says what it would do, and afterwards reports what it did.
  * @param {Study} study
  * @param {Schemas["StudyReversals"]} offered
  */
@@ -31,7 +31,7 @@ export function reversals(study, offered) {
 }
 
 /**
- * A list whose chosen line may be as long as a muscle's name. A browser's own list would cut that line off.
+ * Returns a select whose chosen line can wrap. A browser's own select would cut off a long muscle name.
  * @param {[value: string, text: string][]} choices
  * @param {string} value
  * @param {(value: string) => unknown} choose
@@ -43,7 +43,7 @@ export function wrappingSelect(choices, value, choose, props) {
 }
 
 /**
- * Gives a row to a muscle of the protocol, or to a suggested one. Returns the study after that, and the row's identity.
+ * Adds a planned or suggested muscle to the study. Returns the study after that, and the muscle's id.
  * @param {Study} study
  * @param {{ name: string, side: Side }} muscle
  */
@@ -55,7 +55,7 @@ export async function addMuscle(study, { name, side }) {
 }
 
 /**
- * The view of the study that this window reads, or why there is none.
+ * Returns `view` of the study that this window reads, or a message that says why there is no study.
  * @param {(study: Study) => Child} view
  */
 export function withViewedStudy(view) {

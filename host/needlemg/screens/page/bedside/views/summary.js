@@ -1,4 +1,4 @@
-// The examiner's table: a row a muscle, the conduction table, and the conclusion.
+// The Summary view: the examiner's table with a row for each muscle, the conduction table, and the conclusion.
 
 import { act, actAndSay } from "../../shared/core/actions.js";
 import { confirmed, openDialog } from "../../shared/core/store.js";
@@ -118,7 +118,7 @@ function row(study, muscle) {
 }
 
 /**
- * The lines under a muscle's grades.
+ * Returns the rows of remarks under a muscle's grades.
  * @param {Study} study
  * @param {MuscleRow} muscle
  */
@@ -160,7 +160,7 @@ function remarks(study, muscle) {
 }
 
 /**
- * A muscle of the protocol, or a suggested one, that has not been chosen. It joins the study when it is touched.
+ * Returns the row of a planned or suggested muscle that is not in the study yet. Touching the row adds the muscle.
  * @param {Study} study
  * @param {Schemas["PlannedRow"]} muscle
  * @param {string} why
@@ -208,7 +208,7 @@ function tools(study) {
 }
 
 /**
- * Its signatures, and any amendment.
+ * Returns the study's signatures and remarks, and any amendment that is under way.
  * @param {Study} study
  */
 function standing(study) {

@@ -1,4 +1,5 @@
-// A unit, a site's interference pattern or a discharge, as a small picture. With `choice`, each is a button.
+// Draws a unit, a site's interference pattern or a discharge as a small tile. A tile that is given a `choice` is a
+// button.
 
 import { fixed } from "../../shared/core/figures.js";
 import { canvas, h } from "../../shared/core/view.js";

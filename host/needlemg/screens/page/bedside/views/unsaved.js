@@ -1,4 +1,4 @@
-// Text that is not saved: what it says, why it is unsaved, and what can be done about it.
+// Shows text that is not saved, with the reason and the buttons that save or discard it.
 
 import { get, reported } from "../../shared/core/server.js";
 import { confirmed, openDialog, state } from "../../shared/core/store.js";
@@ -11,7 +11,7 @@ import { read, show } from "../core/navigation.js";
 import { nerveTitle } from "../core/nerves.js";
 import { studyNamed } from "../core/queries.js";
 
-/** The header's button, which is there whenever unsaved text is out of sight or its saving has failed. */
+/** Returns the header's Unsaved button, which appears when unsaved text is out of sight or has failed to save. */
 export function unsavedButton() {
   const inSight = state.dialog?.name ?? state.view;
   /** @param {Draft} draft */
@@ -31,7 +31,7 @@ export function unsavedDialog() {
 }
 
 /**
- * Lists drafts away from their forms.
+ * Returns a list of drafts, for showing them away from their forms.
  * @param {Draft[]} drafts
  */
 export function unsavedList(drafts) {
@@ -60,7 +60,7 @@ export function unsavedList(drafts) {
 }
 
 /**
- * Says, beside a form, why its text is not saved, and offers the text that another tab holds for the same form.
+ * Returns the notes beside a form that say why its text is not saved, and offer any text that another tab has for it.
  * @param {Form} form
  */
 export function formStatus(form) {
@@ -92,7 +92,7 @@ const status = (draft, words, buttons) =>
   h("div", { key: draft.id, className: "status whole", role: "status" }, h("span", {}, words), buttons);
 
 /**
- * Returns what the study has come to say in place of a draft, with the choices between the two.
+ * If the study has changed under a draft, returns what the study says and the buttons that choose between the two.
  * @param {Draft} draft
  */
 function clashOf(draft) {
@@ -107,7 +107,7 @@ function clashOf(draft) {
     buttons: [
       FORMS[draft.kind].savesItself && button("Keep both", () => insist(draft, study.revision, both)),
       button("Mine", () => insist(draft, study.revision)),
-      // A form may hold text in other fields than the one that clashes.
+      // Ask before discarding a form, since it may hold text in other fields than the one that clashes.
       button("Theirs", () => (FORMS[draft.kind].savesItself ? discard(draft) : discardIfSure(draft))),
     ],
   };
@@ -129,7 +129,7 @@ const discardButton = (draft) => button("Discard", () => discardIfSure(draft));
 /** @param {Draft} draft */
 async function discardIfSure(draft) {
   if (!(await confirmed(`This text is saved nowhere else: ${quoted(draft, draft.texts)}`, "Discard it"))) return;
-  // Its own tab may have added to it while the question was open.
+  // The tab that owns the draft may have added to it while the question was open.
   if (state.drafts.some(({ id, typedAt }) => id === draft.id && typedAt === draft.typedAt)) discard(draft);
 }
 

@@ -1,17 +1,21 @@
-// Changing a study. Each request names its target and the revision that the examiner was looking at.
+// Sends the actions that change a study. Each request names the study, and the revision that the examiner was looking
+// at.
 
 import { newId, post } from "./server.js";
 import { confirmed, toast } from "./store.js";
 
 /** @typedef {{ name: string, revision: number }} Seen A study as it was shown, read when its turn comes */
 
-/** @type {Map<string, Promise<unknown>>} The last request of each study */
+/** Each study has its own queue of requests. @type {Map<string, Promise<unknown>>} The last request of each study */
 const queues = new Map();
-/** @type {Set<string>} The revisions that this window made, which it has seen by making them */
+/**
+ * Holds the revisions that this window made, which count as seen.
+ * @type {Set<string>} The revisions that this window made, which it has seen by making them
+ */
 const ownRevisions = new Set();
 
 /**
- * Sends them after this window's earlier requests, and puts to the examiner any question that they raise.
+ * Sends actions after this window's earlier requests, and asks the examiner any question that the actions raise.
  * @param {Seen} study
  * @param {Action[] | (() => Promise<Action[]>)} actions A function is called when its turn comes.
  * @param {string} id The same for a request that is sent again
@@ -37,7 +41,7 @@ export function send(study, actions, id = newId()) {
 }
 
 /**
- * Returns the revision that was shown, or the last of those that this window has itself made straight after it.
+ * Returns the revision that was shown, advanced past any revisions that this window made straight after it.
  * @param {Seen} study
  */
 export function seenThrough({ name, revision }) {
@@ -47,8 +51,8 @@ export function seenThrough({ name, revision }) {
 }
 
 /**
- * For a touch, which may follow another before the page shows what that one did. It is sent as by `send`, and what
- * went wrong is shown.
+ * Sends actions as `send` does, and shows any error. This window's own later changes count as seen, since one touch may
+ * follow another before the page shows what the first did.
  * @param {Seen} study
  * @param {Action[] | (() => Promise<Action[]>)} actions
  * @returns {Promise<Schemas["Done"] | undefined>} Nothing, if it was not done
@@ -67,7 +71,7 @@ export async function act(study, actions) {
 }
 
 /**
- * As `act`, and says what was done.
+ * Sends one action as `act` does, and shows a message that says what was done.
  * @param {Seen} study
  * @param {Action} action
  */

@@ -1,10 +1,10 @@
-// The stream from the instrument: its state, and its samples.
+// Receives the server's state and the live samples over a WebSocket, and reconnects when the connection is lost.
 
 import { SERVER, startAfresh } from "./server.js";
 import { state, update } from "./store.js";
 
 const RECONNECT_MS = 1000;
-const ANOTHER_SERVER = 4000; // the code with which it closes the stream
+const ANOTHER_SERVER = 4000; // the code with which a different server closes the stream (see identity.py)
 
 /**
  * @param {(firstIndex: number, samplesUv: Float32Array) => void} onSamples

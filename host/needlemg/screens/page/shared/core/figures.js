@@ -1,7 +1,8 @@
-// Measured values as text, rounded as the terminal and the report round them.
+// Formats measured values as text, rounded as the terminal and the report round them.
 
 /**
- * A value that lies exactly half way goes to the even digit, as in Python. `toFixed` would take it upward.
+ * Returns a value as text with so many decimals. A value exactly half way goes to the even digit, as in Python, whereas
+ * `toFixed` would round it up.
  * @param {number} value
  */
 export function fixed(value, decimals = 0) {

@@ -1,4 +1,4 @@
-// Rules for every touch and key, whichever view is shown.
+// Applies the rules for every touch and key, whichever view is shown.
 
 import { closeDialog, state, toast } from "./store.js";
 
@@ -10,8 +10,8 @@ export const isTextBox = (node) =>
   node instanceof HTMLTextAreaElement || (node instanceof HTMLInputElement && node.type === "text");
 
 /**
- * The second tap of a double tap does nothing, since something else may have moved under the finger. Buttons that
- * are meant to be tapped again and again lie within an element of the class `repeats`.
+ * Ignores the second tap of a double tap, since something else may have moved under the finger. To let a button be
+ * tapped repeatedly, put it within an element of the class `repeats`.
  */
 export function ignoreDoubleTaps() {
   let last = {
@@ -22,7 +22,8 @@ export function ignoreDoubleTaps() {
   };
   /** @param {MouseEvent} event */
   const onClick = (event) => {
-    if (!event.detail || !event.isTrusted || !(event.target instanceof Element)) return; // not by a finger or a mouse
+    // The click did not come from a finger or a mouse.
+    if (!event.detail || !event.isTrusted || !(event.target instanceof Element)) return;
     const { timeStamp, clientX, clientY, target } = event;
     const repeats = isTextBox(target) ? target : target.closest(".repeats");
     const near = Math.hypot(clientX - last.clientX, clientY - last.clientY) < DOUBLE_TAP_PIXELS;
@@ -37,8 +38,8 @@ export function ignoreDoubleTaps() {
 }
 
 /**
- * Space and Enter press a button only if it was reached with Tab, and never the one that was last touched.
- * Otherwise they run these commands, unless a dialog is open.
+ * Runs `commands` when their keys are pressed, unless a dialog is open. Space and Enter press a button only if it was
+ * reached with Tab, and never the button that was last touched.
  * @param {Record<string, () => unknown>} commands By `KeyboardEvent.key`
  * @param {() => boolean} apply Whether the view that is shown takes them
  */
@@ -58,7 +59,7 @@ export function listenToKeys(commands, apply = () => true) {
   addEventListener("keyup", onKey);
 }
 
-/** Says so when a box is too full for what is typed or pasted, since the browser cuts the text without a word. */
+/** Warns when a box is too full for what is typed or pasted, since the browser cuts the text silently. */
 export function warnOfCutText() {
   addEventListener("beforeinput", ({ target, data }) => {
     if (!isTextBox(target) || !data) return;

@@ -1,11 +1,12 @@
-// What views read from the instrument. It is kept in the store, and read again when it may have changed.
+// Caches in the store what the views read from the server, and reads it again when it may have changed.
 
 import { state, update } from "./store.js";
 
 const RETRY_MS = 1000;
 
 /**
- * The last answer in that slot. Call it while drawing: it asks when it must, and the answer draws the page again.
+ * Returns the last answer that is cached in `slot`. Call this while drawing: it sends a request when necessary, and the
+ * answer redraws the page.
  * @template Value
  * @param {string} slot
  * @param {string} identity What it is about. An answer about something else is never given.
@@ -37,7 +38,7 @@ function settle(slot, asking, version, reply) {
   const { identity } = asking;
   if (reply.ok) return hold({ identity, version, loading: false, value: reply.value });
   if (reply.answered) return hold({ identity, version, loading: false, error: reply.error });
-  // With no answer at all, what was last seen stays in sight until it has been asked for again.
+  // If the server did not answer at all, the last value stays in sight until the request is tried again.
   const waiting = { identity, loading: true, value: asking.value, error: reply.error };
   hold(waiting);
   setTimeout(() => state.remote[slot] === waiting && hold({ ...waiting, loading: false }), RETRY_MS);

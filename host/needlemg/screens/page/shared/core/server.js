@@ -1,4 +1,5 @@
-// Asking the instrument. Each route's address, body and answer are checked against the server's own types.
+// Sends requests to the server. `make lint-page` checks each route's address, body and answer against the server's
+// types.
 
 import { toast } from "./store.js";
 
@@ -6,7 +7,7 @@ export const NOT_RUNNING = "The instrument is not running.";
 /** @type {Refusal} */
 const NO_ANSWER = { ok: false, answered: false, error: "The instrument did not answer." };
 const KEPT_FOR_DOWNLOAD_MS = 60_000;
-/** The identity of the server that served this page. Any other server refuses a request that names it. */
+/** This identifies the server that served the page. Any other server refuses a request that carries it. */
 export const SERVER = document.documentElement.dataset.server ?? "";
 
 /** Loads the page of the server that has taken this address. Unsaved text stays in the browser. */
@@ -15,7 +16,7 @@ export function startAfresh() {
   location.replace("/");
 }
 
-/** A name that nothing else has. `crypto.randomUUID` would need HTTPS. */
+/** Returns a random, unique id. `crypto.randomUUID` is not used, since it would need HTTPS. */
 export function newId() {
   return [...crypto.getRandomValues(new Uint32Array(4))].map((each) => each.toString(16).padStart(8, "0")).join("");
 }
@@ -48,7 +49,7 @@ export function post(path, address, body) {
 }
 
 /**
- * The same reply, after showing what went wrong, if anything did.
+ * Waits for a reply and returns it, after showing its error if it has one.
  * @template Value
  * @param {Promise<Reply<Value>>} asked
  */

@@ -1,9 +1,9 @@
-// All that the page knows. Views are functions of it, and nothing changes it but `update`.
+// The store, which holds all that the page knows. Views are functions of `state`, and only `update` changes it.
 
 const TOAST_MS = { good: 1200, bad: 3000, character: 40 };
 
 /**
- * What is kept under `key` in one of the browser's stores, as JSON.
+ * Returns the JSON value under `key` in one of the browser's stores, or undefined if it is missing or damaged.
  * @param {Storage} storage
  * @param {string} key
  */
@@ -30,7 +30,7 @@ const initial = {
   trace: { colours: new Map() },
 };
 
-/** A screen that has more state adds it as it starts. */
+/** This is the page's present state. A screen that has more fields adds them as it starts. */
 export let state = /** @type {Readonly<State>} */ (initial);
 
 /** @type {(() => void)[]} */
@@ -55,7 +55,7 @@ export function subscribe(subscriber) {
 }
 
 /**
- * For what follows from a change and is no picture: a sound, or something to remember.
+ * Calls `changed` whenever the value of `select` changes. Use it for effects other than drawing, such as a sound.
  * @template Value
  * @param {() => Value} select
  * @param {(now: Value, before: Value) => void} changed
@@ -69,18 +69,18 @@ export function watch(select, changed) {
   });
 }
 
-/** @param {Partial<Settings>} changes */
+/** Changes some settings, and stores them in this browser. @param {Partial<Settings>} changes */
 export function remember(changes) {
   update({ settings: { ...state.settings, ...changes } });
   localStorage.settings = JSON.stringify(state.settings);
 }
 
-// Another window's settings are this browser's too.
+// The settings belong to the browser, so follow any change that another window makes.
 addEventListener("storage", ({ key }) => {
   if (key === "settings") update({ settings: { ...state.settings, ...recalled(localStorage, "settings") } });
 });
 
-/** @param {string} text */
+/** Shows a message for a short time, which grows with the message's length. @param {string} text */
 export function toast(text, { good = false } = {}) {
   const shown = { text, good };
   update({ toast: shown });
@@ -89,7 +89,7 @@ export function toast(text, { good = false } = {}) {
 }
 
 /**
- * Asks the examiner.
+ * Asks the examiner a question, and says whether the answer was yes.
  * @param {string} text
  * @param {string} yes The words on the button that goes on
  * @returns {Promise<boolean>}
@@ -107,7 +107,7 @@ export function confirmed(text, yes) {
 }
 
 /**
- * Does it, unless it is still being done. Meanwhile `state.busy` has its name.
+ * Runs `work`, unless work of the same name is still running. While it runs, `state.busy` includes `name`.
  * @template Result
  * @param {string} name
  * @param {() => Promise<Result>} work

@@ -1,5 +1,5 @@
-// Draws a description of the page, changing only what differs, so that focus, scrolling and a finger's target stay.
-// Text always goes in as text, never as markup.
+// Draws the page from a description, and changes only what differs, so that the focus, the scrolling and the element
+// under a finger stay as they are. Text always goes in as text, never as markup.
 
 /** @typedef {{ draw: (...args: any[]) => void, args: unknown[] }} Painting */
 /** @type {WeakMap<Node, { key: string, props: Record<string, unknown> }>} */
@@ -25,7 +25,7 @@ export function h(tag, props = {}, ...children) {
 }
 
 /**
- * A canvas that is drawn again when its size or one of `args` changes.
+ * Describes a canvas that is drawn again when its size or one of `args` changes.
  * @template {unknown[]} Args
  * @param {Props<"canvas">} props
  * @param {(canvas: HTMLCanvasElement, ...args: Args) => void} draw
@@ -37,7 +37,7 @@ export function canvas(props, draw, ...args) {
 }
 
 /**
- * Makes the element's children what is described.
+ * Updates an element's children to match their description.
  * @param {Element} parent
  * @param {Child[]} children
  */
@@ -60,7 +60,7 @@ export function render(parent, children) {
 }
 
 /**
- * Each child with what tells it from its siblings: its key or id, or else its position among those described.
+ * Pairs each child with a name that tells it from its siblings: its key or id, or else its position.
  * @param {Child[]} children
  * @param {string} path
  * @returns {[string, Description | Element | string][]}
@@ -102,7 +102,7 @@ function update(node, key, child) {
     if (element.getAttribute(name) !== next) element.setAttribute(name, next);
   }
   render(element, child.children);
-  // After the children, since a select's value must be one of its options
+  // Set the value after the children, since a select's value must be one of its options.
   if (value !== undefined && (element.value !== value || !("value" in before))) element.value = value;
   if (painting && !before.painting) resized.observe(element);
   else if (painting && differs(/** @type {Painting} */ (painting), /** @type {Painting} */ (before.painting))) {

@@ -1,4 +1,4 @@
-// The filters of the picture and the sound, and the check of the leads.
+// The dialog that sets the filters for the trace and the sound, and checks the leads.
 
 import { post, reported } from "../core/server.js";
 import { once, remember, state, toast } from "../core/store.js";

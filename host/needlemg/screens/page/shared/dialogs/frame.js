@@ -1,4 +1,4 @@
-// What every dialog is made of.
+// The parts that every dialog is made of: its frame and its buttons.
 
 import { closeDialog, state } from "../core/store.js";
 import { h } from "../core/view.js";
@@ -16,7 +16,7 @@ export const closeButton = (text = "Close", props = {}, close = closeDialog) =>
   button(text, close, { ...props, attrs: { "data-close": "" } });
 
 /**
- * A form's two buttons.
+ * Returns a form's Cancel button and its submit button.
  * @param {string} text
  * @param {() => void} cancel
  */
@@ -30,7 +30,8 @@ export function formButtons(text, cancel, { disabled = false, cancelText = "Canc
 }
 
 /**
- * For when an answer comes: by then the examiner may have opened another dialog, which must stay.
+ * Returns a function that closes the present dialog only if it is still open. By the time an answer comes, the examiner
+ * may have opened another dialog, which must stay.
  * @returns {() => void}
  */
 export function closer() {

@@ -1,4 +1,4 @@
-// The filters of the picture and the sound. What is stored never passes through them.
+// Filters the signal for the trace and the sound. The stored signal never passes through these filters.
 
 import { SAMPLES_PER_S } from "./plot.js";
 
@@ -13,7 +13,8 @@ export function filterText({ high, low, notch }) {
 }
 
 /**
- * A second-order section by the bilinear transform; `zeros` gives its numerator from the cosine of its frequency.
+ * Returns a second-order filter section, made by the bilinear transform, which filters samples in place. `zeros` gives
+ * the numerator from the cosine of the section's frequency.
  * @param {number} hz
  * @param {number} q
  * @param {(cosine: number) => number[]} zeros
@@ -39,7 +40,7 @@ function section(hz, q, zeros) {
 }
 
 /**
- * A function from one block of a stream to its filtered copy.
+ * Returns a function that filters each successive block of a stream, and leaves its input unchanged.
  * @param {Filters} filters
  * @returns {(samplesUv: Float32Array) => Float32Array}
  */

@@ -1,5 +1,5 @@
-// The live signal's way to the trace and the loudspeaker, and the beeps. Samples are too many to pass through the
-// store, so the trace holds them; its settings follow the store.
+// Passes the live signal to the trace and the loudspeaker, and makes the beeps. Samples are too many to pass through
+// the store, so the trace holds them itself. The trace's settings do come from the store.
 
 import { remember, state, subscribe, toast, update, watch } from "../core/store.js";
 import { filterText, newFilter } from "./filters.js";
@@ -17,10 +17,16 @@ export const liveTrace = new LiveTrace(
   Object.assign(document.createElement("canvas"), { id: "live-trace", ariaLabel: "Live trace, negative up" }),
 );
 let filter = newFilter(state.settings.filters);
-/** @type {() => LiveSetup} How the screen wants its live signal, as things stand */
+/**
+ * The screen supplies this function to `startLive`.
+ * @type {() => LiveSetup} How the screen wants its live signal, as things stand
+ */
 export let liveSetup;
 
-/** @returns {TraceSettings} Each setup has its own gain, delay and view, and each view of it its own sweep. */
+/**
+ * Returns the trace's settings for the present setup.
+ * @returns {TraceSettings} Each setup has its own gain, delay and view, and each view of it its own sweep.
+ */
 export function traceSettings() {
   const { name, usual } = liveSetup();
   return { view: "sweep", delayMs: DELAY_MS, ...VIEW_MS, ...usual, ...state.settings.steps[name] };
@@ -34,13 +40,16 @@ export function changeTraceSettings(changes) {
 /** @param {Partial<State["trace"]>} changes */
 export const changeTrace = (changes) => update({ trace: { ...state.trace, ...changes } });
 
-/** The instrument as it was when the trace was held, or else as it is. */
+/** Returns the instrument's state as it was when the trace was held, or else as it is. */
 export const shownInstrument = () => state.trace.held ?? state.instrument;
 
-/** @param {{ good: boolean }} news For an examiner whose eyes are on the needle */
+/**
+ * Sounds a high beep for good news and a low beep for bad.
+ * @param {{ good: boolean }} news For an examiner whose eyes are on the needle
+ */
 export const beep = ({ good }) => sound.beep(good ? GOOD_HZ : BAD_HZ);
 
-/** @param {string} reason */
+/** Shows why something could not be done, with a low beep. @param {string} reason */
 export function refuse(reason) {
   toast(reason);
   beep({ good: false });
@@ -110,7 +119,7 @@ function onInstrument(now, before) {
 }
 
 /**
- * A unit keeps its colour while it fires, and no two that are firing share one.
+ * Gives the units their colours. A unit keeps its colour while it fires, and no two firing units share a colour.
  * @param {Schemas["LiveUnits"]} analysis
  */
 function colourUnits({ units, firings }) {

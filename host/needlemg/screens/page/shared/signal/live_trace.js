@@ -1,4 +1,4 @@
-// The live trace: a free-running sweep, a raster of sweeps, or the last potentials, overlaid or in a cascade.
+// Draws the live trace: a free-running sweep, a raster of sweeps, or the last potentials, overlaid or in a cascade.
 
 import {
   COLOURS,
@@ -18,21 +18,24 @@ import {
 
 /** @typedef {import("./plot.js").Scale} Scale */
 
-const RING = 1 << 18; // 13 s, for a raster of the slowest sweep
+const RING = 1 << 18; // the samples held: 13 s, for a raster of the slowest sweep
 const ACROSS = 10;
-const DOWN = 8; // divisions
+const DOWN = 8; // ACROSS and DOWN are the grid's divisions
 const OVERLAID = 5;
 const ROWS = 10;
-const SEARCHED = 1 << 16; // samples, for crossings
+const SEARCHED = 1 << 16; // how many samples back to search for crossings of the trigger's level
 const HOLD_OFF = 10 * SAMPLES_PER_MS;
 const LONGEST = 30 * SAMPLES_PER_MS;
-const MARKED = 3 * SAMPLES_PER_MS; // either side of a firing, in its unit's colour
-const STALE = 2 * SAMPLES_PER_S; // then a triggered picture says that it is old
-const BLANK = 1 / 80; // of the width
+const MARKED = 3 * SAMPLES_PER_MS; // the samples on either side of a firing that are drawn in its unit's colour
+const STALE = 2 * SAMPLES_PER_S; // after this many samples with no trigger, the picture says that it is old
+const BLANK = 1 / 80; // the gap ahead of the newest sample, as a share of the width
 const LINE_PIXELS = 18;
-const STRIP_MARGIN = 8; // pixels; a line joins each sample to the one before
+const STRIP_MARGIN = 8; // the pixels repainted beyond a strip, since a line joins each sample to the one before
 
-/** @param {number} msPerDivision After a longer delay, the potential would be off the sweep. */
+/**
+ * Returns the longest delay that suits a sweep speed.
+ * @param {number} msPerDivision After a longer delay, the potential would be off the sweep.
+ */
 export const longestDelayMs = (msPerDivision) => (ACROSS - 2) * msPerDivision;
 
 export class LiveTrace {
@@ -40,24 +43,30 @@ export class LiveTrace {
   uvPerDivision = 100;
   /** @type {TraceView} */
   view = "sweep";
-  delayMs = 8; // from the start of a triggered sweep to its potential
-  /** @type {number | undefined} Its firings trigger in place of the level, and in a raster only they are coloured. */
+  delayMs = 8; // the time from the start of a triggered sweep to its potential
+  /**
+   * This is the chosen unit, if there is one.
+   * @type {number | undefined} Its firings trigger in place of the level, and in a raster only they are coloured.
+   */
   unit;
-  /** @type {Map<number, string>} Of the units that are firing */
+  /** Holds each unit's colour, by the unit's id. @type {Map<number, string>} Of the units that are firing */
   colours = new Map();
   onLevel = () => {};
   held = false; // the picture stands still
-  cursorsShown = false; // then a drag moves the nearer of them, and not the level
-  cursors = [0.3, 0.7]; // as shares of the width
+  cursorsShown = false; // if set, a drag moves the nearer cursor, and not the trigger's level
+  cursors = [0.3, 0.7]; // the cursors' positions, as shares of the width
   note = "";
-  /** @type {{ sample: number, name: string }[]} The user's own */
+  /** Lists the marks to draw on the trace. @type {{ sample: number, name: string }[]} The user's own */
   marks = [];
   levelUv = -80;
   #ring = new Float32Array(RING).fill(NaN);
   #next = 0;
   #drawnTo = 0;
-  #passedOver = false; // samples came while it was held, perhaps of another stream
-  /** @type {Map<string, { sample: number, unit: number }>} Those that the ring still holds */
+  #passedOver = false; // whether samples were dropped while the trace was held; they may be of another stream
+  /**
+   * Holds the recent firings, by sample and unit.
+   * @type {Map<string, { sample: number, unit: number }>} Those that the ring still holds
+   */
   #firings = new Map();
   #look = ""; // all that the picture depends on, apart from new samples of a free-running sweep
 
@@ -97,7 +106,7 @@ export class LiveTrace {
   }
 
   /**
-   * A firing is known a little after it was drawn, so the sweep is painted again from there.
+   * Adds firings to colour. A firing is known a little after it was drawn, so the sweep is painted again from there.
    * @param {[sample: number, unit: number][]} firings
    */
   mark(firings) {
@@ -117,14 +126,14 @@ export class LiveTrace {
     this.#look = "";
   }
 
-  /** One past the newest sample that it has. */
+  /** Returns one more than the index of the newest sample in the trace. */
   get endIndex() {
     return this.#next;
   }
 
   /**
-   * Where a free-running sweep's newest sample ends. Time would jump there, so a sweep that is held or measured
-   * ends at the right edge.
+   * Returns the position in a free-running sweep at which the newest sample ends. Time jumps at that position, so a
+   * sweep that is held or has cursors ends at the right edge instead.
    * @param {number} count
    */
   #head(count) {
@@ -135,7 +144,7 @@ export class LiveTrace {
     return this.view === "trigger" || this.view === "cascade";
   }
 
-  // Painting the whole trace in every frame would take most of a small computer's core, so only what changed is.
+  // Only what has changed is painted, since painting it all in every frame would take most of a small computer's core.
   draw() {
     const { clientWidth, clientHeight } = this.canvas;
     const count = ACROSS * this.msPerDivision * SAMPLES_PER_MS;
@@ -159,7 +168,7 @@ export class LiveTrace {
     const fresh = this.#next - this.#drawnTo;
     const from = this.#drawnTo % count;
     const to = from + fresh + BLANK * count;
-    // A mark's name reaches beyond the strip that wipes its line.
+    // A mark's name extends beyond the repainted strip, so a trace with a mark is painted whole.
     const marked = fresh > 0 && this.marks.some(({ sample }) => sample >= this.#drawnTo - count);
     if (look !== this.#look || (!starts && (fresh >= count || marked))) {
       this.#paint(count, starts, 0, count);
@@ -171,7 +180,7 @@ export class LiveTrace {
   }
 
   /**
-   * Of the whole sweeps that are shown, oldest first; null for a free-running one.
+   * Returns the first sample of each whole sweep that is shown, oldest first, or null for a free-running sweep.
    * @param {number} count
    */
   #starts(count) {
@@ -179,7 +188,7 @@ export class LiveTrace {
     const before = Math.min(this.delayMs, longestDelayMs(this.msPerDivision)) * SAMPLES_PER_MS;
     if (this.view === "sweep") return null;
     if (this.view === "raster") {
-      const page = count * Math.ceil((100 * SAMPLES_PER_MS) / count); // moves on ten times a second at most
+      const page = count * Math.ceil((100 * SAMPLES_PER_MS) / count); // the raster advances at most ten times a second
       const end = this.held ? this.#next : this.#next - (this.#next % page);
       return Array.from({ length: ROWS }, (_, row) => end + (row - ROWS) * count);
     }
@@ -194,7 +203,7 @@ export class LiveTrace {
   }
 
   /**
-   * Why a triggered picture is empty or old; nothing if it is neither.
+   * Returns why a triggered picture is empty or old, or an empty string if it is neither.
    * @param {number[] | null} starts
    * @param {number} count
    */
@@ -215,7 +224,7 @@ export class LiveTrace {
   }
 
   /**
-   * The strip that shows the sweep's samples `from` to `to`. `starts` are the triggered sweeps, if any.
+   * Paints the strip that shows the sweep's samples `from` to `to`. `starts` is the result of `#starts`.
    * @param {number} count
    * @param {number[] | null} starts
    * @param {number} from
@@ -290,7 +299,7 @@ export class LiveTrace {
   }
 
   /**
-   * A line and a name for each mark, in whichever sweep has its sample.
+   * Draws a line and a name for each mark, in whichever sweep has the mark's sample.
    * @param {import("./plot.js").Surface} area
    * @param {number} count
    * @param {number[] | null} starts
@@ -301,7 +310,10 @@ export class LiveTrace {
     // A free-running sweep shows the end of the sweep before it, beyond its blank.
     const sweeps = starts ?? [this.#next - head - count, this.#next - head];
     const oldest = starts ? 0 : this.#next - count + (head < count ? BLANK * count : 0);
-    /** @type {[number, number, number][]} The left, the right and the baseline of the notes, and of each name so far */
+    /**
+     * Tracks where text has been written, so that names do not overlap.
+     * @type {[number, number, number][]} The left, the right and the baseline of the notes, and of each name so far
+     */
     const written = [[0, width, this.#lineAbove(height, 0)]];
     for (const { sample, name } of this.marks) {
       const row = sweeps.findLastIndex((start) => start <= sample && sample < start + count);
@@ -320,7 +332,8 @@ export class LiveTrace {
   }
 
   /**
-   * The baseline so many `lines` above the notes at the foot of the trace, of which the cursors' reading is one.
+   * Returns the baseline that is `lines` lines above the notes at the foot of the trace. The cursors' reading counts as
+   * one of those notes.
    * @param {number} height
    * @param {number} lines
    */
@@ -335,7 +348,7 @@ export class LiveTrace {
   }
 
   /**
-   * They read the newest sweep.
+   * Draws the two cursors, and the time and the voltage between them in the newest sweep.
    * @param {import("./plot.js").Surface} area
    * @param {number} count
    * @param {number[] | null} starts
@@ -363,7 +376,7 @@ export class LiveTrace {
   }
 
   /**
-   * The firings between two samples, over the trace.
+   * Draws the firings between two samples over the trace, each in its unit's colour.
    * @param {CanvasRenderingContext2D} pen
    * @param {number} from
    * @param {number} to
@@ -383,7 +396,7 @@ export class LiveTrace {
   }
 
   /**
-   * Where the newest whole sweeps begin, newest first.
+   * Returns the first sample of each of the newest whole sweeps that the trigger's level starts, newest first.
    * @param {number} count
    * @param {number} before
    * @param {number} rows
@@ -393,7 +406,7 @@ export class LiveTrace {
     const level = Math.abs(this.levelUv);
     /** @type {number[]} */
     const starts = [];
-    let lastCrossing = 0; // of the potential that is being followed back
+    let lastCrossing = 0; // the latest crossing of the potential that is being followed back
     for (let at = this.#next - count + before; at > this.#next - SEARCHED && starts.length < rows; at--) {
       if (sign * this.#sample(at) >= level && sign * this.#sample(at - 1) < level) {
         // A polyphasic potential crosses several times; its first crossing is the one that counts.

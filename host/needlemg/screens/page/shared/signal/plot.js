@@ -1,4 +1,4 @@
-// Drawing that the views share. Negative is up, as electromyographers draw it.
+// The drawing functions that the views share. Negative is up, as electromyographers draw it.
 
 /** @typedef {{ pen: CanvasRenderingContext2D, width: number, height: number }} Surface */
 /** @typedef {(value: number) => number} Scale */
@@ -24,7 +24,7 @@ export function voltage(uv) {
 }
 
 /**
- * A voltage that was measured, to four figures at most.
+ * Returns a measured voltage as text with its unit, to four figures at most.
  * @param {number} uv
  */
 export function measured(uv) {
@@ -33,7 +33,7 @@ export function measured(uv) {
 }
 
 /**
- * A context in CSS pixels, cleared unless `keep` is set.
+ * Returns a canvas's drawing context and its size, in CSS pixels. The canvas is cleared unless `keep` is set.
  * @param {HTMLCanvasElement} canvas
  * @returns {Surface}
  */
@@ -86,8 +86,8 @@ export function label(pen, text, x, y, textAlign = "left", colour = COLOURS.quie
 }
 
 /**
- * `count` values across `width`. Each pixel column keeps its extremes, so no spike is lost; NaN leaves a gap.
- * Only what lies between `left` and `right` is sure to be drawn.
+ * Adds `count` values to the path, spread across `width`. Each pixel column keeps its extremes, so no spike is lost,
+ * and NaN leaves a gap. Only what lies between `left` and `right` is sure to be drawn.
  * @param {CanvasRenderingContext2D} pen
  * @param {(index: number) => number} valueAt
  * @param {number} count
@@ -141,7 +141,8 @@ export function rowScale(height, row, rows, heightUv) {
 }
 
 /**
- * Sweeps of `count` samples from each of `starts`, one under another in so many `rows`. The height is `heightUv`.
+ * Draws a sweep of `count` samples from each of `starts`, one under another in `rows` rows. The canvas's whole height
+ * stands for `heightUv`.
  * @param {Surface} surface
  * @param {(index: number) => number} sampleAt
  * @param {number[]} starts
@@ -157,6 +158,7 @@ export function stacked({ pen, width, height }, sampleAt, starts, rows, count, h
 }
 
 /**
+ * Returns a scale that fits the values into `height`, with a margin above and below.
  * @param {number[]} values
  * @param {number} height
  * @param {number} margin

@@ -1,4 +1,4 @@
-// The signal as sound. Browsers allow it only after a touch or a key.
+// Plays the signal as sound. Browsers allow sound only after a touch or a key.
 
 import { SAMPLES_PER_S } from "./plot.js";
 
@@ -9,11 +9,14 @@ const BEEP_LEVEL = 0.3;
 
 class Sound {
   fullScaleUv = 625;
-  muted = false; // the live signal, while an earlier one is being looked at
+  muted = false; // silences the live signal, while the player shows an earlier signal
   /** @type {{ context: AudioContext, input: AudioNode, gain: GainNode } | undefined} */
   #chain;
   #playAt = 0;
-  /** @type {AudioBufferSourceNode | undefined} While it plays, the live signal is silent. */
+  /**
+   * This is the replay that is playing, if there is one.
+   * @type {AudioBufferSourceNode | undefined} While it plays, the live signal is silent.
+   */
   #replayed;
   #volume = 0;
 
@@ -67,7 +70,8 @@ class Sound {
   play(samplesUv) {
     if (this.#chain?.context.state !== "running" || this.#replayed || this.muted) return;
     const now = this.#chain.context.currentTime;
-    if (this.#playAt > now + MAX_LEAD_S) return; // after a stall, drop the backlog rather than lag for good
+    // After a stall, drop the backlog so that the sound does not lag for good.
+    if (this.#playAt > now + MAX_LEAD_S) return;
     if (this.#playAt < now) this.#playAt = Math.round((now + LEAD_S) * SAMPLES_PER_S) / SAMPLES_PER_S;
     sourceOf(samplesUv, this.fullScaleUv, this.#chain).start(this.#playAt);
     this.#playAt += samplesUv.length / SAMPLES_PER_S;

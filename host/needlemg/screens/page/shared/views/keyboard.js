@@ -1,4 +1,5 @@
-// An on-screen keyboard, for a touch screen with no other. It appears when a box is touched, not clicked.
+// An on-screen keyboard, for a touch screen that has no other. It appears when a box is touched, but not on a mouse
+// click.
 
 import { isTextBox } from "../core/input.js";
 import { state, subscribe, update } from "../core/store.js";
@@ -28,7 +29,7 @@ export function startKeyboard() {
     update({ keyboard: { layer: "letters" } });
     requestAnimationFrame(() => box.scrollIntoView({ block: "nearest" }));
   });
-  // A box that is taken off the page gives no sign that it lost the focus, so every change is looked at too.
+  // A box that is removed from the page fires no event when it loses the focus, so check after every change too.
   const hideSoon = () => {
     if (state.keyboard)
       setTimeout(() => state.keyboard && !focused() && update({ keyboard: undefined }), FOCUS_MOVES_MS);
@@ -61,7 +62,10 @@ export function keyboard() {
   );
 }
 
-/** A subject's code is in capitals, a name's words begin with one, and so do sentences. Shift overrides it. */
+/**
+ * Says whether the next letter is usually a capital: throughout a subject's code, and at the start of a sentence or of
+ * a word in a name. Shift overrides this.
+ */
 function capitalIsUsual() {
   const box = focused();
   const before = box?.value.slice(0, box.selectionStart ?? 0) ?? "";

@@ -10,7 +10,10 @@ import { h } from "../core/view.js";
 export const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 /** @param {string} text */
 export const capitalized = (text) => text.slice(0, 1).toUpperCase() + text.slice(1);
-/** @param {unknown} on For an ARIA state, which is absent when it is off */
+/**
+ * Returns "true" or null, as the value of an ARIA state.
+ * @param {unknown} on For an ARIA state, which is absent when it is off
+ */
 export const flag = (on) => (on ? "true" : null);
 
 /**
@@ -48,7 +51,7 @@ export function select(choices, value, choose, props) {
 }
 
 /**
- * − and + buttons around a value.
+ * Returns a value between − and + buttons, which move it through a list of steps.
  * @param {{ id: string, steps: number[], less: string, more: string, words(value: number): string }} kind
  * @param {number} value
  * @param {(value: number) => void} set

@@ -1,4 +1,4 @@
-// The live trace with its warnings, its units' cards and its controls.
+// Lays out the live trace with its warnings, a card for each firing unit, and its controls.
 
 import { post, reported } from "../core/server.js";
 import { openDialog, remember, state } from "../core/store.js";
@@ -45,7 +45,10 @@ const VIEWS = [
   ["trigger", "Trigger"],
   ["cascade", "Cascade"],
 ];
-/** @param {Child} cover Lies over it while there is no signal */
+/**
+ * Returns the live trace, with its warnings and its units' cards.
+ * @param {Child} cover Lies over it while there is no signal
+ */
 export function screen(cover) {
   const own = traceSettings();
   const triggered = ["trigger", "cascade"].includes(own.view);
@@ -68,7 +71,7 @@ export function screen(cover) {
   );
 }
 
-/** @param {Child} more Stands among the controls */
+/** Returns the row of controls under the live trace. @param {Child} more Stands among the controls */
 export function traceControls(more) {
   const own = traceSettings();
   const rangeUv = shownInstrument()?.range_uv ?? 2500;
@@ -105,7 +108,7 @@ export function traceControls(more) {
   );
 }
 
-/** There are as many as there are colours; the other units are only counted. */
+/** Returns a card for each firing unit that has a colour, and a count of the units that have none. */
 function cards() {
   const units = liveSetup().hidesUnits ? [] : (shownInstrument()?.heard.units ?? []);
   const shown = units.filter(({ id }) => state.trace.colours.has(id));
