@@ -1,4 +1,4 @@
-"""Warns of problems in the signal that Keep would save, and says how to remedy them."""
+"""Warns of problems in the last 5 s of signal, and says how to remedy them."""
 
 import numpy as np
 
