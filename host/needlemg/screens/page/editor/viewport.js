@@ -47,7 +47,10 @@ async function readRevision() {
   if (revision !== now.revision || !reply.ok !== Boolean(now.lost)) change({ revision, lost: !reply.ok });
 }
 
-/** Returns the site that is being edited, as last read from the server. @param {Editor} editor */
+/**
+ * Returns the site that is being edited, as last read from the server.
+ * @param {Editor} editor
+ */
 export function site({ address, revision, band }) {
   return remote("edited site", `${address.name} ${address.epoch}`, `${revision} ${band}`, () =>
     get("/api/studies/{name}/editor/{epoch}", { ...address, band }),
@@ -75,7 +78,10 @@ export async function upToDate() {
   }
 }
 
-/** Returns the signal, the residual and the firings in and around the part that is shown. @param {Editor} editor */
+/**
+ * Returns the signal, the residual and the firings in and around the part that is shown.
+ * @param {Editor} editor
+ */
 export function stretch(editor) {
   const { address, revision, band, middleS, spanS } = editor;
   const screenS = Math.SQRT2 ** Math.ceil(2 * Math.log2(spanS));

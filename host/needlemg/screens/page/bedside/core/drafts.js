@@ -18,7 +18,7 @@ const NO_TAB = "";
 
 const thisTab = sessionStorage.getItem("tab") ?? newId();
 /**
- * Holds the last attempt to save each draft, so that the next attempt can wait for it.
+ * Each attempt to save a draft waits for the one before.
  * @type {Map<string, Promise<unknown>>} The last attempt to save each draft
  */
 const sending = new Map();
@@ -251,7 +251,10 @@ const ownDraft = (id) => state.drafts.find((each) => each.id === id && isOwn(eac
  */
 const same = (one, other) => Object.keys({ ...one, ...other }).every((name) => one[name] === other[name]);
 
-/** Puts a draft in the store and, if it has unsaved text, in the browser's storage. @param {Draft} draft */
+/**
+ * Puts a draft in the store and, if it has unsaved text, in the browser's storage.
+ * @param {Draft} draft
+ */
 function keep(draft) {
   hold(draft);
   if (draft.delivered || FORMS[draft.kind].onlyOptions) return localStorage.removeItem(PREFIX + draft.id);

@@ -20,7 +20,10 @@ const LONG_SWEEP = {
 const MODE_MS = { sweep: 50, raster: 10, cascade: 2 };
 const MIN_PLAYED_SAMPLES = 5 * SAMPLES_PER_S;
 
-/** This is set when a drag begins. @type {{ x: number, y: number, middle: number } | undefined} Where a drag began */
+/**
+ * This is set when a drag begins.
+ * @type {{ x: number, y: number, middle: number } | undefined} Where a drag began
+ */
 let grabbed;
 
 watch(

@@ -45,7 +45,10 @@ export function filtered(raw, filters) {
 
 /** @param {Player} shown */
 export const sweepSamples = (shown) => ACROSS * shown.sweepMs * SAMPLES_PER_MS;
-/** Returns the number of samples that the player shows at once. @param {Player} shown */
+/**
+ * Returns the number of samples that the player shows at once.
+ * @param {Player} shown
+ */
 export const span = (shown) => Math.min(shown.raw.length, sweepSamples(shown) * (shown.mode === "raster" ? ROWS : 1));
 
 /**

@@ -19,7 +19,10 @@ const USUAL = {
 };
 const LOUDEST_UV = 625; // the same at either range, so that a stronger effort sounds louder
 
-/** Returns the step that is asked of the muscle. @returns {Step} Between muscles, the muscle is at rest. */
+/**
+ * Returns the step that is asked of the muscle.
+ * @returns {Step} Between muscles, the muscle is at rest.
+ */
 function askedStep() {
   const step = state.instrument?.place.step ?? "slight";
   return step === "muscle" ? "rest" : step;

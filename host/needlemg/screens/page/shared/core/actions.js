@@ -6,7 +6,10 @@ import { confirmed, toast } from "./store.js";
 
 /** @typedef {{ name: string, revision: number }} Seen A study as it was shown, read when its turn comes */
 
-/** Each study has its own queue of requests. @type {Map<string, Promise<unknown>>} The last request of each study */
+/**
+ * Each study has its own queue of requests.
+ * @type {Map<string, Promise<unknown>>} The last request of each study
+ */
 const queues = new Map();
 /**
  * Holds the revisions that this window made, which count as seen.

@@ -69,7 +69,10 @@ export function watch(select, changed) {
   });
 }
 
-/** Changes some settings, and stores them in this browser. @param {Partial<Settings>} changes */
+/**
+ * Changes some settings, and stores them in this browser.
+ * @param {Partial<Settings>} changes
+ */
 export function remember(changes) {
   update({ settings: { ...state.settings, ...changes } });
   localStorage.settings = JSON.stringify(state.settings);
@@ -80,7 +83,10 @@ addEventListener("storage", ({ key }) => {
   if (key === "settings") update({ settings: { ...state.settings, ...recalled(localStorage, "settings") } });
 });
 
-/** Shows a message for a short time, which grows with the message's length. @param {string} text */
+/**
+ * Shows a message for a short time, which grows with the message's length.
+ * @param {string} text
+ */
 export function toast(text, { good = false } = {}) {
   const shown = { text, good };
   update({ toast: shown });

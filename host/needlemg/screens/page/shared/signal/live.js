@@ -49,7 +49,10 @@ export const shownInstrument = () => state.trace.held ?? state.instrument;
  */
 export const beep = ({ good }) => sound.beep(good ? GOOD_HZ : BAD_HZ);
 
-/** Shows why something could not be done, with a low beep. @param {string} reason */
+/**
+ * Shows why something could not be done, with a low beep.
+ * @param {string} reason
+ */
 export function refuse(reason) {
   toast(reason);
   beep({ good: false });

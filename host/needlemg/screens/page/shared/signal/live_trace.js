@@ -49,14 +49,20 @@ export class LiveTrace {
    * @type {number | undefined} Its firings trigger in place of the level, and in a raster only they are coloured.
    */
   unit;
-  /** Holds each unit's colour, by the unit's id. @type {Map<number, string>} Of the units that are firing */
+  /**
+   * Holds each unit's colour, by the unit's id.
+   * @type {Map<number, string>} Of the units that are firing
+   */
   colours = new Map();
   onLevel = () => {};
   held = false; // the picture stands still
   cursorsShown = false; // if set, a drag moves the nearer cursor, and not the trigger's level
   cursors = [0.3, 0.7]; // the cursors' positions, as shares of the width
   note = "";
-  /** Lists the marks to draw on the trace. @type {{ sample: number, name: string }[]} The user's own */
+  /**
+   * Lists the marks to draw on the trace.
+   * @type {{ sample: number, name: string }[]} The user's own
+   */
   marks = [];
   levelUv = -80;
   #ring = new Float32Array(RING).fill(NaN);

@@ -71,7 +71,10 @@ export function screen(cover) {
   );
 }
 
-/** Returns the row of controls under the live trace. @param {Child} more Stands among the controls */
+/**
+ * Returns the row of controls under the live trace.
+ * @param {Child} more Stands among the controls
+ */
 export function traceControls(more) {
   const own = traceSettings();
   const rangeUv = shownInstrument()?.range_uv ?? 2500;
