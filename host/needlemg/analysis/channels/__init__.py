@@ -1,1 +1,4 @@
-"""Several channels of one recording, as one result that lists each motor unit once."""
+"""Combines several channels of one recording into one result, which lists each motor unit once.
+
+Each channel is first analysed alone. Read `combining.py` first.
+"""

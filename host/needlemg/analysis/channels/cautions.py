@@ -1,4 +1,4 @@
-"""What a reader should know about channels that were combined, and which channels cannot be."""
+"""Refuses channels that cannot be combined, and gives the warnings about channels that were combined."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -37,6 +37,7 @@ def check(analyses: Mapping[str, Analysis]) -> None:
 
 
 def about_channels(analyses: Mapping[str, Analysis]) -> Iterator[str]:
+    """Yield warnings if the channels differ in length or polarity or are copies, and then each channel's warnings."""
     seconds = {name: each.seconds for name, each in analyses.items()}
     if max(seconds.values()) - min(seconds.values()) > _SAME_LENGTH_S:
         listed = ", ".join(f"{name} {length:.6g} s" for name, length in seconds.items())
@@ -60,7 +61,7 @@ def about_channels(analyses: Mapping[str, Analysis]) -> Iterator[str]:
 
 
 def _of_each(analyses: Mapping[str, Analysis]) -> Iterator[str]:
-    """A warning that several channels have is given once."""
+    """Yield each channel's warnings, with the channel's name. A warning that several channels share is given once."""
     channels: dict[str, list[str]] = {}
     for name, each in analyses.items():
         for warning in dict.fromkeys(each.warnings):
@@ -75,7 +76,7 @@ def _names_a_unit(warning: str) -> bool:
 
 
 def about_doubtful(doubtful: Sequence[Link], numbers: Mapping[Train, int]) -> Iterator[str]:
-    """`numbers` has the number of the unit that each train is listed under."""
+    """Yield a warning for each two listed units that may be one. `numbers` gives the listed unit of each train."""
     told = set()
     for link in doubtful:
         first, second = sorted([numbers[link.first], numbers[link.second]])
@@ -90,7 +91,7 @@ def about_doubtful(doubtful: Sequence[Link], numbers: Mapping[Train, int]) -> It
 
 
 def about_edits(unit: MotorUnit, group: Group, used: Train) -> Iterator[str]:
-    """Name each of the user's edits that does not hold for the listed unit, or that reaches beyond its channel."""
+    """Yield a warning for each edit that does not apply to the listed unit, or that affects other channels too."""
     for train in group.lags_s:
         if train.unit.rejected and not unit.rejected:
             yield f"Unit {unit.id} is kept, as it was accepted on another channel, though {train} was rejected."
@@ -107,7 +108,7 @@ def _same_firings(first_s: Floats, second_s: Floats) -> bool:
 
 
 def about_left_out(units: Iterable[MotorUnit], analyses: Mapping[str, Analysis]) -> Iterator[str]:
-    """Name each unit that the user may have taken out of a channel, and that another channel has brought back."""
+    """Yield a warning for each unit that the user may have removed from one channel, but another channel still has."""
     for unit in units:
         own = analyses[unit.channel or ""]
         if (own.firings_given or own.edits) and unit.channel not in unit.channel_ids and not unit.rejected:

@@ -17,19 +17,19 @@ from needlemg.sorting.agreement import TOLERANCE_S, near_pairs
 MAX_LAG_S = 0.02  # 7 cm along fibres that conduct at 3.5 m/s
 SAME_FIRING_S = 0.002  # a sorter misplaces an overlapped firing by up to this
 
-_CORRELOGRAM_S = 0.25  # either way, which holds the interval of a slow unit
+_CORRELOGRAM_S = 0.25  # the correlogram's reach on either side, which covers the interval of a slow unit
 _MIN_SHARED_FIRINGS = 6
-_MIN_SHARED_SHARE = 0.25  # of the shorter train; two units at 10 Hz share 0.01 by chance
-_MIN_PEAK_RATIO = 3  # to the correlogram's highest count at any other lag
+_MIN_SHARED_SHARE = 0.25  # the share of the shorter train that must coincide; two units at 10 Hz share 0.01 by chance
+_MIN_PEAK_RATIO = 3  # the ratio of a distinct peak to the correlogram's highest count at any other lag
 
 
 @dataclass(frozen=True, eq=False)
 class Train:
-    """A unit as one channel's own result has it."""
+    """One unit as it was found on one channel."""
 
     channel: str
     unit: MotorUnit
-    edits: str = ""  # in words
+    edits: str = ""  # a description of the user's edits to this unit
     given: bool = False  # its firings were corrected or imported by the user
 
     def __str__(self) -> str:
@@ -42,7 +42,7 @@ class Link:
 
     first: Train
     second: Train
-    lag_s: float  # of the second after the first
+    lag_s: float  # how long after the first train the second train fires
     shared: int
     distinct: bool  # whether they share far more at this lag than at any other
 
@@ -58,7 +58,10 @@ def links(trains: Sequence[Train]) -> list[Link]:
 
 
 def conflicts(first_s: Floats, second_s: Floats, reach_s: float) -> int:
-    """Count the pairs of firings, on one clock, that lie within reach of each other and are not both in both trains."""
+    """Count the pairs of firings, one from each train, that lie within `reach_s` of each other.
+
+    A pair is not counted if both its firings are in both trains. The trains must be on the same clock.
+    """
     first_own_s = first_s[~near(first_s, second_s, SAME_FIRING_S)]
     in_both = near(second_s, first_s, SAME_FIRING_S)
     pairs = ((first_own_s, second_s[in_both]), (first_s, second_s[~in_both]))
@@ -66,7 +69,10 @@ def conflicts(first_s: Floats, second_s: Floats, reach_s: float) -> int:
 
 
 def _candidates(trains: Sequence[Train]) -> Iterator[tuple[Train, Train]]:
-    """Bin each train's lags to all the others at once, since comparing every pair in turn is slow for many channels."""
+    """Yield the pairs of trains, on different channels, that may share enough firings to be linked.
+
+    Each train's lags to all the others are binned at once, since comparing pair by pair is slow for many channels.
+    """
     counts = np.array([len(each.unit.firings_s) for each in trains], int)
     pooled_s = np.concatenate([np.zeros(0), *(each.unit.firings_s for each in trains)])
     order = np.argsort(pooled_s)
@@ -101,7 +107,7 @@ def _lags_s(first_s: Floats, second_s: Floats, reach_s: float) -> Floats:
 
 
 def _densest(lags_s: Floats) -> Floats:
-    """Return the most of these sorted lags that lie within the tolerance of one value."""
+    """Return the largest group of these sorted lags that lie within the tolerance of one value."""
     if not len(lags_s):
         return lags_s
     ends = lags_s.searchsorted(lags_s + 2 * TOLERANCE_S, "right")

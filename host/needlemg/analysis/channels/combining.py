@@ -16,7 +16,9 @@ from needlemg.analysis.provenance import Provenance
 from needlemg.analysis.result import Analysis
 from needlemg.measurement.activity import Activity
 
-_MIN_USABLE_SHARE = 0.5  # of the best channel's usable signal; a channel with less would hide the contractions
+# A channel with less than this share of the best channel's usable signal is not used to find contractions, since its
+# gaps would hide them.
+_MIN_USABLE_SHARE = 0.5
 
 
 def combined(analyses: Mapping[str, Analysis]) -> Analysis:
@@ -53,7 +55,9 @@ def combined(analyses: Mapping[str, Analysis]) -> Analysis:
 
 
 def _without_copies(groups: Sequence[Group]) -> list[Group]:
-    """A train that was given for every channel is one unit, even if it is too short to be recognised as one."""
+    """Keep one group for a train that was given for every channel, even if it is too short to be linked with its
+    copies.
+    """
     kept: dict[tuple[int, int], Group] = {}
     for group in sorted(groups, key=lambda each: -each.largest_uv()):
         unit = next(iter(group.lags_s)).unit
@@ -90,7 +94,10 @@ def _chosen(groups: Sequence[Group], analyses: Mapping[str, Analysis]) -> Iterat
 def _on_channel(
     name: str, analysis: Analysis, chosen: Mapping[Group, Chosen], doubtful: Sequence[Link]
 ) -> tuple[dict[Group, Potential], Activity]:
-    """Return each unit's potential on one channel, and that channel's activity. Only its signal is in memory."""
+    """Return each unit's potential on one channel, and that channel's activity.
+
+    Only one channel's prepared signal is in memory at a time.
+    """
     found = {group: train for group in chosen if (train := group.fullest().get(name))}
     potentials = {group: Potential.of(train.unit, group.lags_s[train]) for group, train in found.items()}
     if analysis.activity and len(found) == len(chosen):
@@ -106,7 +113,10 @@ def _on_channel(
 
 
 def _as_one(analyses: Mapping[str, Analysis], activities: Mapping[str, Activity]) -> Analysis:
-    """Return all of the result but its units. The pattern, and so the effort, is that of the most active channel."""
+    """Combine everything in the results except their units.
+
+    The pattern and the effort are the most active channel's.
+    """
     channels = list(analyses.values())
     powers = np.array([np.nansum(each.power_uv2) for each in activities.values()])
     usable = {name: np.count_nonzero(np.isfinite(each.power_uv2)) for name, each in activities.items()}

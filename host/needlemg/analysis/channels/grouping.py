@@ -1,4 +1,4 @@
-"""Gathers the channels' trains into groups, each of which is one motor unit. In doubt, two trains stay apart."""
+"""Gathers the channels' trains into groups, each of which is one motor unit. Doubtful trains are kept separate."""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -11,15 +11,21 @@ from needlemg.analysis.editing.trains import near
 from needlemg.measurement.firing import usual_interval
 from needlemg.recording import Floats
 
-_TOO_SOON = 0.4  # of the unit's usual interval
+_TOO_SOON = 0.4  # two firings closer than this share of the unit's usual interval cannot both be the unit's
 _MAX_TOO_SOON_S = 0.05
-_MAX_INTERVAL_RATIO = 1.5  # to the longer train's, since a few shared firings have intervals that span several
-_FRAGMENT_SHARE = 1 / 3  # of the longer train's firings, from the shorter's first to its last
-_MAX_CONFLICTS = 0.45  # for each shared firing; a train that holds two units equally has 0.8 with either
+# The usual interval of the shared firings is limited to this multiple of the longer train's, since an interval between
+# a few shared firings may span several true intervals.
+_MAX_INTERVAL_RATIO = 1.5
+# A train is a fragment if it shares less than this part of the longer train's firings in the same period.
+_FRAGMENT_SHARE = 1 / 3
+# The conflicts allowed for each shared firing; an equal mix of two units has 0.8 with either unit.
+_MAX_CONFLICTS = 0.45
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
+    """The trains, from one or more channels, that belong to one motor unit."""
+
     lags_s: dict[Train, float]  # how long after the group's own clock each train fires
 
     def firings_s(self, train: Train) -> Floats:
@@ -33,7 +39,7 @@ class Group:
         return max(each.unit.amplitude_uv for each in self.fullest().values())
 
     def fullest(self) -> dict[str, Train]:
-        """Return the train that stands for the unit on each channel, where a sorter may have split it."""
+        """Return the unit's longest train on each channel. A channel has several if the sorter split the unit."""
         return {each.channel: each for each in sorted(self.lags_s, key=lambda each: len(each.unit.firings_s))}
 
 
@@ -56,7 +62,11 @@ def grouped(trains: Sequence[Train]) -> tuple[list[Group], list[Link]]:
 
 
 def _is_large_fragment(link: Link, first: Group, second: Group) -> bool:
-    """A sorter loses a unit where it is small. A few large potentials may be another unit's, in a train by mistake."""
+    """Say whether one group is a few large potentials that should not be joined to the other group's full train.
+
+    A sorter loses a unit's firings where the unit is small, not where it is large. So a few large potentials may belong
+    to another unit, and be in the train by mistake.
+    """
     fragment, whole = sorted([first, second], key=lambda each: len(each.longest().unit.firings_s))
     if fragment.fullest().keys() <= whole.fullest().keys():
         return False  # it is a part of a split unit
@@ -66,7 +76,7 @@ def _is_large_fragment(link: Link, first: Group, second: Group) -> bool:
 
 
 def _is_one_unit(group: Group, link: Link, pairs: Iterable[tuple[Train, Train]]) -> bool:
-    """A unit does not fire twice within a fraction of its interval, so trains that together do so hold two units."""
+    """Say whether the joined trains could be one unit, which never fires twice within a fraction of its interval."""
     first_s, second_s = group.firings_s(link.first), group.firings_s(link.second)
     of_shared_s, _ = usual_interval(first_s[near(first_s, second_s, SAME_FIRING_S)])
     of_longer_s, _ = usual_interval(max(first_s, second_s, key=len))

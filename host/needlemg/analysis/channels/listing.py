@@ -1,4 +1,7 @@
-"""One motor unit as it is listed: the measurements of the channel where it is largest, with the chosen firings."""
+"""Builds the entry for one motor unit in a combined result.
+
+The entry has the measurements from the channel where the unit is largest, and the firings that were chosen for it.
+"""
 
 import dataclasses
 from collections.abc import Mapping
@@ -11,7 +14,7 @@ from needlemg.measurement.units import ACCEPTED, REJECTED, MotorUnit
 
 
 def listed_unit(group: Group, chosen: Chosen, potentials: Mapping[str, Potential], seconds: float) -> MotorUnit:
-    """`potentials` has an entry for every channel. The caller gives the unit its number."""
+    """Return a group as one motor unit, which the caller must number. `potentials` has an entry for every channel."""
     measured = {name: each.unit for name, each in potentials.items() if each.unit}
     channel = max(measured, key=lambda name: measured[name].amplitude_uv)
     lag_s, fullest = potentials[channel].lag_s, group.fullest()
@@ -39,7 +42,7 @@ def edits_of(group: Group) -> str:
 
 
 def _with_verdict(unit: MotorUnit, group: Group) -> MotorUnit:
-    """A verdict on one channel holds for the unit. A rejection yields only to an acceptance on another."""
+    """Apply the examiner's verdict from any channel to the whole unit. An acceptance overrides a rejection."""
     if any(train.unit.grade == ACCEPTED for train in group.lags_s):
         return dataclasses.replace(unit, grade=ACCEPTED, flaw="")
     if any(train.unit.rejected for train in group.lags_s):

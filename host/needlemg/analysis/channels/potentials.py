@@ -1,4 +1,4 @@
-"""Each unit's potential on one channel, whether or not the sorter found the unit there."""
+"""Averages each unit's potential on one channel, whether or not the sorter found the unit on that channel."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -18,23 +18,28 @@ from needlemg.sorting.methods import method_named
 
 _MAX_SWEEPS = 120
 _MIN_SWEEPS = 5
-_NOISE_STEP = 40  # samples, between those that the noise is estimated from
-_MIN_STANDARD_ERRORS = 10  # from peak to peak; an average of noise alone spans about 5
+_NOISE_STEP = 40  # the noise is estimated from one sample in this many
+_MIN_STANDARD_ERRORS = 10  # the least peak-to-peak size of a real potential; an average of noise alone spans about 5
 
 
 @dataclass(frozen=True, eq=False)
 class Potential:
+    """One unit's averaged potential on one channel."""
+
     waveform_uv: Floats
     amplitude_uv: float  # 0 if the average does not stand out from its noise
-    lag_s: float = 0.0  # of the waveform's middle, after the group's clock
-    unit: MotorUnit | None = None  # as measured on this channel, if it was
+    lag_s: float = 0.0  # how long after a firing on the group's clock the waveform's middle comes
+    unit: MotorUnit | None = None  # the unit's measurements on this channel, if it was measured here
 
     @classmethod
     def of(cls, unit: MotorUnit, lag_s: float) -> "Potential":
         return cls(unit.waveform_uv, unit.amplitude_uv, lag_s, unit)
 
     def centred_on(self, lag_s: float) -> Floats:
-        """Return the waveform with that lag in its middle, and with zeros where it has moved away from an end."""
+        """Return the waveform shifted so that `lag_s` is in its middle.
+
+        The end that is left empty is filled with zeros.
+        """
         if lag_s == self.lag_s:
             return self.waveform_uv
         start = np.array([1 + (lag_s - self.lag_s) * RATE_HZ])
@@ -42,7 +47,7 @@ class Potential:
 
 
 class Averager:
-    """Averages one channel's signal, less that channel's own units, at the firings that other channels found."""
+    """Averages one channel's residual at the firings that were found on other channels."""
 
     def __init__(self, analysis: Analysis, signal: Signal) -> None:
         self._analysis, self._signal = analysis, signal
@@ -51,7 +56,10 @@ class Averager:
         self._unusable = np.r_[-1, np.flatnonzero(~signal.usable), len(signal.usable)]
 
     def potential(self, firings_s: Floats, left_in: Collection[Train], measured_above_uv: float) -> Potential:
-        """`left_in` are this channel's trains that may be the same unit. A large potential is also measured."""
+        """Return the average at these firings. It is also measured if it is larger than `measured_above_uv`.
+
+        `left_in` lists this channel's trains that may be the same unit, and so are not subtracted.
+        """
         train = averaging.spread(self._whole(firings_s * self._signal.rate_hz), _MAX_SWEEPS)
         if len(train) < _MIN_SWEEPS:
             return Potential(np.zeros(2 * self._half + 1), 0.0)

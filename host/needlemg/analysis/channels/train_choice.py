@@ -12,10 +12,10 @@ from needlemg.measurement.firing import REFRACTORY_S, SHORT_INTERVAL, usual_inte
 from needlemg.recording import SAMPLES_PER_MS, Floats, Mask
 
 _MIN_ACCURACY_GAIN = 0.1  # a smaller difference between two estimates is no reason to leave the largest channel
-_MIN_LENGTH_SHARE = 0.5  # of the longest train
+_MIN_LENGTH_SHARE = 0.5  # a train can be chosen only if it has this share of the longest train's firings
 _SPIKE_HALF = 3 * SAMPLES_PER_MS
 _SLOPE_SAMPLES = 4
-_MIN_SIZE = 0.8  # beside the unit's average, of the potential at a firing that only other channels found
+_MIN_SIZE = 0.8  # a firing from another channel is added only if its potential has this share of the average's size
 
 
 class Chosen(NamedTuple):
@@ -24,7 +24,11 @@ class Chosen(NamedTuple):
 
 
 def clearest(group: Group) -> Train:
-    """A train that the user corrected comes first, then one that the user edited otherwise, and then the largest."""
+    """Return the train whose firings the unit will have.
+
+    A train that the user corrected is preferred, and then one with other edits. Among equals, the train with the
+    largest potential is chosen, unless another has a clearly higher estimated accuracy.
+    """
     first = max(map(_precedence, group.lags_s))
     trains = [each for each in group.lags_s if _precedence(each) == first]
     most = max(len(each.unit.firings_s) for each in trains)
@@ -59,7 +63,7 @@ def with_gaps_filled(group: Group, train: Train, signal: Signal) -> Chosen:
 
 
 def _borne_out(times_s: Floats, train: Train, signal: Signal) -> Mask:
-    """Whether the train's potential is in its signal at each time, or that signal is lost there and cannot tell."""
+    """Return a mask of the times at which the train's potential is in the signal, or at which the signal is lost."""
     if not len(times_s):
         return np.zeros(0, bool)
     middle, starts = len(train.unit.waveform_uv) // 2, np.rint(times_s * signal.rate_hz).astype(np.int64) - _SPIKE_HALF

@@ -1,4 +1,4 @@
-"""What a reader should know before trusting the rates and the thresholds of each contraction."""
+"""The warnings that a reader should see before trusting the rates and the thresholds in each contraction."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -11,17 +11,20 @@ from needlemg.analysis.contractions.membership import contraction_of_each
 from needlemg.measurement.firing import PAUSE_S
 from needlemg.measurement.units import MotorUnit
 
-_LENGTH_SLACK_SHARE = 0.05  # of a recording's length; channels that were recorded together end closer than this
-_LEAST_REST_S = 0.5  # for a rest to have a level of its own
-_DRIFT_PERCENT_MVC = 2  # between the levels of two rests
+_LENGTH_SLACK_SHARE = 0.05  # channels that were recorded together differ in length by less than this share
+_LEAST_REST_S = 0.5  # the shortest rest whose force level is measured
+_DRIFT_PERCENT_MVC = 2  # resting levels that differ by more than this get a warning
 _MOST_PERCENT_MVC = 120  # a true maximum is seldom underestimated by more
-_FIRING_SHARE = 0.8  # of the rests, through which a unit fires if the muscle was not resting
+_FIRING_SHARE = 0.8  # if a unit fires through this share of the rests, the muscle may not have been resting
 _MANY_FIRINGS, _MANY_FIRINGS_SHARE = 10, 0.15
 _SURE_ACCURACY = 0.8  # a less accurate train in a rest may be only noise
 
 
 def about_gaps(timeline: Timeline) -> Iterator[str]:
-    """Name the contractions that have lost signal. A steady recording with no force has only the signal's warning."""
+    """Yield a warning that names the contractions in which signal is missing.
+
+    One contraction with no force gets none, since the general warning about missing samples covers it.
+    """
     numbered = enumerate(timeline.contractions, 1)
     broken = [str(number) for number, each in numbered if timeline.has_gap(each.start_s, each.end_s)]
     if broken and (timeline.scale or timeline.contractions[1:]):
@@ -63,7 +66,10 @@ def _where(spans_s: Sequence[Sequence[float]], timeline: Timeline) -> str:
 
 
 def _about_firings_at_rest(timeline: Timeline, units: Sequence[MotorUnit]) -> Iterator[str]:
-    """Many firings outside the contractions mean that the force missed some, or that it has another clock."""
+    """Yield a warning if many firings lie outside the contractions.
+
+    The force then either missed some contractions or has another clock.
+    """
     trains_s = [unit.firings_s for unit in units if _is_sure(unit)]
     outside = sum(np.count_nonzero(contraction_of_each(each, timeline) == 0) for each in trains_s)
     firings = sum(map(len, trains_s))

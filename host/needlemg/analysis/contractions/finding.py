@@ -11,8 +11,8 @@ from needlemg.measurement.activity import Activity
 from needlemg.measurement.bursts import bursts_s
 from needlemg.recording import Floats, Force
 
-_LEAST_SHOWN_S = 0.1  # of a contraction that an end of the window cuts
-_LEAST_GAP_CELLS = 3  # a few lost samples touch up to two
+_LEAST_SHOWN_S = 0.1  # a contraction that the window cuts is listed only if this much of it remains
+_LEAST_GAP_CELLS = 3  # the shortest gap, in cells of 10 ms; a few lost samples affect at most two cells
 
 
 @dataclass(frozen=True)
@@ -74,16 +74,16 @@ class Timeline:
     end_s: float
     found_from: Literal["force", "signal"]
     scale: ForceScale | None
-    gaps_s: Floats  # of the signal, as the function of that name gives them
+    gaps_s: Floats  # the stretches of unusable signal, as the function `gaps_s` returns them
 
     def has_gap(self, start_s: float, end_s: float) -> bool:
         return bool(self.gaps_s[:, 1].searchsorted(start_s, "right") < self.gaps_s[:, 0].searchsorted(end_s))
 
 
 def find_contractions(activity: Activity, force: Force | None, whole: Activity | None = None) -> Timeline:
-    """A force that is steady throughout shows no contraction, and the signal then decides.
+    """Find the contractions from the force, or from the signal's bursts if the force is absent or steady throughout.
 
-    `whole` is the activity of the whole recording, where `activity` is that of a window.
+    If `activity` covers only a window, `whole` is the activity of the whole recording.
     """
     scale = ForceScale(force, course_of(force, whole or activity)) if force else None
     by_force = _within(scale.course.spans_s, activity) if scale else []

@@ -1,4 +1,4 @@
-"""Reads a force beside its EMG: which way effort moves it, where it rests, and where it cannot be believed."""
+"""Compares a force with its EMG, to find which way effort moves it, its resting level, and where it is faulty."""
 
 from dataclasses import dataclass
 
@@ -15,27 +15,35 @@ from needlemg.recording import Floats, Force, Mask
 
 _SMOOTHING_CELLS, _POWER_SMOOTHING_CELLS = 11, 30
 _LEAST_GAP_S = 0.1
-_LEAST_SHARE = 0.02  # of the force's range; a smaller rise is never a contraction
-_NOISE_DEVIATIONS = 6  # that a rise must exceed
-_FAR_FROM_ZERO = 0.5  # of the largest reading; a force with a smaller range may be only the wavering of a steady hold
-_LEAST_MODULATION = 3  # of the signal's greatest power to its least, for the signal to show where the muscle rests
-_LEAST_REST_CELLS = 40  # for a rest to be a level, and not the foot of a ramp
-_LEAST_CLIPPED_S = 0.25  # for which a noisy force holds exactly its greatest reading, if it is clipped
-_LEAST_NOISE_SHARE = 1e-4  # of that reading, for the force to be noisy; rounding to 16 bits gives less
+_LEAST_SHARE = 0.02  # a rise smaller than this share of the force's range is never a contraction
+_NOISE_DEVIATIONS = 6  # a rise must exceed this many standard deviations of the force's noise
+# A force whose range is under this share of its largest reading may be only a steady hold that wavers.
+_FAR_FROM_ZERO = 0.5
+_LEAST_MODULATION = 3  # the signal shows where the muscle rests only if its greatest power is this many times its least
+_LEAST_REST_CELLS = 40  # the shortest rest, in cells of 10 ms; a shorter one may be only the bottom of a ramp
+_LEAST_CLIPPED_S = 0.25  # a noisy force is clipped if it holds exactly its greatest reading for this long
+# A force is noisy if its noise is above this share of its greatest reading; rounding to 16 bits gives less.
+_LEAST_NOISE_SHARE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class ForceCourse:
+    """What a force does over a recording: its contractions, its resting level and its faults."""
+
     spans_s: list[tuple[float, float]]  # the start and the end of each contraction; none if the force is steady
     direction: int  # 1 if effort raises the reading, and -1 if effort lowers it
     offset: float | None = None  # the reading at rest; None if the force is steady
-    stays_at_rest: bool = False  # without that, the offset is only the force's lowest reading
-    dips_s: tuple[tuple[float, float], ...] = ()  # where it goes far to the other side of its resting level
+    stays_at_rest: bool = False  # if False, the offset is only the force's lowest reading
+    # The stretches in which the force goes far past its resting level, away from effort.
+    dips_s: tuple[tuple[float, float], ...] = ()
     clipped_at: float | None = None  # the reading beyond which its transducer does not go
 
 
 def course_of(force: Force, activity: Activity) -> ForceCourse:
-    """`activity` is that of the whole recording, even where only a window is analysed, which may hold no rest."""
+    """Find the force's contractions, direction, resting level and faults.
+
+    `activity` must cover the whole recording even if only a window is analysed, since the window may contain no rest.
+    """
     readings = _cells(bridge(force.values, np.isnan(force.values)), force.rate_hz)
     edges_s = force.start_s + CELL_S * np.arange(len(readings) + 1)
     smooth = median_filter(readings, _SMOOTHING_CELLS, mode="nearest")
@@ -52,9 +60,8 @@ def course_of(force: Force, activity: Activity) -> ForceCourse:
     height = float(levels.max()) - floor
     dips = levels < floor - CLEAR_SHARE * height
     doubtful = dips | missing
-    if (
-        doubtful.any()
-    ):  # the signal's bursts say where the muscle worked, so that a gap or a dip joins and parts nothing
+    # The signal's bursts show where the muscle worked, so that a gap or a dip neither joins nor splits contractions.
+    if doubtful.any():
         working = mask_of(edges_s.searchsorted(bursts_s(activity)), len(levels))
         levels = np.where(doubtful, np.where(working, np.maximum(levels, floor + VALLEY_SHARE * height), floor), levels)
     spans = rises(levels, power, max(_LEAST_SHARE * height, _NOISE_DEVIATIONS * noise))
@@ -83,9 +90,9 @@ def _away_from(zero: float, readings: Floats) -> int:
 
 
 def _by_the_signal(readings: Floats, power: Floats) -> tuple[float, int] | None:
-    """Return the force's commonest reading where the signal is quiet, and the side to which it goes where it is loud.
+    """Return the force's commonest reading while the EMG is quiet, and its direction (1 or -1) while the EMG is active.
 
-    Return None if the signal is steady, or if the force does not follow it.
+    Return None if the EMG is steady, or if the force does not follow the EMG.
     """
     readings, power = readings[~np.isnan(power)], power[~np.isnan(power)]
     if len(power) < 2 * _POWER_SMOOTHING_CELLS or not power.all():
@@ -109,7 +116,10 @@ def _commonest(values: Floats) -> float:
 
 
 def _clipped_at(force: Force, direction: int) -> float | None:
-    """A force with no noise, as a simulated one may be, can hold its peak exactly without being clipped."""
+    """Return the reading at which the force is clipped, or None.
+
+    Only a noisy force can count as clipped. A force without noise, such as a simulated one, can hold its peak exactly.
+    """
     top = direction * float(np.nanmax(direction * force.values))
     at_top: Mask = force.values == top
     held_s = np.diff(stretches(at_top)).max(initial=0) / force.rate_hz

@@ -12,7 +12,7 @@ from needlemg.analysis.contractions.finding import Timeline
 from needlemg.measurement.firing import PAUSE_S
 from needlemg.recording import Floats, Indices
 
-_REACH_S = 1.0  # beyond a contraction; a train that goes on for longer fires at rest
+_REACH_S = 1.0  # how far a train may extend beyond a contraction; a train that goes on for longer is firing at rest
 
 
 class Members(NamedTuple):
@@ -25,10 +25,10 @@ class Members(NamedTuple):
 
 
 def members(firings_s: Floats, timeline: Timeline) -> list[Members]:
-    """Return an entry for each contraction. No firing belongs to two."""
+    """Return the firings that belong to each contraction. No firing belongs to two contractions."""
     contractions, found = timeline.contractions, []
     pauses = np.flatnonzero(np.diff(firings_s) > PAUSE_S) + 1
-    run_edges = np.concatenate([[0], pauses, [len(firings_s)]])  # of the runs of firings that have no pause
+    run_edges = np.concatenate([[0], pauses, [len(firings_s)]])  # the bounds of the runs of firings that have no pause
     for at, contraction in enumerate(contractions):
         last_end_s = contractions[at - 1].end_s if at else -np.inf
         next_start_s = contractions[at + 1].start_s if at + 1 < len(contractions) else np.inf

@@ -1,4 +1,7 @@
-"""Finds where a force rises from its resting level and comes back. It is in cells of 10 ms, and effort raises it."""
+"""Finds where a force rises from its resting level and comes back.
+
+The force is given as one level for each cell of 10 ms, with its sign chosen so that effort raises it.
+"""
 
 import itertools
 
@@ -7,13 +10,13 @@ import numpy as np
 from needlemg.conditioning.stretches import mask_of
 from needlemg.recording import Floats
 
-VALLEY_SHARE = 0.25  # of the lower of two peaks; the force must fall below this between two contractions
-CLEAR_SHARE = 0.1  # of the force's range; a smaller rise is a contraction only if the signal is active in it
-_FOOT_SHARE = 0.01  # of a contraction's height; it begins and ends this near to the level beside it
+VALLEY_SHARE = 0.25  # between two contractions, the force must fall below this share of the lower peak
+CLEAR_SHARE = 0.1  # a rise under this share of the force's range is a contraction only if the EMG is active during it
+_FOOT_SHARE = 0.01  # a contraction begins and ends within this share of its height from the neighbouring resting level
 _FLOOR_ROUNDS = 8
-_MORE_ACTIVE = 1.5  # times the signal's power at rest
+_MORE_ACTIVE = 1.5  # the EMG is active when its power is above this multiple of its power at rest
 _LEAST_CONTRACTION_CELLS = 15
-_JUDGED_CELLS = 30  # for the signal's mean power to be compared with that at rest
+_JUDGED_CELLS = 30  # the fewest cells from which the EMG's mean power is compared with its power at rest
 
 
 def rises(levels: Floats, power: Floats, least_rise: float) -> list[tuple[int, int]]:
@@ -61,7 +64,7 @@ def _separate_peaks(levels: Floats, rest: float, least_rise: float) -> list[int]
 
 
 def floor_of(levels: Floats, reach: float) -> float:
-    """Return the level at which a stretch lies low. Unlike its minimum, this is not moved by noise or an undershoot."""
+    """Return the resting level of a stretch of force. Unlike the minimum, it is not moved by noise or an undershoot."""
     floor = float(levels.min()) + VALLEY_SHARE * reach
     for _ in range(_FLOOR_ROUNDS):
         floor = float(np.median(levels[levels <= floor + _FOOT_SHARE * reach]))

@@ -1,4 +1,4 @@
-"""The force at which a motor unit begins and ceases to fire, in one contraction."""
+"""Measures the force at which a motor unit starts and stops firing in one contraction."""
 
 import dataclasses
 
@@ -10,17 +10,20 @@ from needlemg.measurement import firing
 from needlemg.measurement.in_contraction import Thresholds
 from needlemg.recording import Floats
 
-_RATE_INTERVALS = 3  # over which the rate at either end is taken
-_EDGE_INTERVALS = 2.5  # a train that reaches so near an end of the recording may go on beyond it
-_LEAST_INTERVAL_S = 0.1  # that a unit has near its threshold
-_TREND_S = 1.0  # over which the force is seen to rise or fall
-_TREND_SHARE = 0.03  # of its range; a smaller change is no trend
-_MAX_HYSTERESIS_SHARE = 0.3  # of its range, between the two thresholds
+_RATE_INTERVALS = 3  # the number of intervals that give the firing rate at either end of a train
+_EDGE_INTERVALS = 2.5  # a train that comes within this many intervals of an end of the recording may go on beyond it
+_LEAST_INTERVAL_S = 0.1  # near its threshold, a unit's interval is at least this long
+_TREND_S = 1.0  # the time over which the force is judged to be rising or falling
+_TREND_SHARE = 0.03  # a change under this share of the force's range is not a rise or a fall
+_MAX_HYSTERESIS_SHARE = 0.3  # the most that the two thresholds may differ, as a share of the force's range
 _RECRUITED_AGAIN = "It is recruited more than once here, and these thresholds are those of the first time."
 
 
 def thresholds(train_s: Floats, own: Members, contraction: Contraction, timeline: Timeline) -> Thresholds:
-    """Take the force at the first and the last of the contraction's firings, as openhdemg does."""
+    """Return the force at the unit's first and last firings in the contraction, as openhdemg does.
+
+    A threshold that cannot be trusted is None, and `force_note` says why.
+    """
     firings_s, scale = train_s[own.first : own.end], timeline.scale
     if not scale:
         return Thresholds()

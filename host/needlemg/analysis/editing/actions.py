@@ -1,4 +1,4 @@
-"""What every action in a log has, and the two actions that take another back or do it again."""
+"""The base class of every action in a log, and the actions Undo and Redo."""
 
 from typing import Any, ClassVar, Literal
 
@@ -26,9 +26,13 @@ class Action(BaseModel):
         raise NotImplementedError
 
     def check(self, state: Any) -> None:
-        """Raises InputError if it cannot be done now. What was once done is never checked again."""
+        """Raise InputError if the action cannot be done now.
+
+        An action that is already in the log is not checked again.
+        """
 
     def apply(self, state: Any, time: str) -> Any:
+        """Return the state after this action."""
         raise NotImplementedError
 
     def words(self, state: Any) -> str:
@@ -53,4 +57,5 @@ class Redo(Reversal):
 
 
 def overlap(first: list[Target], second: list[Target]) -> bool:
+    """Say whether two lists of targets have anything in common, so that their actions could conflict."""
     return any(one[: len(other)] == other[: len(one)] for one in first for other in second)

@@ -1,4 +1,4 @@
-"""Finds the edits that `needlemg view` saved beside a recording, for the commands that use them unasked."""
+"""Finds the edits that `needlemg view` saved beside a recording, for the commands that use them automatically."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,6 @@
-"""The moments at which the user placed or took away a single firing. No search and no merge reverses such an edit."""
+"""Remembers the times at which the user placed or removed a single firing, so that no search or merge reverses the
+edit.
+"""
 
 from collections.abc import Mapping
 
@@ -15,10 +17,10 @@ from needlemg.analysis.editing.firing_edits import (
 from needlemg.analysis.editing.trains import near
 from needlemg.recording import Floats, Mask
 
-# In seconds and in order, by the unit in whose row they are shown. A unit that is gone keeps its entry.
+# The sorted times of manual edits, in seconds, by each unit's number. A unit that is gone keeps its entry.
 Moments = Mapping[int, Floats]
 
-REACH_S = 0.004  # either side of such a moment, within which the user has decided on the firings
+REACH_S = 0.004  # within this distance of a manual edit, the firings are left as the user decided
 
 _SAME_MOMENT_S = 1e-6
 _NONE = np.zeros(0)

@@ -1,4 +1,4 @@
-"""What a correction of firings comes to: which firings change, and the units as they then measure."""
+"""Works out the effect of a correction: which firings change, and how the changed units then measure."""
 
 import dataclasses
 
@@ -15,12 +15,15 @@ from needlemg.errors import InputError
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
 
-_REASSIGNED_REACH_S = 0.002  # two units' firings are marked at different points of their spikes
+_REASSIGNED_REACH_S = 0.002  # two units' firings are timed at different points of their spikes
 _UNMOVED_S = 5e-6  # a tenth of a sample
 
 
 def completed(edit: FiringEdit, analysis: Analysis, site: EditedSite, moments: by_hand.Moments) -> FiringEdit:
-    """`analysis` and `moments` are the site's as it is now."""
+    """Return the edit with its `changes` and `explained` filled in. Raise InputError if it would change nothing.
+
+    `analysis` and `moments` describe the site as it is before this edit.
+    """
     if analysis.rest:
         raise InputError("A site at rest has no motor units to correct.")
     traces = site.traces()
@@ -40,6 +43,7 @@ def completed(edit: FiringEdit, analysis: Analysis, site: EditedSite, moments: b
 
 
 def unit_in(analysis: Analysis, number: int) -> MotorUnit:
+    """Return the unit with this number, or raise InputError if there is none."""
     for unit in analysis.units:
         if unit.id == number:
             return unit
@@ -47,7 +51,10 @@ def unit_in(analysis: Analysis, number: int) -> MotorUnit:
 
 
 def _trains(edit: FiringEdit, analysis: Analysis, traces: Traces, site: EditedSite, by_hand_s: Floats) -> Trains:
-    """Of the units that it changes. A train is empty for a unit that loses its last firing."""
+    """Return the new trains of the units that the edit changes.
+
+    A unit that loses its last firing has an empty train.
+    """
     match edit:
         case firing_edits.AddFiring():
             return {edit.unit: _with_firing(traces, analysis, edit.unit, edit.at_s, edit.reach_s)}
@@ -104,7 +111,7 @@ def _check_usable(traces: Traces, at_s: float) -> None:
 
 
 def _new_number(analysis: Analysis, site: EditedSite) -> int:
-    """One that no unit of the site has ever had."""
+    """Return a number that no unit of the site has ever had."""
     made = [change.unit for each in site.edits_ever if isinstance(each, FiringEdit) for change in each.changes]
     return max([*made, *(unit.id for unit in (*site.automatic.units, *analysis.units))], default=0) + 1
 

@@ -1,4 +1,4 @@
-"""The places in a decomposition that are most worth checking by eye."""
+"""Finds the places in a decomposition that are most worth checking by eye: odd intervals and large residuals."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,18 +16,22 @@ from needlemg.recording import SAMPLES_PER_MS, Floats
 
 Kind = Literal["long", "short", "residual", "firing"]
 
-_SPIKE_SAMPLES = 2 * SAMPLES_PER_MS  # over which the residual's power is taken
-_APART_SAMPLES = 4 * SAMPLES_PER_MS  # nearer peaks of it are one place
-_SMALLEST_UNIT_SHARE = 0.3  # of its power: a residual with more could hide that unit, or be a false firing of it
+_SPIKE_SAMPLES = 2 * SAMPLES_PER_MS  # the length over which the residual's power is averaged
+_APART_SAMPLES = 4 * SAMPLES_PER_MS  # peaks of the residual that are closer than this count as one place
+# A residual with more than this share of the smallest unit's power could hide a firing of that unit, or come from a
+# false firing.
+_SMALLEST_UNIT_SHARE = 0.3
 _BACKGROUND_RATIO = 8
-_JIGGLE_SHARE = 0.08  # of the power of the units that fire there, which their own variability may leave
-_DUE_SHARE = 0.4  # of an interval, either side of where a firing was due
+_JIGGLE_SHARE = 0.08  # the share of the units' power that their own variability may leave in the residual
+_DUE_SHARE = 0.4  # a missed firing is sought within this share of an interval from where it was due
 _SAME_PLACE_S = 1e-4
 
 
 @dataclass(frozen=True)
 class Checkpoint:
-    key_s: float  # by which places are in order
+    """One place to check, with a sentence that says why."""
+
+    key_s: float  # the time by which the places are ordered
     time_s: float  # where to look
     kind: Kind
     unit: int | None
@@ -37,12 +41,17 @@ class Checkpoint:
 class CheckpointFinder:
     def __init__(self, traces: Traces) -> None:
         self._traces = traces
-        self._residuals: dict[int, tuple[bytes, Floats]] = {}  # by tile, with the firings that they are for
+        # For each tile, a key of its firings and the times of its large residuals.
+        self._residuals: dict[int, tuple[bytes, Floats]] = {}
 
     def next(
         self, units: Sequence[MotorUnit], after_s: float, *, backward: bool, only: int | None
     ) -> Checkpoint | None:
-        """Of the units that count, and of the residual; or `only` of that unit's intervals. None past the last."""
+        """Return the next place to check after `after_s`, or the previous one if `backward`. Return None past the last.
+
+        The places are large residuals and odd intervals of the units that count. If `only` is a unit's number, they are
+        only that unit's odd intervals.
+        """
         sign = -1 if backward else 1
         chosen = [unit for unit in units if unit.id == only or (only is None and not unit.flaw)]
         if only is None and not chosen:

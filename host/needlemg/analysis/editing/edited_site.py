@@ -18,9 +18,9 @@ _traces_lock = threading.Lock()
 @dataclass(frozen=True, eq=False)
 class EditedSite:
     automatic: Analysis
-    edits: tuple[SiteEdit, ...]  # those in effect, in order
-    edits_ever: Sequence[SiteEdit]  # with those that were undone, whose numbers are never given again
-    recording: Callable[[], Recording]  # it may read the disk, which most edits do not need
+    edits: tuple[SiteEdit, ...]  # the edits that are in effect, in order
+    edits_ever: Sequence[SiteEdit]  # includes the edits that were undone, so that their units' numbers are never reused
+    recording: Callable[[], Recording]  # a function, since it may read the disk and most edits do not need it
 
     def traces(self) -> Traces:
         """Return the signal as the analysis saw it. The last few are kept, since an editor asks again and again."""

@@ -9,7 +9,7 @@ from needlemg.measurement.spontaneous.kinds import KINDS, Kind
 from needlemg.measurement.units import REJECTED
 
 SITES: Target = ("site",)  # the target of every edit begins with this
-MERGED_APART_MS = 10  # nearer firings of two units that are merged are one
+MERGED_APART_MS = 10  # when two units are merged, firings closer than this count as one
 
 
 class Sites(Protocol):
@@ -22,7 +22,7 @@ class Sites(Protocol):
 
 
 class SiteEdit(Action):
-    """An edit stands beside the automatic values, which never change."""
+    """An edit to one site. It is stored alongside the automatic values, which never change."""
 
     site: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64)]
 
@@ -66,10 +66,11 @@ class MergeUnits(UnitEdit):
     kind: Literal["merge_units"] = "merge_units"
     other: int
     merged: dict[str, Any] | None = None  # the unit as measured from both trains
-    explained: float | None = None  # the site's share afterwards; None where an earlier release did not measure it
-    dropped: int = 0  # firings
-    dropped_as_deleted: int = 0  # those of them that the user had taken from the other of the two units
-    drops_acceptance: bool = False  # of either unit, by the examiner
+    # The share of the signal that is explained after the merge; None in a file that did not store it.
+    explained: float | None = None
+    dropped: int = 0  # the number of firings that the merge dropped
+    dropped_as_deleted: int = 0  # how many of the dropped firings the user had deleted from the other unit
+    drops_acceptance: bool = False  # whether the examiner had accepted either unit
     drops_cursors: bool = False
 
     @property
@@ -105,7 +106,7 @@ class JudgeDischarge(SiteEdit):
 
 
 class AddDischarge(SiteEdit):
-    """One that the examiner found in a stretch of a site at rest."""
+    """Adds a discharge that the examiner found in a stretch of a site at rest."""
 
     kind: Literal["add_discharge"] = "add_discharge"
     name: Kind
@@ -117,7 +118,7 @@ class AddDischarge(SiteEdit):
 
     @property
     def targets(self) -> list[Target]:
-        # The second is so that one potential is not added twice by one who has not seen the first.
+        # The second target stops a user from adding a potential that was just added in another window.
         return [self.target("discharge", self.discharge), self.target("added at", f"{self.peak_s:.3f}")]
 
     def words(self, state: Sites) -> str:

@@ -32,7 +32,8 @@ from needlemg.recording import InputFile, Recording
 
 SITE = "epoch-001"  # what the file and the routes call the recording
 
-_FORMAT = 2  # in which a merge has what it dropped, and the share that is explained after it
+# In format 2, a merge records the firings that it dropped and the share of the signal that is then explained.
+_FORMAT = 2
 _KIND = "needlemg edits"
 _FORMAT_1, _FORMAT_NOW = (json.dumps({"kind": _KIND, "format": each})[:-1].encode() for each in (1, _FORMAT))
 
@@ -68,7 +69,7 @@ class _Log(Log[_State]):
 
 @dataclass(frozen=True, eq=False)
 class EditsFile:
-    """The file exists only once there is an edit."""
+    """A recording with its automatic analysis and its log of edits. The file is created at the first edit."""
 
     path: Path
     recording: Recording
@@ -115,13 +116,20 @@ class EditsFile:
         return action
 
     def _first_line(self) -> bytes:
-        """The provenance stands beside the analysis, where a release that does not know it can pass over it."""
+        """Return the file's first line, which holds the automatic analysis.
+
+        The provenance is stored outside the analysis, so that a release that does not know it can ignore it.
+        """
         analysis = stored.as_data(dataclasses.replace(self.automatic, marks=(), provenance=Provenance()))
         about = {"kind": _KIND, "format": _FORMAT, "samples": digest(self.recording), "analysis": analysis}
         return json.dumps({**about, "provenance": self.automatic.provenance.to_json()}).encode() + b"\n"
 
     def _append(self, content: bytes, lines: bytes) -> None:
-        """`content` is the file's own, with the present format. An older release then refuses it by its number."""
+        """Append lines to the file, or raise InputError if another program has changed it.
+
+        `content` is the file's content with the present format number. That number is written too, so that an older
+        release refuses the file.
+        """
         size = len(content)
         with files.retrying(lambda: self.path.open("r+b", buffering=0)) as file:
             if file.seek(0, os.SEEK_END) < size:
@@ -146,6 +154,7 @@ class EditsFile:
 
 
 def read(path: Path) -> SavedEdits:
+    """Return the corrected result that an edits file holds."""
     return _read(path)[0]
 
 

@@ -1,4 +1,4 @@
-"""Corrections to the firings of a site's units. Each is stored with what it changed, as measured then."""
+"""The corrections that can be made to a unit's firings. Each is stored with its changes, as they were measured then."""
 
 from typing import Annotated, Any, Literal
 
@@ -10,11 +10,13 @@ from needlemg.measurement.units import REJECTED
 from needlemg.recording import MAX_SECONDS
 
 Time = Annotated[float, Field(ge=0, le=MAX_SECONDS)]
-Reach = Annotated[float, Field(ge=0, le=0.05)]  # within which a firing goes to where it fits best
+Reach = Annotated[float, Field(ge=0, le=0.05)]  # how far a firing may move to where it fits best
 _MOVED_WITHIN_S = 0.002  # closer than the two firings of a doublet
 
 
 class Change(BaseModel, frozen=True):
+    """What one edit did to one unit."""
+
     unit: int
     added_s: tuple[float, ...]
     removed_s: tuple[float, ...]
@@ -35,11 +37,11 @@ class Change(BaseModel, frozen=True):
 
 class FiringEdit(SiteEdit):
     changes: tuple[Change, ...] = ()
-    explained: float = 0  # the site's share afterwards
+    explained: float = 0  # the share of the site's signal that is explained after the edit
 
     @property
     def targets(self) -> list[Target]:
-        """Every unit, since each is measured with the others taken out."""
+        """All the site's units, since each unit is measured with the others subtracted."""
         return [self.target("unit")]
 
     def words(self, state: Sites) -> str:
@@ -96,7 +98,7 @@ class ReassignFiring(FiringEdit):
 
 
 class MakeUnit(FiringEdit):
-    """From a spike of the residual, and all that are like it."""
+    """Makes a new unit from a spike in the residual and all the spikes that are like it."""
 
     kind: Literal["make_unit"] = "make_unit"
     at_s: Time
@@ -109,7 +111,7 @@ class MakeUnit(FiringEdit):
 class SplitUnit(FiringEdit):
     kind: Literal["split_unit"] = "split_unit"
     unit: int
-    at_s: Time | None = None  # from which on the firings are a new unit's; with None, they are parted by shape
+    at_s: Time | None = None  # the firings from this time on become a new unit; None splits them by shape
 
     @property
     def done(self) -> str:
@@ -119,7 +121,7 @@ class SplitUnit(FiringEdit):
 
 
 class Search(FiringEdit):
-    """It changes nothing at a moment where the user placed or took away a firing."""
+    """An edit that lets the sorter decide firings again, except where the user placed or removed a firing."""
 
     @property
     def outcome(self) -> str:

@@ -20,21 +20,23 @@ State = TypeVar("State")
 
 @dataclass(frozen=True)
 class Request:
-    """How actions were asked for."""
+    """The circumstances in which actions were asked for: an id, the revision that was seen, and any confirmation."""
 
-    id: str = field(default_factory=lambda: secrets.token_hex(16))  # a request that comes again does nothing
+    id: str = field(default_factory=lambda: secrets.token_hex(16))  # a repeated request with the same id does nothing
     seen: int | None = None  # the revision that its author saw; None for the present one
     confirmed: bool = False  # the examiner has answered the question that it raises
 
 
 class StaleError(InputError):
-    """What an action would change has changed since its author saw it."""
+    """An action was refused because its target changed after its author last saw it."""
 
 
 class Entry(BaseModel, frozen=True):
-    revision: int  # the one that it made; also its identity
+    """One action in a log, with its time and its description."""
+
+    revision: int  # the revision that this entry made, which also identifies the entry
     time: str  # ISO 8601, local time with its offset; empty where an earlier format did not keep it
-    request: str  # its author's name for the request, by which a repeat is known
+    request: str  # the id of the request, by which a repeated request is recognised
     seen: int  # the revision that its author saw
     words: str
     action: Action
@@ -42,7 +44,10 @@ class Entry(BaseModel, frozen=True):
 
 @dataclass(frozen=True, eq=False)
 class Log(Generic[State]):
-    """A subclass says which actions its entries may hold, and what the state is before the first."""
+    """An immutable list of actions, from which the present state is computed.
+
+    A subclass says which actions its entries may hold, and what the state is before the first action.
+    """
 
     entries: tuple[Entry, ...] = ()
 
@@ -112,13 +117,15 @@ class Log(Generic[State]):
                 log.check_reversal(asked)
             action = completed(log, asked)
             longer = log.then(action, time, request.id, seen)
-            if isinstance(action, Reversal) or longer.state != log.state:  # or Undo would offer the same for ever
+            if (
+                isinstance(action, Reversal) or longer.state != log.state
+            ):  # an action that changes nothing is not logged
                 self._check_fresh(action, seen)
                 log = longer
         return log
 
     def check_open_to(self, action: Action) -> None:
-        """Raises InputError if the log is locked against that action."""
+        """Raise InputError if the log does not accept that action at present."""
 
     def then(self, action: Action, time: str, request: str, seen: int) -> Self:
         """Return the log with one more action, which is not checked."""
@@ -143,7 +150,10 @@ class Log(Generic[State]):
         return [entry for entry in reversed(self.in_effect) if entry.action.undoable]
 
     def redoable(self) -> list[Entry]:
-        """Return what could be done again, the last undone first. As in a text editor, a new edit forgets them."""
+        """Return the entries that Redo could restore, the last undone first.
+
+        As in a text editor, a new edit clears them.
+        """
         undone: list[Entry] = []
         for entry in self.entries:
             if isinstance(entry.action, Undo):
@@ -155,7 +165,7 @@ class Log(Generic[State]):
         return undone[::-1]
 
     def check_reversal(self, action: Reversal) -> None:
-        """An action can be taken back or done again only in its turn among those with the same target."""
+        """Raise InputError unless this Undo or Redo is possible. Actions on one target must be reversed in order."""
         entry, undone = self.entry(action.of), self.redoable()[::-1]
         in_the_way = [other for other in self.in_effect if other.revision > entry.revision]
         if isinstance(action, Undo):

@@ -1,4 +1,4 @@
-"""Where a template fits the residual."""
+"""Finds where a unit's template, or a chosen spike, fits the residual."""
 
 import math
 from collections.abc import Sequence
@@ -10,23 +10,24 @@ from needlemg.analysis.editing.traces import Band, Traces, filtered
 from needlemg.measurement.units import MotorUnit
 from needlemg.recording import SAMPLES_PER_MS, Floats
 
-HALF_SAMPLES = 3 * SAMPLES_PER_MS  # of the spike that is matched
-SOUGHT_S = 30  # either side of a new unit's spike
+HALF_SAMPLES = 3 * SAMPLES_PER_MS  # half the length of the spike that is matched
+SOUGHT_S = 30  # how far on either side of a new unit's first spike similar spikes are sought
 
-_LIKE_SHARE = 0.35  # of a spike's energy, that another firing of its unit may differ by
-_APART_SAMPLES = 20 * SAMPLES_PER_MS  # no unit fires sooner
-_SPIKE_REACH_S = 0.001  # within which that spike's peak is taken
+_LIKE_SHARE = 0.35  # another firing of the same unit may differ from a spike by this share of the spike's energy
+_APART_SAMPLES = 20 * SAMPLES_PER_MS  # the shortest interval between two firings of a new unit
+_SPIKE_REACH_S = 0.001  # the chosen spike's peak is sought within this distance of the chosen time
 _LIKEST_HZ = (1, 3, 3, 3, 3, 3)  # how many spikes a second each round averages; a motor unit fires faster
-_LEAST_GAIN = 0.4  # of a template, in a spike that may be like it
+_LEAST_GAIN = 0.4  # a spike can be like a template only if it has this share of the template's size
 
 
 def template_of(unit: MotorUnit, band: Band = "sharp") -> Floats:
+    """Return the middle of a unit's averaged potential, filtered to a band."""
     middle = len(unit.waveform_uv) // 2
     return filtered(unit.waveform_uv, band)[middle - HALF_SAMPLES : middle + HALF_SAMPLES + 1]
 
 
 def best_fit_s(traces: Traces, units: Sequence[MotorUnit], unit: MotorUnit, near_s: float, reach_s: float) -> float:
-    """The time within reach at which a firing of `unit` would take most from what `units` leave."""
+    """Return the time, within `reach_s` of `near_s`, at which a firing of `unit` would most reduce the residual."""
     first, left_uv = _left(traces, units, near_s, reach_s)
     products = np.correlate(left_uv, template_of(unit), "valid")
     if not products.any():
@@ -37,7 +38,7 @@ def best_fit_s(traces: Traces, units: Sequence[MotorUnit], unit: MotorUnit, near
 def best_joint_fit_s(
     traces: Traces, units: Sequence[MotorUnit], pair: Sequence[MotorUnit], near_s: float, reach_s: float
 ) -> list[float]:
-    """Return the times within reach at which two units together would take most from what `units` leave."""
+    """Return the times, within `reach_s` of `near_s`, at which two units together would most reduce the residual."""
     first, left_uv = _left(traces, units, near_s, reach_s)
     one_uv, other_uv = map(template_of, pair)
     one, other = np.correlate(left_uv, one_uv, "valid"), np.correlate(left_uv, other_uv, "valid")
@@ -48,7 +49,10 @@ def best_joint_fit_s(
 
 
 def like_spikes_s(traces: Traces, units: Sequence[MotorUnit], near_s: float) -> Floats:
-    """The largest spike of the residual at `near_s`, and every other like it. None where the residual is flat."""
+    """Return the times of the residual's largest spike at `near_s` and of every spike like it.
+
+    The array is empty if the residual is flat there.
+    """
     template_uv = _spike_uv(traces, units, near_s, "sharp", HALF_SAMPLES)
     if not template_uv.any():
         return np.zeros(0)
@@ -64,7 +68,9 @@ def like_spikes_s(traces: Traces, units: Sequence[MotorUnit], near_s: float) -> 
 
 
 def likest_spikes_s(traces: Traces, units: Sequence[MotorUnit], near_s: float, band: Band, half: int) -> Floats:
-    """Return the residual's spikes that are most like the one at `near_s`, however little that is."""
+    """Return the times of the residual's spikes that are most like the spike at `near_s`, even if the
+    likeness is poor.
+    """
     template_uv, places = _spike_uv(traces, units, near_s, band, half), np.zeros(0, int)
     first, left_uv = _left(traces, units, near_s, SOUGHT_S, band)
     for rate_hz in _LIKEST_HZ:
@@ -99,7 +105,7 @@ def _compared(left_uv: Floats, template_uv: Floats) -> tuple[Floats, Floats]:
 def _left(
     traces: Traces, units: Sequence[MotorUnit], near_s: float, reach_s: float, band: Band = "sharp"
 ) -> tuple[int, Floats]:
-    """The first sample, and the residual from there, with room for a template at either end."""
+    """Return the index of the first sample and the residual around `near_s`, with room for a template at either end."""
     rate_hz, length = traces.signal.rate_hz, len(traces.signal.usable)
     first = max(round((near_s - reach_s) * rate_hz), -HALF_SAMPLES) - HALF_SAMPLES
     end = min(round((near_s + reach_s) * rate_hz), length + HALF_SAMPLES) + HALF_SAMPLES + 1
@@ -107,7 +113,7 @@ def _left(
 
 
 def _peak(values: Floats, at: int) -> float:
-    """Between samples, by a parabola."""
+    """Return the position of the peak at `at`, refined between samples by fitting a parabola."""
     before, top, after = values.take([at - 1, at, at + 1], mode="clip").tolist()
     bend = before - 2 * top + after
     return at + (min(max((before - after) / (2 * bend), -0.5), 0.5) if bend < 0 else 0)

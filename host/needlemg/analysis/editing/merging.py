@@ -1,4 +1,4 @@
-"""Two units made one, with an account of what the merge drops."""
+"""Merges two units into one, and records what the merge drops."""
 
 import dataclasses
 
@@ -59,7 +59,10 @@ def _without_deleted(unit: MotorUnit, partner: MotorUnit, shift_s: float, moment
 
 
 def _one_train_s(kept: MotorUnit, other: MotorUnit, moments: by_hand.Moments, seconds: float) -> Floats:
-    """Of two firings that are too close, the one that the user placed stays, or else that of `kept`."""
+    """Join two trains.
+
+    Of two firings that are too close, keep the one that the user placed, or else the one in `kept`.
+    """
     apart_s = MERGED_APART_MS / 1000
     kept_s, added_s = kept.firings_s, np.clip(other.firings_s + lag_s(kept, other), 0, seconds)
     placed_in_kept = by_hand.placed(moments, kept.id, kept_s)

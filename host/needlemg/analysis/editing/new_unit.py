@@ -1,4 +1,4 @@
-"""The train of a unit that is made from one spike of the residual."""
+"""Finds the train of a new unit, starting from one spike that the user chose in the residual."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ from needlemg.sorting.pursuit.settings import MIN_UNIT_FIRINGS
 from needlemg.sorting.pursuit.tracks.rhythm import fit_rhythm
 
 _SAME_SPIKE_S = 0.003
-_FEW_HZ = 1  # so few like spikes may be only the clearest of a faint unit
+_FEW_HZ = 1  # if similar spikes come at a lower rate than this, they may be only the clearest spikes of a faint unit
 # A faint spike may stand out in either band, and be brief or slow. Each band is given with half a template's length.
 _FAINT_TRIALS: tuple[tuple[Band, int], ...] = (
     ("spikes", 2 * SAMPLES_PER_MS),
@@ -40,9 +40,10 @@ def train_s(traces: Traces, units: Sequence[MotorUnit], at_s: float) -> Floats:
 
 
 def _faint_train_s(traces: Traces, units: Sequence[MotorUnit], at_s: float, sought_s: tuple[float, float]) -> Floats:
-    """Noise hides the likeness of a faint unit's spikes, and noise itself can look alike, so the rhythm must decide.
+    """Return the train of a faint unit that fires at `at_s`, or an empty train.
 
-    The train is empty unless it has the spike at `at_s`, and is more regular than spikes that come by chance.
+    Noise hides the likeness of a faint unit's spikes, and bits of noise can look alike. So a train is accepted only if
+    it has the spike at `at_s` and is more regular than chance.
     """
     rate_hz = traces.signal.rate_hz
     span = sought_s[0] * rate_hz, sought_s[1] * rate_hz

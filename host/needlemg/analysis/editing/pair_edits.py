@@ -18,7 +18,7 @@ class JudgePair(SiteEdit):
     unit: int
     pair: int  # its position among the unit's pairs, from 0
     verdict: Literal["accept", "reject"]
-    interval_ms: float = 0  # the review fills in this and the next, and knows the pair again by its interval
+    interval_ms: float = 0  # the review fills in the interval and the jitter, and recognises the pair by its interval
     jitter_us: float = 0
 
     @property

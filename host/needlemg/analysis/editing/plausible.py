@@ -1,4 +1,4 @@
-"""Which of the firings that a search proposes a motor unit could have made.
+"""Decides which of the firings that a search proposes a motor unit could really have made.
 
 The search gives every spike to the unit that fits it best. Where some units of the signal are not known, their spikes
 go to the known ones, so each proposal is held to its unit's own shape and rhythm.
@@ -16,14 +16,17 @@ from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats, Mask
 
 # A misfit is the energy of the residual at a firing, as a share of the energy of its unit's spike.
-_JUDGING_FIRINGS = 40  # of a unit's own, which show how well its firings fit
+_JUDGING_FIRINGS = 40  # how many of a unit's existing firings are used to learn its usual misfit
 _CLOSE_MISFIT = 0.2  # a doublet's second potential may be a third smaller, which this allows
-_OVERLAPPED_MISFIT = 1.0  # of a firing that is due, on which a unit that is not known may lie
-_LEEWAY = 1.5  # times the misfits of a unit's own firings, which are larger than those limits in a faint unit
-_SLOWEST_USUAL_S = 0.1  # by which a firing is called early, since a train with longer intervals may lack firings
-_SHARED_EARLY_SHARE = 0.75  # of the usual interval, for a unit whose shape others share
+_OVERLAPPED_MISFIT = 1.0  # the limit for a firing that is due, since an unknown unit may overlap it
+_LEEWAY = 1.5  # the limits rise to this multiple of the unit's own misfits, which are large in a faint unit
+# The longest usual interval by which a firing is judged early, since a train with longer intervals may lack firings.
+_SLOWEST_USUAL_S = 0.1
+# If other units share a unit's shape, a firing within this share of its usual interval is early.
+_SHARED_EARLY_SHARE = 0.75
 _SHORTEST_DOUBLET_S = 0.0025  # a doublet's firings are 2.5 to 20 ms apart
-_MAX_STRAY_SHARE = 0.1  # of the proposed intervals, that are too short for the rhythm and too long for a doublet
+# The share of proposed intervals that may be too short for the rhythm but too long for a doublet.
+_MAX_STRAY_SHARE = 0.1
 
 
 def plausible_s(

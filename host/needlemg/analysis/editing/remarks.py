@@ -1,4 +1,7 @@
-"""The words with which a unit's edits say that its train was changed. Only the words are stored with a result."""
+"""The phrases in `Analysis.edits` that say that a unit's train was changed.
+
+A stored result keeps only this description of its edits, so the phrases are how a changed train is recognised.
+"""
 
 CORRECTED, MERGED, MADE = "firings corrected", "merged with unit", "made by the examiner"
 

@@ -1,4 +1,4 @@
-"""The examiner's edits, applied to a site's automatic values."""
+"""Applies the examiner's edits to a site's automatic analysis."""
 
 import dataclasses
 import operator
@@ -40,7 +40,7 @@ _STANDINGS = {"accept": kinds.CONFIRMED, "reject": kinds.REJECTED}
 @dataclass(frozen=True, eq=False)
 class Reviewed:
     analysis: Analysis
-    discharge_ids: list[int]  # of the analysis's discharges, in their order
+    discharge_ids: list[int]  # the id of each of the analysis's discharges, in their order
     by_hand_s: by_hand.Moments = dataclasses.field(default_factory=dict)
 
 
@@ -50,16 +50,18 @@ class _Progress:
 
     edits: tuple[SiteEdit, ...]
     units: dict[int, MotorUnit]
-    firsts: dict[int, MotorUnit]  # each as it was found or made
+    firsts: dict[int, MotorUnit]  # each unit as it was first found or made
     remarks: dict[int, dict[str, str]]  # by unit, and then by what was changed: a few words for the reader
     explained: float
     by_hand_s: by_hand.Moments
 
 
-_latest = weakref.WeakKeyDictionary[Analysis, _Progress]()  # so that one more edit costs the same after hundreds
+# The last state that was computed for each analysis, so that a new edit does not replay hundreds of old ones.
+_latest = weakref.WeakKeyDictionary[Analysis, _Progress]()
 
 
 def reviewed(automatic: Analysis, edits: tuple[SiteEdit, ...]) -> Reviewed:
+    """Return the automatic analysis with the edits applied in order."""
     if automatic.rest:
         return _at_rest(automatic, automatic.rest, edits)
     known = _latest.get(automatic)
@@ -90,7 +92,9 @@ def reviewed(automatic: Analysis, edits: tuple[SiteEdit, ...]) -> Reviewed:
 
 
 def completed(edit: SiteEdit, site: EditedSite) -> SiteEdit:
-    """Checked against the site as it is now, and with what must be measured from its recording."""
+    """Check an edit against the site as it is now, and return it with the values that are measured from
+    the recording.
+    """
     now = reviewed(site.automatic, site.edits)
     match edit:
         case UnitEdit():
@@ -198,7 +202,7 @@ def _correct(
     remarks: dict[str, str],
     duration_rule: str,
 ) -> None:
-    """The examiner's verdict and cursors stay."""
+    """Apply one change of firings to `units` and `remarks` in place. The examiner's verdict and cursors are kept."""
     before = units.get(change.unit)
     if change.measured is None:
         del units[change.unit]

@@ -14,13 +14,13 @@ from needlemg.recording import InputFile, Recording
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SavedEdits(Firings):
-    """Used as firings, these are the trains of the units that were not rejected."""
+    """A saved result with its edits. Used as firings, it gives the trains of the units that were not rejected."""
 
     analysis: Analysis  # with the edits
     samples: str  # the `digest` of the signal that was edited
 
     def is_of(self, recording: Recording) -> bool:
-        """Whether these are edits of that signal, taken with the same sign."""
+        """Say whether these edits were made on that recording's signal, with the same polarity."""
         sign = "inverted" if self.analysis.inverted else "true"
         return self.samples == digest(recording) and recording.polarity in (None, sign)
 
@@ -40,7 +40,10 @@ class SavedEdits(Firings):
 
 
 def saved_edits(corrected: Analysis, samples: str, file: InputFile | None) -> SavedEdits:
-    """`file` holds the edits, and is None if there are none yet."""
+    """Wrap a corrected analysis as `SavedEdits`.
+
+    `file` is the file that holds the edits, or None if there are none yet.
+    """
     firings = corrected.kept_firings
     return SavedEdits(
         firings.trains_s, firings.notes, ours=True, edited=True, file=file, analysis=corrected, samples=samples

@@ -1,4 +1,4 @@
-"""Deciding the units' firings again, at one superposition or through the whole recording."""
+"""Lets the sorter decide the units' firings again, at one superposition or through the whole recording."""
 
 import dataclasses
 import itertools
@@ -17,10 +17,12 @@ from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Floats
 from needlemg.sorting.pursuit.again import match_again
 
-_OVERLAP_S = 0.005  # either side of a chosen superposition
+_OVERLAP_S = 0.005  # how far on either side of a chosen superposition the firings are decided again
 _UNMOVED_S = 0.00015
-_MAX_DUE_UNITS = 4  # that a superposition is tried with
-_BETTER_SHARE = 0.5  # of the residual's energy; more potentials always fit a little better
+_MAX_DUE_UNITS = 4  # the most units, of those that are due to fire, that are tried at one superposition
+# Another solution wins only if it leaves less than this share of the residual's energy, since more potentials always
+# fit a little better.
+_BETTER_SHARE = 0.5
 
 
 def searched_again(traces: Traces, units: Sequence[MotorUnit], by_hand_s: Floats) -> Trains:

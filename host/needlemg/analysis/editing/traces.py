@@ -1,4 +1,4 @@
-"""Any stretch of a signal and of its residual, at any zoom, in a time that does not grow with the recording."""
+"""Supplies any stretch of a signal and its residual for drawing, in a time that does not grow with the recording."""
 
 import math
 from collections.abc import Sequence
@@ -18,8 +18,8 @@ from needlemg.recording import RATE_HZ, Floats
 Band = Literal["wide", "spikes", "sharp"]  # as recorded; above about 200 Hz; above 1 kHz
 
 TILE_SAMPLES = 2 * RATE_HZ  # a longer stretch is put together from the envelopes of tiles this long
-_CELL_SAMPLES = 40  # of an envelope
-_MARGIN_SAMPLES = 60  # for the filters
+_CELL_SAMPLES = 40  # the samples that one point of an envelope summarises
+_MARGIN_SAMPLES = 60  # extra samples at each end, so that the filters' edge effects can be cut off
 
 
 class SignalAndResidual(NamedTuple):
@@ -29,7 +29,11 @@ class SignalAndResidual(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DrawnSpan:
-    """Its values are evenly spread from `start_s` to `end_s`. Zoomed out, they are each column's least and greatest."""
+    """A stretch of the signal and its residual, ready to draw.
+
+    The values are evenly spaced from `start_s` to `end_s`. Zoomed out, they are the minimum and the maximum of each
+    column in turn.
+    """
 
     start_s: float
     end_s: float
@@ -48,9 +52,11 @@ def firings_between(unit: MotorUnit, start_s: float, end_s: float) -> Floats:
 
 
 class Traces:
+    """A prepared signal, from which the residual of any stretch is computed on demand."""
+
     def __init__(self, signal: Signal) -> None:
         self.signal = signal
-        # By tile, with the firings that they are for
+        # The envelopes of each tile and band, with the key of the firings that they were computed for.
         self._envelopes: dict[tuple[int, Band], tuple[bytes, SignalAndResidual]] = {}
 
     @property
@@ -58,7 +64,7 @@ class Traces:
         return -(-len(self.signal.usable) // TILE_SAMPLES)
 
     def samples(self, units: Sequence[MotorUnit], first: int, end: int, band: Band) -> SignalAndResidual:
-        """From sample `first` up to `end`. Beyond the recording, and where it is not usable, they are NaN."""
+        """Return the signal and the residual from sample `first` up to `end`. Unusable or absent samples are NaN."""
         places = np.arange(first - _MARGIN_SAMPLES, end + _MARGIN_SAMPLES)
         signal_uv = self.signal.samples_uv.take(places, mode="clip").astype(np.float32)
         residual_uv, rate_hz = signal_uv.copy(), self.signal.rate_hz
@@ -92,7 +98,11 @@ class Traces:
         return DrawnSpan(first / rate_hz, end / rate_hz, *(_envelope(each, columns) for each in found))
 
     def tile_keys(self, units: Sequence[MotorUnit], tile: int) -> bytes:
-        """Changes with the firings in that tile. A small change of an average does not show at a tile's zoom."""
+        """Return a cache key that changes when the firings in a tile change.
+
+        The key ignores the units' averages, since a small change of an average is invisible at the zoom that uses
+        tiles.
+        """
         start_s, end_s = (np.array([tile, tile + 1]) * TILE_SAMPLES + [-HALF, HALF]) / self.signal.rate_hz
         found = ((unit.id, firings_between(unit, start_s, end_s)) for unit in units)
         return b"".join(b"%d:" % number + own.tobytes() for number, own in found if len(own))

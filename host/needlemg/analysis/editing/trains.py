@@ -1,4 +1,4 @@
-"""Changes to the units' trains, and the units measured again after them."""
+"""Helps to change the units' trains, and measures the units again afterwards."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -19,11 +19,14 @@ from needlemg.sorting.methods import method_named
 Trains = dict[int, Floats]  # in seconds, by unit
 
 SAME_FIRING_S = 0.001
-_EXPLAINED_PIECES = 10  # of a second each; a longer recording's share is taken from so many
+_EXPLAINED_PIECES = 10  # a long recording's explained share is estimated from this many pieces of one second
 
 
 def measured_again(traces: Traces, analysis: Analysis, changed: Trains) -> dict[int, MotorUnit]:
-    """The units with these trains, none of them empty, beside the analysis's other units as they are."""
+    """Measure the units that have the `changed` trains, none of which may be empty.
+
+    The other units stay as they are.
+    """
     signal, published = traces.signal, method_named(analysis.method).published
     others = [unit for unit in analysis.units if unit.id not in changed]
     trains = [train_s * signal.rate_hz for train_s in changed.values()]
@@ -44,7 +47,7 @@ def measured_again(traces: Traces, analysis: Analysis, changed: Trains) -> dict[
 
 
 def explained(traces: Traces, units: Sequence[MotorUnit]) -> float:
-    """The share of the spike band's power that the units account for."""
+    """Return the share of the spike band's power that the units account for."""
     length = len(traces.signal.usable)
     power = left = 0.0
     for first in np.linspace(0, max(length - RATE_HZ, 0), min(_EXPLAINED_PIECES, -(-length // RATE_HZ)), dtype=int):
@@ -58,12 +61,12 @@ def as_rejected(unit: MotorUnit) -> MotorUnit:
 
 
 def by_shape(traces: Traces, unit: MotorUnit) -> Mask:
-    """The firings of the smaller of two clusters."""
+    """Divide a unit's firings into two clusters by their spikes' shapes, and return a mask of the smaller cluster."""
     length = 2 * HALF_SAMPLES + 1
     sweeps_uv = cut_between(traces.signal.samples_uv, unit.firings_s * traces.signal.rate_hz - HALF_SAMPLES, length)
     deviations = filtered(sweeps_uv.ravel(), "sharp").reshape(-1, length) - template_of(unit)
     sizes = np.linalg.norm(deviations, axis=1) + 1e-9
-    deviations *= np.minimum(1, np.median(sizes) / sizes)[:, None]  # so that an overlap is no cluster
+    deviations *= np.minimum(1, np.median(sizes) / sizes)[:, None]  # so that overlapped spikes form no cluster
     deviations -= deviations.mean(axis=0)
     sides = deviations @ np.linalg.eigh(deviations.T @ deviations)[1][:, -1] > 0
     for _ in range(5):
@@ -74,5 +77,5 @@ def by_shape(traces: Traces, unit: MotorUnit) -> Mask:
 
 
 def near(times_s: Floats, others_s: Floats, reach_s: float) -> Mask:
-    """`others_s` are in order."""
+    """Return a mask of the times that lie within `reach_s` of any of `others_s`, which must be sorted."""
     return others_s.searchsorted(times_s - reach_s) < others_s.searchsorted(times_s + reach_s, "right")

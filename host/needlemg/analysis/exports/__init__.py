@@ -1,7 +1,7 @@
-"""A result in the files of the tools that come next.
+"""Writes a result in the formats that other tools read. `WRITERS` gives the writer for each file ending.
 
-Every format carries the result's warnings and needlemg's version, and marks a rejected unit or leaves it out.
-`tests/analysis/test_writers.py` holds each entry of `WRITERS` to that.
+Every format carries the result's warnings and needlemg's version, and either flags a rejected unit or leaves it out.
+`tests/analysis/test_writers.py` checks that for each entry of `WRITERS`.
 """
 
 import json
@@ -31,6 +31,7 @@ WRITERS: dict[str, Callable[[Analysis], bytes]] = {
 
 
 def ending_of(path: Path) -> str:
+    """Return the longest ending in `WRITERS` that the path has. Raise InputError if it has none."""
     for ending in sorted(WRITERS, key=len, reverse=True):
         if path.name.lower().endswith(ending):
             return ending

@@ -1,4 +1,4 @@
-"""A result as an EMGLAB annotation, with each template on the scale of the file that was analysed."""
+"""Writes a result as an EMGLAB annotation, with each template on the scale of the file that was analysed."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A result as MATLAB variables."""
+"""Writes a result as MATLAB variables."""
 
 import io
 import json
@@ -17,7 +17,7 @@ _BY_CHANNEL = ["amplitudes_uv", "channel_ids", "templates_uv"]
 
 
 def workspace(analysis: Analysis) -> bytes:
-    """`units` is an array of structures. What is not known is NaN."""
+    """Return the content of a .mat file, in which `units` is an array of structures. An unknown value is NaN."""
     import scipy.io
 
     names = ["id", "firings", *UNIT_KEYS, "firings_s", "template_uv", "edits"]

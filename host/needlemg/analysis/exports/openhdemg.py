@@ -1,4 +1,4 @@
-"""A result in the file that openhdemg's `emg_from_json` opens."""
+"""Writes a result as the file that openhdemg's `emg_from_json` opens."""
 
 import gzip
 import json
@@ -10,11 +10,14 @@ from needlemg.analysis.result import Analysis
 from needlemg.errors import InputError
 from needlemg.recording import Floats, Recording
 
-_MAX_OPENHDEMG_VALUES = 40_000_000  # it keeps two numbers a sample for every unit, as text
+_MAX_OPENHDEMG_VALUES = 40_000_000  # openhdemg's file has two numbers for every sample of every unit, as text
 
 
 def emgfile(analysis: Analysis) -> bytes:
-    """Its own gzipped JSON, with the force at the recording's rate. It numbers the units from 0; EXTRAS has ours."""
+    """Return openhdemg's gzipped JSON, with the force resampled to the recording's rate.
+
+    openhdemg numbers the units from 0, so needlemg's numbers are given in the table EXTRAS.
+    """
     analysis = analysis.without_rejected()
     recordings, units = [each.source() for each in analysis.channels.values() or [analysis]], analysis.units
     rate_hz = max(each.rate_hz for each in recordings)
@@ -46,13 +49,16 @@ def emgfile(analysis: Analysis) -> bytes:
 
 
 def _samples_uv(recording: Recording, rate_hz: float, length: int) -> Floats:
-    """Its file has one rate and one length, so a slower channel is interpolated and a shorter one ends in NaN."""
+    """Return a channel at the file's one rate and length.
+
+    A slower channel is interpolated, and a shorter ends in NaN.
+    """
     places = np.arange(length) * (recording.rate_hz / rate_hz)
     return np.interp(places, np.arange(len(recording.samples_uv)), recording.samples_uv, right=np.nan)
 
 
 def _extras(analysis: Analysis) -> str:
-    """Return a row for each unit. A result with no unit still has a signal in µV, so it gets one for its warnings."""
+    """Return the table EXTRAS, with a row for each unit. A result with no units gets one row, to carry its warnings."""
     origin = [" ".join(analysis.warnings), analysis.provenance.version]
     rows = [[unit.id, unit.quality, unit.force_note, analysis.edits.get(unit.id, "")] for unit in analysis.units]
     columns = ["needlemg_unit", "quality", "force_note", "edits", "warnings", "needlemg_version"]
@@ -65,7 +71,7 @@ def _extras(analysis: Analysis) -> str:
 
 
 def _frame(rows: Any, columns: list[str] | None = None) -> str:
-    """As pandas writes a table in its "split" layout."""
+    """Return a table as JSON, in the "split" layout of pandas."""
     data = np.where(np.isnan(rows), np.array(None), rows) if rows.dtype.kind == "f" else rows
     layout = {"columns": columns or [*range(rows.shape[1])], "index": [*range(len(rows))], "data": data.tolist()}
     return json.dumps(layout, separators=(",", ":"))

@@ -1,4 +1,4 @@
-"""A result as a picture, and as a page with that picture, the tables and the methods paragraph."""
+"""Writes a result as a picture, or as a web page with that picture, the tables and the methods paragraph."""
 
 import base64
 import html

@@ -1,4 +1,6 @@
-"""A result as CSV tables: of its units, of each unit in each contraction, of their firings, and of their templates."""
+"""Writes a result as CSV tables: of its units, of each unit in each contraction, of the firings, and of
+the templates.
+"""
 
 import dataclasses
 import math
@@ -28,12 +30,15 @@ Row = dict[str, Any]
 
 
 def unit_columns(channels: Sequence[str]) -> list[str]:
-    """Return the columns of a table of units, without the origin's. `channels` are none unless there are several."""
+    """Return the columns of a table of units, except `ORIGIN_COLUMNS`. `channels` is empty unless there are several."""
     return ["recording", "id", "firings", *UNIT_KEYS, "force_unit", *map(_amplitude_column, channels), "edits"]
 
 
 def unit_rows(analysis: Analysis, recording: str) -> Iterator[Row]:
-    """Yield a row for each unit. Each has the warnings, which so stay with it when tables are joined or filtered."""
+    """Yield a row for each unit.
+
+    Every row has the warnings, so they are not lost when tables are joined or filtered.
+    """
     for unit in analysis.units:
         values = {name: getattr(unit, name) for name in ("id", *UNIT_KEYS)}
         amplitudes_uv = {_amplitude_column(name): round(each, 4) for name, each in unit.amplitudes_uv.items()}
@@ -111,10 +116,13 @@ def _force_unit(analysis: Analysis) -> str:
 
 
 def _long_table(analysis: Analysis, rows: list[Row], columns: Sequence[str]) -> bytes:
-    """Only the first row has the warnings and the version, since there may be a million rows."""
+    """Return a CSV file in which only the first row has the warnings and the version, since there may be a million
+    rows.
+    """
     rows = [*({**row, **origin(analysis)} for row in rows[:1]), *rows[1:]]
     return spreadsheet.dumps(rows, [*columns, *ORIGIN_COLUMNS]).encode()
 
 
 def origin(analysis: Analysis) -> dict[str, str]:
+    """Return the values of `ORIGIN_COLUMNS`: the result's warnings and needlemg's version."""
     return {"warnings": " ".join(analysis.warnings), "needlemg_version": analysis.provenance.version}

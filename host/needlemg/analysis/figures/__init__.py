@@ -1,1 +1,1 @@
-"""Figures for a paper: their common style, how they are saved, and the figure of a decomposition."""
+"""Draws figures for a paper. Read `decomposition.py` first; `style.py` and `sheet.py` serve every figure."""

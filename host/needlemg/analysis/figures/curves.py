@@ -1,4 +1,4 @@
-"""The curves of a figure as numbers: a unit's smoothed firing rate, and any curve thinned to what print can show."""
+"""Computes the curves of a figure: a unit's smoothed firing rate, and any curve thinned to what print can show."""
 
 from typing import NamedTuple
 
@@ -11,11 +11,11 @@ from needlemg.measurement.firing import PAUSE_S
 from needlemg.recording import Floats, Mask
 
 HANN_S = 0.4  # the usual window for a motor unit's rate
-COLUMNS = 600  # across a panel of the whole recording, so that each is narrower than a line
+COLUMNS = 600  # the columns across a panel of the whole recording; each is then narrower than a drawn line
 
 _STEP_S = 0.01
 _HANN = np.hanning(round(HANN_S / _STEP_S) + 1)
-_LEAST_FIRINGS = 3  # in a run that is drawn
+_LEAST_FIRINGS = 3  # a run with fewer firings is not drawn
 
 
 class Curve(NamedTuple):

@@ -36,11 +36,11 @@ _MOST_MARKED_CONTRACTIONS = 6  # with more, the marks of the thresholds would hi
 
 @dataclass(frozen=True)
 class _Layout:
-    time: Extent  # this and the next three are columns
+    time: Extent  # `time`, `detail`, `histogram` and `potentials` are columns
     detail: Extent
     histogram: Extent
     potentials: Extent
-    signals: Extent  # this and the rest are rows, and have no height where there is nothing to draw
+    signals: Extent  # the remaining fields are rows, which have no height if there is nothing to draw
     force: Extent
     raster: Extent
     units: Extent

@@ -1,4 +1,4 @@
-"""A figure as the content of a PNG, SVG or PDF file. The same figure always gives the same bytes."""
+"""Saves a figure as the content of a PNG, SVG or PDF file. The same figure always gives the same bytes."""
 
 import io
 from collections.abc import Sequence

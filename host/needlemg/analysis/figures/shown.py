@@ -1,4 +1,4 @@
-"""What the figure of a decomposition shows of a result, and how far it vouches for each train."""
+"""Decides which units the figure of a decomposition draws, and which trains are too uncertain to be drawn in colour."""
 
 from collections.abc import Mapping
 from typing import Protocol
@@ -41,6 +41,9 @@ def drawn_units(analysis: Shown) -> list[MotorUnit]:
 
 
 def colour_of_train(unit: MotorUnit) -> str:
-    """Return grey unless the estimate, as it is printed, vouches for the train. The clinical grade plays no part."""
+    """Return the unit's colour, or grey if its estimated accuracy, as printed, is too low.
+
+    Its quality plays no part.
+    """
     trusted = unit.estimated_accuracy is not None and round(unit.estimated_accuracy, 2) >= LEAST_ACCURACY
     return colour_of(unit.id) if trusted else GREY

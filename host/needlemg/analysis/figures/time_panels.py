@@ -19,8 +19,8 @@ from needlemg.measurement.units import MotorUnit
 from needlemg.recording import Force
 
 _NUMBER_GAP_POINTS = 3
-_BAR_OFFSET = 0.012  # of a trace's width, from its end to its scale bar
-_TICK_HEIGHT = 0.7  # of a raster's row
+_BAR_OFFSET = 0.012  # the distance from a trace's end to its scale bar, as a share of the trace's width
+_TICK_HEIGHT = 0.7  # the height of a firing's tick, as a share of its row in the raster
 _TIME_LABEL_POINTS = 30  # the room that a time's label needs, beside its digits
 
 

@@ -16,7 +16,7 @@ from needlemg.recording import SAMPLES_PER_MS, Floats
 
 BIN_MS = 10
 
-_LEAST_HALF_MS = 6  # of a potential that is shown, either side of its spike
+_LEAST_HALF_MS = 6  # at least this much of a potential is shown on either side of its spike
 _RATE_STEP_HZ, _INTERVAL_STEP_MS = 5, 100  # the axes end at multiples of these
 
 

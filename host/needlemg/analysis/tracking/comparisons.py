@@ -20,14 +20,19 @@ class Member(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Comparisons:
     shapes: Sequence[Shapes]
-    gains: Sequence[float]  # of each recording
-    likenesses: Mapping[tuple[int, int], Likeness]  # this and the next have both orders of every two recordings
+    gains: Sequence[float]  # the gain of each recording
+    # `likenesses` and `differences` have an entry for every two recordings, in both orders.
+    likenesses: Mapping[tuple[int, int], Likeness]
     differences: Mapping[tuple[int, int], Floats]
-    partners: Mapping[tuple[Member, int], Member]  # of a unit in another recording
+    # A unit's partner in another recording, by the unit and that recording.
+    partners: Mapping[tuple[Member, int], Member]
 
     @classmethod
     def of(cls, shapes: Sequence[Shapes], signs: Sequence[object]) -> Self:
-        """`signs` say how each recording's polarity was taken. Only whether two are equal counts."""
+        """Compare every two recordings, and pair their units.
+
+        `signs` says which polarity each recording was given. It matters only whether two signs are equal.
+        """
         couples = list(itertools.combinations(range(len(shapes)), 2))
         likenesses = {(one, other): Likeness.between(shapes[one], shapes[other]) for one, other in couples}
         links = {

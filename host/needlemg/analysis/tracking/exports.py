@@ -53,7 +53,7 @@ _WRITERS: dict[str, Callable[[Tracking], bytes]] = {
 
 
 def writer_for(path: Path) -> Callable[[Tracking], bytes]:
-    """Raises InputError for an unknown ending, and for a file that exists."""
+    """Return the writer for a path's ending. Raise InputError if the ending is unknown or the file exists."""
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"--out must end with one of {', '.join(_WRITERS)}.")
     if path.exists():

@@ -1,4 +1,4 @@
-"""From the analyses of a series of recordings to the units that were followed through it."""
+"""Follows motor units through the analyses of a series of recordings, by composing this package's steps."""
 
 import dataclasses
 import itertools

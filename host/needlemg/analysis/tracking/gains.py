@@ -15,7 +15,7 @@ from needlemg.analysis.tracking.shapes import Likeness
 _SAME_GAIN = math.log(1.15)  # a smaller change adds under 0.01 to a difference, and a still needle often makes it
 _MIN_PAIRS = 2
 _MIN_EVIDENCE = 4.3  # more than any one pair can give
-_MIN_LEAD = MIN_EVIDENCE  # over the evidence for an unchanged gain
+_MIN_LEAD = MIN_EVIDENCE  # how much more evidence a changed gain needs than an unchanged gain
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,9 @@ def groups_of(comparisons: Comparisons) -> list[tuple[Member, ...]]:
 
 
 def _may_be_one_unit(comparisons: Comparisons, one: Member, other: Member) -> bool:
-    """They must be alike, and neither may have another partner in the other's recording."""
+    """Say whether two units of different recordings are alike, and neither has another partner in the other's
+    recording.
+    """
     return (
         one.recording != other.recording
         and comparisons.difference(one, other) < MAX_DIFFERENCE

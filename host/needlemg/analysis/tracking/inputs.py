@@ -12,7 +12,7 @@ from needlemg.recording import Recording
 
 class RecordingFile(NamedTuple):
     path: Path
-    channels: dict[str, Recording]  # a single one has the name ""
+    channels: dict[str, Recording]  # a single channel has the name ""
 
 
 def check_count(recordings: Sized) -> None:
@@ -24,6 +24,9 @@ def check_count(recordings: Sized) -> None:
 
 
 def read_file(path: str | os.PathLike[str], channels: Sequence[Channel | None], **reading: Any) -> RecordingFile:
-    """`reading` has the other keywords of `read`. A file that states its own rate or unit keeps it."""
+    """Read the chosen channels of one file, with the other keywords of `read`.
+
+    A rate or unit that the file states wins.
+    """
     read = read_channels(lambda each: read_among_many(Path(path), **{**reading, "channel": each}), channels)
     return RecordingFile(Path(path), read)

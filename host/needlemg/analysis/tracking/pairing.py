@@ -15,7 +15,9 @@ MAX_DIFFERENCE = 0.2
 MIN_EVIDENCE = math.log(MAX_DIFFERENCE / CLOSE)  # what one close pair gives
 _EVIDENCE_PER_LOST_UNIT = 0.5  # more is needed for each unit that could have had a partner and has none
 _RIVAL_RATIO, _RIVAL_MARGIN = 1.5, 0.003  # the next candidate must differ by this much more
-_MAX_RATIO_TO_OTHERS = 8  # a needle that has left the other potentials as they were has not changed this one
+# A pair may differ by this multiple of the other pairs' median, since a needle movement that left the other potentials
+# unchanged cannot have changed one potential much.
+_MAX_RATIO_TO_OTHERS = 8
 _LEAST_DIFFERENCE = 0.003  # usual for one unit at a still needle; to be closer still is no further evidence
 
 Cell = tuple[int, int]  # a row and a column of the differences
@@ -24,7 +26,8 @@ Cell = tuple[int, int]  # a row and a column of the differences
 @dataclass(frozen=True)
 class Pairing:
     cells: frozenset[Cell]
-    evidence: float  # that the needle was in one place: the sum of log(MAX_DIFFERENCE / difference) over the pairs
+    # The evidence that the needle did not move: the sum of log(MAX_DIFFERENCE / difference) over the pairs.
+    evidence: float
 
 
 def pair(differences: Floats) -> Pairing:
@@ -41,7 +44,7 @@ def pair(differences: Floats) -> Pairing:
 
 
 def has_rival(differences: Floats, cell: Cell) -> bool:
-    """Whether either unit has another candidate that is nearer, or nearly as near."""
+    """Say whether either unit of a pair has another candidate that is nearer, or nearly as near."""
     row, column = cell
     return bool(
         len(candidates_as_near(differences[row], column)) or len(candidates_as_near(differences.T[column], row))

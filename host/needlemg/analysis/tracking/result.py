@@ -13,9 +13,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tracking:
+    """The motor units that `needlemg.track` followed through a series of recordings.
+
+    `units` lists the paired units first, and then each unpaired unit with the reason. `plot()` draws the potentials so
+    that the pairs can be judged by eye, and `to_json()` returns the result as plain data.
+    """
+
     recordings: tuple[TrackedRecording, ...]
     units: tuple[TrackedUnit, ...]  # the paired ones first
-    channels: tuple[str, ...]  # that were compared; none if each analysis is of one channel
+    channels: tuple[str, ...]  # the channels that were compared; empty if each analysis is of one channel
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:

@@ -7,7 +7,9 @@ from collections.abc import Iterator, Sequence
 from needlemg.analysis.tracking.tracked import TrackedRecording, TrackedUnit
 
 _FULL_BAND_RATE_HZ = 8000  # a lower rate cuts into the fast band
-_LOW_SHARE_FOLLOWED = 0.5  # of the counted units that could have had a partner
+# A warning is given if no more than this share of the units that count, and that could have had a partner, were
+# followed.
+_LOW_SHARE_FOLLOWED = 0.5
 
 
 def about_series(
@@ -72,7 +74,9 @@ def _share_samples(first: TrackedRecording, second: TrackedRecording) -> bool:
 
 
 def _about_few_pairs(recordings: Sequence[TrackedRecording], units: Sequence[TrackedUnit]) -> Iterator[str]:
-    """Chance pairs come singly, so a recording whose units were mostly lost is where they are to be feared."""
+    """Yield a warning for each recording in which few units were followed, since isolated pairs may be
+    due to chance.
+    """
     counted = [sum(not unit.flaw for unit in each.units) for each in recordings]
     followed = Counter(each.position for unit in units if unit.differences for each in unit.occurrences)
     for at, own in enumerate(counted):

@@ -17,13 +17,13 @@ from needlemg.conditioning.windows import robust_deviation
 from needlemg.recording import RATE_HZ, SAMPLES_PER_MS, Floats
 
 BANDS_HZ = ((80, 700), (1000, 3000))  # each has a first-order high-pass and a second-order low-pass
-_HALF = 10 * SAMPLES_PER_MS  # of the window around the firing's instant
+_HALF = 10 * SAMPLES_PER_MS  # half the length of the window around the firing
 _TAPER = np.sin(np.pi / 2 * np.minimum((_HALF - np.abs(np.arange(-_HALF, _HALF + 1))) / (0.4 * _HALF), 1)) ** 2
 _FILTER_SAMPLES = 2048
 _SAMPLES = 640  # the window, and room to shift it
 _STEPS_PER_SAMPLE = 4  # a spike is too steep to be aligned on whole samples
 _LAGS_MS = fft.fftfreq(_SAMPLES * _STEPS_PER_SAMPLE) * _SAMPLES / SAMPLES_PER_MS
-_SHARED_SHARE = 0.35  # of the lowest sampling rate: every recording holds the frequencies below this
+_SHARED_SHARE = 0.35  # every recording holds the frequencies below this share of the lowest sampling rate
 _LEAST_ENERGY = 1e-12  # so that a flat average is like nothing
 
 
@@ -37,7 +37,10 @@ class Shapes:
 
     @classmethod
     def of(cls, potentials_uv: Sequence[Floats], lowest_rate_hz: float) -> Self:
-        """Each potential is (channels, samples) at 20 kHz, with the firing's instant in the middle."""
+        """Filter the potentials into the bands.
+
+        Each is (channels, samples) at 20 kHz, with the firing in the middle.
+        """
         if not potentials_uv:
             return cls(np.zeros((0, len(BANDS_HZ), 1, 1), complex), np.zeros((0, len(BANDS_HZ))), np.zeros(0))
         filtered_uv = [_in_bands(each, lowest_rate_hz) for each in potentials_uv]

@@ -15,6 +15,8 @@ _DECIMALS = 4
 
 @dataclass(frozen=True, eq=False)
 class TrackedRecording:
+    """One recording of a series, with its analysis and its gain relative to the others."""
+
     analysis: Analysis
     path: str | None = None  # as it was given, with forward slashes; None if no path was given
     gain: float = 1.0  # its potentials were divided by this; negative if they were turned over
@@ -57,7 +59,7 @@ class TrackedRecording:
 class Occurrence:
     """A motor unit as one recording has it."""
 
-    position: int  # of the recording in the series, counted from 1
+    position: int  # the recording's position in the series, counted from 1
     unit: MotorUnit
     potential_uv: Floats  # as it was compared: a row for each channel, divided by the recording's gain
     delay_ms: float  # how much later it comes than the potential of the tracked unit's first occurrence
@@ -65,10 +67,13 @@ class Occurrence:
 
 @dataclass(frozen=True, eq=False)
 class TrackedUnit:
-    ids: tuple[int | None, ...]  # in each recording
+    """One motor unit, with its occurrence in each recording in which it was found."""
+
+    ids: tuple[int | None, ...]  # the unit's number in each recording, or None where it was not found
     occurrences: tuple[Occurrence, ...]
     differences: Mapping[tuple[int, int], float]  # between every two occurrences, by their positions
-    reason: str = ""  # why it is unpaired; this and the rest are only for an unpaired unit
+    # Why the unit is unpaired; `nearest` and `nearest_difference` too are set only for an unpaired unit.
+    reason: str = ""
     nearest: Occurrence | None = None
     nearest_difference: float | None = None
 
