@@ -1,4 +1,9 @@
-"""The command line: one module a command. Each imports what is heavy only when it runs."""
+"""The `needlemg` command line.
+
+Each command has a module of the same name, with a function `command` whose docstring and options make its help. A
+command imports slow libraries only when it runs. This file registers the commands, and turns their errors into messages
+and exit statuses. Read `compare.py` first, as a short example of a command.
+"""
 
 import functools
 import gc
@@ -22,9 +27,10 @@ _INTERRUPTED = 130
 
 
 class _CommandError(Exception):
-    """Carries a command's error past the parser.
+    """Wraps a command's error, so that Typer does not handle the error itself.
 
-    Typer would take any EOFError for the user's wish to stop, and any broken pipe for the output's, and say nothing.
+    Typer would take any EOFError to mean that the user wants to stop, and any broken pipe to mean that the output was
+    closed. It would then print nothing.
     """
 
     def __init__(self, error: Exception) -> None:
@@ -61,7 +67,10 @@ def _top(
 
 
 def run(arguments: list[str] | None = None) -> int:
-    """The exit status: 0 for a result, 2 for bad input or usage, 1 for a device or system failure."""
+    """Run one command and return its exit status.
+
+    The status is 0 for a result, 2 for bad input or usage, 1 for a device or system failure, and 130 if interrupted.
+    """
     try:
         status = app(arguments, prog_name="needlemg", standalone_mode=False)
         sys.stdout.flush()
@@ -81,7 +90,7 @@ def _failed(error: Exception) -> int:
             return complain(str(error), 2)
         case DeviceError():
             return complain(str(error), 1)
-        case BrokenPipeError() if _output_is_closed():  # as by `| head`, whose user wants no more
+        case BrokenPipeError() if _output_is_closed():  # for example by `head`, so no more output is wanted
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
             return 1
         case OSError():
@@ -104,9 +113,10 @@ def _output_is_closed() -> bool:
 
 
 def main() -> None:
-    # The matrices are small, so the linear-algebra library's threads only contend.
+    """Run the command that the process's arguments name, and exit with its status."""
+    # The matrices are small, so extra threads in the linear-algebra library only compete with each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     set_up_streams()
     status = run()
-    gc.freeze()  # or Python would spend a fifth of a short command in tidying Numba's objects on its way out
+    gc.freeze()  # otherwise Python spends a fifth of a short command's time collecting Numba's objects at exit
     sys.exit(status)

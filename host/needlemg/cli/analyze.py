@@ -84,6 +84,7 @@ def command(
 
 
 def force_in(file: Path, channel: str | None, rate: float | None) -> "Force | None":
+    """Read the channel that --force names, or return None if the option was not given."""
     from needlemg.formats import read_force
 
     try:
@@ -93,7 +94,7 @@ def force_in(file: Path, channel: str | None, rate: float | None) -> "Force | No
 
 
 def analysis_of(given: "Recording | Mapping[str, Recording]", **chosen: Any) -> "Analysis":
-    """Analyse a recording or its channels, with a bar of progress if there is much signal."""
+    """Analyse a recording or its channels, and show a progress bar if the signal is long."""
     from needlemg.analysis.pipeline import analyze
     from needlemg.conditioning.pieces import PIECE_S, reported_to
 
@@ -106,7 +107,11 @@ def analysis_of(given: "Recording | Mapping[str, Recording]", **chosen: Any) -> 
 def _firings_of(
     channels: Mapping[str, "Recording"], given: Path | None, file: Path, names: list[str]
 ) -> "GivenFirings | None":
-    """Return the firings of one channel. For several, return their saved edits, or the file that each is to read."""
+    """Return the `firings` argument for `analyze`.
+
+    For one channel, these are the firings that --firings names. For several channels, it is the path from --firings,
+    which each channel reads for itself, or else the edits that are saved beside the recording.
+    """
     if "" in channels:
         return firings_in(given, file, names[0] if names else None, channels[""].rate_hz)
     from needlemg.analysis.editing.beside import saved_beside  # slow to import
@@ -115,6 +120,10 @@ def _firings_of(
 
 
 def firings_in(given: Path | None, file: Path, channel: str | None, rate_hz: float) -> "Firings | None":
+    """Read the firings that --firings names, from a file or a study's folder.
+
+    Return None if the option was not given.
+    """
     if given is None:
         return None
     if given.is_dir():

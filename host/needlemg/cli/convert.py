@@ -63,7 +63,10 @@ def _firings_in(recording: "Recording") -> dict[int, "Floats"]:
 
 
 def _channel(source: Path, reading: dict[str, Any]) -> "Recording":
-    """As EMG; or as it is, if it is too slow for that or states a unit that is no voltage."""
+    """Read the channel as EMG.
+
+    A named channel that is too slow for EMG, or is not a voltage, is read in its own unit.
+    """
     from needlemg.formats import labels, read, read_other
     from needlemg.recording import MIN_RATE_HZ
 

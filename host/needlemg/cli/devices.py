@@ -75,6 +75,7 @@ def command(
 
 
 def _ask(port: str, check: bool, electrodes: bool, self_test: bool, sampling: str | None) -> dict[str, Any]:
+    """Open one board, run the chosen tests, and return what was learned, or the error, as plain data."""
     from needlemg.device import self_test as tests
     from needlemg.device.board import open_board
     from needlemg.device.electrodes import check_electrodes

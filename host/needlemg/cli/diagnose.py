@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from needlemg.examination.muscle import ExaminedMuscle
     from needlemg.recording import Recording
 
-_KEPT_SAMPLES = 8_000_000  # 64 MB; recordings beyond these are read again in their turn
+_KEPT_SAMPLES = 8_000_000  # the samples kept in memory (64 MB); further recordings are read again when they are needed
 
 
 def command(
@@ -78,7 +78,7 @@ def command(
         raise InputError(f"{report} is the name of a signed report. Choose another.")
     readers = [] if studies else _readers(paths, options.read_options(rate, unit, channel, polarity))
 
-    # These take seconds, so a file is refused first.
+    # These imports take seconds, so they come after the checks that can refuse a file.
     from needlemg.diagnosis.finding.subject import check_age
     from needlemg.diagnosis.interface import open_model
 
@@ -128,7 +128,7 @@ def _tables(examination: "Examination", csv: Path) -> dict[Path, str]:
 
 
 def _narrowed(examination: "Examination", name: str | None, side: str | None) -> "Examination":
-    """To the muscles of that side, or to the one muscle of several that `name` means."""
+    """Return the examination with only the muscles of that side, or only the one muscle that `name` identifies."""
     words = set(name.casefold().split()) if name and examination.muscles[1:] else set()
     chosen = [
         each
@@ -142,7 +142,7 @@ def _narrowed(examination: "Examination", name: str | None, side: str | None) ->
 
 
 def _readers(paths: list[Path], reading: dict[str, Any]) -> list[Callable[[], "Recording"]]:
-    """Return a function that gives each recording. All are read now, so that a bad one is refused before any work."""
+    """Return a function for each recording that loads it. All are read once now, so a bad file is refused early."""
     from needlemg.formats import read, read_among_many
     from needlemg.formats.folders import expand
 
@@ -196,6 +196,7 @@ def _as_json(examination: "Examination", study: Path | None, given: dict[str, An
 
 
 def show(examination: "Examination", report: Path | None) -> None:
+    """Print an examination's findings, its conduction studies and its signatures, and the path of any report."""
     for muscle in () if examination.conduction_alone else examination.muscles:
         if len(examination.muscles) > 1:
             terminal.say(f"== {muscle.title}")

@@ -1,4 +1,4 @@
-"""Finds the file in which `needlemg view` keeps a recording's edits, and holds it against a second editor."""
+"""Finds the file in which `needlemg view` keeps a recording's edits, and locks that file against a second editor."""
 
 import contextlib
 import hashlib
@@ -52,7 +52,10 @@ def edits_of_signal(file: Path, recording: Recording) -> Path | None:
 
 @contextlib.contextmanager
 def held(edits: Path) -> Iterator[None]:
-    """The lock is among the temporary files, so that only looking at a recording leaves nothing beside it."""
+    """Lock an edits file until the block ends. Raise DeviceError if another `needlemg view` has locked it.
+
+    The lock is in the folder for temporary files, so that merely viewing a recording leaves no file beside it.
+    """
     name = hashlib.sha256(os.fsencode(Path.home()) + os.fsencode(edits.resolve())).hexdigest()[:32]
     lock = FileLock(Path(tempfile.gettempdir(), f"needlemg-{name}.lock"), timeout=0)
     try:

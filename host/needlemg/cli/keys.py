@@ -1,4 +1,4 @@
-"""Marks from the keyboard, or from another program's lines."""
+"""Turns key presses, or lines that another program pipes in, into marks in a recording."""
 
 import contextlib
 import ctypes
@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 _POLL_S = 0.05
 _ESCAPE_SEQUENCE = re.compile(r"\x1b+(\[\[?[0-?]*[ -~]|O.|.)?")  # an arrow, a function key, or Alt with a key
-# Of Windows' INPUT_RECORD (wincontypes.h): the kind of event, whether the key went down, and its character
+# Three fields of Windows' INPUT_RECORD (wincontypes.h): the kind of event, whether the key went down, and its character
 _CONSOLE_EVENT = struct.Struct("<H2xi6xH4x")
 _KEY_EVENT = 1
 _EVENTS_A_READ = 64
@@ -20,7 +20,11 @@ _EVENTS_A_READ = 64
 
 @contextlib.contextmanager
 def marking(mark: Callable[[str], None], from_a_pipe: bool) -> Iterator[bool]:
-    """Gives whether a keyboard is listened to. At a terminal each key is a mark; from a pipe each line is a name."""
+    """Call `mark` with a name for each event on standard input, until the block ends.
+
+    At a terminal, each key press is an event. Otherwise, with `from_a_pipe`, each line of input names an event. The
+    context's value says whether a keyboard is being read.
+    """
     try:
         descriptor = sys.stdin.fileno()
     except (AttributeError, OSError, ValueError):
@@ -47,7 +51,10 @@ def marking(mark: Callable[[str], None], from_a_pipe: bool) -> Iterator[bool]:
 
 
 def _in_the_foreground(descriptor: int) -> bool:
-    """A job in the background would be stopped if it touched the terminal."""
+    """Say whether this process is in the foreground of a terminal.
+
+    A background job would be stopped if it read keys.
+    """
     with contextlib.suppress(OSError):
         return os.isatty(descriptor) and (sys.platform == "win32" or os.tcgetpgrp(descriptor) == os.getpgrp())
     return False
@@ -55,6 +62,7 @@ def _in_the_foreground(descriptor: int) -> bool:
 
 @contextlib.contextmanager
 def _key_by_key(descriptor: int) -> Iterator[None]:
+    """Make the terminal deliver each key at once, without waiting for Enter, until the block ends."""
     if sys.platform == "win32":
         yield
     else:
@@ -83,7 +91,10 @@ def _keys(descriptor: int, ended: threading.Event) -> Iterator[str]:
 
 
 def _console_events(descriptor: int) -> bytes:
-    """Take the events that wait in a Windows console. `msvcrt.getwch` cannot tell an arrow from "à" and a letter."""
+    """Read the events that are waiting in a Windows console.
+
+    `msvcrt.getwch` is not used, because it reports an arrow key in the same way as "à" followed by a letter.
+    """
     if sys.platform != "win32":
         raise OSError("Only Windows has console events.")
     import msvcrt
@@ -104,7 +115,10 @@ def _characters(events: bytes) -> str:
 
 
 def _lines(descriptor: int) -> Iterator[str]:
-    """Unbuffered, since a thread that waits in `sys.stdin` would upset Python's exit."""
+    """Yield each line of input, or "mark" for an empty line.
+
+    This reads the descriptor directly, since a thread that is blocked in `sys.stdin` would disturb Python's exit.
+    """
     waiting = b""
     while chunk := os.read(descriptor, 4096):
         *lines, waiting = (waiting + chunk).split(b"\n")

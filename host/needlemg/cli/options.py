@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""The options that several commands share, and the functions that check them."""
 
 import contextlib
 from collections.abc import Iterator
@@ -132,7 +132,10 @@ Electrode = Annotated[
 
 
 def read_options(rate: float | None, unit: str | None, channel: str | None, polarity: str) -> dict[str, Any]:
-    """Keywords for `needlemg.read`."""
+    """Return the keywords for `needlemg.read` that these options stand for.
+
+    Raise InputError for an unknown polarity.
+    """
     if polarity not in ("auto", "true", "inverted"):
         raise InputError(f"Unknown polarity {polarity!r}: choose auto, true or inverted.")
     return {
@@ -144,7 +147,7 @@ def read_options(rate: float | None, unit: str | None, channel: str | None, pola
 
 
 def check_model_files(model: Path | None, reference: Path | None) -> None:
-    """Refuse a missing or damaged file now, without the seconds that it takes to import the estimators."""
+    """Raise InputError for a missing or damaged model or reference file, before the slow import of the estimators."""
     if model:
         from needlemg.diagnosis.training import model_document
 
@@ -156,7 +159,10 @@ def check_model_files(model: Path | None, reference: Path | None) -> None:
 
 
 def check_tables(sources: list[Path]) -> None:
-    """Refuse a bad table of subjects now, likewise. Beside a folder of studies, it may not end the command."""
+    """Raise InputError for a bad table of subjects, before the slow import of the estimators.
+
+    Nothing is checked if any source is a folder, since a bad table then need not end the command.
+    """
     from needlemg.diagnosis.training.table import read_table
 
     if not any(each.is_dir() for each in sources):
@@ -166,7 +172,11 @@ def check_tables(sources: list[Path]) -> None:
 
 @contextlib.contextmanager
 def paced(port: str, real_time: bool = True) -> Iterator[str]:
-    """The port to open. sim:FILE runs flat out by itself; with `real_time`, it keeps a real board's pace."""
+    """Yield the port to open.
+
+    A sim:FILE port normally runs as fast as it is read. With `real_time`, this starts a simulator that keeps a real
+    board's pace, and yields that simulator's port.
+    """
     if not real_time or not port.startswith("sim:"):
         yield port
         return
@@ -178,6 +188,7 @@ def paced(port: str, real_time: bool = True) -> Iterator[str]:
 
 
 def address(text: str) -> tuple[str, int]:
+    """Split the HOST:PORT of --listen into a host and a port number. Raise InputError if it is malformed."""
     host, _, port = text.rpartition(":")
     if not host or not port.isdecimal() or int(port) > 65535:
         raise InputError(f"--listen takes HOST:PORT, such as 127.0.0.1:0, not {text!r}.")

@@ -79,12 +79,15 @@ def command(
 def _record(
     board: "Board", capture: "Capture", seconds: float | None, lsl: str | None
 ) -> tuple[bool, "Reading | None", list[str]]:
-    """Whether it was interrupted, the last reading, and all that the readings warned of."""
+    """Record until the time is up or Ctrl-C is pressed.
+
+    Return whether it was interrupted, the last reading of the signal, and the warnings that the readings gave.
+    """
     from needlemg.device.lsl import Outlet
     from needlemg.device.meter import Meter
 
     outlet, meter, read_at = Outlet(board, lsl) if lsl else None, Meter(), time.monotonic()
-    warned: dict[str, str] = {}  # each kind once, by its remedy
+    warned: dict[str, str] = {}  # keyed by the remedy, so that each kind of warning is given once
 
     def mark(name: str) -> None:
         try:

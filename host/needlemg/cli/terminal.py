@@ -1,4 +1,4 @@
-"""What goes to the terminal. Results go to standard output, and all else to standard error."""
+"""Prints to the terminal. Results go to standard output, and everything else goes to standard error."""
 
 import contextlib
 import io
@@ -12,7 +12,7 @@ from pathlib import Path
 
 
 def set_up_streams() -> None:
-    """Write to files and pipes in UTF-8, unless PYTHONIOENCODING says otherwise. Windows' code pages have no arrows."""
+    """Make output to files and pipes UTF-8, unless PYTHONIOENCODING is set. Windows' code pages have no arrows."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             keeps_its_encoding = stream.isatty() or os.environ.get("PYTHONIOENCODING")
@@ -20,7 +20,7 @@ def set_up_streams() -> None:
 
 
 def plain(text: object) -> str:
-    """Without control characters, so that a file's name or notes cannot drive the terminal."""
+    """Replace control characters with "?", so that a file's name or notes cannot send commands to the terminal."""
     return "".join(each if each.isprintable() or each == "\n" else "?" for each in str(text))
 
 
@@ -41,6 +41,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def complain(message: str, status: int) -> int:
+    """Print an error message, and return the exit status that was given."""
     print(f"Error: {plain(message)}", file=sys.stderr)
     return status
 
@@ -50,7 +51,10 @@ def print_json(document: object) -> None:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], words: Sequence[int] = ()) -> None:
-    """Aligned right, but for the columns at `words`. Never cut to the terminal's width."""
+    """Print a table, which is never cut to the terminal's width.
+
+    The columns whose indices are in `words` are aligned left, and the others right.
+    """
     lines = [list(headings), *([plain(cell) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
@@ -60,7 +64,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], words
 
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A function to call with what is being done, how much is done, and of how much."""
+    """Show a progress bar, and yield a function that updates it with a description, the work done and the total."""
     from rich.console import Console
     from rich.progress import Progress
 
@@ -73,7 +77,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
 
 @contextlib.contextmanager
 def live_text() -> Iterator[Callable[[str], None]]:
-    """A function to call with text that replaces the last. Only a terminal shows it."""
+    """Yield a function that shows a text in place of the previous text. Nothing is shown unless there is a terminal."""
     from rich.console import Console
     from rich.live import Live
     from rich.text import Text
@@ -87,7 +91,7 @@ def live_text() -> Iterator[Callable[[str], None]]:
 
 @contextlib.contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Ctrl-C, or a request to stop, waits until the block has ended."""
+    """Delay Ctrl-C and SIGTERM until the block has ended."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -104,6 +108,6 @@ def uninterrupted() -> Iterator[None]:
 
 
 def stop_on_termination() -> None:
-    """Let a service manager's request to stop end the command as Ctrl-C does."""
+    """Make SIGTERM, which a service manager sends, end the command as Ctrl-C does."""
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)
