@@ -127,8 +127,8 @@ def _about_lag(signal: Signal, firings: Firings) -> str:
 def about_firings(units: Sequence[MotorUnit], firings: Firings) -> list[str]:
     """Return the notes on the given firings, and a warning for units whose potentials have no consistent shape."""
     astray = [str(unit.id) for unit in units if len(unit.firings_s) >= _MIN_JUDGED_FIRINGS and not _on_potentials(unit)]
-    doubt = f"The firings of unit {', '.join(astray)} do not fall on like potentials. Check them."
-    return [*firings.notes, *([doubt] if astray else [])]
+    warning = f"The firings of unit {', '.join(astray)} do not fall on like potentials. Check them."
+    return [*firings.notes, *([warning] if astray else [])]
 
 
 def _on_potentials(unit: MotorUnit) -> bool:

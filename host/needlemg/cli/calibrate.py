@@ -38,7 +38,7 @@ def command(
     from needlemg.device.board import open_board
 
     own_amplifier = gain is not None or sine_uv is not None
-    if (gain is not None) + (sine_uv is not None) + forget > 1:
+    if sum([gain is not None, sine_uv is not None, forget]) > 1:
         raise InputError("Give only one of --gain, --sine-uv and --forget.")
     if reference_volts is not None and not own_amplifier:
         raise InputError("--reference-volts goes with --gain or --sine-uv.")

@@ -226,9 +226,8 @@ def _show_muscle(muscle: "ExaminedMuscle") -> None:
     terminal.say(f"Effort: {diagnosis.effort}. Basis: {' and '.join(diagnosis.basis) or 'none'}.")
     if diagnosis.known_muscle:
         _show_grounds(diagnosis)
-    for heading, cell in list(zip(summary.HEADINGS, summary.row(muscle).cells, strict=True))[
-        1 + (not muscle.rests) : -1
-    ]:
+    first_column = 1 if muscle.rests else 2
+    for heading, cell in list(zip(summary.HEADINGS, summary.row(muscle).cells, strict=True))[first_column:-1]:
         terminal.say(f"{heading}: {', '.join(cell.splitlines())}")
     if muscle.jitter_sites:
         terminal.say(textwrap.fill(muscle.jitter.words, 100))

@@ -102,7 +102,7 @@ def command(
     from needlemg_sim import Faults, Simulator, synthesize, synthesize_rest
     from needlemg_sim.interpreter import described
 
-    if bool(files) + bool(pattern) + bool(rest) != 1:
+    if sum(bool(source) for source in (files, pattern, rest)) != 1:
         raise InputError("Give recordings to replay, or one of --pattern and --rest for synthetic EMG.")
     if pty and listen:
         raise InputError("Choose --listen or --pty, not both.")
