@@ -44,7 +44,7 @@ def published(samples_uv: Floats, usable: Mask, trains: list[Floats]) -> list[Av
         starts = np.rint(_whole(train, usable, PUBLISHED_HALF)).astype(np.int64) - PUBLISHED_HALF
         sweeps_uv = windows.cut(samples_uv, starts, 2 * PUBLISHED_HALF + 1).astype(np.float64)
         close = np.abs(sweeps_uv - sweeps_uv.mean(axis=0)) <= sweeps_uv.std(axis=0) + 1e-9
-        waveform_uv = (sweeps_uv * close).sum(axis=0) / close.sum(axis=0)
+        waveform_uv = np.where(close, sweeps_uv, 0).sum(axis=0) / close.sum(axis=0)
         baseline_uv = _baseline_uv(waveform_uv)
         averages.append(Average(waveform_uv - baseline_uv, sweeps_uv - baseline_uv, published=True))
     return averages

@@ -35,7 +35,7 @@ _MAX_MISFIT = 0.05
 # The high-pass filter subtracts a Gaussian, which does not ring. It passes half the amplitude at HIGH_PASS_HZ.
 _OFFSETS = np.arange(-15, 16)
 _LOW = 0.5 ** ((_OFFSETS * np.pi * HIGH_PASS_HZ / RATE_HZ / np.log(2)) ** 2)
-_TAPS = (_LOW / _LOW.sum() - (_OFFSETS == 0)).astype(np.float32)
+_TAPS = (_LOW / _LOW.sum() - np.where(_OFFSETS == 0, 1, 0)).astype(np.float32)
 MARGIN_SAMPLES = len(_TAPS) // 2
 
 

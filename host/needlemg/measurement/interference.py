@@ -88,7 +88,7 @@ def _piece(samples_uv: Floats, usable: Mask) -> Interference | None:
     if count < 2:
         return None
     band_uv, analytic = muscle_band(samples_uv)
-    analytic *= usable
+    analytic[~usable] = 0
     sharp_uv = np.ascontiguousarray(analytic.real)
     epochs_uv, sharp_epochs_uv = (
         each[usable][: count * _EPOCH_SAMPLES].reshape(count, -1) for each in (band_uv, sharp_uv)
@@ -101,7 +101,8 @@ def _piece(samples_uv: Floats, usable: Mask) -> Interference | None:
         max(kurtosis, sharp_kurtosis) < _NOISE_KURTOSIS
         or median(np.ptp(epochs_uv, axis=1)) < _MIN_SPAN_UV
         or all(
-            mains.beat_share(each * each, PATTERN_RATE_HZ) > _MAINS_BEAT_SHARE for each in (sharp_uv, band_uv * usable)
+            mains.beat_share(each * each, PATTERN_RATE_HZ) > _MAINS_BEAT_SHARE
+            for each in (sharp_uv, np.where(usable, band_uv, 0))
         )
     ):
         return None

@@ -40,7 +40,7 @@ _SIGNAL_TO_NOISE = (15.0, 6.0)
 _MAX_AVERAGE_NOISE_UV = 4  # more noise than this hides where a small potential begins and ends
 _MAX_AVERAGE_NOISE_SHARE = 0.015  # a large potential can bear noise of this share of its amplitude
 _MIN_NOISE_UV = 0.1  # a floor, so that a signal with no noise still has a ratio of signal to noise
-_MAX_CLIPPED_SHARE = 0.3  # the trimmed mean ignores clipped firings up to this share
+_MAX_CLIPPED_SHARE = 0.3  # with more firings clipped a unit is poor; the trimmed mean drops about a fifth at each end
 _NEAR_RISE_MS = 1.0  # tissue slows the edge of a distant unit, and takes away its amplitude and turns
 
 

@@ -51,7 +51,7 @@ def build_unit(muscle: Muscle, size: float, centre_mm: float, random: np.random.
         place_mm=places_mm,
         diameter_um=np.clip(random.normal(mean_um + random.normal(0, 3), spread_um, count), 20, 100),
         end_plate_mm=random.normal(random.uniform(6, 30), 1.3, count),
-        delay_ms=4 + random.normal(0, 0.08, count) + sprouted * random.exponential(2.8, count).clip(0, 14),
+        delay_ms=4 + random.normal(0, 0.08, count) + np.where(sprouted, random.exponential(2.8, count).clip(0, 14), 0),
         z_per_ms=random.uniform(*muscle.z_per_ms),
         half_length_mm=random.uniform(40, 65),
     )

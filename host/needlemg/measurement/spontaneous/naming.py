@@ -26,9 +26,9 @@ _MAX_FIBRILLATION_HZ = 17  # most fibrillations fire at up to 10 Hz
 _MIN_VOLUNTARY_HZ = 3.6
 _REGULAR = 0.05  # the greatest variation of a fibrillation's intervals; a voluntary unit's is 0.10 to 0.25
 _SLOW_REGULAR = 0.09  # the same limit, for a train that is slower than any voluntary unit
-_CLOCKWORK = 0.015  # no voluntary unit comes near a variation this small
+_EXACTLY_REGULAR = 0.015  # no voluntary unit comes near a variation this small
 _VOLUNTARY = 0.3
-_FASTER_THAN_WILL_S, _MANY = 0.04, 15
+_FASTER_THAN_VOLUNTARY_S, _MANY = 0.04, 15
 _WAXES = 1.12  # the least ratio of a myotonic run's fastest rate to its slowest
 _COMPLEX_SWINGS = 3  # the fewest swings from turn to turn in a complex discharge; one fibre makes two
 _RINGING_MS = 4
@@ -59,14 +59,14 @@ def name(potentials: Potentials, repeats: Repeats, sign_known: bool) -> list[Sou
     if found := _myotonic(potentials, repeats, shape):
         return [found]
     if interval_s := rhythm.burst_interval_s(times_s):
-        unmistakable = interval_s < _FASTER_THAN_WILL_S and len(times_s) > _MANY
+        unmistakable = interval_s < _FASTER_THAN_VOLUNTARY_S and len(times_s) > _MANY
         return [Source("myokymic", times_s, 1 / interval_s, shape.amplitude_uv, unmistakable=unmistakable)]
     if found := _repetitive(potentials, times_s, shape):
         return [found]
     if found := _steady(times_s, shape, sign_known):
         return [found]
     sources = []
-    while len(train := rhythm.clockwork(times_s)) and (found := _regular(times_s[train], shape, sign_known)):
+    while len(train := rhythm.hidden_regular_train(times_s)) and (found := _regular(times_s[train], shape, sign_known)):
         sources.append(found)
         times_s = np.delete(times_s, train)
     if sources:
@@ -127,7 +127,7 @@ def _steady(times_s: Floats, shape: Shape, sign_known: bool) -> Source | None:
     end_plate = shape.first_negative and shape.duration_ms < _MAX_FIBRE_MS
     if not rhythm.paced(times_s) and (end_plate or on_time < 0.8 or variation > _VOLUNTARY):
         return None
-    return Source("voluntary" if variation > _CLOCKWORK else "unnamed", times_s, 1 / usual_s, shape.amplitude_uv)
+    return Source("voluntary" if variation > _EXACTLY_REGULAR else "unnamed", times_s, 1 / usual_s, shape.amplitude_uv)
 
 
 def _regular(times_s: Floats, shape: Shape, sign_known: bool) -> Source | None:
@@ -141,9 +141,9 @@ def _regular(times_s: Floats, shape: Shape, sign_known: bool) -> Source | None:
     limit = _REGULAR if 1 / usual_s > _MIN_VOLUNTARY_HZ else _SLOW_REGULAR
     if variation > limit or not (sharp_wave or shape.duration_ms < _MAX_FIBRE_MS):
         return None
-    if 1 / usual_s > _MIN_VOLUNTARY_HZ and len(times_s) < (8 if variation < _CLOCKWORK else 14):
+    if 1 / usual_s > _MIN_VOLUNTARY_HZ and len(times_s) < (8 if variation < _EXACTLY_REGULAR else 14):
         return None  # a voluntary unit can keep time for a few beats
-    unmistakable = variation < _CLOCKWORK and len(times_s) >= 7
+    unmistakable = variation < _EXACTLY_REGULAR and len(times_s) >= 7
     kind: Kind = "positive_sharp_wave" if sharp_wave else "fibrillation"
     return Source(kind, times_s, 1 / usual_s, shape.amplitude_uv, unmistakable=unmistakable)
 

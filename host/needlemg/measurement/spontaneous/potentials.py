@@ -77,7 +77,8 @@ class Potentials:
             heights = np.maximum(sharp, blunt)
             above = np.flatnonzero((heights > 1) & self._free[around])
             places = _within(spaced(above, heights[above], _SHARP_HALF), inner)
-            is_blunt = blunt_uv[places] > 0.8 * sharp_uv[places] - 2 * self.noise_uv * (blunt > sharp)[places]
+            leeway_uv = np.where(blunt[places] > sharp[places], 2 * self.noise_uv, 0)
+            is_blunt = blunt_uv[places] > 0.8 * sharp_uv[places] - leeway_uv
             found.append(places + around.start)
             found_heights.append(heights[places])
             blunt_ones.update(found[-1][is_blunt].tolist())

@@ -41,7 +41,7 @@ def paced(times_s: Floats) -> bool:
     return bool(share > 0.36 + 1.2 / len(intervals_s) ** 0.5)
 
 
-def clockwork(times_s: Floats) -> Indices:
+def hidden_regular_train(times_s: Floats) -> Indices:
     """Return the indices of the longest regular train that is hidden among the times and spans most of them.
 
     The result is empty if there is no such train.
@@ -112,7 +112,8 @@ def burst_interval_s(times_s: Floats) -> float | None:
         if len(pauses) < 2 or len(within_s) < len(pauses):
             continue
         periods_s, sizes = np.diff(times_s[np.append(0, pauses + 1)]), np.diff([-1, *pauses, len(intervals_s)])
-        periods_s = periods_s[len(periods_s) > 2 :]  # the recording may begin within a burst
+        if len(periods_s) > 2:
+            periods_s = periods_s[1:]  # the recording may begin within a burst
         usual_s, period_s = float(np.median(within_s)), float(np.median(periods_s))
         # Slow bursts could be a voluntary unit with firings missed, so they must recur more steadily.
         leeway = 0.45 if usual_s < 0.06 else 0.25

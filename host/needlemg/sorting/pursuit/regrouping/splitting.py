@@ -83,7 +83,7 @@ def _two_clusters(shapes: Floats, usual: Average) -> Mask:
         for firing in range(len(shapes)):
             sides[firing] = dot(deviations[firing], axis) > boundary
             add(totals[int(sides[firing])], 1.0, deviations[firing])
-            beyond += sides[firing]
+            beyond += sides[firing]  # adding the boolean saves a branch in this compiled loop
         boundary = 0.0
         for at in range(LENGTH):
             near_mean, far_mean = totals[0, at] / max(len(shapes) - beyond, 1), totals[1, at] / max(beyond, 1)

@@ -71,7 +71,7 @@ def _candidates(padded: Floats, template: Floats, spike: Floats) -> tuple[Floats
             misfits[count] = 0
             for sample in range(LENGTH):
                 misfits[count] += spike[sample] * left[sample] ** 2 / energy
-            count += scores[count] > 0
+            count += scores[count] > 0  # keeps a candidate only if its score is positive, without a branch
     return places[:count], scores[:count], misfits[:count]
 
 

@@ -38,7 +38,7 @@ class Sharpener:
     def apply(self, samples_uv: Floats, usable: Mask) -> Floats:
         """Return the filtered signal in units of `scale`, with zeros where it is not usable."""
         padded = np.pad((samples_uv - samples_uv.mean()).astype(np.float32), _TAPS // 2, "reflect", reflect_type="odd")
-        return windows.filtered(padded, self.taps / self.scale) * usable
+        return windows.filtered(padded, self.taps / self.scale) * usable  # the mask is multiplied in, for speed
 
 
 def _whitening_taps(samples_uv: Floats, usable: Mask, band: Band) -> Floats:

@@ -43,6 +43,7 @@ def _clashes(train: Floats, others: Floats, interval: float) -> int:
     nearest = count = 0
     for time in others:
         nearest = _nearest(train, time, nearest)
+        # Adding the boolean saves a branch in this compiled loop.
         count += settings.SAME_FIRING < abs(train[nearest] - time) < settings.CLASH_SHARE * interval
     return count
 
