@@ -1,4 +1,4 @@
-"""The gain of somebody's own amplifier, kept in the board's flash."""
+"""Keeps the gain of a user's own amplifier in the board's flash."""
 
 import json
 import os
@@ -29,6 +29,8 @@ def _checked(gain: float, reference_volts: float, origin: str) -> dict[str, obje
 
 
 class Amplifier:
+    """The stored gain. `scale` is None if no gain is stored, or if its file is unreadable."""
+
     def __init__(self) -> None:
         self.scale: dict[str, object] | None = None
         self.unreadable = False
@@ -39,7 +41,7 @@ class Amplifier:
                 raise ValueError
             self.scale = _checked(stored["gain"], stored["reference_volts"], stored["origin"])
         except OSError:
-            pass  # there is none
+            pass  # no gain has been stored
         except (ValueError, KeyError, TypeError):
             self.unreadable = True
 

@@ -1,4 +1,7 @@
-"""Sixteen conversions to a sample, in an interrupt, so that a write that blocks loses none. Allocates nothing."""
+"""Averages sixteen ADC conversions into each sample, and allocates nothing.
+
+The work is done in an interrupt, so that no conversion is lost while a write to USB blocks.
+"""
 
 import time
 from array import array
@@ -15,12 +18,12 @@ if TYPE_CHECKING:
 ptr8 = bytearray
 ptr32 = array
 
-COUNTER_MASK = (1 << 29) - 1  # a sum of two such is still a small integer
+COUNTER_MASK = (1 << 29) - 1  # the sum of two masked counters is still a small integer, which needs no heap
 CONVERSIONS = 16
 BLOCK_CONVERSIONS = CONVERSIONS * FRAME_SAMPLES
 _BLOCK_BYTES = 2 * BLOCK_CONVERSIONS
 _LATE_MS = 40  # the ring of conversions holds 51 ms, of which a block was begun at the last interrupt
-_FROM, _TO, _HISTORY = 0, 1, 2  # in the state: two byte offsets, then the last four sums
+_FROM, _TO, _HISTORY = 0, 1, 2  # positions in the state array: two byte offsets, then the last four sums
 
 
 @micropython.viper
@@ -40,7 +43,7 @@ def _average_block(conversions: ptr8, codes: ptr8, state: ptr32):  # noqa: ANN20
             high += conversions[at + 1] + conversions[at + 3] + conversions[at + 5] + conversions[at + 7]
             at += 8
         newest = low + (high << 8)
-        if oldest >> 16:  # the stream has no past yet
+        if oldest >> 16:  # the stream has just started, so there are no earlier sums
             oldest = before = middle = after = newest
         # A mean of 16 droops 2.4 dB at 8 kHz. These weights, of 256, undo that to within 0.11 dB.
         code = (294 * middle - 24 * (before + after) + 5 * (oldest + newest) + 2048) >> 12
@@ -68,7 +71,7 @@ class Averager:
         self.codes = codes
         self.count = 0  # falls by one a sample, modulo `lap_samples`, as the DMA's does in plain sampling
         self.late = False
-        self.busy_us = 0  # in the interrupt, modulo `COUNTER_MASK`
+        self.busy_us = 0  # the time spent in the interrupt, wrapped by `COUNTER_MASK`
         self._dma, self._memory, self._ring_at = dma, memory, ring_at
         self._ring_mask, self._lap_mask = len(codes) - 1, lap_samples - 1
         self._state = array("I", range(_HISTORY + 4))
@@ -82,7 +85,10 @@ class Averager:
         self._last_ms = time.ticks_ms()
 
     def count_now(self) -> int:
-        """`count`, were every conversion so far averaged. For an interrupt, in which `on_block` cannot run."""
+        """Return `count` as if every conversion so far had been averaged.
+
+        Call this in an interrupt, where `on_block` cannot run.
+        """
         return (self.count - self._waiting_bytes() // (2 * CONVERSIONS)) & self._lap_mask
 
     def on_block(self, _: object) -> None:

@@ -1,4 +1,4 @@
-"""Each range's scale, kept in the board's flash."""
+"""Keeps the measured scale of each range in the board's flash."""
 
 import json
 
@@ -44,10 +44,11 @@ class Calibration:
             self.unreadable = True
 
     def measured(self) -> bool:
-        """Whether the front end has ever answered to its calibration signal."""
+        """Say whether a calibration is stored, which shows that needlemg's own front end is fitted."""
         return bool(self._ranges)
 
     def scale(self, range_uv: int) -> dict[str, object]:
+        """Return a range's measured scale, or its nominal scale if none is stored."""
         fields: dict[str, object] = {
             "range_uv": range_uv,
             "uv_per_count": _nominal_uv_per_count(range_uv),

@@ -1,4 +1,4 @@
-"""What differs between the RP2040 and the RP2350 (pico-sdk: addressmap.h, dreq.h, pads_bank0.h)."""
+"""Holds what differs between the RP2040 and the RP2350 (pico-sdk: addressmap.h, dreq.h, pads_bank0.h)."""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""Lines of text from the host, checked before anything acts on them."""
+"""Collects lines of text from the host, and checks each command before anything acts on it."""
 
 import binascii
 
@@ -14,7 +14,10 @@ class LineReader:
         self._length = 0
 
     def push(self, byte: int) -> bytes | None:
-        """The line that `byte` ends, if any. An overlong line comes back cut, but still too long to parse."""
+        """Add a byte, and return the line that it ends, if any.
+
+        An overlong line is cut, but stays too long to parse.
+        """
         if byte == 10 or byte == 13:
             line = bytes(self._line[: self._length])
             self._length = 0
@@ -26,7 +29,7 @@ class LineReader:
 
 
 def parse(line: bytes) -> tuple[int | None, str, list[str]]:
-    """(tag, verb, arguments) of a well-formed command; ValueError for anything else."""
+    """Return a command's tag, verb and arguments. Raise ValueError if it is malformed."""
     if len(line) > _LINE_BYTES or any(byte < 32 or byte > 126 for byte in line):
         raise ValueError("garbled command")
     words = line.decode().split()

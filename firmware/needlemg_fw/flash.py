@@ -1,4 +1,4 @@
-"""Settings in the board's flash."""
+"""Saves settings in the board's flash, so that a power cut cannot leave half a file."""
 
 import json
 import os

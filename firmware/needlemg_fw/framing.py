@@ -1,4 +1,4 @@
-"""Frames on the wire. Sample and event frames are built in place and allocate nothing."""
+"""Builds the frames of the wire protocol. Sample and event frames are built in place and allocate nothing."""
 
 import json
 from array import array

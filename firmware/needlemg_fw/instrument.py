@@ -1,4 +1,4 @@
-"""The main loop: answer commands, stream frames, and outlive whatever the host does."""
+"""Runs the main loop, which answers commands, streams frames, and keeps going whatever the host does."""
 
 import binascii
 import os
@@ -17,13 +17,13 @@ from .framing import FRAME_NUMBER_MASK, FRAME_SAMPLES, FRAME_SHIFT
 from .sampler import RATE_HZ, Sampler
 from .signals import Signals
 
-_IDLE_MS = 4  # under a frame
+_IDLE_MS = 4  # shorter than a frame, which lasts 6.4 ms
 _FAULT_PAUSE_MS = 200
 _WATCHDOG_MS = 8000  # a write to a stalled host blocks for far less
-_COMMAND_BYTES_A_STEP = 16  # a flood from the host cannot starve the stream
-_REPEAT_FRAMES = 4  # the latest press goes again this often, in case it was damaged
-_WATCHED_US = 60_000_000  # spare time is of about the last minute
-_PLAIN_FILE = "needlemg_plain"  # in the flash while sampling is plain
+_COMMAND_BYTES_A_STEP = 16  # limited so that a flood from the host cannot starve the stream
+_REPEAT_FRAMES = 4  # the latest press is sent again after this many frames, in case it was damaged
+_WATCHED_US = 60_000_000  # spare time is measured over about the last minute
+_PLAIN_FILE = "needlemg_plain"  # this file exists in the flash while averaging is off
 
 
 class Instrument:
@@ -60,7 +60,7 @@ class Instrument:
         self._faults = 0
         self._last_fault: str | None = None
         self._faulted = False
-        self._spare_us = self._watched_us = self._woke_us = 0  # of the latest stream
+        self._spare_us = self._watched_us = self._woke_us = 0  # these times cover the latest stream
 
     def run(self) -> None:
         """Serve until Ctrl-C, which leaves a quiet board at the REPL for mpremote."""
@@ -84,7 +84,7 @@ class Instrument:
             self._led.show(0)
 
     def step(self) -> bool:
-        """One pass of the loop; False if nothing more is waiting. Only a command allocates."""
+        """Make one pass of the loop, and return False if no more work is waiting. Only a command allocates."""
         ready = self._ready()
         if ready & select.POLLIN:
             self._read_command()

@@ -1,4 +1,4 @@
-"""The foot switch and the status LED. Nothing here allocates after construction."""
+"""Reads the foot switch and drives the status LED. Nothing here allocates after construction."""
 
 import time
 
@@ -10,14 +10,17 @@ from .sampler import Sampler
 
 _BOUNCE_MS = 30
 
-# One bit for each eighth of a 1.024 s cycle
+# The LED's blink patterns, with one bit for each eighth of a 1.024 s cycle
 IDLE = 0b00000001
 STREAMING = 0b11111111
 TROUBLE = 0b01010101
 
 
 class FootSwitch:
-    """Counts presses and notes the sample clock at the latest, in an interrupt so that a stall misses none."""
+    """Counts presses, and notes the sample clock at the latest press.
+
+    An interrupt does this, so a stalled loop misses no press.
+    """
 
     def __init__(self, sampler: Sampler) -> None:
         self.presses = 0

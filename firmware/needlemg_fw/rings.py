@@ -1,4 +1,7 @@
-"""The rings' memory. `main.py` imports this first: compiling the rest leaves the heap in pieces too small for it."""
+"""Allocates the ring buffers that hold the samples.
+
+`main.py` imports this module first, because compiling the others leaves the heap in pieces too small for the buffers.
+"""
 
 RING_BITS = 15  # the largest ring that DMA can wrap: 0.82 s
 RING_BYTES = 1 << RING_BITS

@@ -1,4 +1,4 @@
-"""The ADC paces itself and DMA fills a ring; the count of transfers is the sample clock."""
+"""Samples the signal. The ADC paces itself, DMA fills a ring buffer, and the count of transfers is the sample clock."""
 
 import machine
 import rp2
@@ -109,7 +109,7 @@ class Sampler:
     # Everything below runs in the streaming loop and allocates nothing.
 
     def frame_ready(self) -> bool:
-        """Whether frame `frame_number` is complete. Moves past frames that DMA is about to overwrite."""
+        """Say whether frame `frame_number` is complete, after skipping frames that DMA is about to overwrite."""
         self._read_clock()
         if self._waiting > _INTACT_SAMPLES:
             skipped = (self._waiting - _RING_SAMPLES // 2) >> FRAME_SHIFT
@@ -136,15 +136,15 @@ class Sampler:
         self._waiting -= frames << FRAME_SHIFT
 
     def interrupt_us(self) -> int:
-        """Time spent in averaging, on a counter that wraps."""
+        """Return the time spent in averaging, from a counter that wraps."""
         return self._averager.busy_us
 
     def count_now(self) -> int:
-        """A reading of the sample clock, for an interrupt to take."""
+        """Return a reading of the sample clock. An interrupt may call this."""
         return self._averager.count_now() if self._averaged else self._dma.count
 
     def offset_of(self, count: int) -> int:
-        """Samples from the start of frame `frame_number` to a recent `count_now`."""
+        """Return the number of samples from the start of frame `frame_number` to a recent `count_now`."""
         self._read_clock()
         half = LAP_SAMPLES >> 1  # the reading may be ahead of what has been averaged
         return self._waiting + half - ((count - self._count + half) & (LAP_SAMPLES - 1))

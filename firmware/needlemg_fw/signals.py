@@ -1,4 +1,4 @@
-"""What the board puts into its own inputs, and its view of the leads."""
+"""Drives test signals into the board's own inputs, and measures whether the leads are connected."""
 
 import time
 
@@ -41,7 +41,7 @@ class Signals:
             )
 
     def leads(self) -> dict[str, object]:
-        """Each as a share of half the ADC's range. Needs an idle ADC."""
+        """Return the voltages that show an open lead, as shares of half the ADC's range. The ADC must be idle."""
         found: dict[str, object] = {"reference_drive": _furthest(self._sense)}
         if self.revision_b():
             found["amplifier_level"] = _furthest(self._view)
@@ -49,7 +49,7 @@ class Signals:
         return found
 
     def _held_step(self, lead: str) -> float:
-        """What is left of a step after 3 ms. Any path to the patient has drained it by then."""
+        """Return what is left of a voltage step after 3 ms. Any path to the patient has drained it by then."""
         total = 0
         for _ in range(_STEPS):
             for duty, sign in ((0xFFFF, 1), (0, -1)):
@@ -60,7 +60,7 @@ class Signals:
 
 
 def _furthest(adc: "machine.ADC") -> float:
-    """From the middle, in a cycle of the mains."""
+    """Return the greatest distance from mid-scale in one cycle of the mains, as a share of half the range."""
     furthest = 0
     for _ in range(_MAINS_CYCLE_MS):
         furthest = max(furthest, abs(adc.read_u16() - 0x8000))

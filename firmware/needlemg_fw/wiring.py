@@ -1,4 +1,4 @@
-"""How the front end is connected: GPIO numbers and gains."""
+"""Says how the front end is connected to the Pico: its GPIO numbers, gains and test signals."""
 
 SIGNAL_PIN = 26  # ADC input 0
 DRIVE_SENSE_PIN = 27  # mid-scale while the reference lead's drive is at ground
@@ -17,12 +17,12 @@ REFERENCE_UV = 3_000_000
 ADC_CODES = 4096
 
 CALIBRATION_HZ = 500
-CALIBRATION_UV = 2000.0  # peak to peak: its own reference through 150 k and 100 ohms
+CALIBRATION_UV = 2000.0  # peak to peak, from the signal's own reference through 150 k and 100 ohms
 
-# Through that resistor and capacitor, the first holds mid-scale and the second sweeps the range.
+# Through SELF_TEST_PIN's resistor and capacitor, "level" holds mid-scale and "sweep" sweeps the range.
 SELF_TEST_HZ = {"level": 250_000, "sweep": 9}
 
-# The electrode check: a tone of this amplitude in one lead, which meets the board's own resistor too
+# The tone that the electrode check drives into one lead. It also passes through the board's series resistor.
 TONE = {"hz": 1250, "na": 13.0, "series_ohms": 2200}
 
 # full scale in uV: (gain, level of RANGE_PIN)
