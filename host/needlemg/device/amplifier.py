@@ -1,4 +1,4 @@
-"""Somebody's own amplifier: measuring its gain, and what its signal says of how it is wired."""
+"""Measures the gain of a user's own amplifier, and checks its signal for signs of wrong wiring."""
 
 import math
 from dataclasses import dataclass
@@ -18,11 +18,13 @@ _GAINS = (0.01, 100_000)
 _REFERENCES_V = (1, 3.6)
 _SETTLING_S, _MEASURED_S = 0.5, 1.0
 _MIN_SINE_COUNTS = 200  # peak to peak; the RP2040's wide codes are 10 counts each
-_MAX_DISTORTION = 0.05  # all else, as a share of the sine's RMS; clipping that loses 1% of it leaves about 2%
+# The greatest RMS of all but the sine and its harmonics, as a share of the sine's RMS. Clipping that loses 1% of the
+# sine leaves about 2%.
+_MAX_DISTORTION = 0.05
 _MAX_HARMONICS = 0.015
 _MAX_BIAS_COUNTS = CODES // 8
 _EDGE_HZ, _PASSBAND_HZ = (9000, 9900), (3000, 6000)
-_ADC_NOISE_COUNTS = 6  # RMS; twice what the RP2040's 8.7 effective bits mean, and white
+_ADC_NOISE_COUNTS = 6  # the RMS of white noise that is twice what the RP2040's 8.7 effective bits imply
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,10 @@ def check_gain(gain: float, reference_volts: float) -> None:
 
 
 def measure_gain(board: Board, sine_uv: float, reference_volts: float) -> MeasuredGain:
-    """From a sine of `sine_uv`, peak to peak, at the amplifier's input."""
+    """Measure the gain while a sine of `sine_uv`, peak to peak, is at the amplifier's input.
+
+    Raises DeviceError if the sine is absent, distorted or too small.
+    """
     if not 0 < sine_uv < math.inf:
         raise InputError("The sine's size must be above 0 µV.")
     rate_hz = board.scale.rate_hz
@@ -61,7 +66,10 @@ def measure_gain(board: Board, sine_uv: float, reference_volts: float) -> Measur
 
 
 def wiring_warnings(codes: NDArray[np.int16], scale: Scale) -> list[str]:
-    """About a second or so of signal. needlemg's own front end sets its bias, and has its filter."""
+    """Return warnings of a wrong bias or a missing anti-alias filter, from about a second of signal.
+
+    needlemg's own front end gets none, since it sets its own bias and has the filter.
+    """
     received = codes != MISSING_CODE
     if scale.front_end == "needlemg" or received.sum() < scale.rate_hz / 4:
         return []

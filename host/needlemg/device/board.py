@@ -1,4 +1,4 @@
-"""A board, as bench scripts and the recorder use it."""
+"""Opens a board, changes its settings and streams its samples, for bench scripts and for the recorder."""
 
 import contextlib
 import dataclasses
@@ -22,7 +22,7 @@ from needlemg.recording import UNKNOWN
 
 
 class Board:
-    """Made by `open_board`."""
+    """A connected board, real or simulated. Make one with `open_board`."""
 
     def __init__(self, link: Link, timeout_s: float, resources: contextlib.ExitStack) -> None:
         self._link = link
@@ -52,7 +52,7 @@ class Board:
             self._stop()
 
     def status(self) -> dict[str, Any]:
-        """The board's own account of itself: see `status` in docs/reference/protocol.md. Ends any stream."""
+        """End any stream, and return the board's status, whose keys are in docs/reference/protocol.md."""
         self._stop()
         return {name: value for name, value in self._link.ask("status").items() if name not in ("tag", "reply")}
 
@@ -63,7 +63,7 @@ class Board:
             self._switch_range(range_uv)
 
     def check_own_front_end(self, wanted: str) -> None:
-        """Raises InputError unless the board has needlemg's front end, which alone has that."""
+        """Raise InputError unless the board has needlemg's front end. `wanted` names the feature that needs it."""
         if self.scale.front_end == "amplifier":
             raise InputError(
                 f"Your own amplifier does not offer {wanted}; only needlemg's front end does. "
@@ -83,7 +83,7 @@ class Board:
         self.scale = self._scale(self._link.ask(f"range {int(range_uv)}"))
 
     def select_sampling(self, sampling: str) -> None:
-        """The board keeps the choice, "averaged" or "plain", until it is changed."""
+        """Choose "averaged" or "plain" sampling. The board keeps the choice until it is changed."""
         if sampling not in ("averaged", "plain"):
             raise InputError(f"Sampling is averaged or plain, not {sampling!r}.")
         if sampling != self.sampling:
@@ -115,7 +115,10 @@ class Board:
         return BackgroundCapture(self, Path(path), self.blocks(seconds), self.status, endless=seconds is None)
 
     def codes(self, seconds: float, purpose: str, source: str = "needle") -> NDArray[np.int16]:
-        """Every one of them, or DeviceError."""
+        """Sample for `seconds`, and return the ADC's codes.
+
+        If any is lost, raise a DeviceError that names the `purpose`.
+        """
         blocks = list(self.blocks(seconds, source=source))
         if any(block.missing for block in blocks):
             raise DeviceError(f"Samples were lost during {purpose}. Check the USB cable, and try again.")
@@ -161,12 +164,17 @@ class Board:
                 raise DeviceError(f"The board on {self.port} sent no samples for {self._timeout_s:g} s.")
 
     def _scale(self, status: dict[str, Any]) -> Scale:
-        """Earlier firmware does not name its front end. Only a calibration, or a simulator, then vouches for it."""
+        """Return the scale that a status describes.
+
+        Older firmware does not name its front end, which is then taken for needlemg's only if the board is calibrated
+        or simulated.
+        """
         vouched = self.simulated or status["calibration"] == "measured"
         stated = {"front_end": "needlemg" if vouched else UNKNOWN, **status}
         return Scale(**{each.name: stated[each.name] for each in dataclasses.fields(Scale) if each.name in stated})
 
     def _trouble(self, frame: Frame) -> str:
+        """Return an error message if the frame announces a reset or a fault, and otherwise ""."""
         fields = message_fields(frame)
         if fields.get("notice") == "boot":
             return f"The board on {self.port} was reset while sampling. Check its cable and power."

@@ -1,4 +1,4 @@
-"""Measures a board's gain, offset and noise from its calibration signal."""
+"""Measures a board's gain, offset and noise from the square wave that it generates for calibration."""
 
 from dataclasses import dataclass
 
@@ -20,19 +20,20 @@ _MAX_NOISE_COUNTS = 25
 class Calibration:
     range_uv: int
     uv_per_count: float
-    gain_error: float  # as a share of the nominal gain
+    gain_error: float  # the difference from the nominal gain, as a share of that gain
     zero_count: int
     noise_uv: float  # RMS, at the input
 
 
 def measure(board: Board, range_uv: int) -> Calibration:
+    """Measure one range, and store nothing. Raises DeviceError if the signal is of the wrong size, noisy or clipped."""
     board._switch_range(range_uv)
     square, rate_hz = board._calibration_signal, board.scale.rate_hz
     codes = board.codes(_SETTLING_S + _MEASURED_S, "calibration", "calibration")[-round(_MEASURED_S * rate_hz) :]
     # One crystal times both the square wave and the ADC, so every cycle is sampled alike.
     cycles = codes.reshape(-1, round(rate_hz / square["hz"])).astype(np.float64)
     cycle = cycles.mean(axis=0)
-    # Its edges and droop depend on the filters, but its fundamental lies in the flat band.
+    # The square wave's edges and droop depend on the filters, but its fundamental lies in the flat band.
     peak_to_peak_counts = np.pi * abs(np.fft.rfft(cycle)[1]) / len(cycle)
     gain_error = float(peak_to_peak_counts / square["uv"] * range_uv / (CODES / 2) - 1)
     noise_counts = float(np.sqrt(cycles.var(axis=0, ddof=1).mean()))
@@ -53,7 +54,7 @@ def measure(board: Board, range_uv: int) -> Calibration:
 
 
 def calibrate(board: Board) -> list[Calibration]:
-    """Every range; nothing is stored unless all of them measure well."""
+    """Measure every range, and store the results on the board. Nothing is stored unless all ranges measure well."""
     if board.scale.front_end == "amplifier":
         raise InputError(
             f"The board's scale is from {board.scale.origin}, and such an amplifier has no calibration signal. "

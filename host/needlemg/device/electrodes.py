@@ -1,4 +1,8 @@
-"""The electrode check: a tone of about 10 nA and a step in each needle lead, and the ground lead's drive."""
+"""Checks that the electrodes are connected, and measures their impedances.
+
+The board drives a tone of about 10 nA and a voltage step into each needle lead. It also reports the voltage with which
+it drives the ground lead.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,9 +15,10 @@ from needlemg.errors import DeviceError
 
 _SETTLING_S = 0.05
 _MEASURED_S = 0.2
-_MAX_DRIVE = 0.7  # of the way to a rail; the worst hum needs 0.15
-_MAX_LEVEL = 0.85  # of the amplifier, on the way to a rail; 350 mV of offset is 0.7
-MAX_HELD_STEP = 0.02  # of half the ADC's range; a lead that is off holds at least twice that
+_MAX_DRIVE = 0.7  # the ground lead's drive, as a share of the way to a rail; the worst hum needs 0.15
+_MAX_LEVEL = 0.85  # the amplifier's output, as a share of the way to a rail; 350 mV of offset is 0.7
+# What may remain of a step, as a share of half the ADC's range. A lead that is off holds at least twice as much.
+MAX_HELD_STEP = 0.02
 _MAX_OHMS = {"core": 200e3, "cannula": 50e3}  # our own limits: with 100 pF, 200 kΩ halves the power at 8 kHz
 _LEAD_OFF = "A lead is off: check that the needle is in, the ground electrode is on, and the cable is whole"
 _OPEN = {
@@ -34,7 +39,10 @@ _POOR = {
 
 @dataclass(frozen=True)
 class Electrodes:
-    """`problem` is empty when the leads are good. An impedance is None when a lead is off, or too high to read."""
+    """The result of an electrode check.
+
+    `problem` is empty when the leads are good. An impedance is None when a lead is off, or when it is too high to read.
+    """
 
     core_ohms: float | None
     cannula_ohms: float | None
@@ -47,7 +55,7 @@ class Electrodes:
 
 
 def check_electrodes(board: Board) -> Electrodes:
-    """Takes under a second, with the needle in the muscle. Ends any stream."""
+    """Check the leads while the needle is in the muscle. This takes under a second, and ends any stream."""
     board.check_own_front_end("the electrode check")
     if not board._electrode_tone:
         raise DeviceError("The board's firmware has no electrode check. Update it with `needlemg flash`.")
@@ -69,7 +77,10 @@ def check_electrodes(board: Board) -> Electrodes:
 
 
 def _open_lead(reply: dict[str, Any]) -> str:
-    """Only revision B can tell which, and only while its amplifier is in range."""
+    """Return a message about an open lead, or "" if none is found.
+
+    Only a board of revision B can tell which lead is open, and only while its amplifier is in range.
+    """
     held = tuple(lead for lead in _MAX_OHMS if reply.get("held_steps", {}).get(lead, 0) > MAX_HELD_STEP)
     if reply.get("amplifier_level", 1) > _MAX_LEVEL:
         return _LEAD_OFF if reply["reference_drive"] > _MAX_DRIVE else ""
@@ -77,6 +88,7 @@ def _open_lead(reply: dict[str, Any]) -> str:
 
 
 def _loop_ohms(board: Board, lead: str) -> float:
+    """Return the impedance that the tone meets in one lead, including the board's own resistor."""
     scale, tone = board.scale, board._electrode_tone
     codes = board.codes(_SETTLING_S + _MEASURED_S, "the electrode check", lead)[-round(_MEASURED_S * scale.rate_hz) :]
     if np.mean((codes == 0) | (codes == CODES - 1)) > 0.1:

@@ -1,4 +1,4 @@
-"""The wire protocol's frames and commands. See docs/reference/protocol.md."""
+"""Decodes the frames and encodes the commands of the wire protocol. See docs/reference/protocol.md."""
 
 import struct
 import zlib
@@ -56,18 +56,21 @@ class FrameDecoder:
 
 
 def unpack(payload: bytes) -> NDArray[np.int16]:
-    """The 12-bit codes of a sample frame's payload, or of several joined."""
+    """Return the 12-bit codes in a sample frame's payload, or in several payloads joined together."""
     low, middle, high = np.frombuffer(payload, np.uint8).astype(np.int16).reshape(-1, 3).T
     return np.stack([low | (middle & 0x0F) << 8, middle >> 4 | high << 4], axis=1).ravel()
 
 
 def encode_command(tag: int, command: str) -> bytes:
-    """A checked command. The first line end discards whatever an earlier host left half sent."""
+    """Return a command with its tag and checksum.
+
+    The leading line end discards whatever an earlier host left half sent.
+    """
     body = f"{tag} {command}".encode()
     return b"\r*%08x %s\r" % (zlib.crc32(body), body)
 
 
 def pattern_codes(first_index: int, count: int) -> NDArray[np.int16]:
-    """What `start test` sends."""
+    """Return the codes of the test pattern that the board sends after `start test`."""
     indices = first_index + np.arange(count, dtype=np.int64)
     return ((indices + indices // CODES) % CODES).astype(np.int16)

@@ -1,4 +1,4 @@
-"""Commands and frames over one open port."""
+"""Sends commands and receives frames over one open serial port."""
 
 import json
 import secrets
@@ -13,7 +13,7 @@ _READ_BYTES = 1 << 16
 _POLL_S = 1 / 60  # as often as a screen is drawn; waking for every frame would slow a running analysis
 _ATTEMPTS = 4
 _REPL_PROMPT = b">>> "
-_LEAVE_RAW_REPL = b"\x02"  # which shows no prompt; the firmware takes this for a garbled command
+_LEAVE_RAW_REPL = b"\x02"  # the raw REPL shows no prompt; running firmware takes this for a garbled command
 _SOFT_RESET = b"\x03\x04"  # clear the line, then Ctrl-D
 
 
@@ -22,12 +22,14 @@ class SilenceError(DeviceError):
 
 
 class Link:
+    """An open port, on which each command has a tag that identifies its reply."""
+
     def __init__(self, port: str, timeout_s: float) -> None:
         self.port = port
         self._timeout_s = timeout_s
         self._serial = ports.open_port(port, timeout_s)
         self._decoder = FrameDecoder()
-        self._tag = secrets.randbelow(1 << 20)  # not to be answered by a reply left over for an earlier host
+        self._tag = secrets.randbelow(1 << 20)  # random, so that a reply to an earlier host does not match
         self._unclaimed: list[Frame] = []
         self._recent = b""
         self._may_restart = True
@@ -36,7 +38,7 @@ class Link:
         self._serial.close()
 
     def frames(self) -> list[Frame]:
-        """The frames that have arrived, after a short wait if there are none."""
+        """Return the frames that have arrived. If no bytes have arrived, wait briefly before returning."""
         if self._unclaimed:
             frames, self._unclaimed = self._unclaimed, []
             return frames
@@ -50,7 +52,10 @@ class Link:
         return self._decoder.feed(data)
 
     def ask(self, command: str) -> dict[str, Any]:
-        """The board's reply. A command whose reply is lost goes again; frames before the reply are dropped."""
+        """Send a command, and return the board's reply.
+
+        The command is sent again if the reply is lost. Frames that arrive before the reply are dropped.
+        """
         for attempt in range(_ATTEMPTS):
             self._tag += 1
             self._send(encode_command(self._tag, command))
@@ -89,7 +94,7 @@ class Link:
 
 
 def message_fields(frame: Frame) -> dict[str, Any]:
-    """A message frame's JSON object; empty for any other frame."""
+    """Return a message frame's JSON object, or an empty dict for any other frame."""
     try:
         fields = json.loads(frame.payload) if frame.kind == MESSAGE else {}
     except (ValueError, RecursionError):

@@ -1,4 +1,4 @@
-"""A Lab Streaming Layer outlet."""
+"""Publishes a board's samples to other programs, as a Lab Streaming Layer (LSL) outlet."""
 
 from collections import deque
 
@@ -11,13 +11,15 @@ _MAX_SLEW = 3e-4  # more than two crystals differ by, and too little to disturb 
 
 
 class Stamps:
-    """The host's time of a sample. The board's crystal drifts from the host's by about 0.1 s an hour.
+    """Converts a sample's time on the board's clock to the host's clock.
 
-    A block can be late but never early, so the least delay of the last seconds shows where the two clocks stand.
+    The board's crystal drifts from the host's by about 0.1 s an hour. A block can arrive late but never early, so the
+    least delay in recent seconds gives the offset between the clocks.
     """
 
     def __init__(self) -> None:
-        self._origins: deque[tuple[float, float]] = deque()  # (board's time, host's less that), the latter rising
+        # Pairs of the board's time and the host's offset from it, in order of rising offset.
+        self._origins: deque[tuple[float, float]] = deque()
         self._origin_s: float | None = None
         self._last_s = 0.0
 
@@ -36,7 +38,10 @@ class Stamps:
 
 
 class Outlet:
-    """One channel in µV. A lost sample is NaN, and time stamps come from the sample count, on the host's clock."""
+    """An LSL stream of one channel in µV.
+
+    A lost sample is NaN. Time stamps come from the sample count, and are on the host's clock.
+    """
 
     def __init__(self, board: Board, name: str) -> None:
         try:

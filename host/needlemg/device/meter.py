@@ -1,4 +1,4 @@
-"""The live readings of a stream, for the terminal and for the scope."""
+"""Takes live readings of a stream, for the terminal and for the scope."""
 
 import threading
 from collections import deque
@@ -21,7 +21,7 @@ _HELD_SAMPLES = 10
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Of the last second."""
+    """The measurements of the last second of signal."""
 
     signal: Readings
     spectrum: Spectrum
@@ -30,6 +30,8 @@ class Reading:
 
 
 class Meter:
+    """Holds the last second of a stream. One thread may add blocks while another reads."""
+
     def __init__(self) -> None:
         self.lost_samples = 0  # since the stream began
         self._blocks: deque[Block] = deque()
@@ -47,7 +49,7 @@ class Meter:
                 self._blocks.popleft()
 
     def read(self) -> Reading | None:
-        """None before the first sample."""
+        """Measure the last second of signal. Returns None before the first sample."""
         with self._lock:
             blocks = list(self._blocks)
         if not blocks:

@@ -14,12 +14,12 @@ _WINDOWS_BUFFER_BYTES = 1 << 20  # the driver's default holds an eighth of a sec
 
 
 def micropython_ports() -> list[str]:
-    """The ports of every Pico that runs MicroPython, with or without our firmware."""
+    """Return the port of every Pico that runs MicroPython, with or without needlemg's firmware."""
     return sorted(port.device for port in list_ports.comports() if (port.vid, port.pid) == _MICROPYTHON_USB_ID)
 
 
 def resolve(port: str) -> str:
-    """`port` itself, or for "auto" the one Pico that is plugged in."""
+    """Return `port` unchanged, or for "auto" the port of the one Pico that is plugged in."""
     if port != "auto":
         return port
     found = micropython_ports()
@@ -31,7 +31,7 @@ def resolve(port: str) -> str:
 
 
 def open_port(port: str, write_timeout_s: float) -> serial.Serial:
-    """The port, held exclusively. Reads return at once, so that a failure loses no bytes already read."""
+    """Open a port for exclusive use. Reads return at once, so that a failure loses no bytes already read."""
     try:
         link = serial.serial_for_url(port, 115200, timeout=0, write_timeout=write_timeout_s, exclusive=True)
     except ValueError as error:
@@ -60,7 +60,10 @@ def _explain(port: str, error: OSError) -> str:
 
 
 def simulated(path: str) -> AbstractContextManager[str]:
-    """The port of a simulated board that replays `path`. The simulator registers itself, and is not imported here."""
+    """Return a context manager that gives the port of a simulated board, which replays `path`.
+
+    The simulator is found through an entry point, so that this package does not import it.
+    """
     from importlib.metadata import entry_points
 
     for offer in entry_points(group="needlemg.ports", name="sim"):

@@ -1,4 +1,4 @@
-"""From a board's stream to WFDB records, for as long as it is wanted."""
+"""Writes a board's stream to WFDB records, and starts a new record whenever one is full."""
 
 import contextlib
 import itertools
@@ -18,11 +18,11 @@ from needlemg.formats.wfdb.writer import WfdbWriter, record_paths
 from needlemg.recording import DAMAGE_NOTE, FOOT_SWITCH, FRONT_END_NOTE, MAX_SAMPLES
 
 MAX_MARK_CHARACTERS = 100
-_MAX_MARKS = 2000  # in one file, which keeps its header readable; then the next file begins
+_MAX_MARKS = 2000  # after this many marks a new file begins, so that each header stays readable
 
 
 class Digitiser(Protocol):
-    """What a record's header says of the board that made it."""
+    """The facts about a board that go into a record's header."""
 
     machine: str
     serial: str
@@ -33,7 +33,7 @@ class Digitiser(Protocol):
 
 
 def board_writer(board: Digitiser, path: Path, notes: Mapping[str, str]) -> WfdbWriter:
-    """A new record that holds the board's codes as they are."""
+    """Start a WFDB record that stores the board's codes without rescaling them."""
     scale = board.scale
     about = {"board": board.machine, "serial": board.serial, "firmware": board.firmware}
     about |= {"calibration": scale.calibration, FRONT_END_NOTE: scale.front_end, "scale from": scale.origin}
@@ -55,6 +55,7 @@ def board_writer(board: Digitiser, path: Path, notes: Mapping[str, str]) -> Wfdb
 
 
 def checked_mark(name: str) -> str:
+    """Return a mark's name with single spaces. Raises InputError if the name is empty or too long."""
     if not 0 < len(name := " ".join(name.split())) <= MAX_MARK_CHARACTERS:
         raise InputError(f"A mark's name needs from 1 to {MAX_MARK_CHARACTERS} characters.")
     return name
@@ -85,7 +86,7 @@ class Capture:
         return self.samples / self._board.scale.rate_hz
 
     def add(self, block: Block) -> None:
-        """Raises OSError if it cannot be written. What was written until then still opens."""
+        """Write a block of samples, or raise OSError. After an error, what was already written can still be read."""
         with self._lock:
             if self._origin is None:
                 self._origin = block.first_index
@@ -99,7 +100,7 @@ class Capture:
                 codes = codes[room:]
 
     def mark(self, name: str = "mark", index: int | None = None) -> None:
-        """At that sample of the stream; by default, at the newest that has arrived."""
+        """Add a mark at sample `index` of the stream, or by default at the newest sample that has arrived."""
         name = checked_mark(name)
         with self._lock:
             if self._closed:
@@ -141,7 +142,11 @@ class Capture:
         self._write_marks()
 
     def _write_marks(self) -> None:
-        """A press can come before its samples, and then waits for them; or after, and then finds its own file."""
+        """Write each waiting mark whose sample has been written.
+
+        A press that arrives before its sample keeps waiting. A press that arrives after its file was closed goes into
+        that file.
+        """
         for sample, name in [each for each in self._waiting if each[0] < self.samples]:
             self._waiting.remove((sample, name))
             if sample >= self._file_start:
@@ -169,12 +174,12 @@ class Capture:
 
 
 class BackgroundCapture:
-    """What `Board.record` gives: a capture that runs while the caller does something else."""
+    """A capture that runs in a thread while the caller does something else. `Board.record` returns one."""
 
     def __init__(
         self, board: Digitiser, path: Path, blocks: Iterator[Block], stop: Callable[[], object], *, endless: bool
     ) -> None:
-        """`stop` ends the board's stream of `blocks`."""
+        """Start writing `blocks` to `path`. `stop` is a function that ends the board's stream."""
         first = next(blocks)  # so that a mark made at once has a sample, and a failure is raised here
         self._capture, self._endless = Capture(board, path), endless
         self._stopping, self._errors = threading.Event(), list[BaseException]()

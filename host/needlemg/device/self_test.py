@@ -1,4 +1,7 @@
-"""What a new board can find out about itself, with a resistor and a capacitor. The limits are our own."""
+"""Tests a new board's sampling rate, USB link and ADC, with only a resistor and a capacitor attached.
+
+The limits are needlemg's own, and come from no standard.
+"""
 
 import platform
 import time
@@ -17,9 +20,9 @@ from needlemg.errors import DeviceError
 WIRING = "Join GP7 (pin 10) to GP26 (pin 31) through 10 kΩ, and GP26 to AGND (pin 33) through 1 µF, and nothing else."
 
 _LOAD_S = 5
-_PAUSE_S = 0.3  # once a second, as a busy computer does; the board holds 0.82 s
+_PAUSE_S = 0.3  # the host pauses this long each second, as a busy computer does; the board buffers 0.82 s
 _MAX_RATE_ERROR = 0.005  # a crystal is within 0.005%; this computer's timing of the stream is far rougher
-_FLAT_OUT = 3  # times the rate: a simulator that does not keep to real time
+_FLAT_OUT = 3  # a simulator that runs this many times too fast is not keeping to real time
 _MIN_SPARE_SHARE = 0.2
 _SETTLING_S = 0.15  # fifteen time constants
 _LEVEL_S, _SWEEP_S = 0.5, 6
@@ -27,13 +30,15 @@ _MAX_NOISE_COUNTS = {"plain": 6.0, "averaged": 2.5}  # 8.7 effective bits are 2.
 _SWEEP_HZ = 9
 _MIN_SWEPT_SHARE, _MIN_REPEATING_SHARE = 0.6, 0.95
 _MAX_MISSING_CODES = 4
-_WIDE = 4  # times as often as its neighbours
+_WIDE = 4  # a code is wide if it occurs this many times as often as its neighbours
 
 Verdict = Literal["pass", "FAIL", "not run"]
 
 
 @dataclass(frozen=True)
 class Check:
+    """The result of one test: its verdict, the measured value, and a description for the report."""
+
     name: str
     verdict: Verdict
     value: float | None
@@ -54,7 +59,7 @@ def self_test(board: Board) -> list[Check]:
 
 
 def report(board: Board, checks: list[Check], version: str) -> str:
-    """Plain text with no path or name of the user's, fit to paste into a bug report."""
+    """Return the results as plain text for a bug report. The text holds no path and no user name."""
     system = f"{platform.system()} {platform.release()} {platform.machine()}, Python {platform.python_version()}"
     lines = [
         f"needlemg {version} self-test, on {system}",
@@ -70,7 +75,10 @@ def _verdict(passed: bool) -> Verdict:
 
 
 def _under_load(board: Board) -> Iterator[Check]:
-    """The board sends a known pattern in place of its conversions, at their pace, while this computer keeps pausing."""
+    """Yield the checks of rate, losses and spare time.
+
+    The board sends a known pattern at the pace of its conversions, while this computer keeps pausing.
+    """
     rate_hz, wrong, missing, pauses = board.scale.rate_hz, 0, 0, 0
     arrivals = []  # the time of each block's end by the board's clock, and by this computer's
     for block in board.blocks(_LOAD_S, source="test"):
@@ -91,7 +99,10 @@ def _under_load(board: Board) -> Iterator[Check]:
 
 
 def _rate(board: Board, arrivals: NDArray[np.float64], paused_s: float) -> Check:
-    """A block can be late but never early, so the least late one at each end gives the two clocks."""
+    """Check the sampling rate against this computer's clock.
+
+    A block can be late but never early, so the clocks are compared at the least late block near each end.
+    """
     board_s, host_s = arrivals.T
     if board.simulated and np.ptp(host_s) - paused_s < _LOAD_S / _FLAT_OUT:
         return Check("Rate", "not run", None, "the simulator is running flat out")
@@ -105,7 +116,10 @@ def _rate(board: Board, arrivals: NDArray[np.float64], paused_s: float) -> Check
 
 
 def _converter(board: Board) -> Iterator[Check]:
-    """A slow square wave through the resistor and the capacitor sweeps every code; a fast one holds mid-scale."""
+    """Yield the checks of the ADC's noise and missing codes.
+
+    Through the resistor and the capacitor, a slow square wave sweeps the codes, and a fast one holds mid-scale.
+    """
     settling = round(_SETTLING_S * board.scale.rate_hz)
     swept = board.codes(_SETTLING_S + _SWEEP_S, "the self-test", "sweep")[settling:]
     if not _follows_the_sweep(swept, board.scale.rate_hz):
@@ -131,7 +145,10 @@ def _converter(board: Board) -> Iterator[Check]:
 
 
 def _follows_the_sweep(codes: NDArray[np.int16], rate_hz: float) -> bool:
-    """It must span most of the range, pass through the middle slowly, and turn over every half period."""
+    """Say whether the sweep reaches the ADC.
+
+    The codes must span most of the range, pass slowly through the middle, and invert every half period.
+    """
     half = round(rate_hz / _SWEEP_HZ / 2)
     in_the_middle = np.mean(np.abs(codes - CODES // 2) < CODES // 4)
     if np.ptp(codes) < _MIN_SWEPT_SHARE * CODES or in_the_middle < 0.05:

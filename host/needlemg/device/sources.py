@@ -1,4 +1,4 @@
-"""Where the firmware's source files are."""
+"""Finds the firmware's source files, in an installed wheel or in a checkout."""
 
 from pathlib import Path
 

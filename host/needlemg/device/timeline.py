@@ -1,4 +1,4 @@
-"""Places a stream's frames by their sample index. A loss stays a gap of its true size."""
+"""Puts a stream's frames in place by their sample index, so that lost samples leave a gap of the true size."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -15,18 +15,20 @@ _MAX_GAP_BLOCK_SAMPLES = 1 << 16  # a long gap comes in pieces, to bound memory
 
 @dataclass(frozen=True)
 class Scale:
+    """A stream's sampling rate, and how its ADC codes convert to µV."""
+
     rate_hz: float
     range_uv: int
     uv_per_count: float
     zero_count: int
     calibration: str  # "measured", "stated", "nominal" or "unreadable"
     front_end: str = "needlemg"  # or "amplifier", for somebody's own, or "unknown"
-    gain: float | None = None  # this and the next are of somebody's own amplifier
+    gain: float | None = None  # the gain and the reference are set only for a user's own amplifier
     reference_volts: float | None = None
 
     @property
     def origin(self) -> str:
-        """Where it came from, in words."""
+        """Where the scale came from, in words for the user."""
         if self.front_end == UNKNOWN:
             return "nowhere, since the amplifier is unknown"
         if self.front_end == "amplifier":
@@ -56,16 +58,18 @@ class Block:
 
     @property
     def samples_uv(self) -> Floats:
-        """NaN where lost."""
+        """The samples in µV, with NaN for each lost sample."""
         return to_uv(self.codes, self.scale)
 
 
 def to_uv(codes: NDArray[np.int16], scale: Scale) -> Floats:
-    """NaN where lost."""
+    """Convert ADC codes to µV, with NaN for each lost sample."""
     return np.where(codes == MISSING_CODE, np.nan, (codes - float(scale.zero_count)) * scale.uv_per_count)
 
 
 class Timeline:
+    """Turns one stream's frames into consecutive blocks, and reports each press of the foot switch once."""
+
     def __init__(self, stream: int, scale: Scale, next_index: int = 0) -> None:
         self.next_index = next_index
         self._stream = stream
