@@ -1,4 +1,8 @@
-"""Reads recordings; one module a file format."""
+"""Reads and writes the file formats of recordings, firings and tables.
+
+Start with `read` in this file. It looks up the file's extension in `MODULES`, and calls that module's `read(path,
+options)`. `options.py` handles what a file does not state, and `writing.py` writes recordings.
+"""
 
 import contextlib
 import dataclasses
@@ -19,7 +23,7 @@ from needlemg.formats.plausibility import too_large
 from needlemg.recording import DAMAGE_NOTE, START_NOTE, Force, Polarity, ReadFrom, Recording, quick_checksum
 
 MAX_FILE_BYTES = 2 << 30
-_MAX_BRIDGED_S = 0.1  # of a gap in a force
+_MAX_BRIDGED_S = 0.1  # the longest gap in a force that is filled in
 
 Channel = str | int  # its name, or its number from 1
 
@@ -43,17 +47,19 @@ def read(
     channel: str | int | None = None,
     polarity: Polarity | None = None,
 ) -> Recording:
-    """One channel of a file. The keywords supply what the file does not say; nothing is guessed.
+    """Read one channel of a file. The keywords supply what the file does not state, and nothing is guessed.
 
-    Raises InputError for a file that is missing, empty, cut, outsized or ambiguous.
+    Raises InputError for a file that is missing, empty, cut short, too large or ambiguous.
     """
     return _read(path, ReadOptions(rate_hz, unit, channel), polarity)
 
 
 def read_among_many(path: Path, *, polarity: Polarity | None = None, **options: Any) -> Recording:
-    """As `read`, with options that were given once for many files. A file that states its own keeps them.
+    """Read one of several files for which the options were given once. A value that the file states overrides the
+    option.
 
-    Only a file that holds an amplifier's output in volts, and so is far too large for a muscle, takes the unit too.
+    There is one exception. If a file holds an amplifier's output in volts, and so is far too large for a muscle, the
+    given unit says what a volt stands for.
     """
     recording = _read(path, ReadOptions(**options, shared=True), polarity)
     if options.get("unit") and too_large(recording):
@@ -86,12 +92,18 @@ def read_channels(read_one: Callable[[Any], Recording], channels: Sequence[Chann
 
 
 def read_other(path: str | os.PathLike[str], channel: str | int | None, rate_hz: float | None = None) -> Recording:
-    """A channel that is no EMG, at its own rate and in its own unit. `rate_hz` serves only if the file states none."""
+    """Read a channel that is not EMG, at its own rate and in its own unit.
+
+    `rate_hz` is used only if the file states no rate.
+    """
     return _read(path, ReadOptions(rate_hz, channel=channel, shared=True, as_is=True), None)
 
 
 def read_force(path: str | os.PathLike[str], channel: str | int, rate_hz: float | None = None) -> Force:
-    """As `read_other`. Where it shares a table's rows with a faster channel, the rows between its own are filled in."""
+    """Read a force channel, at its own rate and in its own unit.
+
+    Brief gaps are filled in, since a force that shares a table with a faster channel has empty rows between its values.
+    """
     other = read_other(path, channel, rate_hz)
     lost = np.isnan(other.samples_uv)
     if lost.all():
@@ -129,7 +141,7 @@ def _read(path: str | os.PathLike[str], options: ReadOptions, polarity: Polarity
 
 
 def header_beside(path: Path) -> Path | None:
-    """The WFDB header that `path` names, as the record's signal file or its bare name."""
+    """Return the WFDB header of the record whose signal file or bare name is `path`, or None."""
     for stem in (path.name, path.stem):
         for suffix in (".hea", ".HEA", ".Hea"):
             if stem and (header := path.with_name(stem + suffix)).is_file():

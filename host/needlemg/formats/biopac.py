@@ -1,4 +1,4 @@
-"""Biopac AcqKnowledge .acq files, through bioread."""
+"""Reads Biopac AcqKnowledge .acq files, through bioread."""
 
 import contextlib
 import logging
@@ -50,7 +50,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 
 def _raise_first(reader: object) -> None:
-    """bioread lists its errors and goes on, leaving zeros for the samples that it could not read."""
+    """Raise the first error that bioread met.
+
+    bioread only lists its errors, and leaves zeros for the samples that it could not read.
+    """
     for error in getattr(reader, "read_errors", ()):
         raise ValueError(str(error))
 

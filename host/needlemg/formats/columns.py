@@ -1,6 +1,7 @@
-"""From named columns to a channel with its times and its unit. Text and MATLAB files both come through here.
+"""Chooses a channel among named columns, and finds its times and its unit.
 
-What it has not understood, it asks about: it guesses neither a unit nor a rate.
+The readers of text and of MATLAB files both use this module. If a unit or a rate is unclear, an error asks the user for
+it.
 """
 
 import itertools
@@ -18,9 +19,11 @@ from needlemg.recording import Floats
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """A column of a table, or a vector of a MATLAB file, which may hold a signal or times."""
+
     label: str  # its heading, or the name of its variable; empty if it has none
     values: Floats
-    unit: str | None = None  # as the file states it elsewhere
+    unit: str | None = None  # the unit, if the file states it outside the label
     may_be_time: bool = True
     is_time: bool | None = None  # None where only its label and its values can tell
     alias: str = ""  # a second name, such as that of its sensor
@@ -51,7 +54,10 @@ class Column:
 
 
 def clocks(columns: Sequence[Column]) -> list[Column]:
-    """Those that hold times, and so no signal: first the named, and then any other that only rises, the last first."""
+    """Return the columns that hold times.
+
+    Those named as times come first, followed by other columns that only rise, from right to left.
+    """
     named = [each for each in columns if each.named_as_time and (columns[1:] or each.rises)]
     others = [each for each in columns if each not in named and each.may_be_time and not _is_measured(each)]
     return [*named, *(each for each in reversed(others) if columns[1:] and each.rises)]  # a row number comes first
@@ -62,9 +68,10 @@ def _is_measured(column: Column) -> bool:
 
 
 def choose(name: str, listed: Sequence[Column], timing: Sequence[Column], options: ReadOptions) -> Column:
-    """Choose from `listed` by number or name, with or without the unit.
+    """Return the column of `listed` that the user chose by number or by name, with or without its unit.
 
-    Neither one of `timing` nor a quantity that only rises, as a ramp of force does, is taken unasked beside a signal.
+    If the user chose none, a single signal is taken. Columns in `timing` do not count as signals. Nor does a quantity
+    that only rises, such as a ramp of force, when there is another signal.
     """
     signals = [each for each in listed if each not in timing]
     signals = [each for each in signals if not (labels.is_quantity(each.label) and each.rises)] or signals
@@ -80,14 +87,20 @@ def choose(name: str, listed: Sequence[Column], timing: Sequence[Column], option
 
 
 def clock_for(chosen: Column, timing: Sequence[Column], nearness: Callable[[Column], tuple[int, ...]]) -> Column | None:
-    """Of the named times of its own length, the nearest; with none named, the first of the others."""
+    """Return the column of times for `chosen`, which must have the same length, or None.
+
+    Among columns named as times, the nearest is taken. If none is so named, the first of the others is taken.
+    """
     named = [each for each in timing if each.named_as_time]
     fitting = [each for each in named or timing if each is not chosen and len(each.values) == len(chosen.values)]
     return max(fitting, key=nearness, default=None) if named else next(iter(fitting), None)
 
 
 def by_name(chosen: Column) -> Callable[[Column], tuple[int, ...]]:
-    """A variable's own times are in the same structure, or else in the same place of another list."""
+    """Return a function that scores how near a variable is to `chosen`, by their names.
+
+    A variable's times are in the same structure, or else at the same position of another list.
+    """
 
     def shared(one: str, other: str) -> int:
         return sum(1 for _ in itertools.takewhile(bool, map(str.__eq__, one, other)))
@@ -99,7 +112,10 @@ def by_name(chosen: Column) -> Callable[[Column], tuple[int, ...]]:
 
 
 def by_place(chosen: Column, columns: Sequence[Column]) -> Callable[[Column], tuple[int, ...]]:
-    """A table's column has its own times to its left."""
+    """Return a function that scores how near a column is to `chosen`.
+
+    Columns to the left score higher, since a table puts times before their values.
+    """
     own = columns.index(chosen)
     return lambda each: (columns.index(each) < own, -abs(columns.index(each) - own))
 
@@ -112,7 +128,10 @@ def place(
     options: ReadOptions,
     stated_hz: float | None,
 ) -> Placed:
-    """By `clock`, or else by the rate that the file states or the user gives."""
+    """Put a column's values on an even grid of time.
+
+    The times come from `clock`, or else from the rate that the file states or the user gives.
+    """
     values = chosen.values.astype(np.float64, copy=False)
     if clock is None:
         unused = next((each for each in timing if each.named_as_time and len(each.values) != len(values)), None)

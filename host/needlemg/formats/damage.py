@@ -1,4 +1,4 @@
-"""How much of a file may be damaged before it is refused."""
+"""Sets how much of a file may be damaged before the file is refused."""
 
 _SHARE_DAMAGED, _FEW_DAMAGED, _MAX_SHARE_DAMAGED = 0.002, 3, 0.01
 

@@ -1,4 +1,4 @@
-"""Text in whatever encoding an editor, a spreadsheet or an instrument chose."""
+"""Decodes text in whichever encoding an editor, a spreadsheet or an instrument chose."""
 
 import codecs
 
@@ -11,10 +11,10 @@ _MARKS = (
 
 
 def decode(data: bytes) -> str:
-    """The text, with every line end as a line feed.
+    """Return the decoded text, with every line ending as a line feed.
 
-    Anything that is not Unicode is taken as Windows-1252. Digits are the same in every code page, and the
-    micro sign in every Windows one.
+    Anything that is not Unicode is taken as Windows-1252. This is safe because digits are the same in every code page,
+    and the micro sign is the same in every Windows code page.
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     start = data[:2000]

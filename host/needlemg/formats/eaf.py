@@ -1,4 +1,4 @@
-"""EMGLAB annotation files: the firing times of each unit."""
+"""Reads and writes EMGLAB annotation files (.eaf), which list the firing times of each unit."""
 
 import math
 import re
@@ -24,7 +24,7 @@ class Templates:
 
     samples_uv: Mapping[int, Floats]  # by unit
     rate_hz: float
-    uv_per_unit: float  # of the recording's file, since EMGLAB converts no units
+    uv_per_unit: float  # the µV in one unit of the recording's file, since EMGLAB converts no units
     channel: int
 
 
@@ -66,9 +66,10 @@ def dumps(
     channels: Mapping[int, int] | None = None,
     remarks: Sequence[str] = (),
 ) -> str:
-    """Units are numbered from 1, and are on channel 1 unless `channels` gives each unit's channel.
+    """Return the text of an EMGLAB annotation.
 
-    EMGLAB reads the `remarks` as the annotation's `infotext`.
+    Units are numbered from 1, and are on channel 1 unless `channels` gives each unit's channel. EMGLAB reads the
+    `remarks` as the annotation's `infotext`.
     """
     root = ElementTree.Element("emglab_annotation_file", xmlns=_NAMESPACE)
     ElementTree.SubElement(root, "emglab_version").text = "0.01"

@@ -1,4 +1,4 @@
-"""EDF, EDF+ and BDF, through edfio."""
+"""Reads and writes EDF, EDF+ and BDF files, through edfio."""
 
 import contextlib
 import itertools
@@ -25,19 +25,20 @@ _GAP = "BAD_ACQ_SKIP"
 _PADDING = "BAD_ACQ_SKIP padding"
 _NOTE = "needlemg 1 "
 _FIRING = re.compile(r"MU \d+")
-_ESCAPE = "mark: "  # before a mark's name that would be taken for one of those
+_ESCAPE = "mark: "  # put before a mark's name that would be taken for a gap, a note or a firing
 _HEADER_BYTES = 256
-_BDF = b"\xff"  # its first byte
+_BDF = b"\xff"  # the first byte of a BDF file
 _ANNOTATIONS = (b"EDF Annotations", b"BDF Annotations")
-_MICRO = re.compile("^(Âµ|Î¼|\x83Ê|¦Ì|æ|ì)(?=V)")  # in UTF-8 twice, Shift-JIS, GBK, DOS and Greek, read as Latin-1
+# The micro sign in UTF-8 (two forms), Shift-JIS, GBK, DOS and Greek, when read as Latin-1.
+_MICRO = re.compile("^(Âµ|Î¼|\x83Ê|¦Ì|æ|ì)(?=V)")
 
 
 class _Header(NamedTuple):
-    content: bytes  # with decimal points
-    is_mended: bool  # whether the file has commas in their place
+    content: bytes  # the header, with any decimal commas changed to points
+    is_mended: bool  # whether the file has decimal commas
     sizes: list[int]  # of each signal in a data record, in bytes
     annotating: list[int]  # which signals hold annotations
-    announced: int  # data records; -1 while a recording goes on
+    announced: int  # the number of data records that the header states; -1 while a recording goes on
     held: int
 
     @property
@@ -46,7 +47,7 @@ class _Header(NamedTuple):
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    """Everything that the header and the annotations can show is checked before any sample is loaded."""
+    """Read one signal. The header and the annotations are checked before any sample is loaded."""
     name = str(path)
     with _refusing(path):
         header = _header(path)
@@ -78,7 +79,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
     timed = annotations.timed
     has_firings = any(_FIRING.fullmatch(each.text) for each in timed)
     if has_firings and not notes and signal.label == "EMG" and _has_our_range(signal, samples_uv / scale_uv):
-        timed = [each for each in timed if not _FIRING.fullmatch(each.text)]  # a result of `convert`, and no marks
+        # `convert` wrote these firings, so they are not marks.
+        timed = [each for each in timed if not _FIRING.fullmatch(each.text)]
     samples_uv, own_notes, marked = _annotated(samples_uv, rate_hz, timed, start_s)
     notes |= own_notes
     marked, outside = marks.within(marked, len(samples_uv) / rate_hz)
@@ -129,13 +131,13 @@ def _header(path: Path) -> _Header:
 
 def _opened(header: _Header, source: Path | bytes) -> Any:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of the number of records, which has been checked
+        warnings.simplefilter("ignore")  # edfio warns of the number of records, which has been checked
         load = edfio.read_bdf if header.content.startswith(_BDF) else edfio.read_edf
         return load(source, header_encoding="latin-1")
 
 
 def _annotation_signals(path: Path, header: _Header) -> Iterator[list[bytes]]:
-    """Yield each data record's share of them, without reading the samples between."""
+    """Yield the bytes of each data record's annotation signals, without reading the samples between them."""
     offsets = list(itertools.accumulate(header.sizes, initial=0))
     with path.open("rb", buffering=0) as file:
         for record in range(header.records if header.annotating else 0):
@@ -152,7 +154,7 @@ def _about_records(header: _Header) -> Iterator[str]:
 
 
 def _about_starts(starts_s: Floats, record_s: float) -> Iterator[str]:
-    """A file that calls itself continuous still times its records."""
+    """Yield a warning if a file calls itself continuous but the start times of its records jump."""
     jumps = np.flatnonzero(np.abs(np.diff(starts_s) - record_s) > record_s / 2)
     if len(jumps):
         yield (
@@ -182,7 +184,7 @@ def _annotated(
 
 
 def _with_decimal_points(header: bytes) -> bytes:
-    """In the record's duration and the signals' ranges, where a writer may have used its locale's comma."""
+    """Return the header with points for any decimal commas in the record's duration and the signals' ranges."""
     count = int(header[252:256])
     mended = bytearray(header)
     for field in (slice(244, 252), slice(_HEADER_BYTES + 104 * count, _HEADER_BYTES + 120 * count)):
@@ -210,7 +212,7 @@ def _spread(samples_uv: Floats, firsts: Floats) -> Floats:
 
 
 def write(path: Path, recording: Recording, firings_s: Mapping[int, Floats] | None = None) -> None:
-    """EDF+ or BDF+ by the path's extension, with each mark and firing as an annotation."""
+    """Write EDF+ or BDF+, according to the path's extension. Each mark and each firing becomes an annotation."""
     rate_hz = recording.rate_hz
     record_samples, record_s = _data_record(rate_hz)
     count = len(recording.samples_uv)
@@ -252,12 +254,17 @@ def _reach(samples: Floats) -> int:
 
 
 def _has_our_range(signal: Any, samples: Floats) -> bool:
-    """Whether the range is the one that `write` would give these samples, which no other program's has."""
+    """Say whether the signal's range is the one that `write` would give these samples, which identifies needlemg's
+    files.
+    """
     return signal.physical_min == -signal.physical_max and abs(signal.physical_max - _reach(samples)) <= 1
 
 
 def _data_record(rate_hz: float) -> tuple[int, float]:
-    """Samples and seconds of a data record: a whole number of samples, in a time that the header can state."""
+    """Return the samples and the seconds of a data record.
+
+    The number of samples must be whole, and the header must be able to state the duration.
+    """
     per_ms = Fraction(rate_hz / 1000).limit_denominator(100_000)
     # edfio multiplies the duration out for each record's start. If as a float it is a hair too short, a start comes
     # out as 0.45899999, and EDFlib, which cuts off those digits, refuses the file.

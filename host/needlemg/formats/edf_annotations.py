@@ -1,6 +1,7 @@
-"""The annotations of an EDF+ or BDF+ file, by section 2.2 of the EDF+ specification (Kemp and Olivan, 2003).
+"""Parses the annotations of an EDF+ or BDF+ file, by section 2.2 of the specification (Kemp and Olivan, 2003).
 
-edfio passes over a list whose text has a line break, and refuses a file whose text is not UTF-8, so they are read here.
+edfio is not used for this, because it skips a list whose text has a line break, and refuses a file whose text is not
+UTF-8.
 """
 
 import re
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from needlemg.formats import marks
 
 _END_OF_TEXT, _END_OF_LIST = b"\x14", b"\0"
-# The specification asks for a sign and a decimal point. Writers also leave out the one, and use a comma for the other.
+# The specification asks for a sign and a decimal point, but some writers omit the sign or use a comma.
 _SECONDS = rb"(?:\d{1,15}(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d\d?)?"
 _TIMING = re.compile(rb" *([-+]?%b) *(?:\x15 *(\+?%b)? *)?" % (_SECONDS, _SECONDS))
 _SIGNED_TIMING = re.compile(rb"[-+]%b(?:\x15%b)?" % (_SECONDS, _SECONDS))
@@ -31,7 +32,7 @@ class Annotations:
 
 
 def parse(records: Iterable[Sequence[bytes]]) -> Annotations:
-    """Each record is given as the bytes of each of its annotation signals."""
+    """Return a file's annotations. Each data record is given as the bytes of each of its annotation signals."""
     found = Annotations()
     for signals in records:
         start_s = None

@@ -1,4 +1,7 @@
-"""Writing a file whole or not at all. Every file and folder is moved or removed through here."""
+"""Writes files so that each is saved whole or not at all.
+
+Other modules move and remove files and folders through here.
+"""
 
 import contextlib
 import errno
@@ -90,7 +93,7 @@ def draft_folder(parent: Path, prefix: str) -> Iterator[Path]:
 
 @contextlib.contextmanager
 def replacing(path: Path, mode: int = 0o666) -> Iterator[Path]:
-    """A draft to write, which takes the place of `path` only once it is complete and on the disk."""
+    """Yield the path of a draft to write. The draft replaces `path` only once it is complete and on the disk."""
     with _draft_for(path, mode) as draft:
         yield draft
         _flush(draft)
@@ -116,7 +119,7 @@ def _flush(path: Path) -> None:
 
 
 def flush_to_drive(descriptor: int) -> None:
-    """On macOS, `fsync` leaves the data in the drive's own cache."""
+    """Force a file's data onto the drive. On macOS, `fsync` alone would leave the data in the drive's cache."""
     if sys.platform == "darwin":
         import fcntl
 
@@ -127,7 +130,7 @@ def flush_to_drive(descriptor: int) -> None:
 
 
 def make_private_folder(folder: Path) -> None:
-    """Make a folder, unless it exists, that is for its owner alone, with all that is put in it."""
+    """Make a folder whose contents only its owner can reach. An existing folder is left as it is."""
     new = not folder.exists()
     folder.mkdir(0o700, parents=True, exist_ok=True)
     if new and _ON_WINDOWS and not windows_access.keep_to_user(folder):
@@ -135,7 +138,7 @@ def make_private_folder(folder: Path) -> None:
 
 
 def remove_drafts(folder: Path) -> None:
-    """Those that a kill or a power cut left behind."""
+    """Remove the drafts that a killed process or a power cut left in `folder`."""
     for draft in folder.glob(f".{'[0-9a-f]' * 8}.draft.*"):
         remove(draft)
 
@@ -147,10 +150,11 @@ def write_text(path: Path, text: str, mode: int = 0o666) -> None:
 
 @contextlib.contextmanager
 def written_after(path: Path, text: str, mode: int) -> Iterator[None]:
-    """Write a lesser file only if the block, which saves a greater one, succeeds; and run the block only if it can be.
+    """Write a secondary file only if the `with` block, which saves the main file, succeeds.
 
-    The text is on the disk before the block runs. Only its renaming is left, which needs no room. Should even that
-    fail, the file stays as it was, with a warning, since what the block did is done.
+    The text is on the disk as a draft before the block runs, so the block does not run if the text cannot be written.
+    Only the renaming is left, which needs no space. If that fails, the old file stays and a warning is logged, since
+    the block's work is already done.
     """
     with _draft_for(path, mode) as draft:
         retrying(lambda: draft.write_text(text, encoding="utf-8", newline=""))

@@ -1,4 +1,4 @@
-"""Finds the recordings that files and folders name."""
+"""Finds the recordings among the files and folders that a user names."""
 
 import re
 from collections.abc import Iterable
@@ -17,7 +17,10 @@ _ROW_OF_NUMBERS = re.compile(
 
 
 def recordings_in(folder: Path) -> list[Path]:
-    """The recordings directly in `folder`. A copy beside a WFDB record is not another, nor a segment, nor notes."""
+    """Return the recordings directly in `folder`.
+
+    A WFDB record's segments, a copy of that record in another format, and text files of notes are left out.
+    """
     files = sorted(
         path
         for path in folder.iterdir()
@@ -30,7 +33,10 @@ def recordings_in(folder: Path) -> list[Path]:
 
 
 def _is_notes(path: Path) -> bool:
-    """A text file, not empty, with no two rows of numbers: a README, or a table of subjects."""
+    """Say whether a file is text with fewer than two rows of numbers, such as a README or a table of subjects.
+
+    An empty file does not count as notes.
+    """
     if path.suffix.lower() not in _MAY_BE_NOTES:
         return False
     try:
@@ -44,7 +50,7 @@ def _is_notes(path: Path) -> bool:
 
 
 def expand(paths: Iterable[Path]) -> list[Path]:
-    """Each recording once, however many times and by whichever of its files it is named."""
+    """Return each recording once, however often and by whichever of its files it is named."""
     found: dict[Path, Path] = {}
     for path in paths:
         if path.is_dir():

@@ -1,4 +1,4 @@
-"""What the name of a column or a variable says about it."""
+"""Works out from the name of a column or a variable what it holds, and in which unit."""
 
 import re
 
@@ -10,7 +10,7 @@ _SECONDS_PER_UNIT = {
     **dict.fromkeys(("us", "usec", "microsecond", "microseconds"), 1e-6),
     **dict.fromkeys(("ns", "nsec", "nanosecond", "nanoseconds"), 1e-9),
 }
-# Alone, these may as well head a signal.
+# These words alone may also head a signal, so they name times only in a column that rises.
 _SECONDS_PER_LONG_UNIT = {
     **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
@@ -43,7 +43,10 @@ def _words(label: str) -> list[str]:
 
 
 def voltage_unit(label: str) -> str | None:
-    """The unit in "EMG (mV)", "emg_uv" or "EMG [0.1 mV]". None for a bare "v", which may just be a name."""
+    """Return the voltage unit in a label such as "EMG (mV)", "emg_uv" or "EMG [0.1 mV]", or None.
+
+    A bare "v" gives None, since it may be only a name.
+    """
     words = _words(label)
     units = [at for at, word in enumerate(words) if uv_per_unit(word)]
     if len(words) > 1 and units[:1] == [0] and words[0] == "v":
@@ -56,7 +59,11 @@ def voltage_unit(label: str) -> str | None:
 
 
 def stated_unit(label: str) -> str | None:
-    """As `voltage_unit`. With a multiplier that is not understood it is the whole label, so `--unit` is asked for."""
+    """Return a label's voltage unit, as `voltage_unit` does.
+
+    If the label has a multiplier that is not understood, return the whole label, so that the user is asked for
+    `--unit`.
+    """
     unit, rest = voltage_unit(label), label
     for group in _BRACKETED.findall(label):
         if uv_per_unit(group.strip().lstrip("x×").replace(",", ".")):
@@ -67,17 +74,19 @@ def stated_unit(label: str) -> str | None:
 
 
 def _unknown(words: list[str]) -> bool:
-    """Whether anything stands beside a unit in its brackets."""
+    """Say whether an unknown word stands beside a unit in its brackets."""
     return len([word for word in words if word not in ("in", "unit", "units")]) > 1
 
 
 def other_unit(label: str) -> str | None:
-    """Of a channel that need be no voltage: what stands in its last brackets."""
+    """Return the unit of a channel that need not be a voltage: the text in its last brackets, or else
+    its voltage unit.
+    """
     return next(reversed(_BRACKETED.findall(label)), None) or voltage_unit(label)
 
 
 def is_another_quantity(unit: str) -> bool:
-    """Whether a stated unit has nothing of a voltage, unlike "uV/10" or "dB"."""
+    """Say whether a stated unit is unrelated to voltage. "uV/10" and "dB" count as related."""
     return bool(unit) and not any(map(uv_per_unit, _words(unit))) and not _MULTIPLIED.search(unit)
 
 
@@ -91,7 +100,7 @@ def is_quantity(label: str) -> bool:
 
 
 def without_unit(label: str) -> str:
-    """ "EMG1" for "EMG1 (mV)", and for "EMG1 V", whose unit had a row of its own."""
+    """Return a label without its unit, such as "EMG1" for "EMG1 (mV)" or for "EMG1 V"."""
     name = re.split(r"\s*[(\[]", label)[0]
     head, _, last = name.rpartition(" ")
     return head if head and name == label and (uv_per_unit(last) or last in _OTHER_UNITS) else name
@@ -105,12 +114,12 @@ def seconds_per_unit(label: str) -> float | None:
 
 
 def is_time(label: str, *, rising: bool = False) -> bool:
-    """`rising` says that the column's values are known to rise."""
+    """Say whether a label names a column of times. Minutes, hours and days count only if the values are `rising`."""
     known = {*_SECONDS_PER_UNIT, *_TIME_WORDS, *(_SECONDS_PER_LONG_UNIT if rising else ())}
     return not known.isdisjoint(_words(label)) and voltage_unit(label) is None
 
 
 def unknown_time_unit(label: str) -> str | None:
-    """What stands in brackets after the name, if it is no unit of time."""
+    """Return the word in a label's brackets if the label names no unit of time, and otherwise None."""
     found = re.search(r"[(\[]\s*([^\W\d]+)\s*[)\]]", label)
     return found[1] if found and not seconds_per_unit(label) else None

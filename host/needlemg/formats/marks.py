@@ -1,6 +1,6 @@
-"""Marks: which of a file's lie within its recording, and how they are kept as the comments of a WFDB header.
+"""Checks that a file's marks lie within its recording, and converts marks to and from the comments of a WFDB header.
 
-Those comments are written as they happen, and so survive a crash.
+Each comment is written when its mark is made, so marks survive a crash.
 """
 
 import re
@@ -19,7 +19,7 @@ def on_one_line(text: str) -> str:
 
 
 def listed(items: Sequence[str | int]) -> str:
-    """Return the first few for a message, with each text quoted, and how many more there are."""
+    """Return the first few items for a message, with each text quoted, and the number of the others."""
     shown = ", ".join(
         repr(each[:_LISTED_CHARACTERS] if isinstance(each, str) else each) for each in items[:_MOST_LISTED]
     )
@@ -35,11 +35,15 @@ def within(found: Sequence[Mark], seconds: float) -> tuple[list[Mark], str]:
 
 
 def as_note(sample: int, name: str) -> tuple[str, str]:
+    """Return the name and the text of the header comment that stores a mark."""
     return (FOOT_NOTE, str(sample)) if name == FOOT_SWITCH else (f"mark at sample {sample}", name)
 
 
 def from_notes(notes: Mapping[str, str], rate_hz: float) -> tuple[dict[str, str], list[Mark]]:
-    """The other notes, and the marks. The foot switch's note stays too, since programs read it."""
+    """Split a header's notes into the other notes and the marks.
+
+    The foot switch's note also stays among the notes, since programs read it.
+    """
     others, marks = (
         {},
         [Mark(int(each) / rate_hz, FOOT_SWITCH) for each in re.findall(r"\d{1,12}", notes.get(FOOT_NOTE, ""))],

@@ -1,4 +1,4 @@
-"""NumPy arrays. They state neither a rate nor a unit."""
+"""Reads and writes NumPy .npy arrays, which state neither a rate nor a unit."""
 
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 
 def channels_of(values: NDArray[Any]) -> list[NDArray[Any]]:
-    """The channels of a vector or matrix, time running along its longer side; none for anything else."""
+    """Return the channels of a vector or a matrix, whose longer side is taken for time.
+
+    Any other array has no channels.
+    """
     values = np.squeeze(values)
     if values.dtype.kind not in "iuf" or values.ndim not in (1, 2) or not values.size:
         return []

@@ -1,4 +1,4 @@
-"""What the user supplies when a file does not say."""
+"""Combines the rate, unit and channel that the user gives with those that a file states."""
 
 import re
 from collections.abc import Sequence
@@ -15,12 +15,12 @@ _UV_PER_UNIT = {
 }  # fmt: skip
 _RATE_TOLERANCE = 1e-3
 _LISTED_CHANNELS = 400
-_LEAST_HELD_SHARE = 0.01  # of a recording's samples; with fewer it is almost all gap
+_LEAST_HELD_SHARE = 0.01  # a file that holds a smaller share of its samples is almost all gap
 _SHORT_GAPS_S, _SHORT_GAPS_SAMPLES = 60, 2_000_000  # gaps within both cost little, whatever their share
 
 
 def uv_per_unit(spelling: str) -> float | None:
-    """µV in one of a unit such as "mV", "microvolts" or "0.5 uV"; None if it is no voltage."""
+    """Return the µV in a unit such as "mV", "microvolts" or "0.5 uV", or None if the unit is not a voltage."""
     plain = spelling.casefold().replace("μ", "u")  # case folding makes the micro sign a Greek mu
     parts = re.fullmatch(r"\s*(\d*\.?\d+(?:e[-+]?\d{1,2})?)?\s*([a-z]+?)(?:(?<=volt)s)?\s*", plain)
     if not parts or parts[2] not in _UV_PER_UNIT:
@@ -34,12 +34,15 @@ class OtherRateError(InputError):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """An option fills a silence in the file. One that contradicts the file is an error, unless `shared`."""
+    """The user's options, which supply what a file does not state.
+
+    An option that contradicts the file is an error, unless the options are `shared`.
+    """
 
     rate_hz: float | None = None
     unit: str | None = None
     channel: str | int | None = None
-    shared: bool = False  # by many files, so that it is meant only for those that do not say
+    shared: bool = False  # the options are for many files, and apply only where a file states no value
     amplified: bool = False  # the unit says what a volt stands for, even though it is `shared`
     as_is: bool = False  # the channel is no EMG, so it keeps its own unit, whatever that is
     max_seconds: float = MAX_SECONDS  # for a caller that has a lower limit
@@ -49,6 +52,7 @@ class ReadOptions:
             raise InputError(f"Unknown unit {self.unit!r}: choose uV, mV or V, or a multiple such as 0.5uV.")
 
     def rate(self, name: str, stated_hz: float | None) -> float:
+        """Return the sampling rate to use. Raises InputError if there is none, or if the file and the user disagree."""
         if stated_hz is None:
             if self.rate_hz is None:
                 raise InputError(f"{name} does not state its sampling rate. Give it with --rate HZ.")
@@ -60,7 +64,7 @@ class ReadOptions:
         return stated_hz if self.rate_hz is None else self.rate_hz
 
     def with_rate(self, name: str, stated_hz: float | None) -> "ReadOptions":
-        """For a column of times, which must agree with a rate that the file states beside it."""
+        """Return these options with the file's stated rate, so that a column of times must agree with that rate."""
         return replace(self, rate_hz=self.rate(name, stated_hz), shared=False) if stated_hz else self
 
     def check_size(self, name: str, samples: int, rate_hz: float, *, held: int | None = None) -> None:
@@ -80,7 +84,7 @@ class ReadOptions:
             )
 
     def scale(self, name: str, stated_unit: str | None) -> float:
-        """µV in one of the file's values."""
+        """Return the factor that converts the file's values to µV, or 1 for a channel that is not EMG."""
         if self.as_is:
             return 1.0
         stated = uv_per_unit(stated_unit or "")
@@ -93,16 +97,23 @@ class ReadOptions:
         raise InputError(f"{name} {problem}. Give the voltage unit with --unit uV, mV or V.")
 
     def other_unit(self, stated_unit: str | None) -> str | None:
-        """For `Recording`."""
+        """Return the value for `Recording.other_unit`: the stated unit of a channel that is not EMG, or
+        None for EMG.
+        """
         return (stated_unit or "").strip() if self.as_is else None
 
     def amplified_scale(self, name: str, stated_unit: str) -> float:
-        """For recorders that store an amplifier's output as plain volts: the unit given is what a volt stands for."""
+        """Return the factor to µV for a recorder that may store an amplifier's output in volts.
+
+        If the file is in volts, the user's unit says what a volt stands for.
+        """
         in_volts = uv_per_unit(stated_unit) == _UV_PER_UNIT["v"]
         return self.scale(name, None if self.unit and in_volts and (self.amplified or not self.shared) else stated_unit)
 
     def pick_channel(self, name: str, labels: Sequence[str], aliases: Sequence[str] = ()) -> int:
-        """The position of the chosen channel, which is named by its label or its alias, or counted from 1."""
+        """Return the position, from 0, of the channel that the user named by its label, its alias or its
+        number from 1.
+        """
         if not labels:
             raise InputError(f"{name} holds no signal.")
         if (self.channel is None or (self.shared and not self.as_is)) and len(labels) == 1:
@@ -122,6 +133,6 @@ class ReadOptions:
 
 
 def pause_warning(joins_s: Sequence[float]) -> str:
-    """For a file that puts stretches end to end."""
+    """Return the warning for a file whose stretches of signal were joined at these times."""
     listed = ", ".join(f"{each:.2f}" for each in joins_s[:10])
     return f"Recording stopped and began again at {listed} s; the pauses are not in it."

@@ -1,4 +1,4 @@
-"""The errors of reading a study or an edits file that is missing, damaged or too new."""
+"""Turns a failure to read a study or an edits file into a clear error, when the file is missing, damaged or too new."""
 
 import contextlib
 import json
@@ -11,7 +11,7 @@ from needlemg.errors import InputError
 
 
 class UnreadableError(InputError):
-    """It already names the file, the cause and the remedy, so `reading` lets it pass."""
+    """An error that already names the file, the cause and the remedy, so that `reading` passes it on unchanged."""
 
 
 def check_format(path: Path, stated: int, newest: int) -> None:

@@ -1,4 +1,4 @@
-"""What a reader should know about a recording's samples, before any analysis of them."""
+"""Warns of a recording whose samples are implausible, damaged or too coarse, before any analysis."""
 
 from collections.abc import Iterator
 
@@ -14,6 +14,7 @@ _PLAUSIBLE_SPAN_UV = (20, 50_000)
 
 
 def about_samples(recording: Recording) -> Iterator[str]:
+    """Yield a warning for each problem with the recording's scale, amplitude, integrity or resolution."""
     if recording.notes.get(FRONT_END_NOTE) == UNKNOWN:
         yield UNKNOWN_SCALE
     span_uv = np.fmax.reduce(recording.samples_uv) - np.fmin.reduce(recording.samples_uv)
@@ -35,7 +36,7 @@ def too_large(recording: Recording) -> bool:
 
 
 def coarseness(recording: Recording) -> str:
-    """Why the sampling is too coarse to measure; empty if it is fine."""
+    """Return the reason why the sampling is too coarse to measure potentials, or "" if it is fine enough."""
     if recording.rate_hz < MIN_MEASURING_RATE_HZ:
         return f"A sampling rate of {recording.rate_hz:g} Hz is too low to measure rise times, turns and amplitudes."
     steps_uv = np.abs(np.diff(recording.samples_uv[:100_000]))

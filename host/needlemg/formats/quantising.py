@@ -1,4 +1,4 @@
-"""Samples as whole counts, for the formats that store integers."""
+"""Converts samples to whole counts, for the formats that store integers."""
 
 import numpy as np
 
@@ -6,9 +6,10 @@ from needlemg.recording import Indices, Recording
 
 
 def quantise(recording: Recording, bits: int) -> tuple[Indices, float]:
-    """Codes (0 where a sample is lost) and µV a count. The most negative code stays free to mean missing.
+    """Return the integer codes, with 0 for a lost sample, and the µV in one count.
 
-    Samples that came from a converter keep their own step, and so their exact values, if that fits.
+    The most negative code is left free to mean a missing sample. Samples that came from an ADC keep its step, and so
+    their exact values, if they fit in `bits`.
     """
     samples_uv = np.nan_to_num(recording.samples_uv)
     largest_code = (1 << (bits - 1)) - 1

@@ -1,4 +1,4 @@
-"""Spike2 .smr files, through neo."""
+"""Reads signals and firings from Spike2 .smr files, through neo."""
 
 import contextlib
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _NO_TICK_S = 1e-16
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    """A pause in the sampling is a gap."""
+    """Read one waveform channel. A pause in the sampling becomes a gap."""
     with _opened(path) as file:
         channels = file.header["signal_channels"]
         stream = options.pick_channel(str(path), channels["name"].tolist())  # ungrouped, each is its own stream
@@ -55,9 +55,9 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 
 def read_firings(path: Path, channel: str | None = None) -> Firings:
-    """The units in WaveMark channels, or failing those in event channels; or only in the one named.
+    """Return the units in the named channel, or else in the WaveMark channels, or else in the event channels.
 
-    Times are in seconds from the first sample of the fastest waveform, as those of its analysis are.
+    Times are in seconds from the first sample of the fastest waveform, as they are in an analysis of that waveform.
     """
     with _opened(path) as file:
         trains, events = list(_wavemarks(file)), list(_events(file))
@@ -86,7 +86,7 @@ def read_firings(path: Path, channel: str | None = None) -> Firings:
 
 
 def _wavemarks(file: Any) -> Iterator[tuple[str, int, Floats]]:
-    """Each channel's name, a code, and the times that have it."""
+    """Yield the channel's name, the code and the times of each WaveMark unit."""
     for at, unit in enumerate(file.header["spike_channels"]):
         ticks = np.unique(file.get_spike_timestamps(0, 0, at))
         if len(ticks):
@@ -114,9 +114,10 @@ def _opened(path: Path) -> Iterator[Any]:
     from neo.rawio.spike2rawio import Spike2RawIO
 
     class InOneSegment(Spike2RawIO):
-        """neo cuts a file at its pauses, and fails unless every channel has the same.
+        """A reader that keeps neo from cutting a file at its pauses, which fails unless all channels pause together.
 
-        It measures a pause in ticks of its clock, so while it parses, a tick is too brief for it to find any.
+        neo measures pauses by the length of a clock tick. While it parses, this class makes a tick so brief that neo
+        finds no pause.
         """
 
         def __setattr__(self, name: str, value: object) -> None:

@@ -1,4 +1,4 @@
-"""CSV for spreadsheets, in which text stays text."""
+"""Writes CSV for spreadsheets, in such a way that no text is run as a formula."""
 
 import contextlib
 import csv
@@ -34,7 +34,10 @@ def table(
 
 
 def dumps(rows: Sequence[Mapping[str, object]], columns: Sequence[str] = ()) -> str:
-    """The columns default to the first row's keys. Without its byte-order mark, Excel misreads all but ASCII."""
+    """Return the rows as CSV, with the first row's keys as the default columns.
+
+    The text begins with a byte-order mark, without which Excel misreads all but ASCII.
+    """
     text = io.StringIO()
     columns = columns or list(rows[0])
     csv.writer(text).writerows([columns, *([_inert(row.get(name)) for name in columns] for row in rows)])
@@ -42,7 +45,7 @@ def dumps(rows: Sequence[Mapping[str, object]], columns: Sequence[str] = ()) -> 
 
 
 def _inert(value: object) -> object:
-    """A leading apostrophe stops a spreadsheet from running text as a formula."""
+    """Put an apostrophe before any text that a spreadsheet would run as a formula."""
     if isinstance(value, str) and (value.startswith(_FORMULA_STARTS) or value.lstrip().startswith(_FORMULA_STARTS)):
         return "'" + value
     return value

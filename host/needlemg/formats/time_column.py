@@ -1,4 +1,4 @@
-"""A sampling rate and gaps from a column of times, which may be rounded."""
+"""Works out the sampling rate and the gaps from a column of times, which may be rounded."""
 
 from typing import NamedTuple
 
@@ -12,24 +12,26 @@ from needlemg.recording import MIN_RATE_HZ, Floats, Indices
 
 _RATES_IN_MS_HZ = (2_000, 100_000)  # read as seconds, the same steps would be 2 to 100 Hz: no needle EMG
 _TRIED_ROWS = 1000
-_EVEN_SHARE = 0.1  # of a step; times that vary by less have lost no sample
+_EVEN_SHARE = 0.1  # times that vary by less than this share of a step have lost no sample
 _MAX_GAPS, _MAX_STRETCH = 2, 4
-_EXACT_STEP = 0.6  # of the usual step; shorter ones come from rounding
+_EXACT_STEP = 0.6  # a step shorter than this share of the usual step comes from rounding
 
 
 class UnevenError(InputError):
-    """The times cannot place the samples, though a known rate can."""
+    """The times are too uneven to place the samples, although a known rate could place them."""
 
 
 class Placed(NamedTuple):
+    """A channel's values on an even grid of time, with the grid's rate and start."""
+
     values: Floats  # on an even grid, with NaN wherever the times jump
     rate_hz: float
-    start_s: float = 0  # of the first value, on the file's clock; 0 if that is unknown
+    start_s: float = 0  # the time of the first value on the file's clock; 0 if that is unknown
     warning: str = ""
 
 
 def looks_like_time(values: Floats) -> bool:
-    if (np.diff(values[:_TRIED_ROWS]) < 0).any():  # spares a signal the rest
+    if (np.diff(values[:_TRIED_ROWS]) < 0).any():  # most signals fail here, so the rest need not be scanned
         return False
     lost = np.isnan(values)
     values = values[~lost] if 0 < lost.sum() <= most_damaged(len(values)) else values
@@ -81,9 +83,9 @@ def _rate_hz(name: str, step: float, uncertainty: float, label: str, options: Re
 
 
 def _grid(name: str, times: Floats, dropped: int) -> tuple[Indices, float, float]:
-    """Each row's position on the grid, the grid's step, and the step's relative uncertainty.
+    """Return each row's position on the grid, the grid's step, and the step's relative uncertainty.
 
-    `dropped` rows have been taken out, and their gaps are no part of the usual spacing.
+    `dropped` is the number of rows that were taken out. Their gaps do not count towards the usual spacing.
     """
     times = times - times[0]
     steps = np.diff(times)
@@ -131,7 +133,7 @@ def _time_unit(name: str, step: float, label: str, options: ReadOptions) -> floa
 
 
 def simplest(rate_hz: float, uncertainty: float) -> float:
-    """The roundest rate that the times allow."""
+    """Return the roundest rate that lies within the relative `uncertainty` of `rate_hz`."""
     for grain in (1000, 100, 10, 1, 0.5, 0.1, 0.01):
         if abs((rounded := round(rate_hz / grain) * grain) - rate_hz) <= uncertainty * rate_hz:
             return float(rounded)

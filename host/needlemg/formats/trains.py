@@ -1,4 +1,4 @@
-"""Firings as a file gave them, with what its reader has to say about them."""
+"""Holds the firings that were read from a file, together with the reader's notes about them."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -17,8 +17,8 @@ class Firings(Mapping[int, Floats]):
     ours: bool = False  # needlemg found or saved them, so they are exact and on the recording's clock
     uncertainty_s: Mapping[int, Floats] = field(default_factory=dict)  # how far each time may be from its potential
     edited: bool = False  # they come from a result that has edits, which firings alone cannot carry
-    file: InputFile | None = None  # that they were read from
-    window_s: tuple[float, float] | None = None  # outside which no firing was sought
+    file: InputFile | None = None  # the file that the firings were read from
+    window_s: tuple[float, float] | None = None  # the window outside which no firing was sought
 
     def __getitem__(self, unit: int) -> Floats:
         return self.trains_s[unit]

@@ -1,4 +1,4 @@
-"""WAV files. Only ours state a scale."""
+"""Reads and writes WAV files. Only the files that needlemg writes state their scale."""
 
 import io
 import json
@@ -94,7 +94,9 @@ class _WithTrueSizes:
 
 
 def _are_samples(file: BinaryIO, order: str, end: int, left: int) -> bool:
-    """Whether the `left` bytes after the announced `end` of the samples are more of them, and no chunk or padding."""
+    """Say whether the `left` bytes after the announced `end` of the samples are more samples, and not a chunk or
+    padding.
+    """
     for start in (end + end % 2, end):  # some writers forget the byte that makes a chunk's size even
         file.seek(start)
         following = file.read(min(left, _MAX_PADDING))
@@ -106,8 +108,11 @@ def _are_samples(file: BinaryIO, order: str, end: int, left: int) -> bool:
 
 
 def _layout(path: Path) -> tuple[int, bool, int]:
-    """What libsndfile does not tell: how many bits of a sample are valid, whether the samples end early, and where
-    they begin if there are more than was announced."""
+    """Return three facts that libsndfile does not give.
+
+    They are the number of valid bits in a sample, whether the samples end early, and the offset of the samples if there
+    are more than the header announces (otherwise 0).
+    """
     bits, long_size = 0, None
     with path.open("rb") as file:
         order = ">" if file.read(12).startswith(b"RIFX") else "<"
@@ -147,7 +152,10 @@ def _our_comment(path: Path, comment: str) -> dict[str, Any]:
 
 
 def write(path: Path, recording: Recording) -> None:
-    """Floating point, in mV. The comment has the unit, and the exact rate, since WAV's is a whole number."""
+    """Write floating-point samples in mV.
+
+    The file's comment holds the unit and the exact rate, since WAV stores only a whole rate.
+    """
     with (
         path.open("wb") as raw,
         soundfile.SoundFile(raw, "w", round(recording.rate_hz), 1, "FLOAT", format="WAV") as file,

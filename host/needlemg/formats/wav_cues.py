@@ -1,4 +1,7 @@
-"""A WAV file's cue points and their labels, which sound editors show as markers. libsndfile gives no labels."""
+"""Reads and writes a WAV file's cue points and their labels, which sound editors show as markers.
+
+libsndfile does not give the labels.
+"""
 
 import struct
 from collections.abc import Iterator, Sequence
@@ -27,7 +30,7 @@ def append(path: Path, marks: Sequence[Mark], rate_hz: float) -> None:
 
 
 def read(path: Path, rate_hz: float) -> list[Mark]:
-    """Whatever of them is whole."""
+    """Return a mark for each cue point that is intact."""
     samples: dict[int, int] = {}
     names: dict[int, str] = {}
     with path.open("rb") as file:
@@ -48,7 +51,7 @@ def _chunk(kind: bytes, body: bytes) -> bytes:
 
 
 def _chunks(file: BinaryIO, start: int, end: int, most: int = _MAX_CHUNKS) -> Iterator[tuple[bytes, int]]:
-    """Each one's kind and size, with the file at its body."""
+    """Yield each chunk's kind and size, with the file positioned at the chunk's body."""
     for _ in range(most):
         file.seek(start)
         if start + 8 > end or len(head := file.read(8)) < 8:

@@ -1,4 +1,4 @@
-"""Keeping a folder to one user on Windows, where an access list does the work of a mode."""
+"""Restricts a folder to one user on Windows, where an access list takes the place of a Unix file mode."""
 
 import contextlib
 import ctypes

@@ -1,4 +1,4 @@
-"""Writes a recording in the format that its path names."""
+"""Writes a recording in the format that its path's extension names, and can remove what might identify a person."""
 
 import dataclasses
 import os
@@ -34,7 +34,7 @@ _WRITTEN = [suffix for suffix in MODULES if suffix not in _ONLY_READ]
 _OF_ANY_UNIT = ("text", "matlab", "edf", "npy")
 _UNQUOTED = "The original file was read with a warning, which is left out here because it may quote that file."
 _CLIPPED = "samples were clipped in the original file."
-# All else is left out, since a free comment may hold anything.
+# The notes that an anonymous copy keeps. All others are left out, since a free comment may hold anything.
 _IMPERSONAL_NOTES = (
     STEP_NOTE,
     "muscle",
@@ -50,6 +50,7 @@ _IMPERSONAL_NOTES = (
 
 
 def check_destination(path: Path) -> None:
+    """Raise InputError if `path` exists, or names a format that needlemg cannot write."""
     if path.suffix.lower() in _WFDB_SUFFIXES:
         record_paths(path)
     elif path.suffix.lower() not in _WRITTEN:
@@ -59,6 +60,7 @@ def check_destination(path: Path) -> None:
 
 
 def anonymous(recording: Recording) -> Recording:
+    """Return the recording without the notes and the names of marks that might identify a person."""
     notes = {name: text for name, text in recording.notes.items() if name in _IMPERSONAL_NOTES}
     if recording.notes.get(DAMAGE_NOTE) or recording.notes.get(CORRUPT_NOTE):
         notes[DAMAGE_NOTE] = _UNQUOTED
@@ -82,7 +84,10 @@ def typed_notes(recording: Recording) -> str:
 
 
 def with_clipping_noted(path: Path, recording: Recording) -> Recording:
-    """Only WFDB holds the converter's limits. In another format, a reading warning says that samples reached them."""
+    """Return the recording with a warning of its clipped samples, if it has any and `path` is not WFDB.
+
+    Only WFDB keeps the ADC's limits, from which a reader could find those samples.
+    """
     told = recording.notes.get(DAMAGE_NOTE, "")
     if path.suffix.lower() in _WFDB_SUFFIXES or not recording.limits_uv or _CLIPPED in told:
         return recording
@@ -102,7 +107,7 @@ def labelled(recording: Recording, warnings: Sequence[str]) -> Recording:
 
 
 def left_out(path: Path, recording: Recording) -> Iterator[str]:
-    """A sentence for each thing that the format cannot hold."""
+    """Yield a sentence for each part of the recording that the format of `path` cannot hold."""
     if MODULES.get(path.suffix.lower()) in ("text", "npy"):
         if recording.marks:
             yield f"The {len(recording.marks)} marks were left out. WFDB, EDF, BDF, WAV and MATLAB files hold them."
@@ -111,7 +116,7 @@ def left_out(path: Path, recording: Recording) -> Iterator[str]:
 
 
 def write(path: Path, recording: Recording, firings_s: Mapping[int, Floats] | None = None) -> None:
-    """Only EDF and BDF can hold `firings_s`."""
+    """Write a recording to a new file. Only EDF and BDF can hold `firings_s`."""
     check_destination(path)
     if recording.other_unit is not None and MODULES.get(path.suffix.lower()) not in _OF_ANY_UNIT:
         raise InputError(
@@ -130,7 +135,7 @@ def _write_wfdb(path: Path, recording: Recording) -> None:
     codes[np.isnan(recording.samples_uv)] = -32768
     notes = dict(recording.notes)
     if recording.marks:
-        notes.pop(marks.FOOT_NOTE, None)  # its presses are among them
+        notes.pop(marks.FOOT_NOTE, None)  # the foot switch's presses are among the marks
     if recording.polarity:
         notes["polarity"] = recording.polarity
     if recording.limits_uv:

@@ -1,4 +1,7 @@
-"""Reads each unit's firings, from whichever program wrote them."""
+"""Reads each unit's firings from the files of needlemg and of other programs.
+
+Start with `read` in this file. `table.py` reads tables, and `checks.py` checks the times afterwards.
+"""
 
 import dataclasses
 import json
@@ -15,7 +18,7 @@ from needlemg.formats.trains import Firings, own_firings
 TABLES = (".csv", ".tsv", ".txt", ".asc", ".ann", ".xlsx", ".xls", ".ods")
 MATLAB_MARK = "needlemg_decomposition"  # the variable that holds the format of our own .mat of a decomposition
 
-_REJECTED = "rejected"  # the `flaw` of such a unit, in our own JSON and .mat
+_REJECTED = "rejected"  # the `flaw` of a unit that the examiner rejected, in needlemg's JSON and .mat
 _MAX_BYTES = table.VOCABULARY.max_mib << 20
 
 

@@ -1,7 +1,7 @@
-"""What can be wrong with imported firings, and can be seen in their times alone.
+"""Finds the faults in imported firings that can be seen from their times alone.
 
-`analyze`, `view`, `compare` and Python all pass their firings through `checked`. Where there is a signal,
-`analysis.given` goes on from there.
+`analyze`, `view`, `compare` and the Python API all pass their firings through `checked`. Where there is a signal,
+`analysis.given` then checks the firings against it.
 """
 
 import dataclasses
@@ -20,15 +20,16 @@ from needlemg.recording import Floats
 _NINES = (999, 9999, 99_999, 999_999)
 _DOUBLED_S = 0.002  # a motor unit's closest doublets are 2.5 ms apart
 _MAX_DOUBLED_SHARE = 0.7
-_LONGEST_INTERVAL_S = 10  # between most firings of anything that is marked; in ms or samples a unit's are longer
+_LONGEST_INTERVAL_S = 10  # a median interval this long suggests that the times are in ms or in samples
 _MIN_INTERVALS = 3
 _SAME_FIRING_S = 0.001
 _MIN_SHARED_FIRINGS = 5
 
 _GRID_WINDOW_S, _GRID_BIN_S = 15, 25e-6
 _GRID_RATES_HZ = (90, 6000)  # times on a finer grid move a potential too little to change its average
-_FINE_SHARE = 0.75  # of the recording's rate; firings at its own samples are as fine as they can be
-_GRID_COHERENCE = ((24, 0.8), (12, 0.95))  # with so many firings, chance reaches this in under 1 of 1,000 files
+_FINE_SHARE = 0.75  # a grid finer than this share of the recording's rate is not called coarse
+# Pairs of a number of firings and the coherence that chance reaches in under 1 of 1,000 such files.
+_GRID_COHERENCE = ((24, 0.8), (12, 0.95))
 
 
 class Span(NamedTuple):
@@ -64,7 +65,7 @@ def as_firings(given: Mapping[int, ArrayLike]) -> Firings:
 
 
 def pooled(firings: Mapping[int, Floats]) -> Floats:
-    """Return the times of all units in one order."""
+    """Return the times of all units in one sorted array."""
     return np.sort(np.concatenate([np.zeros(0), *firings.values()]))
 
 
@@ -99,7 +100,9 @@ def _as_arrays(given: Mapping[int, ArrayLike]) -> dict[int, Floats]:
 
 
 def _without_padding(firings: Firings) -> Firings:
-    """A matrix fills its shorter trains with NaN, with 0, with a negative number such as -1, or with 9999."""
+    """Remove the values with which a matrix fills its shorter trains: NaN, 0, a negative number, or
+    nines such as 9999.
+    """
     lengths = {unit: np.flatnonzero(~np.isnan(own)).max(initial=-1) + 1 for unit, own in firings.items()}
     trains_s = {unit: firings[unit][:length] for unit, length in lengths.items()}
     fills = {float(own[-1]) for own in trains_s.values() if len(own) and own[-1] <= 0 and own[-1] < own.max()}
@@ -159,6 +162,7 @@ def _without_doubles(firings: Firings, name: str) -> Firings:
 
 
 def _with_twins_noted(firings: Firings) -> Firings:
+    """Add a note for each pair of units that share so many firings that they may be one unit."""
     units = np.concatenate([np.full(len(train_s), unit) for unit, train_s in firings.items()])
     times_s = np.concatenate(list(firings.values()))
     order = np.argsort(times_s, kind="stable")
@@ -172,7 +176,7 @@ def _with_twins_noted(firings: Firings) -> Firings:
 
 
 def _with_grid(firings: Firings, rate_hz: float | None) -> Firings:
-    """Times that were rounded, or taken at a lower rate, are each uncertain by half a step."""
+    """Add half a step to each time's uncertainty, if the times were rounded or taken at a lower rate."""
     grid_hz = _grid_hz(pooled(firings))
     if not grid_hz or grid_hz > _FINE_SHARE * (rate_hz or np.inf):
         return firings

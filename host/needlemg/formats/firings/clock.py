@@ -1,4 +1,4 @@
-"""The unit of time, or the sampling rate, in which a table gives its firings."""
+"""Finds the unit of time, or the sampling rate, in which a table gives its firings."""
 
 import re
 
@@ -32,7 +32,7 @@ class Clock:
         return values * (labels.seconds_per_unit(unit) or 1)
 
     def _unit_among_words(self, field: Field) -> str:
-        """A heading that only resembles a known one may name its unit anywhere, and gets a note."""
+        """Return the unit named anywhere in a heading that only resembles a known one, and note how it was read."""
         meaning = field.meaning
         if not (meaning and meaning.column.qualifiers and (meaning.weak or meaning.guessed)):
             return ""

@@ -1,4 +1,4 @@
-"""Checks two decompositions that are to be compared. With no recording at hand, each stands for it to the other."""
+"""Checks two decompositions that are to be compared. There is no recording, so each is checked against the other."""
 
 import numpy as np
 
@@ -9,16 +9,19 @@ from needlemg.recording import Floats
 
 _BIN_S = 0.001
 _LARGE_OFFSET_S = 0.025  # longer than a potential
-_TRIED_FIRINGS = 600  # of the shorter decomposition
+_TRIED_FIRINGS = 600  # the most firings of the shorter decomposition that are used to find a lag
 _MAX_LAGS = 3_000_000
 _MIN_COINCIDENCES = 8
-_STANDS_OUT = 2  # times the coincidences at any lag that is not near it
+_STANDS_OUT = 2  # a lag must have this many times the coincidences of any lag that is not near it
 
 
 def checked_pair(
     names: tuple[str, str], firings: tuple[Firings, Firings], max_offset_s: float
 ) -> tuple[Firings, Firings, list[str]]:
-    """Return both as `checked` leaves them, and the warnings. Raises InputError if they are on different clocks."""
+    """Return both decompositions after `checked`, and the warnings.
+
+    Raises InputError if they are on different clocks.
+    """
     spans = [
         Span(f"those of {name}", float(pooled(own).max(initial=0))) for name, own in zip(names, firings, strict=True)
     ]

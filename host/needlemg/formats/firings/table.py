@@ -1,4 +1,7 @@
-"""Firings as a table: a row for each firing, a column of times for each unit, or a 0 or a 1 for each sample."""
+"""Reads firings from a table.
+
+The table may have a row for each firing, a column of times for each unit, or a 0 or a 1 for each sample.
+"""
 
 import contextlib
 from collections.abc import Sequence
@@ -20,13 +23,16 @@ from needlemg.recording import Floats, Indices
 VOCABULARY = Vocabulary.load(Path(__file__).with_name("firings.toml"))
 
 _MAX_UNITS = 1000
-_MIN_JUDGED_ROWS = 10  # fewer do not show whether a column holds times, units, or 0 and 1
-_ROWS_A_GROUP = 10  # at least, on average, in a column that could part one unit's firings into several trains
-_EMGLAB_ENDING = ".ann"  # its unit 0 holds the firings that are not assigned
+_MIN_JUDGED_ROWS = 10  # fewer rows do not show whether a column holds times, units, or 0 and 1
+_ROWS_A_GROUP = 10  # a column could divide a unit into several trains only if its values average this many rows each
+_EMGLAB_ENDING = ".ann"  # in EMGLAB's files, unit 0 holds the firings that are not assigned
 
 
 def read(path: Path, channel: str | None, rate_hz: float | None) -> trains.Firings:
-    """`rate_hz` is the recording's, for times that are counted in samples from 0 in a table that states no rate."""
+    """Read a table of firings.
+
+    `rate_hz` is the recording's rate, which is used if the times count samples from 0 and the table states no rate.
+    """
     with open_table(path, VOCABULARY, suspicion=_could_hold_firings, namer=headings_for) as table:
         clock = Clock(table, rate_hz)
         for field in (*table.fields("needlemg_version"), *table.fields("warnings")):
@@ -39,7 +45,7 @@ def read(path: Path, channel: str | None, rate_hz: float | None) -> trains.Firin
 
 
 def _columns_of_units(table: Table) -> list[Field]:
-    """Return the columns that each hold one unit. openhdemg may give both its kinds, which say the same."""
+    """Return the columns that each hold one unit. openhdemg may give both pulses and a raster, which say the same."""
     if table.fields("unit") and _time_columns(table):
         return []
     return [*table.fields("train"), *table.fields("pulses")] or table.fields("raster")
@@ -82,7 +88,10 @@ def _by_column(table: Table, columns: Sequence[Field], clock: Clock) -> dict[int
 
 
 def _is_a_list_of_units(values: Floats) -> bool:
-    """Padding repeats a value too, but only 0, a negative number, or the last of many different times."""
+    """Say whether a column repeats a few whole numbers, as a column of units does.
+
+    Padding does not count: it repeats only 0, a negative number, or the last of many different times.
+    """
     values = values[values > 0]
     if len(values) < _MIN_JUDGED_ROWS or (values % 1).any():
         return False
@@ -91,7 +100,7 @@ def _is_a_list_of_units(values: Floats) -> bool:
 
 
 def _times_of_rows(table: Table, clock: Clock) -> Floats:
-    """In a raster, a row is the moment in the column of times, or else one sample of the recording."""
+    """Return the time of each row of a raster, from the column of times or else by taking each row for one sample."""
     if field := table.only(_time_columns(table)):
         return clock.seconds(field, table.numbers(field))
     table.account.note("The table holds only 0 and 1, so each row was read as a sample, and each 1 as a firing.")
@@ -172,7 +181,7 @@ def _distinct(field: Field) -> tuple[list[str], Indices]:
 
 
 def _check_rates(table: Table, times_s: Floats, groups: Sequence[Indices]) -> None:
-    """needlemg's own table has each firing's rate. If that only restates the times, nothing in it is lost."""
+    """Count a column of firing rates as used if it only restates the times, as in needlemg's own table."""
     for field in table.fields("rate_hz"):
         with contextlib.suppress(ValueError):  # then the column is named as unused
             rates_hz = np.where(field.cells == "", "nan", field.cells).astype(float)
@@ -180,6 +189,7 @@ def _check_rates(table: Table, times_s: Floats, groups: Sequence[Indices]) -> No
 
 
 def _could_hold_firings(table: Table, field: Field) -> str:
+    """Say how an unknown column could change the firings that are read, or return "" if it could not."""
     if _columns_of_units(table):
         if field.counts_rows or not any(map(is_number, field.cells[:_MAX_UNITS])):
             return ""

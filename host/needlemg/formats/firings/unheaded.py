@@ -1,4 +1,4 @@
-"""What the columns hold in a table of firings that has only numbers."""
+"""Works out what the columns hold in a table of firings that has no headings."""
 
 from collections.abc import Sequence
 

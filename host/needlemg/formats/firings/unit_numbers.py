@@ -1,4 +1,4 @@
-"""A unit's number, however a table writes it."""
+"""Reads a unit's number, however a table writes it."""
 
 import re
 

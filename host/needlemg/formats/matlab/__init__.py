@@ -1,4 +1,8 @@
-"""MATLAB .mat files."""
+"""Reads and writes recordings in MATLAB .mat files.
+
+Start with `read` in this file. `exports.py` knows the variables of particular recorders, and `hdf5.py` loads version
+7.3.
+"""
 
 import contextlib
 import math
@@ -27,7 +31,7 @@ from needlemg.recording import (
     clock_note,
 )
 
-_NOTES = {  # that our own files hold, by the names of their variables
+_NOTES = {  # the notes that needlemg's own files hold, by the names of their variables
     "needlemg_front_end": FRONT_END_NOTE,
     "needlemg_reading_warning": DAMAGE_NOTE,
     "needlemg_written_by": SOFTWARE_NOTE,
@@ -38,7 +42,9 @@ _MIN_SIGNAL_SAMPLES = 32  # shorter vectors are settings
 _MANY_VALUES = 2_000_000
 _RATE_NAME = re.compile(r"(fs|sr|srate|rate|sfreq|fsamp|fsample|sampl(e|ing)?(rate|freq|frequency))(hz)?")
 _UNIT_NAME = re.compile(r"units?")
-_SCALINGS = {"gain": 1, "scale": 1, "offset": 0}  # and what changes nothing; no rule says which way they apply
+# Variables that may rescale the samples, each with the value that changes nothing. They are not applied, since no rule
+# says whether to multiply or divide.
+_SCALINGS = {"gain": 1, "scale": 1, "offset": 0}
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
@@ -122,7 +128,7 @@ def _large_arrays(path: Path) -> dict[str, tuple[int, ...] | None]:
 
 
 def _columns_of(name: str, variables: dict[str, Any]) -> list[Column]:
-    """A matrix gives one for each channel, as "data:2"."""
+    """Return a column for each long vector, and for each channel of a matrix, with a name such as "data:2"."""
     unit, found = _setting(name, variables, _UNIT_NAME, (str,)), []
     for variable, value in variables.items():
         channels = channels_of(value) if isinstance(value, np.ndarray) else []
@@ -134,14 +140,17 @@ def _columns_of(name: str, variables: dict[str, Any]) -> list[Column]:
 
 
 def _described_unit(variables: dict[str, Any], chosen: str) -> str | None:
-    """OT Bioelettronica's exports name each column of `Data` in `Description`."""
+    """Return a column's unit in an OT Bioelettronica export, where `Description` names each column of `Data`."""
     matrix, _, number = chosen.partition(":")
     titles, at = np.atleast_1d(variables.get("Description", [])), int(number) - 1 if number.isdecimal() else 0
     return labels.stated_unit(str(titles[at])) if matrix == "Data" and at < len(titles) else None
 
 
 def _take_marks(variables: dict[str, Any]) -> list[Mark]:
-    """Out of one of our own files, so that their times are not taken for a signal."""
+    """Remove the marks from the variables of needlemg's own file, and return them.
+
+    Their times would otherwise be taken for a signal.
+    """
     times_s, names = (np.atleast_1d(variables.pop(each, [])) for each in ("marks_s", "mark_names"))
     if times_s.dtype.kind not in "iuf" or times_s.shape != names.shape or times_s.ndim != 1:
         raise InputError("The file's marks_s and mark_names do not match. Mend them, or remove both.")

@@ -1,4 +1,7 @@
-"""The .mat files that LabChart, Spike2 and AcqKnowledge export, each with its own variables for the rate and unit."""
+"""Reads the .mat files that LabChart, Spike2 and AcqKnowledge export.
+
+Each program has its own variables for the rate and the unit.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,7 +18,7 @@ from needlemg.recording import Floats, Mark
 @dataclass(frozen=True, eq=False)
 class Channel:
     title: str
-    variable: str  # by which it can be chosen too
+    variable: str  # the variable's name, by which the channel can also be chosen
     values: Floats
     rate_hz: float | None
     unit: str | None
@@ -25,12 +28,12 @@ class Channel:
 
 
 def is_export(names: Sequence[str]) -> bool:
-    """Return whether variables of these names may be one of those programs'."""
+    """Say whether variables with these names may come from LabChart, Spike2 or AcqKnowledge."""
     return any(each in ("datastart", "isi") or each.endswith(".values") for each in names)
 
 
 def channels(name: str, variables: dict[str, Any]) -> list[Channel]:
-    """None for a file of no such program."""
+    """Return the channels of an export, or an empty list if the file comes from none of the three programs."""
     try:
         if {"data", "datastart", "dataend"} <= variables.keys():
             return _of_labchart(name, variables)
@@ -48,7 +51,10 @@ def _texts(value: Any) -> list[str]:
 
 
 def _of_labchart(name: str, variables: dict[str, Any]) -> list[Channel]:
-    """Every channel's every block lies end to end in `data`; the other variables have a row a channel."""
+    """Return a LabChart export's channels.
+
+    All blocks of all channels lie end to end in `data`, and the other variables have a row for each channel.
+    """
     titles = _texts(variables["titles"]) if "titles" in variables else [""] * len(np.atleast_1d(variables["datastart"]))
     data, units = np.ravel(variables["data"]), _texts(variables.get("unittext", []))
 
@@ -100,9 +106,10 @@ def _of_labchart(name: str, variables: dict[str, Any]) -> list[Channel]:
 
 
 def _comments_of_labchart(variables: dict[str, Any], starts_s: dict[int, float]) -> Iterator[Mark]:
-    """`starts_s` has the start of each block, counted from 0, in which the channel was recorded.
+    """Yield LabChart's comments as marks.
 
-    A row of `com` holds a channel, a block, a position in ticks, a type, and the number of a row of `comtext`.
+    `starts_s` has the start of each block, counted from 0, in which the channel was recorded. A row of `com` holds a
+    channel, a block, a position in ticks, a type, and the number of a row of `comtext`.
     """
     if not {"com", "comtext", "tickrate"} <= variables.keys():
         return
@@ -124,7 +131,10 @@ def _of_acqknowledge(variables: dict[str, Any]) -> list[Channel]:
 
 
 def _of_spike2(variables: dict[str, Any]) -> list[Channel]:
-    """A structure a channel. Its scale and offset apply only to values that were exported as whole counts."""
+    """Return a Spike2 export's channels, each of which is a structure.
+
+    A channel's scale and offset apply only if its values were exported as whole counts.
+    """
     found = []
     for variable in (each for each in variables if each.endswith(".values")):
         fields = {each.rpartition(".")[2]: value for each, value in variables.items() if each.startswith(variable[:-6])}

@@ -1,4 +1,4 @@
-"""The variables of a version 7.3 file, which is HDF5, through h5py."""
+"""Loads the variables of a version 7.3 MATLAB file, which is HDF5, through h5py."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -23,7 +23,7 @@ def _datasets(path: Path, file: Any) -> dict[str, Any]:
     datasets: dict[str, Any] = {}
 
     def note(name: str, item: Any) -> None:
-        # Samples that are kept in another file are not this file's to give.
+        # A dataset whose samples are kept in another file is not read.
         own = isinstance(item, h5py.Dataset) and not item.external and not item.is_virtual
         if own and not name.startswith("#") and item.dtype.kind in "iuf" and not item.attrs.get("MATLAB_empty"):
             datasets[name.replace("/", ".")] = item

@@ -1,7 +1,7 @@
-"""The names and sizes of a MATLAB file's variables, without unpacking them. Not for version 7.3.
+"""Lists the names and sizes of a MATLAB file's variables without unpacking them, for versions before 7.3.
 
-SciPy's `whosmat` gives a structure no size, and fails on an object.
-The layout is from MathWorks' "MAT-File Format", chapter 1.
+SciPy's `whosmat` is not enough, since it gives no size for a structure and fails on an object. The layout is from
+MathWorks' "MAT-File Format", chapter 1.
 """
 
 import math
@@ -41,7 +41,7 @@ def arrays(file: BinaryIO) -> list[Array]:
 
 
 def _array(start: bytes, order: str) -> Array:
-    """After an array's own tag come its flags, its dimensions and its name, each with a tag."""
+    """Parse the start of an array. After its own tag come its flags, its dimensions and its name, each with a tag."""
     size, flags = struct.unpack_from(f"{order}4xI8xI", start)
     if flags & 0xFF == _OPAQUE_CLASS:  # an object, such as a date, has no dimensions
         return Array("", None, size // _DOUBLE_BYTES)

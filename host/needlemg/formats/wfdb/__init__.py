@@ -1,1 +1,1 @@
-"""WFDB records: a header and a signal file."""
+"""Reads and writes WFDB records, PhysioNet's format of a text header and a signal file. Read `reader.py` first."""

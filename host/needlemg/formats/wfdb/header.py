@@ -34,7 +34,7 @@ class SignalLine:
     file: str
     format: int
     per_frame: int
-    skew: int  # frames
+    skew: int  # the number of frames by which the signal was stored late
     offset: int
     gain: float  # 0: not calibrated
     baseline: int
@@ -52,7 +52,8 @@ class Header:
     frames: int | None
     signals: list[SignalLine]
     notes: dict[str, str]
-    segments: list[tuple[str, int]]  # of a multi-segment record, which has no signals of its own: name and frames
+    # The name and the frames of each segment of a multi-segment record, which has no signals of its own.
+    segments: list[tuple[str, int]]
 
 
 def read_header(path: Path) -> Header:
@@ -113,7 +114,7 @@ def _signal_line(path: Path, line: str) -> SignalLine:
 
 
 def parts_of(path: Path, nested: bool = False) -> list[Path]:
-    """The signal files and the segments that a header names; none if it cannot be read."""
+    """Return the signal files and the segments that a header names, or an empty list if it cannot be read."""
     try:
         header = read_header(path)
     except (InputError, OSError):

@@ -1,4 +1,4 @@
-"""WFDB records, decoded by the wfdb package."""
+"""Reads WFDB records. Plain 16-bit samples are read directly, and the wfdb package decodes the other formats."""
 
 import shutil
 import tempfile
@@ -21,10 +21,10 @@ _FORMATS = {
     212: (3 / 2, 12), 310: (4 / 3, 10), 311: (4 / 3, 10), 508: (0, 8), 516: (0, 16), 524: (0, 24),
 }  # fmt: skip
 _PLAIN = {16: "<i2", 61: ">i2"}  # nothing to decode, and wfdb takes longer to import than an analysis does to run
-_DEFAULT_UNIT = "mV"  # of a gain that names none, by the format's specification
+_DEFAULT_UNIT = "mV"  # the unit of a gain that names none, by the format's specification
 _DEFAULT_GAIN = 200  # counts a unit, which other readers assume where the header states none
-_AT_THE_RAIL, _NEAR_THE_RAIL, _FAR_FROM_THE_RAIL = 0.97, 0.7, 0.3  # shares of the way to it
-_RAILED_SHARE = 0.1  # of the runs of that code
+_AT_THE_RAIL, _NEAR_THE_RAIL, _FAR_FROM_THE_RAIL = 0.97, 0.7, 0.3  # shares of the way to the rail
+_RAILED_SHARE = 0.1  # the reserved code is a rail if this share of its runs look clipped
 _PILE_UP = 10
 _LEAP_SAMPLES = 20  # no amplifier leaps to its rail, stays this long and leaps back
 
@@ -85,16 +85,18 @@ def _one_segment(path: Path, header: Header, options: ReadOptions) -> Recording:
 
 
 def _gaps(codes: Indices, reserved: int, *, by_the_book: bool) -> Mask:
-    """WFDB reserves its lowest code for a missing sample, but some recorders use it as their negative rail.
+    """Return a mask of the samples that are missing, as opposed to clipped.
 
-    A signal that clips there runs into the rail and out again, and a gap begins and ends anywhere. A header that
-    is `by_the_book`, with all its fields, comes from a program that knows WFDB, so it takes more to doubt its gaps.
+    WFDB reserves its lowest code for a missing sample, but some recorders use that code as their negative rail. A
+    clipped signal runs into the rail and out again, whereas a gap begins and ends anywhere. A header that is
+    `by_the_book` states its resolution, and so comes from a program that knows WFDB. More evidence is then needed to
+    take its gaps for clipping.
     """
     runs = stretches(codes == reserved)
     beside = codes.take(runs + np.array([-1, 0]), mode="clip")
     beside = np.where(beside == reserved, 0, beside) / reserved  # as shares of the way to the rail
     at_it, short_of_it = (np.count_nonzero(codes == reserved + each) for each in (1, 2))
-    if at_it > _PILE_UP * (short_of_it + 1):  # it clips one code short, as a writer that keeps the reserve does
+    if at_it > _PILE_UP * (short_of_it + 1):  # the signal clips one code above the reserved code
         return codes == reserved
     railed = beside.min(axis=1) > _AT_THE_RAIL if by_the_book else beside.max(axis=1) > _NEAR_THE_RAIL
     if not len(runs) or railed.mean() < _RAILED_SHARE:

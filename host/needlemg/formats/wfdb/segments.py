@@ -1,4 +1,4 @@
-"""Multi-segment WFDB records: other records end to end, with gaps for the segments that lack the signal."""
+"""Reads multi-segment WFDB records, which join other records end to end. A segment that lacks the signal is a gap."""
 
 import dataclasses
 from collections.abc import Callable

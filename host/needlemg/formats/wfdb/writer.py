@@ -1,4 +1,7 @@
-"""Writes WFDB format 16 as it arrives. The record is valid at every moment, so a crash loses only the end."""
+"""Writes samples in WFDB format 16 as they arrive.
+
+The record is valid at every moment, so a crash loses only the end.
+"""
 
 import contextlib
 import os
@@ -22,7 +25,7 @@ _MISSING_CODE = -32768
 
 
 def record_paths(path: Path) -> tuple[Path, Path]:
-    """The header and the signal file of a new record. Raises InputError if either exists."""
+    """Return the paths of a new record's header and signal file. Raises InputError if either exists."""
     name = re.sub(r"\.(hea|dat)$", "", path.name, flags=re.IGNORECASE)
     if not re.fullmatch(r"[A-Za-z0-9_-]+", name):
         raise InputError(f"{name!r} cannot name a WFDB record. Use only letters A to Z, digits, _ and -.")
@@ -34,9 +37,9 @@ def record_paths(path: Path) -> tuple[Path, Path]:
 
 
 class WfdbWriter:
-    """Takes 12-bit codes that count up from 0, as the board's do, or signed 16-bit ones.
+    """Writes one record, from the board's unsigned 12-bit codes or from signed 16-bit codes.
 
-    It stores them less `zero_count`, because EMGLAB ignores a header's baseline.
+    `zero_count` is subtracted from each code, because EMGLAB ignores a header's baseline.
     """
 
     def __init__(
@@ -95,7 +98,7 @@ class WfdbWriter:
         self.note_all([(name, text)])
 
     def note_all(self, notes: Iterable[tuple[str, str]]) -> None:
-        """They can be added after it is closed, too."""
+        """Add comments to the header, each as a name and a text. This also works after the record is closed."""
         if comments := "".join(_comment(*note) for note in notes):
             self._comments += comments
             _write_durably(self.header_path, "a", comments)
@@ -117,7 +120,7 @@ class WfdbWriter:
         files.remove(finished)
 
     def _checks(self) -> str:
-        """WFDB's initial value and checksum, from what reached the disk."""
+        """Return WFDB's initial value and checksum, computed from the samples that reached the disk."""
         with self._signal_path.open("rb") as file:
             first = total = int.from_bytes(file.read(2), "little", signed=True)
             while chunk := file.read(1 << 20):
@@ -126,7 +129,7 @@ class WfdbWriter:
 
 
 def _comment(name: str, text: str) -> str:
-    """One line, whatever the text holds, so that it cannot become a header field."""
+    """Return a header comment on one line, whatever the text holds, so that it cannot become a header field."""
     return "# " + " ".join("".join(c if c.isprintable() else " " for c in f"{name}: {text}").split()) + "\n"
 
 
