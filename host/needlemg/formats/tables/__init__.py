@@ -1,5 +1,6 @@
-"""The one reader of typed tables: firings, grades, nerve conduction, normal values and subjects.
+"""Reads the tables that people type or export: firings, grades, conduction studies, normal values and subjects.
 
-Each kind describes itself in a `Vocabulary`, and reads its file inside `reader.open_table`. The reader keeps the
-account, so a column or a row that the kind does not use is named in a message whether or not the kind thought of it.
+Read `reader.py` first. Each kind of table describes its columns in a `Vocabulary`, and reads its file inside
+`reader.open_table`. The reader tracks what was used, so a message names every unused column or row without each kind
+having to check.
 """

@@ -1,4 +1,4 @@
-"""The errors and the notes that the reading of one table gives."""
+"""Collects the errors and the notes from reading one table, and words the lists in them."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,7 +11,11 @@ _MAX_QUOTED_CHARACTERS = 60
 
 
 class Account:
-    """An error is something that could change the answer, and stops the command. A note is something that could not."""
+    """The errors and the notes of one table.
+
+    An error is a problem that could change the result, and it stops the command. A note reports something that could
+    not change the result.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path

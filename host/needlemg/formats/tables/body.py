@@ -1,4 +1,4 @@
-"""The rows under a table's headings. Each becomes a row of cells, or is named in the account."""
+"""Reads the rows under a table's headings. Each line becomes a row of cells, or is named in an error or a note."""
 
 import itertools
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from needlemg.formats.tables.sources import Line, too_many_rows
 from needlemg.formats.tables.vocabulary import Vocabulary, tokens
 from needlemg.recording import Indices
 
-Cells = NDArray[Any]  # of numpy's StringDType, in which a short cell takes 16 bytes
+Cells = NDArray[Any]  # an array of NumPy's StringDType, in which a short cell takes 16 bytes
 
 _ANOTHER_TABLE = "seems to begin another table. Give each its own file, or say the same in a column."
 _MAX_COLUMNS = 2000
@@ -24,11 +24,14 @@ _MAX_REMARKS = 1000  # rows that are not part of the table
 
 
 class Body(NamedTuple):
+    """The cells under a table's headings, with the number of each row in the file."""
+
     rows: Indices  # the number of each row in the file
     cells: Cells  # by row and column, without the spaces around them
 
 
 def body_of(header: Header, vocabulary: Vocabulary, account: Account) -> Body:
+    """Return the rows under `header`. Raises InputError if the table is over a limit of size."""
     width = len(header.headings)
     if width > _MAX_COLUMNS:
         raise InputError(f"{account.path} has more than the limit of {_MAX_COLUMNS:,} columns.")
@@ -46,7 +49,10 @@ def body_of(header: Header, vocabulary: Vocabulary, account: Account) -> Body:
 
 
 def account_for_titles(header: Header, account: Account) -> None:
-    """Name what stands above the headings. A kind of table takes a title that it has used out of `header.titles`."""
+    """Report the text above the headings as unused, or as an error if it looks like a row of the table.
+
+    A kind of table that uses a title removes it from `header.titles` first.
+    """
     titles = []
     for number, cells in header.titles:
         filled = [cell for cell in cells if cell]
@@ -95,6 +101,10 @@ def _rows_of_values(header: Header, vocabulary: Vocabulary, account: Account) ->
 
 
 def _fitted(line: Line, header: Header, account: Account) -> Line:
+    """Return a row with exactly one cell for each heading.
+
+    A row that cannot be fitted is an error, and comes back empty.
+    """
     (number, cells), width = line, len(header.headings)
     if "\n" in (text := "".join(cells)) and _swallows_rows(text, width):
         account.error("a quotation mark is opened, and takes in the rows below. Close it, or remove it.", number)
@@ -110,7 +120,7 @@ def _fitted(line: Line, header: Header, account: Account) -> Line:
 
 
 def _titles_a_block(comment: str, vocabulary: Vocabulary) -> bool:
-    """Whether a comment is a few words such as "Patient B", "Left arm" or "Trial 2"."""
+    """Say whether a comment seems to begin another table, as "Patient B", "Left arm" or "Trial 2" does."""
     words = tokens(comment)
     if not 1 < len(words) <= 3:
         return False
@@ -118,13 +128,16 @@ def _titles_a_block(comment: str, vocabulary: Vocabulary) -> bool:
 
 
 def _is_a_sentence(cells: list[str]) -> bool:
-    """Whether a row is words in its first cell alone, or a label and its value, such as "Signed:" and a name."""
+    """Say whether a row has only words in its first cell, or is a label and its value, such as "Signed:" and a name."""
     first = cells[0].strip()
     return first[:1].isalpha() and (first.endswith(":") or (" " in first and not "".join(cells[1:]).strip()))
 
 
 def _swallows_rows(text: str, width: int) -> bool:
-    """A cell may rightly hold several lines of prose, but not a line with as many separators as a row has."""
+    """Say whether an unclosed quotation mark seems to have drawn later rows into a cell.
+
+    A cell may hold several lines of prose, but not a line with as many separators as a row has.
+    """
     later = text.split("\n")[1:]
     return not later[-1] or any(
         line.count(separator) - line.count(f"{separator} ") >= width - 1 for line in later for separator in ",;\t|"

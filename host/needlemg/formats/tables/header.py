@@ -1,4 +1,4 @@
-"""Finds a table's headings: under any titles, on one row or two, and at whichever separator fits."""
+"""Finds a table's headings, which may stand below titles, take up one row or two, and use any of several separators."""
 
 import contextlib
 import itertools
@@ -10,21 +10,24 @@ from needlemg.errors import InputError
 from needlemg.formats.tables.sources import MAX_TITLE_ROWS, Line, Source
 from needlemg.formats.tables.vocabulary import Vocabulary, tokens
 
-# Given the first rows of a table in which no heading is known, it returns headings for them, or nothing,
-# and whether the first row only numbers the columns.
+# A Namer takes the first rows of a table in which no heading is known. It returns headings for them (or an empty
+# list), and whether the first row only numbers the columns.
 Namer = Callable[[Sequence[list[str]]], tuple[list[str], bool]]
 
-COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|\d)|%\s|//\s|```)")  # but no spreadsheet's error, and no "#6"
+# A spreadsheet's error, such as #N/A, is not a comment, and nor is "#6".
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|\d)|%\s|//\s|```)")
 
 _TRIED_ROWS = MAX_TITLE_ROWS + 10
-_TRIED_LINES = 2000  # with the blank ones
-_TRIED_CELLS = 400  # of a row
-_NO_UNIT = "-"  # in a row of units
+_TRIED_LINES = 2000  # lines, including the blank ones
+_TRIED_CELLS = 400  # the cells of each row that are searched for headings
+_NO_UNIT = "-"  # stands for a column with no unit, in a row of units
 _NUMBER = re.compile(r"[-+]?(?=.*\d)[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Header:
+    """A table's headings as they were found in one `Source`, with measures of how well they fit the rows."""
+
     source: Source
     headings: list[str]
     row: int  # the last row that the headings take up; 0 if they are not in the file
@@ -36,7 +39,10 @@ class Header:
 
 
 def header_of(source: Source, vocabulary: Vocabulary) -> Header | None:
-    """Return None if none of the source's first rows has a heading that the kind of table needs."""
+    """Find the headings in the source's first rows.
+
+    Returns None if no row has a heading that this kind of table needs, or if the headings belong to another kind.
+    """
     head = _head(source)
     counts = [_known(cells, vocabulary) if _anchored(cells, vocabulary) else 0 for _, cells in head]
     if not any(counts):
@@ -63,10 +69,11 @@ def header_of(source: Source, vocabulary: Vocabulary) -> Header | None:
 
 
 def best_header(headers: Sequence[Header], vocabulary: Vocabulary) -> Header:
-    """Return the reading whose known headings take up most of their row, and of equals the first.
+    """Return the header whose known headings take up most of their row, or the first of several that tie.
 
-    Letters are counted, and not headings, since a cut at each space makes two known headings of "Peak Lat".
-    Spaces also give way to an earlier separator that parts the headings, unless they fit every row.
+    Letters are counted instead of headings, since splitting "Peak Lat" at its space makes two known headings. A header
+    that was split at spaces is passed over if an earlier separator also splits that row, unless the spaces fit all the
+    first rows.
     """
 
     def rank(header: Header) -> tuple[int, int]:
@@ -93,7 +100,7 @@ def named_header(source: Source, vocabulary: Vocabulary, namer: Namer) -> Header
 
 
 def is_blank(cells: Sequence[str]) -> bool:
-    """A rule under the headings, as Markdown has, holds no more than an empty row."""
+    """Say whether a row is empty, or is only a rule such as Markdown puts under the headings."""
     text = "".join(cells)
     return not text or text.isspace() or (not text.strip(" -=:+|") and any(len(cell.strip()) > 2 for cell in cells))
 
@@ -117,7 +124,10 @@ def _known(cells: Sequence[str], vocabulary: Vocabulary) -> int:
 
 
 def _anchored(cells: Sequence[str], vocabulary: Vocabulary) -> bool:
-    """A row that is mostly numbers is a row of values, even if it begins with a name such as "MU 1"."""
+    """Say whether a row has one of the headings that identify this kind of table.
+
+    A row that is mostly numbers holds values, even if it begins with a name such as "MU 1".
+    """
     words = [cell for cell in cells[:_TRIED_CELLS] if cell and not is_number(cell)]
     if len(words) <= sum(map(is_number, cells[:_TRIED_CELLS])):
         return False
@@ -125,7 +135,7 @@ def _anchored(cells: Sequence[str], vocabulary: Vocabulary) -> bool:
 
 
 def _continues(upper: Sequence[str], lower: Sequence[str], vocabulary: Vocabulary) -> bool:
-    """Whether the lower row holds the units of the upper row's headings, or the headings under its groups."""
+    """Say whether the lower row holds the units of the upper row's headings, or the headings under its groups."""
     filled = [cell for cell in lower if cell and cell != _NO_UNIT]
     if filled and all(map(vocabulary.is_qualifier, filled)):
         return True
@@ -135,7 +145,7 @@ def _continues(upper: Sequence[str], lower: Sequence[str], vocabulary: Vocabular
 
 
 def _completes(upper: Sequence[str], lower: Sequence[str], vocabulary: Vocabulary) -> bool:
-    """Whether the upper row gives a known heading to a column of the lower, or the first word of one."""
+    """Say whether the upper row supplies a known heading, or the first word of one, for a column of the lower row."""
     headings, _ = _joined(upper, lower, vocabulary)
     return any(upper[1:]) and any(each not in lower and vocabulary.meanings(each) for each in headings)
 
@@ -159,5 +169,5 @@ def _without_blanks_at_the_end(cells: Sequence[str]) -> list[str]:
 
 
 def _count(rows: Sequence[Sequence[str]]) -> bool:
-    """Whether the first cells of these rows count them."""
+    """Say whether the first cells of these rows are 1, 2, 3 and so on."""
     return [cells[0] for cells in rows] == [str(number) for number in range(1, len(rows) + 1)]

@@ -1,4 +1,4 @@
-"""Reads a cell that says several things, such as "Rt superficial peroneal SNAP", as a row of known phrases."""
+"""Splits a cell that says several things, such as "Rt superficial peroneal SNAP", into known phrases."""
 
 import re
 from collections.abc import Mapping
@@ -14,9 +14,11 @@ _MAX_CHARACTERS = 200
 
 
 class Phrase(NamedTuple):
-    key: str  # of the list of words that has it
+    """A known phrase that was found in a cell: its meaning, and the text that was typed."""
+
+    key: str  # the name of the list of words that has the phrase
     value: str
-    near: bool  # it is only close to its value
+    near: bool  # whether the phrase only approximates its value
     typed: str
 
 
@@ -33,7 +35,11 @@ class Phrases:
 
 
 def phrases_in(text: str, lists: Mapping[str, Words]) -> Phrases:
-    """Take the longest phrase at each place, from the left. A phrase whose value is empty adds nothing."""
+    """Return the known phrases and the unknown words of a text.
+
+    The text is read from the left, and the longest phrase at each position is taken. A phrase whose value is empty is
+    skipped.
+    """
     if len(text) > _MAX_CHARACTERS:
         return Phrases([], [text])
     found = Phrases([], [])

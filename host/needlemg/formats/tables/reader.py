@@ -1,4 +1,4 @@
-"""Opens a typed table, and on closing it accounts for every column that was not used."""
+"""Opens a table, and afterwards reports every column that the caller did not use."""
 
 import contextlib
 import re
@@ -17,13 +17,14 @@ from needlemg.formats.tables.sources import Source, sources_of, text_sources
 from needlemg.formats.tables.table import Field, Table
 from needlemg.formats.tables.vocabulary import Vocabulary, tokens
 
-# Given a column that the vocabulary does not know, it says how the column could change the answer, or returns "".
+# A Suspicion takes an unknown column, and says how that column could change the answer, or returns "".
 Suspicion = Callable[[Table, Field], str]
 
-_TIME_OF_DAY = re.compile(r"(?<=\d)[ T]\d\d?:\d\d.*")  # after a date; one examination takes a while
-_TRIED_CELLS = 2000  # of a column
+# The time after a date is ignored, since one examination spans several times of day.
+_TIME_OF_DAY = re.compile(r"(?<=\d)[ T]\d\d?:\d\d.*")
+_TRIED_CELLS = 2000  # the cells of each column that are searched for known words
 _TRIED_BYTES = 1 << 16
-_MAX_NAMED_COLUMNS = 12  # that one reason covers; more are given as a range
+_MAX_NAMED_COLUMNS = 12  # more unused columns than this, with one reason, are named as a range
 
 
 @contextlib.contextmanager
@@ -35,7 +36,11 @@ def open_table(
     namer: Namer | None = None,
     may_be_empty: bool = False,
 ) -> Iterator[Table]:
-    """Yield the table. When the block ends, its problems are raised together, or its notes are in `table.account`."""
+    """Yield the table in a file.
+
+    When the `with` block ends, all errors are raised together as one InputError. If there are none, the notes are in
+    `table.account`.
+    """
     account = Account(path)
     header = _header(sources_of(path, vocabulary), vocabulary, account, namer)
     table = Table(vocabulary, header, body_of(header, vocabulary, account), account)
@@ -48,7 +53,7 @@ def open_table(
 
 
 def is_table(path: Path, vocabulary: Vocabulary) -> bool:
-    """Whether a file begins as this kind of table does, as against a recording in text."""
+    """Say whether a file begins like this kind of table, as opposed to a recording in text."""
     if path.suffix.lower() == workbook.ENDING:
         return True
     with path.open("rb") as file:
@@ -57,7 +62,7 @@ def is_table(path: Path, vocabulary: Vocabulary) -> bool:
 
 
 def columns_in(path: Path, vocabulary: Vocabulary) -> set[str]:
-    """Return the keys of the vocabulary's columns that a file has, which are none if it is no such table."""
+    """Return the keys of the vocabulary's columns that a file has, or an empty set if it is not such a table."""
     try:
         header = _header(sources_of(path, vocabulary), vocabulary, Account(path), None)
     except InputError:
@@ -128,6 +133,7 @@ def _problem(table: Table, field: Field, suspicion: Suspicion | None) -> str:
 
 
 def _doubt(table: Table, field: Field, suspicion: Suspicion | None) -> str:
+    """Say why an unknown column might change the answer, or return "" if nothing suggests that it would."""
     vocabulary = table.vocabulary
     if (near := vocabulary.near(field.heading)) and not (near.numbered or table.fields(near.key)):
         return f"Did you mean {near.key}?"

@@ -1,4 +1,7 @@
-"""The rows of cells in a text file or an Excel workbook. The limits are checked before the rows are parsed."""
+"""Splits a text file or an Excel workbook into rows of cells.
+
+The limits of size are checked before the rows are parsed.
+"""
 
 import csv
 import functools
@@ -31,11 +34,14 @@ class Source:
 
     lines: Callable[[], Iterator[Line]]
     sheet: str = ""
-    spaced: bool = False  # spaces part its cells, so an empty cell cannot be seen
+    spaced: bool = False  # whether spaces separate the cells, so that an empty cell cannot be seen
 
 
 def sources_of(path: Path, vocabulary: Vocabulary) -> list[Source]:
-    """Raises InputError for a file that cannot be read, or is over one of the vocabulary's limits."""
+    """Return each way to read a file: one for each sheet, or one for each separator.
+
+    Raises InputError if the file cannot be read, or is over one of the vocabulary's limits.
+    """
     try:
         if path.suffix.lower() in _OTHER_SPREADSHEETS:
             raise InputError(f"needlemg does not read {path.suffix} files. Save {path} as {workbook.ENDING} or as CSV.")

@@ -1,4 +1,4 @@
-"""A table's cells, by the meaning of their columns. Reading a column marks it as used."""
+"""Gives access to a table's cells by the meaning of their columns. Reading a column records it as used."""
 
 import functools
 import math
@@ -41,12 +41,12 @@ class Field:
 
     @property
     def name(self) -> str:
-        """What a message calls the column."""
+        """The name that a message uses for the column."""
         return quoted(self.heading) if self.heading else f"number {self.position} (with no heading)"
 
     @property
     def counts_rows(self) -> bool:
-        """Whether it holds 0, 1, 2… or 1, 2, 3…, as the row numbers of R and pandas do."""
+        """Whether the column holds 0, 1, 2… or 1, 2, 3…, as the row numbers of R and pandas do."""
         first = self.cells[0] if len(self.cells) else ""
         if first not in ("0", "1") or self.cells[-1] != str(int(first) + len(self.cells) - 1):
             return False
@@ -54,13 +54,15 @@ class Field:
 
 
 def _holds(cells: Cells, words: Words, column: Column) -> bool:
-    """Whether some cell is one of the words or, in a column of phrases, has one among others."""
+    """Say whether any cell is one of the words or, in a column of phrases, contains one of them."""
     if column.of_phrases:
         return any(phrases_in(cell, {column.key: words}).known for cell in cells)
     return any(cell in words for cell in cells)
 
 
 class Table:
+    """A table that has been read, whose columns are looked up by their keys in the vocabulary."""
+
     def __init__(self, vocabulary: Vocabulary, header: Header, body: Body, account: Account) -> None:
         self.vocabulary, self.header, self.account = vocabulary, header, account
         self.row_numbers = body.rows
@@ -86,7 +88,11 @@ class Table:
         return [Field(heading, position, meaning, cells)]
 
     def _parted(self, cell: str, meanings: Sequence[Meaning]) -> list[str]:
-        """Under "Fibs/PSWs", "1+/2+" is a value for each, and "2+" is the value of both. "0/4" may be 0 out of 4."""
+        """Split a cell under a double heading such as "Fibs/PSWs" into a value for each meaning.
+
+        "1+/2+" gives one value to each, and "2+" is the value of both. "0/4" is not split, since it may mean 0 out of
+        4.
+        """
         parts = [part.strip() for part in cell.split("/")]
         whole = self.is_missing(cell) or cell in (meanings[0].column.words or ()) or parts[1:] == ["4"]
         return parts if len(parts) == len(meanings) and not whole else [cell] * len(meanings)
@@ -97,6 +103,7 @@ class Table:
         return [field for field in found if field.meaning and not field.meaning.weak] or found
 
     def field(self, key: str) -> Field | None:
+        """Return the column with this meaning, or None. A second such column is an error."""
         return self.only(self.fields(key))
 
     def only(self, fields: Sequence[Field]) -> Field | None:
@@ -109,17 +116,19 @@ class Table:
         return fields[0] if fields else None
 
     def require(self, *keys: str) -> None:
+        """Record an error if any of these columns is absent."""
         if missing := [key for key in keys if not self.fields(key)]:
             self.refuse_header(f"there is no column {listed(missing, 'or')}.")
 
     def refuse_header(self, problem: str) -> None:
+        """Record an error at the row of headings. It is raised later, with the table's other errors."""
         self.account.error(problem, self.header.row or 1)
 
     def is_missing(self, cell: str) -> bool:
         return word_key(cell) in self.vocabulary.missing
 
     def rows(self) -> Iterator["Row"]:
-        """Yield the rows, but for those whose cells could not be told apart, which are errors already."""
+        """Yield the rows, except those whose cells could not be separated, which have been recorded as errors."""
         filled = np.flatnonzero((self._cells != "").any(axis=1))
         return (Row(self, at, int(self.row_numbers[at])) for at in filled.tolist())
 
@@ -156,7 +165,7 @@ class Table:
 
     @functools.cached_property
     def _decimal_marks(self) -> set[str]:
-        """Those that the table's unambiguous numbers use; a point if there is no such number."""
+        """The decimal marks that the table's unambiguous numbers use, or a point if there is no such number."""
 
         def is_used(mark: str) -> bool:
             cells = (cell for column in self._cells.T for cell in column[np.strings.find(column, mark) >= 0])
@@ -167,7 +176,10 @@ class Table:
 
 @dataclass
 class Row:
-    """A cell that cannot be read is an error in the table's account. It comes back as empty, and the row has failed."""
+    """One row of a table.
+
+    A cell that cannot be read is returned as empty, records an error in the table's account, and sets `failed`.
+    """
 
     table: Table
     at: int
@@ -175,6 +187,7 @@ class Row:
     failed: bool = False
 
     def refuse(self, problem: str) -> None:
+        """Record an error at this row, and set `failed`."""
         self.failed = True
         self.table.account.error(problem, self.number)
 
@@ -183,7 +196,8 @@ class Row:
         if field is None:
             return ""
         field.used = True
-        return field.cells[self.at].removeprefix("'")  # which stops a spreadsheet from running it as a formula
+        # A leading apostrophe only stops a spreadsheet from running a formula.
+        return field.cells[self.at].removeprefix("'")
 
     def text(self, field: Field | None) -> str:
         """Return the cell, or "" if it says that it has no value, as "NA" does."""
@@ -194,6 +208,7 @@ class Row:
         )
 
     def require(self, *fields: Field | None) -> None:
+        """Record an error for each of these columns whose cell is empty."""
         for field in filter(None, fields):
             if not self.cell(field):
                 self.refuse(f"{field.heading} is empty.")

@@ -1,4 +1,4 @@
-"""What one kind of table calls its columns and its values. Each kind keeps its vocabulary in a TOML file."""
+"""Describes what one kind of table calls its columns and its values. Each kind keeps this vocabulary in a TOML file."""
 
 import difflib
 import fnmatch
@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-_NEAR_SHARE = 0.8  # of their letters, that a misspelt heading shares with the one that was meant
+_NEAR_SHARE = 0.8  # the least similarity between a misspelt heading and the one that was meant
 _MAX_HEADING_CHARACTERS = 100
 _TOKEN = re.compile(r"[^\W\d_]+|\d+")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
@@ -27,7 +27,7 @@ def tokens(heading: str) -> list[str]:
 
 @functools.lru_cache(maxsize=1024)
 def word_key(cell: str) -> str:
-    """Return what all spellings of a value share, whatever their case, spaces, stops and dashes."""
+    """Return a form that is the same for all spellings of a value, whatever their case, spaces, stops and dashes."""
     return _IDLE_IN_A_WORD.sub("", _folded(cell).translate(_DASHES).strip())
 
 
@@ -52,7 +52,7 @@ class Column:
     """One meaning that a column can have."""
 
     key: str
-    headings: Sequence[str] = ()  # besides its key; * is a wildcard
+    headings: Sequence[str] = ()  # other headings than its key, in which * is a wildcard
     weak_headings: Sequence[str] = ()  # these count only if no other column has this meaning
     numbered: bool = False  # its heading holds a number, as "MU 3" does
     qualifiers: Mapping[str, str] = field(default_factory=dict)  # words before or after a heading, such as a unit
@@ -69,15 +69,19 @@ class Column:
 
 
 class Meaning(NamedTuple):
+    """What a heading means: its column, and any number or qualifier in it, as in "MU 3 (ms)"."""
+
     column: Column
     number: int | None = None
     qualifier: str = ""
     weak: bool = False
-    guessed: bool = False  # from a wildcard
+    guessed: bool = False  # whether the heading matched only a wildcard
 
 
 @dataclass(frozen=True)
 class Vocabulary:
+    """The columns, the values and the limits of one kind of table."""
+
     title: str  # such as "a table of grades"
     expected: str  # the headings that it needs, in words
     anchors: Sequence[str]  # the row of headings has one of these columns
@@ -90,7 +94,11 @@ class Vocabulary:
 
     @classmethod
     def load(cls, path: Path, borrowed: Sequence[Column] = ()) -> Self:
-        """`borrowed` are columns of another vocabulary. A heading that both have means this vocabulary's own column."""
+        """Read a vocabulary from a TOML file.
+
+        `borrowed` adds columns of another vocabulary. A heading that both vocabularies have means this vocabulary's own
+        column.
+        """
         data = tomllib.loads(path.read_text("utf-8"))
         columns = {key: _column(key, entry, data) for key, entry in data["columns"].items()}
         columns |= {column.key: column for column in borrowed}
@@ -110,7 +118,8 @@ class Vocabulary:
         return words
 
     def meanings(self, heading: str, beside: Sequence[str] = ()) -> list[Meaning]:
-        """Return nothing for an unknown heading, and several meanings for a heading such as "Fibs/PSWs".
+        """Return a heading's meanings: usually one, none if it is unknown, and several for a heading such as
+        "Fibs/PSWs".
 
         `beside` is the whole row of headings.
         """
@@ -174,7 +183,9 @@ class Vocabulary:
 
 
 def _column(key: str, entry: Mapping[str, Any], data: Mapping[str, Any]) -> Column:
-    """In the file, a column's `words` and `qualifiers` are the names of lists that several columns can share."""
+    """Build a column from its TOML entry, in which `words` and `qualifiers` name lists that several
+    columns can share.
+    """
     shared: dict[str, Any] = {}
     if name := entry.get("qualifiers"):
         lists = data["qualifiers"][name].items()

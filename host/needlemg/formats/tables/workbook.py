@@ -1,4 +1,4 @@
-"""The cells of an Excel workbook as text, through openpyxl."""
+"""Reads the cells of an Excel workbook as text, through openpyxl."""
 
 import warnings
 import zipfile
@@ -13,7 +13,7 @@ _MAX_UNPACKED_MIB = 4  # openpyxl parses a few MiB a second, and holds every tex
 _MAX_CELLS = 2_100_000  # openpyxl fills in the empty rows and cells before each one that is stored
 _NO_RESULT = "\0"  # for a stored cell with no value: it is only formatted, or is a formula that was never worked out
 
-Rows = list[tuple[int, list[str]]]  # each with its number, from 1
+Rows = list[tuple[int, list[str]]]  # each row's number, from 1, and its cells
 
 
 def sheets(path: Path) -> dict[str, Rows]:
@@ -38,7 +38,10 @@ def sheets(path: Path) -> dict[str, Rows]:
 
 
 def _rows(path: Path, results: Any, formulas: Any) -> Rows:
-    """A formula whose result was never saved stays as its text, so that it is not taken for an empty cell."""
+    """Return a sheet's filled rows.
+
+    A formula whose result was never saved stays as its text, so that it is not taken for an empty cell.
+    """
     results.reset_dimensions()  # some writers state a wrong size, which would cut the sheet short
     formulas.reset_dimensions()
     rows: Rows = []

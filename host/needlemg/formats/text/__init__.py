@@ -1,4 +1,8 @@
-"""CSV, TSV and other text: a column of samples, maybe beside a column of times."""
+"""Reads and writes recordings in CSV, TSV and other text, where a column of samples may stand beside a column of times.
+
+Start with `read` in this file. `table.py` parses the text, `choice.py` picks the channel, and `timing.py` finds its
+rate and gaps. `vendors.py` describes the exports of particular programs.
+"""
 
 from collections.abc import Iterator
 from pathlib import Path

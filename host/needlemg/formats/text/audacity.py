@@ -1,4 +1,6 @@
-"""Audacity's Sample Data Export, whose heading alone says that one column holds two channels, or decibels."""
+"""Handles Audacity's Sample Data Export, where only the heading shows that one column holds two
+channels, or decibels.
+"""
 
 import dataclasses
 import re
@@ -18,7 +20,7 @@ def is_stereo(name: str, table: Table) -> bool:
 
 
 def as_headed(name: str, table: Table) -> Table:
-    """Any other table comes back as it is."""
+    """Split a stereo export's one column into its left and right channels. Any other table is returned unchanged."""
     if not is_stereo(name, table):
         return table
     heading, (values,), damaged = "\n".join(table.layout.preamble), table.body.columns, table.body.corrupt_lines

@@ -1,4 +1,7 @@
-"""Reads the rows of a table. Each line becomes samples, a remark, the settings of a block, or named damage."""
+"""Reads the rows of a table.
+
+Each line becomes samples, a remark or the settings of a block, or is reported as damaged.
+"""
 
 import math
 import re
@@ -20,7 +23,7 @@ _HEADS_WORDS = re.compile(r"\b(comment|remark|note|event|mark(er)?|label|annotat
 
 
 class Remark(NamedTuple):
-    """What stands beside a row's numbers, or on a line of comment just above it."""
+    """The words beside a row's numbers, or on a line of comment just above the row."""
 
     row: int
     cells: dict[int, str]  # by column; a line of comment is in column -1
@@ -35,8 +38,11 @@ class Block(NamedTuple):
 
 @dataclass(eq=False)
 class Body:
+    """The columns of numbers in a table, and everything else that was found among its rows."""
+
     columns: list[Floats]
-    corrupt_lines: list[str]  # where what could not be read is NaN; in a line of samples, with the value's number
+    # The lines whose unreadable values became NaN. For samples along a line, each entry also has the value's number.
+    corrupt_lines: list[str]
     doubled_line: str = ""  # the complaint about the first damaged line that may hold two samples
     remarks: list[Remark] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
@@ -45,6 +51,10 @@ class Body:
 
 
 def read(name: str, lines: list[str], layout: Layout, *, is_extract: bool) -> Body:
+    """Read the rows that `layout` lists.
+
+    Too many damaged lines raise InputError, unless the lines are only an extract of the file.
+    """
     reader = _Reader(name, lines, layout, math.inf if is_extract else most_damaged(len(layout.rows)))
     previous = layout.rows[0]
     for at in layout.rows:
@@ -70,7 +80,8 @@ class _Reader:
         keys = {found[0] for line in layout.preamble if (found := SETTING.match(line))}
         settings = layout.vendor.block_settings or "|".join(keys)
         self._settings = re.compile(settings) if settings else None
-        self._own_times = sum(map(is_time, layout.labels)) > 1  # then a slower channel's cells run out
+        # If each channel has its own times, a slower channel's cells end early.
+        self._own_times = sum(map(is_time, layout.labels)) > 1
         self._worded = [at for at, label in enumerate(layout.labels) if _HEADS_WORDS.search(label) and self._width > 1]
         sample = [lines[at] for at in spread(layout.rows)]
         whole = [line for line in sample if is_numeric(cells_of(line, self._separator), self._width)]
@@ -78,7 +89,7 @@ class _Reader:
 
         self._body, self._values = Body([], []), array("d")
         self._complaints: list[str] = []
-        self._short: tuple[int, int] | None = None  # the last row's line and its number of cells, if they ran out
+        self._short: tuple[int, int] | None = None  # the last row's line and its number of cells, if that row was short
         self._in_settings = False
 
     @property
@@ -139,7 +150,11 @@ class _Reader:
         return self._layout.vendor.ragged or (self._own_times and is_time(self._layout.labels[len(numbers)]))
 
     def _check_short_row(self, cells: list[str]) -> None:
-        """A channel that has run out does not begin again, so the row above lost a cell, and nobody knows which."""
+        """Report the short row above as damaged, if this row fills the columns that it lacked.
+
+        A channel that has ended does not begin again. The row above must therefore have lost a cell, and nothing shows
+        which.
+        """
         assert self._short
         (at, count), self._short = self._short, None
         if any(cells[count : self._width]):
@@ -147,7 +162,10 @@ class _Reader:
             self._values[-self._width :] = array("d", [math.nan] * self._width)
 
     def _are_remarks(self, cells: list[str]) -> bool:
-        """Past the numbers, anything may stand under a heading, and words may stand anywhere."""
+        """Say whether the cells to the right of the numbers are remarks.
+
+        Under a heading any cell is allowed, and elsewhere only words are.
+        """
         beyond = self._layout.beyond
         if self._layout.vendor.comments and len(beyond) == 1 and self._separator != ",":
             return True

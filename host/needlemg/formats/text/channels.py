@@ -1,4 +1,6 @@
-"""What the lines above a table state of each column, read from the places that the program's record names."""
+"""Reads each column's name, unit and rate from the lines above a table, at the places that the program's `Vendor`
+gives.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,23 +19,25 @@ from needlemg.formats.text.vendors import Place, search
 from needlemg.recording import Floats
 
 _TRIED_ROWS = 20
-_FINE_ROUNDING = 1e-4  # of an interval; within this the roundest rate is the true one
+_FINE_ROUNDING = 1e-4  # if rounding changes an interval by less than this share, the roundest rate is taken as true
 
 
 @dataclass(frozen=True)
 class Stated:
+    """What a file states about one column."""
+
     label: str
     is_time: bool | None = None  # None where the program does not say
     alias: str = ""
     unit: str = ""
     rate_hz: float | None = None
-    rate_error: float = 0  # as a share of the rate, where that comes from a coarsely rounded interval
-    starts_s: tuple[float | None, ...] = ()  # of each block
-    count: float | None = None  # of its samples
+    rate_error: float = 0  # the rate's relative error, if it comes from a coarsely rounded interval
+    starts_s: tuple[float | None, ...] = ()  # the start time of each block
+    count: float | None = None  # the number of samples that the file announces
 
 
 def stated(name: str, layout: Layout, body: Body) -> list[Stated]:
-    """Return a record for each column. Blocks that disagree with the first are refused."""
+    """Return what the file states about each column. Raises InputError if a later block disagrees with the first."""
     vendor, blocks = layout.vendor, body.blocks
     titles, times = _titles(layout, body.columns[0])
     channels = [at for at in range(layout.width) if not times[at]]

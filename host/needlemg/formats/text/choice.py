@@ -1,4 +1,4 @@
-"""Which column of a table the user means, and the unit that it is in."""
+"""Finds the column of a table that the user means, and that column's unit."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from needlemg.formats.text.table import Table
 
 
 def choose(name: str, found: list[Column], options: ReadOptions) -> tuple[Column, list[Column]]:
-    """Return the chosen column, and those that may hold times. One that merely rises can be chosen by its name."""
+    """Return the chosen column, and the columns that may hold times.
+
+    A column that rises but is not named as a time can still be chosen by its name.
+    """
     clocks = columns.clocks(found)
     signals = [each for each in found if each not in clocks and not np.isnan(each.values).all()]
     signals.sort(key=lambda each: labels.is_quantity(each.label) and each.rises)  # so a ramp shifts no channel's number
@@ -32,7 +35,11 @@ def scale_uv(name: str, table: Table, found: list[Column], chosen: Column, optio
 
 
 def _unit(table: Table, found: list[Column], chosen: Column) -> str | None:
-    """Where its heading and its program's setting name different voltages, return both, which is no unit."""
+    """Return the column's stated unit.
+
+    If its heading and its program's setting name different voltages, both are returned in one text, so that the user is
+    asked for the unit.
+    """
     in_heading, in_setting = labels.stated_unit(chosen.label), table.stated[found.index(chosen)].unit
     if in_setting and not uv_per_unit(in_setting) and not uv_per_unit(in_heading or ""):
         return in_setting

@@ -1,4 +1,4 @@
-"""A long table with nothing wrong in it, read in one compiled pass."""
+"""Reads a long table that has no faults quickly, in one pass of NumPy's parser."""
 
 import dataclasses
 import io
@@ -15,7 +15,10 @@ _SAMPLED_LINES = 400
 
 
 def parse_clean(name: str, text: str) -> Table | None:
-    """None if any line needs a closer look. The layout is judged as ever, from the top and from lines throughout."""
+    """Return the table, or None if the text is short or any line needs the slower reader.
+
+    The layout is found in the usual way, from the first lines and a sample of the rest.
+    """
     head = text[: text.rfind("\n", 0, _HEAD_CHARACTERS) + 1]
     if len(text) < _MIN_CHARACTERS or head.count("\n") < _SAMPLED_LINES // 4:
         return None

@@ -1,4 +1,4 @@
-"""Times of day in a table, such as 10:00:00.00005, with or without a date."""
+"""Converts a table's times of day, such as 10:00:00.00005 with or without a date, to seconds."""
 
 import re
 
@@ -12,7 +12,11 @@ _CLOCK = re.compile(
 
 
 def to_seconds(lines: list[str], rows: list[int]) -> str:
-    """Rewrites each as seconds since the first, where every row has one. Returns such a row, with MARK in its place."""
+    """Rewrite each time of day in `lines` as seconds since the first one's whole second.
+
+    Returns an example row with `MARK` in place of its time. If the rows have no times of day, nothing is changed and ""
+    is returned.
+    """
     tried = [lines[at] for at in rows[len(rows) // 2 :][:3]]
     if not tried or any(
         len(_CLOCK.findall(line)) != 1 or re.search(r"[^\W\deE]", _CLOCK.sub("", line)) for line in tried

@@ -1,4 +1,4 @@
-"""A few hundred lines from throughout a large file, which show most faults without the rest being read."""
+"""Takes a few hundred lines from throughout a large file. They show most faults without the rest being read."""
 
 import codecs
 from pathlib import Path
@@ -20,13 +20,17 @@ class Extract(NamedTuple):
 
 
 def _whole_characters(piece: bytes, *, keep_start: bool = False) -> bytes:
-    """Half a character at either end would make UTF-8 pass for another encoding. Zeros show a wider one."""
+    """Trim the bytes that may be part of a cut character, which would make UTF-8 pass for another encoding.
+
+    A piece with zero bytes is in a wider encoding, and is left whole.
+    """
     if b"\0" in piece:
         return piece
     return (piece if keep_start else piece.lstrip(_NOT_ASCII)).rstrip(_NOT_ASCII)
 
 
 def of(path: Path) -> Extract:
+    """Return the first lines of a file, a sample of the rest, and an estimate of its number of lines."""
     size = path.stat().st_size
     with path.open("rb") as file:
         start = file.read(_HEAD_BYTES)

@@ -1,4 +1,4 @@
-"""The headings above the columns of a table whose program is not known."""
+"""Finds the headings above the columns of a table whose program is not known."""
 
 import re
 

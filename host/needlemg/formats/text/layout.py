@@ -1,4 +1,4 @@
-"""Where the numbers of a text file begin, what separates them, and what heads their columns."""
+"""Finds where the numbers of a text file begin, what separates them, and what heads their columns."""
 
 import itertools
 import re
@@ -22,19 +22,21 @@ _WORDS_AND_NUMBER = re.compile(r"[^\d:=]+ [-+]?\d[\d.,]*")
 _OF_A_HEADING = re.compile(r"\b(ch|trace|emg|sampl|sweep|sensor|rate|freq|gain|fs|interval|period|version)", re.I)
 _MAX_HEADING_ROWS, _STRAY_ROWS = 200, 3
 _SAMPLE_ROWS = 400
-_TOP_ROWS = 600  # in which a program is recognised; one has a line for each of its channels
+_TOP_ROWS = 600  # the rows searched to recognise a program, which may write a line for each of its channels
 
 
 class NoTableError(InputError):
-    """The text is no table of numbers, as even a few of its lines can show."""
+    """The text is not a table of numbers. Even an extract of a file can show this."""
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """The arrangement of a table in its file: the program that wrote it, its separator, its headings and its rows."""
+
     vendor: Vendor
     separator: str
     labels: list[str]  # one for each column of numbers; empty where the file has none
-    beyond: list[str]  # the headings to the right of those
+    beyond: list[str]  # the headings to the right of the columns of numbers
     preamble: list[str]  # the lines above the numbers
     rows: list[int]  # the lines with any content, from the first row of samples on
 
@@ -44,7 +46,10 @@ class Layout:
 
 
 def find(name: str, lines: list[str], rows: list[int], least_rows: int) -> Layout:
-    """`rows` are the lines with any content. The table is known to have `least_rows` or more."""
+    """Return the layout of the table in `lines`.
+
+    `rows` lists the lines that have content, and the table is known to have at least `least_rows` rows.
+    """
     top = "\n".join(lines[at] for at in rows[:_TOP_ROWS])
     vendor = recognise(top)
     layout = _as_headed(name, vendor, top, lines, rows) or _by_its_numbers(name, vendor, lines, rows, least_rows)
@@ -53,7 +58,7 @@ def find(name: str, lines: list[str], rows: list[int], least_rows: int) -> Layou
 
 
 def spread(rows: list[int]) -> list[int]:
-    """Return a few hundred rows from throughout."""
+    """Return up to a few hundred of the rows, evenly spaced."""
     return rows[:: len(rows) // _SAMPLE_ROWS + 1]
 
 
@@ -106,7 +111,7 @@ def _by_its_numbers(name: str, vendor: Vendor, lines: list[str], rows: list[int]
     if separator == "," and all(map(_TWO_WHOLE_NUMBERS.fullmatch, present)):
         separator, width = _comma_or_decimal(name, present, preamble, width)
     if width == 1 and vendor.names and "\t" in preamble[-1]:
-        separator = "\t"  # one column shows none, but the program's settings do
+        separator = "\t"  # a single column shows no separator, but the program's settings do
     spanned = max(len(cells_of(line, separator)) for line in sample)
     labels = headings.of_columns(preamble, separator, width, spanned)
     return Layout(
@@ -139,7 +144,7 @@ def _are_counts(cells: list[str], rows: int) -> bool:
 
 
 def _is_damaged_row(cells: list[str], width: int) -> bool:
-    """Whether a line above the first whole row is one of samples too, which must not pass for a title."""
+    """Say whether a line above the first intact row is a damaged row of samples, which must not pass for a title."""
     if len(cells) < width:
         return False
     fractions = [cell for cell in cells[:width] if number(cell) is not None and re.search(r"[.,]\d", cell)]
@@ -157,7 +162,7 @@ def _is_worded_sample(line: str, line_above: str) -> bool:
 
 
 def _dialect(name: str, sample: list[str]) -> tuple[str, int]:
-    """The separator that makes most lines numbers, and how many columns it gives."""
+    """Return the separator that turns the most lines into numbers, and the number of columns that it gives."""
     best = (0, "", 0)
     for separator in ("\t", ";", "|", SPACES, ","):
         split = [cells_of(line, separator) for line in sample]
@@ -177,7 +182,7 @@ def _dialect(name: str, sample: list[str]) -> tuple[str, int]:
 
 
 def _comma_or_decimal(name: str, sample: list[str], preamble: list[str], width: int) -> tuple[str, int]:
-    """Lines like 12,5 are one number or two."""
+    """Decide whether lines such as 12,5 hold one number or two, and return the separator and the number of columns."""
     pairs = [line.split(",") for line in sample]
     if width == 1:
         return ",", 1
@@ -195,7 +200,10 @@ def _comma_or_decimal(name: str, sample: list[str], preamble: list[str], width: 
 
 
 def _refuse_thousands(name: str, sample: list[str], separator: str) -> None:
-    """Beside whole numbers under a thousand, 1,234 may be a thousand times what it seems."""
+    """Raise InputError if a column may have thousands separators.
+
+    Among whole numbers under a thousand, 1,234 may be a thousand times what it seems.
+    """
     for column in zip(*(cells_of(line, separator) for line in sample), strict=False):
         marked = [cell for cell in column if "," in cell or ("." in cell and separator == ";")]
         if 0 < len(marked) < len(column) and all(map(_GROUPED.fullmatch, column)):

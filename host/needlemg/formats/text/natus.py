@@ -1,4 +1,6 @@
-"""Text exports of Natus (Nicolet Viking) machines: sections of settings, and the samples as one long value."""
+"""Reads the text exports of Natus (Nicolet Viking) machines, which have sections of settings, and each trace as one
+long value.
+"""
 
 import re
 from collections.abc import Iterator
@@ -22,7 +24,7 @@ class _Block:
     unit: str
     count: int
     text: str
-    settings: dict[str, str]  # those of its own section, over the last of each that came before
+    settings: dict[str, str]  # the latest value of each setting, up to the end of the block's own section
 
 
 def is_export(text: str) -> bool:
@@ -76,13 +78,19 @@ def _blocks(text: str) -> Iterator[_Block]:
 
 
 def _rate_hz(settings: dict[str, str]) -> float | None:
-    """The machine samples faster than it stores."""
+    """Return the rate of the stored samples.
+
+    The subsampled rate is preferred, since the machine samples faster than it stores.
+    """
     khz = number(settings.get("subsampled(khz)", settings.get("sampling frequency(khz)", "")))
     return round(1000 * khz, 6) if khz and khz > 0 else None
 
 
 def _values(name: str, block: _Block) -> Floats:
-    """A comma is both the decimal mark and the separator, so the announced count decides which each one is."""
+    """Return a trace's samples.
+
+    A comma can be the decimal mark or the separator, so the reading that gives the announced count is taken.
+    """
     for joint in ("", ","):  # a line may be continued within a number, or in place of a separator
         text = block.text.replace(",\0", ",").replace("\0,", ",").replace("\0", joint).strip(" \t,")
         parts = text.split(",")

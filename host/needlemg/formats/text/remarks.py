@@ -1,4 +1,6 @@
-"""Marks from the words beside a table's numbers: comments on a row, or a table of events with times of their own."""
+"""Makes marks from the words beside a table's numbers, which are comments on a row or a table of events with their own
+times.
+"""
 
 import itertools
 import re
@@ -13,7 +15,7 @@ from needlemg.formats.text.layout import Layout
 from needlemg.recording import Floats, Mark
 
 _MAX_MARKS = 10_000
-_LABCHART_CHANNEL = re.compile(r"^#(\*|\d+) +")  # to which a comment belongs
+_LABCHART_CHANNEL = re.compile(r"^#(\*|\d+) +")  # the channel to which a LabChart comment belongs
 
 
 def as_marks(
@@ -51,7 +53,7 @@ def as_marks(
 
 
 def _changes(remarks: Sequence[Remark]) -> Iterator[Remark]:
-    """Words that are repeated on row after row, as a state is, mark only the first."""
+    """Yield the remarks, but only the first of a run that repeats on consecutive rows, as the name of a state does."""
     last = None
     for remark in remarks:
         if last != Remark(remark.row - 1, remark.cells):
@@ -60,7 +62,7 @@ def _changes(remarks: Sequence[Remark]) -> Iterator[Remark]:
 
 
 def _text(layout: Layout, cells: dict[int, str], headings: dict[int, str]) -> str:
-    """A number alone says little, so it gets its heading."""
+    """Join a remark's cells into the name of a mark. A number is given its heading, since it says little alone."""
     parts = [
         f"{headings.get(at, '')} {cell}".strip() if number(cell) is not None else _LABCHART_CHANNEL.sub("", cell)
         for at, cell in cells.items()

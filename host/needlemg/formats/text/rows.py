@@ -1,4 +1,4 @@
-"""Samples written along a line, as clinical machines export them, and not down a column."""
+"""Reads samples that are written along a line instead of down a column, as clinical machines export them."""
 
 import re
 
@@ -9,14 +9,14 @@ from needlemg.formats.damage import most_damaged
 from needlemg.formats.text.cells import complaint, number
 from needlemg.recording import Floats
 
-_MIN_SAMPLES = 33  # in a line; fewer are the channels of one instant
+_MIN_SAMPLES = 33  # a line with fewer numbers is taken for the channels of one instant
 _MAX_LINES = 16
 _DIGITS = re.compile(r"[0-9]+")
 _TOUCHING = re.compile(r"(?<=[0-9.])(?=-)")
 
 
 def long_lines(lines: list[str]) -> list[int]:
-    """The positions of the lines of samples, if the text is laid out that way."""
+    """Return the positions of the lines of samples, or an empty list if the text is not laid out that way."""
     long = []
     for at, line in enumerate(lines):
         start = line[:2000] if len(line) >= 2 * _MIN_SAMPLES - 1 else ""
@@ -29,7 +29,7 @@ def long_lines(lines: list[str]) -> list[int]:
 
 
 def values(name: str, line_number: int, line: str) -> tuple[Floats, list[int]]:
-    """The samples, and which of them, counted from 1, were damaged and are NaN."""
+    """Return a line's samples, and the numbers, from 1, of those that were damaged and became NaN."""
     cells = _fixed_width(line) or _separated(name, line)
     numbers = [number(cell) for cell in cells]
     damaged = [at for at, each in enumerate(numbers) if each is None]
@@ -41,7 +41,10 @@ def values(name: str, line_number: int, line: str) -> tuple[Floats, list[int]]:
 
 
 def _fixed_width(line: str) -> list[str] | None:
-    """Where the decimal marks are evenly spaced, the numbers may touch, and are cut by their width."""
+    """Cut a line into cells of one width, or return None if its decimal marks are not evenly spaced.
+
+    Numbers of a fixed width may touch each other.
+    """
     line = line.rstrip()
     marks = np.flatnonzero(np.isin(np.frombuffer(line.encode("ascii", "replace"), np.uint8), (ord("."), ord(","))))
     first = re.match(r"\s*[-+]?\d*[.,]\d+(?:[eE][-+]?\d+)?(?=[\s-])", line)

@@ -1,4 +1,4 @@
-"""Refuses a large text file from an extract of it. Whatever the extract cannot show is left to the full reading."""
+"""Refuses a large text file early, if an extract of it shows a fault. Other faults are left to the full reading."""
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from needlemg.formats.text.layout import NoTableError
 from needlemg.formats.text.table import Table, parse
 from needlemg.formats.text.vendors import ANY_OTHER
 
-_MOST_DAMAGED_SHARE = 0.05  # of the sampled lines; a file that can be read has a twenty-fifth of that
+# The share of the sampled lines that may be damaged; a readable file has at most a twenty-fifth of this.
+_MOST_DAMAGED_SHARE = 0.05
 _MARGIN = 1.2  # for the error of an estimate
-_EVEN_ROWS = 300  # at the top, from which the rate is estimated
+_EVEN_ROWS = 300  # the number of rows at the top from which the rate is estimated
 
 
 def screen(name: str, extract: Extract, options: ReadOptions) -> None:
+    """Raise InputError if the extract shows that the file cannot be read with these options."""
     if rows.long_lines(extract.head):
         return
     lines = extract.head + extract.sampled
@@ -57,7 +59,10 @@ def _refuse_damage(name: str, table: Table, lines: list[str], head_lines: int) -
 
 
 def _refuse_span(name: str, clock: Column, row_count: int, options: ReadOptions, *, is_rate_known: bool) -> None:
-    """With a known rate, uneven times may be set aside, so their first steps prove nothing."""
+    """Raise InputError if the column of times spans too long, or shows the recording to be almost all gap.
+
+    The second check is skipped if the rate is known, since uneven times may then be ignored.
+    """
     unit_s, times = labels.seconds_per_unit(clock.label), clock.values[~np.isnan(clock.values)]
     if not unit_s or len(times) <= _EVEN_ROWS or not clock.rises:
         return

@@ -1,4 +1,4 @@
-"""The sampling rate and the unit that the lines above a table state."""
+"""Finds the sampling rate and the unit in the lines above a table."""
 
 import csv
 import itertools
@@ -41,6 +41,7 @@ def unapplied(preamble: Sequence[str]) -> list[str]:
 
 
 def unit(preamble: Sequence[str]) -> str | None:
+    """Return the unit that the lines state, or None if they state none or disagree."""
     stated = [match[1] for line in preamble if (match := _UNIT.search(line))]
     for names, values in itertools.pairwise(
         csv.reader(line for line in preamble if len(line) < 300 and "\0" not in line)
@@ -51,13 +52,15 @@ def unit(preamble: Sequence[str]) -> str | None:
 
 
 def rate_hz(preamble: Iterable[str]) -> float | None:
-    """None unless the lines agree on one."""
+    """Return the sampling rate that the lines state, or None if they state none or disagree."""
     found = _rates_hz(preamble)
     return found.pop() if len(found) == 1 else None
 
 
 def check_block(name: str, preamble: Sequence[str], later: Sequence[str]) -> None:
-    """`later` are the settings before a later block of the table."""
+    """Raise InputError if `later`, the settings of a later block, state another rate, range or unit than the first
+    block's.
+    """
     scales = {line for line in later if line.lower().startswith(("range", "unit"))}
     if _rates_hz(later) - _rates_hz(preamble) or scales - set(preamble):
         raise InputError(f"{name} has blocks with different rates or ranges. Export each block to a file of its own.")
@@ -73,13 +76,13 @@ def _rates_hz(lines: Iterable[str]) -> set[float]:
         elif match := next(filter(None, (each.search(line) for each in _INTERVALS)), None):
             seconds = labels.seconds_per_unit(match["after"] or match.groupdict().get("before") or "")
             rates_hz = [round(1 / each / seconds, 6) for each in _readings(match["number"]) if each and seconds]
-        # No number is a possible rate both with its mark as a decimal one and with it as a separator of thousands.
+        # A number such as 20,000 has two readings, but at most one of them is a possible rate.
         found |= {each for each in rates_hz if MIN_RATE_HZ <= each <= MAX_RATE_HZ}
     return found
 
 
 def _readings(number: str) -> list[float]:
-    """What it may mean, in any locale."""
+    """Return each value that a written number may have, with either a point or a comma as its decimal mark."""
     number, readings = re.sub(r"[ '\u2019_]", "", number).rstrip(".,"), []
     for decimal, group in (".,", ",."):
         whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+"

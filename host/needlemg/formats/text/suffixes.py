@@ -1,4 +1,4 @@
-"""Numbers that carry their units, as in `0.05 ms,1.2 mV`."""
+"""Removes the units from numbers that are written with them, as in `0.05 ms,1.2 mV`."""
 
 import re
 
@@ -8,7 +8,11 @@ _WITH_UNIT = re.compile(r"(?<=[0-9]) ?([mμun]?[sV])(?![^\W\d])")
 
 
 def strip(lines: list[str], rows: list[int]) -> str:
-    """Where the numbers carry their units, take those off, and return one such line. Another unit stays, as damage."""
+    """Remove the units from the numbers in `lines`, and return an example line that still has them, or "" if there are
+    none.
+
+    A row whose units differ from the example's is left as it is, and is later reported as damaged.
+    """
     example = lines[rows[len(rows) // 2]] if rows else ""
     units = _WITH_UNIT.findall(example)
     if not units or re.search(r"[^\W\deE]", _WITH_UNIT.sub("", example)):

@@ -19,6 +19,8 @@ _ONE_LINE = "Put each channel on one line, or each sample on its own."
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A parsed text file: its layout, its numbers, and what it states about each column."""
+
     layout: Layout
     body: Body
     stated: list[Stated]  # one for each column
@@ -26,7 +28,11 @@ class Table:
 
 
 def parse(name: str, text: str, *, extract_of_rows: int = 0) -> Table:
-    """For an extract of a longer table, give that table's least number of rows. Damage then refuses nothing."""
+    """Parse the table in `text`.
+
+    If the text is an extract of a longer table, `extract_of_rows` is the least number of rows in that table, and
+    damaged lines raise no error.
+    """
     lines = [line.strip(" ") for line in unicodedata.normalize("NFKC", text).replace("−", "-").split("\n")]
     if long := along_lines.long_lines(lines):
         return _along_lines(name, lines, long)
@@ -46,7 +52,10 @@ def _rows_with_content(name: str, lines: list[str]) -> list[int]:
 
 
 def _with_units_of_cells(table: Table, with_clocks: str, with_units: str) -> Table:
-    """Add to the labels the units that the cells themselves showed, as in these two examples of a row."""
+    """Add to the labels the units that the cells showed.
+
+    `with_clocks` and `with_units` are the example rows from `clocks.to_seconds` and `suffixes.strip`.
+    """
     separator, width = table.layout.separator, table.layout.width
     of_day = [at for at, cell in enumerate(cells_of(with_clocks, separator)[:width]) if cell == clocks.MARK]
     units = suffixes.units_in(with_units, separator) + [""] * width

@@ -1,4 +1,6 @@
-"""What only a table of text says of its times: counters, frames, times of day, and blocks that begin again."""
+"""Places a text table's samples in time, allowing for counters, frame numbers, times of day, and blocks whose times
+restart.
+"""
 
 import contextlib
 import dataclasses
@@ -17,13 +19,16 @@ from needlemg.formats.text.table import Table
 from needlemg.formats.time_column import Placed, UnevenError
 from needlemg.recording import Floats, Indices
 
-_COUNTING_SHARE = 0.95  # of a counter's steps, that are 1
+_COUNTING_SHARE = 0.95  # the share of a column's steps that must be 1, or wrap around, for it to be a counter
 _TRIED_ROWS = 2000
-_SAME_RATE = 1e-4  # as a share
+_SAME_RATE = 1e-4  # rates that differ by less than this share are the same
 
 
 def columns_of(table: Table) -> list[Column]:
-    """Frames have several samples each, and stay among the channels."""
+    """Return the table's columns.
+
+    A column of frame numbers is not taken for times, since a frame has several samples.
+    """
     found, unit = [], settings.unit(table.layout.preamble)
     for at, (stated, values) in enumerate(zip(table.stated, table.body.columns, strict=True)):
         column = Column(
@@ -40,7 +45,10 @@ def columns_of(table: Table) -> list[Column]:
 
 
 def clock_of(found: list[Column], chosen: Column, timing: list[Column]) -> Column | None:
-    """A program that writes no times may still write their heading, over an empty column."""
+    """Return the column of times for `chosen`, or None.
+
+    An empty column is ignored, since a program that writes no times may still write their heading.
+    """
     filled = [each for each in timing if not (each.is_time and np.isnan(each.values).all())]
     return columns.clock_for(chosen, filled, columns.by_place(chosen, found))
 
@@ -55,7 +63,10 @@ def placed(
     *,
     row_numbers: bool = False,
 ) -> Placed:
-    """Put that column's values, or else the numbers of their rows, on an even grid, with NaN for what was lost."""
+    """Put the chosen column's values on an even grid, with NaN for lost samples.
+
+    With `row_numbers`, each row's number is placed instead of its value.
+    """
     stated, clock = table.stated[found.index(chosen)], clock_of(found, chosen, timing)
     values = np.arange(len(chosen.values), dtype=float) if row_numbers else chosen.values
     several_clocks = sum(each.named_as_time for each in timing) > 1
@@ -104,7 +115,10 @@ def _by_clock(
     options: ReadOptions,
     stated_hz: float | None,
 ) -> Placed:
-    """Where the times are more exact than the stated rate, that rate only checks them, or stands in for them."""
+    """Place the values by their column of times.
+
+    If the times are more exact than the stated rate, that rate is used only to check them, or when they are uneven.
+    """
     if stated_hz and (stated.rate_error or table.layout.vendor.times_first):
         in_seconds = dataclasses.replace(clock, label=f"{clock.label} (s)")
         with contextlib.suppress(UnevenError):
@@ -115,7 +129,10 @@ def _by_clock(
 
 
 def _own_rows(table: Table, chosen: Column, clock: Column | None) -> Indices | slice:
-    """Leave out the end of each block where a shorter channel has run out, and is padded with nothing or with zeros."""
+    """Return the rows that belong to the chosen channel.
+
+    A shorter channel is padded at the end of each block with empty cells or zeros, and those rows are left out.
+    """
     padding = np.isnan(chosen.values)
     if clock is not None:
         padding = (padding & np.isnan(clock.values)) | ((chosen.values == 0) & (clock.values == 0))
@@ -134,7 +151,11 @@ def _about_count(stated: Stated, count: int) -> Iterator[str]:
 
 
 def _rate_hz(name: str, stated: Stated, stated_hz: float | None, options: ReadOptions, warnings: list[str]) -> float:
-    """An interval that is coarsely rounded allows a range of rates."""
+    """Return the rate to use.
+
+    If the file's interval is coarsely rounded, accept any given rate that the rounding allows, and otherwise add a
+    warning.
+    """
     if stated_hz and stated.rate_error:
         if options.rate_hz and abs(options.rate_hz / stated_hz - 1) <= stated.rate_error:
             return options.rate_hz
@@ -156,7 +177,10 @@ def _spread(name: str, values: Floats, places: Indices | None, rate_hz: float, o
 
 
 def _restarted(table: Table, times: Floats) -> Floats:
-    """Return the times with each block's going on from the last, where they begin again. Otherwise `times` itself."""
+    """Return the times, shifted so that a block whose times restart follows on from the block before.
+
+    If no block restarts, `times` itself is returned.
+    """
     starts = [block.row for block in table.body.blocks if 1 < block.row < len(times)]
     timed = np.flatnonzero(~np.isnan(times)) if starts else np.empty(0, int)
     if not len(timed) or not (before := np.searchsorted(timed, starts) - 1).min() > 0:
@@ -188,7 +212,10 @@ def _is_frame(table: Table, at: int) -> bool:
 
 
 def _by_counter(table: Table, chosen: int, warnings: list[str]) -> Indices | None:
-    """Return each row's place, where a counter shows samples to be lost. A full counter starts again."""
+    """Return each row's position on the grid if a counter shows lost samples, and otherwise None.
+
+    The counter may wrap around.
+    """
     for at, column in enumerate(table.body.columns):
         if at == chosen or len(column) < 3 or np.isnan(column).any() or labels.is_quantity(table.stated[at].label):
             continue

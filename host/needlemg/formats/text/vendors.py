@@ -1,6 +1,7 @@
-"""What differs between the text files of particular programs: a record for each, and the kinds of place that it names.
+"""Describes the text files of particular programs, with one `Vendor` for each.
 
-Every pattern is searched in the lines above the samples, in either case, with `^` and `$` at the ends of each line.
+A `Place` says where in the header a program states a value for each channel. Every pattern is searched for in the lines
+above the samples, ignoring case, with `^` and `$` matching at the ends of each line.
 """
 
 import re
@@ -12,7 +13,7 @@ _FLAGS = re.MULTILINE | re.IGNORECASE
 
 
 def search(pattern: str, header: str) -> re.Match[str] | None:
-    """An empty pattern matches nothing."""
+    """Search the header for a pattern. An empty pattern matches nothing."""
     return re.search(pattern, header, _FLAGS) if pattern else None
 
 
@@ -78,10 +79,10 @@ class Vendor:
 
     # The table
     headings: str = ""  # the line that heads the columns, and so shows the separator and how many there are
-    below_headings: str = ""  # lines between that one and the samples
+    below_headings: str = ""  # the lines between the headings and the samples
     counts_below: str = ""  # a line below which each column's number of samples stands, as if it were a sample
     times: str = ""  # the heading of a column of times; no other column is then taken for one
-    time_unit: str = ""  # its group is the unit of a first column that has no name
+    time_unit: str = ""  # a pattern whose group is the unit of a first column that has no name
     ragged: bool = False  # whether a channel's cells may run out before the last row
     block_settings: str = ""  # a line of the settings that are written again before each block of samples
 
@@ -95,13 +96,13 @@ class Vendor:
     counts: Place | None = None
     times_first: bool = False  # whether a column of times gives the rate more exactly than the setting does
     amplified: bool = False  # whether volts are an amplifier's output, and so no unit of EMG
-    unset_interval_s: float | None = None  # what is written when the program was told none
+    unset_interval_s: float | None = None  # the interval that the program writes when none was set
 
     # Words beside the samples
-    comments: str = ""  # the heading of their column, which is the last
+    comments: str = ""  # the heading of the column of comments, which is the last column
     events: str = ""  # the line that heads a table of events, to the right of the samples
     event_names: tuple[str, ...] = ()  # the headings of that table's columns that name an event
-    escape: str = ""  # its group is a character's code, in hexadecimal
+    escape: str = ""  # a pattern whose group is an escaped character's code, in hexadecimal
 
 
 def _tagged(tag: str) -> OverColumns:
@@ -181,4 +182,5 @@ VENDORS = (
 
 
 def recognise(header: str) -> Vendor:
+    """Return the first vendor whose signature is in the header, or `ANY_OTHER`."""
     return next((vendor for vendor in VENDORS if search(vendor.signature, header)), ANY_OTHER)
