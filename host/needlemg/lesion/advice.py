@@ -1,4 +1,4 @@
-"""The muscles and the conduction studies that would tell most next."""
+"""This module chooses the muscles and the conduction studies that would be most informative to examine next."""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -19,12 +19,14 @@ from needlemg.lesion.search import Lesion
 Result = Sampled | ConductionResult
 
 _MOST_MUSCLES, _MOST_STUDIES = 3, 2
-# What a test must be expected to tell: while the answer is open, and once it is clear and only its extent is in doubt.
+# The least information that a test must be expected to give. The first limit applies while the answer is open. The
+# second applies once the answer is clear, and only its extent is uncertain.
 _WORTH_DOING_BITS, _BITS_AFTER_TEN_NEEDLES = 0.01, 0.2
-_BESIDE_THE_BEST = 0.1  # a test that would tell less than this share of the best one is not worth naming
-# These multiply a test's ease. The patient must be moved for a new limb, and few bear a needle in the tongue well.
+_BESIDE_THE_BEST = 0.1  # a test is not advised if it gives less than this share of the best test's information
+# These factors multiply a test's ease. The patient must be moved for a new limb, and few patients bear a needle in the
+# tongue well.
 _IN_A_NEW_LIMB, _FIRST_IN_THE_HEAD = 0.7, 0.3
-_ALIKE = 0.9  # the cosine above which two tests are taken to tell the same
+_ALIKE = 0.9  # two tests count as giving the same information if the cosine of their effects is above this
 REGIONS_OF_A_WIDESPREAD_DISEASE = 2
 _TINY = np.finfo(float).tiny
 _NORMAL = {"fibrillations": "0", "duration": "normal", "recruitment": "normal"}
@@ -34,12 +36,12 @@ _MYOPATHIC = {"fibrillations": "0", "duration": "decreased", "recruitment": "ear
 
 @dataclass(frozen=True, eq=False)
 class Test:
-    """A muscle or a study that has not been done, with the results that it could have."""
+    """A muscle or a conduction study that has not been examined, with the results that it could have."""
 
     normal: Result
-    abnormal: tuple[Result, ...]  # where several hold, the examiner is taken to report the first
+    abnormal: tuple[Result, ...]  # if several are true, the examiner is assumed to report the first
     ease: float
-    path: Path  # of the muscle, or of the study's response
+    path: Path  # the path to the muscle, or the path of the conduction study's response
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,10 @@ class Advised:
 
 
 def advised(ranking: Ranking) -> list[Advised]:
-    """Return the tests that are worth doing, the most telling first. There are none once the answer is clear."""
+    """Return the tests that are worth doing, the most informative first.
+
+    Once the answer is clear, a test must be expected to give more information to be worth doing.
+    """
     examined = ranking.examined
     left = unsampled(examined)
     tests = [
@@ -112,9 +117,10 @@ def _findings(test: Test, age: float | None) -> list[Finding]:
 
 
 def _most_telling(ranking: Ranking, tests: Sequence[Test]) -> list[Advised]:
-    """Return the tests by the information that each is expected to give about which lesion it is.
+    """Return the tests in order of the information that each is expected to give about which lesion is present.
 
-    Of the muscles that would tell the same, such as two of one root and nerve, only the best is given. So with studies.
+    If several muscles would give the same information, such as two that share a root and a nerve, only the best is
+    returned. The same applies to conduction studies.
     """
     if not tests:
         return []
@@ -128,7 +134,8 @@ def _most_telling(ranking: Ranking, tests: Sequence[Test]) -> list[Advised]:
     worth = (bits * [_ease(test, ranking.examined) for test in tests]).round(9)
     least = _BITS_AFTER_TEN_NEEDLES * ranking.burden if ranking.is_clear else _WORTH_DOING_BITS
     least = max(least, _BESIDE_THE_BEST * worth.max())
-    # How a normal result would move each question's share. Tests that would move them alike tell the same.
+    # This is how a normal result would change each question's share. Tests that would change the shares alike give the
+    # same information.
     moves = (joint[..., 0] - np.outer(of_questions, overall[:, 0])) / np.sqrt(np.maximum(of_questions, _TINY))[:, None]
     moves /= np.maximum(np.linalg.norm(moves, axis=0), _TINY)
     chosen: list[int] = []
@@ -183,9 +190,12 @@ def _bits(chances: Floats) -> Floats:
 
 
 def _for_the_regions(ranking: Ranking, left: Sequence[tuple[MusclePath, str]]) -> list[Advised]:
-    """Where widespread disease is the likeliest answer and too few regions count, its spread is what to learn next."""
+    """Return the muscles that would show how far a widespread disease has spread.
+
+    There are none unless widespread disease is the likeliest answer and too few regions count.
+    """
     muscles, withheld = ranking.examined.muscles, ranking.answers[0].named.withheld
-    if withheld and withheld.name == WIDESPREAD:  # it cannot even be named yet, so one muscle elsewhere will do
+    if withheld and withheld.name == WIDESPREAD:  # the disease cannot be named yet, so one muscle elsewhere will do
         settled = (*regions.affected(muscles), *regions.spared(muscles), "bulbar")
         wanted = [each for each in regions.to_complete(muscles, left) if regions.region_of(each[0]) not in settled][:1]
     elif is_widespread(ranking) and len(regions.involved(muscles)) < REGIONS_OF_A_WIDESPREAD_DISEASE:

@@ -1,4 +1,4 @@
-"""An answer is all the lesions that have one name. This module gathers them, and compares two."""
+"""This module groups the lesions that have the same name into one answer, and compares answers with each other."""
 
 import math
 from dataclasses import dataclass
@@ -13,8 +13,9 @@ from needlemg.lesion.naming import Named, Namer
 from needlemg.lesion.search import Lesion, likeliest
 
 TIE = 10  # answers whose scores differ by less than this factor are tied
-CLOSER_TIE = 4  # for an answer that explains less than the first, or that is only a variant of it
-# Even a finding that two answers explain equally often moves their scores a little, since each sums over degrees.
+CLOSER_TIE = 4  # the factor for an answer that explains less than the first, or is only a variant of the first
+# The least credit for one finding. Even a finding that two answers explain equally often moves their scores a little,
+# since each score is a sum over the degrees of damage.
 _LEAST_CREDIT = 1.1
 
 
@@ -22,21 +23,22 @@ _LEAST_CREDIT = 1.1
 class Answer:
     """All the lesions that have one name."""
 
-    named: Named  # the likeliest of them
+    named: Named  # the name of the likeliest of the lesions
     lesions: list[Lesion]
     score: float  # the logarithm of the sum of their scores
     explains: list[Finding]
 
     def is_within(self, factor: float, of: "Answer") -> bool:
+        """Return whether this answer scores more than the answer `of` does when that score is divided by `factor`."""
         return self.score > of.score - math.log(factor)
 
     def explains_less_than(self, other: "Answer") -> bool:
-        """Return whether the other answer explains all that this one does and more, with no more sites."""
+        """Return whether the other answer explains all that this one does and more, with no more locations."""
         simpler = len(self.named.components) < len(other.named.components)
         return not self.named.withheld and not simpler and set(self.explains) < set(other.explains)
 
     def is_a_variant_of(self, other: "Answer") -> bool:
-        """Return whether it differs from the other only in extent, or only by a further site that explains no more."""
+        """Return whether this answer differs from the other only in extent, or by a location that explains no more."""
         ours, theirs = set(self.named.parts), set(other.named.parts)
         more_sites = len(self.named.components) > len(other.named.components)
         return ours > theirs or ours < theirs or (more_sites and set(self.explains) <= set(other.explains))
@@ -44,8 +46,9 @@ class Answer:
     def is_outdone_by(self, other: "Answer") -> bool:
         """Return whether the other answer explains more, and scores clearly better.
 
-        This answer gets no credit for explaining the rest better. Otherwise more abnormal muscles, which both explain,
-        could make up for the one that it cannot reach. Widespread disease is never given that help.
+        This answer gets no credit for explaining the shared findings better. Otherwise more abnormal muscles, which
+        both answers explain, could make up for the muscle that this answer cannot explain. The credit is not taken away
+        when the other answer is widespread disease.
         """
         if not self.explains_less_than(other):
             return False
@@ -74,8 +77,8 @@ def answers_of(likelihood: Likelihood, examined: Examined) -> list[Answer]:
 def _named_lesions(likelihood: Likelihood, namer: Namer) -> list[tuple[Lesion, Named]]:
     """Return the likeliest lesions with their names.
 
-    A disease that cannot be named may score so well that the search drops the rivals of the best lesion that can be.
-    That lesion would then seem to lead alone, so the search is made again without such diseases.
+    A disease that cannot be named yet may score so well that the search drops the rivals of the best lesion that can be
+    named. That lesion would then seem to lead alone, so the search is repeated without such diseases.
     """
     found = [(each, namer.named(each)) for each in likeliest(likelihood)]
     best = found[0][1].withheld

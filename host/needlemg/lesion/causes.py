@@ -1,4 +1,7 @@
-"""The causes that a lesion is made of, how common each is, and how often each reaches a finding."""
+"""This module lists the causes that a lesion can consist of, such as a damaged root.
+
+It says how common each cause is, and how often each cause makes a finding abnormal.
+"""
 
 import functools
 import statistics
@@ -14,11 +17,12 @@ from needlemg.lesion.findings import Change, Finding
 from needlemg.lesion.locations import DISEASES, FOCAL, ROOTS, Disease, Focal, Location
 from needlemg.lesion.paths import Path
 
-# Beside a typical one of its roots alone, a lesion is this common with a second root, and with each root after that.
+# A second root multiplies a lesion's commonness by the first factor, and each further root by the second. The starting
+# value is the geometric mean of the roots' own commonness.
 _SECOND_ROOT, _FURTHER_ROOT = 0.2, 0.5
-# Beside the same lesion on one side, it is this common on both. What presses on several roots is often in the midline.
+# How common a lesion is on both sides, relative to one side. What presses on several roots is often in the midline.
 _ONE_ROOT_ON_BOTH_SIDES, _SEVERAL_ON_BOTH_SIDES = 0.1, 0.3
-# How often a muscle that each kind of disease affects has each change, beside how often it has its usual change.
+# For each kind of disease, how often an affected muscle shows each change, relative to the disease's usual change.
 _CHANGES: dict[str, dict[Change, float]] = {
     "neurogenic": {"neurogenic": 1.0, "myopathic": 0.02, "either": 1.0},
     "myopathic": {"neurogenic": 0.05, "myopathic": 1.0, "either": 1.0},
@@ -43,14 +47,14 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cause:
-    """One thing that has gone wrong: at one location, in neighbouring roots, or in the whole body."""
+    """One cause of a lesion: damage at one location, damage to neighbouring roots, or a disease of the whole body."""
 
     parts: tuple[Part, ...]
     commonness: float
 
     @property
     def location(self) -> Location:
-        """The first of its locations. They are all of one kind."""
+        """The first of the cause's locations, which are all of one kind."""
         return self.parts[0].location
 
     @functools.cached_property
@@ -98,7 +102,7 @@ _COLUMNS = {location: column for column, location in enumerate((*FOCAL.values(),
 
 
 class Reach:
-    """How often each of some causes, when it is severe, makes a finding abnormal."""
+    """A table of how often each of the given causes, when it is severe, makes a finding abnormal."""
 
     def __init__(self, causes: Sequence[Cause]) -> None:
         self._parts = {side: np.array([_parts_on(cause, side) for cause in causes]) for side in ("right", "left", "")}
@@ -108,7 +112,10 @@ class Reach:
         }
 
     def of(self, findings: Sequence[Finding]) -> NDArray[np.float64]:
-        """Return the shares by cause and finding. The parts of a cause act independently."""
+        """Return how often each cause (a row) makes each finding (a column) abnormal.
+
+        The parts of a cause act independently.
+        """
         log_spared = np.array([_log_spared(each.path) for each in findings]).T
         shares = np.empty((len(self._parts[""]), len(findings)))
         for side, parts in self._parts.items():

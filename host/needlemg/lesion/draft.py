@@ -1,4 +1,4 @@
-"""A summary of the examiner's grades and conduction results in sentences, which they may make their conclusion."""
+"""This module drafts a summary of the grades and conduction results, which the examiner may use as the conclusion."""
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
@@ -41,7 +41,7 @@ _CAUSE = "The pattern is consistent with {}."
 _UNEXPLAINED = "That does not explain the changes in the {}."
 _COURSE = "The changes are {}."
 _NOT_EXCLUDED = "The examination does not exclude {}."
-# By these, an earlier draft's sentences are known in a conclusion.
+# The opening words of every sentence, by which the sentences of an earlier draft are recognized in a conclusion.
 OPENINGS = tuple(
     each.partition("{}")[0]
     for each in (

@@ -1,4 +1,4 @@
-"""What one row of the examiner's table says."""
+"""This module interprets one row of the examiner's table, for example as normal, neurogenic or myopathic."""
 
 import functools
 from collections.abc import Mapping, Sequence
@@ -24,6 +24,7 @@ class Sampled(GradedMuscle):
 
     @property
     def listed(self) -> bool:
+        """Whether the muscle is in needlemg's anatomy."""
         return bool(identify(self.name))
 
     @property
@@ -40,7 +41,7 @@ class Sampled(GradedMuscle):
 
     @functools.cached_property
     def interpretation(self) -> Interpretation | None:
-        """What the grades mean, or None for a muscle of which nothing telling was graded."""
+        """What the grades mean, or None if the muscle has no informative grade."""
         return _interpretation(self.used)
 
     @property
@@ -49,6 +50,7 @@ class Sampled(GradedMuscle):
 
     @property
     def leans_on_suggestions(self) -> bool:
+        """Whether the interpretation would differ without the software's suggested grades."""
         return self.interpretation != _interpretation(self.grades)
 
     @property
@@ -59,10 +61,12 @@ class Sampled(GradedMuscle):
 
     @property
     def active(self) -> bool:
+        """Whether the muscle has fibrillations or positive sharp waves."""
         return _active(self.used)
 
     @property
     def very_active(self) -> bool:
+        """Whether the muscle has fibrillations or positive sharp waves of 2+ or more."""
         return any(self.used.get(column) in _PLUSES[1:] for column in ("fibrillations", "sharp_waves"))
 
     @property
@@ -75,6 +79,7 @@ class Sampled(GradedMuscle):
 
     @property
     def chronic(self) -> bool:
+        """Whether the muscle is neurogenic, with large or long units."""
         return self.large and self.interpretation == "neurogenic"
 
     @property
@@ -99,12 +104,18 @@ def _small(grades: Mapping[str, str]) -> bool:
 
 
 def _few_units(grades: Mapping[str, str]) -> bool:
-    """Return whether few units fire. A pattern that is only reduced may be poor effort, or a myopathy's."""
+    """Return whether few units fire.
+
+    A pattern that is only reduced does not count, since poor effort or a myopathy can also cause it.
+    """
     return grades.get("recruitment") in _FEW_UNITS or grades.get("pattern") == "discrete"
 
 
 def _interpretation(grades: Mapping[str, str]) -> Interpretation | None:
-    """Recruitment outranks the units' size, because the new units after a nerve's injury are small as well as few."""
+    """Return what a muscle's grades mean, or None if none of them is informative.
+
+    Recruitment outranks the units' size, because the new units after a nerve's injury are small as well as few.
+    """
     small, large = _small(grades), _large(grades)
     if grades.get("recruitment") == "early":
         return "myopathic"

@@ -1,4 +1,7 @@
-"""Reads the CSV files of the anatomy, and the figures in their cells."""
+"""This module reads the anatomy's CSV files, and turns the words and counts in their cells into probabilities.
+
+Throughout the package, a *share* is the probability that a lesion makes a muscle or a response abnormal.
+"""
 
 import re
 from pathlib import Path
@@ -8,7 +11,7 @@ from needlemg.diagnosis.reference.anatomy import rows_of
 SHARES = {"nearly always": 0.98, "usually": 0.85, "often": 0.5, "seldom": 0.15, "rarely": 0.05, "very rarely": 0.01}
 COMMONNESS = {"common": 1.0, "fairly common": 0.5, "uncommon": 0.3, "rare": 0.1, "very rare": 0.03}
 SLIGHTEST_SHARE = 0.06  # a lesion that affects something less often than this does not explain it
-EXPECTED_SHARE = 0.3  # what a lesion affects this often is expected to be abnormal
+EXPECTED_SHARE = 0.3  # a muscle or response that a lesion affects this often is expected to be abnormal
 
 _FIGURE = re.compile(r"(?P<name>.+): (?:(?P<word>[a-z ]*[a-z])|(?P<abnormal>\d+)/(?P<examined>\d+))(?: \(.+\))?")
 
@@ -29,5 +32,5 @@ def _figure(entry: str) -> tuple[str, float]:
         raise ValueError(f"The anatomy has {entry!r}. Write a name, a colon, and a count or {', '.join(SHARES)}.")
     if figure["word"]:
         return figure["name"], SHARES[figure["word"]]
-    # The series are small, so a count is drawn toward a half.
+    # The published series of patients are small, so each proportion is drawn toward a half.
     return figure["name"], (int(figure["abnormal"]) + 1) / (int(figure["examined"]) + 2)

@@ -1,4 +1,8 @@
-"""The needle's grades and the conduction results, as one list of findings that the likelihood can weigh."""
+"""This module turns the muscles' grades and the conduction results into one list of findings for scoring.
+
+In this package, a *finding* is one normal or abnormal result: a muscle, the size of a conduction response, or the
+conduction across one segment of a nerve.
+"""
 
 import dataclasses
 import functools
@@ -18,9 +22,10 @@ RESPONSES_FALL_WEEKS = 1.5  # until then, a nerve conducts normally beyond its l
 OLD_AGE = 60
 
 _TOO_EARLY_WEIGHT = 0.25
-_UNSTATED_WEIGHT = 0.5  # for the slowing that an examiner did not report beside another abnormal result
-# Beside a lesser change, a healthy person is this likely to have a marked one: a whole neurogenic or myopathic picture,
-# fibrillations of 2+ or more, or an absent response.
+# the weight of a segment for which no slowing was reported, in an otherwise abnormal conduction study
+_UNSTATED_WEIGHT = 0.5
+# How likely a healthy person is to have a marked change, relative to a lesser change. A marked change is a whole
+# neurogenic or myopathic picture, fibrillations of 2+ or more, or an absent response.
 _MARKED = 0.5
 
 
@@ -30,12 +35,12 @@ class Finding:
 
     path: Path
     side: str
-    name: str  # of the muscle, as the examiner has it, or of the study
+    name: str  # the muscle's name as the examiner wrote it, or the conduction study's name
     abnormal: bool
     by_chance: float  # how often it is abnormal in this way with no lesion
     weight: float = 1.0
     change: Change = "either"
-    clear: bool = True  # a slight change, or a result that is only implied, is weighed and names nothing
+    clear: bool = True  # False for a slight change or an implied result, which affects scores but never names a lesion
 
     @property
     def title(self) -> str:
@@ -43,13 +48,19 @@ class Finding:
 
 
 def tests_behind(findings: Sequence[Finding]) -> int:
-    """Return the number of muscles and studies that the findings come from. One study can give several findings."""
+    """Return the number of muscles and conduction studies that the findings come from.
+
+    One conduction study can give several findings.
+    """
     return len({each.title for each in findings})
 
 
 @dataclass(frozen=True)
 class Examined:
-    """All that is known of one subject. Each muscle is in the anatomy, has a telling grade, and is there once."""
+    """All that is known of one subject.
+
+    Each muscle is in the anatomy, has an informative grade, and appears only once.
+    """
 
     muscles: Sequence[Sampled]
     conduction: Sequence[ConductionResult] = ()
@@ -90,7 +101,7 @@ class Examined:
         return self.weeks is not None and self.weeks <= weeks
 
     def adding(self, result: Sampled | ConductionResult) -> "Examined":
-        """Return what would be known after one more muscle or study."""
+        """Return what would be known after one more muscle or conduction study."""
         if isinstance(result, Sampled):
             return dataclasses.replace(self, muscles=[*self.muscles, result])
         return dataclasses.replace(self, conduction=[*self.conduction, result])
@@ -126,7 +137,7 @@ class Examined:
         )
 
     def of_a_study(self, results: Sequence[ConductionResult]) -> Iterator[Finding]:
-        """Yield what the rows of one study say of the response's size, and of each segment.
+        """Yield the findings of one conduction study: the response's size, and the conduction across each segment.
 
         A study that is only called slowed says nothing of the size, and an absent response says nothing of slowing.
         """

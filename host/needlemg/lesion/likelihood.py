@@ -1,7 +1,7 @@
-"""The one rule that scores every lesion: its prior weight, times the chance of all the findings if it were there.
+"""This module scores a lesion: its prior weight, times the probability of all the findings if the lesion were there.
 
-Each cause makes each finding abnormal independently, and a finding is normal only if no cause, and no chance, has
-made it abnormal. docs/explanation/lesion.md explains the rule.
+Each cause makes each finding abnormal independently. A finding is normal only if neither a cause nor chance has made it
+abnormal. docs/explanation/lesion.md explains the rule.
 """
 
 import functools
@@ -24,10 +24,10 @@ ARRANGEMENTS: tuple[Pattern | None, ...] = (None, *PATTERNS)  # two nerves or mo
 
 _UNRELATED_CAUSE = 0.05  # a cause is this much rarer beside another, unrelated one than it is alone
 _UNEXPECTED_DISEASE = 0.2  # a disease that the examiner does not seem to be looking for is this much rarer
-_SLOWING_SHARE = 0.85  # of single nerve lesions, at a place where slowing can be measured
-_PARTIAL_SHARE = 0.1  # of the lesions that damage fibres
-_MYELIN_ONLY_SHARE = 0.35  # of the lesions that slow conduction
-_STILL_UNEXPLAINED = 0.3  # the chance that the search allows a finding which a further cause may yet explain
+_SLOWING_SHARE = 0.85  # the share of single nerve lesions that slow conduction, where slowing can be measured
+_PARTIAL_SHARE = 0.1  # the share of the lesions that damage fibres in which the damage is only partial
+_MYELIN_ONLY_SHARE = 0.35  # the share of the lesions that slow conduction in which only the myelin is damaged
+_STILL_UNEXPLAINED = 0.3  # the probability that the search assumes for a finding that a further cause may explain
 
 
 class _Degree(NamedTuple):
@@ -42,8 +42,8 @@ class _Degree(NamedTuple):
 _DEGREES = np.array(
     [
         _Degree(muscle=1.0, sensory=1.0, motor=1.0, slowing=1.0),  # many fibres are lost
-        _Degree(muscle=0.5, sensory=1.0, motor=0.4, slowing=1.0),  # some are
-        _Degree(muscle=1.0, sensory=1.0, motor=1.0, slowing=0.0),  # the same two, with no slowing
+        _Degree(muscle=0.5, sensory=1.0, motor=0.4, slowing=1.0),  # some fibres are lost
+        _Degree(muscle=1.0, sensory=1.0, motor=1.0, slowing=0.0),  # the same two degrees, with no slowing
         _Degree(muscle=0.5, sensory=1.0, motor=0.4, slowing=0.0),
         _Degree(muscle=0.0, sensory=0.3, motor=0.0, slowing=1.0),  # only the myelin is damaged
     ]
@@ -62,7 +62,7 @@ def _priors(cause: Cause) -> Floats:
     """Return the cause's prior weight, by degree and by the arrangement of the lesion that it is part of."""
 
     def by_degree(pattern: Pattern | None) -> list[float]:
-        if cause.is_a_disease:  # its forms are its degrees
+        if cause.is_a_disease:  # a disease's forms take the place of degrees of damage
             return [1, 0, 0, 0, 0]
         losses = (1 - _PARTIAL_SHARE, _PARTIAL_SHARE)
         if cause.location not in _CAN_SLOW:
@@ -87,7 +87,7 @@ def _on_sides(sides: frozenset[str]) -> tuple[list[Cause], Reach]:
 
 
 class Likelihood:
-    """The rule, for one subject's findings. A lesion is given as a row of positions in `causes`.
+    """The scoring rule for one subject's findings. A lesion is given as a row of indices into `causes`.
 
     Each cause's degree is summed over as if it were the only cause, which is exact where causes share no finding.
     """
@@ -100,7 +100,8 @@ class Likelihood:
         self._weights = np.array([each.weight for each in findings])[self._abnormal]
         self._by_chance = np.array([each.by_chance for each in findings])[self._abnormal]
 
-        # A cause is considered only if it reaches an abnormal finding, and one of both sides only if both have one.
+        # A cause is considered only if it can explain an abnormal finding. A cause on both sides needs an abnormal
+        # finding on each side.
         shares = self._reach.of(findings)
         abnormal_sides = {each.side for each in examined.abnormal}
         on_its_sides = [len(each.sides) < 2 or each.sides <= abnormal_sides for each in possible]
@@ -108,7 +109,7 @@ class Likelihood:
         self.causes = [possible[row] for row in self._rows]
         shares = shares[self._rows]
 
-        # By cause: which abnormal findings it can reach, and then which it often reaches.
+        # Each cause's row says which abnormal findings it can explain, and then which of them it often causes.
         reached = [shares[:, self._to_explain] >= least for least in (SLIGHTEST_SHARE, EXPECTED_SHARE)]
         self.covers = np.hstack(reached, dtype=float)
         kinds = [each.location.kind for each in self.causes]
@@ -135,8 +136,8 @@ class Likelihood:
     def _weights_of_the_normal(self, examined: Examined) -> Floats:
         """Return how much each normal finding counts against each cause.
 
-        A finding counts twice against a symmetric disease if its like on the other side is abnormal, and twice
-        against a widespread one if its whole region is normal.
+        A normal finding counts twice against a symmetric disease if the same test is abnormal on the other side. It
+        counts twice against a widespread disease if its whole region is normal.
         """
         normal = [each for each in examined.findings if not each.abnormal]
         abnormal_paths = {each.path for each in examined.abnormal}
@@ -158,14 +159,15 @@ class Likelihood:
 
     @property
     def of_no_lesion(self) -> float:
-        """The score of finding the table as it is in a healthy person."""
+        """The logarithm of the score of a healthy person, whose abnormal findings all arise by chance."""
         return float(np.log(self._by_chance) @ self._weights)
 
     def scores(self, lesions: NDArray[np.intp]) -> tuple[Floats, Floats]:
-        """Return the logarithm of each lesion's score in each of the `ARRANGEMENTS`, and of its promise.
+        """Return the logarithm of each lesion's score in each of the `ARRANGEMENTS`, and the logarithm of its promise.
 
-        The promise is its best score if the findings that it leaves unexplained cost little, since a further cause may
-        explain them. By its score alone, the first nerve of four would lose to a disease that explains them all badly.
+        The *promise* guides the search. It is the lesion's best score if unexplained findings cost little, since a
+        further cause may explain them. By score alone, the first of four damaged nerves would lose to a disease that
+        explains all the findings badly.
         """
         spared = self._spared[lesions].prod(axis=1)
         first = np.log([pattern.commonness if pattern else 1 / _UNRELATED_CAUSE for pattern in ARRANGEMENTS])

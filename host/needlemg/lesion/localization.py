@@ -1,4 +1,7 @@
-"""Where a lesion could lie: the whole answer for one table, as the command line, the screen and the report give it."""
+"""This module assembles the whole answer for one table: the ranked lesions, the advice and the notes.
+
+The command line, the screen and the report all get their answer from `localize`.
+"""
 
 import copy
 import dataclasses
@@ -23,26 +26,30 @@ LIMITS = (
 
 @dataclass(frozen=True)
 class LesionPart:
+    """One location that a lesion includes, on one side."""
+
     site: str  # the name of its location; `site` is the released JSON key
     side: str
 
 
 @dataclass(frozen=True)
 class Ranked:
-    rank: int  # shared by those that are tied
-    site: str  # unrelated sites are joined by "and"
+    """One ranked answer, with the findings for and against it."""
+
+    rank: int  # tied answers have the same rank
+    site: str  # the location's name; unrelated locations are joined by "and"
     side: str  # left, right or both; empty if the table gives none
     parts: list[LesionPart]
     title: str
     course: str  # active, chronic, "active and chronic", or empty
     explains: list[str]
-    against: list[str]  # normal where it should be abnormal, or abnormal out of its reach
+    against: list[str]  # the findings that are normal though expected to be abnormal, or abnormal and unexplained
     words: str
 
 
 @dataclass(frozen=True)
 class Line:
-    """One or more like lesions, as they are shown."""
+    """One line of the displayed ranking, which shows one answer or several similar answers."""
 
     rank: int
     title: str
@@ -51,14 +58,18 @@ class Line:
 
 @dataclass(frozen=True)
 class Advice:
+    """A muscle to examine next, with the reason."""
+
     muscle: str
     side: str
     reason: str
-    order: int  # among the advised muscles and studies together; 1 tells most
+    order: int  # the rank among the advised muscles and conduction studies together; 1 is the most informative
 
 
 @dataclass(frozen=True)
 class StudyAdvice:
+    """A conduction study to do next, with the reason."""
+
     nerve: str
     side: str
     kind: str
@@ -68,11 +79,13 @@ class StudyAdvice:
 
 @dataclass(frozen=True)
 class Localization:
+    """Where a lesion could lie, what to examine next, and the notes to read with the ranking."""
+
     headline: str
     lesions: list[Ranked]
     next_muscles: list[Advice]
     notes: list[str]
-    regions: list[str]  # that would count under Gold Coast
+    regions: list[str]  # the body's regions that would count under the Gold Coast criteria
     lines: list[Line] = field(default_factory=list)
     next_studies: list[StudyAdvice] = field(default_factory=list)
 
@@ -91,7 +104,7 @@ def localize(
     weeks: float | None = None,
     age: float | None = None,
 ) -> Localization:
-    """Rank the lesions for a table of grades and its conduction results. The answer is kept until any of them change.
+    """Rank the lesions for a table of grades and its conduction results. The answer is cached for the same inputs.
 
     `weeks` is the time since the symptoms began, and `age` is in years.
     """
@@ -109,7 +122,7 @@ def _localized(workup: Workup) -> Localization:
     next_muscles, next_studies = _advice(ranking)
     groups = wording.groups(ranking) if ranking.is_placed else []
     ranks = {each: group.rank for group in groups for each in group.answers}
-    # Where too little was sampled to place a lesion, programs still get the candidates, as earlier releases gave them.
+    # If too little was sampled to locate a lesion, `lesions` still lists the candidates, since programs rely on that.
     listed = [each for each in (*ranking.leading, *ranking.runners_up) if each in ranks] or ranking.candidates
     return Localization(
         headline=wording.headline(ranking),

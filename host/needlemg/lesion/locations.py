@@ -1,4 +1,4 @@
-"""The locations that a lesion can have, the diseases of the whole body, and the patterns that several nerves form."""
+"""This module loads the locations that a lesion can have, the diseases, and the patterns of separate nerves."""
 
 from dataclasses import dataclass
 
@@ -19,14 +19,16 @@ class Location:
 
 @dataclass(frozen=True, eq=False)
 class Focal(Location):
-    beyond: str  # the next location toward the cord, whose lesion affects all that this one does
+    """A location at one point of the anatomy: a root, a part of a plexus, or a nerve at one level."""
+
+    beyond: str  # the next location toward the spinal cord, where a lesion affects all that a lesion here does
     begins_a_nerve: bool
     next_root: str  # for a root, the neighbour below it
     syndrome: str  # the name by which a referring doctor knows its lesion, if it has one
 
     @property
     def toward_the_cord(self) -> list["Focal"]:
-        """This location, and each that lies between it and the cord."""
+        """This location, and each location between it and the spinal cord."""
         return [self, *(FOCAL[self.beyond].toward_the_cord if self.beyond else [])]
 
     @property
@@ -45,8 +47,10 @@ class Disease(Location):
     sensory_responses: dict[str, float]
     slowed_throughout: dict[str, float]
     slowed_at_a_segment: dict[str, float]
-    named_only_with: str  # two findings, two regions, widespread muscles, sensory loss, slowing, or never
-    counts_twice: str  # against it: asymmetry, a normal region, or nothing
+    # What the findings must include before the disease is named: two findings, two regions, widespread muscles, sensory
+    # loss, slowing, or never.
+    named_only_with: str
+    counts_twice: str  # what counts twice against the disease: asymmetry, a normal region, or nothing
 
 
 @dataclass(frozen=True, eq=False)

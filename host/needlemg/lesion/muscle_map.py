@@ -1,4 +1,4 @@
-"""The sampled muscles, each marked under its roots and beside its nerve."""
+"""This module builds the map of the sampled muscles, which shows each muscle under its roots and beside its nerve."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class MapRow:
     muscle: str
     nerve: str
     abnormal: bool
-    marks: list[str]  # under the roots
+    marks: list[str]  # the symbol under each of the map's roots
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class MuscleMap:
 
 
 def muscle_map(table: Sequence[GradedMuscle]) -> MuscleMap:
+    """Return the map of the table's muscles that are in the anatomy and have an informative grade."""
     muscles = [each for each in sampled(table) if each.listed and each.interpretation]
     roots = [root.name for root in ROOTS if any(each.path.shares.get(root, 0) >= EXPECTED_SHARE for each in muscles)]
 

@@ -1,4 +1,4 @@
-"""The name of a lesion: the parts that the findings call for, put together as a neurophysiologist would."""
+"""This module names a lesion as a neurophysiologist would, using only the parts that the findings require."""
 
 import functools
 import math
@@ -15,7 +15,8 @@ from needlemg.lesion.search import Lesion
 
 CAUDA_EQUINA = "cauda equina"
 _BOTH = "both"
-# The position of each abnormal finding that some parts reach, beside 0; and again, beside that share, if they often do.
+# A cover records which abnormal findings some parts explain. It holds (index, 0) for each finding that the parts can
+# cause, and also (index, EXPECTED_SHARE) for each finding that they often cause.
 _Cover = frozenset[tuple[int, float]]
 _ORDER = {location.name: position for position, location in enumerate(FOCAL.values())}
 
@@ -34,6 +35,8 @@ class Component:
 
 @dataclass(frozen=True)
 class Named:
+    """A lesion's name, as the components that the findings require."""
+
     components: tuple[Component, ...]
     withheld: Disease | None  # a disease of the lesion that the findings are too few to name
 
@@ -63,12 +66,15 @@ class Named:
 
     @property
     def short_title(self) -> str:
-        """The title without the nerves of a pattern that is one disease."""
+        """The title, without the list of nerves where a pattern's name alone is the answer."""
         return " with ".join(each.name if each.identity == each.name else each.title for each in self.components)
 
 
 class Namer:
-    """Names lesions by one subject's abnormal findings. Many lesions share their causes, so it remembers its work."""
+    """A namer of lesions for one subject's abnormal findings.
+
+    Many lesions share their causes, so it caches its work.
+    """
 
     def __init__(self, examined: Examined) -> None:
         self._abnormal = examined.abnormal
@@ -78,11 +84,14 @@ class Namer:
         self._shortened = functools.cache(self._without_needless_roots)
 
     def explained(self, parts: Sequence[Part]) -> list[Finding]:
-        """Return the abnormal findings that the parts can reach."""
+        """Return the abnormal findings that the parts can cause."""
         return self._findings(self._cover(tuple(parts)))
 
     def named(self, lesion: Lesion) -> Named:
-        """Leave out each root that explains nothing more, and each second cause that rests on one finding."""
+        """Return the lesion's name.
+
+        The name leaves out each root that explains nothing more, and each second cause that rests on one finding.
+        """
         of_nerves = self._cover(tuple(each.parts[0] for each in lesion.causes if each.location.kind == "nerve"))
         causes = [each for each in lesion.causes if not each.is_a_disease or self._may_be_named(each, of_nerves)]
         withheld = next((each.location for each in lesion.causes if each not in causes), None)
@@ -94,7 +103,8 @@ class Namer:
             group = waiting.pop()
             of_the_others = frozenset().union(*map(self._cover, (*waiting, *kept)))
             if any(each[0].location.name == WIDESPREAD for each in (*waiting, *kept)):
-                # It can affect any muscle that it reaches, so how often it does is no reason for a second cause.
+                # Widespread disease can affect any muscle within its reach. That it seldom affects a muscle is no
+                # reason for a second cause.
                 of_the_others |= {(at, EXPECTED_SHARE) for at, _ in of_the_others}
             if not (waiting or kept) or is_enough(self._findings(self._cover(group) - of_the_others)):
                 kept.append(self._shortened(group, of_the_others))
@@ -153,11 +163,15 @@ class Namer:
 
 
 def is_enough(findings: Sequence[Finding]) -> bool:
-    """Return whether these abnormal findings can place a lesion. That takes two, or slowing across one segment."""
+    """Return whether these abnormal findings can locate a lesion.
+
+    That takes two abnormal tests, or slowing across one segment.
+    """
     return tests_behind(findings) > 1 or any(each.path.is_focal for each in findings)
 
 
 def side_of(parts: Iterable[Part]) -> str:
+    """Return the side that all the parts share, or "both". A disease is on both sides."""
     sides = {_BOTH if isinstance(part.location, Disease) else part.side for part in parts}
     return sides.pop() if len(sides) == 1 else _BOTH
 

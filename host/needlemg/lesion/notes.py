@@ -1,4 +1,4 @@
-"""What a reader must know beside the answer: its conditions, what weakens it, and what was not examined."""
+"""This module writes the notes beside the ranking: its conditions, what weakens it, and what was not examined."""
 
 from collections.abc import Iterator, Sequence
 
@@ -16,7 +16,7 @@ from needlemg.lesion.wording import named
 
 
 def about_the_answer(ranking: Ranking) -> Iterator[str]:
-    """Yield the notes on a lesion that has been placed."""
+    """Yield the notes on a lesion that has been located."""
     examined, (first, *tied) = ranking.examined, ranking.leading
     for component in first.named.components:
         yield from _about_a_component(component, examined)
@@ -152,7 +152,10 @@ def _about_the_age(examined: Examined) -> Iterator[str]:
 
 
 def not_examined(examined: Examined) -> Iterator[str]:
-    """Yield what a table that places no lesion has left out. A root is sampled by a muscle that it often affects."""
+    """Yield the notes on what was not examined, for a table that locates no lesion.
+
+    A root counts as sampled if a muscle that it often affects was sampled.
+    """
     muscles = examined.muscles
     if not muscles:
         if examined.conduction:

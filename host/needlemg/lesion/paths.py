@@ -1,4 +1,7 @@
-"""The path to each muscle and of each conduction study: how often a lesion at each location makes it abnormal."""
+"""This module works out how often a lesion at each location makes each muscle and each conduction study abnormal.
+
+A *path* holds those probabilities for one thing that can be tested.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -16,8 +19,9 @@ _EASE = {"routinely": 1.0, "sometimes": 0.7, "never": 0.0}
 _ABNORMAL_IN_HEALTH: dict[Sign, float] = {"muscle": 0.03, "sensory": 0.03, "motor": 0.03, "slowing": 0.0003}
 # A motor response falls only once many fibres are lost, and a muscle that loses one root still has its others.
 _MOTOR_SHARE, _MOTOR_SHARE_OF_A_ROOT = 0.7, 0.3
-_OF_A_WHOLE_NERVE = 0.12  # of the nerve lesions that reduce a response, those that also slow or block it throughout
-_SLOWED_THROUGHOUT_IN_HEALTH = 0.005  # a cold limb does that, and so does the loss of the fastest fibres
+# among the nerve lesions that reduce a response, the share that also slow or block it throughout
+_OF_A_WHOLE_NERVE = 0.12
+_SLOWED_THROUGHOUT_IN_HEALTH = 0.005  # a cold limb slows a whole nerve, and so does the loss of its fastest fibres
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +34,16 @@ class Path:
     shares: dict[Location, float]  # how often a lesion at each location makes it abnormal
     in_health: float
     in_health_over_60: float
-    is_focal: bool = field(default=False, kw_only=True)  # it is conduction across one segment, which places a lesion
+    # True for conduction across one segment, which can locate a lesion alone
+    is_focal: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
 class MusclePath(Path):
+    """The path to one muscle, with its nerve and how readily the muscle is advised."""
+
     nerve: str
-    ease: float  # 0 for one that is never advised, for its risk or because a neighbour says the same
+    ease: float  # 0 for a muscle that is never advised, because it is risky or a neighbour gives the same information
 
     @property
     def roots(self) -> dict[str, float]:
@@ -45,10 +52,12 @@ class MusclePath(Path):
 
 @dataclass(frozen=True, eq=False)
 class StudyPaths:
+    """The paths of one conduction study: its response's size, slowing across each segment, and a block."""
+
     study: NerveStudy
     response: Path
     slowing: dict[Segment, Path]
-    block_throughout: Path  # which, unlike slowing, only a disease of the myelin causes in many nerves
+    block_throughout: Path  # unlike slowing, a block in many nerves comes only from a disease of the myelin
     ease: float
 
 
@@ -91,7 +100,10 @@ def _study(row: dict[str, str], study: NerveStudy) -> StudyPaths:
     response = _response(row, name)
 
     def by_disease(table: Callable[[Disease], Mapping[str, float]]) -> dict[Location, float]:
-        """A disease that reduces no sensory response slows none either."""
+        """Return how often each disease slows this conduction study.
+
+        A disease that reduces no sensory response slows none either.
+        """
         return _by_disease(
             lambda each: table(each) if study.kind == "motor" or each.sensory_responses else {}, study.zone
         )

@@ -1,4 +1,4 @@
-"""Which answer leads, which tie with it, and whether anything can be said at all."""
+"""This module decides which answer leads, which answers tie with it, and whether a lesion can be located at all."""
 
 import functools
 import math
@@ -12,8 +12,9 @@ from needlemg.lesion.naming import is_enough
 from needlemg.lesion.search import Lesion
 
 _RIVAL = 20  # an answer that is within this factor of the first is still shown
-# Every needle hurts, so the doubt that is worth another grows with the square of the number so far.
-_DOUBT_AFTER_TEN_NEEDLES = 0.07  # the rivals' share of the stakes at which the answer is then clear
+# Every needle hurts, so the uncertainty that justifies another grows with the square of the number of needles so far.
+# after ten needles, the answer is clear if its rivals have at most this share of the stakes (see `Ranking.stake`)
+_DOUBT_AFTER_TEN_NEEDLES = 0.07
 _FEWEST_NEEDLES_COUNTED = 3
 _STAKE_OF_WIDESPREAD_DISEASE = 10  # to miss it is this much worse than to miss any other lesion
 
@@ -29,7 +30,7 @@ class Ranking:
 
     @functools.cached_property
     def first(self) -> Answer | None:
-        """The likeliest answer that names a site and is not outdone, whether or not it can be told from the others."""
+        """The likeliest answer that names a location and is not outdone, even if other answers tie with it."""
         near = [each for each in self._nameable if each.is_within(CLOSER_TIE, self._nameable[0])]
         return next((each for each in near if not any(map(each.is_outdone_by, near))), None)
 
@@ -43,7 +44,7 @@ class Ranking:
 
     @property
     def runners_up(self) -> list[Answer]:
-        """The answers that do not tie with the first, but come near and name no more sites."""
+        """The answers that do not tie with the first, but come near and name no more locations."""
         if not (first := self.first):
             return []
         return [
@@ -67,7 +68,7 @@ class Ranking:
 
     @property
     def nothing_fits(self) -> bool:
-        """Whether abnormal findings scattered at random are about the best answer, or no site explains most of them."""
+        """Whether randomly scattered findings fit about as well as any answer, or the best explains at most half."""
         if tests_behind(self.examined.abnormal) < 2:
             return False
         best = self.answers[0]
@@ -78,7 +79,10 @@ class Ranking:
 
     @functools.cached_property
     def is_placed(self) -> bool:
-        """Whether the leading answers should be shown. On one finding, the first must stand well clear of all else."""
+        """Whether the leading answers should be shown.
+
+        If the first answer rests on one finding, it must score far better than every other answer.
+        """
         if not (first := self.first) or self.nothing_fits:
             return False
         return is_enough(first.explains) or not any(
@@ -87,7 +91,10 @@ class Ranking:
 
     @property
     def candidates(self) -> list[Answer]:
-        """The leading answers, placed or not, unless nothing fits or a chance finding is likelier than any."""
+        """The leading answers, shown or not.
+
+        There are none if nothing fits, or if a chance finding is likelier than any lesion.
+        """
         best = self.answers[0].named
         return [] if self.nothing_fits or not (best.components or best.withheld) else self.leading
 
@@ -114,19 +121,19 @@ class Ranking:
 
     @property
     def burden(self) -> float:
-        """How much a further test must be worth, beside what it must be after ten needles."""
+        """The factor by which a further test must be worth more, or less, than a test after ten needles."""
         return (max(len(self.examined.muscles), _FEWEST_NEEDLES_COUNTED) / 10) ** 2
 
     def stake(self, lesion: Lesion) -> float:
-        """Return how much it would matter to overlook the lesion: its score beside the best, times the harm."""
+        """Return how much it would matter to overlook the lesion: its score relative to the best, times the harm."""
         share = math.exp(lesion.score - self.answers[0].score)
         return share * self._harm_of_missing_widespread_disease if _is_widespread(lesion) else share
 
     @functools.cached_property
     def _harm_of_missing_widespread_disease(self) -> float:
-        """The harm keeps the question of widespread disease open, until a region is found spared.
+        """The factor that keeps widespread disease under consideration until a region is found normal.
 
-        It never lifts the disease above all the other answers, since no test would then seem worth doing.
+        The factor never lifts the disease above all the other answers, since no test would then seem worth doing.
         """
         if regions.spared(self.examined.muscles) or not any(each.abnormal for each in self.examined.muscles):
             return 1

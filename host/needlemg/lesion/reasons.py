@@ -1,4 +1,4 @@
-"""The reason beside each piece of advice: what each result of the test would mean for the whole table."""
+"""This module gives the reason for each advised test: what each of its results would mean for the whole table."""
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from needlemg.lesion.ranking import Ranking
 def with_reasons(ranking: Ranking) -> list[tuple[Advised, str]]:
     """Return the advised tests, each with what its results would mean.
 
-    The whole table is ranked again with each result, so that the reason is true of it. A test that could not change
-    which answer is first is given only if it is the best muscle or the best study.
+    The whole table is ranked again with each result, so that the reason is true of the whole table. A test that could
+    not change which answer is first is returned only if it is the best muscle or the best conduction study.
     """
     found: list[tuple[Advised, str]] = []
     for test in advised(ranking):
@@ -29,7 +29,7 @@ def with_reasons(ranking: Ranking) -> list[tuple[Advised, str]]:
 
 
 def _what_each_result_favours(test: Advised, if_abnormal: Ranking, if_normal: Ranking) -> str:
-    """Return "" if the same answer would be first either way."""
+    """Return which answer each result would favour, in words, or "" if the same answer would be first either way."""
     result = test.likeliest_abnormal
     condition = f"If {result.words if isinstance(result, ConductionResult) else result.interpretation}"
     favoured, otherwise = _favoured(if_abnormal), _favoured(if_normal)

@@ -1,4 +1,7 @@
-"""The body's four regions, as the Gold Coast criteria count them (Shefner and others 2020)."""
+"""This module counts the body's four regions as the Gold Coast criteria do (Shefner and others 2020).
+
+Those are the criteria for amyotrophic lateral sclerosis. The regions are bulbar, cervical, thoracic and lumbosacral.
+"""
 
 import itertools
 from collections.abc import Sequence
@@ -17,7 +20,8 @@ _ZONES = {
 _REGIONS = {zone: region for region, zones in _ZONES.items() for zone in zones}
 LIMB_OF = {"cervical": "arm", "lumbosacral": "leg"}
 _FIRST_AFFECTED = ("hand", "leg")  # the zones in which a widespread disease most often shows
-_MOST_NEEDLES_IN_A_LIMB = 3  # to make its region count; elsewhere, one
+# the most needles that are advised to make a limb's region count; any other region gets one
+_MOST_NEEDLES_IN_A_LIMB = 3
 
 
 def region_of(path: Path) -> str:
@@ -35,10 +39,10 @@ def of_a_root(root: Location) -> str:
 
 
 def involved(muscles: Sequence[Sampled]) -> list[str]:
-    """Return the regions that count.
+    """Return the regions that count under the Gold Coast criteria.
 
-    A muscle counts with chronic change beside fibrillations, positive waves or fasciculations. A region with a limb
-    needs two muscles of that limb which differ in root and in nerve, and the others need one muscle.
+    A muscle counts if it has chronic change together with fibrillations, positive sharp waves or fasciculations. A
+    region with a limb needs two limb muscles that differ in root and in nerve. The other regions need one muscle.
     """
     counting = [each.path for each in muscles if each.chronic and (each.active or each.fasciculating)]
     found = []
@@ -81,8 +85,8 @@ def affected(muscles: Sequence[Sampled]) -> list[str]:
 def spared(muscles: Sequence[Sampled]) -> list[str]:
     """Return the regions that were sampled well enough to call them normal.
 
-    That takes one normal muscle, or two in a region with a limb. There, one abnormal muscle among them changes nothing,
-    since a single nerve would explain it.
+    That takes one normal muscle, or two in a region with a limb. A region with a limb may also have one abnormal
+    muscle, since a single nerve would explain that muscle.
     """
     found = []
     for region in _ZONES:

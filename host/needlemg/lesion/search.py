@@ -1,4 +1,6 @@
-"""Finds the likeliest lesions among all sets of causes, by adding one cause at a time to the most promising sets."""
+"""This module searches for the likeliest lesions, by adding one cause at a time to the most promising
+sets of causes.
+"""
 
 import math
 from collections.abc import Collection, Iterator
@@ -11,7 +13,7 @@ from needlemg.lesion.causes import Cause
 from needlemg.lesion.likelihood import ARRANGEMENTS, Floats, Likelihood
 from needlemg.lesion.locations import Pattern
 
-_EXTENDED = 15  # the sets of each size to which a further cause is added
+_EXTENDED = 15  # the number of sets of each size to which a further cause is added
 _KEPT = 80
 _NEGLIGIBLE = math.log(500)  # a lesion that scores this much less than the best is dropped
 
@@ -20,16 +22,16 @@ _NEGLIGIBLE = math.log(500)  # a lesion that scores this much less than the best
 class Lesion:
     """A set of causes, which is empty for a healthy person."""
 
-    positions: tuple[int, ...]  # of its causes, in the likelihood's list
+    positions: tuple[int, ...]  # the indices of the lesion's causes in `Likelihood.causes`
     causes: tuple[Cause, ...]
-    pattern: Pattern | None  # that its nerves form, if it has several
+    pattern: Pattern | None  # the pattern that the lesion's nerves form, if it has several
     score: float  # the logarithm of its prior weight times the chance of the findings
 
 
 def likeliest(likelihood: Likelihood, without: Collection[str] = ()) -> list[Lesion]:
-    """Return the lesions that are worth considering, the likeliest first. One of them is no lesion at all.
+    """Return the lesions that are worth considering, the likeliest first.
 
-    `without` names the locations that none of them may have.
+    The list includes the empty lesion of a healthy person. `without` names the locations that no lesion may include.
     """
     found: list[Lesion] = []
     best = likelihood.of_no_lesion

@@ -1,4 +1,4 @@
-"""The headline, and the lines that give the leader and its rivals with their reasons."""
+"""This module writes the headline, and the lines that give the leading answer and its rivals with their reasons."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ from needlemg.lesion.naming import is_enough, with_side
 from needlemg.lesion.ranking import Ranking
 
 MOST_LINES = 3
-_FEW_TESTS = 6  # muscles and studies together
-_MOST_TITLES = 3  # that one line spells out
+_FEW_TESTS = 6  # with fewer muscles and conduction studies than this, an unclear answer is the best only "so far"
+_MOST_TITLES = 3  # the most answers that one line names in full
 
 
 class _Sided(Protocol):
@@ -63,7 +63,7 @@ def _of_one_nerve(answers: Sequence[Answer]) -> str:
 
 
 def named(things: Iterable[_Sided]) -> str:
-    """Return muscles or studies by side, such as "right deltoid and triceps, and the left deltoid"."""
+    """Return muscles or conduction studies by side, such as "right deltoid and triceps, and the left deltoid"."""
     by_side: dict[str, dict[str, None]] = {}
     for each in things:
         by_side.setdefault(each.side, {})[each.name] = None
@@ -71,7 +71,7 @@ def named(things: Iterable[_Sided]) -> str:
 
 
 def groups(ranking: Ranking) -> list[Group]:
-    """Return the lines to show. Every tied answer is on one, and the runners-up take any line that is left."""
+    """Return the lines to show. Every tied answer is on a line, and the runners-up take any line that is left."""
     leading = _by_family(ranking.leading)
     last = [answer for family in leading[MOST_LINES - 1 :] for answer in family]
     tied = [Group(1, each) for each in (*leading[: MOST_LINES - 1], last) if each]
@@ -101,7 +101,10 @@ def spared(answer: Answer, examined: Examined) -> list[Finding]:
 
 
 def reasons(answers: Sequence[Answer], examined: Examined) -> str:
-    """Return the findings for and against. Of several answers, only what is true of every one is said."""
+    """Return sentences on the findings for and against the answers.
+
+    For several answers, the sentences say only what is true of every answer.
+    """
     subject, denial = ("It", "It does not explain") if len(answers) == 1 else ("Each", "None explains")
     sentences = {
         f"{subject} explains the {{}}.": [each.explains for each in answers],
@@ -135,6 +138,7 @@ def headline_of_no_abnormality(examined: Examined) -> str:
 
 
 def headline(ranking: Ranking) -> str:
+    """Return the sentences that name the leading answer and say how firm it is, or say why there is none."""
     examined = ranking.examined
     if ranking.nothing_fits:
         return f"No lesion that needlemg knows fits the {named(examined.abnormal)}, beside the rest of the table."

@@ -1,4 +1,4 @@
-"""All that the localizer is told of one subject, in a form under which its answer can be kept."""
+"""This module holds all that is known of one subject in a hashable form, so that the answer can be cached."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +21,10 @@ class _Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Workup:
-    """Two workups are equal if their tables, conduction results, weeks and ages are."""
+    """One subject's grades, conduction results, weeks of symptoms and age.
+
+    Two workups are equal if their tables, conduction results, weeks and ages are.
+    """
 
     rows: tuple[_Row, ...]
     conduction: tuple[ConductionResult, ...]
@@ -44,7 +47,10 @@ class Workup:
         return [Sampled(each.name, each.side, dict(each.grades), dict(each.suggested)) for each in self.rows]
 
     def examined(self) -> Examined:
-        """Return what can be reasoned from. Of two parts of one muscle, the abnormal one stands for both."""
+        """Return the results that can be ranked.
+
+        If two rows are parts of one muscle, the abnormal row stands for both.
+        """
         chosen: dict[tuple[str, str], Sampled] = {}
         for each in (each for each in self.table() if each.listed and each.interpretation):
             if (key := (each.path.name, each.side)) not in chosen or each.abnormal > chosen[key].abnormal:
