@@ -1,4 +1,7 @@
-"""What bears on the software's suggestions, so that a signer must read it, with each sentence given once."""
+"""This module gathers the cautions about the software's suggestions, which an examiner must read before signing.
+
+A caution that applies to several muscles or sites is given only once.
+"""
 
 import itertools
 import re
@@ -12,12 +15,16 @@ from needlemg.examination.sentences import listing
 from needlemg.examination.suggestions import suggestions_for
 from needlemg.measurement.spontaneous.kinds import SYNTHETIC_ONLY
 
-_NUMBER = re.compile(r"(?<![\w.])(\d+(?:(?:\.|, )\d+)*)(?!\w)")  # or a list of numbers, such as those of units
-_BEFORE_A_NAME = ("unit ", "units ", "line ")  # a number after these is no amount, and has no range
+# matches a number, or a list such as the numbers of units
+_NUMBER = re.compile(r"(?<![\w.])(\d+(?:(?:\.|, )\d+)*)(?!\w)")
+# a number after these words is a label, so it is never merged into a range
+_BEFORE_A_NAME = ("unit ", "units ", "line ")
 
 
 @dataclass(frozen=True)
 class Caution:
+    """One caution about a muscle, or about one of its sites."""
+
     text: str
     muscle: ExaminedMuscle
     site: str = ""  # the label of the one site that it is about
@@ -29,12 +36,14 @@ class Caution:
 
 @dataclass(frozen=True)
 class SharedCaution:
-    text: str  # with the range of an amount that differs from one place to another
+    """One caution, with all the muscles and sites to which it applies."""
+
+    text: str  # an amount that differs from one muscle or site to another is given as a range
     where: str  # the muscles by their numbers from 1, and the sites; empty if it is about all of the only muscle
 
 
 def cautions_of(muscle: ExaminedMuscle) -> list[Caution]:
-    """Return the cautions about the whole muscle, such as why it has no single finding, and then its sites'."""
+    """Return the cautions about the whole muscle, such as why it has no single finding, then those about its sites."""
     diagnosis, sites = muscle.diagnosis, muscle.all_sites
     repeated = {f"{site.analysis.name}: {warning}" for site in sites for warning in site.analysis.warnings}
     whole = [*_weightiest(muscle), *muscle.lost]
@@ -126,7 +135,8 @@ def _places(cautions: Sequence[Caution], muscles: Sequence[ExaminedMuscle]) -> s
         numbers = [str(muscles.index(each.muscle) + 1) for each in cautions]
         return "every muscle" if len(numbers) == len(muscles) else f"muscles {listing(numbers)}"
     by_muscle = (list(own) for _, own in itertools.groupby(cautions, key=lambda each: each.muscle))
-    each_of = "at each of: " if cautions[1:] and _NUMBER.search(cautions[0].text) else ""  # so it reads as no total
+    # so that the number is not read as a total
+    each_of = "at each of: " if cautions[1:] and _NUMBER.search(cautions[0].text) else ""
     return each_of + "; ".join(
         ", ".join([_place(first, muscles), *(each.site for each in rest)]) for first, *rest in by_muscle
     )

@@ -1,4 +1,7 @@
-"""Nerve conduction: the studies that needlemg knows, and the results that an examiner enters from another machine."""
+"""This module defines the conduction studies that needlemg knows, and the results that an examiner can enter.
+
+The results are measured on another machine, since needlemg does not stimulate nerves.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,7 +34,7 @@ class NerveStudy:
     nerve: str
     kind: FibreKind
     zone: str  # the part of the body from which the response is recorded, as in muscles.csv
-    segments: tuple[Segment, ...]  # across which this study can show slowing or a block
+    segments: tuple[Segment, ...]  # the segments across which this conduction study can show slowing or a block
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ def result_words(rows_of_one_study: Sequence[ConductionResult]) -> str:
 
 
 def problem_with(rows_of_one_study: Sequence[ConductionResult]) -> str:
-    """Return a sentence that says why these results of one study cannot stand together, or "" if they can."""
+    """Return a sentence that says why these results of one conduction study are invalid or contradictory, or ""."""
     for index, row in enumerate(rows_of_one_study):
         if problem := _problem_with_row(row):
             return problem
@@ -114,7 +117,7 @@ def problem_with(rows_of_one_study: Sequence[ConductionResult]) -> str:
 
 
 def problem_with_name(nerve: str, kind: str) -> str:
-    """Return a sentence if there is no such study, and otherwise ""."""
+    """Return an error message if needlemg knows no such conduction study, and otherwise ""."""
     return "" if (nerve, kind) in STUDIES else f"needlemg knows no {kind} study of the {nerve} nerve."
 
 

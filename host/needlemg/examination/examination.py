@@ -1,4 +1,4 @@
-"""What a report is about: one subject's examined muscles, the examiner's conclusion, and the signatures."""
+"""This module holds what a report is about: one subject's muscles, the examiner's conclusion, and the signatures."""
 
 import datetime
 from collections.abc import Sequence
@@ -14,12 +14,12 @@ from needlemg.examination.suggestions import suggested
 class Signature:
     examiner: str
     time: str  # ISO 8601, local time with its offset
-    reason: str  # this and the changes are empty for the first; each later one signs an amendment
+    reason: str  # the amendment's reason; `reason` and `changes` are empty for the first signature
     changes: Sequence[str]
 
     @property
     def when(self) -> str:
-        """Its time to the minute, as it is printed."""
+        """The time of the signature to the minute, as it is printed."""
         return self.time[:16].replace("T", " ")
 
     @property
@@ -33,19 +33,21 @@ class Signature:
 
 @dataclass(frozen=True, eq=False)
 class Examination:
+    """Everything that a report says about one subject."""
+
     muscles: Sequence[ExaminedMuscle]
     subject: str = ""
     date: str = ""
     notes: str = ""
     conclusion: str = ""  # the examiner's own
     signatures: Sequence[Signature] = ()
-    signed: bool = False  # only the report that is fixed at signing is
+    signed: bool = False  # True only for the report that is saved at the moment of signing
     amending: str = ""  # when an amendment began, and why
     age: float | None = None  # as it was given for the subject
     planned: Sequence[str] = ()  # muscles of the protocol that were never chosen
     planned_studies: Sequence[str] = ()  # conduction studies of the protocol that have no result
     misdated: Sequence[str] = ()  # a sentence for each signature that is dated before what it follows
-    of_a_simulation: bool = False  # even if it has no signal
+    of_a_simulation: bool = False  # True for a simulated study, even one that has no recording
     referral: str = ""
     conduction: str = ""  # free text about nerve conduction, which is printed and not reasoned from
     conduction_results: Sequence[ConductionResult] = ()
@@ -58,7 +60,7 @@ class Examination:
 
     @property
     def conduction_alone(self) -> bool:
-        """Whether it has results of nerve conduction, and no muscle was examined."""
+        """Whether the examination has results of nerve conduction, and no muscle was examined."""
         return bool(self.conduction_results) and not any(each.examined for each in self.muscles)
 
     @property
@@ -68,7 +70,10 @@ class Examination:
 
     @property
     def about(self) -> dict[str, str]:
-        """For the top of the first page. Recordings that belong to no study have no date."""
+        """The details for the top of the report's first page, by their headings.
+
+        Recordings that belong to no study have no date, so the date of the report is given instead.
+        """
         dated = {"Date": self.date} if self.date else {"Reported on": str(datetime.date.today())}
         if self.signatures[1:]:
             dated["Amended"] = self.signatures[-1].when
@@ -79,7 +84,7 @@ class Examination:
 
     @property
     def remarks(self) -> list[str]:
-        """What must be read with the examiner's table."""
+        """The remarks that must be read with the examiner's table, such as conflicts and muscles not examined."""
         remarks = [f"Conflict: {each}" for muscle in self.muscles for each in muscle.conflicts]
         if self.conduction_alone:
             remarks.append("No muscle was examined with the needle.")
@@ -93,7 +98,7 @@ class Examination:
 
     @property
     def standing(self) -> str:
-        """What a reader must know of a report that is not a signed one; empty for one that is."""
+        """A sentence that says that this is not a signed report, or "" for a signed report."""
         if self.amending:
             return f"Not signed: an amendment is under way since {self.amending}"
         return "" if self.signed else "This copy is not the signed report." if self.signatures else "Not signed."

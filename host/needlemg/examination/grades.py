@@ -1,4 +1,4 @@
-"""The examiner's table: its columns, and the grades that each can have."""
+"""This module defines the columns of the examiner's table, and the grades that each column can have."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from needlemg.measurement.spontaneous.kinds import Kind
 
 COMMENT = "comment"
-ONE_SITE = "1 site"  # less than 1+, which needs two; the software suggests it, and a typed table calls it a trace
-SEVERAL = ", "  # between the grades of a column that can have several
+# A grade below 1+, which needs two sites. The software suggests it, and a typed table calls it a trace.
+ONE_SITE = "1 site"
+SEVERAL = ", "  # the separator between the grades of a column that can have several
 
 
 @dataclass(frozen=True)
 class GradeColumn:
     key: str
     heading: str
-    short: str  # for a narrow table
-    grades: dict[str, str]  # each with its symbol; the first is the normal one
+    short: str  # the heading for a narrow table
+    grades: dict[str, str]  # each grade with its symbol; the first grade is the normal one
     several: bool = False
 
     @property
@@ -77,16 +78,17 @@ KEY = (
 
 
 def is_complete(grades: Mapping[str, str]) -> bool:
-    """Stability may be left out, as it is in every study from before it had a column."""
+    """Return whether every column has a grade. Stability may be left out, since older studies have no such column."""
     return grades.keys() >= ALL_NORMAL.keys() - {"stability"}
 
 
 def is_normal(grades: Mapping[str, str]) -> bool:
+    """Return whether the grades are complete, and all normal."""
     return is_complete(grades) and all(grades.get(key, normal) == normal for key, normal in ALL_NORMAL.items())
 
 
 def seen_at_rest(grades: Mapping[str, str]) -> dict[Kind, bool]:
-    """For each kind of discharge that the examiner has graded, whether it is there."""
+    """Return, for each kind of discharge that the examiner has graded, whether it was present."""
     seen = {kind: grades[key] != "0" for kind, key in COUNTED.items() if key in grades}
     if others := grades.get("other_discharges"):
         seen |= {kind: grade in others.split(SEVERAL) for kind, grade in OTHER_DISCHARGES.items()}

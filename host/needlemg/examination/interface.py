@@ -1,4 +1,4 @@
-"""`needlemg.diagnose`, and a muscle's diagnosis with all that the command prints beside it."""
+"""This module provides `needlemg.diagnose`, and adds to a diagnosis all that the command prints beside it."""
 
 import dataclasses
 import os
@@ -29,8 +29,8 @@ def diagnose(
 ) -> Diagnosis:
     """Suggest a finding from the analyses of one muscle of one subject.
 
-    `model` is a model file; by default, the shipped one. `muscle`, and `age` in years, are by default those that the
-    recordings state. `reference` is a file of the laboratory's own normal values.
+    `model` is a model or the path of a model file, and defaults to the model that comes with needlemg. `muscle` and
+    `age`, in years, default to what the recordings state. `reference` is a file of the laboratory's own normal values.
     """
     listed = _as_analyses(analyses)
     for name, given in {"muscle": muscle, "electrode": electrode}.items():

@@ -1,4 +1,4 @@
-"""A measurement beside its normal range, in the words in which a clinician reads it."""
+"""This module words a measurement and its normal range as a clinician reads them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,11 +13,13 @@ NOT_JUDGED = "not judged"
 
 @dataclass(frozen=True)
 class MeasuredValue:
+    """One measurement as it is printed, with its normal range and how it departs from that range."""
+
     measure: str
     value: str
     normal: str = ""  # empty where no range is known
     departure: str = ""  # such as "prolonged"; empty within the range
-    borderline: bool = False  # it departs, but only just
+    borderline: bool = False  # True if the value is only just outside its range
     judged: bool = True  # False where the range is for information alone
     feature: str = ""  # its key in `WORDS`, where the model also compares this measure with a range of its own
 
@@ -29,7 +31,7 @@ class MeasuredValue:
 
 
 def of_measurement(measurement: Measurement, where: str = "") -> MeasuredValue:
-    """Return one of the model's measurements. `where` follows its name."""
+    """Return one of the model's measurements in words. The text `where` is appended to the measure's name."""
     words = WORDS[measurement.feature]
     return MeasuredValue(
         f"{capitalized(words.name)} {where}".strip(),
@@ -41,7 +43,10 @@ def of_measurement(measurement: Measurement, where: str = "") -> MeasuredValue:
 
 
 def of_normal_value(value: NormalValue) -> Iterator[MeasuredValue]:
-    """Yield the muscle's value, and then the count of its units beyond the outlier limits, where those judge it."""
+    """Yield the muscle's value beside its normal range.
+
+    If outlier limits are used to judge the measure, also yield the count of units beyond those limits.
+    """
     if value.mean is None:
         return
     words = WORDS[value.feature]

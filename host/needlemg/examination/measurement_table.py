@@ -1,4 +1,4 @@
-"""A muscle's measurements, each once, in groups under the grades that they suggest."""
+"""This module groups a muscle's measurements under the grades that they suggest, giving each measurement once."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -23,13 +23,18 @@ _AT_REST = (*COUNTED.values(), "other_discharges")
 
 @dataclass(frozen=True)
 class MeasurementGroup:
+    """Some measurements, with the suggested grades that they cause."""
+
     bears_on: list[str]  # such as the suggested grade "Amp ↑?"; empty if the values cause no suggestion
-    abnormal: bool  # it suggests an abnormal grade
+    abnormal: bool  # True if the values suggest an abnormal grade
     values: Sequence[MeasuredValue]
 
 
 def clinical_groups(muscle: ExaminedMuscle) -> list[MeasurementGroup]:
-    """Return what a clinician reads, in the order of the examiner's table, and last what else the finding rests on."""
+    """Return the measurements that a clinician reads, grouped in the order of the examiner's table.
+
+    The last group holds the other measurements that the finding rests on.
+    """
     offered, row = suggestions_for(muscle), summary.row(muscle)
     groups = [
         *_at_rest(muscle, offered),
@@ -41,9 +46,10 @@ def clinical_groups(muscle: ExaminedMuscle) -> list[MeasurementGroup]:
 
 
 def reason_in_words(muscle: ExaminedMuscle) -> str:
-    """Return the reason without the values and ranges, which `clinical_groups` has.
+    """Return the reason for the finding, without the values and ranges that `clinical_groups` gives.
 
-    With no single finding, it is what rules out normal, if anything does. Why there is none is among the cautions.
+    If there is no single finding, return what rules out normal, if anything does. The cautions say why there is no
+    single finding.
     """
     diagnosis = muscle.diagnosis
     reason = diagnosis.grounds.abnormal_measures if diagnosis.next_step else diagnosis.reason
@@ -151,14 +157,16 @@ def _ungraded(muscle: ExaminedMuscle) -> Iterator[tuple[str, Measurement]]:
 
 
 def _said_by_the_pattern(measurement: Measurement, muscle: ExaminedMuscle) -> bool:
-    """Return whether the suggested pattern already shows this measure against the cloud, with the same verdict."""
+    """Return whether the suggested pattern already shows this measure against its healthy range, with
+    the same verdict.
+    """
     pattern, verdict = suggestions_for(muscle).get("pattern"), of_measurement(measurement).verdict
     causes = pattern.causes if pattern else ()
     return any((each.feature, each.verdict) == (measurement.feature, verdict) for each in causes)
 
 
 def _for_a_clinician(kind: str, measurement: Measurement, muscle: ExaminedMuscle) -> bool:
-    """Return whether it is a clinical measure that the finding names, or that is judged to be outside its range."""
+    """Return whether the measure is a clinical one that the finding names, or that is judged outside its range."""
     diagnosis = muscle.diagnosis
     telling = measurement in diagnosis.evidence or (diagnosis.grounds.judges(kind) and measurement.outside)
     return measurement.clinical and telling and not (kind == DENSE and _said_by_the_pattern(measurement, muscle))

@@ -1,4 +1,6 @@
-"""An examined muscle: its needle sites, the examiner's grades, and the finding that the software suggests."""
+"""This module defines an examined muscle: its sites, the examiner's grades, and the finding that the
+software suggests.
+"""
 
 import dataclasses
 import functools
@@ -26,20 +28,22 @@ class EarlierResult:
     """A muscle as an earlier study of the same subject found it."""
 
     created: str
-    symbols: list[str]  # of its row in the examiner's table
+    symbols: list[str]  # the symbols of the muscle's row in the examiner's table
     words: str  # its measurements and answer
     estimate: Estimate | None
 
 
 @dataclass(frozen=True, eq=False)
 class ExaminedMuscle:
+    """One muscle with its sites, the examiner's grades and the software's diagnosis."""
+
     name: str
     side: str
     rests: list[Site]
-    sites: list[Site]  # with the muscle working, in the order that the diagnosis has them
+    sites: list[Site]  # the sites at which the muscle was working, in the same order as in the diagnosis
     diagnosis: Diagnosis
     discarded: Sequence[str] = ()  # the labels of sites that the examiner left out
-    displaced: Sequence[str] = ()  # and of those that are left out because an earlier site has the same signal
+    displaced: Sequence[str] = ()  # the labels of sites that are left out because an earlier site has the same signal
     grades: Mapping[str, str] = field(default_factory=dict)  # the examiner's own
     earlier: Sequence[EarlierResult] = ()  # the latest first
     conflicts: Sequence[str] = ()  # a sentence for each grade that denies a confirmed discharge
@@ -68,7 +72,7 @@ class ExaminedMuscle:
 
     @property
     def innervation(self) -> str:
-        """Its nerve and roots; empty for a muscle that is not listed."""
+        """The muscle's nerve and roots, or "" for a muscle that the anatomy does not list."""
         return found.innervation if (found := identify(self.name)) else ""
 
     @functools.cached_property
@@ -76,7 +80,7 @@ class ExaminedMuscle:
         return jitter_study([site.analysis for site in self.jitter_sites], self.name, self.diagnosis.age)
 
     def against_normal(self, parameter: str) -> str:
-        """Whether its units are "below", "within" or "above" their normal values; empty if that is not judged."""
+        """Return "below", "within" or "above" for the units against their normal values, or "" if not judged."""
         values = self.diagnosis.normal_values if self.diagnosis.known_muscle else ()
         return next((each.departure or each.state for each in values if each.parameter == parameter), "")
 
@@ -102,7 +106,10 @@ class ExaminedMuscle:
 
     @property
     def tone(self) -> str:
-        """The colour that the answer is shown in. Normal with a caution beside it is not plainly normal."""
+        """The name of the colour in which the answer is shown.
+
+        A normal finding with a caution is "cautioned", and is not shown as plainly normal.
+        """
         diagnosis = self.diagnosis
         if "normal" not in diagnosis.consistent_with:
             return diagnosis.finding if len(diagnosis.consistent_with) == 1 else "abnormal"
@@ -115,7 +122,10 @@ class ExaminedMuscle:
 
     @property
     def strong_sites(self) -> list[Site]:
-        """Those where a strong effort was asked for, which a weak muscle may not give, or else was measured."""
+        """The sites at which a strong effort was asked for or was measured.
+
+        Asking is enough, since a weak muscle may be unable to give a strong effort.
+        """
         active = [site for site in self.sites if site.analysis.interference]
         return [site for site in active if site.step == "strong" or site.analysis.effort == "strong"]
 
@@ -130,6 +140,7 @@ def examine(
     age: float | None = None,
     grades: Mapping[str, str] | None = None,
 ) -> ExaminedMuscle:
+    """Diagnose one muscle from its sites, and return the muscle with its sites sorted by what they recorded."""
     analyses = [site.analysis for site in sites]
     diagnosis = diagnosis_of(
         analyses, model, muscle=name, electrode=electrode, age=age, graded=seen_at_rest(grades or {})
@@ -155,6 +166,9 @@ def _sides_in(analyses: Sequence[Analysis]) -> set[str]:
 
 
 def _stated_side(analyses: Sequence[Analysis], name: str) -> str:
-    """Empty unless the headers that give a side agree, and the muscle's name gives none."""
+    """Return the side that the headers give.
+
+    Return "" if they give none or disagree, or if the muscle's name includes a side.
+    """
     sides = _sides_in(analyses)
     return sides.pop() if len(sides) == 1 and not {"left", "right"} & set(name.lower().split()) else ""

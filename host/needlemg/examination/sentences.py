@@ -1,4 +1,4 @@
-"""Capitals, plurals and lists, as the sentences about an examination need them."""
+"""This module forms the capitals, plurals and lists that sentences about an examination need."""
 
 from collections.abc import Sequence
 

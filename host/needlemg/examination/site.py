@@ -1,4 +1,4 @@
-"""A needle site: one position of the needle, with its recording and its analysis."""
+"""This module defines a site: one position of the needle, with its recording and its analysis."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ from needlemg.recording import STEP_NOTE, TIME_NOTE, Recording, Step
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    label: str  # what the examiner sees it called, everywhere
+    label: str  # the site's name on every screen and report, such as "Site 2"
     analysis: Analysis
-    recording: Callable[[], Recording]  # read when it is drawn, so that only one is in memory
+    recording: Callable[[], Recording]  # reads the recording when it is needed, so that only one is in memory
     step: Step
-    record: str = ""  # its name in a study
+    record: str = ""  # the name of the site's recording in a study
     discharge_ids: Sequence[int] = ()  # in a study, the identity of each discharge
 
     @property
@@ -24,18 +24,18 @@ class Site:
 
     @property
     def time(self) -> str:
-        """Such as "2027-01-05 10:42:07"; empty where that was not stored."""
+        """The time of the recording, such as "2027-01-05 10:42:07", or "" if the time was not stored."""
         return self.analysis.notes.get(TIME_NOTE, "")[:19].replace("T", " ")
 
 
 def labels(at_rest: Iterable[bool]) -> list[str]:
-    """Of a muscle's sites, in the order kept."""
+    """Return labels such as "Rest 1" and "Site 2" for a muscle's sites, given in the order in which they were kept."""
     kinds = ["Rest" if each else "Site" for each in at_rest]
     return [f"{kind} {kinds[: at + 1].count(kind)}" for at, kind in enumerate(kinds)]
 
 
 def sites_of(analyses: Sequence[Analysis], recordings: Iterable[Callable[[], Recording]]) -> list[Site]:
-    """For recordings that belong to no study."""
+    """Return a labelled site for each of these recordings, which belong to no study."""
     return [
         Site(label, analysis, recording, _step(analysis))
         for label, analysis, recording in zip(

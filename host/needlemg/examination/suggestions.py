@@ -1,6 +1,6 @@
-"""The grades that the software can offer for a muscle, each with the measurements that caused it.
+"""This module suggests grades for a muscle, each with the measurements that caused it.
 
-It offers none for insertional activity, which it never sees.
+No grade is suggested for insertional activity, which the software never sees.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,11 +32,13 @@ _MIN_SLIGHT_SITES = 3
 _MANY_SITES, _MANY_TRAINS = 4, 3
 _BEST_FIRST: tuple[Pattern, ...] = ("full", "reduced", "discrete", "poor activation")
 _RECRUITMENT_OF = {"reduced": "reduced", "discrete": "much reduced"}  # a full pattern can come from early recruitment
-_FULLEST_BASELINE = 0.67  # that of Gaussian noise, in which the baseline is never seen
+_FULLEST_BASELINE = 0.67  # the fullness of Gaussian noise, in which the baseline is never seen
 
 
 @dataclass(frozen=True)
 class Suggestion:
+    """A suggested grade, with the measurements that caused it."""
+
     grade: str
     causes: tuple[MeasuredValue, ...]  # the measurements that its rule read
 
@@ -49,9 +51,11 @@ class Suggestion:
 
 @dataclass(frozen=True)
 class Cell:
+    """One cell of the examiner's table, as it is shown."""
+
     grade: str  # empty where nothing is known
     symbol: str
-    suggested: bool  # by the software, where the examiner has given none
+    suggested: bool  # True if the grade is the software's, because the examiner has given none
     abnormal: bool
 
 
@@ -82,6 +86,7 @@ def suggestions_for(muscle: ExaminedMuscle) -> dict[str, Suggestion]:
 
 
 def beside_normal_values(muscle: ExaminedMuscle, parameters: Sequence[str]) -> tuple[MeasuredValue, ...]:
+    """Return the muscle's values of these parameters, each beside its normal range."""
     values = (each for name in parameters for each in muscle.diagnosis.normal_values if each.parameter == name)
     return tuple(shown for value in values for shown in of_normal_value(value))
 
@@ -99,7 +104,7 @@ def pattern_of(site: Site, muscle: ExaminedMuscle) -> Pattern | None:
 
 
 def _at_rest(rests: Sequence[Site]) -> Iterator[tuple[str, Suggestion]]:
-    """Grade each kind of discharge by the number of sites that have it. Only an examiner says 4+."""
+    """Yield a grade for each kind of discharge, from the number of sites that have it. Only an examiner gives 4+."""
     relaxed = any(site.analysis.rest and site.analysis.rest.relaxed for site in rests)
     absent = (MeasuredValue("Sites at rest with these discharges", f"0 of {len(rests)}", "none"),)
     for kind, key in COUNTED.items():
@@ -139,9 +144,9 @@ def _by_normal_values(muscle: ExaminedMuscle) -> Iterator[tuple[str, Suggestion]
 
 
 def _early_recruitment(muscle: ExaminedMuscle) -> Iterator[tuple[str, Suggestion]]:
-    """Call recruitment early when many units fire, and yet the signal is that of a slight effort.
+    """Suggest early recruitment if many units fire, although the signal is that of a slight effort.
 
-    No force is measured, so that is said only of units that are themselves short or polyphasic.
+    No force is measured, so the grade is suggested only if the units are also short or polyphasic.
     """
     slight = [site.analysis for site in muscle.sites if site.analysis.effort == "slight"]
     myopathic = muscle.against_normal("duration_ms") == "below" or muscle.against_normal("polyphasic") == "above"

@@ -1,4 +1,4 @@
-"""What the software measured: a row a muscle."""
+"""This module summarizes what the software measured, in a table with one row for each muscle."""
 
 from collections import Counter
 from dataclasses import dataclass, fields
@@ -46,7 +46,11 @@ _ARROWS = {"": "", "within": "", "below": " ↓", "above": " ↑"}
 
 @dataclass(frozen=True)
 class SummaryRow:
-    """None, or empty, is not measured. A reference is "below", "within" or "above" the normal range."""
+    """One muscle's measurements and finding.
+
+    None or an empty string means that the value was not measured. A field whose name ends in `_reference` says whether
+    the value is "below", "within" or "above" the normal range.
+    """
 
     muscle: str
     side: str
@@ -69,8 +73,8 @@ class SummaryRow:
     simple_duration_ms: float | None
     duration_rule: str | None
     normal_values_used: str
-    clipped: bool  # at strong effort, so that the turns are too small
-    units_judged: bool  # False if they are too few, or of too strong an effort
+    clipped: bool  # True if the signal was clipped at strong effort, so that the turns measure too small
+    units_judged: bool  # False if the units are too few, or come from too strong an effort
     polyphasic_reference: str
     instability_percent: float | None
     instability_reference: str
@@ -78,16 +82,19 @@ class SummaryRow:
     size_index: float | None
     size_index_reference: str
     by_outliers: str  # the parameters whose mean is within its range, while too many single units are not
-    uncertain_durations: int  # of its units
+    uncertain_durations: int  # the number of units whose duration is uncertain
 
     @property
     def shows_units(self) -> bool:
-        """The few that a strong effort lets through are no sample of the muscle."""
+        """Whether the units' measurements should be shown.
+
+        The few units that can be found at strong effort are not a fair sample of the muscle.
+        """
         return bool(self.units) and (self.units_judged or self.fastest_unit_hz is not None)
 
     @property
     def _of_the_units(self) -> list[str]:
-        """Amplitude, duration and polyphasia."""
+        """The cells for amplitude, duration and polyphasia."""
         if not self.shows_units:
             return [_NONE] * 3
         duration = f"{self.duration_ms:.1f} ms\nnone is simple"
@@ -112,7 +119,7 @@ class SummaryRow:
 
     @property
     def cells(self) -> list[str]:
-        """Under HEADINGS. A second line is a remark."""
+        """The text under each of `HEADINGS`. The second line of a cell is a remark."""
         units = self._of_the_units
         recruitment = _NONE
         if self.units_firing:
@@ -174,6 +181,7 @@ def row(muscle: ExaminedMuscle) -> SummaryRow:
 
 
 def as_csv(examination: Examination) -> str:
+    """Return the examination as CSV, with a row of measurements and grades for each muscle."""
     before = {"subject": examination.subject, "date": examination.date, "simulated": examination.simulated}
     signed = examination.signatures[-1] if examination.signatures and not examination.amending else None
     after = {
@@ -213,7 +221,7 @@ def _graded(muscle: ExaminedMuscle) -> dict[str, str]:
 
 
 def measured(muscle: ExaminedMuscle) -> str:
-    """Its row in one line."""
+    """Return the muscle's main measurements as one line of text."""
     found, parts = row(muscle), []
     if found.units and found.shows_units:
         duration_ms = found.simple_duration_ms or found.duration_ms
@@ -227,6 +235,7 @@ def measured(muscle: ExaminedMuscle) -> str:
 
 
 def as_earlier(muscle: ExaminedMuscle, created: str) -> EarlierResult:
+    """Return the muscle as a later study shows it for comparison. `created` is the date of the muscle's own study."""
     answer = f"suggested {muscle.answer}" if muscle.sites else ""
     words = "; ".join(filter(None, [measured(muscle), answer, muscle.grades.get(COMMENT)]))
     return EarlierResult(
@@ -235,7 +244,7 @@ def as_earlier(muscle: ExaminedMuscle, created: str) -> EarlierResult:
 
 
 def _spontaneous(rests: list[Site]) -> str:
-    """Each kind, with the number of sites that have it."""
+    """Return the cell for activity at rest, which names each kind of discharge and how many sites have it."""
     if not rests:
         return "not examined"
     found: Counter[tuple[str, str]] = Counter()
@@ -263,5 +272,8 @@ def _recruitment(site: Site) -> tuple[float, float] | None:
 
 
 def _middle(rows: list[tuple[float, ...]], columns: int, *, mean: bool = False) -> list[float | None]:
-    """A mean keeps the decimals that it has beside its normal values: rounded twice, it could read differently."""
+    """Return each column's median, or its mean, or None for each column if there are no rows.
+
+    A mean keeps the decimals that it has beside its normal values, since a value rounded twice could read differently.
+    """
     return (np.mean(rows, 0).round(4) if mean else np.median(rows, 0).round(1)).tolist() if rows else [None] * columns

@@ -1,4 +1,4 @@
-"""Reads a table of nerve conduction that a person typed, or that needlemg wrote."""
+"""This module reads a table of nerve conduction that a person typed, or that needlemg wrote."""
 
 import dataclasses
 from collections.abc import Iterator, Sequence
@@ -29,11 +29,14 @@ _NOT_JUDGED = (
 
 class TypedConduction(NamedTuple):
     results: list[ConductionResult]
-    notes: list[str]  # about what was not used, or had to be interpreted
+    notes: list[str]  # notes about what was not used, or had to be interpreted
 
 
 def read_conduction(path: Path) -> TypedConduction:
-    """Raises InputError, with a line for each problem, for anything that could change where the lesion is placed."""
+    """Return the results in a table of nerve conduction, with notes on how the table was read.
+
+    Raise InputError, with a line for each problem, for anything that could change the lesion's location.
+    """
     with (
         expecting(CONDUCTION, path),
         open_table(path, CONDUCTION, suspicion=_could_hold_results_or_people, may_be_empty=True) as table,
@@ -86,7 +89,10 @@ def _results(row: Row, fields: Sequence[Field]) -> Iterator[TypedResult]:
 
 
 def _as_of_one_site(typed: list[TypedResult], account: Account) -> list[TypedResult]:
-    """Join the results from a study's usual recording site and from another, which may differ and both be true."""
+    """Join the results that one conduction study gave at its usual recording position and at another.
+
+    The two may differ and both be true.
+    """
     sites = [[each.result for each in typed if each.at_another_site == other] for other in (False, True)]
     verdicts = {each.result.result for each in typed}
     if not all(sites) or len(verdicts) == 1 or verdicts.isdisjoint(STANDING_ALONE) or any(map(problem_with, sites)):
@@ -106,7 +112,7 @@ def _as_of_one_site(typed: list[TypedResult], account: Account) -> list[TypedRes
 
 
 def _standing_together(typed: Sequence[TypedResult], account: Account) -> list[TypedResult]:
-    """Return those of one study's results that say something of their own, and refuse those that contradict."""
+    """Return one conduction study's results without those that add nothing, and refuse any contradiction."""
     kept: dict[str, TypedResult] = {}
     for each in typed:
         title, words = each.result.title, each.result.words
@@ -129,7 +135,7 @@ def _standing_together(typed: Sequence[TypedResult], account: Account) -> list[T
 
 
 def _is_normal_elsewhere(own: TypedResult, typed: Sequence[TypedResult]) -> bool:
-    """Whether a result is normal across one segment of a study that is abnormal in some other way."""
+    """Return whether a result is normal across one segment of a conduction study that is otherwise abnormal."""
     if own.result.result != "normal" or own.place is None or (own.place.value == THROUGHOUT and not own.place.near):
         return False
     abnormal = [each for each in typed if each.result.result != "normal"]
@@ -139,7 +145,10 @@ def _is_normal_elsewhere(own: TypedResult, typed: Sequence[TypedResult]) -> bool
 
 
 def _slowed_beside_an_entrapment(typed: Sequence[TypedResult]) -> str:
-    """An entrapment can slow the forearm or the leg too, which would read as a demyelinating neuropathy."""
+    """Return an error message if slowing in the forearm or the leg is given beside an entrapment, or else "".
+
+    An entrapment can slow the forearm or the leg too, and that slowing would be read as a demyelinating neuropathy.
+    """
     focal = [each.result for each in typed if each.result.segment not in ("", THROUGHOUT)]
     for _, result, place, _ in typed:
         if focal and place and place.near and result.words == f"slowed {THROUGHOUT}":

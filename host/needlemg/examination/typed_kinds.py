@@ -1,4 +1,4 @@
-"""What the typed tables of grades and of nerve conduction share, and how one is told from the other."""
+"""This module loads the vocabularies of the typed tables of grades and of nerve conduction, and tells the two apart."""
 
 import contextlib
 import itertools
@@ -24,7 +24,7 @@ _NAME_OR_CODE = re.compile(r"[^\W\d_a-z]\S*( \S+)?|[a-z]+\W?\d+")
 
 @contextlib.contextmanager
 def expecting(vocabulary: Vocabulary, path: Path) -> Iterator[None]:
-    """If the file is refused and is the other kind of table, say that in place of its many problems."""
+    """Replace the block's InputError with one clear message if the file is the other kind of table."""
     try:
         yield
     except InputError as error:
@@ -42,7 +42,7 @@ def expecting(vocabulary: Vocabulary, path: Path) -> Iterator[None]:
 
 
 def could_hold_people(table: Table, field: Field) -> str:
-    """Return a sentence if an unknown column parts the rows as a column of patients would, and otherwise ""."""
+    """Return a sentence if an unknown column groups the rows as a column of patients would, and otherwise ""."""
     cells = [cell for cell in field.cells.tolist() if not table.is_missing(cell)]
     groups = list(dict.fromkeys(cells))
     in_blocks = len(groups) == len(list(itertools.groupby(cells))) < len(field.cells) and bool(field.cells[0])

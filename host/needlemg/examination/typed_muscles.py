@@ -1,4 +1,4 @@
-"""Which muscle, on which side, a row of a typed table names."""
+"""This module works out which muscle, on which side, a row of a typed table names."""
 
 import re
 from collections.abc import Sequence
@@ -18,8 +18,8 @@ _NEED_NO_SIDE = {row["name"] for row in anatomy.rows() if row["zone"] in ("head"
 
 class Named(NamedTuple):
     row: Row
-    typed: str  # without its side
-    name: str  # one that `anatomy.identify` knows
+    typed: str  # the name as it was typed, without its side
+    name: str  # a name that `anatomy.identify` knows
     side: str
 
 

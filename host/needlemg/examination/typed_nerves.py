@@ -1,4 +1,4 @@
-"""Which conduction study, on which side, a row of a typed table names."""
+"""This module works out which conduction study, on which side, a row of a typed table names."""
 
 import dataclasses
 import difflib
@@ -12,7 +12,7 @@ from needlemg.formats.tables.table import Row
 from needlemg.formats.tables.vocabulary import word_key
 
 _NO_ANATOMY = "other"
-_NEAR_SHARE = 0.7  # of their letters, that a misspelt nerve shares with the one that was meant
+_NEAR_SHARE = 0.7  # the least share of letters that a misspelt nerve has in common with the name that is suggested
 _BOTH_SIDES = {"both", "bothsides", "bilateral", "bilaterally", "bilat", "bil", "b", "b/l"}
 _NERVES = list(dict.fromkeys(nerve for nerve, _ in STUDIES))
 _LISTS = {key: CONDUCTION.words(key) for key in ("nerve", "side", "kind", "segment")}
@@ -24,14 +24,15 @@ _LISTS["nerve"] = dataclasses.replace(
 class NamedStudy(NamedTuple):
     study: NerveStudy
     side: str
-    segments: list[Phrase]  # that its name gives, as "ulnar motor, across the elbow" does
-    at_another_site: bool  # it is not recorded from the usual place, as "fibular (tibialis anterior)" is not
+    segments: list[Phrase]  # the segments in the conduction study's name, as in "ulnar motor, across the elbow"
+    at_another_site: bool  # True if it is recorded from an unusual place, such as "fibular (tibialis anterior)"
 
 
 def study_in(row: Row, of_the_column: str, *, needed: bool) -> NamedStudy | None:
-    """Return None for a row that is refused or left out, as one that is not `needed` is for lack of a result.
+    """Return the conduction study that the row names, or None if the row is refused or left out.
 
-    `of_the_column` is a kind or a side that the heading of the results gives.
+    `needed` is False for a row that has no result, which is left out with a note. `of_the_column` is a kind or a side
+    that the heading of the results gives.
     """
     cells = [row.text(row.table.field(key)) for key in ("nerve", "study", "kind")]
     typed = " ".join(filter(None, [*cells, of_the_column]))
@@ -91,7 +92,7 @@ def _only_study(row: Row, nerve: str, kind: str, typed: str, *, near: bool) -> N
 
 
 def _parted(value: str) -> tuple[str, str]:
-    """Part a value of the vocabulary, such as "radial sensory" or "radial", into its nerve and its kind."""
+    """Split a value of the vocabulary, such as "radial sensory" or "radial", into its nerve and its kind."""
     nerve, _, kind = value.rpartition(" ")
     return (nerve, kind) if kind in get_args(FibreKind) else (value, "")
 

@@ -1,4 +1,4 @@
-"""What a row of a typed conduction table says of its study: its results, their segments, and the numbers."""
+"""This module reads the results, their segments and the numbers from one row of a typed table of nerve conduction."""
 
 import dataclasses
 import math
@@ -105,7 +105,11 @@ def _distal_segment(study: NerveStudy) -> Segment | None:
 
 
 def _segments_in_column(row: Row, study: NerveStudy, *, needed: bool) -> list[Phrase]:
-    """A cell that is not understood is an error only if the segment is `needed`. Otherwise it stands for itself."""
+    """Return the segments in the row's column of segments.
+
+    A cell that is not understood is an error only if the segment is `needed`, and is otherwise returned as it was
+    typed.
+    """
     text = row.text(row.table.field("segment"))
     lists = {"segment": _LISTS["segment"]}
     clauses = [_one_segment(phrases_in(clause, lists), study) for clause in _BETWEEN_CLAUSES.split(text)]
@@ -117,7 +121,11 @@ def _segments_in_column(row: Row, study: NerveStudy, *, needed: bool) -> list[Ph
 
 
 def _one_segment(clause: Phrases, study: NerveStudy) -> list[Phrase] | None:
-    """Return None for a clause that is not understood. Two segments with no "and" between may be the ends of one."""
+    """Return the phrases that name the clause's segment, or None if the clause is not understood.
+
+    A clause that names two different segments with no "and" between them is not understood, since they may be the two
+    ends of one segment.
+    """
     places = _placed(clause.of("segment"), study)
     return None if clause.unknown or len({place.value for place in places}) > 1 else places
 
@@ -148,12 +156,18 @@ def _numbers(row: Row, study: NerveStudy) -> dict[str, float]:
 
 
 def has_a_number(row: Row, field: Field) -> bool:
-    """Where there is no response, a machine prints NR in place of each number."""
+    """Return whether the cell is filled with something other than a word for "absent".
+
+    Where there is no response, a machine prints NR in place of each number.
+    """
     return bool(text := row.text(field)) and _LISTS["result"].exact.get(word_key(text)) != "absent"
 
 
 def _number(row: Row, field: Field, study: NerveStudy) -> float:
-    """Return the number in the unit of a result. Its own is in its cell, in a column of units or in its heading."""
+    """Return the cell's number, converted to the unit that a result uses, or NaN if it cannot be used.
+
+    The typed unit is taken from the cell, from a column of units, or from the heading.
+    """
     text = row.text(field)
     figure, unit = parted.groups() if (parted := _NUMBER_AND_UNIT.fullmatch(text)) else (text, "")
     if field.key == "amplitude" and not unit:

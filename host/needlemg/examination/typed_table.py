@@ -1,4 +1,4 @@
-"""Reads an examiner's table that a person typed, a clinical machine printed, or `diagnose --csv` wrote."""
+"""This module reads an examiner's table that a person typed, a clinical machine printed, or `diagnose --csv` wrote."""
 
 import re
 from pathlib import Path
@@ -32,14 +32,15 @@ _PLUS_GRADE = re.compile(r"(?<![\w.])([1-4] ?\+|\+[1-4](?!\d))")
 
 class TypedTable(NamedTuple):
     muscles: list[GradedMuscle]
-    notes: list[str]  # about what was not used, or had to be interpreted
+    notes: list[str]  # notes about what was not used, or had to be interpreted
     age: float | None = None  # in years
     weeks: float | None = None  # since the symptoms began
 
 
 def read_table(path: Path, *, beside_conduction: bool = False) -> TypedTable:
-    """Raises InputError, with a line for each problem, for anything that could change where the lesion is placed.
+    """Return the muscles and grades in a table, with notes on how the table was read.
 
+    Raise InputError, with a line for each problem, for anything that could change the lesion's location.
     `beside_conduction` says that a table of nerve conduction is given too. This table then needs no rows.
     """
     with (
@@ -71,7 +72,7 @@ def read_table(path: Path, *, beside_conduction: bool = False) -> TypedTable:
 
 
 def _age(table: Table) -> float | None:
-    """Return the age in years. One such as "60s" or "8 months" is left unused, and so gets a note."""
+    """Return the age in years. An age such as "60s" or "8 months" is left unused, and so gets a note."""
     for field in table.fields("age"):
         cell = next((cell for cell in field.cells.tolist() if not table.is_missing(cell)), "")
         if (found := _YEARS.fullmatch(cell)) and (age := float(found[1].replace(",", "."))) <= MAX_AGE_YEARS:
@@ -98,8 +99,8 @@ def _as_in_the_study(table: Table, rows: list[Row]) -> list[tuple[str, str]]:
 def _dashes(table: Table, graded: list[Field]) -> dict[str, str]:
     """Return what a dash means in each column in which it is a grade, and note how the dashes were read.
 
-    An examiner writes it for "absent" or for "not examined". It is absent only beside + and ++,
-    and where no cell says absent in another way.
+    An examiner writes a dash for "absent" or for "not examined". It is read as absent only if the table uses + and ++,
+    and no cell says absent in another way.
     """
     keys = {field.key: {word_key(cell) for cell in field.cells.tolist()} for field in graded}
     at_rest = {key for column, own in keys.items() if column in _ABSENT_AS_A_DASH and column != _OTHER for key in own}
@@ -149,7 +150,7 @@ def _could_hold_grades_or_people(table: Table, field: Field) -> str:
 
 
 def _is_like_a_grade(cell: str) -> bool:
-    """Whether a cell is a grade or a side, or is a remark that holds a grade or the name of a discharge."""
+    """Return whether a cell is a grade or a side, or is a remark that holds a grade or the name of a discharge."""
     if _PLUS_GRADE.search(cell) or any(word in GRADES.telling - {"side", "left", "right"} for word in tokens(cell)):
         return True
     parts = [part for part in (cell, *cell.split("/")) if word_key(part) not in ("yes", "no")]

@@ -1,4 +1,4 @@
-"""The plot that examiners know: each unit's amplitude against its duration, with the normal boxes."""
+"""This module prepares the familiar plot of each unit's amplitude against its duration, with the normal ranges."""
 
 from dataclasses import dataclass
 from statistics import fmean
@@ -11,7 +11,10 @@ _AXES = ("duration_ms", "amplitude_uv")
 
 @dataclass(frozen=True)
 class UnitPlot:
-    """Every pair is (duration in ms, amplitude in µV)."""
+    """The points and the boxes of the plot.
+
+    A point is (duration in ms, amplitude in µV). A box is the range of durations, followed by the range of amplitudes.
+    """
 
     units: list[Span]
     mean: Span | None
@@ -22,7 +25,7 @@ class UnitPlot:
 
 
 def unit_plot(diagnosis: Diagnosis) -> UnitPlot:
-    """By the clinical rule, which the normal values have."""
+    """Return the plot of a muscle's units. Durations are measured by the clinical rule, as the normal values are."""
     counted = diagnosis.grounds.clinical_units
     units = [(round(each.duration_ms, 2), round(each.amplitude_uv, 1)) for each in counted]
     values = {each.parameter: each for each in diagnosis.normal_values if each.parameter in _AXES}
