@@ -27,7 +27,8 @@ def to_seconds(lines: list[str], rows: list[int]) -> str:
     for at in rows:
         if (found := _CLOCK.search(lines[at])) and not re.search(r"[^\W\deE]", _CLOCK.sub("", lines[at])):
             whole_s = 3600 * int(found[1] or 0) + 60 * int(found[2]) + int(found[3])
-            days += last_s is not None and whole_s < last_s - _DAY_S // 2  # past midnight
+            if last_s is not None and whole_s < last_s - _DAY_S // 2:  # past midnight
+                days += 1
             first_s, last_s = whole_s if first_s is None else first_s, whole_s
             seconds = f"{whole_s + days * _DAY_S - first_s}.{found[4] or found[5] or 0}"
             lines[at] = lines[at][: found.start()] + seconds + lines[at][found.end() :]

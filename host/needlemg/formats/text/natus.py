@@ -96,7 +96,7 @@ def _values(name: str, block: _Block) -> Floats:
         parts = text.split(",")
         paired = len(parts) % 2 == 0 and all(each.strip()[:1].isdigit() for each in parts[1::2])
         readings = [re.split(r",\s+|;", text), parts, map(".".join, zip(parts[::2], parts[1::2], strict=False))]
-        for cells in map(list, readings[: 2 + paired]):
+        for cells in map(list, readings if paired else readings[:2]):
             if len(cells) == block.count and None not in (values := [number(each.strip()) for each in cells]):
                 return np.array(values, float)
     raise InputError(
