@@ -54,12 +54,12 @@ def _columns_of_units(table: Table) -> list[Field]:
 def _time_columns(table: Table) -> list[Field]:
     """Return the columns of times that say most clearly what they hold."""
 
-    def doubt(field: Field) -> tuple[bool, bool, bool]:
+    def vagueness(field: Field) -> tuple[bool, bool, bool]:
         weak = bool(field.meaning and field.meaning.weak)
         return weak, field.key == "sample" or field.qualifier == "samples", field.qualifier != "s"
 
     timed = [field for key in ("time", "sample", "spike_times") for field in table.fields(key)]
-    return [field for field in timed if doubt(field) == min(map(doubt, timed))]
+    return [field for field in timed if vagueness(field) == min(map(vagueness, timed))]
 
 
 def _by_column(table: Table, columns: Sequence[Field], clock: Clock) -> dict[int, Floats]:

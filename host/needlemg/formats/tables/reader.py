@@ -113,8 +113,10 @@ def _account_for_columns(table: Table, suspicion: Suspicion | None) -> None:
 def _problem(table: Table, field: Field, suspicion: Suspicion | None) -> str:
     """Say how a column that cannot be used could change the answer, or return "" if it could not."""
     if field.meaning is None:
-        doubt = "" if field.used or (field.counts_rows and not field.heading) else _doubt(table, field, suspicion)
-        return f"the column {field.name} is not one that needlemg knows. {doubt}" if doubt else ""
+        if field.used or (field.counts_rows and not field.heading):
+            return ""
+        reason = _why_it_may_matter(table, field, suspicion)
+        return f"the column {field.name} is not one that needlemg knows. {reason}" if reason else ""
     column = field.meaning.column
     harmless = table.fields(column.unless_beside) or (column.unless_constant and (field.cells == field.cells[0]).all())
     if column.refused and not harmless:
@@ -132,13 +134,13 @@ def _problem(table: Table, field: Field, suspicion: Suspicion | None) -> str:
     return ""
 
 
-def _doubt(table: Table, field: Field, suspicion: Suspicion | None) -> str:
+def _why_it_may_matter(table: Table, field: Field, suspicion: Suspicion | None) -> str:
     """Say why an unknown column might change the answer, or return "" if nothing suggests that it would."""
     vocabulary = table.vocabulary
     if (near := vocabulary.near(field.heading)) and not (near.numbered or table.fields(near.key)):
         return f"Did you mean {near.key}?"
-    if doubt := suspicion and suspicion(table, field):
-        return doubt
+    if reason := suspicion and suspicion(table, field):
+        return reason
     words = [cell for cell in field.cells[:_TRIED_CELLS].tolist() if cell and not is_number(cell)]
     for column in vocabulary.columns.values():
         if column.words and words and not table.fields(column.key) and all(word in column.words for word in words):

@@ -27,18 +27,18 @@ def join(
     position = options.pick_channel(str(path), [signal.label for signal in signals])
     variable, per_frame = header.segments[0][1] == 0, signals[position].per_frame
     rate_hz = options.rate(str(path), header.rate_hz and header.rate_hz * per_frame)
-    holding = {}  # where the signal is in each segment that has it
+    positions = {}  # where the signal is in each segment that has it
     for name, frames in header.segments:
         labels = [signal.label for signal in headers[name].signals] if name != _NULL and frames else []
         if signals[position].label in labels if variable else labels:
-            holding[name] = labels.index(signals[position].label) if variable else position
-    held = sum(frames for name, frames in header.segments if name in holding)
+            positions[name] = labels.index(signals[position].label) if variable else position
+    held = sum(frames for name, frames in header.segments if name in positions)
     if not held:
         raise InputError(f"No segment of {path} holds that signal.")
     options.check_size(str(path), total * per_frame, rate_hz, held=held * per_frame)
 
     segments = {}
-    for name, at in holding.items():
+    for name, at in positions.items():
         # The channel goes by its position, since a label may itself look like a number.
         own = dataclasses.replace(
             headers[name], signals=[dataclasses.replace(s, label="") for s in headers[name].signals]
