@@ -1,4 +1,14 @@
-"""The diagnostic models, as scikit-learn estimators, and model files."""
+"""Turn a muscle's measurements into a finding, and train the models that do so.
+
+This package exports the classifiers of the published papers as scikit-learn estimators. Its subpackages are:
+
+- `finding` judges one muscle. Read `finding/diagnosis.py` first.
+- `models` has the statistical classifiers, which know nothing of EMG.
+- `reference` has the normal values and the names of the muscles.
+- `training` fits, evaluates, saves and loads models.
+
+docs/explanation/evaluation.md explains the default model in plain words.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

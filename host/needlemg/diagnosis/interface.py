@@ -1,4 +1,4 @@
-"""Opens the model and the normal values that a user has named."""
+"""Open the model and the normal values that a user has named."""
 
 import dataclasses
 import os

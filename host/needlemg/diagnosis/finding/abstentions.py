@@ -1,11 +1,11 @@
-"""Every abstention: each circumstance in which needlemg declines to rule a class out, whatever its probability.
+"""List every abstention: each circumstance in which needlemg declines to rule a class out, whatever its probability.
 
-Each entry is a condition, the reason and the next step that the examiner reads, and the classes that it leaves. An
-entry that names no classes leaves all three. No other module makes an `Abstention`. `Answer.widened` applies them, and
-chooses the one that is reported.
+Each function checks a condition and yields an `Abstention`, which holds the reason and the next step that the examiner
+reads, and the classes to keep. An abstention that names no classes keeps all three. No other module makes an
+`Abstention`. `Answer.widened` applies the abstentions, and chooses which of them is reported.
 
-The entries are in four groups: those for any model, those for any classifier of motor units, those for a model that
-was trained on recordings, and those for a voting panel.
+The functions are in four groups: for any model, for any classifier of motor units, for a model that was trained on
+recordings, and for a voting panel.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -33,22 +33,26 @@ _WIDER_RANGE = "Record again on a wider range, such as ±10 mV."
 _SLIGHT_OR_STRONG = "Record at slight effort for the units, or at the strongest that the subject can hold."
 _QUIETER_BASELINE = "Steady the needle and its lead, let the nearby muscles relax, and record at slight effort."
 
-_MAX_CLIPPED_UNITS = 0.2  # as a share of the units
-_MAX_CLIPPED_SHARE = 0.005  # of the time: about the tips of one large unit
-_MIN_KNOWN_SHARE = 0.5  # of the evidence, that must be of a kind that the model knows
-_MAX_BEYOND = 1.2  # the training muscles, in standard deviations of single observations
-_MAX_SEVERITY = 2.5  # the same, on the side where the likeliest disease lies
-_NOISE_MISMATCH, _SWELLING_KURTOSIS = 0.3, 8  # noise that swells and fades has about 0.36 and 5
+_MAX_CLIPPED_UNITS = 0.2  # the greatest share of the units that may be clipped
+_MAX_CLIPPED_SHARE = 0.005  # the greatest share of the time that may be clipped: about the tips of one large unit
+_MIN_KNOWN_SHARE = 0.5  # the least share of the evidence that must be of a kind that the model knows
+# How far a measure may lie beyond the training muscles, in standard deviations of single observations.
+_MAX_BEYOND = 1.2
+_MAX_SEVERITY = 2.5  # the limit that replaces _MAX_BEYOND on the side where the likeliest disease lies
+# Limits of spike mismatch and of kurtosis for noise; noise that swells and fades has about 0.36 and 5.
+_NOISE_MISMATCH, _SWELLING_KURTOSIS = 0.3, 8
 _RINGING_COMPLEXITY = 4.5  # noise in a narrow band repeats its shape, but rings as no potential does
 _OPEN_FULLNESS = 0.32  # nine in ten ALS recordings of N2001, added up to a moderate effort, are less full
 _FILLED_FULLNESS = 0.5  # noise alone has 0.67
 _MAX_SHARP_TO_WHOLE = 6  # the high band's kurtosis over the whole band's; most Algiers muscles have 2 to 4
 _POSSIBLE = 0.2  # the probability of normal at strong effort, above which that effort has not excluded it
-_PLAIN = 0.9  # the probability of a disease by the units alone
-_CONFLICTING = 0.7  # the probability of another disease by one kind of evidence
+_PLAIN = 0.9  # the units plainly show a disease when they alone give it this probability
+_CONFLICTING = 0.7  # one kind of evidence keeps a disease in the answer by giving it this probability
 _MIN_STABILITY = 0.6  # the share of resamplings that must agree with a panel's vote
-_MIN_DISPUTED_NORMAL_STABILITY = 0.95  # when a voter sees disease: calling a patient normal is the worst error
-_STRONGER_LEVELS = {"moderate", "medium", "high", "strong", "maximal"}  # as training recordings put it
+# The share that a vote of normal needs when a voter sees disease, since calling a patient normal is the worst error.
+_MIN_DISPUTED_NORMAL_STABILITY = 0.95
+# The words for more than slight effort in the notes of training recordings.
+_STRONGER_LEVELS = {"moderate", "medium", "high", "strong", "maximal"}
 
 
 # For any model
@@ -144,7 +148,7 @@ def about_units(evidence: Evidence) -> Iterator[Abstention]:
 
 
 def about_rough_normal_values(others: Collection[str]) -> Iterator[Abstention]:
-    """Leave the `others`: any further classes that would remain at either end of the normal values' uncertainty."""
+    """Keep the classes in `others`, which would remain at either end of the normal values' uncertainty."""
     if others:
         yield Abstention(
             "The normal values for this muscle and age are known only roughly, and the answer depends on them.",
@@ -154,9 +158,9 @@ def about_rough_normal_values(others: Collection[str]) -> Iterator[Abstention]:
 
 
 def about_effort(evidence: Evidence, shares: Mapping[str, float]) -> Iterator[Abstention]:
-    """Abstain when the model does not know this effort, or when the effort is slight and the units do not serve.
+    """Abstain when the model does not know this effort, or the effort is slight and the units are too few or clipped.
 
-    `shares` are those of the kinds of evidence that the model knows.
+    `shares` gives the weight of each kind of evidence that the model knows.
     """
     if sum(shares.values()) < _MIN_KNOWN_SHARE:
         yield Abstention(
@@ -186,7 +190,8 @@ def about_training(
 ) -> Iterator[Abstention]:
     """Abstain when a measure, or the measures' combination, lies beyond all the training muscles."""
     disease = classes.index(answer.likeliest) if answer.likeliest and answer.likeliest != "normal" else None
-    # A sparse pattern is strange whenever the amplifier is noisy or the effort moderate, so it is asked only alone.
+    # The pattern at gentle effort looks unfamiliar whenever the amplifier is noisy or the effort is moderate, so that
+    # pattern is checked only when it is the only evidence.
     asked = [each for each in answer.telling if each.kind != SPARSE or len(answer.telling) == 1]
     units = [each for each in asked if each.kind == UNITS and len(evidence.units) >= MIN_UNITS]
     if disease is not None and any(each.probabilities[classes[disease]] >= _PLAIN for each in units):
@@ -203,7 +208,7 @@ def about_training(
 def about_pattern_alone(
     evidence: Evidence, answer: Answer, classifiers: Mapping[str, SingleEvidenceClassifier], muscle: str
 ) -> Iterator[Abstention]:
-    """Leave the class that a pattern with no units can miss: at moderate effort, or in a muscle that was not learnt."""
+    """Keep a class that a pattern without units can miss, at moderate effort or in a muscle new to the model."""
     if UNITS in evidence.observations:
         return
     normal = {each.kind: each.probabilities["normal"] for each in answer.estimates}
@@ -232,9 +237,10 @@ def about_pattern_alone(
 
 
 def about_units_set_aside(evidence: Evidence, answer: Answer, by_units: Sequence[str]) -> Iterator[Abstention]:
-    """Leave the disease that the units point to, when the effort keeps them from being judged.
+    """Keep the disease that the units point to, when the effort is too strong for the units to be judged.
 
-    `by_units` would remain by them alone, the likeliest first. A pattern that looks normal rules out none of those.
+    `by_units` lists the classes that would remain if only the units were judged, the likeliest first. When the pattern
+    looks normal, every disease in that list is kept. Otherwise only the first class is considered.
     """
     fitting = by_units if answer.likeliest == "normal" else by_units[:1]
     if diseases := [label for label in fitting if label != "normal"]:
@@ -247,7 +253,7 @@ def about_units_set_aside(evidence: Evidence, answer: Answer, by_units: Sequence
 
 
 def about_slow_waves(evidence: Evidence, answer: Answer) -> Iterator[Abstention]:
-    """Abstain when a pattern looks normal, with too few units to check it, but what fills it is not the near fibres."""
+    """Abstain when a pattern looks normal but is filled by slow waves, and there are too few units to check it."""
     if answer.likeliest != "normal" or UNITS in evidence.observations or len(evidence.units) >= MIN_UNITS:
         return
     fullness = np.median([each.fullness for each in evidence.patterns])
@@ -261,7 +267,7 @@ def about_slow_waves(evidence: Evidence, answer: Answer) -> Iterator[Abstention]
 
 
 def about_agreement(answer: Answer) -> Iterator[Abstention]:
-    """Leave a disease that another effort shows, and the voters' classes if neither voter agrees with the finding."""
+    """Keep a disease that another effort shows, and keep the voters' classes if neither agrees with the finding."""
     # One effort can show a disease that the other hides. That the other looks normal is no conflict.
     kinds = {each.kind for each in answer.telling}
     one_for_each_effort = [each for each in answer.telling if each.kind != SPARSE or UNITS not in kinds]
@@ -283,7 +289,7 @@ def about_agreement(answer: Answer) -> Iterator[Abstention]:
 
 
 def about_outvoted_normal(answer: Answer) -> Iterator[Abstention]:
-    """Leave a disease beside normal when every voter sees it in the weightiest evidence."""
+    """Keep a disease beside normal when every voter sees that disease in the evidence with the most weight."""
     disease, *others = set(answer.votes.values()) or {None}
     if answer.finding == "normal" and answer.lead and disease and disease != "normal" and not others:
         yield Abstention(
@@ -294,7 +300,7 @@ def about_outvoted_normal(answer: Answer) -> Iterator[Abstention]:
 
 
 def about_normal_values(values: Sequence[NormalValue], answer: Answer) -> Iterator[Abstention]:
-    """Leave a disease beside normal when a clinic's own rule calls the durations abnormal, even uncertain ones."""
+    """Keep a disease beside normal when the durations lie outside the normal values, even if they are uncertain."""
     for value in values if answer.finding == "normal" else ():
         if value.parameter == "duration_ms" and value.possible_departure:
             short = value.possible_departure == "below"
@@ -350,9 +356,10 @@ def _moderate_and_open(pattern: Interference) -> bool:
 
 
 def _furthest_beyond_training(classifier: SingleEvidenceClassifier, estimate: Estimate, disease: int | None) -> str:
-    """Return the words for the measure that lies furthest out, or nothing if the muscle is like those in training.
+    """Describe the measure that lies furthest beyond the training muscles, or return "" if the muscle is like them.
 
-    A worse case of `disease` than the few that were trained on at slight effort is still that disease.
+    Few patients were recorded at slight effort, so a measure may lie further out on the side of `disease`: a more
+    severe case is still that disease.
     """
     known, mean, names = classifier.known, estimate.mean, classifier.measures
     excess = mean - np.clip(mean, known.min(axis=0), known.max(axis=0))

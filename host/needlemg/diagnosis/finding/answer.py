@@ -1,4 +1,4 @@
-"""What a muscle's evidence leaves: the classes that remain, and why no fewer."""
+"""Represent a classifier's answer for one muscle: the classes that remain, and why they were not ruled out."""
 
 import dataclasses
 from collections.abc import Iterable
@@ -9,7 +9,9 @@ from needlemg.diagnosis.finding.words import INCONCLUSIVE, LABELS
 from needlemg.recording import Floats
 
 RESAMPLINGS = 200
-MIN_TELLING_SHARE = 0.2  # a kind of evidence with less is an odd recording: it counts, but cannot bar a finding
+# A kind of evidence with a smaller share comes from a stray recording: it counts in the probabilities, but cannot
+# prevent a finding.
+MIN_TELLING_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,10 @@ class Abstention:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """What one kind of evidence says."""
+    """The probabilities and the votes that one kind of evidence gives by itself."""
 
     kind: str
-    share: float  # of the whole answer
+    share: float  # the weight of this kind of evidence, as a share of all the evidence
     probabilities: dict[str, float]
     votes: dict[str, str | None]
     mean: Floats  # the muscle's mean observation, adjusted; for a panel, its features
@@ -38,15 +40,17 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    probabilities: dict[str, float] | None = None  # None where nothing measured them
+    """The classes that remain for a muscle, with their probabilities. By default no class is ruled out."""
+
+    probabilities: dict[str, float] | None = None  # None if no probabilities were calculated
     classes: frozenset[str] = frozenset(LABELS)
-    estimates: list[Estimate] = field(default_factory=list)  # the weightiest first
+    estimates: list[Estimate] = field(default_factory=list)  # the evidence with the most weight comes first
     stability: float | None = None  # the share of resamplings of the evidence that give the same likeliest class
     abstention: Abstention | None = None  # why several classes remain, where the probabilities alone do not explain it
 
     @property
     def consistent_with(self) -> list[str]:
-        """The likeliest first."""
+        """The classes that remain, the likeliest first."""
         chances = self.probabilities or {}
         return sorted((label for label in LABELS if label in self.classes), key=lambda label: -chances.get(label, 0))
 
@@ -56,7 +60,7 @@ class Answer:
 
     @property
     def likeliest(self) -> str | None:
-        """None if nothing favours one class."""
+        """The class with the highest probability, or None if there is a tie or there are no probabilities."""
         ranked = sorted((self.probabilities or {}).items(), key=lambda each: -each[1])
         return ranked[0][0] if ranked and ranked[0][1] > ranked[1][1] else None
 
@@ -67,10 +71,12 @@ class Answer:
 
     @property
     def lead(self) -> Estimate | None:
+        """The estimate from the evidence with the most weight, or None if there is no estimate."""
         return self.estimates[0] if self.estimates else None
 
     @property
     def telling(self) -> list[Estimate]:
+        """The estimates whose share of the evidence is at least `MIN_TELLING_SHARE`."""
         return [each for each in self.estimates if each.share >= MIN_TELLING_SHARE]
 
     @property
@@ -78,9 +84,10 @@ class Answer:
         return self.lead.votes if self.lead else {}
 
     def widened(self, abstentions: Iterable[Abstention]) -> Self:
-        """Return the answer with every class that the abstentions leave.
+        """Return a copy of the answer that also has every class that the abstentions keep.
 
-        The one that is reported is the first to leave all the classes, or failing that the last to add a class.
+        The copy reports the first abstention that keeps all three classes. If there is none, it reports the last
+        abstention that added a class.
         """
         answer = self
         for each in abstentions:
@@ -91,5 +98,5 @@ class Answer:
 
 
 def by_label(classes: list[str], probabilities: Floats) -> dict[str, float]:
-    """All three labels; one that the model never saw has 0."""
+    """Return the probability of each of the three classes by name. A class that the model never saw gets 0."""
     return dict.fromkeys(LABELS, 0.0) | dict(zip(classes, probabilities.tolist(), strict=True))

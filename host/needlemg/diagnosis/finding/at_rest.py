@@ -1,4 +1,4 @@
-"""What activity at rest means for a finding. Only what the examiner has confirmed changes it."""
+"""Work out what activity at rest means for a finding. Only activity that the examiner confirmed can change it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,12 +9,18 @@ from needlemg.measurement.spontaneous.kinds import ABNORMAL, CONFIRMED, KINDS, S
 
 @dataclass(frozen=True)
 class AtRest:
+    """The sentences that activity at rest adds to a muscle's diagnosis."""
+
     abnormal: str  # why normal is ruled out, as a sentence; empty if it is not
-    caution: str  # what stands beside the finding
+    caution: str  # a warning to show beside the finding; empty if there is none
 
 
 def at_rest(analyses: Sequence[Analysis], graded: Mapping[Kind, bool]) -> AtRest:
-    """`graded` says, for each kind in the examiner's own table, whether it is there. That settles a suggestion."""
+    """Say whether activity at rest rules out normal, and what warning it calls for.
+
+    `graded` says, for each kind of discharge that the examiner has graded, whether it is present. The examiner's grade
+    replaces the software's suggestion of that kind.
+    """
     seen = {(each.kind, each.standing) for analysis in analyses if analysis.rest for each in analysis.rest.discharges}
     seen -= {(kind, SUGGESTED) for kind in graded}
     seen |= {(kind, CONFIRMED) for kind, there in graded.items() if there}

@@ -1,4 +1,4 @@
-"""Warning: what a reader should know before trusting one muscle's finding."""
+"""Collect the warnings that a reader should see before trusting one muscle's finding."""
 
 from collections.abc import Iterator, Sequence
 

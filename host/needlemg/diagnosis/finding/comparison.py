@@ -1,4 +1,4 @@
-"""A muscle's measurements beside those of the training muscles, healthy and diseased."""
+"""Compare a muscle's measurements with those of the healthy and the diseased training muscles."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -15,26 +15,32 @@ from needlemg.diagnosis.reference.values import DENSE, KINDS, PATTERN_MEASURES, 
 from needlemg.recording import Floats
 
 _ALWAYS_STATED = ("duration_ms_mean", *FEATURE_OF.values(), "turns_per_s", "amplitude_per_turn_uv")
-# A graded measure stands for another like it, which beside it would only seem to contradict it.
+# Each key is left out when the similar, graded measure beside it is shown, since the two could seem to contradict each
+# other.
 _REPLACED_BY = {"duration_ms_mean": "simple_duration_ms_mean", "phases_mean": "polyphasic_share"}
-# Small in a myopathy and large after reinnervation. A reason keeps to that, whatever a few training muscles showed.
-# Spike duration is not among them, since a myopathy's polyphasic units lengthen it too.
+# These measures are small in a myopathy and large after reinnervation. An explanation keeps to that rule, whatever a
+# few training muscles showed. Spike duration is not among them, since a myopathy's polyphasic units lengthen it too.
 _MEASURES_OF_SIZE = (
     *("duration_ms_mean", "simple_duration_ms_mean", "thickness_ms_mean"),
     *("thickness_ms_p15", "thickness_ms_p50", "size_index_p85"),
     *("amplitude_uv_mean", "area_uv_ms_mean", "size_index_mean", "amplitude_per_turn_uv"),
 )
 _SIDE_OF_SIZE = {"myopathic": -1, "neurogenic": 1}
-_END_SHARE = 0.2  # of a normal range, at either end, in which a value is called low normal or high normal
-_NEAR_LOW_LIMIT = 0.8  # as a share of it; a pattern's ranges are lopsided, so their width says little at that end
-_TELLING_GAP = 0.5  # between a disease's median and the healthy one, in standard deviations
+_END_SHARE = 0.2  # the share of a normal range, at either end, that is called low normal or high normal
+# A pattern's measure can be borderline low only above this share of its lower limit. A pattern's ranges are lopsided,
+# so their width says little at that end.
+_NEAR_LOW_LIMIT = 0.8
+# A measure tells a disease from health if their medians differ by more than this many standard deviations.
+_TELLING_GAP = 0.5
 
 
 @dataclass(frozen=True)
 class Measurement:
+    """One measure of a muscle, such as its mean amplitude, with the normal range."""
+
     feature: str
     value: float
-    low: float  # this and the next hold 95% of healthy muscles
+    low: float  # the range from `low` to `high` holds 95% of healthy muscles
     high: float
 
     @property
@@ -69,7 +75,7 @@ class Measurement:
 
     @property
     def clause(self) -> str:
-        """Such as "the mean amplitude is increased"."""
+        """The measurement's state in words, such as "the mean amplitude is increased"."""
         state = f"borderline {self.state}" if self.borderline else self.state
         return f"the {WORDS[self.feature].name} is {state}"
 
@@ -82,10 +88,10 @@ class Measurement:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """One kind of a muscle's measurements, beside those of the training muscles."""
+    """A muscle's measurements of one kind of evidence, beside those of the training muscles."""
 
     kind: str
-    count: int  # of units or of recordings
+    count: int  # the number of units or of recordings
     measurements: list[Measurement]
     groups: dict[str, dict[str, Floats]]  # by measure and then by label
 
@@ -97,14 +103,15 @@ class Comparison:
     def toward(self, diseases: Collection[str]) -> list[Measurement]:
         """Return the measurements that lie on the side of one of the diseases.
 
-        Those that are clearly abnormal come first and the borderline next, and within each the most telling.
+        Clearly abnormal measurements come first, then borderline, then normal. Within each group, the measurement that
+        points most strongly to a disease comes first.
         """
         pushes = {each: max(self._push(each, disease) for disease in diseases) for each in self.measurements}
         pushing = (each for each in pushes if pushes[each] > 0)
         return sorted(pushing, key=lambda each: (not each.outside, each.borderline, -pushes[each]))
 
     def _push(self, measurement: Measurement, disease: str) -> float:
-        """How far it lies from health toward that disease; 0 in a measure that does not tell the two apart."""
+        """Score how far a measurement lies from health toward a disease, or return 0 if it cannot tell them apart."""
         groups = self.groups[measurement.feature]
         if disease not in groups:
             return 0
@@ -123,7 +130,7 @@ class Comparison:
 
 
 def comparisons_of(decision: Decision) -> list[Comparison]:
-    """Return one for each kind of evidence that tells, or none where the model has no normal subjects."""
+    """Return a comparison for each main kind of evidence. The list is empty if the model has no normal subjects."""
     model, evidence, answer, norms = decision.model, decision.by_models_rule, decision.without_rest, decision.norms
     found = []
     if evidence.units[1:] and any(each.kind == UNITS for each in answer.estimates):
@@ -148,6 +155,9 @@ def comparisons_of(decision: Decision) -> list[Comparison]:
 def _compared(
     kind: str, count: int, own: Mapping[str, float], known: Known, stated: Mapping[str, tuple[float, float]]
 ) -> Comparison:
-    """A range `stated` by the normal values or the cloud comes before the model's, so that a measure has only one."""
+    """Build the comparison of a muscle's `own` measurements with their normal ranges.
+
+    A range that is `stated` by the normal values or the cloud replaces the model's, so that a measure has only one.
+    """
     ranges = {name: stated.get(name, known.ranges[name]) for name in own if name in known.ranges}
     return Comparison(kind, count, [Measurement(name, own[name], *ranges[name]) for name in ranges], known.groups)

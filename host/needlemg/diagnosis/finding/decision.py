@@ -1,4 +1,4 @@
-"""Deciding: the one path from a muscle's analyses to the classes that remain."""
+"""Decide which classes remain for a muscle, from the analyses of its recordings. Every finding is made here."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
@@ -24,27 +24,28 @@ from needlemg.measurement.spontaneous.kinds import Kind
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    """A muscle's answer, and all that it was decided from. Explaining and warning read it, and cannot change it."""
+    """A muscle's answer, and everything that it was decided from. The explanation and the warnings only read it."""
 
     model: Model
     subject: Subject
     norms: Norms
     contractions: list[Analysis]  # the analyses that are neither of rest nor for jitter
-    other_needles: list[str]  # than the model's, as the user or the recordings name them
-    as_measured: Evidence  # by the analyses' own duration rule; it is what the examiner is shown
-    by_models_rule: Evidence  # which the classifier reads
-    by_clinical_rule: Evidence  # which the normal values judge
+    other_needles: list[str]  # the needles that the user or the recordings name, other than the model's needle
+    as_measured: Evidence  # measured by the analyses' own duration rule, and shown to the examiner
+    by_models_rule: Evidence  # measured by the model's duration rule, for the classifier
+    by_clinical_rule: Evidence  # measured by the clinical rule, for comparison with the normal values
     measurable: bool  # False if the scale is unknown or the sampling too coarse
     comparable: bool  # False if the scale is unknown, or nothing says what is normal in this muscle
     normal_values: list[NormalValue]
     at_rest: AtRest
-    without_rest: Answer  # from the contractions alone
+    without_rest: Answer  # the answer from the contractions alone
 
     @property
     def answer(self) -> Answer:
-        """Abnormal activity at rest rules out normal, and no more.
+        """The final answer, in which confirmed abnormal activity at rest has ruled out normal.
 
-        Units that could be normal cannot choose between the diseases, so in that case there are no probabilities.
+        Units that could be normal cannot choose between the diseases. In that case both diseases remain, and there are
+        no probabilities.
         """
         if not self.at_rest.abnormal or "normal" not in self.without_rest.classes:
             return self.without_rest
@@ -108,9 +109,10 @@ def decide(
     barring: Sequence[Abstention] = (),
     values: Sequence[NormalValue] | None = None,
 ) -> Answer:
-    """Return the answer for a contracting muscle. `barring` are abstentions that come before the classifier's own.
+    """Return the answer for a contracting muscle, with every abstention applied.
 
-    `values` are needed only where `evidence` is not measured by the clinical rule.
+    `barring` holds abstentions that take precedence over the classifier's own. The normal `values` need be given only
+    if `evidence` was not measured by the clinical duration rule.
     """
     found = [*abstentions.about_muscle(norms, model), *barring]
     if no_contraction := list(abstentions.about_contraction(evidence.effort)):
@@ -133,7 +135,7 @@ def _by_each_rule(analyses: list[Analysis], model: Model) -> tuple[Evidence, Evi
 
 
 def _clinical_healthy_ranges(model: Model, norms: Norms) -> dict[str, tuple[float, float]]:
-    """Return the ranges of the model's healthy subjects. If it measured them by another rule, only amplitude serves."""
+    """Return the ranges of the model's healthy subjects: only amplitude, unless the model uses the clinical rule."""
     ranges = known_units(model, norms).ranges
     if model.rule_for(CLINICAL) == CLINICAL:
         return ranges

@@ -1,4 +1,4 @@
-"""From one muscle's analyses to its diagnosis, in three steps: deciding, explaining and warning."""
+"""Make one muscle's diagnosis from its analyses, in three steps: decide, explain and warn."""
 
 from collections.abc import Mapping, Sequence
 

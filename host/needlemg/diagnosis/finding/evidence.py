@@ -1,4 +1,8 @@
-"""What one muscle's recordings offer as evidence, by the effort at which each was made."""
+"""Sort a muscle's recordings into three kinds of evidence, by the effort at which each was made.
+
+The kinds are the motor units (`UNITS`), the pattern at gentle effort (`SPARSE`) and the interference pattern at
+stronger effort (`DENSE`).
+"""
 
 import dataclasses
 import math
@@ -22,35 +26,41 @@ UNIT_MEASURES = (
 )
 MEASURES_OF = {UNITS: UNIT_MEASURES, SPARSE: PATTERN_MEASURES, DENSE: PATTERN_MEASURES}
 
-_GENTLE_PARTS = {UNITS: 0.6, SPARSE: 0.4}  # averaging frees the units of noise and of each other
+# How the weight of the gentle recordings is divided. The units get more, since averaging frees each potential of noise
+# and of the other units.
+_GENTLE_PARTS = {UNITS: 0.6, SPARSE: 0.4}
 _WHOLLY_DENSE_UV = (
-    20  # from moderate effort to here a recording passes by degrees from one kind of pattern to the other
+    20  # as its activity rises from MODERATE_UV to this level, a recording's weight shifts from SPARSE to DENSE
 )
-# Added before the logarithm, for measures that can be zero. With no turn, its amplitude is taken as the least one's.
+# These are added before taking the logarithm of a measure that can be zero. A pattern with no turns is given the
+# amplitude of the smallest possible turn.
 _FLOORS = {"turns_per_s": 10, "amplitude_per_turn_uv": 100, "brief_share": 0.02, "fast_firing_share": 0.02}
 _FLOORS |= {"instability": 0.02, "instability_median": 0.02, "polyphasic_share": 0.1}
 _UNKNOWN_INSTABILITY = 0.05  # between that of the healthy and of the patients, so that it says nothing
 _PATTERN_FLOOR, _UNIT_FLOOR = 1e-4, 0.1
 
-Observations = tuple[Floats, Floats]  # logarithms of the measures, a row for each unit or recording; their weights
+# The logarithms of the measures, with a row for each unit or recording, and the weight of each row.
+Observations = tuple[Floats, Floats]
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
+    """The units and the patterns of one muscle, ready for a classifier."""
+
     entries: list[Entry]
-    effort: Effort  # the middle one of the recordings with activity
+    effort: Effort  # the median effort of the recordings that have activity
     patterns: list[Interference]
     clipped_share: float
     observations: dict[str, Observations]  # by kind, for the kinds that there are
 
     @property
     def units(self) -> list[MotorUnit]:
-        """Those that count."""
+        """The units that count toward the finding."""
         return counted(self.entries)
 
     @property
     def units_set_aside(self) -> Observations | None:
-        """Those that count, where they are enough for a finding but the effort keeps them from being judged."""
+        """The observations of units that are enough for a finding, but unused because of the effort. Otherwise None."""
         return _of_units(self.units) if UNITS not in self.observations and len(self.units) >= MIN_UNITS else None
 
     def mean(self, kind: str) -> Floats:
@@ -58,7 +68,11 @@ class Evidence:
         return np.average(rows, axis=0, weights=weights)
 
     def shares(self, kinds: Sequence[str]) -> dict[str, float]:
-        """How much each of these counts. The units and the sparse pattern are two views of the same recordings."""
+        """Return the share of the total weight that goes to each of the `kinds` that this muscle has.
+
+        The units and the pattern at gentle effort come from the same recordings, so they divide those recordings'
+        weight.
+        """
         present = [kind for kind in kinds if kind in self.observations]
         gentle = {kind: part for kind, part in _GENTLE_PARTS.items() if kind in present}
         dense = float(self.observations[DENSE][1].sum()) if DENSE in self.observations else 0.0
@@ -68,6 +82,7 @@ class Evidence:
 
 
 def gather(analyses: Sequence[Analysis]) -> Evidence:
+    """Return the evidence in the analyses of one muscle. Recordings for jitter are left out."""
     analyses = [each for each in analyses if not each.for_jitter]
     entries = pool(analyses)
     active = [each for each in analyses if each.interference]
@@ -103,9 +118,10 @@ def gather(analyses: Sequence[Analysis]) -> Evidence:
 
 
 def _without_the_busiest(entries: list[Entry], analyses: Sequence[Analysis], gentle_uv: Floats) -> list[Entry] | None:
-    """Return the entries with the busiest recordings left out, so that most of the others are at slight effort.
+    """Return the entries with the busiest recordings' units excluded, so that most others are at slight effort.
 
-    `gentle_uv` are the activities below a strong effort, in rising order. Unless a full study remains, it gives None.
+    `gentle_uv` holds the activity of each recording below strong effort, in rising order. Return None if too few units
+    would remain for a full study.
     """
     if not (slight := int((gentle_uv < MODERATE_UV).sum())):
         return None
@@ -126,7 +142,7 @@ def _of_units(units: list[MotorUnit]) -> Observations:
 
 
 def _with_instabilities(units: list[MotorUnit]) -> list[MotorUnit]:
-    """A unit whose own cannot be measured gets the median of the others'."""
+    """Return the units, giving the median instability to each unit whose instability could not be measured."""
     usual = float(
         np.median([unit.instability for unit in units if unit.instability is not None] or _UNKNOWN_INSTABILITY)
     )
@@ -138,17 +154,19 @@ def _without_pattern(analyses: Sequence[Analysis]) -> Effort:
 
 
 def logarithms(measured: Sequence[object], names: Sequence[str]) -> Floats:
+    """Return the `logarithm` of the named attributes, with a row for each unit or pattern in `measured`."""
     values = np.array([[getattr(each, name) for name in names] for each in measured], float).reshape(-1, len(names))
     return logarithm(values, names)
 
 
 def logarithm(values: Floats, names: Sequence[str]) -> Floats:
+    """Return the logarithms of the measures, after adding a small floor. The size index is already logarithmic."""
     own = _is_logarithm(names)
     return np.where(own, values, np.log(np.where(own, 1, values + _floors(names))))
 
 
 def natural(row: Floats, names: Sequence[str]) -> Floats:
-    """Back from `logarithms`."""
+    """Convert measures from logarithms back to their own units. This is the inverse of `logarithm`."""
     return np.where(_is_logarithm(names), row, np.maximum(np.exp(row) - _floors(names), 0))
 
 
@@ -161,6 +179,6 @@ def _floors(names: Sequence[str]) -> Floats:
 
 
 def _ordered(rows: Floats, weights: Floats) -> Observations:
-    """So that the order of the recordings changes nothing."""
+    """Sort the observations, so that the order of the recordings cannot change the result."""
     order = np.lexsort(rows.T)
     return rows[order], weights[order]

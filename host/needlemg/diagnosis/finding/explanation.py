@@ -1,4 +1,4 @@
-"""Explaining: the reason for an answer, in the measures that clinicians use."""
+"""Write the reason for an answer, in terms of the measures that clinicians use."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -11,14 +11,17 @@ from needlemg.diagnosis.finding.words import INCONCLUSIVE, LABELS, WORDS
 from needlemg.diagnosis.finding.words import answer as words_for
 from needlemg.formats.tables.account import listed
 
-_MOST_TELLING = 3  # of one kind of evidence, the measurements that a reason names besides those always stated
+_MOST_TELLING = 3  # for each kind of evidence, how many measurements a reason names besides those always stated
 
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
+    """The words that explain a decision, and the measurements on which they rest."""
+
     reason: str
     next_step: str  # empty when there is a finding
-    evidence: list[Measurement]  # those that the reason names, and then the technical ones that support the finding
+    # The measurements that the reason names, then the technical ones that support the finding.
+    evidence: list[Measurement]
     abnormal_measures: str  # sentences on what rules out normal; empty if it is not ruled out
     abnormal_by_model_alone: bool  # normal is ruled out, and no clinical measure clearly shows why
     comparisons: list[Comparison]
@@ -115,7 +118,10 @@ def _technical(diseases: Collection[str], compared: list[Comparison]) -> list[Me
 
 
 def _usual_and_outside(compared: list[Comparison]) -> list[Measurement]:
-    """Return each such measure once, since a moderate effort is compared with both the gentler and the stronger."""
+    """Return the measurements that are always stated and lie outside their ranges.
+
+    Each measure appears once, although a moderate effort is compared with both the gentler and the stronger pattern.
+    """
     found: dict[str, Measurement] = {}
     for comparison in compared:
         for each in comparison.usual:
@@ -150,7 +156,7 @@ def _sentences(compared: list[Comparison], named: list[Measurement]) -> list[str
 
 
 def explain_several(answer: Answer) -> str:
-    """Why more than one class remains, where the probabilities are the only reason."""
+    """Explain why more than one class remains, when the probabilities are the only reason."""
     first, *others = answer.consistent_with
     ruled_out = [label for label in LABELS if label not in answer.classes]
     opening = f"The measurements rule out a {ruled_out[0]} pattern. " if ruled_out else ""
@@ -158,7 +164,7 @@ def explain_several(answer: Answer) -> str:
 
 
 def explain_likelier_ruled_out(answer: Answer) -> str:
-    """Why a class is ruled out although a less likely one remains; empty if none is."""
+    """Explain why a class is ruled out although a less likely class remains. Return "" if that has not happened."""
     if not (chances := answer.probabilities):
         return ""
     kept = answer.consistent_with[-1]

@@ -1,4 +1,4 @@
-"""Where the measures of a model's healthy muscles lie, carried over to this muscle and age."""
+"""Work out the ranges of a model's healthy training muscles, adjusted to the examined muscle and age."""
 
 from dataclasses import dataclass
 
@@ -14,27 +14,33 @@ from needlemg.recording import Floats
 Range = tuple[float, float]
 
 _MIN_HEALTHY = 2
-# In logarithms, so that a few subjects who happen to agree do not narrow health to less. A swaying needle adds about
-# the first. The second is half the step from four turns to five, since a quantile of counts moves in such steps.
+# The least standard deviation of a measure's logarithm, so that a few subjects who happen to agree cannot make the
+# range too narrow. A swaying needle adds about 0.15 to the instability. For turns, 0.11 is half the step from four
+# turns to five, since a quantile of counts moves in such steps.
 _LEAST_SPREADS = {"instability_median": 0.15, "turns_p85": 0.11}
 _ONLY_TOO_HIGH = ("instability_median", "polyphasic_share", "turns_p85")
 
 
 @dataclass(frozen=True, eq=False)
 class Known:
-    """The training muscles, in one kind of evidence. It is empty if too few of them are healthy."""
+    """The training muscles' measures in one kind of evidence.
+
+    Both mappings are empty if too few muscles are healthy.
+    """
 
     ranges: dict[str, Range]  # by measure; each holds 95% of healthy muscles
     groups: dict[str, dict[str, Floats]]  # by measure and then by label, each muscle's value
 
 
 def known_units(model: Model, norms: Norms) -> Known:
+    """Return the training muscles' measures of motor units, adjusted to the muscle and age in `norms`."""
     if UNITS not in model.classifier.parts(norms.muscle):
         return Known({}, {})
     return _known(model, norms, UNITS, model.feature_names, model.features, model.labels)
 
 
 def known_patterns(model: Model, norms: Norms, kind: str, names: list[str]) -> Known:
+    """Return the training muscles' measures of one kind of pattern, adjusted to the muscle and age in `norms`."""
     part = model.classifier.parts(norms.muscle)[kind]
     labels = [model.classifier.classes[each] for each in part.labels]
     return _known(model, norms, kind, names, natural(part.known, names), labels)
@@ -47,7 +53,7 @@ def _known(model: Model, norms: Norms, kind: str, names: list[str], rows: Floats
     for name, measure, column, offset, margin in zip(
         names, plain, rows.T, adjusted.offset, adjusted.margin, strict=True
     ):
-        if name.endswith("_sd"):  # they have no words
+        if name.endswith("_sd"):  # `WORDS` has no entries for standard deviations
             continue
         logs = logarithm(column, [measure]) + offset
         groups = {label: logs[own & np.isfinite(logs)] for label, own in members.items()}

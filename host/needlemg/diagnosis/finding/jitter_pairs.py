@@ -1,4 +1,4 @@
-"""Every pair of fibres at a muscle's jitter sites, with the reason why any does not count."""
+"""List every pair of fibres at a muscle's jitter sites, and decide which pairs count."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,9 @@ _LIKE_JITTER_ERRORS = 3  # two measurements of one pair's jitter differ by fewer
 
 @dataclass(frozen=True, eq=False)
 class ListedPair:
-    site: int  # the position of its analysis
+    """One pair of fibres, with where it was found and whether it counts."""
+
+    site: int  # the index of the site's analysis
     number: int  # among the site's pairs, from 1
     unit: MotorUnit
     position: int  # among the unit's pairs, from 0
@@ -29,12 +31,15 @@ class ListedPair:
 
     @property
     def reason(self) -> str:
-        """Return why it does not count, in words that do not name another pair."""
+        """The reason why the pair does not count, in words that do not name another pair."""
         return "repeated at one needle position" if self.excluded.startswith(_REPEATS) else self.excluded
 
 
 def listed_pairs(analyses: Sequence[Analysis]) -> list[ListedPair]:
-    """List the pairs of sites that are in the order kept. A pair is a repeat only within one needle position."""
+    """List the pairs of every site. The analyses must be in the order in which the sites were kept.
+
+    A pair is treated as a repeat only while the needle stays in one position.
+    """
     listed: list[ListedPair] = []
     at_this_position: list[ListedPair] = []
     for site, analysis in enumerate(analyses):
@@ -49,9 +54,9 @@ def listed_pairs(analyses: Sequence[Analysis]) -> list[ListedPair]:
 
 
 def _needle_stayed(before: Sequence[ListedPair], now: Sequence[ListedPair]) -> bool:
-    """Tell whether a site shows most of the pairs of the site before it again, or most of its own are from there.
+    """Say whether the needle stayed in place, judging by the pairs that this site shares with the previous site.
 
-    A site with no pair shows none of them, and so ends a position.
+    The shared pairs must be most of the pairs of either site. A site with no pairs therefore ends a position.
     """
     last = [each for each in before if each.site == before[-1].site]
     again = sum(any(_kept_again(each, earlier) for earlier in last) for each in now)
@@ -70,18 +75,19 @@ def _like_jitter(one: FibrePair, other: FibrePair) -> bool:
 
 
 def _sorted_twice(one: ListedPair, other: ListedPair) -> bool:
-    """A poor unit can be made of parts of a better one's discharges, and then shows its pair with false blocking.
+    """Say whether `one` is the pair `other`, found again in a poor unit.
 
-    A rejected unit has lost its own grade, and is taken for the better one.
+    A poor unit can be made of parts of a better unit's potentials, and then shows the same pair with false blocking. A
+    rejected unit has lost its original quality, and is assumed to be the better unit.
     """
     alike = abs(one.pair.interval_ms - other.pair.interval_ms) < SAME_PAIR_MS
     return alike and one.unit.grade == "poor" and (other.unit.grade != "poor" or other.unit.rejected)
 
 
 def _stands_for(earlier: ListedPair, one: ListedPair) -> bool:
-    """Tell whether an earlier recording of a pair keeps this one out.
+    """Say whether an earlier recording of a pair prevents this recording of it from counting.
 
-    A rejected pair does, so that it does not come back as its repeat. One that was only badly recorded does not.
+    A rejected pair does, so that it cannot return as a repeat. A pair that was only badly recorded does not.
     """
     if earlier.excluded.startswith(_REPEATS):
         return not _sorted_twice(earlier, one)

@@ -1,4 +1,4 @@
-"""A muscle's pairs of fibres beside the published limits of jitter. It changes no finding."""
+"""Compare a muscle's pairs of fibres with the published limits of jitter. The result changes no finding."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -15,6 +15,8 @@ from needlemg.measurement.jitter import FibrePair
 
 
 class Limits(NamedTuple):
+    """The upper limits of normal jitter, for a muscle's mean and for a single pair."""
+
     mean_us: float
     pair_us: float
 
@@ -28,14 +30,16 @@ LIMITS = {
 FULL_STUDY_PAIRS = 20
 UNTRIED = "Jitter changes no finding. It was tested on simulated fibres, and never on a patient with myasthenia."
 
-_MIN_PAIRS = 15  # that the limits' own study took
+_MIN_PAIRS = 15  # the fewest pairs that the study behind the limits accepted
 _MAX_ABNORMAL_SHARE = 0.1
-_MIN_BLOCKING = 0.03  # a rarer lone spike is as likely another unit's
+_MIN_BLOCKING = 0.03  # when a spike appears alone less often than this, it is as likely to be another unit's
 
 
 @dataclass(frozen=True)
 class JitterStudy:
-    pairs: tuple[FibrePair, ...]  # that count
+    """The jitter of one muscle's pairs of fibres, and its verdict."""
+
+    pairs: tuple[FibrePair, ...]  # the pairs that count
     limits: Limits | None  # None where none are published for this muscle and age
     listed: Sequence[ListedPair] = ()  # every pair, whether or not it counts
 
@@ -52,7 +56,7 @@ class JitterStudy:
         if not self.limits:
             return "not judged"
         abnormal = sum(pair.jitter_us > self.limits.pair_us or pair.blocking >= _MIN_BLOCKING for pair in self.pairs)
-        if abnormal > _MAX_ABNORMAL_SHARE * max(len(self.pairs), FULL_STUDY_PAIRS):  # whatever further pairs show
+        if abnormal > _MAX_ABNORMAL_SHARE * max(len(self.pairs), FULL_STUDY_PAIRS):  # true whatever further pairs show
             return "increased"
         if len(self.pairs) < _MIN_PAIRS:
             return "too few pairs"
@@ -90,7 +94,7 @@ class JitterStudy:
 
 
 def jitter_study(analyses: Sequence[Analysis], muscle: str, age: float | None) -> JitterStudy:
-    """Judge the sites of the jitter step, which are in the order kept."""
+    """Judge a muscle's jitter, from the analyses of its jitter sites in the order in which they were kept."""
     listed = listed_pairs(analyses)
     adult = age is None or age >= ADULT_YEARS
     limits = LIMITS.get(standard_name(muscle)) if adult else None

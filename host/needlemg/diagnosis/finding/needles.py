@@ -1,4 +1,4 @@
-"""The needles that a muscle was recorded with, beside the one that a model was trained on."""
+"""Compare the needles that a muscle was recorded with to the needle that a model was trained on."""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +14,8 @@ _SPELLINGS = {  # patterns, in which a space stands for a hyphen, a space or not
     "wire": "(fine|hook) wire",
 }
 _IDLE_WORDS = {"needle", "electrode", "mm"}
-# By the word that names each. They record from different volumes of muscle, so their potentials cannot be compared.
+# The kinds of electrode, by the word that names each. They record from different volumes of muscle, so their potentials
+# cannot be compared.
 _KINDS = {
     "concentric": "a concentric needle",
     "monopolar": "a monopolar needle",
@@ -33,7 +34,10 @@ def other_needles(trained: str | None, analyses: Sequence[Analysis], given: str 
 
 
 def norms_for_needles(norms: Norms, trained: str | None, used: Sequence[str]) -> Norms:
-    """Return no normal values for another kind of needle than the `trained` one, unless they are the laboratory's."""
+    """Return `norms`, or empty norms if a needle is of another kind than the `trained` needle.
+
+    A laboratory's own normal values are always kept.
+    """
     known = _kind(trained or "")
     other = next((kind for kind in map(_kind, used) if kind not in ("", known)), "")
     if not known or not other or norms.source in ("laboratory", "none"):
@@ -43,7 +47,9 @@ def norms_for_needles(norms: Norms, trained: str | None, used: Sequence[str]) ->
 
 
 def _kind(name: str) -> str:
-    """Return the first kind that the name gives, since a reference electrode may follow. It is empty for none."""
+    """Return the first kind of electrode in the name, since a reference electrode may follow, or "" if
+    there is none.
+    """
     return next((_KINDS[word] for word in _words(name) if word in _KINDS), "")
 
 

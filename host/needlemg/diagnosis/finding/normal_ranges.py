@@ -1,4 +1,4 @@
-"""A muscle's units beside its normal values, by the rules that clinics use. Each measure has one range."""
+"""Compare a muscle's units with its normal values, by the rules that clinics use. Each measure has one range."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ from needlemg.diagnosis.reference.values import UNITS, Value, deviations
 from needlemg.measurement.features import MIN_GRADED_UNITS
 from needlemg.measurement.units import MotorUnit
 
-# Each graded parameter, and the muscle's measure that stands for it
+# For each graded parameter, the feature of the muscle by which it is judged.
 FEATURE_OF = {
     "amplitude_uv": "amplitude_uv_mean",
     "size_index": "size_index_mean",
@@ -22,9 +22,10 @@ FEATURE_OF = {
     "polyphasic": "polyphasic_share",
     "instability": "instability_median",
 }
-_OUTLIERS, _OF_UNITS = 2, 20  # more is abnormal (Stålberg, Bischoff and Falck 1994)
-# As a share of the normal range's width. A range that holds 95% of healthy muscles is about four standard deviations
-# wide, so this is 0.4 of one: less than the standard error of a limit that was set from 15 healthy subjects.
+_OUTLIERS, _OF_UNITS = 2, 20  # more than 2 outliers in 20 units is abnormal (Stålberg, Bischoff and Falck 1994)
+# A value is borderline if it passes a limit by no more than this share of the normal range's width. A range that holds
+# 95% of healthy muscles is about four standard deviations wide, so this is 0.4 standard deviations. That is less than
+# the standard error of a limit that was set from 15 healthy subjects.
 BORDERLINE_SHARE = 0.1
 _POLYPHASIC_RANGE = (0.0, 0.2)
 _OUR_LIMIT = "needlemg's own limit, above every healthy subject's in N2001"
@@ -43,19 +44,24 @@ def allowed_outliers(units: int) -> int:
 
 @dataclass(frozen=True)
 class NormalValue:
+    """One parameter of a muscle's units, beside its normal range.
+
+    `below` and `above` count the single units that lie beyond the `outlier_limits`. Both are None without such limits.
+    """
+
     muscle: str
     parameter: str
     source: str
     low: float  # the range of a healthy muscle's value
     high: float
     mean: float | None  # this muscle's value; None with no unit
-    units: int  # those that it comes from
+    units: int  # the number of units behind `mean`
     outlier_limits: tuple[float, float] | None
     below: int | None
     above: int | None
     too_many_outliers: bool | None
-    judged: bool  # False where it is for information alone
-    uncertain: bool = False  # it is not judged, because the answer would rest on uncertain durations
+    judged: bool  # False if the range is shown for information only
+    uncertain: bool = False  # True if the value is not judged because its durations are uncertain
 
     @property
     def feature(self) -> str:
@@ -70,7 +76,7 @@ class NormalValue:
 
     @property
     def departure(self) -> str:
-        """The side on which the value or too many units lie outside; empty if neither does."""
+        """The side, "below" or "above", on which the value or too many units lie outside their limits. Otherwise ""."""
         if self.state in ("below", "above"):
             return self.state
         return ("below" if (self.below or 0) > (self.above or 0) else "above") if self.too_many_outliers else ""
@@ -85,9 +91,9 @@ class NormalValue:
 
     @property
     def borderline(self) -> bool:
-        """Whether there is a `departure`, and neither the value nor the count of outliers does more than just pass.
+        """Whether there is a `departure`, but neither the value nor the count of outliers is clearly abnormal.
 
-        A count just passes when one outlier fewer would have been allowed.
+        A count is borderline when one outlier fewer would have been allowed.
         """
         if self.mean is None or not self.departure:
             return False
@@ -113,9 +119,10 @@ class NormalValue:
 
 
 def normal_values(norms: Norms, evidence: Evidence, healthy: Mapping[str, tuple[float, float]]) -> list[NormalValue]:
-    """`healthy` has the ranges of the model's own subjects, by measure.
+    """Compare each graded parameter of the muscle's units with its normal range.
 
-    Nothing is judged on a few units, or on those of a stronger effort, which are larger.
+    `healthy` has the ranges of the model's own subjects, by measure. Nothing is judged if the units are few, or come
+    from a stronger effort, at which units are larger.
     """
     if norms.source == "none":
         return []
@@ -130,9 +137,9 @@ def normal_values(norms: Norms, evidence: Evidence, healthy: Mapping[str, tuple[
 
 
 def _unless_uncertain(value: NormalValue, of_certain: NormalValue) -> NormalValue:
-    """Leave a duration unjudged, unless the units whose durations are certain give the same answer by themselves.
+    """Mark a duration as not judged, unless the units with certain durations give the same result by themselves.
 
-    Their mean may also lie just across a limit, since a departure that is so near it is called borderline.
+    The mean of those units may also lie just across a limit, since so small a departure is called borderline.
     """
     if not value.judged:
         return value

@@ -1,4 +1,4 @@
-"""Where muscles fall on a model's Kohonen map."""
+"""Find where muscles fall on a model's Kohonen map, so that the map can be drawn."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,8 +12,10 @@ Node = tuple[int, int]  # row, column
 
 @dataclass(frozen=True)
 class Chart:
-    kind: str  # of evidence; each has its own map
-    nodes: list[list[str]]  # the class of each, row by row
+    """A Kohonen map, with the nodes of the training muscles and of the examined muscle."""
+
+    kind: str  # the kind of evidence; each kind has its own map
+    nodes: list[list[str]]  # the class of each node, row by row
     known: list[tuple[str, int, int]]  # each training muscle's class and node
     earlier: list[tuple[str, int, int]]  # the date and node of the subject's earlier studies
     subject: Node | None
@@ -22,7 +24,10 @@ class Chart:
 def chart(
     model: Model, muscle: str, estimate: Estimate | None, earlier: Iterable[tuple[str, Estimate | None]] = ()
 ) -> Chart:
-    """The map that gave `estimate`; with None, the model's first."""
+    """Return the map for the kind of evidence in `estimate`, or the model's first map if `estimate` is None.
+
+    `earlier` gives the date and the estimate of each of the subject's earlier studies.
+    """
     parts, classes = model.classifier.parts(muscle), model.classifier.classes
     kind = estimate.kind if estimate else next(iter(parts))
     part = parts[kind]

@@ -1,4 +1,4 @@
-"""A muscle's units, from its recordings: those that count, each once."""
+"""Pool the motor units from all of a muscle's recordings, and decide which count. A unit seen twice counts once."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,30 +15,34 @@ if TYPE_CHECKING:
     from needlemg.analysis.result import Analysis
 
 FULL_STUDY_UNITS = 20  # Pattichis et al. 1995
-MIN_UNITS = 10  # for a finding; see "How many units" in docs/explanation/evaluation.md
+MIN_UNITS = 10  # the fewest units for a finding; see "How many units" in docs/explanation/evaluation.md
 TOO_STRONG = "effort too high"  # why a unit does not count
 
-# Squared distance as a share of the energy. In N2001, 2 of 88,000 pairs from different subjects are this close.
+# Two potentials are from the same unit if their squared distance is less than this share of their energy. In N2001, 2
+# of 88,000 pairs from different subjects are this close.
 _SAME_UNIT = 0.08
 _HALF_SAMPLES = 200
 
 
 @dataclass(frozen=True)
 class Entry:
-    site: int  # the position of its analysis
+    """One motor unit of a muscle, with its site and whether it counts toward the finding."""
+
+    site: int  # the index of the site's analysis
     unit: MotorUnit
     excluded: str  # why it does not count; empty if it does
 
 
 @dataclass(frozen=True, eq=False)
 class _Shape:
-    """Of the potential and of its slope, which tells apart units of the same outline."""
+    """The spectra and energies of a potential and of its slope. The slope tells apart units with the same outline."""
 
     spectra: NDArray[np.complex128]
     energies: Floats
 
 
 def pool(analyses: Sequence["Analysis"]) -> list[Entry]:
+    """Return an entry for every unit of every analysis, with the reason why any unit does not count."""
     entries = []
     shapes: list[tuple[int, MotorUnit, _Shape]] = []
     for site, analysis in enumerate(analyses):
@@ -67,7 +71,7 @@ def counted(entries: Sequence[Entry]) -> list[MotorUnit]:
 
 
 def same_unit(unit: MotorUnit, other: MotorUnit) -> bool:
-    """Whether two sites' units look the same."""
+    """Say whether two units from different sites look like the same unit."""
     return _like_in_size(unit, other) and _distance(_shape(unit), _shape(other)) < _SAME_UNIT
 
 
@@ -76,7 +80,7 @@ def _like_in_size(unit: MotorUnit, other: MotorUnit) -> bool:
 
 
 def _strong_step(analysis: "Analysis") -> bool:
-    """A strong effort shows only its largest units, which would tilt the means towards neurogenic."""
+    """Say whether the site was kept in the Strong step. Its units are the largest, and would look neurogenic."""
     return analysis.notes.get(STEP_NOTE) == "strong"
 
 

@@ -1,4 +1,4 @@
-"""Quantiles of a muscle's units. Early disease changes only some units, which moves these more than the means."""
+"""Calculate quantiles of a muscle's units. Early disease changes only some units, so it moves these more than means."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,10 +15,10 @@ from needlemg.recording import Floats
 @dataclass(frozen=True)
 class Quantile:
     measure: str
-    share: float  # of the units, that lie below it
+    share: float  # the share of the units that lie below the quantile
 
 
-# Of the 20 units of a full study, 15% are the three that a clinic's count of outliers needs.
+# In a full study of 20 units, 15% is three units, which is the count of outliers that a clinic calls abnormal.
 QUANTILES = {
     "thickness_ms_p15": Quantile("thickness_ms", 0.15),
     "thickness_ms_p50": Quantile("thickness_ms", 0.5),
@@ -34,7 +34,7 @@ def measure_of(feature: str) -> str:
 
 
 def means_and_quantiles(units: Sequence[MotorUnit]) -> dict[str, float]:
-    """Return the measures of a muscle with two units or more. It has quantiles if they are enough for a finding."""
+    """Return the measures of a muscle with two units or more. Quantiles are included from `MIN_UNITS` units."""
     found = muscle_measures(units)
     for name, each in QUANTILES.items() if len(units) >= MIN_UNITS else ():
         found[name] = float(np.quantile([getattr(unit, each.measure) for unit in units], each.share))
@@ -44,7 +44,7 @@ def means_and_quantiles(units: Sequence[MotorUnit]) -> dict[str, float]:
 def observed_quantiles(rows: Floats, names: Sequence[str]) -> Floats:
     """Return the logarithms of these quantiles, from observations of shape (..., units, UNIT_MEASURES)."""
     values = dict(zip(UNIT_MEASURES, np.moveaxis(natural(rows, UNIT_MEASURES), -1, 0), strict=True))
-    # It is worked out here, and not observed, so that it follows the adjustments of amplitude and thickness.
+    # The size index is calculated here, so that it follows the adjustments of amplitude and thickness.
     values["size_index"] = 2 * np.log10(np.maximum(values["amplitude_uv"], 1) / 1000) + values["thickness_ms"]
     wanted = [QUANTILES[name] for name in names]
     found = np.stack([np.quantile(values[each.measure], each.share, axis=-1) for each in wanted], axis=-1)

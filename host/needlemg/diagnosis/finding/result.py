@@ -1,4 +1,4 @@
-"""One muscle's suggested finding, with all that stands beside it."""
+"""Define `Diagnosis`, the result for one muscle, and the further details that reports and screens show."""
 
 import dataclasses
 import json
@@ -27,21 +27,21 @@ class Grounds:
     model: Model
     muscle: str  # its standard name
     entries: list[Entry]  # every unit, by the analyses' own duration rule
-    clinical_units: list[MotorUnit]  # those that count, by the rule that normal values have
-    units_judged: bool  # False if they are too few, or of too strong an effort, to be graded
+    clinical_units: list[MotorUnit]  # the units that count, measured by the clinical duration rule
+    units_judged: bool  # False if the units are too few, or from too strong an effort, to be graded
     patterns: list[Interference]
     chances: dict[str, float]  # the probabilities; empty where an abstention sets them aside
     abnormal_measures: str  # sentences on what rules out normal; empty if it is not ruled out
     abnormal_by_model_alone: bool  # normal is ruled out, and no clinical measure clearly shows why
-    estimates: list[Estimate]  # of each kind of evidence that tells, the weightiest first
+    estimates: list[Estimate]  # one for each main kind of evidence, in falling order of weight
     lead: Estimate | None
     comparisons: list[Comparison]
     cloud: Cloud | None  # where healthy turns and amplitudes lie, if the model knows that for this muscle and age
-    other_needle: bool  # than the one that the model was trained on
+    other_needle: bool  # True if a needle differs from the needle that the model was trained on
 
     @property
     def units(self) -> list[MotorUnit]:
-        """Those that count."""
+        """The units that count toward the finding."""
         return counted(self.entries)
 
     def judges(self, kind: str) -> bool:
@@ -49,26 +49,43 @@ class Grounds:
         return kind != UNITS or self.units_judged
 
     def chart(self, earlier: Iterable[tuple[str, Estimate | None]]) -> Chart:
-        """The muscle on the Kohonen map, with its dated earlier studies."""
+        """Return the muscle's place on the Kohonen map, with the places of its dated earlier studies."""
         return chart(self.model, self.muscle, self.lead, earlier)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis:
+    """The suggested finding for one muscle, with its reasons, measurements and warnings.
+
+    `needlemg.diagnose` returns a `Diagnosis`. Read `answer`, `reason` and `warnings` first. The answer names the
+    classes that the evidence has not ruled out. If only one class remains, that class is the `finding`. Otherwise the
+    finding is "inconclusive", and `next_step` says what to record next.
+
+    `probabilities` gives each class's probability. A class can remain although its probability is low, because the
+    recordings were not fit to rule it out. `stability` is the share of random resamplings of the evidence that give the
+    same likeliest class, or None if it was not calculated.
+
+    `unit_count` is the number of motor units that count. `features` and `added_features` summarise those units.
+    `evidence` holds the measurements behind a finding, and `normal_values` compares the units with the normal values
+    for the muscle and the `age`, which is in years. `simulated` is True if any recording was simulated.
+
+    `grounds` holds further details for reports and screens, and is left out of `to_json`.
+    """
+
     finding: str  # "normal", "myopathic", "neurogenic" or "inconclusive"
     consistent_with: list[str]  # the classes that remain, likeliest first
-    answer: str  # the same in a clinician's words
-    caution: str  # about activity at rest; empty if there is none
+    answer: str  # the classes that remain, in words such as "normal or myopathic"
+    caution: str  # a warning about activity at rest; empty if there is none
     reason: str
     next_step: str  # empty when there is a finding
     effort: Effort
     basis: list[str]  # "units", "interference", both or neither
-    probabilities: dict[str, float] | None  # None where nothing measured them
+    probabilities: dict[str, float] | None  # None if no probabilities were calculated
     unit_count: int
-    duration_rule: str | None  # of the units as they are shown; None with no recording of a contraction
-    features: dict[str, float]  # the 14; empty with under two units
+    duration_rule: str | None  # the rule by which the units are shown; None with no recording of a contraction
+    features: dict[str, float]  # the papers' 14 features; empty with fewer than two units
     added_features: dict[str, float]
-    votes: dict[str, str | None]  # on the weightiest evidence; empty when none reached a vote
+    votes: dict[str, str | None]  # each voter's class for the evidence with the most weight; empty without a vote
     stability: float | None
     evidence: tuple[Measurement, ...]
     age: float | None
@@ -77,7 +94,8 @@ class Diagnosis:
     warnings: tuple[str, ...]
     simulated: bool
     known_muscle: bool  # False if there are no normal values to judge it by
-    cutoffs_fitted: bool | None  # on held-out subjects; otherwise some that rule a class out are constants
+    # True if the cut-offs were fitted on held-out subjects, False if some are constants, and None if none was used.
+    cutoffs_fitted: bool | None
     grounds: Grounds
     # The examination fills in these four; see `examination.interface.whole_diagnosis`.
     summary: dict[str, Any] = dataclasses.field(default_factory=dict)
@@ -90,7 +108,7 @@ class Diagnosis:
 
     @property
     def about_cutoffs(self) -> str:
-        """A sentence; empty where no cutoff was used."""
+        """A sentence on how the cut-offs that rule a class out were set, or "" if no cut-off was used."""
         if self.cutoffs_fitted is None or not self.grounds.chances:
             return ""
         if self.cutoffs_fitted:
@@ -98,7 +116,7 @@ class Diagnosis:
         return "Most cut-offs that rule a class out are fixed values: too few subjects were known to fit them."
 
     def to_json(self) -> dict[str, Any]:
-        """What `needlemg diagnose --json` prints."""
+        """Return the diagnosis as the plain data that `needlemg diagnose --json` prints."""
         fields = {name: value for name, value in vars(self).items() if name != "grounds"}
         evidence = [{**vars(each), "borderline": each.borderline, "clinical": each.clinical} for each in self.evidence]
         values = [{**vars(each), "borderline": each.borderline} for each in self.normal_values]

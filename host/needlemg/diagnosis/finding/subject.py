@@ -1,4 +1,4 @@
-"""Whose muscle it is, from what the user and the recordings say. Here alone are those words read."""
+"""Work out the subject's age and the muscle's name, from what the user and the recordings' notes say."""
 
 import re
 from collections.abc import Sequence
@@ -22,6 +22,8 @@ _UNSTATED = {"", "?", "-", "x", "na", "n/a", "nan", "none", "unknown"}
 
 @dataclass(frozen=True)
 class Subject:
+    """The age and the muscle to judge by, and any disagreement between the recordings about the subject."""
+
     age: float | None  # in years
     muscle: str  # as it was named; empty if nothing names it
     disagreements: dict[str, list[str]]  # the values of "age" and of "sex", where the recordings give several
@@ -34,12 +36,13 @@ class Subject:
 
 
 def check_age(age: object) -> None:
+    """Raise InputError unless the age is None or a possible number of years."""
     if age is not None and not (isinstance(age, Real) and 0 <= float(age) <= MAX_AGE_YEARS):
         raise InputError(f"The age must be from 0 to {MAX_AGE_YEARS} years, not {age!r}.")
 
 
 def subject_of(analyses: Sequence[Analysis], muscle: str | None = None, age: float | None = None) -> Subject:
-    """`muscle` and `age` come before what the recordings say."""
+    """Return what the recordings say about the subject. A given `muscle` or `age` overrides the recordings."""
     check_age(age)
     ages = {text: _years(text) for text in _stated(analyses, "age")}
     years = [each for each in ages.values() if each is not None]
@@ -68,7 +71,7 @@ def _stated(analyses: Sequence[Analysis], *notes: str) -> list[str]:
 
 
 def _years(text: str) -> float | None:
-    """Such as "58", "7.5", "7 years" or "18 months". None for anything else."""
+    """Convert an age such as "58", "7.5", "7 years" or "18 months" to years. Return None for anything else."""
     if not (found := _AGE.fullmatch(text.lower())) or not (unit := _YEARS_IN.get(re.sub(r"\W", "", found[2]))):
         return None
     years = round(float(found[1].replace(",", ".")) * unit, 2)

@@ -1,4 +1,4 @@
-"""The answer and the measurements in a clinician's words."""
+"""Put an answer and its measurements into a clinician's words."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -9,7 +9,10 @@ VOTERS = {"wisard": "WISARD", "sofm": "Kohonen map", "discriminant": "Discrimina
 
 
 def answer(remaining: Collection[str]) -> str:
-    """Such as "myopathic", "normal or neurogenic", "abnormal: myopathic or neurogenic", or "inconclusive"."""
+    """Name the classes that remain: "myopathic", "normal or neurogenic", "abnormal: myopathic or neurogenic" and so on.
+
+    When all three classes remain, the answer is "inconclusive".
+    """
     if len(remaining) == len(LABELS):
         return INCONCLUSIVE
     named = " or ".join(label for label in LABELS if label in remaining)
@@ -17,12 +20,14 @@ def answer(remaining: Collection[str]) -> str:
 
 
 def percent(probability: float) -> str:
-    """Never 0 or 100, which no model can know."""
+    """Format a probability as a percentage, but never as 0% or 100%, since no model can be certain."""
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
 
 
 @dataclass(frozen=True)
 class Words:
+    """How to write one measure: its name, unit and decimals, and the adjectives for a low and a high value."""
+
     name: str
     unit: str
     decimals: int
@@ -32,14 +37,14 @@ class Words:
 
     @property
     def clinical(self) -> bool:
-        """Whether clinicians use this measure. A reason names only those that they do."""
+        """Whether clinicians use this measure. A reason names only clinical measures."""
         return not self.aspect
 
     def number(self, value: float) -> str:
         return f"{value * (100 if self.unit == '%' else 1):z.{self.decimals}f}"
 
     def rounded(self, value: float) -> float:
-        """As it is shown."""
+        """Round a value to the precision at which it is shown."""
         return round(value, self.decimals + (2 if self.unit == "%" else 0))
 
     def amount(self, value: float) -> str:

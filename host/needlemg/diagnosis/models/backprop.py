@@ -1,4 +1,4 @@
-"""Backpropagation with momentum (Pattichis et al. 1995, section V)."""
+"""Classify with a neural network, trained by backpropagation with momentum (Pattichis et al. 1995, section V)."""
 
 import itertools
 from collections.abc import Sequence
@@ -10,13 +10,22 @@ from scipy.special import expit
 from needlemg.diagnosis.models.voter import Voter, one_hot, spread_of
 from needlemg.recording import Floats, Indices
 
-_INITIAL_WEIGHT = 0.5  # either side of zero
+_INITIAL_WEIGHT = 0.5  # the first weights are random, up to this far either side of zero
 
 
 class Backprop(Voter):
-    """Two logistic hidden layers, trained one subject at a time until the total squared error is `stop_error`.
+    """A neural network with two hidden layers of logistic nodes, trained by backpropagation.
 
-    Inputs are divided by their training mean. `converged_` is False if `max_epochs` came first.
+    Each feature is divided by its mean absolute value in training. The weights are updated after each subject.
+
+    `hidden` gives the number of nodes in each of the two hidden layers.
+    `gain` is the learning rate.
+    `momentum` is the share of the previous update that is added to the next.
+    `stop_error` ends training when the squared error, summed over all subjects and outputs, falls below it.
+    `max_epochs` is the greatest number of passes through the subjects.
+    `random_state` seeds the first weights and the order of the subjects.
+
+    After `fit`, `epochs_` is the number of passes made, and `converged_` says whether `stop_error` was reached.
     """
 
     def __init__(
@@ -80,7 +89,7 @@ def _forward(values: Floats, layers: Sequence[Floats]) -> Floats:
 def _epoch(
     inputs: Floats, targets: Floats, layers: list[Floats], steps: list[Floats], gain: float, momentum: float
 ) -> None:
-    """`inputs` and `targets` have shape (subjects, networks, values)."""
+    """Train several networks in place, for one pass. `inputs` and `targets` have shape (subjects, networks, values)."""
     outputs = [np.ones((len(layer), 1, layer.shape[1])) for layer in layers]
     for subject, target in zip(inputs[:, :, None], targets[:, :, None], strict=True):
         values = subject

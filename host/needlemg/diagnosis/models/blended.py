@@ -1,4 +1,4 @@
-"""Class scores for single observations: a logistic regression, blended with a Student's t for each class."""
+"""Score single observations for each class, by a logistic regression blended with a Student's t for each class."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,27 +8,30 @@ import numpy as np
 from needlemg.recording import Floats, Indices
 
 _PENALTY = 0.5  # scikit-learn's C
-_CLIP = 3.0  # standard deviations: no one measurement can outweigh the rest
-_OWN_SHAPE = 0.5  # of a class's covariance; the rest is common to all classes, which have few members
+_CLIP = 3.0  # features are clipped at this many standard deviations, so that none can outweigh the rest
+# The share of a class's covariance that is its own; the rest is pooled, since classes have few members.
+_OWN_SHAPE = 0.5
 _RIDGE = 0.1
-_FREEDOM = 10  # of Student's t: an outlier is no strong evidence for anything
+_FREEDOM = 10  # the degrees of freedom of Student's t, whose heavy tails keep an outlier from being strong evidence
 
 
 @dataclass(frozen=True, eq=False)
 class BlendedDiscriminant:
+    """A fitted logistic regression, and a fitted multivariate t distribution for each class."""
+
     centres: Floats
     spreads: Floats
     weights: Floats  # (features, classes)
     offsets: Floats
     means: Floats  # (classes, features), scaled
     whitenings: Floats  # (classes, features, features)
-    shape_share: float = 0.0  # of the scores; the rest is the regression's
+    shape_share: float = 0.0  # the weight of the t distributions in the scores; the regression has the rest
 
     def scaled(self, observations: Floats) -> Floats:
         return np.clip((observations - self.centres) / self.spreads, -_CLIP, _CLIP)
 
     def scores(self, observations: Floats) -> Floats:
-        """Log odds but for a constant; shape (..., classes)."""
+        """Return each class's log odds, up to an added constant, in an array of shape (..., classes)."""
         rows = self.scaled(observations)
         squares = np.stack(
             [(((rows - m) @ w) ** 2).sum(-1) for m, w in zip(self.means, self.whitenings, strict=True)], -1
@@ -38,7 +41,10 @@ class BlendedDiscriminant:
 
     @classmethod
     def fit(cls, observations: Floats, labels: Indices, counts: Floats) -> Self:
-        """`counts` weigh the observations within a class; the classes weigh the same."""
+        """Fit to labelled observations.
+
+        `counts` weights the observations within a class, and the classes weigh the same.
+        """
         from sklearn.linear_model import LogisticRegression
 
         totals = np.bincount(labels, counts)

@@ -1,4 +1,4 @@
-"""From the scores of a case's observations, such as a muscle's units, to log odds that come true."""
+"""Combine the scores of a case's observations, such as a muscle's units, into calibrated log odds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,19 +9,26 @@ from scipy.special import log_softmax
 
 from needlemg.recording import Floats
 
-_SUBSETS = 2 ** np.arange(7)  # of a case's observations, on which the calibration is fitted
+# The calibration is also fitted on subsets of about these numbers of a case's observations.
+_SUBSETS = 2 ** np.arange(7)
 _SCALES = np.geomspace(0.1, 8, 40)
 _SHARED = np.array([1, 0.7, 0.5, 0.35, 0.25, 0.18, 0.12, 0.08, 0.05])
-_MIN_REPEATED_CASES = 8  # with fewer, nothing shows that a second observation helps, and it is taken not to
+_MIN_REPEATED_CASES = 8  # unless this many cases have several observations, a second observation is assumed not to help
 
 
 @dataclass(frozen=True)
 class Calibration:
-    scale: float = 0.3  # the default is for a model that could not be tried out, and stays unsure
-    shared: float = 1.0  # of an observation's error, the share that all those of its case have in common
+    """Two numbers that make the probabilities come true about as often as they claim."""
+
+    scale: float = 0.3  # multiplies the mean score; the cautious default is for a model that could not be tested
+    shared: float = 1.0  # the share of an observation's error that is common to its whole case
 
     def log_odds(self, scores: Floats, weights: Floats) -> Floats:
-        """More observations make it surer, but never beyond what they do not share. `weights` may have many rows."""
+        """Return a case's log odds, from the weighted mean of its observations' scores.
+
+        More observations give more confidence, up to a limit that is set by the error that they share. If `weights` has
+        several rows, so has the result.
+        """
         count = weights.sum(axis=-1, keepdims=True)
         return weights @ scores / count * self.scale / _error_share(self.shared, count)
 
@@ -29,9 +36,9 @@ class Calibration:
     def fit(
         cls, scores: Sequence[Floats], weights: Sequence[Floats], labels: Sequence[int], seed: int, repeats: float = 1
     ) -> tuple[Self, float]:
-        """From each case's held-out scores. Also the cross-entropy that is left.
+        """Fit to each case's held-out scores, and return the calibration with its remaining cross-entropy.
 
-        `repeats` is the number of cases that were made from each independent one.
+        `repeats` is the number of cases that were made from each independent case.
         """
         random, classes, sizes = np.random.default_rng(seed), scores[0].shape[1], np.bincount(labels)
         means, counts, targets = [], [], []
@@ -52,7 +59,8 @@ class Calibration:
         )
         log_chances = log_softmax(factors * np.concatenate(means).T.copy()[:, None, None], axis=0)
         losses = -np.einsum("chsn,nc->hs", log_chances, np.array(targets))
-        shared, scale = np.unravel_index(np.argmin(losses.round(3)), losses.shape)  # a tie gains least from more
+        # A tie goes to the calibration that gains least from more observations.
+        shared, scale = np.unravel_index(np.argmin(losses.round(3)), losses.shape)
         return cls(float(_SCALES[scale]), float(_SHARED[shared])), float(losses.min())
 
 

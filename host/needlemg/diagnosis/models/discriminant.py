@@ -1,4 +1,4 @@
-"""A linear discriminant for very few subjects."""
+"""Classify with a linear discriminant that works with very few subjects."""
 
 import numpy as np
 from sklearn.covariance import ledoit_wolf
@@ -10,7 +10,7 @@ _RIDGE = 0.05
 
 
 class Discriminant(Voter):
-    """One covariance for all classes, shrunk by the Ledoit-Wolf rule, and equal priors."""
+    """A linear discriminant with equal priors, whose pooled covariance is shrunk by the Ledoit-Wolf rule."""
 
     def _learn(self, X: Floats, classes: Indices) -> None:
         means = np.stack([X[classes == each].mean(axis=0) for each in range(len(self.classes_))])

@@ -1,7 +1,8 @@
-"""The range of one class in each feature, beyond which a case can only lose that class's odds.
+"""Ensure that moving further outside one class's range, such as the healthy range, cannot make that class likelier.
 
-A discriminant weighs features against each other, so far out one extreme value can cancel another. It is therefore
-asked about that class only at the nearest point inside the range, and each feature's excess then counts by itself.
+A discriminant weighs features against each other, so one extreme value can cancel another. The discriminant's odds for
+that class are therefore taken at the nearest point inside the range. Each feature that lies outside the range then
+subtracts a separate penalty.
 """
 
 from dataclasses import dataclass
@@ -12,12 +13,14 @@ from scipy.special import logsumexp
 
 from needlemg.recording import Floats, Indices
 
-_SLOPE_SHARE = 0.35  # of what a feature would count for if it were independent of the others
-_MAX_GAP = 3.0  # standard deviations; a few cases cannot show a wider one
+_SLOPE_SHARE = 0.35  # the penalty's slope, as a share of the slope that an independent feature would have
+_MAX_GAP = 3.0  # the widest gap between classes that a few cases can show, in standard deviations
 
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
+    """The range of the class `label` in each feature, and the penalties for lying outside that range."""
+
     label: int
     lows: Floats
     highs: Floats
@@ -32,7 +35,10 @@ class Envelope:
         return np.maximum(excess, 0) @ self.slopes_above - np.minimum(excess, 0) @ self.slopes_below
 
     def bounded(self, log_odds: Floats, log_odds_inside: Floats, penalty: Floats) -> Floats:
-        """`log_odds` decide between the other classes, and those from inside the range give this class its lead."""
+        """Return log odds in which this class's odds come from `log_odds_inside`, less the `penalty`.
+
+        `log_odds` still decides between the other classes.
+        """
         result = log_odds - self._others(log_odds)[..., None]
         result[..., self.label] = log_odds_inside[..., self.label] - self._others(log_odds_inside) - penalty
         return result
@@ -42,7 +48,10 @@ class Envelope:
 
     @classmethod
     def fit(cls, rows: Floats, labels: Indices, weights: Floats, label: int, width: float, least: Floats) -> Self:
-        """The range is `width` standard deviations either side of the mean. None is taken as less than `least`."""
+        """Fit a range of `width` standard deviations either side of the mean of the class `label`.
+
+        `least` is the smallest standard deviation that each feature may be given.
+        """
         members = [labels == each for each in range(labels.max() + 1)]
         means = np.stack([np.average(rows[own], axis=0, weights=weights[own]) for own in members])
         squares = (rows - means[labels]) ** 2

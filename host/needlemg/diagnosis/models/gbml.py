@@ -1,4 +1,7 @@
-"""The genetics-based classifier system (Pattichis and Schizas 1996), after Goldberg's simple one."""
+"""Classify by genetics-based machine learning, or GBML (Pattichis and Schizas 1996).
+
+The method follows Goldberg's simple classifier system.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,24 +20,36 @@ CODES = {
          (3, 1), (2, 2), (3, 1), (2, 2)),
 }  # fmt: skip
 INITIAL_STRENGTH = 10.0
-BID_SHARE = 0.1  # what the winner pays the clearing house
+BID_SHARE = 0.1  # the share of its strength that the winning rule pays
 BID_TAX = 0.01
 REWARD = 1.0
 SELECTED_SHARE = 0.1
 
 _WILD = 2
 _FIRST_RULE_FEATURES = 2
-_CANDIDATES = 10  # drawn for each place in the first population
+_CANDIDATES = 10  # the number of rules that are drawn for each place in the first population
 _OWN_CODE_BITS = 3
 _BID_NOISE = 0.75  # in units of strength
 _CROWD = 3
 
 
 class Gbml(Voter):
-    """Rules of 0, 1 and "either" bid for each subject; the winner is paid when right, and the strong breed.
+    """A set of if-then rules that is bred by a genetic algorithm.
 
-    `code_bits` is 49 or 74 for the paper's codes of the 14 features, or None to code any features over their
-    training range. The paper leaves the first rules open: see `_first_rules`.
+    A subject's features are coded as bits. A rule is a pattern of 0, 1 and "either", with a class. In training, the
+    matching rules bid for each subject, and the winner gains strength if its class is right. Strong rules breed, and
+    their children replace weak rules. The paper does not say how the first rules are made: see `_first_rules`.
+
+    `code_bits` is 49 or 74 for the paper's codes of the 14 features. None codes any features over their training range.
+    `rules` is the number of rules in the population.
+    `life_tax` is the share of its strength that every rule loses for each subject shown.
+    `breeding_period` is the number of subjects shown between rounds of breeding.
+    `crossover` is the probability that two parents exchange parts of their patterns.
+    `mutation` is the probability that each position of a child's pattern changes.
+    `epochs` is the number of passes through the subjects.
+    `random_state` seeds every random choice.
+
+    After `fit`, `describe_rules` gives the rules in words.
     """
 
     def __init__(
@@ -89,9 +104,10 @@ class Gbml(Voter):
         self.strengths_ = strengths[survivors]
 
     def _first_rules(self, messages: Indices, classes: Indices, random: np.random.Generator) -> tuple[Indices, Indices]:
-        """Each keeps the leading bits of two features of one training subject, and so names two intervals.
+        """Return the conditions and the classes of the first population of rules.
 
-        Of the candidates for a place, the one that is right most often takes it.
+        Each rule keeps the leading bits of two features of one training subject, and so names two intervals. Several
+        candidates are drawn for each place, and the candidate that is right most often is kept.
         """
         count = self.rules * _CANDIDATES
         parents = np.resize(random.permutation(len(messages)), self.rules).repeat(_CANDIDATES)
@@ -122,7 +138,7 @@ class Gbml(Voter):
         return np.hstack([_bits(column, width) for column, width in zip(levels.T, self.widths_, strict=True)])
 
     def _breed(self, conditions: Indices, actions: Indices, strengths: Floats, random: np.random.Generator) -> Indices:
-        """Selection by strength, one-point crossover and mutation, in place. Returns the new rules' places."""
+        """Breed in place, by selection on strength, one-point crossover and mutation. Return the new rules' indices."""
         count, length = 2 * max(1, round(SELECTED_SHARE * len(actions) / 2)), conditions.shape[1]
         parents = random.choice(len(actions), count, p=strengths / strengths.sum())
         mates = parents[np.arange(count) ^ 1]
@@ -137,14 +153,14 @@ class Gbml(Voter):
         return places
 
     def _scores(self, X: Floats) -> Floats:
-        """The strength of each class's strongest matching rule. If none matches, the nearest ones bid."""
+        """Return the strength of each class's strongest matching rule. If no rule matches, use the nearest rules."""
         wrong_bits = _wrong_bits(self._encode(X), self.conditions_)
         bids = (wrong_bits == wrong_bits.min(axis=1, keepdims=True, initial=np.inf)) * self.strengths_
         best = [bids[:, self.actions_ == each].max(axis=1, initial=0) for each in range(len(self.classes_))]
         return np.stack(best, axis=1)
 
     def describe_rules(self, feature_names: Sequence[str]) -> list[str]:
-        """The surviving rules in words, strongest first."""
+        """Return a sentence for each rule that survived training, the strongest first."""
         sentences = []
         for condition, action, strength in zip(self.conditions_, self.actions_, self.strengths_, strict=True):
             parts = np.split(condition, np.cumsum(self.widths_)[:-1])
@@ -167,7 +183,7 @@ def _matches(messages: Indices, conditions: Indices) -> Mask:
 
 
 def _wrong_bits(messages: Indices, conditions: Indices) -> Floats:
-    """Shape (messages, rules)."""
+    """Count the bits in which each message fails each rule's condition. The shape is (messages, rules)."""
     ones = messages.astype(np.float32)
     return ones @ (conditions == 0).T + (1 - ones) @ (conditions == 1).T
 

@@ -1,4 +1,4 @@
-"""The vote of several models (Pattichis and Schizas 1996, section IV-I)."""
+"""Classify by the vote of several models (Pattichis and Schizas 1996, section IV-I)."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,14 @@ DECISION_LEVEL = 0.55
 
 
 class Hybrid(Voter):
-    """A class needs `decision_level` of all the `members`, by default a WISARD and a Kohonen map."""
+    """A classifier that trains several other classifiers and counts their votes.
+
+    `members` are the classifiers, of which copies are fitted. The default is a WISARD and a Kohonen map.
+    `decision_level` is the share of all the members that must vote for a class. With less, `vote` gives None.
+    `random_state` replaces the seed of every member.
+
+    After `fit`, `members_` holds the fitted copies.
+    """
 
     def __init__(
         self,
@@ -40,18 +47,18 @@ class Hybrid(Voter):
 
 
 def seeded(voter: Voter, seed: int | None) -> Voter:
-    """An unfitted copy with that seed."""
+    """Return an unfitted copy of the voter, with this seed if the voter takes a seed."""
     copy = clone(voter)
     return copy.set_params(random_state=seed) if "random_state" in copy.get_params() else copy
 
 
 def shares(votes: NDArray[np.object_], classes: Sequence[object]) -> Floats:
-    """Shape (subjects, classes), from votes of shape (members, subjects)."""
+    """Return each class's share of the votes, in shape (subjects, classes). `votes` has shape (members, subjects)."""
     return np.stack([(votes == each).mean(axis=0) for each in classes], axis=1)
 
 
 def majority(votes: NDArray[np.object_], classes: Sequence[object]) -> NDArray[np.object_]:
-    """Each subject's class if it reaches the decision level, or None."""
+    """Return the class whose share of the votes reaches `DECISION_LEVEL` for each subject, or None if no class does."""
     support = shares(votes, classes)
     return np.where(
         support.max(axis=1) >= DECISION_LEVEL,

@@ -1,4 +1,4 @@
-"""K-means with labelled clusters (Pattichis et al. 1995, section IV)."""
+"""Classify by k-means with labelled clusters (Pattichis et al. 1995, section IV)."""
 
 import numpy as np
 from sklearn.cluster import KMeans
@@ -8,7 +8,13 @@ from needlemg.recording import Floats, Indices
 
 
 class LabelledKMeans(Voter):
-    """A subject gets the commonest class of its nearest cluster. `units` is as for `KohonenMap`."""
+    """A classifier that groups the training subjects by k-means, and gives the commonest class of the nearest group.
+
+    `clusters` is the number of groups.
+    `iterations` is the greatest number of iterations in one run of k-means.
+    `units` gives a divisor for each feature. With None, each feature is divided by its standard deviation.
+    `random_state` seeds the first centres.
+    """
 
     def __init__(
         self,

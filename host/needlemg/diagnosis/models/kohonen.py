@@ -1,4 +1,4 @@
-"""The diagnostic Kohonen map (Pattichis et al. 1995, section VI)."""
+"""Classify with a Kohonen self-organising feature map (Pattichis et al. 1995, section VI)."""
 
 from collections.abc import Sequence
 from typing import Self
@@ -9,13 +9,23 @@ from numpy.typing import ArrayLike
 from needlemg.diagnosis.models.voter import Voter, one_hot, spread_of
 from needlemg.recording import Floats, Indices
 
-_FINAL_RADIUS = 0.5  # nodes; it starts at half the side
+_FINAL_RADIUS = 0.5  # the last radius of the neighbourhood, in nodes; the first is half the map's side
 
 
 class KohonenMap(Voter):
-    """A square map of `side` nodes, trained one subject at a time with a falling gain and neighbourhood.
+    """A square grid of nodes on which similar subjects come to lie close together.
 
-    Inputs are divided by `units`, one for each feature; with None they are standardised.
+    Each training subject pulls its nearest node, and that node's neighbours, toward itself. The pull and the
+    neighbourhood shrink as training goes on. Each node is then labelled with a class, and a new subject gets the class
+    of its nearest node.
+
+    `side` is the number of nodes along each side of the map.
+    `gain` is the first learning rate, above 0 and at most 1.
+    `epochs` is the number of passes through the subjects.
+    `units` gives a divisor for each feature. With None, each feature is divided by its standard deviation.
+    `random_state` seeds the first weights and the order of the subjects.
+
+    After `fit`, `locate` gives a subject's place on the map.
     """
 
     def __init__(
@@ -34,7 +44,7 @@ class KohonenMap(Voter):
         self.random_state = random_state
 
     def locate(self, X: ArrayLike) -> Indices:
-        """The (row, column) of each subject's winning node."""
+        """Return the (row, column) of the nearest node to each subject."""
         return np.column_stack(np.divmod(self._distances(self._checked(X)).argmin(axis=1), self.side))
 
     def _distances(self, X: Floats) -> Floats:
@@ -71,7 +81,7 @@ class KohonenMap(Voter):
             voter._label_nodes(X[at], classes[at])
 
     def _label_nodes(self, X: Floats, classes: Indices) -> None:
-        """First the nodes that subjects win, then each other node by the subject that it answers most."""
+        """Give each node the commonest class of the subjects that it wins, or else the class of its nearest subject."""
         distances = self._distances(X)
         winners = distances.argmin(axis=1)
         self.node_classes_ = classes[distances.argmin(axis=0)]

@@ -1,4 +1,4 @@
-"""Whether a case is unlike all those in training, in any direction or combination of directions."""
+"""Detect a case that is unlike the training cases, in any feature or combination of features."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -13,12 +13,17 @@ _RIDGE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Novelty:
+    """The Mahalanobis distance to the nearest class's centre, and a limit for that distance."""
+
     centres: Floats  # (classes, features)
     whitening: Floats
     limit: float
 
     def score(self, row: Floats) -> Floats:
-        """Over 1 is further from every class than anything in training."""
+        """Return the distance to the nearest class, as a multiple of the limit. Above 1, the case is unfamiliar.
+
+        The limit is 1.2 times the 99th percentile of the training cases' distances.
+        """
         return np.linalg.norm((row[..., None, :] - self.centres) @ self.whitening, axis=-1).min(axis=-1) / self.limit
 
     @classmethod

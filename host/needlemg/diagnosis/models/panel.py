@@ -1,4 +1,4 @@
-"""The model for a table of features: three voters on logarithmic features."""
+"""Classify a table of features by the vote of three classifiers."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,14 +16,19 @@ VOTERS: dict[str, Voter] = {
     "discriminant": Discriminant(),
 }
 
-_LINEAR_BELOW = 0.1  # of a feature's typical size; above it the scale is logarithmic
+_LINEAR_BELOW = 0.1  # features are scaled linearly below this share of their mean size, and logarithmically above it
 _UNLIKE_FACTOR = 2.0
 
 
 class Panel(Voter):
-    """WISARD with a thermometer code, a Kohonen map and a linear discriminant. Two must agree.
+    """A panel of three voters, of which two must agree: a WISARD, a Kohonen map and a linear discriminant.
 
-    The voters see the features at `columns`, or all of them; `strangeness` always looks at all.
+    The features are put on a logarithmic scale and standardised. The WISARD uses a thermometer code.
+
+    `columns` gives the indices of the features that the voters see, or is None for all. `strangeness` always uses all.
+    `random_state` seeds the voters.
+
+    After `fit`, `voters_` holds the voters by name, and `votes` gives their separate votes.
     """
 
     def __init__(self, columns: tuple[int, ...] | None = None, *, random_state: int | None = 0) -> None:
@@ -42,15 +47,15 @@ class Panel(Voter):
         self.reach_ = float(_UNLIKE_FACTOR * np.quantile(apart[:, min(1, len(X) - 1)], 0.9)) or 1.0
 
     def scaled(self, X: Floats) -> Floats:
-        """Amplitudes and areas spread in proportion to their size, so they are compared as logarithms."""
+        """Return the standardised logarithms of the features, since amplitudes and areas vary in proportion to size."""
         return (np.arcsinh(X / self.knees_) - self.centres_) / self.spreads_
 
     def inputs(self, X: Floats) -> Floats:
-        """What the voters see."""
+        """Return the scaled features that the voters see."""
         return self.scaled(X) if self.columns is None else self.scaled(X)[..., list(self.columns)]
 
     def votes(self, X: ArrayLike) -> dict[str, NDArray[np.object_]]:
-        """Each voter's class for each row, or None."""
+        """Return each voter's class for each row, with None for a tie."""
         scaled = self.inputs(self._checked(X))
         names: dict[int | None, object] = {None: None, **dict(enumerate(self.classes_.tolist()))}
         return {
@@ -58,7 +63,10 @@ class Panel(Voter):
         }
 
     def strangeness(self, X: ArrayLike) -> Floats:
-        """Distance to the nearest training subject. Over 1 is twice as far as nine in ten of them lie apart."""
+        """Return each row's distance to the nearest training subject, scaled so that above 1 is unfamiliar.
+
+        1 is twice the distance within which nine in ten training subjects have their nearest neighbour.
+        """
         return np.linalg.norm(self.scaled(self._checked(X))[:, None] - self.known_, axis=2).min(axis=1) / self.reach_
 
     def _scores(self, X: Floats) -> Floats:

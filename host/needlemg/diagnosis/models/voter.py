@@ -1,4 +1,4 @@
-"""What every model shares: the scikit-learn interface, a vote that may be withheld, and plain-data state."""
+"""Define the base class that gives every classifier scikit-learn's interface, and a vote that can be withheld."""
 
 from collections.abc import Sequence
 from typing import Any, Self
@@ -13,19 +13,27 @@ from needlemg.recording import Floats, Indices
 
 
 class Voter(ClassifierMixin, BaseEstimator):
-    """A subclass implements `_scores`, and `_learn` or `_learn_together`. Classes are numbered from 0."""
+    """A scikit-learn classifier that can also decline to choose a class.
+
+    A subclass implements `_scores`, and either `_learn` or `_learn_together`. Those methods number the classes from 0.
+    Fitted state must be plain data, so that a model file can store it.
+    """
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Train on `X`, which has a row of features for each subject, and on the subjects' classes `y`."""
         fit_together([self], [(X, y)])
         return self
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
-        """Always a class, as scikit-learn requires. `vote` says when there is none."""
+        """Return a class for every row, even in a tie, as scikit-learn requires.
+
+        Use `vote` to detect undecided rows.
+        """
         winners = self._scores(self._checked(X)).argmax(axis=1)
         return self.classes_[winners]
 
     def vote(self, X: ArrayLike) -> NDArray[np.object_]:
-        """The class of each row, or None: a tie is not a vote."""
+        """Return the class of each row, or None where the classifier is undecided, as in a tie."""
         scores = self._scores(self._checked(X))
         return np.where(self._decided(scores), self.classes_.astype(object)[scores.argmax(axis=1)], np.array(None))
 
@@ -44,7 +52,7 @@ class Voter(ClassifierMixin, BaseEstimator):
 
     @classmethod
     def _learn_together(cls, voters: Sequence[Self], X: Floats, classes: Indices) -> None:
-        """`X` has shape (voters, subjects, features)."""
+        """Train several voters, each on its own data. `X` has shape (voters, subjects, features)."""
         for voter, rows, numbers in zip(voters, X, classes, strict=True):
             voter._learn(rows, numbers)
 
@@ -52,7 +60,7 @@ class Voter(ClassifierMixin, BaseEstimator):
 def fit_together(voters: Sequence[Voter], training_sets: Sequence[tuple[ArrayLike, ArrayLike]]) -> None:
     """Fit copies of one model that differ only in seed and data, each exactly as `fit` would.
 
-    Learning one pattern at a time is mostly numpy's overhead, which copies in step can share.
+    Learning one subject at a time is mostly NumPy's overhead, so it is faster to train the copies side by side.
     """
     alike: dict[tuple[int, ...], list[tuple[Voter, Floats, Indices]]] = {}
     for voter, (X, y) in zip(voters, training_sets, strict=True):
@@ -70,5 +78,5 @@ def one_hot(classes: Indices, count: int) -> Floats:
 
 
 def spread_of(values: Floats) -> Floats:
-    """A divisor: 1 where `values` is zero."""
+    """Return the values with each zero replaced by 1, so that they are safe to divide by."""
     return np.where(values == 0, 1.0, values)

@@ -1,4 +1,4 @@
-"""WISARD (Pattichis, Schizas, Sergiou and Schnorrenberg): a random-access memory for each tuple of pixels."""
+"""Classify with WISARD, a network of random-access memories (Pattichis, Schizas, Sergiou and Schnorrenberg)."""
 
 import numpy as np
 from sklearn.utils import Tags
@@ -10,10 +10,18 @@ _MAX_TUPLE_SIZE = 12
 
 
 class Wisard(Voter):
-    """The retina has `rows` by one column a feature, scaled to the training range and clipped beyond it.
+    """A classifier that draws the features as pixels, and remembers which small groups of pixels each class has shown.
 
-    The defaults are the paper's. `thermometer` lights every row up to the value, so that near values share
-    pixels; `bleaching` breaks a tie by counting only addresses seen more often; `wirings` sums several nets.
+    The grid of pixels, called the retina, has a column for each feature. A feature's value lights a pixel in its
+    column, which spans the training range. Values beyond that range are clipped. The pixels are divided at random into
+    tuples, and a class scores a point for each tuple whose pattern it saw in training. The defaults are the paper's.
+
+    `rows` is the number of pixels in each column.
+    `tuple_size` is the number of pixels in a tuple, from 1 to 12.
+    `thermometer` lights every pixel up to the value, so that close values share pixels.
+    `bleaching` breaks a tie by counting only the patterns that were seen more often.
+    `wirings` is the number of random divisions into tuples, whose scores are added.
+    `random_state` seeds those divisions.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Carries a muscle's measurements over to the muscles that a classifier knows, by the ratio of their normal values."""
+"""Rescale a muscle's measurements to the muscles that a classifier knows, by the ratio of their normal values."""
 
 import math
 import statistics
@@ -15,8 +15,9 @@ from needlemg.diagnosis.reference.values import UNITS
 from needlemg.recording import Floats
 
 _SIZE_AND_LENGTH = ("amplitude_uv", "duration_ms")
-# How the logarithm of a measure follows those of the potentials' size and length. Where that is not so by definition,
-# it is rounded from the healthy subjects of N2001 and Algiers, amplified and slowed.
+# For each measure, how much its logarithm changes with the logarithm of the potentials' size, and with that of their
+# length. Factors that do not follow from a definition were measured by amplifying and slowing the healthy recordings of
+# N2001 and Algiers, and then rounded.
 _FOLLOWS = {
     "amplitude_uv": (1, 0), "duration_ms": (0, 1), "thickness_ms": (0, 1), "rise_time_ms": (0, 1),
     "spike_duration_ms": (0.3, 1), "papers_phases": (0.25, 0), "papers_turns": (0.25, 0), "simple_duration_ms": (0, 1),
@@ -30,7 +31,11 @@ _FOLLOWS = {
 def adjustment(
     classifier: SingleEvidenceClassifier, norms: Norms, names: Sequence[str], healthy: Mapping[str, Mapping[str, float]]
 ) -> Adjustment:
-    """`healthy` has the means of the model's healthy muscles, by kind of evidence and measure."""
+    """Return how the measures in `names` are expected to differ between this muscle and the classifier's, in health.
+
+    A laboratory's own normal values are preferred to published values. `healthy` has the means of the model's healthy
+    muscles, by kind of evidence and then by measure.
+    """
     ratios, margins = _published_ratios(classifier.muscles, norms.muscle)
     # No healthy old subject was measured here, so from none to all of the usual ageing may show.
     margins += norms.ageing / 2
@@ -48,11 +53,12 @@ def adjustment(
 
 
 def following(names: Sequence[str], size_and_length: Floats) -> Floats:
+    """Return the change in each measure's logarithm, given the changes in the logarithms of size and length."""
     return np.array([_FOLLOWS.get(name, (0, 0)) for name in names], float) @ size_and_length
 
 
 def _published_ratios(known: Sequence[str], muscle: str) -> tuple[Floats, Floats]:
-    """Of size and of length, and their margins."""
+    """Return the log ratios of `muscle` to the `known` muscles in amplitude and duration, and the ratios' margins."""
     if not muscle or not known or muscle in known:
         return np.zeros(2), np.zeros(2)
     ratios, margins = np.zeros((2, 2))
@@ -69,7 +75,7 @@ def _published_ratios(known: Sequence[str], muscle: str) -> tuple[Floats, Floats
 
 
 def _own_ratios(healthy: Mapping[str, float], kind: str, norms: Norms) -> dict[str, float]:
-    """Of the laboratory's healthy means to the model's, by measure."""
+    """Return the log ratio of the laboratory's healthy mean to the model's healthy mean, for each measure."""
     values = [each for each in norms.values if each.kind == kind and each.measure in healthy]
     if norms.source != "laboratory" or not values:
         return {}

@@ -1,4 +1,4 @@
-"""The classifier that is trained on recordings: one for each kind of evidence, with their answers combined."""
+"""Define the classifier of a model that is trained on recordings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,14 +22,17 @@ from needlemg.diagnosis.reference.values import UNITS
 
 @dataclass(frozen=True, eq=False)
 class CombinedEvidenceClassifier:
+    """A `MuscleClassifier` that judges each kind of evidence separately, and combines the results."""
+
     classes: list[str]  # in the order in which its estimators number them
     classifiers: list[SingleEvidenceClassifier]
     healthy_units: dict[str, float]  # each measure's mean over the healthy training muscles
-    conformal: bool = True  # False for a file from before the cutoffs were set that way
-    gentle_correlation: float = 1.0  # between the errors of the units and of their pattern; 1 where it is not known
+    conformal: bool = True  # False for a model file whose cut-offs were not set by conformal prediction
+    # The correlation between the errors of the units and of the pattern at gentle effort; 1 if it is not known.
+    gentle_correlation: float = 1.0
 
     def parts(self, muscle: str) -> dict[str, SingleEvidenceClassifier]:
-        """The muscle's own, or else the general ones."""
+        """Return a classifier for each kind of evidence: this muscle's own if there is one, or else the general one."""
         general = {each.kind: each for each in self.classifiers if each.general}
         return general | {each.kind: each for each in self.classifiers if each.muscles == [muscle]}
 
@@ -55,7 +58,7 @@ class CombinedEvidenceClassifier:
         ]
 
     def _left_by_units_set_aside(self, evidence: Evidence, norms: Norms) -> list[str]:
-        """Return the classes that would remain by those units alone, the likeliest first."""
+        """Return the classes that would remain if only the units that were set aside were judged, likeliest first."""
         part, set_aside = self.parts(norms.muscle).get(UNITS), evidence.units_set_aside
         if not part or not set_aside:
             return []

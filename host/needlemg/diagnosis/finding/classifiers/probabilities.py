@@ -1,4 +1,4 @@
-"""The classifiers' probabilities for a muscle, and the classes that their cutoffs leave."""
+"""Calculate a muscle's probabilities from all its evidence, and apply the cut-offs that rule classes out."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -25,7 +25,11 @@ def classify(
     evidence: Evidence,
     error_correlation: float,
 ) -> Answer:
-    """Both mappings are by kind of evidence. An adjustment is for every measure of its kind."""
+    """Return the combined probabilities, the classes that remain and the stability of the likeliest class.
+
+    The keys of `classifiers` and `adjustments` are kinds of evidence. Each adjustment covers every measure of its kind.
+    `error_correlation` is between the errors of the units and of the pattern at gentle effort.
+    """
     shares = evidence.shares(list(classifiers))
     if not shares:
         return Answer()
@@ -60,9 +64,11 @@ def classify(
 
 
 def _kind_weights(shares: Mapping[str, float], error_correlation: float) -> dict[str, float]:
-    """Return the weight of each kind's log odds. It is its share, since the kinds of evidence are not independent.
+    """Return the weight of the log odds from each kind of evidence.
 
-    Where the units and their pattern err apart, the mean of the two has less variance, and weighs that much more.
+    The weight is that kind's share, since the kinds are not independent. The units and the pattern at gentle effort
+    make partly different errors, so their mean has less variance than either. Their weights are divided by that
+    relative variance.
     """
     if UNITS not in shares or SPARSE not in shares:
         return dict(shares)

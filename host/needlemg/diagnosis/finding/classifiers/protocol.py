@@ -1,4 +1,4 @@
-"""What a model's classifier must do, whether it was trained on recordings or on a table of features."""
+"""Specify what a model's classifier must do, whether it was trained on recordings or on a table of features."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,14 +14,17 @@ from needlemg.recording import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class Adjustment:
-    """In logarithms, a value for each measure."""
+    """The expected difference between the examined muscle and the classifier's muscles, when both are healthy.
 
-    offset: Floats  # of this muscle's health from that of the classifier's muscles
-    margin: Floats  # by which health may lie further either way
+    Each array has a value for each measure, on a logarithmic scale.
+    """
+
+    offset: Floats  # the examined muscle's healthy value minus that of the classifier's muscles
+    margin: Floats  # the uncertainty of the offset, in either direction
 
 
 class Part(Protocol):
-    """What was learnt of one kind of evidence."""
+    """The part of a classifier that judges one kind of evidence. See `SingleEvidenceClassifier` for the members."""
 
     @property
     def muscles(self) -> list[str]: ...
@@ -37,25 +40,27 @@ class Part(Protocol):
 
 
 class MuscleClassifier(Protocol):
+    """A trained classifier that turns one muscle's evidence into an answer."""
+
     @property
     def classes(self) -> list[str]: ...
 
     def parts(self, muscle: str) -> Mapping[str, Part]:
-        """By kind of evidence, those that serve this muscle."""
+        """Return the parts that judge this muscle, by kind of evidence."""
 
     def serves(self, muscle: str) -> bool:
-        """Whether it can judge this muscle at all."""
+        """Say whether the classifier can judge this muscle at all."""
 
     def classify(
         self, evidence: Evidence, norms: Norms, values: Sequence[NormalValue]
     ) -> tuple[Answer, list[Abstention]]:
-        """Its answer for a working muscle, and the abstentions that must widen it."""
+        """Return the answer for a contracting muscle, and the abstentions that the caller must apply to it."""
 
     def adjustment(self, kind: str, norms: Norms, names: Sequence[str]) -> Adjustment:
-        """How these measures are carried over from its own muscles to this one."""
+        """Return how the measures in `names` differ between the examined muscle and the training muscles, in health."""
 
     def caveat(self, answer: Answer) -> str:
-        """A sentence on what is not calibrated in this answer; empty if nothing needs a warning."""
+        """Return a sentence on what is not calibrated in this answer, or "" if nothing needs a warning."""
 
     def try_out(self) -> None:
-        """Raises if its parts do not fit each other."""
+        """Run the classifier on trial input, so that it raises an exception if its parts do not fit each other."""

@@ -1,4 +1,7 @@
-"""The classifier that is trained on a table of features, and that model files of format 1 hold: three voters."""
+"""Define the classifier of a model that is trained on a table of features: a panel of three voters.
+
+Model files of format 1 hold this classifier too.
+"""
 
 import dataclasses
 from collections.abc import Sequence
@@ -20,7 +23,10 @@ from needlemg.recording import Floats, Indices
 
 
 def from_features(panel: Panel, row: Floats) -> Answer:
-    """Its probabilities are the shares of the votes, with one more vote spread over the classes."""
+    """Return the panel's answer for one muscle's row of features.
+
+    The probabilities are the shares of the votes, after one extra vote is spread evenly over the classes.
+    """
     votes = {name: cast[0] for name, cast in panel.votes(row[None]).items()}
     classes = panel.classes_.tolist()
     support = np.array([list(votes.values()).count(each) for each in classes]) + 1 / len(classes)
@@ -32,7 +38,7 @@ def from_features(panel: Panel, row: Floats) -> Answer:
 
 
 def from_table(panel: Panel, table: Floats) -> Answer:
-    """From a unit table, however few its rows."""
+    """Return the panel's answer and its stability, from a table with a row for each unit, however few."""
     answer = from_features(panel, features(table)[: panel.n_features_in_])
     if answer.abstention:
         return answer
@@ -46,7 +52,7 @@ def from_table(panel: Panel, table: Floats) -> Answer:
 
 @dataclass(frozen=True, eq=False)
 class VotingPanelClassifier:
-    """It knows only motor units, so it is its own one part."""
+    """A `MuscleClassifier` made of a voting panel. It judges only motor units, so it also serves as its only `Part`."""
 
     panel: Panel
     known: Floats  # each training muscle's features
