@@ -1,4 +1,4 @@
-"""How the software's suggestions, made before any review, agree with the examiner's grades."""
+"""This module counts how often the software's suggested grades, made before any review, agree with the examiner's."""
 
 import contextlib
 import functools
@@ -22,7 +22,10 @@ COUNTS = ("graded", "suggested", "same", "both_abnormal", "missed", "false_alarm
 
 
 def agreement(cases: Sequence[Case], model: Model, progress: Progress) -> dict[str, dict[str, int]]:
-    """Counts of muscles, for each column that has a grade. The last four are of those with a suggestion."""
+    """Return the `COUNTS` of muscles for each column that the examiner has graded.
+
+    The last four counts include only the muscles that also have a suggested grade in that column.
+    """
     graded = [case for case in cases if case.grades and case.sites]
     job = functools.partial(jobs.analysed, options=model.analyze_options)
     paths = [site.path for case in graded for site in case.sites]

@@ -1,4 +1,4 @@
-"""What has changed since a study was last signed."""
+"""This module describes, in sentences, what has changed since a study was last signed."""
 
 import difflib
 import re
@@ -16,16 +16,19 @@ from needlemg.study.state import Muscle, State
 from needlemg.version import __version__
 
 _HEADINGS = {column.key: column.heading.lower() for column in COLUMNS} | {COMMENT: COMMENT}
-_SHORT_TEXT = 60  # characters; up to this length, a text is quoted whole
+_SHORT_TEXT = 60  # a text of up to this many characters is quoted whole
 _CONTEXT_WORDS = 3
-_MIN_LIKENESS = 0.5  # the share of their words that two texts have in common, below which one is a rewriting
-_MAX_LONG_EDITS = 2  # more are listed only if their list is under half as long as the text
+_MIN_LIKENESS = 0.5  # a text counts as rewritten if less than this share of its words is unchanged
+_MAX_LONG_EDITS = 2  # more edits than this are listed only if the list is under half as long as the text
 _UNSPACED = "\u3040-\u30ff\u3400-\u9fff"  # Japanese and Chinese have no spaces, so each character counts as a word
 _WORD = re.compile(f"[{_UNSPACED}]|[^\\s{_UNSPACED}]+")
 
 
 def changes(log: StudyLog) -> list[str]:
-    """Each value that differs, and then each action on a site that was done or undone. Empty with no amendment."""
+    """Return a sentence for each change in the current amendment, or an empty list if there is no amendment.
+
+    The values that differ come first, and then each action on a site that was done or undone.
+    """
     if not (amendment := log.state.amendment):
         return []
     signed = log.at_last_signature()
@@ -44,7 +47,10 @@ def changes(log: StudyLog) -> list[str]:
 
 
 def version_change(log: StudyLog) -> list[str]:
-    """Return a caution if another version signed the study last, since each reading works its results out anew."""
+    """Return a caution if another version of needlemg signed the study last.
+
+    The results are worked out again whenever a study is read, so they may differ from the signed results.
+    """
     signings = log.signings()
     if not signings or (version := signings[-1].version) == __version__:
         return []
@@ -56,7 +62,11 @@ def version_change(log: StudyLog) -> list[str]:
 
 
 def changed(name: str, before: object, after: object) -> str:
-    """Say how a value changed. Of a long text, which the report prints anyway, small differences are given alone."""
+    """Return a sentence that says how a value changed.
+
+    If a long text changed only a little, the sentence gives just the differences, since the report prints the whole
+    text anyway.
+    """
     is_long = isinstance(before, str | None) and isinstance(after, str) and len(after) > _SHORT_TEXT
     differences = _differences(str(before or ""), str(after)) if is_long else ""
     return f"{capitalized(name)}: {differences}" if differences else _from_and_to(name, before, after)
@@ -67,7 +77,7 @@ def _from_and_to(name: str, before: object, after: object) -> str:
 
 
 def _differences(before: str, after: str) -> str:
-    """Return "" if so much has changed that the two texts are easier to read whole."""
+    """Return the edits between two texts in words, or "" if so much changed that the texts are easier to read whole."""
     old, new = list(_WORD.finditer(before)), list(_WORD.finditer(after))
     if not old:
         return "written, where there was nothing."

@@ -1,4 +1,7 @@
-"""A muscle as it was examined, in the form that exports and models take, wherever it was stored."""
+"""This module defines a case: one examined muscle, in the form that exports and the training of models take.
+
+A case is the same whether it comes from a study or from an exported data set.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,6 +15,8 @@ from needlemg.study.study import Study
 
 @dataclass(frozen=True, eq=False)
 class KeptSite:
+    """One site of a case, with the path of its recording and its reviewed analysis."""
+
     path: Path
     step: Step
     analysis: Analysis  # with the examiner's edits
@@ -19,10 +24,12 @@ class KeptSite:
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """One muscle of one subject at one visit, with its grades and its sites."""
+
     subject: str
     visit: str  # tells one subject's studies apart
     age: float | None
-    diagnosis: str  # the final one; empty until it is known
+    diagnosis: str  # the subject's final diagnosis; empty until it is known
     muscle: str
     side: str
     grades: Mapping[str, str]
@@ -35,7 +42,7 @@ def subject_key(study: Study) -> str:
 
 
 def cases_of(study: Study) -> list[Case]:
-    """A muscle with neither a site nor a grade is none. Discarded sites are left out."""
+    """Return a case for each of the study's muscles that has a site or a grade. Discarded sites are left out."""
     about = study.state.details
     age = subject_of(list(study.analyses.values()), age=about.age).age
     subject = subject_key(study)

@@ -1,4 +1,4 @@
-"""Finds the studies in a folder, each once, and says which were passed over and why."""
+"""This module finds the studies in a folder, each once, and records which were skipped and why."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ from needlemg.study.study import Study
 
 @dataclass
 class Skipped:
-    """A sentence for each folder, and for each part of a table, that was passed over."""
+    """A sentence for each folder, and for each part of a table, that was skipped."""
 
     damaged: dict[Path, str] = field(default_factory=dict)
     copies: dict[Path, str] = field(default_factory=dict)
@@ -27,12 +27,15 @@ class Skipped:
 
 
 def is_store(folder: Path) -> bool:
-    """A study or a data set, whose recordings are no loose ones."""
+    """Return whether the folder is a study or a data set, whose recordings must not be read as separate files."""
     return naming.is_study(folder) or layout.is_data_set(folder)
 
 
 def folders_in(top: Path) -> Iterator[Path]:
-    """Itself and those below it, but not the bin, or what is inside a study or a data set."""
+    """Yield `top` and the folders below it.
+
+    Hidden folders, links, the bin, and the folders inside a study or a data set are left out.
+    """
     if not top.is_dir():
         return
     yield top
@@ -43,12 +46,16 @@ def folders_in(top: Path) -> Iterator[Path]:
 
 
 def studies_in(source: Path) -> list[Path]:
-    """The study that it is, or those anywhere in it but the bin."""
+    """Return the studies anywhere in `source` except in the bin, or `source` itself if it is a study."""
     return [folder for folder in folders_in(source) if naming.is_study(folder)]
 
 
 def distinct(folders: Iterable[Path], skipped: Skipped) -> dict[Path, StudyLog]:
-    """The readable ones, the earliest first. Of a study and its copies, the one that is furthest on."""
+    """Return the log of each readable study by its folder, the earliest study first.
+
+    Of a study and its copies, only the one with the most actions is returned. The other copies, and the damaged
+    studies, are recorded in `skipped`.
+    """
     by_start: dict[str, dict[Path, StudyLog]] = {}
     for folder in folders:
         try:
@@ -66,6 +73,7 @@ def distinct(folders: Iterable[Path], skipped: Skipped) -> dict[Path, StudyLog]:
 
 
 def opened(folder: Path, skipped: Skipped) -> Study | None:
+    """Open the study in the folder. If the study is damaged, record that in `skipped` and return None."""
     try:
         return with_imports_noted(Study.open(folder))
     except InputError as error:

@@ -1,4 +1,4 @@
-"""`needlemg.localize`: where a lesion could lie, from typed tables or from a study."""
+"""This module provides `needlemg.localize`, which ranks a lesion's possible locations from typed tables or a study."""
 
 import dataclasses
 import numbers
@@ -17,7 +17,7 @@ from needlemg.study.naming import is_study
 def localize(
     path: str | os.PathLike[str], *, conduction: str | os.PathLike[str] | None = None, weeks: float | None = None
 ) -> localization.Localization:
-    """Rank the places where a lesion could lie, and name the next muscles and conduction studies to examine.
+    """Rank the locations where a lesion could lie, and name the next muscles and conduction studies to examine.
 
     `path` is a study's folder, or a CSV or .xlsx table of muscle, side and grades. `conduction` is a table of nerve
     conduction results. `weeks` is the time since the symptoms began.
@@ -57,7 +57,7 @@ def _check_arguments(path: object, conduction: object, weeks: object) -> None:
 
 
 def _check_sides(table: TypedTable, results: list[ConductionResult]) -> None:
-    """Refuse a table with no sides beside one that has both, since its rows could belong to either."""
+    """Raise InputError if one table gives no sides and the other gives both, since a row could be of either side."""
     of_muscles = {each.side for each in table.muscles if each.side or needs_a_side(each.name)}
     of_nerves = {each.side for each in results}
     if "" in of_muscles and len(of_nerves) > 1:

@@ -1,4 +1,7 @@
-"""The list of what was done to a study. To the log of edits it adds signing, amendments, muscles and a history."""
+"""This module defines a study's log, which is the list of all the actions that were done to the study.
+
+It extends the general log of edits with signing, amendments, muscles and a readable history.
+"""
 
 from typing import Self
 
@@ -19,6 +22,8 @@ class _StudyEntry(Entry, frozen=True):
 
 
 class StudyLog(Log[State]):
+    """The actions that were done to one study, in order, and the state that they lead to."""
+
     entry_type = _StudyEntry
 
     def empty_state(self) -> State:
@@ -29,6 +34,7 @@ class StudyLog(Log[State]):
             raise locked(self.state)
 
     def at_last_signature(self) -> "StudyLog":
+        """Return the log as it was when the study was last signed."""
         last = max((entry.revision for entry in self.entries if isinstance(entry.action, Sign)), default=0)
         return StudyLog(self.entries[:last])
 
@@ -36,7 +42,10 @@ class StudyLog(Log[State]):
         return [entry.action for entry in self.entries if isinstance(entry.action, Sign)]
 
     def then(self, action: Action, time: str, request: str, seen: int) -> Self:
-        """The entry's words also name each site that the action displaces or brings back."""
+        """Return the log with one more action.
+
+        The new entry's words also name each site that the action displaces or brings back.
+        """
         longer = super().then(action, time, request, seen)
         if not (sentences := displacements(self.state, longer.state)):
             return longer
@@ -44,18 +53,24 @@ class StudyLog(Log[State]):
         return type(self)((*self.entries, last.model_copy(update={"words": " ".join([last.words, *sentences])})))
 
     def muscle_of(self, action: Action) -> str | None:
-        """Return the muscle whose Undo offers that action."""
+        """Return the id of the muscle under which Undo offers the action, or None if the action has no muscle."""
         if isinstance(action, SiteEdit):
             return self.state.find_site(action.site)[0].id
         return action.muscle if isinstance(action, MuscleAction) else None
 
     def history(self) -> list[Entry]:
-        """Text is saved as it is typed, so of a run of saves only the last is given."""
+        """Return the entries to show as the study's history.
+
+        Text is saved as it is typed, so of consecutive entries with the same words only the last is returned.
+        """
         following = [entry.words for entry in self.entries[1:]]
         return [entry for entry, words in zip(self.entries, [*following, ""], strict=True) if entry.words != words]
 
     def _revisions_in_effect(self) -> set[int]:
-        """Cancelling an amendment puts all that a signature covers back as it was when the amendment began."""
+        """Return the revisions of the actions that are in effect.
+
+        Cancelling an amendment puts all that a signature covers back as it was when the amendment began.
+        """
         effective: set[int] = set()
         at_amendment: set[int] = set()
         for entry in self.entries:
@@ -73,4 +88,5 @@ class StudyLog(Log[State]):
 
 
 def locked(state: State) -> InputError:
+    """Return the error to raise when somebody tries to change a signed study."""
     return InputError(f"The study of {state.details.subject} is signed and locked. To change it, begin an amendment.")

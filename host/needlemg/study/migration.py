@@ -1,7 +1,7 @@
-"""Studies of formats 1 to 3, which stored their state, as the actions that lead to that state.
+"""This module converts a study of format 1, 2 or 3, which stored its state, into the actions that lead to that state.
 
-Format 1 had one muscle, and no recordings at rest. Format 2 is format 3 without grades or signatures. None of them
-kept the order or the time of the examiner's work, apart from each site and signature.
+Format 1 had one muscle, and no recordings at rest. Format 2 is format 3 without grades or signatures. None of these
+formats kept the order or the time of the examiner's work, except for each site and each signature.
 """
 
 import hashlib
@@ -26,13 +26,13 @@ from needlemg.study.amendment import changed
 from needlemg.study.log import StudyLog
 
 Document = dict[str, Any]
-Dated = tuple[Action, str]  # with its time, or "" where that is not known
+Dated = tuple[Action, str]  # an action with its time, or with "" if the time is not known
 
 _UNLISTED = "An earlier needlemg began this amendment. It counted the edits in the review, and did not list them."
 
 
 def as_actions(document: Document, folder: Path) -> tuple[StudyLog, Document]:
-    """The actions, and the stored analysis of each site. Nothing is written."""
+    """Return the log of an old study's actions, and the stored analysis of each site. Nothing is written."""
     if not all(re.fullmatch(sites.SITE_ID, name) for name in document["epochs"]):
         raise ValueError("it names a recording outside the study")
     if document["format"] == 1:
@@ -40,7 +40,7 @@ def as_actions(document: Document, folder: Path) -> tuple[StudyLog, Document]:
     if sorted(name for each in document["muscles"] for name in each["epochs"]) != sorted(document["epochs"]):
         raise ValueError("its muscles do not list each recording once")
     about = document["details"]
-    # The same for every copy of the study, as the request that starts a study is
+    # Every copy of the study gets the same request, as every copy of a newer study has the same first request.
     request = hashlib.sha256(f"{about['created']} {about['subject']}".encode()).hexdigest()[:32]
     log = StudyLog()
     for action, time in (*_contents(document), *_signatures(document)):
@@ -82,7 +82,10 @@ def _muscle(muscle_id: str, muscle: Document, analyses: Document) -> Iterator[Da
 
 
 def _edit(edit: Document, names: dict[str, list[Any]]) -> Action:
-    """`names` has the kind of each site's discharges, and is kept up to date."""
+    """Return the action that corresponds to an old edit.
+
+    `names` holds the kind of each discharge at each site, and this function keeps it up to date.
+    """
     site, verb = edit["epoch"], edit["action"]
     if verb == "discard":
         return sites.DiscardSite(site=site)
@@ -119,7 +122,7 @@ def _signatures(document: Document) -> Iterator[Dated]:
 
 
 def _stated(document: Document) -> dict[str, str]:
-    """What a signature of format 3 stored of the study, by its names for each."""
+    """Return what a signature of format 3 would store of the study, under the names that format 3 used."""
     about = document["details"]
     stated = {"Subject": about["subject"], "Age": "" if about["age"] is None else str(about["age"])}
     stated |= {"Notes": about["notes"], "Conclusion": about["conclusion"]}
@@ -136,7 +139,7 @@ def _stated(document: Document) -> dict[str, str]:
 
 
 def _from_format_1(document: Document, folder: Path) -> Document:
-    """The same study as a document of format 2."""
+    """Return a study of format 1 as a document of format 2."""
     about, patterns = dict(document["details"]), document.get("patterns", {})
     epochs = {
         name: {**each, "interference": patterns[name]} if name in patterns else _measured(each, folder / f"{name}.hea")
@@ -148,7 +151,7 @@ def _from_format_1(document: Document, folder: Path) -> Document:
 
 
 def _measured(analysis: Document, header: Path) -> Document:
-    """With the interference pattern that it was stored without."""
+    """Return the stored analysis with its interference pattern added, measured from the recording."""
     try:
         signal, _ = prepare(read(header), analysis["method"])
     except InputError as error:

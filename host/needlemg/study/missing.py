@@ -1,4 +1,4 @@
-"""What an examiner has still to do in a muscle."""
+"""This module lists what an examiner has still to do in a muscle."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from needlemg.measurement.spontaneous.kinds import SUGGESTED
 
 
 def missing(muscle: ExaminedMuscle) -> Iterator[str]:
-    """What the finding needs comes first."""
+    """Yield a sentence for each thing that remains to be done in the muscle, beginning with what the finding needs."""
     diagnosis = muscle.diagnosis
     if is_complete(muscle.grades):  # the examiner has finished with it
         return

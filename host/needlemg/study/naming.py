@@ -1,15 +1,15 @@
-"""How a study is known on the disk. A command can ask this before it loads the analysis."""
+"""This module recognizes a study on disk. A command can use it without loading the analysis."""
 
 import re
 from pathlib import Path
 
 FILE = "study.json"
-BIN = "bin"  # a folder among the studies
-NAME = re.compile(r"\d{8}-\d{6}-[0-9a-f]{4}")  # of a folder; never the subject's code
+BIN = "bin"  # the folder, beside the studies, that holds the discarded studies
+NAME = re.compile(r"\d{8}-\d{6}-[0-9a-f]{4}")  # a study's folder name, which never holds the subject's code
 
 
 def is_study(folder: Path) -> bool:
-    """One that has lost its study.json is still a study, and a damaged one."""
+    """Return whether the folder is a study. A study that has lost its study.json still counts, as a damaged study."""
     if (folder / FILE).is_file():
         return True
     return (

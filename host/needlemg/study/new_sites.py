@@ -1,4 +1,4 @@
-"""Adding needle sites to a study, and what a crash in the middle of that leaves behind."""
+"""This module adds sites to a study, and deals with what a crash in the middle of adding them leaves behind."""
 
 import contextlib
 import re
@@ -23,29 +23,34 @@ from needlemg.study.storage import OWNER_ONLY_FILE, OWNER_ONLY_FOLDER
 from needlemg.study.study import Study
 
 MAX_SITES = 400
-IMPORTING = ".import-"  # begins the name of a folder that is in the study while an import runs
-_MUSCLE_NOTE = "muscle in study"  # the number in its identity, so that a record left by a crash finds its muscle
+IMPORTING = ".import-"  # the prefix of a folder that is in the study only while an import runs
+# This note holds the number in the muscle's id, so that a recording left by a crash can be returned to its muscle.
+_MUSCLE_NOTE = "muscle in study"
 _ORIGIN_NOTE = "came into study"
 
 
 @dataclass(frozen=True)
 class Incoming:
-    name: str  # for a message
+    """A recording that is about to be added to a study."""
+
+    name: str  # what to call the recording in a message
     simulated: bool
-    write: Callable[[Path, dict[str, str]], None]  # makes a record with that path and those notes
+    write: Callable[[Path, dict[str, str]], None]  # writes the recording at the given path, with the given notes
 
 
 @dataclass(frozen=True)
 class Destination:
+    """The muscle and the step that new sites belong to, and where their recordings came from."""
+
     muscle: str
-    step: Step | None  # with None the muscle was working, and the measured effort says how hard
+    step: Step | None  # None means that the muscle was working, and that the measured effort decides the step
     origin: Origin
 
 
 def add(
     study: Study, incoming: Sequence[Incoming], to: Destination, model: Model, time: str, request: Request
 ) -> Study:
-    """Write each as a record, analyse it, and save the study. On an error none of them stays."""
+    """Write and analyse each incoming recording, and return the saved study. After an error, none of them is kept."""
     if study.log.made_by(request.id):
         return study
     _check_room(study, incoming)
@@ -64,14 +69,17 @@ def add(
                 path.chmod(OWNER_ONLY_FILE)
         files.sync_folder(study.folder)
         return _taken_in(study, {site: each.name for site, each in names.items()}, to, model, time, request).saved()
-    except Exception:  # or what the examiner was told is not saved would be recovered later
+    except Exception:  # otherwise a site that was reported as not saved would be recovered later
         _remove(study, list(names))
         raise
 
 
 @contextlib.contextmanager
 def importing(study: Study, muscle: str) -> Iterator[Path]:
-    """A folder for the uploads. While it is there the import is unfinished, which is how a crash is known."""
+    """Provide a temporary folder for the uploads of an import.
+
+    The folder exists only while the import is unfinished, so a folder that is left over reveals a crash.
+    """
     if study.state.signed:
         raise locked(study.state)
     scratch = study.folder / f"{IMPORTING}{study.state.muscle(muscle).id}-{study.log.revision}"
@@ -84,7 +92,7 @@ def importing(study: Study, muscle: str) -> Iterator[Path]:
 
 
 def with_imports_noted(study: Study, time: str = "") -> Study:
-    """With a note of each import that a crash cut short. Nothing is written."""
+    """Return the study with a note of each import that a crash cut short. Nothing is written."""
     revision = study.log.revision
     for scratch in sorted(study.folder.glob(f"{IMPORTING}*-{revision}")):
         with contextlib.suppress(InputError):
@@ -93,7 +101,10 @@ def with_imports_noted(study: Study, time: str = "") -> Study:
 
 
 def recovered(study: Study, model: Model, time: str = "") -> Study:
-    """With any site that was on the disk when a crash came, and not yet in the study. Nothing is written."""
+    """Return the study with each site that a crash left on disk but not yet in the log.
+
+    Imported recordings are not recovered, and nothing is written.
+    """
     study = with_imports_noted(study, time)
     for site in _unlisted(study):
         with contextlib.suppress(InputError):  # the study is signed, or the crash came before its first sample
@@ -105,7 +116,10 @@ def recovered(study: Study, model: Model, time: str = "") -> Study:
 
 
 def tidy(study: Study) -> None:
-    """Remove the copies that an unfinished import made. Call it only when none is running, and `study` is saved."""
+    """Remove the copies that an unfinished import made.
+
+    Call this function only when no import is running and `study` is saved.
+    """
     scratches = list(study.folder.glob(f"{IMPORTING}*"))
     for site in _unlisted(study) if scratches else ():
         if f"{_ORIGIN_NOTE}: imported" in (study.folder / f"{site}.hea").read_text("utf-8", "replace"):
@@ -116,7 +130,7 @@ def tidy(study: Study) -> None:
 
 
 def kept_spans(study: Study) -> dict[str, Span]:
-    """By site, for those that count and came from a board."""
+    """Return the span of the board's stream that each site holds, for the sites from a board that are not discarded."""
     sites = (site for _, site in study.state.sites() if not site.discarded)
     return {site.id: span for site in sites if (span := _span_of(study, site.id))}
 
@@ -149,10 +163,13 @@ def _check_room(study: Study, incoming: Sequence[Incoming]) -> None:
 
 
 def _taken_in(study: Study, names: dict[str, str], to: Destination, model: Model, time: str, request: Request) -> Study:
-    """`names` has what the user calls each record, which is on the disk."""
+    """Analyse recordings that are already on disk, and return the study with a site for each.
+
+    `names` maps each new site's id to the name by which the user knows the recording.
+    """
     muscle, options = study.state.muscle(to.muscle), model.analyze_options
     earlier = [study.analyses[site.id] for site in muscle.sites if site.id not in study.lost]
-    if earlier:  # one mean is never of two rules, so a muscle goes on with the rule that it began with
+    if earlier:  # a mean must not mix two rules of duration, so a muscle keeps the rule that it began with
         options["duration_rule"] = earlier[0].duration_rule
     twins = _twins(study, names, by_samples=to.origin == "imported")
     analyses = {site: _analysed(study, site, name, options) for site, name in names.items()}
@@ -181,9 +198,10 @@ def _step(analysis: Analysis) -> Step:
 
 
 def _twins(study: Study, names: dict[str, str], by_samples: bool) -> dict[str, tuple[str, ...]]:
-    """For each new record, the discarded sites that hold the same signal. Raises InputError if any other does.
+    """Return, for each new recording, the discarded sites that hold the same signal.
 
-    A board's signal is known by its place in the stream, since a replay may give the same samples twice.
+    Raise InputError if a site that is not discarded, or another new recording, holds that signal. A board's signal is
+    recognized by its position in the stream, since a replay may give the same samples twice.
     """
     sites = {site.id: site for _, site in study.state.sites()}
     spans = {site: _span_of(study, site) for site in sites}

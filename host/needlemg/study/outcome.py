@@ -1,4 +1,4 @@
-"""What a study comes to. The screen and the command line both get it from here."""
+"""This module works out a study's results from its sites and edits, for both the screen and the command line."""
 
 import dataclasses
 import functools
@@ -13,18 +13,23 @@ from needlemg.study import rules
 from needlemg.study.state import Muscle
 from needlemg.study.study import Study
 
-# The same muscle in the subject's earlier studies, the latest first
+# For each muscle's id, the same muscle in the subject's earlier studies, the latest first.
 EarlierByMuscle = Mapping[str, Sequence[EarlierResult]]
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """A study with the measurements and the diagnosis of each of its muscles."""
+
     study: Study
-    muscles: dict[str, ExaminedMuscle]  # as edited, by identity
-    age: float | None  # the study's, or the one given in its place
+    muscles: dict[str, ExaminedMuscle]  # each muscle with the examiner's edits applied, by its id
+    age: float | None  # the study's age, or the age that was given for a study that has none
 
     def examination(self, earlier: EarlierByMuscle | None = None) -> Examination:
-        """Not marked as signed: only the report that is fixed at signing is."""
+        """Return the examination that a report prints.
+
+        It is not flagged as signed, since only the report that is saved at the moment of signing is a signed report.
+        """
         state, about = self.study.state, self.study.state.details
         return Examination(
             [
@@ -51,7 +56,11 @@ class Outcome:
 
 
 def outcome_of(study: Study, model: Model, age: float | None = None, before: Outcome | None = None) -> Outcome:
-    """`age` serves for a study that gives none. Muscles that have not changed since `before` are taken from it."""
+    """Diagnose each of the study's muscles, and return the outcome.
+
+    `age` is used only if the study gives no age. Muscles that have not changed since the outcome `before` are reused
+    from it.
+    """
     age = age if study.state.details.age is None else study.state.details.age
     known = before.study.state.muscles if before and before.age == age else ()
     muscles = {

@@ -1,4 +1,8 @@
-"""A study's reports. Each signature fixes one, which never changes; no report says "Signed" before the study does."""
+"""This module saves and reads a study's reports.
+
+Each signature saves a report that never changes afterwards. No report says "Signed" before the study itself is saved as
+signed.
+"""
 
 import contextlib
 import dataclasses
@@ -17,9 +21,10 @@ _SUFFIXES = tuple(_ENDS)
 
 
 def save_signed(outcome: Outcome, earlier: EarlierByMuscle) -> Study:
-    """Of a study whose signature is not saved yet. Saving it is the one step that signs.
+    """Write the reports of a study whose signature is not saved yet, and return the saved study.
 
-    The reports wait under hidden names until then, and are read from there if a crash comes before they are renamed.
+    Saving the study is the one step that signs it. Until then the reports have hidden names. If a crash comes before
+    they are renamed, they are read under those names.
     """
     from needlemg.report.rendering import rendered_together
 
@@ -40,7 +45,7 @@ def save_signed(outcome: Outcome, earlier: EarlierByMuscle) -> Study:
 
 
 def tidy(study: Study) -> None:
-    """Finish or take back a signing that was cut short. Call it only when none is running."""
+    """Finish or take back a signing that was cut short. Call this function only when no signing is running."""
     signed = len(study.state.signatures)
     for suffix in _SUFFIXES:
         files.remove(_waiting(study, signed + 1, suffix))
@@ -52,7 +57,11 @@ def tidy(study: Study) -> None:
 
 
 def signed_report(study: Study, number: int, suffix: str) -> bytes:
-    """As it was fixed by that signature, from 1, whatever the model is now. `suffix` is .pdf or .html."""
+    """Return the report exactly as one signature saved it, even if the model has changed since.
+
+    `number` counts the signatures from 1, and `suffix` is .pdf or .html. Raise InputError if the report is missing or
+    has been altered.
+    """
     if not 1 <= number <= len(study.state.signatures):
         raise InputError(f"The study has no signed report {number}.")
     for path in (_waiting(study, number, suffix), _fixed(study, number, suffix)):
@@ -65,7 +74,7 @@ def signed_report(study: Study, number: int, suffix: str) -> bytes:
 
 
 def report_of(outcome: Outcome, earlier: EarlierByMuscle, suffix: str) -> bytes:
-    """The last signed report of a signed study; otherwise a new one."""
+    """Return the last signed report if the study is signed, and otherwise a newly made report."""
     from needlemg.report.rendering import rendered
 
     if outcome.study.state.signed:
@@ -74,7 +83,10 @@ def report_of(outcome: Outcome, earlier: EarlierByMuscle, suffix: str) -> bytes:
 
 
 def _as_signed(content: bytes, signing: Sign, suffix: str) -> bool:
-    """A signature of an earlier format has no hash, so all that can be checked is that its report is whole."""
+    """Return whether the content is the report that was signed.
+
+    A signature of an earlier format has no hash, so all that can be checked is that its report is complete.
+    """
     if suffix in signing.reports:
         return _hash(content) == signing.reports[suffix]
     return content.rstrip().endswith(_ENDS[suffix])

@@ -1,4 +1,7 @@
-"""What a study's Undo and Redo offer. Each offer is one that the study will take, so neither can jam."""
+"""This module chooses the action that a study's Undo or Redo offers.
+
+It offers only what the study will accept, so neither Undo nor Redo can get stuck on an action that is refused.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,15 +17,18 @@ from needlemg.study.log import StudyLog
 
 @dataclass(frozen=True)
 class Offer:
+    """The entry that Undo or Redo would reverse next, if there is one."""
+
     entry: Entry | None = None
     words: str = ""  # what the entry did, and what else reversing it would do
     passed_over: str = ""  # why a later entry cannot be reversed now
 
 
 def offer(log: StudyLog, reversal: type[Undo | Redo], within: Callable[[Action], bool]) -> Offer:
-    """Return the next of the actions `within` a view that can be reversed.
+    """Return the next action that can be reversed, among the actions that `within` accepts.
 
-    One that would give two rows the same name is passed over, with those that must wait for it, until the name is free.
+    An action is skipped for as long as reversing it would break a rule, for example by giving two rows the same name.
+    So are the actions that must wait for it.
     """
     if log.state.signed:
         return Offer()
@@ -44,11 +50,18 @@ def offer(log: StudyLog, reversal: type[Undo | Redo], within: Callable[[Action],
 
 
 def _reaches_further(log: StudyLog, entry: Entry) -> bool:
-    """Whether reversing it can bear on another site or row. Finding out how replays the whole log."""
+    """Return whether reversing the entry could affect another site or row.
+
+    Finding out the actual effect replays the whole log, so that is done only for such entries.
+    """
     removed = any(each.removed and each.id == log.muscle_of(entry.action) for each in log.state.muscles)
     return removed or isinstance(entry.action, DiscardSite | RenameMuscle | AddDischarge)
 
 
 def _own_words(log: StudyLog, entry: Entry) -> str:
-    """A discard's entry may name the sites that it brought back then, which need not be those of now."""
+    """Return the words for the entry's action.
+
+    A discard's stored words may name sites that it brought back at the time, which need not be the same today, so its
+    words are made again.
+    """
     return entry.action.words(log.state) if isinstance(entry.action, DiscardSite) else entry.words

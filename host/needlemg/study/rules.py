@@ -1,6 +1,6 @@
-"""What no study may come to say, and what it may say only if the examiner insists.
+"""This module checks a study for states that are forbidden, and for states that the examiner must confirm.
 
-Each is judged on the state that an action would leave, so it holds whichever action leads there, Undo included.
+Each rule is checked on the state that an action would leave, so it holds whichever action leads there, including Undo.
 """
 
 import itertools
@@ -15,15 +15,18 @@ from needlemg.study.state import Muscle, NeedleSite, State
 
 _ONE_POTENTIAL_S = 0.005  # two peaks that are closer are phases of one potential
 
-Found = dict[tuple[str, ...], str]  # a sentence for each, by what it is about
+Found = dict[tuple[str, ...], str]  # a sentence for each problem, keyed by what the problem is about
 
 
 class QuestionError(InputError):
-    """The same request will be taken once it is marked as confirmed."""
+    """A refusal that asks for confirmation. The same request is accepted if it is sent again as confirmed."""
 
 
 def check(before: State, after: State, *, confirmed: bool) -> None:
-    """Only what is new counts, since a study of an earlier format may already break a rule."""
+    """Raise InputError if a change breaks a rule, or QuestionError if it needs a confirmation that it lacks.
+
+    Only new problems count, since a study of an earlier format may already break a rule.
+    """
     if broken := newly_forbidden(before, after):
         raise InputError(broken[0])
     if not confirmed and (doubtful := _new(_doubtful(before), _doubtful(after))):
@@ -31,11 +34,12 @@ def check(before: State, after: State, *, confirmed: bool) -> None:
 
 
 def newly_forbidden(before: State, after: State) -> list[str]:
+    """Return a sentence for each rule that `after` breaks and `before` did not."""
     return _new(_forbidden(before), _forbidden(after))
 
 
 def conflicts(muscle: Muscle) -> Found:
-    """Grades that deny a discharge which the examiner confirmed."""
+    """Return a sentence for each grade that denies a discharge which the examiner confirmed."""
     found: Found = {}
     for kind in (kind for kind, there in seen_at_rest(muscle.grades).items() if not there):
         if labels := [site.label for site in muscle.sites if not site.discarded and kind in _confirmed(site)]:
@@ -47,7 +51,7 @@ def conflicts(muscle: Muscle) -> Found:
 
 
 def misdated(state: State) -> Found:
-    """Signatures and amendments that are dated before what they follow."""
+    """Return a sentence for each signature or amendment that is dated before the event that it follows."""
     moments = [(f"Signature {number}", each.time) for number, each in enumerate(state.signatures, 1)]
     if moments and dated_after(state, moments[0][1]):
         moments.insert(0, ("The study", state.details.created))
@@ -62,7 +66,7 @@ def misdated(state: State) -> Found:
 
 
 def dated_after(state: State, moment: str) -> bool:
-    """Whether the study's date is later than that moment, by more than a wrong time zone could explain."""
+    """Return whether the study's date is later than the moment, by more than a wrong time zone could explain."""
     return datetime.fromisoformat(state.details.created) - datetime.fromisoformat(moment) > timedelta(days=1)
 
 

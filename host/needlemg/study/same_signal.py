@@ -1,4 +1,4 @@
-"""Tells whether two recordings hold the same signal."""
+"""This module tells whether two recordings hold the same signal, so that one signal is never counted as two sites."""
 
 import hashlib
 from collections.abc import Mapping
@@ -36,7 +36,10 @@ class Span:
 
 
 def fingerprint(recording: Recording) -> bytes:
-    """Of where the signal rises and falls, so it is the same whatever gain, offset or sign the file was read with."""
+    """Return a hash of where the signal rises and falls.
+
+    The hash is the same whatever gain, offset or sign the file was read with.
+    """
     slopes = np.nan_to_num(np.sign(np.diff(recording.samples_uv))).astype(np.int8)
     if slopes.any():
         slopes *= slopes[np.argmax(slopes != 0)]

@@ -1,4 +1,6 @@
-"""A site of a study as its examiner corrected it, for the editor's Export and for `analyze --firings STUDY`."""
+"""This module exports a site as its examiner corrected it, for the editor's Export and for `analyze
+--firings STUDY`.
+"""
 
 from pathlib import Path
 
@@ -11,12 +13,12 @@ from needlemg.study.study import Study
 
 
 def of_site(study: Study, site: str, recording: Recording) -> SavedEdits:
-    """`recording` is the site's own."""
+    """Return the site's reviewed analysis as saved edits. `recording` must be the site's own recording."""
     return saved_edits(study.reviewed(site).analysis, digest(recording), input_file(study.folder / naming.FILE))
 
 
 def of_record(folder: Path, record: Path) -> SavedEdits:
-    """`record` is the path of one of the study's recordings."""
+    """Return the saved edits of the recording at the path `record`, which must be in the study at `folder`."""
     if not naming.is_study(folder) or record.resolve().parent != folder.resolve():
         raise InputError(f"{folder} is a folder. It gives firings only if it is the study that holds the recording.")
     study = Study.open(folder)

@@ -1,4 +1,4 @@
-"""The labelled muscles that a table, studies, a data set or folders of recordings hold."""
+"""This module gathers labelled muscles from a table, from studies, from a data set or from folders of recordings."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,7 +17,10 @@ from needlemg.study.folders import Skipped, distinct, folders_in, is_store, open
 
 
 def cases_in(source: Path, skipped: Skipped) -> list[Case]:
-    """Of the studies and the data sets anywhere in it. A study that is there in both forms counts once."""
+    """Return the cases of all the studies and exported data sets anywhere in `source`.
+
+    A study that is there in both forms counts once.
+    """
     studies = list(distinct(studies_in(source), skipped))
     cases = [case for folder in studies if (study := opened(folder, skipped)) for case in cases_of(study)]
     exports, keys = [folder for folder in folders_in(source) if layout.is_data_set(folder)], key.Keys()
@@ -35,7 +38,10 @@ def cases_in(source: Path, skipped: Skipped) -> list[Case]:
 
 
 def rows_of(source: Path, skipped: Skipped, presumed: str | None = None) -> list[Row]:
-    """`presumed` is the label of whatever has none. Without it, a muscle with no label is left out."""
+    """Return the labelled rows that `source` holds.
+
+    `presumed` is the label for anything that has none. Without `presumed`, a muscle that has no label is left out.
+    """
     if not source.is_dir():
         if presumed and source.exists() and not is_table(source, VOCABULARY):
             return [Row(str(source), str(source.resolve().parent), presumed, path=source)]
@@ -57,7 +63,7 @@ def rows_of(source: Path, skipped: Skipped, presumed: str | None = None) -> list
 
 
 def _of_recordings(source: Path, label: str) -> Iterator[Row]:
-    """A recording belongs to the subject whose folder it is in."""
+    """Yield a row for each folder of recordings. A recording belongs to the subject whose folder it is in."""
     for folder in folders_in(source):
         if not is_store(folder) and recordings_in(folder):
             subject = source.resolve().joinpath(*folder.relative_to(source).parts[:1])
@@ -67,14 +73,17 @@ def _of_recordings(source: Path, label: str) -> Iterator[Row]:
 
 
 def _of_case(case: Case, presumed: str | None) -> Iterator[Row]:
-    """A row for each site of a contraction, as the examiner reviewed it."""
+    """Yield a row for each site of a contraction, as the examiner reviewed it."""
     about = case.subject, _label(case, presumed), case.muscle, f"{case.side} {case.visit}"
     for site in (each for each in case.sites if not each.analysis.rest and not each.analysis.for_jitter):
         yield Row(str(site.path), *about, path=site.path, age=case.age, reviewed=site.analysis)
 
 
 def _label(case: Case, presumed: str | None) -> str:
-    """The subject's, unless this muscle says otherwise: a patient's may be spared, and a healthy one's injured."""
+    """Return the subject's label, or "" if this muscle contradicts it.
+
+    A patient's muscle may be spared, and a healthy subject's muscle may be injured.
+    """
     if (label := case.diagnosis or presumed or "") != "normal":
         return "" if is_normal(case.grades) else label
     return "" if at_rest([site.analysis for site in case.sites], seen_at_rest(case.grades)).abnormal else label

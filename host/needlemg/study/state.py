@@ -1,4 +1,7 @@
-"""What a study says at one moment. It is never stored: it comes from the study's actions."""
+"""This module defines what a study says at one moment.
+
+The state is never stored, but is worked out from the study's actions.
+"""
 
 import dataclasses
 from collections.abc import Iterator, Mapping
@@ -17,13 +20,15 @@ Side = Literal["left", "right"]
 
 @dataclass(frozen=True)
 class Details:
+    """What a study says about its subject, apart from the muscles and the conduction results."""
+
     subject: str = ""
     age: int | None = None
     notes: str = ""
     created: str = ""  # ISO 8601, local time with its offset
-    date_doubted: bool = False  # the clock could not be trusted then
+    date_doubted: bool = False  # True if the clock could not be trusted when the study was created
     conclusion: str = ""  # the examiner's own
-    diagnosis: str = ""  # the final one, once it is known; no part of the report
+    diagnosis: str = ""  # the final diagnosis, once it is known; it is not part of the report
     referral: str = ""  # the question that the study is to answer
     conduction: str = ""  # nerve-conduction results from another machine, as free text
     weeks: float | None = None  # since the symptoms began
@@ -46,30 +51,34 @@ class SidedStudy(NamedTuple):
 
     @property
     def place_in_table(self) -> tuple[int, bool]:
-        """The table has the order of nerves.csv, and gives the right side before the left."""
+        """The key for sorting the conduction table: in the order of nerves.csv, with the right side before the left."""
         return list(STUDIES).index((self.nerve, self.kind)), self.side == "left"
 
 
 @dataclass(frozen=True)
 class NeedleSite:
+    """One site of a muscle, with the examiner's edits to it."""
+
     id: str  # the name of its recording
-    label: str  # what the examiner sees it called, such as "Site 2" or "Rest 1"
+    label: str  # the name that the examiner sees, such as "Site 2" or "Rest 1"
     step: Step
     same_signal_as: tuple[str, ...] = ()  # earlier sites that hold some of its samples
-    edits: tuple[SiteEdit, ...] = ()  # those in effect, in order
-    discarded: bool = False  # by the examiner, or because it is displaced
+    edits: tuple[SiteEdit, ...] = ()  # the edits that are in effect, in order
+    discarded: bool = False  # True if the examiner discarded the site, or if it is displaced
     displaced: bool = False  # left out only because an earlier site with the same signal counts again
 
 
 @dataclass(frozen=True)
 class Muscle:
+    """One row of the examiner's table, with the muscle's sites and grades."""
+
     id: str
     name: str
     side: Side
     sites: tuple[NeedleSite, ...] = ()  # in the order kept
     grades: Mapping[str, str] = field(default_factory=dict)  # the examiner's own, by column, and the comment
     removed: bool = False  # an empty row that is no longer shown; it comes back when anything is put in it
-    import_cut_short: bool = False  # and none has been made since
+    import_cut_short: bool = False  # True if a crash cut an import short, and no import has been made since
 
     @property
     def title(self) -> str:
@@ -86,16 +95,19 @@ class Muscle:
 
 @dataclass(frozen=True)
 class Amendment:
-    """Of a signed study, until it is signed again."""
+    """An amendment in progress, which lasts until the study is signed again or the amendment is cancelled."""
 
     reason: str
     begun: str
-    # What an earlier needlemg, which kept no actions, had changed by then. None if this one began it.
+    # The changes that an earlier needlemg, which kept no actions, had already made in this amendment. It is None for an
+    # amendment that was begun as an action.
     inherited_changes: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
 class State:
+    """Everything that a study says at one moment."""
+
     details: Details = Details()
     muscles: tuple[Muscle, ...] = ()  # a muscle's position never changes
     plan: tuple[tuple[str, Side], ...] = ()  # the name and side of each muscle of the protocol
@@ -137,7 +149,10 @@ class State:
         raise InputError("The study has no such muscle.")
 
     def named(self, name: str, side: str) -> Muscle | None:
-        """The muscle that goes by that name, or by another name for the same. A removed row is the last choice."""
+        """Return the muscle that has this side and this name, or another name for the same muscle.
+
+        A removed row is returned only if no other row matches.
+        """
         wanted = one_spelling(name), side
         found = [each for each in self.muscles if (one_spelling(each.name), each.side) == wanted]
         return max(found, key=lambda each: each.shown, default=None)
@@ -153,14 +168,20 @@ class State:
         return f"{site.label} of the {muscle.title}"
 
     def with_muscle(self, changed: Muscle) -> Self:
-        """The last row is always shown, even if Undo empties one that had been removed."""
+        """Return the state with one muscle replaced.
+
+        At least one row is always shown, even if Undo empties a row that had been removed.
+        """
         if not changed.shown and not any(each.shown for each in self.muscles if each.id != changed.id):
             changed = dataclasses.replace(changed, removed=False)
         muscles = tuple(changed if each.id == changed.id else each for each in self.muscles)
         return dataclasses.replace(self, muscles=muscles)
 
     def with_each_signal_once(self) -> Self:
-        """Leave out each site whose signal an earlier site also holds, for as long as that site counts."""
+        """Return the state with each signal counted only once.
+
+        A site is displaced, and so left out, for as long as an earlier site with the same signal counts.
+        """
         state = self
         twinned = (site for _, site in self.sites() if site.same_signal_as and (site.displaced or not site.discarded))
         for site in sorted(twinned, key=lambda each: (len(each.id), each.id)):

@@ -1,6 +1,7 @@
-"""A study on disk: its WFDB records, the automatic analysis of each, and the list of its actions in study.json.
+"""This module reads and writes a study's files: its WFDB records, their automatic analyses, and study.json.
 
-Only study.json is ever replaced, and it is written last, so a change is whole or absent.
+study.json lists the study's actions. It is the only file that is ever replaced, and it is written last, so a change is
+saved completely or not at all.
 """
 
 import dataclasses
@@ -22,7 +23,7 @@ from needlemg.study.log import StudyLog
 from needlemg.study.naming import FILE
 
 FORMAT = 5
-_FIRST_OF_ACTIONS = 4  # the format; earlier ones hold a state, and the analyses with it
+_FIRST_OF_ACTIONS = 4  # the first format that stores actions; earlier formats hold a state and the analyses
 OWNER_ONLY_FOLDER, OWNER_ONLY_FILE = 0o700, 0o600
 _REMEDY = "Restore it from a backup; the study's recordings can still be read one by one."
 
@@ -37,7 +38,7 @@ class Original:
 
 
 def read_log(folder: Path) -> tuple[StudyLog, Original | None]:
-    """Never writes, whatever the format."""
+    """Return the study's log, and its original file if that is of an earlier format. Nothing is written."""
     with reading(folder / FILE, _REMEDY):
         document, original = json.loads(content := (folder / FILE).read_bytes()), None
         check_format(folder / FILE, document["format"], FORMAT)
@@ -53,6 +54,7 @@ def read_log(folder: Path) -> tuple[StudyLog, Original | None]:
 
 
 def read_analysis(folder: Path, site: str, original: Original | None) -> Analysis:
+    """Return a site's automatic analysis, from the site's own file or from a study.json of an earlier format."""
     within = original.analyses if original else {}
     path = folder / (FILE if within else f"{site}.json")
     with reading(path, _REMEDY):
@@ -77,7 +79,11 @@ def read_recording(record: Path, analysis: Analysis | None) -> Recording:
 
 
 def write(folder: Path, log: StudyLog, analyses: Mapping[str, Analysis], original: Original | None) -> None:
-    """`analyses` are those that have no file yet. At every moment, some file holds the original."""
+    """Save the study's log, and the `analyses` that have no file yet.
+
+    A study.json of an earlier format is copied before it is replaced, so that some file holds the original at every
+    moment.
+    """
     if original:
         files.write_bytes(folder / f"study.format-{original.format}.json", original.content, OWNER_ONLY_FILE)
     for site, analysis in analyses.items():

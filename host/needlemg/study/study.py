@@ -1,4 +1,7 @@
-"""A study: the list of what was done to it, and the analyses of its sites. This is the one way to change one."""
+"""This module defines a study: the list of what was done to it, and the analyses of its sites.
+
+Every change to a study goes through `Study.do`.
+"""
 
 import contextlib
 import dataclasses
@@ -31,11 +34,13 @@ from needlemg.version import __version__
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """One examination of one subject. A change returns a new `Study`, which `saved` writes to disk."""
+
     folder: Path
     log: StudyLog
     analyses: Mapping[str, Analysis]  # the automatic values, by site
     unwritten: frozenset[str] = frozenset()  # the sites whose analysis has no file yet
-    original: storage.Original | None = None  # while the file is of an earlier format
+    original: storage.Original | None = None  # set while study.json is still of an earlier format
     lost: Mapping[str, str] = field(default_factory=dict)  # by site, why its analysis cannot be read
 
     @classmethod
@@ -46,7 +51,10 @@ class Study:
 
     @contextlib.contextmanager
     def creating(self) -> Iterator[None]:
-        """Make its folder, which appears whole or not at all, and which goes again if the block fails."""
+        """Create the study's folder, and remove it again if the block fails.
+
+        The folder appears complete or not at all.
+        """
         studies = self.folder.parent
         files.make_private_folder(studies)
         (draft := studies / f".new-{self.name}").mkdir(storage.OWNER_ONLY_FOLDER)
@@ -64,10 +72,10 @@ class Study:
 
     @classmethod
     def open(cls, folder: Path, *, partly: bool = False) -> Self:
-        """Never writes, whatever the format.
+        """Read the study in the folder. Nothing is written, whatever the study's format.
 
-        With `partly`, a site whose own file of analysis cannot be read is `lost`, and the caller must say so.
-        A discarded site may always be lost, since nothing counts it.
+        With `partly`, a site whose own file of analysis cannot be read is listed in `lost`, and the caller must tell
+        the user. A discarded site may be lost even without `partly`, since no result uses it.
         """
         log, original = storage.read_log(folder)
         within_log = frozenset(original.analyses if original else ())
@@ -112,11 +120,11 @@ class Study:
         return [site for site in muscle.sites if site.id in self.lost and not site.discarded]
 
     def losses(self, muscle: Muscle) -> list[str]:
-        """Return a sentence for each of those sites."""
+        """Return a sentence for each site of the muscle that is left out because its analysis cannot be read."""
         return [f"{site.label} is left out: {self.lost[site.id]}" for site in self.missed_sites(muscle)]
 
     def restored(self) -> bool:
-        """Whether the analysis of a lost site can be read again."""
+        """Return whether the analysis of a lost site can be read again."""
         for site in self.lost:
             with contextlib.suppress(InputError):
                 storage.read_analysis(self.folder, site, None)
@@ -124,7 +132,10 @@ class Study:
         return False
 
     def site_ids_ever(self) -> set[str]:
-        """Those of a cancelled amendment too, whose recordings stay."""
+        """Return the id of every site that was ever added.
+
+        That includes the sites of a cancelled amendment, whose recordings stay on disk.
+        """
         added = (entry.action for entry in self.log.entries if isinstance(entry.action, AddSites))
         return {site.id for action in added for site in action.sites}
 
@@ -134,7 +145,10 @@ class Study:
         )
 
     def do(self, actions: Sequence[Action], time: str, request: Request) -> Self:
-        """The study after all of them, not yet saved; itself if they change nothing. Raises InputError."""
+        """Return the study after all the actions, not yet saved, or this same study if they change nothing.
+
+        Raise InputError if an action is refused.
+        """
         log = self.log.do(actions, time, request, self._completed)
         if log is self.log:
             return self
@@ -148,7 +162,7 @@ class Study:
         return dataclasses.replace(self, log=StudyLog((*earlier, signed)))
 
     def saved(self) -> Self:
-        """Whole on the disk before it returns."""
+        """Write the study to disk, and return it once it is completely saved."""
         storage.write(self.folder, self.log, {site: self.analyses[site] for site in self.unwritten}, self.original)
         return dataclasses.replace(self, unwritten=frozenset(), original=None)
 
@@ -158,7 +172,7 @@ class Study:
         return self.analyses[site]
 
     def _completed(self, log: StudyLog, action: Action) -> Action:
-        """Add what only the study can say: an identity, a measurement, or the changes that are signed."""
+        """Return the action with what only the study can supply: an id, a measurement, or the changes being signed."""
         match action:
             case AddMuscle():
                 known = log.state.named(action.name, action.side)

@@ -1,4 +1,8 @@
-"""Everything that can be done to a study. Stored studies hold these, so a kind or a field is never taken away."""
+"""This package defines every action that can be done to a study. Read `details.py` first, since its actions are the
+simplest.
+
+Saved studies hold these actions, so never remove a kind of action or one of its fields.
+"""
 
 from typing import Annotated
 
@@ -38,6 +42,6 @@ _Asked = (
     | Undo
     | Redo
 )
-# What a client may ask for. The others come with files, which the study writes first.
+# The actions that a client may ask for. The other actions come with files, which the study writes first.
 AskedAction = Annotated[_Asked, Field(discriminator="kind")]
 AnyAction = Annotated[_Asked | details.Start | sites.AddSites | sites.ImportCutShort, Field(discriminator="kind")]

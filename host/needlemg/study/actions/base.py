@@ -1,4 +1,4 @@
-"""The limits of what a study's actions may hold."""
+"""This module defines the types and the limits of the values that a study's actions may hold."""
 
 from datetime import datetime
 from typing import Annotated, Literal
@@ -11,11 +11,11 @@ from needlemg.examination.conduction import MAX_WEEKS
 
 MAX_TEXT = 2000  # characters
 
-REPORT: Target = ("report",)  # with the edits of the sites, all that a signature covers
+REPORT: Target = ("report",)  # this target and the edits of the sites are all that a signature covers
 
 
 def _with_offset(moment: str) -> str:
-    """A moment with no offset is local time."""
+    """Return the time with its offset from UTC. A time that has no offset is taken as local time."""
     parsed = datetime.fromisoformat(moment)
     return moment if parsed.tzinfo else parsed.astimezone().isoformat(timespec="milliseconds")
 

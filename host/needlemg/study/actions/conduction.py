@@ -1,4 +1,4 @@
-"""The conduction table: the results that the examiner measured on another machine, one nerve study at a time."""
+"""This module defines the action that enters the results of one conduction study, measured on another machine."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from needlemg.examination.conduction import ConductionResult, FibreKind, Segment
 from needlemg.study.actions.base import REPORT, Name
 from needlemg.study.state import Side, SidedStudy, State
 
-_MAX_RESULTS = 16  # of one study, which is more than can stand together
+_MAX_RESULTS = 16  # the most results for one conduction study; no valid set of results is this large
 _VERDICTS, _SEGMENTS = get_args(Verdict), ("", *get_args(Segment))
 
 
@@ -25,12 +25,15 @@ class Result(BaseModel):
 
 
 class SetConductionResults(Action):
-    """Sets all that the table says of one nerve study. With no results, it takes the study out of the table."""
+    """The action that sets all the results of one conduction study.
+
+    With no results, it takes the conduction study out of the table.
+    """
 
     kind: Literal["conduction_results"] = "conduction_results"
     nerve: Name
     side: Side
-    fibres: FibreKind  # the table's `kind`, which is a name that every action already uses
+    fibres: FibreKind  # the table calls this `kind`, but every action already has a field of that name
     results: Annotated[tuple[Result, ...], Field(max_length=_MAX_RESULTS)]
     latency_ms: Annotated[float, Field(ge=0, le=conduction.MAX_LATENCY_MS)] | None = None
     amplitude: Annotated[float, Field(ge=0, le=conduction.MAX_AMPLITUDE)] | None = None
@@ -44,7 +47,7 @@ class SetConductionResults(Action):
 
     @property
     def rows(self) -> list[ConductionResult]:
-        """The numbers are the whole study's, so each of its rows has them."""
+        """The table's rows. The numbers belong to the whole conduction study, so every row has them."""
         numbers = self.latency_ms, self.amplitude, self.velocity_m_s
         return [ConductionResult(*self.study, each.result, each.segment, *numbers) for each in self.results]
 
@@ -74,11 +77,11 @@ def number_words(row: ConductionResult) -> str:
 
 
 def described(rows_of_one_study: Sequence[ConductionResult]) -> str:
-    """Return a study's results with its numbers, or "" if it has no result."""
+    """Return a conduction study's results with its numbers, or "" if it has no result."""
     numbers = number_words(rows_of_one_study[0]) if rows_of_one_study else ""
     return result_words(rows_of_one_study) + (f" ({numbers})" if numbers else "")
 
 
 def _place_in_table(row: ConductionResult) -> tuple[tuple[int, bool], int, int]:
-    """The same results make the same table, in whatever order they were entered."""
+    """Return a key for sorting, so that the same results make the same table in whatever order they were entered."""
     return SidedStudy.of(row).place_in_table, _VERDICTS.index(row.result), _SEGMENTS.index(row.segment)

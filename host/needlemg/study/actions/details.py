@@ -1,4 +1,4 @@
-"""Starting a study, and what the examiner writes about its subject."""
+"""This module defines the actions that start a study, and that set what the examiner writes about its subject."""
 
 import dataclasses
 from typing import Any, ClassVar, Literal
@@ -43,7 +43,7 @@ class Start(Action):
 
 
 class SetDetail(Action):
-    """Its kind is the name of the field of `Details` that it sets."""
+    """An action that sets one field of `Details`. The action's `kind` is the name of that field."""
 
     kind: str
     value: Any
@@ -85,7 +85,11 @@ class SetConduction(SetDetail):
 
 
 class SetWeeks(SetDetail):
-    """Unlike the other details, it weighs the muscles' grades, so Undo takes it back as it does a grade."""
+    """The action that sets the weeks since the symptoms began.
+
+    Unlike the other details, the weeks change how the grades are weighed, so Undo takes this action back as it does a
+    grade.
+    """
 
     kind: Literal["weeks"] = "weeks"
     value: Weeks
@@ -114,6 +118,8 @@ class SetDate(SetDetail):
 
 
 class SetDiagnosis(SetDetail):
+    """The action that sets the final diagnosis. A signature does not cover it, so it is allowed in a signed study."""
+
     kind: Literal["diagnosis"] = "diagnosis"
     value: FinalDiagnosis
 

@@ -1,4 +1,4 @@
-"""The rows of the examiner's table: which muscles a study has, and their grades."""
+"""This module defines the actions on the examiner's table: adding, removing, renaming, planning and grading muscles."""
 
 import dataclasses
 from collections.abc import Iterable
@@ -28,12 +28,12 @@ class MuscleAction(Action):
 
 
 class AddMuscle(Action):
-    """For a muscle that the study already has, it only brings back a row that was removed."""
+    """The action that adds a muscle. If the study already has the muscle, it only brings back a removed row."""
 
     kind: Literal["add_muscle"] = "add_muscle"
     name: Name
     side: Side
-    muscle: str = ""  # its identity, which the study gives it
+    muscle: str = ""  # the muscle's id, which the study fills in
 
     @property
     def targets(self) -> list[Target]:
@@ -91,7 +91,7 @@ class RenameMuscle(MuscleAction):
 
 
 class PlannedStudy(BaseModel):
-    """A conduction study as a protocol lists it, which serves either side."""
+    """A conduction study as a protocol lists it, without a side."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -100,13 +100,14 @@ class PlannedStudy(BaseModel):
 
 
 def check_known(studies: Iterable[PlannedStudy]) -> None:
+    """Raise InputError if needlemg does not know one of these conduction studies."""
     for each in studies:
         if problem := problem_with_name(each.nerve, each.kind):
             raise InputError(problem)
 
 
 class Plan(Action):
-    """The muscles and the conduction studies of a protocol, which have rows before they are examined."""
+    """The action that sets a protocol's muscles and conduction studies, which have rows before they are examined."""
 
     kind: Literal["plan"] = "plan"
     names: Annotated[tuple[Name, ...], Field(max_length=MAX_MUSCLES)]
@@ -130,7 +131,7 @@ class Plan(Action):
 
 
 class Grade(MuscleAction):
-    """By column. An empty grade takes the examiner's away."""
+    """The action that sets a muscle's grades, by column. An empty grade removes the examiner's grade."""
 
     kind: Literal["grade"] = "grade"
     grades: Annotated[dict[Name, Text], Field(max_length=len(COLUMNS))]

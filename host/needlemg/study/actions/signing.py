@@ -1,4 +1,7 @@
-"""Signing locks a study. A later change is a dated amendment, which is signed in its turn or cancelled."""
+"""This module defines the actions that sign and amend a study.
+
+Signing locks a study. A later change needs a dated amendment, which is either signed in its turn or cancelled.
+"""
 
 import dataclasses
 from collections.abc import Mapping
@@ -15,7 +18,11 @@ SIGNED_FOR = [REPORT, SITES]
 
 
 class _OfTheReport(Action):
-    """It overlaps every change to the report, so none made in ignorance of the other is taken."""
+    """An action on the whole report.
+
+    It overlaps every change to the report. If two windows each make one without having seen the other's, the later
+    request is therefore refused.
+    """
 
     alone: ClassVar[bool] = True
 
@@ -27,9 +34,9 @@ class _OfTheReport(Action):
 class Sign(_OfTheReport):
     kind: Literal["sign"] = "sign"
     examiner: Name
-    changes: tuple[str, ...] = ()  # since the last signature; the study lists them
-    reports: Mapping[str, str] = {}  # the SHA-256 of each file that it fixed, by ending; empty before format 5
-    version: str = ""  # of needlemg; the study fills it in, and it is empty before format 5
+    changes: tuple[str, ...] = ()  # the changes since the last signature, which the study fills in
+    reports: Mapping[str, str] = {}  # the SHA-256 of each signed report, by file suffix; empty before format 5
+    version: str = ""  # needlemg's version, which the study fills in; empty before format 5
 
     def apply(self, state: State, time: str) -> State:
         signature = Signature(self.examiner, time, state.amendment.reason if state.amendment else "", self.changes)
@@ -56,7 +63,7 @@ class Amend(_OfTheReport):
 
 
 class CancelAmendment(_OfTheReport):
-    """It takes back the amendment and all that was done in it. See `StudyLog`."""
+    """The action that takes back an amendment and all that was done in it. `StudyLog` carries that out."""
 
     kind: Literal["cancel_amendment"] = "cancel_amendment"
 

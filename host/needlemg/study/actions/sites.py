@@ -1,4 +1,4 @@
-"""Adding needle sites to a study, and discarding them. The edits within a site are in `analysis.editing`."""
+"""This module defines the actions that add and discard sites. The edits within a site are in `analysis.editing`."""
 
 import dataclasses
 from typing import Annotated, Literal
@@ -35,7 +35,10 @@ class AddSites(MuscleAction):
 
     @property
     def targets(self) -> list[Target]:
-        """Bringing back a discarded site with the same signal would displace these, so it is a target too."""
+        """The new sites, and each discarded site that has the same signal.
+
+        Bringing back such a discarded site would displace the new site.
+        """
         twins = [(*SITES, twin) for site in self.sites for twin in site.same_signal_as]
         return [*(self.target("sites", site.id) for site in self.sites), *twins]
 
@@ -56,6 +59,8 @@ class AddSites(MuscleAction):
 
 
 class ImportCutShort(MuscleAction):
+    """The action that records that a crash interrupted an import into a muscle."""
+
     kind: Literal["import_cut_short"] = "import_cut_short"
 
     @property
@@ -70,7 +75,7 @@ class ImportCutShort(MuscleAction):
 
 
 class DiscardSite(SiteEdit):
-    """Leaves a whole site out of the examination. Its recording stays."""
+    """The action that leaves a whole site out of the examination. The site's recording stays on disk."""
 
     kind: Literal["discard_site"] = "discard_site"
 
@@ -88,7 +93,10 @@ class DiscardSite(SiteEdit):
 
 
 def displacements(before: State, after: State) -> list[str]:
-    """Return a sentence for each site that gives way to an earlier one with the same signal, or ceases to."""
+    """Return a sentence for each site that has become displaced, or has ceased to be.
+
+    A site is displaced, and so left out, while an earlier site with the same signal counts.
+    """
     was_displaced = {site.id for _, site in before.sites() if site.displaced}
     sentences = []
     for _, site in after.sites():

@@ -1,4 +1,4 @@
-"""Adds studies to a data set, in an order that leaves it valid wherever it is cut short."""
+"""This module adds studies to a data set, in an order that leaves the data set valid if the export is interrupted."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -16,17 +16,19 @@ from needlemg.study.bids.lost_key import UnknownSessions
 from needlemg.study.cases import cases_of, subject_key
 from needlemg.study.study import Study
 
-_LOCK = ".export.lock"  # BIDS takes no notice of a name that begins with a point
+_LOCK = ".export.lock"  # BIDS ignores a file whose name begins with a dot
 
 
 @dataclass
 class Exported:
+    """The counts of what an export did, and its warnings."""
+
     studies: int = 0
     sites: int = 0
-    unchanged: int = 0  # of the studies; they were there already, and were not written again
-    simulated: int = 0  # this and the next were left out
+    unchanged: int = 0  # the studies that were there already, and were not written again
+    simulated: int = 0  # the simulated studies that were left out
     empty: int = 0
-    withdrawn: int = 0  # taken out of the data set
+    withdrawn: int = 0  # the studies that were taken out of the data set
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -42,7 +44,10 @@ class Exported:
 
 
 def export(sources: Sequence[Path], folder: Path, *, simulated: bool = False, progress: Progress) -> Exported:
-    """`sources` are studies, or folders of them. A study that is there already is replaced if it has changed."""
+    """Export studies to the data set in `folder`, and return what was done.
+
+    `sources` are studies, or folders of studies. A study that is in the data set already is replaced if it has changed.
+    """
     if not layout.is_data_set(folder) and folder.exists() and any(each.name[0] != "." for each in folder.iterdir()):
         raise InputError(f"{folder} holds other files. Choose a new folder, or a data set that needlemg wrote.")
     folder.mkdir(parents=True, exist_ok=True)
@@ -57,8 +62,8 @@ class _Export:
     def __init__(self, folder: Path, simulated: bool) -> None:
         self._folder, self._simulated = folder, simulated
         self._keys, self._skipped, self._done = Keys(), folders.Skipped(), Exported()
-        self._latest: dict[str, dict[str, object]] = {}  # what each subject's studies last said of them
-        self._exported: set[str] = set()  # sessions
+        self._latest: dict[str, dict[str, object]] = {}  # the latest details that each subject's studies give
+        self._exported: set[str] = set()  # the codes of the sessions that were exported
 
     def run(self, sources: Sequence[Path], progress: Progress) -> Exported:
         for stale in self._folder.glob(f"{sessions.DRAFT}*"):
@@ -83,7 +88,11 @@ class _Export:
         return self._done
 
     def _check_the_key(self, studies: Collection[Path]) -> None:
-        """Before anything is written, since a study that is new to the data set gets a subject's code for good."""
+        """Raise InputError if the data set already holds one of the studies under a code that the key lacks.
+
+        Call this before anything is written, since a study that is new to the data set gets a permanent code for its
+        subject.
+        """
         labels = {path: self._keys.session_of(path) for path in studies}
         present = {each.name for each in self._folder.glob("sub-*/ses-*")}
         new = [path for path, label in labels.items() if label not in present]

@@ -1,4 +1,7 @@
-"""The key from a data set's codes to the laboratory's own. It stays beside the studies."""
+"""This module keeps the key that links a data set's random codes to the laboratory's own subjects and studies.
+
+The key stays beside the studies, and is not part of the data set.
+"""
 
 import json
 import secrets
@@ -16,13 +19,16 @@ _NEW = json.dumps({"format": _FORMAT, "subjects": {}, "sessions": {}})
 
 
 class Keys:
-    """Those of every folder of studies that is asked about. Each is read once."""
+    """The keys of all the folders of studies that are asked about. Each key is read only once."""
 
     def __init__(self) -> None:
         self._known: dict[Path, dict[str, Any]] = {}
 
     def labels_for(self, study: Path, subject: str) -> tuple[str, str]:
-        """The subject's and the session's. New ones are random, and are on the disk before they are used."""
+        """Return the subject's code and the session's code.
+
+        New codes are random, and are saved before they are used.
+        """
         study = study.resolve()
         key, labels, new = self._key(study.parent), [], False
         for name, own in (("subjects", subject), ("sessions", study.name)):
@@ -35,7 +41,7 @@ class Keys:
         return labels[0], labels[1]
 
     def session_of(self, study: Path) -> str | None:
-        """None for a study that was never exported."""
+        """Return the study's code as a session, or None if the study was never exported."""
         study = study.resolve()
         return _label_of(study.name, self._key(study.parent)["sessions"])
 

@@ -1,4 +1,4 @@
-"""The files that a data set has beside its recordings."""
+"""This module defines, reads and writes the tables and descriptions that a data set has beside its recordings."""
 
 import csv
 import io
@@ -16,11 +16,11 @@ from needlemg.version import __version__
 FORMAT = 1
 DESCRIPTION = "dataset_description.json"
 PARTICIPANTS = "participants.tsv"
-MUSCLES = "task-examination_beh"  # this and the next end the names of a session's tables
+MUSCLES = "task-examination_beh"  # MUSCLES and CONDUCTION are the endings of the names of a session's two tables
 CONDUCTION = "task-conduction_beh"
 UNKNOWN = "n/a"
 MAX_AGE = 89
-MAX_WEEKS = 52 * MAX_AGE  # more would tell a greater age
+MAX_WEEKS = 52 * MAX_AGE  # more weeks would reveal an age above MAX_AGE
 SUBJECT_COLUMNS = {
     "age": {"Description": f"At the examination. Any greater age is given as {MAX_AGE}.", "Units": "year"},
     "diagnosis": {"Description": "The final diagnosis: normal, myopathic, neurogenic or other."},
@@ -66,7 +66,7 @@ measured on another machine. Subjects and sessions have random codes, and no nam
 
 
 def is_data_set(folder: Path) -> bool:
-    """One that needlemg wrote."""
+    """Return whether the folder is a data set that needlemg wrote. Raise InputError if its format is too new."""
     try:
         version = int(json.loads((folder / DESCRIPTION).read_bytes())["NeedlemgFormat"])
     except (OSError, ValueError, KeyError, TypeError):
@@ -77,7 +77,10 @@ def is_data_set(folder: Path) -> bool:
 
 
 def describe(folder: Path) -> None:
-    """What is there already stays, since a laboratory adds its authors and licence."""
+    """Write the data set's description and README.
+
+    Existing files are kept, since a laboratory adds its authors and licence to them.
+    """
     description = {"Name": "Needle EMG examinations", "BIDSVersion": "1.11.0", "DatasetType": "raw"}
     made = {"GeneratedBy": [{"Name": "needlemg", "Version": __version__}], "NeedlemgFormat": FORMAT}
     for name, text in {DESCRIPTION: as_json(description | made), "README": _README}.items():
@@ -90,6 +93,7 @@ def as_json(document: Mapping[str, Any]) -> str:
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:
+    """Return the rows of a TSV table, with "" for each unknown cell. A missing file has no rows."""
     if not path.exists():
         return []
     rows = csv.DictReader(io.StringIO(path.read_text("utf-8-sig", "replace")), delimiter="\t", restval=UNKNOWN)
@@ -97,7 +101,7 @@ def read_rows(path: Path) -> list[dict[str, str]]:
 
 
 def write_rows(path: Path, columns: Sequence[str], rows: Sequence[Mapping[str, object]]) -> None:
-    """Columns that somebody has added are kept."""
+    """Write a TSV table. Columns that the rows have beyond `columns` are kept, since somebody may have added them."""
     text, names = io.StringIO(), list(dict.fromkeys([*columns, *(name for row in rows for name in row)]))
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerow(names)

@@ -1,4 +1,4 @@
-"""Notices studies that a data set already holds under codes that the laboratory's key does not know."""
+"""This module detects studies that a data set already holds under codes that the laboratory's key does not know."""
 
 import json
 from collections.abc import Collection
@@ -10,11 +10,14 @@ from needlemg.errors import InputError
 from needlemg.study.bids import key, sites
 from needlemg.study.study import Study
 
-_OF_THE_SIGNAL = ("seconds", "signal", "interference")  # of an analysis; no edit changes them
+_OF_THE_SIGNAL = ("seconds", "signal", "interference")  # the fields of an analysis that no edit changes
 
 
 class UnknownSessions:
-    """The sessions of a data set that are none of `known`: another laboratory's, or ours under a key that was lost."""
+    """The sessions of a data set that are not among `known`.
+
+    Such a session is another laboratory's, or was exported under a key that has been lost.
+    """
 
     def __init__(self, folder: Path, known: Collection[str]) -> None:
         sessions = (each for each in folder.glob("sub-*/ses-*") if each.name not in known)
@@ -22,7 +25,7 @@ class UnknownSessions:
         self._sessions = {_fingerprint_in(sidecar): sidecar.parents[1] for sidecar in firsts if sidecar}
 
     def check(self, study: Study) -> None:
-        """Raises InputError if one of the sessions holds a signal of this study."""
+        """Raise InputError if one of the sessions holds a signal of this study."""
         for analysis in study.analyses.values() if self._sessions else ():
             if session := self._sessions.get(_fingerprint(stored.as_data(analysis))):
                 raise InputError(
@@ -33,7 +36,10 @@ class UnknownSessions:
 
 
 def _fingerprint_in(sidecar: Path) -> str:
-    """Return "" for a file that needlemg did not write or cannot read, which is then taken for another's."""
+    """Return the fingerprint of the analysis in a sidecar.
+
+    Return "" for a file that needlemg did not write or cannot read, which is then assumed to be another laboratory's.
+    """
     try:
         return _fingerprint(json.loads(sidecar.read_bytes())[sites.ANALYSIS])
     except (OSError, ValueError, LookupError, TypeError, AttributeError):

@@ -1,4 +1,4 @@
-"""The muscles of an EMG-BIDS data set that somebody else wrote."""
+"""This module finds the muscles in an EMG-BIDS data set that needlemg did not write."""
 
 import contextlib
 import json
@@ -9,23 +9,29 @@ from needlemg.errors import InputError
 from needlemg.formats.options import ReadOptions
 from needlemg.study.bids import layout
 
-UNSTATED = "unstated muscle"  # so that it gets no finding, where a muscle with no name would be taken for the model's
+# A muscle with this name gets no finding. A muscle with no name at all would be taken for the muscle that the model was
+# trained on.
+UNSTATED = "unstated muscle"
 
 
 @dataclass(frozen=True)
 class TheirMuscle:
-    subject: str  # with its session
+    subject: str  # the subject's code, followed by the session's
     muscle: str
     age: float | None
     electrode: str | None
 
 
 def is_theirs(folder: Path) -> bool:
+    """Return whether the folder is an EMG-BIDS data set that has recordings and that needlemg did not write."""
     return (folder / layout.DESCRIPTION).is_file() and not layout.is_data_set(folder) and bool(_recordings(folder))
 
 
 def muscles_in(folder: Path, channel: str | None) -> dict[TheirMuscle, list[Path]]:
-    """Each recording goes by the `target_muscle` of the channel that will be read."""
+    """Return the recordings of each muscle in the data set.
+
+    A recording's muscle is the `target_muscle` of the channel that will be read.
+    """
     ages = {row.get("participant_id"): row.get("age") for row in _rows(folder / "participants.tsv")}
     found: dict[TheirMuscle, list[Path]] = {}
     for path in _recordings(folder):
@@ -41,7 +47,10 @@ def _recordings(folder: Path) -> list[Path]:
 
 
 def _inherited(path: Path, top: Path, ending: str) -> Path | None:
-    """The nearest file of that ending whose name says nothing that the recording's does not."""
+    """Return the nearest file with this ending that applies to the recording, or None.
+
+    A file applies if every entity in its name, such as sub-01, is also in the recording's name.
+    """
     entities = set(path.name.split("_")[:-1])
     for folder in path.parents[: len(path.relative_to(top).parents)]:
         fitting = [each for each in folder.glob(f"*{ending[1:]}") if set(each.name.split("_")[:-1]) <= entities]

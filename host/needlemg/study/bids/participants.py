@@ -1,4 +1,7 @@
-"""The table of a data set's subjects. Sorted by code, it tells nothing of who came when."""
+"""This module maintains the table of a data set's subjects.
+
+The table is sorted by code, so it does not reveal the order in which the subjects were examined.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,20 +13,26 @@ Row = dict[str, object]
 
 
 def admit(folder: Path, subject: str, about: Mapping[str, object]) -> None:
-    """Call it before the subject's folder appears, since the table must include every folder."""
+    """Add a new subject to the table.
+
+    Call this before the subject's folder appears, since the table must include every folder.
+    """
     listed = _read(folder)
     if subject not in listed:
         _write(folder, {**listed, subject: {"participant_id": subject, **about}})
 
 
 def update(folder: Path, latest: Mapping[str, Mapping[str, object]]) -> None:
-    """`latest` has what is known of each subject that was just exported. One with no folder left is dropped."""
+    """Bring the table up to date, and drop each subject who has no folder left.
+
+    `latest` holds what is known of each subject that was just exported.
+    """
     before = _read(folder)
     after = {subject: dict(row) for subject, row in before.items() if (folder / subject).exists()}
     for subject, about in latest.items():
         row = after.setdefault(subject, {"participant_id": subject})
         row |= {name: "" if value is None else str(value) for name, value in about.items() if name != "diagnosis"}
-        # A study with no diagnosis takes nothing from another of the same subject.
+        # A study with no diagnosis does not erase the diagnosis from another study of the same subject.
         stated = _diagnoses(folder / subject)
         row["diagnosis"] = next(
             (each for each in (about["diagnosis"], row.get("diagnosis"), *stated) if each in stated), ""

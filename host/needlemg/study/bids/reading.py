@@ -1,4 +1,4 @@
-"""The muscles of a data set that needlemg wrote."""
+"""This module reads the muscles of a data set that needlemg wrote."""
 
 import json
 from collections.abc import Mapping
@@ -16,6 +16,7 @@ DIAGNOSES = tuple(filter(None, get_args(FinalDiagnosis)))
 
 
 def cases_in(folder: Path) -> list[Case]:
+    """Return a case for each muscle in the data set. Raise InputError if a row or one of its files is damaged."""
     cases = []
     for table in sorted(folder.glob(f"sub-*/ses-*/beh/sub-*_{layout.MUSCLES}.tsv")):
         for number, row in enumerate(layout.read_rows(table), 2):

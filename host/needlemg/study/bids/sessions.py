@@ -1,4 +1,4 @@
-"""One study's folder in a data set."""
+"""This module writes and removes the folder that one study has in a data set."""
 
 import hashlib
 import json
@@ -15,7 +15,7 @@ from needlemg.study.cases import Case, KeptSite
 from needlemg.study.state import State
 
 DRAFT = ".exporting-"
-_DIGEST = "NeedlemgDigest"  # of what is exported, and of nothing else, so that it gives nothing away
+_DIGEST = "NeedlemgDigest"  # the key of a hash that covers only what is exported, so that it reveals nothing else
 
 
 class _Table(NamedTuple):
@@ -26,7 +26,7 @@ class _Table(NamedTuple):
 
 
 class Session:
-    """A study that has a muscle or a conduction result. It gets a table of each of the two that it has."""
+    """One study as it is exported. It has a table of muscles, a table of conduction results, or both."""
 
     def __init__(self, subject: str, label: str, cases: Sequence[Case], state: State) -> None:
         self.subject, self.label, self._cases = subject, label, cases
@@ -50,7 +50,7 @@ class Session:
         self._digest = digest.hexdigest()
 
     def is_in(self, folder: Path) -> bool:
-        """Whether the data set has it whole, and as it is today."""
+        """Return whether the data set holds a complete and up-to-date copy of this session."""
         tables = [folder / each.path for each in self._tables]
         try:
             stored = {json.loads(each.with_suffix(".json").read_bytes())[_DIGEST]["Description"] for each in tables}
@@ -84,7 +84,7 @@ class Session:
         return {**vars(result), "amplitude_unit": unit, **self.about, **self._weeks}
 
     def _sites(self) -> Iterator[tuple[Path, KeptSite, str, str]]:
-        """Each with the stem of its files, and its muscle and side."""
+        """Yield the stem of each site's files, with the site, its muscle and its side."""
         for number, case in enumerate(self._cases, 1):
             for run, site in enumerate(case.sites, 1):
                 name = f"{self.subject}_{self.label}_task-{site.step}_acq-{number:02d}_run-{run:02d}"
@@ -92,7 +92,10 @@ class Session:
 
 
 def withdraw(folder: Path, label: str) -> bool:
-    """From under any subject, since the study's code may have been corrected. False if it was not there."""
+    """Remove a session from the data set, and return whether it was there.
+
+    Every subject's folder is searched, since the study's subject code may have been corrected.
+    """
     found = list(folder.glob(f"sub-*/{label}"))
     for old in found:
         alone = list(old.parent.glob("ses-*")) == [old]

@@ -1,4 +1,7 @@
-"""One needle site's files. Only numbers, values from closed lists and needlemg's own sentences reach them."""
+"""This module writes the files of one site in a data set.
+
+To keep the subject anonymous, the files hold only numbers, values from fixed lists, and needlemg's own sentences.
+"""
 
 import dataclasses
 import hashlib
@@ -20,13 +23,13 @@ from needlemg.study.cases import KeptSite
 from needlemg.study.storage import read_recording
 
 ANALYSIS = "NeedlemgAnalysis"
-ENDINGS = ("_emg.bdf", "_emg.json", "_channels.tsv")  # of the files that every site has
+ENDINGS = ("_emg.bdf", "_emg.json", "_channels.tsv")  # the endings of the files that every site has
 _FREQUENCY = re.compile(r"\d{1,5}(\.\d{1,2})? ?k?Hz")
 _FILTERS = ("high-pass filter", "low-pass filter")
 
 
 def write(stem: Path, site: KeptSite, muscle: str, side: str) -> None:
-    """`muscle` is a standard name, or empty."""
+    """Write the site's recording, sidecar, channels and events. `muscle` is a standard name, or is empty."""
     recording = read_recording(site.path, site.analysis)
     analysis = _anonymous(stem, site, muscle)
     notes = analysis.notes
@@ -71,7 +74,10 @@ def write(stem: Path, site: KeptSite, muscle: str, side: str) -> None:
 
 
 def digest(stem: Path, site: KeptSite, muscle: str) -> bytes:
-    """It changes when what `write` writes would. A site's samples never change, and its analysis stands for them."""
+    """Return a hash that changes whenever the output of `write` would change.
+
+    A site's samples never change, so only its analysis is hashed.
+    """
     return hashlib.sha256(json.dumps(stored.as_data(_anonymous(stem, site, muscle))).encode()).digest()
 
 
