@@ -219,3 +219,13 @@ def test_a_pair_is_in_sight_when_kept_and_can_be_chosen_replayed_and_rejected(pa
     expect(page.locator("#replay-title")).to_contain_text("pair 2")
     tour.look("jitter, replay")
     assert tour.faults == {}
+
+
+def test_the_live_warnings_cover_all_ten_seconds_of_a_jitter_site(tmp_path, monkeypatch):
+    desk, asked = Desk(tmp_path / "studies"), []
+    desk.start("S", 40, "frontalis")
+    desk.post("/go", step="jitter")
+    monkeypatch.setattr(desk.live.acquisition, "latest", asked.append)
+    monkeypatch.setattr("needlemg.screens.bedside.live.READINGS_EVERY_S", 0)
+    desk.live.state()
+    assert 10 * RATE_HZ in asked

@@ -32,7 +32,7 @@ _SMOOTHING = cursors.smoothed(np.eye(2 * _SPIKE_HALF))  # `cursors.smoothed` as 
 _FLANK_FROM = 12 * SAMPLES_PER_MS  # noise is measured in windows of 5 ms that begin over this far from the spike
 _FLANK_STEP = 6 * SAMPLES_PER_MS
 _HISS_SAMPLES = 10  # a mean over 0.5 ms keeps a third of white noise
-_MIN_FIRINGS = 5  # fewer give no trimmed mean
+_MIN_FIRINGS = 5  # with fewer firings, the average is too uncertain to measure
 # Each pair is the worst value for a quality of "good", and the worst for "fair".
 _SHAPE_CONSISTENCY = (0.9, 0.65)
 _REFRACTORY_VIOLATIONS = (0.02, 0.1)

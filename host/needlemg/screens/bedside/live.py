@@ -66,7 +66,7 @@ class Live(Instrument):
         revision = self.revision
         state, (study, place) = super().state(), self._settled
         if time.monotonic() - self._warned_at > READINGS_EVERY_S:
-            recent = self.acquisition.latest(_EPOCH_SAMPLES)
+            recent = self.acquisition.latest(self.epoch_samples)
             self._warnings = monitor.warnings(recent, at_rest=place.asked == "rest") if recent else []
             self._warned_at = time.monotonic()
             self._clock = ClockView(now=f"{self.clinic.clock.now():%Y-%m-%d %H:%M}", doubt=self.clinic.clock_doubt())

@@ -1,4 +1,6 @@
-"""Warns of problems in the last 5 s of signal, and says how to remedy them."""
+"""Warns of problems in the signal that Keep would save, and says how to remedy them."""
+
+import math
 
 import numpy as np
 
@@ -35,7 +37,7 @@ def warnings(epoch: Epoch, *, at_rest: bool = False) -> list[str]:
             if switches and scale.range_uv < widest_uv
             else "draw the needle back"
         )
-        found.append(f"Clipping in the last 5 s: {remedy}")
+        found.append(f"Clipping in the last {math.ceil(len(epoch.codes) / RATE_HZ)} s: {remedy}")
     codes, lost = epoch.codes[-RATE_HZ:], lost[-RATE_HZ:]
     if len(codes) < RATE_HZ or lost.all():
         return found

@@ -36,7 +36,7 @@ class Progress(TypedDict):
 
 
 class BedsideState(InstrumentView):
-    spoiled: bool  # whether a warning casts doubt on the last 5 s of signal
+    spoiled: bool  # whether a warning casts doubt on the signal that Keep would save
     study: str | None
     place: PlaceView
     clock: ClockView
