@@ -1,4 +1,4 @@
-"""Muscles' names as clinical machines shorten them, such as "FlexCarRad", "Abd Poll Brev" and "Gastroc (Med)"."""
+"""Expand the muscle names that clinical machines shorten, such as "FlexCarRad", "Abd Poll Brev" and "Gastroc (Med)"."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from needlemg.diagnosis.reference.anatomy import MUSCLES, identify
 
 _WORD = re.compile(r"[CTLS]\d+|\d(?:st|nd|rd|th)|[A-Z]{2,}(?![a-z])|[^\W\d_][^\W\dA-Z_]*|\d+")
-_MIN_LETTERS = 3  # of the longest word; shorter ones would fit too many muscles
+_MIN_LETTERS = 3  # the fewest letters in a name's longest word; fewer would fit too many muscles
 _SPELT_OUT = {
     "1st": "first",
     "1": "first",
@@ -38,15 +38,16 @@ _NAMES = [name.replace(",", "").split() for muscle in MUSCLES for name in (muscl
 
 
 def in_full(name: str) -> str | None:
-    """Return the listed name whose words the given words begin, or None unless that is one muscle.
+    """Return the listed name that an abbreviation stands for, or None unless exactly one muscle fits.
 
-    The words may come in any order. A word that is left over must name a part of the muscle, such as "Mid".
+    Each word of the listed name must begin with one of the given words, which may come in any order. A word that is
+    left over must name a part of the muscle, such as "Mid".
     """
     words = [_SPELT_OUT.get(word.lower(), word.lower()) for word in _WORD.findall(name)]
     words = [word for word in words if word not in ("head", "muscle")]
     if "".join(words) in _INITIALS:
         return _INITIALS["".join(words)]
-    if "paraspinal" in words and identify(spelt := " ".join(words)):  # at any level
+    if "paraspinal" in words and identify(spelt := " ".join(words)):  # a paraspinal muscle at any level of the spine
         return spelt
     if len(words) > 5 or max(map(len, words), default=0) < _MIN_LETTERS:
         return None
@@ -62,7 +63,7 @@ def in_full(name: str) -> str | None:
 
 
 def _parts_left_over(typed: Sequence[str], listed: Sequence[str]) -> Iterator[list[str]]:
-    """For each way in which typed words begin all the listed words, yield the parts that the other words name."""
+    """For each way to match every listed word to a typed prefix, yield the parts that the other typed words name."""
     if not listed:
         parts = [next((part for part in _PARTS if part.startswith(word)), "") for word in typed]
         if all(parts):

@@ -1,4 +1,4 @@
-"""The muscles that examiners sample, and the names that they go by."""
+"""List the muscles that examiners sample, and recognise the many ways in which their names are written."""
 
 import csv
 import difflib
@@ -24,8 +24,9 @@ _SYNONYMS = _SPELLINGS | _NUMBERS | {"foot": "pedis", "hand": "manus", "caput": 
 _IDLE_WORDS = {"m", "muscle", "musculus", "left", "right", "the", "of", "half", "digit", "digits", "to", "and"}
 _PARTS = {"long", "short", "head", "anterior", "middle", "posterior", "medial", "lateral", "upper", "lower"}
 _LATIN = {"long": "longus", "short": "brevis"}
-# In a muscle's other names, these mean a part or a neighbour that shares its nerve and roots.
-_GENITIVES = ("ae", "oris", "uris", "orum")  # of Latin, which say whose muscle it is
+# Endings of the Latin genitive, which names the body part that a muscle belongs to.
+_GENITIVES = ("ae", "oris", "uris", "orum")
+# In a muscle's other names, these words mean a part or a neighbour that shares its nerve and roots.
 _NEIGHBOURS = {"medialis", "lateralis", "major", "minor", "longus", "brevis", "s", "multifidus", "hamstrings"}
 # Words that only say where a muscle lies, with the regions that each allows.
 _PLACES = {
@@ -42,12 +43,14 @@ _MAX_NEAR_NAMES = 5
 
 @dataclass(frozen=True)
 class Anatomy:
+    """One listed muscle, with its region of the body, its nerve and its roots."""
+
     name: str
     region: str
     nerve: str
-    roots: str  # the usual ones; textbooks differ by a segment
+    roots: str  # the usual roots; textbooks differ by a segment
     other_names: tuple[str, ...]
-    part_of: str  # for a head, a half or a level that a lesion can affect alone
+    part_of: str  # the whole muscle, if this is a head, a half or a level that a lesion can affect alone
 
     @property
     def of_a_limb(self) -> bool:
@@ -67,7 +70,7 @@ class Anatomy:
 
     @property
     def search_words(self) -> list[str]:
-        """Of its names, nerve and roots, in every spelling."""
+        """The words of the muscle's names, nerve and roots, in every spelling."""
         words = " ".join([self.name, *self.other_names, self.nerve, self.roots]).lower().split()
         return list(dict.fromkeys([*words, *(other for other, usual in _SPELLINGS.items() if usual in words)]))
 
@@ -83,7 +86,7 @@ def rows_of(path: Path) -> list[dict[str, str]]:
 
 
 def rows() -> list[dict[str, str]]:
-    """Of muscles.csv. docs/explanation/lesion.md explains its columns."""
+    """Return the rows of muscles.csv, whose columns are explained in docs/explanation/lesion.md."""
     return rows_of(Path(__file__).with_name("muscles.csv"))
 
 
@@ -99,7 +102,10 @@ _VOCABULARY = frozenset().union(*_BY_WORDS, _PLACES)
 
 @functools.lru_cache(maxsize=1024)
 def identify(name: str) -> Anatomy | None:
-    """ "Left biceps (long head)" is the biceps brachii, and "biceps femoris" is not. Nor is "biceps (thigh)"."""
+    """Return the listed muscle that a name means, or None.
+
+    "Left biceps (long head)" is the biceps brachii. "Biceps femoris" and "biceps (thigh)" are not.
+    """
     if found := _look_up(_words(name)):
         return found
     plain, _, bracketed = name.partition("(")
@@ -109,7 +115,7 @@ def identify(name: str) -> Anatomy | None:
         return identify(unnumbered) if unnumbered != name and "interosseous" not in _words(name) else None
     if found.of_the_arm and names_the_leg(bracketed):
         return namesake_in_the_foot(found)
-    # What is in brackets is passed over only if it names the same muscle or its nerve, or has no word of anatomy.
+    # Text in brackets is ignored only if it names the same muscle or its nerve, or has no word of anatomy.
     anatomical = (word for word in remark if word.isalpha() and (word in _VOCABULARY or word.endswith(_GENITIVES)))
     telling = set(anatomical) - _PARTS - _words(found.nerve)
     if "paraspinal" in found.name and (levels := frozenset(filter(_LEVEL.fullmatch, remark))):
@@ -118,7 +124,7 @@ def identify(name: str) -> Anatomy | None:
 
 
 def names_the_leg(remark: str) -> bool:
-    """Whether a remark names the leg or the foot, or one of their nerves or roots."""
+    """Say whether a remark names the leg or the foot, or one of their nerves or roots."""
     words = _words(remark)
     return bool(words & _OF_THE_LEG) or {"lower", "limb"} <= words or any(map(_LEG_ROOT.fullmatch, words))
 
@@ -128,12 +134,12 @@ def namesake_in_the_foot(muscle: Anatomy) -> Anatomy | None:
 
 
 def is_listed(name: str) -> bool:
-    """Whether the name is one of a muscle's listed names, so that nothing in it had to be interpreted."""
+    """Say whether the name is one of a muscle's listed names, so that nothing in it had to be interpreted."""
     return _words(name) in _BY_WORDS
 
 
 def _look_up(words: frozenset[str]) -> Anatomy | None:
-    """From the reading that keeps most words to the one that keeps fewest."""
+    """Return the muscle that these words name, or None. Readings that keep more of the words are tried first."""
     levels = frozenset(level[1] if (level := _LEVEL.fullmatch(word)) else word for word in words)
     places = words & _PLACES.keys()
     for kept in (words, words - {"l", "r"}, words - places, words - places - {"l", "r"}, levels, levels - {"r"}):
@@ -147,7 +153,7 @@ def _look_up(words: frozenset[str]) -> Anatomy | None:
 
 @functools.lru_cache(maxsize=1024)
 def near_names(name: str) -> list[str]:
-    """Listed muscles that may have been meant."""
+    """Return the names of a few listed muscles that an unrecognised name may have meant."""
     spelt = {each: muscle.name for muscle in MUSCLES for each in (muscle.name, *muscle.other_names)}
     close = [spelt[each] for each in difflib.get_close_matches(name.lower(), spelt, 3, _NEAR_SHARE)]
     sharing = [each.name for each in MUSCLES if _words(name.partition("(")[0]) - _PARTS <= _words(each.name)]
@@ -158,7 +164,10 @@ def near_names(name: str) -> list[str]:
 
 @functools.lru_cache(maxsize=1024)
 def one_spelling(name: str) -> str:
-    """The same for "biceps" and "Biceps brachii". A head or a level makes another muscle, unlike in `identify`."""
+    """Return a spelling by which to compare names, so that "biceps" and "Biceps brachii" are equal.
+
+    Different heads or levels of a muscle get different spellings, unlike in `standard_name`.
+    """
     listed = None if re.search(r"\d", name) else _BY_WORDS.get(_words(name))
     parts = sorted(_words(name) & (_PARTS | _NEIGHBOURS) - _words(listed.name)) if listed else []
     return " ".join([listed.name, *parts]) if listed else " ".join(name.casefold().split())
@@ -170,7 +179,10 @@ def sides_named(name: str) -> set[str]:
 
 
 def standard_name(name: str) -> str:
-    """The same for every name and part of one muscle. An unlisted one keeps its own, without side or remark."""
+    """Return the one name that stands for all the names and parts of a muscle.
+
+    An unlisted muscle keeps its given name, without the side or a remark in brackets.
+    """
     if found := identify(name):
         return found.part_of or found.name
     plain = name.split("(")[0]

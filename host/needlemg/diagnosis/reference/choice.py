@@ -1,4 +1,8 @@
-"""Which normal values a muscle is judged against: the laboratory's own, then published ones, then any limb's."""
+"""Choose the normal values that a muscle is judged against.
+
+The laboratory's own values are preferred, then published values, then the model's healthy muscles. A limb muscle that
+has none of those gets a wide range that covers any limb muscle.
+"""
 
 import dataclasses
 import math
@@ -12,21 +16,26 @@ from needlemg.diagnosis.reference.values import ADULT_YEARS, UNITS, Value
 
 Source = Literal["laboratory", "published", "limb", "model", "none"]
 
-_CHILD_MARGIN_YEARS = 1  # beyond the ages that a laboratory's values come from
+_CHILD_MARGIN_YEARS = 1  # how far a child's age may lie outside the ages that a laboratory's values come from
 _GROWING = ("amplitude_uv", "duration_ms", "spike_duration_ms", "thickness_ms")
 
 
 @dataclass(frozen=True)
 class Norms:
+    """The normal values that were chosen for one muscle and age, and where they come from."""
+
     source: Source
     words: str  # which values they are, as a sentence; or why there are none
     muscle: str  # its standard name; empty if nothing names it
-    values: tuple[Value, ...] = ()  # at the subject's age
+    values: tuple[Value, ...] = ()  # adjusted to the subject's age
     ageing: float = 0.0  # see `published.ageing`
 
 
 def choose(name: str | None, age: float | None, own: Sequence[Value], trained_on: Collection[str]) -> Norms:
-    """`own` are the laboratory's values. A model has the healthy muscles of those that it was `trained_on`."""
+    """Return the normal values for the muscle called `name`, at this age.
+
+    `own` holds the laboratory's values. `trained_on` names the muscles of which the model has healthy examples.
+    """
     muscle, anatomy = standard_name(name or ""), identify(name or "")
     ageing = published.ageing(age)
     if not muscle and len(only := {each.muscle for each in own}) == 1:
@@ -69,7 +78,7 @@ def _the(muscle: str) -> str:
 
 
 def _nearest_in_age(values: Sequence[Value], age: float | None) -> list[Value]:
-    """One for each measure. Adults' values never serve a child, nor children's an adult."""
+    """Return the value nearest in age for each measure. Adults' values are never used for a child, nor the reverse."""
 
     def years_off(value: Value) -> float:
         youngest, oldest = value.ages or (ADULT_YEARS, math.inf)
@@ -88,7 +97,7 @@ def _nearest_in_age(values: Sequence[Value], age: float | None) -> list[Value]:
 
 
 def _at_age(value: Value, age: float | None) -> Value:
-    """By its own slope within the ages that it comes from, and otherwise by the usual ageing."""
+    """Adjust a normal value to an age: by its own slope within its subjects' ages, and otherwise by usual ageing."""
     if age is None:
         return value
     factor, known_age = 1.0, value.at_age

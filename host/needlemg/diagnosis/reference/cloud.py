@@ -1,4 +1,4 @@
-"""The normal cloud of turns and amplitude."""
+"""Describe the normal cloud: the region in which healthy muscles lie on a plot of amplitude against turns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,9 @@ _MIN_EPOCHS = 30
 
 @dataclass(frozen=True)
 class Cloud:
-    """Where healthy epochs lie: log amplitude a turn against log turns a second, as a line and its scatter."""
+    """A line fitted to healthy muscles' log amplitude per turn against log turns per second, and the
+    scatter about it.
+    """
 
     slope: float
     intercept: float
@@ -24,14 +26,14 @@ class Cloud:
     most_turns_per_s: float
 
     def outline(self) -> Floats:
-        """(turns a second, µV) around two standard deviations either side of the line."""
+        """Return the corners (turns per second, µV) of the band two standard deviations either side of the line."""
         turns_per_s = np.linspace(self.least_turns_per_s, self.most_turns_per_s, 24)
         line = self.intercept + self.slope * np.log(turns_per_s)
         lower, upper = (np.column_stack([turns_per_s, np.exp(line + side * self.spread)]) for side in (-2, 2))
         return np.concatenate([lower, upper[::-1]])
 
     def place(self, turns_per_s: float, amplitude_per_turn_uv: float) -> str:
-        """Whether a point is "below", "within" or "above" the outline; empty at a rate that it does not span."""
+        """Say whether a point is "below", "within" or "above" the outline. Return "" beyond the outline's rates."""
         if not self.least_turns_per_s <= turns_per_s <= self.most_turns_per_s:
             return ""
         low_uv, high_uv = self.range_uv(turns_per_s)
@@ -43,11 +45,15 @@ class Cloud:
         return float(np.exp(line - 2 * self.spread)), float(np.exp(line + 2 * self.spread))
 
     def normal_range_uv(self, turns_per_s: float) -> tuple[float, float] | None:
-        """Return the range that judges a strong effort. Beyond the fastest rate, the range there serves."""
+        """Return the normal amplitudes per turn for a strong effort, or None below the cloud's slowest rate of turns.
+
+        Above the cloud's fastest rate, the range at that fastest rate is used.
+        """
         return None if turns_per_s < self.least_turns_per_s else self.range_uv(min(turns_per_s, self.most_turns_per_s))
 
     @classmethod
     def fit(cls, healthy: Sequence[Interference]) -> Self | None:
+        """Fit the cloud to healthy muscles' patterns. Return None if they give too few points, or only one rate."""
         points = np.array([point for each in healthy for point in each.cloud if point[0] >= _MIN_TURNS_PER_S])
         if len(points) < _MIN_EPOCHS or not np.ptp(points[:, 0]):
             return None

@@ -1,4 +1,4 @@
-"""A laboratory's normal values as a CSV that a person can edit: a row for each muscle and measure."""
+"""Read and write a laboratory's normal values, as an editable CSV file with a row for each muscle and measure."""
 
 import os
 from collections.abc import Sequence
@@ -23,9 +23,10 @@ _OPTIONAL = (
     *("evidence", "lower_outlier_limit", "upper_outlier_limit", "subjects"),
     *("youngest", "oldest", "at_age", "change_per_decade", "format"),
 )
-_IN_FORMAT_1 = {"phases": "papers_phases", "turns": "papers_turns"}  # it counted them as the papers do
+# Format 1 counted phases and turns as the papers do.
+_IN_FORMAT_1 = {"phases": "papers_phases", "turns": "papers_turns"}
 _UNNAMED = "unnamed"
-_UNITS = ("uv", "ms")  # that end a measure's name, and may be left out of it
+_UNITS = ("uv", "ms")  # the units that end a measure's name, and may be omitted
 _ANY = (0, 1e6)
 _AGES = (0, MAX_AGE_YEARS)
 # Wide enough for any muscle, and narrow enough to catch mV for µV or a slipped decimal mark
@@ -41,7 +42,7 @@ _PLAUSIBLE_MEANS = {
 
 class NormalValues(NamedTuple):
     values: tuple[Value, ...]
-    notes: tuple[str, ...]  # about what in the file was not used
+    notes: tuple[str, ...]  # notes on what was ignored in the file
 
 
 def save(values: Sequence[Value], path: Path) -> None:
@@ -57,12 +58,14 @@ def save(values: Sequence[Value], path: Path) -> None:
 
 
 def _cell(value: object) -> object:
-    """Never three decimals after a whole part, which a spreadsheet may take for thousands."""
+    """Round a number for a cell, avoiding three decimals after a whole part, which a spreadsheet may
+    read as thousands.
+    """
     return (round(value, 2) if abs(value) >= 1 else float(f"{value:.3g}")) if isinstance(value, float) else value
 
 
 def load(path: str | os.PathLike[str]) -> NormalValues:
-    """Raises InputError, with a line for each problem that names its row and its column."""
+    """Read a file of normal values. Raise InputError, with a line that names the row and column of each problem."""
     values: dict[object, tuple[int, Value]] = {}
     with open_table(Path(path), VOCABULARY) as table:
         table.require(*_NEEDED)
@@ -76,7 +79,7 @@ def load(path: str | os.PathLike[str]) -> NormalValues:
 
 
 def _value(row: Row) -> Value | None:
-    """Return None for a row that has a problem, which is then in the table's account."""
+    """Return the row's normal value. If the row has a problem, record it in the table's account and return None."""
     field = row.table.field
     if (version := row.value(field("format"), (1, 1e6)) or FORMAT) > FORMAT:
         row.refuse(f"format is {quoted(row.cell(field('format')))}, from a newer needlemg. Update needlemg.")
@@ -117,7 +120,10 @@ def _value(row: Row) -> Value | None:
 
 
 def _measure(row: Row, measures: Sequence[str]) -> str:
-    """Read "amplitude_uv", "Amplitude (µV)" or "amplitude" as the same. A column of units must agree with it."""
+    """Return the row's measure, treating "amplitude_uv", "Amplitude (µV)" and "amplitude" alike.
+
+    The row is refused if a column of units disagrees with the measure.
+    """
     if not (cell := row.cell(row.table.field("measure"))):
         return ""
     unit = row.text(row.table.field("unit"))

@@ -1,4 +1,4 @@
-"""A laboratory's own normal values, from its healthy subjects' measurements."""
+"""Build a laboratory's own normal values from its healthy subjects' measurements."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,19 +13,24 @@ MIN_SUBJECTS = 3
 _MIN_SUBJECTS_FOR_AGE, _MIN_AGE_SPAN_YEARS = 10, 20
 _WITH_OUTLIERS = ("amplitude_uv", "duration_ms")
 _OUTLIER_SHARE = 3 / 21  # where the third of 20 units lies, on average (Stålberg, Bischoff and Falck 1994)
-_LEAST_SPREAD = 0.08  # of a mean: a few subjects who happen to agree do not narrow health to less
+# The least standard deviation, as a share of the mean, so that a few subjects who happen to agree cannot make the range
+# too narrow.
+_LEAST_SPREAD = 0.08
 
 
 @dataclass(frozen=True, eq=False)
 class Healthy:
+    """The measurements of one muscle of a healthy subject."""
+
     subject: str
     muscle: str  # its standard name
     age: float | None
-    measured: Mapping[str, Floats]  # by kind: a row for each unit or recording, a column for each REFERENCE_MEASURES
+    # For each kind of evidence, a row for each unit or recording and a column for each of REFERENCE_MEASURES.
+    measured: Mapping[str, Floats]
 
 
 def build(muscles: Sequence[Healthy]) -> list[Value]:
-    """For each muscle and kind of evidence that enough subjects have; children apart from adults."""
+    """Return normal values for each muscle and kind of evidence with enough subjects. Children get separate values."""
     groups: dict[tuple[str, bool, str], dict[str, list[Healthy]]] = {}
     for each in muscles:
         child = each.age is not None and each.age < ADULT_YEARS
@@ -42,7 +47,7 @@ def build(muscles: Sequence[Healthy]) -> list[Value]:
 
 
 def _value(muscle: str, kind: str, measure: str, subjects: list[Floats], ages: Floats) -> Value:
-    """`ages` has NaN for one that is not known."""
+    """Return one measure's normal value, from an array of measurements for each subject. An unknown age is NaN."""
     means, known = np.array([each.mean() for each in subjects]), ages[~np.isnan(ages)]
     at_age = float(known.mean()) if len(known) else None
     per_decade, ageing = None, np.zeros(len(means))

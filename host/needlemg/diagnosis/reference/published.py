@@ -1,4 +1,4 @@
-"""Published normal values for a concentric needle, and their spread over the limb muscles that have them."""
+"""Provide published normal values for a concentric needle, and a wider range for limb muscles that have none."""
 
 import math
 import statistics
@@ -22,15 +22,16 @@ PUBLISHED = tuple(
     for measure, figures in zip(("amplitude_uv", "duration_ms"), both, strict=True)
 )
 
-# Potentials grow about linearly with age (Howard, McGill and Dorfman 1988). Measured by hand, a biceps' go from
-# 9.2 ms at 25 years to 12.45 at 65 (Buchthal and Rosenfalck 1955), while the multi-MUP values serve every adult.
-# Half of the first is allowed for, from the age at which the healthy subjects of N2001 end.
+# Potentials grow about linearly with age (Howard, McGill and Dorfman 1988). Measured by hand, the duration in the
+# biceps grows from 9.2 ms at 25 years to 12.45 ms at 65 (Buchthal and Rosenfalck 1955). The multi-MUP values, in
+# contrast, are the same for every adult. We allow for half of that growth, starting from the age at which the healthy
+# subjects of N2001 end.
 _AGEING_PER_YEAR = math.log(12.45 / 9.2) / 40 / 2
 _AGEING_FROM_YEARS = 40
 
 
 def ageing(age: float | None) -> float:
-    """The logarithm of how much longer and larger than a young adult's the potentials are expected to be."""
+    """Return the logarithm of the factor by which potentials at this age are longer and larger than a young adult's."""
     return _AGEING_PER_YEAR * max((age or 0) - _AGEING_FROM_YEARS, 0)
 
 
@@ -39,7 +40,7 @@ def mean_of(muscle: str, measure: str) -> float | None:
 
 
 def of_any_limb(muscle: str, measure: str) -> Value:
-    """As wide as the differences between subjects and between muscles together."""
+    """Return a normal value for any limb muscle, whose spread combines that between subjects and between muscles."""
     known = [each for each in PUBLISHED if each.measure == measure]
     means, limits = [each.mean for each in known], [each.outlier_limits for each in known if each.outlier_limits]
     sd = math.hypot(statistics.stdev(means), statistics.mean(each.sd for each in known))
@@ -48,5 +49,5 @@ def of_any_limb(muscle: str, measure: str) -> Value:
 
 
 def spread_between_muscles(measure: str) -> float:
-    """Two standard deviations of the logarithm of their means."""
+    """Return two standard deviations of the logarithms of the published muscles' means."""
     return 2 * statistics.stdev(math.log(each.mean) for each in PUBLISHED if each.measure == measure)

@@ -1,4 +1,4 @@
-"""One normal value: what a measure is in healthy people's muscles."""
+"""Define a normal value, and name the kinds of evidence and the measures that can have normal values."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,8 @@ from needlemg.measurement.pattern import MEASURES
 
 UNITS, SPARSE, DENSE = "units", "sparse_pattern", "dense_pattern"  # the kinds of evidence
 KINDS = {UNITS: "motor units", SPARSE: "pattern at gentle effort", DENSE: "interference pattern"}
-PATTERN_MEASURES = tuple(name for name in MEASURES if name != "baseline_uv")  # that is the RMS times the fullness
+# The baseline is left out because it is just the RMS times the fullness.
+PATTERN_MEASURES = tuple(name for name in MEASURES if name != "baseline_uv")
 REFERENCE_MEASURES = {
     UNITS: (
         "amplitude_uv",
@@ -28,21 +29,26 @@ MAX_AGE_YEARS = 120
 
 @dataclass(frozen=True)
 class Value:
+    """The mean and the standard deviation of one measure in one muscle of healthy people."""
+
     muscle: str  # its standard name
     kind: str
     measure: str
-    mean: float  # over subjects, of each one's mean
+    mean: float  # the mean of the subjects' means
     sd: float
     outlier_limits: tuple[float, float] | None = None  # for single units
     subjects: int | None = None
     ages: tuple[float, float] | None = None  # the youngest and the oldest; None for adults
-    at_age: float | None = None  # at which `mean` holds
+    at_age: float | None = None  # the age at which `mean` holds
     per_decade: float | None = None  # the change of the mean with age
     source: str = ""
 
 
 def deviations(subjects: int | None) -> float:
-    """The half-width, in SD, of the range that holds 95% of new subjects. The fewer it comes from, the wider."""
+    """Return the half-width, in standard deviations, of the range that holds 95% of new subjects.
+
+    The fewer `subjects` the range is estimated from, the wider it is. If their number is unknown, the result is 2.
+    """
     from scipy.special import stdtrit  # slow to import
 
     return 2.0 if not subjects or subjects < 2 else float(stdtrit(subjects - 1, 0.975)) * (1 + 1 / subjects) ** 0.5

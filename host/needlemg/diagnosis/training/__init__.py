@@ -1,1 +1,4 @@
-"""From tables of diagnosed subjects to evaluated model files."""
+"""Train and evaluate models from tables of diagnosed subjects, and save and load model files.
+
+Read `training.py` first. `table.py` and `cohort.py` prepare the subjects, and `fitting.py` fits the classifiers.
+"""

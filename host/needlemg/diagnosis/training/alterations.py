@@ -1,4 +1,7 @@
-"""A recording as another honest laboratory might have made it. A model learns from these what to distrust."""
+"""Alter a recording to imitate another laboratory's equipment or technique.
+
+Training on altered copies teaches a model to rely less on the measures that such differences change.
+"""
 
 import dataclasses
 from collections.abc import Callable
@@ -9,7 +12,7 @@ from scipy import signal
 from needlemg.conditioning.resampling import bridge
 from needlemg.recording import Floats, Recording
 
-Change = Callable[[Floats, float], Floats]  # of samples in µV at a rate in Hz
+Change = Callable[[Floats, float], Floats]  # takes samples in µV and their rate in Hz, and returns altered samples
 
 
 def _times_s(samples_uv: Floats, rate_hz: float) -> Floats:
@@ -25,7 +28,7 @@ def with_noise(rms_uv: float) -> Change:
 
 
 def filtered(high_pass_hz: float, notch_hz: float | None = None) -> Change:
-    """Forward only, as an amplifier does it."""
+    """Return a change that applies a high-pass filter and an optional notch, forward only, as an amplifier does."""
 
     def change(samples_uv: Floats, rate_hz: float) -> Floats:
         sections = signal.butter(2, high_pass_hz, "high", fs=rate_hz, output="sos")
@@ -42,7 +45,10 @@ def with_hum_and_wander(samples_uv: Floats, rate_hz: float) -> Floats:
 
 
 def drifting(period_s: float, *, gain: float = 0.5, shape: float = 0.6, phase: float = 0) -> Change:
-    """A needle that sways: the whole signal, and its part above 700 Hz, swell by these shares."""
+    """Return a change that imitates a swaying needle.
+
+    The whole signal swells and fades by the share `gain`, and its part above 700 Hz by the share `shape`.
+    """
 
     def change(samples_uv: Floats, rate_hz: float) -> Floats:
         sway = np.sin(2 * np.pi * _times_s(samples_uv, rate_hz) / period_s + phase)
@@ -55,11 +61,12 @@ def drifting(period_s: float, *, gain: float = 0.5, shape: float = 0.6, phase: f
 
 
 def first(seconds: float) -> Change:
+    """Return a change that keeps only the first `seconds` of the signal."""
     return lambda samples_uv, rate_hz: samples_uv[: round(seconds * rate_hz)]
 
 
 def altered(recording: Recording, *changes: Change) -> Recording:
-    """Gaps stay gaps."""
+    """Return a copy of the recording with the changes applied in order. Missing samples stay missing."""
     missing = np.isnan(recording.samples_uv)
     samples_uv = bridge(recording.samples_uv, missing)
     for change in changes:
@@ -69,7 +76,8 @@ def altered(recording: Recording, *changes: Change) -> Recording:
     )
 
 
-# Each has the length of a bedside epoch. They go beyond what two laboratories should differ by.
+# The changes that make each altered copy for training. Each copy is cut to the length of a site at the bedside. The
+# changes are larger than the differences that two laboratories should have.
 TRAINING_COPIES = tuple(
     (first(5), change) for change in (scaled(0.65), scaled(1.5), with_noise(12), filtered(30, 50), drifting(2.5))
 )

@@ -1,4 +1,4 @@
-"""Training muscles as one kind of evidence sees them, and the odds that are fitted with or without each subject."""
+"""Fit the discriminant for one kind of evidence, on all the training muscles or with subjects held out."""
 
 import dataclasses
 import functools
@@ -17,15 +17,18 @@ from needlemg.diagnosis.reference.values import DENSE, SPARSE, UNITS
 from needlemg.diagnosis.training.cohort import Example
 from needlemg.recording import Floats, Indices
 
-# Of the healthy range, in standard deviations. A pattern's is wider, since effort moves its measures together.
+# The half-width of the healthy range, in standard deviations. A pattern's range is wider, since effort moves its
+# measures together.
 _HEALTHY_WIDTHS = {UNITS: 1.5, SPARSE: 2.5, DENSE: 2.0}
-_LEAST_SPREAD = 0.25  # of single observations, that muscles are taken to differ by
+_LEAST_SPREAD = 0.25  # the least spread between muscles, as a share of the spread of single observations
 _INNER_FOLDS = 8
-_OTHER_MUSCLES = 0.2  # the weight that they have in a muscle's own classifier
+_OTHER_MUSCLES = 0.2  # the weight of other muscles in training a muscle's own classifier
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """One training muscle's observations of one kind of evidence."""
+
     example: Example
     label: int
     copies: Sequence[Observations]  # as recorded, then each altered copy; all adjusted for age
@@ -39,6 +42,7 @@ class Case:
         return [np.average(rows, axis=0, weights=weights) for rows, weights in self.copies]
 
     def narrowed(self, columns: list[int]) -> "Case":
+        """Return a copy of the case that has only the measures in these columns."""
         return dataclasses.replace(self, copies=[(rows[:, columns], weights) for rows, weights in self.copies])
 
 
@@ -46,7 +50,7 @@ Fold = tuple[list[Case], list[Case]]  # the cases to train on, and those that ar
 
 
 def healthy_range(kind: str, means: Floats, labels: Indices, weights: Floats, normal: int, spreads: Floats) -> Envelope:
-    """`spreads` are those of single observations."""
+    """Fit the healthy range to muscles' mean observations. `spreads` are standard deviations of single observations."""
     return Envelope.fit(means, labels, weights, normal, _HEALTHY_WIDTHS[kind], _LEAST_SPREAD * spreads)
 
 
@@ -55,7 +59,7 @@ def normal_in(classes: list[str]) -> int | None:
 
 
 def held_out_odds(kind: str, cases: list[Case], muscles: list[str], classes: list[str], seed: int) -> dict[Case, Odds]:
-    """For each case, odds that were fitted without its subject."""
+    """Return, for each case, `Odds` that were fitted without that case's subject."""
     return odds_by_fold(kind, folds_of(cases, seed), muscles, classes)
 
 
@@ -73,7 +77,7 @@ def _weight(case: Case, muscle: str) -> float:
 
 
 def means_of(cases: Sequence[Case], muscle: str) -> tuple[Floats, Indices, Floats]:
-    """Of every copy: its mean observation, its class and its weight."""
+    """Return the mean observation, the class and the weight of every copy of every case."""
     rows = [(mean, case.label, _weight(case, muscle)) for case in cases for mean in case.means]
     means, labels, weights = map(np.array, zip(*rows, strict=True))
     return means, labels, weights
@@ -85,7 +89,11 @@ def observations_of(cases: Sequence[Case]) -> tuple[Floats, Indices]:
 
 
 def fitted_odds(kind: str, cases: Sequence[Case], muscle: str, normal: int | None) -> Odds:
-    # A muscle counts as the root of its observations: more than one, and far less than all.
+    """Fit uncalibrated `Odds` for one muscle, or for all if `muscle` is "".
+
+    `normal` is the number of the normal class.
+    """
+    # A muscle's weight is the square root of its number of observations, since they are not independent.
     counts = [each / max(each.sum(), 1) ** 0.5 * _weight(case, muscle) for case in cases for _, each in case.copies]
     discriminant = BlendedDiscriminant.fit(*observations_of(cases), np.concatenate(counts))
     healthy = None if normal is None else healthy_range(kind, *means_of(cases, muscle), normal, discriminant.spreads)
@@ -97,7 +105,7 @@ def calibrated(odds: Odds, shape_share: float, calibration: Calibration) -> Odds
 
 
 def folds_of(cases: Sequence[Case], seed: int) -> list[Fold]:
-    """Deal the subjects out to folds, class by class. There are none if a fold would lose a class."""
+    """Divide the subjects evenly into folds, class by class. Return no folds if one would train without a class."""
     labels = np.array([case.label for case in cases])
     names, firsts, own = np.unique([case.example.subject for case in cases], return_index=True, return_inverse=True)
     order = np.lexsort([np.random.default_rng(seed).permutation(len(names)), labels[firsts]])

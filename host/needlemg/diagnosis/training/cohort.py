@@ -1,4 +1,4 @@
-"""Diagnosed muscles as a model learns from them, measuring their recordings where a table names them."""
+"""Assemble the diagnosed muscles that a model learns from, and measure any recordings that their table names."""
 
 import functools
 from collections import Counter
@@ -28,6 +28,8 @@ from needlemg.sorting.methods import DEFAULT_METHOD
 
 @dataclass(frozen=True, eq=False)
 class Example:
+    """One diagnosed muscle, with its evidence as recorded and the evidence from each altered copy."""
+
     subject: str
     label: str
     muscle: str  # its standard name; empty if nothing says
@@ -45,18 +47,18 @@ class Example:
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
-    """Everything has an entry for each muscle."""
+    """All the training muscles. `names`, `subjects`, `labels`, `features` and `examples` have an entry for each."""
 
     names: list[str]
     subjects: list[str]
     labels: NDArray[np.str_]
     features: Floats | None  # the papers' 14 first, by the papers' rules; None unless every muscle has two units
-    examples: list[Example] | None = None  # this and the rest are known only from recordings
+    examples: list[Example] | None = None  # this field and the later fields are filled only for a cohort of recordings
     method: str | None = None
     duration_rule: str | None = None
     electrode: str | None = None
-    papers_units: Sequence[Sequence[MotorUnit]] = ()  # those behind `features`
-    simulated: int = 0  # recordings
+    papers_units: Sequence[Sequence[MotorUnit]] = ()  # each muscle's units, from which `features` was calculated
+    simulated: int = 0  # the number of simulated recordings
 
     @property
     def warnings(self) -> list[str]:
@@ -80,7 +82,11 @@ def load_cohort(
     copies: bool = True,
     **read_options: Any,
 ) -> Cohort:
-    """Each source is a laboratory with subjects of its own. Only the default model needs the altered `copies`."""
+    """Build a cohort from the rows of one or more tables, analysing any recordings that the rows name.
+
+    Each source is a laboratory, whose subjects are distinct from those of the others. `copies` says whether to analyse
+    altered copies too, which only the default model needs.
+    """
     muscles: dict[tuple[str, str, str], list[Row]] = {}
     for number, rows in enumerate(sources, 1):
         check_classes(rows)

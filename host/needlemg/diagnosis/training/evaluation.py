@@ -1,4 +1,7 @@
-"""Every model against subjects that it has not seen. Whatever is scaled or chosen is so inside the fold."""
+"""Test models by cross-validation, on subjects that they were not trained on.
+
+All scaling of features and all fitted choices are made inside each fold.
+"""
 
 import dataclasses
 import time
@@ -48,8 +51,8 @@ Findings = list[str | None]  # a class, or None, for each muscle
 @dataclasses.dataclass(frozen=True, eq=False)
 class _Run:
     findings: Findings
-    training_s: float  # on every subject; measured for seed 0
-    answers: list[Answer] | None = None  # this and the next, for the default
+    training_s: float  # the time to train on every subject; measured only for seed 0
+    answers: list[Answer] | None = None  # `answers` and `fewer_units` are only for the default model
     fewer_units: dict[str, dict[str, float]] | None = None
 
 
@@ -61,8 +64,12 @@ def evaluate(
     folds: int | None = None,
     progress: Progress = no_progress,
 ) -> dict[str, Any]:
-    """What `needlemg evaluate --json` prints. A model's figures are those of its median seed."""
-    # The papers' models need units from every muscle. Without them, the voters' names stand for their votes.
+    """Cross-validate the named models, or all, and return the data that `needlemg evaluate --json` prints.
+
+    Each model runs with `seeds` random seeds. Its figures are those of the seed with the median number correct.
+    """
+    # The papers' models need units from every muscle. If a muscle has none, the names of the voters select the votes of
+    # the default model instead.
     published = [*presets.HYBRIDS, *presets.SINGLE, *([presets.UNIT_INPUT] if cohort.examples else [])]
     offered = [DEFAULT, *(_VOTERS if cohort.features is None else published)]
     if unknown := [name for name in models or () if name not in offered]:
@@ -99,13 +106,13 @@ def evaluate(
 
 
 def usual_folds(cohort: Cohort) -> int | None:
-    """None, to leave one subject out, unless they are many."""
+    """Return the number of folds for a large cohort. Otherwise return None, which means to leave one subject out."""
     subjects = dict(zip(cohort.subjects, cohort.labels, strict=True))
     return min(_FOLDS, *Counter(subjects.values()).values()) if len(subjects) > _MAX_LEAVE_ONE_OUT else None
 
 
 def subject_folds(cohort: Cohort, folds: int | None, seed: int = 0) -> Folds:
-    """A subject's muscles are never parted."""
+    """Divide the muscles into folds, keeping each subject's muscles together. None leaves out one subject at a time."""
     subjects = dict(zip(cohort.subjects, cohort.labels, strict=True))
     labels, owners = list(subjects.values()), np.array([list(subjects).index(each) for each in cohort.subjects])
     if folds is not None and not 2 <= folds <= (smallest := min(Counter(labels).values())):
@@ -153,7 +160,7 @@ def _default(cohort: Cohort, name: str, seed: int, splits: Folds) -> _Run:
 
 
 def _with_fewer_units(model: Model, evidence: Evidence, norms: Norms, count: int) -> list[str]:
-    """The findings from so many of its units alone, drawn at random."""
+    """Return the findings from repeated random draws of `count` of the muscle's units, without its other evidence."""
     rows = evidence.observations.get(UNITS, (np.zeros(0),))[0]
     if len(rows) < count or UNITS not in model.classifier.parts(norms.muscle):
         return []
@@ -214,6 +221,7 @@ def _summary(cohort: Cohort, runs: list[_Run]) -> dict[str, Any]:
         "training_s": round(runs[0].training_s, 5),
         "answers": dict(zip(cohort.names, spelt[median], strict=True)),
     }
-    if len(set(cohort.subjects)) < len(cohort.subjects):  # Wilson's would take a subject's muscles as independent
+    # Wilson's interval would treat a subject's muscles as independent.
+    if len(set(cohort.subjects)) < len(cohort.subjects):
         summary["interval"] = summary["intervals"]["correct"]
     return summary

@@ -1,4 +1,7 @@
-"""Fits the classifiers. Whatever is chosen here is chosen from the muscles that are given, and nothing else."""
+"""Fit the classifiers of a model that is trained on recordings.
+
+Every choice that is made here depends only on the given muscles, so that cross-validation is fair.
+"""
 
 import dataclasses
 import itertools
@@ -38,13 +41,17 @@ from needlemg.measurement.features import MUSCLE_MEASURES
 from needlemg.recording import Floats
 
 _SHAPE_SHARES = (0.3, 0.6, 0.9)
-_MIN_SHARE = 0.4  # of a muscle's recordings; a few strays at another effort are not typical of that effort
-_MIN_OWN_SUBJECTS = 12  # of each class, for a muscle to get a classifier of its own
-_MIN_KNOWN_SHARE = 0.25  # of the training muscles, for a classifier to be said to know that muscle
+# A muscle teaches a kind of evidence only if that kind has this share of its recordings, since a few stray recordings
+# at another effort are not typical of that effort.
+_MIN_SHARE = 0.4
+_MIN_OWN_SUBJECTS = 12  # the subjects of each class that a muscle needs to get its own classifier
+# A classifier knows a muscle that has at least this share of the commonest muscle's number of cases.
+_MIN_KNOWN_SHARE = 0.25
 _ROWS_A_CLASS = 200
 
 _ALWAYS_USED = ("duration_ms", "amplitude_uv", "rise_time_ms", "spike_duration_ms")
-_UNIT_CHOICES = tuple(  # with all the measures on trial, and then without each in turn
+# The choices have all five optional measures, or omit one, or count phases and turns as the papers do.
+_UNIT_CHOICES = tuple(
     [*_ALWAYS_USED, *tried]
     for tried in (
         ("instability", "phases", "turns", "thickness_ms", "firing_rate_hz"),
@@ -57,7 +64,10 @@ _UNIT_CHOICES = tuple(  # with all the measures on trial, and then without each 
 
 
 def fit_model(examples: Sequence[Example], seed: int = 0) -> Model:
-    """A kind of evidence gets classifiers if every class offers it; one that lacked a class would misname it."""
+    """Fit a model to diagnosed muscles.
+
+    A kind of evidence gets classifiers only if every class has that kind, since a missing class would be misnamed.
+    """
     classes = [label for label in LABELS if any(each.label == label for each in examples)]
     classifiers: list[SingleEvidenceClassifier] = []
     held_out: dict[str, HeldOut] = {}
@@ -99,14 +109,19 @@ def _cases(examples: Sequence[Example], kind: str, classes: list[str]) -> list[C
 
 
 def _fullest(examples: list[Example], classes: list[str]) -> list[Example]:
-    """Those with enough units for a finding, if each class has some. The others show mostly one needle site's luck."""
+    """Return the muscles with enough units for a finding, or all the muscles if a class would keep under two subjects.
+
+    A muscle with few units mostly shows the chance of one needle site.
+    """
     full = [each for each in examples if len(each.evidence.units) >= MIN_UNITS and UNITS in each.evidence.observations]
     subjects = Counter(label for _, label in {(each.subject, each.label) for each in full})
     return full if all(subjects[label] > 1 for label in classes) else examples
 
 
 def _well_known(cases: Sequence[Case], classes: int) -> list[str]:
-    """The muscles that get classifiers of their own; none if there is only one."""
+    """Return the muscles with enough subjects for classifiers of their own, or none if the cases name
+    only one muscle.
+    """
     subjects = Counter((muscle, label) for muscle, label, _ in {(c.muscle, c.label, c.example.subject) for c in cases})
     named = sorted({case.muscle for case in cases} - {""})
     many = [name for name in named if all(subjects[name, label] >= _MIN_OWN_SUBJECTS for label in range(classes))]
@@ -114,7 +129,7 @@ def _well_known(cases: Sequence[Case], classes: int) -> list[str]:
 
 
 def _best_measures(kind: str, cases: list[Case], classes: list[str], seed: int) -> list[str]:
-    """Of the units' measures, the choice that best predicts subjects who are held out."""
+    """Return the measures to use: all of a pattern's, or the choice for units that best predicts held-out subjects."""
     if kind != UNITS:
         return list(MEASURES_OF[kind])
 
@@ -131,7 +146,10 @@ def _narrowed(cases: list[Case], kind: str, measures: list[str]) -> list[Case]:
 def _classifiers(
     kind: str, measures: list[str], cases: list[Case], muscles: list[str], classes: list[str], seed: int
 ) -> tuple[list[SingleEvidenceClassifier], HeldOut]:
-    """One for each of `muscles`, calibrated together on held-out subjects. The name "" is for the general one."""
+    """Return a classifier for each of `muscles`, and the held-out log odds on which they were calibrated together.
+
+    The name "" stands for the general classifier.
+    """
     if not muscles:
         return [], {}
     narrowed = _narrowed(cases, kind, measures)
@@ -158,7 +176,7 @@ def _classifiers(
 
 
 def _calibration(held_out: dict[Case, Odds], seed: int) -> tuple[float, float, Calibration]:
-    """The least loss on the held-out cases, and the blend and the calibration that give it."""
+    """Return the least loss on the held-out cases, and the blend and the calibration that give it."""
     trials = [(np.inf, _SHAPE_SHARES[0], Calibration())]
     weights, labels = [case.copies[0][1] for case in held_out], [case.label for case in held_out]
     for share in _SHAPE_SHARES if held_out else ():
@@ -182,8 +200,8 @@ def _classifier(
 ) -> SingleEvidenceClassifier:
     means, labels, weights = means_of(cases, muscle)
     projection = _projection(odds)
-    # Both voters count examples, so each class gives them as many. They would also learn each stray one by heart,
-    # so those that lie among another class are edited out (after Wilson 1972).
+    # Both voters count examples, so each class gives them the same number. They would also memorise stray examples, so
+    # examples that lie among another class are removed (after Wilson 1972).
     discriminant = odds.discriminant
     own_side = (discriminant.scaled(means) @ discriminant.weights + discriminant.offsets).argmax(axis=1) == labels
     weights = weights * np.where(own_side, 1, 1e-9)
@@ -213,9 +231,9 @@ def _classifier(
 
 
 def _projection(odds: Odds) -> Floats:
-    """An axis for each pair of classes, along which the regression parts them.
+    """Return the voters' axes: for each pair of classes, the direction in which the regression separates them.
 
-    Among all the measures, the few muscles lie too far apart for either voter.
+    In the space of all the measures, the few training muscles would lie too far apart for either voter.
     """
     weights, normal = odds.discriminant.weights, odds.healthy.label if odds.healthy else None
     nothing, axes = np.zeros(len(weights)), []

@@ -1,4 +1,4 @@
-"""Healthy subjects' measurements, as a laboratory's normal values are built from them."""
+"""Measure healthy subjects' recordings, so that a laboratory's normal values can be built from them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,13 +20,16 @@ from needlemg.measurement.cursors import CLINICAL
 from needlemg.recording import Floats
 from needlemg.sorting.methods import DEFAULT_METHOD
 
-_MIN_SHARE = 0.4  # of a muscle's recordings, for it to stand for their effort
+_MIN_SHARE = 0.4  # the share of a muscle's recordings that a kind of evidence needs to be included
 
 
 def healthy_muscles(
     rows: Sequence[Row], muscle: str | None, progress: Progress, reading: dict[str, Any]
 ) -> tuple[list[Healthy], list[str]]:
-    """And warnings of what was left out. `muscle` is for the recordings that name none."""
+    """Return the measurements of the muscles labelled normal, and warnings about what was left out.
+
+    `muscle` is the name for recordings that do not name their muscle.
+    """
     if features := [row for row in rows if not row.path]:
         raise InputError(f"{features[0].where} gives features, and normal values need the recordings.")
     groups: dict[tuple[str, str, str], list[Row]] = {}
@@ -52,6 +55,7 @@ def healthy_muscles(
 
 
 def tables_of(evidence: Evidence) -> dict[str, Floats]:
+    """Return a table of the `REFERENCE_MEASURES` for each kind of evidence of which the muscle has enough."""
     enough = UNITS in evidence.observations and len(evidence.observations[UNITS][1]) >= MIN_UNITS
     tables = {}
     for kind, (rows, _) in evidence.observations.items():

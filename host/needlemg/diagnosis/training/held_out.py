@@ -1,4 +1,4 @@
-"""What the log odds of held-out subjects set: the cutoffs, and how alike two kinds of evidence err."""
+"""Use held-out subjects' log odds to set the cut-offs, and to correlate the errors of two kinds of evidence."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -11,15 +11,19 @@ from needlemg.diagnosis.training.cases import normal_in
 from needlemg.diagnosis.training.cohort import Example
 from needlemg.recording import Floats
 
-# The share of held-out muscles that may lose their own class. A patient's label goes with a spared muscle too, and a
-# myopathy spares the most.
+# The share of held-out muscles whose true class may be ruled out. It is higher for the diseases, because a muscle that
+# the disease spared still has the patient's label. A myopathy spares the most muscles.
 MISSES = {"normal": 0.04, "myopathic": 0.16, "neurogenic": 0.11}
-_INTRUSION = 0.02  # of the other classes' muscles, that may get a class alone; so at most 4% of all are wrong
-# (to remain, to stand alone), where the subjects are too few to set them: near those of the Algiers set
+# The share of other classes' muscles that may get a class as their finding, so that at most 4% of all the muscles get a
+# wrong finding.
+_INTRUSION = 0.02
+# The cut-offs (to_remain, to_stand_alone) to use when the subjects are too few to fit them. They are near those of the
+# Algiers data.
 _USUAL_CUTOFFS = {"normal": (0.25, 0.7), "myopathic": (0.25, 0.6), "neurogenic": (0.33, 0.6)}
 
 _MIN_CORRELATED_SUBJECTS = 12
-_LEAST_CORRELATION = 0.4  # both are views of the same recordings, however a few subjects' errors happen to fall
+# The units and their pattern share recordings, so a lower correlation in a few subjects is chance.
+_LEAST_CORRELATION = 0.4
 
 HeldOut = dict[Example, Floats]  # a row of log odds for the muscle as it was recorded, and then for each altered copy
 
@@ -52,7 +56,7 @@ def fit_cutoffs(held_out: HeldOut, classes: list[str]) -> tuple[Cutoffs, bool]:
 
 
 def error_correlation(first: HeldOut, second: HeldOut) -> float:
-    """Return the correlation, within the classes, of two kinds' log odds. It is 1 where it cannot be told."""
+    """Return the correlation, within the classes, of the log odds from two kinds of evidence, or 1 if it is unknown."""
     both = [each for each in first if each in second and len(first[each]) == len(second[each])]
     if len({each.subject for each in both}) < _MIN_CORRELATED_SUBJECTS:
         return 1.0

@@ -1,4 +1,4 @@
-"""Analyses the recordings that rows name, on every core."""
+"""Analyse the recordings that a table of subjects names, using every processor core."""
 
 import contextlib
 import functools
@@ -20,7 +20,7 @@ from needlemg.workers import dispatch, jobs
 
 
 def no_progress(task: str, done: int, total: int) -> None:
-    """For callers that show none."""
+    """Ignore a report of progress. This is the default for callers that show no progress."""
 
 
 def measure(
@@ -32,7 +32,10 @@ def measure(
     copies: bool,
     reading: dict[str, Any],
 ) -> list[list[tuple[Analysis, ...]]]:
-    """By muscle, then copy, then recording. Failures come back in the rows' order, so the first is always named."""
+    """Return the analyses of the recordings, indexed by muscle, then by copy, then by recording.
+
+    Copy 0 is the unaltered recording. If several rows fail, the InputError always names the first of them.
+    """
     job = functools.partial(_measured, method=method, duration_rule=duration_rule, copies=copies, options=reading)
     files = [(at, row, file) for at, rows in enumerate(muscles) for row in rows for file in _files(row)]
     analyses: list[list[list[Analysis]]] = [[] for _ in muscles]
@@ -62,7 +65,7 @@ def _files(row: Row) -> list[Path]:
 def _measured(
     file: Path, method: str, duration_rule: str | None, copies: bool, options: dict[str, Any]
 ) -> tuple[bytes, list[Analysis]]:
-    """A digest of the samples, and the analyses of the recording and of its altered copies."""
+    """Return a digest of the samples, and the analyses of the recording and of its altered copies."""
     recording = read_among_many(file, **options)
     analyses = [analyze(recording, method, duration_rule=duration_rule).detached()]
     if not analyses[0].scale_known:

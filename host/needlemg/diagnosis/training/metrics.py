@@ -1,4 +1,4 @@
-"""Scores of one set of answers."""
+"""Score a model's answers against the true classes."""
 
 import math
 from collections.abc import Sequence
@@ -12,22 +12,23 @@ from needlemg.recording import Floats
 
 OUTCOMES = ("correct", INCONCLUSIVE, "wrong")
 _RESAMPLINGS = 1000
-_BINS = (0.5, 0.6, 0.7, 0.8, 0.9)  # of the likeliest class's probability
+_BINS = (0.5, 0.6, 0.7, 0.8, 0.9)  # the edges of the bins of the likeliest class's probability
 _Z_95 = 1.959964
 
 
 def interval(correct: int, total: int) -> tuple[float, float]:
-    """Wilson's 95% interval for a proportion."""
+    """Return Wilson's 95% interval for a proportion."""
     centre = (correct + _Z_95**2 / 2) / (total + _Z_95**2)
     half = _Z_95 * math.sqrt(correct * (total - correct) / total + _Z_95**2 / 4) / (total + _Z_95**2)
     return round(max(0.0, centre - half), 3), round(min(1.0, centre + half), 3)
 
 
 def score(labels: Sequence[str], answers: Sequence[str]) -> dict[str, Any]:
-    """Counts, the confusion matrix, and the seven metrics of Pattichis et al. 1995 in percent.
+    """Return counts, the confusion matrix, and the seven metrics of Pattichis et al. 1995 in percent.
 
-    A patient given the other disease is a false positive: a positive diagnosis that the physician did not
-    make. An abstention is none of the four, so it lowers only the correct classifications and the recall.
+    A patient who is given the other disease is a false positive: a positive diagnosis that the physician did not make.
+    An inconclusive answer is neither positive nor negative, so it lowers only the correct classifications and the
+    recall.
     """
     pairs = list(zip(labels, answers, strict=True))
     true_negative = pairs.count(("normal", "normal"))
@@ -68,15 +69,15 @@ def outcome(label: str, answer: str) -> str:
 def by_subject(
     labels: Sequence[str], subjects: Sequence[str], findings: Sequence[str], answers: Sequence[Answer] | None = None
 ) -> dict[str, Any]:
-    """Shares of the muscles, with 95% intervals from resampling whole subjects.
+    """Return the share of the muscles with each outcome, with 95% intervals from resampling whole subjects.
 
-    With `answers`, the balanced accuracy is that of the likeliest class, and there are a calibration and the
-    figures of `consistent_with`.
+    If `answers` is given, the balanced accuracy is that of the likeliest class. The result then also describes the
+    calibration, the voters and the classes that remain.
     """
     _, firsts, owners = np.unique(subjects, return_index=True, return_inverse=True)
     truth, random = np.array(labels), np.random.default_rng(0)
-    draws = np.ones((1 + _RESAMPLINGS, len(firsts)))  # the first is the table itself
-    for label in sorted(set(truth[firsts])):  # within each class, so that none is ever missing
+    draws = np.ones((1 + _RESAMPLINGS, len(firsts)))  # the first row is the original sample
+    for label in sorted(set(truth[firsts])):  # resample within each class, so that no class is ever missing
         own = np.flatnonzero(truth[firsts] == label)
         draws[1:, own] = random.multinomial(len(own), np.full(len(own), 1 / len(own)), _RESAMPLINGS)
     weights = draws[:, owners]

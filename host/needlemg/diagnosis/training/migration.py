@@ -1,4 +1,4 @@
-"""Model files of formats 1 to 3, as today's models. Their estimators stay as they were trained."""
+"""Convert model files of formats 1 to 3 to current models. Their estimators are not trained again."""
 
 from types import SimpleNamespace
 from typing import Any
@@ -20,10 +20,10 @@ from needlemg.diagnosis.training.held_out import usual_cutoffs
 
 LAST_MIGRATED_FORMAT = 3  # a file of format 4 needs no migration: it only lacks fields that have defaults
 
-# By the names that formats 2 and 3 have for them
+# The classes of the records in formats 2 and 3, by their stored names.
 RECORDS = {"Reach": Novelty} | dict.fromkeys(("Jury", "Judge", "Weigher", "Scorer", "Classifier"), SimpleNamespace)
 
-# Until format 4 every rule counted phases and turns as the papers do.
+# Models before format 4 count phases and turns as the papers do, whatever their duration rule.
 _UNIT_MEASURES = [
     *("duration_ms", "amplitude_uv", "thickness_ms", "papers_phases", "papers_turns"),
     *("rise_time_ms", "spike_duration_ms", "firing_rate_hz"),
@@ -60,7 +60,10 @@ def _of_format_3(stored: Any, classes: list[str]) -> SingleEvidenceClassifier:
 
 
 def _of_format_2(kind: str, stored: Any, classes: list[str], levels: list[float]) -> SingleEvidenceClassifier:
-    """`levels` are the probabilities that a disease and that normal needed for a finding. They still do."""
+    """Convert one classifier of format 2, keeping its `levels`.
+
+    `levels` holds the probability that a disease needs for a finding, and then the probability that normal needs.
+    """
     fields = dict(vars(stored.weigher.scorer))
     normal = fields.pop("guarded")
     discriminant, healthy = BlendedDiscriminant(**fields), None

@@ -1,4 +1,7 @@
-"""The JSON around a model: its kind, its format and its checksum. Checking those needs no estimator."""
+"""Read and write the outer JSON of a model file: its kind, its format and its checksum.
+
+This module imports no estimator, so a file can be checked without them.
+"""
 
 import contextlib
 import hashlib
@@ -27,7 +30,7 @@ def is_model_file(path: Path) -> bool:
 
 
 def read(path: Path) -> tuple[int, Any]:
-    """Return the file's format and the model's plain data. Raises InputError if it is damaged or too new."""
+    """Return the file's format and the model's plain data. Raise InputError if the file is damaged or too new."""
     with reading(path):
         if path.stat().st_size > _MAX_BYTES or not is_model_file(path):
             raise InputError(f"{path} is not a needlemg model, or is damaged. Make one with `needlemg train`.")

@@ -1,4 +1,4 @@
-"""A trained model as versioned JSON: plain data, never code."""
+"""Save and load a trained model as versioned JSON. A model file holds only plain data, and never code."""
 
 import dataclasses
 import functools
@@ -16,7 +16,7 @@ from needlemg.measurement.features import MUSCLE_MEASURES
 
 SHIPPED = Path(__file__).with_name("default_model.json")
 
-NOT_STORED = ("reference", "reference_notes", "files")  # they belong to the laboratory that applies the model
+NOT_STORED = ("reference", "reference_notes", "files")  # these fields belong to the model's user, and are not saved
 
 
 def save(model: Model, path: Path) -> None:
@@ -25,7 +25,7 @@ def save(model: Model, path: Path) -> None:
 
 
 def load(path: str | os.PathLike[str] | None = None) -> Model:
-    """The shipped model by default. Raises InputError for a file that is damaged or too new."""
+    """Load a model file, or the model that comes with needlemg. Raise InputError if the file is damaged or too new."""
     return _shipped() if path is None else _load(Path(path))
 
 

@@ -1,4 +1,4 @@
-"""The papers' configurations, for the 14 features in this project's order and units."""
+"""Name the papers' configurations of each classifier, set up for the 14 features in needlemg's order and units."""
 
 from sklearn.base import clone
 
@@ -16,7 +16,8 @@ from needlemg.measurement.features import FEATURES
 # The papers give their maps and clusters raw features, in ms and mV.
 _PAPER_UNITS = tuple(1000.0 if "_uv" in name else 1.0 for name in FEATURES)
 
-# A family's plain name is the configuration that stands for it; for two, the one that votes in a panel.
+# A name without a number is the main configuration of its family. For "wisard" and "sofm", that is our own variant,
+# which votes in a `Panel`.
 SINGLE: dict[str, Voter] = {
     "wisard": VOTERS["wisard"],  # ours
     "wisard-8": Wisard(8),
@@ -48,13 +49,17 @@ _NINE = (
 )
 HYBRIDS = {"hybrid": _NINE, "hybrid-11": (*_NINE, "wisard-8", "wisard-16")}
 
-# Takes 20 units by 7 parameters. The 1995 paper names no layers for it; these are those of its best net.
+# This network takes 7 parameters of each of 20 units. The 1995 paper does not give its layers, so it has those of that
+# paper's best network.
 UNIT_INPUT = "backprop-140"
 UNIT_INPUT_UNITS = 20
 
 
 def preset(name: str) -> Voter:
-    """A new, unfitted estimator, by the name that `needlemg evaluate` prints."""
+    """Return a new, unfitted estimator, given a name that `needlemg evaluate` prints, such as "wisard-16" or "hybrid".
+
+    Raise InputError, with a list of the names, for any other name. "default" is not a preset.
+    """
     if name in HYBRIDS:
         return Hybrid(tuple(preset(member) for member in HYBRIDS[name]))
     if name not in (*SINGLE, UNIT_INPUT):

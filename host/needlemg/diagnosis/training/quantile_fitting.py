@@ -1,4 +1,4 @@
-"""Fits the opinion that a few quantiles of a muscle's units give, and chooses them on subjects who are held out."""
+"""Fit the discriminant that reads a few quantiles of a muscle's units, choosing the quantiles on held-out subjects."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -19,10 +19,10 @@ _CHOICES = (
     ["thickness_ms_p15", "size_index_p85", "turns_p85"],
     ["thickness_ms_p15", "size_index_p85", "turns_p85", "spike_duration_ms_p85"],
 )
-_SHARE = 0.5  # of the units' log odds
+_SHARE = 0.5  # the weight of the quantiles in the units' log odds
 _SHAPE_SHARE = 0.6
 _DRAWN_UNITS = 40
-_SPARED_UNITS = (0, 4, 8, 12, 16, 20)  # of those, in each of the draws from a patient's muscle
+_SPARED_UNITS = (0, 4, 8, 12, 16, 20)  # for each draw from a patient's muscle, how many of its units are healthy
 
 
 def fit_quantile_classifiers(
@@ -72,9 +72,10 @@ def _all_drawn(cases: Sequence[Case], normal: int, random: np.random.Generator) 
 
 
 def _drawn(case: Case, healthy: list[Case], random: np.random.Generator) -> Case:
-    """Return the case with the quantiles of random draws from each copy's units, as a copy each.
+    """Return the case with a new set of copies, each of which holds the quantiles of one random draw of units.
 
-    Up to half of a patient's units are replaced by a healthy muscle's, since a few patients show no early disease.
+    Up to half of a patient's units are replaced by a healthy muscle's. That imitates early disease, which the few
+    training patients do not show.
     """
     donors = [case] if case in healthy else [each for each in healthy if each.muscle == case.muscle] or healthy
     draws = []

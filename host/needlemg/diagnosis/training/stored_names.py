@@ -1,7 +1,7 @@
-"""The name under which a model file stores each class.
+"""List the name under which a model file stores each Python class.
 
-A stored name never changes, whatever its class comes to be called. A file also holds the names of a record's fields and
-of an estimator's parameters and fitted attributes, so renaming one of those needs a new format and a migration.
+A stored name never changes, even if its class is renamed. A file also holds the names of a record's fields and of an
+estimator's parameters and fitted attributes, so renaming one of those needs a new format and a migration.
 """
 
 from needlemg.diagnosis.finding.classifiers.combined_evidence import CombinedEvidenceClassifier
@@ -43,7 +43,7 @@ _NAMES = {stored: name for name, stored in (ESTIMATORS | RECORDS).items()}
 
 
 def name_of(stored: type) -> str:
-    """Return the stored name of an estimator's or a record's class. Raises TypeError if it has none."""
+    """Return the stored name of an estimator's or a record's class. Raise TypeError if it has none."""
     if stored not in _NAMES:
         raise TypeError(f"A model file cannot hold a {stored.__name__}, which has no name in stored_names.py.")
     return _NAMES[stored]

@@ -1,4 +1,4 @@
-"""A table of diagnosed muscles: their 14 features, or the path of their recordings."""
+"""Read a table of diagnosed muscles, which gives either their 14 features or the paths of their recordings."""
 
 import dataclasses
 import re
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from needlemg.analysis.result import Analysis
 
 VOCABULARY = Vocabulary.load(Path(__file__).with_name("subjects.toml"))
-FEATURES = tuple(key for key in VOCABULARY.columns if key.endswith(("_mean", "_sd")))  # in the order of a model's
+FEATURES = tuple(key for key in VOCABULARY.columns if key.endswith(("_mean", "_sd")))  # in the order that models use
 
 _AMPLITUDE = FEATURES.index("amplitude_uv_mean")
 _MAX_VALUE = 1e7
@@ -30,26 +30,28 @@ _MAX_PATH_CHARACTERS = 1000
 
 @dataclass(frozen=True)
 class Row:
-    where: str  # for a message
+    """One row of a table of subjects: a diagnosed muscle, or one of that muscle's sites."""
+
+    where: str  # the row's place, such as its file and number, for messages
     subject: str
     label: str  # empty where a study gives none
-    muscle: str = ""  # this and the side are empty where nothing says
+    muscle: str = ""  # `muscle` and `side` are empty if they are not stated
     side: str = ""
     features: tuple[float, ...] | None = None
     path: Path | None = None
     age: float | None = None
-    reviewed: "Analysis | None" = None  # of a study's site, with the examiner's edits
+    reviewed: "Analysis | None" = None  # the analysis of a study's site, with the examiner's edits
 
 
 class Subjects(NamedTuple):
     rows: list[Row]
-    notes: list[str]  # about what in the file was not used
+    notes: list[str]  # notes on what was ignored in the file
 
 
 def read_table(path: Path, presumed: str | None = None) -> Subjects:
-    """Raises InputError, with a line for each problem, for anything that would make a model wrong.
+    """Read a table of subjects. Raise InputError, with a line for each problem that would make a model wrong.
 
-    With a `presumed` label, the table needs no column of labels.
+    If a `presumed` label is given, the table needs no column of labels.
     """
     with open_table(path, VOCABULARY) as table:
         features = [name for name in FEATURES if table.fields(name)]
@@ -78,7 +80,7 @@ def _row(line: typed.Row, presumed: str, *, by_path: bool) -> Row:
     label = line.word(field("label"), line.cell(field("label"))) or presumed
     side, sides = line.text(field("side")), VOCABULARY.columns["side"].words or ()
     side = line.word(field("side")) if side in sides else side.lower()  # any other word only tells muscles apart
-    subject = unicodedata.normalize("NFC", line.cell(field("subject")))  # or one person could be in two folds
+    subject = unicodedata.normalize("NFC", line.cell(field("subject")))  # otherwise one person could be in two folds
     about = f"{path}, row {line.number}", subject, label, line.text(field("muscle")).lower(), side
     if not by_path:
         return Row(*about, tuple(line.value(field(name), (0, _MAX_VALUE), required=True) or 0.0 for name in FEATURES))
@@ -90,7 +92,7 @@ def _row(line: typed.Row, presumed: str, *, by_path: bool) -> Row:
 
 
 def _age(line: typed.Row) -> float | None:
-    """A de-identified table gives the oldest ages as "89+" or ">89"."""
+    """Return the row's age, accepting the forms "89+" and ">89" that de-identified tables use for the oldest ages."""
     field = line.table.field("age")
     if capped := re.fullmatch(r"(?:>=?|≥) ?([89]\d)|([89]\d) ?\+", line.cell(field)):
         line.table.account.note(f"The age {quoted(capped[0])} was read as {capped[1] or capped[2]}.")
@@ -99,7 +101,10 @@ def _age(line: typed.Row) -> float | None:
 
 
 def _refuse_repeats(read: Sequence[tuple[typed.Row, Row]]) -> None:
-    """Rows that name one muscle are its needle sites. With no muscle named, a repeat may be a slip."""
+    """Refuse rows that repeat a subject or its data, or that give one muscle two labels.
+
+    Several rows of recordings may name the same muscle, as its sites. If no muscle is named, a repeat may be a mistake.
+    """
     muscles: dict[object, Row] = {}
     data: dict[object, Row] = {}
     for line, row in read:
@@ -120,6 +125,7 @@ def _short(row: Row) -> str:
 
 
 def check_classes(rows: Sequence[Row]) -> None:
+    """Raise InputError unless there are at least two classes, each with at least two subjects."""
     counts = Counter(label for _, label in {(row.subject, row.label) for row in rows})
     if len(counts) == 1:
         raise InputError(

@@ -1,4 +1,4 @@
-"""From diagnosed subjects to a model that carries its own evaluation."""
+"""Train a model on diagnosed subjects, and store the results of its cross-validation in it."""
 
 import dataclasses
 
@@ -25,6 +25,9 @@ def train(
     electrode: str | None = None,
     progress: Progress = no_progress,
 ) -> Model:
+    """Return an evaluated model: the default model for a cohort of recordings, or a voting panel for one
+    of features.
+    """
     if cohort.examples:
         model = fit_model(cohort.examples)
         if not model.classifier.parts(""):
@@ -37,7 +40,7 @@ def train(
         model = Model(classifier, list(FEATURES), labels, rows)
     seeds = 1 if cohort.examples else 5
     evaluation = evaluate(cohort, [DEFAULT], seeds=seeds, folds=usual_folds(cohort), progress=progress)
-    for unwanted in ("training_s", "answers"):  # one differs from run to run, and the other names subjects
+    for unwanted in ("training_s", "answers"):  # the time differs between runs, and the answers name subjects
         del evaluation["models"][DEFAULT][unwanted]
     return dataclasses.replace(
         model,
