@@ -1,4 +1,4 @@
-"""What a report is made of. Every word of a report is in these blocks, and none is in a renderer."""
+"""Define the blocks that a report is made of. All of a report's words are in its blocks, and none is in a renderer."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -6,8 +6,8 @@ from typing import Literal
 
 from needlemg.recording import Floats
 
-PAGE_WIDTH = 720  # between the margins, in the units of a `Drawing`
-LABEL_SIZE = 9  # of a drawing's type, in the same units
+PAGE_WIDTH = 720  # the width between the margins, in the units of a `Drawing`
+LABEL_SIZE = 9  # the font size of a drawing's labels, in the units of a `Drawing`
 PLOTS_ACROSS = 3
 
 
@@ -19,7 +19,7 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Running text. A `typed` paragraph is a user's own, and keeps its lines and its spaces."""
+    """Running text. A paragraph in the style "typed" was written by the user, and keeps its line breaks and spaces."""
 
     text: str
     style: Literal["plain", "strong", "quiet", "typed", "banner"] = "plain"
@@ -54,7 +54,7 @@ class TableColumn:
 class TableCell:
     text: str = ""
     _: KW_ONLY
-    remark: str = ""  # under the text, in quieter type
+    remark: str = ""  # shown under the text, in smaller grey type
     bold: bool = False
     italic: bool = False
     quiet: bool = False
@@ -74,6 +74,8 @@ class TextTable:
 
 @dataclass(frozen=True)
 class Plot:
+    """A picture that Matplotlib drew, with its caption."""
+
     png: bytes
     aspect: float  # its height over its width
     caption: str
@@ -96,7 +98,7 @@ class Polyline:
 @dataclass(frozen=True)
 class Label:
     x: float
-    y: float  # of the baseline
+    y: float  # the position of the text's baseline
     text: str
     colour: str
     anchor: Literal["start", "middle", "end"] = "start"
@@ -104,6 +106,8 @@ class Label:
 
 @dataclass(frozen=True)
 class Drawing:
+    """A vector drawing made of lines and labels, in units of which `PAGE_WIDTH` span the page."""
+
     width: float
     height: float
     lines: Sequence[Polyline]
@@ -132,8 +136,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Report:
-    title: str  # of the file
-    running_head: Sequence[str]  # its parts
+    """The whole content of a report, ready to be drawn in either format."""
+
+    title: str  # the title in the file's metadata
+    running_head: Sequence[str]  # the parts of the line at the top of every page
     footer: str  # with {page} and {pages} where their numbers go
     first_page: Sequence[AnyBlock]  # what the signer must know
     continued: str  # printed on the first page only when `first_page` does not fit on it

@@ -1,4 +1,4 @@
-"""What the report's plots share: their size, their axes, and their drawing as a picture."""
+"""Provide what the report's Matplotlib plots share: their size, the style of their axes and their conversion to PNG."""
 
 import io
 
@@ -19,6 +19,7 @@ def as_plot(figure: Figure, caption: str) -> Plot:
 
 
 def tidy(axes: Axes) -> Axes:
+    """Give the axes the report's style, and return them."""
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(MUTED)
     axes.tick_params(labelsize=7, color=MUTED, length=2, pad=1.5)

@@ -1,4 +1,4 @@
-"""The subject among the model's reference subjects."""
+"""Plot the examined muscle against its normal values and the model's training muscles."""
 
 from collections.abc import Iterator, Sequence
 
@@ -65,7 +65,7 @@ def _units_against_normal(plot: UnitPlot) -> Figure:
 
 
 def _cloud(diagnosis: Diagnosis, patterns: Sequence[Interference]) -> Figure:
-    """Amplitude per turn against turns per second."""
+    """Plot the amplitude per turn against the turns per second."""
     figure, model = Figure(_SIZE), diagnosis.grounds.model
     axes = tidy(figure.add_axes((0.18, 0.27, 0.8, 0.71)))
     if diagnosis.grounds.cloud:
@@ -110,7 +110,7 @@ def _kohonen_map(placed: Chart) -> Figure:
 
 
 def draw_map(labels: list[list[str]], subjects: Sequence[tuple[str, Sequence[int]]]) -> tuple[Figure, Axes]:
-    """Nodes tinted by class, under each subject's (class, node)."""
+    """Draw a Kohonen map with its nodes tinted by class, and a marker for each subject's (class, node)."""
     figure = Figure(_SIZE)
     axes = figure.add_axes((0.04, 0.14, 0.92, 0.84))
     colours = np.array([[to_rgba(GROUPS[label], 0.22) for label in line] for line in labels])

@@ -1,4 +1,4 @@
-"""Draws a report's blocks as one self-contained web page."""
+"""Draw a report's blocks as one self-contained web page."""
 
 import base64
 import string
@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from needlemg.report import blocks, palette
 
-_FINE = 4  # steps of a path to one unit of its drawing, so that whole numbers are fine enough
+_FINE = 4  # an SVG path has this many steps to each unit of its drawing, so that whole numbers are precise enough
 
 
 def render(report: blocks.Report) -> str:
@@ -17,7 +17,7 @@ def render(report: blocks.Report) -> str:
 
 
 def _css_string(text: str) -> Markup:
-    """Write each character by its number, so that a subject's code stays text in a style sheet."""
+    """Return a CSS string with every character escaped, so that a subject's code cannot be read as CSS."""
     return Markup('"' + "".join(f"\\{ord(each):06x}" for each in text) + '"')
 
 

@@ -1,4 +1,4 @@
-"""Colours that stay apart for colour-blind readers (Okabe and Ito's set, and some greys)."""
+"""Define the report's colours, which colour-blind readers can tell apart (Okabe and Ito's set, and some greys)."""
 
 INK = "#1b2430"
 QUIET = "#56616e"

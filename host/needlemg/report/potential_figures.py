@@ -1,4 +1,4 @@
-"""A unit's potential on a graticule, at a gain that shows its cursors; and a muscle's potentials at one gain."""
+"""Draw motor units' potentials: each on a grid at a gain that shows its cursors, or all of a muscle's at one gain."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ from needlemg.report.blocks import PAGE_WIDTH, Drawing, Label, Polyline
 from needlemg.report.palette import CURSOR, INK, MAGNIFIED, MUTED, PALE, QUIET
 from needlemg.report.traces import STEPS_1_2_5, Frame, strokes, uprights
 
-UNCERTAIN = "?"  # after a duration
-CURSOR_GAIN_UV = 100  # a division: the gain at which examiners judge where a potential begins and ends
-STRIP_MS = 20  # of each potential, where all are drawn at one gain
+UNCERTAIN = "?"  # printed after a duration that is uncertain
+CURSOR_GAIN_UV = 100  # in µV a division: the gain at which examiners judge where a potential begins and ends
+STRIP_MS = 20  # the length that is shown of each potential, where all are drawn at one gain
 _FINEST_GAIN_UV, _FASTEST_SWEEP_MS = 10, 5
-_WIDE, _TALL, _DIVISION = 6, 4, 22  # the graticule, in divisions, and the side of one
+_WIDE, _TALL, _DIVISION = 6, 4, 22  # the grid's width and height in divisions, and the side of a division
 _FRAME = Frame(1, 12, _WIDE * _DIVISION, _TALL * _DIVISION)
 _WIDTH, _HEIGHT = PAGE_WIDTH // 5, 116
 _STRIP_LEFT, _STRIP_HEIGHT, _STRIP_WIDEST = 50, 70, 60
@@ -24,7 +24,7 @@ _MARGIN_MS = 1  # at least this much is shown outside each cursor
 
 @dataclass(frozen=True, order=True)
 class Graticule:
-    """What one division stands for."""
+    """The scale of a grid: the time and the voltage that one division stands for."""
 
     sweep_ms: int
     gain_uv: int
@@ -38,6 +38,7 @@ def graticule_for(unit: MotorUnit) -> Graticule:
 
 
 def potential(unit: MotorUnit, title: str, *, counted: bool) -> Drawing:
+    """Draw a unit's potential and its cursors on a grid. The line is grey unless the unit is `counted`."""
     graticule = graticule_for(unit)
     first, shown_uv = _window(unit, _WIDE * graticule.sweep_ms)
     between_uv, middle_uv = unit.waveform_uv[unit.cursors[0] : unit.cursors[1] + 1], _middle_uv(unit)
@@ -93,7 +94,7 @@ def _step(needed: float, least: int) -> int:
 
 
 def _within_the_frame(shares: Floats, frame: Frame) -> list[Floats]:
-    """Return the strokes of a line that runs off the frame's edge, so that it is never mistaken for a flat top."""
+    """Return the strokes of a line, omitting what lies outside the frame, so that a cut peak does not look flat."""
     outside = np.abs(shares) > 0.5
     hidden = outside & np.roll(outside, 1) & np.roll(outside, -1)
     return strokes(np.where(hidden, np.nan, np.clip(shares, -0.5, 0.5)), frame)

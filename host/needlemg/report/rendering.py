@@ -1,4 +1,4 @@
-"""The report as a file's content."""
+"""Turn an examination into the bytes of a report file, in HTML or PDF."""
 
 from collections.abc import Iterable
 

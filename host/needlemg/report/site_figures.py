@@ -1,4 +1,4 @@
-"""One needle site as a drawing: its trace with each unit's firings, or a discharge at rest."""
+"""Draw one needle site: its trace with each unit's firings, or a discharge at rest."""
 
 import numpy as np
 

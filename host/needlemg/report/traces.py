@@ -1,4 +1,7 @@
-"""A signal as a line of a `Drawing`. A report has hundreds, and a plotting library would take 50 ms over each."""
+"""Turn a signal into the lines of a `Drawing`.
+
+A report has hundreds of traces, and a plotting library would take 50 ms for each.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,12 +10,15 @@ import numpy as np
 
 from needlemg.recording import Floats
 
-STEPS_1_2_5 = tuple(step * 10**power for power in range(6) for step in (1, 2, 5))  # of gains and of scale bars
+# The values that gains and scale bars can take.
+STEPS_1_2_5 = tuple(step * 10**power for power in range(6) for step in (1, 2, 5))
 _COLUMNS_PER_UNIT = 1.5
 
 
 @dataclass(frozen=True)
 class Frame:
+    """The rectangle of a `Drawing` in which a trace is drawn."""
+
     left: float
     top: float
     width: float

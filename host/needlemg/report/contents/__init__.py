@@ -1,1 +1,1 @@
-"""What the report says, as blocks: a module for each of its parts."""
+"""Build the content of the report as blocks, with a module for each part. Read `whole.py` first."""

@@ -1,4 +1,4 @@
-"""How the model came to each finding: its probabilities, votes, resampling, map and technical measures."""
+"""Write the appendix on how the model reached each finding: its probabilities, votes, map and technical measures."""
 
 from collections.abc import Iterator, Sequence
 
@@ -37,6 +37,7 @@ _TECHNICAL_KEY = (
 
 
 def blocks(recorded: Sequence[ExaminedMuscle]) -> Iterator[AnyBlock]:
+    """Yield the appendix for the muscles that have recordings. There must be at least one."""
     yield Heading(TITLE, 1)
     yield Paragraph(_about_model(recorded[0].diagnosis.grounds.model))
     yield from _sources(recorded)

@@ -1,4 +1,4 @@
-"""The nerve conduction that the examiner measured on another machine, and judged."""
+"""Write the table of conduction studies, which the examiner measured on another machine and judged."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ _WHOLE_WIDTH, _NERVE_WIDTH, _SIDE_WIDTH, _NUMBER_WIDTH = 182, 58, 14, 19  # in m
 
 
 def blocks(results: Sequence[ConductionResult]) -> Iterator[AnyBlock]:
-    """Yield a table with a row for each study, and a column for each number that any study has."""
+    """Yield a table with a row for each conduction study, and a column for each kind of number that was entered."""
     numbers = [name for name in _NUMBER_HEADINGS if any(name in each.printed_numbers for each in results)]
     columns = [
         TableColumn("Nerve", _NERVE_WIDTH),

@@ -1,4 +1,6 @@
-"""All that the signer must know: the examiner's tables, the suggested findings, the cautions and the conclusion."""
+"""Write the first page, with all that the signer must know: the tables, the findings, the cautions and
+the conclusion.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -26,8 +28,8 @@ _LIMITS = (
     "a suggestion, not a diagnosis."
 )
 _NOT_GRADED = "–"
-_WHOLE_WIDTH, _FINDING_WIDTH = 182, 21.5  # these and the next are in millimetres, as they are on paper
-_GRADE_WIDTHS = {  # for the column's heading, and for its longest word
+_WHOLE_WIDTH, _FINDING_WIDTH = 182, 21.5  # widths on paper, in millimetres
+_GRADE_WIDTHS = {  # in millimetres: the width that the column's heading needs, and that its longest word needs
     "insertional": (6.4, 6.4),
     "fibrillations": (8.4, 11),
     "sharp_waves": (8.6, 11),
@@ -75,7 +77,7 @@ def blocks(examination: Examination) -> Iterator[AnyBlock]:
 
 
 def _examiners_table(examined: Sequence[ExaminedMuscle]) -> Iterator[AnyBlock]:
-    """Yield the table, with several muscles numbered as the cautions number them."""
+    """Yield the table of grades. If there are several muscles, they get the numbers that the cautions refer to."""
     groups = [
         list(_graded_rows(muscle, f"{number}. {muscle.heading}" if examined[1:] else muscle.heading))
         for number, muscle in enumerate(examined, 1)
@@ -99,7 +101,7 @@ def _columns(examined: Sequence[ExaminedMuscle]) -> list[TableColumn]:
 
 
 def _symbol(symbol: str) -> str:
-    """Return the symbol as it is printed. On two lines, "1 site?" could be read as 1+."""
+    """Return a grade's symbol for printing. "1 site?" is kept on one line, since on two it could be read as 1+."""
     return symbol.replace(grades.ONE_SITE, grades.ONE_SITE.replace(" ", "\N{NO-BREAK SPACE}")) or _NOT_GRADED
 
 

@@ -1,4 +1,4 @@
-"""Each pair of fibres behind a muscle's jitter, and why any does not count."""
+"""Write a table of the pairs of fibres behind each muscle's jitter, with the reason why any pair does not count."""
 
 from collections.abc import Iterator, Sequence
 

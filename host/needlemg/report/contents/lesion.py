@@ -1,4 +1,4 @@
-"""Where a lesion could lie: the leader and its rivals, and the map of the muscles."""
+"""Write the suggested locations of a lesion, in order of rank, and the map of the muscles."""
 
 from collections.abc import Iterator
 
@@ -12,17 +12,18 @@ from needlemg.report.blocks import AnyBlock, Heading, Paragraph, TableCell, Tabl
 
 
 def blocks(examination: Examination) -> Iterator[AnyBlock]:
+    """Yield the part on the lesion's location, or nothing if too little was examined."""
     table = examination.table
     results = examination.conduction_results
     graded = {each.title for each in sampled(table) if each.interpretation}
-    # One muscle has no distribution. It gets this part only for the warning that it may be too early to judge it.
+    # One muscle cannot locate a lesion. It gets this part only to warn that it may be too early to judge.
     is_early = examination.weeks is not None and examination.weeks <= FIBRILLATIONS_APPEAR_WEEKS
     if not (results or len(graded) > 1 or (is_early and any(each.used for each in table))):
         return
     found = localize(table, results, weeks=examination.weeks, age=examination.age)
     yield Heading("Where a lesion could lie: the software's suggestion")
     notes = [*found.notes, LIMITS] if found.lines else found.notes
-    # As one group of a table, the suggestion is never on another page than what qualifies it.
+    # The suggestion and its caveats form one group of a table, so that they stay on the same page.
     yield TextTable([TableColumn(found.headline, 1)], [[[TableCell(each)] for each in notes]])
     for each in found.lines:
         yield Paragraph(f"{each.rank}. {capitalized(each.title)}. {each.words}")

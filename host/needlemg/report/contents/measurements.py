@@ -1,4 +1,4 @@
-"""Each muscle's measurements and their normal ranges, beside the grades that they suggest."""
+"""Write the tables of each muscle's measurements and normal ranges, beside the grades that they bear on."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""One muscle's signal, for checking the suggestions: its plots, every potential, every unit's values and every site."""
+"""Write the pages on which one muscle's suggestions can be checked: its plots, potentials, sites and units' values."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -91,7 +91,7 @@ def _unit_name(muscle: ExaminedMuscle, entry: Entry) -> str:
 
 
 def _counted(muscle: ExaminedMuscle, entries: Sequence[Entry]) -> Iterator[AnyBlock]:
-    """Yield the potentials at one gain, for their sizes, and then in groups by gain, for their cursors."""
+    """Yield all the potentials at one gain to compare their sizes, and then each at a gain that shows its cursors."""
     yield Heading("The potentials that count")
     yield Paragraph(_about_cursors(muscle, entries), "quiet")
     if entries[1:]:

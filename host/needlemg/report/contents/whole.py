@@ -1,4 +1,4 @@
-"""The parts of the report, in their order."""
+"""Put the parts of the report together, in order."""
 
 from needlemg.examination.examination import Examination
 from needlemg.report.blocks import Report, Section
@@ -7,6 +7,7 @@ from needlemg.version import __version__
 
 
 def report_on(examination: Examination) -> Report:
+    """Return the whole report of an examination, as blocks."""
     recorded = [each for each in examination.muscles if each.recorded]
     sections = [Section("muscle", each.heading, list(signals.blocks(each))) for each in recorded]
     if recorded:

@@ -1,4 +1,4 @@
-"""Draws a report's blocks as a PDF."""
+"""Draw a report's blocks as a PDF. Read `layout.py` first."""
 
 from needlemg.report.pdf.layout import render
 

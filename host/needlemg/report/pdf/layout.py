@@ -1,4 +1,4 @@
-"""Draws each type of block, and breaks the pages between them."""
+"""Draw each type of block in the PDF, and decide where the pages break."""
 
 import io
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _PARAGRAPHS = {
 }
 _FACTS, _BULLET, _CAPTION = Pen(8.2), Pen(7.2), Pen(7.2)
 _INDENT_MM = 3
-_OPENING_MM = 14  # of a block of text, which must follow its heading on the same page
+_OPENING_MM = 14  # the height of text that must follow a heading on the same page
 _PLOT_GAP_MM = 3
 _SHARE_LEFT_OF_ANCHOR = {"start": 0, "middle": 0.5, "end": 1}
 
@@ -70,7 +70,9 @@ def _heading(paper: Paper, heading: blocks.Heading, following: Sequence[blocks.A
 
 
 def _opening_mm(paper: Paper, contents: Sequence[blocks.AnyBlock]) -> float:
-    """Return how much of what follows a heading must be on its page: any key, and then the start of one block."""
+    """Return the height that must follow a heading on its page: any explanatory note, and the start of
+    the next block.
+    """
     match contents:
         case [blocks.Paragraph(style="quiet") as key, *rest]:
             return paper.height_mm(key.text, _PARAGRAPHS["quiet"], paper.epw) + 1 + _opening_mm(paper, rest)
@@ -153,7 +155,7 @@ def _drawings(paper: Paper, drawings: blocks.Drawings) -> None:
 
 
 def _drawing(paper: Paper, drawing: blocks.Drawing, left_mm: float, top_mm: float, scale: float) -> None:
-    """Draw it with `scale` millimetres to each of its own units."""
+    """Draw a `Drawing` at `scale` millimetres to each of its units."""
     with paper.local_context(stroke_join_style="bevel", stroke_cap_style="butt"):
         for line in drawing.lines:
             paper.set_draw_color(line.colour)

@@ -1,4 +1,4 @@
-"""Pages that each carry the running head and the footer, and text in any script on them."""
+"""Provide the PDF's pages, with their running head and footer, and write text in any script on them."""
 
 import contextlib
 import logging
@@ -15,7 +15,7 @@ from needlemg.report.palette import INK, QUIET
 from needlemg.report.pdf import fonts
 from needlemg.version import __version__
 
-_LINE_MM = 0.44  # for each point of the type's size
+_LINE_MM = 0.44  # the height of a line, for each point of the font size
 _FAMILY = "dejavu"
 _PAGE_MM = (210, 279.4)  # as wide as A4 and as long as Letter, so that it prints whole on either
 _MARGIN_MM = 14
@@ -24,6 +24,8 @@ _LEFT_TO_RIGHT = "\u200e"
 
 @dataclass(frozen=True)
 class Pen:
+    """The size, style and colour of a piece of text."""
+
     size: float  # in points
     style: str = ""  # one of `fonts.STYLES`
     colour: str = INK
@@ -34,11 +36,15 @@ class Pen:
 
 
 def isolated(text: str) -> str:
-    """Keep a name in Arabic or Hebrew from turning round the words and numbers beside it."""
+    """Wrap text in direction marks if needed, so that Arabic or Hebrew cannot reorder the words and
+    numbers beside it.
+    """
     return f"{_LEFT_TO_RIGHT}{text}{_LEFT_TO_RIGHT}" if fonts.needs_shaping(text) else text
 
 
 class Paper(FPDF):
+    """A PDF document that measures and writes text, and finds a font for every character that it can."""
+
     def __init__(self, report: Report) -> None:
         super().__init__(format=_PAGE_MM)
         logging.getLogger("fontTools").setLevel(logging.ERROR)
@@ -78,16 +84,21 @@ class Paper(FPDF):
         return self.page_break_trigger - self.y
 
     def make_room(self, height_mm: float) -> None:
-        """Begin a new page unless this one has that much left, or no page could have."""
+        """Begin a new page if this page has less than `height_mm` left, unless that height would not fit
+        on any page.
+        """
         if self.room_mm < height_mm < self.eph:
             self.add_page()
 
     def take(self, pen: Pen) -> None:
+        """Use this pen for the text that follows."""
         self.set_font(_FAMILY, pen.style, pen.size)
         self.set_text_color(pen.colour)
 
     def legible(self, text: str) -> str:
-        """A character that no font of this computer has is given by its number, and never dropped."""
+        """Return the text with each character that no installed font has replaced by its code point, so that none is
+        lost.
+        """
         text = " ".join(text.replace("\r", "").split("\t")).replace("{nb}", "{\u200bnb}")
         return "".join(each if each == "\n" or self._can_draw(each) else f"[U+{ord(each):04X}]" for each in text)
 
@@ -104,7 +115,7 @@ class Paper(FPDF):
 
     @contextlib.contextmanager
     def _shaping(self, texts: Iterable[str]) -> Iterator[None]:
-        """Only where it is needed, since it is slow."""
+        """Turn on text shaping within the block only if one of the texts needs it, since shaping is slow."""
         before = self.text_shaping
         self.set_text_shaping(any(map(fonts.needs_shaping, texts)))
         try:
@@ -130,6 +141,7 @@ class Paper(FPDF):
         return sum(widths[ord(each)] for each in text) * self.font_size / 1000
 
     def height_mm(self, text: str, pen: Pen, width_mm: float) -> float:
+        """Return the height that the text would take in a column of this width."""
         if not text:
             return 0
         self.take(pen)
@@ -151,7 +163,8 @@ class Paper(FPDF):
             self.text(left_mm + indent_mm, self.y + pen.line_mm / 2 + 0.3 * self.font_size, text)
             self.set_y(self.y + pen.line_mm)
             return
-        for paragraph in text.split("\n") if fonts.needs_shaping(text) else [text]:  # each has its own direction
+        # Paragraphs may differ in direction.
+        for paragraph in text.split("\n") if fonts.needs_shaping(text) else [text]:
             self.set_x(left_mm)
             with self._shaping([paragraph]):
                 self.multi_cell(

@@ -1,6 +1,7 @@
-"""Draws a `TextTable`.
+"""Draw a `TextTable` in the PDF.
 
-fpdf2's own tables take a millisecond over each cell, and a study's report has thousands while the signer waits.
+fpdf2's own tables are not used, because they take a millisecond for each cell. A study's report has thousands of cells,
+and is drawn while the signer waits.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,7 @@ from needlemg.report.pdf.paper import Paper, Pen
 
 _SIZE = 7.2
 _TITLE, _REMARK = Pen(8.5, "B"), Pen(6.2, colour=QUIET)
-_SIDE_MM, _ABOVE_MM = 0.7, 0.35  # of padding around a cell
+_SIDE_MM, _ABOVE_MM = 0.7, 0.35  # the padding around a cell
 _TONE_MM, _GUTTER_MM = 1.1, 2.5
 _STYLES = {(False, False): "", (True, False): "B", (False, True): "I", (True, True): "BI"}  # by bold and italic
 
