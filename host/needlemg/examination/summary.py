@@ -99,8 +99,8 @@ class SummaryRow:
             return [_NONE] * 3
         duration = f"{self.duration_ms:.1f} ms\nnone is simple"
         if self.simple_duration_ms:
-            mark = self._mark("duration_ms", self.duration_reference)
-            duration = f"{self.simple_duration_ms:.1f} ms{mark}\nall units {self.duration_ms:.1f}"
+            arrow = self._arrow("duration_ms", self.duration_reference)
+            duration = f"{self.simple_duration_ms:.1f} ms{arrow}\nall units {self.duration_ms:.1f}"
         if self.uncertain_durations:
             duration += f"; {self.uncertain_durations} uncertain"
         if self.duration_rule != CLINICAL:
@@ -111,10 +111,10 @@ class SummaryRow:
         count = plural(self.units, "unit") + ("" if self.units_judged else ", not judged")
         if self.size_index_reference:
             count = f"size index {self.size_index:.2f}{_ARROWS[self.size_index_reference]}; {count}"
-        amplitude = f"{self.amplitude_uv:.0f} µV{self._mark('amplitude_uv', self.amplitude_reference)}"
+        amplitude = f"{self.amplitude_uv:.0f} µV{self._arrow('amplitude_uv', self.amplitude_reference)}"
         return [f"{amplitude}\n{count}", duration, polyphasia]
 
-    def _mark(self, parameter: str, reference: str) -> str:
+    def _arrow(self, parameter: str, reference: str) -> str:
         return (", outliers" if parameter in self.by_outliers.split() else "") + _ARROWS[reference]
 
     @property

@@ -127,7 +127,7 @@ def _most_telling(ranking: Ranking, tests: Sequence[Test]) -> list[Advised]:
     lesions, questions = zip(*_open_questions(ranking), strict=True)
     weights = np.array([ranking.stake(each) for each in lesions])
     members = np.array([[each == question for each in questions] for question in dict.fromkeys(questions)])
-    shares = members * (weights / weights.sum())
+    shares = np.where(members, weights / weights.sum(), 0.0)
     joint = np.tensordot(shares, _outcomes(ranking, lesions, tests), 1)  # by question, test and outcome
     overall, of_questions = joint.sum(axis=0), shares.sum(axis=1)
     bits = _bits(overall) + _bits(of_questions) - _bits(joint).sum(axis=0)

@@ -14,7 +14,7 @@ from needlemg.lesion.search import Lesion
 _RIVAL = 20  # an answer that is within this factor of the first is still shown
 # Every needle hurts, so the uncertainty that justifies another grows with the square of the number of needles so far.
 # after ten needles, the answer is clear if its rivals have at most this share of the stakes (see `Ranking.stake`)
-_DOUBT_AFTER_TEN_NEEDLES = 0.07
+_RIVALS_SHARE_AFTER_TEN_NEEDLES = 0.07
 _FEWEST_NEEDLES_COUNTED = 3
 _STAKE_OF_WIDESPREAD_DISEASE = 10  # to miss it is this much worse than to miss any other lesion
 
@@ -111,7 +111,7 @@ class Ranking:
             return False
         rivals = (each for each in self.answers if not self.is_set_aside(each))
         stakes = {each: sum(map(self.stake, each.lesions)) for each in rivals}
-        return 1 - stakes[leader] / sum(stakes.values()) <= _DOUBT_AFTER_TEN_NEEDLES * self.burden
+        return 1 - stakes[leader] / sum(stakes.values()) <= _RIVALS_SHARE_AFTER_TEN_NEEDLES * self.burden
 
     def is_set_aside(self, answer: Answer) -> bool:
         """Return whether the answer explains less than the first and scores far less, so no test need exclude it."""

@@ -60,7 +60,7 @@ def _extended(likelihood: Likelihood, sets: NDArray[np.intp]) -> NDArray[np.intp
     """Return each set with one more cause, where every cause then explains a finding that no other does as well."""
     covers = likelihood.covers
     counts = covers[sets].sum(axis=1)
-    its_own = covers[sets] * (counts == 1)[:, None]  # by set, cause and finding
+    its_own = np.where((counts == 1)[:, None], covers[sets], 0.0)  # by set, cause and finding
     adds_something = (counts == 0) @ covers.T > 0
     leaves_all_needed = (its_own @ (1 - covers).T > 0).all(axis=1)
     rows, added = np.nonzero(adds_something & leaves_all_needed)
