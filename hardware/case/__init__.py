@@ -1,1 +1,4 @@
-"""A printable case for the board, and what is mounted in its wall."""
+"""A 3D-printable case for the board, with the sockets and the switch that are mounted in its wall.
+
+`python -m hardware.case` checks the case and writes its files. Read `shell.py` first.
+"""

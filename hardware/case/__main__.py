@@ -1,4 +1,4 @@
-"""Checks the case against the board, and writes its files for printing."""
+"""Check that the board fits the case, and write the files for printing the case."""
 
 import argparse
 from pathlib import Path

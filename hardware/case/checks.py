@@ -1,4 +1,4 @@
-"""What must be true of the case, against the board as it is laid out."""
+"""Checks that the case fits the board, keeps the patient's side out of reach, and can be printed."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -11,13 +11,14 @@ from hardware.front_end.circuit import LEADS
 from hardware.layout.geometry import BARRIER
 
 _TOUCHING_MM3 = 0.01
-_FITTING_GAP_MM = 2  # from the board and from each other, as the leads' copper keeps
-_OPENING_GAP_MM = 20  # from any opening to the patient's side: 8 mm, and a finger's reach
-_BED_MM = 220  # of a common printer
+_FITTING_GAP_MM = 2  # the least gap from a fitting to the board or to another fitting, as for the leads' copper
+_OPENING_GAP_MM = 20  # the least distance from any opening to the patient's side: 8 mm, plus a finger's reach
+_BED_MM = 220  # the size of a common printer's bed
 _SEAL_MM = 0.02
 
 
 def problems(case: Shell, board: Board) -> Iterator[str]:
+    """Yield a sentence for each check that the case fails."""
     yield from sockets(FITTINGS)
     whole, sheet = case.base + case.lid, board.sheet()
     parts = {name: board.part(name) for name in board.bodies}
@@ -47,7 +48,10 @@ def problems(case: Shell, board: Board) -> Iterator[str]:
 
 
 def sockets(fittings: Sequence[Fitting]) -> Iterator[str]:
-    """One to a lead, so that any electrode fits, no pin can be mistaken and no metal can be touched."""
+    """Yield a complaint unless each lead has its own touch-proof socket, and the driven lead is labelled as ground.
+
+    With one such socket for each lead, any electrode fits, no pin can be mistaken and no metal can be touched.
+    """
     for lead in LEADS:
         if [each.description for each in fittings if each.lead == lead] != [TOUCH_PROOF]:
             yield f"{lead} needs one touch-proof socket of its own."
@@ -60,7 +64,11 @@ def _meet(one: Solid, other: Solid) -> bool:
 
 
 def _openings(closed: Solid, board: Board) -> Iterator[str]:
-    """Of all that lies toward the patient from a cut through the host's side, the air inside must be shut in."""
+    """Yield a complaint if an opening leads to the patient's side of the case.
+
+    The closed case is cut through on the host's side. Between that cut and the patient's end, the air inside must have
+    no way out.
+    """
     left, front, bottom, _, back, top = closed.bounding_box()
     cut = BARRIER.left + _OPENING_GAP_MM
     air = block((left - 1, cut), (front - 1, back + 1), (bottom - 1, top + 1)) - closed

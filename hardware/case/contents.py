@@ -1,4 +1,4 @@
-"""What the case must hold, as solids: the board as it is laid out, its parts and its plugs."""
+"""Solid models of what the case must hold: the board, its parts and its plugs."""
 
 import json
 from dataclasses import dataclass
@@ -13,11 +13,13 @@ _USUAL_HEIGHT_MM = 2.5
 _LEGGED, _LEGS_MM = ("J1", "J3", "J4", "U9", "C1"), 3
 _HOLE_MM = 3.2
 _HOST_PLUG_MM, _PICO_PLUG_MM = (12, 11), (10.6, 8.5)  # the width and height of a USB-B and a micro-B plug's moulding
-_PLUG_LENGTH_MM = 12  # of the shortest
+_PLUG_LENGTH_MM = 12  # the length of the shortest plug
 
 
 @dataclass(frozen=True)
 class Board:
+    """The board's dimensions in mm, with the positions of its mounting holes and its parts."""
+
     length: float
     width: float
     holes: list[tuple[float, float]]
@@ -25,12 +27,14 @@ class Board:
 
     @classmethod
     def laid_out(cls) -> "Board":
+        """Read the board's dimensions from hardware/board/facts.json, which the layout writes."""
         facts = json.loads(_FACTS.read_text("utf-8"))
         *_, length, width = facts["outline"]  # KiCad's y runs the other way
         bodies = {name: ((box[0], box[2]), (width - box[3], width - box[1])) for name, box in facts["bodies"].items()}
         return cls(length, width, [(x, width - y) for x, y in facts["holes"]], bodies)
 
     def sheet(self) -> Solid:
+        """Return the bare board, with its mounting holes."""
         holes = union(post(*each, (-1, THICKNESS_MM + 1), _HOLE_MM) for each in self.holes)
         return block((0, self.length), (0, self.width), (0, THICKNESS_MM)) - holes
 
@@ -49,6 +53,7 @@ class Board:
         )
 
     def pico_plug(self) -> Solid:
+        """Return the space that a plug in the Pico's own USB socket would take up."""
         start, x, (wide, high) = self.bodies["A1"][1][0], self.centre("A1")[0], _PICO_PLUG_MM
         return block(
             (x - wide / 2, x + wide / 2), (start - _PLUG_LENGTH_MM, start), (THICKNESS_MM, THICKNESS_MM + high)

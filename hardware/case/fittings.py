@@ -1,4 +1,7 @@
-"""What is bought for the case. docs/how-to/board.md says which of their dimensions are confirmed."""
+"""The parts that are bought for the case: sockets, the air switch, its pedal and screws.
+
+docs/explanation/hardware.md says which of their dimensions are confirmed.
+"""
 
 import csv
 import io
@@ -7,15 +10,17 @@ from typing import NamedTuple
 
 
 class Fitting(NamedTuple):
+    """A socket or a switch that is mounted in the wall at the patient's end of the case."""
+
     legend: str
     description: str
     maker: str
     number: str
     lead: str  # the circuit's name for the conductor that it carries; empty if it carries none
-    y: float  # of its centre, in the patient's end wall
+    y: float  # y and z give the position of the fitting's centre in the wall
     z: float
     hole_mm: float
-    flange_mm: float  # the diameter of it or its plug, outside
+    flange_mm: float  # the diameter of the fitting or its plug, outside the case
     body_mm: tuple[float, float]  # the diameter and the depth that it takes inside, with its nut and its wires
 
 
@@ -26,7 +31,7 @@ def _socket(legend: str, lead: str, y: float, z: float) -> Fitting:
     return Fitting(legend, TOUCH_PROOF, "Stäubli", "MLB1,5-R", lead, y, z, 8.2, 11, (12, 24))
 
 
-# The legends are examiners' words. What the circuit calls its driven reference is their ground.
+# The legends use examiners' words. The lead that the circuit calls REFERENCE is what examiners call ground.
 FITTINGS = (
     _socket("E1 ACTIVE", "CORE", 72, 19.5),
     _socket("E2 REF", "CANNULA", 49, 19.5),
@@ -44,6 +49,7 @@ _LOOSE = (
 
 
 def fittings_list() -> str:
+    """Return the list of everything to buy for the case, as CSV."""
     text = io.StringIO()
     counts = Counter((each.description, each.maker, each.number) for each in FITTINGS)
     mounted = [(count, *kind) for kind, count in counts.items()]

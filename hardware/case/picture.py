@@ -1,4 +1,4 @@
-"""The case with its lid raised and the board inside, drawn with a depth buffer."""
+"""Draws the case with its lid raised and the board inside. A depth buffer decides which surfaces are visible."""
 
 from pathlib import Path
 
@@ -41,7 +41,7 @@ def write_picture(case: Shell, board: Board, path: Path) -> None:
 
 
 def _projected(solid: Solid) -> NDArray[np.float64]:
-    """To the right, up, and toward the eye, in pixels."""
+    """Return the solid's triangles in pixels, on axes that point right, up and toward the viewer."""
     right, away = np.array([np.cos(_TURN), -np.sin(_TURN), 0]), np.array([np.sin(_TURN), np.cos(_TURN), 0])
     up = np.cos(_TILT) * away + np.array([0, 0, np.sin(_TILT)])
     return triangles(solid) @ np.stack([right, up, np.cross(right, up)], axis=1) * _PIXELS_PER_MM

@@ -1,4 +1,4 @@
-"""The base and the lid. Neither needs supports when it is printed on its flat side."""
+"""The shapes of the case's base and lid. Neither needs supports when it is printed on its flat side."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ _LUGS = [(x, y) for x in (-22, 156) for y in (-4.8, 88.8)]  # outside, so that n
 _POST_MM, _LUG_MM, _PILOT_MM, _SCREW_MM = 7, 8, 2.5, 3.3
 _LIP_MM, _PLAY_MM = 3, 0.25  # the lip makes the way through the seam long
 _HOST_OPENING = (14.25, 27.25), (1.1, 13.1)  # y and z
-_RIB = (86, 104), (11, 13.4), 2.4  # x, y and its foot: in front of the Pico's own socket
+_RIB = (86, 104), (11, 13.4), 2.4  # the x span, y span and lowest z of the rib that blocks the Pico's own USB socket
 _LIGHT, _WINDOW_MM = (94, 76), 0.8
 _ENGRAVED_MM = 0.5
 
@@ -29,6 +29,7 @@ def shell() -> Shell:
 
 
 def mounted(fitting: Fitting) -> Solid:
+    """Return the space that a fitting takes up when it is mounted in the wall."""
     inner, y, (diameter, depth) = _INSIDE[0][0], fitting.y, fitting.body_mm
     outer = inner - WALL_MM
     pieces = (

@@ -1,4 +1,7 @@
-"""Plain solids, in mm. The board lies from the origin along x and y, with its underside at z = 0."""
+"""The simple solids from which the case is built, and their export as STL.
+
+Lengths are in mm. The board extends from the origin along x and y, with its underside at z = 0.
+"""
 
 from collections.abc import Iterable
 from typing import TypeAlias
@@ -20,15 +23,20 @@ def block(x: Span, y: Span, z: Span, corner_mm: float = 0) -> Solid:
 
 
 def post(x: float, y: float, z: Span, diameter: float) -> Solid:
+    """Return an upright cylinder."""
     return Manifold.cylinder(z[1] - z[0], diameter / 2, quality=_FACETS).translate((x, y, z[0]))
 
 
 def rod(x: Span, y: float, z: float, diameter: float) -> Solid:
+    """Return a cylinder that lies along the x axis."""
     return post(0, 0, x, diameter).rotate((0, 90, 0)).translate((0, y, z))
 
 
 def lettering(words: str, size_mm: float, depth_mm: float) -> Solid:
-    """Centred on the origin, to be read from above, and reaching `depth_mm` to either side."""
+    """Return text as a solid that is centred on the origin and is read from above.
+
+    The solid reaches `depth_mm` above and below z = 0.
+    """
     outlines = [np.asarray(each) for each in TextPath((0, 0), words, size=10 * size_mm).to_polygons()]
     flat = CrossSection.even_odd([each / 10 for each in outlines])
     left, _, right, _ = flat.bounds()
@@ -40,7 +48,10 @@ def union(solids: Iterable[Solid]) -> Solid:
 
 
 def triangles(solid: Solid) -> np.typing.NDArray[np.float32]:
-    """(count, 3 corners, 3 axes), anticlockwise from outside."""
+    """Return the solid's surface as an array of shape (triangles, 3 corners, 3 axes).
+
+    The corners run anticlockwise when they are seen from outside.
+    """
     mesh = solid.to_mesh()
     return np.asarray(mesh.vert_properties, np.float32)[np.asarray(mesh.tri_verts), :3]
 

@@ -11,6 +11,7 @@ HARDWARE = Path(__file__).parents[1]
 
 
 def generated_files() -> dict[str, str]:
+    """Return the text of each generated file, by its path within hardware/."""
     netlist, problems = kicad.checked_netlist()
     if problems:
         raise SystemExit("The circuit fails its electrical rules check.")

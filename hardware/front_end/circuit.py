@@ -1,4 +1,7 @@
-"""The one description of the circuit. Netlists, the parts list and the schematic are made from it."""
+"""Lists every part of the front end, and the net to which each of its pins is connected.
+
+This is the only description of the circuit. The netlists, the parts list and the schematic are made from it.
+"""
 
 from dataclasses import dataclass
 
@@ -8,6 +11,8 @@ from hardware.front_end.parts import Kind, c0g, choke, limiter, resistor
 
 @dataclass(frozen=True)
 class Part:
+    """One component of the circuit, such as R1, with its connections."""
+
     reference: str
     kind: Kind
     nets: dict[str, str]  # by pin name
@@ -22,7 +27,7 @@ def on_host_side(net: str) -> bool:
 
 
 def _add(reference: str, kind: Kind, nets: str) -> None:
-    """`nets` are in the order of the kind's pins."""
+    """Add a part to PARTS. `nets` names a net for each of the kind's pins, in order, separated by spaces."""
     PARTS[reference] = Part(reference, kind, dict(zip(kind.pins, nets.split(), strict=True)))
 
 
@@ -34,15 +39,16 @@ _add("J1", parts.LEAD_TERMINALS, " ".join(LEADS))
 _add("S1", parts.CAN, "GND")
 _add("R1", limiter(2200), "CORE INP")
 _add("R2", limiter(2200), "CANNULA INN")
-_add("R51", parts.BLEEDER, "INP GND")  # these two keep a lead that is off in range, so that the check can name it
+# R51 and R52 keep a disconnected lead's input in range, so that the electrode check can name the lead.
+_add("R51", parts.BLEEDER, "INP GND")
 _add("R52", parts.BLEEDER, "INN GND")
 _add("D1", parts.CLAMP, "VN VP INP")
 _add("D2", parts.CLAMP, "VN VP INN")
 _add("U1", parts.BUFFER, "INP BUFP BUFP VP VN")
 _add("U2", parts.BUFFER, "INN BUFN BUFN VP VN")
 
-# U14A copies the inputs' common voltage. Capacitance to that copy carries no hum, so the shield follows it,
-# and the radio-frequency capacitors return to it. At their frequencies C11 is ground.
+# U14A copies the inputs' common-mode voltage. Capacitance to that copy carries no hum, so the shield follows the copy,
+# and the radio-frequency capacitors return to it. At radio frequencies, C11 grounds those capacitors.
 _add("R27", resistor(10_000), "BUFP COMMON")
 _add("R28", resistor(10_000), "BUFN COMMON")
 _add("U14", parts.DUAL, "COMMON COPY COPY GND SUM DRIVE VP VN")
@@ -51,7 +57,8 @@ _add("C9", parts.RADIO, "INP GUARD")
 _add("C10", parts.RADIO, "INN GUARD")
 _add("C11", c0g(1e-9, "102"), "GUARD GND")
 
-# U20 holds the cable's shield to that copy. Its loop takes in R31 and R32, so hum meets an eightieth of them.
+# U20 holds the cable's shield at the copied voltage. R31 and R32 are inside its feedback loop, so hum meets only an
+# eightieth of their resistance.
 _add("R31", limiter(680_000), "SHIELD SCREEN")
 _add("R32", resistor(680_000), "SCREEN PUSH")
 _add("R46", limiter(430_000), "SHIELD TAP")
@@ -61,8 +68,8 @@ _add("R48", resistor(10_000), "SEEN ERROR")
 _add("R49", resistor(27_000), "ERROR PHASE2")
 _add("C20", c0g(3.3e-9, "332"), "PHASE2 PUSH")
 
-# U14B drives the reference lead against the common voltage, so that hum meets an eightieth of R3 and R4.
-# With that lead off it runs to a rail, which the Pico sees through R33 to R35.
+# U14B drives the reference lead against the common-mode voltage, so that hum meets only an eightieth of the resistance
+# of R3 and R4. When that lead is off, U14B's output runs to a rail, which the Pico sees through R33 to R35.
 _add("R30", resistor(100_000), "COPY SUM")
 _add("R50", resistor(200_000), "SUM PHASE1")
 _add("C12", c0g(330e-12, "331"), "PHASE1 DRIVE")
@@ -80,14 +87,15 @@ _add("C14", c0g(10e-9, "103"), "TONEP GND")
 _add("C15", c0g(10e-9, "103"), "TONEN GND")
 _add("C16", parts.TONE, "TONEP INP")
 _add("C17", parts.TONE, "TONEN INN")
-# A lead that is off holds a step through the same capacitor, which the Pico sees ahead of the high-pass.
+# A disconnected lead holds a voltage step that is sent through the same 1 pF. The Pico reads the step here, ahead of
+# the high-pass filter.
 _add("R54", resistor(100_000), "WIDE VIEW")
 _add("R55", resistor(59_000), "VREF VIEW")
 _add("R56", resistor(150_000), "VIEW GND")
 _add("C21", c0g(1e-9, "102"), "VIEW GND")
 
-# The calibration signal joins behind the buffers, so it has no conductor that a patient could touch. R38 and R39
-# keep the two sides alike. It has its own reference, so that it shows an error in the ADC's.
+# The calibration signal joins behind the buffers, so it has no conductor that a patient could touch. R38 and R39 keep
+# the two inputs matched. The signal has its own voltage reference, so it reveals an error in the ADC's reference.
 _add("R40", resistor(2200), "VP VCAL")
 _add("U15", parts.REFERENCE, "VCAL GND")
 _add("U7", parts.GATE, "CALPWM SQUARE VCAL GND")
@@ -102,7 +110,7 @@ _add("R5", resistor(5420), "RG1 RG2")
 _add("R53", resistor(681), "WIDE STEP")
 _add("C1", parts.FILM_1U, "STEP HP")
 _add("R6", resistor(58_300), "HP VMID")
-_add("D5", parts.CLAMP, "VMID VMID HP")  # with R53, it keeps a step of 10 V from U4 and U18
+_add("D5", parts.CLAMP, "VMID VMID HP")  # D5 and R53 protect U4 and U18 from a step of 10 V
 _add("R7", resistor(10_000), "HP GAININ")
 
 # When the signal has lain at either end of the range for over 10 ms, which no potential does, U18 empties the
@@ -196,9 +204,13 @@ _FEEDING = ("R40", "R57", "F1", "L1", "L2", "L3")
 
 
 def role_of(reference: str, pin: str) -> str:
-    """For a rules check. The far end of a passive part that feeds a supply counts as its source."""
+    """Return a pin's electrical type, for an electrical rules check.
+
+    Where a passive part feeds a supply rail, the part's far end counts as the rail's source.
+    """
     return "source" if reference in _FEEDING and pin == "2" else PARTS[reference].kind.pins[pin][1]
 
 
 def pico_gpio(net: str) -> int:
+    """Return the number of the Pico's GPIO pin that is connected to a net."""
     return next(int(pin[2:]) for pin, own in PARTS["A1"].nets.items() if own == net and pin.startswith("GP"))

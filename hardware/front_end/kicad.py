@@ -1,4 +1,4 @@
-"""The circuit as a KiCad netlist, checked by SKiDL's electrical rules."""
+"""Exports the circuit as a KiCad netlist, and runs SKiDL's electrical rules check on it."""
 
 import contextlib
 import re
@@ -10,7 +10,7 @@ from hardware.front_end.circuit import PARTS, Part, role_of
 
 
 def checked_netlist(parts: Mapping[str, Part] = PARTS) -> tuple[str, int]:
-    """The netlist, and how many errors and warnings the rules check gave."""
+    """Return the netlist, and the number of errors and warnings that the rules check gave."""
     # SKiDL writes logs into the current folder from the moment that it is imported.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, contextlib.chdir(folder):
         import skidl
@@ -41,6 +41,6 @@ def checked_netlist(parts: Mapping[str, Part] = PARTS) -> tuple[str, int]:
         problems = erc_logger.error.count + erc_logger.warning.count
         circuit.generate_netlist(file_="front_end.net", tool=skidl.KICAD9, do_backup=False)
         text = Path("front_end.net").read_text(encoding="utf-8")
-    # Nothing of when or where it was made, so that the same circuit gives the same file.
+    # Remove the date and the source paths, so that the same circuit always gives the same file.
     text = re.sub(r'\((date|source) "[^"]*"\)', r'(\1 "")', text)
     return re.sub(r'\s*\(field\s+\(name "SKiDL Line"\)\s+"[^"]*"\)', "", text), problems

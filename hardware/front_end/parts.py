@@ -1,10 +1,15 @@
-"""The kinds of part. docs/explanation/hardware.md says which of their figures were confirmed against a source."""
+"""The catalogue of components that the circuit uses, with their pins, ratings and simulation models.
+
+docs/explanation/hardware.md says which of their figures were confirmed against a source.
+"""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Kind:
+    """A type of component that can be ordered. Several parts of the circuit may be of one kind."""
+
     number: str  # the maker's part number
     maker: str
     description: str
@@ -14,12 +19,13 @@ class Kind:
     value: float = 0  # ohms, farads or henries
     tolerance: float = 0
     rating: tuple[str, str, float] | None = None  # two supply pins, and the most volts that it survives between them
-    beyond_v: float = 0.3  # that its other pins may go past those two
+    beyond_v: float = 0.3  # how far the other pins may go beyond those two supply pins
     across_v: float = 0  # for a part with no supply: the most between any two pins
-    dollars: float = 0  # a rough price in ones, from no quotation
+    dollars: float = 0  # a rough price for one piece, not taken from a quotation
 
     @property
     def label(self) -> str:
+        """The value with its unit, such as "10 kΩ", or the part number of a component that has no value."""
         if not self.value:
             return self.number
         size, prefix = next(each for each in _PREFIXES if self.value >= each[0] * 0.999)
@@ -36,7 +42,7 @@ _TI = "Texas Instruments"
 
 
 def _pins(text: str) -> dict[str, tuple[int, str]]:
-    """From words such as "OUT=6:out". A pin with no type is passive."""
+    """Parse a list of pins such as "OUT=6:out", which gives name, number and type. A pin with no type is passive."""
     parsed = (word.replace("=", ":").split(":") for word in text.split())
     return {name: (int(number), kind[0] if kind else "passive") for name, number, *kind in parsed}
 
@@ -62,7 +68,10 @@ def resistor(ohms: float) -> Kind:
 
 
 def limiter(ohms: float) -> Kind:
-    """It takes 1.5 W. Its pads are 4.7 mm apart, so that it alone crosses the gap around a patient's lead."""
+    """Return a pulse-proof resistor for limiting current, which can dissipate 1.5 W.
+
+    Its pads are 4.7 mm apart, so that the resistor alone crosses the gap around a patient's lead.
+    """
     return _resistor(f"CRCW2512{_code(ohms, '#.3g')}FKEGHP", "Vishay", "pulse-proof", "2512_6332", ohms, 0.01, 500, 0.6)
 
 
@@ -90,7 +99,7 @@ def choke(henries: float, code: str) -> Kind:
 
 
 def _amplifier_pins(*sections: str, supplies: str) -> dict[str, tuple[int, str]]:
-    """From words such as "A:3,2,1": a section's name, then its + input, - input and output."""
+    """Return an amplifier's pins. A section such as "A:3,2,1" gives its name, then its + input, - input and output."""
     words = []
     for section in sections:
         name, numbers = section.split(":")

@@ -1,4 +1,4 @@
-"""Every pin of every part against its absolute rating."""
+"""Checks the simulated voltage on every pin of every part against the part's absolute maximum rating."""
 
 import itertools
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 Volts = Mapping[str, NDArray[Any]]  # by net, through time
 
-_OWN_SUPPLY = {"VBUS": 5.5}  # the Pico's, which is not bound by its 3.3 V
+_OWN_SUPPLY = {"VBUS": 5.5}  # the limit of the Pico's VBUS pin, which may exceed the Pico's 3.3 V rail
 _OUT = "r='(time>10m && time<70m) ? 1e12 : {}'"
 _MAINS = "Vmains mains 0 sin(0 325 50)\nCreach mains core 5p\nCreach2 mains cannula 1p\n"
 _STEPS = "pwl(0 0 1m 0 1.01m 1 40m 1 40.01m -1 80m -1 80.01m 1 120m 1 120.01m 0)"
@@ -28,11 +28,13 @@ EVENTS = {
 
 
 def through(event: str, rewired: Rewiring | None = None) -> Volts:
+    """Return every net's voltage over the course of one of the EVENTS."""
     surroundings, seconds = EVENTS[event]
     return _volts(netlist(rewired=rewired) + surroundings, f"tran 20u {seconds} 0 20u")
 
 
 def settled(fault: Fault) -> Volts:
+    """Return every net's steady voltage under a fault."""
     return _volts(fault.circuit(), "op")
 
 
@@ -45,7 +47,7 @@ def shorted_regulators() -> list[Fault]:
 
 
 def overstressed(volts: Volts) -> list[str]:
-    """Each as a part and a pin, or two pins."""
+    """Return each rating that the voltages exceed, named by its part and its pin or pair of pins."""
     return [f"{reference} {pins}" for reference, part in PARTS.items() for pins in _beyond_rating(part, volts)]
 
 

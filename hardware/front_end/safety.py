@@ -1,4 +1,4 @@
-"""Faults in ngspice, singly and in pairs, and the current that they drive through the patient."""
+"""Simulates faults of the board, singly and in pairs, to find the current that they drive through the patient."""
 
 import contextlib
 import functools
@@ -28,13 +28,16 @@ _DRIVES = {"BUFP", "BUFN", "COMMON", "COPY", "GUARD", "SUM", "DRIVE", "SEEN", "E
 _MATTERING = PATHS | _SUPPLIES | _DRIVES
 
 _TONE_V, _TONE_HZ = 2 * 3.3 / np.pi, 1250
-_GOOD_TONE_V = (150 * 13e-9 * 1100, 150 * 13e-9 * 50e3)  # at the ADC: what the electrode check lets pass in both leads
+# The range of tones, at the ADC, that the electrode check accepts in both leads.
+_GOOD_TONE_V = (150 * 13e-9 * 1100, 150 * 13e-9 * 50e3)
 _GOOD_DRIVE_V = (0.45, 2.55)
 _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True, eq=False)
 class Fault:
+    """A failure of the board, described by the nets that are shorted and the pins that are disconnected or moved."""
+
     name: str = "none"
     shorts: tuple[tuple[str, str], ...] = ()  # pairs of nets
     rewired: Rewiring = field(default_factory=dict)
@@ -45,10 +48,12 @@ class Fault:
         return {*itertools.chain(*self.shorts), *(PARTS[reference].nets[pin] for reference, pin in self.rewired)}
 
     def then(self, other: "Fault") -> "Fault":
+        """Return the fault in which both this fault and `other` have happened."""
         loose = {pin: f"{net}2" for pin, net in other.rewired.items()}
         return Fault(f"{self.name}, then {other.name}", self.shorts + other.shorts, {**self.rewired, **loose})
 
     def circuit(self, changes: Changes | None = None, electrodes_ohms: Sequence[float] = (_CONTACT_OHMS,) * 3) -> str:
+        """Return the SPICE netlist of the faulty board with a patient connected, and with the ±5 V rails 4% high."""
         shorts = (
             f"Rfault{at} {node(one)} {node(other)} {self.short_ohms}\n" for at, (one, other) in enumerate(self.shorts)
         )
@@ -57,8 +62,11 @@ class Fault:
 
 
 def single_faults() -> list[Fault]:
-    """On the patient's side: each pin open, each amplifier fused to a rail, and each two nets shorted that meet in a
-    part or lie side by side on the board."""
+    """Return every single fault on the patient's side of the board.
+
+    A fault is an open pin, an amplifier that is fused to a rail, or a short between two nets that meet in a part or lie
+    side by side on the board.
+    """
     faults, pairs = [], {tuple(pair) for pair in json.loads(_FACTS.read_text("utf-8"))["neighbours"]}
     for reference, part in PARTS.items():
         nets = {pin: net for pin, net in part.nets.items() if not on_host_side(net)}
@@ -73,7 +81,10 @@ def single_faults() -> list[Fault]:
 
 
 def revealed(fault: Fault) -> bool:
-    """Whether the electrode check fails with good electrodes. Where that cannot be simulated, it is taken to pass."""
+    """Say whether the fault makes the electrode check fail although the electrodes are good.
+
+    Where the check cannot be simulated, it is taken to pass.
+    """
     try:
         drive_v = settled(fault.circuit(None, (10e3, 1e3, 5e3)), "v(sense)").mean()
         return not _GOOD_DRIVE_V[0] < drive_v < _GOOD_DRIVE_V[1] or not all(
@@ -90,31 +101,38 @@ def _tone_v(fault: Fault, lead: str) -> float:
 
 
 def hidden(faults: Sequence[Fault]) -> list[Fault]:
+    """Return the faults that the electrode check does not reveal."""
     return [fault for fault, seen in zip(faults, _on_cores(revealed, faults), strict=True) if not seen]
 
 
 def pairs(firsts: Sequence[Fault], seconds: Sequence[Fault]) -> Iterator[Fault]:
-    """Each once. One fault must touch a path to the patient, or both inputs stay open; and both must matter."""
+    """Yield each combination of a first and a second fault once, leaving out those that cannot affect the patient.
+
+    Both faults must involve a path to the patient, a supply or a drive. At least one must involve a path to the
+    patient, because otherwise both inputs stay open circuits.
+    """
     firsts, seconds = ([each for each in faults if each.nets & _MATTERING] for faults in (firsts, seconds))
     for at, one in enumerate(firsts):
         yield from (one.then(two) for two in seconds if two not in firsts[: at + 1] and (one.nets | two.nets) & PATHS)
 
 
 def patient_current_ua(fault: Fault, touching: tuple[str, ...] = LEADS) -> float:
-    """The largest DC current in any conductor, when the three leads and all of `touching` are on the patient.
+    """Return the largest DC current in any conductor, when the three leads and all of `touching` are on the patient.
 
-    It is infinite where ngspice finds no answer, so that such a case cannot pass.
+    The result is infinite where ngspice finds no solution, so that such a case cannot pass.
     """
     others = [net for net in touching if net not in _ELECTRODES]
     contacts = "".join(f"R{net} body t{net} {_CONTACT_OHMS}\nV{net} t{net} {node(net)} 0\n" for net in others)
     currents = " ".join(f"i(v{net.lower()})" for net in (*_ELECTRODES, *others))
-    for each in (fault, replace(fault, short_ohms=1)):  # easier to solve, and still nothing beside the limits
+    # A short of 1 Ω is easier to solve, and is still negligible beside the limiting resistors.
+    for each in (fault, replace(fault, short_ohms=1)):
         with contextlib.suppress(RuntimeError):
             return 1e6 * float(np.abs(settled(each.circuit() + contacts, currents)).max())
     return math.inf
 
 
 def currents_ua(faults: Sequence[Fault], *, shield_touching: bool = True) -> dict[str, float]:
+    """Return the patient's current under each fault, by the fault's name."""
     current = functools.partial(patient_current_ua, touching=LEADS if shield_touching else _ELECTRODES)
     return {fault.name: current_ua for fault, current_ua in zip(faults, _on_cores(current, faults), strict=True)}
 

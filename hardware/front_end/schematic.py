@@ -1,4 +1,4 @@
-"""Where each part goes on the schematic."""
+"""Arranges the circuit's parts and wires on the schematic, with one function for each stage."""
 
 from hardware.front_end.circuit import DECOUPLING, PARTS, REVISION, TEST_POINTS
 from hardware.front_end.sheet import Sheet

@@ -1,6 +1,6 @@
-"""A schematic sheet that cannot disagree with the circuit.
+"""A schematic sheet that is checked against the circuit as it is drawn.
 
-A wire may join only pins of one net, and each group of wires gets its net's name.
+A wire may join only pins of one net, and each group of wires is labelled with its net's name.
 """
 
 import itertools
@@ -12,7 +12,7 @@ Point = tuple[float, float]  # rightward and upward
 LEFT, RIGHT, UP, DOWN = (-1, 0), (1, 0), (0, 1), (0, -1)
 _PITCH = 0.7  # between a box's pins
 _LENGTH = 1.8  # of a two-pin part
-# Each is lines of (along, across), and how long its pins are.
+# Each two-pin symbol is given as its lines, in points of (along, across), and the length of its pins.
 _TWO_PINS: dict[str, tuple[list[list[Point]], float]] = {
     "R": ([[(0.4, -0.18), (1.4, -0.18), (1.4, 0.18), (0.4, 0.18), (0.4, -0.18)]], 0.4),
     "C": ([[(0.8, -0.3), (0.8, 0.3)], [(1, -0.3), (1, 0.3)]], 0.8),
@@ -42,14 +42,14 @@ class Text:
 
 @dataclass
 class Symbol:
-    """A part, or one section of it."""
+    """The drawing of a part, or of one section of a part."""
 
     reference: str
     section: str
     titles: tuple[Text, Text]  # its reference and its value
     lines: list[list[Point]]
     pins: list[Pin] = field(default_factory=list)
-    boxed: bool = False  # then its pins' names show
+    boxed: bool = False  # a boxed symbol shows the names of its pins
 
 
 class Sheet:
@@ -63,7 +63,7 @@ class Sheet:
         self.notes.append(Text(at, words, "left", size))
 
     def two(self, reference: str, x: float, y: float, down: bool = False, backward: bool = False) -> None:
-        """A two-pin part, from (x, y) rightward or downward. `backward` puts its second pin first."""
+        """Draw a two-pin part from (x, y), rightward or downward. `backward` puts its second pin first."""
         kind = PARTS[reference].kind
         shape, length = _TWO_PINS[kind.model]
 
@@ -80,7 +80,7 @@ class Sheet:
         self.symbols.append(Symbol(reference, "", titles, [[placed(*each) for each in line] for line in shape], pins))
 
     def amplifier(self, reference: str, x: float, y: float, section: str = "", supplies: bool = True) -> None:
-        """With its + input at (x, y), its - input 1 below, and its output 2.6 to the right."""
+        """Draw an amplifier with its + input at (x, y), its - input 1 below, and its output 2.6 to the right."""
         body = [(x + 0.4, y + 0.5), (x + 0.4, y - 1.5), (x + 2.2, y - 0.5), (x + 0.4, y + 0.5)]
         signs = [[(x + 0.5, at), (x + 0.74, at)] for at in (y, y - 1)] + [[(x + 0.62, y - 0.12), (x + 0.62, y + 0.12)]]
         pins = [
@@ -94,7 +94,10 @@ class Sheet:
         self.symbols.append(Symbol(reference, section, titles, [body, *signs], pins))
 
     def box(self, reference: str, x: float, y: float, left: str, right: str = "", width: float = 3) -> None:
-        """With its first pins at height y, and its left edge at x. A dot in a list of pins leaves a space."""
+        """Draw a part as a box, with its left edge at x and its first pins at height y.
+
+        `left` and `right` list the pins on each side. A dot in a list leaves a space.
+        """
         top, bottom = y + 0.4, y - _PITCH * (max(len(left.split()), len(right.split())) - 1) - 0.4
         pins = [
             Pin(name, (edge + 0.6 * facing[0], y - row * _PITCH), facing, 0.6)
@@ -107,7 +110,10 @@ class Sheet:
         self.symbols.append(Symbol(reference, "", titles, [frame], pins, boxed=True))
 
     def wire(self, *stops: str | Point) -> None:
-        """Through pins and corners, going across and then up or down."""
+        """Draw a wire through pins and corners, going across and then up or down to each.
+
+        Raise ValueError if the pins are not all on one net.
+        """
         pins = [stop for stop in stops if isinstance(stop, str)]
         if len({_net(pin) for pin in pins}) != 1:
             raise ValueError(f"The circuit does not join {pins}.")
@@ -116,7 +122,10 @@ class Sheet:
         self._paths.append((pins, [*corners, points[-1]]))
 
     def wires(self) -> list[tuple[Point, Point]]:
-        """Cut wherever another of the same net ends, and with no stretch twice."""
+        """Return the straight segments of all wires, without duplicates.
+
+        A segment is cut wherever another of its net ends.
+        """
         stops: dict[str, set[Point]] = {}
         for pins, corners in self._paths:
             stops.setdefault(_net(pins[0]), set()).update(corners)
@@ -136,7 +145,7 @@ class Sheet:
         return sorted({each for each in ends if ends.count(each) > 2})
 
     def labels(self) -> list[tuple[str, Point, Point | None]]:
-        """Each net's name, where it goes, and which way its pin faces; None where it lies on a wire."""
+        """Return each label as its net's name, its position, and the way its pin faces, which is None on a wire."""
         every = {f"{reference}.{pin}" for reference, part in PARTS.items() for pin in part.nets}
         if every != set(self._pins):
             raise ValueError(f"Not on the sheet: {sorted(every - set(self._pins))}.")

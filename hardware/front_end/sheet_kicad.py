@@ -1,4 +1,4 @@
-"""A sheet as a KiCad 6 schematic, with a library of its symbols."""
+"""Exports a schematic sheet in KiCad 6's format, with a library of its symbols."""
 
 import itertools
 import json
@@ -23,6 +23,7 @@ _ROLES = {
 
 
 def kicad_files(sheet: Sheet) -> dict[str, str]:
+    """Return the text of the schematic and of its symbol library, by file name."""
     units = {reference: [each for each in sheet.symbols if each.reference == reference] for reference in PARTS}
     ids = (f"(uuid {uuid.uuid5(uuid.NAMESPACE_OID, f'needlemg {count}')})" for count in itertools.count())
     items = [f"(junction (at {_at(each)}) (diameter 0) (color 0 0 0 0) {next(ids)})" for each in sheet.junctions()]
@@ -70,7 +71,7 @@ def kicad_files(sheet: Sheet) -> dict[str, str]:
 
 
 def _drawing(symbols: list[Symbol], library: str) -> str:
-    """Each part has a symbol of its own, with its pins where this sheet needs them."""
+    """Return one part's library symbol. Each part has its own, so that its pins lie where this sheet needs them."""
     reference, kind, drawn = symbols[0].reference, PARTS[symbols[0].reference].kind, []
     for unit, symbol in enumerate(symbols, 1):
         origin, font = symbol.pins[0].at, "(effects (font (size 0.9 0.9)))"

@@ -1,4 +1,4 @@
-"""A sheet as a picture for the manual."""
+"""Draws a schematic sheet as an SVG picture for the manual."""
 
 from html import escape
 

@@ -1,4 +1,4 @@
-"""The circuit as a SPICE netlist, and running ngspice on it."""
+"""Writes the circuit as a SPICE netlist, and runs ngspice on it."""
 
 import contextlib
 import subprocess
@@ -41,11 +41,12 @@ Rewiring = Mapping[tuple[str, str], str]  # (reference, pin): the net that it is
 
 
 def node(net: str) -> str:
+    """Return a net's name in SPICE, where both grounds are node 0."""
     return "0" if net in ("GND", "H_GND") else net.lower()
 
 
 def netlist(changes: Changes | None = None, rewired: Rewiring | None = None) -> str:
-    """The board alone."""
+    """Return the SPICE netlist of the board alone, without a patient."""
     changes, rewired = changes or {}, rewired or {}
     lines = []
     for reference, part in PARTS.items():
@@ -70,9 +71,10 @@ def patient(
     cable_f: float = 1e-18,
     shield: str = "shield",
 ) -> str:
-    """Sources between the three electrodes, each lead's current through its own zero-volt source.
+    """Return the SPICE netlist of a patient: signal sources, three electrodes and their cable.
 
-    Each needle lead has `cable_f` to the cable's shield, which is wired to the node `shield`.
+    Each lead passes through a zero-volt source, by which its current is measured. Each needle lead has a capacitance of
+    `cable_f` to the cable's shield, which is wired to the node `shield`.
     """
     core, cannula, reference = electrodes_ohms
     return f"""
@@ -93,7 +95,11 @@ Cshield shield 0 {cable_f / 2}
 
 
 def simulate(circuit: str, analysis: str, vectors: str) -> NDArray[np.float64]:
-    """A row for each point: the sweep's variable, then each of `vectors`, which must be real."""
+    """Run one analysis in ngspice, and return a row for each point.
+
+    A row holds the swept variable, then each of `vectors`, which must be real. Raise RuntimeError if ngspice gives no
+    result.
+    """
     # `optran` turns off ngspice's last resort, which can return a state that has not settled as the operating point.
     with tempfile.TemporaryDirectory() as folder:
         deck = (
@@ -114,7 +120,10 @@ def simulate(circuit: str, analysis: str, vectors: str) -> NDArray[np.float64]:
 
 
 def settled(circuit: str, vectors: str) -> NDArray[np.float64]:
-    """`vectors` at the operating point. Where none is found, a row for each moment from 0.4 to 0.5 s after power-on."""
+    """Return the values of `vectors` at the circuit's operating point.
+
+    If no operating point is found, return a row for each moment from 0.4 to 0.5 s after power-on.
+    """
     for options, analysis in _WAYS_TO_SETTLE:
         with contextlib.suppress(RuntimeError):
             rows = simulate(circuit, f"option {options}\n{analysis}", vectors)

@@ -1,4 +1,4 @@
-"""The converter's ripple and load, what the board takes from USB, switching on, and the host's side under abuse."""
+"""Simulates the power supply: its ripple, its load, the current from USB, switching on, and electrical faults."""
 
 import dataclasses
 from typing import NamedTuple
@@ -12,10 +12,10 @@ from hardware.front_end.spice import Changes, netlist, node, patient, simulate
 _SWITCHING_HZ = 100e3
 _OUTPUT_RIPPLE_V = 0.05  # peak to peak
 _INPUT_RIPPLE_A = 0.1
-_EFFICIENCY = 0.9  # of what it draws beyond its idle current
-_IDLE_A = 0.08  # this and the next two are Traco's
+_EFFICIENCY = 0.9  # the converter's efficiency, for what it draws beyond its idle current
+_IDLE_A = 0.08  # the idle current, RATED_MA and LEAST_V are Traco's figures
 RATED_MA, LEAST_V = 83, 4.5
-MELTING_A2S = 0.127  # F1's (Littelfuse 468 series)
+MELTING_A2S = 0.127  # the I²t that melts F1 (Littelfuse 468 series)
 _ISOLATOR_A = 0.008  # on the host's side
 _CABLE = "Rusb usb h_vbus 0.5\n"
 _USB = f"Vusb usb 0 5\n{_CABLE}"
@@ -33,7 +33,10 @@ class Draw(NamedTuple):
 
 
 def ripple_uv(changes: Changes | None = None) -> dict[str, float]:
-    """Peak to peak, were both outputs' ripple to add: on the amplifiers' rails, and as a signal at the input."""
+    """Return the converter's peak-to-peak ripple on the amplifiers' rails, and as a signal at the input.
+
+    The ripples of the converter's two outputs are assumed to add.
+    """
     rails_v = signal_v = 0.0
     for output in ("plus", "minus"):
         circuit = netlist({**(changes or {}), "U9": f"{output}={_OUTPUT_RIPPLE_V}"}) + patient()
@@ -43,13 +46,16 @@ def ripple_uv(changes: Changes | None = None) -> dict[str, float]:
 
 
 def usb_ripple_ma(changes: Changes | None = None) -> float:
-    """Peak to peak, in the cable."""
+    """Return the peak-to-peak ripple current in the USB cable."""
     circuit = netlist({**(changes or {}), "U9": f"drawn={_INPUT_RIPPLE_A}"}) + patient() + _USB
     return 1e3 * float(simulate(circuit, _at_switching(), "mag(i(vusb))")[0, 1])
 
 
 def draw(port_v: float = 5, changes: Changes | None = None) -> Draw:
-    """The converter takes a steady power, so it draws more as its input falls."""
+    """Return the current from USB, the converter's input voltage, and the load on its two outputs.
+
+    The converter takes a steady power, so it draws more current as its input voltage falls.
+    """
     circuit = netlist(changes) + patient()
     plus_a, minus_a = np.abs(simulate(circuit, "op", "i(v.xu9.vp) i(v.xu9.vn)")[0, 1:])
     watts = 12 * (plus_a + minus_a) / _EFFICIENCY
@@ -59,7 +65,7 @@ def draw(port_v: float = 5, changes: Changes | None = None) -> Draw:
 
 
 def zener(fault: Fault, volts: float) -> tuple[float, float]:
-    """The volts across D4 and the watts in it, were it a diode of that voltage."""
+    """Return the voltage across D4 and the watts that it dissipates under a fault, if its Zener voltage is `volts`."""
     probe = "Vzener vd cathode 0\n"
     circuit = dataclasses.replace(fault, rewired={("D4", "K"): "CATHODE"}).circuit({"D4": f"volts={volts}"}) + probe
     _, across_v, through_a = simulate(circuit, "op", "v(vd) i(vzener)")[0]
@@ -67,14 +73,17 @@ def zener(fault: Fault, volts: float) -> tuple[float, float]:
 
 
 def fuse_a2s(fault: Fault, seconds: float = 0.01) -> float:
-    """What F1 takes in that time from being plugged into a port of 5.25 V that can give 10 A."""
+    """Return the I²t that fuse F1 takes in the first `seconds` on a port of 5.25 V that can give 10 A."""
     plugged = f"Vusb usb 0 pwl(0 0 1u 5.25)\n{_CABLE}"
     times_s, usb_a = simulate(fault.circuit() + plugged, f"tran 5u {seconds}", "i(vusb)").T
     return float(np.trapezoid(usb_a**2, times_s))
 
 
 def start_up(order: str, changes: Changes | None = None) -> tuple[float, float]:
-    """With a patient connected: the most µA in any lead, and the ms until the output stays within 5% of its range."""
+    """Simulate switching on with a patient connected, with the rails rising in one of the START_UPS orders.
+
+    Return the most µA in any lead, and the ms until the output stays within 5% of the ADC's range from its middle.
+    """
     circuit = netlist({**(changes or {}), "U9": f"on=0 {START_UPS[order]}"}) + patient(electrodes_ohms=(100, 100, 100))
     vectors = "v(adc) i(vcore) i(vcannula) i(vreference)"
     times_s, adc_v, *leads_a = simulate(circuit, "option method=gear\ntran 50u 0.15", vectors).T
@@ -82,7 +91,10 @@ def start_up(order: str, changes: Changes | None = None) -> tuple[float, float]:
 
 
 def discharge_peak_v(net: str, fault: Fault) -> float:
-    """On one of the host's lines, as 8 kV from 150 pF arrives through 330 Ω (IEC 61000-4-2's network)."""
+    """Return the peak voltage on one of the host's lines during an electrostatic discharge.
+
+    The discharge is 8 kV from 150 pF through 330 Ω, which is the network of IEC 61000-4-2.
+    """
     gun = f"Vgun gun 0 pwl(0 0 1n 0 2n 8k)\nCgun gun tip2 150p\nRgun tip2 {node(net)} 330\nCline {node(net)} 0 10p\n"
     return float(simulate(fault.circuit() + gun, "tran 0.2n 100n uic", f"v({node(net)})")[:, 1].max())
 

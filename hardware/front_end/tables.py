@@ -1,4 +1,4 @@
-"""The parts list and the Pico's pin table."""
+"""Writes the parts list as CSV, and the table of the Pico's pins as Markdown."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""Draws the board, checks it, or writes its order. Every action ends in the checks, or begins with them."""
+"""Draw the board, check it, or write the files for ordering it. Every action runs the checks."""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What must be true of the board before it is ordered. Each check gives its complaints."""
+"""The checks that the board must pass before it is ordered. Each check gives a sentence for every problem."""
 
 import math
 import re
@@ -18,12 +18,13 @@ _MAX_BYPASS_MM, _MAX_BULK_MM = 4, 7  # from a capacitor's pad to the pin that it
 _MAX_INPUT_MM, _MAX_INPUT_MISMATCH_MM = 40, 1
 _MIN_CONVERTER_MM = 80
 _MIN_INBOARD_MM = 15  # from the Pico to any edge, so that the board itself is in the way of a plug
-_MIN_PASTE_SHARE = 1.6  # of each of the Pico's pads, as its datasheet asks
+_MIN_PASTE_SHARE = 1.6  # the area of solder paste over that of each Pico pad, as the Pico's datasheet asks
 _MIN_LUG_MM = 1  # from a track or a via to the lugs of the Pico's socket, which stand out beneath it
 _SCREENED = ("U1", "U2", "U3", "D1", "D2", "C9", "C10", "C16", "C17", "R51", "R52")
 
 
 def problems(path: Path) -> list[str]:
+    """Return the problems of the board in this KiCad file. The analogue layout is checked only if all else passes."""
     board = pcbnew.LoadBoard(str(path))
     beside = {**project_files(), facts.FILE: facts.text(board)}
     found = [
@@ -35,7 +36,7 @@ def problems(path: Path) -> list[str]:
 
 
 def _design_rules(board: Any) -> list[str]:
-    """KiCad's own check, its warnings and unconnected pads included."""
+    """Return the findings of KiCad's design rules check, including its warnings and unconnected pads."""
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder, "report.txt")
         pcbnew.WriteDRCReport(board, str(report), pcbnew.EDA_UNITS_MILLIMETRES, True)
@@ -64,7 +65,10 @@ def _parts_and_nets(board: Any) -> Iterator[str]:
 
 
 def _schematic(board: Any, path: Path) -> Iterator[str]:
-    """As its wires and names join its pins, which is how KiCad reads it."""
+    """Yield each pin whose net differs between the board and the schematic.
+
+    The schematic's nets are worked out from its wires and labels, which is how KiCad reads it.
+    """
     drawn = schematic_nets.nets_by_pin(path.read_text("utf-8"))
     laid = {
         (each.GetReference(), pad.GetNumber()): pad.GetNetname()
@@ -78,7 +82,7 @@ def _schematic(board: Any, path: Path) -> Iterator[str]:
 
 
 def _gaps(board: Any) -> Iterator[str]:
-    """Across all layers at once, which KiCad's rules do not do."""
+    """Yield each isolation gap that is too small. Gaps are measured across all layers at once, unlike KiCad's rules."""
     pieces = copper.pieces(board)
     host, patient = ([each for each in pieces if each.net and on_host_side(each.net) == side] for side in (True, False))
     gap_mm = min(each.box.left for each in host) - max(each.box.right for each in patient)

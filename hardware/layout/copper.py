@@ -1,4 +1,4 @@
-"""The board's copper as plain shapes, to measure between nets."""
+"""Reduces the board's copper to simple shapes, so that the distances between nets can be measured."""
 
 import functools
 import math
@@ -14,7 +14,7 @@ _PIECES_A_PASS = 16
 
 
 class Piece(NamedTuple):
-    """A pad, or a line with a width."""
+    """A piece of copper: either a pad, or a line with a width."""
 
     net: str
     layers: frozenset[int]
@@ -33,6 +33,7 @@ class Piece(NamedTuple):
 
 
 def pieces(board: Any) -> list[Piece]:
+    """Return the board's pads, tracks and vias, and the edges of its planes."""
     found = []
     for item in (*board.GetPads(), *board.GetTracks()):
         layers = frozenset(layer for layer in COPPER if item.IsOnLayer(layer))
@@ -56,7 +57,7 @@ def pieces(board: Any) -> list[Piece]:
 def near(
     own: Sequence[Piece], others: Sequence[Piece], reach_mm: float, *, same_layer: bool = False
 ) -> dict[str, float]:
-    """The other nets that come within reach of one net's pieces, seen from above, and how near."""
+    """Return the distance to each other net that comes within `reach_mm` of one net's pieces, as seen from above."""
     found: dict[str, float] = {}
     spots_of = functools.cache(lambda piece: list(piece.spots()))
     for piece, other in _within_reach(own, others, reach_mm):
@@ -70,7 +71,7 @@ def near(
 
 
 def _within_reach(own: Sequence[Piece], others: Sequence[Piece], reach_mm: float) -> Iterator[tuple[Piece, Piece]]:
-    """Yield the pairs whose boxes are that near. Neighbouring pieces share one pass through the others."""
+    """Yield the pairs of pieces whose boxes are within reach. For speed, `others` is scanned once for each batch."""
     for start in range(0, len(own), _PIECES_A_PASS):
         batch = own[start : start + _PIECES_A_PASS]
         boxes = [each.box.grown(reach_mm) for each in batch]

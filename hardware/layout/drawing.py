@@ -44,6 +44,7 @@ def box_of(item: Any) -> Box:
 
 
 def outline_of(footprint: Any, layer: int) -> Box:
+    """Return the box around a footprint's lines on one layer."""
     lines = [
         box_of(each)
         for each in footprint.GraphicalItems()
@@ -54,6 +55,7 @@ def outline_of(footprint: Any, layer: int) -> Box:
 
 
 def write_board(path: Path) -> None:
+    """Place the parts, route the tracks, fill the planes, and save the board with its project's files."""
     _write_project(path.parent)
     board = pcbnew.BOARD()
     board.GetTitleBlock().SetTitle("needlemg")

@@ -1,4 +1,4 @@
-"""What a board house needs."""
+"""Writes the files that a manufacturer needs in order to make and assemble the board."""
 
 import csv
 import shutil
@@ -16,7 +16,10 @@ _LAYERS = (*COPPER, pcbnew.F_Mask, pcbnew.B_Mask, pcbnew.F_Paste, pcbnew.F_SilkS
 
 
 def write_order(path: Path, folder: Path) -> None:
-    """Every file measures from the board's bottom left corner."""
+    """Write the Gerber and drill files, parts list, placements, stack-up and schematic into a folder.
+
+    All positions are measured from the board's bottom left corner.
+    """
     board, gerbers = pcbnew.LoadBoard(str(path)), folder.resolve() / "gerbers"
     gerbers.mkdir(parents=True, exist_ok=True)
     _plot(board, gerbers)
@@ -52,7 +55,7 @@ def _plot(board: Any, folder: Path) -> None:
 
 
 def _write_placement(board: Any, path: Path) -> None:
-    """Of the surface-mounted parts. The others are soldered by hand."""
+    """Write the position and angle of each surface-mounted part. The other parts are soldered by hand."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(("Designator", "Part number", "Mid X", "Mid Y", "Layer", "Rotation"))

@@ -1,4 +1,4 @@
-"""What the fault analysis and the case need to know of the board, in a file that they can read without KiCad."""
+"""Writes facts.json, from which the fault analysis and the case learn the board's geometry without KiCad."""
 
 import json
 from pathlib import Path
@@ -11,7 +11,7 @@ from hardware.layout.drawing import outline_of, point_of
 from hardware.layout.geometry import Box
 
 FILE = "facts.json"
-_NEIGHBOUR_MM = 0.75  # that solder, a whisker or dirt may bridge
+_NEIGHBOUR_MM = 0.75  # the widest gap that solder, a whisker or dirt may bridge
 
 
 def write(path: Path) -> None:
@@ -40,10 +40,11 @@ def _rounded(values: tuple[float, ...]) -> list[float]:
 
 
 def _neighbours(board: Any) -> list[list[str]]:
-    """Pairs of nets on the patient's side that lie side by side on one layer."""
+    """Return the pairs of nets on the patient's side that lie side by side on one layer."""
     pieces = [each for each in copper.pieces(board) if each.net and not on_host_side(each.net)]
     pairs = []
-    for net in sorted({each.net for each in pieces} - {"GND"}):  # the planes have most pieces, so they only answer
+    # GND has the most pieces, so it is only measured to, never from.
+    for net in sorted({each.net for each in pieces} - {"GND"}):
         own, later = (
             [each for each in pieces if each.net == net],
             [each for each in pieces if each.net > net or each.net == "GND"],

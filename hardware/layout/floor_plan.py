@@ -1,4 +1,7 @@
-"""Where the parts that matter go: (x, y, degrees anticlockwise). The others are put beside what they join."""
+"""The fixed positions of the parts whose placement matters, as (x, y, degrees anticlockwise).
+
+`placement.py` puts every other part beside the pins to which it connects.
+"""
 
 from hardware.front_end.circuit import DECOUPLING, REVISION
 from hardware.layout.geometry import Point
@@ -6,7 +9,7 @@ from hardware.layout.geometry import Point
 Spot = tuple[float, float, int]
 AXIS_MM = 24  # the two inputs mirror each other about this height
 
-# For the core and the cannula: x, the distance from the axis, and the core's and the cannula's angles
+# Each pair of parts, for the core and the cannula, has an x, a distance from the axis, and an angle for each part.
 _MIRRORED = {
     ("R1", "R2"): (21.3, 3, 0, 0),
     ("R51", "R52"): (29.75, 1.25, 0, 0),

@@ -1,4 +1,7 @@
-"""The footprints that KiCad 6 lacks. docs/how-to/board.md says which dimensions are confirmed."""
+"""The footprints that KiCad 6's libraries lack.
+
+docs/explanation/hardware.md says which of their dimensions are confirmed.
+"""
 
 from hardware.layout.geometry import Box, Point
 
@@ -40,9 +43,10 @@ def _land(number: int, at: Point, size: Point, shape: str = "rect", more_paste_m
 
 
 def _pico(name: str) -> str:
-    """21 by 51 mm, with its USB socket at the top. Pads 41 to 43 meet its test points TP1 to TP3: ground, D− and D+.
+    """Return the Pico's footprint, which is 21 by 51 mm, with the USB socket at the top.
 
-    Those three are holes, so that their joints are made, and seen, from below. The others have 163% of paste.
+    Pads 41 to 43 meet the Pico's test points TP1 to TP3: ground, D− and D+. Those three pads are holes, so that their
+    joints can be soldered and inspected from below. The solder paste on pads 1 to 40 covers 163% of their area.
     """
     body = Box.around((0, 0), 21, 51)
     pads = [_land(row + 1, (-9.69, 2.54 * row - 24.13), (3.2, 1.6), "rect", 0.3) for row in range(20)]
@@ -58,7 +62,11 @@ def _pico(name: str) -> str:
 
 
 def _converter(name: str) -> str:
-    """Only the pins that it may have, so that its sides are 12.7 mm apart. Pin 2, Remote, gets a bare hole."""
+    """Return the power converter's footprint.
+
+    It has pads only for the pins that the converter may have, so that its two sides are 12.7 mm apart. Pin 2, Remote,
+    gets a hole without copper.
+    """
     body = Box.around((0, 0), 24.3, 14.4)
     pads = [_hole(pin, (2.54 * pin - 11.43, 5.08), 0.9) for pin in (1, 7, 8)]
     pads.append('(pad "" np_thru_hole circle (at -6.35 5.08) (size 1.1 1.1) (drill 1.1) (layers *.Cu *.Mask))')
@@ -67,7 +75,7 @@ def _converter(name: str) -> str:
 
 
 def _isolator(name: str) -> str:
-    """A wide SOIC whose pads begin where its feet do, 8.1 mm apart."""
+    """Return the USB isolator's footprint: a wide SOIC whose pads begin where its feet do, 8.1 mm apart."""
     body = Box.around((0, 0), 7.5, 12.8)
     pads = [
         _land(pin, (x, 1.27 * row - 4.445), (1.5, 0.6))
@@ -79,6 +87,6 @@ def _isolator(name: str) -> str:
 
 
 def library() -> dict[str, str]:
-    """The text of each, by name."""
+    """Return the text of each footprint's file, by the footprint's name."""
     makers = {"RaspberryPi_Pico_SMD_USB": _pico, "Traco_TIM2_DIP16": _converter, "SOIC-16_RI_8mm_creepage": _isolator}
     return {name: make(name) for name, make in makers.items()}

@@ -1,4 +1,4 @@
-"""The board's outline and regions, in mm from its top left corner."""
+"""Defines the board's outline and regions, in mm from its top left corner."""
 
 import math
 from typing import NamedTuple
@@ -40,6 +40,7 @@ class Box(NamedTuple):
         )
 
     def holds(self, other: "Box") -> bool:
+        """Say whether the other box lies wholly inside this one."""
         return (
             self.left <= other.left
             and other.right <= self.right

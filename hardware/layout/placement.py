@@ -1,4 +1,4 @@
-"""Puts each part that the floor plan leaves open beside the pins that it joins, with room for its name."""
+"""Places each part that the floor plan does not fix beside the pins that it connects to, with room for its label."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -25,7 +25,7 @@ _REACH_STEPS = 64
 _ROOM_MM = 0.35  # between courtyards, for a track or a via
 _WALL_MM = 1.55
 _GROUNDS = ("GND", "H_GND")
-_BUSY_NET_PINS = 7  # a net with so many is everywhere, and draws no part to it
+_BUSY_NET_PINS = 7  # a net with this many pins runs everywhere, so it is no guide to where a part belongs
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class Placed:
 
 
 def label_of(reference: str) -> str:
+    """Return the text that is printed beside a part: the net of a test point, or else the part's reference."""
     return TEST_POINTS.get(reference, reference)
 
 
@@ -89,7 +90,7 @@ class _Floor:
         return [self.pin(each, name) for each in self.spots for name, own in PARTS[each].nets.items() if own == net]
 
     def put_near(self, reference: str, wanted: Mapping[str, list[Point]]) -> None:
-        """With each of its pins in `wanted` as near as can be to one of the points given for it."""
+        """Place a part so that each of its pins in `wanted` is as near as possible to one of that pin's points."""
         kind = PARTS[reference].kind
         x, y = (round(each / _STEP_MM) for each in next(iter(wanted.values()))[0])
         reach = range(-_REACH_STEPS, _REACH_STEPS + 1)
@@ -132,7 +133,7 @@ class _Floor:
 
 
 def place(shapes: Mapping[tuple[str, int], Shape]) -> dict[str, Placed]:
-    """`shapes` has each part at each right angle."""
+    """Return the position of every part and its label. `shapes` holds each part's shape at each right angle."""
     floor = _Floor(shapes)
     for reference, spot in FIXED.items():
         floor.put(reference, spot)

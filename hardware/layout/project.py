@@ -1,4 +1,4 @@
-"""The files beside the board: its project, its rules and its own footprints."""
+"""Generates the files that KiCad keeps beside the board: the project, the design rules and the custom footprints."""
 
 import json
 
@@ -35,7 +35,7 @@ _STACK = (
 
 
 def stack_up() -> str:
-    """As the board's file holds it. KiCad 6 has no way to set it from Python."""
+    """Return the stack of layers in the syntax of the board's file, since KiCad 6 cannot set it from Python."""
     fr4 = ' (material "FR4") (epsilon_r 4.5) (loss_tangent 0.02)'
     layers = [
         f'(layer "{name}" (type "{kind}") (thickness {mm}){fr4 if name.startswith("d") else ""})'

@@ -1,4 +1,7 @@
-"""A maze router for the two outer layers, on a grid. A net with a plane only needs a via at each pad."""
+"""Routes the tracks of the two outer layers by searching a grid for the cheapest path (a maze router).
+
+A net that has a plane needs only a via at each pad.
+"""
 
 import heapq
 import itertools
@@ -24,7 +27,8 @@ _MOVES = [
     for x, y in ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1))
 ]
 _VIA_COST, _BEND_COST = 14, 2  # in steps
-_AGAINST_THE_GRAIN = 1.25  # tracks run across on top and down underneath, so that few shut others in
+# This extra cost keeps tracks horizontal on top and vertical underneath, so that few block others.
+_AGAINST_THE_GRAIN = 1.25
 _BLOCKED = "*"
 
 
@@ -59,7 +63,7 @@ def _cells_within(box: Box, reach: float) -> Iterator[int]:
 class _Maze:
     def __init__(self, pads: Sequence[Pad], covered: Box) -> None:
         self.copper = Copper()
-        # For each width, the net that alone may put the middle of such copper in each cell
+        # For each width of copper, this holds the only net that may centre such copper on each cell.
         self._owners = {width: [""] * (2 * _LAYER) for width in (SIGNAL_MM, POWER_MM, VIA_MM)}
         corners = OUTLINE.corners
         edges = [
@@ -70,7 +74,7 @@ class _Maze:
         self._claim(_BLOCKED, covered, 0, (0,))
         for pad in pads:
             self._claim(pad.net or _BLOCKED, pad.box, 0, (0, 1) if pad.drilled else (0,))
-            self._forbid_vias(pad.box, VIA_MM / 2 + 0.15)  # one in a pad would draw off its solder
+            self._forbid_vias(pad.box, VIA_MM / 2 + 0.15)  # a via in a pad would draw off the pad's solder
 
     def close(self, box: Box) -> None:
         self._claim(_BLOCKED, box, 0, (0, 1))
@@ -171,9 +175,11 @@ def _width(net: str) -> float:
 
 
 def route(pads: Sequence[Pad], covered: Box) -> Copper:
-    """Pairs and short nets go early. One that finds itself shut in goes before them, and all is laid again.
+    """Return the tracks and vias that connect the pads.
 
-    Nothing runs on top where the board is `covered`.
+    The inputs are routed first, then the planes and differential pairs, then the other nets from short to long. A net
+    that finds no path moves to just after the inputs, and routing starts again. No track runs on the top layer within
+    `covered`.
     """
     nets = {net: [pad for pad in pads if pad.net == net] for net in sorted({pad.net for pad in pads} - {""})}
 

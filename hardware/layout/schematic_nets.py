@@ -1,4 +1,4 @@
-"""Reads the nets of a KiCad schematic from where its pins, wires and labels are. Its symbols must not be turned."""
+"""Works out a KiCad schematic's nets from the positions of its pins, wires and labels. No symbol may be rotated."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,10 @@ _Place = tuple[int, int]  # in µm
 
 
 def nets_by_pin(text: str) -> dict[tuple[str, str], str]:
-    """By reference and pin number. A net with no name, or with several, says so."""
+    """Return each pin's net, by the part's reference and the pin's number.
+
+    A net without a label is called "unnamed", and the names of a net with several labels are joined by "and".
+    """
     sheet = _parsed(text)
     groups: dict[_Place, set[_Place]] = {}
     for wire in _all(sheet, "wire"):
