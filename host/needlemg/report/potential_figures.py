@@ -53,10 +53,10 @@ def potential(unit: MotorUnit, title: str, *, counted: bool) -> Drawing:
     shares = (shown_uv - middle_uv) / (_TALL * graticule.gain_uv)
     lines.append(Polyline(_within_the_frame(shares, _FRAME), INK if counted else MUTED, 0.9))
     foot, right = _FRAME.top + _FRAME.height + 9, _FRAME.left + _FRAME.width
-    doubt = UNCERTAIN if unit.duration_uncertain else ""
+    suffix = UNCERTAIN if unit.duration_uncertain else ""
     labels = [
         Label(_FRAME.left, _FRAME.top - 2, title, INK),
-        Label(_FRAME.left, foot, f"{unit.amplitude_uv:.0f} µV, {unit.duration_ms:.1f} ms{doubt}", INK),
+        Label(_FRAME.left, foot, f"{unit.amplitude_uv:.0f} µV, {unit.duration_ms:.1f} ms{suffix}", INK),
         Label(right, foot, f"{graticule.gain_uv}/div", QUIET, "end"),
     ]
     return Drawing(_WIDTH, _HEIGHT, lines, labels)

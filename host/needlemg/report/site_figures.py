@@ -50,7 +50,8 @@ def _busiest_s(analysis: Analysis) -> float:
     starts_s = np.arange(0, max(analysis.seconds - _TRACE_S, 1e-9), _TRACE_S)
     active = np.zeros(len(starts_s))
     for unit in analysis.units:
-        active += np.searchsorted(unit.firings_s, starts_s + _TRACE_S) > np.searchsorted(unit.firings_s, starts_s)
+        fires = np.searchsorted(unit.firings_s, starts_s + _TRACE_S) > np.searchsorted(unit.firings_s, starts_s)
+        active[fires] += 1
     return float(starts_s[active.argmax()])
 
 

@@ -368,7 +368,7 @@ def _furthest_beyond_training(classifier: SingleEvidenceClassifier, estimate: Es
         means = classifier.odds.discriminant.means
         worse = excess * (means[disease] - means[healthy.label]) > 0
     beyond = np.abs(excess) / classifier.odds.discriminant.spreads / np.where(worse, _MAX_SEVERITY, _MAX_BEYOND)
-    if not (classifier.novelty.score(mean - worse * excess) > 1 or beyond.max() > 1):
+    if not (classifier.novelty.score(mean - np.where(worse, excess, 0)) > 1 or beyond.max() > 1):
         return ""
     at = int(np.argmax(beyond))
     words, seen = WORDS[names[at]], natural(known, names)[:, at]

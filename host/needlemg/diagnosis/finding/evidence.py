@@ -29,9 +29,8 @@ MEASURES_OF = {UNITS: UNIT_MEASURES, SPARSE: PATTERN_MEASURES, DENSE: PATTERN_ME
 # How the weight of the gentle recordings is divided. The units get more, since averaging frees each potential of noise
 # and of the other units.
 _GENTLE_PARTS = {UNITS: 0.6, SPARSE: 0.4}
-_WHOLLY_DENSE_UV = (
-    20  # as its activity rises from MODERATE_UV to this level, a recording's weight shifts from SPARSE to DENSE
-)
+# As a recording's activity rises from MODERATE_UV to this level, its weight shifts from SPARSE to DENSE.
+_WHOLLY_DENSE_UV = 20
 # These are added before taking the logarithm of a measure that can be zero. A pattern with no turns is given the
 # amplitude of the smallest possible turn.
 _FLOORS = {"turns_per_s": 10, "amplitude_per_turn_uv": 100, "brief_share": 0.02, "fast_firing_share": 0.02}

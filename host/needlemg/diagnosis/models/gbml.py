@@ -89,7 +89,7 @@ class Gbml(Voter):
             subjects = order[start : start + self.breeding_period]
             # A matching rule's bid is its strength and a little noise; any other never wins.
             handicaps = np.where(matches[subjects], _BID_NOISE * random.random((len(subjects), self.rules)), -np.inf)
-            taxes = 1 - self.life_tax - BID_TAX * matches[subjects]
+            taxes = 1 - self.life_tax - np.where(matches[subjects], BID_TAX, 0)
             for subject, handicap, tax in zip(subjects.tolist(), handicaps, taxes, strict=True):
                 winner = (strengths + handicap).argmax()
                 strengths *= tax
@@ -145,7 +145,7 @@ class Gbml(Voter):
         cuts = np.where(random.random(count // 2) < self.crossover, random.integers(length, size=count // 2), length)
         children = np.where(np.arange(length) < cuts.repeat(2)[:, None], conditions[parents], conditions[mates])
         mutated = random.random(children.shape) < self.mutation
-        children = (children + mutated * random.integers(1, 3, children.shape)) % 3
+        children = (children + np.where(mutated, random.integers(1, 3, children.shape), 0)) % 3
         crowds = random.integers(len(actions), size=(count, _CROWD))
         places = crowds[np.arange(count), strengths[crowds].argmin(axis=1)]  # each replaces a weak rule
         conditions[places], actions[places] = children, actions[parents]
@@ -155,7 +155,8 @@ class Gbml(Voter):
     def _scores(self, X: Floats) -> Floats:
         """Return the strength of each class's strongest matching rule. If no rule matches, use the nearest rules."""
         wrong_bits = _wrong_bits(self._encode(X), self.conditions_)
-        bids = (wrong_bits == wrong_bits.min(axis=1, keepdims=True, initial=np.inf)) * self.strengths_
+        nearest = wrong_bits == wrong_bits.min(axis=1, keepdims=True, initial=np.inf)
+        bids = np.where(nearest, self.strengths_, 0)
         best = [bids[:, self.actions_ == each].max(axis=1, initial=0) for each in range(len(self.classes_))]
         return np.stack(best, axis=1)
 

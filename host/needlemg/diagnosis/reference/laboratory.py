@@ -55,7 +55,7 @@ def _value(muscle: str, kind: str, measure: str, subjects: list[Floats], ages: F
         per_decade = 10 * float(np.polyfit(known, means[~np.isnan(ages)], 1)[0])
         ageing = np.nan_to_num(per_decade * (ages - known.mean()) / 10)
     mean = float(means.mean())
-    sd = max(float(np.std(means - ageing, ddof=1 + (per_decade is not None))), _LEAST_SPREAD * mean)
+    sd = max(float(np.std(means - ageing, ddof=1 if per_decade is None else 2)), _LEAST_SPREAD * mean)
     sd, limits = min(sd, mean) if kind == UNITS else sd, None
     if kind == UNITS and measure in _WITH_OUTLIERS:
         thirds = np.log([np.quantile(each, [_OUTLIER_SHARE, 1 - _OUTLIER_SHARE]) for each in subjects])

@@ -206,7 +206,7 @@ def _classifier(
     own_side = (discriminant.scaled(means) @ discriminant.weights + discriminant.offsets).argmax(axis=1) == labels
     weights = weights * np.where(own_side, 1, 1e-9)
     random = np.random.default_rng(seed)
-    chances = [weights * (labels == each) for each in np.unique(labels)]
+    chances = [np.where(labels == each, weights, 0) for each in np.unique(labels)]
     chosen = np.concatenate([random.choice(len(own), _ROWS_A_CLASS, p=own / own.sum()) for own in chances])
     positions = odds.summary(means[chosen]) @ projection
     wisard = Wisard(32, tuple_size=6, thermometer=True, bleaching=True, wirings=4, random_state=seed)

@@ -90,7 +90,7 @@ def by_subject(
     outcomes = np.array([outcome(*pair) for pair in zip(labels, findings, strict=True)])
     right = truth == np.array([each.likeliest for each in answers] if answers else findings, object)
     figures = {name: mean(outcomes == name) for name in OUTCOMES}
-    figures["patients_called_normal"] = mean(np.array(findings) == "normal", weights * (truth != "normal"))
+    figures["patients_called_normal"] = mean(np.array(findings) == "normal", np.where(truth != "normal", weights, 0))
     shares = {name: round(float(each[0]), 4) for name, each in figures.items()}
     figures["balanced_accuracy"] = mean(right, balanced)
     summary: dict[str, Any] = {"balanced_accuracy": round(float(figures["balanced_accuracy"][0]), 4), "shares": shares}
@@ -99,9 +99,10 @@ def by_subject(
         chances = np.array([[(each.probabilities or {}).get(label, 1 / 3) for label in LABELS] for each in answers])
         sureness = chances.max(axis=1)
         bins = [own for at in range(len(_BINS) + 1) if (own := np.digitize(sureness, _BINS) == at).any()]
-        figures["brier"] = mean(((chances - (truth[:, None] == LABELS)) ** 2).sum(axis=1), balanced)
+        targets = np.where(truth[:, None] == LABELS, 1.0, 0.0)
+        figures["brier"] = mean(((chances - targets) ** 2).sum(axis=1), balanced)
         figures["calibration_error"] = np.sum(
-            [np.abs(mean((right - sureness) * own, balanced)) for own in bins], axis=0
+            [np.abs(mean(np.where(own, right.astype(float) - sureness, 0), balanced)) for own in bins], axis=0
         )
         summary["calibration"] = {
             "brier": round(float(figures["brier"][0]), 4),
@@ -109,8 +110,8 @@ def by_subject(
             "bins": [
                 {
                     "muscles": int(own.sum()),
-                    "probability": round(float(mean(sureness, balanced * own)[0]), 3),
-                    "correct": round(float(mean(right, balanced * own)[0]), 3),
+                    "probability": round(float(mean(sureness, np.where(own, balanced, 0))[0]), 3),
+                    "correct": round(float(mean(right, np.where(own, balanced, 0))[0]), 3),
                 }
                 for own in bins
             ],
@@ -119,7 +120,11 @@ def by_subject(
         sets = {
             "true_class_remains": mean(remains),
             "a_class_ruled_out": mean([len(each.classes) < len(LABELS) for each in answers]),
-            **{f"{label}_remains": mean(remains, weights * (truth == label)) for label in LABELS if label in labels},
+            **{
+                f"{label}_remains": mean(remains, np.where(truth == label, weights, 0))
+                for label in LABELS
+                if label in labels
+            },
         }
         summary["consistent_with"] = {name: round(float(each[0]), 4) for name, each in sets.items()}
         figures |= sets

@@ -70,7 +70,7 @@ def _of_format_2(kind: str, stored: Any, classes: list[str], levels: list[float]
     if normal is not None:
         weights = np.ones(len(stored.labels))
         healthy = healthy_range(kind, stored.known, stored.labels, weights, normal, discriminant.spreads)
-    needed = np.array([levels[label == "normal"] for label in classes])
+    needed = np.array([levels[1] if label == "normal" else levels[0] for label in classes])
     return SingleEvidenceClassifier(
         kind,
         [standard_name(each) for each in stored.muscles],
