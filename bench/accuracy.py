@@ -1,6 +1,9 @@
-"""`estimated_accuracy` beside the truth, in pairs of N2001 recordings added together: `python -m bench.accuracy`.
+"""Measures how close a unit's `estimated_accuracy` is to its true accuracy.
 
-The truth is what is found in each recording alone. Each group of subjects is paired only within itself.
+Pairs of N2001 recordings are added together, and the sum is decomposed. The units that are found in each recording
+alone serve as the truth. The subjects are divided into groups, and recordings are paired only within a group.
+
+Run `python -m bench.accuracy`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,8 +16,9 @@ from bench import cases, planted
 from bench.tables import data_folder, print_table
 
 _GROUPS = 3
-_FOUND = 0.2  # a train with a lower accuracy is another unit's
-_TRUSTED, _UNTRUSTWORTHY = 0.95, 0.85  # an estimated accuracy, and a true one
+_FOUND = 0.2  # a train with this accuracy or less is taken to be another unit's
+# A user would trust an estimate of _TRUSTED or more, and is misled if the true accuracy is under _UNTRUSTWORTHY.
+_TRUSTED, _UNTRUSTWORTHY = 0.95, 0.85
 
 
 def groups(data: Path) -> Iterator[tuple[str, list[tuple[Path, Path]]]]:

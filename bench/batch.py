@@ -1,4 +1,9 @@
-"""`needlemg batch` on N2001, start-up included: two cores against one, and a part against the whole."""
+"""Measures the time and memory of `needlemg batch` on N2001, including its start-up.
+
+It compares two cores with one, and one subject's folder with the whole set.
+
+Run `python -m bench.batch`.
+"""
 
 import csv
 import tempfile
@@ -13,7 +18,10 @@ _ROUNDS = 3
 
 
 def timed(folder: Path, jobs: int) -> tuple[int, float, float, float]:
-    """Recordings, their seconds of signal, the seconds taken, and the largest process in MB."""
+    """Run a batch, and return the number of recordings, their seconds of signal, the seconds taken, and the peak MB.
+
+    The peak is that of the largest process.
+    """
     with tempfile.TemporaryDirectory() as out:
         seconds, peak_mb = run_needlemg("batch", folder, "--out", out, "--jobs", jobs)
         with Path(out, "results.csv").open(encoding="utf-8-sig") as file:
@@ -24,7 +32,7 @@ def timed(folder: Path, jobs: int) -> tuple[int, float, float, float]:
 def main() -> None:
     archive = data_folder() / "n2001"
     runs = (("All", archive, 2), ("All", archive, 1), ("M02", archive / "M02", 2))
-    # In turn, so that a machine whose speed drifts treats each alike.
+    # The runs take turns, so that a drift in the machine's speed affects them all alike.
     rounds = np.array([[timed(folder, jobs) for _, folder, jobs in runs] for _ in range(_ROUNDS)])
     print_table(
         ("Folder", "Recordings", "Cores", "Time", "Times real time", "Largest process"),

@@ -1,6 +1,9 @@
-"""The bedside screen in Chromium, against a simulated board in real time: `python -m bench.bedside [MINUTES]`.
+"""Measures the bedside screen's delay, frame rate, lost samples and memory over a long examination.
 
-An epoch is kept every 20 s. A second connection never reads, and half way the page itself is blocked for 3 s.
+The screen runs in Chromium, against a simulated board in real time. A site is kept every 20 s. To strain the server, a
+second connection never reads its data, and half way through the page itself is blocked for 3 s.
+
+Run `python -m bench.bedside [MINUTES]`. The default is 30 minutes.
 """
 
 import socket
@@ -20,8 +23,9 @@ from needlemg_sim import Simulator
 _EPOCH_EVERY_S = 20
 _EPOCHS_A_STUDY = 8
 _ORIGIN_S = time.time() - time.monotonic()
-# Notes when the frame that shows each block has been drawn, by the same clock as `now`, and how
-# long after the space bar the frame with the new units has been. A frame counts only if it shows new samples.
+# This script runs in the page. It notes when the frame that shows each block has been drawn, by the same clock as
+# `now`. It also notes the time from a press of the space bar until the new units have been drawn. A frame counts only
+# if it shows new samples.
 _PROBE = """
 window.probe = { waiting: [], drawn: [], lost: 0, skipped: 0, next: null };
 const origin_ms = Date.now() - performance.now(), Socket = WebSocket;
@@ -58,7 +62,7 @@ window.expectUnits = (caption) => {
 
 
 def now() -> float:
-    """The time of day, but deaf to the system's clock being set during the run."""
+    """Return the time of day in seconds, unaffected by any setting of the system's clock during the run."""
     return _ORIGIN_S + time.monotonic()
 
 
@@ -69,6 +73,7 @@ def note_a_start(started: list[float], from_host: bytes) -> None:
 
 
 def stalled_window(url: str) -> socket.socket:
+    """Open a connection to the live stream that never reads, like that of a frozen browser window."""
     host = url.removeprefix("http://").rstrip("/")
     window = socket.create_connection(("127.0.0.1", int(host.rpartition(":")[2])))
     upgrade = "Upgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Version: 13\r\n"

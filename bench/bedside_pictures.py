@@ -1,7 +1,9 @@
-"""Takes the manual's pictures of the bedside screen: `python -m bench.bedside_pictures [FOLDER]`.
+"""Takes the manual's screenshots of the bedside screen.
 
-The examination replays the recordings of one N2001 subject with ALS. The tables of a C7 root and of a carpal
-tunnel are model-written.
+The examination replays the recordings of one N2001 subject with ALS. The tables for a lesion of the C7 root and for
+carpal tunnel syndrome are model-written.
+
+Run `python -m bench.bedside_pictures [FOLDER]`. The default folder is docs/images.
 """
 
 import secrets
@@ -17,7 +19,7 @@ from needlemg.examination.grades import ALL_NORMAL
 
 _SUBJECT = "A03"
 _SITES = 4
-_STEADY_MS = 6500  # until Keep turns green
+_STEADY_MS = 6500  # the time until the Keep button turns green
 _UNTIL_A_TOAST_HAS_GONE_MS = 4000
 _DENERVATED = {**ALL_NORMAL, "fibrillations": "2+", "duration": "increased", "recruitment": "reduced"}
 _C7_ROOT = {
@@ -91,7 +93,7 @@ def carpal_tunnel(page: Any, url: str, folder: Path) -> None:
 
 
 def act(page: Any, study: str, actions: list[dict[str, Any]]) -> None:
-    """Do the actions to the study at that address."""
+    """Send actions to the study whose URL is `study`. Raise RuntimeError if the server refuses them."""
     seen = page.request.get(study).json()["revision"]
     answer = page.request.post(f"{study}/actions", data={"id": secrets.token_hex(8), "seen": seen, "actions": actions})
     if not answer.ok:

@@ -1,4 +1,4 @@
-"""A bedside server and a touch screen to drive it, for the benchmark and the tests."""
+"""Starts needlemg's servers, and a browser with a touch screen to drive them, for the benchmarks and the tests."""
 
 import contextlib
 import shutil
@@ -25,12 +25,13 @@ Running = tuple[str, subprocess.Popen[str]]  # a server's URL and its process
 def server(
     port: str, folder: Path, listen: str = "127.0.0.1:0", command: str = "serve"
 ) -> contextlib.AbstractContextManager[Running]:
-    """`command` is serve or scope."""
+    """Return a context manager that runs `needlemg serve` or `needlemg scope`, and gives its URL and its process."""
     kept_in = "--studies" if command == "serve" else "--out"
     return _running(command, "--port", port, "--listen", listen, kept_in, str(folder))
 
 
 def editor(file: Path, *options: str, listen: str = "127.0.0.1:0") -> contextlib.AbstractContextManager[Running]:
+    """Return a context manager that runs `needlemg view` on a file, and gives its URL and its process."""
     return _running("view", str(file), "--listen", listen, *options)
 
 
@@ -54,7 +55,7 @@ def wait_until_prepared(url: str) -> None:
 
 @contextlib.contextmanager
 def browser() -> Iterator[Any]:
-    """Playwright's Chromium."""
+    """Launch Chromium through Playwright, and close it at the end of the `with` block."""
     from playwright.sync_api import sync_playwright
 
     options = ["--disable-gpu", "--disable-quic"]
@@ -72,13 +73,13 @@ def touch_context(chromium: Any) -> Any:
 
 @contextlib.contextmanager
 def touch_screen() -> Iterator[Any]:
-    """A page of 800 by 480."""
+    """Open a browser page with a touch screen of 800 by 480 pixels."""
     with browser() as chromium:
         yield touch_context(chromium).new_page()
 
 
 def press(page: Any, *keys: str) -> str:
-    """Presses them in the editor, waits until it has drawn what they did, and gives its line of status."""
+    """Press keys in the editor, wait until it has drawn their effect, and return its status line."""
     for key in keys:
         page.keyboard.press(key)
     page.evaluate(_SETTLED)
@@ -86,6 +87,9 @@ def press(page: Any, *keys: str) -> str:
 
 
 def tap(page: Any, selector: str) -> None:
-    """A deliberate tap. The page takes one that follows another closely in time and place for half a double tap."""
+    """Tap an element after a pause.
+
+    Without the pause, the page would take a tap close in time and place to the last one for half of a double tap.
+    """
     page.wait_for_timeout(_DOUBLE_TAP_MS)
     page.tap(selector)

@@ -1,4 +1,7 @@
-"""Recordings with known firings, and their scores, for the benchmark and for the tests' floors."""
+"""Provides recordings whose firings are known, and scores decompositions against those firings.
+
+The benchmarks use these cases, and so do the tests that require a minimum accuracy.
+"""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -18,14 +21,15 @@ from needlemg_sim.synthesis import SyntheticEmg, synthesize
 Firings = dict[int, Floats]
 Sorter = Callable[[Recording], Firings]
 R00108_VARIANTS = ("as recorded", "inverted", "rescaled", "reversed", "resampled", "slowed", "hum and wander")
-PAIRS = 40  # of recordings that are added together
-FOUND_AT = 0.8  # a unit's own accuracy
+PAIRS = 40  # the number of pairs of recordings that are added together
+FOUND_AT = 0.8  # the accuracy at which a unit is considered found
 SAME_UNIT = 0.5  # the accuracy at which two trains are one unit's
 _FAINT_ANNOTATED_S = 2
 _SLOWED = 1.4
 
 
 def r00108(data: Path, variant: str) -> tuple[Recording, Firings]:
+    """Return the recording R00108 and its annotated firings, altered as one of R00108_VARIANTS."""
     samples_uv, rate_hz = read(data / "r00108/R00108.hea").samples_uv, 10_000.0
     truth = eaf.read(data / "r00108/R00108.eaf").trains_s
     times_s = np.arange(len(samples_uv)) / rate_hz
@@ -47,13 +51,14 @@ def r00108(data: Path, variant: str) -> tuple[Recording, Firings]:
 
 
 def as_recorded(found: Firings, variant: str, recording: Recording) -> Firings:
-    """Firings in a variant of R00108, at the times that they have in the original."""
+    """Convert the firings that were found in a variant of R00108 to their times in the original recording."""
     if variant == "reversed":
         return {unit: recording.seconds - each[::-1] for unit, each in found.items()}
     return {unit: each / _SLOWED for unit, each in found.items()} if variant == "slowed" else found
 
 
 def synthetic(seed: int) -> SyntheticEmg:
+    """Return a simulated recording whose pattern, number of units and noise all follow from the seed."""
     pattern = ("normal", "myopathic", "neurogenic")[seed % 3]
     return synthesize(pattern, units=2 + seed % 5, noise_uv=3 + seed % 4, seed=seed)
 
@@ -67,15 +72,17 @@ def firings_by(method: str | Sorter, recording: Recording) -> Firings:
 
 
 def agreement(truth: Firings, method: str | Sorter, recording: Recording) -> Agreement:
+    """Decompose a recording with a named method or another sorter, and score the result against the true firings."""
     if not isinstance(method, str):
         return compare(truth, method(recording))
     return beside_annotation(truth, analyze(recording, method))
 
 
 def beside_annotation(truth: Firings, analysis: Analysis) -> Agreement:
-    """Score an analysis against an annotation, which leaves out faint units.
+    """Score an analysis against an annotation, allowing for the faint units that annotations leave out.
 
-    So a unit is not false if it is distant, or if it does not count and is smaller than every annotated unit.
+    An unmatched unit is not scored as false if it is distant, or if it does not count and is smaller than every
+    annotated unit.
     """
     paired = {pair.other for pair in compare(truth, analysis.firings_s).pairs if pair.accuracy >= SAME_UNIT}
     least_uv = min((unit.amplitude_uv for unit in analysis.units if unit.id in paired), default=0)
@@ -85,14 +92,14 @@ def beside_annotation(truth: Firings, analysis: Analysis) -> Agreement:
 
 
 def faint_units(data: Path, found: Firings) -> list[float]:
-    """The accuracy for each of R00108's two faint units, over the first 2 s, in which they are annotated."""
+    """Return the accuracy for each of R00108's two faint units over the first 2 s, where they are annotated."""
     truth = firings.read(data / "r00108/faint-units.csv")
     early = {unit: each[each < _FAINT_ANNOTATED_S] for unit, each in found.items()}
     return [pair.accuracy for pair in compare(truth, early).pairs[: len(truth)]]
 
 
 def score_synthetic(cases: Sequence[SyntheticEmg], method: str | Sorter) -> dict[str, float]:
-    """Accuracy over all firings, the share of units found, and median errors over those found."""
+    """Return the accuracy over all firings, the share of units found, and those units' median errors of measurement."""
     counts, found, errors = np.zeros(3), 0, []
     for emg in cases:
         analysis = analyze(emg.recording, method) if isinstance(method, str) else None
@@ -118,14 +125,20 @@ def score_synthetic(cases: Sequence[SyntheticEmg], method: str | Sorter) -> dict
 
 
 def n2001_pairs(data: Path, count: int, groups: str = "ACM") -> list[tuple[Path, Path]]:
-    """`groups` are the initials of ALS, control and myopathy. No recording is used twice."""
+    """Return random pairs of N2001 recordings, in which no recording is used twice.
+
+    `groups` chooses the subjects by their initial: A for ALS, C for control and M for myopathy.
+    """
     headers = sorted(data.glob(f"n2001/[{groups}]*/*.hea"))
     chosen = np.random.default_rng(2).permutation(len(headers))[: 2 * min(count, len(headers) // 2)].reshape(-1, 2)
     return [(headers[first], headers[second]) for first, second in chosen]
 
 
 def added(paths: tuple[Path, Path]) -> tuple[Agreement, Analysis]:
-    """The units that count in each recording alone, beside those of the two added together; and the sum's analysis."""
+    """Analyse the sum of two recordings, and return its agreement with the truth, and the analysis.
+
+    The truth is the units that count when each recording is analysed alone.
+    """
     first, second = map(read, paths)
     alone = [unit.firings_s for each in (first, second) for unit in analyze(each).units if not unit.flaw]
     together = analyze(Recording(first.samples_uv + second.samples_uv, first.rate_hz))

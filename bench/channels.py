@@ -1,4 +1,7 @@
-"""How well several channels are combined, and how the time and the memory grow with their number."""
+"""Measures how well the units of several channels are combined, and how time and memory grow with more channels.
+
+Run `python -m bench.channels`.
+"""
 
 import dataclasses
 import time
@@ -15,9 +18,10 @@ from needlemg import Analysis, MotorUnit, Recording, analyze, read
 from needlemg.sorting.agreement import UnitMatch, compare
 
 _CHANNEL_COUNTS = (1, 2, 4, 8, 16)
-_MIN_OWN_SHARE = 0.6  # of a train's firings, for it to be a train of a known unit
-_CLEAR_RATIO = 1.1  # from a unit's second amplitude to its largest, for one channel to be the right one
-_MIN_AMPLITUDE_UV = 20  # for a relative error
+_MIN_OWN_SHARE = 0.6  # the share of a train's firings that must be a known unit's, for the train to belong to that unit
+# A unit has a right channel only if its largest amplitude is over this many times its second largest.
+_CLEAR_RATIO = 1.1
+_MIN_AMPLITUDE_UV = 20  # the least amplitude for which a relative error is worked out
 
 
 def _known_as(unit: MotorUnit, channel: str, case: Case) -> tuple[int, UnitMatch] | None:
@@ -28,6 +32,7 @@ def _known_as(unit: MotorUnit, channel: str, case: Case) -> tuple[int, UnitMatch
 
 
 def scores(case: Case, result: Analysis) -> Iterator[tuple[str, float]]:
+    """Yield the name and the value of each score that an analysis earns against the case's known units."""
     own = {
         (channel, unit.id): _known_as(unit, channel, case)
         for channel, each in result.channels.items()
@@ -108,7 +113,10 @@ def _cost(channels: Mapping[str, Recording]) -> tuple[float, float]:
 
 
 def growth() -> Iterator[list[str]]:
-    """Every channel holds one recording, shifted by a different time, so that each is as much work to sort."""
+    """Yield the time and the memory for each number of channels, as multiples of those for one channel.
+
+    Every channel holds the same recording, shifted by a different time, so that each is equally hard to sort.
+    """
     recording = read(channels_cases.of_half_the_subjects(data_folder())[0])
     for name, shift_s in (("The same units on all", 0.0005), ("Different units on each", 0.61)):
         shifted = [

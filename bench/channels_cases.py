@@ -1,4 +1,4 @@
-"""Recordings of several channels whose units are known: simulated wires, and mixtures of real recordings."""
+"""Makes recordings of several channels whose units are known: simulated wires, and mixtures of real recordings."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -25,7 +25,7 @@ _WIRE_SEEDS, _PAIRS = 20, 60
 
 
 class KnownUnit(NamedTuple):
-    firings_s: dict[str, Floats]  # both are by channel
+    firings_s: dict[str, Floats]  # this and `amplitudes_uv` are keyed by the channel's name
     amplitudes_uv: dict[str, float]
 
 
@@ -35,6 +35,7 @@ class Case(NamedTuple):
 
 
 def wires(name: str, *, tuning: bool = False) -> Iterator[Case]:
+    """Yield simulated recordings for one arrangement in WIRES. `tuning` selects the seeds that are kept for tuning."""
     places_mm, options = WIRES[name]
     first = 0 if tuning else 1000
     for seed in range(first, first + _WIRE_SEEDS):
@@ -50,7 +51,10 @@ def wires(name: str, *, tuning: bool = False) -> Iterator[Case]:
 
 
 def mixtures(name: str, data: Path, *, tuning: bool = False) -> Iterator[Case]:
-    """A is x plus a share of y, delayed; B is y plus that share of x, filtered. The units are those of x and y."""
+    """Yield two-channel mixtures of two real recordings, x and y, whose units serve as the known units.
+
+    Channel A is x plus a delayed share of y. Channel B is y plus the same share of x, low-pass filtered.
+    """
     share, paths, random = MIXTURES[name], of_half_the_subjects(data, tuning=tuning), np.random.default_rng(0)
     for _ in range(_PAIRS):
         x, y = (analyze(paths[at]) for at in random.choice(len(paths), 2, replace=False))
@@ -74,7 +78,10 @@ def mixtures(name: str, data: Path, *, tuning: bool = False) -> Iterator[Case]:
 
 
 def of_half_the_subjects(data: Path, *, tuning: bool = False) -> list[Path]:
-    """The thresholds were chosen on every other subject, and the figures come from the rest."""
+    """Return the N2001 recordings of every other subject.
+
+    The thresholds were chosen on the half that `tuning` selects, and the reported figures come from the other half.
+    """
     paths = recordings(data)
     subjects = sorted({path.parent for path in paths})[0 if tuning else 1 :: 2]
     return [path for path in paths if path.parent in subjects]

@@ -1,4 +1,9 @@
-"""Every sorting method, and MountainSort5 if the `bench` extra is installed, on the same recordings."""
+"""Measures the accuracy and speed of every sorting method on R00108 and on simulated recordings.
+
+MountainSort5 is included if the `bench` extra is installed. The tables of `real_signals.py` are printed last.
+
+Run `python -m bench.decomposition`.
+"""
 
 import contextlib
 import importlib.util
@@ -35,7 +40,10 @@ ROWS = (
 
 
 def mountainsort5(recording: Recording) -> Firings:
-    """Scheme 2 after a 300 Hz high-pass, both signs, threshold 2.5: the best of 36 settings on R00108."""
+    """Sort a recording with MountainSort5, using the best of 36 settings on R00108.
+
+    Those settings are scheme 2 after a 300 Hz high-pass, with spikes of both signs and a threshold of 2.5.
+    """
     import mountainsort5 as ms5
     import spikeinterface
 
@@ -69,7 +77,10 @@ def accuracy_column(method: str | Sorter, data: Path, synthetic: list[SyntheticE
 
 
 def warm_seconds(methods: dict[str, str | Sorter], recording: Recording) -> list[float]:
-    """The median of 29 turns each, taken in rotation on one thread. Ours include measuring the units."""
+    """Return each method's median time over 29 runs, after one run to warm up.
+
+    The methods take turns on one thread. The times of needlemg's methods include measuring the units.
+    """
     seconds = np.zeros((30, len(methods)))
     with threadpool_limits(1):
         for turn, column in np.ndindex(seconds.shape):

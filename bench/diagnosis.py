@@ -1,4 +1,7 @@
-"""Every model on both sets of subjects, leaving one subject out."""
+"""Measures how well every classifier diagnoses the Cyprus and the N2001 subjects, holding out one at a time.
+
+Run `python -m bench.diagnosis`.
+"""
 
 import time
 from typing import Any

@@ -1,4 +1,7 @@
-"""Discharges drawn from textbook descriptions with formulas. They share nothing with the simulator's fibre model."""
+"""Generates activity at rest from formulas that follow textbook descriptions, for `bench.rest`.
+
+The formulas share nothing with the simulator's fibre model, so they give an independent test.
+"""
 
 import numpy as np
 
@@ -12,7 +15,7 @@ def _bump(at_ms: float, width_ms: float) -> Floats:
 
 
 def _fibre(random: np.random.Generator, at_ms: float = 0, longest_ms: float = 5) -> Floats:
-    """Positive first, with two or three phases."""
+    """Return the potential of one fibre, which begins positive and has two or three phases."""
     ms = random.uniform(1, longest_ms)
     match random.integers(3):
         case 0:
@@ -40,7 +43,7 @@ def _unit(random: np.random.Generator) -> Floats:
 
 
 def _source(kind: str, seconds: float, random: np.random.Generator) -> tuple[Floats, Floats, Floats | float]:
-    """A shape, its times and its sizes."""
+    """Return the waveform of one kind of discharge, the times at which it occurs, and its relative size at each."""
 
     def train(rate_hz: float, variation: float) -> Floats:
         return (
@@ -88,6 +91,7 @@ def _source(kind: str, seconds: float, random: np.random.Generator) -> tuple[Flo
 
 
 def drawn(kind: str, seconds: float, amplitude_uv: float, noise_uv: float, seed: int) -> Recording:
+    """Return a recording of one kind of discharge, with hum, a wandering baseline and noise."""
     random = np.random.default_rng(seed)
     shape, times_s, sizes = _source(kind, seconds, random)
     impulses = np.zeros(round(seconds * RATE_HZ))

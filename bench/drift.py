@@ -1,4 +1,9 @@
-"""Decomposition under a moving needle: real recordings altered, and the fibre model's own drift."""
+"""Measures the accuracy of decomposition while the needle moves.
+
+Real recordings are altered to sway in gain and shape, and simulated recordings move the needle among the fibres.
+
+Run `python -m bench.drift`.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -16,7 +21,8 @@ from needlemg.diagnosis.training.alterations import altered, drifting
 from needlemg.recording import Floats
 from needlemg_sim import synthesize
 
-CHANGES = {  # the sway of the gain, that of the part above 700 Hz, and whether it is in bursts
+# Each change gives the sway of the gain, the sway of the signal above 700 Hz, and whether the signal comes in bursts.
+CHANGES = {
     "Gain": (0.5, 0.0, False),
     "Shape": (0.0, 0.6, False),
     "Gain and shape": (0.5, 0.6, False),
@@ -38,6 +44,7 @@ _PAUSE_NOISE_UV = 3
 def changed(
     recording: Recording, truth: Firings, change: str, period_s: float, phase: float
 ) -> tuple[Recording, Firings]:
+    """Return a recording and its true firings after one of the CHANGES."""
     gain, shape, in_bursts = CHANGES[change]
     recording = altered(recording, drifting(period_s, gain=gain, shape=shape, phase=phase))
     if not in_bursts:
@@ -53,6 +60,7 @@ def changed(
 
 
 def counts(recording: Recording, truth: Firings) -> tuple[int, int, int]:
+    """Return the numbers of correct, missed and false firings that the default method gives."""
     return cases.agreement(truth, "pursuit", recording).counts
 
 
@@ -61,7 +69,7 @@ def r00108_counts(data: Path, change: str, period_s: float, phase: float) -> tup
 
 
 def n2001_counts(path: Path, change: str, period_s: float, phase: float) -> tuple[int, int, int]:
-    """Against the recording's own near units, unaltered."""
+    """Score an altered recording against the units, other than distant ones, that are found in the unaltered one."""
     recording = read(path)
     near = {unit.id: unit.firings_s for unit in analyze(recording).units if not unit.distant}
     return counts(*changed(recording, near, change, period_s, phase))
@@ -74,7 +82,7 @@ def synthetic_counts(seed: int, options: dict[str, Any]) -> tuple[int, int, int]
 
 
 def accuracies(work: Iterator[Any]) -> str:
-    """Over all firings, and of the worst recording."""
+    """Run the jobs, and format the accuracy over all firings, with that of the worst recording in brackets."""
     found = np.array(joblib.Parallel(n_jobs=-1)(work))
     return f"{found[:, 0].sum() / found.sum():.3f} ({(found[:, 0] / np.maximum(found.sum(axis=1), 1)).min():.2f})"
 

@@ -1,4 +1,10 @@
-"""The clinical duration on real units. A published biceps has 7.1 to 12.7 ms, and outliers beyond 4.2 and 16.4."""
+"""Measures the clinical duration of real units' potentials, its errors, and how well it repeats.
+
+For comparison, the published range for the biceps is 7.1 to 12.7 ms, and a unit under 4.2 or over 16.4 ms is an
+outlier.
+
+Run `python -m bench.duration`.
+"""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -25,11 +31,13 @@ from needlemg.sorting.agreement import compare
 from needlemg.sorting.methods import DEFAULT_METHOD
 
 _CHANGES = {"Gain × 0.7": scaled(0.7), "10 µV of noise": with_noise(10), "A 20 Hz high-pass": filtered(20)}
-_SAME_UNIT = 0.7  # of a part's firings, that are among those of a unit of the whole recording
+# A unit of a part is matched to a unit of the whole recording if they share this much of the first one's firings.
+_SAME_UNIT = 0.7
 _AGREEING_MS = 3
-_CLEAN_SHARE = 0.005  # of the amplitude; an average with a smaller standard error is taken as the truth
-_PLANTINGS = 3  # of each potential
-_R00108_UV, _SIZE_EXPONENT = 1400, 0.66  # its background is scaled to be as busy for a planted unit as for its own
+_CLEAN_SHARE = 0.005  # an average is taken as the truth if its standard error is under this share of its amplitude
+_PLANTINGS = 3  # how many times each potential is planted in a background
+# These scale R00108's background, so that it is as busy for a planted unit as it is for R00108's own units.
+_R00108_UV, _SIZE_EXPONENT = 1400, 0.66
 
 
 def row(folder: Path) -> list[object]:
@@ -49,7 +57,10 @@ def row(folder: Path) -> list[object]:
 
 
 def in_parts(path: Path, parts: int) -> list[tuple[MotorUnit, MotorUnit]]:
-    """Return each unit as it is measured in two parts of a recording, analysed apart, if it counts in both."""
+    """Analyse the parts of a recording separately, and return pairs of measurements of one unit in two parts.
+
+    A unit must count in both parts.
+    """
     recording = read(path)
     whole = analyze(recording).firings_s
     found: dict[int | None, list[MotorUnit]] = {}

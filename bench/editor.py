@@ -1,4 +1,10 @@
-"""The editor: how soon an edit shows, how it scrolls, which errors its key leads to, and what its searches find."""
+"""Measures the editor of firings on R00108.
+
+The tables show how soon an edit appears, how smoothly the traces scroll, which planted errors the N key leads to, and
+what the editor's searches find.
+
+Run `python -m bench.editor`.
+"""
 
 import itertools
 import tempfile
@@ -22,7 +28,7 @@ from needlemg.analysis.firings_files import EDITS_ENDING
 from needlemg.formats.writing import write
 from needlemg.sorting.agreement import compare
 
-Error = tuple[str, int, float]  # its kind, its unit and its time
+Error = tuple[str, int, float]  # an error's kind, unit and time
 
 ERRORS = ("missed",) * 6 + ("false",) * 6 + ("wrong unit",) * 4 + ("misplaced",) * 4
 _MISPLACED_S = 0.0012
@@ -52,7 +58,10 @@ _TIMED_SCROLL = """async () => {
 
 
 def spoilt(firings: cases.Firings, units: list[int], seed: int) -> tuple[cases.Firings, list[Error]]:
-    """With ERRORS in those `units`, each in a twentieth of the recording of its own."""
+    """Plant the ERRORS in the trains of `units`, and return the new trains and the errors.
+
+    Each error lies in a different twentieth of the recording.
+    """
     random, firings, errors = np.random.default_rng(seed), dict(firings), []
     for slot, kind in enumerate(random.permutation(ERRORS).tolist()):
         unit, other = random.choice(units, 2, replace=False).tolist()
@@ -73,7 +82,7 @@ def write_table(path: Path, firings: cases.Firings) -> None:
 
 
 def mend(page: Any) -> list[float]:
-    """Goes to each doubtful place and resolves it again, twice through. Gives the places' times."""
+    """Step through the doubtful places twice, resolving the superposition at each, and return the places' times."""
     places_s = []
     for _ in range(2):
         press(page, "Home")
@@ -133,7 +142,10 @@ def edited(analysis: Analysis, recording: Recording, edit: FiringEdit) -> cases.
 
 
 def resolving_row(recording: Recording, truth: cases.Firings) -> tuple[Any, ...]:
-    """Resolve each doubtful place of the sorter's own result, each time from that result."""
+    """Resolve each doubtful place in the sorter's result, and count how often that helps or harms.
+
+    Each edit starts from the unedited result.
+    """
     analysis = analyze(recording)
     finder = CheckpointFinder(EditedSite(analysis, (), (), lambda: recording).traces())
     counted = [unit.id for unit in analysis.units[: len(truth)]]
@@ -150,7 +162,10 @@ def resolving_row(recording: Recording, truth: cases.Firings) -> tuple[Any, ...]
 
 
 def searching_rows(recording: Recording, truth: cases.Firings) -> Iterator[tuple[Any, ...]]:
-    """Search again after a share of the marks is taken away, with all the marked units and with half of them."""
+    """Remove a share of the annotated firings, search again, and yield how many are found.
+
+    This is done with all the annotated units, and then with half of them.
+    """
     for units, share in itertools.product((len(truth), len(truth) // 2), (0.1, 0.3, 0.6)):
         random, marks = np.random.default_rng(0), dict(list(truth.items())[:units])
         given = {unit: own[random.random(len(own)) >= share] for unit, own in marks.items()}
@@ -162,7 +177,7 @@ def searching_rows(recording: Recording, truth: cases.Firings) -> Iterator[tuple
 
 
 def faint_rows(recording: Recording, truth: cases.Firings) -> Iterator[tuple[Any, ...]]:
-    """Make a unit at firings of each unmarked unit that the sorter finds, and then where there is none."""
+    """Try to make a unit at firings of each unannotated unit that the sorter finds, and then at arbitrary times."""
     whole = analyze(recording)
     for unit in whole.units[len(truth) :]:
         others = analyze(recording, firings={k: own for k, own in whole.firings_s.items() if k != unit.id})

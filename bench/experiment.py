@@ -1,4 +1,10 @@
-"""Contractions and thresholds: whether they are right, whether units last through rests, and how the cost grows."""
+"""Measures the analysis of experiments that have several contractions.
+
+The tables show whether contractions and recruitment thresholds are found correctly, whether units are followed through
+rests, and how time and memory grow with the number of contractions.
+
+Run `python -m bench.experiment`.
+"""
 
 import dataclasses
 import functools
@@ -21,10 +27,10 @@ from needlemg.sorting.agreement import compare
 from needlemg_sim import synthesize_ramps
 
 _RESTS_S = (2, 20, 60)
-_EVERY = 6  # of the N2001 recordings
+_EVERY = 6  # one N2001 recording in this many is used
 _PIECES = 3
 _REST_NOISE_UV = 2
-_FOLLOWED = 0.9  # accuracy against the uncut recording
+_FOLLOWED = 0.9  # the accuracy, against the uncut recording, at which a unit is considered followed
 _SIMULATED_MUSCLES = 20
 _ROUNDS = 3
 
@@ -39,7 +45,9 @@ def with_rests(pieces_uv: list[Floats], rate_hz: float, rest_s: float) -> Record
 
 
 def through_rests(whole: Analysis, rest_s: float) -> tuple[list[float], bool]:
-    """Return each counted unit's accuracy once rests are put into its recording, and whether they were all found."""
+    """Insert rests into a recording, and return each counted unit's accuracy and whether every
+    contraction was found.
+    """
     recording = whole.source()
     pieces_uv = np.array_split(recording.samples_uv, _PIECES)
     cuts_s = np.cumsum([len(each) for each in pieces_uv[:-1]]) / recording.rate_hz

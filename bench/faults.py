@@ -1,4 +1,9 @@
-"""The patient's current under every single fault of the board, and under hidden faults followed by another."""
+"""Simulates the current through the patient under every single fault of the board, and under pairs of faults.
+
+The first fault of a pair is a hidden one, which the electrode check does not reveal. ngspice must be installed.
+
+Run `python -m bench.faults`.
+"""
 
 import math
 import sys

@@ -1,4 +1,7 @@
-"""Files as other programs write them, built from their formats' descriptions, for the benchmark and the tests."""
+"""Builds files as other programs write them, for the benchmarks and the tests of the readers.
+
+Each file is built from the description of its format.
+"""
 
 import struct
 from collections.abc import Mapping, Sequence
@@ -36,7 +39,7 @@ def mat73(path: Path, variables: Mapping[str, Any]) -> None:
 
 
 def natus(traces: Sequence[Floats], *, kind: str = "LongTrace Data", anatomy: str = "Right Biceps Brachii") -> bytes:
-    """`traces` are in mV. A line is continued after every seventh sample."""
+    """Return a Natus text export of `traces`, which are in mV. A line is continued after every seventh sample."""
     text = f"[1 - Test]\n[1.1 - Patient Data]\nFamily Name=Nobody\n[1.2 - Test]\nMaster Anatomy={anatomy}\n"
     for number, trace in enumerate(traces, 1):
         cells = [f"{each:.3f}".replace(".", ",") for each in trace]
@@ -52,9 +55,10 @@ def smr(
     unbroken: Indices | None = None,
     emg_first: bool = False,
 ) -> bytes:
-    """A waveform "EMG" at 20 kHz, of 1 µV a count. `blocks` are (first sample, codes).
+    """Return a Spike2 file with a waveform "EMG" at 20 kHz and 1 µV a count.
 
-    `firings` are (sample, code). `unbroken` holds the codes of a waveform "Force".
+    Each of `blocks` is (first sample, codes), and each of `firings` is (sample, code). `unbroken` holds the codes of a
+    second waveform, "Force".
     """
 
     def text(words: str, size: int) -> bytes:
@@ -66,7 +70,7 @@ def smr(
         return (fixed + struct.pack("<ff", 6.5536, 0) + text("mV", 6) + struct.pack("<h", 1)).ljust(140, b"\0")
 
     def block(at: int, first: int, last: int, count: int, content: bytes) -> bytes:
-        """A tick is 10 µs, and so a sample is five."""
+        """Return one block of data with its header. A clock tick is 10 µs, so a sample lasts five ticks."""
         return struct.pack("<iiiihh", -1, at + 20 + len(content), 5 * first, 5 * last, 0, count) + content
 
     data = channels = b""
@@ -88,9 +92,10 @@ def smr(
 def edf(
     codes: Indices, annotations: Sequence[Sequence[bytes]], *, kind: str = "EDF+C", records: int | None = None
 ) -> bytes:
-    """A signal "EMG" at 10 kHz, of 1 µV a count, in records of 0.1 s.
+    """Return an EDF or BDF file with a signal "EMG" at 10 kHz and 1 µV a count, in records of 0.1 s.
 
-    `annotations` holds, for each record, the bytes of each annotation signal. `records` is how many are announced.
+    `annotations` holds, for each record, the bytes of each annotation signal. `records` is the number of records that
+    the header announces.
     """
 
     def cells(width: int, *values: object) -> bytes:
@@ -119,9 +124,10 @@ def lvm(
     decimal: str = ".",
     comments: Mapping[int, str] | None = None,
 ) -> str:
-    """LabVIEW's channels "EMG", in mV at 20 kHz, and "Force", in N, which has half the rate if it has its own times.
+    """Return a LabVIEW file with the channels "EMG", in mV at 20 kHz, and "Force", in N.
 
-    `segments` are (start in seconds, EMG). `comments` are by the row of the first segment.
+    The force has half the EMG's rate if it has its own column of times. Each of `segments` is (start in seconds, EMG).
+    `comments` are keyed by their row in the first segment.
     """
     multi = x_columns == "Multi"
 
@@ -149,7 +155,10 @@ def lvm(
 
 
 def discover(emg_mv: Floats, *, timed: bool, events: Sequence[tuple[str, object]] = ()) -> str:
-    """Delsys Trigno Discover's slow gyroscope at 200 Hz and then its EMG at 2 kHz. Version 2 is `timed`."""
+    """Return a Delsys Trigno Discover export with a gyroscope at 200 Hz, followed by EMG at 2 kHz.
+
+    `timed` selects version 2, in which each channel has a column of times.
+    """
     channels = [("GYRO X", "deg/s", 200, np.arange(len(emg_mv) // 10) % 5), ("EMG 1", "mV", 2000, emg_mv)]
 
     def line(pairs: Sequence[tuple[object, object]], *more: object) -> str:

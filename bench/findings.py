@@ -1,4 +1,10 @@
-"""The shipped model's design, by subject: as recorded, after ordinary changes, and on a muscle that it never saw."""
+"""Measures how often the shipped model's design gives the right finding for subjects who were held out.
+
+The model is tested on the recordings as they are, after ordinary changes such as noise or another gain, and on a muscle
+that it was not trained on.
+
+Run `python -m bench.findings`.
+"""
 
 import dataclasses
 import functools
@@ -52,6 +58,7 @@ Answers = dict[int, Answer]
 
 
 def through_board(recording: Recording, gain: float) -> Recording:
+    """Return a recording as the simulated front end and ADC would deliver it."""
     step_uv = front_end.REFERENCE_UV / front_end.CODES / gain
     counts = front_end.convert(front_end.at_the_needle(recording), gain) - front_end.CODES / 2
     return Recording(counts * step_uv, 20_000, limits_uv=(-2048 * step_uv, 2047 * step_uv))
@@ -91,6 +98,7 @@ def evidence_of(paths: Sequence[Path], change: Callable[[Recording], Recording] 
 
 
 def variants(cohort: Cohort, laboratory_number: int, changes: dict[str, Any]) -> Variants:
+    """Return the evidence of one laboratory's muscles, as recorded and after each of the changes."""
     paths: dict[tuple[str, str, str], list[Path]] = {}
     for row in read_table(data_folder() / TABLES[laboratory_number - 1]).rows:
         paths.setdefault((row.subject, row.side, row.muscle), []).extend(expand([row.path] if row.path else []))
@@ -103,7 +111,7 @@ def variants(cohort: Cohort, laboratory_number: int, changes: dict[str, Any]) ->
 
 
 def models(examples: Sequence[Example], left_out: Sequence[Sequence[int]], seed: int = 0) -> dict[int, Model]:
-    """For each muscle that is left out, a model that never saw it."""
+    """Return, for each muscle that is held out, a model that was trained without it."""
     work = (joblib.delayed(fit_model)([e for at, e in enumerate(examples) if at not in out], seed) for out in left_out)
     return {at: model for out, model in zip(left_out, joblib.Parallel(n_jobs=-1)(work), strict=True) for at in out}
 
@@ -111,7 +119,7 @@ def models(examples: Sequence[Example], left_out: Sequence[Sequence[int]], seed:
 def answers_of(
     cohort: Cohort, held_out: dict[int, Model], muscles: dict[int, Evidence], name: str | None = None
 ) -> Answers:
-    """With `name`, every muscle is called that."""
+    """Return each muscle's answer from the model that held it out. With `name`, every muscle is given that name."""
     answers = {}
     for at, evidence in muscles.items():
         example, model = (cohort.examples or [])[at], held_out[at]
@@ -133,7 +141,7 @@ def set_cells(cohort: Cohort, answers: Answers) -> list[str]:
 
 
 def figure_rows(runs: Sequence[dict[str, Any]]) -> Iterator[tuple[str, ...]]:
-    """The mean of the runs, their range, and the first one's interval."""
+    """Yield each figure's mean and range over the runs, and its 95% interval in the first run."""
     flat = [
         {"balanced_accuracy": run["balanced_accuracy"], **run["shares"], **run["consistent_with"]}
         | {"calibration_error": run["calibration"]["error"], **run["voters"]}
@@ -158,7 +166,10 @@ def report_algiers(cohort: Cohort, muscles: Variants) -> None:
 
 
 def other_muscle_rows(cohort: Cohort, recorded: dict[int, Evidence]) -> Iterator[tuple[str, ...]]:
-    """Trained on one muscle and tested on the other, in subjects who were left out of both the model and the values."""
+    """Yield the scores of a model that is trained on one muscle and tested on the other.
+
+    The tested subjects are held out of both the model and the normal values.
+    """
     examples = cohort.examples or []
     folds = [set(test.tolist()) for _, test in subject_folds(cohort, 10)]
     for trained, tested in (("biceps brachii", "deltoid"), ("deltoid", "biceps brachii")):
@@ -194,7 +205,10 @@ def without_quantiles(model: Model) -> Model:
 
 
 def early_disease_rows(cohort: Cohort, held_out: dict[int, Model]) -> Iterator[tuple[object, ...]]:
-    """Each held-out patient's first sites are joined with as many of each control's, as if half were spared."""
+    """Yield the outcomes for patients in whom half of the muscle seems spared.
+
+    Each held-out patient's first sites are joined with the same number of sites from each control in turn.
+    """
     folders = {at: data_folder() / "n2001" / cohort.subjects[at].removeprefix("1/") for at in held_out}
     sites = {at: [analysis_of(path) for path in expand([own])[:_JOINED_SITES]] for at, own in folders.items()}
     controls = [own for at, own in sites.items() if cohort.labels[at] == "normal"]

@@ -1,4 +1,7 @@
-"""The circuit's figures from ngspice, and what passing real recordings through its model changes."""
+"""Measures the front end's performance in ngspice, and how its simulation changes the analysis of real recordings.
+
+Run `python -m bench.front_end`.
+"""
 
 import functools
 import itertools
@@ -20,7 +23,7 @@ from needlemg_sim import Simulator
 
 
 def streamed_uv(source: Recording, range_uv: int, sampling: str, chip: str = "RP2040") -> Floats:
-    """One turn of `source`, as the firmware sends it from the simulator's circuit and ADC."""
+    """Return one pass of `source` as the firmware sends it, after the simulator's circuit and ADC."""
     with Simulator(source, real_time=False, circuit=True, chip=chip) as simulator, open_board(simulator.port) as board:
         board.select_range(range_uv)
         board.select_sampling(sampling)
@@ -28,7 +31,10 @@ def streamed_uv(source: Recording, range_uv: int, sampling: str, chip: str = "RP
 
 
 def noise_rows() -> Iterator[tuple[str, ...]]:
-    """At rest, and what is left of a sine of 90% of the range, which crosses every wide code."""
+    """Yield the RMS noise with no signal, and the RMS error on a sine of 90% of the range.
+
+    The sine crosses every one of the ADC's unusually wide codes.
+    """
     phases = 2 * np.pi * 37 * np.arange(2 * RATE_HZ) / RATE_HZ
     basis = np.column_stack([np.sin(phases), np.cos(phases), np.ones(len(phases))])[10:]
     for chip, range_uv in itertools.product(("RP2040", "RP2350"), (2500, 10_000)):

@@ -1,4 +1,7 @@
-"""Jitter of simulated fibres, through the simulated circuit and the RP2040's converter."""
+"""Measures the error in the jitter of simulated fibres, recorded through the simulated circuit and the RP2040's ADC.
+
+Run `python -m bench.jitter`.
+"""
 
 from collections.abc import Iterator
 
@@ -14,7 +17,7 @@ from needlemg_sim.synthesis.junctions import TruePair, synthesize_pairs
 
 JITTERS_US = (10, 20, 40, 60, 80, 100)
 SEEDS = range(100, 120)  # the design used seeds under 20
-_CONVERSIONS = 16  # that the firmware averages into a sample
+_CONVERSIONS = 16  # the number of conversions that the firmware averages into a sample
 
 
 def through_the_board(recording: Recording) -> Recording:

@@ -1,4 +1,9 @@
-"""An hour of signal through the firmware, flat out, with and without faults; and the decoder's speed."""
+"""Measures the link from the board to the host: lost and wrong samples, memory, and the speed of decoding.
+
+An hour of signal passes through the firmware as fast as possible, with and without faults in the link.
+
+Run `python -m bench.link`.
+"""
 
 import socket
 import time
@@ -37,7 +42,7 @@ def hour(name: str, faults: Faults) -> tuple[object, ...]:
 
 
 def decoding_speed() -> float:
-    """Times real time, from bytes in reads of 4 KiB to µV."""
+    """Return the speed of decoding bytes into µV, in reads of 4 KiB, as a multiple of real time."""
     with Simulator(SOURCE, real_time=False) as simulator:
         port = int(simulator.port.rpartition(":")[2])
         with socket.create_connection(("127.0.0.1", port)) as link, link.makefile("rb") as stream:

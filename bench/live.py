@@ -1,4 +1,7 @@
-"""The live sorter, fed in blocks as a board would feed it."""
+"""Measures the live sorter's accuracy, processor load and memory when it is fed in blocks, as a board feeds it.
+
+Run `python -m bench.live`.
+"""
 
 import time
 import tracemalloc
@@ -16,7 +19,10 @@ BLOCK_S, SETTLING_S, DEADLINE_S = 0.05, 3, 0.2
 
 
 def run(recording: Recording, truth: Firings) -> tuple[tuple[int, int, int], float]:
-    """Hits, misses and false firings after settling, of those returned in time; and the share of a core."""
+    """Return the numbers of correct, missed and false firings, and the share of a core that the sorter used.
+
+    Firings in the first SETTLING_S are ignored. A firing is found only if it is returned within DEADLINE_S.
+    """
     sorter, size = LiveSorter(recording.rate_hz), round(BLOCK_S * recording.rate_hz)
     found: dict[int, list[float]] = {}
     began = time.process_time()
@@ -35,7 +41,7 @@ def row(name: str, runs: list[tuple[Recording, Firings]]) -> tuple[str, ...]:
 
 
 def held_kib(recording: Recording, rounds: int) -> list[int]:
-    """The sorter's memory after each time round the recording."""
+    """Feed the sorter a recording again and again, and return the sorter's memory after each round."""
     tracemalloc.start()
     sorter, held = LiveSorter(recording.rate_hz), []
     for _ in range(rounds):

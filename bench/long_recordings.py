@@ -1,4 +1,7 @@
-"""A real recording, repeated for up to 20 minutes, through the command: its time, its memory and its units."""
+"""Measures the time, memory and number of units of `needlemg analyze` on a recording repeated for up to 20 minutes.
+
+Run `python -m bench.long_recordings`.
+"""
 
 import json
 import tempfile

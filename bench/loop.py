@@ -1,4 +1,9 @@
-"""N2001 into studies, out to BIDS and into a model, beside the model from its table: `python -m bench.loop`."""
+"""Checks that exported studies train as good a model as the original recordings do.
+
+N2001 is imported into studies and exported to BIDS. A model is then evaluated on the export, and on N2001's own table.
+
+Run `python -m bench.loop [FOLDER]`. The studies and the export are kept in FOLDER, if you name one.
+"""
 
 import json
 import subprocess

@@ -1,6 +1,8 @@
-"""The first view after a start, and the export, among many studies: `python -m bench.many_studies`.
+"""Measures how soon the server shows its first view, and how long an export takes, when there are many studies.
 
-Each study is one muscle of five real sites. They share their recordings, and differ in subject and identity.
+Each study has one muscle with five real sites. The studies share their recordings, and differ in subject and identity.
+
+Run `python -m bench.many_studies`.
 """
 
 import json
@@ -21,7 +23,7 @@ from needlemg.study.naming import FILE
 
 _COUNTS = (100, 1000)
 _EXPORTED = 100
-_STARTS = 3  # the quickest is given
+_STARTS = 3  # the number of starts, of which the quickest is reported
 
 
 def make_studies(template: Path, folder: Path, count: int) -> None:
@@ -42,7 +44,10 @@ def get(url: str) -> Any:
 
 
 def first_view(folder: Path) -> tuple[float, float]:
-    """Seconds until the open study and the list are read: from the command, and from its printing the address."""
+    """Start a server, and return the seconds until the open study and the list of studies have been read.
+
+    The first figure is counted from the command's start, and the second from when the server first answers.
+    """
     began = time.perf_counter()
     with bedside_rig.server("/dev/needlemg-absent", folder) as (url, _):
         listening = time.perf_counter()

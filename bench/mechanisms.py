@@ -1,4 +1,9 @@
-"""Switches off each mechanism of the default method in turn, and says what that costs or saves on every set."""
+"""Measures what each mechanism of the default sorting method contributes, by switching them off one at a time.
+
+The table shows the change in time, and in the score on each set of recordings in `sorting_sets.py`.
+
+Run `python -m bench.mechanisms`.
+"""
 
 import contextlib
 import math
@@ -27,7 +32,7 @@ def _returning(value: object) -> Callable[..., object]:
     return lambda *_: value
 
 
-# What is replaced in `pursuit`, to switch each mechanism off
+# For each mechanism, this lists what is replaced in `pursuit` to switch the mechanism off.
 MECHANISMS: dict[str, dict[str, object]] = {
     "Cutting where the needle moved": {"settings.MOVE_CROSSING_SHARE": 0},
     "Knowing a nudge from a new site": {"blocks.ledger.at_one_site": _returning(value=False)},

@@ -1,7 +1,9 @@
-"""Real potentials of one N2001 subject, planted at known times in another subject's recording.
+"""Measures how accurately the sorter finds a real potential that is planted at known times in another recording.
 
-The potentials and the background are real. The firing times, and the small changes of size from one firing to the next,
-are drawn at random.
+The potential and the recording come from different N2001 subjects. The firing times, and the small changes of size from
+one firing to the next, are drawn at random.
+
+Run `python -m bench.planted`.
 """
 
 from collections.abc import Sequence
@@ -19,28 +21,32 @@ from needlemg.recording import RATE_HZ, Floats
 from needlemg.sorting.agreement import compare
 
 PATTERNS = ("regular", "irregular", "from part-way", "doublets")
-TRIALS = 60  # of each pattern
+TRIALS = 60  # the number of trials for each pattern of firing
 _RATES_HZ = (7, 14)
-_VARIATION = {"irregular": 0.45}  # of the intervals
+_VARIATION = {"irregular": 0.45}  # the coefficient of variation of the intervals between firings
 _USUAL_VARIATION = 0.13
 _LEAST_INTERVAL_S = 0.025
 _DOUBLET_EVERY, _DOUBLET_S = 6, (0.008, 0.015)
 _SIZE_VARIATION = 0.04
 _EDGE_S = 0.05
-_TRUSTED, _UNTRUSTWORTHY = 0.95, 0.85  # an estimated accuracy, and a true one
+# A user would trust an estimate of _TRUSTED or more, and is misled if the true accuracy is under _UNTRUSTWORTHY.
+_TRUSTED, _UNTRUSTWORTHY = 0.95, 0.85
 
 
 class Donor(NamedTuple):
+    """A real potential that can be planted, and the subject it came from."""
+
     subject: str
     waveform_uv: Floats
 
 
 class Trial(NamedTuple):
     accuracy: float
-    estimate: float | None  # of the found train's accuracy
+    estimate: float | None  # the sorter's own estimate of the accuracy
 
 
 def recordings(data: Path) -> list[Path]:
+    """Return the headers of N2001's recordings of ALS, control and myopathy subjects."""
     return sorted(data.glob("n2001/[ACM]*/*.hea"))
 
 
@@ -76,6 +82,7 @@ def planted(data: Path, given: Sequence[Donor], pattern: str, seed: int) -> tupl
 
 
 def trial(data: Path, given: Sequence[Donor], pattern: str, seed: int) -> Trial:
+    """Plant one train, decompose the recording, and return the train's true and estimated accuracy."""
     recording, times_s = planted(data, given, pattern, seed)
     analysis = analyze(recording)
     pair = compare({1: times_s}, analysis.firings_s).pairs[0]

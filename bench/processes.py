@@ -1,4 +1,4 @@
-"""The time and memory of other processes. Linux only."""
+"""Measures the time and memory of other processes, for the benchmarks. It works only on Linux."""
 
 import os
 import subprocess
@@ -13,13 +13,13 @@ def resident_mb(pid: int | str = "self", field: str = "VmRSS") -> float:
 
 
 def processor_ticks() -> tuple[int, int]:
-    """Since boot: those that a hypervisor withheld from this machine, and all."""
+    """Return the processor ticks that a hypervisor has withheld from this machine since boot, and all the ticks."""
     ticks = [int(each) for each in Path("/proc/stat").read_text().split()[1:9]]
     return ticks[-1], sum(ticks)
 
 
 def run_needlemg(*arguments: object, output: Path = Path(os.devnull)) -> tuple[float, float]:
-    """Seconds from start to exit, and the peak MB of its largest process."""
+    """Run a needlemg command, and return the seconds from its start to its exit, and its largest process's peak MB."""
     began = time.perf_counter()
     with output.open("wb") as printed:
         process = subprocess.Popen([sys.executable, "-m", "needlemg", *map(str, arguments)], stdout=printed)
@@ -38,7 +38,7 @@ def run_needlemg(*arguments: object, output: Path = Path(os.devnull)) -> tuple[f
 
 
 def processor_seconds(*arguments: object) -> float:
-    """Of one command, user and system."""
+    """Run a needlemg command, and return its processor time, user and system together."""
     before = os.times()
     subprocess.run([sys.executable, "-m", "needlemg", *map(str, arguments)], check=True, capture_output=True)
     after = os.times()

@@ -1,4 +1,7 @@
-"""Draws docs/images/pursuit.png: the steps of the default method, on a stretch of R00108."""
+"""Draws docs/images/pursuit.png, which shows the steps of the default sorting method on a stretch of R00108.
+
+Run `python -m bench.pursuit_picture`.
+"""
 
 from pathlib import Path
 

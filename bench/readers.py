@@ -1,4 +1,7 @@
-"""Each reader's time and memory at a usual length and at ten times that, and how soon it refuses an outsized file."""
+"""Measures each reader's time and memory on 5 s and on 50 s of signal, and how soon it refuses an outsized file.
+
+Run `python -m bench.readers`.
+"""
 
 import contextlib
 import functools
@@ -44,7 +47,7 @@ WRITERS: dict[str, tuple[Callable[[Path, Indices], object], dict[str, Any]]] = {
 
 
 def cost(path: Path, options: dict[str, Any]) -> tuple[float, float]:
-    """The least seconds of three, and the peak MB."""
+    """Return the least processor time of three readings of a file, and the peak MB."""
     seconds = []
     for _ in range(3):
         began = time.process_time()
@@ -58,7 +61,7 @@ def cost(path: Path, options: dict[str, Any]) -> tuple[float, float]:
 
 
 def refusal_s(path: Path, options: dict[str, Any]) -> float:
-    """Of the same file, grown past the limit."""
+    """Grow the file past the limit on size, and return the seconds that the reader takes to refuse it."""
     with path.open("r+b") as file:
         file.truncate(MAX_FILE_BYTES + 1)
     began = time.perf_counter()
@@ -87,7 +90,7 @@ def rows() -> Iterator[tuple[str, ...]]:
 
 
 def times_loadtxt() -> float:
-    """Of 50 s of CSV."""
+    """Return the time to read 50 s of CSV, as a multiple of the time that `numpy.loadtxt` takes."""
     with tempfile.TemporaryDirectory() as folder:
         ours(path := Path(folder, "a.csv"), np.random.default_rng(0).integers(-999, 999, 20_000 * SECONDS[-1]))
         plain = functools.partial(np.loadtxt, path, delimiter=",", skiprows=1)

@@ -1,4 +1,8 @@
-"""How the default method holds on real signals: a breathing diaphragm, added noise, and another program's answers."""
+"""Measures how well the default sorting method holds up on real signals.
+
+The tests include a breathing diaphragm, recordings with added noise, and a comparison with another program's trains.
+`python -m bench.decomposition` prints these tables after its own.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -22,13 +26,17 @@ from needlemg.sorting.agreement import Agreement, compare
 DIAPHRAGM_VARIANTS = ("as recorded", "rounded to 16 bits", "with 1% of noise", "reversed", "at 20 kHz", "inverted")
 NOISE_UV, MOVED_MS = 1, 1
 _BEFORE_ANNOTATION_S = 0.05
-_MIN_REGULAR_FIRINGS, _REGULAR_SHARE = 40, 0.7  # of the intervals, within 30% of the usual one
+# A regular train has this many firings, and this share of its intervals within 30% of the usual interval.
+_MIN_REGULAR_FIRINGS, _REGULAR_SHARE = 40, 0.7
 _TOGETHER_S, _TOGETHER_SHARE, _ALIKE = 0.025, 0.15, 0.85
 _HALF = 4 * SAMPLES_PER_MS
 
 
 def diaphragm(data: Path, variant: str, method: str = "pursuit") -> tuple[float, float]:
-    """The accuracy for the largest annotated unit, and for the second in the breath in which it is annotated."""
+    """Return the accuracy for the diaphragm's largest annotated unit, and for its second.
+
+    The second unit is scored only in the breath in which it is annotated.
+    """
     whole = read(data / "diaphragm/diaphragm.hea")
     samples_uv, rate_hz = whole.samples_uv, whole.rate_hz
     match variant:
@@ -52,7 +60,7 @@ def diaphragm(data: Path, variant: str, method: str = "pursuit") -> tuple[float,
 
 
 def after_noise(path: Path) -> list[float]:
-    """How far each counted unit's duration moves, in ms; NaN if the unit does not come back."""
+    """Add noise, and return how many ms each counted unit's duration moves, or NaN if the unit is not found again."""
     recording = read(path)
     noise_uv = np.random.default_rng(0).normal(0, NOISE_UV, len(recording.samples_uv))
     before, after = analyze(recording), analyze(Recording(recording.samples_uv + noise_uv, recording.rate_hz))
@@ -67,6 +75,7 @@ def after_noise(path: Path) -> list[float]:
 
 
 def units_when_scrambled(path: Path) -> int:
+    """Return how many units are found after the spectrum's phases are randomised, which destroys every potential."""
     recording = read(path)
     spectrum = np.fft.rfft(recording.samples_uv)
     spectrum *= np.exp(2j * np.pi * np.random.default_rng(0).random(len(spectrum)))
@@ -74,7 +83,10 @@ def units_when_scrambled(path: Path) -> int:
 
 
 def halves(path: Path) -> int:
-    """Pairs of units that are alike and hardly ever fire together. Two real units fire together by chance."""
+    """Count the pairs of units that may be two halves of one unit.
+
+    Such units are alike and hardly ever fire together, whereas two real units sometimes fire together by chance.
+    """
     count = 0
     for longer, shorter in itertools.combinations(
         sorted(analyze(read(path)).units, key=lambda e: -len(e.firings_s)), 2
@@ -96,7 +108,7 @@ class Missed(NamedTuple):
 
 
 def regular_trains(opinion: Path, data: Path) -> tuple[int, list[Missed]]:
-    """How many of the other program's trains are regular, and those of them that are not among our units."""
+    """Return how many of the other program's trains are regular, and those of them that needlemg did not find."""
     recording = read(next(data.glob(f"n2001/[ACM]*/{opinion.stem}.hea")))
     ours, samples_uv = cases.firings_by("pursuit", recording), condition(recording).samples_uv
     theirs = {
@@ -115,7 +127,10 @@ def regular_trains(opinion: Path, data: Path) -> tuple[int, list[Missed]]:
 
 
 def _locked(train_s: Floats, other_s: Floats) -> bool:
-    """As a satellite is: at one lag, of up to 40 ms, in half of its firings."""
+    """Say whether a train follows another as a satellite potential would.
+
+    Half of the train's firings must lie at one fixed lag, of up to 40 ms, from the other train's.
+    """
     shifted = (compare({1: train_s + lag_s}, {1: other_s}) for lag_s in np.arange(-0.04, 0.041, 0.008))
     return any(each.counts[0] >= len(train_s) / 2 for each in shifted)
 

@@ -1,6 +1,8 @@
-"""How long each outsized or hopeless file takes to be refused, and with how much memory. Linux only.
+"""Measures the time and memory that it takes to refuse each outsized or unreadable file. It works only on Linux.
 
-Each case is read in a process of its own, whose start and imports are counted. Name cases by a word to run only those.
+Each case is read in a process of its own, whose start and imports are counted.
+
+Run `python -m bench.refusals [WORD ...]`. With words, only the cases whose titles contain one of them are run.
 """
 
 import struct
@@ -40,7 +42,7 @@ class Case(NamedTuple):
     title: str
     file: str
     write: Callable[[Path], object]
-    words: str  # that the refusal must hold, so that it is for the right reason
+    words: str  # words that the message must contain, which show that the file was refused for the right reason
     statement: str = "read(path)"  # one line of Python that reads `path`
 
 
@@ -209,7 +211,7 @@ CASES = [
 
 
 def refusal(case: Case) -> tuple[float, float]:
-    """Return the processor's seconds and the peak MB."""
+    """Write a case's file, have a new process refuse it, and return that process's processor seconds and peak MB."""
     with tempfile.TemporaryDirectory() as folder:
         case.write(path := Path(folder, case.file))
         command = [sys.executable, "-c", _CHILD.format(statement=case.statement), str(path)]

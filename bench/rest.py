@@ -1,4 +1,9 @@
-"""Activity at rest on two generators and on healthy muscles, and what a muscle's report costs."""
+"""Measures how often activity at rest is named correctly, and the time and size of a muscle's report.
+
+The discharges come from two independent generators. Healthy muscles at effort are used to count false alarms.
+
+Run `python -m bench.rest`.
+"""
 
 import functools
 import time
@@ -30,7 +35,10 @@ def from_fibres(kind: str, seconds: float, amplitude_uv: float, noise_uv: float,
 
 
 def named_rightly(generator: Generator, kind: str, seed: int, seconds: float = _SECONDS) -> bool:
-    """That kind and no other. Half of the sizes are under 170 µV."""
+    """Generate one kind of activity, and say whether the analysis finds that kind and no other.
+
+    The amplitude is random, and about half of the amplitudes are under 170 µV.
+    """
     random = np.random.default_rng([seed, 1])
     amplitude_uv, noise_uv = 50 * 12 ** random.random(), random.uniform(1.5, 7)
     rest = analyze(generator(kind, seconds, amplitude_uv, noise_uv, seed), rest=True).rest

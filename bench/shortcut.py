@@ -1,4 +1,9 @@
-"""Why the model ignores how long a spike keeps its shape, although that would raise its score on the Algiers set."""
+"""Shows why the model ignores how long a spike keeps its shape, although that would raise its score on Algiers.
+
+The table compares that persistence in healthy people and in patients, and shows how a swaying needle changes it.
+
+Run `python -m bench.shortcut`.
+"""
 
 from pathlib import Path
 
@@ -26,7 +31,7 @@ from needlemg.recording import RATE_HZ, Floats
 
 
 def persistence(samples_uv: Floats) -> float:
-    """The log of how alike spikes are 1 to 3 s apart, over how alike they are within 0.3 s."""
+    """Return the logarithm of a ratio: the likeness of spikes 1 to 3 s apart, over that of spikes within 0.3 s."""
     analytic = muscle_band(samples_uv)[1]
     peaks, shapes = spikes(np.ascontiguousarray(analytic.real), np.abs(analytic), PATTERN_RATE_HZ)
     likeness, lags_s = np.exp(-mismatches(shapes, shapes) / 0.12), (peaks - peaks[:, None]) / PATTERN_RATE_HZ
@@ -36,7 +41,11 @@ def persistence(samples_uv: Floats) -> float:
 
 
 def measured(path: Path) -> list[float] | None:
-    """Persistence, the same under a swaying needle, the share of the power under 7 Hz, then the model's measures."""
+    """Return a recording's measurements, or None if its interference pattern cannot be measured.
+
+    They are the persistence, the persistence under a swaying needle, the power under 7 Hz relative to that from 80 to
+    800 Hz, and then the model's own features.
+    """
     recording = altered(read(path), first(5))
     still, swayed = (prepare(each, "pursuit")[0] for each in (recording, altered(recording, drifting(3))))
     if not (pattern := measure_interference(still)):

@@ -1,4 +1,7 @@
-"""Every set of recordings that we have, as trials that score a change to the default method in about a minute."""
+"""Turns every set of recordings into trials, which score a change to the default sorting method in about a minute.
+
+`bench.mechanisms` runs these trials.
+"""
 
 import time
 from collections.abc import Callable, Iterator
@@ -21,7 +24,11 @@ _PLANTED_TRIALS, _ADDED_PAIRS, _JOINED_SITES, _REPEATS, _LONG_REPEATS = 16, 16, 
 
 
 def trials(data: Path) -> Iterator[Trial]:
-    """Whatever a trial takes as the truth is worked out here, so it is the same however the method is changed later."""
+    """Yield every trial, as a function that returns its scores.
+
+    A truth that comes from analysing separate sites is worked out here, before the method is changed, so that it stays
+    the same for every change.
+    """
     paths, donors = planted.recordings(data), planted.donors(data)
     for subject in sorted({path.parent.name for path in paths}):
         sites = [read(path) for path in paths if path.parent.name == subject][:_JOINED_SITES]
@@ -46,7 +53,7 @@ def trials(data: Path) -> Iterator[Trial]:
 def joined(
     sites: list[Recording], trains_s: list[list[Floats]], *, same_units: bool = False
 ) -> tuple[Recording, Firings]:
-    """Return the sites end to end, and their trains on its clock."""
+    """Join recordings end to end, and return the result with their trains shifted to its times."""
     starts_s = np.cumsum([0, *(each.seconds for each in sites)])
     shifted = [[train + start_s for train in own] for own, start_s in zip(trains_s, starts_s, strict=False)]
     trains = map(np.concatenate, zip(*shifted, strict=True)) if same_units else (t for own in shifted for t in own)
@@ -62,7 +69,7 @@ def _known_trains(measure: str, recording: Recording, truth: Firings) -> Scores:
 
 
 def _long(path: Path) -> Scores:
-    """Return the units of a recording, as a share of those that are found when it is repeated many times."""
+    """Score the number of units in a recording, as a share of the number found when it is repeated many times."""
     once = read(path)
     repeated = Recording(np.tile(once.samples_uv, _LONG_REPEATS), once.rate_hz)
     return {"No units added by length": [min(1, len(analyze(once).units) / len(analyze(repeated).units))]}

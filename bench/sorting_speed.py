@@ -1,4 +1,7 @@
-"""The time of `analyze`, beside an earlier release's and on joined sites: `python -m bench.sorting_speed [COMMIT]`."""
+"""Compares the time of `analyze` with an earlier commit's, and its time on joined sites with that on separate ones.
+
+Run `python -m bench.sorting_speed [COMMIT]`.
+"""
 
 import io
 import os
@@ -18,7 +21,7 @@ from needlemg import Recording, analyze, read
 
 _EARLIER_RELEASE = "737c3ba"
 _JOINED_SITES = 10
-# It answers each path on its input with the processor time that the analysis took.
+# This script reads paths from its input, and prints the processor time that each one's analysis took.
 _TIMER = """
 import sys, time, needlemg
 for line in sys.stdin:
@@ -42,13 +45,13 @@ def seconds_in(process: subprocess.Popen[str], path: Path) -> float:
 
 
 def beside_release(commit: str, paths: list[Path]) -> tuple[float, float]:
-    """Return the seconds that this checkout and that commit take. They have each recording in turn."""
+    """Return the seconds that this checkout and an earlier commit take. They analyse each recording in turn."""
     here = Path(__file__).parents[1]
     archive = subprocess.run(["git", "archive", commit, "host"], cwd=here, capture_output=True, check=True).stdout
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder)
         with timer(here) as ours, timer(Path(folder)) as theirs:
-            warm_up = paths[::20]  # which loads or compiles every loop
+            warm_up = paths[::20]  # these untimed analyses load or compile every loop
             seconds = [(seconds_in(ours, path), seconds_in(theirs, path)) for path in (*warm_up, *paths)]
     now_s, then_s = np.sum(seconds[len(warm_up) :], axis=0)
     return now_s, then_s

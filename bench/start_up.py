@@ -1,4 +1,7 @@
-"""How long a fresh process takes over a small job, and how soon a server gives its address on a first run."""
+"""Measures how long a fresh process takes over a small job, and how soon a server gives its address on a first run.
+
+Run `python -m bench.start_up`.
+"""
 
 import os
 import statistics

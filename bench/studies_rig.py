@@ -1,4 +1,4 @@
-"""Studies made without a board or a browser, for the benchmarks and the tests."""
+"""Makes studies without a board or a browser, for the benchmarks and the tests."""
 
 from collections.abc import Sequence
 
@@ -19,6 +19,7 @@ def start(
     side: Side = "left",
     notes: str = "",
 ) -> str:
+    """Start a study of one muscle, and return the study's name."""
     about = Start(subject=subject, age=age, notes=notes, created=clinic.now())
     study = clinic.begun(about, [AddMuscle(name=muscle, side=side)], Request())
     clinic.start(study)
@@ -28,4 +29,5 @@ def start(
 def take_in(
     clinic: Clinic, name: str, recordings: Sequence[Recording], muscle: str = "m1", at_rest: bool = False
 ) -> None:
+    """Import recordings into a study, as sites of one muscle."""
     importing.take_in(clinic, name, muscle, lambda _: recordings, at_rest=at_rest)

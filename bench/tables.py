@@ -1,4 +1,4 @@
-"""Where the data is, and how results are printed."""
+"""Finds the folder of public recordings, and prints the benchmarks' results as tables."""
 
 import os
 import platform
@@ -13,7 +13,7 @@ def data_folder() -> Path:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """As Markdown, each row as soon as it is known."""
+    """Print a line about the machine, and then a Markdown table. Each row is printed as soon as it is known."""
     print(f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     for row in (headings, ["---"] * len(headings)):
         print("| " + " | ".join(row) + " |")

@@ -1,6 +1,10 @@
-"""How well `needlemg track` follows units: between halves of recordings, between people, and when things change.
+"""Measures how well `needlemg track` follows units from one recording to another.
 
-The limits in `analysis/tracking/` were chosen on the subjects in CHOSEN_ON. The other subjects score them.
+The halves of one recording should share their units, even after a change of gain, noise or filter. Recordings of
+different people should share none. The limits in `analysis/tracking/` were chosen on the subjects in CHOSEN_ON, and are
+scored on the other subjects.
+
+Run `python -m bench.tracking`.
 """
 
 import dataclasses
@@ -27,8 +31,8 @@ CHOSEN_ON = ("A01", "A05", "A08", "C01", "C04", "C07", "M02", "M05")
 MOVES_MM = (0, 0.05, 0.1, 0.2, 0.5, 1)
 SEEDS = range(3000, 3018)
 PATTERNS = ("normal", "myopathic", "neurogenic")  # the seeds take these in turn
-_STRANGERS = 2000  # couples of recordings from different people
-_CHANGED_EVERY = 2  # of the scoring subjects' recordings
+_STRANGERS = 2000  # the most pairs of unrelated recordings that are scored for one row
+_CHANGED_EVERY = 2  # one in this many of the scoring subjects' recordings is put through the CHANGES
 _NARROW_BAND_HZ = 1000
 _SIMULATED_S = 8
 _BETWEEN_BREATHS_S = 3.25
@@ -71,7 +75,10 @@ Parts = Mapping[Path, dict[str, Part]]
 
 
 def part_of(recording: Recording, truth: Mapping[int, Floats], start_s: float, end_s: float) -> Part:
-    """The part is cut out, so its analysis knows nothing of the rest, not even the polarity."""
+    """Analyse part of a recording, and match its units to the true ones.
+
+    The part is cut out first, so its analysis knows nothing of the rest, not even the polarity.
+    """
     first, end = round(start_s * recording.rate_hz), round(end_s * recording.rate_hz)
     analysis = analyze(dataclasses.replace(recording, samples_uv=recording.samples_uv[first:end])).detached()
     inside = {unit: own[(own >= start_s) & (own < end_s)] - start_s for unit, own in truth.items()}
@@ -81,7 +88,10 @@ def part_of(recording: Recording, truth: Mapping[int, Floats], start_s: float, e
 
 
 def halves(recording: Recording, truth: Mapping[int, Floats], later: Recording | None = None) -> tuple[Part, Part]:
-    """`later` supplies the second half, if it is another version of the recording."""
+    """Analyse the two halves of a recording.
+
+    If `later`, another version of it, is given, that supplies the second half.
+    """
     middle_s = recording.seconds / 2
     return part_of(recording, truth, 0, middle_s), part_of(later or recording, truth, middle_s, recording.seconds)
 
@@ -108,7 +118,10 @@ def scored(first: Part, second: Part) -> Counter[str]:
 
 
 def replaced(first: Part, second: Part) -> Iterator[bool]:
-    """One counted unit stops between the parts, and another starts. Yield whether the first is paired all the same."""
+    """Simulate one counted unit stopping between the parts while another starts, for every such pair of units.
+
+    Yield whether the unit that stopped is nevertheless paired with a unit of the second part.
+    """
 
     def without(part: Part, true: int) -> Analysis:
         kept = tuple(unit for unit in part.analysis.units if part.true_ids.get(unit.id) != true)

@@ -1,1 +1,4 @@
-"""`needlemg localize` on published cases and on simulated lesions: `python -m bench.lesions`."""
+"""Measures how well `needlemg localize` locates lesions, in published cases and in simulated patients.
+
+Run `python -m bench.lesions`. Read `patients.py` first, and then `examining.py`.
+"""

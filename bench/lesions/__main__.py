@@ -1,4 +1,7 @@
-"""Prints the tables of docs/explanation/lesion.md. It takes about five minutes."""
+"""Prints the tables of docs/explanation/lesion.md, on the accuracy and speed of `needlemg localize`.
+
+Run `python -m bench.lesions`. It takes about five minutes.
+"""
 
 import dataclasses
 import random
@@ -12,7 +15,7 @@ from bench.tables import print_table
 from needlemg.lesion.findings import Examined
 
 _PATIENTS, _OF_A_SPECIAL_KIND = 2000, 300
-_SEED = 2027  # not one of those with which the rule's constants were chosen
+_SEED = 2027  # this seed was not used to choose the rule's constants
 _Way = Callable[[Patient], Examined]
 _WAYS: dict[str, _Way] = {"By needle": examining.by_needle, "With conduction": examining.with_conduction}
 _FOCAL = ("One root, plexus or nerve", "Several roots", "Several nerves")
@@ -35,7 +38,7 @@ def _confirmable(kind: Callable[[random.Random], Patient], count: int) -> list[P
 
 
 def _trade_off(outcomes: Sequence[Outcome]) -> Iterator[str]:
-    """Yield the shares of right and wrong answers, had the first been named whenever it led by each of the margins."""
+    """Yield the shares of right and wrong answers, if the first answer were named whenever it led by each margin."""
     for margin in _MARGINS:
         named = [each.is_first for each in outcomes if each.margin > margin]
         yield f"{sum(named) / len(outcomes):.0%}; {named.count(False) / len(outcomes):.1%}"

@@ -1,4 +1,7 @@
-"""A simulated examiner, who begins with a fixed list for each limb that has symptoms and then follows the advice."""
+"""Simulates an examiner, and scores the answer that the examination leads to.
+
+The examiner begins with a fixed list of muscles for each limb that has symptoms, and then follows needlemg's advice.
+"""
 
 import math
 import random
@@ -17,7 +20,7 @@ from needlemg.lesion.ranking import Ranking
 from needlemg.screens.bedside.protocols import SHIPPED
 
 MOST_NEEDLES, MORE_FOR_EACH_OTHER_LIMB, MOST_STUDIES = 16, 6, 10
-_SCREEN = 8  # muscles of a further limb, after which the examiner gives up looking for an abnormal one
+_SCREEN = 8  # the number of a limb's muscles after which the examiner gives up looking for an abnormal one
 _REGIONS = {limb: region for region, limb in regions.LIMB_OF.items()}
 _FIXED = {
     "arm": (
@@ -38,7 +41,7 @@ _FIRST_STUDIES: dict[str, tuple[tuple[str, FibreKind], ...]] = {
 
 
 def by_a_fixed_list(patient: Patient) -> Examined:
-    """Sample the whole list in the first limb, and the start of it in each other."""
+    """Sample every muscle of the fixed list in the first limb, and the start of the list in each other limb."""
     counts = [MOST_NEEDLES, *[MORE_FOR_EACH_OTHER_LIMB] * len(patient.limbs)]
     names = [
         (name, side)
@@ -56,16 +59,21 @@ def exhaustively(patient: Patient) -> Examined:
 
 
 def by_needle(patient: Patient) -> Examined:
+    """Examine a patient by following the advice, without conduction studies."""
     return _by_advice(patient, Examined(_weak_muscles(patient)), most_studies=0)
 
 
 def with_conduction(patient: Patient) -> Examined:
+    """Examine a patient by following the advice, beginning with two conduction studies in each limb with symptoms."""
     first = [patient.study(nerve, side, kind) for limb, side in patient.limbs for nerve, kind in _FIRST_STUDIES[limb]]
     return _by_advice(patient, Examined(_weak_muscles(patient), first), MOST_STUDIES)
 
 
 def _weak_muscles(patient: Patient) -> list[Sampled]:
-    """Return a muscle of each nerve, if there are several. Their weakness is why such a patient is examined."""
+    """Sample one muscle of each damaged nerve, if several nerves are damaged.
+
+    The weakness of those muscles is the reason that such a patient is examined.
+    """
     nerves = [part for part in patient.parts if part.location.kind == "nerve"]
     chance = random.Random(patient.seed)
     own = (
@@ -112,13 +120,15 @@ def _wanted(patient: Patient, examined: Examined) -> Iterator[advice.Result]:
 
 @dataclass(frozen=True)
 class Outcome:
+    """How the ranking of locations compared with one patient's true lesion, and how many tests it took."""
+
     is_first: bool
     leads_or_ties: bool
     leads_alone: bool
     a_wrong_one_leads_alone: bool
-    a_part_leads_alone: bool  # it is counted as wrong too
+    a_part_leads_alone: bool  # a part of the true lesion leads alone, which also counts as wrong
     margin: float  # how many times the first answer outscores the second
-    called_widespread: bool  # it is the first answer, alone or tied
+    called_widespread: bool  # widespread disease is the first answer, alone or tied
     needles: int
     studies: int
 
@@ -146,7 +156,7 @@ def _margin(ranking: Ranking) -> float:
 
 
 def is_right(answer: Answer, patient: Patient) -> bool:
-    """Return whether the site and the side are the patient's. Entrapments must also be of the right nerves."""
+    """Say whether an answer's location and side are the patient's. Entrapments must also be of the right nerves."""
     site, *others = answer.named.components
     if others:
         return False

@@ -1,4 +1,4 @@
-"""Whether a lead survives one more abnormal muscle that the leader explains."""
+"""Tests whether the leading answer stays alone in the lead when an abnormal muscle that it explains is added."""
 
 import random
 from collections.abc import Iterator

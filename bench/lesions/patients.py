@@ -1,4 +1,4 @@
-"""Simulated patients, each with a known lesion, who give a result for any muscle or conduction study."""
+"""Simulates patients who each have a known lesion, and who give a result for any muscle or conduction study."""
 
 import dataclasses
 import random
@@ -19,19 +19,24 @@ MYOPATHIC = {"fibrillations": "1+", "duration": "decreased", "recruitment": "ear
 DENERVATED = {**NORMAL, "fibrillations": "2+"}
 
 _FALSELY_ABNORMAL, _FALSELY_SLOWED = 0.04, 0.005
-_SPREAD = 0.15  # each patient's shares differ from ours by this much, so that the rule is not scored on its own figures
-_TYPICAL = 0.7  # of affected muscles; the others only fibrillate
+# The standard deviation of a patient's shares of affected muscles around needlemg's own, so that the rule is not scored
+# on its own figures.
+_SPREAD = 0.15
+_TYPICAL = 0.7  # the share of affected muscles that have the typical grades; the others only fibrillate
 _ALIKE_ON_BOTH_SIDES = 0.7
-_SLOWING = 0.85  # of single lesions of a nerve
-_ON_THE_MORE_AFFECTED_SIDE = {"neuralgic amyotrophy": 0.9}  # of its nerves; in the other patterns, a half
+_SLOWING = 0.85  # the share of single lesions of a nerve that slow its conduction
+# The share of a pattern's nerves that are on the more affected side, which is a half for the other patterns.
+_ON_THE_MORE_AFFECTED_SIDE = {"neuralgic amyotrophy": 0.9}
 _ADVISABLE = [path for path in MUSCLES.values() if path.ease]
 
 
 @dataclass(frozen=True)
 class Patient:
-    site: str  # the right answer's
+    """A simulated patient. The seed fixes the result of every test, whatever the order of the tests."""
+
+    site: str  # the name of the true location
     parts: tuple[Part, ...]
-    limbs: tuple[tuple[str, str], ...]  # that have symptoms, each with its side
+    limbs: tuple[tuple[str, str], ...]  # the limbs that have symptoms, each with its side
     slowed: frozenset[Location]  # where the damage slows conduction
     seed: int
     shows_weak_muscles: bool = True  # whether the examiner can tell which of several nerves are affected
@@ -49,7 +54,7 @@ class Patient:
         return any(chance.random() < share * severity for share in shares)
 
     def _chance(self, name: str, side: str) -> random.Random:
-        """Return the source of one result. In a symmetric disease, most results are the same on both sides."""
+        """Return the random generator for one result. In a symmetric disease, most results are alike on both sides."""
         symmetric = any(getattr(part.location, "counts_twice", "") == "asymmetry" for part in self.parts)
         alike = symmetric and random.Random(f"{self.seed} {name}").random() < _ALIKE_ON_BOTH_SIDES
         return random.Random(f"{self.seed} {name} {'both' if alike else side}")
@@ -64,7 +69,7 @@ class Patient:
         return Sampled(name, side, chance.choice([NEUROGENIC, DENERVATED]) if wrong else NORMAL)
 
     def study(self, nerve: str, side: str, kind: FibreKind) -> ConductionResult:
-        """Return one verdict on the study. Slowing is reported before a reduced response."""
+        """Return the result of a conduction study. Slowing takes precedence over a reduced response."""
         chance, paths = self._chance(f"{nerve} {kind}", side), STUDIES[nerve, kind]
         for segment, path in paths.slowing.items():
             if self._is_affected(path, side, chance) or chance.random() < _FALSELY_SLOWED / len(paths.slowing):
@@ -74,9 +79,11 @@ class Patient:
 
     @property
     def confirmable(self) -> bool:
-        """Whether needles could show it: two of its muscles are abnormal, and each part has one that is its own.
+        """Whether needle EMG could show the lesion.
 
-        The roots in the middle of a run need none, since their neighbours supply the same muscles.
+        A lesion of one part needs two abnormal muscles. In a lesion of several parts, each part needs an abnormal
+        muscle that no other part often affects. A root between two damaged roots needs none, since its neighbours
+        supply the same muscles.
         """
         abnormal = [
             (path, side)
@@ -118,7 +125,7 @@ def _patient(site: str, parts: list[Part], chance: random.Random, slowing: float
 
 
 def _one_of(locations: list[Location], chance: random.Random) -> Location:
-    """Choose among the locations that affect a limb, each as often as our own files say that it is common."""
+    """Choose one of the locations that affect a limb, weighted by how common needlemg's own tables say it is."""
     of_a_limb = [each for each in locations if _limbs_of(each)]
     return chance.choices(of_a_limb, [each.commonness for each in of_a_limb])[0]
 
@@ -146,7 +153,7 @@ def several_roots(chance: random.Random) -> Patient:
 
 
 def several_nerves(chance: random.Random) -> Patient:
-    """Return a patient with two to four nerves in one of the patterns, no two of them on the same path."""
+    """Return a patient with two to four damaged nerves in one of the PATTERNS, no two of them on the same path."""
     pattern: Pattern = chance.choices(PATTERNS, [each.commonness for each in PATTERNS])[0]
     nerves = [each for each in FOCAL.values() if each.kind == "nerve" and pattern.odds(each) and _limbs_of(each)]
     parts: list[Part] = []
@@ -186,5 +193,6 @@ KINDS: dict[str, tuple[Callable[[random.Random], Patient], float]] = {
 
 
 def drawn(kind: Callable[[random.Random], Patient], count: int, seed: int) -> list[Patient]:
+    """Return `count` random patients of one kind."""
     chance = random.Random(seed)
     return [kind(chance) for _ in range(count)]

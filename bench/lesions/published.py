@@ -1,4 +1,4 @@
-"""Published cases, with the site that their authors gave."""
+"""Runs `localize` on published cases, and compares its answers with the location that the authors gave."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,8 @@ from bench.lesions.patients import NEUROGENIC, NORMAL
 from needlemg.examination.graded import GradedMuscle
 from needlemg.lesion.localization import localize
 
-# The authors' site, the sites of ours that would be right, the abnormal muscles, the normal ones, and the source.
+# Each case has the authors' location, the locations of ours that would be right, the abnormal muscles, the normal
+# muscles, and the source.
 PUBLISHED = (
     ("A cervical root", ("C5 root", "C6 root"), "supraspinatus;deltoid;brachioradialis", "", "Hong Kong Med J 11:399"),
     (

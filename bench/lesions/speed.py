@@ -1,4 +1,4 @@
-"""The time that `localize` takes for 30 muscles and 10 conduction studies."""
+"""Measures the time that `localize` takes for 30 muscles and 10 conduction studies."""
 
 import random
 import statistics
@@ -28,7 +28,10 @@ def _of_a_patient(chance: random.Random) -> _Table:
 
 
 def _at_random(chance: random.Random) -> _Table:
-    """Return a table in which half of everything is abnormal. It takes longest, since many sets of causes half fit."""
+    """Return a table in which a random half of the results are abnormal.
+
+    Such a table takes longest, since many sets of causes partly fit it.
+    """
     muscles, studies = _of_a_patient(chance)
     return (
         [Sampled(each.name, each.side, chance.choice((NORMAL, NEUROGENIC))) for each in muscles],

@@ -1,1 +1,4 @@
-"""A seeded random walk of two browser tabs through the bedside screen, which follows every text that is typed."""
+"""Tests that the bedside screen never loses or misfiles typed text, by taking random steps in two browser tabs.
+
+A *walk* is one seeded series of such steps. Run `python -m bench.two_tabs`, and read `walk.py` first.
+"""

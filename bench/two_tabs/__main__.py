@@ -1,6 +1,8 @@
-"""Walks two tabs through a real bedside server, and then does so again with each of three past faults put back.
+"""Runs random walks of two tabs against a real bedside server, and checks that no typed text is lost or misfiled.
 
-Usage: python -m bench.two_tabs [WALKS [STEPS]]
+The walks are then repeated with each of three known faults put into the page, to show that they catch those faults.
+
+Run `python -m bench.two_tabs [WALKS [STEPS]]`.
 """
 
 import contextlib
@@ -17,7 +19,7 @@ from bench.two_tabs.walk import Walk
 
 
 class ServerProcess:
-    """`needlemg serve` with no board. Stopping it kills it."""
+    """A `needlemg serve` process with no board. `stop` kills the process, as a crash would."""
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.url = folder, "http://127.0.0.1:0/"

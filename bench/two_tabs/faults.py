@@ -1,4 +1,4 @@
-"""Three faults that the page once had, each as changes to its scripts. The walk must catch every one."""
+"""Three faults that can be put into the page by changing its script. The random walk must catch every one."""
 
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ _TAKE_UP_FIELDS = """export function startDrafts() {
     }
   }, RETRY_MS);"""
 
-# Each fault is a list of what the script says, and what it is made to say.
+# Each fault is a list of pairs: a piece of the script, and the text that replaces it.
 FAULTS = {
     "a closed tab's fields fill another tab's form": [("export function startDrafts() {", _TAKE_UP_FIELDS)],
     "a new study is sent with the id of one whose answer was lost": [

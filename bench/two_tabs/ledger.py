@@ -1,4 +1,6 @@
-"""Every text that the walk has typed, whose it is, and what the studies on disk have made of it."""
+"""Records every text that the walk has typed and the subject it was for, and checks the studies on disk
+against that.
+"""
 
 from pathlib import Path
 
@@ -21,13 +23,13 @@ class Ledger:
         return len(self._subjects)
 
     def new_text(self, subject: str = "") -> str:
-        """Return a text that has not been used, to be typed for that subject. With none, it is a subject's code."""
+        """Return a unique text, to be typed for that subject. Without a subject, the text is a new subject's code."""
         text = f"T{len(self._subjects)}X"
         self._subjects[text] = subject or text
         return text
 
     def give_up(self, texts: set[str]) -> None:
-        """Note that the user has discarded or replaced these on purpose."""
+        """Note that the user has discarded or replaced these texts on purpose."""
         self._given_up |= texts
 
     def still_wanted(self, texts: set[str]) -> set[str]:
@@ -42,7 +44,7 @@ class Ledger:
         return by_subject
 
     def saved(self, subject: str | None = None) -> set[str]:
-        """Return the texts that are now in every study, or in that subject's."""
+        """Return the texts that are saved in any study, or in that subject's study."""
         states = [study.state for code, study in self.studies().items() if subject in (None, code)]
         return texts_in(" ".join(repr((each.details, each.muscles)) for each in states))
 

@@ -1,4 +1,4 @@
-"""One browser tab, as its user sees and touches it. Its clock stands still until the walk lets time pass."""
+"""Drives one browser tab as its user would see and touch it. The tab's clock moves only when the walk advances it."""
 
 import re
 import time
@@ -28,14 +28,14 @@ class Tab:
                 raise TimeoutError("The page has not come to rest.")
 
     def read(self, selector: str) -> list[str]:
-        """Return the words of each such element that can be seen and reached."""
+        """Return the text of each element that matches the selector and can be seen and reached."""
         return list(self.page.evaluate("(selector) => readAll(selector)", selector))
 
     def texts(self, selector: str) -> set[str]:
         return texts_in(" ".join(self.read(selector)))
 
     def touch(self, selector: str, text: str = "") -> bool:
-        """Touch the first such element that has the text, and say whether there was one."""
+        """Touch the first element that matches the selector and has the text, and say whether there was one."""
         touched = bool(self.page.evaluate("(given) => touch(...given)", [selector, text]))
         if touched:
             self.settle()
@@ -46,7 +46,7 @@ class Tab:
         return bool(self.page.evaluate("(given) => typeIn(...given)", [selector, text]))
 
     def lose(self, half: str) -> None:
-        """From now on, lose the "requests" or the "answers" of every change, or with "" neither."""
+        """Make the network lose the "requests" or the "answers" of every later change. With "", it loses neither."""
         self.page.evaluate("(half) => (losing = half)", half)
 
     def leave_dialog(self) -> None:

@@ -1,4 +1,4 @@
-"""The walk's steps. Each does what a user would, and reads only what that user could see."""
+"""The steps of the random walk. Each step does what a user would do, and reads only what that user could see."""
 
 import random
 from collections import Counter
@@ -15,7 +15,7 @@ _SHARE_WITH_A_BAD_LINK = 0.25
 _AUDIT_EVERY = 8  # steps
 _DETAILS = [f"#details [name={name}]" for name in ("notes", "referral", "conduction")]
 _UNSAVED = ".unsaved, .status"
-_MAX_CHOICES = 20  # in the list of unsaved text, before a signature
+_MAX_CHOICES = 20  # the most choices that are made in the list of unsaved text before a signature
 
 
 class Server(Protocol):
@@ -30,8 +30,13 @@ class Server(Protocol):
 
 
 class Walk:
+    """A seeded series of random steps in two tabs, with checks that no typed text is lost or misfiled."""
+
     def __init__(self, context: Any, server: Server, seed: int) -> None:
-        """`context` is a browser with nothing stored, and `server` is running on an empty folder."""
+        """Open the first tab.
+
+        `context` must be a browser with nothing stored, and `server` must have an empty folder.
+        """
         self._context, self._server, self._random = context, server, random.Random(seed)
         self._running = True
         self.ledger = Ledger(server.folder)
@@ -41,7 +46,7 @@ class Walk:
         self._tabs: list[Tab | None] = [Tab(context, server.url), None]
 
     def run(self, steps: int) -> None:
-        """Raises LostTextError, with a note of the steps that led to it."""
+        """Take random steps. If a check fails, raise LostTextError with a note of the steps that led to it."""
         weights: dict[Callable[[Tab], bool], int] = {
             self._type_new_study: 4,
             self._start: 3,
@@ -141,7 +146,9 @@ class Walk:
         return tab.touch("#unsaved") and self._choose(tab, ["Open", "Save", "Discard", "Keep both", "Mine", "Theirs"])
 
     def _grade_and_undo(self, tab: Tab) -> bool:
-        """Undo may take back a text only if it said beforehand that it would take back a comment."""
+        """Grade a muscle and press Undo, which may remove a text only if its label said that it would
+        undo a comment.
+        """
         tab.go_to("summary")
         tab.touch("#table button", "Normal")
         named, before = " ".join(tab.read("#undo")), self.ledger.saved()
