@@ -94,7 +94,8 @@ def halves(path: Path) -> int:
         if near(shorter.firings_s, longer.firings_s, _TOGETHER_S).mean() < _TOGETHER_SHARE:
             one, other = (np.diff(each.waveform_uv) for each in (longer, shorter))
             likeness = 2 * np.correlate(one, other, "same").max() / (one @ one + other @ other)
-            count += bool(likeness > _ALIKE)
+            if likeness > _ALIKE:
+                count += 1
     return count
 
 

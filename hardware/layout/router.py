@@ -88,7 +88,8 @@ class _Maze:
 
     def join(self, net: str, pads: Sequence[Pad]) -> None:
         def cells(pad: Pad) -> list[int]:
-            return [_cell(pad.box.centre) + layer * _LAYER for layer in range(1 + (pad.drilled and net not in INPUTS))]
+            layers = (0, 1) if pad.drilled and net not in INPUTS else (0,)
+            return [_cell(pad.box.centre) + layer * _LAYER for layer in layers]
 
         tree, waiting = cells(pads[0]), list(pads[1:])
         while waiting:
