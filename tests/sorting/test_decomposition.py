@@ -188,3 +188,8 @@ def test_synthetic_truth_accounts_for_the_signal_and_effort_recruits():
             rebuilt += np.interp(np.arange(40_000), at_s * 20_000 + np.arange(-512, 513), unit.template_uv, 0, 0)
     assert (rebuilt - emg.recording.samples_uv)[1000:-1000].std() < 0.1 * rebuilt.std()
     assert len(synthesize(seconds=0.2, effort=0.3).units) > len(synthesize(seconds=0.2, effort=0.1).units)
+
+
+def test_no_unit_fires_twice_at_one_instant(data):
+    units = analyze(read(data("n2001/A03/N2001A03BB69.hea"))).units
+    assert min(np.diff(unit.firings_s).min() for unit in units) > 0

@@ -205,7 +205,8 @@ def _without_long_rests(signal: Signal, activity: Activity) -> Mask | None:
 
 def _sorted(signal: Signal, method: Method, wanted: bool) -> list[Floats]:
     trains = method.sort(signal) if wanted and signal.usable.sum() >= _MIN_USABLE_SAMPLES else []
-    trains = [train[(train >= 0) & (train < len(signal.usable))] for train in trains]
+    # A method can give one unit the same firing twice, which would make an interval of 0.
+    trains = [np.unique(train[(train >= 0) & (train < len(signal.usable))]) for train in trains]
     trains = [train[signal.usable[train.astype(np.int64)]] for train in trains]
     return [train for train in trains if len(train) >= 3]
 
