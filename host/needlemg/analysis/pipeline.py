@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from needlemg.analysis import arguments, cautions
 from needlemg.analysis.arguments import GivenFirings
 from needlemg.analysis.channels.combining import combined
+from needlemg.analysis.contractions.given_force import as_force
 from needlemg.analysis.one_channel import analyze_channel
 from needlemg.analysis.result import Analysis
 from needlemg.analysis.window import chosen_window
@@ -57,7 +58,7 @@ def analyze(
     """
     channels = arguments.as_channels(recording, channel, rate_hz=rate_hz, unit=unit, polarity=polarity)
     shortest = min(channels.values(), key=lambda each: each.seconds)
-    force = arguments.as_force(force, shortest, mvc, force_offset)
+    force = as_force(force, shortest, mvc, force_offset)
     if rest and (firings is not None or force or len(channels) > 1):
         raise InputError("A muscle at rest has no motor units, so it takes no firings, no force and only one channel.")
     if duration_rule and duration_rule not in cursors.RULES:

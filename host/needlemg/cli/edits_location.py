@@ -1,6 +1,7 @@
 """Finds the file in which `needlemg view` keeps a recording's edits, and locks that file against a second editor."""
 
 import contextlib
+import glob
 import hashlib
 import os
 import re
@@ -42,6 +43,8 @@ def default_edits(file: Path, channel: str | None, known: Path | None = None) ->
 
 def edits_of_signal(file: Path, recording: Recording) -> Path | None:
     """Return the file beside a recording that holds the edits of this channel's signal, if just one does."""
+    if not any(file.parent.glob(f"{glob.escape(file.stem)}*{EDITS_ENDING}")):
+        return None
     from needlemg.analysis.editing.beside import saved_beside  # slow to import
 
     with contextlib.suppress(InputError):  # another channel's damaged edits must not keep this one from opening

@@ -36,6 +36,7 @@ def command(
     polarity: options.Polarity = "auto",
 ) -> None:
     """See and correct the firings of one recording in a browser. The first line of output is its address."""
+    from needlemg.analysis.contractions.given_force import as_force
     from needlemg.analysis.firings_files import EDITS_ENDING
     from needlemg.cli.edits_location import default_edits, edits_of_signal, held
     from needlemg.formats import read
@@ -43,10 +44,7 @@ def command(
 
     address = options.address(listen)
     recording = read(file, **options.read_options(rate, unit, channel, polarity))
-
-    from needlemg.analysis import arguments  # only now, so that a bad file is refused at once
-
-    beside = arguments.as_force(force_in(file, force, rate), recording, mvc, force_offset)
+    beside = as_force(force_in(file, force, rate), recording, mvc, force_offset)
     if edits is None:
         edits = default_edits(file, channel, edits_of_signal(file, recording))
     elif not edits.name.endswith(EDITS_ENDING):
