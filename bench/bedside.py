@@ -126,13 +126,13 @@ def main(minutes: float) -> None:
             "From Keep to its units: median, 95th percentile, longest",
             "{:.2f}, {:.2f}, {:.2f} s".format(*np.quantile(keeping_s, [0.5, 0.95, 1])),
         ),
-        ("Samples lost: in the stream, in kept epochs", f"{probe['lost']}, {kept_lost}"),
+        ("Samples lost: in the stream, in kept sites", f"{probe['lost']}, {kept_lost}"),
         ("Samples that the page missed; restarts of the stream", f"{probe['skipped']}; {len(started) - 1}"),
         ("Server's memory, by thirds of the run", "{:.0f}, {:.0f}, {:.0f} MB".format(*thirds[:, 0])),
         ("Page's heap, by thirds of the run", "{:.1f}, {:.1f}, {:.1f} MB".format(*thirds[:, 1])),
         ("Processor time withheld by the virtual machine's host", f"{stolen / total:.0%}"),
     )
-    print_table((f"{minutes:g} minutes, {turns} epochs", "Measured"), rows)
+    print_table((f"{minutes:g} minutes, {turns} sites", "Measured"), rows)
 
 
 if __name__ == "__main__":

@@ -192,7 +192,7 @@ def faint_rows(recording: Recording, truth: cases.Firings) -> Iterator[tuple[Any
 def main() -> None:
     recording, truth = cases.r00108(data_folder(), "as recorded")
     print_table(("Stops as found", "Unchanged", "Better", "Worse"), [resolving_row(recording, truth)])
-    print_table(("Units", "Marks taken away", "Found again", "False"), searching_rows(recording, truth))
+    print_table(("Units", "Firings removed", "Found again", "False"), searching_rows(recording, truth))
     print_table(("Faint unit", "Made", "Least agreement with the sorter"), faint_rows(recording, truth))
     with tempfile.TemporaryDirectory() as folder, bedside_rig.browser() as chromium:
         page = chromium.new_page(viewport=_SCREEN)

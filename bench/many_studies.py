@@ -67,7 +67,9 @@ def main(work: Path) -> None:
         uncatalogued = first_view(work / str(count))
         seconds.append((*min(first_view(work / str(count)) for _ in range(_STARTS)), *uncatalogued))
     names = [
-        f"{start}, from the {what}" for start in ("A start", "With no catalogue") for what in ("command", "address")
+        f"{start}, from the {what}"
+        for start in ("A start", "With no catalogue")
+        for what in ("command", "first answer")
     ]
     rows = [
         (name, f"{few:.2f} s", f"{many:.2f} s", f"{many / few:.2f}")

@@ -87,7 +87,7 @@ def special_rows() -> Iterator[tuple[str, ...]]:
 
 if __name__ == "__main__":
     print_table(("30 muscles and 10 studies", "Median, s", "Longest, s", "Asked again, s"), speed.rows())
-    print_table(("The authors' site", "Our first", "Rank of theirs", "Tied first", "Source"), published.rows())
+    print_table(("The authors' location", "Our first", "Rank of theirs", "Tied first", "Source"), published.rows())
     print_main_tables()
     print_table(_HEADINGS, special_rows())
     spoilt = [each for table in growing.unfinished_tables(_PATIENTS, _SEED) for each in growing.spoilt_leads(table)]

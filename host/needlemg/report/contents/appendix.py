@@ -45,7 +45,7 @@ def blocks(recorded: Sequence[ExaminedMuscle]) -> Iterator[AnyBlock]:
     if maps := [plot for muscle in recorded for plot in group_figures.on_the_map(muscle)]:
         yield Heading("The Kohonen map")
         yield Paragraph(
-            "Similar muscles lie close together. The marks are the muscles that the model learnt from.", "quiet"
+            "Similar muscles lie close together. The points are the muscles that the model learnt from.", "quiet"
         )
         yield from (Plots(maps[start : start + PLOTS_ACROSS]) for start in range(0, len(maps), PLOTS_ACROSS))
     if measured := [(muscle, values) for muscle in recorded if (values := technical_values(muscle))]:
