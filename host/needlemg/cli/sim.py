@@ -59,7 +59,7 @@ def command(
     flip: Annotated[float, Option(metavar="CHANCE", help="The chance that a byte to the host is corrupted.")] = 0,
     drop: Annotated[float, Option(metavar="CHANCE", help="The chance that a byte to the host is lost.")] = 0,
     insert: Annotated[
-        float, Option(metavar="CHANCE", help="The chance that a stray byte follows a byte to the host.")
+        float, Option(metavar="CHANCE", help="The chance that a stray byte precedes a byte to the host.")
     ] = 0,
     stall: Annotated[
         list[str] | None,
