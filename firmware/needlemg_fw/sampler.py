@@ -19,7 +19,8 @@ _ADC_CLOCK_HZ = 48_000_000
 
 _RING_SAMPLES = RING_BYTES // 2
 _RING_FRAMES = _RING_SAMPLES // FRAME_SAMPLES
-_INTACT_SAMPLES = _RING_SAMPLES - FRAME_SAMPLES  # a frame's margin from the DMA's write position
+# The most samples that may wait in the ring. This leaves one frame between DMA and the oldest unread sample.
+_INTACT_SAMPLES = _RING_SAMPLES - FRAME_SAMPLES
 
 # Transfers between two reloads of the count: 210 s. A power of two that fits the RP2350's 28 bits and a
 # small integer, and is far longer than a write to USB can block.
@@ -118,7 +119,7 @@ class Sampler:
         return self._waiting >= FRAME_SAMPLES
 
     def pack_into(self, frame: bytearray) -> bool:
-        """Pack the ready frame. False if DMA may have overwritten it meanwhile."""
+        """Pack the ready frame's samples into `frame`. Return False if DMA may have overwritten them meanwhile."""
         at = (self.frame_number % _RING_FRAMES) * 2 * FRAME_SAMPLES
         if self._averaged:
             framing.pack(frame, self._averager.codes, at)

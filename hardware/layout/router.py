@@ -15,7 +15,7 @@ from hardware.layout.geometry import BARRIER, HOLES, LEADS_ALONE, OUTLINE, SCREW
 PLANES = ("GND", "H_GND", "GUARD")
 VIA_MM, DRILL_MM = 0.6, 0.3
 SIGNAL_MM, POWER_MM = 0.2, 0.4
-INPUTS = (*LEADS, "INP", "INN")  # on the top layer alone
+INPUTS = (*LEADS, "INP", "INN")  # these nets are routed only on the top layer
 _PAIRS = ("PLUS", "MINUS", "H_DM", "H_DP", "H_UDM", "H_UDP", "DDM", "DDP", "DM", "DP")
 _POWER = ("H_VBUS", "H_5V", "H_RAW", "RAWP", "RAWN", "P12", "N12", "VD", "VP", "VN", "VA", "GND", "H_GND")
 _GAP_MM = 0.2  # the rules ask for less, which leaves room for a diagonal step to cut a corner

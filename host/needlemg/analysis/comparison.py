@@ -1,4 +1,7 @@
-"""`needlemg.compare`: how well two decompositions of one recording agree, whichever files or objects hold them."""
+"""Provides `needlemg.compare`, which scores how well two decompositions of one recording agree.
+
+Each decomposition may be in a file or in an object.
+"""
 
 import dataclasses
 import os

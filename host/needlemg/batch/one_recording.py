@@ -57,7 +57,7 @@ class Tabulated:
     def of(cls, analysis: Analysis, unused: Sequence[str]) -> Self:
         firings = [[row.get(name) for name in tables.FIRING_COLUMNS] for row in tables.firing_rows(analysis)]
         rows = list(tables.unit_rows(analysis, "")), list(tables.contraction_rows(analysis))
-        # Warnings that are listed in `contraction_warnings` are not stored. Emptying that list keeps them.
+        # Storing drops each warning that `contraction_warnings` lists. Empty that list, so that all are stored.
         lasting = dataclasses.replace(analysis.detached(), contraction_warnings=())
         return cls(lasting, *rows, firings, list(unused))
 

@@ -18,7 +18,7 @@ _ROWS = 512  # rows are multiplied this many at a time, to stay in the processor
 def bridge(samples: Floats, holes: Mask) -> Floats:
     """Return the samples with straight lines across `holes`, so that filters do not ring.
 
-    The lines are never measured.
+    The lines are not signal, so the caller must keep `holes` to tell them from true samples.
     """
     if not holes.any():
         return samples
@@ -51,9 +51,10 @@ def resample(samples: Floats, rate_hz: float) -> tuple[Floats, float]:
 
 @functools.lru_cache(4)
 def _filter_bank(up: int, down: int) -> tuple[Floats, int, int]:
-    """Return a polyphase filter as one matrix, its step along the samples for each row, and how far back it begins.
+    """Return a polyphase filter as a matrix, with the `step` and the `reach` that `resample` needs to apply it.
 
-    scipy.signal has this filter, but takes a second to import.
+    The matrix multiplies windows of the input. Each window begins `step` samples after the last, and `reach` samples
+    before its first output. scipy.signal has this filter, but takes a second to import.
     """
     periods, slower = -(-_MIN_ROW_SAMPLES // up), max(up, down)
     half = _ZERO_CROSSINGS * slower

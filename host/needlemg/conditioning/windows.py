@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from needlemg.recording import Floats, Indices
 
-_FILTERED_TOGETHER, _ROWS = 32, 512  # samples a row and rows at a time, to stay in the processor's cache
-_DEVIATIONS_A_MEDIAN = 1.4826
+# `filtered` makes 32 output samples in each row, and multiplies 512 rows at a time, to stay in the processor's cache.
+_FILTERED_TOGETHER, _ROWS = 32, 512
+_DEVIATIONS_A_MEDIAN = 1.4826  # a normal distribution's standard deviation over its median absolute deviation
 
 
 def cut(samples: NDArray[Any], starts: Indices, length: int) -> NDArray[Any]:
@@ -69,7 +70,5 @@ def median(values: NDArray[Any]) -> float:
 
 
 def robust_deviation(deviations: Floats) -> float:
-    """Return the standard deviation of normal values around zero, from their median size, so that outliers count
-    little.
-    """
+    """Estimate the standard deviation of values around zero from their median size, so that outliers count little."""
     return _DEVIATIONS_A_MEDIAN * median(np.abs(deviations))

@@ -31,8 +31,8 @@ class NamedStudy(NamedTuple):
 def study_in(row: Row, of_the_column: str, *, needed: bool) -> NamedStudy | None:
     """Return the conduction study that the row names, or None if the row is refused or left out.
 
-    `needed` is False for a row that has no result, which is left out with a note. `of_the_column` is a kind or a side
-    that the heading of the results gives.
+    Pass `needed=False` for a row that has no result. That row is left out with a note. `of_the_column` is the kind or
+    the side, such as "sensory" or "left", that the heading over the results states, if it states one.
     """
     cells = [row.text(row.table.field(key)) for key in ("nerve", "study", "kind")]
     typed = " ".join(filter(None, [*cells, of_the_column]))

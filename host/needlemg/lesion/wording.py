@@ -95,7 +95,7 @@ def unexplained(answer: Answer, examined: Examined) -> list[Finding]:
 
 
 def spared(answer: Answer, examined: Examined) -> list[Finding]:
-    """Return the normal findings that the answer often makes abnormal."""
+    """Return the tests that were clearly normal, although the answer's lesion often makes them abnormal."""
     normal = (each for each in examined.findings if each.clear and not each.abnormal)
     return [each for each in normal if answer.named.share(each) >= EXPECTED_SHARE]
 
@@ -120,7 +120,7 @@ def reasons(answers: Sequence[Answer], examined: Examined) -> str:
 
 
 def course(answer: Answer, examined: Examined) -> str:
-    """Return "active", "chronic", both or neither, for the muscles that the answer explains."""
+    """Return "active", "chronic", "active and chronic" or "", for the muscles that the answer explains."""
     own = examined.muscles_among(answer.explains)
     signs = {"active": any(each.active for each in own), "chronic": any(each.chronic for each in own)}
     return " and ".join(name for name, seen in signs.items() if seen)
@@ -169,7 +169,7 @@ def headline(ranking: Ranking) -> str:
 
 
 def _caution(ranking: Ranking) -> str:
-    """Return a sentence if an answer that cannot be named scores as well as the first."""
+    """Return a warning if the findings do not exclude a wider disease or scattered changes, or else ""."""
     if not (disease := ranking.not_excluded):
         return ""
     if disease.name == NO_PATTERN:

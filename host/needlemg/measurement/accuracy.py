@@ -33,7 +33,7 @@ _WRONG_PER_SHORT_INTERVAL = 2  # two trains of one rate, when mixed, have a quar
 def estimated_accuracy(train: ShortIntervals, shape_consistency: float, slope_to_noise: float) -> float | None:
     """Estimate hits / (hits + misses + false firings), or return None for a train that is too short to judge.
 
-    `slope_to_noise` is in µV/ms over µV.
+    `slope_to_noise` is the potential's steepest slope, in µV/ms, divided by the noise, in µV.
     """
     firings_s = train.without_doublets_s
     usual_s, usual_share = usual_interval(firings_s)

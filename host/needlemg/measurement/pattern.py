@@ -13,7 +13,7 @@ class Interference:
     amplitude_per_turn_uv: float  # 0 with no turn
     rms_uv: float
     baseline_uv: float  # the median absolute value of the signal
-    fullness: float  # `baseline_uv` over the RMS, which is 0.67 when the baseline is never seen
+    fullness: float  # `baseline_uv` over the RMS; this ratio is 0.67 when potentials cover the whole baseline
     kurtosis: float
     sharp_kurtosis: float  # the kurtosis of the high band, from 1,200 to 2,800 Hz
     waves_per_s: float  # turns of at least half the RMS
@@ -24,7 +24,7 @@ class Interference:
     power_1280_2560_hz: float
     spike_thickness_ms: float  # area over amplitude, of the largest potentials
     spike_complexity: float  # the largest potentials' summed swings, over their amplitude
-    fast_firing_share: float  # `recurrence` explains this share and the mismatch
+    fast_firing_share: float  # `recurrence.py` defines this measure and `spike_mismatch`
     spike_mismatch: float
     cloud: tuple[tuple[float, float], ...]  # (turns a second, amplitude a turn) for half seconds of the signal
 

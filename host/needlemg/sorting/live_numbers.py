@@ -1,4 +1,4 @@
-"""Gives each unit of a stream a number that lasts.
+"""Gives each motor unit of a live stream a number that stays the same while the sorter goes on learning.
 
 Each round of learning may split, join or exchange tracks. So a unit's number does not stay with a track: it goes to the
 track that contains that unit's most recent firings.

@@ -1,4 +1,4 @@
-"""This module defines what a study says at one moment.
+"""This module defines a study's state: its details, muscles and sites after a given list of actions.
 
 The state is never stored, but is worked out from the study's actions.
 """

@@ -9,7 +9,7 @@ from scipy import signal
 from needlemg.recording import RATE_HZ, Floats
 
 _NOISE_BAND_HZ = 8000
-# The P, Q, R, S and T waves: seconds from R, width in seconds, and height over R's
+# For each of the ECG's P, Q, R, S and T waves: its time from R and its width, in seconds, and its height relative to R
 _HEARTBEAT = ((-0.17, 0.025, 0.12), (-0.03, 0.008, -0.15), (0, 0.009, 1), (0.03, 0.009, -0.25), (0.27, 0.05, 0.25))
 
 

@@ -1,4 +1,4 @@
-"""One needle site with its edits, whether a study or an edits file holds them."""
+"""Represents one needle site with its edits, whether a study or an edits file holds them."""
 
 import dataclasses
 import threading

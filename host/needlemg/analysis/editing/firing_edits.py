@@ -1,4 +1,4 @@
-"""The corrections that can be made to a unit's firings. Each is stored with its changes, as they were measured then."""
+"""Defines the corrections to a unit's firings. Each stores the changes that were measured when it was made."""
 
 from typing import Annotated, Any, Literal
 

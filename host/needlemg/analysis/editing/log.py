@@ -1,6 +1,7 @@
-"""A list of actions, and all that follows from it: the present state, Undo and Redo, and which requests are stale.
+"""Defines the log, which is a list of actions.
 
-A study and the edits file of a single recording are each one of these logs.
+The present state, Undo and Redo are worked out from the log, which also tells whether a request is out of date. A study
+has one of these logs, and so does the edits file of a single recording.
 """
 
 import functools

@@ -1,4 +1,4 @@
-"""Helps to change the units' trains, and measures the units again afterwards."""
+"""Provides the steps that corrections to a train share, such as measuring the changed units again."""
 
 import dataclasses
 from collections.abc import Sequence

@@ -1,6 +1,4 @@
-"""Writes a result as CSV tables: of its units, of each unit in each contraction, of the firings, and of
-the templates.
-"""
+"""Writes a result as four CSV tables: the units, each unit in each contraction, the firings and the templates."""
 
 import dataclasses
 import math
@@ -30,7 +28,10 @@ Row = dict[str, Any]
 
 
 def unit_columns(channels: Sequence[str]) -> list[str]:
-    """Return the columns of a table of units, except `ORIGIN_COLUMNS`. `channels` is empty unless there are several."""
+    """Return the columns of a table of units, except `ORIGIN_COLUMNS`.
+
+    `channels` has the channels' names if several were analysed, and is otherwise empty.
+    """
     return ["recording", "id", "firings", *UNIT_KEYS, "force_unit", *map(_amplitude_column, channels), "edits"]
 
 
@@ -47,7 +48,10 @@ def unit_rows(analysis: Analysis, recording: str) -> Iterator[Row]:
 
 
 def contraction_rows(analysis: Analysis) -> Iterator[Row]:
-    """Yield a row for each unit in each contraction, without rejected units. With no unit, each contraction has one."""
+    """Yield a row for each unit in each contraction, leaving out rejected units.
+
+    If there are no units, yield one row for each contraction.
+    """
     analysis = analysis.without_rejected()
     shared = {"force_unit": _force_unit(analysis), **origin(analysis)}
     for at, contraction in enumerate(analysis.contractions):
@@ -101,7 +105,8 @@ def _firings_of(unit: MotorUnit, analysis: Analysis) -> Iterator[Row]:
         columns["force"] = scale.force.at(times_s)
         columns["force_percent_mvc"] = (100 * scale.above_rest(columns["force"]) / (scale.force.mvc or np.nan)).round(4)
     numbers = contraction_of_each(times_s, timeline).tolist() if timeline else [0] * len(times_s)
-    columns["rate_hz"][1:][(np.diff(numbers) != 0) & (np.diff(times_s) > PAUSE_S)] = np.nan  # a rest is no interval
+    # A pause that crosses the edge of a contraction is a rest, so it gives no firing rate.
+    columns["rate_hz"][1:][(np.diff(numbers) != 0) & (np.diff(times_s) > PAUSE_S)] = np.nan
     for values, number in zip(np.column_stack(list(columns.values())).tolist(), numbers, strict=True):
         known = {name: None if math.isnan(each) else each for name, each in zip(columns, values, strict=True)}
         yield {"unit": unit.id, **known, "contraction": number or None, "force_unit": _force_unit(analysis)}
@@ -116,9 +121,7 @@ def _force_unit(analysis: Analysis) -> str:
 
 
 def _long_table(analysis: Analysis, rows: list[Row], columns: Sequence[str]) -> bytes:
-    """Return a CSV file in which only the first row has the warnings and the version, since there may be a million
-    rows.
-    """
+    """Return a CSV file with the warnings and the version in its first row only, as there may be a million rows."""
     rows = [*({**row, **origin(analysis)} for row in rows[:1]), *rows[1:]]
     return spreadsheet.dumps(rows, [*columns, *ORIGIN_COLUMNS]).encode()
 

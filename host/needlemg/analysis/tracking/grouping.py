@@ -1,4 +1,4 @@
-"""Joins pairs into units that are followed through several recordings.
+"""Joins the pairs of units that match between two recordings into groups, each of which is one motor unit.
 
 The closest pairs are joined first, so the order of the recordings does not matter. Every two members of a group must be
 alike, so a chain of small changes cannot join two unlike units.

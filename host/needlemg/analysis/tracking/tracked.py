@@ -1,4 +1,4 @@
-"""The recordings of a series, and the units that were followed through them."""
+"""Defines the types for the recordings of a series, and for the units that were followed through them."""
 
 import functools
 from collections.abc import Mapping

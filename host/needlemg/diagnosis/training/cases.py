@@ -64,7 +64,7 @@ def held_out_odds(kind: str, cases: list[Case], muscles: list[str], classes: lis
 
 
 def odds_by_fold(kind: str, folds: Sequence[Fold], muscles: list[str], classes: list[str]) -> dict[Case, Odds]:
-    """For each case that a fold holds out, odds that were fitted on that fold's training cases."""
+    """Return, for each case that a fold holds out, the `Odds` that were fitted on that fold's training cases."""
     held_out: dict[Case, Odds] = {}
     for (training, held), muscle in itertools.product(folds, muscles):
         fitted = fitted_odds(kind, training, muscle, normal_in(classes))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from needlemg.formats.firings.unit_numbers import number_in
 from needlemg.formats.tables.header import is_number
 
-# The columns of a list with no headings, by which of them hold whole numbers
+# The headings for a list of firings. Each key says, column by column, whether the column holds only whole numbers.
 _LISTS: dict[tuple[bool, ...], list[str]] = {
     (False,): ["time"],
     (False, True): ["time", "unit"],
@@ -15,9 +15,11 @@ _LISTS: dict[tuple[bool, ...], list[str]] = {
 
 
 def headings_for(rows: Sequence[list[str]]) -> tuple[list[str], bool]:
-    """Name the columns of a table that has only numbers: EMGLAB's list of times and units, or a matrix of times.
+    """Return headings for a table that has only numbers, and whether its first row only numbers the columns.
 
-    pandas heads a matrix with 0, 1, 2 and so on, and leaves the heading over its row numbers empty.
+    The table may be EMGLAB's list of times and units, or a matrix of times with a column for each unit. For any other
+    table the list of headings is empty. pandas heads a matrix with 0, 1, 2 and so on, and leaves the heading over its
+    row numbers empty.
     """
     width = max(map(len, rows))
     if not all(is_number(cell) or cell.casefold() in ("", "na", "nan") for row in rows for cell in row):

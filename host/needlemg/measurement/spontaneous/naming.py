@@ -1,4 +1,4 @@
-"""Names the discharge that one potential's repeats make.
+"""Names the kind of discharge, such as a fibrillation, from all the occurrences of one potential.
 
 Rhythm decides first, as it does for an examiner's ear. Shape then chooses among the kinds that have that rhythm.
 """

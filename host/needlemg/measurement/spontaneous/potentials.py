@@ -1,4 +1,4 @@
-"""Finds each potential's repeats by its shape alone.
+"""Finds the potentials of a muscle at rest, and groups the occurrences of each by shape alone.
 
 The motor-unit sorters cannot serve here: they expect a refractory period, a steady size and many firings.
 """

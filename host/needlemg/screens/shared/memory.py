@@ -1,4 +1,4 @@
-"""Keeps the server's memory flat through a day of examinations."""
+"""Keeps the server's use of memory from growing through a day of examinations."""
 
 import ctypes
 import sys

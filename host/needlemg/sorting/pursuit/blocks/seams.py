@@ -1,6 +1,6 @@
-"""Judges whether a unit's rhythm carries on across a move.
+"""Judges whether a unit's rhythm carries on across a sudden movement of the needle.
 
-It does after a nudge of the needle, but not at a new site.
+The rhythm carries on after a nudge of the needle, but not at a new site.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Drops the tracks that are no likelier than chance, and the firings that only patch a larger potential."""
+"""Drops the tracks that fit or score poorly, and the firings that are only a part of a larger track's potential."""
 
 from needlemg.sorting.pursuit import settings
 from needlemg.sorting.pursuit.settings import HALF

@@ -40,8 +40,9 @@ def _passes_for_a_unit(track: Track, band: Band) -> bool:
 
 
 def _regularity(track: Track) -> float:
-    """Return the log odds of the track's rhythm against random spikes at the same rate, so that slowness
-    costs nothing.
+    """Return the log odds that the track's intervals come from a rhythm, and not from random spikes.
+
+    The random spikes are given the track's own rate, so that a slow unit does not score less for being slow.
     """
     intervals = np.minimum(np.diff(track.train), settings.PAUSE_SAMPLES)
     return track.rhythm_score + len(intervals) * (float(np.log(intervals.mean() * settings.CHANCE_RATE)) + 1)
@@ -56,7 +57,8 @@ def mean_spike_uv(track: Track, samples_uv: Floats, first: float) -> Floats:
 def _without_satellites(largest_first: list[Track]) -> list[Track]:
     """Return one track for each potential.
 
-    Where tracks fire at a fixed lag from each other, the largest stands for the potential, if its train is complete.
+    Tracks that fire at a fixed lag from each other are parts of one potential, and the largest is kept. But if the
+    largest has only some of a smaller track's firings, the smaller and more complete track replaces it.
     """
     kept: list[Track] = []
     for track in largest_first:

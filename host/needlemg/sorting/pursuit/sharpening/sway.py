@@ -1,4 +1,4 @@
-"""Measures sway, in which a whole signal swells and shrinks.
+"""Measures sway, which is a rise and fall in the amplitude of the whole signal.
 
 The background's level shows the sway, which can then be divided out.
 """

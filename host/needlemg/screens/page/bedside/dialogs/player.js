@@ -21,8 +21,8 @@ const MODE_MS = { sweep: 50, raster: 10, cascade: 2 };
 const MIN_PLAYED_SAMPLES = 5 * SAMPLES_PER_S;
 
 /**
- * This is set when a drag begins.
- * @type {{ x: number, y: number, middle: number } | undefined} Where a drag began
+ * Where the present drag began: the pointer's position, and the sample that was then in the middle of the picture.
+ * @type {{ x: number, y: number, middle: number } | undefined}
  */
 let grabbed;
 
@@ -37,8 +37,8 @@ watch(
 
 /**
  * Opens the player on a signal, once the signal has arrived.
- * @param {Promise<Reply<Blob>>} asked 32-bit µV
- * @param {Pick<Player, "title" | "marks"> & Partial<Player>} what By default it opens on the end.
+ * @param {Promise<Reply<Blob>>} asked The request for the samples, which are 32-bit floats in µV.
+ * @param {Pick<Player, "title" | "marks"> & Partial<Player>} what By default the player shows the signal's end.
  */
 export async function openPlayer(asked, what) {
   const reply = await reported(asked);
