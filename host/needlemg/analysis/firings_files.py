@@ -5,8 +5,8 @@ from collections.abc import Collection
 from pathlib import Path
 
 from needlemg.errors import InputError
-from needlemg.formats import firings
-from needlemg.formats.checksums import input_file
+from needlemg.formats import firings, header_beside
+from needlemg.formats.checksums import input_file, paths_of_recording
 from needlemg.formats.trains import Firings
 
 EDITS_ENDING = ".edits.jsonl"
@@ -33,6 +33,12 @@ def edits_beside(recordings: Collection[Path]) -> list[Path]:
     found = sorted(edits for folder in folders for edits in folder.glob(f"*{EDITS_ENDING}"))
     stems = {each: each.with_name(each.name.removesuffix(EDITS_ENDING) or each.name) for each in found}
     return [edits for edits, stem in stems.items() if stem in known or stem.with_suffix("") in known]
+
+
+def edits_files_of(path: Path) -> list[Path]:
+    """Return the edits files of a recording, whether `view` was given its header, its signal file or its bare name."""
+    header = header_beside(path) if path.suffix.lower() in ("", ".dat", ".bin") else None
+    return edits_beside({path, *paths_of_recording(header or path)})
 
 
 def read_firings_beside(path: Path, channel: str | None, rate_hz: float) -> Firings:

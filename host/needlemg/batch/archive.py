@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from needlemg.analysis.editing.beside import edits_files_of
+from needlemg.analysis.firings_files import edits_files_of
 from needlemg.analysis.methods_text import methods_paragraph
 from needlemg.analysis.pipeline import MEASUREMENT_REVISION
 from needlemg.analysis.result import Analysis

@@ -1,7 +1,6 @@
 """Finds the file in which `needlemg view` keeps a recording's edits, and locks that file against a second editor."""
 
 import contextlib
-import glob
 import hashlib
 import os
 import re
@@ -11,7 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from needlemg.analysis.firings_files import EDITS_ENDING
+from needlemg.analysis.firings_files import EDITS_ENDING, edits_files_of
 from needlemg.cli import terminal
 from needlemg.errors import DeviceError, InputError
 from needlemg.formats import MODULES, files, header_beside
@@ -43,7 +42,7 @@ def default_edits(file: Path, channel: str | None, known: Path | None = None) ->
 
 def edits_of_signal(file: Path, recording: Recording) -> Path | None:
     """Return the file beside a recording that holds the edits of this channel's signal, if just one does."""
-    if not any(file.parent.glob(f"{glob.escape(file.stem)}*{EDITS_ENDING}")):
+    if not edits_files_of(file):
         return None
     from needlemg.analysis.editing.beside import saved_beside  # slow to import
 

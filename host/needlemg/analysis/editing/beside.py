@@ -5,22 +5,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from needlemg.analysis.editing.saved import SavedEdits
-from needlemg.analysis.firings_files import edits_beside
+from needlemg.analysis.firings_files import edits_files_of
 from needlemg.errors import InputError
-from needlemg.formats import header_beside
-from needlemg.formats.checksums import paths_of_recording
 from needlemg.recording import Recording
 
 
 class EditsFound(NamedTuple):
     of_channels: list[SavedEdits | None]
     warnings: list[str]  # about the edits that fit none of the channels
-
-
-def edits_files_of(path: Path) -> list[Path]:
-    """Return the edits files of a recording, whether `view` was given its header, its signal file or its bare name."""
-    header = header_beside(path) if path.suffix.lower() in ("", ".dat", ".bin") else None
-    return edits_beside({path, *paths_of_recording(header or path)})
 
 
 def saved_beside(path: Path, channels: Sequence[Recording]) -> EditsFound:
