@@ -161,11 +161,19 @@ def test_an_older_study_says_the_same_once_it_is_saved_and_its_file_is_kept(vers
     assert kept.read_bytes() == (STORED.parent / version / "study" / "study.json").read_bytes()
 
 
-def test_a_study_of_format_4_with_every_kind_of_action():
-    study = Study.open(STORED.parent / "4" / "study")
+def test_every_kind_of_action_is_in_a_stored_study():
+    studies = [Study.open(each.parent) for each in STORED.parent.glob("[4-9]/*/study.json")]
     kinds = {each.model_fields["kind"].default for each in get_args(get_args(AnyAction)[0])}
-    since_format_5 = {"judge_pair", "conduction_results", "weeks"}
-    assert {entry.action.kind for entry in study.log.entries} == kinds - since_format_5
+    assert {entry.action.kind for study in studies for entry in study.log.entries} == kinds
+
+
+def test_a_study_of_format_5_with_a_rejected_pair_of_fibres():
+    (unit, *_) = Study.open(STORED.parent / "5" / "jitter-study").reviewed("epoch-001").analysis.units
+    assert [(pair.jitter_us, pair.verdict) for pair in unit.pairs] == [(60.7, "reject")]
+
+
+def test_a_study_of_format_4():
+    study = Study.open(STORED.parent / "4" / "study")
     first, second = outcome_of(study, model_file.load()).examination().muscles
     assert (first.title, first.grades, first.discarded) == (
         "left deltoid",

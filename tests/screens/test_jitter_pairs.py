@@ -9,7 +9,7 @@ import pytest
 from bench.bedside_rig import tap
 from labels import Tour
 
-from desk import Desk, pages
+from desk import SCALE, Desk, pages
 from needlemg import analyze
 from needlemg.analysis import stored
 from needlemg.analysis.editing.pair_edits import JudgePair, with_pair_verdicts
@@ -222,10 +222,12 @@ def test_a_pair_is_in_sight_when_kept_and_can_be_chosen_replayed_and_rejected(pa
 
 
 def test_the_live_warnings_cover_all_ten_seconds_of_a_jitter_site(tmp_path, monkeypatch):
-    desk, asked = Desk(tmp_path / "studies"), []
+    desk = Desk(tmp_path / "studies")
     desk.start("S", 40, "frontalis")
     desk.post("/go", step="jitter")
-    monkeypatch.setattr(desk.live.acquisition, "latest", asked.append)
+    samples_uv = kept_twice()[0].samples_uv.copy()
+    samples_uv[:100] = 2047 * SCALE.uv_per_count  # the top of the range, 8 s before the end
+    desk.stream(samples_uv)
     monkeypatch.setattr("needlemg.screens.bedside.live.READINGS_EVERY_S", 0)
     desk.live.state()
-    assert 10 * RATE_HZ in asked
+    assert any(each.startswith("Clipping in the last 8 s") for each in desk.live._warnings)
