@@ -115,7 +115,7 @@ function told(study) {
 /** @param {Study | undefined} study */
 function latest(study) {
   const site = study && keptSites(study).at(-1);
-  if (!study || !site) return h("p", {}, "Keep: one press of the foot switch. Next: two quick presses.");
+  if (!study || !site) return h("p", {}, "Foot switch: press once for Keep, and twice quickly for Next.");
   if ("pairs" in site) return keptJitterSite(study, site);
   if ("units" in site) {
     const distant = site.units.filter((each) => each.excluded === "distant").length;
