@@ -14,16 +14,22 @@ from needlemg.sorting.pursuit.blocks.recognition import Match, Sighting, at_one_
 class _Unit:
     latest: Sighting
     train: Floats
-    blocks: int = 1  # the number of blocks in which the unit was found
+    blocks: int = 1  # the number of blocks in which the unit was found, apart from brief returns after a long silence
     lag: float = 0.0  # added to its latest sighting's times, since each sighting may centre on another spike
 
     @property
     def energy(self) -> float:
         return float(self.latest.shape @ self.latest.shape)
 
+    def long_silent_at(self, block: Block) -> bool:
+        return bool(self.latest.train[-1] <= block.start - settings.UNIT_MEMORY_SAMPLES)
+
     def go_on(self, match: Match, block: Block) -> None:
         """Add a block's firings. Where two blocks overlap, the later one takes over at its start."""
-        self.latest, self.blocks, self.lag = match.later, self.blocks + 1, self.lag + match.lag
+        # A false unit can recur by chance, so a few firings after a long silence do not show that a unit lasts.
+        if not self.long_silent_at(block) or len(match.later.train) >= settings.CLEAR_FIRINGS:
+            self.blocks += 1
+        self.latest, self.lag = match.later, self.lag + match.lag
         earlier, later = self.train[self.train < block.start], match.later.train + self.lag
         self.train = np.concatenate([earlier, later[later > earlier.max(initial=-np.inf) + settings.SAME_FIRING]])
 
@@ -37,9 +43,8 @@ class _Site:
 
         A unit may return after a long silence, which is taken for a rest, unless the block follows a move.
         """
-        since = block.start - settings.UNIT_MEMORY_SAMPLES
-        recent = [each.latest for each in self.units if each.latest.train[-1] > since]
-        silent = [] if block.after_move else [each for each in self.units if each.latest.train[-1] <= since]
+        recent = [each.latest for each in self.units if not each.long_silent_at(block)]
+        silent = [] if block.after_move else [each for each in self.units if each.long_silent_at(block)]
         silent.sort(key=lambda each: (each.blocks, each.latest.train[-1]))
         return recognise(recent, sightings, [each.latest for each in silent[-settings.MAX_SILENT_UNITS :]])
 
