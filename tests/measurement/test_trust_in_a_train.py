@@ -96,8 +96,9 @@ def test_a_short_train_has_no_estimate(firings):
     times_s = train_s(10)[:firings]
     units = measured(recording_of((BIPHASIC_UV, times_s)), times_s)
     assert units[0].estimated_accuracy is None
-    headings, (row,) = unit_table.of_units(units)
-    assert row[headings.index("est. accuracy")] == "–"
+    (table,) = unit_table.tables(units, None)
+    (row,) = table.rows
+    assert row[table.headings.index("est. accuracy")] == "–"
 
 
 @pytest.mark.parametrize(

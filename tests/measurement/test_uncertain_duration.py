@@ -44,8 +44,8 @@ def test_no_duration_is_marked_on_a_quiet_baseline():
 def test_the_mark_is_shown_until_the_examiner_places_the_cursors():
     quiet = needlemg.analyze(synthesize("normal", units=1, seed=0).recording).units[0]
     busy = dataclasses.replace(quiet, average_error_uv=quiet.amplitude_uv / 10)
-    _, rows = unit_table.of_units([busy, busy.with_cursors(*busy.cursors)])
-    assert [row[-1] for row in rows] == [f"{quiet.grade}; duration uncertain", quiet.grade]
+    (table,) = unit_table.tables([busy, busy.with_cursors(*busy.cursors)], None)
+    assert [row[-1] for row in table.rows] == [f"{quiet.grade}; duration uncertain", quiet.grade]
 
 
 @pytest.mark.parametrize(
