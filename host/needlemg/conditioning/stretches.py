@@ -1,6 +1,7 @@
 """Converts between a mask of flagged samples and a list of their runs."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from needlemg.recording import Indices, Mask
 
@@ -13,8 +14,8 @@ def stretches(mask: Mask) -> Indices:
     return np.concatenate([np.flatnonzero(mask[:1]), changes, np.flatnonzero(mask[-1:]) + len(mask)]).reshape(-1, 2)
 
 
-def mask_of(spans: Indices, length: int) -> Mask:
-    """Return a mask that is True inside any of `spans`, which may overlap or reach past the ends."""
+def mask_of(spans: ArrayLike, length: int) -> Mask:
+    """Return a mask that is True inside any (start, end) of `spans`, which may overlap or reach past the ends."""
     mask = np.zeros(length, bool)
     for start, end in np.clip(spans, 0, length).tolist():
         mask[start:end] = True

@@ -78,7 +78,7 @@ def _between_silences(power: Floats) -> list[_Span]:
         for first, end in _between([*silences, *_at_ends(~spikes)], len(power))
         if _is_a_burst(spikes[first:end]) and power[first:end].mean() > least_uv2
     ]
-    holds_them_all = spikes[mask_of(np.array(spans, np.int64).reshape(-1, 2), len(power))].sum() > spikes.sum() / 2
+    holds_them_all = spikes[mask_of(spans, len(power))].sum() > spikes.sum() / 2
     return spans if holds_them_all else [(0, len(power))]
 
 
@@ -106,7 +106,7 @@ def _long(flagged: Mask, least_cells: int) -> Indices:
 
 
 def _between(rests: list[Indices], length: int) -> list[_Span]:
-    return [(first, end) for first, end in stretches(~mask_of(np.array(rests).reshape(-1, 2), length)).tolist()]
+    return [(first, end) for first, end in stretches(~mask_of(rests, length)).tolist()]
 
 
 def _is_a_burst(spikes: Mask) -> bool:

@@ -66,7 +66,7 @@ def course_of(force: Force, activity: Activity) -> ForceCourse:
         levels = np.where(doubtful, np.where(working, np.maximum(levels, floor + VALLEY_SHARE * height), floor), levels)
     spans = rises(levels, power, max(_LEAST_SHARE * height, _NOISE_DEVIATIONS * noise))
 
-    at_rest = ~mask_of(np.array(spans, np.int64).reshape(-1, 2), len(levels)) & ~doubtful
+    at_rest = ~mask_of(spans, len(levels)) & ~doubtful
     stays_at_rest = bool(np.diff(stretches(at_rest)).max(initial=0) >= _LEAST_REST_CELLS)
     return ForceCourse(
         [(float(edges_s[first]), float(edges_s[end])) for first, end in spans],

@@ -34,7 +34,7 @@ def rises(levels: Floats, power: Floats, least_rise: float) -> list[tuple[int, i
         foot = _FOOT_SHARE * (levels[peak] - rest)
         first = peak + 1 - _cells_above(levels[before : peak + 1][::-1], floors[at] + foot)
         spans.append((first, peak + _cells_above(levels[peak:after], floors[at + 1] + foot)))
-    resting = power[~mask_of(np.array(spans, np.int64).reshape(-1, 2), len(levels)) & ~np.isnan(power)]
+    resting = power[~mask_of(spans, len(levels)) & ~np.isnan(power)]
     quiet = float(resting.mean()) if len(resting) else np.inf
 
     def is_a_contraction(first: int, end: int) -> bool:
