@@ -81,10 +81,9 @@ def _in_shared_window(first: Firings, second: Firings) -> tuple[Firings, Firings
         raise InputError("The two results are of windows that do not overlap. To pair their units, use `track`.")
 
     def cut(firings: Firings) -> Firings:
-        inside = {unit: own[(own >= start_s) & (own < end_s)] for unit, own in firings.items()}
-        left_out = sum(len(firings[unit]) - len(own) for unit, own in inside.items())
+        trains_s = firings.between(start_s, end_s)
+        left_out = sum(map(len, firings.values())) - sum(map(len, trains_s.values()))
         note = f"Its {left_out} firings outside the window from {start_s:g} to {end_s:g} s were not compared."
-        trains_s = {unit: own for unit, own in inside.items() if len(own)}
         return (
             dataclasses.replace(firings, trains_s=trains_s, notes=(*firings.notes, note), uncertainty_s={})
             if left_out

@@ -84,8 +84,7 @@ def _edited_within(edited: Analysis, window: Window) -> Analysis:
     """Measure the edited trains again within a window. The examiner's acceptances, rejections and cursors are kept."""
     trains = Firings(edited.all_firings_s, (_EDITED_WHOLE,) if edited.edits else (), ours=True)
     method = method_named(edited.method)
-    times_s = pooled(trains)
-    fires = bool(np.any((times_s >= window.start_s) & (times_s < window.end_s)))
+    fires = bool(trains.between(*window))
     part = analyze_channel(
         edited.source(), method, edited.duration_rule, window, rest=False, trains=trains if fires else None
     )

@@ -59,8 +59,7 @@ def recording_within(recording: Recording, window: Window) -> Recording:
 
 def firings_within(firings: Firings, window: Window) -> Firings:
     """Return the firings that lie in the window, counted from its start. They must already fit the recording."""
-    inside = {unit: own[(own >= window.start_s) & (own < window.end_s)] for unit, own in firings.items()}
-    trains_s = {unit: own - window.start_s for unit, own in inside.items() if len(own)}
+    trains_s = {unit: own - window.start_s for unit, own in firings.between(*window).items()}
     if not trains_s:
         raise InputError(f"None of the firings lies between {window.start_s:g} and {window.end_s:g} s.")
     notes = [f"Unit {unit} does not fire in the window, and is left out." for unit in firings if unit not in trains_s]

@@ -29,6 +29,11 @@ class Firings(Mapping[int, Floats]):
     def __len__(self) -> int:
         return len(self.trains_s)
 
+    def between(self, start_s: float, end_s: float) -> dict[int, Floats]:
+        """Return each unit's times from `start_s` until before `end_s`. A unit that has none there is left out."""
+        inside = {unit: own[(own >= start_s) & (own < end_s)] for unit, own in self.items()}
+        return {unit: own for unit, own in inside.items() if len(own)}
+
 
 def own_firings(trains_s: Mapping[int, Floats], rejected: Collection[int], *, edited: bool) -> Firings:
     """Return needlemg's own trains without those that an examiner rejected, and with a note that names them."""
