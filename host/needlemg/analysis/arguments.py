@@ -22,13 +22,12 @@ GivenFirings = Mapping[int, ArrayLike] | Analysis | EditsFound | str | os.PathLi
 
 def as_channels(given: object, channel: Channel | Sequence[Channel] | None, **reading: Any) -> dict[str, Recording]:
     """Return each channel that is to be analysed, by its name. A single channel has the name ""."""
-    chosen = channel if isinstance(channel, Sequence) and not isinstance(channel, str) else [channel]
     if isinstance(given, Mapping):
         if not given:
             raise InputError("analyze was given an empty dict. Pass each channel's Recording by the channel's name.")
         named = {str(name): _as_recording(each, channel=channel, **reading) for name, each in given.items()}
         return named if len(named) > 1 else {"": named.popitem()[1]}
-    return read_channels(lambda each: _as_recording(given, channel=each, **reading), chosen)
+    return read_channels(lambda each: _as_recording(given, channel=each, **reading), channel)
 
 
 def _as_recording(given: object, **reading: Any) -> Recording:

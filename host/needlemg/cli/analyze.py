@@ -51,7 +51,7 @@ def command(
     """Measure one recording: its effort, its interference pattern and its motor units."""
     from needlemg.formats import read, read_channels
 
-    channels = read_channels(lambda each: read(file, **options.read_options(rate, unit, each, polarity)), channel or [])
+    channels = read_channels(lambda each: read(file, **options.read_options(rate, unit, each, polarity)), channel)
     chosen: dict[str, Any] = {"method": method, "duration_rule": duration_rule, "rest": rest}
     chosen |= {"force": force_in(file, force, rate), "mvc": mvc, "force_offset": force_offset}
     chosen |= {"start_s": start, "end_s": end, "firings": _firings_of(channels, firings, file, channel or [])}

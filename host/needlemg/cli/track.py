@@ -35,7 +35,7 @@ def command(
 
     check_count(recordings)
     reading = options.read_options(rate, unit, None, polarity)
-    opened = [read_file(each, channel or [], **reading) for each in recordings]
+    opened = [read_file(each, channel, **reading) for each in recordings]
 
     from needlemg.analysis.tracking.exports import writer_for  # only now, so that a bad file is refused at once
     from needlemg.analysis.tracking.following import follow

@@ -74,8 +74,11 @@ def read_among_many(path: Path, *, polarity: Polarity | None = None, **options: 
     return recording
 
 
-def read_channels(read_one: Callable[[Any], Recording], channels: Sequence[Channel | None]) -> dict[str, Recording]:
-    """Return each of a file's channels by its name. A single channel, or none named, has the name ""."""
+def read_channels(
+    read_one: Callable[[Any], Recording], chosen: Channel | Sequence[Channel] | None
+) -> dict[str, Recording]:
+    """Return each chosen channel of a file by its name. A single channel, or none named, has the name ""."""
+    channels = chosen if isinstance(chosen, Sequence) and not isinstance(chosen, str) else [chosen]
     names = [str(each) for each in channels]
     if twice := [name for at, name in enumerate(names) if name.casefold() in map(str.casefold, names[:at])]:
         raise InputError(f"The channel {twice[0]} is named twice. Name each channel once.")

@@ -23,7 +23,9 @@ def check_count(recordings: Sized) -> None:
         )
 
 
-def read_file(path: str | os.PathLike[str], channels: Sequence[Channel | None], **reading: Any) -> RecordingFile:
+def read_file(
+    path: str | os.PathLike[str], channels: Channel | Sequence[Channel] | None, **reading: Any
+) -> RecordingFile:
     """Read the chosen channels of one file, with the other keywords of `read`.
 
     A rate or unit that the file states wins.

@@ -41,9 +41,8 @@ def track(
     named = [name for name, value in reading.items() if value is not None]
     if named and not any(isinstance(each, str | os.PathLike) for each in sources):
         raise InputError(f"{named[0]} serves only a path. Give it to needlemg.read or needlemg.analyze instead.")
-    channels = channel if isinstance(channel, Sequence) and not isinstance(channel, str) else [channel]
     opened = [
-        each if isinstance(each, Analysis | Recording) else read_file(each, channels, **reading) for each in sources
+        each if isinstance(each, Analysis | Recording) else read_file(each, channel, **reading) for each in sources
     ]
     return follow([analysed(each, method) for each in opened])
 
